@@ -1,0 +1,91 @@
+"""What users are told about bad input: the file, the line, the cause and the remedy."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+SCREENFUL = 12
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. `file` is empty when the fault is in an option."""
+
+    cause: str
+    remedy: str
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        return f"{place}{': ' if place else ''}{self.cause}. {self.remedy}".strip()
+
+
+class InputError(ValueError):
+    """The input cannot be used. `faults` holds all that was found; the message shows a screenful."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(screenful(self.faults))
+
+    def at(self, file: str, line: int | None = None) -> "InputError":
+        """The same faults, placed by a caller that knows where they were read."""
+        return InputError(*(Fault(one.cause, one.remedy, one.file or file, one.line or line) for one in self.faults))
+
+
+class InputWarning(UserWarning):
+    """The input was used, but its owner should know something about it."""
+
+
+def refusal(cause: str, remedy: str, file: str = "", line: int | None = None) -> InputError:
+    return InputError(Fault(cause, remedy, file, line))
+
+
+def warn(*messages: object) -> None:
+    for message in screenful(messages):
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:
+    """Raise for faults that `--skip-bad` can pass over, or, if it was given, name every one in a warning."""
+    if faults and not skip_bad:
+        raise InputError(*faults)
+    for fault in faults:
+        warn(Fault(fault.cause, outcome, fault.file, fault.line))
+
+
+def screenful(items: Iterable[object]) -> list[str]:
+    lines = [str(item) for item in items]
+    if len(lines) <= SCREENFUL + 1:
+        return lines
+    return [*lines[:SCREENFUL], f"... and {len(lines) - SCREENFUL:,} more."]
+
+
+def quoted(text: object) -> str:
+    """Show a user's text inside a message: cut short, and with control characters made visible."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 70 else shown[:67] + "...")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest known one, else a few of those that exist."""
+    by_folded = {other.casefold(): other for other in sorted(known)}
+    if near := difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.5):
+        return f"Did you mean {quoted(by_folded[near[0]])}?"
+    few = ", ".join(quoted(other) for other in list(by_folded.values())[:6])
+    return f"Use one of {few}{', ...' if len(by_folded) > 6 else '.'}" if few else "There are none to choose from."
+
+
+def require_between(name: str, value: float, low: float, high: float) -> None:
+    """Refuse an option that is out of range or not a number."""
+    if not low <= value <= high:
+        raise refusal(f"{name} is {value}", f"Give a value from {low:,.15g} to {high:,.15g}.")
+
+
+def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise refusal(f"{name} is {quoted(value)}", f"Use one of {', '.join(choices)}.")

@@ -1,0 +1,90 @@
+"""Writing: a file appears whole or not at all."""
+
+import csv
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tdrs.errors import refusal
+from tdrs.formats.text import StrPath
+
+
+def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> None:
+    """Refuse, before the work starts, an output that cannot be written or that is one of the run's `others` files."""
+    file, target = os.fspath(path), os.path.realpath(path)
+    folder = os.path.dirname(target)
+    if os.path.isdir(target):
+        raise refusal("is a folder", "Name a file to write.", file)
+    if _is_stream(path):
+        return
+    if not os.path.isdir(folder):
+        raise refusal("cannot be written: its folder does not exist", "Make the folder, or choose another.", file)
+    if not os.access(folder, os.W_OK | os.X_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
+        raise refusal("cannot be written: permission denied", "Choose a place that you may write to.", file)
+    if any(other is not None and same_file(path, other) for other in others):
+        raise refusal("is also an input or another output of this run", "Choose another name, so that it is kept.", file)
+
+
+def same_file(first: StrPath, second: StrPath) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def make_folder(path: StrPath) -> Path:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise refusal(f"cannot be a folder: {error.strerror}", "Choose another name.", os.fspath(path)) from None
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[Path]:
+    """Yield a path to write to. It takes the place of `path` only if the block ends well."""
+    require_writable(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".tdrs-{secrets.token_hex(6)}{target.suffix[:10]}")
+    try:
+        if _is_stream(path):
+            yield Path(path)
+            return
+        yield draft
+        with open(draft, "rb+") as stream:
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        remedy = "Free some space, close the file in other programs, or choose another place."
+        raise refusal(f"cannot be written: {error.strerror}", remedy, os.fspath(path)) from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def write_bytes(path: StrPath, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)
+
+
+def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Write UTF-8 CSV, and return the number of rows. Names are written as they are, so that they read back."""
+    count = 0
+    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(header)
+        for row in rows:
+            writer.writerow(row)
+            count += 1
+    return count
+
+
+def _is_stream(path: StrPath) -> bool:
+    """A pipe, a device or standard output, which must be written to and not replaced."""
+    return os.path.exists(path) and (not os.path.isfile(path) or os.fspath(path) == "/dev/stdout")

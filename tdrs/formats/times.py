@@ -1,0 +1,128 @@
+"""Times as people, spreadsheets, STK and CCSDS write them. A time without a zone is UTC."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import lru_cache
+
+from tdrs import limits
+from tdrs.clock import DAY_S, UNIX_EPOCH, format_time
+from tdrs.errors import InputError, quoted, refusal
+
+Orders = frozenset[str]
+"""The orders, of "dmy", "mdy" and "ymd", that a date such as 05/06/19 may still be in."""
+ANY_ORDER: Orders = frozenset(("dmy", "mdy", "ymd"))
+
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
+_CLOCK = re.compile(
+    r"(?P<date>.+?)(?:t|,? at |,? |[/:_-](?=\d\d:\d\d:))"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>.*)"
+)
+_COMPACT = re.compile(
+    r"(?P<date>\d{8})[t ](?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d(?:\.\d+)?)?(?P<half>) ?(?P<zone>.*)"
+)
+_ZONE = re.compile(r"\(?(?:z|utcg?|gmt|ut)?(?: ?([+-])([01]?\d)(?::?([0-5]\d))?)?\)?(?: utc)?")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b")
+_LONGEST = 80
+
+
+def parse_time(cell: str, orders: Orders = ANY_ORDER) -> float:
+    """Unix seconds. A date whose meaning depends on which of the `orders` holds is refused."""
+    if len(cell) == 20 and cell[4] == cell[7] == "-" and cell[19] == "Z" and "1970" < cell < "2200":
+        try:
+            return datetime.fromisoformat(cell).timestamp()
+        except ValueError:
+            pass
+    text = " ".join(unicodedata.normalize("NFKC", cell).lower().replace("−", "-").split())
+    if len(text) > _LONGEST:
+        raise _not_a_time(cell)
+    found = _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text)
+    days = _days(_WEEKDAY.sub("", found["date"] if found else text), orders)
+    if not days:
+        raise _not_a_time(cell)
+    if len(days) > 1:
+        raise refusal(
+            f"{quoted(cell)} is ambiguous: it could be {' or '.join(f'{day.day} {day:%B %Y}' for day in sorted(days))}",
+            "Write dates with the year first, then the month, like 2019-05-15.",
+        )
+    return (min(days).toordinal() - UNIX_EPOCH.toordinal()) * DAY_S + (_time_of_day_s(found, cell) if found else 0)
+
+
+def settle_orders(cells: Iterable[str]) -> Orders:
+    """The orders in which every date can be read. Where the dates disagree none is trusted."""
+    orders = ANY_ORDER
+    for text in {found[0] for cell in cells if (found := _DAY_AND_MONTH.match(cell))}:
+        if possible := {order for order in ANY_ORDER if _days(text, frozenset((order,)))}:
+            orders &= possible
+    return orders or ANY_ORDER
+
+
+def require_in_order(start_s: float, end_s: float) -> None:
+    if end_s < start_s:
+        cause = f"the end, {format_time(int(end_s))}, is before the start, {format_time(int(start_s))}"
+        raise refusal(cause, "Correct the two times.")
+
+
+@lru_cache(maxsize=4096)
+def _days(text: str, orders: Orders) -> frozenset[date]:
+    """Every day that the text may mean."""
+    parts = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text), re.ASCII)
+    if re.search(r"[^\da-z ,./年月日-]", text, re.ASCII):
+        return frozenset()
+    if len(parts) == 1 and len(parts[0]) == 8:
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) == 2 and [len(part) for part in parts] == [4, 3] and "".join(parts).isdigit():
+        return _day_of_year(int(parts[0]), int(parts[1]))
+    if len(parts) != 3:
+        return frozenset()
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        orders = frozenset(("ymd",))
+    elif parts[0] in _MONTHS or parts[1] in _MONTHS:
+        orders = frozenset(("mdy" if parts[0] in _MONTHS else "dmy",))
+    return frozenset(day for order in orders if (day := _day(dict(zip(order, parts, strict=True)))))
+
+
+def _day(parts: dict[str, str]) -> date | None:
+    try:
+        year = int(parts["y"])
+        if len(parts["y"]) == 2:
+            year = full_year(year)
+        day = date(year, _MONTHS.get(parts["m"]) or int(parts["m"]), int(parts["d"]))
+    except (ValueError, OverflowError):
+        return None
+    return day if limits.FIRST_YEAR <= year <= limits.LAST_YEAR else None
+
+
+def full_year(two_digits: int) -> int:
+    """The space age's rule: 57 is 1957, and 56 is 2056."""
+    return two_digits + (1900 if two_digits >= 57 else 2000)
+
+
+def _day_of_year(year: int, number: int) -> frozenset[date]:
+    if limits.FIRST_YEAR <= year <= limits.LAST_YEAR and 1 <= number <= 365 + calendar.isleap(year):
+        return frozenset((date.fromordinal(date(year, 1, 1).toordinal() + number - 1),))
+    return frozenset()
+
+
+def _time_of_day_s(found: re.Match[str], cell: str) -> float:
+    hour, minute, second = int(found["hour"]), int(found["minute"]), float((found["second"] or "0").replace(",", "."))
+    if found["half"]:
+        if hour > 12:
+            raise _not_a_time(cell)
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+    leap = minute == 59 and second < 61
+    if minute > 59 or (second >= 60 and not leap) or (hour > 23 and (hour, minute, second) != (24, 0, 0)):
+        raise _not_a_time(cell)
+    if not (zone := _ZONE.fullmatch(found["zone"])):
+        raise refusal(f"{quoted(cell)} does not end in a known time zone", "Give UTC, or an offset such as +08:00.")
+    offset_s = int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60
+    return hour * 3600 + minute * 60 + second + (offset_s if zone[1] == "-" else -offset_s)
+
+
+def _not_a_time(cell: str) -> InputError:
+    hint = " In a spreadsheet, format the cell as a date." if re.fullmatch(r"[\d.,]+", cell) else ""
+    return refusal(f"{quoted(cell)} is not a date and time", f"Write it like 2019-05-15T08:30:00Z.{hint}")

@@ -1,0 +1,1 @@
+"""Orbits in, windows out. This stage knows nothing of requests or plans."""

@@ -1,0 +1,85 @@
+"""Whether an orbit can be trusted over a horizon: its age, its decay, an ephemeris's coverage."""
+
+import math
+
+import numpy as np
+
+from tdrs.clock import DAY_S, Horizon, format_span, format_time
+from tdrs.errors import Fault
+from tdrs.orbit import Elements, Ephemeris, Orbit, orbit_fault
+from tdrs.visibility.motion import julian, sgp4_model
+
+WARN_AGE_DAYS = 7
+SEGMENT_GAP_S = 1.0  # Writers end one segment a moment before the next begins.
+MAX_SWEEP_DEG = 50  # Beyond this between two states, interpolation errs by kilometres.
+
+# SGP4 reports a decay only for a while, and then returns absurd positions with no error. That while is
+# comparable to the time from the epoch to the decay, so samples in geometric steps cannot pass over it.
+_DECAY_SAMPLES_S = 600 * 1.2 ** np.arange(100)
+
+
+def age_days(elements: Elements, horizon: Horizon) -> float:
+    return max(horizon.start_s - elements.epoch_s, elements.epoch_s - horizon.end_s, 0) / DAY_S
+
+
+def unfit(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Fault | None:
+    """Why the orbit cannot be used, or None."""
+    if isinstance(orbit, Ephemeris):
+        return _uncovered(orbit, horizon) or _too_sparse(orbit, horizon)
+    if age_days(orbit, horizon) > max_age_days:
+        remedy = f"Get elements nearer that day, or raise --max-age-days from {max_age_days:g}."
+        return orbit_fault(orbit, _age(orbit, horizon), remedy)
+    return _decayed(orbit, horizon)
+
+
+def stale(orbit: Orbit, horizon: Horizon) -> Fault | None:
+    """A warning for elements that are usable but old."""
+    if isinstance(orbit, Elements) and age_days(orbit, horizon) > WARN_AGE_DAYS:
+        return orbit_fault(orbit, _age(orbit, horizon), "Its windows may be off; fresher elements are better.")
+    return None
+
+
+def decay_fault(orbit: Orbit, time_s: float) -> Fault:
+    cause = f"has decayed, or left the orbits that SGP4 can follow, by {format_time(int(time_s))}"
+    return orbit_fault(orbit, cause, "Remove it, shorten the horizon, or use --skip-bad.")
+
+
+def _age(elements: Elements, horizon: Horizon) -> str:
+    epoch = format_time(int(elements.epoch_s))
+    return f"has its epoch, {epoch}, {age_days(elements, horizon):.1f} days away from the horizon"
+
+
+def _decayed(elements: Elements, horizon: Horizon) -> Fault | None:
+    model = sgp4_model(elements)
+    for reach_s in (horizon.end_s - elements.epoch_s, horizon.start_s - elements.epoch_s):
+        offsets_s = np.append(_DECAY_SAMPLES_S[: np.searchsorted(_DECAY_SAMPLES_S, abs(reach_s))], abs(reach_s))
+        times_s = elements.epoch_s + math.copysign(1, reach_s) * offsets_s
+        errors = model.sgp4_array(*julian(times_s))[0]
+        if errors.any():
+            return decay_fault(elements, times_s[np.argmax(errors != 0)])
+    return None
+
+
+def _uncovered(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:
+    reached_s, gap_end_s = float(horizon.start_s), float(horizon.end_s)
+    for segment in ephemeris.segments:
+        if segment.start_s > reached_s + SEGMENT_GAP_S:
+            gap_end_s = min(gap_end_s, segment.start_s)
+            break
+        reached_s = max(reached_s, segment.end_s)
+    if reached_s + SEGMENT_GAP_S >= horizon.end_s:
+        return None
+    cause = f"has an ephemeris that does not cover {format_span(int(reached_s), math.ceil(gap_end_s))}"
+    return orbit_fault(ephemeris, cause, "Choose --day and --days inside it, or get a longer one.")
+
+
+def _too_sparse(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:
+    for segment in ephemeris.segments:
+        rate = np.linalg.norm(segment.teme_km_s, axis=0) / np.linalg.norm(segment.teme_km, axis=0)
+        sweep_deg = np.degrees(np.diff(segment.times_s) * np.maximum(rate[:-1], rate[1:]))
+        used = (segment.times_s[1:] > horizon.start_s) & (segment.times_s[:-1] < horizon.end_s)
+        if len(wide := np.flatnonzero(used & (sweep_deg > MAX_SWEEP_DEG))):
+            span = format_span(*(int(time_s) for time_s in segment.times_s[wide[0] : wide[0] + 2]))
+            cause = f"has no state from {span}, which is too far to interpolate"
+            return orbit_fault(ephemeris, cause, "Export it with a shorter step, and check that speeds are in km/s.")
+    return None

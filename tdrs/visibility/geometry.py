@@ -1,0 +1,138 @@
+"""Signed margins: each is positive where its limit lets a link through, and gives its rate per second too.
+
+They are hashable, so antennas with equal limits share one search.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from skyfield.toposlib import wgs84
+
+from tdrs.network import Antenna
+from tdrs.orbit import Floats
+from tdrs.visibility.motion import State
+from tdrs.visibility.sun import sun_teme_km
+
+EQUATORIAL_KM, POLAR_KM = float(wgs84.radius.km), float(wgs84.polar_radius.km)
+
+
+class Margin(Protocol):
+    def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]: ...
+
+
+def margins(antenna: Antenna, grazing_km: float) -> list[Margin]:
+    """The limits that apply to one antenna."""
+    found: list[Margin] = [LineOfSight(grazing_km), AboveGrazing(grazing_km)]
+    if antenna.east_west_deg is not None:
+        found.append(FieldOfView(antenna.east_west_deg, east_west=True))
+    if antenna.north_south_deg is not None:
+        found.append(FieldOfView(antenna.north_south_deg, east_west=False))
+    if antenna.max_range_km is not None:
+        found.append(Range(antenna.max_range_km))
+    if antenna.sun_exclusion_deg:
+        found.append(SunExclusion(antenna.sun_exclusion_deg))
+    return found
+
+
+@dataclass(frozen=True)
+class _Ellipsoid:
+    """WGS84 raised by the grazing height. It shares its axis with TEME, so the Earth's rotation does not matter."""
+
+    grazing_km: float
+
+    def dot(self, a_km: Floats, b_km: Floats) -> Floats:
+        """The dot product once the ellipsoid is scaled to the unit sphere."""
+        weights = 1 / (np.array((EQUATORIAL_KM, EQUATORIAL_KM, POLAR_KM)) + self.grazing_km) ** 2
+        if a_km.size > b_km.size:
+            a_km, b_km = b_km, a_km
+        return _dot(a_km * weights.reshape(3, *[1] * (a_km.ndim - 1)), b_km)
+
+    def height(self, body: State) -> tuple[Floats, Floats]:
+        """p² - 1 for the scaled position p, and its rate."""
+        return self.dot(body.teme_km, body.teme_km) - 1, 2 * self.dot(body.teme_km, body.teme_km_s)
+
+
+class LineOfSight(_Ellipsoid):
+    """For scaled positions p and q, the line clears the sphere where p·q - 1 + sqrt((p² - 1)(q² - 1)) > 0."""
+
+    def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
+        (user_height, user_rate), (relay_height, relay_rate) = self.height(user), self.height(relay)
+        tangents = np.sqrt(np.maximum(user_height * relay_height, 0))
+        rate = self.dot(user.teme_km_s, relay.teme_km) + self.dot(user.teme_km, relay.teme_km_s)
+        rate += (user_rate * relay_height + user_height * relay_rate) / np.where(tangents > 0, 2 * tangents, np.inf)
+        return self.dot(user.teme_km, relay.teme_km) - 1 + tangents, rate
+
+
+class AboveGrazing(_Ellipsoid):
+    """The spacecraft is outside the raised ellipsoid, which `LineOfSight` takes for granted."""
+
+    def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
+        return self.height(user)
+
+
+class _Differenced:
+    """A margin whose rate comes from moving both bodies a little along their velocities."""
+
+    STEP_S = 0.01
+
+    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
+        """The margin, given the line from the relay to the spacecraft."""
+        raise NotImplementedError
+
+    def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
+        line_km, line_km_s = user.teme_km - relay.teme_km, user.teme_km_s - relay.teme_km_s
+        now_km = self.margin_km(line_km, relay.teme_km, times_s)
+        soon_km = self.margin_km(
+            line_km + self.STEP_S * line_km_s, relay.teme_km + self.STEP_S * relay.teme_km_s, times_s + self.STEP_S
+        )
+        return now_km, (soon_km - now_km) / self.STEP_S
+
+
+@dataclass(frozen=True)
+class FieldOfView(_Differenced):
+    """The distance inside one pair of faces of a pyramid about nadir. East is parallel to the equator."""
+
+    half_angle_deg: float
+    east_west: bool
+
+    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
+        up = _unit(relay_teme_km)
+        east = _unit(np.stack((-up[1], up[0], np.zeros_like(up[0]))))
+        across = east if self.east_west else np.cross(up, east, axis=0)
+        angle = math.radians(self.half_angle_deg)
+        inside_km: Floats = -_dot(line_teme_km, up) * math.sin(angle)
+        return inside_km - np.abs(_dot(line_teme_km, across)) * math.cos(angle)
+
+
+@dataclass(frozen=True)
+class Range(_Differenced):
+    max_km: float
+
+    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
+        return self.max_km - _norm(line_teme_km)
+
+
+@dataclass(frozen=True)
+class SunExclusion(_Differenced):
+    """The antenna points more than `angle_deg` from the Sun's centre, whether or not the Earth hides the Sun."""
+
+    angle_deg: float
+
+    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
+        sunward = _unit(sun_teme_km(times_s) - relay_teme_km)
+        return _norm(line_teme_km) * math.cos(math.radians(self.angle_deg)) - _dot(line_teme_km, sunward)
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    product: Floats = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    return product
+
+
+def _norm(vector: Floats) -> Floats:
+    return np.sqrt(_dot(vector, vector))
+
+
+def _unit(vector: Floats) -> Floats:
+    return vector / _norm(vector)

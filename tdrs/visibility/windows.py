@@ -1,0 +1,130 @@
+"""The entry point of the stage: orbits and a network in, the rows of the windows table out."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+
+from tdrs.clock import DAY_S, Horizon
+from tdrs.errors import Fault, InputError, quoted, refusal, refuse_or_skip, require_between, suggestion, warn
+from tdrs.network import Antenna, Network, Relay, full_name
+from tdrs.orbit import Orbit
+from tdrs.parallel import run_units
+from tdrs.problem import Window
+from tdrs.progress import Progress, silent
+from tdrs.visibility.catalogue import Catalogue
+from tdrs.visibility.events import Spans
+from tdrs.visibility.fitness import stale, unfit
+from tdrs.visibility.geometry import margins
+from tdrs.visibility.motion import Body, Geostationary
+from tdrs.visibility.scan import Scan, Viewpoint, run_scan
+
+LEFT_OUT = "It is left out."
+
+
+class _Column(NamedTuple):
+    relay: str
+    name: str
+    antenna: Antenna
+
+
+def find_windows(
+    orbits: Sequence[Orbit],
+    horizon: Horizon,
+    network: Network | None = None,
+    *,
+    spacecraft: Sequence[str] = (),
+    max_age_days: float = 30,
+    skip_bad: bool = False,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress = silent,
+) -> Iterator[Window]:
+    """Yield every window, by spacecraft, antenna and time. A catalogue's windows need never be in memory at once.
+
+    `spacecraft` picks users by name or number; by default every object that is not a relay is one.
+    """
+    require_between("--max-age-days", max_age_days, 0, 36_500)
+    network = network or Network.of()
+    catalogue = Catalogue(orbits, horizon)
+    bodies = [_relay_body(relay, catalogue) for relay in network.relays]
+    relay_orbits = [body for body in bodies if not isinstance(body, Geostationary)]
+    for name in sorted(network.named_spacecraft() - (names := {orbit.name for orbit in catalogue.orbits})):
+        warn(f"The network names the spacecraft {quoted(name)}, which has no orbit. {suggestion(name, names)}")
+    _vet(relay_orbits, horizon, max_age_days, skip_bad=False)
+    users = _vet(_users(catalogue, relay_orbits, spacecraft), horizon, max_age_days, skip_bad)
+
+    columns = _columns(network, bodies)
+    viewpoints = [
+        Viewpoint(body, [margins(antenna, network.grazing_km) for antenna in relay.antennas])
+        for relay, body in zip(network.relays, bodies, strict=True)
+    ]
+    # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
+    size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 128))
+    scans = [Scan(users[first : first + size], viewpoints, horizon) for first in range(0, len(users), size)]
+
+    unseen: list[str] = []
+    with closing(run_units(run_scan, scans, workers, cluster)) as results:
+        for index, sightings in enumerate(results):
+            refuse_or_skip(list(sightings.decayed.values()), skip_bad, LEFT_OUT)
+            for row, user in enumerate(scans[index].users):
+                if row not in sightings.decayed:
+                    windows = _windows_of(user.name, row, sightings.spans, columns, network)
+                    unseen += [] if windows else [user.name]
+                    yield from windows
+            progress("Finding windows", (index + 1) / len(scans), f"{index * size + row + 1:,} of {len(users):,}")
+    warn(*(f"No relay ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen))
+
+
+def _relay_body(relay: Relay, catalogue: Catalogue) -> Body:
+    if relay.longitude_deg is not None:
+        return Geostationary(relay.longitude_deg)
+    return catalogue.find(relay.orbit or relay.name, "relay")
+
+
+def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
+    """Every antenna with its names. A relay that was picked by number is called as its orbit is."""
+    columns = []
+    for relay, body in zip(network.relays, bodies, strict=True):
+        name = relay.name if isinstance(body, Geostationary) or relay.orbit else Relay(name=body.name).name
+        columns += [_Column(name, full_name(name, antenna), antenna) for antenna in relay.antennas]
+    if len({column.name for column in columns}) < len(columns):
+        raise refusal("the same relay is given twice", "Give each --relay once.")
+    return columns
+
+
+def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str]) -> list[Orbit]:
+    relay_names = {relay.name for relay in relays}
+    names = {catalogue.find(text, "spacecraft").name for text in picked}
+    if both := names & relay_names:
+        raise refusal(f"{quoted(min(both))} is given both as a relay and as a spacecraft", "Choose one role.")
+    users = [orbit for orbit in catalogue.orbits if orbit.name not in relay_names and (not names or orbit.name in names)]
+    if not users:
+        raise refusal("no object is left to be a user spacecraft", "Add the spacecraft's orbits with --tle.")
+    return users
+
+
+def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> list[Orbit]:
+    fit: list[Orbit] = []
+    faults: list[Fault] = []
+    for orbit in orbits:
+        if fault := unfit(orbit, horizon, max_age_days):
+            faults.append(fault)
+        else:
+            fit.append(orbit)
+    if faults and not fit:
+        raise InputError(*faults)
+    refuse_or_skip(faults, skip_bad, LEFT_OUT)
+    warn(*filter(None, (stale(orbit, horizon) for orbit in fit)))
+    return fit
+
+
+def _windows_of(name: str, row: int, spans: Sequence[Spans], columns: Sequence[_Column], network: Network) -> list[Window]:
+    windows = []
+    for (rows, starts_s, ends_s), (relay, antenna, limits) in zip(spans, columns, strict=True):
+        if network.admits(limits, name):
+            first, last = rows.searchsorted((row, row + 1))
+            own = zip(starts_s[first:last].tolist(), ends_s[first:last].tolist(), strict=True)
+            windows += [Window(name, relay, antenna, start_s, end_s) for start_s, end_s in own]
+    return windows
