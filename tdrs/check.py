@@ -72,7 +72,9 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> _Findings:
     shared: dict[tuple[str, tuple[str, ...]], list[Window]] = defaultdict(list)
     private: dict[str, list[Window]] = defaultdict(list)
     for window in problem.windows:
-        (private[window.request] if window.request else shared[window.spacecraft, members(window.antenna)]).append(window)
+        (private[window.request] if window.request else shared[window.spacecraft, members(window.antenna)]).append(
+            window
+        )
 
     for piece in plan:
         request = problem.request_by_id.get(piece.request)

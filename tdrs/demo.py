@@ -5,6 +5,7 @@ import math
 from tdrs.clock import DAY_S, Horizon
 from tdrs.orbit import Elements
 
+DEMO_DAY = "2019-05-15"  # The day of the paper's study.
 EARTH_RADIUS_KM, EARTH_MU_KM3_S2 = 6378.135, 398_600.8  # WGS72, as SGP4 has them
 
 # Kinds of low orbit that use relays: a label, the height in km and the inclination in degrees.

@@ -20,6 +20,14 @@ _ANTENNA_RANGES = {
 }
 
 
+def _require_plain_name(kind: str, name: str) -> None:
+    if not name.strip() or not name.isprintable() or "+" in name or "|" in name:
+        raise refusal(
+            f"{quoted(name)} cannot be the name of the {kind}",
+            "Give a name without + or |, which mark arrays and lists; a network file can rename a relay.",
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Antenna:
     """One steerable antenna. A limit left at None does not apply; the field of view is in half-angles about nadir."""
@@ -53,7 +61,9 @@ class Relay:
     def __post_init__(self) -> None:
         _require_plain_name("relay", self.name)
         _require_distinct(f"antenna of {quoted(self.name)}", (antenna.name for antenna in self.antennas))
-        require_between(f"the number of antennas on {quoted(self.name)}", len(self.antennas), 1, limits.ANTENNAS_PER_RELAY)
+        require_between(
+            f"the number of antennas on {quoted(self.name)}", len(self.antennas), 1, limits.ANTENNAS_PER_RELAY
+        )
         if self.longitude_deg is not None:
             require_between(f"the longitude of {quoted(self.name)}", self.longitude_deg, -360, 360)
             if self.orbit is not None:
@@ -112,14 +122,6 @@ def _parse_relay(text: str, antennas: tuple[Antenna, ...]) -> Relay:
             "Give degrees east, negative for west, as in East@77.1 or West@-41.",
         ) from None
     return Relay(name=name.strip(), antennas=antennas, longitude_deg=longitude_deg)
-
-
-def _require_plain_name(kind: str, name: str) -> None:
-    if not name.strip() or not name.isprintable() or "+" in name or "|" in name:
-        raise refusal(
-            f"{quoted(name)} cannot be the name of the {kind}",
-            "Give a name without + or |, which mark arrays and lists; a network file can rename a relay.",
-        )
 
 
 def _require_distinct(kind: str, names: Iterable[str]) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from tdrs.clock import format_time
+
 
 @dataclass(frozen=True, slots=True)
 class Piece:
@@ -47,3 +49,7 @@ def numbered(pieces: Iterable[Piece]) -> list[tuple[int, Piece]]:
 
 def service_s(pieces: Iterable[Piece]) -> int:
     return sum(piece.length_s for piece in pieces)
+
+
+def piece_as_dict(piece: Piece) -> dict[str, str]:
+    return {"antenna": piece.antenna, "start": format_time(piece.start_s), "end": format_time(piece.end_s)}

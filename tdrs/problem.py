@@ -134,3 +134,8 @@ def members(antenna: str) -> tuple[str, ...]:
     """The single antennas that a name stands for, sorted: the array "B+A" is ("A", "B")."""
     parts = {part.strip() for part in antenna.split("+")}
     return (antenna,) if "" in parts else tuple(sorted(parts))
+
+
+def relay_in(antenna: str) -> str:
+    """The relay that a name such as "East/SA1" tells of, where no table says. Any other antenna is its own relay."""
+    return antenna.rpartition("/")[0] or antenna

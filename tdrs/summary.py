@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple, TypeVar
 
 from tdrs.objectives import served_by_request, significant, unserved_rms
 from tdrs.plan import Plan
@@ -37,6 +37,14 @@ class Summary:
     by_priority: Mapping[float, Tally]
     by_spacecraft: Mapping[str, Tally]
     not_served: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The same figures, ready for JSON."""
+        return {
+            **asdict(self),
+            "by_priority": {f"{level:.15g}": tally._asdict() for level, tally in self.by_priority.items()},
+            "by_spacecraft": {name: tally._asdict() for name, tally in self.by_spacecraft.items()},
+        }
 
 
 def summarise(problem: Problem, plan: Plan) -> Summary:

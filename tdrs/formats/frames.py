@@ -23,7 +23,8 @@ def to_utc_s(readings_s: Floats, system: str) -> Floats:
     if system == "UTC":
         return readings_s
     if system == "UT1":
-        return readings_s - np.asarray(_moments(readings_s).dut1, dtype=float)
+        ahead_s: Floats = _moments(readings_s).dut1
+        return readings_s - ahead_s
     if system not in _AHEAD_OF_TAI_S:
         raise refusal(f"TIME_SYSTEM is {quoted(system)}", f"Export it in UTC, UT1, {', '.join(_AHEAD_OF_TAI_S)}.")
     tai_s = utc_s = readings_s - _AHEAD_OF_TAI_S[system]

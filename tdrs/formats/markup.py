@@ -98,4 +98,6 @@ def parse_xml(text: str, file: str) -> Node:
 
 
 def _too_deep(file: str, line: int) -> InputError:
-    return refusal(f"is nested deeper than the limit of {limits.NESTING} levels", "Check that it is the right file.", file, line)
+    return refusal(
+        f"is nested deeper than the limit of {limits.NESTING} levels", "Check that it is the right file.", file, line
+    )

@@ -66,7 +66,9 @@ class _Reader:
 
     def _bands(self, tables: Any) -> dict[str, tuple[str, ...]]:
         return {
-            _name(name): self._make(lambda bands=(): bands, table, {"bands": _names}, self._find(f".*{re.escape(name)}", 1))
+            _name(name): self._make(
+                lambda bands=(): bands, table, {"bands": _names}, self._find(f".*{re.escape(name)}", 1)
+            )
             for name, table in _table(tables).items()
         }
 

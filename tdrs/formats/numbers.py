@@ -83,7 +83,9 @@ def _seconds(cell: str, mark: str | None) -> float:
     if (iso := _ISO.fullmatch(text)) and any(iso.groups()):
         return _total(iso.groups())
     if re.fullmatch(r"\d+:\d\d", text):
-        raise refusal(f"{quoted(cell)} is ambiguous: hours and minutes, or minutes and seconds", "Write it as hh:mm:ss.")
+        raise refusal(
+            f"{quoted(cell)} is ambiguous: hours and minutes, or minutes and seconds", "Write it as hh:mm:ss."
+        )
     if _PLAIN.fullmatch(text) or re.fullmatch(r"[+-]?[\d.,' ’]+(e[+-]?\d+)?", text):
         return parse_number(cell, mark)
     terms = _TERM.findall(text)

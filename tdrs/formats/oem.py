@@ -62,7 +62,10 @@ def parse_oem(blocks: Iterable[Block], file: str) -> Iterator[Ephemeris | Fault]
         name = metadata.get("OBJECT_NAME") or metadata.get("OBJECT_ID")
         try:
             segments = (_segment(block),)
-            name, number = clean_name(name or metadata.require("OBJECT_NAME")), catalogue_number(metadata.get("OBJECT_ID"))
+            name, number = (
+                clean_name(name or metadata.require("OBJECT_NAME")),
+                catalogue_number(metadata.get("OBJECT_ID")),
+            )
             yield Ephemeris(name=name, number=number, segments=segments, file=file, line=metadata.line)
         except InputError as error:
             fault = error.faults[0]

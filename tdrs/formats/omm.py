@@ -135,6 +135,8 @@ def _elements(record: Record, file: str) -> Elements:
             # No element reaches a thousand, so a comma or point is always the decimal mark.
             values[name] = parse_time(text) if key == "EPOCH" else parse_number(Exact(text))
         except InputError as error:
-            raise refusal(f"{key}: {error.faults[0].cause}", error.faults[0].remedy, line=record.lines.get(key)) from None
+            raise refusal(
+                f"{key}: {error.faults[0].cause}", error.faults[0].remedy, line=record.lines.get(key)
+            ) from None
     name = clean_name(record.get("OBJECT_NAME") or (record.get("OBJECT_ID") if number is None else str(number)))
     return Elements(name=name, number=number, file=file, line=record.line, **values)

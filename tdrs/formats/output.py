@@ -25,7 +25,9 @@ def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> No
     if not os.access(folder, os.W_OK | os.X_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
         raise refusal("cannot be written: permission denied", "Choose a place that you may write to.", file)
     if any(other is not None and same_file(path, other) for other in others):
-        raise refusal("is also an input or another output of this run", "Choose another name, so that it is kept.", file)
+        raise refusal(
+            "is also an input or another output of this run", "Choose another name, so that it is kept.", file
+        )
 
 
 def same_file(first: StrPath, second: StrPath) -> bool:

@@ -21,7 +21,9 @@ def read_plan(path: StrPath) -> list[Piece]:
     remedy = "Pieces are numbered from 1 in time order."
     warn(
         *(
-            Fault(f"this is piece {number} of {quoted(piece.request)}, not piece {said}", remedy, table.file, piece.line)
+            Fault(
+                f"this is piece {number} of {quoted(piece.request)}, not piece {said}", remedy, table.file, piece.line
+            )
             for number, piece in numbered(pieces)
             if (said := stated[piece.line or 0]) not in (None, number)
         )

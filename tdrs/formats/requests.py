@@ -85,12 +85,12 @@ def read_requests(path: StrPath, windows: Sequence[Window] | None = None, *, ski
 
 def write_requests(path: StrPath, requests: Sequence[Request]) -> int:
     """Write the table with those optional columns that some request uses, and return its number of rows."""
-    rows = [_cells(request) for request in requests]
+    rows = [request_cells(request) for request in requests]
     header = [*REQUESTS.required, *(name for name in REQUESTS.optional if any(row[name] is not None for row in rows))]
     return write_csv(path, header, ([row[name] for name in header] for row in rows))
 
 
-def _cells(request: Request) -> dict[str, object]:
+def request_cells(request: Request) -> dict[str, object]:
     return {
         "id": request.id,
         "spacecraft": request.spacecraft,

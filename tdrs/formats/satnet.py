@@ -22,7 +22,7 @@ SPLITTABLE_S, SHORTEST_PIECE_S = 8 * 3600, 4 * 3600
 def read_satnet(problems: StrPath, week: str, maintenance: StrPath | None = None) -> Problem:
     """`week` is a key of the file, such as "W10_2018", or its number alone where that is unique."""
     file = os.fspath(problems)
-    requests, windows = [], []
+    requests, windows = list[Request](), list[Window]()
     for track in _tracks(parse_json(read_text(problems), file), week, file):
         try:
             requests.append(_request(track))

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from tdrs.errors import InputError, quoted, refusal
+from tdrs.errors import Fault, InputError, quoted, refusal
 from tdrs.formats.table import csv_rows
 from tdrs.formats.text import StrPath, clean_name, read_text
 from tdrs.formats.times import parse_time, require_in_order, settle_orders
 from tdrs.formats.workbook import Row
-from tdrs.problem import Window
+from tdrs.problem import Window, relay_in
 
 _HEADER = re.compile(r"^.{0,2000}?start time ?\(.*stop time ?\(.*$", re.IGNORECASE | re.MULTILINE)
 _EDGE = re.compile(r"(start|stop) time ?\((.*)\)", re.IGNORECASE)
@@ -53,11 +53,13 @@ def parse_access_report(
     users = _names(blocks, spacecraft, "--spacecraft", int(relay_first), file)
     dishes = _names(blocks, antennas, "--antenna", int(not relay_first), file)
     orders = settle_orders(cell for block in blocks for _, *cells in block.edges for cell in cells)
-    windows, faults = [], []
+    windows, faults = list[Window](), list[Fault]()
     first_lines: dict[tuple[str, str], int] = {}
     for block, user, antenna in zip(blocks, users, dishes, strict=True):
         if block.edges and first_lines.setdefault((user, antenna), block.line) != block.line:
-            cause = f"this block and that on line {first_lines[user, antenna]} are both {quoted(f'{user}-To-{antenna}')}"
+            cause = (
+                f"this block and that on line {first_lines[user, antenna]} are both {quoted(f'{user}-To-{antenna}')}"
+            )
             remedy = "Name each block with tdrs import stk --antenna or --spacecraft; {n} stands for its number."
             raise refusal(cause, remedy, file, block.line)
         for line, start, stop in block.edges:
@@ -68,8 +70,7 @@ def parse_access_report(
                 faults += error.at(file, line).faults
                 continue
             if math.ceil(start_s) < math.floor(end_s):
-                relay = antenna.rpartition("/")[0] or antenna
-                windows.append(Window(user, relay, antenna, math.ceil(start_s), math.floor(end_s)))
+                windows.append(Window(user, relay_in(antenna), antenna, math.ceil(start_s), math.floor(end_s)))
     if faults:
         raise InputError(*faults)
     return windows
@@ -89,7 +90,9 @@ def _blocks(rows: Iterator[Row], file: str) -> list[_Block]:
     pair, width = "", 0
     columns: dict[str, int] = {}
     for line, cells in rows:
-        edges = {found[1].lower(): (index, found[2]) for index, cell in enumerate(cells) if (found := _EDGE.match(cell))}
+        edges = {
+            found[1].lower(): (index, found[2]) for index, cell in enumerate(cells) if (found := _EDGE.match(cell))
+        }
         if len(edges) == 2 or cells[0].casefold() == _NO_ACCESS:
             if units := [unit for _, unit in edges.values() if not unit.upper().startswith(("UTC", "ISO-YMD"))]:
                 raise refusal(f"times are in {quoted(units[0])}", "Set STK's date format to UTCG.", file, line)

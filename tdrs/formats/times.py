@@ -1,6 +1,7 @@
 """Times as people, spreadsheets, STK and CCSDS write them. A time without a zone is UTC."""
 
 import calendar
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -50,6 +51,11 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER) -> float:
             "Write dates with the year first, then the month, like 2019-05-15.",
         )
     return (min(days).toordinal() - UNIX_EPOCH.toordinal()) * DAY_S + (_time_of_day_s(found, cell) if found else 0)
+
+
+def unix_seconds(text: str) -> int:
+    """A time as users write it, such as "2019-05-15T08:30:00Z", in Unix seconds; a fraction rounds up."""
+    return math.ceil(parse_time(text))
 
 
 def settle_orders(cells: Iterable[str]) -> Orders:

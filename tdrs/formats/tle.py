@@ -13,7 +13,9 @@ from tdrs.orbit import Elements
 
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # Without I and O, which look like digits.
 # Loose enough to catch a damaged line, and strict enough to pass over a name such as "1 LAPWING".
-_ELEMENT_LINE = re.compile(r"[12] +\w?\d{1,8}[A-Z]?( +\S*\d\S*){2}|[12] [\w ]\d{4}[UCS]?( |$)|\S{0,2} ?\S{5,6} .*\d\.\d{7}")
+_ELEMENT_LINE = re.compile(
+    r"[12] +\w?\d{1,8}[A-Z]?( +\S*\d\S*){2}|[12] [\w ]\d{4}[UCS]?( |$)|\S{0,2} ?\S{5,6} .*\d\.\d{7}"
+)
 _DECIMAL = re.compile(r" *[+-]?(\d+\.?\d*|\.\d+) *", re.ASCII)
 _EXPONENTIAL = re.compile(r"([ +-])([ \d]{5})([ +-]\d|\d\d)", re.ASCII)
 _BLANK_COLUMNS = {"1": (2, 9, 18, 33, 44, 53, 62, 64), "2": (2, 8, 17, 26, 34, 43, 52)}

@@ -84,7 +84,9 @@ def _with_ephemerides(sets: Sequence[Elements], orbits: Sequence[Orbit]) -> list
         twins = [
             index
             for index, one in enumerate(sets)
-            if (one.number == ephemeris.number if ephemeris.number else one.name.casefold() == ephemeris.name.casefold())
+            if (
+                one.number == ephemeris.number if ephemeris.number else one.name.casefold() == ephemeris.name.casefold()
+            )
         ]
         if len(twins) == 1:
             warn(f"{quoted(ephemeris.name)} has both elements and an ephemeris. The ephemeris is used.")

@@ -43,7 +43,7 @@ def positive_spans(times_s: Floats, value: Floats, rate: Floats, probe: Probe) -
     """
     positive = value > 0
     found = zip(_sign_changes(times_s, value, rate), _hidden_dips(times_s, value, rate, probe), strict=True)
-    brackets = _Brackets(*(np.concatenate(columns) for columns in found))
+    brackets = _Brackets._make(map(np.concatenate, found))
     order = np.lexsort((brackets.low_s, brackets.row))
     brackets = _Brackets(*(column[order] for column in brackets))
     roots_s = _solve(brackets, probe)

@@ -99,7 +99,9 @@ def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str])
     names = {catalogue.find(text, "spacecraft").name for text in picked}
     if both := names & relay_names:
         raise refusal(f"{quoted(min(both))} is given both as a relay and as a spacecraft", "Choose one role.")
-    users = [orbit for orbit in catalogue.orbits if orbit.name not in relay_names and (not names or orbit.name in names)]
+    users = [
+        orbit for orbit in catalogue.orbits if orbit.name not in relay_names and (not names or orbit.name in names)
+    ]
     if not users:
         raise refusal("no object is left to be a user spacecraft", "Add the spacecraft's orbits with --tle.")
     return users
@@ -120,7 +122,9 @@ def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_ba
     return fit
 
 
-def _windows_of(name: str, row: int, spans: Sequence[Spans], columns: Sequence[_Column], network: Network) -> list[Window]:
+def _windows_of(
+    name: str, row: int, spans: Sequence[Spans], columns: Sequence[_Column], network: Network
+) -> list[Window]:
     windows = []
     for (rows, starts_s, ends_s), (relay, antenna, limits) in zip(spans, columns, strict=True):
         if network.admits(limits, name):

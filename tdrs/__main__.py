@@ -1,0 +1,3 @@
+from tdrs.cli import main
+
+main()

@@ -1,0 +1,46 @@
+"""The commands under `tdrs import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tdrs
+from tdrs.cli.options import flag, option
+from tdrs.formats.output import require_writable
+
+_NAMING = "Once for each block, or once for all, where {n} is the block's number."
+
+
+def stk(
+    reports: Annotated[list[Path], typer.Argument(help="STK access reports, text or CSV.", metavar="REPORT...")],
+    spacecraft: Annotated[list[str] | None, option(f"The spacecraft's name. {_NAMING}")] = None,
+    antenna: Annotated[list[str] | None, option(f"The antenna's name, such as East/SA1. {_NAMING}")] = None,
+    relay_first: Annotated[bool, flag("Headings read ANTENNA-To-SPACECRAFT.", "--relay-first")] = False,
+    out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
+) -> None:
+    """Turn STK access reports into a windows table."""
+    require_writable(out, reports)
+    windows = [
+        window
+        for report in reports
+        for window in tdrs.read_access_report(
+            report, spacecraft=spacecraft or (), antennas=antenna or (), relay_first=relay_first
+        )
+    ]
+    print(f"Wrote {tdrs.write_windows(out, windows):,} windows to {out}.")
+
+
+def satnet(
+    problems: Annotated[Path, typer.Argument(help="SatNet's problems.json.", metavar="PROBLEMS")],
+    week: Annotated[str, option("The week, such as W10_2018.")],
+    maintenance: Annotated[Path | None, option("SatNet's maintenance.csv.")] = None,
+    out: Annotated[Path, option("The folder for the three tables.")] = Path(),
+) -> None:
+    """Turn a week of Deep Space Network requests into windows, requests and outages."""
+    problem = tdrs.read_satnet(problems, week, maintenance)
+    tdrs.write_problem(out, problem, keep=[problems, *filter(None, [maintenance])])
+    counts = (
+        f"{len(problem.windows):,} windows, {len(problem.requests):,} requests and {len(problem.outages):,} outages"
+    )
+    print(f"Wrote {counts} to {out}. Plan there with --outages outages.csv.")

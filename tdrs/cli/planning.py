@@ -1,0 +1,106 @@
+"""The commands that make and check plans."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tdrs
+from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Workers, flag, now_seconds, option
+from tdrs.cli.printing import print_changes, print_json, print_result
+from tdrs.cli.terminal import note, shown_progress
+from tdrs.errors import refusal
+from tdrs.formats.output import require_writable, same_file
+from tdrs.workspace import with_demonstration
+
+INTERRUPTED = "Interrupted; this is the best plan so far."
+
+
+def plan(
+    inputs: Inputs,
+    method: Method,
+    out: Annotated[Path, option("The plan table to write.")] = Path("plan.csv"),
+    json: Json = False,
+) -> None:
+    """Plan the requests into the windows, and check the result."""
+    require_writable(out, inputs.files())
+    settings = method.settings()
+    tables = with_demonstration(inputs.windows, inputs.requests, inputs.day, inputs.days, inputs.relays, method.seed)
+    problem = inputs.load(tables=tables)
+    with shown_progress() as progress:
+        result = tdrs.solve(problem, settings, progress=progress)
+    count = tdrs.write_plan(out, result.plan)
+    for path in tables.save_made_up(out):
+        note(f"Saved the synthetic input as {path}.")
+    if result.interrupted:
+        note(INTERRUPTED)
+    if json:
+        print_json(result.as_dict())
+    else:
+        print_result(problem, result)
+        print(f"Wrote {count:,} pieces to {out}.")
+
+
+def check(plan: PlanFile, inputs: Inputs, now: Now = None, json: Json = False) -> None:
+    """List every rule that a plan breaks. The exit status is 1 if there is one."""
+    pieces, problem = tdrs.read_plan(plan), inputs.load(plan)
+    verdict = tdrs.check_plan(problem, pieces, now_s=now_seconds(now))
+    if json:
+        print_json({"valid": verdict.valid, **asdict(verdict)})
+    else:
+        for finding in verdict.history:
+            print(f"{plan}: accepted as history: {finding}")
+        for finding in verdict.violations:
+            print(f"{plan}: {finding}")
+        summary = tdrs.summarise(problem, pieces)
+        valid = f"valid: {len(pieces):,} pieces complete {summary.completed:,} of {summary.requests:,} requests"
+        print(f"{plan} is {valid if verdict.valid else f'not valid. Violations: {len(verdict.violations):,}'}.")
+    raise typer.Exit(0 if verdict.valid else 1)
+
+
+def replan(
+    plan: PlanFile,
+    inputs: Inputs,
+    method: Method,
+    now: Annotated[str, option("Service begun before this time is history.", metavar="TIME")],
+    lock: Annotated[list[str] | None, option("Hold this request where it is. May repeat.", metavar="ID")] = None,
+    out: Annotated[Path | None, option("The new plan; by default replan.csv.")] = None,
+    overwrite: Annotated[bool, flag("Let the new plan replace the old one.", "--overwrite")] = False,
+    changes: Annotated[Path | None, option("Save the changes as a table.")] = None,
+    json: Json = False,
+) -> None:
+    """Repair a plan for new requests, outages or windows, moving as little as possible."""
+    out = out or (plan if overwrite else Path("replan.csv"))
+    if same_file(out, plan) and not overwrite:
+        raise refusal("is the old plan", "Choose another --out, or add --overwrite.", str(out))
+    require_writable(out, inputs.files(plan))
+    if changes:
+        require_writable(changes, [plan, out, *inputs.files(plan)])
+    settings, now_s, old, problem = method.settings(), now_seconds(now) or 0, tdrs.read_plan(plan), inputs.load(plan)
+    with shown_progress() as progress:
+        revision = tdrs.replan(problem, old, now_s, settings, locks=lock or (), progress=progress)
+    count = tdrs.write_plan(out, revision.result.plan)
+    if changes:
+        tdrs.write_changes(changes, revision.changes)
+    if revision.result.interrupted:
+        note(INTERRUPTED)
+    if json:
+        print_json(revision.as_dict())
+    else:
+        print_changes(revision.changes)
+        print_result(problem, revision.result)
+        print(f"Wrote {count:,} pieces to {out}. Give --now {tdrs.format_time(now_s)} to the commands that read it.")
+
+
+def experiment(
+    out: Annotated[Path, option("The folder for tables and figures.")] = Path("experiment"),
+    quick: Annotated[bool, flag("Only the ends of each sweep, two seeds and a short search.", "--quick")] = False,
+    seeds: Annotated[int | None, option("Days drawn at each point; by default 10.")] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+) -> None:
+    """Repeat the paper's study. Run it again to go on after an interruption."""
+    with shown_progress() as progress:
+        paths = tdrs.run_experiment(out, quick=quick, seeds=seeds, workers=workers, cluster=cluster, progress=progress)
+    print(f"Wrote {', '.join(path.name for path in paths)} to {out}.")

@@ -1,0 +1,92 @@
+"""Standard output: summaries and tables."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from tdrs.clock import format_time
+
+if TYPE_CHECKING:
+    from tdrs.operations.changes import Change
+    from tdrs.plan import Piece
+    from tdrs.problem import Problem
+    from tdrs.scheduling.result import Result
+
+MOST_ROWS, MOST_IDS = 24, 12
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    print(json.dumps(content, indent=2))
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], numbers: int = 0, most: int | None = MOST_ROWS
+) -> None:
+    """The last `numbers` columns are set to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table, rows = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), list(rows)
+    for place, heading in enumerate(header):
+        table.add_column(heading, justify="right" if place >= len(header) - numbers else "left", overflow="fold")
+    for row in rows[:most]:
+        table.add_row(*row)
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 10_000
+    console.print()
+    console.print(table)
+    if most and len(rows) > most:
+        print(f"... and {len(rows) - most:,} more; --json has them all.")
+
+
+def print_result(problem: "Problem", result: "Result") -> None:
+    summary, settings = result.summary, result.settings
+    method = settings.algorithm.upper() + " + search" * bool(result.iterations) + " + CP-SAT" * bool(settings.exact_s)
+    print(f"{method}, {problem.horizon}, in {result.solve_s:.2f} s")
+    print(
+        f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
+        f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
+    )
+    print(
+        f"Service {summary.service_s / 3600:,.1f} h, utilisation {summary.utilisation:.1%}, "
+        f"priority {summary.priority_completed:,.10g}."
+    )
+    if settings.objective == "fair":
+        print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
+    if summary.outside_horizon:
+        print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")
+    if result.proof:
+        print(f"{result.proof[0].upper()}{result.proof[1:]}.")
+    tallies = (
+        (f"{level:g}", f"{done:,} of {asked:,}", f"{done / asked:.0%}")
+        for level, (done, asked) in summary.by_priority.items()
+    )
+    print_table(("priority", "completed", "rate"), tallies, numbers=3)
+    print_table(
+        ("antenna", "utilisation"),
+        ((name, f"{share:.1%}") for name, share in summary.utilisation_by_antenna.items()),
+        numbers=1,
+    )
+    print()
+    if missed := summary.not_served:
+        more = f" and {len(missed) - MOST_IDS:,} more" if len(missed) > MOST_IDS else ""
+        print(f"Not served: {', '.join(missed[:MOST_IDS])}{more}. Ask why with tdrs explain ID.")
+        if not (settings.improve_s or settings.iterations or settings.exact_s):
+            print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
+
+
+def print_changes(changes: Sequence["Change"]) -> None:
+    from tdrs.operations.changes import KINDS
+
+    def places(pieces: Sequence["Piece"]) -> str:
+        return "\n".join(f"{piece.antenna} {format_time(piece.start_s)} {piece.length_s} s" for piece in pieces)
+
+    counts = Counter(change.kind for change in changes)
+    print(f"Changes: {', '.join(f'{counts[kind]} {kind}' for kind in KINDS)}." if changes else "Nothing changed.")
+    if changes:
+        rows = ((change.kind, change.request, places(change.before), places(change.after)) for change in changes)
+        print_table(("change", "request", "was", "now"), rows, most=None)
+        print()

@@ -1,0 +1,47 @@
+"""Standard error: notes and progress. Nothing here reads markup, so users' text stays text."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tdrs.progress import Progress
+
+LOG_EVERY_S = 3
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
+    """A bar on a terminal; in a log, a line now and then."""
+    if not sys.stderr.isatty():
+        yield _Log()
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.fields[remark]}", markup=False),
+    )
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Reading", total=1, remark="")
+        yield lambda stage, done, remark: bar.update(task, description=stage, completed=min(done, 0.999), remark=remark)
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._due = time.monotonic() + 1
+
+    def __call__(self, stage: str, done: float, remark: str) -> None:
+        if stage.startswith("Compiling"):
+            note(f"{stage}.")
+        elif remark and time.monotonic() >= self._due:
+            note(f"{stage}: {done:.0%}, {remark}")
+            self._due = time.monotonic() + LOG_EVERY_S

@@ -1,0 +1,1 @@
+"""The paper's study, repeated on the synthetic constellation."""

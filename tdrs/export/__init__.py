@@ -1,0 +1,1 @@
+"""A plan in the forms in which it is sent out."""

@@ -1,0 +1,74 @@
+"""What a new plan must keep of the old one: the past, service under way, and locks."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tdrs.check import check_plan
+from tdrs.errors import Fault, InputError, quoted, refusal, suggestion
+from tdrs.plan import Piece, Plan, by_request, service_s
+from tdrs.problem import Problem, members
+from tdrs.scheduling.timeline import merged
+
+
+def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:
+    """The pieces that have begun. One under way goes on until an outage or the end of visibility cuts it."""
+    past = []
+    for own in by_request(piece for piece in plan if piece.start_s < now_s).values():
+        past += [
+            replace(piece, end_s=_end_s(problem, piece, own, now_s)) if piece.end_s > now_s else piece for piece in own
+        ]
+    if violations := check_plan(problem, past, now_s=now_s).violations:
+        remedy = "History cannot be planned again; correct the old plan or the inputs."
+        raise InputError(*(Fault(f"before --now, the old plan breaks {finding}", remedy) for finding in violations))
+    return past
+
+
+def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
+    request, antennas = problem.request_by_id.get(piece.request), members(piece.antenna)
+    align_s, reset_s = problem.rules.overheads_s(piece.antenna, request)
+    end_s = piece.end_s
+    for outage in problem.outages:
+        if outage.end_s > max(now_s, piece.start_s - align_s) and set(members(outage.antenna)) & set(antennas):
+            end_s = min(end_s, outage.start_s - reset_s)
+    if request is not None:
+        owner = request.id if any(window.request == request.id for window in problem.windows) else ""
+        visible = merged(
+            (window.start_s, window.end_s)
+            for window in problem.windows
+            if (window.spacecraft, window.request) == (piece.spacecraft, owner) and members(window.antenna) == antennas
+        )
+        end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
+        # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
+        total_s = service_s(delivered) - (piece.end_s - end_s)
+        if end_s < piece.end_s and total_s < request.needed_s:
+            end_s -= max(0, request.min_piece_s - (request.duration_s - total_s))
+    return max(now_s, end_s)
+
+
+def with_locks(problem: Problem, plan: Plan, past: Plan, locks: Iterable[str], now_s: int) -> list[Piece]:
+    """The past and every locked request. A lock that cannot be kept is refused with its cause."""
+    planned, fixed = by_request(plan), list(past)
+    remedy = "Drop that --lock, or remove the cause."
+    for name in dict.fromkeys(locks):
+        if name not in planned:
+            hint = (
+                "Only a planned request can be locked." if name in problem.request_by_id else suggestion(name, planned)
+            )
+            raise refusal(f"--lock {quoted(name)} names no request in the old plan", hint)
+        if any(piece.start_s < now_s and piece not in past for piece in planned[name]):
+            cause = "its service under way is cut by an outage or by the end of its window"
+            raise refusal(f"--lock {quoted(name)} cannot be kept: {cause}", remedy)
+        fixed += [piece for piece in planned[name] if piece.start_s >= now_s]
+    if violations := check_plan(problem, fixed, now_s=now_s).violations:
+        raise InputError(*(Fault(f"a --lock cannot be kept, as it would break {one}", remedy) for one in violations))
+    return fixed
+
+
+def with_aligning(problem: Problem, plan: Plan, fixed: list[Piece], now_s: int) -> list[Piece]:
+    """Add the requests for which an antenna is aligning just now, where they are still valid."""
+    for name, own in by_request(piece for piece in plan if piece.start_s >= now_s).items():
+        request = problem.request_by_id.get(name)
+        aligning = any(piece.start_s - problem.rules.overheads_s(piece.antenna, request)[0] < now_s for piece in own)
+        if aligning and own[0] not in fixed and check_plan(problem, fixed + own, now_s=now_s).valid:
+            fixed = fixed + own
+    return fixed

@@ -1,0 +1,1 @@
+"""A plan as one web page that works offline."""

@@ -1,0 +1,1 @@
+"""Windows and requests in, a plan out. This stage knows nothing of orbits."""

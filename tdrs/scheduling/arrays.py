@@ -1,0 +1,13 @@
+"""A numpy idiom that the search's index and the bound share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For each i, and each k below counts[i]: i, and k."""
+    counts = counts.astype(np.int64)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

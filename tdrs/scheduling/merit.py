@@ -1,0 +1,15 @@
+"""Which of two plans the solvers prefer."""
+
+from itertools import pairwise
+
+from tdrs.objectives import Objective, rank
+from tdrs.scheduling.model import Bookings, Model
+
+
+def merit(model: Model, objective: Objective, bookings: Bookings, homes: Bookings) -> tuple[float, ...]:
+    """The objective and its tie-break; then jobs left at home, fewer pieces, fewer changes of relay, more service."""
+    plan = model.plan(bookings)
+    *head, few_pieces = rank(objective, model.problem.due, plan)
+    at_home = sum(pieces == homes.get(job) for job, pieces in bookings.items())
+    switches = sum(one.link.relay != two.link.relay for pieces in bookings.values() for one, two in pairwise(pieces))
+    return (*head, at_home, few_pieces, -switches, sum(piece.length_s for piece in plan))
