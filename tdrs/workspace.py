@@ -42,7 +42,9 @@ class Tables:
         """Write what was made up beside the plan, under a name that no file has."""
         saved = []
         for usual in self.made_up:
-            names = itertools.chain([usual.name], (f"{usual.stem}-synthetic-{number}.csv" for number in itertools.count(1)))
+            names = itertools.chain(
+                [usual.name], (f"{usual.stem}-synthetic-{number}.csv" for number in itertools.count(1))
+            )
             folder = plan.parent if plan.is_file() and plan.parent != Path("/dev") else Path()
             saved.append(path := next(folder / name for name in names if not os.path.lexists(folder / name)))
             if usual == WINDOWS and not isinstance(self.windows, Path):

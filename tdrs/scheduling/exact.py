@@ -26,6 +26,7 @@ from tdrs.progress import Progress
 from tdrs.scheduling.merit import merit
 from tdrs.scheduling.model import Bookings, Job, Model, Slot
 from tdrs.scheduling.settings import Settings
+from tdrs.scheduling.timeline import merged
 
 MOST_PIECES = 150_000  # A larger model takes gigabytes, and CP-SAT gets nowhere with it.
 
@@ -74,7 +75,7 @@ def solve_exactly(model: Model, start: Bookings, homes: Bookings, settings: Sett
     best, cap = start, 1
     while sum(min(cap, _most_pieces(job, slot)) for job in jobs for slot in job.slots) <= MOST_PIECES:
         attempt = _Attempt(model, jobs, cap, best, homes, settings)
-        outcome = attempt.solve(deadline, progress)
+        outcome = attempt.solve(deadline, progress, ties=cap >= needed)
         best = max(best, outcome.bookings, key=judge)
         if cap >= needed or not outcome.proven or outcome.interrupted:
             return Outcome(best, outcome.proven and cap >= needed, outcome.interrupted)
@@ -106,10 +107,10 @@ class _Attempt:
             _Tier(-sum(piece.used for task in self._tasks for piece in task.pieces), False),
         ]
 
-    def solve(self, deadline: float, progress: Progress) -> Outcome:
-        """Maximise tier after tier, each with those before it held at their best."""
+    def solve(self, deadline: float, progress: Progress, ties: bool) -> Outcome:
+        """Maximise tier after tier, each with those before it held at their best; the `ties` too, if asked."""
         for tier in self._tiers:
-            if isinstance(tier.gain, int):
+            if isinstance(tier.gain, int) or not (tier.decisive or ties):
                 continue
             self._cp.maximize(tier.gain)
             self._hint()
@@ -221,14 +222,20 @@ def single_link(cp: cp_model.CpModel, tasks: Sequence[_Task], model: Model) -> N
 
 
 def _no_overlap(cp: cp_model.CpModel, tasks: Sequence[_Task], lines: range) -> None:
-    held = defaultdict(list)
+    held, loads = defaultdict(list), defaultdict(list)
     for slot, used, start_s, length_s, end_s in (piece for task in tasks for piece in task.pieces):
         for line, before_s, after_s in slot.link.holds:
             if line in lines:
                 size_s = length_s + before_s + after_s
                 held[line].append(cp.new_optional_interval_var(start_s - before_s, size_s, end_s + after_s, used, ""))
-    for intervals in held.values():
+                loads[line].append(
+                    (slot.start_s - before_s, slot.end_s + after_s, length_s + (before_s + after_s) * used)
+                )
+    for line, intervals in held.items():
         cp.add_no_overlap(intervals)
+        # This follows already, but CP-SAT is slow to see it when lengths may vary.
+        reach_s = sum(until_s - from_s for from_s, until_s in merged(load[:2] for load in loads[line]))
+        cp.add(sum(load[2] for load in loads[line]) <= reach_s)
 
 
 def _objective_tiers(cp: cp_model.CpModel, tasks: Sequence[_Task], model: Model, objective: Objective) -> list[_Tier]:

@@ -11,5 +11,6 @@ def merit(model: Model, objective: Objective, bookings: Bookings, homes: Booking
     plan = model.plan(bookings)
     *head, few_pieces = rank(objective, model.problem.due, plan)
     at_home = sum(pieces == homes.get(job) for job, pieces in bookings.items())
-    switches = sum(one.link.relay != two.link.relay for pieces in bookings.values() for one, two in pairwise(pieces))
+    visits = [sorted((piece.start_s, piece.link.relay) for piece in pieces) for pieces in bookings.values()]
+    switches = sum(one != two for own in visits for (_, one), (_, two) in pairwise(own))
     return (*head, at_home, few_pieces, -switches, sum(piece.length_s for piece in plan))

@@ -1,0 +1,63 @@
+"""The best plan of a tiny problem, by trying everything. It knows the rules only through the checker."""
+
+import itertools
+from dataclasses import replace
+
+from tdrs import Piece, check_plan
+from tdrs.objectives import rank
+from tdrs.problem import members
+
+
+def best_ranks(problem, objectives):
+    best = dict.fromkeys(objectives, ())
+    # Plans that serve each request equally long, in as many pieces, rank the same, so one of each kind is enough.
+    groups = [[[([], frozenset())], *_ways(problem, wish).values()] for wish in problem.due]
+    for kinds in itertools.product(*groups):
+        sample = [piece for kind in kinds for piece in kind[0][0]]
+        ranks = {objective: rank(objective, problem.due, sample) for objective in objectives}
+        if any(ranks[one] > best[one] for one in objectives) and (plan := _combine(kinds, frozenset())) is not None:
+            assert check_plan(problem, plan).valid
+            best = {one: max(best[one], ranks[one]) for one in objectives}
+    return best
+
+
+def _combine(kinds, taken):
+    if not kinds:
+        return []
+    for pieces, seconds in kinds[0]:
+        if not seconds & taken and (rest := _combine(kinds[1:], taken | seconds)) is not None:
+            return pieces + rest
+    return None
+
+
+def _ways(problem, wish):
+    """Every way to serve one request on its own, with the seconds that it takes of each antenna and spacecraft."""
+    loose = replace(problem, requests=[replace(wish, min_duration_s=1)])
+    candidates = (
+        Piece(wish.id, wish.spacecraft, antenna, start_s, start_s + length_s)
+        for start_s in range(problem.horizon.start_s, problem.horizon.end_s)
+        for length_s in range(1, wish.duration_s + 1)
+        for antenna in problem.relay_by_antenna
+    )
+    singles = [(piece, _seconds(problem, wish, piece)) for piece in candidates if check_plan(loose, [piece]).valid]
+    ways = {}
+
+    def extend(pieces, taken, first):
+        total_s = sum(piece.length_s for piece in pieces)
+        if total_s >= wish.needed_s and check_plan(problem, pieces).valid:
+            ways.setdefault((total_s, len(pieces)), []).append((pieces, taken))
+        for index, (piece, seconds) in enumerate(singles[first:], first + 1):
+            if total_s + piece.length_s <= wish.duration_s and not seconds & taken:
+                extend([*pieces, piece], taken | seconds, index)
+
+    extend([], frozenset(), 0)
+    return ways
+
+
+def _seconds(problem, wish, piece):
+    align_s, reset_s = problem.rules.overheads_s(piece.antenna, wish)
+    held = set(itertools.product(members(piece.antenna), range(piece.start_s - align_s, piece.end_s + reset_s)))
+    link = (
+        () if problem.rules.parallel_links else itertools.product([piece.spacecraft], range(piece.start_s, piece.end_s))
+    )
+    return frozenset(held.union(link))

@@ -1,0 +1,97 @@
+"""Small problems for the tests. All are synthetic, and their times count from the start of 2019-05-15."""
+
+import random
+from pathlib import Path
+
+import tdrs
+from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Window
+
+ROOT = Path(__file__).parent.parent
+DAY = Horizon.of_days("2019-05-15")
+T0 = DAY.start_s
+OBJECTIVES = ("completed", "priority", "strict", "hours", "fair")
+
+
+def window(start_s=0, end_s=86_400, antenna="A", spacecraft="S", request=""):
+    return Window(spacecraft, antenna.partition("/")[0], antenna, T0 + start_s, T0 + end_s, request)
+
+
+def request(name, duration_s, earliest_s=0, latest_s=86_400, priority=1, spacecraft="S", **more):
+    return Request(name, spacecraft, priority, T0 + earliest_s, T0 + latest_s, duration_s, **more)
+
+
+def piece(name, start_s, end_s, antenna="A", spacecraft="S"):
+    return Piece(name, spacecraft, antenna, T0 + start_s, T0 + end_s)
+
+
+def outage(start_s, end_s, antenna="A"):
+    return Outage(antenna, T0 + start_s, T0 + end_s)
+
+
+def problem(windows, requests, outages=(), **rules):
+    return Problem(windows, requests, DAY, outages, Rules(**rules))
+
+
+def solved(problem, **settings):
+    result = tdrs.solve(problem, Settings(**settings))
+    assert tdrs.check_plan(problem, result.plan).violations == ()
+    return result
+
+
+def demo_day(count=300, seed=0, days=1, demand=None):
+    horizon = Horizon.of_days("2019-05-15", days)
+    windows = list(tdrs.find_windows(tdrs.demo_orbits(horizon), horizon))
+    return Problem(windows, tdrs.generate_requests(windows, horizon, count, seed=seed, demand=demand), horizon)
+
+
+def random_problem(seed, requests=12, length_s=400):
+    """A crowded problem that uses every column and option."""
+    draw = random.Random(seed)
+    antennas, spacecraft, unit_s = ("X/1", "X/2", "Y/1", "X/1+Y/1"), ("S", "T", "U"), max(1, length_s // 40)
+
+    def span(longest_s):
+        start_s = draw.randrange(-unit_s, length_s - unit_s)
+        return start_s, start_s + draw.randint(1, longest_s)
+
+    def sometimes(value):
+        return value if draw.random() < 0.3 else None
+
+    windows = [
+        window(*span(length_s // 2), antenna, name)
+        for name in spacecraft
+        for antenna in draw.sample(antennas, 3)
+        for _ in range(draw.randint(1, 3))
+    ]
+    wishes = []
+    for number in range(requests):
+        duration_s, name = draw.randint(1, max(5, length_s // 4)), draw.choice(spacecraft)
+        wishes.append(
+            request(
+                f"R{number}",
+                duration_s,
+                *span(length_s * 3 // 2),
+                priority=draw.choice((0.5, 1, 1, 2, 3.25)),
+                spacecraft=name,
+                antennas=sometimes(tuple(draw.sample(("X", "Y/1", "X/2", "Y/1+X/1"), 2))) or (),
+                max_pieces=sometimes(draw.randint(1, 3)),
+                min_piece_s=draw.randint(0, 3 * unit_s),
+                min_duration_s=sometimes(draw.randint(1, duration_s)),
+                align_s=sometimes(draw.randint(0, 2 * unit_s)),
+                reset_s=sometimes(draw.randint(0, 2 * unit_s)),
+            )
+        )
+        if draw.random() < 0.15:
+            windows += [window(*span(length_s), draw.choice(antennas), name, f"R{number}") for _ in range(2)]
+    rules = Rules(
+        align_s=draw.randint(0, unit_s),
+        reset_s=draw.randint(0, unit_s),
+        parallel_links=draw.random() < 0.3,
+        antenna_align_s={"X/2": draw.randint(0, 2 * unit_s)},
+    )
+    outages = [outage(*span(length_s // 6), draw.choice(antennas[:3])) for _ in range(draw.randint(0, 2))]
+    return Problem(windows, wishes, Horizon(T0, T0 + length_s), outages, rules)
+
+
+def benchmark(shared, name):
+    folder = shared / "benchmarks"
+    return tdrs.load_problem(folder / "windows.csv", folder / f"{name}.csv", day="2019-05-15")
