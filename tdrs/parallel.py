@@ -2,10 +2,13 @@
 
 import logging
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from tdrs import limits
@@ -53,6 +56,20 @@ def run_units(
             yield pool.result(pending.popleft())
 
 
+def abandonable(work: Callable[[], Output], timeout_s: float | None = None) -> Output:
+    """Do the work in a thread that is left behind on Ctrl-C, or on TimeoutError."""
+    future: Future[Output] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result(timeout_s)
+
+
 @contextmanager
 def _local_pool(size: int) -> Iterator[_Pool]:
     # Unlike multiprocessing, loky neither forks threads nor runs the caller's script again.
@@ -85,7 +102,9 @@ def _dask_pool(address: str, local_size: int) -> Iterator[_Pool]:
             options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
             target = stack.enter_context(LocalCluster(n_workers=local_size, threads_per_worker=1, **options))
         try:
-            client = stack.enter_context(Client(target, timeout=CONNECT_S, set_as_default=False))
+            # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
+            connect = partial(Client, target, timeout=CONNECT_S, set_as_default=False)
+            client = stack.enter_context(abandonable(connect, None if address == "local" else CONNECT_S + 1))
         except (OSError, ValueError):
             raise refusal(
                 f"no Dask scheduler answered at {quoted(address)} within {CONNECT_S} s",
@@ -100,8 +119,6 @@ def _dask_pool(address: str, local_size: int) -> Iterator[_Pool]:
 
 def _dask_result(client: Any, future: Any, address: str) -> Any:
     """Wait for a result. Dask reruns the units of a lost worker, but would wait for ever once none is left."""
-    from concurrent.futures import CancelledError
-
     from distributed import KilledWorker
 
     staffed_at = time.monotonic()

@@ -1,15 +1,12 @@
 """A linear programme built in blocks, and an upper bound on its maximum from HiGHS."""
 
-import threading
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Future
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, sparse
 
+from tdrs.parallel import abandonable
 from tdrs.scheduling.arrays import Ints
 
 Floats = NDArray[np.float64]
@@ -51,7 +48,8 @@ class Programme:
         options = {"time_limit": seconds, "ipm_optimality_tolerance": 1e-7, "run_crossover": "choose"}
         with warnings.catch_warnings(action="ignore"):  # SciPy warns that it passes run_crossover on unchecked.
             bounds = np.column_stack((0 * tops, tops))
-            found = _interruptibly(
+            # HiGHS does not hear Ctrl-C.
+            found = abandonable(
                 lambda: optimize.linprog(-gains, matrix, limits, bounds=bounds, method="highs-ipm", options=options)
             )
         if found.status != 0:
@@ -59,17 +57,3 @@ class Programme:
         # Any prices of 0 or more prove a bound, so the solver's tolerances cannot make this one too low.
         prices = np.maximum(-found.ineqlin.marginals, 0)
         return float(prices @ limits + np.maximum(gains - matrix.T @ prices, 0) @ tops)
-
-
-def _interruptibly(work: Callable[[], Any]) -> Any:
-    """HiGHS does not hear Ctrl-C, so it runs in a thread that can be left behind."""
-    future: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future.result()

@@ -17,7 +17,7 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     """The day before the median epoch through the seventh day after it; for ephemerides alone, what all cover."""
     if epochs_s := [orbit.epoch_s for orbit in orbits if isinstance(orbit, Elements)]:
         return Horizon.of_days(to_datetime(statistics.median(epochs_s) - DAY_S).date(), 9 if days is None else days)
-    segments = [orbit.segments for orbit in orbits if isinstance(orbit, Ephemeris)]
+    segments = [ephemeris.segments for ephemeris in _joined(orbits)]
     start_s = math.ceil(round(max(own[0].start_s for own in segments), 3))
     end_s = math.floor(round(min(max(segment.end_s for segment in own) for own in segments), 3))
     if end_s <= start_s:
@@ -71,16 +71,21 @@ def _nearest_sets(orbits: Sequence[Orbit], horizon: Horizon) -> list[Elements]:
     return chosen
 
 
-def _with_ephemerides(sets: Sequence[Elements], orbits: Sequence[Orbit]) -> list[Orbit]:
-    """Join each object's ephemerides, and let them replace its elements."""
+def _joined(orbits: Sequence[Orbit]) -> list[Ephemeris]:
+    """One ephemeris for each object, with all its segments."""
     joined: dict[tuple[str, int | None], Ephemeris] = {}
     for orbit in orbits:
         if isinstance(orbit, Ephemeris):
             known = joined.setdefault((orbit.name, orbit.number), replace(orbit, segments=()))
             segments = sorted((*known.segments, *orbit.segments), key=lambda segment: segment.start_s)
             joined[orbit.name, orbit.number] = replace(known, segments=tuple(segments))
+    return list(joined.values())
+
+
+def _with_ephemerides(sets: Sequence[Elements], orbits: Sequence[Orbit]) -> list[Orbit]:
+    """An object's ephemeris replaces its elements."""
     chosen: list[Orbit] = list(sets)
-    for ephemeris in joined.values():
+    for ephemeris in _joined(orbits):
         twins = [
             index
             for index, one in enumerate(sets)

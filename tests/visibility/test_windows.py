@@ -1,12 +1,16 @@
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from skyfield.framelib import itrs
+from skyfield.sgp4lib import TEME
 
 import tdrs
 from tdrs import Antenna, Horizon, InputError, InputWarning, Network, Relay
+from tdrs.visibility.sun import sun_teme_km
 from tests.support import DAY, ROOT, T0
 from tests.visibility.scan import Scan, clear, orbit
 
@@ -16,9 +20,12 @@ def day():
     return Scan(DAY)
 
 
-def found(user, horizon=DAY, grazing_km=0, longitude_deg=77.1, **limits):
-    relay = Relay(name="R", longitude_deg=longitude_deg, antennas=(Antenna(name="A", **limits),))
-    return [one[3:5] for one in tdrs.find_windows([user], horizon, Network(relays=(relay,), grazing_km=grazing_km))]
+def found(user, horizon=DAY, grazing_km=0, longitude_deg=77.1, relay=None, **limits):
+    place = {"orbit": relay.name} if relay else {"longitude_deg": longitude_deg}
+    network = Network(
+        relays=(Relay(name="R", antennas=(Antenna(name="A", **limits),), **place),), grazing_km=grazing_km
+    )
+    return [one[3:5] for one in tdrs.find_windows([user, relay] if relay else [user], horizon, network)]
 
 
 def assert_same(spans, expected, within_s=1):
@@ -26,6 +33,7 @@ def assert_same(spans, expected, within_s=1):
     assert np.abs(np.subtract(spans, expected)).max() <= within_s
 
 
+GEO = orbit("GEO", rev_day=1.0027, inclination=0.1, node=0, perigee=0, anomaly=309.5)
 ORBITS = {
     "low": orbit(),
     "retrograde": orbit(inclination=142, rev_day=14.1),
@@ -51,11 +59,11 @@ def test_a_relay_from_elements(day):
         assert_same([one[3:5] for one in windows if one.antenna == antenna], expected)
 
 
-def test_blockage_shorter_than_twenty_seconds(day):
+def test_blockage_shorter_than_twenty_seconds():
     # Raise the grazing height until it only just catches a high orbit's deepest pass.
     user = orbit(rev_day=9, inclination=88, node=50)
     hours = Scan(Horizon(T0, T0 + 4 * 3600))
-    user_km, relay_km, low_km, high_km = hours.position_km(user), hours.position_km(77.1), 0, 3000
+    user_km, relay_km, low_km, high_km = hours.position_km(user), hours.position_km(GEO), 0, 3000
     assert clear(user_km, relay_km).all()
     for _ in range(30):
         middle_km = (low_km + high_km) / 2
@@ -64,7 +72,7 @@ def test_blockage_shorter_than_twenty_seconds(day):
         )
     expected = hours.spans(clear(user_km, relay_km, high_km))
     assert 5 < expected[1][0] - expected[0][1] < 20
-    assert_same(found(user, hours.horizon, high_km), expected, within_s=2)
+    assert_same(found(user, hours.horizon, high_km, relay=GEO), expected)
 
 
 def test_a_neighbour_is_seen_across_midnight_and_one_opposite_never():
@@ -94,25 +102,34 @@ def test_field_of_view_and_range(day):
     assert_same(found(user, longitude_deg=0, **{name: limit for name, (limit, _) in limits.items()}), day.spans(every))
 
 
-@pytest.mark.parametrize(("outage_s", "within_s"), [(400, 2), (8, 3)])
-def test_sun_exclusion(outage_s, within_s):
-    scan = Scan(Horizon.of_days("2019-04-20"))
-    user = orbit(rev_day=9, inclination=88, node=20, epoch_s=scan.horizon.start_s)
-    user_km, relay_km = scan.position_km(user), scan.position_km(77.1)
-    line, sunward = (one / np.linalg.norm(one, axis=0) for one in (user_km - relay_km, scan.sun_km() - relay_km))
-    angle_deg, seen = np.degrees(np.arccos((line * sunward).sum(0))), clear(user_km, relay_km)
-    # The series is good to 0.01°, which near a tangent is many seconds; so the limit is set for the wanted outage.
-    expected = scan.spans(seen & (angle_deg >= np.sort(angle_deg[seen])[outage_s]))
-    assert len(expected) > len(scan.spans(seen))
-    limits_deg = np.sort(angle_deg[seen])[outage_s] + np.array([-0.01, 0.01])
-    hidden_s = seen.sum() - len(scan.spans(seen)) - sum(end_s - start_s for start_s, end_s in expected)
-    for _ in range(16):
-        spans = found(user, scan.horizon, sun_exclusion_deg=limits_deg.mean())
-        lost_s = seen.sum() - len(scan.spans(seen)) - sum(end_s - start_s for start_s, end_s in spans)
-        if lost_s == hidden_s:
-            break
-        limits_deg[int(lost_s > hidden_s)] = limits_deg.mean()
-    assert_same(spans, expected, within_s)
+def angle_deg(one, other):
+    return np.degrees(np.arctan2(np.linalg.norm(np.cross(one, other, axis=0), axis=0), (one * other).sum(0)))
+
+
+def series_sun_km(scan):
+    times_s = np.arange(scan.horizon.start_s, scan.horizon.end_s + 1.0)
+    return np.einsum("ijn,kjn,kn->in", itrs.rotation_at(scan.times), TEME.rotation_at(scan.times), sun_teme_km(times_s))
+
+
+@pytest.mark.parametrize("day", ["1999-01-10", "2019-05-15", "2026-09-23", "2040-07-01"])
+def test_the_sun_series_against_erfa(day):
+    scan = Scan(Horizon(start_s := Horizon.of_days(day).start_s, start_s + 10))
+    assert angle_deg(series_sun_km(scan), scan.sun_km()).max() < 0.015
+
+
+@pytest.mark.parametrize("outage_s", [1500, 6])
+def test_sun_exclusion(day, outage_s):
+    # At a tangent 0.01° is worth minutes, so the short outage is scanned with the series, and the long with ERFA.
+    user = orbit(rev_day=6, inclination=80, node=140, anomaly=100)
+    user_km, relay_km = day.position_km(user), day.position_km(GEO)
+    angles_deg = angle_deg(user_km - relay_km, (day.sun_km() if outage_s > 60 else series_sun_km(day)) - relay_km)
+    limit_deg, seen = np.sort(angles_deg)[outage_s - 1 : outage_s + 1].mean(), clear(user_km, relay_km)
+    expected = day.spans(seen & (angles_deg > limit_deg))
+    assert outage_s + 1 in [after[0] - before[1] for before, after in pairwise(expected)]
+    series_error_s = (
+        (np.abs(angles_deg - limit_deg) < 0.01).sum() / 4 if outage_s > 60 else 0
+    )  # Two sides of two edges.
+    assert_same(found(user, relay=GEO, sun_exclusion_deg=limit_deg), expected, within_s=1 + series_error_s)
 
 
 def test_bands_and_names_decide_who_may_use_an_antenna():

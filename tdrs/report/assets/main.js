@@ -24,7 +24,7 @@ function showChosen() {
   const panel = byId("chosen"), request = requestById.get(timeline.chosen);
   panel.replaceChildren();
   if (!request) {
-    element("p", "Times are UTC. Drag to zoom. Choose a service, or a request below, to see its window and visibility.", panel).className = "hint";
+    element("p", "Times are UTC. Drag, or press +, to zoom. Choose a service, or a request below, to see its window and visibility.", panel).className = "hint";
     return;
   }
   element("button", "Clear", panel).onclick = () => choose(null, false);

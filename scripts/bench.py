@@ -1,0 +1,51 @@
+"""Measure the figures of docs/benchmarks.md again, and write them into the page.
+
+Usage: python scripts/bench.py [SECTION]...
+"""
+
+import os
+import platform
+import re
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import bench_plans
+import bench_speed
+from measure import ROOT, SHARED
+
+PAGE = ROOT / "docs/benchmarks.md"
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    libraries = ", ".join(f"{one} {version(one)}" for one in ("tdrs", "numba", "ortools", "scipy", "sgp4", "skyfield"))
+    return f"Measured on {os.cpu_count()} cores of {name[1] if name else platform.processor()}, with Python {platform.python_version()}, {libraries}."
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        machine,
+        bench_plans.solvers,
+        bench_plans.satnet,
+        bench_plans.repair,
+        bench_speed.catalogue,
+        bench_speed.growth,
+        bench_speed.scale,
+    )
+}
+
+
+def main(names):
+    if not SHARED.is_dir() or set(names) - SECTIONS.keys():
+        sys.exit(f"This needs the outside data in ../shared. The sections are: {', '.join(SECTIONS)}.")
+    for name in names or SECTIONS:
+        print(text := SECTIONS[name](), end="\n\n", flush=True)
+        before, _, rest = PAGE.read_text("utf-8").partition(opening := f"<!-- {name} -->\n")
+        PAGE.write_text(f"{before}{opening}{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,132 @@
+"""Time and memory, each beside a peer that is measured in the same run."""
+
+import json
+import re
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from measure import DAY, SHARED, command, least_s, relay_day, run, table
+from sgp4.api import SatrecArray
+
+import tdrs
+from tdrs.visibility.motion import julian, sgp4_model
+from tdrs.visibility.scan import STEP_S
+
+CATALOGUE, CATALOGUE_DAY = SHARED / "data/elements/active-2026-03.txt", "2026-03-22"
+RELAYS = ("TDRS 12", "TDRS 11", "TDRS 7")
+BASELINE_OBJECTS = 20
+
+
+def catalogue():
+    orbits, horizon = tdrs.read_orbits(CATALOGUE), tdrs.Horizon.of_days(CATALOGUE_DAY)
+    script = SHARED / "reference/skyfield_baseline.py"
+    baseline = run(sys.executable, script, CATALOGUE, CATALOGUE_DAY, 1, *RELAYS, "--limit", BASELINE_OBJECTS)
+    peer_s = float(re.findall(r"\d+\.\d+", baseline.output.splitlines()[-1])[-1]) / BASELINE_OBJECTS
+    grid = julian(np.arange(horizon.start_s, horizon.end_s + 1.0, STEP_S))
+    batches = [
+        SatrecArray([sgp4_model(one) for one in orbits[first : first + 128]]) for first in range(0, len(orbits), 128)
+    ]
+    bare_s = least_s(lambda: [batch.sgp4(*grid)[0].any() for batch in batches], 1)
+    rows = []
+    for days in (1, 7):
+        options = ("--day", CATALOGUE_DAY, "--days", days, "--skip-bad", *(f"--relay={name}" for name in RELAYS))
+        with tempfile.TemporaryDirectory() as folder:
+            cost = command("visibility", "--tle", CATALOGUE, *options, cwd=folder)
+        ratios = (
+            f"{peer_s * len(orbits) * days / cost.cpu_s:,.0f} times less",
+            f"{cost.cpu_s / bare_s / days:.1f} times more",
+        )
+        rows.append((days, f"{cost.wall_s:.1f}", f"{cost.cpu_s:.1f}", f"{cost.megabytes:.0f}", *ratios))
+    return table(("days", "wall (s)", "CPU (s)", "memory (MB)", "CPU against Skyfield", "CPU against bare SGP4"), rows)
+
+
+def _generated(count, days):
+    horizon = tdrs.Horizon.of_days(DAY, days)
+    windows = list(tdrs.find_windows(tdrs.demo_orbits(horizon), horizon))
+    return tdrs.Problem(windows, tdrs.generate_requests(windows, horizon, count), horizon)
+
+
+def growth():
+    def row(name, unit, small, large, digits=2):
+        return name, unit, f"{small:,.{digits}f}", f"{large:,.{digits}f}", f"{large / small:.1f}"
+
+    def plan_s(problem):
+        return least_s(lambda: tdrs.solve(problem))
+
+    day = relay_day("short-800")
+    days = [
+        replace(one, id=f"{one.id}-{n}", earliest_s=one.earliest_s + n * 86_400, latest_s=one.latest_s + n * 86_400)
+        for n in range(10)
+        for one in day.requests
+    ]
+    windows = [
+        one._replace(start_s=one.start_s + n * 86_400, end_s=one.end_s + n * 86_400)
+        for n in range(10)
+        for one in day.windows
+    ]
+    rows = [
+        row(
+            "TSCBT: `short-800`, and the same on ten days",
+            "s",
+            plan_s(day),
+            plan_s(tdrs.Problem(windows, days, tdrs.Horizon.of_days(DAY, 10))),
+        )
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        path, reading_s, searches = Path(folder, "table.csv"), [], []
+        for count in (20_000, 200_000):
+            tdrs.write_requests(path, _generated(count, 7).requests)
+            reading_s.append(least_s(lambda: tdrs.read_requests(path)))
+        tdrs.solve(day, tdrs.Settings(iterations=1))  # Fills the cache of compiled code.
+        for count, length in ((800, 1), (5600, 7)):
+            tdrs.write_problem(folder, _generated(count, length))
+            cost = command("plan", "--improve", 10, "--json", cwd=folder)
+            searches.append((json.loads(cost.output)["iterations"] / 10, cost.megabytes, cost.wall_s))
+    rows.append(row("Reading 20,000 and 200,000 requests", "s", *reading_s))
+    name = "`plan --improve 10`: a day of 800, and a week of 5,600"
+    for place, (unit, digits) in enumerate((("iterations a second", 0), ("MB", 0), ("s, whole command", 1))):
+        rows.append(row("" if place else name, unit, *(search[place] for search in searches), digits))
+    return table(("work", "unit", "small", "large", "ratio"), rows)
+
+
+def _write_fleet(path, count):
+    """The synthetic constellation as an OMM file."""
+    keys = {
+        "OBJECT_NAME": "name",
+        "NORAD_CAT_ID": "number",
+        "MEAN_MOTION": "mean_motion_rev_day",
+        "ECCENTRICITY": "eccentricity",
+        "INCLINATION": "inclination_deg",
+        "RA_OF_ASC_NODE": "ascending_node_deg",
+        "ARG_OF_PERICENTER": "perigee_deg",
+        "MEAN_ANOMALY": "mean_anomaly_deg",
+        "BSTAR": "bstar",
+    }
+    orbits = tdrs.demo_orbits(tdrs.Horizon.of_days(DAY), count)
+    path.write_text(
+        json.dumps([{"EPOCH": DAY} | {key: getattr(one, name) for key, name in keys.items()} for one in orbits])
+    )
+
+
+def scale():
+    week, relays, rows = ("--day", DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)], []
+    for spacecraft, requests in ((50, 2_000), (500, 20_000)):
+        with tempfile.TemporaryDirectory() as folder:
+            _write_fleet(Path(folder, "fleet.json"), spacecraft)
+            costs = [
+                command("visibility", "--tle", "fleet.json", *week, *relays, "--antennas", 2, cwd=folder),
+                command("generate", *week, "--count", requests, cwd=folder),
+                command("plan", *week, "--json", cwd=folder),
+                command("check", "plan.csv", *week, cwd=folder),
+            ]
+        times_s = [cost.wall_s for cost in costs]
+        figures = (
+            *(f"{time_s:.1f}" for time_s in (*times_s, sum(times_s))),
+            f"{max(cost.megabytes for cost in costs):.0f}",
+        )
+        rows.append((spacecraft, f"{requests:,}", f"{json.loads(costs[2].output)['completed']:,}", *figures))
+    stages = ("visibility (s)", "generate (s)", "plan (s)", "check (s)", "all (s)")
+    return table(("spacecraft", "requests", "completed", *stages, "memory (MB)"), rows)
