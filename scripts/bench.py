@@ -21,7 +21,8 @@ def machine():
     info = Path("/proc/cpuinfo")
     name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     libraries = ", ".join(f"{one} {version(one)}" for one in ("tdrs", "numba", "ortools", "scipy", "sgp4", "skyfield"))
-    return f"Measured on {os.cpu_count()} cores of {name[1] if name else platform.processor()}, with Python {platform.python_version()}, {libraries}."
+    cores = f"{os.cpu_count()} cores of {name[1] if name else platform.processor() or platform.machine()}"
+    return f"Measured on {cores}, with Python {platform.python_version()}, {libraries}."
 
 
 SECTIONS = {

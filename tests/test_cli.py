@@ -10,7 +10,8 @@ import tdrs
 from tests.formats.samples import PLAN, REQUESTS, TLE, WINDOWS
 from tests.support import DAY, ROOT, window
 
-KEYS = "algorithm objective requests completed completed_whole completed_split completion_rate priority_completed service_s utilisation solve_s"
+KEYS = """algorithm objective requests completed completed_whole completed_split completion_rate priority_completed
+    service_s utilisation solve_s"""
 
 
 @pytest.fixture

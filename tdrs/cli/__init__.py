@@ -1,5 +1,6 @@
 """The command line. It parses options, calls the Python API and prints; it decides nothing."""
 
+import gc
 import io
 import signal
 import sys
@@ -57,4 +58,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
     # Leaving by an exception removes half-written drafts and stops the workers.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    gc.set_threshold(100_000, 50, 100)  # By default, half the time of reading a large table goes to the collector.
     app(prog_name="tdrs")

@@ -112,12 +112,14 @@ def clear_of(timelines: Sequence[Timeline], slots: Iterable[Slot], shortest_s: i
     """The parts of the slots that leave room on every line that they hold, in time order."""
     found = []
     for slot in slots:
-        spans = [(slot.start_s, slot.end_s)] if slot.end_s - slot.start_s >= shortest_s else []
+        spans = whole = [slot[:2]]
         for line, before_s, after_s in slot.link.holds:
             if spans and (timeline := timelines[line]).owners:
-                spans = [gap for span in spans for gap in timeline.gaps(*span, before_s, after_s, shortest_s)]
-        for start_s, end_s in spans:
-            found.append(Slot(start_s, end_s, slot.link))
+                spans = timeline.gaps(spans, before_s, after_s, shortest_s)
+        if spans != whole:
+            found += [Slot(start_s, end_s, slot.link) for start_s, end_s in spans]
+        elif slot.end_s - slot.start_s >= shortest_s:
+            found.append(slot)
     return sorted(found)
 
 

@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from tdrs.scheduling.matching import clear_of
 from tdrs.scheduling.model import Bookings, Job, Model, Slot
@@ -15,6 +16,7 @@ class Schedule:
         self.model = model
         self.bookings: dict[Job, list[Slot]] = {}
         self._timelines = [Timeline() for _ in range(model.lines)]
+        self._reach = cache(_reach)
         for job, pieces in (bookings or {}).items():
             self.book(job, *pieces)
 
@@ -46,6 +48,12 @@ class Schedule:
         """The available set: the job's free slots that are long enough for the piece at hand, in time order."""
         return clear_of(self._timelines, job.slots, length_s)
 
+    def surroundings(self, jobs: Iterable[Job]) -> list[list[int]]:
+        """All that is booked where these jobs could run. While it stays the same, so does what fits there."""
+        return [
+            self._timelines[line].section(start_s, end_s) for job in jobs for line, start_s, end_s in self._reach(job)
+        ]
+
     def blockers(self, piece: Slot) -> set[int]:
         """The numbers of the jobs that stand in a piece's way."""
         found = set()
@@ -65,3 +73,13 @@ class Schedule:
                 near = timeline.overlapping(slot.start_s - before_s, last_s)
                 starts_s.update(end_s + before_s for end_s in timeline.ends_s[near.start : near.stop])
             yield from (slot.part(start_s, length_s) for start_s in sorted(starts_s) if start_s <= last_s)
+
+
+def _reach(job: Job) -> list[tuple[int, int, int]]:
+    """Each line that the job may hold, with the first and the last time at which it may."""
+    spans: dict[int, tuple[int, int]] = {}
+    for start_s, end_s, link in job.slots:
+        for line, before_s, after_s in link.holds:
+            first_s, last_s = spans.get(line, (start_s, end_s))
+            spans[line] = (min(first_s, start_s - before_s), max(last_s, end_s + after_s))
+    return [(line, *span) for line, span in spans.items()]

@@ -4,14 +4,14 @@ Every plan that tdrs makes is settled, which is why replanning with nothing chan
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from tdrs.objectives import Objective, rank
 from tdrs.plan import by_request
 from tdrs.problem import Request
 from tdrs.scheduling import baselines
 from tdrs.scheduling.insertion import Insert, inserter, place_first_fit, whole_slots
-from tdrs.scheduling.model import Job, Slot, pieces_of
+from tdrs.scheduling.model import Bookings, Job, Slot, pieces_of
 from tdrs.scheduling.schedule import Schedule
 from tdrs.scheduling.settings import Algorithm, Settings
 from tdrs.scheduling.splitting import place_anyhow
@@ -29,22 +29,26 @@ def fill(schedule: Schedule, settings: Settings) -> None:
     FILLS[settings.algorithm](schedule, inserter(settings.insertion, settings.seed))
 
 
-def settle(schedule: Schedule, settings: Settings) -> bool:
-    """Fill free time, and let requests displace less important ones for a gain. Return whether anything changed."""
-    before = dict(schedule.bookings)
-    bumper = _Bumper(schedule, settings)
-    fill(schedule, settings)
-    # Greedy does not go by priority alone, so its own plans would not survive this.
-    while settings.algorithm != "greedy" and [job for job in by_priority(schedule.unserved()) if bumper.bump(job)]:
+def settle(schedule: Schedule, settings: Settings, homes: Bookings | None = None) -> bool:
+    """Fill free time, let requests displace less important ones for a gain. Return whether anything changed.
+
+    Given `homes`, even none, split jobs that are not at home are also joined where they fit whole.
+    """
+    before, bumper = dict(schedule.bookings), _Bumper(schedule, settings)
+    while True:
         fill(schedule, settings)
-    return schedule.bookings != before
+        # Greedy does not go by priority alone, so its own plans would not survive bumping.
+        waiting = by_priority(schedule.unserved()) if settings.algorithm != "greedy" else []
+        bumped = [job for job in waiting if bumper.bump(job)]
+        if not bumped and (homes is None or not _join_pieces(schedule, homes, settings.objective)):
+            return schedule.bookings != before
 
 
-def join_pieces(schedule: Schedule, jobs: Iterable[Job], objective: Objective) -> bool:
+def _join_pieces(schedule: Schedule, homes: Bookings, objective: Objective) -> bool:
     """Serve split jobs whole where they now fit at no loss. Return whether any did."""
     joined = False
-    for job in jobs:
-        if len(schedule.bookings.get(job, ())) > 1:
+    for job in schedule.model.jobs:
+        if len(schedule.bookings.get(job, ())) > 1 and schedule.bookings[job] != homes.get(job):
             needed_s = schedule.served_s(job) if objective in ("hours", "fair") else job.min_s
             pieces = schedule.cancel(job)
             slots, length_s = whole_slots(schedule, job)
@@ -68,6 +72,7 @@ class _Bumper:
         self._schedule, self._objective = schedule, settings.objective
         self._place = place_anyhow if settings.algorithm == "tscbt" else place_first_fit
         self._insert = inserter()
+        self._failures: dict[Job, tuple[list[Job], list[list[int]]]] = {}
         self._fixed = by_request(schedule.model.fixed)
         self._by_spacecraft: dict[str, list[Request]] = defaultdict(list)
         for request in schedule.model.problem.due:
@@ -76,10 +81,20 @@ class _Bumper:
     def bump(self, job: Job) -> bool:
         """Serve the job in the place of less important ones, which go elsewhere if they can, if that is a gain."""
         schedule = self._schedule
-        ways = displacements(schedule, job, below=job.weight)
-        if not (way := min(ways, key=lambda way: (len(way[0]), sum(one.weight for one in way[0])), default=None)):
+        if (failure := self._failures.get(job)) and schedule.surroundings(failure[0]) == failure[1]:
             return False
-        victims, piece = way
+        ways = displacements(schedule, job, below=job.weight)
+        way = min(ways, key=lambda way: (len(way[0]), sum(one.weight for one in way[0])), default=None)
+        if way and self._gains(job, *way):
+            return True
+        if not way or self._objective != "fair":  # Evenness depends on the whole plan.
+            involved = [job, *(way[0] if way else ())]
+            self._failures[job] = (involved, schedule.surroundings(involved))
+        return False
+
+    def _gains(self, job: Job, victims: list[Job], piece: Slot) -> bool:
+        """Make the exchange, and take it back unless it is a gain."""
+        schedule = self._schedule
         before = self._rank([job, *victims])
         homes = {victim: schedule.cancel(victim) for victim in victims}
         room = next(slot for slot in schedule.available(job, job.min_s) if slot.contains(piece))

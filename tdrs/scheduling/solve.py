@@ -13,8 +13,11 @@ from tdrs.scheduling.model import Bookings, Model
 from tdrs.scheduling.result import Result
 from tdrs.scheduling.schedule import Schedule
 from tdrs.scheduling.settings import Settings
-from tdrs.scheduling.settle import fill, join_pieces, settle
+from tdrs.scheduling.settle import fill, settle
 from tdrs.summary import summarise
+
+REST_PER_FIRST_PLAN = 4  # Reading, encoding, settling and checking take about this many times the first plan.
+GRACE_S = 0.5
 
 
 def solve(problem: Problem, settings: Settings | None = None, *, progress: Progress = silent) -> Result:
@@ -37,16 +40,19 @@ def refine(
     bookings: Bookings = schedule.bookings
     iterations, interrupted, proven = 0, False, False
     if settings.improve_s or settings.iterations:
+        shortened = _less_the_rest(settings, time.monotonic() - began)
         from tdrs.scheduling.search.run import improve
 
-        bookings, iterations, interrupted, compile_s = improve(model, bookings, homes, settings, progress)
+        bookings, iterations, interrupted, compile_s = improve(model, bookings, homes, shortened, progress)
         began += compile_s
     if settings.exact_s and not interrupted:
         from tdrs.scheduling.exact import solve_exactly
 
         bookings, proven, interrupted = solve_exactly(model, bookings, homes, settings, progress)
     if bookings != schedule.bookings and not interrupted:
-        bookings = _tidied(model, bookings, homes, settings)
+        schedule = Schedule(model, bookings)
+        settle(schedule, settings, homes)
+        bookings = schedule.bookings
 
     plan = in_time_order(model.plan(bookings))
     require_valid(model.problem, plan, now_s)
@@ -64,13 +70,10 @@ def refine(
     return replace(result, solve_s=time.monotonic() - began)
 
 
-def _tidied(model: Model, bookings: Bookings, homes: Bookings, settings: Settings) -> Bookings:
-    schedule = Schedule(model, bookings)
-    settle(schedule, settings)
-    away = [job for job in model.jobs if schedule.bookings.get(job) != homes.get(job)]
-    while join_pieces(schedule, away, settings.objective):
-        settle(schedule, settings)
-    return schedule.bookings
+def _less_the_rest(settings: Settings, first_plan_s: float) -> Settings:
+    """On a large problem the work around the search takes seconds, so up to half of the budget is kept for it."""
+    kept_s = min(settings.improve_s / 2, max(0, REST_PER_FIRST_PLAN * first_plan_s - GRACE_S))
+    return replace(settings, improve_s=settings.improve_s - kept_s)
 
 
 def _with_proof(result: Result, model: Model, proven: bool, progress: Progress) -> Result:

@@ -29,15 +29,21 @@ class Timeline:
         """The positions of the spans that share time with [start_s, end_s)."""
         return range(bisect_right(self.ends_s, start_s), bisect_left(self.starts_s, end_s))
 
-    def gaps(self, start_s: int, end_s: int, before_s: int, after_s: int, shortest_s: int) -> list[Span]:
-        """The parts of [start_s, end_s) in which a service leaves free time before and after it. Reserves nothing."""
-        found = []
-        for index in self.overlapping(start_s - before_s, end_s + after_s):
-            if self.starts_s[index] - after_s - start_s >= shortest_s:
-                found.append((start_s, self.starts_s[index] - after_s))
-            start_s = self.ends_s[index] + before_s
-        if end_s - start_s >= shortest_s:
-            found.append((start_s, end_s))
+    def section(self, start_s: int, end_s: int) -> list[int]:
+        """A copy of all that is known of the spans that share time with [start_s, end_s), to compare with later."""
+        first, end = bisect_right(self.ends_s, start_s), bisect_left(self.starts_s, end_s)
+        return self.starts_s[first:end] + self.ends_s[first:end] + self.owners[first:end]
+
+    def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
+        """The parts of the spans in which a service leaves free time before and after it. Reserves nothing."""
+        starts_s, ends_s, found = self.starts_s, self.ends_s, []
+        for start_s, end_s in spans:
+            for index in range(bisect_right(ends_s, start_s - before_s), bisect_left(starts_s, end_s + after_s)):
+                if starts_s[index] - after_s - start_s >= shortest_s:
+                    found.append((start_s, starts_s[index] - after_s))
+                start_s = ends_s[index] + before_s
+            if end_s - start_s >= shortest_s:
+                found.append((start_s, end_s))
         return found
 
 

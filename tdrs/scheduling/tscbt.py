@@ -18,8 +18,10 @@ def tscbt(schedule: Schedule, insert: Insert) -> None:
 def stage_one(schedule: Schedule, insert: Insert) -> None:
     """By falling priority, place each request whole in its slot of least conflict degree."""
     jobs = by_priority(schedule.unserved())
-    contention = Contention(jobs, [schedule.available(job, job.min_s) for job in jobs], schedule.model.lines)
-    for job in jobs:
+    # Time is only taken here, so a job that does not fit now never will.
+    available = {job: slots for job in jobs if (slots := schedule.available(job, job.min_s))}
+    contention = Contention(list(available), list(available.values()), schedule.model.lines)
+    for job in available:
         contention.withdraw(job)
         slots, length_s = whole_slots(schedule, job)
         if slots:

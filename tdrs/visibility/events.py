@@ -45,7 +45,7 @@ def positive_spans(times_s: Floats, value: Floats, rate: Floats, probe: Probe) -
     found = zip(_sign_changes(times_s, value, rate), _hidden_dips(times_s, value, rate, probe), strict=True)
     brackets = _Brackets._make(map(np.concatenate, found))
     order = np.lexsort((brackets.low_s, brackets.row))
-    brackets = _Brackets(*(column[order] for column in brackets))
+    brackets = _Brackets._make(column[order] for column in brackets)
     roots_s = _solve(brackets, probe)
 
     def edges(at_border: NDArray[np.bool_], border_s: float, chosen: NDArray[np.bool_]) -> tuple[Ints, Floats]:

@@ -90,7 +90,7 @@ def test_a_workbook_with_typed_cells(save):
     rows = [["Title"], [], header, first, ["NA", "S", 1, "2019-05-15 02:00", datetime(2019, 5, 15, 3), 600]]
     assert tdrs.read_requests(save("r.xlsx", workbook(rows, [("A4", "000")]))) == EXPECTED
     first[7] = "=1+1"
-    with pytest.raises(InputError, match="r.xlsx:4: max_pieces"):
+    with pytest.raises(InputError, match=r"r\.xlsx:4: max_pieces"):
         tdrs.read_requests(save("r.xlsx", workbook(rows)))
 
 
@@ -139,7 +139,7 @@ def test_windows_round_inward_and_outages_outward(save):
         outage(0, 61, "X/1"),
         outage(0, 61, "X/2"),
     ]
-    with pytest.raises(InputError, match="o.csv:2: the antenna 'X/3'"):
+    with pytest.raises(InputError, match=r"o\.csv:2: the antenna 'X/3'"):
         read_outages(save("o.csv", f"antenna,start,end\nX/3,{span}"), relays)
 
 

@@ -10,7 +10,7 @@ from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem,
 
 @pytest.mark.parametrize("batch", range(10))
 def test_tiny_problems_against_brute_force(batch):
-    """300 problems: the exact model equals brute force, the bound is not below it, and the search nearly always is it."""
+    """On 300 problems the exact model equals brute force, the search nearly always does, and the bound is no less."""
     misses = []
     for seed in range(30 * batch, 30 * batch + 30):
         case, objective = random_problem(seed, requests=5, length_s=8), OBJECTIVES[seed % 5]

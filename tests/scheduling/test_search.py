@@ -38,7 +38,8 @@ def test_the_running_plan_is_valid_and_its_score_is_the_plain_one(seed, objectiv
         elif objective != "strict":
             units = {"completed": (1, scale), "priority": (scale, 1), "hours": (1, 1)}[objective]
             assert (score[:2] / units).tolist() == pytest.approx(head)
-        assert (found := merit(model, objective, chain.best(), homes))[: len(head)] >= best[: len(head)]
+        found = merit(model, objective, chain.best(), homes)
+        assert found[: len(head)] >= best[: len(head)]
         assert found[: len(head)] >= tuple(head)
         best = found
 
