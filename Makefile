@@ -1,0 +1,64 @@
+# make plan [TLE=sats.txt] [DAY=2019-05-15] [REQUESTS=requests.csv] [IMPROVE=10]
+# Without TLE the constellation is synthetic, and so are the requests without REQUESTS.
+
+PYTHON ?= python3
+DAY ?= $(if $(TLE),,2019-05-15)
+
+BIN := .venv/bin
+SOURCE := $(shell find tdrs -type f -not -path '*/__pycache__/*')
+HORIZON = $(if $(DAY),--day "$(DAY)")
+ORBITS = $(if $(TLE),--tle "$(TLE)",--demo)
+INPUTS = $(HORIZON) --windows out/windows.csv --requests "$(or $(REQUESTS),out/requests.csv)"
+
+.PHONY: plan test lint bench picture FORCE
+.DELETE_ON_ERROR:
+
+plan: out/report.html
+	@echo "The plan is out/plan.csv, and its report is out/report.html."
+
+test: .venv/dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/dev
+	$(BIN)/python scripts/bench.py
+
+picture: .venv/dev
+	$(BIN)/python scripts/picture.py
+
+out/windows.csv: out/.orbits $(SOURCE) | .venv/base
+	$(BIN)/tdrs visibility $(ORBITS) $(HORIZON) --out $@
+
+out/requests.csv: out/windows.csv
+	$(BIN)/tdrs generate $(HORIZON) --windows $< --out $@
+
+out/plan.csv: out/windows.csv $(if $(REQUESTS),,out/requests.csv) out/.planning
+	$(BIN)/tdrs plan $(INPUTS) $(if $(IMPROVE),--improve $(IMPROVE)) --out $@
+
+out/check.txt: out/plan.csv
+	$(BIN)/tdrs check $< $(INPUTS) > $@; status=$$?; cat $@; exit $$status
+
+out/report.html: out/plan.csv out/check.txt
+	$(BIN)/tdrs report $< $(INPUTS) --out $@
+
+# A stamp holds some values and a file's checksum. It changes, and so rebuilds what follows, only when they do.
+stamp = mkdir -p out; { echo "$(1)"; cksum "$(2)" || true; } > $@.new 2>&1; cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+out/.orbits: FORCE
+	@$(call stamp,$(DAY),$(TLE))
+
+out/.planning: FORCE
+	@$(call stamp,$(IMPROVE),$(REQUESTS))
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
