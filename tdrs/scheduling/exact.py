@@ -132,6 +132,9 @@ class _Attempt:
         solver.parameters.num_workers = min(worker_count(self._settings.workers), worker_count(None))
         solver.parameters.random_seed = self._settings.seed % (1 << 31)
         solver.parameters.catch_sigint_signal = False
+        # On few cores CP-SAT would leave out its fullest relaxation, and then fails to prove even tiny optima.
+        solver.parameters.extra_subsolvers.append("max_lp")
+        solver.parameters.linearization_level = 2
         solver.parameters.absolute_gap_limit = 0  # Its gap is a float, which cannot tell large whole numbers apart.
         return solver
 

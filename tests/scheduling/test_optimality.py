@@ -58,7 +58,9 @@ CHOICES = {
 @pytest.mark.parametrize("solver", [{"iterations": 5000}, {"exact_s": 20}], ids=str)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_each_objective_chooses_differently(objective, solver):
-    assert {one.request for one in solved(PAPER, objective=objective, **solver).plan} == CHOICES[objective]
+    result = solved(PAPER, objective=objective, **solver)
+    assert {one.request for one in result.plan} == CHOICES[objective]
+    assert result.optimal is (True if "exact_s" in solver else None)
 
 
 def test_an_optimum_that_needs_two_pieces_in_one_window():
