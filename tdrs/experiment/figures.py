@@ -58,6 +58,7 @@ def _figure(table: Any, sweep: Sweep) -> Figure:
             )
         axes.set_title(title, fontsize=11)
         axes.set_yscale("log" if column == "solve_s" else "linear")
+        axes.tick_params(labelsize=8)
         axes.grid(color="#e8ecf0")
         axes.spines[["top", "right"]].set_visible(False)
         if len(sweep.values) > 1:
@@ -68,8 +69,9 @@ def _figure(table: Any, sweep: Sweep) -> Figure:
         *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(METHODS), frameon=False
     )
     base = sweep.base
+    varied = f"Varying the {sweep.label} of a" if len(sweep.values) > 1 else "A"
     figure.suptitle(
-        f"{sweep.name.capitalize()}: synthetic days, from {base.requests} requests of about {base.duration_s:,} s. "
+        f"{varied} synthetic day with {base.requests} requests of about {base.duration_s:,} s. "
         f"Means of {table.seed.nunique()} seeds, with 95% confidence intervals."
     )
     return figure
@@ -88,4 +90,6 @@ def _plot(axes: Axes, groups: Any, method: str, place: int | None) -> None:
         markersize=4,
         capsize=3,
         linewidth=1.2,
+        # TSCBT often lies on HA-MCD, which then shows through its dashes.
+        **({"linestyle": "--", "zorder": 3} if method == "tscbt" else {}),
     )

@@ -169,7 +169,7 @@ def csv_rows(text: str, separator: str, file: str, skip: int = 0) -> Iterator[Ro
             if len(cells) > limits.COLUMNS and any(cells[limits.COLUMNS :]):
                 raise refusal(f"has more than the limit of {limits.COLUMNS:,} columns", "Delete some.", file, line)
             if any(trimmed := [cell.strip() for cell in cells[: limits.COLUMNS]]):
-                yield line, trimmed
+                yield line, tuple(trimmed)  # The garbage collector stops visiting a tuple of strings.
             line = skip + reader.line_num + 1
     except csv.Error as error:
         remedy = "Close the quote; inside quotes, write a quote twice."

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -12,7 +13,7 @@ from tdrs.errors import InputError, refusal
 from tdrs.formats.numbers import Exact
 from tdrs.formats.text import plain_spaces
 
-Row = tuple[int, list[str]]
+Row = tuple[int, Sequence[str]]
 """A line number and its cells."""
 
 
@@ -49,7 +50,7 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[Row]]:
 def _rows(values: Any, formulas: Any, file: str) -> list[Row]:
     values.reset_dimensions()  # Some writers state a wrong size, which would cut the sheet short.
     formulas.reset_dimensions()
-    rows = []
+    rows: list[Row] = []
     for line, (cells, sources) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
         if line > limits.ROWS:
             raise refusal(f"has more than the limit of {limits.ROWS:,} rows", "Split it.", file)
