@@ -54,4 +54,6 @@ def test_the_api_example(capsys):
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / path).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text("utf-8").lower()
+        if anchor:
+            text = (page.parent / path).read_text("utf-8").lower().replace("'", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in text

@@ -91,5 +91,6 @@ def _plot(axes: Axes, groups: Any, method: str, place: int | None) -> None:
         capsize=3,
         linewidth=1.2,
         # TSCBT often lies on HA-MCD, which then shows through its dashes.
-        **({"linestyle": "--", "zorder": 3} if method == "tscbt" else {}),
+        linestyle="--" if method == "tscbt" else "-",
+        zorder=3 if method == "tscbt" else 2,
     )
