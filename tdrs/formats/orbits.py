@@ -47,7 +47,7 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
         raise refusal("is an HTML web page, not orbits", _FORMS, file, 1)
     if re.match(r"<[?!]|<(\w+:)?(ndm|omm|oem)\b", head):
         return _parse_xml(text, file)
-    if re.match(r'\[\s*[\[{\]]|\{\s*["}]', head):
+    if re.match(r'(//.*\n)*(\[\s*[\[{\]]|\{\s*["}])', head):
         return omm.parse_omm(omm.json_records(parse_json(text, file)), file)
     if re.search(r"^[ \t]*CCSDS_OEM_VERS", head, re.MULTILINE):
         from tdrs.formats import oem  # It needs Skyfield, which is slow to load.

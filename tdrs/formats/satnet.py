@@ -54,7 +54,7 @@ def _request(track: JsonObject) -> Request:
     duration_s = round(float(track["duration"]) * 3600)
     return Request(
         clean_name(str(track["track_id"])),
-        clean_name(str(track["subject"])),
+        clean_name(str(track["subject"]).removesuffix(".0")),
         1,
         math.ceil(_unix_s(track["time_window_start"])),
         math.floor(_unix_s(track["time_window_end"])),

@@ -13,9 +13,11 @@ from tdrs.formats.times import parse_time, require_in_order, settle_orders
 from tdrs.formats.workbook import Row
 from tdrs.problem import Window, relay_in
 
-_HEADER = re.compile(r"^.{0,2000}?start time ?\(.*stop time ?\(.*$", re.IGNORECASE | re.MULTILINE)
-_EDGE = re.compile(r"(start|stop) time ?\((.*)\)", re.IGNORECASE)
-_STATISTIC = re.compile(r"(min|max|mean|total) |(global |section )?statistics|-+$", re.IGNORECASE)
+_HEADER = re.compile(r"^(?=.{0,2000}?start time ?[(（])(?=.{0,2000}?stop time ?[(（]).*$", re.IGNORECASE | re.MULTILINE)
+_EDGE = re.compile(r"(start|stop) time ?[(（](.*)[)）]", re.IGNORECASE)
+_STATISTIC = re.compile(r"(min|max|mean|total) |(global |section )?statistics", re.IGNORECASE)
+_SEPARATOR = re.compile(r'time ?[(（]\w[^)）]{0,20}[)）]"? *([,;\t])', re.IGNORECASE)
+_CLOCK = re.compile(r"\d:\d\d:\d\d")
 _NO_ACCESS = "no access found"
 
 
@@ -46,10 +48,9 @@ def read_access_report(
 def parse_access_report(
     text: str, file: str, spacecraft: Sequence[str] = (), antennas: Sequence[str] = (), relay_first: bool = False
 ) -> list[Window]:
-    if not is_access_report(text):
+    if not is_access_report(text) or not (blocks := _blocks(_rows(text, file), file)):
         remedy = "Export an Access report with the columns Start Time (UTCG) and Stop Time (UTCG)."
         raise refusal("is not an STK access report", remedy, file, 1)
-    blocks = _blocks(_rows(text, file), file)
     users = _names(blocks, spacecraft, "--spacecraft", int(relay_first), file)
     dishes = _names(blocks, antennas, "--antenna", int(not relay_first), file)
     orders = settle_orders(cell for block in blocks for _, *cells in block.edges for cell in cells)
@@ -78,8 +79,8 @@ def parse_access_report(
 
 def _rows(text: str, file: str) -> Iterator[Row]:
     header = _HEADER.search(text)
-    if separator := next((mark for mark in ",;\t" if header and mark in header[0]), None):
-        yield from csv_rows(text, separator, file)
+    if header and (separator := _SEPARATOR.search(header[0])):
+        yield from csv_rows(text, separator[1], file)
     else:
         lines = enumerate(text.split("\n"), 1)
         yield from ((number, re.split(r"\s{2,}", line.strip())) for number, line in lines if line.strip())
@@ -101,14 +102,23 @@ def _blocks(rows: Iterator[Row], file: str) -> list[_Block]:
         elif "-To-" in cells[0]:
             # The report's title has this form too, but ends in ":  Access Summary Report".
             pair, columns = ("" if any(cells[1:]) or ":" in cells[0] else cells[0]), {}
-        elif _STATISTIC.match(cells[0]) or not any(character.isdigit() for character in "".join(cells)):
+        elif _is_remark(cells):
             continue
         elif columns and len(cells) >= width:
             blocks[-1].edges.append((line, cells[columns["start"]], cells[columns["stop"]]))
-        elif blocks and not _is_stamp(cells):
+        elif not _is_stamp(cells) and (blocks or sum(bool(_CLOCK.search(cell)) for cell in cells) >= 2):
             remedy = "Export the report again; it may have been cut short."
             raise refusal(f"the row {quoted('  '.join(cells))} does not match a header", remedy, file, line)
     return blocks
+
+
+def _is_remark(cells: Sequence[str]) -> bool:
+    """A statistic, a comment or a line of words."""
+    return (
+        any(map(_STATISTIC.match, cells))
+        or cells[0].startswith("# ")
+        or not any(character.isdigit() for character in "".join(cells))
+    )
 
 
 def _is_stamp(cells: Sequence[str]) -> bool:

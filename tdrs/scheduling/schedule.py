@@ -34,10 +34,6 @@ class Schedule:
                 self._timelines[line].remove(piece.start_s - before_s)
         return pieces
 
-    def rebook(self, job: Job, pieces: Iterable[Slot]) -> None:
-        self.cancel(job)
-        self.book(job, *pieces)
-
     def unserved(self) -> list[Job]:
         return [job for job in self.model.jobs if job not in self.bookings and job.slots]
 

@@ -189,6 +189,26 @@ def test_stk_csv_needs_its_pairs_named(tdrs_cli, save):
     assert tdrs.read_windows("windows.csv") == [window(601, 3600, "X/1"), window(7200, 10_800, "X/2")]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        samples.STK_TEXT.replace("Duration (sec)", "Duration (sec, total)"),
+        samples.STK_TEXT.replace("(UTCG)", "（UTCG）"),
+        f"No Access Found\n# Exported: 2019-05-15\n{samples.STK_CSV}",
+        "\n".join(",".join(reversed(line.split(","))) for line in samples.STK_CSV.splitlines()),
+    ],
+    ids=["comma in a heading", "wide brackets", "comment", "reversed columns"],
+)
+def test_stk_reports_that_were_touched_up(save, text):
+    windows = tdrs.read_access_report(save("a.txt", text), spacecraft=["S"], antennas=["{n}"])
+    assert [one.end_s - one.start_s for one in windows] == [2999, 3600]
+
+
+def test_stk_rows_that_lost_their_header_are_not_dropped(save):
+    with pytest.raises(InputError, match="does not match a header"):
+        tdrs.read_windows(save("a.txt", samples.STK_TEXT.replace("Start Time", "Start", 1)))
+
+
 def test_stk_local_time_is_refused(save):
     with pytest.raises(InputError, match="UTCG"):
         tdrs.read_windows(save("a.txt", samples.STK_TEXT.replace("UTCG", "LCLG")))
