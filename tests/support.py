@@ -3,6 +3,8 @@
 import random
 from pathlib import Path
 
+import pytest
+
 import tdrs
 from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Window
 
@@ -32,8 +34,14 @@ def problem(windows, requests, outages=(), **rules):
     return Problem(windows, requests, DAY, outages, Rules(**rules))
 
 
-def solved(problem, **settings):
-    result = tdrs.solve(problem, Settings(**settings))
+def settings_of(**options):
+    if options.get("exact_s"):
+        pytest.importorskip("ortools", reason="OR-Tools is not installed for this Python")
+    return Settings(**options)
+
+
+def solved(problem, **options):
+    result = tdrs.solve(problem, settings_of(**options))
     assert tdrs.check_plan(problem, result.plan).violations == ()
     return result
 

@@ -146,3 +146,8 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"pandas", "skyfield", "numpy", "numba", "ortools", "plotly", "dask", "scipy"}
+
+
+def test_without_or_tools_exact_says_what_to_install(tdrs_cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    assert "pip install ortools" in tdrs_cli("plan --exact 1", status=2).stderr

@@ -1,6 +1,7 @@
 """How to plan."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Literal, get_args
 
 from tdrs import limits
@@ -43,3 +44,6 @@ class Settings:
         require_between("--workers", 1 if self.workers is None else self.workers, 1, limits.WORKERS)
         if self.improve_s and self.iterations:
             raise refusal("both --improve and --iterations are given", "Keep one: seconds, or a count that repeats.")
+        if self.exact_s and not find_spec("ortools"):
+            remedy = "Run pip install ortools; if there is none for this Python yet, use --improve with --bound."
+            raise refusal("--exact needs OR-Tools, which is not installed", remedy)

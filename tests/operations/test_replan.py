@@ -4,16 +4,28 @@ from dataclasses import replace
 import pytest
 
 import tdrs
-from tdrs import InputError, Settings
+from tdrs import InputError
 from tdrs.objectives import rank
 from tdrs.scheduling.settings import ALGORITHMS
-from tests.support import OBJECTIVES, T0, benchmark, outage, piece, problem, random_problem, request, solved, window
+from tests.support import (
+    OBJECTIVES,
+    T0,
+    benchmark,
+    outage,
+    piece,
+    problem,
+    random_problem,
+    request,
+    settings_of,
+    solved,
+    window,
+)
 
 BOTH = [window(), window(antenna="B")]
 
 
 def replanned(case, plan, now_s, locks=(), **settings):
-    revision = tdrs.replan(case, plan, T0 + now_s, Settings(**settings), locks=locks)
+    revision = tdrs.replan(case, plan, T0 + now_s, settings_of(**settings), locks=locks)
     assert tdrs.check_plan(case, revision.result.plan, now_s=T0 + now_s).violations == ()
     return revision.result.plan, {change.request: change.kind for change in revision.changes}
 
