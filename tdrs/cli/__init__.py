@@ -1,5 +1,6 @@
 """The command line. It parses options, calls the Python API and prints; it decides nothing."""
 
+import atexit
 import gc
 import io
 import signal
@@ -59,4 +60,5 @@ def main() -> None:
     # Leaving by an exception removes half-written drafts and stops the workers.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     gc.set_threshold(100_000, 50, 100)  # By default, half the time of reading a large table goes to the collector.
+    atexit.register(gc.freeze)  # Collecting numba's objects at exit would take a third of a second.
     app(prog_name="tdrs")

@@ -142,15 +142,14 @@ def workbook_table(data: bytes, file: str, layout: Layout) -> Table:
 
 def text_table(text: str, file: str, layout: Layout) -> Table:
     lines = text.split("\n", 10 * HEADER_SEARCH_ROWS)[: 10 * HEADER_SEARCH_ROWS]
-    found = [
-        (layout.score(line.split(separator, limits.COLUMNS)), -number, separator)
-        for number, line in enumerate(lines)
-        for separator in SEPARATORS
-        if separator in line
-    ]
-    _, place, separator = max(found, key=lambda one: one[:2], default=(0, 0, ","))
+    best, place, separator = -1, 0, ","
+    for (number, line), mark in itertools.product(enumerate(lines), SEPARATORS):
+        if mark in line and (score := layout.score(line.split(mark, limits.COLUMNS))) > best:
+            best, place, separator = score, number, mark
+        if best == len(layout.required):
+            break
     # Titles are prose, and need not keep CSV's rules for quotes.
-    rows = list(csv_rows(text, separator, file, skip=-place))
+    rows = list(csv_rows(text, separator, file, skip=place))
     return Table(file, layout, rows, usual_mark="." if separator == "," else None)
 
 
