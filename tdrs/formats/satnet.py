@@ -53,8 +53,8 @@ def _tracks(document: Any, week: str, file: str) -> list[JsonObject]:
 def _request(track: JsonObject) -> Request:
     duration_s = round(float(track["duration"]) * 3600)
     return Request(
-        clean_name(str(track["track_id"])),
-        clean_name(str(track["subject"]).removesuffix(".0")),
+        _name(track["track_id"]),
+        _name(track["subject"]),
         1,
         math.ceil(_unix_s(track["time_window_start"])),
         math.floor(_unix_s(track["time_window_end"])),
@@ -65,6 +65,11 @@ def _request(track: JsonObject) -> Request:
         align_s=round(float(track["setup_time"]) * 60),
         reset_s=round(float(track["teardown_time"]) * 60),
     )
+
+
+def _name(value: Any) -> str:
+    """Some JSON writers turn the number 521 into 521.0. Text stays as typed."""
+    return clean_name(str(int(value) if isinstance(value, float) and value.is_integer() else value))
 
 
 def _windows(track: JsonObject, request: Request) -> Iterator[Window]:

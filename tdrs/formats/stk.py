@@ -16,6 +16,7 @@ from tdrs.problem import Window, relay_in
 _HEADER = re.compile(r"^(?=.{0,2000}?start time ?[(（])(?=.{0,2000}?stop time ?[(（]).*$", re.IGNORECASE | re.MULTILINE)
 _EDGE = re.compile(r"(start|stop) time ?[(（](.*)[)）]", re.IGNORECASE)
 _STATISTIC = re.compile(r"(min|max|mean|total) |(global |section )?statistics", re.IGNORECASE)
+_STATISTIC_LABEL = re.compile(r"(min|max|mean|total) duration", re.IGNORECASE)
 _SEPARATOR = re.compile(r'time ?[(（]\w[^)）]{0,20}[)）]"? *([,;\t])', re.IGNORECASE)
 _CLOCK = re.compile(r"\d:\d\d:\d\d")
 _NO_ACCESS = "no access found"
@@ -113,9 +114,10 @@ def _blocks(rows: Iterator[Row], file: str) -> list[_Block]:
 
 
 def _is_remark(cells: Sequence[str]) -> bool:
-    """A statistic, a comment or a line of words."""
+    """A statistic, a comment or a line of words. Past the first cell only a whole label counts: names stand there."""
     return (
-        any(map(_STATISTIC.match, cells))
+        bool(_STATISTIC.match(cells[0]))
+        or any(map(_STATISTIC_LABEL.fullmatch, cells))
         or cells[0].startswith("# ")
         or not any(character.isdigit() for character in "".join(cells))
     )

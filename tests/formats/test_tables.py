@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import subprocess
 import sys
 from datetime import datetime, timedelta
@@ -207,6 +208,18 @@ def test_stk_reports_that_were_touched_up(save, text):
 def test_stk_rows_that_lost_their_header_are_not_dropped(save):
     with pytest.raises(InputError, match="does not match a header"):
         tdrs.read_windows(save("a.txt", samples.STK_TEXT.replace("Start Time", "Start", 1)))
+
+
+def test_an_stk_row_that_names_something_like_a_statistic_is_kept(save):
+    text = samples.STK_CSV.replace('(sec)"', '(sec)","To Object"').replace(",3600.000", ",3600.000,Max Valier")
+    text = text.replace("750,3000.500", "750,3000.500,East")
+    assert len(tdrs.read_access_report(save("a.csv", text), spacecraft=["S"], antennas=["{n}"])) == 2
+
+
+@pytest.mark.parametrize(("subject", "name"), [(521, "521"), (521.0, "521"), ("Probe 2.0", "Probe 2.0")])
+def test_a_satnet_subject_is_a_whole_number_or_stays_as_typed(save, subject, name):
+    path = save("p.json", json.dumps({"W20_2019": [samples.TRACK | {"subject": subject}]}))
+    assert tdrs.read_satnet(path, "W20_2019").requests[0].spacecraft == name
 
 
 def test_stk_local_time_is_refused(save):
