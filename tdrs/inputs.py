@@ -44,8 +44,7 @@ def load_problem(
     horizon = horizon_of(windows, day, days, file)
     if isinstance(requests, str | os.PathLike):
         requests = read_requests(requests, windows, skip_bad=skip_bad)
-    relays = {window.antenna: window.relay for window in windows}
-    down = read_outages(outages, relays) if outages is not None else ()
+    down = () if outages is None else read_outages(outages, {window.antenna: window.relay for window in windows})
     return Problem(_admitted(windows, network) if network else windows, requests, horizon, down, rules)
 
 

@@ -5,7 +5,7 @@ import uuid
 
 from icalendar import Calendar, Event, vText
 
-from tdrs.clock import format_span, to_datetime
+from tdrs.clock import DAY_S, format_span, to_datetime
 from tdrs.export.extract import Extract
 
 
@@ -23,7 +23,7 @@ def render(extract: Extract) -> bytes:
     for number, piece in extract.pieces:
         # A moved piece keeps its id, so that importing a new plan updates the event and does not double it.
         request = extract.problem.request_by_id.get(piece.request)
-        key = json.dumps([piece.request, piece.spacecraft, number, (request.earliest_s if request else 0) // 86_400])
+        key = json.dumps([piece.request, piece.spacecraft, number, (request.earliest_s if request else 0) // DAY_S])
         event = Event()
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, key)))
         event.add("dtstamp", to_datetime(extract.now_s or extract.problem.horizon.start_s))

@@ -31,13 +31,15 @@ class Timeline:
 
     def section(self, start_s: int, end_s: int) -> list[int]:
         """A copy of all that is known of the spans that share time with [start_s, end_s), to compare with later."""
-        first, end = bisect_right(self.ends_s, start_s), bisect_left(self.starts_s, end_s)
-        return self.starts_s[first:end] + self.ends_s[first:end] + self.owners[first:end]
+        hit = self.overlapping(start_s, end_s)
+        part = slice(hit.start, hit.stop)
+        return self.starts_s[part] + self.ends_s[part] + self.owners[part]
 
     def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
         """The parts of the spans in which a service leaves free time before and after it. Reserves nothing."""
         starts_s, ends_s, found = self.starts_s, self.ends_s, []
         for start_s, end_s in spans:
+            # `overlapping`, written out: this is the solvers' innermost loop.
             for index in range(bisect_right(ends_s, start_s - before_s), bisect_left(starts_s, end_s + after_s)):
                 if starts_s[index] - after_s - start_s >= shortest_s:
                     found.append((start_s, starts_s[index] - after_s))
