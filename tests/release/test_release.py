@@ -1,0 +1,101 @@
+"""The two promises: programs written against a release keep working, and its files still open.
+
+`1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. They are never edited.
+"""
+
+import json
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pytest
+
+import tdrs
+from tests.release.surface import surface
+
+HERE = Path(__file__).parent
+THEN, NOW = json.loads((HERE / "1.0.0.json").read_text()), surface()
+RULES = "--day 2019-05-15 --network network.toml"
+
+
+def assert_accepts_the_same_calls(old, new):
+    by_name = {one["name"]: one for one in new}
+    positional = [one["name"] for one in old if one["kind"] == "POSITIONAL_OR_KEYWORD"]
+    assert [one["name"] for one in new[: len(positional)]] == positional
+    for was in old:
+        now = by_name.pop(was["name"])
+        assert now["kind"] == was["kind"]
+        assert now["required"] <= was["required"]
+        assert "default" not in was or now["default"] == was["default"]
+    assert not [name for name, added in by_name.items() if added["required"]]
+
+
+@pytest.mark.parametrize("name", THEN["signatures"])
+def test_public_names_keep_their_signatures_and_members(name):
+    assert_accepts_the_same_calls(THEN["signatures"][name], NOW["signatures"][name])
+    for member, parameters in THEN["members"].get(name, {}).items():
+        assert_accepts_the_same_calls(parameters, NOW["members"][name][member])
+    assert NOW["tuples"].get(name) == THEN["tuples"].get(name), "one more field would break unpacking"
+
+
+@pytest.mark.parametrize("command", THEN["commands"])
+def test_commands_keep_their_flags(command):
+    by_name = {one["name"]: one for one in NOW["commands"][command]}
+    for was in THEN["commands"][command]:
+        now = by_name.pop(was["name"])
+        assert now["flag"] == was["flag"]
+        assert now["required"] <= was["required"]
+        assert now["repeats"] >= was["repeats"]
+        assert set(now["choices"]) >= set(was["choices"])
+    assert not [name for name, added in by_name.items() if added["required"]]
+
+
+@pytest.fixture
+def stored(folder):
+    shutil.copytree(HERE / "files", folder, dirs_exist_ok=True)
+
+
+@pytest.mark.usefixtures("stored")
+def test_stored_tables_open_whole_and_plan_as_they_did(tdrs_cli, recwarn):
+    for name, read, write in (
+        ("windows.csv", tdrs.read_windows, tdrs.write_windows),
+        ("requests.csv", tdrs.read_requests, tdrs.write_requests),
+        ("plan.csv", tdrs.read_plan, tdrs.write_plan),
+    ):
+        write("again.csv", read(name))
+        assert Path("again.csv").read_bytes() == Path(name).read_bytes()
+    assert tdrs.read_plan("plan.xlsx") == tdrs.read_plan("plan.csv")
+    assert tdrs.read_requests("plan.xlsx") == tdrs.read_requests("requests.csv")
+    assert not recwarn
+    tdrs_cli(f"check replan.csv {RULES} --outages outages.csv --now 2019-05-15T14:30:00Z")
+    printed = json.loads(tdrs_cli(f"plan {RULES} --out again.csv --json").stdout)
+    assert Path("again.csv").read_bytes() == Path("plan.csv").read_bytes()
+    for key, value in json.loads(Path("printed.json").read_text()).items():
+        assert key == "solve_s" or printed[key] == value
+
+
+@pytest.mark.usefixtures("stored")
+def test_stored_names_that_look_like_formulas_read_the_same():
+    assert [one.id for one in tdrs.read_requests("names.csv")] == ["=1+1", "'=1+1", "-5", "@x", "'a", "#1", "007"]
+
+
+@pytest.mark.usefixtures("stored")
+def test_a_stored_experiment_is_not_run_again():
+    before, stages = Path("experiment/results.csv").read_bytes(), set()
+    tdrs.run_experiment("experiment", quick=True, seeds=1, workers=1, progress=lambda stage, *_: stages.add(stage))
+    assert stages == {"Drawing"}
+    assert Path("experiment/results.csv").read_bytes() == before
+
+
+@pytest.mark.usefixtures("stored")
+def test_a_program_that_treats_tables_as_lists_and_records_as_dataclasses():
+    windows, requests = tdrs.read_windows("windows.csv"), tdrs.read_requests("requests.csv")
+    windows.sort(key=lambda window: window.start_s)
+    requests.append(replace(requests[0], id="again"))
+    problem = tdrs.Problem(windows, requests, tdrs.Horizon.of_days("2019-05-15"))
+    assert (problem.windows, problem.requests, problem.outages) == (windows, requests, ())
+    fewer = replace(problem, windows=problem.windows[1:] + windows[:1], requests=problem.requests[1:] + requests[:1])
+    result = tdrs.solve(fewer)
+    result.plan.pop()
+    assert asdict(tdrs.check_plan(fewer, result.plan)).keys() >= {"violations", "history"}
+    assert json.dumps(result.as_dict())
