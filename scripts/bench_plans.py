@@ -9,9 +9,9 @@ import tdrs
 from tdrs import Settings
 from tdrs.operations.changes import changes_between
 from tdrs.operations.history import history_of
-from tdrs.progress import silent
-from tdrs.scheduling.exact import solve_exactly
-from tdrs.scheduling.matching import Matcher
+from tdrs.scheduling.exact.run import solve_exactly
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.support.progress import silent
 
 SETS = ("short-200", "short-300", "short-500", "short-800", "mixed-150", "long-80")
 SEEDS = (0, 1, 2)

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+import tdrs
 from tdrs.cli import converting, planning, preparing, working
 from tdrs.cli.options import command
 
@@ -40,9 +41,7 @@ app.add_typer(importer, name="import")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tdrs {version('tdrs')}")
+        print(f"tdrs {tdrs.__version__}")
         raise typer.Exit
 
 

@@ -12,15 +12,15 @@ import typer
 
 import tdrs
 from tdrs.cli.terminal import note
-from tdrs.errors import InputError, InputWarning
-from tdrs.objectives import Objective
-from tdrs.problem import DEFAULT_ALIGN_S, DEFAULT_RESET_S
+from tdrs.model.objectives import Objective
+from tdrs.model.problem import DEFAULT_ALIGN_S, DEFAULT_RESET_S
+from tdrs.project.workspace import REQUESTS, WINDOWS, Tables, locate
 from tdrs.scheduling.settings import Algorithm, Insertion, Settings
-from tdrs.workspace import REQUESTS, WINDOWS, Tables, locate
+from tdrs.support.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from tdrs.network import Network
-    from tdrs.problem import Problem
+    from tdrs.model.network import Network
+    from tdrs.model.problem import Problem
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:

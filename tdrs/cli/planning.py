@@ -10,9 +10,9 @@ import tdrs
 from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Workers, flag, now_seconds, option
 from tdrs.cli.printing import print_changes, print_json, print_result
 from tdrs.cli.terminal import note, shown_progress
-from tdrs.errors import refusal
 from tdrs.formats.output import require_writable, same_file
-from tdrs.workspace import with_demonstration
+from tdrs.project.workspace import with_demonstration
+from tdrs.support.errors import refusal
 
 INTERRUPTED = "Interrupted; this is the best plan so far."
 

@@ -6,10 +6,10 @@ from typing import Annotated
 import tdrs
 from tdrs.cli.options import Cluster, Day, Days, Workers, flag, option
 from tdrs.cli.terminal import note, shown_progress
-from tdrs.errors import refusal
 from tdrs.formats.output import require_writable
-from tdrs.generate import DEFAULT_COUNT, Demand
-from tdrs.inputs import horizon_of, load_network
+from tdrs.formats.problem import horizon_of, load_network
+from tdrs.support.errors import refusal
+from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
 
 def visibility(

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from tdrs.clock import format_time
+from tdrs.model.time import format_time
 
 if TYPE_CHECKING:
+    from tdrs.model.plan import Piece
+    from tdrs.model.problem import Problem
     from tdrs.operations.changes import Change
-    from tdrs.plan import Piece
-    from tdrs.problem import Problem
     from tdrs.scheduling.result import Result
 
 MOST_ROWS, MOST_IDS = 24, 12

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tdrs.progress import Progress
+from tdrs.support.progress import Progress
 
 LOG_EVERY_S = 3
 

@@ -8,10 +8,10 @@ import typer
 import tdrs
 from tdrs.cli.options import Inputs, Json, Now, PlanFile, flag, now_seconds, option
 from tdrs.cli.printing import print_json, print_table
-from tdrs.export.write import Format
 from tdrs.formats.output import require_writable
 from tdrs.formats.text import clean_name
-from tdrs.workspace import from_plan_alone
+from tdrs.operations.export import Format
+from tdrs.project.workspace import from_plan_alone
 
 PLAN = Path("plan.csv")
 PlanOption = Annotated[Path, option("The plan table.")]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from tdrs import limits
-from tdrs.errors import InputError, refusal
+from tdrs.support import limits
+from tdrs.support.errors import InputError, refusal
 
 
 class JsonObject(dict[str, Any]):

@@ -6,10 +6,10 @@ import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from tdrs.errors import InputError, quoted, refusal, suggestion
 from tdrs.formats.numbers import Exact, parse_duration
 from tdrs.formats.text import StrPath, clean_name, read_text
-from tdrs.network import Antenna, Network, Relay
+from tdrs.model.network import Antenna, Network, Relay
+from tdrs.support.errors import InputError, quoted, refusal, suggestion
 
 Made = TypeVar("Made")
 

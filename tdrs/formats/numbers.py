@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tdrs.errors import quoted, refusal
+from tdrs.support.errors import quoted, refusal
 
 
 class Exact(str):

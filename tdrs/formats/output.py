@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from tdrs.errors import refusal
 from tdrs.formats.text import StrPath
+from tdrs.support.errors import refusal
 
 
 def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> None:

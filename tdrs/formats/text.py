@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
-from tdrs import limits
-from tdrs.errors import Fault, quoted, refusal, suggestion, warn
+from tdrs.support import limits
+from tdrs.support.errors import Fault, quoted, refusal, suggestion, warn
 
 StrPath = str | os.PathLike[str]
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from functools import lru_cache
 
-from tdrs import limits
-from tdrs.clock import DAY_S, UNIX_EPOCH, format_time
-from tdrs.errors import InputError, quoted, refusal
+from tdrs.model.time import DAY_S, UNIX_EPOCH, format_time
+from tdrs.support import limits
+from tdrs.support.errors import InputError, quoted, refusal
 
 Orders = frozenset[str]
 """The orders, of "dmy", "mdy" and "ymd", that a date such as 05/06/19 may still be in."""

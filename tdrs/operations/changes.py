@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from tdrs.formats.output import write_csv
 from tdrs.formats.text import StrPath
-from tdrs.plan import Piece, Plan, by_request, piece_as_dict
+from tdrs.model.plan import Piece, Plan, by_request, piece_as_dict
 
 Kind = Literal["added", "moved", "cut", "dropped"]
 KINDS: tuple[Kind, ...] = ("added", "moved", "cut", "dropped")

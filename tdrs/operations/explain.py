@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tdrs.check import check_plan
-from tdrs.errors import quoted, refusal, suggestion, warn
+from tdrs.evaluate.check import check_plan
+from tdrs.model.plan import Piece, Plan, piece_as_dict
+from tdrs.model.problem import Problem
 from tdrs.operations.reasons import Diagnoser, Reason
 from tdrs.operations.remedies import Remedy, remedies_for
-from tdrs.plan import Piece, Plan, piece_as_dict
-from tdrs.problem import Problem
+from tdrs.support.errors import quoted, refusal, suggestion, warn
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from tdrs.check import check_plan
-from tdrs.errors import Fault, InputError, quoted, refusal, suggestion
-from tdrs.plan import Piece, Plan, by_request, service_s
-from tdrs.problem import Problem, members
-from tdrs.scheduling.timeline import merged
+from tdrs.evaluate.check import check_plan
+from tdrs.model.plan import Piece, Plan, by_request, service_s
+from tdrs.model.problem import Problem, members
+from tdrs.scheduling.instance.timeline import merged
+from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion
 
 
 def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:

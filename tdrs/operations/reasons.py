@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from tdrs.clock import format_span, format_time
+from tdrs.model.plan import Piece, Plan, by_request, service_s
+from tdrs.model.problem import Problem, Request
+from tdrs.model.time import format_span, format_time
 from tdrs.operations.situation import Situation
-from tdrs.plan import Piece, Plan, by_request, service_s
-from tdrs.problem import Problem, Request
-from tdrs.scheduling.timeline import merged
+from tdrs.scheduling.instance.timeline import merged
 
 Reason = Literal[
     "served",

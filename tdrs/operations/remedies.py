@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from tdrs.clock import format_span, format_time
+from tdrs.model.plan import Piece, piece_as_dict, service_s
+from tdrs.model.problem import Request
+from tdrs.model.time import format_span, format_time
 from tdrs.operations.reasons import where
 from tdrs.operations.situation import Situation
-from tdrs.plan import Piece, piece_as_dict, service_s
-from tdrs.problem import Request
-from tdrs.scheduling.model import Job
+from tdrs.scheduling.instance.jobs import Job
 from tdrs.scheduling.settle import displacements
 
 WIDENING_TRIALS = 12

@@ -5,23 +5,23 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tdrs.check import check_plan
-from tdrs.objectives import served_by_request
+from tdrs.evaluate.check import check_plan
+from tdrs.model.objectives import served_by_request
+from tdrs.model.plan import Plan, by_request
+from tdrs.model.problem import Problem
 from tdrs.operations.changes import Change, changes_between
 from tdrs.operations.history import history_of, with_aligning, with_locks
-from tdrs.plan import Plan, by_request
-from tdrs.problem import Problem
-from tdrs.progress import Progress, silent
-from tdrs.scheduling.insertion import inserter
-from tdrs.scheduling.matching import Matcher
-from tdrs.scheduling.model import Bookings, Job, Slot
+from tdrs.scheduling.instance.jobs import Bookings, Job, Slot
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
-from tdrs.scheduling.schedule import Schedule
 from tdrs.scheduling.settings import Settings
 from tdrs.scheduling.settle import settle
 from tdrs.scheduling.solve import refine
-from tdrs.scheduling.splitting import place_split
-from tdrs.scheduling.tscbt import by_priority
+from tdrs.scheduling.tscbt.insertion import inserter
+from tdrs.scheduling.tscbt.splitting import place_split
+from tdrs.scheduling.tscbt.stages import by_priority
+from tdrs.support.progress import Progress, silent
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from tdrs.check import check_plan
-from tdrs.errors import quoted, refusal, require_between, suggestion
-from tdrs.limits import DURATION_S
-from tdrs.plan import Piece, Plan, by_request
-from tdrs.problem import Problem, Request, Window
-from tdrs.scheduling.insertion import inserter
-from tdrs.scheduling.matching import Matcher
-from tdrs.scheduling.model import Job, pieces_of
-from tdrs.scheduling.schedule import Schedule
-from tdrs.scheduling.splitting import place_anyhow
+from tdrs.evaluate.check import check_plan
+from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.problem import Problem, Request, Window
+from tdrs.scheduling.instance.jobs import Job, pieces_of
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.tscbt.insertion import inserter
+from tdrs.scheduling.tscbt.splitting import place_anyhow
+from tdrs.support.errors import quoted, refusal, require_between, suggestion
+from tdrs.support.limits import DURATION_S
 
 
 class Situation:

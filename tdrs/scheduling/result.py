@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tdrs.plan import Plan
+from tdrs.evaluate.summary import Summary
+from tdrs.model.plan import Plan
 from tdrs.scheduling.settings import Settings
-from tdrs.summary import Summary
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Literal, get_args
 
-from tdrs import limits
-from tdrs.errors import refusal, require_between, require_choice
-from tdrs.objectives import OBJECTIVES, Objective
+from tdrs.model.objectives import OBJECTIVES, Objective
+from tdrs.support import limits
+from tdrs.support.errors import refusal, require_between, require_choice
 
 Algorithm = Literal["tscbt", "greedy", "ha-mcd", "ha-tp"]
 Insertion = Literal["earliest", "latest", "random"]

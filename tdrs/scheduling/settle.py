@@ -6,16 +6,16 @@ Every plan that tdrs makes is settled, which is why replanning with nothing chan
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from tdrs.objectives import Objective, rank
-from tdrs.plan import by_request
-from tdrs.problem import Request
+from tdrs.model.objectives import Objective, rank
+from tdrs.model.plan import by_request
+from tdrs.model.problem import Request
 from tdrs.scheduling import baselines
-from tdrs.scheduling.insertion import Insert, inserter, place_first_fit, whole_slots
-from tdrs.scheduling.model import Bookings, Job, Slot, pieces_of
-from tdrs.scheduling.schedule import Schedule
+from tdrs.scheduling.instance.jobs import Bookings, Job, Slot, pieces_of
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import Algorithm, Settings
-from tdrs.scheduling.splitting import place_anyhow
-from tdrs.scheduling.tscbt import by_priority, tscbt
+from tdrs.scheduling.tscbt.insertion import Insert, inserter, place_first_fit, whole_slots
+from tdrs.scheduling.tscbt.splitting import place_anyhow
+from tdrs.scheduling.tscbt.stages import by_priority, tscbt
 
 FILLS: dict[Algorithm, Callable[[Schedule, Insert], None]] = {
     "tscbt": tscbt,

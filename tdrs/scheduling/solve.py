@@ -3,18 +3,18 @@
 import time
 from dataclasses import replace
 
-from tdrs.check import require_valid
-from tdrs.objectives import describe, rank, significant, value
-from tdrs.plan import in_time_order
-from tdrs.problem import Problem
-from tdrs.progress import Progress, silent
-from tdrs.scheduling.matching import Matcher
-from tdrs.scheduling.model import Bookings, Model
+from tdrs.evaluate.check import require_valid
+from tdrs.evaluate.summary import summarise
+from tdrs.model.objectives import describe, rank, significant, value
+from tdrs.model.plan import in_time_order
+from tdrs.model.problem import Problem
+from tdrs.scheduling.instance.jobs import Bookings, Model
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
-from tdrs.scheduling.schedule import Schedule
 from tdrs.scheduling.settings import Settings
 from tdrs.scheduling.settle import fill, settle
-from tdrs.summary import summarise
+from tdrs.support.progress import Progress, silent
 
 REST_PER_FIRST_PLAN = 4  # Reading, encoding, settling and checking take about this many times the first plan.
 GRACE_S = 0.5
@@ -46,7 +46,7 @@ def refine(
         bookings, iterations, interrupted, compile_s = improve(model, bookings, homes, shortened, progress)
         began += compile_s
     if settings.exact_s and not interrupted:
-        from tdrs.scheduling.exact import solve_exactly
+        from tdrs.scheduling.exact.run import solve_exactly
 
         bookings, proven, interrupted = solve_exactly(model, bookings, homes, settings, progress)
     if bookings != schedule.bookings and not interrupted:
@@ -82,7 +82,7 @@ def _with_proof(result: Result, model: Model, proven: bool, progress: Progress) 
     if proven or (result.summary.service_s >= sum(request.duration_s for request in due) and not model.fixed):
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")
 
-    from tdrs.scheduling.bound import upper_bound
+    from tdrs.scheduling.bound.run import upper_bound
 
     seconds = 0 if result.interrupted else result.settings.bound_s
     bound, interrupted = upper_bound(model, result.plan, objective, seconds, progress)

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tdrs.clock import DAY_S, Horizon, to_datetime
-from tdrs.errors import quoted, refusal, suggestion, warn
-from tdrs.formats.tle import catalogue_number
-from tdrs.orbit import Elements, Ephemeris, Orbit
+from tdrs.formats.orbits.tle import catalogue_number
+from tdrs.model.orbits import Elements, Ephemeris, Orbit
+from tdrs.model.time import DAY_S, Horizon, to_datetime
+from tdrs.support.errors import quoted, refusal, suggestion, warn
 from tdrs.visibility.fitness import age_days
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdrs.orbit import Floats
+from tdrs.model.orbits import Floats
 
 Ints = NDArray[np.int64]
 

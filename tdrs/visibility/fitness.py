@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from tdrs.clock import DAY_S, Horizon, format_span, format_time
-from tdrs.errors import Fault
-from tdrs.orbit import Elements, Ephemeris, Orbit, orbit_fault
+from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
+from tdrs.model.time import DAY_S, Horizon, format_span, format_time
+from tdrs.support.errors import Fault
 from tdrs.visibility.motion import julian, sgp4_model
 
 WARN_AGE_DAYS = 7

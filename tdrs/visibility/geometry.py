@@ -10,8 +10,8 @@ from typing import Protocol
 import numpy as np
 from skyfield.toposlib import wgs84
 
-from tdrs.network import Antenna
-from tdrs.orbit import Floats
+from tdrs.model.network import Antenna
+from tdrs.model.orbits import Floats
 from tdrs.visibility.motion import State
 from tdrs.visibility.sun import sun_teme_km
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdrs.orbit import Ephemeris, Floats, Segment
+from tdrs.model.orbits import Ephemeris, Floats, Segment
 
 
 def interpolate(ephemeris: Ephemeris, times_s: Floats) -> tuple[Floats, Floats]:

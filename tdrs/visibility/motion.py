@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from sgp4.api import WGS72, Satrec, SatrecArray
 from skyfield.sgp4lib import theta_GMST1982
 
-from tdrs.clock import DAY_S, UNIX_EPOCH_JD
-from tdrs.orbit import Elements, Ephemeris, Floats, Orbit
+from tdrs.model.orbits import Elements, Ephemeris, Floats, Orbit
+from tdrs.model.time import DAY_S, UNIX_EPOCH_JD
 from tdrs.visibility.interpolation import interpolate
 
 GEOSTATIONARY_RADIUS_KM = 42_164.17

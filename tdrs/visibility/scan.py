@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.clock import DAY_S, Horizon
-from tdrs.errors import Fault, InputError
-from tdrs.orbit import Floats, Orbit, orbit_fault
+from tdrs.model.orbits import Floats, Orbit, orbit_fault
+from tdrs.model.time import DAY_S, Horizon
+from tdrs.support.errors import Fault, InputError
 from tdrs.visibility.events import Ints, Spans, covered, positive_spans
 from tdrs.visibility.fitness import decay_fault
 from tdrs.visibility.geometry import AboveGrazing, Margin

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tdrs.clock import DAY_S
-from tdrs.orbit import Floats
+from tdrs.model.orbits import Floats
+from tdrs.model.time import DAY_S
 
 AU_KM = 149_597_870.7
 J2000_S = 946_728_000

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.clock import DAY_S, Horizon
-from tdrs.errors import Fault, InputError, quoted, refusal, refuse_or_skip, require_between, suggestion, warn
-from tdrs.network import Antenna, Network, Relay, full_name
-from tdrs.orbit import Orbit
-from tdrs.parallel import run_units
-from tdrs.problem import Window
-from tdrs.progress import Progress, silent
+from tdrs.model.network import Antenna, Network, Relay, full_name
+from tdrs.model.orbits import Orbit
+from tdrs.model.problem import Window
+from tdrs.model.time import DAY_S, Horizon
+from tdrs.support.errors import Fault, InputError, quoted, refusal, refuse_or_skip, require_between, suggestion, warn
+from tdrs.support.parallel import run_units
+from tdrs.support.progress import Progress, silent
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.events import Spans
 from tdrs.visibility.fitness import stale, unfit

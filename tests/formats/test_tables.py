@@ -8,8 +8,9 @@ from datetime import datetime, timedelta
 import pytest
 
 import tdrs
-from tdrs import InputError, InputWarning, limits
-from tdrs.formats.windows import read_outages, write_outages
+from tdrs import InputError, InputWarning
+from tdrs.formats.tables.windows import read_outages, write_outages
+from tdrs.support import limits
 from tests.formats import samples
 from tests.formats.samples import REQUESTS, WINDOWS, workbook
 from tests.support import ROOT, T0, outage, piece, random_problem, request, window

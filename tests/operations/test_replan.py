@@ -5,7 +5,7 @@ import pytest
 
 import tdrs
 from tdrs import InputError
-from tdrs.objectives import rank
+from tdrs.model.objectives import rank
 from tdrs.scheduling.settings import ALGORITHMS
 from tests.support import (
     OBJECTIVES,

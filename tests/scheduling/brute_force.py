@@ -4,8 +4,8 @@ import itertools
 from dataclasses import replace
 
 from tdrs import Piece, check_plan
-from tdrs.objectives import rank
-from tdrs.problem import members
+from tdrs.model.objectives import rank
+from tdrs.model.problem import members
 
 
 def best_ranks(problem, objectives):

@@ -1,9 +1,9 @@
 import pytest
 
-from tdrs.objectives import rank, value
-from tdrs.progress import silent
-from tdrs.scheduling.bound import upper_bound
-from tdrs.scheduling.matching import Matcher
+from tdrs.model.objectives import rank, value
+from tdrs.scheduling.bound.run import upper_bound
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.support.progress import silent
 from tests.scheduling.brute_force import best_ranks
 from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem, request, solved, window
 

@@ -5,10 +5,10 @@ import threading
 import pytest
 
 import tdrs
-from tdrs.objectives import rank, weight_scale
-from tdrs.scheduling.matching import Matcher
-from tdrs.scheduling.merit import merit
-from tdrs.scheduling.schedule import Schedule
+from tdrs.model.objectives import rank, weight_scale
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.merit import merit
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.search import state as layout
 from tdrs.scheduling.search.chain import Chain
 from tdrs.scheduling.search.compiler import cache_folder

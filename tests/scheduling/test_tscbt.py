@@ -4,11 +4,11 @@ import random
 import numpy as np
 import pytest
 
-from tdrs.scheduling.conflict import Contention, Service, collision_probability
-from tdrs.scheduling.insertion import inserter, whole_slots
-from tdrs.scheduling.matching import Matcher
-from tdrs.scheduling.schedule import Schedule
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import ALGORITHMS, INSERTIONS
+from tdrs.scheduling.tscbt.conflict import Contention, Service, collision_probability
+from tdrs.scheduling.tscbt.insertion import inserter, whole_slots
 from tests.support import T0, benchmark, outage, piece, problem, random_problem, request, solved, window
 
 SOLVERS = [*({"algorithm": name} for name in ALGORITHMS), {"iterations": 300}, {"exact_s": 10}]

@@ -6,7 +6,7 @@ from sgp4.api import WGS72, Satrec
 from skyfield.api import EarthSatellite, load
 from skyfield.framelib import itrs
 
-from tdrs.orbit import Elements
+from tdrs.model.orbits import Elements
 from tests.support import T0
 
 TIMESCALE = load.timescale(builtin=True)

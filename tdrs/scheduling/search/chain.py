@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.scheduling.model import Bookings
+from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import advance
 from tdrs.scheduling.search.state import FAIR_SCALE, RECORD

@@ -4,11 +4,18 @@ import random
 
 import numpy as np
 
-from tdrs.objectives import OBJECTIVES, Objective, priority_levels, served_by_request, time_by_spacecraft, whole_weights
-from tdrs.scheduling.arrays import spread
-from tdrs.scheduling.model import Bookings, Job, Link, Model, Slot
+from tdrs.model.objectives import (
+    OBJECTIVES,
+    Objective,
+    priority_levels,
+    served_by_request,
+    time_by_spacecraft,
+    whole_weights,
+)
+from tdrs.scheduling.instance.jobs import Bookings, Job, Link, Model, Slot
 from tdrs.scheduling.search import state as layout
 from tdrs.scheduling.search.state import FAR_S, LAST, NONE, UNLINKED, Array, Best, Journal, State, Tables
+from tdrs.support.arrays import spread
 
 STRICT_RATIO, STRICT_RANGE = 8.0, 1e12
 

@@ -8,16 +8,16 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import NamedTuple
 
-from tdrs.objectives import describe, rank_of_service, served_by_request
-from tdrs.parallel import worker_count
-from tdrs.progress import Progress
-from tdrs.scheduling.merit import merit
-from tdrs.scheduling.model import Bookings, Model
+from tdrs.model.objectives import describe, rank_of_service, served_by_request
+from tdrs.scheduling.instance.jobs import Bookings, Model
+from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.search.chain import Chain
 from tdrs.scheduling.search.compiler import is_cached
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import advance
 from tdrs.scheduling.settings import Settings
+from tdrs.support.parallel import worker_count
+from tdrs.support.progress import Progress
 
 POLISH_SHARE = 0.04
 BATCH_S, BATCHES = 0.01, 200  # Between batches a chain cools, and looks whether to stop.

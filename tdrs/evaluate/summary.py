@@ -1,0 +1,81 @@
+"""The figures that describe a plan."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from tdrs.model.objectives import served_by_request, significant, unserved_rms
+from tdrs.model.plan import Plan
+from tdrs.model.problem import Problem, Request, members
+
+Key = TypeVar("Key", float, str)
+
+
+class Tally(NamedTuple):
+    completed: int
+    requests: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure."""
+
+    requests: int
+    outside_horizon: int
+    completed: int
+    completed_whole: int
+    completed_split: int
+    completion_rate: float
+    priority_completed: float
+    pieces: int
+    service_s: int
+    utilisation: float
+    unserved_rms: float
+    utilisation_by_antenna: Mapping[str, float]
+    by_priority: Mapping[float, Tally]
+    by_spacecraft: Mapping[str, Tally]
+    not_served: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The same figures, ready for JSON."""
+        return {
+            **asdict(self),
+            "by_priority": {f"{level:.15g}": tally._asdict() for level, tally in self.by_priority.items()},
+            "by_spacecraft": {name: tally._asdict() for name, tally in self.by_spacecraft.items()},
+        }
+
+
+def summarise(problem: Problem, plan: Plan) -> Summary:
+    """Count what a plan achieves. Utilisation is service time over antenna time; an array's counts on each member."""
+    served_s = served_by_request(plan)
+    piece_count = Counter(piece.request for piece in plan)
+    done = {request.id: request for request in problem.due if served_s[request.id] >= request.needed_s}
+    whole = sum(piece_count[name] == 1 for name in done)
+    busy_s = dict.fromkeys(problem.antennas, 0)
+    for piece in plan:
+        for member in members(piece.antenna):
+            busy_s[member] = busy_s.get(member, 0) + piece.length_s
+    return Summary(
+        requests=len(problem.due),
+        outside_horizon=len(problem.requests) - len(problem.due),
+        completed=len(done),
+        completed_whole=whole,
+        completed_split=len(done) - whole,
+        completion_rate=len(done) / max(1, len(problem.due)),
+        priority_completed=significant(math.fsum(request.priority for request in done.values())),
+        pieces=len(plan),
+        service_s=served_s.total(),
+        utilisation=sum(busy_s.values()) / (max(1, len(busy_s)) * problem.horizon.length_s),
+        unserved_rms=unserved_rms(problem.due, served_s),
+        utilisation_by_antenna={name: time_s / problem.horizon.length_s for name, time_s in busy_s.items()},
+        by_priority=dict(reversed(_tallies(problem.due, done.values(), lambda request: request.priority).items())),
+        by_spacecraft=_tallies(problem.due, done.values(), lambda request: request.spacecraft),
+        not_served=tuple(request.id for request in problem.due if request.id not in done),
+    )
+
+
+def _tallies(due: Iterable[Request], done: Iterable[Request], key: Callable[[Request], Key]) -> dict[Key, Tally]:
+    asked, completed = Counter(map(key, due)), Counter(map(key, done))
+    return {name: Tally(completed[name], asked[name]) for name in sorted(asked)}

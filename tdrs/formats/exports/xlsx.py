@@ -1,0 +1,92 @@
+"""A workbook: the plan, the requests with their outcomes, and a sheet for each antenna."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from tdrs.formats.exports.extract import Extract
+from tdrs.formats.tables.plans import COLUMNS
+from tdrs.formats.tables.requests import REQUESTS, request_cells
+from tdrs.model.problem import members
+from tdrs.model.time import to_datetime
+from tdrs.operations.reasons import Diagnoser, outcome
+
+LONGEST_TITLE, WIDEST_COLUMN = 31, 60
+
+
+def render(extract: Extract) -> bytes:
+    data = io.BytesIO()
+    book = xlsxwriter.Workbook(data, {"in_memory": True})
+    book.set_properties({"created": _moment(extract.problem.horizon.start_s)})  # So that exports repeat.
+    rows = [
+        (
+            piece.request,
+            number,
+            piece.spacecraft,
+            piece.antenna,
+            *map(_moment, (piece.start_s, piece.end_s, *extract.held_s(piece))),
+        )
+        for number, piece in extract.pieces
+    ]
+    header = (*COLUMNS, "alignment_from", "reset_until")
+    _add_sheet(book, "Plan", header, rows)
+    _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
+    for antenna in extract.antennas:
+        _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
+    book.close()
+    return data.getvalue()
+
+
+def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:
+    diagnoser = Diagnoser(extract.problem, extract.plan, extract.now_s)
+    for request in extract.requests:
+        times = {"earliest": _moment(request.earliest_s), "latest": _moment(request.latest_s)}
+        cells = request_cells(request) | times | {"priority": request.priority}
+        found = diagnoser.diagnose(request)
+        yield (*cells.values(), outcome(found.reason, diagnoser.pieces.get(request.id, ())), found.text)
+
+
+def _add_sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    sheet = book.add_worksheet(_title(name, {other.name.casefold() for other in book.worksheets()}))
+    dates = book.add_format({"num_format": 'yyyy-mm-dd hh:mm:ss "UTC"'})
+    sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+    widths, line = [len(heading) + 3 for heading in header], 0
+    for line, row in enumerate(rows, 1):
+        for column, cell in enumerate(row):
+            # Each cell is written by its type, so that a name such as =1+1 never becomes a formula.
+            if isinstance(cell, str):
+                _write_text(sheet, line, column, cell)
+            elif isinstance(cell, datetime):
+                sheet.write_datetime(line, column, cell, dates)
+            elif cell is not None:
+                sheet.write_number(line, column, cell)
+            widths[column] = max(widths[column], len(str(cell)) + 5 * isinstance(cell, datetime) + 1)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width, WIDEST_COLUMN))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, line, len(header) - 1)
+
+
+def _write_text(sheet: Any, line: int, column: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as rich-text markup.
+        sheet.write_rich_string(line, column, text[:1], text[1:2], text[2:])
+    else:
+        sheet.write_string(line, column, text)
+
+
+def _title(name: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, none of []:*?/\\, and no title twice."""
+    title = stem = re.sub(r"[\[\]:*?/\\]", "-", name)[:LONGEST_TITLE].strip("'") or "Antenna"
+    number = 1
+    while title.casefold() in taken | {"history"}:
+        number += 1
+        title = f"{stem[: LONGEST_TITLE - 7]} ({number})"
+    return title
+
+
+def _moment(time_s: int) -> datetime:
+    return to_datetime(time_s).replace(tzinfo=None)

@@ -1,0 +1,69 @@
+"""Orbit files of every form, recognised by their content."""
+
+import os
+import re
+from collections.abc import Iterable
+
+from tdrs.formats.markup import parse_json, parse_xml
+from tdrs.formats.orbits import omm
+from tdrs.formats.orbits.tle import parse_tle
+from tdrs.formats.tables.table import text_table, workbook_table
+from tdrs.formats.tables.workbook import is_workbook
+from tdrs.formats.text import StrPath, decode, read_bytes
+from tdrs.model.orbits import Orbit
+from tdrs.support.errors import Fault, InputError, quoted, refusal, refuse_or_skip
+
+_FORMS = "Download TLE, OMM or OEM data again, for example from CelesTrak or Space-Track."
+
+
+def read_orbits(*paths: StrPath, skip_bad: bool = False) -> list[Orbit]:
+    """Read TLE, OMM and OEM files. A damaged record is refused; with `skip_bad` it is named and left out."""
+    records: list[Orbit | Fault] = []
+    for path in paths:
+        records += _read(path)
+    faults = [record for record in records if isinstance(record, Fault)]
+    if faults and len(faults) == len(records):
+        raise InputError(*faults)
+    refuse_or_skip(faults, skip_bad, "It is left out.")
+    return [record for record in records if not isinstance(record, Fault)]
+
+
+def _read(path: StrPath) -> list[Orbit | Fault]:
+    file, data = os.fspath(path), read_bytes(path)
+    text = "" if is_workbook(data) else decode(data, file)
+    if is_workbook(data):
+        records = list[Orbit | Fault](omm.parse_omm(omm.table_records(workbook_table(data, file, omm.OMM)), file))
+    else:
+        records = list(_parse(text, file))
+    if not records:
+        first = text.strip().partition("\n")[0]
+        raise refusal(f"holds no elements; it begins {quoted(first)}" if first else "is empty", _FORMS, file, 1)
+    return records
+
+
+def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
+    head = text[:100_000].lstrip()
+    if re.match(r"<!doctype html|<html", head, re.IGNORECASE):
+        raise refusal("is an HTML web page, not orbits", _FORMS, file, 1)
+    if re.match(r"<[?!]|<(\w+:)?(ndm|omm|oem)\b", head):
+        return _parse_xml(text, file)
+    if re.match(r'(//.*\n)*(\[\s*[\[{\]]|\{\s*["}])', head):
+        return omm.parse_omm(omm.json_records(parse_json(text, file)), file)
+    if re.search(r"^[ \t]*CCSDS_OEM_VERS", head, re.MULTILINE):
+        from tdrs.formats.orbits import oem  # It needs Skyfield, which is slow to load.
+
+        return oem.parse_oem(oem.kvn_blocks(text), file)
+    if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", head, re.MULTILINE):
+        return omm.parse_omm(omm.kvn_records(text), file)
+    if re.search(r"\bMEAN_(MOTION|ANOMALY)\b|[,;\t]\W?mean (motion|anomaly)", head, re.IGNORECASE):
+        return omm.parse_omm(omm.table_records(text_table(text, file, omm.OMM)), file)
+    return parse_tle(text, file)
+
+
+def _parse_xml(text: str, file: str) -> Iterable[Orbit | Fault]:
+    root = parse_xml(text, file)
+    yield from omm.parse_omm(map(omm.xml_record, root.find_all("omm")), file)
+    for message in root.find_all("oem"):
+        from tdrs.formats.orbits import oem
+
+        yield from oem.parse_oem(oem.xml_blocks(message), file)

@@ -1,0 +1,119 @@
+"""CCSDS Orbit Ephemeris Messages, as KVN or XML."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tdrs.formats.markup import Node
+from tdrs.formats.numbers import Exact, parse_count, parse_number
+from tdrs.formats.orbits.frames import to_teme, to_utc_s
+from tdrs.formats.orbits.omm import Record, keyword, xml_record
+from tdrs.formats.orbits.tle import catalogue_number
+from tdrs.formats.tables.workbook import Row
+from tdrs.formats.text import clean_name
+from tdrs.formats.times import parse_time
+from tdrs.model.orbits import Ephemeris, Floats, Segment
+from tdrs.support.errors import Fault, InputError, quoted, refusal
+
+RADIUS_KM = (6_300, 2_000_000)
+FASTEST_KM_S = 20
+# A declared degree is a floor: linear interpolation of a low orbit errs by kilometres, and high degrees ring.
+LEAST_DEGREE, MOST_DEGREE = 7, 15
+_STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+
+
+class Block(NamedTuple):
+    """One segment as it stands in the file."""
+
+    metadata: Record
+    states: list[Row]
+
+
+def kvn_blocks(text: str) -> list[Block]:
+    blocks: list[Block] = []
+    section = ""
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.split()
+        if not words or words[0].startswith("COMMENT"):
+            continue
+        if words[0] in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
+            section = words[0]
+            blocks += [Block(Record(number), [])] if section == "META_START" else []
+        elif pair := keyword(line):
+            if section == "META_START":
+                blocks[-1].metadata.put(*pair, number)
+        elif blocks and section != "COVARIANCE_START":
+            blocks[-1].states.append((number, words))
+    return blocks
+
+
+def xml_blocks(message: Node) -> Iterator[Block]:
+    for segment in message.find_all("segment"):
+        states = [xml_record(node) for node in segment.find_all("stateVector")]
+        metadata = xml_record(next(iter(segment.find_all("metadata")), segment))
+        yield Block(metadata, [(state.line, [state.get(key) for key in _STATE]) for state in states])
+
+
+def parse_oem(blocks: Iterable[Block], file: str) -> Iterator[Ephemeris | Fault]:
+    """Yield an ephemeris for each segment, or what is wrong with it. The catalogue joins an object's segments."""
+    for block in blocks:
+        metadata = block.metadata
+        name = metadata.get("OBJECT_NAME") or metadata.get("OBJECT_ID")
+        try:
+            segments = (_segment(block),)
+            name, number = (
+                clean_name(name or metadata.require("OBJECT_NAME")),
+                catalogue_number(metadata.get("OBJECT_ID")),
+            )
+            yield Ephemeris(name=name, number=number, segments=segments, file=file, line=metadata.line)
+        except InputError as error:
+            fault = error.faults[0]
+            yield Fault(f"{quoted(name)}: {fault.cause}", fault.remedy, file, fault.line or metadata.line)
+
+
+def _segment(block: Block) -> Segment:
+    metadata = block.metadata
+    if (centre := metadata.require("CENTER_NAME")).upper() != "EARTH":
+        raise refusal(f"CENTER_NAME is {quoted(centre)}", "Export the ephemeris about the Earth.")
+    frame, system = metadata.require("REF_FRAME").upper(), metadata.require("TIME_SYSTEM").upper()
+    if metadata.get("REF_FRAME_EPOCH") and frame.startswith(("TEME", "TOD", "MOD")):
+        raise refusal(f"{frame} is frozen at a REF_FRAME_EPOCH", "Export it in a frame of date, or in EME2000.")
+    states = _states(block)
+    span = [states[0, 0], states[0, -1]]
+    for end, (key, inner) in enumerate((("USEABLE_START_TIME", max), ("USEABLE_STOP_TIME", min))):
+        if metadata.get(key):
+            span[end] = inner(span[end], parse_time(metadata.get(key)))
+    start_s, end_s = to_utc_s(np.array(span), system).tolist()
+    times_s = to_utc_s(states[0], system)
+    once = np.append(True, np.diff(times_s) > 0)  # A leap second has no Unix time of its own.
+    teme_km, teme_km_s = to_teme(frame, times_s[once], states[1:4, once], states[4:, once])
+    return Segment(
+        start_s=start_s,
+        end_s=end_s,
+        times_s=times_s[once],
+        teme_km=teme_km,
+        teme_km_s=teme_km_s,
+        degree=min(max(parse_count(metadata.get("INTERPOLATION_DEGREE") or "0"), LEAST_DEGREE), MOST_DEGREE),
+        hermite=metadata.get("INTERPOLATION").upper() == "HERMITE" or len(times_s) < 6,
+    )
+
+
+def _states(block: Block) -> Floats:
+    """Rows of time, position and velocity, in the file's own system and frame."""
+    rows: list[list[float]] = []
+    for line, cells in block.states:
+        try:
+            if len(cells) not in (7, 10):
+                raise refusal(f"the state has {len(cells)} fields", "Give a time, a position and a velocity.")
+            row = [parse_time(cells[0]), *(parse_number(Exact(cell)) for cell in cells[1:7])]
+            if not RADIUS_KM[0] < np.hypot.reduce(row[1:4]) < RADIUS_KM[1] or np.hypot.reduce(row[4:]) > FASTEST_KM_S:
+                raise refusal("the state is not that of an Earth orbit", "Give km and km/s from the Earth's centre.")
+            if rows and row[0] <= rows[-1][0] and row != rows[-1]:
+                raise refusal("the state is not later than the one before", "Sort the states, or start a new segment.")
+        except InputError as error:
+            raise error.at("", line) from None
+        rows.append(row)
+    if len(rows) < 2:
+        raise refusal("the segment has fewer than two states", "Export the ephemeris again.")
+    return np.array(rows).T

@@ -1,0 +1,1 @@
+"""Windows, requests, outages and plans, as people and other programs save them."""

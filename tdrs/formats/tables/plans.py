@@ -1,0 +1,46 @@
+"""The plan table."""
+
+from tdrs.formats.numbers import parse_count
+from tdrs.formats.output import write_csv
+from tdrs.formats.tables.table import Layout, read_table
+from tdrs.formats.text import StrPath, clean_name
+from tdrs.model.plan import Piece, Plan, numbered
+from tdrs.model.time import format_time
+from tdrs.support.errors import Fault, quoted, refusal, warn
+
+PLAN = Layout("plan", ("request", "spacecraft", "antenna", "start", "end"), ("piece",), numeric=("piece",))
+COLUMNS = ("request", "piece", "spacecraft", "antenna", "start", "end")
+
+
+def read_plan(path: StrPath) -> list[Piece]:
+    """Read a plan as it stands. Whether it keeps the rules is for `check_plan` to say."""
+    table = read_table(path, PLAN)
+    stated = dict(zip((line for line, _ in table.rows), table.numbers("piece", parse_count), strict=True))
+    names = [table.column(name, clean_name) for name in ("request", "spacecraft", "antenna")]
+    pieces = table.build(_piece, *names, *table.times("start", "end"))
+    remedy = "Pieces are numbered from 1 in time order."
+    warn(
+        *(
+            Fault(
+                f"this is piece {number} of {quoted(piece.request)}, not piece {said}", remedy, table.file, piece.line
+            )
+            for number, piece in numbered(pieces)
+            if (said := stated[piece.line or 0]) not in (None, number)
+        )
+    )
+    return pieces
+
+
+def write_plan(path: StrPath, plan: Plan) -> int:
+    """Write the pieces in time order, and return their number."""
+    rows = (
+        (piece.request, number, piece.spacecraft, piece.antenna, format_time(piece.start_s), format_time(piece.end_s))
+        for number, piece in numbered(plan)
+    )
+    return write_csv(path, COLUMNS, rows)
+
+
+def _piece(line: int, request: str, spacecraft: str, antenna: str, start_s: float, end_s: float) -> Piece:
+    if start_s % 1 or end_s % 1:
+        raise refusal("a time has a fraction of a second", "A plan is in whole seconds; round it.")
+    return Piece(request, spacecraft, antenna, int(start_s), int(end_s), line=line)

@@ -1,0 +1,1 @@
+"""The validated data that the stages exchange. It knows nothing of files or flags."""

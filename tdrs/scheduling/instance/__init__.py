@@ -1,0 +1,1 @@
+"""The problem as the solvers see it, and a plan under construction."""

@@ -1,0 +1,98 @@
+"""Run the trials that are still missing, and write the tables and figures."""
+
+import json
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from tdrs.formats.output import make_folder, require_writable, write_bytes, write_csv
+from tdrs.formats.text import StrPath
+from tdrs.studies.experiment.design import MEASURES, SWEEPS, Scenario, Trial, run_trial
+from tdrs.support.errors import require_between
+from tdrs.support.parallel import run_units
+from tdrs.support.progress import Progress, silent
+
+SEEDS, ITERATIONS = 10, 100_000
+QUICK_SEEDS, QUICK_ITERATIONS = 2, 2_000
+RESULTS_OF = "tdrs 1.0.0"  # The last release that changed a trial's result. Stored trials of others run again.
+KEYS = ("sweep", "value", "seed", "method")
+
+
+def run_experiment(
+    folder: StrPath = "experiment",
+    *,
+    quick: bool = False,
+    seeds: int | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Repeat the paper's study, and return the files written. A run that was cut short goes on where it stopped.
+
+    results.csv is the same on every run; run times, which are not, stand apart in timings.csv.
+    """
+    seeds = (QUICK_SEEDS if quick else SEEDS) if seeds is None else seeds
+    require_between("--seeds", seeds, 1, 10_000)
+    out = make_folder(folder)
+    paths = [out / "results.csv", out / "timings.csv"]
+    for path in paths:
+        require_writable(path)
+    points = {
+        (sweep.name, value, seed): Trial(sweep.scenario(value), seed, QUICK_ITERATIONS if quick else ITERATIONS)
+        for sweep in SWEEPS
+        for value in (sorted({sweep.values[0], sweep.values[-1]}) if quick else sweep.values)
+        for seed in range(seeds)
+    }
+    figures = _run(list(dict.fromkeys(points.values())), out / "trials.jsonl", workers, cluster, progress)
+    rows = [
+        {**dict(zip(KEYS, (*point, method), strict=True)), **own}
+        for point, trial in points.items()
+        for method, own in figures[_key(trial)].items()
+    ]
+    for path, columns in zip(paths, ((*KEYS, *MEASURES), (*KEYS, "solve_s")), strict=True):
+        write_csv(
+            path,
+            columns,
+            ([round(cell, 6) if isinstance(cell := row[name], float) else cell for name in columns] for row in rows),
+        )
+    progress("Drawing", 0, "")
+    from tdrs.studies.experiment.figures import draw_all
+
+    return paths + draw_all(rows, out)
+
+
+def _run(
+    trials: list[Trial], journal: Path, workers: int | None, cluster: str | None, progress: Progress
+) -> dict[str, Any]:
+    done = _read_journal(journal)
+    missing = [trial for trial in trials if _key(trial) not in done]
+    if missing and cluster in (None, "local"):
+        from tdrs.scheduling.search.run import announce_compiling
+
+        announce_compiling(progress)
+        run_trial(Trial(Scenario(requests=1), 0, 1))  # Compiled once here, the search is in every worker's cache.
+    write_bytes(journal, "".join(f"{json.dumps(entry)}\n" for entry in done.items()).encode())
+    with (
+        open(journal, "a", encoding="utf-8") as stream,
+        closing(run_units(run_trial, missing, workers, cluster)) as results,
+    ):
+        for count, (trial, figures) in enumerate(zip(missing, results, strict=True), len(trials) - len(missing) + 1):
+            done[_key(trial)] = figures
+            print(json.dumps((_key(trial), figures)), file=stream, flush=True)
+            progress("Running trials", count / len(trials), f"{count} of {len(trials)}")
+    return done
+
+
+def _read_journal(journal: Path) -> dict[str, Any]:
+    done = {}
+    for line in journal.read_bytes().splitlines() if journal.is_file() else ():
+        try:
+            key, figures = json.loads(line)
+            done[key] = figures
+        except (ValueError, TypeError):
+            continue  # The line that an interruption cut short; its trial runs again.
+    return done
+
+
+def _key(trial: Trial) -> str:
+    return f"{RESULTS_OF} {trial}"

@@ -1,0 +1,1 @@
+"""Errors, limits, progress, budgets and parallel work. Nothing here knows of satellites."""

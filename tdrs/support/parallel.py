@@ -1,0 +1,140 @@
+"""Run work units on this machine's cores or on a Dask cluster. Either way the results come in order."""
+
+import logging
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from tdrs.support import limits
+from tdrs.support.errors import quoted, refusal, require_between
+
+Unit = TypeVar("Unit")
+Output = TypeVar("Output")
+
+CONNECT_S = 5
+WORKERLESS_S = 20
+
+
+class _Pool(NamedTuple):
+    submit: Callable[..., Any]
+    result: Callable[[Any], Any]
+    size: int
+
+
+def worker_count(workers: int | None) -> int:
+    """`workers` if given, else the cores that this process may use."""
+    if workers is None:
+        from loky import cpu_count
+
+        return int(cpu_count())
+    require_between("--workers", workers, 1, limits.WORKERS)
+    return workers
+
+
+def run_units(
+    function: Callable[[Unit], Output], units: Sequence[Unit], workers: int | None = None, cluster: str | None = None
+) -> Generator[Output, None, None]:
+    """Yield `function(unit)` for each unit. A unit carries all its data, so workers need no shared disk."""
+    count = worker_count(workers)
+    if cluster is None and min(count, len(units)) <= 1:
+        yield from map(function, units)
+        return
+    with _local_pool(min(count, len(units))) if cluster is None else _dask_pool(cluster, count) as pool:
+        # Only a few units are under way at once, so finished results cannot pile up in memory.
+        pending: deque[Any] = deque()
+        for unit in units:
+            pending.append(pool.submit(function, unit))
+            if len(pending) >= 4 * pool.size:
+                yield pool.result(pending.popleft())
+        while pending:
+            yield pool.result(pending.popleft())
+
+
+def abandonable(work: Callable[[], Output], timeout_s: float | None = None) -> Output:
+    """Do the work in a thread that is left behind on Ctrl-C, or on TimeoutError."""
+    future: Future[Output] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result(timeout_s)
+
+
+@contextmanager
+def _local_pool(size: int) -> Iterator[_Pool]:
+    # Unlike multiprocessing, loky neither forks threads nor runs the caller's script again.
+    from loky import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(
+        size, env={"OPENBLAS_NUM_THREADS": "1"}, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    finished = False
+    try:
+        yield _Pool(executor.submit, lambda future: future.result(), size)
+        finished = True
+    finally:
+        executor.shutdown(kill_workers=not finished)
+
+
+@contextmanager
+def _dask_pool(address: str, local_size: int) -> Iterator[_Pool]:
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError:
+        raise refusal(
+            "--cluster needs Dask, which is not installed",
+            'Run pip install "dask[distributed]", or install tdrs with its cluster extra.',
+        ) from None
+
+    with ExitStack() as stack:
+        target: Any = address
+        if address == "local":
+            options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
+            target = stack.enter_context(LocalCluster(n_workers=local_size, threads_per_worker=1, **options))
+        try:
+            # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
+            connect = partial(Client, target, timeout=CONNECT_S, set_as_default=False)
+            client = stack.enter_context(abandonable(connect, None if address == "local" else CONNECT_S + 1))
+        except (OSError, ValueError):
+            raise refusal(
+                f"no Dask scheduler answered at {quoted(address)} within {CONNECT_S} s",
+                "Check the address (tcp://HOST:8786) and that `dask scheduler` runs there, or use --cluster local.",
+            ) from None
+        yield _Pool(
+            lambda function, unit: client.submit(function, unit, pure=False),
+            lambda future: _dask_result(client, future, address),
+            max(2, sum(client.nthreads().values())),
+        )
+
+
+def _dask_result(client: Any, future: Any, address: str) -> Any:
+    """Wait for a result. Dask reruns the units of a lost worker, but would wait for ever once none is left."""
+    from distributed import KilledWorker
+
+    staffed_at = time.monotonic()
+    while time.monotonic() - staffed_at < WORKERLESS_S:
+        try:
+            try:
+                return future.result(timeout=2)
+            except TimeoutError:
+                if client.nthreads():
+                    staffed_at = time.monotonic()
+        except (OSError, CancelledError, KilledWorker) as error:
+            raise refusal(
+                f"the Dask cluster at {quoted(address)} failed: {error}",
+                "See its logs, and check that every worker has this version of tdrs.",
+            ) from None
+    raise refusal(
+        f"the Dask cluster at {quoted(address)} has had no worker for {WORKERLESS_S} s",
+        f"Start one with `dask worker {address}`.",
+    )

@@ -1,0 +1,1 @@
+"""Made-up orbits and requests, for demonstrations and experiments."""

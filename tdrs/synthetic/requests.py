@@ -1,0 +1,59 @@
+"""The paper's request generator. Its parameter values are lost, so the defaults are ours."""
+
+import random
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tdrs.model.problem import Request, Window
+from tdrs.model.time import Horizon
+from tdrs.support import limits
+from tdrs.support.errors import refusal, require_between
+
+DEFAULT_COUNT = 300
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    """Means and standard deviations of the normal draws, and the range of the uniform priority."""
+
+    duration_s: float = 400
+    duration_sd_s: float = 150
+    shortest_s: int = 60
+    window_s: float = 3600
+    window_sd_s: float = 1200
+    max_priority: int = 10
+
+    def __post_init__(self) -> None:
+        require_between("--duration-s", self.duration_s, 1, limits.DURATION_S)
+        require_between("--duration-sd-s", self.duration_sd_s, 0, limits.DURATION_S)
+        require_between("--shortest-s", self.shortest_s, 1, limits.DURATION_S)
+        require_between("--window-s", self.window_s, 1, limits.DURATION_S)
+        require_between("--window-sd-s", self.window_sd_s, 0, limits.DURATION_S)
+        require_between("--max-priority", self.max_priority, 1, limits.PRIORITY)
+
+
+def generate_requests(
+    windows: Iterable[Window],
+    horizon: Horizon,
+    count: int = DEFAULT_COUNT,
+    *,
+    seed: int = 0,
+    demand: Demand | None = None,
+) -> list[Request]:
+    """Draw synthetic requests for the spacecraft that have a window in the horizon."""
+    require_between("--count", count, 1, limits.GENERATED_REQUESTS)
+    spacecraft = sorted({window.spacecraft for window in windows if horizon.overlaps(window.start_s, window.end_s)})
+    if not spacecraft:
+        raise refusal(f"no window lies in the horizon, {horizon}", "Choose a --day that the windows cover.")
+    demand = demand or Demand()
+    draw = random.Random(seed)
+    requests = []
+    for number in range(1, count + 1):
+        duration_s = max(demand.shortest_s, round(draw.gauss(demand.duration_s, demand.duration_sd_s)))
+        duration_s = min(duration_s, horizon.length_s)
+        window_s = max(duration_s, round(abs(draw.gauss(demand.window_s, demand.window_sd_s))))
+        earliest_s = draw.randint(horizon.start_s, horizon.end_s - duration_s)
+        latest_s = min(earliest_s + window_s, horizon.end_s)
+        name, priority = draw.choice(spacecraft), draw.randint(1, demand.max_priority)
+        requests.append(Request(f"R{number:04}", name, priority, earliest_s, latest_s, duration_s))
+    return requests

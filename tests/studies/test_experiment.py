@@ -1,0 +1,31 @@
+import csv
+from pathlib import Path
+
+import pytest
+
+import tdrs
+from tdrs.studies.experiment.design import METHODS, SWEEPS
+
+
+def test_an_interrupted_study_resumes_and_a_cluster_gives_the_same_bytes(tdrs_cli):
+    remarks = []
+
+    def stop_after_three(stage, done, remark):
+        remarks.extend([remark] * (stage == "Running trials"))
+        if len(remarks) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tdrs.run_experiment("a", quick=True, seeds=1, workers=1, progress=stop_after_three)
+    with open("a/trials.jsonl", "a") as journal:
+        journal.write('["half a li')
+    paths = tdrs.run_experiment("a", quick=True, seeds=1, workers=1, progress=stop_after_three)
+    assert remarks[3].startswith("4 of")
+    assert [path.stem for path in paths if path.read_bytes().startswith(b"\x89PNG")] == [sweep.name for sweep in SWEEPS]
+
+    tdrs_cli("experiment --quick --seeds 1 --cluster local --workers 2 --out b")
+    assert Path("a/results.csv").read_bytes() == Path("b/results.csv").read_bytes()
+    rows = csv.DictReader(Path("a/results.csv").read_text().splitlines())
+    day = {row["method"]: int(row["completed"]) for row in rows if row["sweep"] == "day"}
+    assert tuple(day) == METHODS
+    assert day["improved"] > day["tscbt"] >= day["ha-mcd"]
