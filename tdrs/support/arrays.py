@@ -1,9 +1,10 @@
-"""A numpy idiom that the search's index and the bound share."""
+"""Names and an idiom for numpy."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:

@@ -1,11 +1,16 @@
 """What users are told about bad input: the file, the line, the cause and the remedy."""
 
 import difflib
+import numbers
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 SCREENFUL = 12
+_spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,21 @@ class InputWarning(UserWarning):
     """The input was used, but its owner should know something about it."""
 
 
+def option(field: str) -> str:
+    """An option as the user knows it: by its name in Python, unless a caller has said otherwise."""
+    return _spelling.get()(field)
+
+
+@contextmanager
+def options_spelled(spell: Callable[[str], str]) -> Iterator[None]:
+    """Let messages name options in another way, as the command line does with its flags."""
+    token = _spelling.set(spell)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
+
+
 def refusal(cause: str, remedy: str, file: str = "", line: int | None = None) -> InputError:
     return InputError(Fault(cause, remedy, file, line))
 
@@ -51,7 +71,7 @@ def warn(*messages: object) -> None:
 
 
 def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:
-    """Raise for faults that `--skip-bad` can pass over, or, if it was given, name every one in a warning."""
+    """Raise for faults that `skip_bad` can pass over, or, if it was given, name every one in a warning."""
     if faults and not skip_bad:
         raise InputError(*faults)
     for fault in faults:
@@ -82,8 +102,23 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def require_between(name: str, value: float, low: float, high: float) -> None:
     """Refuse an option that is out of range or not a number."""
+    if not isinstance(value, int | float | numbers.Real):
+        raise refusal(f"{name} is {quoted(value)}, which is not a number", "Give a number.")
     if not low <= value <= high:
         raise refusal(f"{name} is {value}", f"Give a value from {low:,.15g} to {high:,.15g}.")
+
+
+def whole_number(name: str, value: Any, low: float, high: float) -> int:
+    require_between(name, value, low, high)
+    if value != int(value):
+        raise refusal(f"{name} is {value}", "Give a whole number.")
+    return int(value)
+
+
+def listed(names: Sequence[object], most: int = 8) -> str:
+    """The first few of some names, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:

@@ -1,24 +1,27 @@
 """Run work units on this machine's cores or on a Dask cluster. Either way the results come in order."""
 
 import logging
+import os
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from tdrs.support import limits
-from tdrs.support.errors import quoted, refusal, require_between
+from tdrs.support.budget import in_thread
+from tdrs.support.errors import option, quoted, refusal, require_between
 
 Unit = TypeVar("Unit")
 Output = TypeVar("Output")
 
 CONNECT_S = 5
 WORKERLESS_S = 20
+PARENT_POLL_S = 0.2
 
 
 class _Pool(NamedTuple):
@@ -33,7 +36,7 @@ def worker_count(workers: int | None) -> int:
         from loky import cpu_count
 
         return int(cpu_count())
-    require_between("--workers", workers, 1, limits.WORKERS)
+    require_between(option("workers"), workers, 1, limits.WORKERS)
     return workers
 
 
@@ -56,34 +59,35 @@ def run_units(
             yield pool.result(pending.popleft())
 
 
-def abandonable(work: Callable[[], Output], timeout_s: float | None = None) -> Output:
-    """Do the work in a thread that is left behind on Ctrl-C, or on TimeoutError."""
-    future: Future[Output] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future.result(timeout_s)
-
-
 @contextmanager
 def _local_pool(size: int) -> Iterator[_Pool]:
     # Unlike multiprocessing, loky neither forks threads nor runs the caller's script again.
-    from loky import ProcessPoolExecutor
+    from loky import BrokenProcessPool, ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(
-        size, env={"OPENBLAS_NUM_THREADS": "1"}, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+        size, env={"OPENBLAS_NUM_THREADS": "1"}, initializer=_start_worker, initargs=(os.getpid(),)
     )
     finished = False
     try:
         yield _Pool(executor.submit, lambda future: future.result(), size)
         finished = True
+    except BrokenProcessPool:
+        remedy = f"The system may be short of memory; try again with {option('workers')} 1."
+        raise refusal("a worker process was killed", remedy) from None
     finally:
         executor.shutdown(kill_workers=not finished)
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it ends."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(PARENT_POLL_S)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow, daemon=True).start()
 
 
 @contextmanager
@@ -92,7 +96,7 @@ def _dask_pool(address: str, local_size: int) -> Iterator[_Pool]:
         from distributed import Client, LocalCluster
     except ImportError:
         raise refusal(
-            "--cluster needs Dask, which is not installed",
+            f"{option('cluster')} needs Dask, which is not installed",
             'Run pip install "dask[distributed]", or install tdrs with its cluster extra.',
         ) from None
 
@@ -104,11 +108,13 @@ def _dask_pool(address: str, local_size: int) -> Iterator[_Pool]:
         try:
             # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
             connect = partial(Client, target, timeout=CONNECT_S, set_as_default=False)
-            client = stack.enter_context(abandonable(connect, None if address == "local" else CONNECT_S + 1))
+            client = stack.enter_context(
+                connect() if address == "local" else in_thread(connect, daemon=True).result(CONNECT_S + 1)
+            )
         except (OSError, ValueError):
             raise refusal(
                 f"no Dask scheduler answered at {quoted(address)} within {CONNECT_S} s",
-                "Check the address (tcp://HOST:8786) and that `dask scheduler` runs there, or use --cluster local.",
+                "Check the address (tcp://HOST:8786) and that `dask scheduler` runs there, or give the address local.",
             ) from None
         yield _Pool(
             lambda function, unit: client.submit(function, unit, pure=False),
