@@ -1,14 +1,20 @@
 """The four rules of a plan, checked the plain way. Nothing here is shared with the solvers."""
 
+import heapq
+import math
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tdrs.model.plan import Piece, Plan, by_request, service_s
-from tdrs.model.problem import Problem, Request, Window, members
-from tdrs.model.time import format_span
-from tdrs.support.errors import quoted
+from tdrs.model.antennas import members
+from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.spans import Span, merged
+from tdrs.model.time import Moment, as_now_s, format_span
+from tdrs.support.errors import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -20,14 +26,14 @@ class Finding:
     pieces: tuple[Piece, ...]
 
     def __str__(self) -> str:
-        lines = [str(piece.line) for piece in self.pieces if piece.line]
-        where = f" ({'lines' if len(lines) > 1 else 'line'} {', '.join(lines)})" if lines else ""
+        lines = [piece.line for piece in self.pieces if piece.line]
+        where = f" ({'lines' if len(lines) > 1 else 'line'} {listed(lines)})" if lines else ""
         return f"rule {self.rule}{where}: {self.message}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
-    """`violations` make a plan invalid. `history` holds departures that lie in the past and are accepted."""
+    """`violations` make a plan invalid, and the verdict false. `history` holds accepted departures in the past."""
 
     violations: tuple[Finding, ...]
     history: tuple[Finding, ...]
@@ -36,29 +42,38 @@ class Verdict:
     def valid(self) -> bool:
         return not self.violations
 
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        if self.valid:
+            return "Verdict(valid)"
+        return f"Verdict({len(self.violations):,} violations; the first is of {self.violations[0]})"
+
 
 class _Hold(NamedTuple):
-    start_s: float
-    end_s: float
-    piece: Piece | None  # None is an outage
+    start_s: int
+    end_s: int
+    piece: Piece
 
 
-# Each rule yields its findings, each with whether it lies in the past.
-_Findings = Iterator[tuple[Finding, bool]]
+class _Departure(NamedTuple):
+    finding: Finding
+    is_past: bool
 
 
-def check_plan(problem: Problem, plan: Plan, *, now_s: int | None = None) -> Verdict:
+def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> Verdict:
     """List every broken rule.
 
     With `now_s`, service begun before then is history: where it no longer agrees with today's requests,
     windows or outages, that is reported and accepted.
     """
-    now = float("-inf") if now_s is None else now_s
-    rules = (_inside_windows, _antennas_exclusive, _all_or_nothing, _single_link)
-    found = [finding for rule in rules for finding in rule(problem, plan, now)]
+    plan, now = as_plan(plan), as_now_s(now_s)
+    rules = (_as_requested, _inside_windows, _within_channels, _clear_of_outages, _all_or_nothing, _within_links)
+    found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
     return Verdict(
-        violations=tuple(finding for finding, past in found if not past),
-        history=tuple(finding for finding, past in found if past),
+        violations=tuple(one.finding for one in found if not one.is_past),
+        history=tuple(one.finding for one in found if one.is_past),
     )
 
 
@@ -68,33 +83,15 @@ def require_valid(problem: Problem, plan: Plan, now_s: int | None = None) -> Non
         raise RuntimeError(f"tdrs made an invalid plan, which is a fault in tdrs; please report it: {violations[0]}")
 
 
-def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> _Findings:
-    shared: dict[tuple[str, tuple[str, ...]], list[Window]] = defaultdict(list)
-    private: dict[str, list[Window]] = defaultdict(list)
-    for window in problem.windows:
-        (private[window.request] if window.request else shared[window.spacecraft, members(window.antenna)]).append(
-            window
-        )
-
+def _as_requested(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 1, visibility aside."""
     for piece in plan:
-        request = problem.request_by_id.get(piece.request)
-        for cause, can_be_history in _misplacements(problem, piece, request):
-            yield Finding(1, f"{_describe(piece)} {cause}", (piece,)), can_be_history and piece.start_s < now_s
-        if request is None:
-            continue
-        windows = [
-            window
-            for window in private.get(request.id) or shared[piece.spacecraft, members(piece.antenna)]
-            if window.start_s <= piece.end_s and piece.start_s <= window.end_s
-            if window.spacecraft == piece.spacecraft and members(window.antenna) == members(piece.antenna)
-        ]
-        if not _covered(windows, piece.start_s, piece.end_s):
-            past = _covered(windows, max(piece.start_s, now_s), piece.end_s)
-            yield Finding(1, f"{_describe(piece)} is not inside a window of {quoted(piece.spacecraft)}", (piece,)), past
+        for cause, can_be_history in _misplacements(problem, piece, problem.request_by_id.get(piece.request)):
+            yield _about(1, piece, cause, can_be_history and piece.start_s < now_s)
 
 
 def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> Iterator[tuple[str, bool]]:
-    """What is wrong with one piece, windows aside, and whether a change of input could be the cause."""
+    """What is wrong with one piece, and whether a change of input could be the cause."""
     if piece.end_s <= piece.start_s:
         yield "does not end after it starts", False
     if piece.start_s < problem.horizon.start_s or piece.end_s > problem.horizon.end_s:
@@ -106,55 +103,82 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
         yield f"serves {quoted(piece.spacecraft)}, but the request is for {quoted(request.spacecraft)}", False
     if piece.start_s < request.earliest_s or piece.end_s > request.latest_s:
         yield f"is not inside the request's window, {format_span(request.earliest_s, request.latest_s)}", True
-    if request.antennas and not any(
-        members(antenna) == members(piece.antenna) and (members(name) == members(antenna) or name == relay)
-        for antenna, relay in problem.relay_by_antenna.items()
-        for name in request.antennas
-    ):
+    if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
         yield f"is on an antenna that the request does not allow: it takes {'|'.join(request.antennas)}", True
 
 
-def _covered(windows: Sequence[Window], start_s: float, end_s: float) -> bool:
-    for window in sorted(windows, key=lambda window: window.start_s):
-        if window.start_s <= start_s < window.end_s:
-            start_s = window.end_s
-    return start_s >= end_s
-
-
-def _antennas_exclusive(problem: Problem, plan: Plan, now_s: float) -> _Findings:
-    holds: dict[str, list[_Hold]] = defaultdict(list)
+def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 1: the antenna sees the spacecraft throughout."""
+    windows, groups = problem.windows, defaultdict(list)
     for piece in plan:
-        request = problem.request_by_id.get(piece.request)
-        align_s, reset_s = problem.rules.overheads_s(piece.antenna, request)
-        for member in members(piece.antenna):
-            holds[member].append(_Hold(piece.start_s - align_s, piece.end_s + reset_s, piece))
-    for outage in problem.outages:
-        for member in members(outage.antenna):
-            holds[member].append(_Hold(outage.start_s, outage.end_s, None))
-
-    for antenna, held in holds.items():
-        for first, second in _overlaps(held):
-            if first.piece and second.piece:
-                pair = (first.piece, second.piece)
-                overlap_s = min(first.end_s, second.end_s) - second.start_s
-                text = f"{_describe(pair[0])} and {_describe(pair[1])} both hold {quoted(antenna)} for {overlap_s} s"
-                # Overheads may have changed since, but two services at once never happened.
-                apart = pair[0].end_s <= pair[1].start_s or pair[1].end_s <= pair[0].start_s
-                past = apart and max(pair[0].start_s, pair[1].start_s) < now_s
-                yield Finding(2, f"{text}, alignment and reset included", pair), past
-            elif hit := first.piece or second.piece:
-                down = second if first.piece else first
-                span = format_span(int(down.start_s), int(down.end_s))
-                text = f"{_describe(hit)}, with its overheads, overlaps the outage of {quoted(antenna)}, {span}"
-                yield Finding(2, text, (hit,)), hit.start_s < now_s and min(hit.end_s, down.end_s) <= now_s
+        if piece.request in problem.request_by_id:
+            owner = piece.request if piece.request in windows.owners else ""
+            groups[piece.spacecraft, owner].append(piece)
+    for (spacecraft, owner), pieces in groups.items():
+        rows, visible = windows.rows_by_view(spacecraft, owner), {}
+        for piece in pieces:
+            aperture = problem.equipment.aperture(piece.antenna)
+            if aperture not in visible:
+                visible[aperture] = merged(windows.spans(rows[aperture])) if aperture in rows else []
+            if not _covered(visible[aperture], piece.start_s, piece.end_s):
+                is_past = _covered(visible[aperture], max(piece.start_s, now_s), piece.end_s)
+                yield _about(1, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
 
 
-def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> _Findings:
+def _covered(spans: Sequence[Span], start_s: float, end_s: float) -> bool:
+    """Whether one of some merged spans holds all of [start_s, end_s)."""
+    begun = bisect_right(spans, start_s, key=lambda span: span[0])
+    return start_s >= end_s or (begun > 0 and end_s <= spans[begun - 1][1])
+
+
+def _holds_by_antenna(problem: Problem, plan: Plan) -> dict[str, list[_Hold]]:
+    holds = defaultdict(list)
+    for piece in plan:
+        for antenna in members(piece.antenna):
+            holds[antenna].append(_Hold(*problem.held_s(piece), piece))
+    return holds
+
+
+def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 2: an antenna is never held more times at once than it has channels."""
+    for antenna, holds in _holds_by_antenna(problem, plan).items():
+        channels = problem.rules.channels(antenna)
+        services = [_Hold(hold.piece.start_s, hold.piece.end_s, hold.piece) for hold in holds]
+        # Overheads may have changed since, but more services at once than channels never happened.
+        impossible = {hold.piece for clash in _clashes(services, channels) for hold in clash}
+        for clash in _clashes(holds, channels):
+            pieces = tuple(hold.piece for hold in clash)
+            overlap_s = min(hold.end_s for hold in clash) - clash[-1].start_s
+            held = (
+                f"both hold {quoted(antenna)}"
+                if channels == 1
+                else f"all hold {quoted(antenna)}, which has {channels} channels,"
+            )
+            text = f"{_describe(*pieces)} {held} for {overlap_s} s, alignment and reset included"
+            is_past = all(piece.start_s < now_s for piece in pieces) and pieces[-1] not in impossible
+            yield _Departure(Finding(2, text, pieces), is_past)
+
+
+def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 2: an antenna is not held at all in an outage."""
+    outages = defaultdict(list)
+    for antenna, start_s, end_s in problem.outages:
+        outages[antenna].append((start_s, end_s))
+    for antenna, holds in _holds_by_antenna(problem, plan).items() if outages else ():
+        down = merged(outages[antenna])
+        for from_s, until_s, piece in holds:
+            first = bisect_right(down, from_s, key=lambda span: span[1])
+            if hit := down[first : bisect_left(down, until_s, key=lambda span: span[0])]:
+                cause = f"overlaps, with its overheads, the outage of {quoted(antenna)}, {format_span(*hit[-1])}"
+                yield _about(2, piece, cause, piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s)
+
+
+def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 3."""
     for name, pieces in by_request(plan).items():
         if (request := problem.request_by_id.get(name)) is None:
             continue
-        total_s, over = service_s(pieces), all(piece.start_s < now_s for piece in pieces)
-        causes = []
+        total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
             causes.append(f"is only partly served: {total_s} s of the {request.needed_s} s that it needs")
         if total_s > request.duration_s:
@@ -162,34 +186,46 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> _Findings:
         if request.max_pieces is not None and len(pieces) > request.max_pieces:
             causes.append(f"is in {len(pieces)} pieces, but max_pieces is {request.max_pieces}")
         for cause in causes:
-            yield Finding(3, f"{quoted(name)} {cause}", tuple(pieces)), over
+            yield _Departure(Finding(3, f"{quoted(name)} {cause}", tuple(pieces)), pieces[-1].start_s < now_s)
         for piece in pieces:
             if len(pieces) > 1 and piece.length_s < request.min_piece_s:
-                text = f"{_describe(piece)} lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
-                yield Finding(3, text, (piece,)), piece.start_s < now_s
+                cause = f"lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
+                yield _about(3, piece, cause, piece.start_s < now_s)
 
 
-def _single_link(problem: Problem, plan: Plan, now_s: float) -> _Findings:
-    if problem.rules.parallel_links:
-        return
-    links: dict[str, list[_Hold]] = defaultdict(list)
+def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 4."""
+    holds = defaultdict(list)
     for piece in plan:
-        links[piece.spacecraft].append(_Hold(piece.start_s, piece.end_s, piece))
-    for spacecraft, held in links.items():
-        for first, second in _overlaps(held):
-            pair = tuple(hold.piece for hold in (first, second) if hold.piece)
-            text = f"{quoted(spacecraft)} has one link, but {' and '.join(map(_describe, pair))} overlap"
-            yield Finding(4, text, pair), False
+        holds[piece.spacecraft].append(_Hold(piece.start_s, piece.end_s, piece))
+    for spacecraft, own in holds.items():
+        if links := problem.rules.links(spacecraft):
+            for clash in _clashes(own, links):
+                pieces = tuple(hold.piece for hold in clash)
+                has = "one link" if links == 1 else f"{links} links"
+                yield _Departure(
+                    Finding(4, f"{quoted(spacecraft)} has {has}, but {_describe(*pieces)} overlap", pieces), False
+                )
 
 
-def _overlaps(holds: list[_Hold]) -> Iterator[tuple[_Hold, _Hold]]:
-    """Every pair that shares some time, the earlier first."""
-    running: list[_Hold] = []
-    for hold in sorted((hold for hold in holds if hold.start_s < hold.end_s), key=lambda hold: hold.start_s):
-        running = [other for other in running if other.end_s > hold.start_s]
-        yield from ((other, hold) for other in running)
-        running.append(hold)
+def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:
+    """Each hold that begins while the capacity is taken, once, after the holds that take it longest."""
+    longest: list[tuple[int, int, _Hold]] = []  # A heap, by end, of at most `capacity` holds that have begun.
+    in_order = sorted((hold for hold in holds if hold.start_s < hold.end_s), key=lambda hold: hold.start_s)
+    for number, hold in enumerate(in_order):
+        if len(longest) == capacity and longest[0][0] > hold.start_s:
+            yield [*(entry[2] for entry in sorted(longest, key=lambda entry: entry[1])), hold]
+        heapq.heappush(longest, (hold.end_s, number, hold))
+        if len(longest) > capacity:
+            heapq.heappop(longest)
 
 
-def _describe(piece: Piece) -> str:
-    return f"{quoted(piece.request)} on {quoted(piece.antenna)} ({format_span(piece.start_s, piece.end_s)})"
+def _about(rule: int, piece: Piece, cause: str, is_past: bool) -> _Departure:
+    return _Departure(Finding(rule, f"{_describe(piece)} {cause}", (piece,)), is_past)
+
+
+def _describe(*pieces: Piece) -> str:
+    return " and ".join(
+        f"{quoted(piece.request)} on {quoted(piece.antenna)} ({format_span(piece.start_s, piece.end_s)})"
+        for piece in pieces
+    )

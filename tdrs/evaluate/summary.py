@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from tdrs.model.objectives import served_by_request, significant, unserved_rms
-from tdrs.model.plan import Plan
-from tdrs.model.problem import Problem, Request, members
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.antennas import members
+from tdrs.model.objectives import significant, unserved_rms
+from tdrs.model.plan import Plan, as_plan, service_s
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
 
 Key = TypeVar("Key", float, str)
 
@@ -18,7 +21,7 @@ class Tally(NamedTuple):
     requests: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Summary:
     """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure."""
 
@@ -38,6 +41,9 @@ class Summary:
     by_spacecraft: Mapping[str, Tally]
     not_served: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
+
     def as_dict(self) -> dict[str, Any]:
         """The same figures, ready for JSON."""
         return {
@@ -49,9 +55,10 @@ class Summary:
 
 def summarise(problem: Problem, plan: Plan) -> Summary:
     """Count what a plan achieves. Utilisation is service time over antenna time; an array's counts on each member."""
-    served_s = served_by_request(plan)
+    plan = as_plan(plan)
+    delivered = deliveries(problem, plan)
     piece_count = Counter(piece.request for piece in plan)
-    done = {request.id: request for request in problem.due if served_s[request.id] >= request.needed_s}
+    done = {one.request.id: one.request for one in delivered if one.completed}
     whole = sum(piece_count[name] == 1 for name in done)
     busy_s = dict.fromkeys(problem.antennas, 0)
     for piece in plan:
@@ -66,9 +73,9 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         completion_rate=len(done) / max(1, len(problem.due)),
         priority_completed=significant(math.fsum(request.priority for request in done.values())),
         pieces=len(plan),
-        service_s=served_s.total(),
+        service_s=service_s(plan),
         utilisation=sum(busy_s.values()) / (max(1, len(busy_s)) * problem.horizon.length_s),
-        unserved_rms=unserved_rms(problem.due, served_s),
+        unserved_rms=unserved_rms(delivered),
         utilisation_by_antenna={name: time_s / problem.horizon.length_s for name, time_s in busy_s.items()},
         by_priority=dict(reversed(_tallies(problem.due, done.values(), lambda request: request.priority).items())),
         by_spacecraft=_tallies(problem.due, done.values(), lambda request: request.spacecraft),

@@ -2,22 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from tdrs.model.rules import Rules, as_overhead_s
 from tdrs.support import limits
-from tdrs.support.errors import quoted, refusal, require_between
+from tdrs.support.errors import option, quoted, refusal, require_between
 
 DEFAULT_RELAYS = ("East@77.1", "Pacific@176.7", "West@16.8")
 
 _ANTENNA_RANGES = {
-    "align_s": (0, limits.OVERHEAD_S),
-    "reset_s": (0, limits.OVERHEAD_S),
     "east_west_deg": (0.001, 90),
     "north_south_deg": (0.001, 90),
     "max_range_km": (1, 1e7),
     "sun_exclusion_deg": (0, 180),
 }
+
+
+def _as_tuple(names: str | Iterable[str]) -> tuple[str, ...]:
+    """One name is not a sequence of letters."""
+    return (names,) if isinstance(names, str) else tuple(names)
 
 
 def _require_plain_name(kind: str, name: str) -> None:
@@ -44,6 +48,11 @@ class Antenna:
 
     def __post_init__(self) -> None:
         _require_plain_name("antenna", self.name)
+        for key in ("align_s", "reset_s"):
+            if (value := getattr(self, key)) is not None:
+                object.__setattr__(self, key, as_overhead_s(key, value))
+        for key in ("bands", "spacecraft"):
+            object.__setattr__(self, key, _as_tuple(getattr(self, key)))
         for key, (low, high) in _ANTENNA_RANGES.items():
             if (value := getattr(self, key)) is not None:
                 require_between(key, value, low, high)
@@ -87,13 +96,21 @@ class Network:
     @classmethod
     def of(cls, relays: Iterable[str] = DEFAULT_RELAYS, *, antennas: int = 1, grazing_km: float = 0.0) -> Self:
         """A network from relays written as on the command line: "East@77.1", "TDRS 12" or "39504"."""
-        require_between("--antennas", antennas, 1, limits.ANTENNAS_PER_RELAY)
+        require_between(option("antennas"), antennas, 1, limits.ANTENNAS_PER_RELAY)
         dishes = tuple(Antenna(name=f"SA{number}") for number in range(1, antennas + 1))
-        return cls(relays=tuple(_parse_relay(text, dishes) for text in relays), grazing_km=grazing_km)
+        return cls(relays=tuple(_parse_relay(text, dishes) for text in _as_tuple(relays)), grazing_km=grazing_km)
 
     def antennas(self) -> dict[str, Antenna]:
         """Every antenna under its full name, such as "East/SA1"."""
         return {full_name(relay.name, antenna): antenna for relay in self.relays for antenna in relay.antennas}
+
+    def applied_to(self, rules: Rules) -> Rules:
+        """The rules, with all that this network says of its antennas."""
+
+        def by_antenna(key: str) -> dict[str, Any]:
+            return {name: value for name, one in self.antennas().items() if (value := getattr(one, key)) is not None}
+
+        return replace(rules, antenna_align_s=by_antenna("align_s"), antenna_reset_s=by_antenna("reset_s"))
 
     def admits(self, antenna: Antenna, spacecraft: str) -> bool:
         """Whether the spacecraft may use the antenna. One whose bands are not listed is taken to carry all."""
@@ -118,7 +135,7 @@ def _parse_relay(text: str, antennas: tuple[Antenna, ...]) -> Relay:
         longitude_deg = float(longitude)
     except ValueError:
         raise refusal(
-            f"--relay {quoted(text)} has no longitude after the @",
+            f"{option('relay')} {quoted(text)} has no longitude after the @",
             "Give degrees east, negative for west, as in East@77.1 or West@-41.",
         ) from None
     return Relay(name=name.strip(), antennas=antennas, longitude_deg=longitude_deg)

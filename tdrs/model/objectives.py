@@ -1,65 +1,137 @@
-"""The five objectives, in plain Python. The search and the exact model are tested against these."""
+"""What makes one plan better than another, in plain Python. Every solver is tested against this.
+
+An objective is a goal and a tie-break, each a `Measure`. A solver knows the measures, and never an objective's name.
+"""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Literal, get_args
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, NamedTuple
 
-from tdrs.model.plan import Piece
-from tdrs.model.problem import Request
+from tdrs.model.requests import Request
+from tdrs.model.time import HOUR_S
 
-Objective = Literal["completed", "priority", "strict", "hours", "fair"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+ObjectiveName = Literal["completed", "priority", "strict", "hours", "fair"]
+Rank = tuple[float, ...]
+"""Of two plans for the same requests, the one with the larger rank is better."""
 
-
-def rank(objective: Objective, requests: Sequence[Request], pieces: Sequence[Piece]) -> tuple[float, ...]:
-    """The objective, then its tie-breaks, then fewer pieces. Of two plans for these requests, the larger is better."""
-    return (*rank_of_service(objective, requests, served_by_request(pieces)), -len(pieces))
-
-
-def rank_of_service(objective: Objective, requests: Sequence[Request], served_s: Counter[str]) -> tuple[float, ...]:
-    """The part of the rank that depends only on how long each request is served."""
-    done = [request for request in requests if served_s[request.id] >= request.needed_s]
-    priority = significant(math.fsum(request.priority for request in done))
-    total_s = sum(min(served_s[request.id], request.duration_s) for request in requests)
-    match objective:
-        case "completed":
-            return len(done), priority
-        case "priority":
-            return priority, len(done)
-        case "strict":
-            counts = Counter(request.priority for request in done)
-            return tuple(counts[level] for level in priority_levels(requests)) or (0,)
-        case "hours":
-            return total_s, len(done)
-        case "fair":
-            return -significant(unserved_rms(requests, served_s)), total_s
+_SIGNIFICANT_DIGITS = 14
+_EXACT_POWER, _LARGEST_POWER = 15, 300  # A float holds whole numbers to 10^15 exactly, and any number to 10^308.
 
 
-def value(objective: Objective, ranked: Sequence[float]) -> float:
-    """The head of a rank in the objective's unit; for `strict`, the requests completed at the highest priority."""
-    return ranked[0] / 3600 if objective == "hours" else abs(ranked[0])
+class Delivery(NamedTuple):
+    """What a plan does for one request: it completes `completed` of the `asked` units, and serves for `served_s`."""
+
+    request: Request
+    asked: float
+    completed: float
+    served_s: float
+
+    @property
+    def asked_s(self) -> float:
+        return self.asked * self.request.duration_s
 
 
-def describe(objective: Objective, ranked: Sequence[float]) -> str:
-    forms = {
-        "completed": "{:,} completed",
-        "priority": "priority {:,.10g} completed",
-        "strict": "{:,} completed at the highest priority",
-        "hours": "{:,.2f} hours served",
-        "fair": "unserved root mean square {:.4f}",
-    }
-    return forms[objective].format(value(objective, ranked))
+class Measure(Enum):
+    COUNT = auto()  # Requests completed.
+    PRIORITY = auto()  # The sum of their priorities.
+    COUNT_BY_PRIORITY = auto()  # Requests completed at the highest priority, then at the next, and so on.
+    SECONDS = auto()  # Service time.
+    EVENNESS = auto()  # Minus the root mean square of the spacecraft's unserved shares.
+
+    def of(self, deliveries: Sequence[Delivery]) -> Rank:
+        match self:
+            case Measure.COUNT:
+                return (_total(one.completed for one in deliveries),)
+            case Measure.PRIORITY:
+                return (significant(math.fsum(one.completed * one.request.priority for one in deliveries)),)
+            case Measure.COUNT_BY_PRIORITY:
+                levels = defaultdict(list)
+                for one in deliveries:
+                    levels[one.request.priority].append(one.completed)
+                return tuple(_total(levels[priority]) for priority in sorted(levels, reverse=True)) or (0,)
+            case Measure.SECONDS:
+                return (_total(one.served_s for one in deliveries),)
+            case Measure.EVENNESS:
+                return (-significant(unserved_rms(deliveries)),)
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The `goal` is maximised, then the `tie_break`; then fewer pieces win."""
+
+    name: ObjectiveName
+    goal: Measure
+    tie_break: Measure | None
+    wording: str  # How a value is told.
+    unit: float = 1  # How much of the goal is one of the user's units.
+
+    @property
+    def rewards_extra_time(self) -> bool:
+        """Whether service beyond a request's least duration is a gain."""
+        return self.goal is Measure.SECONDS or self.compares_spacecraft
+
+    @property
+    def compares_spacecraft(self) -> bool:
+        """Whether what a request is worth depends on how the rest of its spacecraft's requests fare."""
+        return self.goal is Measure.EVENNESS
+
+    def rank(self, deliveries: Sequence[Delivery]) -> Rank:
+        return (*self.goal.of(deliveries), *(self.tie_break.of(deliveries) if self.tie_break else ()))
+
+    def value(self, rank: Rank) -> float:
+        """The head of a rank in the user's unit."""
+        return abs(rank[0]) if self.unit == 1 else rank[0] / self.unit
+
+    def describe(self, rank: Rank) -> str:
+        return self.wording.format(self.value(rank))
+
+
+OBJECTIVES: Mapping[str, Objective] = {
+    objective.name: objective
+    for objective in (
+        Objective("completed", Measure.COUNT, Measure.PRIORITY, "{:,.8g} completed"),
+        Objective("priority", Measure.PRIORITY, Measure.COUNT, "priority {:,.10g} completed"),
+        Objective("strict", Measure.COUNT_BY_PRIORITY, None, "{:,.8g} completed at the highest priority"),
+        Objective("hours", Measure.SECONDS, Measure.COUNT, "{:,.2f} hours served", HOUR_S),
+        Objective("fair", Measure.EVENNESS, Measure.SECONDS, "unserved root mean square {:.4f}"),
+    )
+}
+
+
+def time_by_spacecraft(deliveries: Iterable[Delivery]) -> dict[str, tuple[float, float]]:
+    """The seconds that each spacecraft asked for, and those of them that are not served."""
+    found: dict[str, tuple[float, float]] = {}
+    for one in deliveries:
+        asked_s, missed_s = found.get(one.request.spacecraft, (0, 0))
+        found[one.request.spacecraft] = (asked_s + one.asked_s, missed_s + one.asked_s - one.served_s)
+    return found
+
+
+def unserved_rms(deliveries: Iterable[Delivery]) -> float:
+    """Root mean square, over the spacecraft that asked, of the share of requested time not served."""
+    squares = [(missed_s / asked_s) ** 2 for asked_s, missed_s in time_by_spacecraft(deliveries).values()]
+    return math.sqrt(math.fsum(squares) / max(1, len(squares)))
+
+
+def priority_levels(requests: Iterable[Request]) -> list[float]:
+    return sorted({request.priority for request in requests}, reverse=True)
 
 
 def weight_scale(priorities: Sequence[float]) -> float:
     """The least power of ten that makes the priorities whole, or the largest that keeps their sum exact in a float."""
-    total = math.fsum(priorities) or 1
-    most = math.floor(math.log10(1e15 / total))
-    for power in range(min(0, most), min(most, 300)):
-        if all(significant(priority * 10.0**power).is_integer() for priority in priorities):
+    most = min(math.floor(_EXACT_POWER - math.log10(math.fsum(priorities) or 1)), _LARGEST_POWER)
+    distinct = set(priorities)
+    for power in range(min(0, most), most):
+        if are_whole(distinct, 10.0**power):
             return 10.0**power
-    return 10.0 ** min(most, 300)
+    return 10.0**most
+
+
+def are_whole(priorities: Iterable[float], scale: float) -> bool:
+    return all(significant(priority * scale).is_integer() for priority in priorities)
 
 
 def whole_weights(priorities: Sequence[float]) -> list[int]:
@@ -67,33 +139,12 @@ def whole_weights(priorities: Sequence[float]) -> list[int]:
     return [round(priority * scale) for priority in priorities]
 
 
-def served_by_request(pieces: Iterable[Piece]) -> Counter[str]:
-    served_s: Counter[str] = Counter()
-    for piece in pieces:
-        served_s[piece.request] += piece.length_s
-    return served_s
-
-
-def priority_levels(requests: Iterable[Request]) -> list[float]:
-    return sorted({request.priority for request in requests}, reverse=True)
-
-
-def time_by_spacecraft(requests: Iterable[Request], served_s: Counter[str]) -> tuple[Counter[str], Counter[str]]:
-    """The seconds that each spacecraft asked for, and those of them that are not served."""
-    asked_s: Counter[str] = Counter()
-    missed_s: Counter[str] = Counter()
-    for request in requests:
-        asked_s[request.spacecraft] += request.duration_s
-        missed_s[request.spacecraft] += max(0, request.duration_s - served_s[request.id])
-    return asked_s, missed_s
-
-
-def unserved_rms(requests: Iterable[Request], served_s: Counter[str]) -> float:
-    """Root mean square, over the spacecraft that asked, of the share of requested time not served."""
-    asked_s, missed_s = time_by_spacecraft(requests, served_s)
-    return math.sqrt(math.fsum((missed_s[name] / asked_s[name]) ** 2 for name in asked_s) / max(1, len(asked_s)))
-
-
 def significant(number: float) -> float:
     """Drop floating-point dust, so that 0.1 + 0.2 ties with 0.3."""
-    return float(f"{number:.14g}")
+    return float(f"{number:.{_SIGNIFICANT_DIGITS}g}")
+
+
+def _total(amounts: Iterable[float]) -> float:
+    """The sum, as an int where it is whole."""
+    total = significant(math.fsum(amounts))
+    return int(total) if total.is_integer() else total

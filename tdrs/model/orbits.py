@@ -1,13 +1,12 @@
 """Orbits as they were read: plain, picklable data that the visibility stage turns into positions."""
 
+import re
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tdrs.support.arrays import Floats
 from tdrs.support.errors import Fault, quoted, refusal, require_between
 
-Floats = NDArray[np.float64]
+_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # Without I and O, which look like digits.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,6 +63,16 @@ class Ephemeris:
 
 
 Orbit = Elements | Ephemeris
+
+
+def catalogue_number(text: str) -> int | None:
+    """The number that digits or an Alpha-5 code such as "E8493" stand for."""
+    code = text.strip()
+    if re.fullmatch(r"\d{1,12}", code, re.ASCII):
+        return int(code)
+    if re.fullmatch(rf"[{_ALPHA5}]\d{{4}}", code, re.ASCII):
+        return (10 + _ALPHA5.index(code[0])) * 10_000 + int(code[1:])
+    return None
 
 
 def orbit_fault(orbit: Orbit, cause: str, remedy: str) -> Fault:

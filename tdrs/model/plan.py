@@ -2,8 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from tdrs.model.time import format_time
+from tdrs.model.names import as_name
+from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of, transposed
+from tdrs.model.time import format_time, whole_time_s
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,12 +23,43 @@ class Piece:
     end_s: int
     line: int | None = field(default=None, compare=False, repr=False, kw_only=True)
 
+    def __post_init__(self) -> None:
+        if type(self.start_s) is not int or type(self.end_s) is not int:
+            for name in ("start_s", "end_s"):
+                object.__setattr__(self, name, whole_time_s(name, getattr(self, name)))
+
     @property
     def length_s(self) -> int:
         return self.end_s - self.start_s
 
 
+class Pieces(Table[Piece]):
+    """A plan as tdrs returns it."""
+
+    def columns(self) -> Columns:
+        rows = [
+            (one.request, number, one.spacecraft, one.antenna, one.start_s, one.end_s) for number, one in numbered(self)
+        ]
+        return transposed(PLAN_COLUMNS, rows)
+
+
+PLAN_COLUMNS = ("request", "piece", "spacecraft", "antenna", "start", "end")
 Plan = Sequence[Piece]
+
+
+def as_plan(given: "Iterable[Piece] | DataFrame") -> Pieces:
+    """A plan from any iterable of pieces, or from a DataFrame with the plan table's columns."""
+    if is_frame(given):
+        columns = frame_columns(given, "plan", [name for name in PLAN_COLUMNS if name != "piece"], ["piece"])
+        columns.pop("piece", None)
+        rows = zip(*columns.values(), strict=True)
+        return Pieces(
+            Piece(
+                as_name("request", request), as_name("spacecraft", spacecraft), as_name("antenna", antenna), start, end
+            )
+            for request, spacecraft, antenna, start, end in rows
+        )
+    return Pieces(rows_of(Piece, "plan", given))
 
 
 def in_time_order(pieces: Iterable[Piece]) -> list[Piece]:

@@ -1,17 +1,26 @@
 """Time is whole Unix seconds, UTC. An interval includes its start and not its end."""
 
+import math
+import numbers
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
-from typing import Protocol, Self
+from typing import Any, Protocol, Self, cast
 
+from tdrs.model.tables import is_missing
 from tdrs.support import limits
-from tdrs.support.errors import refusal, require_between
+from tdrs.support.errors import option, quoted, refusal, require_between, whole_number
 
-DAY_S = 86_400
+HOUR_S, DAY_S = 3_600, 86_400
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 UNIX_EPOCH_JD = 2_440_587.5
+FIRST_TIME_S = datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()
+LAST_TIME_S = datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()
+
+Moment = int | datetime
+"""A time as the API takes it: Unix seconds, or a datetime, which is UTC if it has no zone."""
 
 
 class Spanned(Protocol):
@@ -23,16 +32,18 @@ class Spanned(Protocol):
 
 @dataclass(frozen=True)
 class Horizon:
-    """The span of time that is planned, in Unix seconds."""
+    """The span of time that is planned, in Unix seconds. Datetimes may be given for them."""
 
     start_s: int
     end_s: int
 
     def __post_init__(self) -> None:
+        for name in ("start_s", "end_s"):
+            object.__setattr__(self, name, whole_time_s(name, getattr(self, name)))
         if not 0 < self.length_s <= limits.DURATION_S:
             raise refusal(
                 f"the horizon is {self.length_s / DAY_S:,.1f} days long",
-                f"Choose at most {limits.HORIZON_DAYS:,} days with --day and --days.",
+                f"Choose at most {limits.HORIZON_DAYS:,} days with {option('day')} and {option('days')}.",
             )
 
     @classmethod
@@ -42,9 +53,9 @@ class Horizon:
             try:
                 day = date.fromisoformat(day.strip())
             except ValueError:
-                raise refusal(f"--day {day!r} is not a date", "Write it like 2019-05-15.") from None
-        require_between("the year of --day", day.year, limits.FIRST_YEAR, limits.LAST_YEAR)
-        require_between("--days, the length of the horizon,", days, 1, limits.HORIZON_DAYS)
+                raise refusal(f"{option('day')} {day!r} is not a date", "Write it like 2019-05-15.") from None
+        require_between(f"the year of {option('day')}", day.year, limits.FIRST_YEAR, limits.LAST_YEAR)
+        days = whole_number(f"{option('days')}, the length of the horizon,", days, 1, limits.HORIZON_DAYS)
         start_s = (day.toordinal() - UNIX_EPOCH.toordinal()) * DAY_S
         return cls(start_s, start_s + days * DAY_S)
 
@@ -64,17 +75,67 @@ class Horizon:
         return format_span(self.start_s, self.end_s)
 
 
+def as_time_s(name: str, value: Any) -> float:
+    """Unix seconds from a number, a datetime, a date or ISO 8601 text. A time without a zone is UTC."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = datetime.fromisoformat(value.strip())
+    elif type(value).__name__ == "datetime64":
+        value = value.astype("datetime64[us]").item()
+    if isinstance(value, date) and not is_missing(value):
+        moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+        value = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    if not isinstance(value, int | float | numbers.Real) or not FIRST_TIME_S <= cast(float, value) < LAST_TIME_S:
+        remedy = f"Give a datetime or Unix seconds, in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
+        raise refusal(f"{name} is {quoted(value)}, which is not a time", remedy)
+    return float(value)
+
+
+def whole_time_s(name: str, value: Any) -> int:
+    time_s = as_time_s(name, value)
+    if not time_s.is_integer():
+        raise refusal(f"{name} has a fraction of a second", "Plans are in whole seconds; round it.")
+    return int(time_s)
+
+
+def as_seconds(value: Any) -> Any:
+    """The seconds in a timedelta. Anything else is returned as it is, for the caller to check."""
+    if type(value).__name__ == "timedelta64":
+        value = value.astype("timedelta64[us]").item()
+    return value.total_seconds() if isinstance(value, timedelta) else value
+
+
+def as_duration_s(name: str, value: Any, least_s: int = 0, most_s: int = limits.DURATION_S) -> int:
+    """Whole seconds from a number or a timedelta."""
+    if type(value) is int and least_s <= value <= most_s:
+        return value
+    return whole_number(name, as_seconds(value), least_s, most_s)
+
+
+def as_now_s(now: Moment | None) -> int | None:
+    return None if now is None else math.ceil(as_time_s(option("now_s"), now))
+
+
+def require_in_order(start_s: float, end_s: float) -> None:
+    if end_s < start_s:
+        raise refusal(
+            f"the end, {format_time(end_s)}, is before the start, {format_time(start_s)}", "Correct the two times."
+        )
+
+
 def to_datetime(time_s: float) -> datetime:
     return UNIX_EPOCH + timedelta(seconds=time_s)
 
 
-def format_time(time_s: int) -> str:
+def format_time(time_s: Moment | float) -> str:
     """Write Unix seconds as 2019-05-15T08:30:00Z."""
-    day, second = divmod(time_s, DAY_S)
+    if not isinstance(time_s, int | float):
+        time_s = as_time_s("time_s", time_s)
+    day, second = divmod(math.floor(time_s), DAY_S)
     return _date_text(day) + _clock_text(second)
 
 
-def format_span(start_s: int, end_s: int) -> str:
+def format_span(start_s: float, end_s: float) -> str:
     return f"{format_time(start_s)} to {format_time(end_s)}"
 
 

@@ -2,12 +2,16 @@
 
 import random
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
-from tdrs.model.problem import Request, Window
-from tdrs.model.time import Horizon
+from tdrs.model.requests import Request, Requests
+from tdrs.model.time import Horizon, as_seconds
 from tdrs.support import limits
-from tdrs.support.errors import refusal, require_between
+from tdrs.support.errors import option, refusal, require_between
+
+if TYPE_CHECKING:
+    from tdrs.model.windows import Window
 
 DEFAULT_COUNT = 300
 
@@ -24,30 +28,34 @@ class Demand:
     max_priority: int = 10
 
     def __post_init__(self) -> None:
-        require_between("--duration-s", self.duration_s, 1, limits.DURATION_S)
-        require_between("--duration-sd-s", self.duration_sd_s, 0, limits.DURATION_S)
-        require_between("--shortest-s", self.shortest_s, 1, limits.DURATION_S)
-        require_between("--window-s", self.window_s, 1, limits.DURATION_S)
-        require_between("--window-sd-s", self.window_sd_s, 0, limits.DURATION_S)
-        require_between("--max-priority", self.max_priority, 1, limits.PRIORITY)
+        for one in fields(self):
+            object.__setattr__(self, one.name, as_seconds(getattr(self, one.name)))
+        require_between(option("duration_s"), self.duration_s, 1, limits.DURATION_S)
+        require_between(option("duration_sd_s"), self.duration_sd_s, 0, limits.DURATION_S)
+        require_between(option("shortest_s"), self.shortest_s, 1, limits.DURATION_S)
+        require_between(option("window_s"), self.window_s, 1, limits.DURATION_S)
+        require_between(option("window_sd_s"), self.window_sd_s, 0, limits.DURATION_S)
+        require_between(option("max_priority"), self.max_priority, 1, limits.PRIORITY)
 
 
 def generate_requests(
-    windows: Iterable[Window],
+    windows: "Iterable[Window]",
     horizon: Horizon,
     count: int = DEFAULT_COUNT,
     *,
     seed: int = 0,
     demand: Demand | None = None,
-) -> list[Request]:
+) -> Requests:
     """Draw synthetic requests for the spacecraft that have a window in the horizon."""
-    require_between("--count", count, 1, limits.GENERATED_REQUESTS)
-    spacecraft = sorted({window.spacecraft for window in windows if horizon.overlaps(window.start_s, window.end_s)})
+    from tdrs.model.windows import Windows  # It needs numpy, and --help shows the defaults above.
+
+    require_between(option("count"), count, 1, limits.GENERATED_REQUESTS)
+    spacecraft = sorted(Windows.of(windows).spacecraft_seen(horizon))
     if not spacecraft:
-        raise refusal(f"no window lies in the horizon, {horizon}", "Choose a --day that the windows cover.")
+        raise refusal(f"no window lies in the horizon, {horizon}", f"Choose a {option('day')} that the windows cover.")
     demand = demand or Demand()
     draw = random.Random(seed)
-    requests = []
+    requests = Requests()
     for number in range(1, count + 1):
         duration_s = max(demand.shortest_s, round(draw.gauss(demand.duration_s, demand.duration_sd_s)))
         duration_s = min(duration_s, horizon.length_s)

@@ -1,0 +1,263 @@
+"""Windows. A week of them runs to millions, so they are held as columns."""
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+import numpy as np
+
+from tdrs.model.antennas import Aperture, Equipment
+from tdrs.model.names import as_name
+from tdrs.model.spans import Span
+from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
+from tdrs.model.time import Horizon, as_time_s, require_in_order
+from tdrs.support.arrays import Floats, Ints
+from tdrs.support.errors import quoted, refusal
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+WINDOW_COLUMNS = ("spacecraft", "relay", "antenna", "start", "end")
+_ROWS_AT_ONCE = 50_000
+
+
+class Window(NamedTuple):
+    """A span in which an antenna can serve a spacecraft. With `request` set, it is for that request alone."""
+
+    spacecraft: str
+    relay: str
+    antenna: str
+    start_s: int
+    end_s: int
+    request: str = ""
+
+
+class Pair(NamedTuple):
+    """What many windows have in common: all but their times."""
+
+    spacecraft: str
+    relay: str
+    antenna: str
+    request: str = ""
+
+    def window(self, start_s: int, end_s: int) -> Window:
+        return Window(self.spacecraft, self.relay, self.antenna, start_s, end_s, self.request)
+
+
+class WindowList(Table[Window]):
+    """Windows as a plain list."""
+
+    def columns(self) -> Columns:
+        return Windows.of(self).columns()
+
+
+class Windows(Sequence[Window]):
+    """A sequence of windows that cannot be changed. Row i is of `pairs[pair[i]]`, and every pair has a row."""
+
+    def __init__(self, pairs: Sequence[Pair], pair: Any, start_s: Any, end_s: Any) -> None:
+        """This trusts its caller; `of` checks what it is given."""
+        self.pairs = tuple(pairs)
+        self.pair = np.asarray(pair, np.int32)
+        self.start_s, self.end_s = np.asarray(start_s, np.int64), np.asarray(end_s, np.int64)
+        for column in (self.pair, self.start_s, self.end_s):
+            column.flags.writeable = False
+
+    @classmethod
+    def of(cls, given: "Iterable[Window] | DataFrame") -> "Windows":
+        """Copy and check any iterable of windows, or a DataFrame. Times are rounded inward."""
+        if isinstance(given, Windows):
+            return given
+        if isinstance(given, WindowStream):
+            return _joined(list(given.blocks()))
+        numbers: dict[tuple[Any, ...], int] = {}
+        pair, starts, ends = [], [], []
+        for spacecraft, relay, antenna, start, end, request in _rows(given):
+            pair.append(numbers.setdefault((spacecraft, relay, antenna, request), len(numbers)))
+            starts.append(start)
+            ends.append(end)
+        start_s, end_s = _times_s("a window's start_s", starts), _times_s("a window's end_s", ends)
+        for row in np.flatnonzero(end_s < start_s)[:1]:
+            require_in_order(start_s[row], end_s[row])
+        first_s = np.ceil(start_s)
+        return cls.of_names(list(numbers), pair, first_s, np.maximum(first_s, np.floor(end_s)))
+
+    @classmethod
+    def of_names(cls, names: Sequence[Sequence[Any]], pair: Any, start_s: Any, end_s: Any) -> "Windows":
+        """The same from sound times, and from pairs whose names are still to be checked."""
+        numbers: dict[Pair, int] = {}
+        renumbered = np.array([numbers.setdefault(one, len(numbers)) for one in _checked_pairs(names)], np.int32)
+        return cls(list(numbers), renumbered[np.asarray(pair, np.int32)], start_s, end_s)
+
+    @cached_property
+    def spacecraft(self) -> frozenset[str]:
+        return frozenset(pair.spacecraft for pair in self.pairs)
+
+    @cached_property
+    def owners(self) -> frozenset[str]:
+        """The requests that have windows of their own."""
+        return frozenset(pair.request for pair in self.pairs if pair.request)
+
+    @cached_property
+    def relay_by_antenna(self) -> dict[str, str]:
+        return {pair.antenna: pair.relay for pair in self.pairs}
+
+    @cached_property
+    def equipment(self) -> Equipment:
+        return Equipment(self.relay_by_antenna)
+
+    def extent_s(self) -> Span | None:
+        """From the first start to the last end of those that are not empty."""
+        is_open = self.start_s < self.end_s
+        return (int(self.start_s[is_open].min()), int(self.end_s[is_open].max())) if is_open.any() else None
+
+    def spacecraft_seen(self, horizon: Horizon) -> set[str]:
+        inside = (self.start_s < horizon.end_s) & (horizon.start_s < self.end_s)
+        return {self.pairs[number].spacecraft for number in np.flatnonzero(np.bincount(self.pair[inside]))}
+
+    def closed(self, pairs: Iterable[Pair]) -> "Windows":
+        """A copy in which these pairs' windows are empty. Their names stay known."""
+        unwanted = set(pairs)
+        is_closed = np.array([pair in unwanted for pair in self.pairs], bool)[self.pair]
+        return Windows(self.pairs, self.pair, self.start_s, np.where(is_closed, self.start_s, self.end_s))
+
+    def rows_by_view(self, spacecraft: str, request: str = "") -> dict[Aperture, Ints]:
+        """For each aperture, the rows that a request of this spacecraft may use: its own if it has any."""
+        order, borders = self._order_by_pair
+        owned = self._pairs_by_owner.get((spacecraft, request if request in self.owners else ""), {})
+        return {
+            aperture: np.concatenate([order[borders[number] : borders[number + 1]] for number in numbers])
+            for aperture, numbers in owned.items()
+        }
+
+    def spans(self, rows: Ints) -> list[Span]:
+        return list(zip(self.start_s[rows].tolist(), self.end_s[rows].tolist(), strict=True))
+
+    @cached_property
+    def _order_by_pair(self) -> tuple[Ints, list[int]]:
+        counts = np.bincount(self.pair, minlength=len(self.pairs))
+        return np.argsort(self.pair, kind="stable"), [0, *np.cumsum(counts).tolist()]
+
+    @cached_property
+    def _pairs_by_owner(self) -> dict[tuple[str, str], dict[Aperture, list[int]]]:
+        found: dict[tuple[str, str], dict[Aperture, list[int]]] = {}
+        for number, (spacecraft, _, antenna, request) in enumerate(self.pairs):
+            views = found.setdefault((spacecraft, request), {})
+            views.setdefault(self.equipment.aperture(antenna), []).append(number)
+        return found
+
+    def columns(self) -> Columns:
+        names = np.array(self.pairs, object).reshape(-1, len(Pair._fields))[self.pair].T
+        columns = dict(zip(WINDOW_COLUMNS, (*names[:3], self.start_s, self.end_s), strict=True))
+        return columns | {"request": names[3]} if self.owners else columns
+
+    def to_frame(self) -> "DataFrame":
+        """The windows table, with its times in UTC."""
+        return frame_of(self.columns())
+
+    def __len__(self) -> int:
+        return len(self.pair)
+
+    @overload
+    def __getitem__(self, index: int) -> Window: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Window]: ...
+    def __getitem__(self, index: int | slice) -> Window | list[Window]:
+        if not isinstance(index, slice):
+            row = range(len(self))[index]
+            return self[row : row + 1][0]
+        rows = zip(*(column[index].tolist() for column in (self.pair, self.start_s, self.end_s)), strict=True)
+        return [self.pairs[pair].window(start_s, end_s) for pair, start_s, end_s in rows]
+
+    def __iter__(self) -> Iterator[Window]:
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            yield from self[first : first + _ROWS_AT_ONCE]
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Sequence) and len(self) == len(other) and list(self) == list(other))
+
+    def __add__(self, other: Iterable[Window]) -> list[Window]:
+        return [*self, *other]
+
+    def __radd__(self, other: Iterable[Window]) -> list[Window]:
+        return [*other, *self]
+
+    def __repr__(self) -> str:
+        return short_repr(self)
+
+
+def _rows(given: Any) -> Iterable[tuple[Any, ...]]:
+    if not is_frame(given):
+        return rows_of(Window, "windows", given)
+    columns = frame_columns(given, "windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request"))
+    return zip(*(columns.get(name, [None] * len(given)) for name in (*WINDOW_COLUMNS, "request")), strict=True)
+
+
+def _times_s(name: str, values: list[Any]) -> Floats:
+    if values and set(map(type, values)) == {int}:
+        for extreme in (min(values), max(values)):
+            as_time_s(name, extreme)
+        return np.array(values, float)
+    return np.array([as_time_s(name, value) for value in values], float)
+
+
+def _checked_pairs(names: Sequence[Sequence[Any]]) -> list[Pair]:
+    """Clean the names, and give each antenna its one relay: the one that some row names, else itself."""
+    clean = lru_cache(maxsize=None, typed=True)(as_name)
+    pairs = [
+        Pair(
+            clean("spacecraft", spacecraft),
+            clean("relay", relay, False),
+            clean("antenna", antenna),
+            clean("request", request, False),
+        )
+        for spacecraft, relay, antenna, request in names
+    ]
+    relays: dict[str, str] = {}
+    for _, relay, antenna, _ in pairs:
+        if relay:
+            require_one_relay(antenna, relay, relays.setdefault(antenna, relay))
+    return [pair if pair.relay else pair._replace(relay=relays.get(pair.antenna, pair.antenna)) for pair in pairs]
+
+
+def require_one_relay(antenna: str, relay: str, other: str) -> None:
+    if relay != other:
+        cause = f"the antenna {quoted(antenna)} is on both {quoted(relay)} and {quoted(other)}"
+        raise refusal(cause, f"Give each antenna its own name, such as {quoted(f'{relay}/{antenna}')}.")
+
+
+class WindowStream(Generator[Window, None, None]):
+    """Windows that are computed as they are taken, a block at a time, so that they need never all be in memory."""
+
+    def __init__(self, blocks: Generator[Windows, None, None]) -> None:
+        self._blocks = blocks
+        self._rows: Iterator[Window] = iter(())
+
+    def send(self, value: None) -> Window:
+        while (row := next(self._rows, None)) is None:
+            self._rows = iter(next(self._blocks))
+        return row
+
+    def throw(self, kind: Any, value: Any = None, trace: Any = None) -> Window:
+        self._rows = iter(())
+        self._blocks.close()
+        return super().throw(kind, value, trace)
+
+    def blocks(self) -> Iterator[Windows]:
+        """Take all that is left."""
+        yield Windows.of(self._rows)
+        yield from self._blocks
+
+    def to_frame(self) -> "DataFrame":
+        """Take all that is left, as the windows table with its times in UTC."""
+        return Windows.of(self).to_frame()
+
+
+def _joined(blocks: Sequence[Windows]) -> Windows:
+    """Blocks that have no pair in common, one after the other."""
+    pairs: list[Pair] = []
+    numbers = []
+    for block in blocks:
+        numbers.append(block.pair + len(pairs))
+        pairs += block.pairs
+    starts_s, ends_s = [block.start_s for block in blocks], [block.end_s for block in blocks]
+    return Windows(pairs, np.concatenate(numbers), np.concatenate(starts_s), np.concatenate(ends_s))
