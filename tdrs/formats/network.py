@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from tdrs.formats.numbers import Exact, parse_duration
-from tdrs.formats.text import StrPath, clean_name, read_text
+from tdrs.formats.text import StrPath, read_text
+from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay
 from tdrs.support.errors import InputError, quoted, refusal, suggestion
 

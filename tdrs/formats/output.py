@@ -1,14 +1,18 @@
 """Writing: a file appears whole or not at all."""
 
 import csv
+import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from tdrs.formats.text import StrPath
+from tdrs.model.tables import TIME_COLUMNS, Columns
+from tdrs.model.time import format_time
 from tdrs.support.errors import refusal
 
 
@@ -61,7 +65,9 @@ def replacing(path: StrPath) -> Iterator[Path]:
             shutil.copymode(target, draft)
         draft.replace(target)
     except BrokenPipeError:
-        raise
+        raise refusal(
+            "was closed before all was written", "Read it to its end, or write to a file.", os.fspath(path)
+        ) from None
     except OSError as error:
         remedy = "Free some space, close the file in other programs, or choose another place."
         raise refusal(f"cannot be written: {error.strerror}", remedy, os.fspath(path)) from None
@@ -85,6 +91,24 @@ def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[obje
             writer.writerow(row)
             count += 1
     return count
+
+
+def write_table(path: StrPath, columns: Columns) -> int:
+    """Write a table's columns, with times as text and whole numbers without a point."""
+
+    def text(name: str, cell: Any) -> object:
+        if name in TIME_COLUMNS and cell is not None:
+            return format_time(int(cell))
+        return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
+
+    cells = ([text(name, cell) for cell in column] for name, column in columns.items())
+    return write_csv(path, list(columns), zip(*cells, strict=True))
+
+
+def csv_line(cells: Sequence[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()
 
 
 def _is_stream(path: StrPath) -> bool:

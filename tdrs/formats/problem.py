@@ -1,26 +1,35 @@
-"""From files and options to a `Problem`, and back."""
+"""From files and options to a `Problem`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from tdrs.formats.network import read_network
-from tdrs.formats.output import make_folder, require_writable
-from tdrs.formats.tables.requests import read_requests, write_requests
-from tdrs.formats.tables.windows import read_outages, read_windows, write_outages, write_windows
+from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.requests import read_requests
+from tdrs.formats.tables.windows import read_window_columns
 from tdrs.formats.text import StrPath
+from tdrs.model.antennas import members
 from tdrs.model.network import DEFAULT_RELAYS, Network
-from tdrs.model.problem import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Problem, Request, Rules, Window, members
+from tdrs.model.outages import Outage
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
 from tdrs.model.time import Horizon, format_span, to_datetime
-from tdrs.support.errors import quoted, refusal, suggestion, warn
+from tdrs.model.windows import Window, Windows
+from tdrs.support.errors import option, quoted, refusal, suggestion, warn
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def load_problem(
-    windows: StrPath | Sequence[Window] = "windows.csv",
-    requests: StrPath | Sequence[Request] = "requests.csv",
+    windows: "StrPath | Iterable[Window] | DataFrame" = "windows.csv",
+    requests: "StrPath | Iterable[Request] | DataFrame" = "requests.csv",
     *,
-    outages: StrPath | None = None,
+    outages: "StrPath | Iterable[Outage] | DataFrame | None" = None,
     day: date | str | None = None,
     days: int | None = None,
     network: Network | None = None,
@@ -29,23 +38,20 @@ def load_problem(
     parallel_links: bool = False,
     skip_bad: bool = False,
 ) -> Problem:
-    """Read the tables, and hold them against each other. Windows and requests may also be given ready made."""
-    antennas = network.antennas() if network else {}
-    rules = Rules(
-        align_s=align_s,
-        reset_s=reset_s,
-        parallel_links=parallel_links,
-        antenna_align_s={name: one.align_s for name, one in antennas.items() if one.align_s is not None},
-        antenna_reset_s={name: one.reset_s for name, one in antennas.items() if one.reset_s is not None},
-    )
-    file = ""
+    """Read the tables, and hold them against each other. Each may also be given ready made."""
+    rules = Rules(align_s=align_s, reset_s=reset_s, parallel_links=parallel_links)
     if isinstance(windows, str | os.PathLike):
-        file, windows = os.fspath(windows), read_windows(windows)
-    horizon = horizon_of(windows, day, days, file)
+        file, known = os.fspath(windows), read_window_columns(windows)
+    else:
+        file, known = "", Windows.of(windows)
+    horizon = horizon_of(known, day, days, file)
     if isinstance(requests, str | os.PathLike):
-        requests = read_requests(requests, windows, skip_bad=skip_bad)
-    down = () if outages is None else read_outages(outages, {window.antenna: window.relay for window in windows})
-    return Problem(_admitted(windows, network) if network else windows, requests, horizon, down, rules)
+        requests = read_requests(requests, known, skip_bad=skip_bad)
+    if isinstance(outages, str | os.PathLike):
+        outages = read_outages(outages, known)
+    if network:
+        known, rules = _admitted(known, network), network.applied_to(rules)
+    return Problem(known, requests, horizon, () if outages is None else outages, rules)
 
 
 def load_network(
@@ -61,35 +67,22 @@ def load_network(
     return network if grazing_km is None else replace(network, grazing_km=grazing_km)
 
 
-def horizon_of(windows: Sequence[Window], day: date | str | None, days: int | None, file: str = "") -> Horizon:
+def horizon_of(windows: Windows, day: date | str | None, days: int | None, file: str = "") -> Horizon:
     """`days` days from `day`, or from the windows' first day; with neither, the span of the windows."""
-    if not (open_ := [window for window in windows if window.start_s < window.end_s]):
-        raise refusal("holds no windows", "Run tdrs visibility for spacecraft that some relay sees.", file)
-    first_s, last_s = min(window.start_s for window in open_), max(window.end_s for window in open_)
+    if (extent_s := windows.extent_s()) is None:
+        raise refusal("holds no windows", "Run tdrs visibility for spacecraft that some antenna sees.", file)
     if day is None and days is None:
-        return Horizon(first_s, last_s)
-    horizon = Horizon.of_days(to_datetime(first_s).date() if day is None else day, 1 if days is None else days)
-    if not horizon.overlaps(first_s, last_s):
-        cause = f"has no window in the horizon, {horizon}"
-        raise refusal(
-            cause, f"It covers {format_span(first_s, last_s)}; choose --day there, or make new windows.", file
-        )
+        return Horizon(*extent_s)
+    horizon = Horizon.of_days(to_datetime(extent_s[0]).date() if day is None else day, 1 if days is None else days)
+    if not horizon.overlaps(*extent_s):
+        remedy = f"It covers {format_span(*extent_s)}; choose {option('day')} there, or make new windows."
+        raise refusal(f"has no window in the horizon, {horizon}", remedy, file)
     return horizon
 
 
-def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = ()) -> None:
-    """Write windows.csv, requests.csv and outages.csv. It is refused if one of them is a file to `keep`."""
-    paths = [make_folder(folder) / f"{name}.csv" for name in ("windows", "requests", "outages")]
-    for path in paths:
-        require_writable(path, keep)
-    write_windows(paths[0], problem.windows)
-    write_requests(paths[1], problem.requests)
-    write_outages(paths[2], problem.outages)
-
-
-def _admitted(windows: Sequence[Window], network: Network) -> list[Window]:
+def _admitted(windows: Windows, network: Network) -> Windows:
     """Windows from elsewhere know nothing of bands, so those that the network forbids are closed here."""
-    antennas, known = network.antennas(), {member for window in windows for member in members(window.antenna)}
+    antennas, known = network.antennas(), windows.equipment.antennas
     warn(
         *(
             f"The network's antenna {quoted(name)} has no windows, so it is not used. {suggestion(name, known)}"
@@ -97,9 +90,10 @@ def _admitted(windows: Sequence[Window], network: Network) -> list[Window]:
             if name not in known
         )
     )
-    forbidden = {
-        (spacecraft, antenna)
-        for spacecraft, antenna in {(window.spacecraft, window.antenna) for window in windows}
-        if any(name in antennas and not network.admits(antennas[name], spacecraft) for name in members(antenna))
-    }
-    return [one._replace(end_s=one.start_s) if (one.spacecraft, one.antenna) in forbidden else one for one in windows]
+    return windows.closed(
+        pair
+        for pair in windows.pairs
+        if any(
+            name in antennas and not network.admits(antennas[name], pair.spacecraft) for name in members(pair.antenna)
+        )
+    )

@@ -1,12 +1,13 @@
-"""From bytes to text, whatever the encoding, and from text to names."""
+"""From bytes to text, whatever the encoding."""
 
 import codecs
 import os
 import re
-import unicodedata
 from collections.abc import Collection
 from pathlib import Path
+from typing import BinaryIO
 
+from tdrs.model.names import plain_spaces
 from tdrs.support import limits
 from tdrs.support.errors import Fault, quoted, refusal, suggestion, warn
 
@@ -25,9 +26,7 @@ _CONTAINERS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"%PDF": "a PDF",
 }
-_ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_BLOCK_BYTES = 1 << 20
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
@@ -36,7 +35,7 @@ def read_bytes(path: StrPath) -> bytes:
     try:
         with open(file, "rb") as stream:
             too_big = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if too_big else stream.read(limits.FILE_BYTES + 1)
+            data = b"" if too_big else _read_within_limit(stream)
     except FileNotFoundError:
         folder = Path(file).parent
         near = suggestion(Path(file).name, os.listdir(folder)) if os.access(folder, os.R_OK) else ""
@@ -46,6 +45,17 @@ def read_bytes(path: StrPath) -> bytes:
     if too_big or len(data) > limits.FILE_BYTES:
         raise refusal(f"is larger than the limit of {limits.FILE_BYTES:,} bytes", "Split it into smaller files.", file)
     return data
+
+
+def _read_within_limit(stream: BinaryIO) -> bytes:
+    """A pipe has no size to ask for, and one read of the whole limit would reserve that much memory."""
+    blocks, total = [], 0
+    size = max(os.fstat(stream.fileno()).st_size, _BLOCK_BYTES)
+    while total <= limits.FILE_BYTES and (block := stream.read(size)):
+        blocks.append(block)
+        total += len(block)
+        size = _BLOCK_BYTES
+    return b"".join(blocks)
 
 
 def read_text(path: StrPath) -> str:
@@ -66,18 +76,6 @@ def decode(data: bytes, file: str, known_names: Collection[str] = ()) -> str:
         raise refusal("holds binary data, not text", "Fetch or save the file again.", file, line)
     # Code fences come with text that is pasted from a chat or a wiki.
     return plain_spaces(_FENCE.sub("", text) if "```" in text else text)
-
-
-def plain_spaces(text: str) -> str:
-    return text if text.isascii() else _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))
-
-
-def clean_name(text: str) -> str:
-    """A name as it is compared and stored: trimmed, with accents composed, and otherwise as typed."""
-    name = text.strip()
-    if _CONTROL.search(name):
-        raise refusal(f"{quoted(name)} holds a line break or a control character", "Type it again on one line.")
-    return name if name.isascii() else unicodedata.normalize("NFC", plain_spaces(name).strip())
 
 
 def _decode_unicode(data: bytes, file: str) -> str | None:

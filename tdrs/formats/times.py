@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from functools import lru_cache
 
-from tdrs.model.time import DAY_S, UNIX_EPOCH, format_time
+from tdrs.model.time import DAY_S, UNIX_EPOCH
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal
 
@@ -65,12 +65,6 @@ def settle_orders(cells: Iterable[str]) -> Orders:
         if possible := {order for order in ANY_ORDER if _days(text, frozenset((order,)))}:
             orders &= possible
     return orders or ANY_ORDER
-
-
-def require_in_order(start_s: float, end_s: float) -> None:
-    if end_s < start_s:
-        cause = f"the end, {format_time(int(end_s))}, is before the start, {format_time(int(start_s))}"
-        raise refusal(cause, "Correct the two times.")
 
 
 @lru_cache(maxsize=4096)

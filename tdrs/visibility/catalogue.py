@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tdrs.formats.orbits.tle import catalogue_number
-from tdrs.model.orbits import Elements, Ephemeris, Orbit
+from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
 from tdrs.support.errors import quoted, refusal, suggestion, warn
 from tdrs.visibility.fitness import age_days
@@ -21,7 +20,7 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     start_s = math.ceil(round(max(own[0].start_s for own in segments), 3))
     end_s = math.floor(round(min(max(segment.end_s for segment in own) for own in segments), 3))
     if end_s <= start_s:
-        raise refusal("the ephemerides have no time in common", "Give --day, and ephemerides that all cover it.")
+        raise refusal("the ephemerides have no time in common", "Give a day, and ephemerides that all cover it.")
     return Horizon(start_s, end_s if days is None else start_s + days * DAY_S)
 
 

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdrs.model.orbits import Floats
-
-Ints = NDArray[np.int64]
+from tdrs.support.arrays import Floats, Ints
 
 Probe = Callable[[Ints, Floats], tuple[Floats, Floats]]
 """Given rows in rising order and a time for each, return each row's value and rate at its time."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon, format_span, format_time
-from tdrs.support.errors import Fault
+from tdrs.support.errors import Fault, option
 from tdrs.visibility.motion import julian, sgp4_model
 
 WARN_AGE_DAYS = 7
@@ -27,7 +27,7 @@ def unfit(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Fault | None:
     if isinstance(orbit, Ephemeris):
         return _uncovered(orbit, horizon) or _too_sparse(orbit, horizon)
     if age_days(orbit, horizon) > max_age_days:
-        remedy = f"Get elements nearer that day, or raise --max-age-days from {max_age_days:g}."
+        remedy = f"Get elements nearer that day, or raise {option('max_age_days')} from {max_age_days:g}."
         return orbit_fault(orbit, _age(orbit, horizon), remedy)
     return _decayed(orbit, horizon)
 
@@ -41,7 +41,7 @@ def stale(orbit: Orbit, horizon: Horizon) -> Fault | None:
 
 def decay_fault(orbit: Orbit, time_s: float) -> Fault:
     cause = f"has decayed, or left the orbits that SGP4 can follow, by {format_time(int(time_s))}"
-    return orbit_fault(orbit, cause, "Remove it, shorten the horizon, or use --skip-bad.")
+    return orbit_fault(orbit, cause, f"Remove it, shorten the horizon, or use {option('skip_bad')}.")
 
 
 def _age(elements: Elements, horizon: Horizon) -> str:
@@ -70,7 +70,7 @@ def _uncovered(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:
     if reached_s + SEGMENT_GAP_S >= horizon.end_s:
         return None
     cause = f"has an ephemeris that does not cover {format_span(int(reached_s), math.ceil(gap_end_s))}"
-    return orbit_fault(ephemeris, cause, "Choose --day and --days inside it, or get a longer one.")
+    return orbit_fault(ephemeris, cause, "Choose a horizon inside it, or get a longer one.")
 
 
 def _too_sparse(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:

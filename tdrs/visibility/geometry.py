@@ -11,7 +11,7 @@ import numpy as np
 from skyfield.toposlib import wgs84
 
 from tdrs.model.network import Antenna
-from tdrs.model.orbits import Floats
+from tdrs.support.arrays import Floats
 from tdrs.visibility.motion import State
 from tdrs.visibility.sun import sun_teme_km
 

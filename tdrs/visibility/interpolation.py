@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tdrs.model.orbits import Ephemeris, Floats, Segment
+from tdrs.model.orbits import Ephemeris, Segment
+from tdrs.support.arrays import Floats
 
 
 def interpolate(ephemeris: Ephemeris, times_s: Floats) -> tuple[Floats, Floats]:

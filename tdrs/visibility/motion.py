@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from sgp4.api import WGS72, Satrec, SatrecArray
 from skyfield.sgp4lib import theta_GMST1982
 
-from tdrs.model.orbits import Elements, Ephemeris, Floats, Orbit
+from tdrs.model.orbits import Elements, Ephemeris, Orbit
 from tdrs.model.time import DAY_S, UNIX_EPOCH_JD
+from tdrs.support.arrays import Floats
 from tdrs.visibility.interpolation import interpolate
 
 GEOSTATIONARY_RADIUS_KM = 42_164.17

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.model.orbits import Floats, Orbit, orbit_fault
+from tdrs.model.orbits import Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon
-from tdrs.support.errors import Fault, InputError
-from tdrs.visibility.events import Ints, Spans, covered, positive_spans
+from tdrs.support.arrays import Floats, Ints
+from tdrs.support.errors import InputError
+from tdrs.visibility.events import Spans, covered, positive_spans
 from tdrs.visibility.fitness import decay_fault
 from tdrs.visibility.geometry import AboveGrazing, Margin
 from tdrs.visibility.motion import Body, Fleet, Geostationary, State
@@ -32,26 +33,26 @@ class Scan(NamedTuple):
 
 
 class Sightings(NamedTuple):
-    """Spans for each antenna of each viewpoint in turn, whose rows are the users; and the users that decayed."""
+    """Spans for each antenna of each viewpoint in turn, whose rows are the users; and when users decayed."""
 
     spans: list[Spans]
-    decayed: dict[int, Fault]
+    decayed_s: dict[int, float]
 
 
 def run_scan(scan: Scan) -> Sightings:
     users = Fleet(scan.users)
-    decayed: dict[int, Fault] = {}
+    decayed_s: dict[int, float] = {}
     days: dict[int, list[Spans]] = defaultdict(list)
     for start_s in range(scan.horizon.start_s, scan.horizon.end_s, DAY_S):
         end_s = min(start_s + DAY_S, scan.horizon.end_s)
         times_s = np.append(np.arange(start_s, end_s, STEP_S), end_s).astype(float)
         sampled, failed = users.sample(times_s)
         for row in np.flatnonzero(failed.any(axis=1)).tolist():
-            decayed.setdefault(row, decay_fault(scan.users[row], times_s[np.argmax(failed[row])]))
+            decayed_s.setdefault(row, times_s[np.argmax(failed[row])])
         found = [spans for viewpoint in scan.viewpoints for spans in _look(viewpoint, users, sampled, times_s, failed)]
         for antenna, spans in enumerate(found):
             days[antenna].append(spans)
-    return Sightings([covered(spans, 1) for spans in days.values()], decayed)
+    return Sightings([covered(spans, 1) for spans in days.values()], decayed_s)
 
 
 def _look(
@@ -65,7 +66,7 @@ def _look(
             raise InputError(decay_fault(viewpoint.body, times_s[np.argmax(relay_failed[0])]))
         if any(isinstance(one, AboveGrazing) and one.height(relay_sampled)[0].min() <= 0 for one in margins):
             cause = "is a relay, but sinks below the grazing height"
-            raise InputError(orbit_fault(viewpoint.body, cause, "Choose another relay or a lower --grazing-km."))
+            raise InputError(orbit_fault(viewpoint.body, cause, "Choose another relay or a lower grazing height."))
 
     lost = failed.any(axis=1)
     spans = {}

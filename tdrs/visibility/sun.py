@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tdrs.model.orbits import Floats
 from tdrs.model.time import DAY_S
+from tdrs.support.arrays import Floats
 
 AU_KM = 149_597_870.7
 J2000_S = 946_728_000

@@ -1,24 +1,35 @@
 """The entry point of the stage: orbits and a network in, the rows of the windows table out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tdrs.model.network import Antenna, Network, Relay, full_name
 from tdrs.model.orbits import Orbit
-from tdrs.model.problem import Window
 from tdrs.model.time import DAY_S, Horizon
-from tdrs.support.errors import Fault, InputError, quoted, refusal, refuse_or_skip, require_between, suggestion, warn
+from tdrs.model.windows import Pair, Windows, WindowStream
+from tdrs.support.errors import (
+    Fault,
+    InputError,
+    option,
+    quoted,
+    refusal,
+    refuse_or_skip,
+    require_between,
+    suggestion,
+    warn,
+)
 from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.events import Spans
-from tdrs.visibility.fitness import stale, unfit
+from tdrs.visibility.fitness import decay_fault, stale, unfit
 from tdrs.visibility.geometry import margins
 from tdrs.visibility.motion import Body, Geostationary
-from tdrs.visibility.scan import Scan, Viewpoint, run_scan
+from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
 
 LEFT_OUT = "It is left out."
 
@@ -40,13 +51,29 @@ def find_windows(
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress = silent,
-) -> Iterator[Window]:
+) -> WindowStream:
     """Yield every window, by spacecraft, antenna and time. A catalogue's windows need never be in memory at once.
 
     `spacecraft` picks users by name or number; by default every object that is not a relay is one.
     """
-    require_between("--max-age-days", max_age_days, 0, 36_500)
-    network = network or Network.of()
+    picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
+    run = partial(run_units, run_scan, workers=workers, cluster=cluster)
+    return WindowStream(
+        _blocks(orbits, horizon, network or Network.of(), picked, max_age_days, skip_bad, run, progress)
+    )
+
+
+def _blocks(
+    orbits: Sequence[Orbit],
+    horizon: Horizon,
+    network: Network,
+    spacecraft: Sequence[str],
+    max_age_days: float,
+    skip_bad: bool,
+    run: Callable[[Sequence[Scan]], Generator[Sightings, None, None]],
+    progress: Progress,
+) -> Generator[Windows, None, None]:
+    require_between(option("max_age_days"), max_age_days, 0, 36_500)
     catalogue = Catalogue(orbits, horizon)
     bodies = [_relay_body(relay, catalogue) for relay in network.relays]
     relay_orbits = [body for body in bodies if not isinstance(body, Geostationary)]
@@ -65,15 +92,17 @@ def find_windows(
     scans = [Scan(users[first : first + size], viewpoints, horizon) for first in range(0, len(users), size)]
 
     unseen: list[str] = []
-    with closing(run_units(run_scan, scans, workers, cluster)) as results:
-        for index, sightings in enumerate(results):
-            refuse_or_skip(list(sightings.decayed.values()), skip_bad, LEFT_OUT)
-            for row, user in enumerate(scans[index].users):
-                if row not in sightings.decayed:
-                    windows = _windows_of(user.name, row, sightings.spans, columns, network)
-                    unseen += [] if windows else [user.name]
-                    yield from windows
-            progress("Finding windows", (index + 1) / len(scans), f"{index * size + row + 1:,} of {len(users):,}")
+    with closing(run(scans)) as results:
+        for index, (scan, sightings) in enumerate(zip(scans, results, strict=True)):
+            decayed = [decay_fault(scan.users[row], time_s) for row, time_s in sightings.decayed_s.items()]
+            refuse_or_skip(decayed, skip_bad, LEFT_OUT)
+            living = {row: user.name for row, user in enumerate(scan.users) if row not in sightings.decayed_s}
+            block = _block(living, sightings.spans, columns, network)
+            unseen += [name for name in living.values() if name not in block.spacecraft]
+            yield block
+            progress(
+                "Finding windows", (index + 1) / len(scans), f"{index * size + len(scan.users):,} of {len(users):,}"
+            )
     warn(*(f"No relay ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen))
 
 
@@ -90,7 +119,7 @@ def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
         name = relay.name if isinstance(body, Geostationary) or relay.orbit else Relay(name=body.name).name
         columns += [_Column(name, full_name(name, antenna), antenna) for antenna in relay.antennas]
     if len({column.name for column in columns}) < len(columns):
-        raise refusal("the same relay is given twice", "Give each --relay once.")
+        raise refusal("the same relay is given twice", "Give each once.")
     return columns
 
 
@@ -103,7 +132,7 @@ def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str])
         orbit for orbit in catalogue.orbits if orbit.name not in relay_names and (not names or orbit.name in names)
     ]
     if not users:
-        raise refusal("no object is left to be a user spacecraft", "Add the spacecraft's orbits with --tle.")
+        raise refusal("no object is left to be a user spacecraft", "Add the spacecraft's orbits.")
     return users
 
 
@@ -122,13 +151,19 @@ def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_ba
     return fit
 
 
-def _windows_of(
-    name: str, row: int, spans: Sequence[Spans], columns: Sequence[_Column], network: Network
-) -> list[Window]:
-    windows = []
-    for (rows, starts_s, ends_s), (relay, antenna, limits) in zip(spans, columns, strict=True):
-        if network.admits(limits, name):
-            first, last = rows.searchsorted((row, row + 1))
-            own = zip(starts_s[first:last].tolist(), ends_s[first:last].tolist(), strict=True)
-            windows += [Window(name, relay, antenna, start_s, end_s) for start_s, end_s in own]
-    return windows
+def _block(names: Mapping[int, str], spans: Sequence[Spans], columns: Sequence[_Column], network: Network) -> Windows:
+    """The windows of the users in some rows, on the antennas that admit them."""
+    admitted = [
+        row * len(columns) + place
+        for row, name in names.items()
+        for place, column in enumerate(columns)
+        if network.admits(column.antenna, name)
+    ]
+    keys = np.concatenate([own.row * len(columns) + place for place, own in enumerate(spans)])
+    order = np.argsort(keys, kind="stable")
+    order = order[np.isin(keys[order], admitted)]
+    seen, pair = np.unique(keys[order], return_inverse=True)
+    places = (divmod(key, len(columns)) for key in seen.tolist())
+    pairs = [Pair(names[row], columns[place].relay, columns[place].name) for row, place in places]
+    starts_s, ends_s = np.concatenate([own.start_s for own in spans]), np.concatenate([own.end_s for own in spans])
+    return Windows(pairs, pair, starts_s[order], ends_s[order])

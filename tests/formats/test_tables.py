@@ -9,11 +9,11 @@ import pytest
 
 import tdrs
 from tdrs import InputError, InputWarning
-from tdrs.formats.tables.windows import read_outages, write_outages
+from tdrs.formats.tables.outages import read_outages
 from tdrs.support import limits
 from tests.formats import samples
 from tests.formats.samples import REQUESTS, WINDOWS, workbook
-from tests.support import ROOT, T0, outage, piece, random_problem, request, window
+from tests.support import ROOT, T0, outage, piece, problem, random_problem, request, window
 
 EXPECTED = [
     request(
@@ -136,8 +136,8 @@ def test_a_misspelt_optional_column_gets_a_warning(save):
 def test_windows_round_inward_and_outages_outward(save):
     span = "2019-05-15 00:00:00.5,2019-05-15 00:01:00.5"
     assert tdrs.read_windows(save("w.csv", f"spacecraft,antenna,start,end\nS,A,{span}")) == [window(1, 60)]
-    relays = {"X/1": "X", "X/2": "X", "Y/1": "Y"}
-    assert read_outages(save("o.csv", f"antenna,start,end\nX,{span}"), relays) == [
+    relays = [window(antenna=name) for name in ("X/1", "X/2", "Y/1")]
+    assert problem(relays, [], read_outages(save("o.csv", f"antenna,start,end\nX,{span}"), relays)).outages == [
         outage(0, 61, "X/1"),
         outage(0, 61, "X/2"),
     ]
@@ -157,9 +157,8 @@ def test_names_read_back_from_what_we_wrote(folder, name):
 def test_every_column_reads_back(folder, seed):
     case = random_problem(seed)
     tdrs.write_problem(".", case)
-    write_outages("outages.csv", case.outages)
     assert (tdrs.read_windows("windows.csv"), tdrs.read_requests("requests.csv")) == (case.windows, case.requests)
-    assert read_outages("outages.csv", {one.antenna: "" for one in case.outages}) == case.outages
+    assert read_outages("outages.csv") == case.outages
 
 
 @pytest.mark.parametrize(

@@ -33,13 +33,13 @@ def render(extract: Extract) -> bytes:
                 originatingRequestId=piece.request,
                 user=piece.spacecraft,
             )
-        package, (from_s, until_s) = packages[piece.request], extract.held_s(piece)
+        package, (from_s, until_s) = packages[piece.request], extract.problem.held_s(piece)
         activity = ElementTree.SubElement(
             package,
             "scheduledActivity",
             scheduledActivityId=f"{package.get('scheduledPackageId')}-{number}",
             activityStatus="COMMITTED" if extract.agreed else "TENTATIVE",
-            siteRef=extract.relay(piece),
+            siteRef=extract.problem.equipment.aperture(piece.antenna).relay,
             apertureRef=piece.antenna,
             beginningOfActivity=_time(from_s),
             beginningOfTrack=_time(piece.start_s),

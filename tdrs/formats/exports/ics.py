@@ -32,6 +32,8 @@ def render(extract: Extract) -> bytes:
         event.add("status", "CONFIRMED" if extract.agreed else "TENTATIVE")
         event["summary"] = _Text(f"{piece.request}: {piece.spacecraft}")
         event["location"] = _Text(piece.antenna)
-        event["description"] = _Text(f"Piece {number}. The antenna is held {format_span(*extract.held_s(piece))}.")
+        event["description"] = _Text(
+            f"Piece {number}. The antenna is held {format_span(*extract.problem.held_s(piece))}."
+        )
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -9,11 +9,12 @@ from typing import Any
 import xlsxwriter
 
 from tdrs.formats.exports.extract import Extract
-from tdrs.formats.tables.plans import COLUMNS
-from tdrs.formats.tables.requests import REQUESTS, request_cells
-from tdrs.model.problem import members
+from tdrs.formats.tables.requests import REQUESTS
+from tdrs.model.antennas import members
+from tdrs.model.plan import PLAN_COLUMNS
+from tdrs.model.requests import request_cells
+from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.time import to_datetime
-from tdrs.operations.reasons import Diagnoser, outcome
 
 LONGEST_TITLE, WIDEST_COLUMN = 31, 60
 
@@ -28,11 +29,11 @@ def render(extract: Extract) -> bytes:
             number,
             piece.spacecraft,
             piece.antenna,
-            *map(_moment, (piece.start_s, piece.end_s, *extract.held_s(piece))),
+            *map(_moment, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
         )
         for number, piece in extract.pieces
     ]
-    header = (*COLUMNS, "alignment_from", "reset_until")
+    header = (*PLAN_COLUMNS, "alignment_from", "reset_until")
     _add_sheet(book, "Plan", header, rows)
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
     for antenna in extract.antennas:
@@ -42,12 +43,12 @@ def render(extract: Extract) -> bytes:
 
 
 def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:
-    diagnoser = Diagnoser(extract.problem, extract.plan, extract.now_s)
     for request in extract.requests:
-        times = {"earliest": _moment(request.earliest_s), "latest": _moment(request.latest_s)}
-        cells = request_cells(request) | times | {"priority": request.priority}
-        found = diagnoser.diagnose(request)
-        yield (*cells.values(), outcome(found.reason, diagnoser.pieces.get(request.id, ())), found.text)
+        cells = (
+            _moment(cell) if name in TIME_COLUMNS and cell is not None else cell
+            for name, cell in request_cells(request).items()
+        )
+        yield (*cells, *extract.outcomes(request))
 
 
 def _add_sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -6,8 +6,8 @@ from skyfield.api import load
 from skyfield.sgp4lib import TEME, theta_GMST1982
 from skyfield.timelib import Time
 
-from tdrs.model.orbits import Floats
 from tdrs.model.time import DAY_S, UNIX_EPOCH_JD
+from tdrs.support.arrays import Floats
 from tdrs.support.errors import quoted, refusal
 
 # How far each atomic scale is ahead of TAI. TDB stays within 2 ms of TT.

@@ -9,11 +9,11 @@ from tdrs.formats.markup import Node
 from tdrs.formats.numbers import Exact, parse_count, parse_number
 from tdrs.formats.orbits.frames import to_teme, to_utc_s
 from tdrs.formats.orbits.omm import Record, keyword, xml_record
-from tdrs.formats.orbits.tle import catalogue_number
 from tdrs.formats.tables.workbook import Row
-from tdrs.formats.text import clean_name
 from tdrs.formats.times import parse_time
-from tdrs.model.orbits import Ephemeris, Floats, Segment
+from tdrs.model.names import clean_name
+from tdrs.model.orbits import Ephemeris, Segment, catalogue_number
+from tdrs.support.arrays import Floats
 from tdrs.support.errors import Fault, InputError, quoted, refusal
 
 RADIUS_KM = (6_300, 2_000_000)

@@ -7,11 +7,10 @@ from typing import Any
 
 from tdrs.formats.markup import JsonObject, Node
 from tdrs.formats.numbers import Exact, parse_number
-from tdrs.formats.orbits.tle import catalogue_number
-from tdrs.formats.tables.table import Layout, Table
-from tdrs.formats.text import clean_name
+from tdrs.formats.tables.table import Layout, Sheet
 from tdrs.formats.times import parse_time
-from tdrs.model.orbits import Elements
+from tdrs.model.names import clean_name
+from tdrs.model.orbits import Elements, catalogue_number
 from tdrs.support.errors import Fault, InputError, quoted, refusal
 
 _NUMBERS = {
@@ -101,7 +100,7 @@ def json_records(document: Any) -> Iterator[Record]:
             yield from json_records(child)
 
 
-def table_records(table: Table) -> Iterator[Record]:
+def table_records(table: Sheet) -> Iterator[Record]:
     if table.faults:
         raise InputError(*table.faults)
     columns = {key: table.cells(key.lower()) for key in _KEYS}

@@ -5,13 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdrs.formats.text import clean_name
 from tdrs.formats.times import full_year
-from tdrs.model.orbits import Elements
+from tdrs.model.names import clean_name
+from tdrs.model.orbits import Elements, catalogue_number
 from tdrs.model.time import DAY_S
 from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
 
-_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # Without I and O, which look like digits.
 # Loose enough to catch a damaged line, and strict enough to pass over a name such as "1 LAPWING".
 _ELEMENT_LINE = re.compile(
     r"[12] +\w?\d{1,8}[A-Z]?( +\S*\d\S*){2}|[12] [\w ]\d{4}[UCS]?( |$)|\S{0,2} ?\S{5,6} .*\d\.\d{7}"
@@ -25,16 +24,6 @@ _FETCH = "Fetch the element set again, or use --skip-bad to leave it out."
 class _Line(NamedTuple):
     number: int
     text: str
-
-
-def catalogue_number(text: str) -> int | None:
-    """The number that digits or an Alpha-5 code such as "E8493" stand for."""
-    code = text.strip()
-    if re.fullmatch(r"\d{1,12}", code, re.ASCII):
-        return int(code)
-    if re.fullmatch(rf"[{_ALPHA5}]\d{{4}}", code, re.ASCII):
-        return (10 + _ALPHA5.index(code[0])) * 10_000 + int(code[1:])
-    return None
 
 
 def parse_tle(text: str, file: str) -> Iterator[Elements | Fault]:

@@ -1,18 +1,17 @@
 """The plan table."""
 
 from tdrs.formats.numbers import parse_count
-from tdrs.formats.output import write_csv
+from tdrs.formats.output import write_table
 from tdrs.formats.tables.table import Layout, read_table
-from tdrs.formats.text import StrPath, clean_name
-from tdrs.model.plan import Piece, Plan, numbered
-from tdrs.model.time import format_time
+from tdrs.formats.text import StrPath
+from tdrs.model.names import clean_name
+from tdrs.model.plan import Piece, Pieces, Plan, as_plan, numbered
 from tdrs.support.errors import Fault, quoted, refusal, warn
 
 PLAN = Layout("plan", ("request", "spacecraft", "antenna", "start", "end"), ("piece",), numeric=("piece",))
-COLUMNS = ("request", "piece", "spacecraft", "antenna", "start", "end")
 
 
-def read_plan(path: StrPath) -> list[Piece]:
+def read_plan(path: StrPath) -> Pieces:
     """Read a plan as it stands. Whether it keeps the rules is for `check_plan` to say."""
     table = read_table(path, PLAN)
     stated = dict(zip((line for line, _ in table.rows), table.numbers("piece", parse_count), strict=True))
@@ -28,16 +27,12 @@ def read_plan(path: StrPath) -> list[Piece]:
             if (said := stated[piece.line or 0]) not in (None, number)
         )
     )
-    return pieces
+    return Pieces(pieces)
 
 
 def write_plan(path: StrPath, plan: Plan) -> int:
     """Write the pieces in time order, and return their number."""
-    rows = (
-        (piece.request, number, piece.spacecraft, piece.antenna, format_time(piece.start_s), format_time(piece.end_s))
-        for number, piece in numbered(plan)
-    )
-    return write_csv(path, COLUMNS, rows)
+    return write_table(path, as_plan(plan).columns())
 
 
 def _piece(line: int, request: str, spacecraft: str, antenna: str, start_s: float, end_s: float) -> Piece:

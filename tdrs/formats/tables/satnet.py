@@ -8,10 +8,14 @@ from typing import Any
 from tdrs.formats.markup import JsonObject, parse_json
 from tdrs.formats.numbers import parse_number
 from tdrs.formats.tables.table import Layout, read_table
-from tdrs.formats.text import StrPath, clean_name, read_text
-from tdrs.formats.times import require_in_order
-from tdrs.model.problem import Outage, Problem, Request, Window, members
-from tdrs.model.time import DAY_S, Horizon
+from tdrs.formats.text import StrPath, read_text
+from tdrs.model.antennas import members
+from tdrs.model.names import clean_name
+from tdrs.model.outages import Outage
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.time import DAY_S, Horizon, require_in_order
+from tdrs.model.windows import Window
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal, require_between, suggestion
 

@@ -8,9 +8,12 @@ from dataclasses import dataclass, field
 
 from tdrs.formats.tables.table import csv_rows
 from tdrs.formats.tables.workbook import Row
-from tdrs.formats.text import StrPath, clean_name, read_text
-from tdrs.formats.times import parse_time, require_in_order, settle_orders
-from tdrs.model.problem import Window, relay_in
+from tdrs.formats.text import StrPath, read_text
+from tdrs.formats.times import parse_time, settle_orders
+from tdrs.model.antennas import relay_in
+from tdrs.model.names import clean_name
+from tdrs.model.time import require_in_order
+from tdrs.model.windows import Window, WindowList
 from tdrs.support.errors import Fault, InputError, quoted, refusal
 
 _HEADER = re.compile(r"^(?=.{0,2000}?start time ?[(（])(?=.{0,2000}?stop time ?[(（]).*$", re.IGNORECASE | re.MULTILINE)
@@ -36,7 +39,7 @@ def is_access_report(text: str) -> bool:
 
 def read_access_report(
     path: StrPath, *, spacecraft: Sequence[str] = (), antennas: Sequence[str] = (), relay_first: bool = False
-) -> list[Window]:
+) -> WindowList:
     """Read a report's windows, rounded inward.
 
     A heading "A-To-B" means spacecraft A and antenna B, or the reverse with `relay_first`. `spacecraft` and
@@ -48,14 +51,14 @@ def read_access_report(
 
 def parse_access_report(
     text: str, file: str, spacecraft: Sequence[str] = (), antennas: Sequence[str] = (), relay_first: bool = False
-) -> list[Window]:
+) -> WindowList:
     if not is_access_report(text) or not (blocks := _blocks(_rows(text, file), file)):
         remedy = "Export an Access report with the columns Start Time (UTCG) and Stop Time (UTCG)."
         raise refusal("is not an STK access report", remedy, file, 1)
     users = _names(blocks, spacecraft, "--spacecraft", int(relay_first), file)
     dishes = _names(blocks, antennas, "--antenna", int(not relay_first), file)
     orders = settle_orders(cell for block in blocks for _, *cells in block.edges for cell in cells)
-    windows, faults = list[Window](), list[Fault]()
+    windows, faults = WindowList(), list[Fault]()
     first_lines: dict[tuple[str, str], int] = {}
     for block, user, antenna in zip(blocks, users, dishes, strict=True):
         if block.edges and first_lines.setdefault((user, antenna), block.line) != block.line:

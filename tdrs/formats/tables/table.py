@@ -47,7 +47,7 @@ class Layout:
         return len(set(map(self.column, cells[: limits.COLUMNS])) & set(self.required))
 
 
-class Table:
+class Sheet:
     """The rows under a header. Reading a column notes its faults, and `build` raises them all."""
 
     def __init__(self, file: str, layout: Layout, rows: Sequence[Row], usual_mark: str | None = None) -> None:
@@ -58,6 +58,9 @@ class Table:
         line, headings = rows[position]
         self._columns = _find_columns(headings, layout, file, line)
         self.rows = [row for row in rows[position + 1 :] if row[1] != headings and self._is_data(row, len(headings))]
+
+    def has(self, name: str) -> bool:
+        return name in self._columns
 
     def cells(self, name: str) -> list[str]:
         index = self._columns.get(name, limits.COLUMNS)
@@ -121,14 +124,14 @@ class Table:
         return True
 
 
-def read_table(path: StrPath, layout: Layout, known_names: Collection[str] = ()) -> Table:
+def read_table(path: StrPath, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
     file, data = os.fspath(path), read_bytes(path)
     if is_workbook(data):
         return workbook_table(data, file, layout)
     return text_table(decode(data, file, known_names), file, layout)
 
 
-def workbook_table(data: bytes, file: str, layout: Layout) -> Table:
+def workbook_table(data: bytes, file: str, layout: Layout) -> Sheet:
     """The sheet that has the columns; of several, the one named for the table, else the first."""
     sheets = read_sheets(data, file)
     scores = {title: _best_score(rows, layout) for title, rows in sheets.items()}
@@ -137,10 +140,10 @@ def workbook_table(data: bytes, file: str, layout: Layout) -> Table:
     if len(best) > 1 and not named and scores[best[0]] == len(layout.required):
         cause = f"{len(best)} sheets hold {layout.name}, and only {quoted(best[0])} is read"
         warn(Fault(cause, f"To choose another, call it {layout.name}.", file))
-    return Table(file, layout, sheets[(named or best)[0]] if best else [])
+    return Sheet(file, layout, sheets[(named or best)[0]] if best else [])
 
 
-def text_table(text: str, file: str, layout: Layout) -> Table:
+def text_table(text: str, file: str, layout: Layout) -> Sheet:
     lines = text.split("\n", 10 * HEADER_SEARCH_ROWS)[: 10 * HEADER_SEARCH_ROWS]
     best, place, separator = -1, 0, ","
     for (number, line), mark in itertools.product(enumerate(lines), SEPARATORS):
@@ -150,7 +153,7 @@ def text_table(text: str, file: str, layout: Layout) -> Table:
             break
     # Titles are prose, and need not keep CSV's rules for quotes.
     rows = list(csv_rows(text, separator, file, skip=place))
-    return Table(file, layout, rows, usual_mark="." if separator == "," else None)
+    return Sheet(file, layout, rows, usual_mark="." if separator == "," else None)
 
 
 def csv_rows(text: str, separator: str, file: str, skip: int = 0) -> Iterator[Row]:

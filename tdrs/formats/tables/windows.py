@@ -1,31 +1,44 @@
-"""The windows table, and the outages table that goes with it."""
+"""The windows table."""
 
 import itertools
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from tdrs.formats.output import write_csv
+from tdrs.formats.output import replacing, write_table
+from tdrs.formats.tables.bulk import HEADER, lines_in_bulk, read_in_bulk
 from tdrs.formats.tables.stk import is_access_report, parse_access_report
-from tdrs.formats.tables.table import Layout, read_table, text_table, workbook_table
+from tdrs.formats.tables.table import Layout, text_table, workbook_table
 from tdrs.formats.tables.workbook import is_workbook
-from tdrs.formats.text import StrPath, clean_name, decode, read_bytes
-from tdrs.formats.times import require_in_order
-from tdrs.model.problem import Outage, Window, members
-from tdrs.model.time import format_time
-from tdrs.support.errors import quoted, refusal, suggestion
+from tdrs.formats.text import StrPath, decode, read_bytes
+from tdrs.model.names import clean_name
+from tdrs.model.time import require_in_order
+from tdrs.model.windows import Window, WindowList, Windows, WindowStream, require_one_relay
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 WINDOWS = Layout("windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request"))
-OUTAGES = Layout("outages", ("antenna", "start", "end"))
+_ROWS_AT_ONCE = 50_000
 
 
-def read_windows(path: StrPath) -> list[Window]:
+def read_windows(path: StrPath) -> WindowList:
     """Read a windows table, or an STK access report that names its pairs. Times are rounded inward."""
+    return WindowList(read_window_columns(path))
+
+
+def read_window_columns(path: StrPath) -> Windows:
+    """The same, in a twentieth of the memory."""
     file, data = os.fspath(path), read_bytes(path)
+    if (windows := read_in_bulk(data)) is not None:
+        return windows
     if is_workbook(data):
         table = workbook_table(data, file, WINDOWS)
     elif is_access_report(text := decode(data, file)):
-        return parse_access_report(text, file)
+        return Windows.of(parse_access_report(text, file))
+    elif (windows := read_in_bulk(text.encode())) is not None:  # Ours, saved again with other line ends or a mark.
+        return windows
     else:
         table = text_table(text, file, WINDOWS)
     names = [table.column(name, clean_name) for name in ("spacecraft", "relay", "antenna", "request")]
@@ -35,50 +48,32 @@ def read_windows(path: StrPath) -> list[Window]:
         line: int, spacecraft: str, relay: str | None, antenna: str, request: str | None, start_s: float, end_s: float
     ) -> Window:
         require_in_order(start_s, end_s)
-        if relay and relay != relays[antenna]:
-            cause = f"the antenna {quoted(antenna)} is on both {quoted(relay)} and {quoted(relays[antenna])}"
-            raise refusal(cause, f"Give each antenna its own name, such as {quoted(f'{relay}/{antenna}')}.")
+        if relay:
+            require_one_relay(antenna, relay, relays[antenna])
         first_s = math.ceil(start_s)
-        relay = relays.get(antenna, antenna)
-        return Window(spacecraft, relay, antenna, first_s, max(first_s, math.floor(end_s)), request or "")
+        return Window(spacecraft, relay or "", antenna, first_s, max(first_s, math.floor(end_s)), request or "")
 
-    return table.build(make, *names, *table.times("start", "end"))
+    return Windows.of(table.build(make, *names, *table.times("start", "end")))
 
 
-def write_windows(path: StrPath, windows: Iterable[Window]) -> int:
+def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int:
     """Write the table, and return its number of rows. An iterator is written as it comes, with no private rows."""
-    private = isinstance(windows, Collection) and any(window.request for window in windows)
-
-    def row(window: Window) -> tuple[str, ...]:
-        if window.request and not private:
-            raise ValueError("pass windows that name a request as a list, not as an iterator")
-        cells = (*window[:3], format_time(window.start_s), format_time(window.end_s))
-        return (*cells, window.request) if private else cells
-
-    header = ("spacecraft", "relay", "antenna", "start", "end", "request")
-    return write_csv(path, header if private else header[:-1], map(row, windows))
+    if isinstance(windows, WindowStream):
+        return _write_blocks(path, windows.blocks())
+    if isinstance(windows, Iterator):
+        rows = windows
+        return _write_blocks(path, map(Windows.of, iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])))
+    whole = Windows.of(windows)
+    return write_table(path, whole.columns()) if whole.owners else _write_blocks(path, [whole])
 
 
-def read_outages(path: StrPath, relay_by_antenna: Mapping[str, str]) -> list[Outage]:
-    """Read outages, rounded outward. One that names a relay or an array is an outage of each of its antennas."""
-    meanings: dict[str, set[str]] = {}
-    for antenna, relay in relay_by_antenna.items():
-        meanings.setdefault(relay, set()).update(members(antenna))
-    meanings |= {member: {member} for antenna in relay_by_antenna for member in members(antenna)}
-    table = read_table(path, OUTAGES, meanings)
-
-    def make(line: int, name: str, start_s: float, end_s: float) -> list[Outage]:
-        require_in_order(start_s, end_s)
-        parts = (name,) if name in meanings else members(name)
-        if unknown := [part for part in parts if part not in meanings]:
-            cause = f"the antenna {quoted(unknown[0])} has no row in the windows table"
-            raise refusal(cause, suggestion(unknown[0], meanings))
-        antennas = sorted({antenna for part in parts for antenna in meanings[part]})
-        return [Outage(antenna, math.floor(start_s), math.ceil(end_s)) for antenna in antennas if start_s < end_s]
-
-    return list(itertools.chain(*table.build(make, table.column("antenna", clean_name), *table.times("start", "end"))))
-
-
-def write_outages(path: StrPath, outages: Iterable[Outage]) -> int:
-    rows = ((outage.antenna, format_time(outage.start_s), format_time(outage.end_s)) for outage in outages)
-    return write_csv(path, OUTAGES.required, rows)
+def _write_blocks(path: StrPath, blocks: Iterable[Windows]) -> int:
+    count = 0
+    with replacing(path) as draft, open(draft, "wb") as stream:
+        stream.write(HEADER)
+        for block in blocks:
+            if block.owners:
+                raise ValueError("pass windows that name a request as a list, not as an iterator")
+            stream.writelines(lines_in_bulk(block))
+            count += len(block)
+    return count

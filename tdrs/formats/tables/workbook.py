@@ -9,7 +9,7 @@ from datetime import date, time, timedelta
 from typing import Any
 
 from tdrs.formats.numbers import Exact
-from tdrs.formats.text import plain_spaces
+from tdrs.model.names import plain_spaces
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
 

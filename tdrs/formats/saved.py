@@ -1,0 +1,57 @@
+"""A problem saved whole: its tables, and problem.json with the horizon and the rules."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+
+from tdrs.formats.output import make_folder, replacing, require_writable
+from tdrs.formats.problem import horizon_of
+from tdrs.formats.tables.outages import read_outages, write_outages
+from tdrs.formats.tables.requests import read_requests, write_requests
+from tdrs.formats.tables.windows import read_window_columns, write_windows
+from tdrs.formats.text import StrPath
+from tdrs.formats.versioned import horizon_as_json, read_versioned, write_versioned
+from tdrs.model.problem import Problem
+from tdrs.model.rules import Rules
+from tdrs.model.time import Horizon
+from tdrs.support.errors import warn
+
+FORMAT_VERSION = 1
+MANIFEST = "problem.json"
+
+
+def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = ()) -> None:
+    """Write the tables and problem.json, for `read_problem`. It is refused if one of them is a file to `keep`."""
+    manifest = {"horizon": horizon_as_json(problem.horizon), "rules": asdict(problem.rules)}
+    writers: dict[str, Callable[[Path], object]] = {
+        "windows.csv": lambda path: write_windows(path, problem.windows),
+        "requests.csv": lambda path: write_requests(path, problem.requests),
+        "outages.csv": lambda path: write_outages(path, problem.outages),
+        MANIFEST: lambda path: write_versioned(path, FORMAT_VERSION, manifest),
+    }
+    out = make_folder(folder)
+    for name in writers:
+        require_writable(out / name, keep)
+    with ExitStack() as drafts:  # No file is replaced until all are written.
+        for name, write in writers.items():
+            write(drafts.enter_context(replacing(out / name)))
+
+
+def read_problem(folder: StrPath) -> Problem:
+    """Read what `write_problem` wrote. A folder from release 1.0.0 has no rules or horizon, and gets the defaults."""
+    source = Path(folder)
+    windows = read_window_columns(source / "windows.csv")
+    if (source / MANIFEST).exists():
+        horizon, rules = read_manifest(source / MANIFEST)
+    else:
+        warn(f"{source} has no {MANIFEST}, so the rules are the defaults and the horizon is the span of the windows.")
+        horizon, rules = horizon_of(windows, None, None, str(source / "windows.csv")), Rules()
+    return Problem(
+        windows, read_requests(source / "requests.csv"), horizon, read_outages(source / "outages.csv"), rules
+    )
+
+
+def read_manifest(path: Path) -> tuple[Horizon, Rules]:
+    with read_versioned(path, FORMAT_VERSION, "Save the problem again.") as manifest:
+        return Horizon(*manifest["horizon"]), Rules(**manifest["rules"])

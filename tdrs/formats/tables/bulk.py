@@ -1,0 +1,106 @@
+"""The windows table in exactly the form that tdrs writes, read and written a block at a time.
+
+A row is then its names, which many rows share, and two times of a fixed width, which numpy can take apart.
+"""
+
+import csv
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tdrs.formats.output import csv_line
+from tdrs.model.time import DAY_S, FIRST_TIME_S, HOUR_S, LAST_TIME_S, UNIX_EPOCH
+from tdrs.model.windows import WINDOW_COLUMNS, Windows
+from tdrs.support import limits
+from tdrs.support.arrays import Ints
+
+HEADER = (",".join(WINDOW_COLUMNS) + "\n").encode()
+_BLOCK_BYTES, _BLOCK_ROWS = 1 << 21, 50_000
+_PATTERN = np.frombuffer(b",0000-00-00T00:00:00Z", np.uint8)
+_TIMES_BYTES = 2 * len(_PATTERN)
+_IS_DIGIT = np.equal(_PATTERN, ord("0"))
+_CLOCK_UNITS_S = np.array([HOUR_S, 60, 1])
+
+
+def read_in_bulk(data: bytes) -> Windows | None:
+    """The windows, or None if anything is out of the ordinary. The general reader then says what."""
+    if not data.startswith(HEADER) or not data.endswith(b"\n") or data.count(b"\n") > limits.ROWS:
+        return None
+    numbers: dict[bytes, int] = {}
+    blocks, position = [], len(HEADER)
+    try:
+        while position < len(data):
+            end = data.find(b"\n", position + _BLOCK_BYTES) + 1 or len(data)
+            blocks.append(_read_block(data[position:end], numbers))
+            position = end
+        pair, start_s, end_s = map(np.concatenate, zip(*blocks, strict=True))
+        names = [(*cells, "") for cells in map(_names_in, numbers)]
+        return Windows.of_names(names, pair, start_s, end_s) if (start_s <= end_s).all() else None
+    except (ValueError, csv.Error):
+        return None
+
+
+def _read_block(block: bytes, numbers: dict[bytes, int]) -> tuple[Any, Ints, Ints]:
+    octets = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(octets == ord("\n"))
+    starts, borders = np.append(0, ends[:-1] + 1), ends - _TIMES_BYTES
+    if (borders <= starts).any():
+        raise ValueError("a row is too short")
+    names = (block[start:border] for start, border in zip(starts.tolist(), borders.tolist(), strict=True))
+    pair = np.array([numbers.setdefault(one, len(numbers)) for one in names], np.int32)
+    times = np.lib.stride_tricks.sliding_window_view(octets, _TIMES_BYTES)[borders]
+    times_s = _unix_seconds(times.reshape(-1, len(_PATTERN)))
+    return pair, times_s[::2], times_s[1::2]
+
+
+def _unix_seconds(texts: Any) -> Ints:
+    digits = texts[:, _IS_DIGIT] - ord("0")
+    if (digits > 9).any() or (texts[:, ~_IS_DIGIT] != _PATTERN[~_IS_DIGIT]).any():
+        raise ValueError("a time is in another form")
+    century, year, month, day, hour, minute, second = (digits[:, ::2] * 10 + digits[:, 1::2]).T.astype(np.int64)
+    months = ((century * 100 + year - UNIX_EPOCH.year) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    times_s: Ints = days.astype(np.int64) * DAY_S + hour * HOUR_S + minute * 60 + second
+    is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    if not (
+        is_date & (hour < 24) & (minute < 60) & (second < 60) & (times_s >= FIRST_TIME_S) & (times_s < LAST_TIME_S)
+    ).all():
+        raise ValueError("a time is out of range")
+    return times_s
+
+
+def _names_in(text: bytes) -> list[str]:
+    line = text.decode()
+    cells = next(csv.reader([line], strict=True, skipinitialspace=True)) if '"' in line else line.split(",")
+    if len(cells) != 3 or not line.isprintable() or line.startswith("#"):
+        raise ValueError("the names are not three plain cells")
+    return cells
+
+
+def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
+    """The rows of the table, without its header and without the `request` column."""
+    names = [csv_line(pair[:3]).removesuffix("\n").encode() for pair in windows.pairs]
+    for first in range(0, len(windows), _BLOCK_ROWS):
+        rows = slice(first, first + _BLOCK_ROWS)
+        pair = windows.pair[rows]
+        newlines = np.full((len(pair), 1), ord("\n"), np.uint8)
+        times = np.hstack((_texts(windows.start_s[rows]), _texts(windows.end_s[rows]), newlines))
+        lines = times.view(f"S{_TIMES_BYTES + 1}").ravel().tolist()
+        borders = [0, *(np.flatnonzero(np.diff(pair)) + 1).tolist(), len(pair)]
+        # Joining a run of rows with its names puts them at the start of each.
+        yield b"".join(names[pair[start]].join([b"", *lines[start:end]]) for start, end in pairwise(borders))
+
+
+def _texts(times_s: Ints) -> Any:
+    """Each time as the bytes of ",2019-05-15T08:30:00Z"."""
+    days, seconds = np.divmod(times_s, DAY_S)
+    first_day = days.min()
+    dates = np.arange(first_day, days.max() + 1).astype("datetime64[D]").astype("S10")
+    texts = np.tile(_PATTERN, (len(times_s), 1))
+    texts[:, 1:11] = dates.view(np.uint8).reshape(-1, 10)[days - first_day]
+    clock = (seconds[:, None] // _CLOCK_UNITS_S % 60).astype(np.uint8)
+    texts[:, 12::3] += clock // 10
+    texts[:, 13::3] += clock % 10
+    return texts
