@@ -1,12 +1,15 @@
 """Small problems for the tests. All are synthetic, and their times count from the start of 2019-05-15."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import tdrs
 from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Window
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model import objectives
 
 ROOT = Path(__file__).parent.parent
 DAY = Horizon.of_days("2019-05-15")
@@ -46,6 +49,11 @@ def solved(problem, **options):
     return result
 
 
+def rank(objective, case, plan):
+    """The objective, its tie-break, then fewer pieces."""
+    return (*objectives.OBJECTIVES[objective].rank(deliveries(case, plan)), -len(plan))
+
+
 def demo_day(count=300, seed=0, days=1, demand=None):
     horizon = Horizon.of_days("2019-05-15", days)
     windows = list(tdrs.find_windows(tdrs.demo_orbits(horizon), horizon))
@@ -53,7 +61,7 @@ def demo_day(count=300, seed=0, days=1, demand=None):
 
 
 def random_problem(seed, requests=12, length_s=400):
-    """A crowded problem that uses every column and option."""
+    """A crowded problem that uses every column and option. Half of them have channels and links."""
     draw = random.Random(seed)
     antennas, spacecraft, unit_s = ("X/1", "X/2", "Y/1", "X/1+Y/1"), ("S", "T", "U"), max(1, length_s // 40)
 
@@ -97,6 +105,9 @@ def random_problem(seed, requests=12, length_s=400):
         antenna_align_s={"X/2": draw.randint(0, 2 * unit_s)},
     )
     outages = [outage(*span(length_s // 6), draw.choice(antennas[:3])) for _ in range(draw.randint(0, 2))]
+    if draw.random() < 0.5:
+        channels, links = {draw.choice(antennas[:3]): draw.randint(2, 3)}, {draw.choice(spacecraft): 2}
+        rules = replace(rules, antenna_channels=channels, spacecraft_links=links)
     return Problem(windows, wishes, Horizon(T0, T0 + length_s), outages, rules)
 
 

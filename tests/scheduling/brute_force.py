@@ -1,36 +1,41 @@
 """The best plan of a tiny problem, by trying everything. It knows the rules only through the checker."""
 
 import itertools
+from collections import Counter
 from dataclasses import replace
 
 from tdrs import Piece, check_plan
-from tdrs.model.objectives import rank
-from tdrs.model.problem import members
+from tdrs.model.antennas import members
+from tests.support import rank
 
 
 def best_ranks(problem, objectives):
     best = dict.fromkeys(objectives, ())
     # Plans that serve each request equally long, in as many pieces, rank the same, so one of each kind is enough.
-    groups = [[[([], frozenset())], *_ways(problem, wish).values()] for wish in problem.due]
+    groups = [[[([], Counter())], *ways_to_serve(problem, wish).values()] for wish in problem.due]
     for kinds in itertools.product(*groups):
         sample = [piece for kind in kinds for piece in kind[0][0]]
-        ranks = {objective: rank(objective, problem.due, sample) for objective in objectives}
-        if any(ranks[one] > best[one] for one in objectives) and (plan := _combine(kinds, frozenset())) is not None:
+        ranks = {objective: rank(objective, problem, sample) for objective in objectives}
+        if any(ranks[one] > best[one] for one in objectives) and (plan := _combine(kinds, Counter())) is not None:
             assert check_plan(problem, plan).valid
             best = {one: max(best[one], ranks[one]) for one in objectives}
     return best
+
+
+def _fits(taken, seconds):
+    return all(taken[key] + count <= key[0] for key, count in seconds.items())
 
 
 def _combine(kinds, taken):
     if not kinds:
         return []
     for pieces, seconds in kinds[0]:
-        if not seconds & taken and (rest := _combine(kinds[1:], taken | seconds)) is not None:
+        if _fits(taken, seconds) and (rest := _combine(kinds[1:], taken + seconds)) is not None:
             return pieces + rest
     return None
 
 
-def _ways(problem, wish):
+def ways_to_serve(problem, wish):
     """Every way to serve one request on its own, with the seconds that it takes of each antenna and spacecraft."""
     loose = replace(problem, requests=[replace(wish, min_duration_s=1)])
     candidates = (
@@ -39,25 +44,29 @@ def _ways(problem, wish):
         for length_s in range(1, wish.duration_s + 1)
         for antenna in problem.relay_by_antenna
     )
-    singles = [(piece, _seconds(problem, wish, piece)) for piece in candidates if check_plan(loose, [piece]).valid]
+    singles = [(piece, _seconds(problem, piece)) for piece in candidates if check_plan(loose, [piece]).valid]
     ways = {}
 
     def extend(pieces, taken, first):
         total_s = sum(piece.length_s for piece in pieces)
         if total_s >= wish.needed_s and check_plan(problem, pieces).valid:
             ways.setdefault((total_s, len(pieces)), []).append((pieces, taken))
-        for index, (piece, seconds) in enumerate(singles[first:], first + 1):
-            if total_s + piece.length_s <= wish.duration_s and not seconds & taken:
-                extend([*pieces, piece], taken | seconds, index)
+        for index, (piece, seconds) in enumerate(singles[first:], first):
+            if total_s + piece.length_s <= wish.duration_s and _fits(taken, seconds):
+                extend([*pieces, piece], taken + seconds, index)
 
-    extend([], frozenset(), 0)
+    extend([], Counter(), 0)
     return ways
 
 
-def _seconds(problem, wish, piece):
-    align_s, reset_s = problem.rules.overheads_s(piece.antenna, wish)
-    held = set(itertools.product(members(piece.antenna), range(piece.start_s - align_s, piece.end_s + reset_s)))
-    link = (
-        () if problem.rules.parallel_links else itertools.product([piece.spacecraft], range(piece.start_s, piece.end_s))
-    )
-    return frozenset(held.union(link))
+def _seconds(problem, piece):
+    """Each second that the piece takes of something, as its capacity, its name and the time."""
+    rules = problem.rules
+    held = [
+        (rules.channels(name), name, time_s)
+        for name in members(piece.antenna)
+        for time_s in range(*problem.held_s(piece))
+    ]
+    if links := rules.links(piece.spacecraft):
+        held += [(links, piece.spacecraft, time_s) for time_s in range(piece.start_s, piece.end_s)]
+    return Counter(held)

@@ -7,7 +7,7 @@ import pytest
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import ALGORITHMS, INSERTIONS
-from tdrs.scheduling.tscbt.conflict import Contention, Service, collision_probability
+from tdrs.scheduling.tscbt.conflict import Contention, Sliding, collision_probability
 from tdrs.scheduling.tscbt.insertion import inserter, whole_slots
 from tests.support import T0, benchmark, outage, piece, problem, random_problem, request, solved, window
 
@@ -95,7 +95,7 @@ def test_collision_probability_equals_a_count_of_pairs():
     draw = random.Random(0)
     for _ in range(2000):
         one, other = ((draw.randint(0, 20), draw.choice((1, draw.randint(1, 15))), draw.randint(1, 12)) for _ in "ab")
-        assert collision_probability(Service(*np.array(one)), Service(*np.array(other))) == pytest.approx(
+        assert collision_probability(Sliding(*np.array(one)), Sliding(*np.array(other))) == pytest.approx(
             counted_probability(one, other)
         )
 
@@ -103,15 +103,15 @@ def test_collision_probability_equals_a_count_of_pairs():
 @pytest.mark.parametrize("seed", range(25))
 def test_conflict_degree_after_updates_equals_a_count_over_freshly_matched_slots(seed):
     def service(slot, length_s):
-        _, align_s, reset_s = slot.link.holds[0]
+        _, align_s, reset_s = slot.mode.uses[0]
         return slot.start_s - align_s - T0, slot.length_s - length_s + 1, align_s + length_s + reset_s
 
     def antennas(slot):
-        return set(slot.link.holds[: slot.link.antenna_count])
+        return {use.resource for use in slot.mode.antenna_uses}
 
-    schedule = Schedule(model := Matcher(random_problem(seed, length_s=120)).model())
+    schedule = Schedule(model := Matcher(random_problem(seed, length_s=120)).instance())
     jobs = [job for job in model.jobs if job.min_s == job.max_s]
-    contention = Contention(jobs, [schedule.available(job, job.min_s) for job in jobs], model.lines)
+    contention = Contention({job: schedule.available(job, job.min_s) for job in jobs}, model.resources)
     for turn, job in enumerate(jobs, 1):
         contention.withdraw(job)
         slots, length_s = whole_slots(schedule, job)
@@ -121,13 +121,14 @@ def test_conflict_degree_after_updates_equals_a_count_over_freshly_matched_slots
                     rival.weight * counted_probability(service(slot, length_s), service(other, rival.min_s))
                     for rival in jobs[turn:]
                     for other in schedule.available(rival, rival.min_s)
-                    if {hold.line for hold in antennas(slot)} & {hold.line for hold in antennas(other)}
+                    if antennas(slot) & antennas(other)
                 )
+                / model.resources[slot.mode.uses[0].resource].capacity
                 for slot in slots
             ]
             assert contention.degrees(slots, length_s) == pytest.approx(expected)
             schedule.book(job, placed := inserter("random", seed)(slots[-1], length_s))
-            contention.update(placed)
+            contention.update(schedule.filled_by(placed))
 
 
 @pytest.mark.parametrize("seed", range(120))

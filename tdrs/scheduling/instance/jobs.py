@@ -1,7 +1,6 @@
-"""The problem as every solver sees it: jobs, the slots in which they may run, and the lines that they hold.
+"""The problem as every solver sees it: jobs, the slots in which they may run, and the resources that they use.
 
-A line is anything that does one thing at a time: an antenna, or a spacecraft's link. Outages, fixed services and
-the present moment are cut out of the slots beforehand, so that no solver needs to know of them.
+Outages, fixed services and the present moment are cut out of the slots beforehand, so no solver knows of them.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,46 +9,96 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tdrs.model.plan import Piece, Plan
-from tdrs.model.problem import Problem, Request
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
 
 
-class Hold(NamedTuple):
-    """A service keeps this line busy from `before_s` before its start to `after_s` after its end."""
+class Resource(NamedTuple):
+    """An antenna, or a spacecraft's links: something that does at most `capacity` things at once."""
 
-    line: int
-    before_s: int
-    after_s: int
+    name: str
+    capacity: int
+    is_antenna: bool
 
 
-class Link(NamedTuple):
-    """A way to serve a request: an antenna or array, with the lines that it takes, the antennas' first."""
+class Use(NamedTuple):
+    """A service holds one channel of this resource from `before_s` before its start to `after_s` after its end."""
+
+    resource: int
+    before_s: int = 0
+    after_s: int = 0
+
+
+class Mode(NamedTuple):
+    """A way to serve a request: an antenna or an array, and all that a service on it uses, the antennas first."""
 
     antenna: str
     relay: str
-    holds: tuple[Hold, ...]
+    uses: tuple[Use, ...]
     antenna_count: int
 
     @property
+    def before_s(self) -> int:
+        return self.uses[0].before_s
+
+    @property
+    def after_s(self) -> int:
+        return self.uses[0].after_s
+
+    @property
     def overhead_s(self) -> int:
-        return self.holds[0].before_s + self.holds[0].after_s
+        return self.before_s + self.after_s
+
+    @property
+    def antenna_uses(self) -> tuple[Use, ...]:
+        return self.uses[: self.antenna_count]
 
 
 class Slot(NamedTuple):
-    """A span that service may fill; overheads lie outside it. A booked piece is a slot that is filled."""
+    """A span that service may fill. Overheads lie outside it."""
 
     start_s: int
     end_s: int
-    link: Link
+    mode: Mode
 
     @property
     def length_s(self) -> int:
         return self.end_s - self.start_s
 
-    def part(self, start_s: int, length_s: int) -> "Slot":
-        return Slot(start_s, start_s + length_s, self.link)
+    def service(self, start_s: int, length_s: int) -> "Service":
+        return Service(start_s, start_s + length_s, self.mode)
 
-    def contains(self, other: "Slot") -> bool:
-        return self.link == other.link and self.start_s <= other.start_s and other.end_s <= self.end_s
+    def contains(self, service: "Service") -> bool:
+        return self.start_s <= service.start_s and service.end_s <= self.end_s and self.mode == service.mode
+
+
+class Service(NamedTuple):
+    """A span that service does fill: a piece, as the solvers hold it."""
+
+    start_s: int
+    end_s: int
+    mode: Mode
+
+    @property
+    def length_s(self) -> int:
+        return self.end_s - self.start_s
+
+    def lasting(self, length_s: int) -> "Service":
+        return Service(self.start_s, self.start_s + length_s, self.mode)
+
+    def holds(self) -> list["Hold"]:
+        return [
+            Hold(resource, self.start_s - before_s, self.end_s + after_s)
+            for resource, before_s, after_s in self.mode.uses
+        ]
+
+
+class Hold(NamedTuple):
+    """One channel of a resource is taken in [from_s, until_s)."""
+
+    resource: int
+    from_s: int
+    until_s: int
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -74,40 +123,51 @@ class Job:
     def weight(self) -> float:
         return self.request.priority if self.completes else 0.0
 
-    def allows(self, pieces: Sequence[Slot]) -> bool:
+    def allows(self, services: Sequence[Service]) -> bool:
         """Whether these pieces serve it by rule 3."""
-        lengths_s = [piece.length_s for piece in pieces]
+        lengths_s = [service.length_s for service in services]
         return (
             self.min_s <= sum(lengths_s) <= self.max_s
-            and len(pieces) <= self.max_pieces
-            and (len(pieces) == 1 or min(lengths_s) >= self.min_piece_s)
+            and len(services) <= self.max_pieces
+            and (len(services) == 1 or min(lengths_s) >= self.min_piece_s)
         )
 
+    def pieces(self, services: Iterable[Service]) -> list[Piece]:
+        request = self.request
+        return [
+            Piece(request.id, request.spacecraft, mode.antenna, start_s, end_s) for start_s, end_s, mode in services
+        ]
 
-Bookings = Mapping[Job, Sequence[Slot]]
-"""The pieces of each job that is served, in time order."""
+
+Bookings = Mapping[Job, Sequence[Service]]
+"""The services of each job that has any, in time order."""
 
 
 @dataclass(frozen=True)
-class Model:
-    """Lines are numbered from 0, the antennas first. `jobs` leaves out requests that have nothing left to plan."""
+class Instance:
+    """Resources are numbered from 0, the antennas first. `jobs` leaves out requests that have nothing left to plan.
+
+    A fixed piece takes only one channel of a resource that has several, so there it is `reserved`, not cut out.
+    """
 
     problem: Problem
     jobs: Sequence[Job]
-    antenna_lines: int
-    lines: int
-    fixed: Plan
+    resources: Sequence[Resource]
+    fixed: Plan = ()
+    reserved: Sequence[Hold] = ()
+
+    @property
+    def antenna_count(self) -> int:
+        return len(self.problem.antennas)
 
     @cached_property
     def job_by_id(self) -> Mapping[str, Job]:
         return {job.request.id: job for job in self.jobs}
 
     def plan(self, bookings: Bookings) -> list[Piece]:
-        """The fixed services, and these."""
-        return [*self.fixed, *(piece for job, slots in bookings.items() for piece in pieces_of(job, slots))]
+        """The fixed pieces, and these."""
+        return [*self.fixed, *(piece for job, services in bookings.items() for piece in job.pieces(services))]
 
-
-def pieces_of(job: Job, slots: Iterable[Slot]) -> list[Piece]:
-    return [
-        Piece(job.request.id, job.request.spacecraft, slot.link.antenna, slot.start_s, slot.end_s) for slot in slots
-    ]
+    def at_once(self, mode: Mode) -> int:
+        """How many services of this mode can be under way together."""
+        return min(self.resources[use.resource].capacity for use in mode.uses)

@@ -1,45 +1,55 @@
 """Matching: the spans in which a request's window, visibility and an allowed antenna all hold."""
 
-from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Container, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
+from tdrs.model.antennas import Aperture
 from tdrs.model.plan import Piece, Plan, by_request, service_s
-from tdrs.model.problem import Problem, Request, members
-from tdrs.scheduling.instance.jobs import Hold, Job, Link, Model, Slot
-from tdrs.scheduling.instance.timeline import Span, Timeline
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.spans import Span, merged
+from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
+from tdrs.support import limits
 
-_Views = dict[tuple[str, ...], Timeline]
+
+class _View(NamedTuple):
+    """When one aperture can serve one spacecraft, as sorted spans that do not touch."""
+
+    aperture: Aperture
+    starts_s: Sequence[int]
+    ends_s: Sequence[int]
 
 
 class Matcher:
-    """Finds slots, clear of outages and fixed services, and with no alignment before `now_s`."""
+    """Finds slots, clear of outages and fixed pieces, and with no alignment before `now_s`."""
 
     def __init__(self, problem: Problem, fixed: Plan = (), now_s: int | None = None) -> None:
         self._problem, self._fixed, self._now_s = problem, fixed, now_s
-        self._antenna_line = {name: line for line, name in enumerate(problem.antennas)}
-        linked = () if problem.rules.parallel_links else sorted({window.spacecraft for window in problem.windows})
-        self._spacecraft_line = {name: line for line, name in enumerate(linked, len(problem.antennas))}
-        self._links: dict[tuple[str, str, int | None, int | None], Link] = {}
-        self._spelling = {members(antenna): antenna for antenna in reversed(list(problem.relay_by_antenna))}
-        self._views, self._private = _views(problem), {window.request for window in problem.windows}
-        self._held: list[list[tuple[int, int, str]]] = [[] for _ in (*problem.antennas, *linked)]
-        for piece in fixed:
-            request = problem.request_by_id.get(piece.request)
-            for line, before_s, after_s in self._holds(piece.antenna, piece.spacecraft, request):
-                self._held[line].append((piece.start_s - before_s, piece.end_s + after_s, piece.request))
-        self._timelines = self._blocked()
+        rules = problem.rules
+        self._resources = [Resource(name, rules.channels(name), True) for name in problem.antennas]
+        self._resources += [
+            Resource(name, links, False) for name in sorted(problem.windows.spacecraft) if (links := rules.links(name))
+        ]
+        self._antennas = {one.name: number for number, one in enumerate(self._resources) if one.is_antenna}
+        self._links = {one.name: number for number, one in enumerate(self._resources) if not one.is_antenna}
+        self._modes: dict[tuple[object, ...], Mode] = {}
+        self._views: dict[tuple[str, str], list[_View]] = {}
+        self._reserved: list[Hold] = []
+        self._blocked = self._blocked_timelines()
 
-    def model(self, closed: Container[str] = ()) -> Model:
+    def instance(self, closed: Container[str] = ()) -> Instance:
         """Match every request. The fixed pieces stay and count, and the `closed` requests get nothing more."""
         done = by_request(self._fixed)
         jobs: list[Job] = []
         for request in self._problem.due:
             if request.id not in closed and (job := self.job(request, len(jobs), done.get(request.id, ()))):
                 jobs.append(job)
-        return Model(self._problem, jobs, len(self._antenna_line), len(self._timelines), self._fixed)
-
-    def slot_of(self, piece: Piece, request: Request) -> Slot:
-        return Slot(piece.start_s, piece.end_s, self.link(piece.antenna, request))
+        return Instance(self._problem, jobs, self._resources, self._fixed, self._reserved)
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
         """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""
@@ -50,85 +60,90 @@ class Matcher:
         if min_s > max_s or allowed < 1:
             return None
         max_pieces = min(allowed, max(1, max_s // min_piece_s))
-        job = Job(index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s, slots := [])
-        slots += clear_of(self._timelines, self.visible(request), job.shortest_s)
-        return job
+        job = Job(index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s, ())
+        return replace(job, slots=clear_of(self._blocked, self.visible(request), job.shortest_s))
 
-    def visible(self, request: Request) -> Iterator[Slot]:
+    def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
-        horizon = self._problem.horizon
-        last_s = min(request.latest_s, horizon.end_s)
-        owner = request.id if request.id in self._private else ""
-        for group, view in self._views.get((request.spacecraft, owner), {}).items():
-            if request.antennas and not self._allowed(group, request):
+        horizon, equipment, slots = self._problem.horizon, self._problem.equipment, []
+        opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
+        for aperture, starts_s, ends_s in self._views_of(request):
+            if request.antennas and not equipment.allows(request.antennas, aperture):
                 continue
-            link = self.link(self._spelling[group], request)
-            first_s = max(request.earliest_s, horizon.start_s)
-            if self._now_s is not None:
-                first_s = max(first_s, self._now_s + link.holds[0].before_s)
-            for index in view.overlapping(first_s, last_s) if first_s < last_s else ():
-                yield Slot(max(first_s, view.starts_s[index]), min(last_s, view.ends_s[index]), link)
+            mode = self.mode(aperture.name, request.spacecraft, request)
+            first_s = opens_s if self._now_s is None else max(opens_s, self._now_s + mode.before_s)
+            if first_s < last_s:
+                for index in range(bisect_right(ends_s, first_s), bisect_left(starts_s, last_s)):
+                    slots.append(Slot(max(first_s, starts_s[index]), min(last_s, ends_s[index]), mode))
+        return slots
 
-    def fixed_blockers(self, request: Request) -> set[str]:
-        """The other requests whose fixed pieces take time that this one could use."""
-        return {
-            name
-            for slot in (self.visible(request) if self._fixed else ())
-            for line, before_s, after_s in slot.link.holds
-            for start_s, end_s, name in self._held[line]
-            if start_s < slot.end_s + after_s and slot.start_s - before_s < end_s and name != request.id
-        }
+    def service_of(self, piece: Piece) -> Service:
+        request = self._problem.request_by_id.get(piece.request)
+        return Service(piece.start_s, piece.end_s, self.mode(piece.antenna, piece.spacecraft, request))
 
-    def link(self, antenna: str, request: Request) -> Link:
-        key = (antenna, request.spacecraft, request.align_s, request.reset_s)
-        if key not in self._links:
-            name = self._spelling.get(members(antenna), antenna)
-            holds = self._holds(name, request.spacecraft, request)
-            self._links[key] = Link(name, self._problem.relay_by_antenna.get(name, name), holds, len(members(name)))
-        return self._links[key]
+    def mode(self, antenna: str, spacecraft: str, request: Request | None) -> Mode:
+        key = (antenna, spacecraft, request and request.align_s, request and request.reset_s)
+        if key not in self._modes:
+            aperture = self._problem.equipment.aperture(antenna)
+            overheads_s = self._problem.rules.overheads_s(antenna, request)
+            antennas = [Use(self._antennas[name], *overheads_s) for name in aperture.members if name in self._antennas]
+            link = [Use(self._links[spacecraft])] if spacecraft in self._links else []
+            self._modes[key] = Mode(aperture.name, aperture.relay, (*antennas, *link), len(antennas))
+        return self._modes[key]
 
-    def _holds(self, antenna: str, spacecraft: str, request: Request | None) -> tuple[Hold, ...]:
-        overheads_s = self._problem.rules.overheads_s(antenna, request)
-        holds = [
-            Hold(self._antenna_line[name], *overheads_s) for name in members(antenna) if name in self._antenna_line
-        ]
-        if spacecraft in self._spacecraft_line:
-            holds.append(Hold(self._spacecraft_line[spacecraft], 0, 0))
-        return tuple(holds)
+    def fixed_rivals(self, request: Request) -> set[str]:
+        """The requests whose fixed pieces take time that this one could use."""
+        found: set[str] = set()
+        for slot in self.visible(request) if self._fixed else ():
+            for resource, before_s, after_s in slot.mode.uses:
+                timeline = self._fixed_timelines[resource]
+                found.update(*timeline.holders[timeline.overlapping(slot.start_s - before_s, slot.end_s + after_s)])
+        return found
 
-    def _allowed(self, group: tuple[str, ...], request: Request) -> bool:
-        relay = self._problem.relay_by_antenna[self._spelling[group]]
-        return any(name == relay or members(name) == group for name in request.antennas)
+    @cached_property
+    def _fixed_holds(self) -> list[tuple[Hold, str]]:
+        holds = ((hold, piece.request) for piece in self._fixed for hold in self.service_of(piece).holds())
+        return sorted(entry for entry in holds if entry[0].from_s < entry[0].until_s)
 
-    def _blocked(self) -> list[Timeline]:
-        spans = [[(start_s, end_s) for start_s, end_s, _ in held] for held in self._held]
-        for outage in self._problem.outages:
-            for name in self._antenna_line.keys() & members(outage.antenna):
-                spans[self._antenna_line[name]].append((outage.start_s, outage.end_s))
-        return [Timeline(own) for own in spans]
+    @cached_property
+    def _fixed_timelines(self) -> list[SharedTimeline[str]]:
+        """Who holds what by a fixed piece. These may overlap, since a plan in hand may break the rules."""
+        timelines = [SharedTimeline[str](1) for _ in self._resources]
+        for (resource, from_s, until_s), name in self._fixed_holds:
+            timelines[resource].add(from_s, until_s, name)
+        return timelines
 
+    def _blocked_timelines(self) -> list[Timeline[None]]:
+        """When each resource can take nothing more. What fixed pieces take of several channels is reserved."""
+        spans: list[list[Span]] = [[] for _ in self._resources]
+        shared: dict[int, SharedTimeline[None]] = {}
+        for (resource, from_s, until_s), _ in self._fixed_holds:
+            if (capacity := self._resources[resource].capacity) == 1:
+                spans[resource].append((from_s, until_s))
+            else:
+                shared.setdefault(resource, SharedTimeline(capacity)).add(from_s, until_s, None)
+        horizon = self._problem.horizon
+        first_s, last_s = horizon.start_s - 2 * limits.OVERHEAD_S, horizon.end_s + limits.OVERHEAD_S
+        for resource, taken in shared.items():
+            spans[resource] += taken.full_spans(first_s, last_s)
+            within = ((max(from_s, first_s), min(until_s, last_s)) for from_s, until_s in taken.taken_spans())
+            self._reserved += [Hold(resource, from_s, until_s) for from_s, until_s in within if from_s < until_s]
+        for antenna, start_s, end_s in self._problem.outages:
+            if antenna in self._antennas:
+                spans[self._antennas[antenna]].append((start_s, end_s))
+        timelines = [Timeline[None]() for _ in spans]
+        for timeline, own in zip(timelines, spans, strict=True):
+            for span in merged(own):
+                timeline.add(*span, None)
+        return timelines
 
-def clear_of(timelines: Sequence[Timeline], slots: Iterable[Slot], shortest_s: int) -> list[Slot]:
-    """The parts of the slots that leave room on every line that they hold, in time order."""
-    found = []
-    for slot in slots:
-        spans = whole = [slot[:2]]
-        for line, before_s, after_s in slot.link.holds:
-            if spans and (timeline := timelines[line]).owners:
-                spans = timeline.gaps(spans, before_s, after_s, shortest_s)
-        if spans != whole:
-            found += [Slot(start_s, end_s, slot.link) for start_s, end_s in spans]
-        elif slot.end_s - slot.start_s >= shortest_s:
-            found.append(slot)
-    return sorted(found)
-
-
-def _views(problem: Problem) -> dict[tuple[str, str], _Views]:
-    """Visibility by spacecraft and owning request, then by antenna. Windows that touch count as one."""
-    spans: dict[tuple[str, str, tuple[str, ...]], list[Span]] = defaultdict(list)
-    for window in problem.windows:
-        spans[window.spacecraft, window.request, members(window.antenna)].append((window.start_s, window.end_s))
-    views: dict[tuple[str, str], _Views] = defaultdict(dict)
-    for (spacecraft, request, group), own in spans.items():
-        views[spacecraft, request][group] = Timeline(own)
-    return views
+    def _views_of(self, request: Request) -> list[_View]:
+        windows = self._problem.windows
+        key = (request.spacecraft, request.id if request.id in windows.owners else "")
+        if key not in self._views:
+            self._views[key] = []
+            for aperture, rows in windows.rows_by_view(*key).items():
+                spans = merged(windows.spans(rows))
+                starts_s, ends_s = (array("q", [span[side] for span in spans]) for side in (0, 1))
+                self._views[key].append(_View(aperture, starts_s, ends_s))
+        return self._views[key]

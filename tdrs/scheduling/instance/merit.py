@@ -2,15 +2,16 @@
 
 from itertools import pairwise
 
-from tdrs.model.objectives import Objective, rank
-from tdrs.scheduling.instance.jobs import Bookings, Model
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.objectives import Objective, Rank
+from tdrs.model.plan import service_s
+from tdrs.scheduling.instance.jobs import Bookings, Instance
 
 
-def merit(model: Model, objective: Objective, bookings: Bookings, homes: Bookings) -> tuple[float, ...]:
+def merit(instance: Instance, objective: Objective, bookings: Bookings, homes: Bookings) -> Rank:
     """The objective and its tie-break; then jobs left at home, fewer pieces, fewer changes of relay, more service."""
-    plan = model.plan(bookings)
-    *head, few_pieces = rank(objective, model.problem.due, plan)
-    at_home = sum(pieces == homes.get(job) for job, pieces in bookings.items())
-    visits = [sorted((piece.start_s, piece.link.relay) for piece in pieces) for pieces in bookings.values()]
+    plan = instance.plan(bookings)
+    at_home = sum(services == homes.get(job) for job, services in bookings.items())
+    visits = [sorted((one.start_s, one.mode.relay) for one in own) for own in bookings.values() if len(own) > 1]
     switches = sum(one != two for own in visits for (_, one), (_, two) in pairwise(own))
-    return (*head, at_home, few_pieces, -switches, sum(piece.length_s for piece in plan))
+    return (*objective.rank(deliveries(instance.problem, plan)), at_home, -len(plan), -switches, service_s(plan))

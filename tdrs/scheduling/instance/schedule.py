@@ -1,81 +1,130 @@
 """A plan under construction."""
 
-from bisect import insort
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import NamedTuple
 
-from tdrs.scheduling.instance.jobs import Bookings, Job, Model, Slot
-from tdrs.scheduling.instance.matching import clear_of
-from tdrs.scheduling.instance.timeline import Timeline
+from tdrs.model.spans import Span, merged
+from tdrs.scheduling.instance.jobs import Bookings, Hold, Instance, Job, Service, Slot
+from tdrs.scheduling.instance.timeline import Timeline, clear_of, timeline_for
+
+
+class Booking(NamedTuple):
+    job: Job
+    service: Service
 
 
 class Schedule:
-    """Booked pieces, and the timeline of every line. `book` trusts its caller that the time is free."""
+    """Booked services, and the timeline of every resource. `book` trusts its caller that the time is free."""
 
-    def __init__(self, model: Model, bookings: Bookings | None = None) -> None:
-        self.model = model
-        self.bookings: dict[Job, list[Slot]] = {}
-        self._timelines = [Timeline() for _ in range(model.lines)]
+    def __init__(self, instance: Instance, bookings: Bookings | None = None) -> None:
+        self.instance = instance
+        self.bookings: dict[Job, list[Service]] = {}
+        self._timelines: list[Timeline[Booking | None]] = [timeline_for(one) for one in instance.resources]
         self._reach = cache(_reach)
-        for job, pieces in (bookings or {}).items():
-            self.book(job, *pieces)
+        for resource, from_s, until_s in instance.reserved:
+            self._timelines[resource].add(from_s, until_s, None)
+        for job, services in (bookings or {}).items():
+            self.book(job, *services)
 
-    def book(self, job: Job, *pieces: Slot) -> None:
-        for piece in pieces:
-            insort(self.bookings.setdefault(job, []), piece)
-            for line, before_s, after_s in piece.link.holds:
-                self._timelines[line].add(piece.start_s - before_s, piece.end_s + after_s, job.index)
+    def book(self, job: Job, *services: Service) -> None:
+        for service in services:
+            insort(self.bookings.setdefault(job, []), service)
+            booking = Booking(job, service)
+            for resource, from_s, until_s in service.holds():
+                self._timelines[resource].add(from_s, until_s, booking)
 
-    def cancel(self, job: Job) -> list[Slot]:
-        """Take back all of a job's pieces, and return them."""
-        pieces = self.bookings.pop(job, [])
-        for piece in pieces:
-            for line, before_s, _ in piece.link.holds:
-                self._timelines[line].remove(piece.start_s - before_s)
-        return pieces
+    def release(self, job: Job, *services: Service) -> None:
+        """Take back some of a job's services."""
+        for service in services:
+            own = self.bookings[job]
+            del own[bisect_left(own, service)]
+            if not own:
+                del self.bookings[job]
+            for resource, from_s, until_s in service.holds():
+                self._timelines[resource].remove(from_s, until_s, Booking(job, service))
+
+    def cancel(self, job: Job) -> list[Service]:
+        """Take back all of a job's services, and return them."""
+        services = list(self.bookings.get(job, ()))
+        self.release(job, *services)
+        return services
+
+    def snapshot(self) -> Bookings:
+        return {job: list(services) for job, services in self.bookings.items()}
 
     def unserved(self) -> list[Job]:
-        return [job for job in self.model.jobs if job not in self.bookings and job.slots]
+        return [job for job in self.instance.jobs if job not in self.bookings and job.slots]
 
     def served_s(self, job: Job) -> int:
-        return sum(piece.length_s for piece in self.bookings.get(job, ()))
+        return sum(service.length_s for service in self.bookings.get(job, ()))
 
     def available(self, job: Job, length_s: int) -> list[Slot]:
         """The available set: the job's free slots that are long enough for the piece at hand, in time order."""
-        return clear_of(self._timelines, job.slots, length_s)
+        return self.free_parts(job.slots, length_s)
 
-    def surroundings(self, jobs: Iterable[Job]) -> list[list[int]]:
-        """All that is booked where these jobs could run. While it stays the same, so does what fits there."""
+    def free_parts(self, slots: Iterable[Slot], length_s: int) -> list[Slot]:
+        return clear_of(self._timelines, slots, length_s)
+
+    def filled_by(self, service: Service) -> list[Hold]:
+        """Where a booked service leaves no channel free."""
         return [
-            self._timelines[line].section(start_s, end_s) for job in jobs for line, start_s, end_s in self._reach(job)
+            Hold(resource, *span)
+            for resource, from_s, until_s in service.holds()
+            for span in merged(self._timelines[resource].full_spans(from_s, until_s))
         ]
 
-    def blockers(self, piece: Slot) -> set[int]:
-        """The numbers of the jobs that stand in a piece's way."""
-        found = set()
-        for line, before_s, after_s in piece.link.holds:
-            timeline = self._timelines[line]
-            hit = timeline.overlapping(piece.start_s - before_s, piece.end_s + after_s)
-            found.update(timeline.owners[hit.start : hit.stop])
+    def surroundings(self, jobs: Iterable[Job]) -> list[object]:
+        """All that is booked where these jobs could run. While it stays the same, so does what fits there."""
+        return [self._timelines[resource].snapshot(*span) for job in jobs for resource, *span in self._reach(job)]
+
+    def rivals(self, slot: Slot) -> set[Booking]:
+        """All that is booked on the slot's resources at a time when they are full."""
+        return {one for holders in self._holders(slot.service(slot.start_s, slot.length_s)) for one in holders if one}
+
+    def blockers(self, service: Service) -> set[Booking]:
+        """What must go to make room for a service. Of several channels, the least important is cleared."""
+        found: set[Booking] = set()
+        for holders in self._holders(service):
+            if found.isdisjoint(holders):
+                movable = (one for one in holders if one)
+                found.add(min(movable, key=lambda one: (one.job.weight, -one.service.end_s, one.job.index)))
         return found
 
-    def placements(self, job: Job, length_s: int) -> Iterator[Slot]:
+    def placements(self, slots: Iterable[Slot], length_s: int) -> Iterator[Service]:
         """Places for one piece, free or not. Any other place has all the blockers of one of these."""
-        for slot in job.slots:
-            last_s = slot.end_s - length_s
-            starts_s = {slot.start_s} if last_s >= slot.start_s else set()
-            for line, before_s, _ in slot.link.holds if starts_s else ():
-                timeline = self._timelines[line]
-                near = timeline.overlapping(slot.start_s - before_s, last_s)
-                starts_s.update(end_s + before_s for end_s in timeline.ends_s[near.start : near.stop])
-            yield from (slot.part(start_s, length_s) for start_s in sorted(starts_s) if start_s <= last_s)
+        for slot in slots:
+            if (last_s := slot.end_s - length_s) < slot.start_s:
+                continue
+            starts_s = {slot.start_s}
+            for resource, before_s, _ in slot.mode.uses:
+                timeline = self._timelines[resource]
+                starts_s.update(
+                    end_s + before_s for end_s in timeline.ends_s[timeline.overlapping(slot.start_s - before_s, last_s)]
+                )
+            yield from (slot.service(start_s, length_s) for start_s in sorted(starts_s) if start_s <= last_s)
+
+    def _holders(self, service: Service) -> Iterator[tuple[Booking | None, ...]]:
+        for resource, from_s, until_s in service.holds():
+            timeline = self._timelines[resource]
+            yield from timeline.holders[timeline.overlapping(from_s, until_s)]
 
 
-def _reach(job: Job) -> list[tuple[int, int, int]]:
-    """Each line that the job may hold, with the first and the last time at which it may."""
-    spans: dict[int, tuple[int, int]] = {}
-    for start_s, end_s, link in job.slots:
-        for line, before_s, after_s in link.holds:
-            first_s, last_s = spans.get(line, (start_s, end_s))
-            spans[line] = (min(first_s, start_s - before_s), max(last_s, end_s + after_s))
-    return [(line, *span) for line, span in spans.items()]
+def by_priority(jobs: Iterable[Job]) -> list[Job]:
+    """Equal priorities keep the order of the table."""
+    return sorted(jobs, key=lambda job: -job.weight)
+
+
+def jobs_of(bookings: Iterable[Booking]) -> list[Job]:
+    return sorted({booking.job for booking in bookings}, key=lambda job: job.index)
+
+
+def _reach(job: Job) -> list[Hold]:
+    """Each resource that the job may use, with the first and the last time at which it may."""
+    spans: dict[int, Span] = {}
+    for start_s, end_s, mode in job.slots:
+        for resource, before_s, after_s in mode.uses:
+            first_s, last_s = spans.get(resource, (start_s, end_s))
+            spans[resource] = (min(first_s, start_s - before_s), max(last_s, end_s + after_s))
+    return [Hold(resource, *span) for resource, span in spans.items()]

@@ -1,39 +1,45 @@
-"""The busy time of one antenna or one spacecraft."""
+"""When one resource is taken, and by whom."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, Generic, TypeVar
 
-Span = tuple[int, int]
+from tdrs.model.spans import Span, merged
+from tdrs.scheduling.instance.jobs import Resource, Slot
+
+Owner = TypeVar("Owner")
 
 
-class Timeline:
-    """Sorted spans that do not overlap, each with the number of the job that owns it."""
+class Timeline(Generic[Owner]):
+    """A resource of one channel. It is full in sorted spans that do not overlap, each with those who hold it then."""
 
-    def __init__(self, blocked: Iterable[Span] = ()) -> None:
-        spans = merged(blocked)
-        self.starts_s = [start_s for start_s, _ in spans]
-        self.ends_s = [end_s for _, end_s in spans]
-        self.owners = [-1] * len(spans)
+    def __init__(self) -> None:
+        self.starts_s: list[int] = []
+        self.ends_s: list[int] = []
+        self.holders: list[tuple[Owner, ...]] = []
 
-    def add(self, start_s: int, end_s: int, owner: int) -> None:
+    def add(self, start_s: int, end_s: int, owner: Owner) -> None:
         index = bisect_left(self.starts_s, start_s)
         self.starts_s.insert(index, start_s)
         self.ends_s.insert(index, end_s)
-        self.owners.insert(index, owner)
+        self.holders.insert(index, (owner,))
 
-    def remove(self, start_s: int) -> None:
+    def remove(self, start_s: int, end_s: int, owner: Owner) -> None:
         index = bisect_left(self.starts_s, start_s)
-        del self.starts_s[index], self.ends_s[index], self.owners[index]
+        del self.starts_s[index], self.ends_s[index], self.holders[index]
 
-    def overlapping(self, start_s: int, end_s: int) -> range:
-        """The positions of the spans that share time with [start_s, end_s)."""
-        return range(bisect_right(self.ends_s, start_s), bisect_left(self.starts_s, end_s))
+    def overlapping(self, start_s: int, end_s: int) -> slice:
+        """The positions of the full spans that share time with [start_s, end_s)."""
+        return slice(bisect_right(self.ends_s, start_s), bisect_left(self.starts_s, end_s))
 
-    def section(self, start_s: int, end_s: int) -> list[int]:
-        """A copy of all that is known of the spans that share time with [start_s, end_s), to compare with later."""
+    def full_spans(self, start_s: int, end_s: int) -> list[Span]:
         hit = self.overlapping(start_s, end_s)
-        part = slice(hit.start, hit.stop)
-        return self.starts_s[part] + self.ends_s[part] + self.owners[part]
+        return list(zip(self.starts_s[hit], self.ends_s[hit], strict=True))
+
+    def snapshot(self, start_s: int, end_s: int) -> object:
+        """All that is known of [start_s, end_s), to compare with later."""
+        return self.holders[self.overlapping(start_s, end_s)]
 
     def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
         """The parts of the spans in which a service leaves free time before and after it. Reserves nothing."""
@@ -49,12 +55,72 @@ class Timeline:
         return found
 
 
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """The spans in order, with those that touch or overlap joined."""
-    joined: list[Span] = []
-    for start_s, end_s in sorted(spans):
-        if joined and start_s <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
-        elif start_s < end_s:
-            joined.append((start_s, end_s))
-    return joined
+class SharedTimeline(Timeline[Owner]):
+    """A resource of several channels. It keeps who holds it from each edge to the next, and so when it is full."""
+
+    def __init__(self, capacity: int) -> None:
+        super().__init__()
+        self._capacity = capacity
+        self._edges_s: list[int] = []
+        self._from_edge: list[tuple[Owner, ...]] = []
+
+    def add(self, start_s: int, end_s: int, owner: Owner) -> None:
+        steps = range(self._edge_at(start_s), self._edge_at(end_s))
+        for step in steps:
+            self._from_edge[step] += (owner,)
+        self._update_full_spans(steps)
+
+    def remove(self, start_s: int, end_s: int, owner: Owner) -> None:
+        steps = range(self._edge_at(start_s), self._edge_at(end_s))
+        for step in steps:
+            holders = list(self._from_edge[step])
+            holders.remove(owner)
+            self._from_edge[step] = tuple(holders)
+        self._update_full_spans(steps)
+
+    def snapshot(self, start_s: int, end_s: int) -> object:
+        steps = slice(max(0, bisect_right(self._edges_s, start_s) - 1), bisect_left(self._edges_s, end_s))
+        return {owner for holders in self._from_edge[steps] for owner in holders}
+
+    def taken_spans(self) -> list[Span]:
+        """Spans that together take as many channels at each moment as the holders do, and never more than there are."""
+        steps = list(zip(pairwise(self._edges_s), self._from_edge, strict=False))
+        channels = range(min(self._capacity, max(map(len, self._from_edge), default=0)))
+        return [
+            span for channel in channels for span in merged(step for step, holders in steps if len(holders) > channel)
+        ]
+
+    def _edge_at(self, time_s: int) -> int:
+        index = bisect_left(self._edges_s, time_s)
+        if self._edges_s[index : index + 1] != [time_s]:
+            self._edges_s.insert(index, time_s)
+            self._from_edge.insert(index, self._from_edge[index - 1] if index else ())
+            if 0 < index < len(self._edges_s) - 1:
+                self._update_full_spans(range(index - 1, index + 1))
+        return index
+
+    def _update_full_spans(self, steps: range) -> None:
+        stale = self.overlapping(self._edges_s[steps.start], self._edges_s[steps.stop])
+        full = [step for step in steps if len(self._from_edge[step]) >= self._capacity]
+        self.starts_s[stale] = [self._edges_s[step] for step in full]
+        self.ends_s[stale] = [self._edges_s[step + 1] for step in full]
+        self.holders[stale] = [self._from_edge[step] for step in full]
+
+
+def timeline_for(resource: Resource) -> Timeline[Any]:
+    return Timeline() if resource.capacity == 1 else SharedTimeline(resource.capacity)
+
+
+def clear_of(timelines: Sequence[Timeline[Any]], slots: Iterable[Slot], shortest_s: int) -> list[Slot]:
+    """The parts of the slots that leave room on every resource that they use, in time order."""
+    found = []
+    for slot in slots:
+        spans = whole = [slot[:2]]
+        for resource, before_s, after_s in slot.mode.uses:
+            if spans and (timeline := timelines[resource]).starts_s:
+                spans = timeline.gaps(spans, before_s, after_s, shortest_s)
+        if spans != whole:
+            found += [Slot(start_s, end_s, slot.mode) for start_s, end_s in spans]
+        elif slot.end_s - slot.start_s >= shortest_s:
+            found.append(slot)
+    return sorted(found)

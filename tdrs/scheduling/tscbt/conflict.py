@@ -1,18 +1,19 @@
 """Conflict degree, how much a slot is wanted by others; and the update of their slots as services are placed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tdrs.scheduling.instance.jobs import Job, Slot
-from tdrs.support.arrays import Ints
+from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Slot
+from tdrs.support.arrays import Floats, Ints, spread
 
 _FIELDS = [(name, np.int64) for name in ("start_s", "end_s", "length_s", "align_s", "reset_s", "job", "rest")]
+_NO_SLOT = 0  # The row that ends every chain of parts.
 
 
-class Service(NamedTuple):
+class Sliding(NamedTuple):
     """Services that may slide: each takes its antenna for `hold_s`, from one of `starts` seconds from `first_s` on."""
 
     first_s: Ints
@@ -20,7 +21,7 @@ class Service(NamedTuple):
     hold_s: Ints
 
 
-def collision_probability(one: Service, other: Service) -> NDArray[np.float64]:
+def collision_probability(one: Sliding, other: Sliding) -> Floats:
     """The share of all pairs of starts at which two services on one antenna overlap.
 
     The pairs form a rectangle, and those that collide a diagonal band across it. Counting whole seconds, not
@@ -43,7 +44,7 @@ def _triangle(side: Ints) -> Ints:
 
 
 class _Index(NamedTuple):
-    """One line's slots by their first start, with the furthest end so far, so that a time finds a range of them."""
+    """One resource's slots by their first start, with the furthest end so far, so that a time finds a range of them."""
 
     rows: Ints
     starts_s: Ints
@@ -56,55 +57,63 @@ class Contention:
     Slots only ever shrink, so the index is built once. A slot that is cut in two names its other part in `rest`.
     """
 
-    def __init__(self, jobs: Sequence[Job], available: Sequence[Sequence[Slot]], lines: int) -> None:
-        rows = [(0, 0, 1, 0, 0, 0, 0)]  # Row 0 is no slot, and ends every chain.
-        by_line: list[list[int]] = [[] for _ in range(lines)]
-        for job, slots in zip(jobs, available, strict=True):
-            for start_s, end_s, link in slots:
-                for hold in link.holds:
-                    by_line[hold.line].append(len(rows))
-                length_s = min(job.max_s, end_s - start_s)
-                rows.append((start_s, end_s, length_s, link.holds[0].before_s, link.holds[0].after_s, job.index, 0))
-        self._slots, self._count = np.array(rows, dtype=_FIELDS), len(rows)
-        self._indexes = [self._index(np.array(own, dtype=np.int64)) for own in by_line]
-        self._weights = np.zeros(1 + max((job.index for job in jobs), default=0))
-        self._weights[[job.index for job in jobs]] = [job.request.priority for job in jobs]
+    def __init__(self, available: Mapping[Job, Sequence[Slot]], resources: Sequence[Resource]) -> None:
+        self._resources = resources
+        modes: dict[Mode, int] = {}
+        rows = (
+            (start_s, end_s, job.max_s, job.index, modes.setdefault(mode, len(modes)))
+            for job, slots in available.items()
+            for start_s, end_s, mode in slots
+        )
+        start_s, end_s, max_s, job, mode = np.fromiter(rows, (np.int64, 5)).T
+        self._slots = np.zeros(1 + len(job), _FIELDS)
+        self._slots["length_s"][_NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
+        real, self._count = self._slots[1:], len(self._slots)
+        real["start_s"], real["end_s"], real["job"] = start_s, end_s, job
+        real["length_s"] = np.minimum(max_s, end_s - start_s)
+        real["align_s"] = np.array([one.before_s for one in modes], np.int64)[mode]
+        real["reset_s"] = np.array([one.after_s for one in modes], np.int64)[mode]
+        self._indexes = [self._index(1 + own) for own in _rows_by_resource(list(modes), mode, len(resources))]
+        self._weights = np.zeros(1 + max((one.index for one in available), default=0))
+        self._weights[[one.index for one in available]] = [one.request.priority for one in available]
 
     def withdraw(self, job: Job) -> None:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
 
-    def degrees(self, slots: Sequence[Slot], length_s: int) -> NDArray[np.float64]:
-        """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision."""
-        own, rivals = [], []
-        for start_s, end_s, link in slots:
-            _, align_s, reset_s = link.holds[0]
+    def degrees(self, slots: Sequence[Slot], length_s: int) -> Floats:
+        """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision.
+
+        On an antenna of several channels, a rival takes the same one with a chance of one in their number.
+        """
+        own, rivals, channels = [], [], []
+        for start_s, end_s, mode in slots:
+            _, align_s, reset_s = mode.uses[0]
             own.append((start_s - align_s, end_s - start_s - length_s + 1, align_s + length_s + reset_s))
-            near = [
-                self._near(hold.line, start_s - align_s, end_s + reset_s) for hold in link.holds[: link.antenna_count]
-            ]
+            channels.append(self._resources[mode.uses[0].resource].capacity)
+            near = [self._near(use.resource, start_s - align_s, end_s + reset_s) for use in mode.antenna_uses]
             rivals.append(near[0] if len(near) == 1 else np.unique(np.concatenate(near)))
         place = np.repeat(np.arange(len(slots)), [len(rows) for rows in rivals])
         rows, place = self._usable(np.concatenate(rivals), place)
         other = self._slots[rows]
-        sliding = Service(
+        sliding = Sliding(
             other["start_s"] - other["align_s"],
             other["end_s"] - other["start_s"] - other["length_s"] + 1,
             other["align_s"] + other["length_s"] + other["reset_s"],
         )
-        chance = collision_probability(Service(*np.array(own)[place].T), sliding)
-        return np.bincount(place, chance * self._weights[other["job"]], len(slots)).astype(float)
+        chance = collision_probability(Sliding(*np.array(own)[place].T), sliding)
+        degrees: Floats = np.bincount(place, chance * self._weights[other["job"]], len(slots)) / np.array(channels)
+        return degrees
 
-    def update(self, piece: Slot) -> None:
-        """Take a placed service out of the other slots: each is untouched, shortened, cut in two, or gone."""
-        for position, (line, before_s, after_s) in enumerate(piece.link.holds):
-            from_s, until_s = piece.start_s - before_s, piece.end_s + after_s
-            near = self._near(line, from_s, until_s)
+    def update(self, filled: Iterable[Hold]) -> None:
+        """Take what a service fills out of the other slots: each is untouched, shortened, cut in two, or gone."""
+        for resource, from_s, until_s in filled:
+            near = self._near(resource, from_s, until_s)
             rows, _ = self._usable(near, near)
             slots = self._slots[rows]
-            on_antenna = position < piece.link.antenna_count
-            head_end_s = np.minimum(slots["end_s"], from_s - on_antenna * slots["reset_s"])
-            tail_start_s = np.maximum(slots["start_s"], until_s + on_antenna * slots["align_s"])
+            has_overheads = self._resources[resource].is_antenna
+            head_end_s = np.minimum(slots["end_s"], from_s - (slots["reset_s"] if has_overheads else 0))
+            tail_start_s = np.maximum(slots["start_s"], until_s + (slots["align_s"] if has_overheads else 0))
             head = head_end_s - slots["start_s"] >= slots["length_s"]
             tail = slots["end_s"] - tail_start_s >= slots["length_s"]
             if (both := head & tail).any():
@@ -120,8 +129,8 @@ class Contention:
         order = np.argsort(starts_s, kind="stable")
         return _Index(rows[order], starts_s[order], np.maximum.accumulate(ends_s[order]))
 
-    def _near(self, line: int, start_s: int, end_s: int) -> Ints:
-        rows, starts_s, furthest_s = self._indexes[line]
+    def _near(self, resource: int, start_s: int, end_s: int) -> Ints:
+        rows, starts_s, furthest_s = self._indexes[resource]
         return rows[furthest_s.searchsorted(start_s, "right") : starts_s.searchsorted(end_s)]
 
     def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
@@ -129,7 +138,7 @@ class Contention:
         slots = self._slots
         wanted = self._weights[slots["job"][rows]] > 0
         found = [(rows[wanted], labels[wanted])]
-        while (more := (rest := slots["rest"][found[-1][0]]) > 0).any():
+        while (more := (rest := slots["rest"][found[-1][0]]) != _NO_SLOT).any():
             found.append((rest[more], found[-1][1][more]))
         rows, labels = map(np.concatenate, zip(*found, strict=True))
         kept = slots["end_s"][rows] - slots["start_s"][rows] >= slots["length_s"][rows]
@@ -141,3 +150,13 @@ class Contention:
             self._slots = np.resize(self._slots, 2 * self._count)
         self._slots[first : self._count] = parts
         return np.arange(first, self._count)
+
+
+def _rows_by_resource(modes: Sequence[Mode], mode_of_row: Ints, resources: int) -> list[Ints]:
+    """The rows whose mode uses each resource, in order."""
+    counts = np.array([len(mode.uses) for mode in modes], np.int64)
+    used = np.array([use.resource for mode in modes for use in mode.uses], np.int64)
+    row, place = spread(counts[mode_of_row])
+    resource = used[(np.cumsum(counts) - counts)[mode_of_row[row]] + place]
+    order = np.argsort(resource, kind="stable")
+    return np.split(row[order], np.searchsorted(resource[order], np.arange(1, resources)))

@@ -3,25 +3,25 @@
 import random
 from collections.abc import Callable
 
-from tdrs.scheduling.instance.jobs import Job, Slot
+from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import Insertion
 
-Insert = Callable[[Slot, int], Slot]
+Insert = Callable[[Slot, int], Service]
 """Given a slot and a length, the piece."""
 
 
 def inserter(strategy: Insertion = "earliest", seed: int = 0) -> Insert:
     draw = random.Random(seed)
 
-    def insert(slot: Slot, length_s: int) -> Slot:
+    def insert(slot: Slot, length_s: int) -> Service:
         match strategy:
             case "earliest":
-                return slot.part(slot.start_s, length_s)
+                return slot.service(slot.start_s, length_s)
             case "latest":
-                return slot.part(slot.end_s - length_s, length_s)
+                return slot.service(slot.end_s - length_s, length_s)
             case "random":
-                return slot.part(draw.randint(slot.start_s, slot.end_s - length_s), length_s)
+                return slot.service(draw.randint(slot.start_s, slot.end_s - length_s), length_s)
 
     return insert
 
