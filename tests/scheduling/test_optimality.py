@@ -1,11 +1,16 @@
 import pytest
 
-from tdrs.model.objectives import rank, value
+from tdrs import InputWarning, Settings
+from tdrs.model import objectives
 from tdrs.scheduling.bound.run import upper_bound
+from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.matching import Matcher
-from tdrs.support.progress import silent
 from tests.scheduling.brute_force import best_ranks
-from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem, request, solved, window
+from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem, rank, request, solved, window
+
+
+def bound_of(case, objective):
+    return upper_bound(Matcher(case).instance(), [], Effort(case, Settings(objective=objective)))
 
 
 @pytest.mark.parametrize("batch", range(10))
@@ -17,11 +22,11 @@ def test_tiny_problems_against_brute_force(batch):
         best = best_ranks(case, OBJECTIVES)
         exact = solved(case, objective=objective, exact_s=20, workers=1)
         assert exact.optimal, seed
-        assert rank(objective, case.due, exact.plan) == best[objective], seed
+        assert rank(objective, case, exact.plan) == best[objective], seed
         for one in OBJECTIVES[:4]:
-            assert upper_bound(Matcher(case).model(), [], one, 10, silent)[0] >= value(one, best[one]) - 1e-12, seed
+            assert bound_of(case, one) >= objectives.OBJECTIVES[one].value(best[one]) - 1e-12, seed
         searched = solved(case, objective=objective, iterations=3000, workers=1)
-        misses += [seed] * (rank(objective, case.due, searched.plan)[0] != best[objective][0])
+        misses += [seed] * (rank(objective, case, searched.plan)[0] != best[objective][0])
     assert len(misses) <= 1, misses
 
 
@@ -29,7 +34,7 @@ def test_tiny_problems_against_brute_force(batch):
 def test_the_search_never_passes_the_bound_on_larger_problems(seed):
     case, objective = random_problem(seed, requests=25), ("completed", "priority", "hours")[seed % 3]
     reached = solved(case, objective=objective, iterations=3000).value
-    assert upper_bound(Matcher(case).model(), [], objective, 10, silent)[0] >= reached - 1e-12
+    assert bound_of(case, objective) >= reached - 1e-12
 
 
 # One antenna, 1,000 s and no overheads. S asks for 1,300 s in all, and T for 1,750 s.
@@ -93,3 +98,18 @@ def test_what_is_not_bounded_is_said(objective, words):
 def test_bounds_on_long_requests(shared):
     assert solved(benchmark(shared, "mixed-150"), bound=True, bound_s=300).upper_bound <= 137
     assert solved(benchmark(shared, "long-80"), bound=True, bound_s=300).upper_bound <= 73
+
+
+def test_rounded_weights_do_not_end_the_exact_search_at_its_first_cap():
+    # The shares have no common denominator in 64 bits, and "long" must wrap round "pinned".
+    others = [request(f"far {size}", size, 5000, 5001, spacecraft=str(size)) for size in (99_991, 99_989, 99_971)]
+    wishes = [request("long", 200, priority=2), request("pinned", 100, 100, 200), *others]
+    result = solved(problem([window(0, 300)], wishes, align_s=0, reset_s=0), objective="fair", exact_s=20)
+    assert (result.summary.completed, result.optimal) == (2, False)
+
+
+def test_cp_sat_is_not_named_where_it_did_not_run(monkeypatch):
+    assert solved(PAPER, exact_s=5).steps == ("tscbt", "CP-SAT")
+    monkeypatch.setattr("tdrs.scheduling.exact.run.MOST_PIECES", 1)
+    with pytest.warns(InputWarning, match="CP-SAT is not run"):
+        assert solved(PAPER, exact_s=5).steps == ("tscbt",)

@@ -1,17 +1,28 @@
-"""A linear programme built in blocks, and an upper bound on its maximum from HiGHS."""
+"""A linear programme built in blocks of named constraints, and an upper bound on its maximum from HiGHS."""
 
 import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 
-from tdrs.support.arrays import Ints
-from tdrs.support.parallel import abandonable
+from tdrs.support.arrays import Floats, Ints
+from tdrs.support.budget import Budget
 
-Floats = NDArray[np.float64]
-Term = tuple[Ints, Ints, ArrayLike]
-"""Rows (counted within their block), columns, and coefficients."""
+
+class Term(NamedTuple):
+    """`factor` times each of the `variables`, added to the row that stands beside it in `rows`."""
+
+    rows: Ints
+    variables: Ints
+    factor: ArrayLike = 1
+
+
+def each(variables: Ints, factor: ArrayLike = 1) -> Term:
+    """One variable in each row."""
+    return Term(np.arange(len(variables)), variables, factor)
 
 
 class Programme:
@@ -22,6 +33,7 @@ class Programme:
         self._gains: list[Floats] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._limits: list[Floats] = []
+        self.rows: dict[str, slice] = {}
 
     @property
     def size(self) -> int:
@@ -33,26 +45,33 @@ class Programme:
         self._gains.append(np.broadcast_to(np.asarray(gain, dtype=float), own.shape))
         return first + np.arange(len(own))
 
-    def at_most(self, limits: ArrayLike, *terms: Term) -> None:
-        """Add a row for each limit."""
+    def require(
+        self, name: str, less: Sequence[Term], more: Sequence[Term] = (), limits: ArrayLike | None = None
+    ) -> None:
+        """In each row, the terms in `less` add up to at most those in `more`, plus the row's limit."""
+        if limits is None:
+            limits = np.zeros(1 + max(term.rows.max(initial=-1) for term in (*less, *more)))
         first = sum(map(len, self._limits))
         self._limits.append(np.asarray(limits, dtype=float))
-        for rows, columns, factors in terms:
-            self._entries.append((first + rows, columns, np.broadcast_to(np.asarray(factors, dtype=float), rows.shape)))
+        self.rows[name] = slice(first, first + len(self._limits[-1]))
+        for sign, terms in ((1, less), (-1, more)):
+            for rows, variables, factor in terms:
+                self._entries.append(
+                    (first + rows, variables, np.broadcast_to(sign * np.asarray(factor, float), rows.shape))
+                )
 
-    def bound(self, seconds: float) -> float | None:
-        """A value that the maximum cannot pass, or None if the time ran out."""
+    def bound(self, budget: Budget) -> float | None:
+        """A value that the maximum cannot pass, or None if the budget ends first."""
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
         gains, tops, limits = map(np.concatenate, (self._gains, self._tops, self._limits))
         matrix = sparse.csr_array((factors, (rows, columns)), shape=(len(limits), self.size))
-        options = {"time_limit": seconds, "ipm_optimality_tolerance": 1e-7, "run_crossover": "choose"}
+        options = {"time_limit": budget.left_s, "ipm_optimality_tolerance": 1e-7, "run_crossover": "choose"}
         with warnings.catch_warnings(action="ignore"):  # SciPy warns that it passes run_crossover on unchecked.
-            bounds = np.column_stack((0 * tops, tops))
-            # HiGHS does not hear Ctrl-C.
-            found = abandonable(
-                lambda: optimize.linprog(-gains, matrix, limits, bounds=bounds, method="highs-ipm", options=options)
+            ranges = np.column_stack((np.zeros_like(tops), tops))
+            found = budget.wait_for(
+                lambda: optimize.linprog(-gains, matrix, limits, bounds=ranges, method="highs-ipm", options=options)
             )
-        if found.status != 0:
+        if found is None or found.status != 0:
             return None
         # Any prices of 0 or more prove a bound, so the solver's tolerances cannot make this one too low.
         prices = np.maximum(-found.ineqlin.marginals, 0)
