@@ -1,46 +1,35 @@
-import os
-import signal
-import threading
-
 import pytest
 
 import tdrs
-from tdrs.model.objectives import rank, weight_scale
+from tdrs import Budget, Settings
+from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.matching import Matcher
-from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.instance.schedule import Schedule
-from tdrs.scheduling.search import state as layout
 from tdrs.scheduling.search.chain import Chain
-from tdrs.scheduling.search.compiler import cache_folder
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.settle import fill
-from tests.support import OBJECTIVES, benchmark, demo_day, problem, random_problem, request, solved, window
+from tdrs.scheduling.settle import fill, settle
+from tests.scheduling.invariants import check_invariants, check_score
+from tests.support import OBJECTIVES, benchmark, demo_day, piece, problem, random_problem, rank, request, solved, window
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("seed", range(12))
-def test_the_running_plan_is_valid_and_its_score_is_the_plain_one(seed, objective):
-    schedule = Schedule(model := Matcher(case := random_problem(seed, requests=20)).model())
-    fill(schedule, tdrs.Settings())
-    homes = dict(list(schedule.bookings.items())[::2])
-    chain = Chain(encoding := Encoding(model, objective, homes), schedule.bookings, str(seed))
-    best = merit(model, objective, schedule.bookings, homes)
-    for _ in range(25):
-        chain.run(20, cooled=0)
-        bookings = encoding.bookings(chain.state.pieces)
-        assert tdrs.check_plan(case, model.plan(bookings)).violations == ()
-        *head, _, few_pieces, few_switches, service_s = merit(model, objective, bookings, homes)
-        score, scale = chain.state.scores[layout.NOW], weight_scale([job.weight for job in encoding.jobs])
-        assert score[layout.FEW_PIECES :].tolist() == [few_pieces, few_switches, service_s]
-        if objective == "fair":
-            spacecraft = len(encoding.spacecraft)
-            assert 1 - score[layout.MAIN] / layout.FAIR_SCALE / spacecraft == pytest.approx(head[0] ** 2)
-        elif objective != "strict":
-            units = {"completed": (1, scale), "priority": (scale, 1), "hours": (1, 1)}[objective]
-            assert (score[:2] / units).tolist() == pytest.approx(head)
-        found = merit(model, objective, chain.best(), homes)
-        assert found[: len(head)] >= best[: len(head)]
-        assert found[: len(head)] >= tuple(head)
+@pytest.mark.parametrize("seed", range(10))
+def test_the_invariants_hold_after_every_iteration(seed, objective):
+    case = random_problem(seed, requests=20)
+    fixed = [one for one in solved(case, algorithm="ha-tp").plan if one.request in ("R0", "R1", "R2")]
+    schedule = Schedule(instance := Matcher(case, fixed).instance(closed={one.request for one in fixed}))
+    fill(schedule, Settings(), Budget())
+    homes, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
+    encoding = Encoding(instance, goal, homes)
+    chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed)), ()
+    for _ in range(150):
+        chain.run(1, cooled=0)
+        check_invariants(encoding.tables, chain.state)
+        plan = instance.plan(encoding.bookings(chain.state.pieces))
+        assert tdrs.check_plan(case, plan).violations == ()
+        check_score(encoding, chain, homes)
+        found = rank(objective, case, instance.plan(chain.best()))[:-1]
+        assert found >= max(best, rank(objective, case, plan)[:-1])
         best = found
 
 
@@ -50,23 +39,19 @@ def test_the_search_never_returns_a_worse_plan(seed):
         random_problem(seed),
         {"objective": OBJECTIVES[seed % 5], "algorithm": ("tscbt", "greedy")[seed % 2]},
     )
-    before, after = (
-        rank(settings["objective"], case.due, solved(case, **settings, iterations=n).plan) for n in (0, 200)
-    )
+    before, after = (rank(settings["objective"], case, solved(case, **settings, iterations=n).plan) for n in (0, 200))
     assert after >= before
 
 
 def test_a_needless_split_is_joined():
-    # TSCBT puts "first" at the start of B, which leaves "second" only pieces.
-    windows = [window(0, 1000, "B"), window(5000, 5600), window(9000, 9600)]
-    requests = [
-        request("first", 500, priority=2),
-        request("second", 1000),
-        request("rival", 600, 5000, 9600, priority=0.1),
-    ]
-    case = problem(windows, requests)
-    assert solved(case, iterations=2000).summary.pieces == 3
-    assert solved(case, iterations=2000).summary.completed_whole == 3
+    case = problem([window(0, 500), window(2000, 2500), window(5000, 6000)], [request("a", 1000)])
+    schedule = Schedule((matcher := Matcher(case)).instance())
+    schedule.book(schedule.instance.jobs[0], *map(matcher.service_of, [piece("a", 0, 500), piece("a", 2000, 2500)]))
+    settle(schedule, Effort(case), Budget(), homes=schedule.snapshot())
+    assert len(schedule.instance.plan(schedule.bookings)) == 2, "a job at home is left alone"
+    settle(schedule, Effort(case), Budget(), homes={})
+    assert schedule.instance.plan(schedule.bookings) == [piece("a", 5000, 6000)]
+    assert tdrs.check_plan(case, schedule.instance.plan(schedule.bookings))
 
 
 def test_at_equal_value_pieces_keep_to_one_relay():
@@ -76,35 +61,13 @@ def test_at_equal_value_pieces_keep_to_one_relay():
     assert [one.antenna for one in solved(case, iterations=2000).plan] == ["Y/1", "Y/1"]
 
 
-def test_counted_iterations_repeat_on_any_number_of_cores_up_to_two():
+def test_counted_iterations_repeat_on_any_number_of_cores():
     case = demo_day(150)
     plans = [
-        solved(case, iterations=3000, workers=workers, seed=seed).plan for workers, seed in ((1, 0), (2, 0), (2, 1))
+        solved(case, iterations=3000, workers=workers, seed=seed).plan
+        for workers, seed in ((1, 0), (2, 0), (5, 0), (2, 1))
     ]
-    assert plans[0] == plans[1] != plans[2]
-
-
-def test_ctrl_c_returns_the_best_plan_so_far():
-    case, once = demo_day(), threading.Lock()
-
-    def interrupt(stage, done, remark):
-        if stage == "Improving" and once.acquire(blocking=False):
-            os.kill(os.getpid(), signal.SIGINT)
-
-    result = tdrs.solve(case, tdrs.Settings(improve_s=3600), progress=interrupt)
-    assert result.interrupted
-    assert tdrs.check_plan(case, result.plan).valid
-    assert result.summary.completed >= solved(case).summary.completed
-
-
-def test_the_cache_lies_outside_the_install_and_has_a_fallback(tmp_path, monkeypatch):
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    assert cache_folder().is_relative_to(tmp_path / "home")
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert cache_folder().parent.parent == tmp_path
+    assert plans[0] == plans[1] == plans[2] != plans[3]
 
 
 def test_the_search_passes_the_floor_on_a_benchmark(shared):

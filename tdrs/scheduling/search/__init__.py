@@ -1,4 +1,8 @@
 """Ruin and recreate under simulated annealing.
 
-`run` drives the chains and `encode` translates for them; the other modules are compiled by numba.
+The search fixes only the order of pieces on each channel. Every piece carries the earliest and the latest start that
+this order allows, so one look at a gap's neighbours tells how wide the gap could be pushed. The plan is read off
+with every piece at its earliest start. Times count from the start of the horizon.
+
+`run`, `chain`, `tuning`, `encode` and `compiler` are plain Python. The rest is compiled, from `kernel` down.
 """

@@ -1,101 +1,126 @@
 """One chain of the search: its state, and how it cools."""
 
 import math
-from typing import NamedTuple
+import random
 
 import numpy as np
 
+from tdrs.model.objectives import Measure
 from tdrs.scheduling.instance.jobs import Bookings
+from tdrs.scheduling.search import records
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.search.kernel import advance
-from tdrs.scheduling.search.state import FAIR_SCALE, RECORD
+from tdrs.scheduling.search.kernel import Start, advance
+from tdrs.scheduling.search.records import FAR_S, HEAD, NO_CHANNEL, TAIL, Array
+from tdrs.scheduling.search.score import EVENNESS_UNITS
+from tdrs.scheduling.search.state import TIERS, Journal, Outdated, Scores, State
+from tdrs.scheduling.search.tuning import HOME_WORTH, HUMBLE_QUANTILE, TUNINGS, WORTHLESS
 
-
-class Tuning(NamedTuple):
-    """Temperatures and worths are in units of an average job."""
-
-    runs: int  # The most runs of pieces that an iteration removes.
-    shortlist: int  # How many jobs are tried, beside those that were removed.
-    noise: float  # In their order.
-    hot: float
-    cold: float
-    time_cost: float  # Of the antenna time that an average job takes.
-    tie_worth: float
-
-
-TUNINGS = {
-    "completed": Tuning(2, 5, 0.4, 0.05, 0.007, 0.6, 0.003),
-    "priority": Tuning(2, 5, 0.4, 0.05, 0.007, 0.3, 0.003),
-    "strict": Tuning(2, 8, 0.4, 0.05, 0.007, 1.0, 0),
-    "hours": Tuning(3, 12, 2.5, 0.3, 0.015, 0.08, 0.02),
-    "fair": Tuning(3, 12, 2.5, 0.14, 0.012, 0.04, 0.1),
-}
-HOME_WORTH = 0.1
+_PADDING = 32  # Entries, so that two chains' small arrays never share a cache line.
+_SPARE_PIECES = 64
 
 
 class Chain:
     """A plan that is being annealed or, if `polishing`, changed only in ways that leave it at least as good."""
 
-    def __init__(self, encoding: Encoding, bookings: Bookings, seed: str, polishing: bool = False) -> None:
-        self._encoding, self._start = encoding, encoding.start(bookings)
-        self.state, self._best = encoding.new_state(seed, len(self._start))
-        self._tuning = tuning = TUNINGS[encoding.objective]
-        self.state.control[["polishing", "runs", "shortlist", "noise"]] = (polishing, *tuning[:3])
-        jobs = encoding.tables.jobs
-        worth = jobs["worth"][jobs["worth"] > 1e-20]  # Not those that can add nothing.
-        strict = encoding.objective == "strict"
-        self._hot = tuning.hot * (worth.max() if strict else 1)
-        self._cold = tuning.cold * (worth.min() if strict else math.sqrt(np.quantile(worth, 0.1)))
+    def __init__(self, encoding: Encoding, start: Start, seed: str, polishing: bool = False) -> None:
+        self._encoding, self._start, self._goal = encoding, start, encoding.objective.goal
+        self._tuning = tuning = TUNINGS[self._goal]
+        self.state, self.scores = _empty_plan(encoding, len(start.slots))
+        self._set(polishing=polishing, runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
+        self._set(random=random.Random(seed).getrandbits(64))
+
+        jobs = encoding.tables.jobs[: len(encoding.jobs)]
+        worths = jobs["worth"][jobs["worth"] > math.sqrt(WORTHLESS)]
+        if self._goal is Measure.COUNT_BY_PRIORITY:  # The priorities freeze one after the other.
+            self._hot, self._cold = tuning.hot * worths.max(), tuning.cold * worths.min()
+        else:
+            self._hot, self._cold = tuning.hot, tuning.cold * math.sqrt(np.quantile(worths, HUMBLE_QUANTILE))
         self._mean_weight = max(1, jobs["weight"].mean())
-        self._mean_s, self._mean_antenna_s = (
-            jobs["min_s"].mean(),
-            np.mean(jobs["min_s"] + jobs["overhead_s"].astype(float)),
-        )
+        self._mean_s = jobs["min_s"].mean()
+        self._mean_antenna_s = np.mean(jobs["min_s"] + jobs["overhead_s"].astype(float))
         self._mean_share = np.mean(jobs["min_s"] / encoding.spacecraft["asked_s"][jobs["spacecraft"]])
 
     def run(self, iterations: int, cooled: float) -> None:
         """Iterate at the temperature for that share of the budget, from 0 to 1. Other threads run meanwhile."""
-        control = self.state.control
-        control["temperature"] = temperature = self._hot * (self._cold / self._hot) ** cooled
-        # Gains are in units of an average job; under `strict`, of the priority that is just now freezing.
-        unit = temperature / self._tuning.hot if self._encoding.objective == "strict" else 1
-        control["second_cost"] = self._tuning.time_cost * unit / self._mean_antenna_s
-        control["home_worth"] = HOME_WORTH * unit
-        control["main_worth"], control["tie_worth"] = self._worths()
-        advance(self._encoding.tables, self.state, self._best, self._start, iterations)
+        temperature = self._hot * (self._cold / self._hot) ** cooled
+        # Gains are in units of an average job; with strict priorities, of the one that is just now freezing.
+        unit = temperature / self._tuning.hot if self._goal is Measure.COUNT_BY_PRIORITY else 1
+        self._set(
+            temperature=temperature,
+            second_cost=self._tuning.time_cost * unit / self._mean_antenna_s,
+            home_worth=HOME_WORTH * unit,
+            goal_worth=1 / self._average_job(self._goal),
+            tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
+        )
+        advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
 
-    def _worths(self) -> tuple[float, float]:
-        """What a unit of the score's first and second tier adds to the gain."""
-        tie = self._tuning.tie_worth
-        match self._encoding.objective:
-            case "completed":
-                return 1, tie / self._mean_weight
-            case "priority":
-                return 1 / self._mean_weight, tie
-            case "strict":
-                return 0, 0
-            case "hours":
-                return 1 / self._mean_s, tie
-            case "fair":
-                # A share counts by its square, so a second is worth more the more is still missed.
+    def _average_job(self, measure: Measure | None) -> float:
+        """What serving an average job adds to a tier of the score."""
+        match measure:
+            case Measure.PRIORITY:
+                return float(self._mean_weight)
+            case Measure.SECONDS:
+                return float(self._mean_s)
+            case Measure.EVENNESS:  # A share counts by its square, so it is worth more the more is still missed.
                 spacecraft = self.state.spacecraft
                 missed = math.sqrt(np.mean((spacecraft["missed_s"] / spacecraft["asked_s"]) ** 2))
-                return 1 / (FAIR_SCALE * self._mean_share * (2 * missed + self._mean_share)), tie / self._mean_s
+                return float(EVENNESS_UNITS * self._mean_share * (2 * missed + self._mean_share))
+            case _:
+                return 1
+
+    def _set(self, **values: float) -> None:
+        for name, value in values.items():
+            self.state.control[name] = value
 
     @property
     def iterations(self) -> int:
+        """Loading counts as one in the state, but not here."""
         return max(0, int(self.state.control["iteration"][0]) - 1)
 
-    @property
-    def record(self) -> tuple[int, ...]:
-        """The best plan's score, tier by tier."""
-        return tuple(self.state.scores[RECORD].tolist())
-
     def best(self) -> Bookings:
-        return self._encoding.bookings(self._best.pieces)
+        """It may be read, for show, while the chain runs."""
+        return self._encoding.bookings(self.scores.best_pieces.copy())
 
-    def best_served_s(self) -> dict[str, int]:
-        """The best plan's service by request. It may be read, for show, while the chain runs."""
-        pieces = self._best.pieces.copy()
-        served_s = np.bincount(self._encoding.tables.slots["job"][pieces["slot"]], pieces["length_s"])
-        return {job.request.id: int(time_s) for job, time_s in zip(self._encoding.jobs, served_s, strict=False)}
+
+def _empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
+    """With room for the `loaded` pieces, and for every job to split somewhat more than it must."""
+    jobs, width = encoding.tables.jobs, int(encoding.control["width"][0])
+    likely = np.minimum(3 + 2 * (jobs["max_s"] // jobs["longest_s"]), 2 + jobs["first_home"] - jobs["first_slot"])
+    count = _SPARE_PIECES + loaded + int(np.minimum(jobs["max_pieces"], likely).sum())
+
+    pieces = _numbered(records.PIECE, count)
+    pieces["sibling"][TAIL + 1 : -1] = pieces["id"][TAIL + 2 :]  # All but HEAD and TAIL are free.
+    pieces["earliest_s"][[HEAD, TAIL]] = pieces["latest_s"][[HEAD, TAIL]] = (-FAR_S, FAR_S)
+    holds = _numbered(records.HOLD, count * width + 2 * encoding.channels)
+    holds["piece"], holds["channel"] = holds["id"] // width, NO_CHANNEL
+    heads, tails = holds[count * width :: 2], holds[count * width + 1 :: 2]
+    heads["piece"], heads["next"], heads["channel"] = HEAD, tails["id"], np.arange(encoding.channels)
+    tails["piece"], tails["previous"], tails["channel"] = TAIL, heads["id"], np.arange(encoding.channels)
+    tallies = _numbered(records.TALLY, len(jobs))
+    state = State(
+        control=np.repeat(encoding.control, 3)[1:2],  # Padded on both sides.
+        pieces=pieces,
+        holds=holds,
+        tallies=tallies,
+        spacecraft=encoding.spacecraft.copy(),
+        cursors=np.pad(heads["id"], (0, _PADDING)),
+        tried_channels=np.zeros(width + _PADDING, np.uint32),
+        chosen_channels=np.zeros(width + _PADDING, np.uint32),
+        candidates=np.zeros(len(jobs), records.CANDIDATE),
+        listed=np.zeros(len(jobs), np.int64),
+        outdated=Outdated(
+            np.zeros(_PADDING, records.QUEUE), np.zeros((2, count), np.uint32), np.zeros((2, count), np.bool_)
+        ),
+        journal=Journal(np.empty_like(pieces), np.empty_like(holds), np.empty_like(tallies)),
+    )
+    now, change, best = np.zeros((3, TIERS + _PADDING), np.int64)[:, :TIERS]
+    level_lead = np.zeros(encoding.levels + _PADDING, np.int64)[: encoding.levels]
+    return state, Scores(
+        now, change, best, level_lead, np.zeros_like(pieces), np.zeros(count, np.uint32), np.zeros(count, np.bool_)
+    )
+
+
+def _numbered(record: np.dtype[np.void], count: int) -> Array:
+    table = np.zeros(count, record)
+    table["id"] = np.arange(count)
+    return table

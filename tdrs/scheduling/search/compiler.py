@@ -3,18 +3,29 @@
 import getpass
 import hashlib
 import os
+import re
+import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+import numpy as np
+import platformdirs
+
+from tdrs.model.objectives import Measure
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, so numba's reference counting is only a cost.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+KEPT_CACHES = 4  # Several installs may share a user's cache. Those used longest ago are removed.
+_SEAL = "seal"
+_compiling = threading.Lock()
 
 
 def compiled(function: Function) -> Function:
@@ -28,37 +39,86 @@ def inlined(function: Function) -> Function:
 
 
 def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    usual, folder = numba.config.CACHE_DIR, cache_folder()
-    numba.config.CACHE_DIR = str(folder)
+    """Compile a function that Python calls. Call it first through `make_ready`."""
+    return cast(Function, numba.njit(function, **_OPTIONS))
+
+
+wide = cast(Callable[[Any], int], np.int64)
+"""A whole number as 64 bits. numba compiles a function again for each width of its arguments."""
+
+
+class Cache(NamedTuple):
+    """A folder of compiled code. Loading a damaged file can crash, so a seal holds a digest of them all."""
+
+    folder: Path
+
+    @classmethod
+    def find(cls) -> "Cache | None":
+        """A folder of the user's own, since the install may be read-only; None if there is none to write to.
+
+        numba notices edits only to an entry point's own file, so the name holds a digest of the whole package.
+        """
+        sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+        versions = f"{numba.__version__} {sys.version} {__file__} {[(one.name, one.value) for one in Measure]}"
+        name = hashlib.sha256(sources + versions.encode()).hexdigest()[:16]
+        chosen, user = os.environ.get("NUMBA_CACHE_DIR"), os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+        usual = Path(chosen, "tdrs") if chosen else platformdirs.user_cache_path("tdrs", appauthor=False)
+        for base in (usual, Path(tempfile.gettempdir(), f"tdrs-{user}")):
+            with suppress(OSError):
+                base.mkdir(mode=0o700, parents=True, exist_ok=True)
+                # The cache holds code, so a folder that someone else made is not trusted.
+                if isinstance(user, str) or base.stat().st_uid == user:
+                    (base / name).mkdir(exist_ok=True)
+                    tempfile.TemporaryFile(dir=base / name).close()
+                    return cls(base / name)
+        return None
+
+    def is_sound(self) -> bool:
+        try:
+            return (self.folder / _SEAL).read_bytes() == self._digest()
+        except OSError:
+            return False
+
+    def empty(self) -> None:
+        shutil.rmtree(self.folder)
+        self.folder.mkdir()
+
+    def seal(self) -> None:
+        if not self.is_sound():
+            (self.folder / _SEAL).write_bytes(self._digest())
+        os.utime(self.folder)
+
+    def prune_others(self) -> None:
+        ours = [path for path in self.folder.parent.iterdir() if re.fullmatch("[0-9a-f]{16}", path.name)]
+        for folder in sorted(ours, key=os.path.getmtime)[:-KEPT_CACHES]:
+            shutil.rmtree(folder)
+
+    def _digest(self) -> bytes:
+        files = sorted(self.folder.rglob("*.nb[ci]"))
+        return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest().encode()
+
+
+def make_ready(entry: Any, first_call: Callable[[], None], cache: Cache | None) -> None:
+    """Load an entry point from the cache, or compile it and keep it there. A cache that fails is done without."""
+    with _compiling:
+        if entry.signatures:
+            return
+        if cache:
+            with suppress(OSError, RuntimeError):  # numba raises the second for a folder that it cannot use.
+                _call_with_cache(entry, first_call, cache)
+        if not entry.signatures:
+            entry._cache = numba.core.caching.NullCache()
+            first_call()
+
+
+def _call_with_cache(entry: Any, first_call: Callable[[], None], cache: Cache) -> None:
+    if not cache.is_sound():
+        cache.empty()
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache.folder)
     try:
-        return cast(Function, numba.njit(function, cache=folder is not None, **_OPTIONS))
+        entry.enable_caching()
     finally:
         numba.config.CACHE_DIR = usual
-
-
-def is_cached() -> bool:
-    folder = cache_folder()
-    return folder is not None and any(folder.rglob("*.nbc"))
-
-
-def cache_folder() -> Path | None:
-    """A folder of the user's own, since the install may be read-only.
-
-    numba notices edits only to an entry point's own file, so the name holds a digest of the whole package.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    digest = hashlib.sha256(sources + f"{numba.__version__} {sys.version} {__file__}".encode()).hexdigest()[:16]
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    for base in (Path(chosen, "tdrs"), Path(tempfile.gettempdir(), f"tdrs-{user}")):
-        try:
-            base.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so a folder that someone else made is not trusted.
-            if isinstance(user, str) or base.stat().st_uid == user:
-                (base / digest).mkdir(exist_ok=True)
-                if os.access(base / digest, os.W_OK):
-                    return base / digest
-        except OSError:
-            continue
-    return None
+    first_call()
+    cache.seal()
+    cache.prune_others()

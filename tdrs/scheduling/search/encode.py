@@ -1,190 +1,207 @@
-"""From the model to the search's arrays, and back."""
+"""From an instance to the search's arrays, and back."""
 
-import random
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from tdrs.model.objectives import (
-    OBJECTIVES,
-    Objective,
-    priority_levels,
-    served_by_request,
-    time_by_spacecraft,
-    whole_weights,
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.objectives import Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
+from tdrs.scheduling.instance.jobs import Bookings, Instance, Job, Mode, Service, Slot, Use
+from tdrs.scheduling.search import records
+from tdrs.scheduling.search.kernel import Start
+from tdrs.scheduling.search.records import TAIL, Array
+from tdrs.scheduling.search.state import Tables
+from tdrs.scheduling.search.tuning import (
+    LEVEL_RANGE,
+    LEVEL_RATIO,
+    MOST_BUCKETS,
+    PRIORITY_NUDGE,
+    VISITS_PER_BUCKET,
+    WORTHLESS,
 )
-from tdrs.scheduling.instance.jobs import Bookings, Job, Link, Model, Slot
-from tdrs.scheduling.search import state as layout
-from tdrs.scheduling.search.state import FAR_S, LAST, NONE, UNLINKED, Array, Best, Journal, State, Tables
 from tdrs.support.arrays import spread
-
-STRICT_RATIO, STRICT_RANGE = 8.0, 1e12
 
 
 class Encoding:
-    """One problem's tables, which all chains share. `homes` are where jobs would rather stay."""
+    """One problem's tables, which all chains share. `homes` are where jobs would rather stay.
 
-    def __init__(self, model: Model, objective: Objective, homes: Bookings) -> None:
-        self.model, self.objective, self._homes = model, objective, homes
-        self._zero_s = model.problem.horizon.start_s
-        self.jobs = [job for job in model.jobs if job.slots]
+    After the real jobs comes the reserve. Each reserved hold is a piece of it, of no length and in an exact slot.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, homes: Bookings) -> None:
+        self.instance, self.objective, self._homes = instance, objective, homes
+        self._zero_s = instance.problem.horizon.start_s
+        self.jobs = [job for job in instance.jobs if job.slots]
         self._number = {job: number for number, job in enumerate(self.jobs)}
-        self._slots = [slot for job in self.jobs for slot in (*job.slots, *homes.get(job, ()))]
-        self._levels = {priority: level for level, priority in enumerate(priority_levels(model.problem.due))}
-        self.spacecraft, numbers = self._spacecraft_table()
-        jobs = self._job_table(numbers)
-        slots, slot_lines = self._slot_table(jobs)
-        self._bucket_s = max(
-            1, int(np.mean(slots["end_s"] - slots["start_s"])), model.problem.horizon.length_s // 20_000
-        )
-        self._buckets = model.problem.horizon.length_s // self._bucket_s + 1
-        self.tables = Tables(jobs, slots, slot_lines, *self._bucket_index(jobs, slots, slot_lines))
+        self._first_channel = np.cumsum([0, *(resource.capacity for resource in instance.resources)]).tolist()
+        self.channels = self._first_channel[-1]
+        self._reserve = [
+            Service(from_s, from_s, Mode("", "", (Use(resource, 0, until_s - from_s),), 0))
+            for resource, from_s, until_s in instance.reserved
+        ]
+        self._slots: list[Slot | Service] = []
+        for job in self.jobs:
+            self._slots += job.slots
+            self._slots += homes.get(job, ())
+        self._slots += self._reserve
 
-    def start(self, bookings: Bookings) -> Array:
-        """The rows that load a plan: each piece's slot and length, in time order."""
-        rows = []
-        for job, pieces in bookings.items():
-            record = self.tables.jobs[self._number[job]]
-            at_home = pieces == self._homes.get(job)
-            own = (
-                range(record["first_home"], record["end_slot"])
-                if at_home
-                else range(record["first_slot"], record["first_home"])
-            )
-            rows += [
-                (piece.start_s, next(index for index in own if self._slots[index].contains(piece)), piece.length_s)
-                for piece in pieces
-            ]
-        return np.array([row[1:] for row in sorted(rows)], dtype=np.int64).reshape(-1, 2)
+        by_spacecraft = time_by_spacecraft(deliveries(instance.problem, instance.fixed))
+        self.spacecraft = np.array(list(by_spacecraft.values()), records.SPACECRAFT)
+        levels = priority_levels(instance.problem.due)
+        self.levels = len(levels)
+        jobs = self._job_table(_numbers(by_spacecraft), _numbers(levels))
+        slots, uses = self._slot_table(jobs)
+        self.control = self._control(slots)
+        self.tables = Tables(jobs, slots, uses, *self._bucket_index(jobs, slots, uses))
+
+    def start(self, bookings: Bookings) -> Start:
+        first_reserved = len(self._slots) - len(self._reserve)
+        placed = [(service, index) for index, service in enumerate(self._reserve, first_reserved)]
+        for job, services in bookings.items():
+            placed += zip(services, self._slots_of(job, services), strict=True)
+        placed.sort(key=lambda entry: (entry[0].start_s, entry[1], entry[0].length_s))
+        slots, lengths_s = [slot for _, slot in placed], [service.length_s for service, _ in placed]
+        return Start(
+            np.array(slots, np.int64), np.array(lengths_s, np.int64), self._channels([one for one, _ in placed])
+        )
 
     def bookings(self, pieces: Array) -> Bookings:
-        found: dict[Job, list[Slot]] = {}
-        used = np.sort(pieces[pieces["holds"] > 0], order="earliest_s")
-        for slot, start_s, length_s in used[["slot", "earliest_s", "length_s"]].tolist():
-            job = self.jobs[self.tables.slots["job"][slot]]
-            found.setdefault(job, []).append(self._slots[slot].part(self._zero_s + start_s, length_s))
-        return found
+        found: dict[Job, list[Service]] = {}
+        used = pieces[pieces["length_s"] > 0]
+        used = used[np.argsort(used["earliest_s"], kind="stable")]
+        jobs = self.tables.slots["job"][used["slot"]].tolist()
+        for job, (slot, start_s, length_s) in zip(jobs, used[["slot", "earliest_s", "length_s"]].tolist(), strict=True):
+            first_s = self._zero_s + start_s
+            found.setdefault(self.jobs[job], []).append(Service(first_s, first_s + length_s, self._slots[slot].mode))
+        return {job: sorted(services) for job, services in found.items()}
 
-    def new_state(self, seed: str, loaded: int) -> tuple[State, Best]:
-        """An empty plan, with room for the `loaded` pieces and for every job to split somewhat more than it must."""
-        jobs, lines, width = self.tables.jobs, self.model.lines, int(self.tables.slots["lines"].max())
-        likely = np.minimum(3 + 2 * (jobs["max_s"] // jobs["longest_s"]), 2 + jobs["first_home"] - jobs["first_slot"])
-        count = 64 + loaded + int(np.minimum(jobs["max_pieces"], likely).sum())
-        pieces, holds = _numbered(layout.PIECE, count), _numbered(layout.HOLD, count * width + 2 * lines)
-        pieces["sibling"][LAST + 1 : -1] = pieces["id"][LAST + 2 :]
-        pieces["earliest_s"][: LAST + 1] = pieces["latest_s"][: LAST + 1] = (-FAR_S, FAR_S)
-        holds["piece"], holds["line"] = holds["id"] // width, UNLINKED
-        heads, tails = holds[count * width :: 2], holds[count * width + 1 :: 2]
-        heads["piece"], heads["next"], heads["line"] = NONE, tails["id"], np.arange(lines)
-        tails["piece"], tails["prior"], tails["line"] = LAST, heads["id"], np.arange(lines)
-        services = _numbered(layout.SERVICE, len(jobs))
-        state = State(
-            control=self._control(seed, width),
-            pieces=pieces,
-            holds=holds,
-            services=services,
-            spacecraft=self.spacecraft.copy(),
-            cursors=heads["id"].copy(),
-            queues=np.zeros((2, count), np.uint32),
-            fingers=np.zeros(width + 32, np.uint32),  # Padded, so that two chains never share a cache line.
-            candidates=np.zeros(len(jobs), layout.CANDIDATE),
-            listed=np.zeros(len(jobs), np.int64),
-            scores=np.zeros((3, layout.TIERS), np.int64),
-            journal=Journal(np.empty_like(pieces), np.empty_like(holds), np.empty_like(services)),
-        )
-        levels = np.zeros(len(self._levels), np.int64)
-        return state, Best(np.zeros_like(pieces), np.zeros(count, np.uint32), np.zeros(count, np.bool_), levels)
+    def _slots_of(self, job: Job, services: Sequence[Service]) -> Iterable[int]:
+        record = self.tables.jobs[self._number[job]]
+        if services == self._homes.get(job):
+            return range(record["first_home"], record["end_slot"])
+        return (record["first_slot"] + _slot_holding(job, service) for service in services)
 
-    def _control(self, seed: str, width: int) -> Array:
-        control = np.zeros(1, layout.CONTROL)
+    def _channels(self, services: Sequence[Service]) -> Array:
+        """Give each hold, in time order, the first channel that is free. No more are ever needed than there are."""
+        channels = np.zeros((len(services), self.control["width"][0]), np.int64)
+        free_from_s = [-math.inf] * self.channels
+        holds = [
+            (hold, row, place) for row, service in enumerate(services) for place, hold in enumerate(service.holds())
+        ]
+        for (resource, from_s, until_s), row, place in sorted(holds):
+            channel = self._first_channel[resource]
+            while free_from_s[channel] > from_s:
+                channel += 1
+            channels[row, place], free_from_s[channel] = channel, until_s
+        return channels
+
+    def _control(self, slots: Array) -> Array:
+        problem, objective, antennas = self.instance.problem, self.objective, self.instance.antenna_count
+        mean_slot_s = int(np.mean(slots["end_s"] - slots["start_s"]))
+        bucket_s = max(1, mean_slot_s, problem.horizon.length_s // MOST_BUCKETS)
         values = {
-            "objective": OBJECTIVES.index(self.objective),
-            "random": random.Random(seed).getrandbits(64),
-            "parallel_links": self.model.problem.rules.parallel_links,
-            "width": width,
-            "antenna_lines": self.model.antenna_lines,
-            "buckets": self._buckets,
-            "bucket_s": self._bucket_s,
-            "horizon_s": self.model.problem.horizon.length_s,
-            "stride_s": max(1, self._bucket_s // (16 * self.model.antenna_lines)),
-            "free_piece": LAST + 1,
+            "goal": objective.goal.value,
+            "tie_break": objective.tie_break.value if objective.tie_break else 0,
+            "rewards_extra_time": objective.rewards_extra_time,
+            "pieces_may_overlap": any(problem.rules.links(name) != 1 for name in problem.windows.spacecraft),
+            "width": slots["uses"].max(),
+            "antennas": antennas,
+            "horizon_s": problem.horizon.length_s,
+            "buckets": problem.horizon.length_s // bucket_s + 1,
+            "bucket_s": bucket_s,
+            "stride_s": max(1, bucket_s // (VISITS_PER_BUCKET * antennas)),
+            "free_piece": TAIL + 1,
         }
+        control = np.zeros(1, records.CONTROL)
         for name, value in values.items():
             control[name] = value
         return control
 
-    def _spacecraft_table(self) -> tuple[Array, dict[str, int]]:
-        asked_s, missed_s = time_by_spacecraft(self.model.problem.due, served_by_request(self.model.fixed))
-        table = np.array([(asked_s[name], missed_s[name]) for name in asked_s], layout.SPACECRAFT)
-        return table, {name: number for number, name in enumerate(asked_s)}
+    def _job_table(self, spacecraft: Mapping[str, int], levels: Mapping[float, int]) -> Array:
+        jobs, table = self.jobs, np.zeros(len(self.jobs) + 1, records.JOB)
+        real, reserve = table[:-1], table[-1]
+        for name in ("min_s", "max_s", "min_piece_s", "max_pieces"):
+            real[name] = [getattr(job, name) for job in jobs]
+        real["count"] = [job.completes for job in jobs]
+        real["weight"] = whole_weights([job.weight for job in jobs])
+        real["longest_s"] = [max(slot.end_s - slot.start_s for slot in job.slots) for job in jobs]
+        real["overhead_s"] = [min(job.slots[0].mode.overhead_s, job.slots[-1].mode.overhead_s) for job in jobs]
+        real["spacecraft"] = [spacecraft[job.request.spacecraft] for job in jobs]
+        real["level"] = [levels[job.request.priority] for job in jobs]
+        worth = np.maximum(self._worth(real), WORTHLESS)
+        real["worth"] = worth / worth.mean()
+        reserve["is_reserve"], reserve["longest_s"] = True, 1
 
-    def _job_table(self, spacecraft: dict[str, int]) -> Array:
-        jobs = self.jobs
-        table = np.zeros(len(jobs), layout.JOB)
-        for name in ("min_s", "max_s", "max_pieces"):
-            table[name] = [getattr(job, name) for job in jobs]
-        table["min_piece_s"] = [job.min_piece_s for job in jobs]
-        table["count"] = [job.completes for job in jobs]
-        table["weight"] = whole_weights([job.weight for job in jobs])
-        table["longest_s"] = [max(slot.end_s - slot.start_s for slot in job.slots) for job in jobs]
-        table["overhead_s"] = [min(link.overhead_s for link in (job.slots[0].link, job.slots[-1].link)) for job in jobs]
-        table["spacecraft"] = [spacecraft[job.request.spacecraft] for job in jobs]
-        table["level"] = [self._levels[job.request.priority] for job in jobs]
-        own, homes = np.array([(len(job.slots), len(self._homes.get(job, ()))) for job in jobs]).T
-        table["end_slot"] = np.cumsum(own + homes)
-        table["first_home"] = table["end_slot"] - homes
+        own, exact = np.array(
+            [*((len(job.slots), len(self._homes.get(job, ()))) for job in jobs), (0, len(self._reserve))]
+        ).T
+        table["end_slot"] = np.cumsum(own + exact)
+        table["first_home"] = table["end_slot"] - exact
         table["first_slot"] = table["first_home"] - own
-        worth = np.maximum(self._worth(table), 1e-30)
-        table["worth"] = worth / worth.mean()
         return table
 
-    def _worth(self, table: Array) -> Array:
-        """About what serving each job adds to the objective. It guides the search, and never judges a plan."""
-        match self.objective:
-            case "completed":
-                return table["count"] * (1 + 0.05 * table["weight"] / max(1, table["weight"].mean()))
-            case "priority":
-                return table["weight"].astype(float)
-            case "strict":
-                ratio = min(STRICT_RATIO, STRICT_RANGE ** (1 / len(self._levels)))
-                return table["count"] * ratio ** -table["level"].astype(float)
-            case "hours":
-                return table["min_s"].astype(float)
-            case "fair":
-                return table["min_s"] / self.spacecraft["asked_s"][table["spacecraft"]]
+    def _worth(self, jobs: Array) -> Array:
+        match self.objective.goal:
+            case Measure.COUNT:
+                return jobs["count"] * (1 + PRIORITY_NUDGE * jobs["weight"] / max(1, jobs["weight"].mean()))
+            case Measure.PRIORITY:
+                return jobs["weight"].astype(float)
+            case Measure.COUNT_BY_PRIORITY:
+                return jobs["count"] * min(LEVEL_RATIO, LEVEL_RANGE ** (1 / self.levels)) ** -jobs["level"].astype(
+                    float
+                )
+            case Measure.SECONDS:
+                return jobs["min_s"].astype(float)
+            case Measure.EVENNESS:
+                return jobs["min_s"] / self.spacecraft["asked_s"][jobs["spacecraft"]]
 
     def _slot_table(self, jobs: Array) -> tuple[Array, Array]:
-        links: dict[Link, int] = {}
-        rows = np.array([(start_s, end_s, links.setdefault(link, len(links))) for start_s, end_s, link in self._slots])
-        relays = {name: number for number, name in enumerate(sorted({link.relay for link in links}))}
-        table = np.zeros(len(rows), layout.SLOT)
-        table["start_s"], table["end_s"] = rows[:, :2].T - self._zero_s
-        table["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
-        by_link = {
-            "before_s": [link.holds[0].before_s for link in links],
-            "after_s": [link.holds[0].after_s for link in links],
-            "relay": [relays[link.relay] for link in links],
-            "antennas": [link.antenna_count for link in links],
-            "lines": [len(link.holds) for link in links],
-            "first_line": [0, *np.cumsum([len(link.holds) for link in links])],
+        modes: dict[Mode, int] = {}
+        rows = ((start_s, end_s, modes.setdefault(mode, len(modes))) for start_s, end_s, mode in self._slots)
+        start_s, end_s, mode_of_slot = np.fromiter(rows, (np.int64, 3)).T
+        relays = _numbers(sorted({mode.relay for mode in modes}))
+        slots = np.zeros(len(self._slots), records.SLOT)
+        slots["start_s"], slots["end_s"] = start_s - self._zero_s, end_s - self._zero_s
+        slots["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
+        by_mode = {
+            "overhead_s": [mode.overhead_s for mode in modes],
+            "relay": [relays[mode.relay] for mode in modes],
+            "antennas": [mode.antenna_count for mode in modes],
+            "at_once": [self.instance.at_once(mode) for mode in modes],
+            "uses": [len(mode.uses) for mode in modes],
+            "first_use": [0, *np.cumsum([len(mode.uses) for mode in modes])],
         }
-        for name, values in by_link.items():
-            table[name] = np.array(values)[rows[:, 2]]
-        return table, np.array([hold.line for link in links for hold in link.holds], np.uint32)
+        for name, values in by_mode.items():
+            slots[name] = np.array(values)[mode_of_slot]
+        uses = [
+            (self._first_channel[resource], self.instance.resources[resource].capacity, before_s, after_s, resource)
+            for mode in modes
+            for resource, before_s, after_s in mode.uses
+        ]
+        return slots, np.array(uses, records.USE)
 
-    def _bucket_index(self, jobs: Array, slots: Array, slot_lines: Array) -> tuple[Array, Array]:
+    def _bucket_index(self, jobs: Array, slots: Array, uses: Array) -> tuple[Array, Array]:
+        """List each slot, homes aside, under each of its antennas in each stretch of time that it touches."""
+        buckets, bucket_s = self.control[["buckets", "bucket_s"]][0].tolist()
         index = np.flatnonzero(np.arange(len(slots)) < jobs["first_home"][slots["job"]])
         owner, place = spread(slots["antennas"][index])
         index = index[owner]
-        line = slot_lines[slots["first_line"][index] + place].astype(np.int64)
-        first, last = slots["start_s"][index] // self._bucket_s, (slots["end_s"][index] - 1) // self._bucket_s
+        antenna = uses["resource"][slots["first_use"][index] + place].astype(np.int64)
+        first, last = slots["start_s"][index] // bucket_s, (slots["end_s"][index] - 1) // bucket_s
         owner, step = spread(last - first + 1)
-        buckets = (line * self._buckets + first)[owner] + step
-        order = np.argsort(buckets, kind="stable")
-        ends = np.searchsorted(buckets[order], np.arange(self.model.antenna_lines * self._buckets + 1))
+        bucket = (antenna * buckets + first)[owner] + step
+        order = np.argsort(bucket, kind="stable")
+        ends = np.searchsorted(bucket[order], np.arange(self.instance.antenna_count * buckets + 1))
         return ends, index[owner][order].astype(np.uint32)
 
 
-def _numbered(record: np.dtype[np.void], count: int) -> Array:
-    table = np.zeros(count, record)
-    table["id"] = np.arange(count)
-    return table
+def _slot_holding(job: Job, service: Service) -> int:
+    begun = bisect_right(job.slots, service.start_s, key=lambda slot: slot.start_s)
+    return next(index for index in reversed(range(begun)) if job.slots[index].contains(service))
+
+
+def _numbers(keys: Iterable[Any]) -> dict[Any, int]:
+    return {key: number for number, key in enumerate(keys)}

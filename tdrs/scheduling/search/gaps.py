@@ -1,53 +1,141 @@
-"""Where a piece could go, if its neighbours were pushed as far as they can be."""
+"""Where a piece could go, if its neighbours were pushed as far as they can be.
 
-from tdrs.scheduling.search.compiler import compiled
-from tdrs.scheduling.search.lines import free_from_s, free_until_s, hold_before, start_of_s
-from tdrs.scheduling.search.state import FAR_S, State, Tables, uniform
+A parting is a time that divides the pieces on every channel into those that can start by then and the rest. Between
+the two lies an opening. A slot is searched by moving the parting from one piece's start to the next.
+"""
 
-FIT_NOISE, WIDTH_NOISE = 3.0, 0.5
+import math
+from typing import NamedTuple
+
+from tdrs.scheduling.search.chance import uniform
+from tdrs.scheduling.search.channels import hold_before, start_of_s
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.search.records import FAR_S, Record
+from tdrs.scheduling.search.starts import free_from_s, free_until_s
+from tdrs.scheduling.search.state import State, Tables
+
+FIT_NOISE, WIDTH_NOISE = 3.0, 0.5  # By how much chance may raise the cost of a fitting gap, and the room of another.
+LEAST_WASTE = 0.2  # Of the wanted length. Without it, chance could not tell perfect fits apart.
+TOO_NARROW = 1e12  # The cost of a gap that does not hold all that is wanted; more than that of any that does.
+
+
+class Opening(NamedTuple):
+    """Service could run from `from_s` to `until_s`, if its slot reached that far."""
+
+    from_s: int
+    until_s: int
+    next_parting_s: int
+    later_from_s: int  # No opening at a later parting begins before this.
+
+
+class Gap(NamedTuple):
+    """The best opening of some slots, with the room that it has in its slot, 0 if there is none, and that of all."""
+
+    slot: int
+    parting_s: int
+    room_s: int
+    all_room_s: int
 
 
 @compiled
-def best_gap(
-    tables: Tables, state: State, first_slot: int, end_slot: int, least_s: int, wanted_s: int
-) -> tuple[int, int, int, int]:
-    """Among some slots, a gap that holds `wanted_s` and strands little idle time, or else a wide one for `least_s`.
-
-    Return its slot, the `after_s` that `add_piece` needs, its room (0 if there is none), and the room of all gaps.
-    """
-    fingers, holds = state.fingers, state.holds
-    best_cost, best_slot, best_after_s, best_room_s, all_room_s = 1e300, 0, 0, 0, 0
+def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, least_s: int, wanted_s: int) -> Gap:
+    """A gap that holds `wanted_s` and strands little idle time, or else a wide one for `least_s`."""
+    best_cost, best_slot, best_parting_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
     for slot_index in range(first_slot, end_slot):
         slot = tables.slots[slot_index]
         if slot.end_s - slot.start_s < least_s:
             continue
-        # A piece that can start before the slot may still be pushed behind ours, so the sweep starts before those.
-        after_s = slot.start_s - 1
-        hold = hold_before(state, tables.slot_lines[slot.first_line], after_s)
-        while free_until_s(state, holds[hold]) >= slot.start_s + least_s + slot.after_s:
-            after_s, hold = start_of_s(state, hold) - 1, holds[hold].prior
-        for place in range(slot.lines):
-            fingers[place] = hold_before(state, tables.slot_lines[slot.first_line + place], after_s)
+        parting_s = first_parting_s(tables, state, slot, slot.start_s, least_s)
         while True:
-            from_s, until_s, next_s = -FAR_S, FAR_S, FAR_S
-            for place in range(slot.lines):
-                while start_of_s(state, holds[fingers[place]].next) <= after_s:
-                    fingers[place] = holds[fingers[place]].next
-                prior, on_antenna = holds[fingers[place]], place < slot.antennas
-                from_s = max(from_s, free_from_s(state, prior) + on_antenna * slot.before_s)
-                until_s = min(until_s, free_until_s(state, holds[prior.next]) - on_antenna * slot.after_s)
-                next_s = min(next_s, start_of_s(state, prior.next))
-            room_s = min(until_s, slot.end_s) - max(from_s, slot.start_s)
+            opening = opening_at(tables, state, slot, parting_s, slot.start_s, slot.end_s)
+            room_s = min(opening.until_s, slot.end_s) - max(opening.from_s, slot.start_s)
             if room_s >= least_s:
-                all_room_s += room_s
-                if room_s >= wanted_s:
-                    idle_s = min(max(slot.start_s - from_s, 0), max(until_s - slot.end_s, 0))
-                    cost = (idle_s + 0.2 * wanted_s) * slot.antennas * (1 + FIT_NOISE * uniform(state))
-                else:
-                    cost = 1e12 - room_s * (1 + WIDTH_NOISE * uniform(state))
+                all_room_s += room_s * slot.at_once
+                cost = _cost(state, slot, opening, room_s, wanted_s)
                 if cost < best_cost:
-                    best_cost, best_slot, best_after_s, best_room_s = cost, slot_index, after_s, room_s
-            if next_s + least_s >= slot.end_s or from_s + least_s > slot.end_s:
+                    best_cost, best_slot, best_parting_s, best_room_s = cost, slot_index, parting_s, room_s
+                    choose_tried_channels(state, slot)
+            if is_last(opening, slot.end_s, least_s):
                 break
-            after_s = next_s
-    return best_slot, best_after_s, best_room_s, all_room_s
+            parting_s = opening.next_parting_s
+    return Gap(best_slot, best_parting_s, best_room_s, all_room_s)
+
+
+@inlined
+def _cost(state: State, slot: Record, opening: Opening, room_s: int, wanted_s: int) -> float:
+    if room_s < wanted_s:
+        return TOO_NARROW - room_s * (1 + WIDTH_NOISE * uniform(state))
+    return float(
+        (stranded_s(opening, slot.start_s, slot.end_s) + LEAST_WASTE * wanted_s)
+        * slot.antennas
+        * (1 + FIT_NOISE * uniform(state))
+    )
+
+
+@inlined
+def stranded_s(opening: Opening, from_s: int, until_s: int) -> int:
+    """The idle time left on the nearer side by a piece that must stay between these times."""
+    return min(max(from_s - opening.from_s, 0), max(opening.until_s - until_s, 0))
+
+
+@inlined
+def first_parting_s(tables: Tables, state: State, slot: Record, from_s: int, least_s: int) -> int:
+    """A piece that can start before `from_s` may still be pushed behind ours, so the search begins before those."""
+    antenna, parting_s = tables.uses[slot.first_use], from_s - 1
+    for channel in range(antenna.first_channel, antenna.first_channel + antenna.channels):
+        hold = hold_before(state, channel, from_s - 1)
+        while free_until_s(state, state.holds[hold]) >= from_s + least_s + antenna.after_s:
+            parting_s, hold = min(parting_s, start_of_s(state, hold) - 1), state.holds[hold].previous
+    return parting_s
+
+
+@inlined
+def is_last(opening: Opening, until_s: int, least_s: int) -> bool:
+    """Whether no later opening can hold `least_s` before `until_s`."""
+    return opening.next_parting_s + least_s >= until_s or opening.later_from_s + least_s > until_s
+
+
+@inlined
+def opening_at(tables: Tables, state: State, slot: Record, parting_s: int, first_s: int, last_s: int) -> Opening:
+    """What all the slot's resources leave open. Of several channels, the roomiest between two times is tried."""
+    from_s, until_s, next_parting_s, later_from_s = -FAR_S, FAR_S, FAR_S, -FAR_S
+    for place in range(slot.uses):
+        use = tables.uses[slot.first_use + place]
+        channel = wide(use.first_channel)
+        if use.channels > 1:
+            channel, next_s = _roomiest_channel(state, use, parting_s, max(from_s, first_s), min(until_s, last_s))
+            next_parting_s = min(next_parting_s, next_s)
+        state.tried_channels[place] = channel
+        own = _opening_on(state, use, channel, parting_s)
+        from_s, until_s = max(from_s, own.from_s), min(until_s, own.until_s)
+        next_parting_s = min(next_parting_s, own.next_parting_s)
+        if use.channels == 1:
+            later_from_s = max(later_from_s, own.from_s)
+    return Opening(from_s, until_s, next_parting_s, later_from_s)
+
+
+@inlined
+def choose_tried_channels(state: State, slot: Record) -> None:
+    for place in range(slot.uses):
+        state.chosen_channels[place] = state.tried_channels[place]
+
+
+@inlined
+def _opening_on(state: State, use: Record, channel: int, parting_s: int) -> Opening:
+    previous = state.holds[hold_before(state, channel, parting_s)]
+    from_s = free_from_s(state, previous) + use.before_s
+    until_s = free_until_s(state, state.holds[previous.next]) - use.after_s
+    return Opening(from_s, until_s, start_of_s(state, previous.next), from_s)
+
+
+@compiled
+def _roomiest_channel(state: State, use: Record, parting_s: int, first_s: int, last_s: int) -> tuple[int, int]:
+    """The channel with the most room between two times, the tighter of equals; and the next parting of any."""
+    best, best_room_s, best_width_s, next_parting_s = 0, -2 * FAR_S, 0, FAR_S
+    for channel in range(use.first_channel, use.first_channel + use.channels):
+        own = _opening_on(state, use, channel, parting_s)
+        room_s, width_s = min(own.until_s, last_s) - max(own.from_s, first_s), own.until_s - own.from_s
+        if room_s > best_room_s or (room_s == best_room_s and width_s < best_width_s):
+            best, best_room_s, best_width_s = channel, room_s, width_s
+        next_parting_s = min(next_parting_s, own.next_parting_s)
+    return best, next_parting_s

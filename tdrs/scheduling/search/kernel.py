@@ -1,34 +1,51 @@
 """The compiled entry point: load a plan, and iterate on it."""
 
+from typing import NamedTuple
+
 from tdrs.scheduling.search.acceptance import judge
-from tdrs.scheduling.search.compiler import compiled, entry_point
-from tdrs.scheduling.search.insertion import lengthen, recreate
-from tdrs.scheduling.search.lines import add_piece
+from tdrs.scheduling.search.channels import add_piece
+from tdrs.scheduling.search.compiler import compiled, entry_point, wide
+from tdrs.scheduling.search.insertion import recreate
+from tdrs.scheduling.search.journal import begin
+from tdrs.scheduling.search.records import FAR_S, Array
 from tdrs.scheduling.search.removal import ruin
-from tdrs.scheduling.search.state import FAR_S, Array, Best, State, Tables, begin
+from tdrs.scheduling.search.serving import lengthen
+from tdrs.scheduling.search.state import Scores, State, Tables
+
+
+class Start(NamedTuple):
+    """A plan to load. Each piece, in time order, has its slot, its length, and a channel for each use."""
+
+    slots: Array
+    lengths_s: Array
+    channels: Array
 
 
 @entry_point
-def advance(tables: Tables, state: State, best: Best, start: Array, iterations: int) -> None:
-    """Load the pieces of `start`, if any, then iterate. One entry point means that all is compiled only once."""
-    for step in range(-1 if state.control[0].iteration == 0 else 0, iterations):
+def advance(tables: Tables, state: State, scores: Scores, start: Start, iterations: int) -> None:
+    """Load `start` if nothing is loaded yet, then iterate. One entry point means that all is compiled only once."""
+    control = state.control[0]
+    last = max(control.iteration, 1) + iterations
+    while control.iteration < last:
+        is_loading = control.iteration == 0
         begin(state)
-        if step < 0:
+        if is_loading:
             _load(tables, state, start)
         else:
             ruin(tables, state)
             recreate(tables, state)
-        judge(tables, state, best, step < 0)
+        judge(tables, state, scores, is_loading)
 
 
 @compiled
-def _load(tables: Tables, state: State, start: Array) -> None:
-    """`start` has a row for each piece, in time order: its slot and its length."""
-    for row in range(len(start)):
-        slot, length_s = start[row, 0], start[row, 1]
-        add_piece(tables, state, slot, state.control[0].horizon_s, length_s)
+def _load(tables: Tables, state: State, start: Start) -> None:
+    for row in range(len(start.slots)):
+        slot = start.slots[row]
+        for place in range(tables.slots[slot].uses):
+            state.chosen_channels[place] = start.channels[row, place]
+        add_piece(tables, state, slot, wide(FAR_S - 1), start.lengths_s[row])
         job = tables.slots[slot].job
-        state.services[job].at_home = slot >= tables.jobs[job].first_home
+        state.tallies[job].at_home = slot >= tables.jobs[job].first_home
     if state.control[0].polishing:
         for piece in state.pieces:
             if piece.holds:

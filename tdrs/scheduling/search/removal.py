@@ -1,8 +1,11 @@
 """Ruin: take out a few runs of neighbouring pieces, and list the jobs that might use the room."""
 
+from tdrs.scheduling.search.chance import below, uniform
+from tdrs.scheduling.search.channels import hold_before, remove_all_pieces, remove_piece, resize_piece
 from tdrs.scheduling.search.compiler import compiled, inlined
-from tdrs.scheduling.search.lines import hold_before, propagate, remove_piece, resize_piece
-from tdrs.scheduling.search.state import FAIR, HOURS, LAST, NONE, Record, State, Tables, below, uniform
+from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.starts import propagate
+from tdrs.scheduling.search.state import State, Tables
 
 LONGEST_RUN = 3
 # Chances.
@@ -22,11 +25,11 @@ def ruin(tables: Tables, state: State) -> None:
     for _ in range(1 + below(state, control.runs)):
         slot = tables.slots[slot_index]
         time_s = slot.start_s + below(state, slot.end_s - slot.start_s)
-        for place in range(slot.lines):
+        for place in range(slot.uses):
             if place < slot.antennas or uniform(state) < CLEAR_LINK:
-                _clear_run(tables, state, tables.slot_lines[slot.first_line + place], time_s, place < slot.antennas)
-        if control.saved_services:
-            job = state.journal.services[below(state, control.saved_services)].id
+                _clear_run(tables, state, tables.uses[slot.first_use + place], time_s, place < slot.antennas)
+        if control.saved_tallies:
+            job = state.journal.tallies[below(state, control.saved_tallies)].id
         first = tables.jobs[job].first_slot
         slot_index = first + below(state, tables.jobs[job].first_home - first)
     propagate(tables, state)
@@ -37,8 +40,8 @@ def _slot_near_focus(tables: Tables, state: State) -> int:
     """The focus drifts through the horizon, so that the cursors, and the processor's cache, stay near the work."""
     control = state.control[0]
     control.focus_s = (control.focus_s + control.stride_s) % control.horizon_s
-    for _ in range(control.antenna_lines):
-        bucket = below(state, control.antenna_lines) * control.buckets + control.focus_s // control.bucket_s
+    for _ in range(control.antennas):
+        bucket = below(state, control.antennas) * control.buckets + control.focus_s // control.bucket_s
         count = tables.bucket_ends[bucket + 1] - tables.bucket_ends[bucket]
         if count > 0:
             return int(tables.nearby[tables.bucket_ends[bucket] + below(state, count)])
@@ -46,60 +49,67 @@ def _slot_near_focus(tables: Tables, state: State) -> int:
 
 
 @compiled
-def _clear_run(tables: Tables, state: State, line: int, time_s: int, on_antenna: bool) -> None:
+def _clear_run(tables: Tables, state: State, use: Record, time_s: int, on_antenna: bool) -> None:
+    channel = int(use.first_channel) + (below(state, use.channels) if use.channels > 1 else 0)
     length = 1 + below(state, LONGEST_RUN) if on_antenna else 1
-    hold = hold_before(state, line, time_s)
-    for _ in range(below(state, length + 1) - 1):
-        if state.holds[hold].piece != NONE:
-            hold = state.holds[hold].prior
-    if state.holds[hold].piece == NONE or (length == 1 and uniform(state) < TAKE_NEXT):
-        hold = state.holds[hold].next
-    prior = state.holds[hold].prior
+    kept = _hold_before_run(state, channel, time_s, length)
     from_s = until_s = time_s
     for _ in range(length):
-        index = state.holds[state.holds[prior].next].piece
-        if index == LAST:
+        hold = state.holds[state.holds[kept].next]
+        if hold.piece == TAIL:
             break
-        piece = state.pieces[index]
+        piece = state.pieces[hold.piece]
         from_s, until_s = min(from_s, piece.earliest_s), max(until_s, piece.latest_s + piece.length_s)
-        job = tables.slots[piece.slot].job
-        _list(state, job)
-        if _shorten(tables, state, piece):
-            prior = state.holds[prior].next
-        elif state.services[job].pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not state.services[job].at_home):
-            remove_piece(tables, state, index)
-        else:
-            while state.services[job].first_piece != NONE:
-                remove_piece(tables, state, state.services[job].first_piece)
-            if state.holds[prior].line != line:
-                break
+        if not _take_out(tables, state, piece):
+            kept = hold.id
+        elif state.holds[kept].channel != channel:  # It was a sibling, and has gone too.
+            break
     if on_antenna:
-        _list_nearby(tables, state, line, from_s, until_s)
+        _list_nearby(tables, state, use.resource, from_s, until_s)
 
 
 @inlined
-def _shorten(tables: Tables, state: State, piece: Record) -> bool:
-    """Sometimes keep a piece but cut it to its least, so that time can pass between jobs and between pieces."""
+def _hold_before_run(state: State, channel: int, time_s: int, length: int) -> int:
+    """Place a run of this many pieces at random about a time."""
+    first = hold_before(state, channel, time_s)
+    for _ in range(below(state, length + 1) - 1):
+        if state.holds[first].piece != HEAD:
+            first = state.holds[first].previous
+    if state.holds[first].piece == HEAD or (length == 1 and uniform(state) < TAKE_NEXT):
+        first = state.holds[first].next
+    return int(state.holds[first].previous)
+
+
+@inlined
+def _take_out(tables: Tables, state: State, piece: Record) -> bool:
+    """Remove a piece, perhaps with its siblings, or only shorten it. Return whether it is gone."""
     index = tables.slots[piece.slot].job
-    job, service = tables.jobs[index], state.services[index]
-    least_s = job.min_s if service.pieces == 1 else job.min_piece_s
-    if least_s >= piece.length_s or service.at_home or uniform(state) > SHORTEN:
+    job, tally = tables.jobs[index], state.tallies[index]
+    if job.is_reserve:
         return False
-    resize_piece(tables, state, piece.id, least_s)
+    _list(state, index)
+    # Cutting a piece to its least lets time pass between jobs, and between the pieces of one.
+    least_s = job.min_s if tally.pieces == 1 else job.min_piece_s
+    if least_s < piece.length_s and not tally.at_home and uniform(state) <= SHORTEN:
+        resize_piece(tables, state, piece.id, least_s)
+        return False
+    if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not tally.at_home):
+        remove_piece(tables, state, piece.id)
+    else:
+        remove_all_pieces(tables, state, index)
     return True
 
 
 @inlined
-def _list_nearby(tables: Tables, state: State, line: int, from_s: int, until_s: int) -> None:
+def _list_nearby(tables: Tables, state: State, antenna: int, from_s: int, until_s: int) -> None:
     control = state.control[0]
-    timed = control.objective in (HOURS, FAIR)
-    first = line * control.buckets + from_s // control.bucket_s
-    last = line * control.buckets + (until_s - 1) // control.bucket_s
+    first = antenna * control.buckets + max(from_s, 0) // control.bucket_s
+    last = antenna * control.buckets + (min(until_s, control.horizon_s) - 1) // control.bucket_s
     for place in range(tables.bucket_ends[first], tables.bucket_ends[max(first, last) + 1]):
         slot = tables.slots[tables.nearby[place]]
         if slot.start_s <= until_s and from_s <= slot.end_s:
-            served_s = state.services[slot.job].served_s
-            if served_s == 0 or (timed and served_s < tables.jobs[slot.job].max_s):
+            served_s = state.tallies[slot.job].served_s
+            if served_s == 0 or (control.rewards_extra_time and served_s < tables.jobs[slot.job].max_s):
                 _list(state, slot.job)
 
 

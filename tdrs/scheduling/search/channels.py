@@ -1,0 +1,111 @@
+"""Pieces in order on their channels. Each channel is a doubly linked list of holds."""
+
+from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
+from tdrs.scheduling.search.records import NO_CHANNEL, NO_PIECE, Record
+from tdrs.scheduling.search.starts import earliest_start_s, hold_of, latest_start_s, outdate_neighbours, propagate
+from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
+
+
+@inlined
+def start_of_s(state: State, hold: int) -> int:
+    return int(state.pieces[state.holds[hold].piece].earliest_s)
+
+
+@inlined
+def hold_before(state: State, channel: int, time_s: int) -> int:
+    """The last hold on the channel whose piece can start by `time_s`."""
+    hold = state.cursors[channel]
+    while start_of_s(state, hold) > time_s:
+        hold = state.holds[hold].previous
+    while start_of_s(state, state.holds[hold].next) <= time_s:
+        hold = state.holds[hold].next
+    state.cursors[channel] = hold
+    return int(hold)
+
+
+@compiled
+def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, length_s: int) -> None:
+    """Put a piece on the chosen channels, behind all that can start by `parting_s` and before the rest. It must fit.
+
+    Parting every channel at one time keeps the orders on the channels from contradicting each other.
+    """
+    control, slot = state.control[0], tables.slots[slot_index]
+    piece, tally = edit_piece(state, control.free_piece), edit_tally(state, slot.job)
+    control.free_piece = piece.sibling
+    piece.slot, piece.holds, piece.length_s = slot_index, slot.uses, 0
+    piece.sibling, tally.first_piece = tally.first_piece, piece.id
+    tally.pieces += 1
+    tally.antenna_s += slot.antennas * slot.overhead_s
+    for place in range(slot.uses):
+        use, channel = tables.uses[slot.first_use + place], state.chosen_channels[place]
+        previous = edit_hold(state, hold_before(state, channel, parting_s))
+        hold = edit_hold(state, hold_of(state, piece, place).id)
+        hold.channel, hold.before_s, hold.after_s = channel, use.before_s, use.after_s
+        hold.previous, hold.next = previous.id, previous.next
+        previous.next = edit_hold(state, hold.next).previous = hold.id
+    resize_piece(tables, state, piece.id, length_s)
+
+
+@compiled
+def resize_piece(tables: Tables, state: State, index: int, length_s: int) -> None:
+    """The new length must fit."""
+    piece = edit_piece(state, index)
+    _set_length(tables, state, piece, length_s)
+    piece.earliest_s, piece.latest_s = earliest_start_s(tables, state, piece), latest_start_s(tables, state, piece)
+    outdate_neighbours(state, piece, EARLIEST)
+    outdate_neighbours(state, piece, LATEST)
+    propagate(tables, state)
+
+
+@compiled
+def remove_piece(tables: Tables, state: State, index: int) -> None:
+    """Call `propagate` afterwards. Until then the starts are too cautious, but still in order."""
+    control, piece = state.control[0], edit_piece(state, index)
+    slot = tables.slots[piece.slot]
+    _set_length(tables, state, piece, 0)
+    outdate_neighbours(state, piece, EARLIEST)
+    outdate_neighbours(state, piece, LATEST)
+    for place in range(piece.holds):
+        hold = edit_hold(state, hold_of(state, piece, place).id)
+        edit_hold(state, hold.previous).next = hold.next
+        edit_hold(state, hold.next).previous = hold.previous
+        state.cursors[hold.channel], hold.channel = hold.previous, NO_CHANNEL
+    tally = state.tallies[slot.job]
+    tally.pieces -= 1
+    tally.at_home = 0
+    tally.antenna_s -= slot.antennas * slot.overhead_s
+    _leave_siblings(state, tally, piece)
+    piece.holds, piece.sibling, control.free_piece = 0, control.free_piece, index
+
+
+@inlined
+def remove_all_pieces(tables: Tables, state: State, job: int) -> None:
+    """Call `propagate` afterwards."""
+    while state.tallies[job].first_piece != NO_PIECE:
+        remove_piece(tables, state, state.tallies[job].first_piece)
+
+
+@inlined
+def has_free_piece(state: State) -> bool:
+    return bool(state.control[0].free_piece != NO_PIECE)
+
+
+@inlined
+def _leave_siblings(state: State, tally: Record, piece: Record) -> None:
+    if tally.first_piece == piece.id:
+        tally.first_piece = piece.sibling
+        return
+    elder = tally.first_piece
+    while state.pieces[elder].sibling != piece.id:
+        elder = state.pieces[elder].sibling
+    edit_piece(state, elder).sibling = piece.sibling
+
+
+@inlined
+def _set_length(tables: Tables, state: State, piece: Record, length_s: int) -> None:
+    slot = tables.slots[piece.slot]
+    tally = edit_tally(state, slot.job)
+    tally.served_s += length_s - piece.length_s
+    tally.antenna_s += slot.antennas * (length_s - piece.length_s)
+    piece.length_s = length_s

@@ -1,0 +1,128 @@
+"""The records that the search works on."""
+
+from typing import Any
+
+import numpy as np
+from numpy import bool_, float64, int32, int64, uint32, uint64
+
+Array = Any  # numba types the arrays, and their records, when it compiles.
+Record = Any
+
+HEAD, TAIL = 0, 1  # The two pieces that stand before the first and after the last on every channel.
+NO_PIECE = 0  # Ends a list of siblings. HEAD is never in one.
+NO_CHANNEL = -1
+FAR_S = 1 << 30  # Beyond any horizon.
+
+
+def record(*fields: tuple[str, type]) -> np.dtype[np.void]:
+    return np.dtype(list(fields), align=True)
+
+
+# What never changes.
+
+JOB = record(
+    ("count", int64),  # What serving it adds to the requests completed.
+    ("weight", int64),  # The same for the sum of priorities, in whole units.
+    ("worth", float64),  # About what it adds to the goal; the mean is 1. It guides, and never judges a plan.
+    ("min_s", int32),
+    ("max_s", int32),
+    ("min_piece_s", int32),
+    ("max_pieces", int32),
+    ("longest_s", int32),  # Its longest slot.
+    ("overhead_s", int32),  # About what a piece costs beside its length.
+    ("first_slot", int32),  # Its slots, in time order, run from here to `first_home`.
+    ("first_home", int32),  # Then, up to `end_slot`, comes an exact slot for each piece that an old plan gave it.
+    ("end_slot", int32),
+    ("spacecraft", uint32),
+    ("level", uint32),  # The place of its priority, from the highest.
+    ("is_reserve", bool_),  # It stands for no request, and its pieces keep reserved channels taken.
+)
+SLOT = record(
+    ("start_s", int32),
+    ("end_s", int32),
+    ("overhead_s", int32),  # Alignment and reset on one antenna.
+    ("relay", int32),
+    ("first_use", uint32),
+    ("uses", int32),
+    ("antennas", int32),  # How many of its uses, the first ones, are of antennas.
+    ("at_once", int32),  # How many pieces it can hold side by side.
+    ("job", uint32),
+)
+USE = record(
+    ("first_channel", int32),
+    ("channels", int32),
+    ("before_s", int32),
+    ("after_s", int32),
+    ("resource", uint32),
+)
+
+# What an iteration changes. Each has an `id`, its place, and a `stamp`, the last iteration that saved it.
+
+PIECE = record(
+    ("stamp", int64),
+    ("earliest_s", int32),  # The earliest start that its slot and the order on its channels allow.
+    ("latest_s", int32),  # The latest; never before earliest_s.
+    ("length_s", int32),
+    ("holds", int32),  # One for each use of its slot; 0 while the record is free.
+    ("id", uint32),
+    ("slot", uint32),
+    ("sibling", uint32),  # The job's next piece, in no order; or the next free record.
+)
+HOLD = record(
+    ("stamp", int64),
+    ("channel", int32),
+    ("before_s", int32),
+    ("after_s", int32),
+    ("id", uint32),
+    ("piece", uint32),
+    ("previous", uint32),  # The holds before and after it on its channel.
+    ("next", uint32),
+)
+TALLY = record(  # What one job has.
+    ("stamp", int64),
+    ("antenna_s", int64),  # Overheads included.
+    ("served_s", int32),
+    ("pieces", int32),
+    ("switches", int32),  # Changes of relay from one piece to the next in time.
+    ("at_home", int32),  # 1 if it is exactly where the old plan had it.
+    ("id", uint32),
+    ("first_piece", uint32),
+)
+SPACECRAFT = record(("asked_s", int64), ("missed_s", int64))
+CANDIDATE = record(("key", float64), ("job", uint32))
+QUEUE = record(("first", int64), ("length", int64))
+
+CONTROL = record(
+    # The problem.
+    ("goal", int64),  # The value of a Measure.
+    ("tie_break", int64),  # The same, or 0.
+    ("rewards_extra_time", bool_),
+    ("pieces_may_overlap", bool_),  # Some spacecraft can hold several links at once.
+    ("width", int64),  # The most uses of any slot. Piece p has the holds from p * width on.
+    ("antennas", int64),
+    ("horizon_s", int64),
+    ("buckets", int64),  # The index of slots cuts the horizon into this many stretches of bucket_s.
+    ("bucket_s", int64),
+    # The tuning; see tuning.py.
+    ("polishing", bool_),
+    ("runs", int64),
+    ("shortlist", int64),
+    ("noise", float64),
+    ("temperature", float64),
+    ("goal_worth", float64),  # What a unit of each tier adds to the gain that annealing goes by.
+    ("tie_worth", float64),
+    ("home_worth", float64),
+    ("second_cost", float64),  # What a second of antenna time takes from it.
+    ("stride_s", int64),  # How far the focus moves in an iteration.
+    # The running iteration.
+    ("iteration", int64),
+    ("random", uint64),
+    ("focus_s", int64),
+    ("free_piece", int64),  # The first of the free records.
+    ("saved_free_piece", int64),
+    ("saved_pieces", int64),  # How much of each journal is in use.
+    ("saved_holds", int64),
+    ("saved_tallies", int64),
+    ("candidates", int64),
+    ("unsaved", int64),  # How many pieces differ from the best plan's.
+)

@@ -1,0 +1,131 @@
+"""What an iteration changed in the score. Only the jobs that it touched are looked at."""
+
+from typing import NamedTuple
+
+from tdrs.model.objectives import Measure
+from tdrs.scheduling.search.compiler import inlined, wide
+from tdrs.scheduling.search.journal import edit_tally
+from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
+from tdrs.scheduling.search.state import (
+    AT_HOME,
+    FEW_PIECES,
+    FEW_SWITCHES,
+    GOAL,
+    SERVICE,
+    TIE_BREAK,
+    TIERS,
+    Scores,
+    State,
+    Tables,
+)
+
+COUNT, PRIORITY, SECONDS = Measure.COUNT.value, Measure.PRIORITY.value, Measure.SECONDS.value
+COUNT_BY_PRIORITY, EVENNESS = Measure.COUNT_BY_PRIORITY.value, Measure.EVENNESS.value
+EVENNESS_UNITS = float(1 << 44)  # In a squared share.
+DEAREST_SHARE = 0.8  # However long or humble a job is, its antenna time costs at most this share of its worth.
+
+
+@inlined
+def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
+    """Put the change of each tier in `scores`, and return the gain that annealing goes by.
+
+    That gain charges a little for antenna time, which gives the plateaus of the score a slope.
+    """
+    control, change = state.control[0], scores.change
+    for tier in range(TIERS):
+        change[tier] = 0
+    if control.pieces_may_overlap:
+        _revisit_moved(tables, state)
+    gain = 0.0
+    for place in range(control.saved_tallies):
+        old = state.journal.tallies[place]
+        new, job = state.tallies[old.id], tables.jobs[old.id]
+        if job.is_reserve:
+            continue
+        new.switches = _switches(tables, state, new)
+        served, seconds = _completed(new) - _completed(old), new.served_s - old.served_s
+        evenness = shift_totals(tables, state, scores, old, new)
+        change[GOAL] += _measured(control.goal, job, served, seconds, evenness)
+        change[TIE_BREAK] += _measured(control.tie_break, job, served, seconds, evenness)
+        change[AT_HOME] += new.at_home - old.at_home
+        change[FEW_PIECES] -= new.pieces - old.pieces
+        change[FEW_SWITCHES] -= new.switches - old.switches
+        change[SERVICE] += seconds
+        if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
+            gain += served * job.worth
+        second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
+        gain -= second_cost * (new.antenna_s - old.antenna_s)
+    gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
+    return float(gain + control.home_worth * change[AT_HOME])
+
+
+@inlined
+def _completed(tally: Record) -> int:
+    return int(tally.pieces > 0)
+
+
+@inlined
+def _measured(measure: int, job: Record, served: int, seconds: int, evenness: int) -> int:
+    if measure == COUNT:
+        return int(served * job.count)
+    if measure == PRIORITY:
+        return int(served * job.weight)
+    if measure == SECONDS:
+        return seconds
+    return evenness if measure == EVENNESS else 0
+
+
+@inlined
+def shift_totals(tables: Tables, state: State, scores: Scores, old: Record, new: Record) -> int:
+    """Move the totals that jobs share from one tally to another, and return the gain in evenness."""
+    job = tables.jobs[old.id]
+    scores.level_lead[job.level] += job.count * (_completed(new) - _completed(old))
+    spacecraft = state.spacecraft[job.spacecraft]
+    before = _unevenness(spacecraft)
+    spacecraft.missed_s -= new.served_s - old.served_s
+    return before - _unevenness(spacecraft)
+
+
+@inlined
+def _unevenness(spacecraft: Record) -> int:
+    return int(EVENNESS_UNITS * (spacecraft.missed_s / spacecraft.asked_s) ** 2)
+
+
+@inlined
+def _revisit_moved(tables: Tables, state: State) -> None:
+    """On several links a job's pieces can slide past each other, which changes its count of switches."""
+    for place in range(state.control[0].saved_pieces):
+        piece = state.pieces[state.journal.pieces[place].id]
+        if piece.holds and state.tallies[tables.slots[piece.slot].job].pieces > 2:
+            edit_tally(state, tables.slots[piece.slot].job)
+
+
+class _Visit(NamedTuple):
+    """A piece's place in the order of time."""
+
+    start_s: int
+    relay: int
+    piece: int
+
+
+@inlined
+def _switches(tables: Tables, state: State, tally: Record) -> int:
+    """How often a job changes relay from one piece to the next in time."""
+    count, index = 0, tally.first_piece
+    while tally.pieces > 1 and index != NO_PIECE:
+        own, successor, other = _visit(tables, state, index), _Visit(FAR_S, 0, NO_PIECE), tally.first_piece
+        while other != NO_PIECE:
+            visit = _visit(tables, state, other)
+            if own < visit < successor:
+                successor = visit
+            other = state.pieces[other].sibling
+        if successor.piece != NO_PIECE and successor.relay != own.relay:
+            count += 1
+        index = state.pieces[index].sibling
+    return count
+
+
+@inlined
+def _visit(tables: Tables, state: State, index: int) -> _Visit:
+    piece = state.pieces[index]
+    return _Visit(wide(piece.earliest_s), wide(tables.slots[piece.slot].relay), wide(index))

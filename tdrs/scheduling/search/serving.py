@@ -1,0 +1,97 @@
+"""Serve one job by rule 3: lengthen the pieces that it has, add more, or take all of them back."""
+
+from tdrs.scheduling.search.channels import add_piece, has_free_piece, remove_all_pieces, resize_piece
+from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.gaps import best_gap
+from tdrs.scheduling.search.journal import edit_tally
+from tdrs.scheduling.search.records import NO_PIECE, Record
+from tdrs.scheduling.search.starts import propagate
+from tdrs.scheduling.search.state import State, Tables
+
+
+@compiled
+def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bool) -> None:
+    """Bring a job's service towards `target_s`, and withdraw it if it cannot be completed."""
+    job, tally = tables.jobs[index], state.tallies[index]
+    piece = tally.first_piece
+    while piece != NO_PIECE:
+        lengthen(tables, state, state.pieces[piece], target_s)
+        piece = state.pieces[piece].sibling
+    most_pieces = job.max_pieces if may_split else 1
+    while tally.served_s < target_s and _may_add_piece(state, job, tally, most_pieces):
+        least_s = _least_piece_s(job, tally, is_last=tally.pieces + 1 == most_pieces)
+        wanted_s = max(target_s - tally.served_s, least_s)
+        gap = best_gap(tables, state, job.first_slot, job.first_home, least_s, wanted_s)
+        length_s = _legal_s(job, tally.served_s, min(gap.room_s, wanted_s))
+        lacking_s = job.min_s - tally.served_s
+        completes = length_s >= lacking_s
+        can_be_one_of_several = length_s >= job.min_piece_s and gap.all_room_s >= lacking_s
+        if length_s < least_s or not (completes or can_be_one_of_several):
+            break
+        add_piece(tables, state, gap.slot, gap.parting_s, length_s)
+    if 0 < tally.served_s < job.min_s:
+        withdraw(tables, state, index)
+
+
+@inlined
+def _may_add_piece(state: State, job: Record, tally: Record, most_pieces: int) -> bool:
+    """A piece shorter than min_piece_s is legal only alone."""
+    must_stay_alone = tally.pieces > 0 and state.pieces[tally.first_piece].length_s < job.min_piece_s
+    return tally.pieces < most_pieces and not must_stay_alone and has_free_piece(state)
+
+
+@inlined
+def _least_piece_s(job: Record, tally: Record, is_last: bool) -> int:
+    """The shortest piece that is of any use to the job now."""
+    if tally.pieces == 0:
+        return int(job.min_s if is_last else min(job.min_piece_s, job.min_s))
+    return int(max(job.min_s - tally.served_s, job.min_piece_s) if is_last else job.min_piece_s)
+
+
+@inlined
+def _legal_s(job: Record, served_s: int, extra_s: int) -> int:
+    """As much of `extra_s` as completes the job, or else still leaves enough for one more piece."""
+    allowed_s = job.max_s - served_s
+    if served_s + extra_s < job.min_s:
+        allowed_s -= job.min_piece_s
+    return int(min(extra_s, allowed_s))
+
+
+@inlined
+def lengthen(tables: Tables, state: State, piece: Record, target_s: int) -> None:
+    index = tables.slots[piece.slot].job
+    served_s = state.tallies[index].served_s
+    extra_s = _legal_s(tables.jobs[index], served_s, min(piece.latest_s - piece.earliest_s, target_s - served_s))
+    if extra_s > 0:
+        resize_piece(tables, state, piece.id, piece.length_s + extra_s)
+
+
+@compiled
+def withdraw(tables: Tables, state: State, index: int) -> None:
+    remove_all_pieces(tables, state, index)
+    propagate(tables, state)
+
+
+@compiled
+def go_home(tables: Tables, state: State, index: int) -> bool:
+    """Put a job back exactly where an earlier plan had it, if it had a place and that can be cleared."""
+    job = tables.jobs[index]
+    if job.first_home == job.end_slot:
+        return False
+    for home in range(job.first_home, job.end_slot):
+        if not fill_slot(tables, state, home):
+            withdraw(tables, state, index)
+            return False
+    edit_tally(state, index).at_home = 1
+    return True
+
+
+@inlined
+def fill_slot(tables: Tables, state: State, slot_index: int) -> bool:
+    """Add a piece as long as its slot, if there is room."""
+    length_s = tables.slots[slot_index].end_s - tables.slots[slot_index].start_s
+    gap = best_gap(tables, state, slot_index, slot_index + 1, length_s, length_s)
+    if gap.room_s < length_s or not has_free_piece(state):
+        return False
+    add_piece(tables, state, slot_index, gap.parting_s, length_s)
+    return True

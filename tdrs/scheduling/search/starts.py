@@ -1,0 +1,91 @@
+"""The earliest and the latest start of each piece, as they follow from the order on its channels."""
+
+from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.journal import edit_piece
+from tdrs.scheduling.search.records import TAIL, Record
+from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
+
+
+@inlined
+def hold_of(state: State, piece: Record, place: int) -> Record:
+    """The hold for one use of the piece's slot."""
+    return state.holds[piece.id * state.control[0].width + place]
+
+
+@inlined
+def free_from_s(state: State, hold: Record) -> int:
+    """The earliest time at which a hold can let go of its channel."""
+    piece = state.pieces[hold.piece]
+    return int(piece.earliest_s + piece.length_s + hold.after_s)
+
+
+@inlined
+def free_until_s(state: State, hold: Record) -> int:
+    """The latest time at which a hold can take its channel."""
+    return int(state.pieces[hold.piece].latest_s - hold.before_s)
+
+
+@inlined
+def earliest_start_s(tables: Tables, state: State, piece: Record) -> int:
+    start_s = int(tables.slots[piece.slot].start_s)
+    for place in range(piece.holds):
+        hold = hold_of(state, piece, place)
+        start_s = max(start_s, free_from_s(state, state.holds[hold.previous]) + hold.before_s)
+    return start_s
+
+
+@inlined
+def latest_end_s(tables: Tables, state: State, piece: Record) -> int:
+    end_s = int(tables.slots[piece.slot].end_s)
+    for place in range(piece.holds):
+        hold = hold_of(state, piece, place)
+        end_s = min(end_s, free_until_s(state, state.holds[hold.next]) - hold.after_s)
+    return end_s
+
+
+@inlined
+def latest_start_s(tables: Tables, state: State, piece: Record) -> int:
+    return int(latest_end_s(tables, state, piece) - piece.length_s)
+
+
+@compiled
+def propagate(tables: Tables, state: State) -> None:
+    """Bring the outdated pieces up to date, and their neighbours in turn for as long as something changes."""
+    while state.outdated.queues[EARLIEST].length:
+        piece = state.pieces[_dequeue(state, EARLIEST)]
+        start_s = earliest_start_s(tables, state, piece) if piece.holds else piece.earliest_s
+        if start_s != piece.earliest_s:
+            edit_piece(state, piece.id)
+            piece.earliest_s = start_s
+            outdate_neighbours(state, piece, EARLIEST)
+    while state.outdated.queues[LATEST].length:
+        piece = state.pieces[_dequeue(state, LATEST)]
+        start_s = latest_start_s(tables, state, piece) if piece.holds else piece.latest_s
+        if start_s != piece.latest_s:
+            edit_piece(state, piece.id)
+            piece.latest_s = start_s
+            outdate_neighbours(state, piece, LATEST)
+
+
+@inlined
+def outdate_neighbours(state: State, piece: Record, side: int) -> None:
+    """An earliest start bears on the pieces after it, and a latest start on those before."""
+    queue, size = state.outdated.queues[side], len(state.pieces)
+    for place in range(piece.holds):
+        hold = hold_of(state, piece, place)
+        other = state.holds[hold.next if side == EARLIEST else hold.previous].piece
+        if other > TAIL and not state.outdated.is_queued[side, other]:
+            last = queue.first + queue.length
+            state.outdated.pieces[side, last if last < size else last - size] = other
+            state.outdated.is_queued[side, other] = True
+            queue.length += 1
+
+
+@inlined
+def _dequeue(state: State, side: int) -> int:
+    queue = state.outdated.queues[side]
+    index = state.outdated.pieces[side, queue.first]
+    state.outdated.is_queued[side, index] = False
+    queue.length -= 1
+    queue.first = queue.first + 1 if queue.length and queue.first + 1 < len(state.pieces) else 0
+    return int(index)

@@ -1,0 +1,36 @@
+"""The numbers that steer the search. They were tuned on generated days, and on the SatNet weeks."""
+
+from dataclasses import dataclass
+
+from tdrs.model.objectives import Measure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """Temperatures, worths and costs are in units of an average job."""
+
+    runs: int  # The most runs of pieces that an iteration removes.
+    shortlist: int  # How many jobs are tried, beside those that were removed.
+    noise: float  # By how much chance may raise a job's key in their order.
+    hot: float  # The first temperature.
+    cold: float  # The last.
+    time_cost: float  # Of the antenna time that an average job takes.
+    tie_worth: float  # Of what an average job adds to the tie-break.
+
+
+TUNINGS = {
+    Measure.COUNT: Tuning(runs=2, shortlist=5, noise=0.4, hot=0.05, cold=0.007, time_cost=0.6, tie_worth=0.003),
+    Measure.PRIORITY: Tuning(runs=2, shortlist=5, noise=0.4, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003),
+    Measure.COUNT_BY_PRIORITY: Tuning(runs=2, shortlist=8, noise=0.4, hot=0.05, cold=0.007, time_cost=1.0, tie_worth=0),
+    Measure.SECONDS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.3, cold=0.015, time_cost=0.08, tie_worth=0.02),
+    Measure.EVENNESS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.14, cold=0.012, time_cost=0.04, tie_worth=0.1),
+}
+HOME_WORTH = 0.1  # Of leaving a job where the old plan had it.
+HUMBLE_QUANTILE = 0.1  # The chain cools until jobs of this quantile of worth stay put.
+PRIORITY_NUDGE = 0.05  # Where requests are counted, an average priority adds this much to a job's worth.
+LEVEL_RATIO = 8.0  # Where priorities are strict, each is worth this many of the next,
+LEVEL_RANGE = 1e12  # but the highest no more than this many of the lowest.
+WORTHLESS = 1e-30  # The worth of a job that adds nothing to the goal.
+POLISH_SHARE = 0.04  # Of the budget, at its end, for changes that leave the plan at least as good.
+VISITS_PER_BUCKET = 16  # How often each antenna is ruined in a stretch of time before the focus has passed it.
+MOST_BUCKETS = 20_000

@@ -1,0 +1,87 @@
+"""What the compiled search assumes of its state, checked in plain Python."""
+
+import numpy as np
+import pytest
+
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.objectives import Measure, weight_scale
+from tdrs.scheduling.instance.merit import merit
+from tdrs.scheduling.search.records import HEAD, NO_PIECE, TAIL
+from tdrs.scheduling.search.score import EVENNESS_UNITS
+from tdrs.scheduling.search.state import AT_HOME, FEW_PIECES, FEW_SWITCHES, GOAL, SERVICE, TIE_BREAK
+
+
+def check_invariants(tables, state):
+    control, width = state.control[0], state.control[0]["width"]
+    live = {int(piece["id"]): piece for piece in state.pieces[state.pieces["holds"] > 0]}
+    free = list(_siblings(state, control["free_piece"]))
+    assert sorted([HEAD, TAIL, *live, *free]) == list(range(len(state.pieces))), "a record is in use or free"
+    assert not state.outdated.is_queued.any(), "every start is up to date"
+
+    linked = [hold for head in state.holds[len(state.pieces) * width :: 2] for hold in _channel(state, head)]
+    assert sorted(linked) == [index * width + place for index, piece in live.items() for place in range(piece["holds"])]
+    for index, piece in live.items():
+        _check_starts(tables, state, piece, state.holds[index * width :][: piece["holds"]])
+
+    for tally in state.tallies:
+        own = [live[index] for index in _siblings(state, tally["first_piece"])]
+        slots = tables.slots[[piece["slot"] for piece in own]]
+        lengths_s = np.array([piece["length_s"] for piece in own])
+        assert (slots["job"] == tally["id"]).all()
+        assert (tally["pieces"], tally["served_s"]) == (len(own), lengths_s.sum())
+        assert tally["antenna_s"] == (slots["antennas"] * (lengths_s + slots["overhead_s"])).sum()
+
+
+def _siblings(state, index):
+    while index != NO_PIECE:
+        yield int(index)
+        index = state.pieces[index]["sibling"]
+
+
+def _channel(state, head):
+    """The holds between a channel's two ends, which are linked both ways and in the order of their starts."""
+    assert state.holds[state.cursors[head["channel"]]]["channel"] == head["channel"], "the cursor is on its channel"
+    hold = head
+    while True:
+        following = state.holds[hold["next"]]
+        assert (following["previous"], following["channel"]) == (hold["id"], head["channel"])
+        assert state.pieces[hold["piece"]]["earliest_s"] <= state.pieces[following["piece"]]["earliest_s"]
+        if following["piece"] == TAIL:
+            return
+        yield int((hold := following)["id"])
+
+
+def _check_starts(tables, state, piece, holds):
+    slot = tables.slots[piece["slot"]]
+    from_s, until_s = [slot["start_s"]], [slot["end_s"]]
+    for hold in holds:
+        previous, following = state.holds[hold["previous"]], state.holds[hold["next"]]
+        before, after = state.pieces[previous["piece"]], state.pieces[following["piece"]]
+        from_s.append(before["earliest_s"] + before["length_s"] + previous["after_s"] + hold["before_s"])
+        until_s.append(after["latest_s"] - following["before_s"] - hold["after_s"])
+    assert piece["earliest_s"] == max(from_s)
+    assert piece["latest_s"] == min(until_s) - piece["length_s"]
+    assert piece["earliest_s"] <= piece["latest_s"]
+
+
+def check_score(encoding, chain, homes):
+    """The running score, which counts from the plan of fixed pieces alone, is the plain one."""
+    instance, objective, score = encoding.instance, encoding.objective, chain.scores.now
+    bookings = encoding.bookings(chain.state.pieces)
+    *_, at_home, few_pieces, few_switches, served_s = np.subtract(
+        *(merit(instance, objective, one, homes) for one in (bookings, {}))
+    )
+    assert score[[FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [few_pieces, few_switches, served_s]
+    assert score[AT_HOME] <= at_home, "a job may also come home by chance, unnoticed"
+    now, base = (deliveries(instance.problem, instance.plan(one)) for one in (bookings, {}))
+    units = {
+        Measure.COUNT: 1,
+        Measure.SECONDS: 1,
+        Measure.PRIORITY: weight_scale([job.weight for job in encoding.jobs]),
+    }
+    for tier, measure in ((GOAL, objective.goal), (TIE_BREAK, objective.tie_break)):
+        if measure in units:
+            assert score[tier] / units[measure] == pytest.approx(measure.of(now)[0] - measure.of(base)[0])
+        elif measure is Measure.EVENNESS:
+            gain = (measure.of(base)[0] ** 2 - measure.of(now)[0] ** 2) * len(encoding.spacecraft)
+            assert score[tier] / EVENNESS_UNITS == pytest.approx(gain, abs=1e-9)
