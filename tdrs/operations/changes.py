@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Literal
 
-from tdrs.formats.output import write_csv
+from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
 from tdrs.model.plan import Piece, Plan, by_request, piece_as_dict
+from tdrs.model.tables import Columns, Table, transposed
 
 Kind = Literal["added", "moved", "cut", "dropped"]
 KINDS: tuple[Kind, ...] = ("added", "moved", "cut", "dropped")
@@ -28,10 +29,23 @@ class Change:
         return {"change": self.kind, "request": self.request, "before": before, "after": after}
 
 
-def changes_between(old: Plan, new: Plan) -> list[Change]:
+class Changes(Table[Change]):
+    def columns(self) -> Columns:
+        def cells(piece: Piece | None) -> tuple[object, ...]:
+            return (piece.antenna, piece.start_s, piece.end_s) if piece else (None, None, None)
+
+        rows = [
+            (change.kind, change.request, (*change.after, *change.before)[0].spacecraft, *cells(old), *cells(new))
+            for change in self
+            for old, new in zip_longest(change.before, change.after)
+        ]
+        return transposed(COLUMNS, rows)
+
+
+def changes_between(old: Plan, new: Plan) -> Changes:
     gone, fresh = by_request(set(old) - set(new)), by_request(set(new) - set(old))
     changes = [_change(name, gone.get(name, []), fresh.get(name, [])) for name in gone | fresh]
-    return sorted(changes, key=lambda change: KINDS.index(change.kind))
+    return Changes(sorted(changes, key=lambda change: KINDS.index(change.kind)))
 
 
 def _change(name: str, before: Sequence[Piece], after: Sequence[Piece]) -> Change:
@@ -43,12 +57,5 @@ def _change(name: str, before: Sequence[Piece], after: Sequence[Piece]) -> Chang
 
 
 def write_changes(path: StrPath, changes: Iterable[Change]) -> int:
-    def cells(piece: Piece | None) -> Iterable[str]:
-        return piece_as_dict(piece).values() if piece else ("", "", "")
-
-    rows = (
-        (change.kind, change.request, (*change.after, *change.before)[0].spacecraft, *cells(old), *cells(new))
-        for change in changes
-        for old, new in zip_longest(change.before, change.after)
-    )
-    return write_csv(path, COLUMNS, rows)
+    """Write a row for each piece that changed, and return their number."""
+    return write_table(path, Changes(changes).columns())

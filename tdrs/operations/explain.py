@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from tdrs.evaluate.check import check_plan
-from tdrs.model.plan import Piece, Plan, piece_as_dict
+from tdrs.model.plan import Piece, Plan, as_plan, piece_as_dict
 from tdrs.model.problem import Problem
+from tdrs.model.time import Moment, as_now_s
 from tdrs.operations.reasons import Diagnoser, Reason
 from tdrs.operations.remedies import Remedy, remedies_for
 from tdrs.support.errors import quoted, refusal, suggestion, warn
@@ -40,8 +41,9 @@ class Explanation:
         }
 
 
-def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: int | None = None) -> Explanation:
+def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | None = None) -> Explanation:
     """Say where a request is served, or why not and what would let it in."""
+    plan, now_s = as_plan(plan), as_now_s(now_s)
     if (request := problem.request_by_id.get(request_id)) is None:
         raise refusal(f"there is no request {quoted(request_id)}", suggestion(request_id, problem.request_by_id))
     if violations := check_plan(problem, plan, now_s=now_s).violations:
@@ -49,7 +51,7 @@ def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: int | None 
             f"The plan breaks {violations[0]}. Run tdrs check for all {len(violations)}; this answer takes it as it is."
         )
     diagnoser = Diagnoser(problem, plan, now_s)
-    reason, text, blockers = diagnoser.diagnose(request)
+    reason, text, blockers, fit = diagnoser.diagnose(request)
     pieces = diagnoser.pieces.get(request_id, [])
-    remedies = [] if reason == "served" else remedies_for(diagnoser.situation, request, pieces)
+    remedies = [] if reason == "served" else remedies_for(diagnoser.situation, request, pieces, fit)
     return Explanation(id=request_id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=remedies)

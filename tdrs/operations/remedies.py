@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from tdrs.model.plan import Piece, piece_as_dict, service_s
-from tdrs.model.problem import Request
+from tdrs.model.requests import Request
 from tdrs.model.time import format_span, format_time
 from tdrs.operations.reasons import where
-from tdrs.operations.situation import Situation
-from tdrs.scheduling.instance.jobs import Job
-from tdrs.scheduling.settle import displacements
+from tdrs.scheduling import Situation
 
 WIDENING_TRIALS = 12
 
@@ -37,24 +35,23 @@ class Remedy:
         }
 
 
-def remedies_for(situation: Situation, request: Request, done: Sequence[Piece]) -> list[Remedy]:
-    if pieces := situation.fit(request):
-        return [Remedy(kind="book", text=f"Book it as it is: {where(pieces)}.", request=request, pieces=pieces)]
+def remedies_for(situation: Situation, request: Request, done: Sequence[Piece], fit: Sequence[Piece]) -> list[Remedy]:
+    """`done` are the pieces that the request has, and `fit` those that would complete it as it is."""
+    if fit:
+        return [Remedy(kind="book", text=f"Book it as it is: {where(fit)}.", request=request, pieces=fit)]
     found = (_widen(situation, request), _shorten(situation, request, service_s(done)), _displace(situation, request))
     return [remedy for remedy in found if remedy]
 
 
 def _widen(situation: Situation, request: Request) -> Remedy | None:
     """Hold one end at the window's own edge or at that of a free slot, and bisect for the other."""
-    horizon = situation.schedule.model.problem.horizon
+    horizon = situation.problem.horizon
     most_s = (max(0, request.earliest_s - horizon.start_s), max(0, horizon.end_s - request.latest_s))
 
     def widened(earlier_s: int, later_s: int) -> Request:
         return replace(request, earliest_s=request.earliest_s - earlier_s, latest_s=request.latest_s + later_s)
 
-    if not (job := situation.job(widened(*most_s))):
-        return None
-    slots = situation.schedule.available(job, job.shortest_s)
+    slots = situation.free(widened(*most_s))
     edges_s = (
         {max(0, request.earliest_s - slot.start_s) for slot in slots},
         {max(0, slot.end_s - request.latest_s) for slot in slots},
@@ -90,33 +87,12 @@ def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | No
 
 
 def _displace(situation: Situation, request: Request) -> Remedy | None:
-    """The better of clearing one stretch for it, and sparing its blockers from the most important down."""
-    if not (job := situation.job(request)):
+    if not (found := situation.displacement(request)):
         return None
-    schedule = situation.schedule
-
-    def fit_without(victims: Sequence[Job]) -> Sequence[Piece]:
-        booked = {victim: schedule.cancel(victim) for victim in victims}
-        pieces = situation.fit(request)
-        for victim, slots in booked.items():
-            schedule.book(victim, *slots)
-        return pieces
-
-    options = [victims for victims, _ in displacements(schedule, job, below=float("inf"))]
-    needed = [schedule.model.jobs[index] for index in sorted(set().union(*map(schedule.blockers, job.slots)))]
-    if fit_without(needed):
-        for spared in sorted(needed, key=lambda victim: -victim.weight):
-            if fit_without(rest := [victim for victim in needed if victim is not spared]):
-                needed = rest
-        options.append(needed)
-    if not options:
-        return None
-    victims = min(options, key=lambda victims: (sum(victim.weight for victim in victims), len(victims)))
-    named = ", ".join(f"{victim.request.id} (priority {victim.weight:g})" for victim in victims)
-    names = tuple(victim.request.id for victim in victims)
-    return Remedy(
-        kind="displace", text=f"Displace {named}.", request=request, pieces=fit_without(victims), displace=names
-    )
+    victims, pieces = found
+    named = ", ".join(f"{victim.id} (priority {victim.priority:g})" for victim in victims)
+    names = tuple(victim.id for victim in victims)
+    return Remedy(kind="displace", text=f"Displace {named}.", request=request, pieces=pieces, displace=names)
 
 
 def _least(low: int, high: int, works: Callable[[int], object]) -> int | None:

@@ -1,1 +1,8 @@
-"""Windows and requests in, a plan out. This stage knows nothing of orbits."""
+"""Windows and requests in, a plan out. This stage knows nothing of orbits.
+
+Other rooms use only the names in `__init__.pyi`. Start reading at `solver.py`.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,22 +1,25 @@
 """A plan, with its figures and what is proven about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from tdrs.evaluate.sketch import timeline_svg
 from tdrs.evaluate.summary import Summary
-from tdrs.model.plan import Plan
+from tdrs.model.plan import Pieces
+from tdrs.model.problem import Problem
 from tdrs.scheduling.settings import Settings
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """`value` and `upper_bound` are in the objective's unit; for `strict`, requests at the highest priority.
 
     `optimal` and `proof` are set when a bound was asked for. `strict` and `fair` have an `upper_bound` only once
     they are proven optimal; `proof` says in words what is bounded. `solve_s` leaves out compiling.
+    `steps` names the methods that really ran.
     """
 
-    plan: Plan
+    plan: Pieces
     summary: Summary
     settings: Settings
     value: float
@@ -26,17 +29,30 @@ class Result:
     upper_bound: float | None = None
     optimal: bool | None = None
     proof: str = ""
+    steps: tuple[str, ...] = ()
+    problem: Problem | None = field(default=None, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs plan --json` prints."""
         proven = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
         return {
-            "algorithm": self.settings.algorithm,
+            "algorithm": self.settings.algorithm_name,
             "objective": self.settings.objective,
             "value": self.value,
             **(proven if self.proof else {}),
+            "steps": list(self.steps),
             "solve_s": round(self.solve_s, 4),
             "iterations": self.iterations,
             "interrupted": self.interrupted,
             **self.summary.as_dict(),
         }
+
+    def __repr__(self) -> str:
+        counts = f"{self.summary.completed:,} of {self.summary.requests:,} requests completed"
+        return f"Result({' + '.join(self.steps)}: {counts}{f'; {self.proof}' if self.proof else ''})"
+
+    def _repr_html_(self) -> str | None:
+        """Jupyter shows this."""
+        from html import escape
+
+        return f"<p>{escape(repr(self))}</p>{timeline_svg(self.problem, self.plan)}" if self.problem else None

@@ -1,14 +1,25 @@
 """How to plan."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
-from tdrs.model.objectives import OBJECTIVES, Objective
+from tdrs.model.objectives import OBJECTIVES, ObjectiveName
+from tdrs.model.time import as_seconds
 from tdrs.support import limits
-from tdrs.support.errors import refusal, require_between, require_choice
+from tdrs.support.errors import option, refusal, require_between, require_choice, whole_number
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from tdrs.model.plan import Piece
+    from tdrs.model.problem import Problem
 
 Algorithm = Literal["tscbt", "greedy", "ha-mcd", "ha-tp"]
+OwnAlgorithm = Callable[["Problem"], "Iterable[Piece] | DataFrame"]
+"""A function from a problem to a plan. What it returns is checked like any other plan."""
 Insertion = Literal["earliest", "latest", "random"]
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 INSERTIONS: tuple[Insertion, ...] = get_args(Insertion)
@@ -16,15 +27,15 @@ INSERTIONS: tuple[Insertion, ...] = get_args(Insertion)
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of `tdrs plan`. The defaults give the paper's TSCBT.
+    """How a plan is made. The defaults give the paper's TSCBT.
 
     The search runs for `improve_s` seconds, or for `iterations` in each chain, which repeats exactly.
-    `bound_s` limits the time spent on the bound, which `exact_s` also asks for.
+    `bound_s` limits the time spent on the bound, which `exact_s` also asks for. Timedeltas may be given for seconds.
     """
 
-    algorithm: Algorithm = "tscbt"
+    algorithm: Algorithm | OwnAlgorithm = "tscbt"
     insertion: Insertion = "earliest"
-    objective: Objective = "completed"
+    objective: ObjectiveName = "completed"
     improve_s: float = 0
     iterations: int = 0
     exact_s: float = 0
@@ -34,16 +45,32 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_choice("--algorithm", self.algorithm, ALGORITHMS)
-        require_choice("--insertion", self.insertion, INSERTIONS)
-        require_choice("--objective", self.objective, OBJECTIVES)
-        require_between("--improve", self.improve_s, 0, limits.BUDGET_S)
-        require_between("--exact", self.exact_s, 0, limits.BUDGET_S)
-        require_between("--bound-s", self.bound_s, 0, limits.BUDGET_S)
-        require_between("--iterations", self.iterations, 0, 1e15)
-        require_between("--workers", 1 if self.workers is None else self.workers, 1, limits.WORKERS)
+        keep = partial(object.__setattr__, self)
+        if not callable(self.algorithm):
+            require_choice(option("algorithm"), self.algorithm, ALGORITHMS)
+        require_choice(option("insertion"), self.insertion, INSERTIONS)
+        require_choice(option("objective"), self.objective, OBJECTIVES)
+        for name in ("improve_s", "exact_s", "bound_s"):
+            keep(name, as_seconds(getattr(self, name)))
+            require_between(option(name), getattr(self, name), 0, limits.BUDGET_S)
+        keep("iterations", whole_number(option("iterations"), self.iterations, 0, limits.ITERATIONS))
+        if self.workers is not None:
+            keep("workers", whole_number(option("workers"), self.workers, 1, limits.WORKERS))
         if self.improve_s and self.iterations:
-            raise refusal("both --improve and --iterations are given", "Keep one: seconds, or a count that repeats.")
-        if self.exact_s and not find_spec("ortools"):
-            remedy = "Run pip install ortools; if there is none for this Python yet, use --improve with --bound."
-            raise refusal("--exact needs OR-Tools, which is not installed", remedy)
+            cause = f"both {option('improve_s')} and {option('iterations')} are given"
+            raise refusal(cause, "Keep one: seconds, or a count that repeats.")
+        if self.exact_s and not has_cp_sat():
+            remedy = "Run pip install ortools; if there is none for this Python yet, use the search and the bound."
+            raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
+
+    @property
+    def algorithm_name(self) -> str:
+        return self.algorithm if isinstance(self.algorithm, str) else getattr(self.algorithm, "__name__", "own")
+
+    @property
+    def searches(self) -> bool:
+        return bool(self.improve_s or self.iterations)
+
+
+def has_cp_sat() -> bool:
+    return find_spec("ortools") is not None

@@ -1,8 +1,11 @@
+import sys
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, strategies
 
 import tdrs
+from tests.scheduling.brute_force import ways_to_serve
 from tests.support import T0, outage, piece, problem, random_problem, request, solved, window
 
 WINDOWS = [window(0, 1000), window(3000, 4000), window(9000, 10_000), window(20_000, 21_000)]
@@ -77,3 +80,45 @@ def test_every_free_span_can_be_booked_and_none_can_be_stretched(seed):
             booking = tdrs.Piece("new", name, antenna, start_s - earlier_s, end_s + later_s)
             wider = replace(case, requests=[*case.requests, request("new", booking.length_s, -9, spacecraft=name)])
             assert tdrs.check_plan(wider, [*plan, booking]).valid == (earlier_s == later_s)
+
+
+THREE_PIECES = problem([window(0, 1000), window(1100, 2100), window(500, 1500, "B")], [request("x", 2100)])
+
+
+def test_a_request_that_tscbt_cannot_split_is_not_called_impossible():
+    pytest.importorskip("ortools", reason="OR-Tools is not installed for this Python")
+    assert solved(THREE_PIECES).plan == []
+    answer = tdrs.explain(THREE_PIECES, [], "x")
+    assert answer.reason == "fits_now"
+    assert tdrs.check_plan(THREE_PIECES, answer.remedies[0].pieces)
+
+
+def test_without_a_proof_it_says_that_no_way_was_found(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    assert tdrs.explain(THREE_PIECES, [], "x").reason == "no_way_found"
+
+
+def test_a_request_in_its_own_way_is_not_crowded_out_by_nobody():
+    case = problem([window(0, 2000)], [request("x", 1500)])
+    answer = tdrs.explain(case, [piece("x", 0, 1000)], "x", now_s=T0 + 500)
+    assert (answer.reason, answer.blockers) == ("splitting_limits", ())
+
+
+@given(strategies.integers(0, 10**6))
+def test_every_reason_that_claims_impossibility_agrees_with_brute_force(seed):
+    case = random_problem(seed, requests=4, length_s=8)
+    plan = solved(case).plan
+    for wish in case.due:
+        reason, free = tdrs.explain(case, plan, wish.id).reason, replace(case, outages=())
+        unlimited = replace(wish, max_pieces=None, min_piece_s=0)
+        if reason in ("never_visible", "visible_too_short"):
+            assert not ways_to_serve(replace(free, requests=[unlimited]), unlimited)
+        elif reason == "splitting_limits":
+            assert not ways_to_serve(free, wish)
+        elif reason == "outage":
+            assert ways_to_serve(free, wish)
+            assert not ways_to_serve(case, wish)
+        elif reason == "crowded_out":
+            ways = [pieces for kind in ways_to_serve(case, wish).values() for pieces, _ in kind]
+            assert ways
+            assert not any(tdrs.check_plan(case, [*plan, *pieces]) for pieces in ways)

@@ -5,7 +5,6 @@ import pytest
 
 import tdrs
 from tdrs import InputError
-from tdrs.model.objectives import rank
 from tdrs.scheduling.settings import ALGORITHMS
 from tests.support import (
     OBJECTIVES,
@@ -15,6 +14,7 @@ from tests.support import (
     piece,
     problem,
     random_problem,
+    rank,
     request,
     settings_of,
     solved,
@@ -126,12 +126,23 @@ def test_history_and_locks_never_change(seed):
             assert one.start_s - today.rules.overheads_s(one.antenna, today.request_by_id[one.request])[0] >= T0 + now_s
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_search_moves_services_only_for_a_gain(seed):
-    case, objective = random_problem(seed, requests=8), OBJECTIVES[seed % 5]
-    old = solved(case, objective=objective, iterations=1000, seed=1).plan
-    plan, changes = replanned(case, old, -100, objective=objective, iterations=1000)
-    assert not changes or rank(objective, case.due, plan)[:-1] > rank(objective, case.due, old)[:-1]
+def test_the_search_moves_services_only_for_a_gain():
+    changed = []
+    for seed in range(40):
+        case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % 5]
+        old = solved(case, objective=objective, insertion="latest").plan  # The search would never put them there.
+        plan, changes = replanned(case, old, -100, objective=objective, insertion="latest", iterations=1000)
+        assert not changes or rank(objective, case, plan)[:-1] > rank(objective, case, old)[:-1], seed
+        changed.append(bool(changes))
+    assert 5 < sum(changed) < 35
+
+
+def test_only_the_piece_that_is_aligning_is_frozen():
+    # Moving the second piece of "a" to B makes room for "b".
+    windows = [window(1000, 1600), window(5000, 5600), window(9000, 9600, "B"), window(5000, 5600, spacecraft="T")]
+    case = problem(windows, [request("a", 1200), request("b", 600, spacecraft="T")])
+    plan, _ = replanned(case, [piece("a", 1000, 1600), piece("a", 5000, 5600)], 900, exact_s=10)
+    assert plan == [piece("a", 1000, 1600), piece("b", 5000, 5600, spacecraft="T"), piece("a", 9000, 9600, "B")]
 
 
 def test_a_two_hour_outage_on_a_benchmark(shared):

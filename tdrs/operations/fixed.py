@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
+from tdrs.model.antennas import members
 from tdrs.model.plan import Piece, Plan, by_request, service_s
-from tdrs.model.problem import Problem, members
-from tdrs.scheduling.instance.timeline import merged
-from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion
+from tdrs.model.problem import Problem
+from tdrs.model.spans import merged
+from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 
 def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:
@@ -19,7 +20,9 @@ def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:
         ]
     if violations := check_plan(problem, past, now_s=now_s).violations:
         remedy = "History cannot be planned again; correct the old plan or the inputs."
-        raise InputError(*(Fault(f"before --now, the old plan breaks {finding}", remedy) for finding in violations))
+        raise InputError(
+            *(Fault(f"before {option('now_s')}, the old plan breaks {finding}", remedy) for finding in violations)
+        )
     return past
 
 
@@ -28,15 +31,11 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
     align_s, reset_s = problem.rules.overheads_s(piece.antenna, request)
     end_s = piece.end_s
     for outage in problem.outages:
-        if outage.end_s > max(now_s, piece.start_s - align_s) and set(members(outage.antenna)) & set(antennas):
+        if outage.end_s > max(now_s, piece.start_s - align_s) and outage.antenna in antennas:
             end_s = min(end_s, outage.start_s - reset_s)
     if request is not None:
-        owner = request.id if any(window.request == request.id for window in problem.windows) else ""
-        visible = merged(
-            (window.start_s, window.end_s)
-            for window in problem.windows
-            if (window.spacecraft, window.request) == (piece.spacecraft, owner) and members(window.antenna) == antennas
-        )
+        rows = problem.windows.rows_by_view(piece.spacecraft, request.id).get(problem.equipment.aperture(piece.antenna))
+        visible = [] if rows is None else merged(problem.windows.spans(rows))
         end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
         # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
         total_s = service_s(delivered) - (piece.end_s - end_s)
@@ -48,27 +47,27 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
 def with_locks(problem: Problem, plan: Plan, past: Plan, locks: Iterable[str], now_s: int) -> list[Piece]:
     """The past and every locked request. A lock that cannot be kept is refused with its cause."""
     planned, fixed = by_request(plan), list(past)
-    remedy = "Drop that --lock, or remove the cause."
+    remedy = "Drop that lock, or remove the cause."
     for name in dict.fromkeys(locks):
         if name not in planned:
             hint = (
                 "Only a planned request can be locked." if name in problem.request_by_id else suggestion(name, planned)
             )
-            raise refusal(f"--lock {quoted(name)} names no request in the old plan", hint)
+            raise refusal(f"the lock {quoted(name)} names no request in the old plan", hint)
         if any(piece.start_s < now_s and piece not in past for piece in planned[name]):
             cause = "its service under way is cut by an outage or by the end of its window"
-            raise refusal(f"--lock {quoted(name)} cannot be kept: {cause}", remedy)
+            raise refusal(f"the lock {quoted(name)} cannot be kept: {cause}", remedy)
         fixed += [piece for piece in planned[name] if piece.start_s >= now_s]
     if violations := check_plan(problem, fixed, now_s=now_s).violations:
-        raise InputError(*(Fault(f"a --lock cannot be kept, as it would break {one}", remedy) for one in violations))
+        raise InputError(*(Fault(f"a lock cannot be kept, as it would break {one}", remedy) for one in violations))
     return fixed
 
 
 def with_aligning(problem: Problem, plan: Plan, fixed: list[Piece], now_s: int) -> list[Piece]:
-    """Add the requests for which an antenna is aligning just now, where they are still valid."""
-    for name, own in by_request(piece for piece in plan if piece.start_s >= now_s).items():
-        request = problem.request_by_id.get(name)
-        aligning = any(piece.start_s - problem.rules.overheads_s(piece.antenna, request)[0] < now_s for piece in own)
-        if aligning and own[0] not in fixed and check_plan(problem, fixed + own, now_s=now_s).valid:
-            fixed = fixed + own
-    return fixed
+    """Add each piece for which an antenna is aligning just now, if its request can still be served as planned."""
+    kept = list(fixed)
+    for own in by_request(piece for piece in plan if piece.start_s >= now_s).values():
+        aligning = [piece for piece in own if problem.held_s(piece)[0] < now_s and piece not in kept]
+        if aligning and check_plan(problem, kept + [piece for piece in own if piece not in kept], now_s=now_s):
+            kept += aligning
+    return kept

@@ -1,0 +1,11 @@
+from .repairing import repair as repair
+from .result import Result as Result
+from .settings import ALGORITHMS as ALGORITHMS
+from .settings import Algorithm as Algorithm
+from .settings import Insertion as Insertion
+from .settings import OwnAlgorithm as OwnAlgorithm
+from .settings import Settings as Settings
+from .situation import Fit as Fit
+from .situation import Situation as Situation
+from .solver import prepare_search as prepare_search
+from .solver import solve as solve

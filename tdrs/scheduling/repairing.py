@@ -1,0 +1,107 @@
+"""Plan again from an old plan, and move as little of it as possible."""
+
+import signal
+from collections.abc import Collection
+
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.objectives import Objective
+from tdrs.model.plan import Plan, by_request
+from tdrs.model.problem import Problem
+from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.result import Result
+from tdrs.scheduling.settings import ALGORITHMS, Settings
+from tdrs.scheduling.settle import settle
+from tdrs.scheduling.solver import refine
+from tdrs.scheduling.tscbt.insertion import inserter
+from tdrs.scheduling.tscbt.splitting import place_split
+from tdrs.support.budget import Budget, stopped_by_signals
+from tdrs.support.errors import refusal
+from tdrs.support.progress import Progress, silent
+
+
+def repair(
+    problem: Problem,
+    old: Plan,
+    fixed: Plan,
+    now_s: int,
+    settings: Settings | None = None,
+    *,
+    locked: Collection[str] = (),
+    progress: Progress = silent,
+    budget: Budget | None = None,
+) -> Result:
+    """The `fixed` pieces stay, the `locked` requests gain none, and no new alignment starts before `now_s`."""
+    effort = Effort(problem, settings, budget, progress)
+    if callable(effort.settings.algorithm):
+        raise refusal("an algorithm of your own cannot repair a plan", f"Use one of {', '.join(ALGORITHMS)}.")
+    with stopped_by_signals(effort.budget, signal.SIGINT):
+        effort.report("Planning", 0)
+        matcher, stays = Matcher(problem, fixed, now_s), set(fixed)
+        schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
+        homes = _keep(schedule, matcher, [piece for piece in old if piece.start_s >= now_s and piece not in stays])
+        if not _is_settled(problem, old, effort):
+            settle(schedule, effort, effort.budget)
+        return refine(schedule, homes, effort, now_s)
+
+
+def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) -> set[str]:
+    """The requests that the fixed pieces complete just as they were planned, where more time would be no gain."""
+    if objective.rewards_extra_time:
+        return set()
+    pairs = zip(deliveries(problem, fixed), deliveries(problem, old), strict=True)
+    return {kept.request.id for kept, planned in pairs if kept.completed and kept.served_s >= planned.served_s}
+
+
+def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
+    """Whether the old plan is one that today's inputs could have given, so that nothing has changed."""
+    if not check_plan(problem, plan):
+        return False
+    matcher = Matcher(problem)
+    schedule = Schedule(matcher.instance())
+    _keep(schedule, matcher, plan)
+    before = schedule.snapshot()
+    settle(schedule, effort, effort.budget)
+    return schedule.bookings == before
+
+
+def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
+    """Book the old pieces that still fit, complete the jobs that lost some, and return the jobs' old places."""
+    planned, homes, short = by_request(pieces), {}, []
+    for job in by_priority(job for job in schedule.instance.jobs if job.request.id in planned):
+        own = [matcher.service_of(one) for one in planned[job.request.id] if one.spacecraft == job.request.spacecraft]
+        for service in own[: job.max_pieces]:
+            _keep_service(schedule, job, service, alone=len(own) == 1)
+        if (kept := schedule.bookings.get(job)) and not job.allows(kept):
+            short.append(job)
+        elif kept:
+            homes[job] = list(kept)
+    for job in short:
+        if not _lengthen(schedule, job):
+            # One piece elsewhere is better than two, so only a job that was split already keeps what it has left.
+            kept = schedule.cancel(job)
+            if len(planned[job.request.id]) > 1:
+                schedule.book(job, *kept)
+                place_split(schedule, job, inserter())
+    return homes
+
+
+def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool) -> None:
+    """A piece is trimmed if its request now asks for less, or if its end is lost and the job can spare it."""
+    room_s = next((slot.end_s - service.start_s for slot in job.slots if slot.contains(service.lasting(1))), 0)
+    service = service.lasting(min(service.length_s, room_s, job.max_s - schedule.served_s(job)))
+    if service.length_s >= (1 if alone else job.min_piece_s) and not schedule.blockers(service):
+        schedule.book(job, service)
+
+
+def _lengthen(schedule: Schedule, job: Job) -> bool:
+    """Let the last piece run on until the job is complete, if there is room."""
+    *others, last = schedule.bookings[job]
+    schedule.release(job, last)
+    longer = last.lasting(job.min_s - sum(service.length_s for service in others))
+    fits = any(slot.contains(longer) for slot in schedule.available(job, longer.length_s))
+    schedule.book(job, longer if fits else last)
+    return fits

@@ -1,0 +1,139 @@
+"""A plan in hand, and whether one more request would fit beside it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tdrs.evaluate.check import check_plan
+from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.spans import total_s
+from tdrs.model.windows import Window
+from tdrs.scheduling.displacing import displacements
+from tdrs.scheduling.instance.jobs import Hold, Job, Slot
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
+from tdrs.scheduling.settings import has_cp_sat
+from tdrs.scheduling.tscbt.insertion import inserter
+from tdrs.scheduling.tscbt.splitting import place_anyhow
+
+MOST_EXACT_DECISIONS = 100  # For one plan. A report asks about every request, and each of these takes milliseconds.
+
+
+class Fit(NamedTuple):
+    """The pieces that would complete a request. With none, `impossible` tells whether it is proven that none can."""
+
+    pieces: Sequence[Piece]
+    impossible: bool = False
+
+
+class Situation:
+    """Requests that have begun, or that break a rule, are fixed; the rest are booked, and could be displaced."""
+
+    def __init__(self, problem: Problem, plan: Plan = (), now_s: int | None = None) -> None:
+        self.problem, self._pieces = problem, by_request(plan)
+        stuck = {piece.request for finding in check_plan(problem, plan).violations for piece in finding.pieces}
+        stuck |= {piece.request for piece in plan if now_s is not None and piece.start_s < now_s}
+        self._matcher = Matcher(problem, [piece for piece in plan if piece.request in stuck], now_s)
+        # A booked job is only ever taken out and put back, so it needs no slots.
+        requests = [problem.request_by_id[name] for name in self._pieces if name not in stuck]
+        jobs = [Job(index, request, 0, 0, 0, 0, True, ()) for index, request in enumerate(requests)]
+        self._schedule = Schedule(replace(self._matcher.instance(closed=problem.request_by_id), jobs=jobs))
+        for job in jobs:
+            self._schedule.book(job, *map(self._matcher.service_of, self._pieces[job.request.id]))
+        self._exact_decisions = 0
+
+    def visible(self, request: Request) -> list[Window]:
+        """Where the request could be served if every antenna were free."""
+        return _as_windows(request, self._matcher.visible(request))
+
+    def free(self, request: Request) -> list[Window]:
+        """The spans in which one more piece of the request would fit, with nothing moved."""
+        job = self._job(request)
+        return _as_windows(request, self._schedule.available(job, job.shortest_s) if job else [])
+
+    def allows_another_piece(self, request: Request) -> bool:
+        return self._job(request) is not None
+
+    def fit(self, request: Request) -> Sequence[Piece]:
+        """Pieces that complete the request with nothing moved, as TSCBT would place them, or none."""
+        job = self._job(request)
+        if job is None or not place_anyhow(self._schedule, job, inserter()):
+            return ()
+        return job.pieces(self._schedule.cancel(job))
+
+    def decide(self, request: Request) -> Fit:
+        """The same, but where TSCBT finds no way, try to find one or to prove that there is none."""
+        if pieces := self.fit(request):
+            return Fit(pieces)
+        if (job := self._job(request)) is None or job.max_pieces == 1:
+            return Fit((), impossible=True)
+        job = replace(job, slots=self._schedule.available(job, job.min_piece_s))
+        if self._most_service_s(job) < job.min_s:
+            return Fit((), impossible=True)
+        if not has_cp_sat() or self._exact_decisions >= MOST_EXACT_DECISIONS:
+            return Fit(())
+        from tdrs.scheduling.exact.run import serve_alone
+
+        self._exact_decisions += 1
+        bookings, proven = serve_alone(replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job)))
+        return Fit(job.pieces(bookings.get(job, ())), impossible=proven and not bookings)
+
+    def rivals(self, request: Request) -> set[str]:
+        """The requests that hold time which this one could use. Its own earlier pieces may be among them."""
+        job = self._job(request)
+        booked = {rival.job.request.id for slot in (job.slots if job else ()) for rival in self._schedule.rivals(slot)}
+        return booked | self._matcher.fixed_rivals(request)
+
+    def displacement(self, request: Request) -> tuple[list[Request], Sequence[Piece]] | None:
+        """The least important requests whose removal was found to let this one in, and its pieces then."""
+        if not (job := self._job(request)):
+            return None
+        options = [jobs_of(way.blockers) for way in displacements(self._schedule, job, below=math.inf)]
+        needed = jobs_of(rival for slot in job.slots for rival in self._schedule.rivals(slot))
+        if self._fit_without(request, needed):
+            for spared in by_priority(needed):
+                if self._fit_without(request, rest := [victim for victim in needed if victim is not spared]):
+                    needed = rest
+            options.append(needed)
+        if not options:
+            return None
+        victims = min(options, key=lambda victims: (sum(victim.weight for victim in victims), len(victims)))
+        return [victim.request for victim in victims], self._fit_without(request, victims)
+
+    def _job(self, request: Request) -> Job | None:
+        """The job for a request that is not served, or for the rest of one that is served in part."""
+        return self._matcher.job(request, -1, self._pieces.get(request.id, ()))
+
+    def _fit_without(self, request: Request, victims: Sequence[Job]) -> Sequence[Piece]:
+        booked = {victim: self._schedule.cancel(victim) for victim in victims}
+        pieces = self.fit(request)
+        for victim, services in booked.items():
+            self._schedule.book(victim, *services)
+        return pieces
+
+    def _most_service_s(self, job: Job) -> int:
+        """No split serves longer than its longest slots do, or than all its slots cover on each link."""
+        lengths_s = [slot.length_s for slot in job.slots for _ in range(self._schedule.instance.at_once(slot.mode))]
+        links = self.problem.rules.links(job.request.spacecraft) or len(lengths_s)
+        return min(
+            sum(sorted(lengths_s, reverse=True)[: job.max_pieces]), links * total_s(slot[:2] for slot in job.slots)
+        )
+
+    def _shared_holds(self, job: Job) -> list[Hold]:
+        """What the plan takes of those of the job's resources that have several channels."""
+        instance = self._schedule.instance
+        shared = {
+            use.resource
+            for slot in job.slots
+            for use in slot.mode.uses
+            if instance.resources[use.resource].capacity > 1
+        }
+        booked = (hold for services in self._schedule.bookings.values() for one in services for hold in one.holds())
+        return [hold for hold in (*instance.reserved, *booked) if hold.resource in shared] if shared else []
+
+
+def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
+    return [Window(request.spacecraft, mode.relay, mode.antenna, start_s, end_s) for start_s, end_s, mode in slots]

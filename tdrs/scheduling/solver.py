@@ -1,0 +1,104 @@
+"""A problem and settings in, a checked plan out. Heavy libraries load only for the phases that need them."""
+
+import signal
+import time
+from dataclasses import replace
+
+from tdrs.evaluate.check import check_plan, require_valid
+from tdrs.evaluate.delivery import deliveries
+from tdrs.evaluate.summary import summarise
+from tdrs.model.plan import Pieces, Plan, as_plan, in_time_order
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.time import Horizon
+from tdrs.model.windows import Window
+from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.instance.jobs import Bookings
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.result import Result
+from tdrs.scheduling.settings import OwnAlgorithm, Settings
+from tdrs.scheduling.settle import fill, settle
+from tdrs.support.budget import Budget, stopped_by_signals
+from tdrs.support.errors import Fault, InputError, quoted
+from tdrs.support.progress import Progress, silent
+
+SETTLING_S = 0.7  # After a phase that ran by the clock, settling gets this long.
+
+
+def solve(
+    problem: Problem, settings: Settings | None = None, *, progress: Progress = silent, budget: Budget | None = None
+) -> Result:
+    """Plan with the chosen algorithm, then search, solve exactly and bound, as far as the settings ask.
+
+    When the `budget` ends, or on Ctrl-C after the first plan, the best plan so far is returned with `interrupted` set.
+    """
+    effort = Effort(problem, settings, budget, progress)
+    with stopped_by_signals(effort.budget, signal.SIGINT):
+        effort.report("Planning", 0)
+        matcher = Matcher(problem)
+        schedule = Schedule(matcher.instance())
+        if callable(effort.settings.algorithm):
+            for piece in _own_plan(problem, effort.settings.algorithm, effort.settings.algorithm_name):
+                schedule.book(schedule.instance.job_by_id[piece.request], matcher.service_of(piece))
+        else:
+            fill(schedule, effort.settings, effort.budget)
+        return refine(schedule, {}, effort)
+
+
+def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
+    plan = as_plan(algorithm(problem))
+    if violations := check_plan(problem, plan).violations:
+        remedy = "Mend the algorithm; tdrs.check_plan lists all that is wrong with a plan."
+        raise InputError(*(Fault(f"the plan of {quoted(name)} breaks {one}", remedy) for one in violations))
+    return plan
+
+
+def prepare_search(progress: Progress = silent) -> None:
+    """Compile the search now, so that worker processes find it in the cache."""
+    problem = Problem([Window("S", "A", "A", 0, 1)], [Request("R", "S", 1, 0, 1, 1)], Horizon(0, 1))
+    if solve(problem, Settings(iterations=1), progress=progress).interrupted:
+        raise KeyboardInterrupt
+
+
+def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | None = None) -> Result:
+    """All that follows the first plan. At equal value, jobs stay in their `homes`."""
+    instance, settings, budget = schedule.instance, effort.settings, effort.budget
+    budget.has_plan = True
+    bookings: Bookings = schedule.bookings
+    steps, iterations, proven = [settings.algorithm_name], 0, False
+    if settings.searches and not budget.spent:
+        from tdrs.scheduling.search.run import improve
+
+        bookings, iterations = improve(instance, bookings, homes, effort)
+        if iterations:
+            steps.append("search")
+    if settings.exact_s and not budget.spent:
+        from tdrs.scheduling.exact.run import solve_exactly
+
+        if outcome := solve_exactly(instance, bookings, homes, effort):
+            bookings, proven = outcome
+            steps.append("CP-SAT")
+    if bookings != schedule.bookings and not budget.spent:
+        schedule = Schedule(instance, bookings)
+        by_the_clock = settings.improve_s or settings.exact_s
+        settle(schedule, effort, budget.part(SETTLING_S) if by_the_clock else budget, homes)
+        bookings = schedule.bookings
+
+    plan = Pieces(in_time_order(instance.plan(bookings)))
+    require_valid(instance.problem, plan, now_s)
+    result = Result(
+        plan=plan,
+        summary=summarise(instance.problem, plan),
+        settings=settings,
+        value=effort.objective.value(effort.objective.rank(deliveries(instance.problem, plan))),
+        solve_s=0,
+        iterations=iterations,
+        steps=tuple(steps),
+        problem=instance.problem,
+    )
+    if settings.bound or settings.exact_s:
+        from tdrs.scheduling.proof import with_proof
+
+        result = with_proof(result, instance, proven, effort)
+    return replace(result, solve_s=time.monotonic() - effort.began, interrupted=budget.spent)
