@@ -8,10 +8,7 @@ from measure import SHARED, relay_day, table
 import tdrs
 from tdrs import Settings
 from tdrs.operations.changes import changes_between
-from tdrs.operations.history import history_of
-from tdrs.scheduling.exact.run import solve_exactly
-from tdrs.scheduling.instance.matching import Matcher
-from tdrs.support.progress import silent
+from tdrs.operations.fixed import history_of
 
 SETS = ("short-200", "short-300", "short-500", "short-800", "mixed-150", "long-80")
 SEEDS = (0, 1, 2)
@@ -27,10 +24,7 @@ def searched(problem, seconds, objective="completed"):
 
 
 def cp_sat_alone(problem, seconds):
-    model = Matcher(problem).model()
-    bookings = solve_exactly(model, {}, {}, Settings(exact_s=seconds), silent).bookings
-    assert tdrs.check_plan(problem, model.plan(bookings)).valid
-    return len(bookings)
+    return tdrs.solve(problem, Settings(algorithm=lambda _: [], exact_s=seconds, bound_s=0)).summary.completed
 
 
 def solvers():

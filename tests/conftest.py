@@ -1,19 +1,33 @@
+import os
 import shlex
 from pathlib import Path
 
+import hypothesis
 import pytest
 from typer.testing import CliRunner
 
 from tdrs.cli import app
 from tests.support import ROOT
 
+SHARED = ROOT.parent / "shared"
+hypothesis.settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
+hypothesis.settings.load_profile("seeded")
+
 
 @pytest.fixture(scope="session")
 def shared():
-    folder = ROOT.parent / "shared"
-    if not (folder / "INTERFACE.md").exists():
+    if not SHARED.exists():
         pytest.skip("the outside reference data, ../shared, is not beside this checkout")
-    return folder
+    return SHARED
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, where the outside data is present, a test that needs it may not skip for any reason."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and "shared" in item.fixturenames and SHARED.exists():
+        report.outcome, report.longrepr = "failed", f"skipped although {SHARED} is present: {report.longrepr}"
+    return report
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def test_the_readmes_output(tdrs_cli):
 
 @pytest.mark.usefixtures("clone")
 def test_the_api_example(capsys):
-    exec(blocks("docs/architecture.md", "python")[0], {})
+    exec("".join(blocks("docs/python.md", "python")), {})
     assert "completed; no plan can" in capsys.readouterr().out
 
 

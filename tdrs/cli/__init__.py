@@ -2,16 +2,18 @@
 
 import atexit
 import gc
-import io
+import os
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import tdrs
 from tdrs.cli import converting, planning, preparing, working
 from tdrs.cli.options import command
+from tdrs.cli.terminal import Forgiving, note
+from tdrs.support.budget import work_was_left_behind
 
 app = typer.Typer(
     help="Plan time on relay satellites: orbits in, windows out; windows and requests in, a checked plan out.",
@@ -53,11 +55,26 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Nothing here multiplies large matrices, and idle threads spin.
+    output = Forgiving.of(sys.stdout)
+    sys.stdout, sys.stderr = output, Forgiving.of(sys.stderr)
     # Leaving by an exception removes half-written drafts and stops the workers.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     gc.set_threshold(100_000, 50, 100)  # By default, half the time of reading a large table goes to the collector.
     atexit.register(gc.freeze)  # Collecting numba's objects at exit would take a third of a second.
-    app(prog_name="tdrs")
+    status: Any = 0
+    try:
+        app(prog_name="tdrs")
+    except SystemExit as leaving:
+        status = leaving.code or 0
+    except MemoryError:
+        note("error: out of memory. Shorten the horizon, or use a larger machine.")
+        status = 2
+    output.flush()
+    if output.failure:
+        note(f"error: standard output was cut short: {output.failure.strerror}.")
+        # A reader that has gone away is no fault, and must not hide what `check` found.
+        status = status if isinstance(output.failure, BrokenPipeError) else 2
+    if work_was_left_behind():  # Python would wait for it.
+        os._exit(status)
+    sys.exit(status)

@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+import signal
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,11 +14,12 @@ import typer
 
 import tdrs
 from tdrs.cli.terminal import note
-from tdrs.model.objectives import Objective
-from tdrs.model.problem import DEFAULT_ALIGN_S, DEFAULT_RESET_S
+from tdrs.model.objectives import ObjectiveName
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
 from tdrs.project.workspace import REQUESTS, WINDOWS, Tables, locate
-from tdrs.scheduling.settings import Algorithm, Insertion, Settings
-from tdrs.support.errors import InputError, InputWarning
+from tdrs.scheduling import Algorithm, Insertion, Settings
+from tdrs.support.budget import Budget, stopped_by_signals
+from tdrs.support.errors import InputError, InputWarning, options_spelled
 
 if TYPE_CHECKING:
     from tdrs.model.network import Network
@@ -83,7 +86,7 @@ class Inputs:
 class Method:
     algorithm: Annotated[Algorithm, _how("The paper's method, or one of its baselines.")] = "tscbt"
     insertion: Annotated[Insertion, _how("Where in its slot a service goes.")] = "earliest"
-    objective: Annotated[Objective, _how("What the search, the bound and replanning aim for.")] = "completed"
+    objective: Annotated[ObjectiveName, _how("What the search, the bound and replanning aim for.")] = "completed"
     improve: Annotated[float, _how("Search for a better plan this long.", metavar="SECONDS")] = 0
     iterations: Annotated[int, _how("Search for a count of iterations instead, which repeats exactly.")] = 0
     exact: Annotated[float, _how("Try for a proven optimum with CP-SAT this long.", metavar="SECONDS")] = 0
@@ -104,6 +107,19 @@ def now_seconds(now: str | None) -> int | None:
         raise error.at("--now") from None
 
 
+def _as_flag(field: str) -> str:
+    flags = {"improve_s": "improve", "exact_s": "exact", "now_s": "now", "locks": "lock"}
+    return f"--{flags.get(field, field).replace('_', '-')}"
+
+
+@contextmanager
+def stoppable() -> Iterator[Budget]:
+    """A budget that Ctrl-C and SIGTERM stop once there is a plan, so that the plan is still written."""
+    budget = Budget()
+    with stopped_by_signals(budget, signal.SIGINT, signal.SIGTERM):
+        yield budget
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spread each dataclass argument into its options, show warnings, and turn bad input into exit status 2."""
     parameters = inspect.signature(function).parameters.values()
@@ -114,7 +130,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         for name, group in groups.items():
             given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
         try:
-            with warnings.catch_warnings(action="always", category=InputWarning):
+            with warnings.catch_warnings(action="always", category=InputWarning), options_spelled(_as_flag):
                 warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
                 function(**given)
         except InputError as error:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import tdrs
-from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Workers, flag, now_seconds, option
+from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Workers, flag, now_seconds, option, stoppable
 from tdrs.cli.printing import print_changes, print_json, print_result
 from tdrs.cli.terminal import note, shown_progress
 from tdrs.formats.output import require_writable, same_file
@@ -28,10 +28,10 @@ def plan(
     settings = method.settings()
     tables = with_demonstration(inputs.windows, inputs.requests, inputs.day, inputs.days, inputs.relays, method.seed)
     problem = inputs.load(tables=tables)
-    with shown_progress() as progress:
-        result = tdrs.solve(problem, settings, progress=progress)
-    count = tdrs.write_plan(out, result.plan)
-    for path in tables.save_made_up(out):
+    with stoppable() as budget, shown_progress() as progress:
+        result = tdrs.solve(problem, settings, progress=progress, budget=budget)
+        count, saved = tdrs.write_plan(out, result.plan), tables.save_made_up(out)
+    for path in saved:
         note(f"Saved the synthetic input as {path}.")
     if result.interrupted:
         note(INTERRUPTED)
@@ -78,11 +78,11 @@ def replan(
     if changes:
         require_writable(changes, [plan, out, *inputs.files(plan)])
     settings, now_s, old, problem = method.settings(), now_seconds(now) or 0, tdrs.read_plan(plan), inputs.load(plan)
-    with shown_progress() as progress:
-        revision = tdrs.replan(problem, old, now_s, settings, locks=lock or (), progress=progress)
-    count = tdrs.write_plan(out, revision.result.plan)
-    if changes:
-        tdrs.write_changes(changes, revision.changes)
+    with stoppable() as budget, shown_progress() as progress:
+        revision = tdrs.replan(problem, old, now_s, settings, locks=lock or (), progress=progress, budget=budget)
+        count = tdrs.write_plan(out, revision.result.plan)
+        if changes:
+            tdrs.write_changes(changes, revision.changes)
     if revision.result.interrupted:
         note(INTERRUPTED)
     if json:

@@ -7,7 +7,6 @@ import tdrs
 from tdrs.cli.options import Cluster, Day, Days, Workers, flag, option
 from tdrs.cli.terminal import note, shown_progress
 from tdrs.formats.output import require_writable
-from tdrs.formats.problem import horizon_of, load_network
 from tdrs.support.errors import refusal
 from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
@@ -29,6 +28,8 @@ def visibility(
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
     """Find when each antenna can see each spacecraft."""
+    from tdrs.formats.problem import load_network
+
     if bool(tle) == demo or (demo and day is None):
         raise refusal("the orbits are not given, or given twice", "Give either --tle FILE, or --demo with --day.")
     require_writable(out, [*(tle or ()), network])
@@ -51,7 +52,7 @@ def visibility(
             progress=progress,
         )
         count = tdrs.write_windows(out, windows)
-    print(f"Wrote {count:,} windows{' of a synthetic constellation' * demo} to {out}, for {horizon}.")
+    print(f"Wrote {count:,} windows{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
 
 
 def generate(
@@ -69,6 +70,9 @@ def generate(
     out: Annotated[Path, option("The requests table to write.")] = Path("requests.csv"),
 ) -> None:
     """Draw synthetic requests, as the paper does."""
+    from tdrs.formats.problem import horizon_of
+    from tdrs.formats.tables.windows import read_window_columns
+
     require_writable(out, [windows])
     demand = Demand(
         duration_s=duration_s,
@@ -78,6 +82,6 @@ def generate(
         window_sd_s=window_sd_s,
         max_priority=max_priority,
     )
-    rows = tdrs.read_windows(windows)
+    rows = read_window_columns(windows)
     requests = tdrs.generate_requests(rows, horizon_of(rows, day, days, str(windows)), count, seed=seed, demand=demand)
     print(f"Wrote {tdrs.write_requests(out, requests):,} synthetic requests to {out}.")

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.time import format_time
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
     from tdrs.model.problem import Problem
     from tdrs.operations.changes import Change
-    from tdrs.scheduling.result import Result
+    from tdrs.scheduling import Result
 
 MOST_ROWS, MOST_IDS = 24, 12
 
@@ -44,7 +45,7 @@ def print_table(
 
 def print_result(problem: "Problem", result: "Result") -> None:
     summary, settings = result.summary, result.settings
-    method = settings.algorithm.upper() + " + search" * bool(result.iterations) + " + CP-SAT" * bool(settings.exact_s)
+    method = " + ".join((result.steps[0].upper(), *result.steps[1:]))
     print(f"{method}, {problem.horizon}, in {result.solve_s:.2f} s")
     print(
         f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
@@ -54,7 +55,7 @@ def print_result(problem: "Problem", result: "Result") -> None:
         f"Service {summary.service_s / 3600:,.1f} h, utilisation {summary.utilisation:.1%}, "
         f"priority {summary.priority_completed:,.10g}."
     )
-    if settings.objective == "fair":
+    if OBJECTIVES[settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
     if summary.outside_horizon:
         print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")

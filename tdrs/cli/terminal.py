@@ -1,13 +1,45 @@
 """Standard error: notes and progress. Nothing here reads markup, so users' text stays text."""
 
+import io
+import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any, Self
 
 from tdrs.support.progress import Progress
 
 LOG_EVERY_S = 3
+
+
+class Forgiving(io.TextIOWrapper):
+    """A standard stream that notes its first `failure` and then discards the rest, so that the work goes on."""
+
+    failure: OSError | None = None
+
+    @classmethod
+    def of(cls, stream: Any) -> Self:
+        if stream is None:
+            return cls(io.BytesIO())
+        # A terminal may lack a name's letters.
+        options = {"encoding": stream.encoding, "errors": "backslashreplace", "line_buffering": stream.line_buffering}
+        return cls(open(stream.fileno(), "wb", closefd=False), **options)
+
+    def write(self, text: str) -> int:
+        self._attempt(partial(super().write, text))
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(super().flush)
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except OSError as error:
+            self.failure = self.failure or error
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
 
 
 def note(text: str) -> None:

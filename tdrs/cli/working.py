@@ -8,10 +8,9 @@ import typer
 import tdrs
 from tdrs.cli.options import Inputs, Json, Now, PlanFile, flag, now_seconds, option
 from tdrs.cli.printing import print_json, print_table
+from tdrs.formats.exports import Format
 from tdrs.formats.output import require_writable
-from tdrs.formats.text import clean_name
-from tdrs.operations.export import Format
-from tdrs.project.workspace import from_plan_alone
+from tdrs.model.names import clean_name
 
 PLAN = Path("plan.csv")
 PlanOption = Annotated[Path, option("The plan table.")]
@@ -80,6 +79,8 @@ def export(
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
+    from tdrs.project.workspace import from_plan_alone
+
     require_writable(out, [plan, *inputs.files(plan)])
     pieces = tdrs.read_plan(plan)
     problem = inputs.load(tables=from_plan_alone(inputs.windows, inputs.requests, plan, pieces))

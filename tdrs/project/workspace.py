@@ -8,11 +8,13 @@ from pathlib import Path
 
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.requests import read_requests, write_requests
-from tdrs.formats.tables.windows import read_windows, write_windows
+from tdrs.formats.tables.windows import read_window_columns, write_windows
+from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.plan import Plan, by_request, service_s
-from tdrs.model.problem import Request, Window, relay_in
+from tdrs.model.requests import Request
 from tdrs.model.time import DAY_S, Horizon
+from tdrs.model.windows import Window, Windows
 from tdrs.support.errors import warn
 from tdrs.synthetic.requests import generate_requests
 
@@ -65,12 +67,14 @@ def with_demonstration(
 
         warn(f"There is no {WINDOWS}, so the built-in demonstration is used: ten synthetic spacecraft.")
         horizon = Horizon.of_days(day or DEMO_DAY, 1 if days is None else days)
-        tables.windows = list(find_windows(demo_orbits(horizon), horizon, network))
+        tables.windows = Windows.of(find_windows(demo_orbits(horizon), horizon, network))
         tables.made_up.append(WINDOWS)
     if is_absent(requests, REQUESTS):
         warn(f"There is no {REQUESTS}, so the built-in demonstration is used: generated, synthetic requests.")
         file = str(tables.windows) if isinstance(tables.windows, Path) else ""
-        tables.windows = rows = read_windows(tables.windows) if isinstance(tables.windows, Path) else tables.windows
+        tables.windows = rows = (
+            read_window_columns(tables.windows) if isinstance(tables.windows, Path) else Windows.of(tables.windows)
+        )
         tables.requests = generate_requests(rows, horizon_of(rows, day, days, file), seed=seed)
         tables.made_up.append(REQUESTS)
     return tables

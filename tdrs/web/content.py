@@ -8,10 +8,12 @@ import numpy as np
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.summary import summarise
+from tdrs.model.antennas import members
 from tdrs.model.plan import Plan, numbered
-from tdrs.model.problem import Problem, Request, members
-from tdrs.operations.reasons import Diagnoser, outcome
-from tdrs.scheduling.instance.timeline import merged
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.spans import merged
+from tdrs.operations.reasons import Diagnoser
 from tdrs.support.errors import screenful
 
 LOAD_STEPS = 96
@@ -49,7 +51,7 @@ def page_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, A
 
 
 def _request(request: Request, diagnoser: Diagnoser) -> dict[str, Any]:
-    found = diagnoser.diagnose(request)
+    outcome, reason = diagnoser.outcome(request)
     return {
         "id": request.id,
         "spacecraft": request.spacecraft,
@@ -58,8 +60,8 @@ def _request(request: Request, diagnoser: Diagnoser) -> dict[str, Any]:
         "latest": request.latest_s,
         "duration": request.duration_s,
         "allowed": ["+".join(members(name)) for name in request.antennas],
-        "outcome": outcome(found.reason, diagnoser.pieces.get(request.id, ())),
-        "reason": found.text,
+        "outcome": outcome,
+        "reason": reason,
     }
 
 

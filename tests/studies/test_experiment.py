@@ -29,3 +29,17 @@ def test_an_interrupted_study_resumes_and_a_cluster_gives_the_same_bytes(tdrs_cl
     day = {row["method"]: int(row["completed"]) for row in rows if row["sweep"] == "day"}
     assert tuple(day) == METHODS
     assert day["improved"] > day["tscbt"] >= day["ha-mcd"]
+
+
+def test_a_researchers_algorithm_is_checked_and_tabulated_beside_ours(folder):
+    def half_of_greedy(problem):
+        return tdrs.solve(problem, tdrs.Settings(algorithm="greedy")).plan[::2]
+
+    tdrs.run_experiment("a", quick=True, seeds=1, workers=1, algorithms=[half_of_greedy])
+    rows = csv.DictReader(Path("a/results.csv").read_text().splitlines())
+    day = {row["method"]: int(row["completed"]) for row in rows if row["sweep"] == "day"}
+    assert day["half_of_greedy"] == (day["greedy"] + 1) // 2
+    with pytest.raises(tdrs.InputError, match="breaks rule 2"):
+        tdrs.run_experiment(
+            "a", quick=True, seeds=1, workers=1, algorithms={"twice": lambda one: half_of_greedy(one) * 2}
+        )

@@ -26,7 +26,7 @@ def browser():
         try:
             launched = playwright.chromium.launch(executable_path=path)
         except Error:
-            if os.environ.get("TDRS_REQUIRE_BROWSER"):
+            if os.environ.get("CI"):
                 raise
             pytest.skip("no Chromium was found; install it, or run `playwright install chromium`")
         yield launched

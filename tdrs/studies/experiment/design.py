@@ -1,14 +1,15 @@
 """The sweeps, and one trial of them: a generated day, planned by every method."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from tdrs.model.network import DEFAULT_RELAYS, Network
-from tdrs.model.problem import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Problem, Rules
+from tdrs.model.problem import Problem
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
 from tdrs.model.time import Horizon
-from tdrs.scheduling.settings import ALGORITHMS, Settings
-from tdrs.scheduling.solve import solve
+from tdrs.model.windows import Windows
+from tdrs.scheduling import ALGORITHMS, OwnAlgorithm, Settings, solve
 from tdrs.synthetic.constellation import DEMO_DAY, demo_orbits
 from tdrs.synthetic.requests import Demand, generate_requests
 from tdrs.visibility.windows import find_windows
@@ -33,7 +34,7 @@ class Scenario:
     def problem(self, seed: int) -> Problem:
         horizon, usual = Horizon.of_days(DEMO_DAY), Demand()
         orbits, network = demo_orbits(horizon, self.spacecraft), Network.of(RELAYS[: self.relays])
-        windows = list(find_windows(orbits, horizon, network, workers=1))
+        windows = Windows.of(find_windows(orbits, horizon, network, workers=1))
         demand = Demand(
             duration_s=self.duration_s,
             duration_sd_s=self.duration_s * usual.duration_sd_s / usual.duration_s,
@@ -78,14 +79,15 @@ class Trial(NamedTuple):
     iterations: int
 
 
-def run_trial(trial: Trial) -> dict[str, dict[str, Any]]:
-    """Each method's figures. `solve` checks every plan."""
-    problem = trial.scenario.problem(trial.seed)
-    settings = [Settings(algorithm=algorithm) for algorithm in ALGORITHMS]
-    settings.append(Settings(iterations=trial.iterations, workers=1, seed=trial.seed))
-    figures = {}
-    for method, own in zip(METHODS, settings, strict=True):
-        result = solve(problem, own)
+def run_trial(trial: Trial, own: Mapping[str, OwnAlgorithm] | None = None) -> dict[str, dict[str, Any]]:
+    """The figures of each of our methods, or else of a user's `own`. `solve` checks every plan."""
+    problem, figures = trial.scenario.problem(trial.seed), {}
+    algorithms: Mapping[str, Any] = own or dict(zip(ALGORITHMS, ALGORITHMS, strict=True))
+    methods = {name: Settings(algorithm=algorithm) for name, algorithm in algorithms.items()}
+    if not own:
+        methods["improved"] = Settings(iterations=trial.iterations, workers=1, seed=trial.seed)
+    for method, settings in methods.items():
+        result = solve(problem, settings)
         if result.interrupted:
             raise KeyboardInterrupt
         figures[method] = {**{name: getattr(result.summary, name) for name in MEASURES}, "solve_s": result.solve_s}

@@ -1,6 +1,7 @@
 """A figure for each sweep: means over the seeds, with 95% confidence intervals by Student's t."""
 
 import io
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from tdrs.formats.output import write_bytes
-from tdrs.studies.experiment.design import METHODS, SWEEPS, Sweep
+from tdrs.studies.experiment.design import SWEEPS, Sweep
 
 # A name, a colour of Okabe and Ito's palette, and a marker, so that the lines differ in print too.
 STYLES = {
@@ -21,6 +22,7 @@ STYLES = {
     "ha-tp": ("HA-TP", "#cc79a7", "v"),
     "improved": ("TSCBT, then search", "#000000", "D"),
 }
+OWN_STYLES = (("#d55e00", "P"), ("#56b4e9", "X"), ("#999999", "*"))  # For a user's algorithms, in turn.
 PANELS = {
     "completion": "completed (% of requests)",
     "whole": "served whole (% of requests)",
@@ -48,12 +50,16 @@ def draw_all(rows: Sequence[Mapping[str, Any]], folder: Path) -> list[Path]:
 
 def _figure(table: Any, sweep: Sweep) -> Figure:
     figure = Figure(figsize=(12, 7), layout="constrained")
+    own = [method for method in table.method.unique() if method not in STYLES]
+    styles = STYLES | {
+        method: (method.replace("$", r"\$"), *style) for method, style in zip(own, itertools.cycle(OWN_STYLES))
+    }
     for axes, (column, title) in zip(figure.subplots(2, 3).flat, PANELS.items(), strict=True):
-        for place, method in enumerate(METHODS):
+        for place, method in enumerate(styles):
             _plot(
                 axes,
                 table[table.method == method].groupby("value")[column],
-                method,
+                styles[method],
                 place if len(sweep.values) == 1 else None,
             )
         axes.set_title(title, fontsize=11)
@@ -64,9 +70,9 @@ def _figure(table: Any, sweep: Sweep) -> Figure:
         if len(sweep.values) > 1:
             axes.set(xlabel=sweep.label, xticks=sorted(set(table.value)))
         else:
-            axes.set_xticks(range(len(METHODS)), [STYLES[method][0].replace(", then ", "\n+ ") for method in METHODS])
+            axes.set_xticks(range(len(styles)), [name.replace(", then ", "\n+ ") for name, *_ in styles.values()])
     figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(METHODS), frameon=False
+        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(styles), frameon=False
     )
     base = sweep.base
     varied = f"Varying the {sweep.label} of a" if len(sweep.values) > 1 else "A"
@@ -77,8 +83,8 @@ def _figure(table: Any, sweep: Sweep) -> Figure:
     return figure
 
 
-def _plot(axes: Axes, groups: Any, method: str, place: int | None) -> None:
-    name, colour, marker = STYLES[method]
+def _plot(axes: Axes, groups: Any, style: tuple[str, str, str], place: int | None) -> None:
+    name, colour, marker = style
     means, margins = groups.mean(), (groups.sem() * stats.t.ppf(0.975, groups.count() - 1)).fillna(0)
     axes.errorbar(
         means.index if place is None else [place],
@@ -91,6 +97,6 @@ def _plot(axes: Axes, groups: Any, method: str, place: int | None) -> None:
         capsize=3,
         linewidth=1.2,
         # TSCBT often lies on HA-MCD, which then shows through its dashes.
-        linestyle="--" if method == "tscbt" else "-",
-        zorder=3 if method == "tscbt" else 2,
+        linestyle="--" if style == STYLES["tscbt"] else "-",
+        zorder=3 if style == STYLES["tscbt"] else 2,
     )

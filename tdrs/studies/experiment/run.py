@@ -1,14 +1,17 @@
 """Run the trials that are still missing, and write the tables and figures."""
 
 import json
+from collections.abc import Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tdrs.formats.output import make_folder, require_writable, write_bytes, write_csv
 from tdrs.formats.text import StrPath
-from tdrs.studies.experiment.design import MEASURES, SWEEPS, Scenario, Trial, run_trial
-from tdrs.support.errors import require_between
+from tdrs.scheduling import OwnAlgorithm, Settings, prepare_search
+from tdrs.studies.experiment.design import MEASURES, METHODS, SWEEPS, Trial, run_trial
+from tdrs.support.errors import option, refusal, require_between
 from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
 
@@ -23,6 +26,7 @@ def run_experiment(
     *,
     quick: bool = False,
     seeds: int | None = None,
+    algorithms: Mapping[str, OwnAlgorithm] | Sequence[OwnAlgorithm] = (),
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress = silent,
@@ -30,9 +34,11 @@ def run_experiment(
     """Repeat the paper's study, and return the files written. A run that was cut short goes on where it stopped.
 
     results.csv is the same on every run; run times, which are not, stand apart in timings.csv.
+    Your own `algorithms`, by name or in a list, are checked and tabulated beside ours, and run afresh each time.
     """
+    own = _named(algorithms)
     seeds = (QUICK_SEEDS if quick else SEEDS) if seeds is None else seeds
-    require_between("--seeds", seeds, 1, 10_000)
+    require_between(option("seeds"), seeds, 1, 10_000)
     out = make_folder(folder)
     paths = [out / "results.csv", out / "timings.csv"]
     for path in paths:
@@ -43,11 +49,17 @@ def run_experiment(
         for value in (sorted({sweep.values[0], sweep.values[-1]}) if quick else sweep.values)
         for seed in range(seeds)
     }
-    figures = _run(list(dict.fromkeys(points.values())), out / "trials.jsonl", workers, cluster, progress)
+    trials = list(dict.fromkeys(points.values()))
+    figures = _run(trials, out / "trials.jsonl", workers, cluster, progress)
+    if own:
+        with closing(run_units(partial(run_trial, own=own), trials, workers, cluster)) as results:
+            for count, (trial, more) in enumerate(zip(trials, results, strict=True), 1):
+                figures[_key(trial)] |= more
+                progress("Running your algorithms", count / len(trials), f"{count} of {len(trials)}")
     rows = [
-        {**dict(zip(KEYS, (*point, method), strict=True)), **own}
+        {**dict(zip(KEYS, (*point, method), strict=True)), **cells}
         for point, trial in points.items()
-        for method, own in figures[_key(trial)].items()
+        for method, cells in figures[_key(trial)].items()
     ]
     for path, columns in zip(paths, ((*KEYS, *MEASURES), (*KEYS, "solve_s")), strict=True):
         write_csv(
@@ -61,16 +73,26 @@ def run_experiment(
     return paths + draw_all(rows, out)
 
 
+def _named(algorithms: Mapping[str, OwnAlgorithm] | Sequence[OwnAlgorithm]) -> dict[str, OwnAlgorithm]:
+    named = (
+        dict(algorithms)
+        if isinstance(algorithms, Mapping)
+        else {Settings(algorithm=one).algorithm_name: one for one in algorithms}
+    )
+    if len(named) < len(algorithms) or named.keys() & set(METHODS):
+        raise refusal(
+            "two algorithms have the same name", f"Give them as a dict, under names other than {', '.join(METHODS)}."
+        )
+    return named
+
+
 def _run(
     trials: list[Trial], journal: Path, workers: int | None, cluster: str | None, progress: Progress
 ) -> dict[str, Any]:
     done = _read_journal(journal)
     missing = [trial for trial in trials if _key(trial) not in done]
     if missing and cluster in (None, "local"):
-        from tdrs.scheduling.search.run import announce_compiling
-
-        announce_compiling(progress)
-        run_trial(Trial(Scenario(requests=1), 0, 1))  # Compiled once here, the search is in every worker's cache.
+        prepare_search(progress)
     write_bytes(journal, "".join(f"{json.dumps(entry)}\n" for entry in done.items()).encode())
     with (
         open(journal, "a", encoding="utf-8") as stream,
