@@ -4,12 +4,14 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from tdrs.formats.numbers import Exact, parse_duration
 from tdrs.formats.text import StrPath, read_text
 from tdrs.model.names import clean_name
-from tdrs.model.network import Antenna, Network, Relay
+from tdrs.model.network import Antenna, Network, Relay, Station, checked_mask
+from tdrs.model.rules import as_capacity
 from tdrs.support.errors import InputError, quoted, refusal, suggestion
 
 Made = TypeVar("Made")
@@ -37,39 +39,52 @@ class _Reader:
         self._cursor = 1
 
     def network(self, document: Mapping[str, Any]) -> Network:
-        keys = {"grazing_km": _number, "relay": self._relays, "spacecraft": self._bands}
-        return self._make(
-            lambda relay=(), spacecraft=None, **rest: Network(relays=relay, spacecraft_bands=spacecraft or {}, **rest),
-            document,
-            keys,
-            line=1,
-        )
+        def network(relay: Any = (), station: Any = (), spacecraft: Any = None, **rest: Any) -> Network:
+            bands = {name: own.get("bands", ()) for name, own in (spacecraft or {}).items()}
+            links = {name: own["links"] for name, own in (spacecraft or {}).items() if "links" in own}
+            return Network(relays=relay, stations=station, spacecraft_bands=bands, spacecraft_links=links, **rest)
 
-    def _relays(self, tables: Any) -> tuple[Relay, ...]:
-        keys = {"name": _name, "longitude_deg": _number, "orbit": _name, "antenna": self._antennas}
+        keys: dict[str, Callable[[Any], Any]] = {
+            "grazing_km": _number,
+            "relay": partial(self._sites, "relay", Relay, {"longitude_deg": _number, "orbit": _name}),
+            "station": partial(self._sites, "station", _station, _STATION_KEYS),
+            "spacecraft": self._spacecraft,
+        }
+        return self._make(network, document, keys, line=1)
 
-        def relay(name: str = "", antenna: tuple[Antenna, ...] = Relay.antennas, **rest: Any) -> Relay:
-            return Relay(name=name, antennas=antenna, **rest)
+    def _sites(
+        self, kind: str, make: Callable[..., Made], keys: Mapping[str, Callable[[Any], Any]], tables: Any
+    ) -> tuple[Made, ...]:
+        def site(name: str = "", **rest: Any) -> Made:
+            return make(name=name, **{"antennas" if key == "antenna" else key: value for key, value in rest.items()})
 
-        return tuple(self._make(relay, table, keys, self._advance(r"\[\[ *relay *\]\]")) for table in _list(tables))
+        self._cursor, keys = 1, {"name": _name, "antenna": self._antennas, **keys}
+        return tuple(self._make(site, table, keys, self._advance(rf"\[\[ *{kind} *\]\]")) for table in _list(tables))
 
     def _antennas(self, tables: Any) -> tuple[Antenna, ...]:
         keys = {
             "name": _name,
             **dict.fromkeys(("align_s", "reset_s"), _duration),
             **dict.fromkeys(("east_west_deg", "north_south_deg", "max_range_km", "sun_exclusion_deg"), _number),
+            **dict.fromkeys(("channels", "rate_mbps"), _number),
             **dict.fromkeys(("bands", "spacecraft"), _names),
         }
         return tuple(
-            self._make(lambda name="", **rest: Antenna(name=name, **rest), table, keys, self._advance(r"\[\[.*antenna"))
+            self._make(lambda name="", **rest: Antenna(name=name, **rest), table, keys, self._antenna_line(table))
             for table in _list(tables)
         )
 
-    def _bands(self, tables: Any) -> dict[str, tuple[str, ...]]:
+    def _antenna_line(self, table: Any) -> int:
+        """Its heading, or the line of its braces."""
+        name = re.escape(str(_table(table).get("name", "")))
+        line = self._find(rf"\[\[.*antenna|.*\{{.*{name}", self._cursor)
+        self._cursor = line if "{" in "".join(self._lines[line - 1 : line]) else line + 1
+        return line
+
+    def _spacecraft(self, tables: Any) -> dict[str, dict[str, Any]]:
+        keys = {"bands": _names, "links": lambda value: as_capacity("links", _number(value))}
         return {
-            _name(name): self._make(
-                lambda bands=(): bands, table, {"bands": _names}, self._find(f".*{re.escape(name)}", 1)
-            )
+            _name(name): self._make(dict, table, keys, self._find(rf"\[.*{re.escape(name)}", 1))
             for name, table in _table(tables).items()
         }
 
@@ -131,3 +146,16 @@ def _number(value: Any) -> float:
 
 def _duration(value: Any) -> int:
     return parse_duration(value if isinstance(value, str) else Exact(_number(value)))
+
+
+def _station(**values: Any) -> Station:
+    for key in ("latitude_deg", "longitude_deg"):
+        if key not in values:
+            raise refusal(f"the station's {key} is missing", "Give it in degrees, north and east being positive.")
+    return Station(**values)
+
+
+_STATION_KEYS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("latitude_deg", "longitude_deg", "height_m", "min_elevation_deg"), _number),
+    "mask_deg": checked_mask,
+}

@@ -1,13 +1,13 @@
-"""The relays and their antennas. Visibility takes the geometry from here, and planning the overheads."""
+"""The relays, the stations and their antennas. Visibility takes the geometry from here, and planning the rest."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from tdrs.model.rules import Rules, as_overhead_s
+from tdrs.model.rules import Rules, as_capacity, as_overhead_s
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, require_between
+from tdrs.support.errors import option, quoted, refusal, require_between, suggestion, warn, whole_number
 
 DEFAULT_RELAYS = ("East@77.1", "Pacific@176.7", "West@16.8")
 
@@ -16,6 +16,13 @@ _ANTENNA_RANGES = {
     "north_south_deg": (0.001, 90),
     "max_range_km": (1, 1e7),
     "sun_exclusion_deg": (0, 180),
+    "rate_mbps": limits.RATE_MBPS,
+}
+_STATION_RANGES = {
+    "latitude_deg": (-90, 90),
+    "longitude_deg": (-360, 360),
+    "height_m": (-1_000, 100_000),
+    "min_elevation_deg": (-90, 90),
 }
 
 
@@ -25,6 +32,8 @@ def _as_tuple(names: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def _require_plain_name(kind: str, name: str) -> None:
+    if not name:
+        raise refusal(f"the name of the {kind} is missing", 'Give it one, as in name = "East".')
     if not name.strip() or not name.isprintable() or "+" in name or "|" in name:
         raise refusal(
             f"{quoted(name)} cannot be the name of the {kind}",
@@ -34,7 +43,10 @@ def _require_plain_name(kind: str, name: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Antenna:
-    """One steerable antenna. A limit left at None does not apply; the field of view is in half-angles about nadir."""
+    """An antenna that carries `channels` services at once. A limit left at None does not apply.
+
+    The field of view, which only a relay's antenna has, is in half-angles about nadir.
+    """
 
     name: str
     align_s: int | None = None
@@ -45,8 +57,11 @@ class Antenna:
     sun_exclusion_deg: float | None = None
     bands: tuple[str, ...] = ()
     spacecraft: tuple[str, ...] = ()
+    channels: int = 1
+    rate_mbps: float | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "channels", as_capacity("channels", self.channels))
         _require_plain_name("antenna", self.name)
         for key in ("align_s", "reset_s"):
             if (value := getattr(self, key)) is not None:
@@ -68,11 +83,7 @@ class Relay:
     orbit: str | None = None
 
     def __post_init__(self) -> None:
-        _require_plain_name("relay", self.name)
-        _require_distinct(f"antenna of {quoted(self.name)}", (antenna.name for antenna in self.antennas))
-        require_between(
-            f"the number of antennas on {quoted(self.name)}", len(self.antennas), 1, limits.ANTENNAS_PER_RELAY
-        )
+        _require_antennas("relay", self)
         if self.longitude_deg is not None:
             require_between(f"the longitude of {quoted(self.name)}", self.longitude_deg, -360, 360)
             if self.orbit is not None:
@@ -80,37 +91,114 @@ class Relay:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Network:
-    """Relays, the least height of a line of sight, and the bands that each spacecraft carries."""
+class Station:
+    """A ground station at a geodetic place on WGS84. A link needs an elevation above the least and above the mask.
 
-    relays: tuple[Relay, ...]
-    grazing_km: float = 0.0
-    spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    The mask's (azimuth, elevation) points, clockwise from north, are joined by straight lines, the last to the first.
+    """
+
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float = 0.0
+    min_elevation_deg: float = 5.0
+    mask_deg: tuple[tuple[float, float], ...] = ()
+    antennas: tuple[Antenna, ...] = (Antenna(name="A1"),)
 
     def __post_init__(self) -> None:
-        if not self.relays:
-            raise refusal("the network has no relay", "Add a [[relay]] with a name.")
-        _require_distinct("relay", (relay.name for relay in self.relays))
+        _require_antennas("station", self)
+        for key, (low, high) in _STATION_RANGES.items():
+            require_between(f"{key} of {quoted(self.name)}", getattr(self, key), low, high)
+        if any(one.east_west_deg or one.north_south_deg for one in self.antennas):
+            cause = f"an antenna of the station {quoted(self.name)} has a field of view"
+            raise refusal(cause, "Only a relay's has one; give the station a mask_deg instead.")
+        object.__setattr__(self, "mask_deg", checked_mask(self.mask_deg))
+
+
+def checked_mask(points: Any) -> tuple[tuple[float, float], ...]:
+    """The points by azimuth, from 0 up to 360. One at 360 that repeats the one at 0 only closes the ring."""
+    if not isinstance(points, Iterable) or not all(
+        isinstance(point, Collection) and len(point) == 2 for point in points
+    ):
+        raise refusal("the mask is not a list of pairs", "Give [azimuth, elevation] pairs, as in [[0, 5], [90, 12]].")
+    given: dict[float, float] = {}
+    ring: dict[float, float] = {}
+    for azimuth_deg, elevation_deg in points:
+        require_between("an azimuth of the mask", azimuth_deg, -360, 360)
+        require_between("an elevation of the mask", elevation_deg, -90, 90)
+        if azimuth_deg in given or ring.setdefault(azimuth_deg % 360, elevation_deg) != elevation_deg:
+            remedy = "Give each azimuth once; for a sheer edge, put two points a tenth of a degree apart."
+            raise refusal(f"the mask has the azimuth {azimuth_deg:g} twice", remedy)
+        given[azimuth_deg] = elevation_deg
+    require_between("the number of points in the mask", len(ring), 0, limits.MASK_POINTS)
+    return tuple(sorted(ring.items()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """Relays and stations, the least height of a relay's line of sight, and each spacecraft's bands and links."""
+
+    relays: tuple[Relay, ...] = ()
+    stations: tuple[Station, ...] = ()
+    grazing_km: float = 0.0
+    spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    spacecraft_links: Mapping[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.sites:
+            raise refusal("the network has no relay and no station", "Add a [[relay]] or a [[station]] with a name.")
+        _require_distinct("relay or station" if self.stations else "relay", (site.name for site in self.sites))
+        require_between("the number of stations", len(self.stations), 0, limits.STATIONS)
         require_between("the grazing height in km", self.grazing_km, 0, 30_000)
+        for name, links in self.spacecraft_links.items():
+            as_capacity(f"links of {quoted(name)}", links)
 
     @classmethod
-    def of(cls, relays: Iterable[str] = DEFAULT_RELAYS, *, antennas: int = 1, grazing_km: float = 0.0) -> Self:
-        """A network from relays written as on the command line: "East@77.1", "TDRS 12" or "39504"."""
-        require_between(option("antennas"), antennas, 1, limits.ANTENNAS_PER_RELAY)
-        dishes = tuple(Antenna(name=f"SA{number}") for number in range(1, antennas + 1))
-        return cls(relays=tuple(_parse_relay(text, dishes) for text in _as_tuple(relays)), grazing_km=grazing_km)
+    def of(
+        cls,
+        relays: Iterable[str] | None = None,
+        *,
+        stations: Iterable[str] = (),
+        antennas: int = 1,
+        grazing_km: float = 0.0,
+    ) -> Self:
+        """A network written as on the command line. With neither relays nor stations, it is the default relays.
+
+        A relay is "East@77.1", "TDRS 12" or "39504", and a station "Svalbard@78.23,15.41".
+        """
+        numbers = range(1, 1 + whole_number(option("antennas"), antennas, 1, limits.ANTENNAS_PER_RELAY))
+        on_relay, on_station = (tuple(Antenna(name=f"{kind}{number}") for number in numbers) for kind in ("SA", "A"))
+        ground = tuple(_parse_station(text, on_station) for text in _as_tuple(stations))
+        if relays is None:
+            relays = () if ground else DEFAULT_RELAYS
+        return cls(
+            relays=tuple(_parse_relay(text, on_relay) for text in _as_tuple(relays)),
+            stations=ground,
+            grazing_km=grazing_km,
+        )
+
+    @property
+    def sites(self) -> tuple[Relay | Station, ...]:
+        return (*self.relays, *self.stations)
 
     def antennas(self) -> dict[str, Antenna]:
         """Every antenna under its full name, such as "East/SA1"."""
-        return {full_name(relay.name, antenna): antenna for relay in self.relays for antenna in relay.antennas}
+        return {full_name(site.name, antenna): antenna for site in self.sites for antenna in site.antennas}
 
     def applied_to(self, rules: Rules) -> Rules:
-        """The rules, with all that this network says of its antennas."""
+        """The rules, with all that this network says of its antennas and spacecraft."""
 
-        def by_antenna(key: str) -> dict[str, Any]:
-            return {name: value for name, one in self.antennas().items() if (value := getattr(one, key)) is not None}
+        def by_antenna(key: str, usual: object = None) -> dict[str, Any]:
+            return {name: value for name, one in self.antennas().items() if (value := getattr(one, key)) != usual}
 
-        return replace(rules, antenna_align_s=by_antenna("align_s"), antenna_reset_s=by_antenna("reset_s"))
+        return replace(
+            rules,
+            antenna_align_s=by_antenna("align_s"),
+            antenna_reset_s=by_antenna("reset_s"),
+            antenna_channels=by_antenna("channels", 1),
+            antenna_rate_mbps=by_antenna("rate_mbps"),
+            spacecraft_links=self.spacecraft_links,
+        )
 
     def admits(self, antenna: Antenna, spacecraft: str) -> bool:
         """Whether the spacecraft may use the antenna. One whose bands are not listed is taken to carry all."""
@@ -119,8 +207,16 @@ class Network:
         carried = {band.casefold() for band in self.spacecraft_bands.get(spacecraft, ())}
         return not (carried and antenna.bands) or any(band.casefold() in carried for band in antenna.bands)
 
+    def warn_of_unknown_spacecraft(self, known: Collection[str], lacking: str) -> None:
+        for name in sorted(self.named_spacecraft().difference(known)):
+            warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {suggestion(name, known)}")
+
     def named_spacecraft(self) -> set[str]:
-        return {*self.spacecraft_bands, *(name for antenna in self.antennas().values() for name in antenna.spacecraft)}
+        return {
+            *self.spacecraft_bands,
+            *self.spacecraft_links,
+            *(name for antenna in self.antennas().values() for name in antenna.spacecraft),
+        }
 
 
 def full_name(relay: str, antenna: Antenna) -> str:
@@ -139,6 +235,22 @@ def _parse_relay(text: str, antennas: tuple[Antenna, ...]) -> Relay:
             "Give degrees east, negative for west, as in East@77.1 or West@-41.",
         ) from None
     return Relay(name=name.strip(), antennas=antennas, longitude_deg=longitude_deg)
+
+
+def _parse_station(text: str, antennas: tuple[Antenna, ...]) -> Station:
+    name, _, place = text.rpartition("@")
+    try:
+        latitude_deg, longitude_deg = map(float, place.split(","))
+    except ValueError:
+        cause = f"{option('station')} {quoted(text)} is not NAME@LATITUDE,LONGITUDE"
+        raise refusal(cause, "Give degrees north and east, as in Svalbard@78.23,15.41 or Troll@-72,2.53.") from None
+    return Station(name=name.strip(), latitude_deg=latitude_deg, longitude_deg=longitude_deg, antennas=antennas)
+
+
+def _require_antennas(kind: str, site: Relay | Station) -> None:
+    _require_plain_name(kind, site.name)
+    _require_distinct(f"antenna of {quoted(site.name)}", (antenna.name for antenna in site.antennas))
+    require_between(f"the number of antennas on {quoted(site.name)}", len(site.antennas), 1, limits.ANTENNAS_PER_RELAY)
 
 
 def _require_distinct(kind: str, names: Iterable[str]) -> None:

@@ -1,8 +1,9 @@
 """The settings of the four rules."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from tdrs.model.antennas import members
 from tdrs.model.names import as_name
@@ -10,7 +11,7 @@ from tdrs.model.requests import Request
 from tdrs.model.tables import FrozenDict
 from tdrs.model.time import as_duration_s
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, whole_number
+from tdrs.support.errors import option, quoted, refusal, require_between, whole_number
 
 DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
 
@@ -28,6 +29,7 @@ class Rules:
     antenna_align_s: Mapping[str, int] = field(default_factory=dict)
     antenna_reset_s: Mapping[str, int] = field(default_factory=dict)
     antenna_channels: Mapping[str, int] = field(default_factory=dict)
+    antenna_rate_mbps: Mapping[str, float] = field(default_factory=dict)
     spacecraft_links: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -70,7 +72,13 @@ def as_capacity(name: str, value: object) -> int:
     return whole_number(name, value, 1, limits.CHANNELS)
 
 
-_CHECKS = {
+def as_rate_mbps(name: str, value: Any) -> float:
+    require_between(name, value, *limits.RATE_MBPS)
+    return float(value)
+
+
+_CHECKS: dict[str, Callable[[str, object], float]] = {
+    "antenna_rate_mbps": as_rate_mbps,
     "antenna_align_s": as_overhead_s,
     "antenna_reset_s": as_overhead_s,
     "antenna_channels": as_capacity,

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tdrs.model.network import Relay
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
 from tdrs.support.errors import quoted, refusal, suggestion, warn
 from tdrs.visibility.fitness import age_days
+from tdrs.visibility.motion import Body, Geostationary
 
 
 def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon:
@@ -35,6 +37,13 @@ class Catalogue:
         ]
         self._by_name = {orbit.name: orbit for orbit in self.orbits}
         self._by_number = {orbit.number: orbit for orbit in self.orbits if orbit.number is not None}
+
+    def body_of(self, relay: Relay) -> Body:
+        return (
+            self.find(relay.orbit or relay.name, "relay")
+            if relay.longitude_deg is None
+            else Geostationary(relay.longitude_deg)
+        )
 
     def find(self, text: str, role: str) -> Orbit:
         """The object with this name or catalogue number. Letter case matters only where it must."""

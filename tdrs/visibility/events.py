@@ -12,7 +12,9 @@ Probe = Callable[[Ints, Floats], tuple[Floats, Floats]]
 """Given rows in rising order and a time for each, return each row's value and rate at its time."""
 
 ROOT_TOLERANCE_S = 0.02  # The size of the last Newton step; what error it leaves is far smaller.
-EXTREMUM_HALVINGS = 13  # 120 s down to 15 ms
+# A longer step is the last too where the function is nearly straight, since it leaves an error of about its square.
+LONGEST_LAST_STEP_S, LEFT_ERROR_S = 1.0, 0.002
+EXTREMUM_HALVINGS = 14  # 240 s down to 15 ms
 MAX_STEPS = 60
 
 
@@ -32,32 +34,52 @@ class _Brackets(NamedTuple):
     high_s: Floats
     guess_s: Floats
     rising: NDArray[np.bool_]
+    bend: Floats  # About the most by which the rate changes in a second; infinite if that is not known.
 
 
-def positive_spans(times_s: Floats, value: Floats, rate: Floats, probe: Probe) -> Spans:
-    """Find where each row is positive, rounded inward, from samples of shape (rows, times).
+class Samples(NamedTuple):
+    """Values and rates in order of row and time. They come in runs; `joined[i]` says that i + 1 is of the run of i."""
 
-    The samples must be close enough that a function turns at most once between two of them.
+    row: Ints
+    time_s: Floats
+    joined: NDArray[np.bool_]
+    value: Floats
+    rate: Floats
+
+
+def positive_spans(samples: Samples, probe: Probe) -> Spans:
+    """Find where each row is positive within the runs, rounded inward.
+
+    The samples of a run must be close enough that a function turns at most once between two of them.
     """
-    positive = value > 0
-    found = zip(_sign_changes(times_s, value, rate), _hidden_dips(times_s, value, rate, probe), strict=True)
+    found = zip(_sign_changes(samples), _hidden_dips(samples, probe), strict=True)
     brackets = _Brackets._make(map(np.concatenate, found))
     order = np.lexsort((brackets.low_s, brackets.row))
     brackets = _Brackets._make(column[order] for column in brackets)
     roots_s = _solve(brackets, probe)
 
-    def edges(at_border: NDArray[np.bool_], border_s: float, chosen: NDArray[np.bool_]) -> tuple[Ints, Floats]:
-        border_rows = np.flatnonzero(at_border)
-        row = np.concatenate((border_rows, brackets.row[chosen]))
-        time_s = np.concatenate((np.full(len(border_rows), border_s), roots_s[chosen]))
+    def edges(borders: Ints, chosen: NDArray[np.bool_]) -> tuple[Ints, Floats]:
+        borders = borders[samples.value[borders] > 0]
+        row = np.concatenate((samples.row[borders], brackets.row[chosen]))
+        time_s = np.concatenate((samples.time_s[borders], roots_s[chosen]))
         by_time = np.lexsort((time_s, row))
         return row[by_time], time_s[by_time]
 
-    row, opens_s = edges(positive[:, 0], times_s[0], brackets.rising)
-    _, closes_s = edges(positive[:, -1], times_s[-1], ~brackets.rising)
+    lasts = np.flatnonzero(~samples.joined)
+    row, opens_s = edges(np.append(0, lasts + 1)[:-1], brackets.rising)
+    _, closes_s = edges(lasts, ~brackets.rising)
     start_s, end_s = np.ceil(opens_s).astype(np.int64), np.floor(closes_s).astype(np.int64)
     kept = start_s < end_s
     return Spans(row[kept], start_s[kept], end_s[kept])
+
+
+def without(spans: Spans, inner: Spans) -> Spans:
+    """What is left of some spans when others, which lie inside them, are cut out."""
+    row = np.concatenate((spans.row, inner.row))
+    start_s, end_s = np.concatenate((spans.start_s, inner.end_s)), np.concatenate((spans.end_s, inner.start_s))
+    by_start, by_end = np.lexsort((start_s, row)), np.lexsort((end_s, row))
+    kept = start_s[by_start] < end_s[by_end]
+    return Spans(row[by_start][kept], start_s[by_start][kept], end_s[by_end][kept])
 
 
 def covered(sets: Sequence[Spans], depth: int) -> Spans:
@@ -74,13 +96,14 @@ def covered(sets: Sequence[Spans], depth: int) -> Spans:
     return Spans(rows[opens][kept], times_s[opens][kept], times_s[closes][kept])
 
 
-def _sign_changes(times_s: Floats, value: Floats, rate: Floats) -> _Brackets:
+def _sign_changes(samples: Samples) -> _Brackets:
     """Steps whose ends differ in sign. The first guess is the zero of the cubic through their values and rates."""
+    rows, times_s, joined, value, rate = samples
     positive = value > 0
-    row, step = np.nonzero(positive[:, :-1] != positive[:, 1:])
-    low_s, width_s = times_s[step], times_s[step + 1] - times_s[step]
-    before, after = value[row, step], value[row, step + 1]
-    slope_before, slope_after = rate[row, step] * width_s, rate[row, step + 1] * width_s
+    step = np.flatnonzero((positive[:-1] != positive[1:]) & joined[:-1])
+    row, low_s, width_s = rows[step], times_s[step], times_s[step + 1] - times_s[step]
+    before, after = value[step], value[step + 1]
+    slope_before, slope_after = rate[step] * width_s, rate[step + 1] * width_s
     square = 3 * (after - before) - 2 * slope_before - slope_after
     cube = 2 * (before - after) + slope_before + slope_after
     share = before / (before - after)
@@ -89,32 +112,45 @@ def _sign_changes(times_s: Floats, value: Floats, rate: Floats) -> _Brackets:
             cubic = before + share * (slope_before + share * (square + share * cube))
             better = share - cubic / (slope_before + share * (2 * square + 3 * share * cube))
             share = np.where((better > 0) & (better < 1), better, share)
-    return _Brackets(row, low_s, low_s + width_s, low_s + share * width_s, after > 0)
+    bend = (2 * np.abs(square) + 6 * np.abs(cube)) / width_s**2
+    return _Brackets(row, low_s, low_s + width_s, low_s + share * width_s, after > 0, bend)
 
 
-def _hidden_dips(times_s: Floats, value: Floats, rate: Floats, probe: Probe) -> _Brackets:
-    """Steps in which a function crosses zero and comes back: two brackets each, parted at the extremum."""
-    positive, climbing = value > 0, rate > 0
-    nearing = positive != climbing
-    row, step = np.nonzero((positive[:, :-1] == positive[:, 1:]) & nearing[:, :-1] & ~nearing[:, 1:])
-    # A turn flattens the curve, so it cannot reach zero unless a tangent does. Twice the step leaves room to spare.
-    reach_s = 2 * (times_s[step + 1] - times_s[step])
-    near = np.abs(value[row, step]) < np.abs(rate[row, step]) * reach_s
-    near |= np.abs(value[row, step + 1]) < np.abs(rate[row, step + 1]) * reach_s
-    row, step = row[near], step[near]
-
-    outside = positive[row, step]
-    low_s, high_s, turn_s, inside = times_s[step], times_s[step + 1], times_s[step], outside
-    for _ in range(EXTREMUM_HALVINGS if len(row) else 0):
-        turn_s = (low_s + high_s) / 2
-        turn_value, turn_rate = probe(row, turn_s)
-        inside, not_yet = turn_value > 0, (turn_rate > 0) != outside
-        low_s, high_s = np.where(not_yet, turn_s, low_s), np.where(not_yet, high_s, turn_s)
+def _hidden_dips(samples: Samples, probe: Probe) -> _Brackets:
+    """Steps in which a function crosses zero and comes back: two brackets each, parted at a point beyond zero."""
+    rows, times_s, joined, value, rate = samples
+    positive = value > 0
+    nearing = positive != (rate > 0)
+    step = np.flatnonzero((positive[:-1] == positive[1:]) & nearing[:-1] & ~nearing[1:] & joined[:-1])
+    low_s, high_s, outside = times_s[step], times_s[step + 1], positive[step]
+    # The steps in which the function may still reach zero; they narrow about the turn until it does, or cannot.
+    live = np.flatnonzero(
+        _may_reach_zero(value[step], rate[step], high_s - low_s)
+        | _may_reach_zero(value[step + 1], rate[step + 1], high_s - low_s)
+    )
+    turn_s, inside = low_s.copy(), outside.copy()
+    for _ in range(EXTREMUM_HALVINGS):
+        if not len(live):
+            break
+        turn_s[live] = (low_s[live] + high_s[live]) / 2
+        turn_value, turn_rate = probe(rows[step[live]], turn_s[live])
+        inside[live], not_yet = turn_value > 0, (turn_rate > 0) != outside[live]
+        low_s[live[not_yet]], high_s[live[~not_yet]] = turn_s[live[not_yet]], turn_s[live[~not_yet]]
+        live = live[
+            (inside[live] == outside[live]) & _may_reach_zero(turn_value, turn_rate, high_s[live] - low_s[live])
+        ]
 
     dips = inside != outside
-    row, step, turn_s, outside = row[dips], step[dips], turn_s[dips], outside[dips]
+    row, step, turn_s, outside = rows[step[dips]], step[dips], turn_s[dips], outside[dips]
     low_s, high_s = np.concatenate((times_s[step], turn_s)), np.concatenate((turn_s, times_s[step + 1]))
-    return _Brackets(np.tile(row, 2), low_s, high_s, (low_s + high_s) / 2, np.concatenate((~outside, outside)))
+    rising = np.concatenate((~outside, outside))
+    return _Brackets(np.tile(row, 2), low_s, high_s, (low_s + high_s) / 2, rising, np.full(len(rising), np.inf))
+
+
+def _may_reach_zero(value: Floats, rate: Floats, within_s: Floats) -> NDArray[np.bool_]:
+    """A turn flattens the curve, so it cannot reach zero unless a tangent does. Twice the time leaves room to spare."""
+    may: NDArray[np.bool_] = np.abs(value) < 2 * np.abs(rate) * within_s
+    return may
 
 
 def _solve(brackets: _Brackets, probe: Probe) -> Floats:
@@ -132,5 +168,8 @@ def _solve(brackets: _Brackets, probe: Probe) -> Floats:
             newton_s = time_s - value / rate
         trusted = (newton_s >= low_s[live]) & (newton_s <= high_s[live]) & (count < MAX_STEPS // 2)
         roots_s[live] = np.where(trusted, newton_s, (low_s[live] + high_s[live]) / 2)
-        live = live[np.abs(roots_s[live] - time_s) > ROOT_TOLERANCE_S]
+        step_s = np.abs(roots_s[live] - time_s)
+        with np.errstate(invalid="ignore"):
+            is_straight = step_s**2 * brackets.bend[live] < 2 * LEFT_ERROR_S * np.abs(rate)
+        live = live[(step_s > ROOT_TOLERANCE_S) & ~(trusted & is_straight & (step_s < LONGEST_LAST_STEP_S))]
     return roots_s

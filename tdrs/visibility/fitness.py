@@ -7,7 +7,7 @@ import numpy as np
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon, format_span, format_time
 from tdrs.support.errors import Fault, option
-from tdrs.visibility.motion import julian, sgp4_model
+from tdrs.visibility.motion import sgp4_model
 
 WARN_AGE_DAYS = 7
 SEGMENT_GAP_S = 1.0  # Writers end one segment a moment before the next begins.
@@ -50,14 +50,18 @@ def _age(elements: Elements, horizon: Horizon) -> str:
 
 
 def _decayed(elements: Elements, horizon: Horizon) -> Fault | None:
+    """Look from the epoch onward to the horizon's end, and back to its start."""
+    after_s, before_s = horizon.end_s - elements.epoch_s, elements.epoch_s - horizon.start_s
+    offsets_s = np.concatenate(
+        [
+            sign * np.minimum(_DECAY_SAMPLES_S[: 1 + _DECAY_SAMPLES_S.searchsorted(reach_s)], reach_s)
+            for sign, reach_s in ((1, after_s), (-1, before_s))
+            if reach_s > 0
+        ]
+    )
     model = sgp4_model(elements)
-    for reach_s in (horizon.end_s - elements.epoch_s, horizon.start_s - elements.epoch_s):
-        offsets_s = np.append(_DECAY_SAMPLES_S[: np.searchsorted(_DECAY_SAMPLES_S, abs(reach_s))], abs(reach_s))
-        times_s = elements.epoch_s + math.copysign(1, reach_s) * offsets_s
-        errors = model.sgp4_array(*julian(times_s))[0]
-        if errors.any():
-            return decay_fault(elements, times_s[np.argmax(errors != 0)])
-    return None
+    errors = model.sgp4_array(np.full(len(offsets_s), model.jdsatepoch), model.jdsatepochF + offsets_s / DAY_S)[0]
+    return decay_fault(elements, elements.epoch_s + offsets_s[np.argmax(errors != 0)]) if errors.any() else None
 
 
 def _uncovered(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:

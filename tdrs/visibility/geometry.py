@@ -8,14 +8,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from skyfield.toposlib import wgs84
 
 from tdrs.model.network import Antenna
 from tdrs.support.arrays import Floats
-from tdrs.visibility.motion import State
+from tdrs.visibility.motion import EQUATORIAL_KM, POLAR_KM, State
 from tdrs.visibility.sun import sun_teme_km
-
-EQUATORIAL_KM, POLAR_KM = float(wgs84.radius.km), float(wgs84.polar_radius.km)
 
 
 class Margin(Protocol):
@@ -23,8 +20,13 @@ class Margin(Protocol):
 
 
 def margins(antenna: Antenna, grazing_km: float) -> list[Margin]:
-    """The limits that apply to one antenna."""
-    found: list[Margin] = [LineOfSight(grazing_km), AboveGrazing(grazing_km)]
+    """The limits that apply to a relay's antenna."""
+    return [LineOfSight(grazing_km), AboveGrazing(grazing_km), *own_margins(antenna)]
+
+
+def own_margins(antenna: Antenna) -> list[Margin]:
+    """The limits that the antenna itself sets, wherever it is."""
+    found: list[Margin] = []
     if antenna.east_west_deg is not None:
         found.append(FieldOfView(antenna.east_west_deg, east_west=True))
     if antenna.north_south_deg is not None:
@@ -77,8 +79,8 @@ class _Differenced:
 
     STEP_S = 0.01
 
-    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
-        """The margin, given the line from the relay to the spacecraft."""
+    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        """The margin, given the line from the relay or station to the spacecraft."""
         raise NotImplementedError
 
     def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
@@ -97,8 +99,8 @@ class FieldOfView(_Differenced):
     half_angle_deg: float
     east_west: bool
 
-    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
-        up = _unit(relay_teme_km)
+    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        up = _unit(site_teme_km)
         east = _unit(np.stack((-up[1], up[0], np.zeros_like(up[0]))))
         across = east if self.east_west else np.cross(up, east, axis=0)
         angle = math.radians(self.half_angle_deg)
@@ -110,7 +112,7 @@ class FieldOfView(_Differenced):
 class Range(_Differenced):
     max_km: float
 
-    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         return self.max_km - _norm(line_teme_km)
 
 
@@ -120,9 +122,55 @@ class SunExclusion(_Differenced):
 
     angle_deg: float
 
-    def margin_km(self, line_teme_km: Floats, relay_teme_km: Floats, times_s: Floats) -> Floats:
-        sunward = _unit(sun_teme_km(times_s) - relay_teme_km)
+    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        sunward = _unit(sun_teme_km(times_s) - site_teme_km)
         return _norm(line_teme_km) * math.cos(math.radians(self.angle_deg)) - _dot(line_teme_km, sunward)
+
+
+def up_teme(latitude_deg: float, station_teme_km: Floats) -> Floats:
+    """The station's zenith. Even at a pole its x and y are not quite 0, so that they still tell its meridian."""
+    cos, sin = math.cos(math.radians(latitude_deg)), math.sin(math.radians(latitude_deg))
+    x, y = station_teme_km[:2] / _from_axis(station_teme_km)
+    return np.stack((cos * x, cos * y, np.full_like(x, sin)))
+
+
+def east_north_up_km(
+    latitude_deg: float, line_teme_km: Floats, station_teme_km: Floats
+) -> tuple[Floats, Floats, Floats]:
+    cos, sin = math.cos(math.radians(latitude_deg)), math.sin(math.radians(latitude_deg))
+    x, y = station_teme_km[:2] / _from_axis(station_teme_km)
+    outward_km, east_km = line_teme_km[0] * x + line_teme_km[1] * y, line_teme_km[1] * x - line_teme_km[0] * y
+    return east_km, cos * line_teme_km[2] - sin * outward_km, sin * line_teme_km[2] + cos * outward_km
+
+
+@dataclass(frozen=True)
+class Elevation:
+    """The height above the cone of a station's least elevation. Unlike the angle, it is smooth through the zenith."""
+
+    latitude_deg: float
+    least_deg: float
+
+    def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
+        line_km, line_km_s = user.teme_km - relay.teme_km, user.teme_km_s - relay.teme_km_s
+        up, range_km = up_teme(self.latitude_deg, relay.teme_km), _norm(line_km)
+        turning = _dot(line_km, relay.teme_km_s) * math.cos(math.radians(self.latitude_deg)) / _from_axis(relay.teme_km)
+        sin = math.sin(math.radians(self.least_deg))
+        rate = _dot(line_km_s, up) + turning - sin * _dot(line_km, line_km_s) / range_km
+        return _dot(line_km, up) - sin * range_km, rate
+
+
+@dataclass(frozen=True)
+class AboveMask(_Differenced):
+    """The height above the cone of the mask's elevation at the spacecraft's azimuth. It has a corner at each point."""
+
+    latitude_deg: float
+    mask_deg: tuple[tuple[float, float], ...]
+
+    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        east_km, north_km, up_km = east_north_up_km(self.latitude_deg, line_teme_km, site_teme_km)
+        azimuths, elevations = np.radians(self.mask_deg).T
+        least: Floats = np.interp(np.arctan2(east_km, north_km), azimuths, elevations, period=math.tau)
+        return up_km - _norm(line_teme_km) * np.sin(least)
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
@@ -136,3 +184,8 @@ def _norm(vector: Floats) -> Floats:
 
 def _unit(vector: Floats) -> Floats:
     return vector / _norm(vector)
+
+
+def _from_axis(vector: Floats) -> Floats:
+    distance: Floats = np.sqrt(vector[0] * vector[0] + vector[1] * vector[1])
+    return distance

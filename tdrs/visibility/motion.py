@@ -1,8 +1,9 @@
-"""Positions and velocities in TEME, from elements, an ephemeris or a fixed longitude."""
+"""Positions and velocities in TEME, from elements, an ephemeris or a place that turns with the Earth."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from tdrs.support.arrays import Floats
 from tdrs.visibility.interpolation import interpolate
 
 GEOSTATIONARY_RADIUS_KM = 42_164.17
+EQUATORIAL_KM, POLAR_KM = 6378.137, 6356.752314245  # WGS84
 SGP4_EPOCH_JD = 2_433_281.5
 
 
@@ -29,7 +31,15 @@ class Geostationary(NamedTuple):
     longitude_deg: float
 
 
-Body = Orbit | Geostationary
+class Ground(NamedTuple):
+    """A geodetic place on WGS84."""
+
+    latitude_deg: float
+    longitude_deg: float
+    height_km: float
+
+
+Body = Orbit | Geostationary | Ground
 
 
 class Fleet:
@@ -55,19 +65,16 @@ class Fleet:
 
     def at(self, rows: NDArray[np.int64], times_s: Floats) -> State:
         """Each row's body at its own time, shaped (3, times). The rows must be sorted."""
-        state = _blank(len(times_s))
+        teme_km, teme_km_s = np.empty((len(rows), 3)), np.empty((len(rows), 3))
         day, fraction = julian(times_s)
-        borders = np.searchsorted(rows, np.arange(len(self._bodies) + 1)).tolist()
-        for row, body in enumerate(self._bodies):
-            if borders[row] == borders[row + 1]:
-                continue
-            own = slice(borders[row], borders[row + 1])
+        borders = [*np.flatnonzero(np.diff(rows, prepend=-1)).tolist(), len(rows)]
+        for row, (first, last) in zip(rows[borders[:-1]].tolist(), pairwise(borders), strict=True):
+            own, body = slice(first, last), self._bodies[row]
             if isinstance(body, Elements):
-                _, teme_km, teme_km_s = self._models[row].sgp4_array(day[own], fraction[own])
-                state.teme_km[:, own], state.teme_km_s[:, own] = teme_km.T, teme_km_s.T
+                _, teme_km[own], teme_km_s[own] = self._models[row].sgp4_array(day[own], fraction[own])
             else:
-                state.teme_km[:, own], state.teme_km_s[:, own] = _without_sgp4(body, times_s[own])
-        return state
+                teme_km[own], teme_km_s[own] = (vectors.T for vectors in _without_sgp4(body, times_s[own]))
+        return State(teme_km.T, teme_km_s.T)
 
 
 def sgp4_model(elements: Elements) -> Satrec:
@@ -101,12 +108,24 @@ def _blank(*shape: int) -> State:
     return State(np.empty((3, *shape)), np.empty((3, *shape)))
 
 
-def _without_sgp4(body: Ephemeris | Geostationary, times_s: Floats) -> tuple[Floats, Floats]:
+def meridian_km(latitude_deg: Any, height_km: float) -> tuple[Any, Any]:
+    """A geodetic place's distance from the Earth's axis, and from the plane of the equator."""
+    cos, sin = np.cos(np.radians(latitude_deg)), np.sin(np.radians(latitude_deg))
+    normal_km = EQUATORIAL_KM**2 / np.hypot(EQUATORIAL_KM * cos, POLAR_KM * sin)
+    return (normal_km + height_km) * cos, (normal_km * (POLAR_KM / EQUATORIAL_KM) ** 2 + height_km) * sin
+
+
+def turning_with_earth(from_axis_km: Any, z_km: Any, longitude_deg: Any, times_s: Floats) -> State:
+    # UTC stands in for UT1: the error is under 0.004 degrees, and no table of Earth rotation is needed.
+    sidereal, radians_per_day = theta_GMST1982(*julian(times_s))
+    angle = sidereal + np.radians(longitude_deg)
+    x_km, y_km, zero = from_axis_km * np.cos(angle), from_axis_km * np.sin(angle), np.zeros_like(angle)
+    return State(np.stack((x_km, y_km, z_km + zero)), np.stack((-y_km, x_km, zero)) * radians_per_day / DAY_S)
+
+
+def _without_sgp4(body: Ephemeris | Geostationary | Ground, times_s: Floats) -> tuple[Floats, Floats]:
     if isinstance(body, Ephemeris):
         return interpolate(body, times_s)
-    # UTC stands in for UT1: the relay moves by under 0.004 degrees, and no table of Earth rotation is needed.
-    sidereal, radians_per_day = theta_GMST1982(*julian(times_s))
-    angle = sidereal + math.radians(body.longitude_deg)
-    x_km, y_km = GEOSTATIONARY_RADIUS_KM * np.cos(angle), GEOSTATIONARY_RADIUS_KM * np.sin(angle)
-    zero = np.zeros_like(angle)
-    return np.stack((x_km, y_km, zero)), np.stack((-y_km, x_km, zero)) * radians_per_day / DAY_S
+    if isinstance(body, Ground):
+        return turning_with_earth(*meridian_km(body.latitude_deg, body.height_km), body.longitude_deg, times_s)
+    return turning_with_earth(GEOSTATIONARY_RADIUS_KM, 0, body.longitude_deg, times_s)

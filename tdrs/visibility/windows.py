@@ -19,7 +19,6 @@ from tdrs.support.errors import (
     refusal,
     refuse_or_skip,
     require_between,
-    suggestion,
     warn,
 )
 from tdrs.support.parallel import run_units
@@ -28,10 +27,11 @@ from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.events import Spans
 from tdrs.visibility.fitness import decay_fault, stale, unfit
 from tdrs.visibility.geometry import margins
-from tdrs.visibility.motion import Body, Geostationary
+from tdrs.visibility.motion import Body
 from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
 
 LEFT_OUT = "It is left out."
+FEW_OBJECT_DAYS = 4_000  # For fewer, starting workers costs about as much as they save.
 
 
 class _Column(NamedTuple):
@@ -57,6 +57,8 @@ def find_windows(
     `spacecraft` picks users by name or number; by default every object that is not a relay is one.
     """
     picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
+    if workers is None and cluster is None and len(orbits) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:
+        workers = 1
     run = partial(run_units, run_scan, workers=workers, cluster=cluster)
     return WindowStream(
         _blocks(orbits, horizon, network or Network.of(), picked, max_age_days, skip_bad, run, progress)
@@ -75,10 +77,9 @@ def _blocks(
 ) -> Generator[Windows, None, None]:
     require_between(option("max_age_days"), max_age_days, 0, 36_500)
     catalogue = Catalogue(orbits, horizon)
-    bodies = [_relay_body(relay, catalogue) for relay in network.relays]
-    relay_orbits = [body for body in bodies if not isinstance(body, Geostationary)]
-    for name in sorted(network.named_spacecraft() - (names := {orbit.name for orbit in catalogue.orbits})):
-        warn(f"The network names the spacecraft {quoted(name)}, which has no orbit. {suggestion(name, names)}")
+    bodies = [catalogue.body_of(relay) for relay in network.relays]
+    relay_orbits = [body for body in bodies if isinstance(body, Orbit)]
+    network.warn_of_unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
     _vet(relay_orbits, horizon, max_age_days, skip_bad=False)
     users = _vet(_users(catalogue, relay_orbits, spacecraft), horizon, max_age_days, skip_bad)
 
@@ -88,8 +89,10 @@ def _blocks(
         for relay, body in zip(network.relays, bodies, strict=True)
     ]
     # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
-    size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 128))
-    scans = [Scan(users[first : first + size], viewpoints, horizon) for first in range(0, len(users), size)]
+    size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 256))
+    scans = [
+        Scan(users[first : first + size], viewpoints, network.stations, horizon) for first in range(0, len(users), size)
+    ]
 
     unseen: list[str] = []
     with closing(run(scans)) as results:
@@ -103,21 +106,17 @@ def _blocks(
             progress(
                 "Finding windows", (index + 1) / len(scans), f"{index * size + len(scan.users):,} of {len(users):,}"
             )
-    warn(*(f"No relay ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen))
-
-
-def _relay_body(relay: Relay, catalogue: Catalogue) -> Body:
-    if relay.longitude_deg is not None:
-        return Geostationary(relay.longitude_deg)
-    return catalogue.find(relay.orbit or relay.name, "relay")
+    warn(*(f"No antenna ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen))
 
 
 def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
     """Every antenna with its names. A relay that was picked by number is called as its orbit is."""
     columns = []
     for relay, body in zip(network.relays, bodies, strict=True):
-        name = relay.name if isinstance(body, Geostationary) or relay.orbit else Relay(name=body.name).name
+        name = Relay(name=body.name).name if isinstance(body, Orbit) and not relay.orbit else relay.name
         columns += [_Column(name, full_name(name, antenna), antenna) for antenna in relay.antennas]
+    for station in network.stations:
+        columns += [_Column(station.name, full_name(station.name, antenna), antenna) for antenna in station.antennas]
     if len({column.name for column in columns}) < len(columns):
         raise refusal("the same relay is given twice", "Give each once.")
     return columns

@@ -81,7 +81,7 @@ def test_a_neighbour_is_seen_across_midnight_and_one_opposite_never():
         Horizon.of_days("2019-05-15", 2),
     )
     assert found(neighbour, two_days) == [(two_days.start_s, two_days.end_s)]
-    with pytest.warns(InputWarning, match="No relay ever sees 'S'"):
+    with pytest.warns(InputWarning, match="No antenna ever sees 'S'"):
         assert found(neighbour, longitude_deg=-112.4) == []
 
 
@@ -179,10 +179,32 @@ def test_windows_equal_orekit(shared, tdrs_cli, name, options):
     elements = shared / "data/elements/tdrss-2019-05-16.txt"
     users = [f"--spacecraft={one.name}" for one in tdrs.read_orbits(elements) if not one.name.startswith("TDRS")]
     tdrs_cli(f"visibility --day 2019-05-15 {options} --tle", elements, *users)
-    compare = [
-        sys.executable,
-        shared / "reference/compare.py",
-        "windows.csv",
-        shared / f"reference/tdrss-2019-05-15{name}.csv",
-    ]
-    assert (run := subprocess.run(compare, capture_output=True, text=True)).returncode == 0, run.stdout
+    compared(shared, shared / f"reference/tdrss-2019-05-15{name}.csv")
+
+
+def compared(shared, reference):
+    run = subprocess.run(
+        [sys.executable, shared / "reference/compare.py", "windows.csv", reference], capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stdout
+
+
+def test_passes_equal_skyfield(shared, tdrs_cli):
+    network = shared / "reference/stations.toml"
+    tdrs_cli(
+        "visibility --day 2019-05-15 --days 2 --tle",
+        shared / "data/elements/tdrss-2019-05-16.txt",
+        "--network",
+        network,
+    )
+    compared(shared, shared / "reference/stations-2019-05-15.csv")
+
+
+@pytest.mark.parametrize(("week", "days"), [("agency", 7), ("fleet", 3)])
+def test_the_windows_of_the_operators_weeks(shared, week, days):
+    folder = shared / "weeks" / week
+    orbits, network = tdrs.read_orbits(folder / "orbits.tle"), tdrs.read_network(folder / "network.toml")
+    ours = sorted(tdrs.find_windows(orbits, Horizon.of_days("2026-03-23", days), network))
+    theirs = sorted(tdrs.read_windows(folder / "windows.csv"))
+    assert [one[:3] for one in ours] == [one[:3] for one in theirs]
+    assert_same([one[3:5] for one in ours], [one[3:5] for one in theirs])

@@ -18,6 +18,7 @@ _ELEMENT_LINE = re.compile(
 _DECIMAL = re.compile(r" *[+-]?(\d+\.?\d*|\.\d+) *", re.ASCII)
 _EXPONENTIAL = re.compile(r"([ +-])([ \d]{5})([ +-]\d|\d\d)", re.ASCII)
 _BLANK_COLUMNS = {"1": (2, 9, 18, 33, 44, 53, 62, 64), "2": (2, 8, 17, 26, 34, 43, 52)}
+_CHECKSUM_VALUES = bytes(max(0, b"0123456789".find(octet)) + (octet == ord("-")) for octet in range(256))
 _FETCH = "Fetch the element set again, or use --skip-bad to leave it out."
 
 
@@ -99,7 +100,7 @@ def _require_intact(line: _Line) -> None:
         raise refusal(cause, _FETCH, line=line.number)
     if moved := [column for column in _BLANK_COLUMNS[text[0]] if text[column - 1] != " "]:
         raise refusal(f"column {moved[0]} should be a space, so the fields have moved", _FETCH, line=line.number)
-    checksum = (sum(digit * text.count(str(digit), 0, 68) for digit in range(1, 10)) + text.count("-", 0, 68)) % 10
+    checksum = sum(text[:68].encode("ascii", "replace").translate(_CHECKSUM_VALUES)) % 10
     if len(text) == 69 and text[68] != str(checksum):
         raise refusal(f"the checksum is {text[68]}, but the line adds up to {checksum}", _FETCH, line=line.number)
 
