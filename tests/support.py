@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tdrs
-from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Window
+from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Usable, Window
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model import objectives
 
@@ -33,8 +33,8 @@ def outage(start_s, end_s, antenna="A"):
     return Outage(antenna, T0 + start_s, T0 + end_s)
 
 
-def problem(windows, requests, outages=(), **rules):
-    return Problem(windows, requests, DAY, outages, Rules(**rules))
+def problem(windows, requests, outages=(), usable=(), **rules):
+    return Problem(windows, requests, DAY, outages, Rules(**rules), usable)
 
 
 def settings_of(**options):
@@ -108,7 +108,14 @@ def random_problem(seed, requests=12, length_s=400):
     if draw.random() < 0.5:
         channels, links = {draw.choice(antennas[:3]): draw.randint(2, 3)}, {draw.choice(spacecraft): 2}
         rules = replace(rules, antenna_channels=channels, spacecraft_links=links)
-    return Problem(windows, wishes, Horizon(T0, T0 + length_s), outages, rules)
+    usable = []
+    if draw.random() < 0.3:
+        seen = draw.choice(windows)
+        usable = [
+            Usable(seen.spacecraft, *(T0 + time_s for time_s in span(length_s)), draw.choice(("", seen.relay)))
+            for _ in range(3)
+        ]
+    return Problem(windows, wishes, Horizon(T0, T0 + length_s), outages, rules, usable)
 
 
 def benchmark(shared, name):

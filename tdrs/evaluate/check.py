@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from tdrs.model.antennas import members
@@ -69,7 +70,15 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
     windows or outages, that is reported and accepted.
     """
     plan, now = as_plan(plan), as_now_s(now_s)
-    rules = (_as_requested, _inside_windows, _within_channels, _clear_of_outages, _all_or_nothing, _within_links)
+    rules = (
+        _as_requested,
+        _inside_windows,
+        _inside_usable,
+        _within_channels,
+        _clear_of_outages,
+        _all_or_nothing,
+        _within_links,
+    )
     found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
     return Verdict(
         violations=tuple(one.finding for one in found if not one.is_past),
@@ -123,6 +132,16 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
             if not _covered(visible[aperture], piece.start_s, piece.end_s):
                 is_past = _covered(visible[aperture], max(piece.start_s, now_s), piece.end_s)
                 yield _about(1, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
+
+
+def _inside_usable(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 1: the spacecraft itself can hold the link throughout."""
+    usable_spans = cache(problem.usable_spans)
+    for piece in plan:
+        spans = usable_spans(piece.spacecraft, problem.equipment.aperture(piece.antenna))
+        if spans is not None and not _covered(spans, piece.start_s, piece.end_s):
+            is_past = _covered(spans, max(piece.start_s, now_s), piece.end_s)
+            yield _about(1, piece, f"is not inside a usable span of {quoted(piece.spacecraft)}", is_past)
 
 
 def _covered(spans: Sequence[Span], start_s: float, end_s: float) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from tdrs.evaluate.delivery import deliveries
@@ -23,7 +23,10 @@ class Tally(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Summary:
-    """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure."""
+    """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure.
+
+    `utilisation` is the share of the channels' time that is in service, and `held` the share with overheads too.
+    """
 
     requests: int
     outside_horizon: int
@@ -40,6 +43,8 @@ class Summary:
     by_priority: Mapping[float, Tally]
     by_spacecraft: Mapping[str, Tally]
     not_served: tuple[str, ...]
+    held: float = 0.0
+    held_by_antenna: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
@@ -54,16 +59,13 @@ class Summary:
 
 
 def summarise(problem: Problem, plan: Plan) -> Summary:
-    """Count what a plan achieves. Utilisation is service time over antenna time; an array's counts on each member."""
+    """Count what a plan achieves."""
     plan = as_plan(plan)
     delivered = deliveries(problem, plan)
     piece_count = Counter(piece.request for piece in plan)
     done = {one.request.id: one.request for one in delivered if one.completed}
     whole = sum(piece_count[name] == 1 for name in done)
-    busy_s = dict.fromkeys(problem.antennas, 0)
-    for piece in plan:
-        for member in members(piece.antenna):
-            busy_s[member] = busy_s.get(member, 0) + piece.length_s
+    service, held = _shares_of_antenna_time(problem, plan)
     return Summary(
         requests=len(problem.due),
         outside_horizon=len(problem.requests) - len(problem.due),
@@ -74,12 +76,35 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         priority_completed=significant(math.fsum(request.priority for request in done.values())),
         pieces=len(plan),
         service_s=service_s(plan),
-        utilisation=sum(busy_s.values()) / (max(1, len(busy_s)) * problem.horizon.length_s),
+        utilisation=_mean_over_channels(problem, service),
+        held=_mean_over_channels(problem, held),
         unserved_rms=unserved_rms(delivered),
-        utilisation_by_antenna={name: time_s / problem.horizon.length_s for name, time_s in busy_s.items()},
+        utilisation_by_antenna=service,
+        held_by_antenna=held,
         by_priority=dict(reversed(_tallies(problem.due, done.values(), lambda request: request.priority).items())),
         by_spacecraft=_tallies(problem.due, done.values(), lambda request: request.spacecraft),
         not_served=tuple(request.id for request in problem.due if request.id not in done),
+    )
+
+
+def _shares_of_antenna_time(problem: Problem, plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
+    """For each antenna, the share of its channels' time in service, and held. An array's counts on each member."""
+    horizon = problem.horizon
+    served_s, held_s = Counter(dict.fromkeys(problem.antennas, 0)), Counter[str]()
+    for piece in plan:
+        for antenna in members(piece.antenna):
+            served_s[antenna] += horizon.shared_s(piece.start_s, piece.end_s)
+            held_s[antenna] += horizon.shared_s(*problem.held_s(piece))
+    whole_s = {name: problem.rules.channels(name) * horizon.length_s for name in served_s}
+    return {name: served_s[name] / whole_s[name] for name in whole_s}, {
+        name: held_s[name] / whole_s[name] for name in whole_s
+    }
+
+
+def _mean_over_channels(problem: Problem, shares: Mapping[str, float]) -> float:
+    channels, length_s = {name: problem.rules.channels(name) for name in shares}, problem.horizon.length_s
+    return sum(round(shares[name] * channels[name] * length_s) for name in shares) / (
+        max(1, sum(channels.values())) * length_s
     )
 
 

@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING
 from tdrs.formats.network import read_network
 from tdrs.formats.tables.outages import read_outages
 from tdrs.formats.tables.requests import read_requests
+from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
-from tdrs.model.network import DEFAULT_RELAYS, Network
+from tdrs.model.network import Network
 from tdrs.model.outages import Outage
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
 from tdrs.model.time import Horizon, format_span, to_datetime
+from tdrs.model.usable import Usable
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import option, quoted, refusal, suggestion, warn
+from tdrs.support.errors import listed, option, quoted, refusal, suggestion, warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,6 +32,7 @@ def load_problem(
     requests: "StrPath | Iterable[Request] | DataFrame" = "requests.csv",
     *,
     outages: "StrPath | Iterable[Outage] | DataFrame | None" = None,
+    usable: "StrPath | Iterable[Usable] | DataFrame | None" = None,
     day: date | str | None = None,
     days: int | None = None,
     network: Network | None = None,
@@ -49,22 +52,40 @@ def load_problem(
         requests = read_requests(requests, known, skip_bad=skip_bad)
     if isinstance(outages, str | os.PathLike):
         outages = read_outages(outages, known)
+    if isinstance(usable, str | os.PathLike):
+        usable = read_usable(usable, known)
     if network:
+        network.warn_of_unknown_spacecraft(known.spacecraft, "windows")
         known, rules = _admitted(known, network), network.applied_to(rules)
-    return Problem(known, requests, horizon, () if outages is None else outages, rules)
+    return Problem(
+        known, requests, horizon, () if outages is None else outages, rules, () if usable is None else usable
+    )
 
 
 def load_network(
-    path: StrPath | None, relays: Sequence[str], antennas: int | None, grazing_km: float | None
+    path: StrPath | None, relays: Sequence[str], stations: Sequence[str], antennas: int | None, grazing_km: float | None
 ) -> Network:
     """The network that a file or the options describe. `grazing_km` overrides the file's."""
     if path is None:
-        network = Network.of(relays or DEFAULT_RELAYS, antennas=1 if antennas is None else antennas)
-    elif relays or antennas is not None:
-        raise refusal("--network is given with --relay or --antennas", "Describe the relays in the network file alone.")
+        network = Network.of(relays or None, stations=stations, antennas=1 if antennas is None else antennas)
+    elif relays or stations or antennas is not None:
+        cause = f"{option('network')} is given with {option('relay')}, {option('station')} or {option('antennas')}"
+        raise refusal(cause, "Describe the network in its file alone.")
     else:
         network = read_network(path)
     return network if grazing_km is None else replace(network, grazing_km=grazing_km)
+
+
+def require_same_sites(network: Network, windows: Windows) -> Network:
+    """Refuse to show one network beside the windows of another."""
+    known = {name for relay in network.relays for name in (relay.name, relay.orbit)} | {
+        one.name for one in network.stations
+    }
+    if others := sorted(set(windows.relay_by_antenna.values()) - known):
+        sites = f"{option('network')}, or each {option('relay')} and {option('station')}"
+        remedy = f"Give the {sites}, that the windows were made with."
+        raise refusal(f"the windows are of {listed(others)}, whose places are not given", remedy)
+    return network
 
 
 def horizon_of(windows: Windows, day: date | str | None, days: int | None, file: str = "") -> Horizon:

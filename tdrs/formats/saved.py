@@ -9,6 +9,7 @@ from tdrs.formats.output import make_folder, replacing, require_writable
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.outages import read_outages, write_outages
 from tdrs.formats.tables.requests import read_requests, write_requests
+from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import read_window_columns, write_windows
 from tdrs.formats.text import StrPath
 from tdrs.formats.versioned import horizon_as_json, read_versioned, write_versioned
@@ -23,13 +24,20 @@ MANIFEST = "problem.json"
 
 def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = ()) -> None:
     """Write the tables and problem.json, for `read_problem`. It is refused if one of them is a file to `keep`."""
-    manifest = {"horizon": horizon_as_json(problem.horizon), "rules": asdict(problem.rules)}
+    manifest = {
+        "horizon": horizon_as_json(problem.horizon),
+        "rules": asdict(problem.rules),
+        "usable": bool(problem.usable),
+    }
     writers: dict[str, Callable[[Path], object]] = {
         "windows.csv": lambda path: write_windows(path, problem.windows),
         "requests.csv": lambda path: write_requests(path, problem.requests),
         "outages.csv": lambda path: write_outages(path, problem.outages),
+        "usable.csv": lambda path: write_usable(path, problem.usable),
         MANIFEST: lambda path: write_versioned(path, FORMAT_VERSION, manifest),
     }
+    if not problem.usable:
+        del writers["usable.csv"]
     out = make_folder(folder)
     for name in writers:
         require_writable(out / name, keep)
@@ -43,15 +51,15 @@ def read_problem(folder: StrPath) -> Problem:
     source = Path(folder)
     windows = read_window_columns(source / "windows.csv")
     if (source / MANIFEST).exists():
-        horizon, rules = read_manifest(source / MANIFEST)
+        horizon, rules, has_usable = read_manifest(source / MANIFEST)
     else:
         warn(f"{source} has no {MANIFEST}, so the rules are the defaults and the horizon is the span of the windows.")
-        horizon, rules = horizon_of(windows, None, None, str(source / "windows.csv")), Rules()
-    return Problem(
-        windows, read_requests(source / "requests.csv"), horizon, read_outages(source / "outages.csv"), rules
-    )
+        horizon, rules, has_usable = horizon_of(windows, None, None, str(source / "windows.csv")), Rules(), False
+    requests, outages = read_requests(source / "requests.csv"), read_outages(source / "outages.csv")
+    return Problem(windows, requests, horizon, outages, rules, read_usable(source / "usable.csv") if has_usable else ())
 
 
-def read_manifest(path: Path) -> tuple[Horizon, Rules]:
+def read_manifest(path: Path) -> tuple[Horizon, Rules, bool]:
+    """The horizon, the rules, and whether there is a table of usable spans."""
     with read_versioned(path, FORMAT_VERSION, "Save the problem again.") as manifest:
-        return Horizon(*manifest["horizon"]), Rules(**manifest["rules"])
+        return Horizon(*manifest["horizon"]), Rules(**manifest["rules"]), manifest["usable"]

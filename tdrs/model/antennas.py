@@ -1,7 +1,9 @@
 """What the name of an antenna, an array or a relay stands for. Only this module reads "A+B"."""
 
+import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from fnmatch import fnmatchcase
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 
@@ -30,9 +32,12 @@ class Equipment:
         return self._by_members.get(members(name)) or Aperture(name, relay_in(name), members(name))
 
     def named(self, name: str) -> frozenset[Aperture]:
-        """The aperture of this name, and all on the relay of this name."""
+        """The aperture of this name, and all on the relay or station of this name. A star stands for any text."""
         if name not in self._named:
-            own = (one for one in self.apertures if one.relay == name or one.members == members(name))
+            own = [one for one in self.apertures if one.relay == name or one.members == members(name)]
+            if not own and "*" in name:
+                fits = partial(fnmatchcase, pat=re.sub(r"[\[?]", r"[\g<0>]", name))
+                own = [one for one in self.apertures if fits(one.name) or fits(one.relay)]
             self._named[name] = frozenset(own)
         return self._named[name]
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from tdrs.model.antennas import Equipment
+from tdrs.model.antennas import Aperture, Equipment
 from tdrs.model.outages import Outage, Outages, as_outages, on_single_antennas
 from tdrs.model.plan import Piece
 from tdrs.model.requests import Request, Requests, as_requests
 from tdrs.model.rules import Rules
-from tdrs.model.spans import Span
+from tdrs.model.spans import Span, merged
 from tdrs.model.tables import FrozenTable
 from tdrs.model.time import Horizon
+from tdrs.model.usable import Usable, Usables, as_usable, require_known
 from tdrs.model.windows import Window, Windows
 from tdrs.support.errors import quoted, refusal
 
@@ -29,6 +30,10 @@ class _Outages(FrozenTable[Outage], Outages):
     pass
 
 
+class _Usables(FrozenTable[Usable], Usables):
+    pass
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Problem:
     """Everything that a plan depends on. Each table may be any iterable or a DataFrame; it is checked and copied.
@@ -41,6 +46,7 @@ class Problem:
     horizon: Horizon
     outages: Outages
     rules: Rules
+    usable: Usables
 
     def __init__(
         self,
@@ -49,6 +55,7 @@ class Problem:
         horizon: Horizon,
         outages: "Iterable[Outage] | DataFrame" = (),
         rules: Rules | None = None,
+        usable: "Iterable[Usable] | DataFrame" = (),
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -60,6 +67,9 @@ class Problem:
         keep("horizon", horizon)
         keep("outages", _Outages(on_single_antennas(as_outages(outages), self.equipment)))
         keep("rules", rules or Rules())
+        keep("usable", _Usables(as_usable(usable)))
+        for row in self.usable:
+            require_known(row, self.windows)
         if len(self.request_by_id) < len(self.requests):
             ((repeated, _),) = Counter(request.id for request in self.requests).most_common(1)
             raise refusal(f"the id {quoted(repeated)} is used twice", "Give each request its own id.")
@@ -85,6 +95,21 @@ class Problem:
     def antennas(self) -> Sequence[str]:
         """Every single antenna, those inside arrays too, sorted by name."""
         return self.equipment.antennas
+
+    def usable_spans(self, spacecraft: str, aperture: Aperture) -> list[Span] | None:
+        """When the spacecraft itself can hold a link with this aperture, merged; None if it always can."""
+        if (rows := self._usable_by_spacecraft.get(spacecraft)) is None:
+            return None
+        return merged(
+            (row.start_s, row.end_s) for row in rows if not row.antenna or aperture in self.equipment.named(row.antenna)
+        )
+
+    @cached_property
+    def _usable_by_spacecraft(self) -> dict[str, list[Usable]]:
+        rows: dict[str, list[Usable]] = {}
+        for row in self.usable:
+            rows.setdefault(row.spacecraft, []).append(row)
+        return rows
 
     def held_s(self, piece: Piece) -> Span:
         """When a piece holds its antenna: from the start of alignment to the end of reset."""

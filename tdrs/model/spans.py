@@ -1,5 +1,6 @@
 """Half-open spans of time, in sorted lists."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 Span = tuple[int, int]
@@ -26,3 +27,15 @@ def gaps_between(spans: Sequence[Span], start_s: int, end_s: int) -> list[Span]:
     opens_s, closes_s = [start_s, *(span[1] for span in spans)], [*(span[0] for span in spans), end_s]
     gaps = ((max(start_s, first_s), min(end_s, last_s)) for first_s, last_s in zip(opens_s, closes_s, strict=True))
     return [(first_s, last_s) for first_s, last_s in gaps if first_s < last_s]
+
+
+def common(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
+    """The time that two lists of merged spans share."""
+    found = []
+    for start_s, end_s in spans:
+        near = slice(
+            bisect_right(others, start_s, key=lambda span: span[1]),
+            bisect_left(others, end_s, key=lambda span: span[0]),
+        )
+        found += [(max(start_s, first_s), min(end_s, last_s)) for first_s, last_s in others[near]]
+    return found

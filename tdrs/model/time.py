@@ -71,6 +71,10 @@ class Horizon:
     def overlaps(self, start_s: float, end_s: float) -> bool:
         return start_s < self.end_s and self.start_s < end_s
 
+    def shared_s(self, start_s: int, end_s: int) -> int:
+        """How much of a span lies inside."""
+        return max(0, min(end_s, self.end_s) - max(start_s, self.start_s))
+
     def __str__(self) -> str:
         return format_span(self.start_s, self.end_s)
 
@@ -133,6 +137,14 @@ def format_time(time_s: Moment | float) -> str:
         time_s = as_time_s("time_s", time_s)
     day, second = divmod(math.floor(time_s), DAY_S)
     return _date_text(day) + _clock_text(second)
+
+
+def format_duration(duration_s: float) -> str:
+    """For people: 45 s, 12 min 5 s or 3 h 20 min."""
+    minutes, seconds = divmod(round(duration_s), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min")] if hours else [(minutes, "min"), (seconds, "s")]
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"
 
 
 def format_span(start_s: float, end_s: float) -> str:

@@ -1,5 +1,6 @@
 """Windows. A week of them runs to millions, so they are held as columns."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
@@ -128,6 +129,19 @@ class Windows(Sequence[Window]):
             aperture: np.concatenate([order[borders[number] : borders[number + 1]] for number in numbers])
             for aperture, numbers in owned.items()
         }
+
+    def rows_of(self, spacecraft: str) -> Ints:
+        order, borders = self._order_by_pair
+        return np.concatenate(
+            [order[borders[number] : borders[number + 1]] for number in self._pairs_by_spacecraft[spacecraft]]
+        )
+
+    @cached_property
+    def _pairs_by_spacecraft(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for number, pair in enumerate(self.pairs):
+            found[pair.spacecraft].append(number)
+        return found
 
     def spans(self, rows: Ints) -> list[Span]:
         return list(zip(self.start_s[rows].tolist(), self.end_s[rows].tolist(), strict=True))

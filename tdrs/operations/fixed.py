@@ -7,7 +7,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.model.antennas import members
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
-from tdrs.model.spans import merged
+from tdrs.model.spans import common, merged
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 
@@ -34,8 +34,11 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
         if outage.end_s > max(now_s, piece.start_s - align_s) and outage.antenna in antennas:
             end_s = min(end_s, outage.start_s - reset_s)
     if request is not None:
-        rows = problem.windows.rows_by_view(piece.spacecraft, request.id).get(problem.equipment.aperture(piece.antenna))
+        aperture = problem.equipment.aperture(piece.antenna)
+        rows = problem.windows.rows_by_view(piece.spacecraft, request.id).get(aperture)
         visible = [] if rows is None else merged(problem.windows.spans(rows))
+        if (usable := problem.usable_spans(piece.spacecraft, aperture)) is not None:
+            visible = common(visible, usable)
         end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
         # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
         total_s = service_s(delivered) - (piece.end_s - end_s)

@@ -14,6 +14,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
 from tdrs.model.time import format_span, format_time
+from tdrs.model.usable import Usables
 from tdrs.scheduling import Situation
 from tdrs.support.errors import listed
 
@@ -23,6 +24,7 @@ Reason = Literal[
     "never_visible",
     "visible_too_short",
     "splitting_limits",
+    "not_usable",
     "outage",
     "too_late",
     "crowded_out",
@@ -53,11 +55,15 @@ class Diagnoser:
 
     @cached_property
     def _ideal(self) -> Situation:
-        return Situation(replace(self._problem, outages=Outages()))
+        return Situation(replace(self._problem, outages=Outages(), usable=Usables()))
+
+    @cached_property
+    def _never_down(self) -> Situation:
+        return Situation(replace(self._problem, outages=Outages())) if self._problem.usable else self._ideal
 
     @cached_property
     def _empty(self) -> Situation:
-        return Situation(self._problem) if self._problem.outages else self._ideal
+        return Situation(self._problem) if self._problem.outages else self._never_down
 
     @cached_property
     def _after_now(self) -> Situation:
@@ -93,7 +99,13 @@ class Diagnoser:
             return Diagnosis("fits_now", f"It would fit now: {where(fit.pieces)}.", pieces=fit.pieces)
         if (ideal := self._ideal.decide(request)).impossible:
             return self._geometry(request)
-        if (empty := self._empty.decide(request) if self._problem.outages else ideal).impossible:
+        if (never_down := self._never_down.decide(request) if self._problem.usable else ideal).impossible:
+            usable_s = total_s((one.start_s, one.end_s) for one in self._never_down.visible(request))
+            return Diagnosis(
+                "not_usable",
+                f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that.",
+            )
+        if (empty := self._empty.decide(request) if self._problem.outages else never_down).impossible:
             return Diagnosis("outage", "An outage takes the antenna time that it needs.")
         if not self.situation.allows_another_piece(request):
             return Diagnosis("splitting_limits", "Its splitting limits allow no further piece.")

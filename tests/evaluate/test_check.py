@@ -77,7 +77,7 @@ def test_catches_each_kind_of_damage_to_a_random_plan(seed):
     wish = case.request_by_id[first.request]
     damage = [
         (1, case, [replace(first, start_s=wish.earliest_s - 1), *rest]),
-        (1, replace(case, windows=[], outages=[]), plan),
+        (1, replace(case, windows=[], outages=[], usable=[]), plan),
         (2, case, [first] * 3 + plan),
         (2, replace(case, outages=[outage(first.start_s - T0, first.end_s - T0, first.antenna)]), plan),
         (3, case, [replace(first, end_s=first.end_s + wish.duration_s), *rest]),

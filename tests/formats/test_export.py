@@ -60,9 +60,10 @@ def test_ccsds_has_the_elements_and_attributes_of_the_example(folder, shared):
 def test_workbook(folder):
     tdrs.export_plan("out.xlsx", PROBLEM, PIECES, "xlsx")
     book = CalamineWorkbook.from_path("out.xlsx")
-    plan, requests, *antennas = (book.get_sheet_by_name(name).to_python()[1:] for name in book.sheet_names)
+    plan, requests, *antennas, shares = (book.get_sheet_by_name(name).to_python()[1:] for name in book.sheet_names)
     assert [(row[0], seconds(row[4]), seconds(row[5])) for row in plan] == TIMES
     assert [row[-2] for row in requests] == ["split", "whole", "whole", "whole", "not served"]
+    assert shares[1] == [ANTENNAS[1], 1, pytest.approx(200 / 86_400), pytest.approx(800 / 86_400)]
     assert [len(rows) for rows in antennas] == [4, 1]
     assert not [
         cell for sheet in openpyxl.load_workbook("out.xlsx") for row in sheet for cell in row if cell.data_type == "f"

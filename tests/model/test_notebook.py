@@ -15,7 +15,7 @@ from tests.support import ROOT, T0, demo_day, piece, problem, random_problem, re
 def test_every_table_goes_out_as_a_frame_and_comes_back(seed):
     case = random_problem(seed)
     frames = [table.to_frame() for table in (case.windows, case.requests, case.outages)]
-    assert Problem(*frames[:2], case.horizon, frames[2], case.rules) == case
+    assert Problem(*frames[:2], case.horizon, frames[2], case.rules, case.usable.to_frame()) == case
     plan = solved(case).plan
     assert str(plan.to_frame().start.dt.tz) == "UTC"
     assert plan.to_frame().end.max() == pd.Timestamp(max(one.end_s for one in plan), unit="s", tz="UTC")

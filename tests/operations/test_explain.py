@@ -110,10 +110,11 @@ def test_every_reason_that_claims_impossibility_agrees_with_brute_force(seed):
     plan = solved(case).plan
     for wish in case.due:
         reason, free = tdrs.explain(case, plan, wish.id).reason, replace(case, outages=())
+        anytime = replace(free, usable=())
         unlimited = replace(wish, max_pieces=None, min_piece_s=0)
         if reason in ("never_visible", "visible_too_short"):
-            assert not ways_to_serve(replace(free, requests=[unlimited]), unlimited)
-        elif reason == "splitting_limits":
+            assert not ways_to_serve(replace(anytime, requests=[unlimited]), unlimited)
+        elif reason in ("splitting_limits", "not_usable"):
             assert not ways_to_serve(free, wish)
         elif reason == "outage":
             assert ways_to_serve(free, wish)

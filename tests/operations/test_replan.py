@@ -102,7 +102,7 @@ def test_history_and_locks_never_change(seed):
         if draw.random() < 0.9
     ]
     requests += [replace(wish, id=f"new {wish.id}") for wish in other.requests[:5]]
-    windows = [one for one in case.windows if draw.random() < 0.95] + other.windows[:2]
+    windows = [one for one in case.windows if case.usable or draw.random() < 0.95] + other.windows[:2]
     today = replace(case, requests=requests, windows=windows, outages=[*case.outages, *other.outages])
     locks = [one.request for one in old if one.start_s >= T0 + now_s][: seed % 2]
     settings = {

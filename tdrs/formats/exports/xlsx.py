@@ -1,4 +1,4 @@
-"""A workbook: the plan, the requests with their outcomes, and a sheet for each antenna."""
+"""A workbook: the plan, the requests with their outcomes, a sheet for each antenna, and how full they are."""
 
 import io
 import re
@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from tdrs.evaluate.summary import summarise
 from tdrs.formats.exports.extract import Extract
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
@@ -38,6 +39,12 @@ def render(extract: Extract) -> bytes:
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
     for antenna in extract.antennas:
         _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
+    summary, rules = summarise(extract.problem, [piece for _, piece in extract.pieces]), extract.problem.rules
+    shares = [
+        (name, rules.channels(name), summary.utilisation_by_antenna.get(name, 0), summary.held_by_antenna.get(name, 0))
+        for name in extract.antennas
+    ]
+    _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
     book.close()
     return data.getvalue()
 

@@ -45,6 +45,8 @@ class _Names:
         if name not in self._remedies and len(self._remedies) < _MOST_SUGGESTIONS:
             self._remedies[name] = suggestion(name, known)
         cause = f"the {kind} {quoted(name)} of request {quoted(request.id)} has no row in the windows table"
+        if "*" in name:
+            cause = f"the pattern {quoted(name)} of request {quoted(request.id)} matches no {kind} in the windows table"
         return cause, self._remedies.get(name, "Check its name.")
 
 

@@ -1,4 +1,4 @@
-"""Matching: the spans in which a request's window, visibility and an allowed antenna all hold."""
+"""Matching: the spans in which a request's window, visibility, usable time and an allowed antenna all hold."""
 
 from array import array
 from bisect import bisect_left, bisect_right
@@ -11,7 +11,7 @@ from tdrs.model.antennas import Aperture
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.spans import Span, merged
+from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, Service, Slot, Use
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.support import limits
@@ -144,6 +144,8 @@ class Matcher:
             self._views[key] = []
             for aperture, rows in windows.rows_by_view(*key).items():
                 spans = merged(windows.spans(rows))
+                if (usable := self._problem.usable_spans(request.spacecraft, aperture)) is not None:
+                    spans = common(spans, usable)
                 starts_s, ends_s = (array("q", [span[side] for span in spans]) for side in (0, 1))
                 self._views[key].append(_View(aperture, starts_s, ends_s))
         return self._views[key]

@@ -1,0 +1,36 @@
+"""The table of usable spans."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from tdrs.formats.output import write_table
+from tdrs.formats.tables.table import Layout, read_table
+from tdrs.formats.text import StrPath
+from tdrs.model.names import clean_name
+from tdrs.model.usable import USABLE_COLUMNS, Usable, Usables, as_usable, require_known, usable_of
+from tdrs.model.windows import Window, Windows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+USABLE = Layout("usable", USABLE_COLUMNS[:-1], USABLE_COLUMNS[-1:])
+
+
+def read_usable(path: StrPath, windows: Iterable[Window] | None = None) -> Usables:
+    """Read usable spans, rounded inward. Given `windows`, a spacecraft or an antenna that they lack is refused."""
+    known = None if windows is None else Windows.of(windows)
+    table = read_table(path, USABLE, known.spacecraft if known else ())
+
+    def make(line: int, *cells: object) -> Usable:
+        row = usable_of(*cells)
+        if known is not None:
+            require_known(row, known)
+        return row
+
+    spacecraft, antenna = (table.column(name, clean_name) for name in ("spacecraft", "antenna"))
+    return Usables(table.build(make, spacecraft, *table.times("start", "end"), antenna))
+
+
+def write_usable(path: StrPath, usable: "Iterable[Usable] | DataFrame") -> int:
+    """Write the table, and return its number of rows."""
+    return write_table(path, as_usable(usable).columns())
