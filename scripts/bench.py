@@ -12,6 +12,7 @@ from pathlib import Path
 
 import bench_plans
 import bench_speed
+import bench_visibility
 from measure import ROOT, SHARED
 
 PAGE = ROOT / "docs/benchmarks.md"
@@ -32,7 +33,8 @@ SECTIONS = {
         bench_plans.solvers,
         bench_plans.satnet,
         bench_plans.repair,
-        bench_speed.catalogue,
+        bench_visibility.relays,
+        bench_visibility.stations,
         bench_speed.growth,
         bench_speed.scale,
     )

@@ -1,46 +1,13 @@
 """Time and memory, each beside a peer that is measured in the same run."""
 
 import json
-import re
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-from measure import DAY, SHARED, command, least_s, relay_day, run, table
-from sgp4.api import SatrecArray
+from measure import DAY, command, least_s, relay_day, table
 
 import tdrs
-from tdrs.visibility.motion import julian, sgp4_model
-from tdrs.visibility.scan import STEP_S
-
-CATALOGUE, CATALOGUE_DAY = SHARED / "data/elements/active-2026-03.txt", "2026-03-22"
-RELAYS = ("TDRS 12", "TDRS 11", "TDRS 7")
-BASELINE_OBJECTS = 20
-
-
-def catalogue():
-    orbits, horizon = tdrs.read_orbits(CATALOGUE), tdrs.Horizon.of_days(CATALOGUE_DAY)
-    script = SHARED / "reference/skyfield_baseline.py"
-    baseline = run(sys.executable, script, CATALOGUE, CATALOGUE_DAY, 1, *RELAYS, "--limit", BASELINE_OBJECTS)
-    peer_s = float(re.findall(r"\d+\.\d+", baseline.output.splitlines()[-1])[-1]) / BASELINE_OBJECTS
-    grid = julian(np.arange(horizon.start_s, horizon.end_s + 1.0, STEP_S))
-    batches = [
-        SatrecArray([sgp4_model(one) for one in orbits[first : first + 128]]) for first in range(0, len(orbits), 128)
-    ]
-    bare_s = least_s(lambda: [batch.sgp4(*grid)[0].any() for batch in batches], 1)
-    rows = []
-    for days in (1, 7):
-        options = ("--day", CATALOGUE_DAY, "--days", days, "--skip-bad", *(f"--relay={name}" for name in RELAYS))
-        with tempfile.TemporaryDirectory() as folder:
-            cost = command("visibility", "--tle", CATALOGUE, *options, cwd=folder)
-        ratios = (
-            f"{peer_s * len(orbits) * days / cost.cpu_s:,.0f} times less",
-            f"{cost.cpu_s / bare_s / days:.1f} times more",
-        )
-        rows.append((days, f"{cost.wall_s:.1f}", f"{cost.cpu_s:.1f}", f"{cost.megabytes:.0f}", *ratios))
-    return table(("days", "wall (s)", "CPU (s)", "memory (MB)", "CPU against Skyfield", "CPU against bare SGP4"), rows)
 
 
 def _generated(count, days):

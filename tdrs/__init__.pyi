@@ -1,6 +1,8 @@
 from .evaluate.check import Finding as Finding
 from .evaluate.check import Verdict as Verdict
 from .evaluate.check import check_plan as check_plan
+from .evaluate.coverage import Coverage as Coverage
+from .evaluate.coverage import measure_coverage as measure_coverage
 from .evaluate.summary import Summary as Summary
 from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
@@ -18,12 +20,15 @@ from .formats.tables.requests import read_requests as read_requests
 from .formats.tables.requests import write_requests as write_requests
 from .formats.tables.satnet import read_satnet as read_satnet
 from .formats.tables.stk import read_access_report as read_access_report
+from .formats.tables.usable import read_usable as read_usable
+from .formats.tables.usable import write_usable as write_usable
 from .formats.tables.windows import read_windows as read_windows
 from .formats.tables.windows import write_windows as write_windows
 from .formats.times import unix_seconds as unix_seconds
 from .model.network import Antenna as Antenna
 from .model.network import Network as Network
 from .model.network import Relay as Relay
+from .model.network import Station as Station
 from .model.objectives import ObjectiveName as ObjectiveName
 from .model.orbits import Elements as Elements
 from .model.orbits import Ephemeris as Ephemeris
@@ -38,6 +43,7 @@ from .model.tables import Table as Table
 from .model.time import Horizon as Horizon
 from .model.time import Moment as Moment
 from .model.time import format_time as format_time
+from .model.usable import Usable as Usable
 from .model.windows import Window as Window
 from .model.windows import Windows as Windows
 from .model.windows import WindowStream as WindowStream
@@ -57,6 +63,7 @@ from .scheduling import OwnAlgorithm as OwnAlgorithm
 from .scheduling import Result as Result
 from .scheduling import Settings as Settings
 from .scheduling import solve as solve
+from .studies.coverage_figure import draw_coverage as draw_coverage
 from .studies.experiment.run import run_experiment as run_experiment
 from .support.budget import Budget as Budget
 from .support.errors import Fault as Fault

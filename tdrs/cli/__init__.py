@@ -25,6 +25,7 @@ importer = typer.Typer(help="Turn other tools' files into tdrs tables.", no_args
 
 for function in (
     preparing.visibility,
+    preparing.coverage,
     preparing.generate,
     planning.plan,
     planning.check,

@@ -16,7 +16,6 @@ import tdrs
 from tdrs.cli.terminal import note
 from tdrs.model.objectives import ObjectiveName
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
-from tdrs.project.workspace import REQUESTS, WINDOWS, Tables, locate
 from tdrs.scheduling import Algorithm, Insertion, Settings
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import InputError, InputWarning, options_spelled
@@ -24,6 +23,7 @@ from tdrs.support.errors import InputError, InputWarning, options_spelled
 if TYPE_CHECKING:
     from tdrs.model.network import Network
     from tdrs.model.problem import Problem
+    from tdrs.project.workspace import Tables
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
@@ -53,7 +53,8 @@ class Inputs:
     windows: Annotated[Path | None, _given("Windows table or STK report; by default windows.csv.")] = None
     requests: Annotated[Path | None, _given("Requests table; by default requests.csv.")] = None
     outages: Annotated[Path | None, _given("Outages table.")] = None
-    network: Annotated[Path | None, _given("Network file, for the antennas' overheads and bands.")] = None
+    usable: Annotated[Path | None, _given("Table of the times at which spacecraft can hold a link.")] = None
+    network: Annotated[Path | None, _given("Network file, for overheads, channels, links and bands.")] = None
     align_s: Annotated[int, _given("Alignment before each piece.", show_default=True)] = DEFAULT_ALIGN_S
     reset_s: Annotated[int, _given("Reset after each piece.", show_default=True)] = DEFAULT_RESET_S
     parallel_links: Annotated[bool, _given("Let a spacecraft hold several links at once.", "--parallel-links")] = False
@@ -64,14 +65,25 @@ class Inputs:
         return tdrs.read_network(self.network) if self.network else None
 
     def files(self, plan: Path | None = None) -> list[Path | None]:
-        return [locate(self.windows, WINDOWS, plan), locate(self.requests, REQUESTS, plan), self.outages, self.network]
+        from tdrs.project.workspace import REQUESTS, WINDOWS, locate
 
-    def load(self, plan: Path | None = None, tables: Tables | None = None) -> "Problem":
+        return [
+            locate(self.windows, WINDOWS, plan),
+            locate(self.requests, REQUESTS, plan),
+            self.outages,
+            self.usable,
+            self.network,
+        ]
+
+    def load(self, plan: Path | None = None, tables: "Tables | None" = None) -> "Problem":
+        from tdrs.project.workspace import REQUESTS, WINDOWS, Tables, locate
+
         tables = tables or Tables(locate(self.windows, WINDOWS, plan), locate(self.requests, REQUESTS, plan))
         return tdrs.load_problem(
             tables.windows,
             tables.requests,
             outages=self.outages,
+            usable=self.usable,
             day=self.day,
             days=self.days,
             network=self.relays,

@@ -11,7 +11,6 @@ from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Worke
 from tdrs.cli.printing import print_changes, print_json, print_result
 from tdrs.cli.terminal import note, shown_progress
 from tdrs.formats.output import require_writable, same_file
-from tdrs.project.workspace import with_demonstration
 from tdrs.support.errors import refusal
 
 INTERRUPTED = "Interrupted; this is the best plan so far."
@@ -24,6 +23,8 @@ def plan(
     json: Json = False,
 ) -> None:
     """Plan the requests into the windows, and check the result."""
+    from tdrs.project.workspace import with_demonstration
+
     require_writable(out, inputs.files())
     settings = method.settings()
     tables = with_demonstration(inputs.windows, inputs.requests, inputs.day, inputs.days, inputs.relays, method.seed)

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import tdrs
 from tdrs.model.objectives import OBJECTIVES
-from tdrs.model.time import format_time
+from tdrs.model.time import Horizon, format_duration, format_time
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
@@ -53,7 +54,7 @@ def print_result(problem: "Problem", result: "Result") -> None:
     )
     print(
         f"Service {summary.service_s / 3600:,.1f} h, utilisation {summary.utilisation:.1%}, "
-        f"priority {summary.priority_completed:,.10g}."
+        f"held {summary.held:.1%} with overheads, priority {summary.priority_completed:,.10g}."
     )
     if OBJECTIVES[settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
@@ -67,9 +68,12 @@ def print_result(problem: "Problem", result: "Result") -> None:
     )
     print_table(("priority", "completed", "rate"), tallies, numbers=3)
     print_table(
-        ("antenna", "utilisation"),
-        ((name, f"{share:.1%}") for name, share in summary.utilisation_by_antenna.items()),
-        numbers=1,
+        ("antenna", "in service", "held"),
+        (
+            (name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}")
+            for name, share in summary.utilisation_by_antenna.items()
+        ),
+        numbers=2,
     )
     print()
     if missed := summary.not_served:
@@ -91,3 +95,20 @@ def print_changes(changes: Sequence["Change"]) -> None:
         rows = ((change.kind, change.request, places(change.before), places(change.after)) for change in changes)
         print_table(("change", "request", "was", "now"), rows, most=None)
         print()
+
+
+def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: bool) -> None:
+    """The spacecraft with the longest gaps come first."""
+    print(f"{'Service' if served else 'Visibility'}, {horizon}")
+    spans = "contacts" if served else "windows"
+    header = ("spacecraft", "served" if served else "seen", spans, "mean", "longest", "longest gap", "mean gap")
+    rows = (
+        (
+            one.name,
+            f"{one.share:.1%}",
+            f"{one.windows:,}",
+            *map(format_duration, (one.mean_window_s, one.longest_window_s, one.longest_gap_s, one.mean_gap_s)),
+        )
+        for one in sorted(found, key=lambda one: -one.longest_gap_s)
+    )
+    print_table(header, rows, numbers=len(header) - 1, most=100)

@@ -11,9 +11,10 @@ def test_an_interrupted_study_resumes_and_a_cluster_gives_the_same_bytes(tdrs_cl
     remarks = []
 
     def stop_after_three(stage, done, remark):
-        remarks.extend([remark] * (stage == "Running trials"))
-        if len(remarks) == 3:
-            raise KeyboardInterrupt
+        if stage == "Running trials":
+            remarks.append(remark)
+            if len(remarks) == 3:
+                raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         tdrs.run_experiment("a", quick=True, seeds=1, workers=1, progress=stop_after_three)

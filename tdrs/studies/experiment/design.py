@@ -82,7 +82,7 @@ class Trial(NamedTuple):
 def run_trial(trial: Trial, own: Mapping[str, OwnAlgorithm] | None = None) -> dict[str, dict[str, Any]]:
     """The figures of each of our methods, or else of a user's `own`. `solve` checks every plan."""
     problem, figures = trial.scenario.problem(trial.seed), {}
-    algorithms: Mapping[str, Any] = own or dict(zip(ALGORITHMS, ALGORITHMS, strict=True))
+    algorithms: dict[str, Any] = dict(own) if own else {name: name for name in ALGORITHMS}
     methods = {name: Settings(algorithm=algorithm) for name, algorithm in algorithms.items()}
     if not own:
         methods["improved"] = Settings(iterations=trial.iterations, workers=1, seed=trial.seed)

@@ -1,6 +1,5 @@
 """A figure for each sweep: means over the seeds, with 95% confidence intervals by Student's t."""
 
-import io
 import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import stats
 
-from tdrs.formats.output import write_bytes
 from tdrs.studies.experiment.design import SWEEPS, Sweep
+from tdrs.studies.figure_files import plain_label, save_figure
 
 # A name, a colour of Okabe and Ito's palette, and a marker, so that the lines differ in print too.
 STYLES = {
@@ -41,19 +40,15 @@ def draw_all(rows: Sequence[Mapping[str, Any]], folder: Path) -> list[Path]:
     table["gain"] = table.completion - unsplit.groupby([table.sweep, table.value, table.seed]).transform("max")
     paths = []
     for sweep in SWEEPS:
-        image = io.BytesIO()
-        _figure(table[table.sweep == sweep.name], sweep).savefig(image, format="png", dpi=110)
         paths.append(folder / f"{sweep.name}.png")
-        write_bytes(paths[-1], image.getvalue())
+        save_figure(paths[-1], _figure(table[table.sweep == sweep.name], sweep))
     return paths
 
 
 def _figure(table: Any, sweep: Sweep) -> Figure:
     figure = Figure(figsize=(12, 7), layout="constrained")
     own = [method for method in table.method.unique() if method not in STYLES]
-    styles = STYLES | {
-        method: (method.replace("$", r"\$"), *style) for method, style in zip(own, itertools.cycle(OWN_STYLES))
-    }
+    styles = STYLES | {method: (plain_label(method), *style) for method, style in zip(own, itertools.cycle(OWN_STYLES))}
     for axes, (column, title) in zip(figure.subplots(2, 3).flat, PANELS.items(), strict=True):
         for place, method in enumerate(styles):
             _plot(

@@ -1,0 +1,76 @@
+"""The cost of finding windows, beside other programs in the same run."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from measure import SHARED, command, run, table
+
+import tdrs
+from tdrs.visibility.motion import julian
+from tdrs.visibility.scan import STEP_S
+
+CATALOGUE, DAY = SHARED / "data/elements/active-2026-03.txt", "2026-03-22"
+RELAYS = ("TDRS 12", "TDRS 11", "TDRS 7")
+SKYFIELD_OBJECTS, STATION_OBJECTS, BATCH = 20, 2_000, 256
+
+
+def _last_number(output):
+    return float(output.split()[-1])
+
+
+def _propagation_s(api):
+    """CPU seconds for one day's grid, with a package that has the interface of `sgp4.api`."""
+    lines, horizon = CATALOGUE.read_text().splitlines(), tdrs.Horizon.of_days(DAY)
+    models = [api.Satrec.twoline2rv(*pair) for pair in zip(lines[1::3], lines[2::3], strict=True)]
+    batches = [api.SatrecArray(models[first : first + BATCH]) for first in range(0, len(models), BATCH)]
+    grid = julian(np.arange(horizon.start_s, horizon.end_s + 1.0, STEP_S))
+    began = time.process_time()
+    for batch in batches:
+        batch.sgp4(*grid)
+    return time.process_time() - began
+
+
+def relays():
+    import astroz.api
+    import sgp4.api
+
+    baseline = run(
+        sys.executable,
+        SHARED / "reference/skyfield_baseline.py",
+        CATALOGUE,
+        DAY,
+        1,
+        *RELAYS,
+        "--limit",
+        SKYFIELD_OBJECTS,
+    )
+    skyfield_s = _last_number(baseline.output) / SKYFIELD_OBJECTS * len(tdrs.read_orbits(CATALOGUE))
+    bare_s, rows = [_propagation_s(api) for api in (sgp4.api, astroz.api)], []
+    for days in (1, 7):
+        options = ("--day", DAY, "--days", days, "--skip-bad", *(f"--relay={name}" for name in RELAYS))
+        with tempfile.TemporaryDirectory() as folder:
+            cost = command("visibility", "--tle", CATALOGUE, *options, cwd=folder)
+        ratios = [f"{skyfield_s * days / cost.cpu_s:,.0f} times less"]
+        ratios += [f"{cost.cpu_s / one_s / days:.1f} times more" for one_s in bare_s]
+        rows.append((days, f"{cost.wall_s:.1f}", f"{cost.cpu_s:.1f}", f"{cost.megabytes:.0f}", *ratios))
+    return table(
+        ("days", "wall (s)", "CPU (s)", "memory (MB)", "against Skyfield", "against `sgp4`", "against astroz"), rows
+    )
+
+
+def stations():
+    network = SHARED / "weeks/fleet/network.toml"
+    with tempfile.TemporaryDirectory() as folder:
+        orbits = Path(folder, "orbits.tle")
+        orbits.write_text("".join(CATALOGUE.read_text().splitlines(keepends=True)[: 3 * STATION_OBJECTS]))
+        peer_s = _last_number(
+            run(sys.executable, SHARED / "reference/brahe_baseline.py", orbits, network, DAY, 1).output
+        )
+        cost = command("visibility", "--tle", orbits, "--network", network, "--day", DAY, "--skip-bad", cwd=folder)
+    return table(
+        ("CPU (s)", "brahe's CPU (s)", "against brahe"),
+        [(f"{cost.cpu_s:.1f}", f"{peer_s:.1f}", f"{peer_s / cost.cpu_s:.1f} times less")],
+    )

@@ -1,0 +1,29 @@
+"""Saving a matplotlib figure in the form that its name asks for."""
+
+import io
+import warnings
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from tdrs.formats.output import write_bytes
+from tdrs.formats.text import StrPath
+from tdrs.support.errors import require_choice
+
+KINDS = ("png", "svg", "pdf")
+DOTS_PER_INCH = 110
+
+
+def save_figure(path: StrPath, figure: Figure) -> None:
+    kind = Path(path).suffix.lower().removeprefix(".") or "png"
+    require_choice("the figure's ending", kind, KINDS)
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # The font may lack a name's letters, which shows in the figure.
+        figure.savefig(image, format=kind, dpi=DOTS_PER_INCH)
+    write_bytes(path, image.getvalue())
+
+
+def plain_label(name: str, longest: int = 28) -> str:
+    """A user's name as matplotlib will show it: cut short, and not taken for mathematics."""
+    return (name if len(name) <= longest else f"{name[: longest - 1]}…").replace("$", r"\$")
