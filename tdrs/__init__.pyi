@@ -3,6 +3,7 @@ from .evaluate.check import Verdict as Verdict
 from .evaluate.check import check_plan as check_plan
 from .evaluate.coverage import Coverage as Coverage
 from .evaluate.coverage import measure_coverage as measure_coverage
+from .evaluate.needs import NeedOutcome as NeedOutcome
 from .evaluate.summary import Summary as Summary
 from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
@@ -34,6 +35,7 @@ from .model.orbits import Elements as Elements
 from .model.orbits import Ephemeris as Ephemeris
 from .model.orbits import Orbit as Orbit
 from .model.outages import Outage as Outage
+from .model.outages import OutageSeries as OutageSeries
 from .model.plan import Piece as Piece
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem

@@ -10,12 +10,13 @@ from functools import cache
 from typing import NamedTuple
 
 from tdrs.model.antennas import members
+from tdrs.model.needs import is_too_slow
 from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, merged
 from tdrs.model.time import Moment, as_now_s, format_span
-from tdrs.support.errors import listed, quoted
+from tdrs.support.errors import on_lines, quoted
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Finding:
 
     def __str__(self) -> str:
         lines = [piece.line for piece in self.pieces if piece.line]
-        where = f" ({'lines' if len(lines) > 1 else 'line'} {listed(lines)})" if lines else ""
+        where = f" ({on_lines(lines)})" if lines else ""
         return f"rule {self.rule}{where}: {self.message}"
 
 
@@ -77,6 +78,7 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         _within_channels,
         _clear_of_outages,
         _all_or_nothing,
+        _whole_contacts,
         _within_links,
     )
     found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
@@ -114,6 +116,8 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
         yield f"is not inside the request's window, {format_span(request.earliest_s, request.latest_s)}", True
     if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
         yield f"is on an antenna that the request does not allow: it takes {'|'.join(request.antennas)}", True
+    if is_too_slow(request, problem.rules, piece.antenna):
+        yield f"is on an antenna that is no faster than its data_mbps, {request.data_mbps:g}", True
 
 
 def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -121,8 +125,7 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
     windows, groups = problem.windows, defaultdict(list)
     for piece in plan:
         if piece.request in problem.request_by_id:
-            owner = piece.request if piece.request in windows.owners else ""
-            groups[piece.spacecraft, owner].append(piece)
+            groups[piece.spacecraft, windows.owner_for(piece.request)].append(piece)
     for (spacecraft, owner), pieces in groups.items():
         rows, visible = windows.rows_by_view(spacecraft, owner), {}
         for piece in pieces:
@@ -195,7 +198,7 @@ def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_D
 def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
     """Rule 3."""
     for name, pieces in by_request(plan).items():
-        if (request := problem.request_by_id.get(name)) is None:
+        if (request := problem.request_by_id.get(name)) is None or request.is_need:
             continue
         total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
@@ -212,11 +215,36 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
                 yield _about(3, piece, cause, piece.start_s < now_s)
 
 
+def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+    """Rule 3, for a standing need: its contacts are long enough, and never overlap."""
+    contacts = defaultdict(list)
+    for piece in plan:
+        if (need := problem.request_by_id.get(piece.request)) and need.is_need:
+            contacts[need.id].append(contact := _contact(problem, piece))
+            if (length_s := contact.end_s - contact.start_s) < need.duration_s:
+                after = f" after its handover of {need.handover_s} s" if need.handover_s else ""
+                cause = f"lasts {max(0, length_s)} s{after}, but a contact needs {need.duration_s} s"
+                yield _about(3, piece, cause, piece.start_s < now_s)
+    for own in contacts.values():
+        for first, second in _clashes(own, 1):
+            pieces = (first.piece, second.piece)
+            finding = Finding(3, f"the contacts {_describe(*pieces)} overlap", pieces)
+            yield _Departure(finding, second.piece.start_s < now_s)
+
+
+def _contact(problem: Problem, piece: Piece) -> _Hold:
+    """When a piece takes its spacecraft's link: all of it but a need's handover."""
+    request = problem.request_by_id.get(piece.request)
+    return _Hold(piece.start_s + (request.handover_s if request else 0), piece.end_s, piece)
+
+
 def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
     """Rule 4."""
     holds = defaultdict(list)
     for piece in plan:
-        holds[piece.spacecraft].append(_Hold(piece.start_s, piece.end_s, piece))
+        # The handover of a need that is withdrawn is not known, and may be why its past contacts seem to overlap.
+        if piece.request in problem.request_by_id or piece.end_s > now_s:
+            holds[piece.spacecraft].append(_contact(problem, piece))
     for spacecraft, own in holds.items():
         if links := problem.rules.links(spacecraft):
             for clash in _clashes(own, links):

@@ -3,15 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from tdrs.evaluate.delivery import deliveries
+from tdrs.evaluate.delivery import deliveries, delivery_of_need
+from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.model.antennas import members
-from tdrs.model.objectives import significant, unserved_rms
-from tdrs.model.plan import Plan, as_plan, service_s
+from tdrs.model.objectives import significant, unserved_rms, worst_unserved
+from tdrs.model.plan import Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.model.series import series_of
 
 Key = TypeVar("Key", float, str)
 
@@ -26,6 +28,8 @@ class Summary:
     """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure.
 
     `utilisation` is the share of the channels' time that is in service, and `held` the share with overheads too.
+    Standing needs are not counted as requests, but their contacts are pieces and service. `missed` is the requests
+    not served plus the needs' unmet cycles.
     """
 
     requests: int
@@ -45,6 +49,9 @@ class Summary:
     not_served: tuple[str, ...]
     held: float = 0.0
     held_by_antenna: Mapping[str, float] = field(default_factory=dict)
+    needs: NeedOutcomes = field(default_factory=NeedOutcomes)
+    missed: float = 0
+    worst_unserved: float = 0
 
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
@@ -52,7 +59,8 @@ class Summary:
     def as_dict(self) -> dict[str, Any]:
         """The same figures, ready for JSON."""
         return {
-            **asdict(self),
+            **asdict(replace(self, needs=NeedOutcomes())),
+            "needs": [need.as_dict() for need in self.needs],
             "by_priority": {f"{level:.15g}": tally._asdict() for level, tally in self.by_priority.items()},
             "by_spacecraft": {name: tally._asdict() for name, tally in self.by_spacecraft.items()},
         }
@@ -61,29 +69,35 @@ class Summary:
 def summarise(problem: Problem, plan: Plan) -> Summary:
     """Count what a plan achieves."""
     plan = as_plan(plan)
-    delivered = deliveries(problem, plan)
-    piece_count = Counter(piece.request for piece in plan)
+    pieces, asked = by_request(plan), [request for request in problem.due if not request.is_need]
+    needs = NeedOutcomes(measure_need(problem, need, pieces.get(need.id, ())) for need in problem.needs)
+    delivered = deliveries(problem, plan, asked)
     done = {one.request.id: one.request for one in delivered if one.completed}
-    whole = sum(piece_count[name] == 1 for name in done)
+    delivered += [delivery_of_need(problem, need, one.unmet_s) for need, one in zip(problem.needs, needs, strict=True)]
+    whole = sum(len(pieces[name]) == 1 for name in done)
     service, held = _shares_of_antenna_time(problem, plan)
+    due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
     return Summary(
-        requests=len(problem.due),
-        outside_horizon=len(problem.requests) - len(problem.due),
+        requests=len(asked),
+        outside_horizon=sum(row.id not in due_rows for row in problem.requests),
         completed=len(done),
         completed_whole=whole,
         completed_split=len(done) - whole,
-        completion_rate=len(done) / max(1, len(problem.due)),
+        completion_rate=len(done) / max(1, len(asked)),
         priority_completed=significant(math.fsum(request.priority for request in done.values())),
         pieces=len(plan),
         service_s=service_s(plan),
         utilisation=_mean_over_channels(problem, service),
         held=_mean_over_channels(problem, held),
         unserved_rms=unserved_rms(delivered),
+        worst_unserved=worst_unserved(delivered),
         utilisation_by_antenna=service,
         held_by_antenna=held,
-        by_priority=dict(reversed(_tallies(problem.due, done.values(), lambda request: request.priority).items())),
-        by_spacecraft=_tallies(problem.due, done.values(), lambda request: request.spacecraft),
-        not_served=tuple(request.id for request in problem.due if request.id not in done),
+        by_priority=dict(reversed(_tallies(asked, done.values(), lambda request: request.priority).items())),
+        by_spacecraft=_tallies(asked, done.values(), lambda request: request.spacecraft),
+        not_served=tuple(one.id for one in asked if one.id not in done),
+        needs=needs,
+        missed=len(asked) - len(done) + sum(need.missed for need in needs),
     )
 
 

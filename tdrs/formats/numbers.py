@@ -17,7 +17,9 @@ _UNIT_S = {
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "分", "分钟"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时"), 3600),
     **dict.fromkeys(("d", "day", "days", "天"), 86_400),
+    **dict.fromkeys(("w", "wk", "week", "weeks", "周"), 604_800),
 }
+_PERIOD_S = {"hourly": 3600, "daily": 86_400, "日": 86_400, "weekly": 604_800, "fortnightly": 1_209_600}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([.,' ’])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _DIGITS = re.compile(r"\d*[.,][\d.,]*\d")
@@ -74,6 +76,12 @@ def parse_duration(cell: str, mark: str | None = ".") -> int:
             "Round it, name its unit as in 1.5 min, or drop a thousands separator.",
         )
     return round(seconds)
+
+
+def parse_period(cell: str, mark: str | None = ".") -> int:
+    """A duration, or one as people say how often: daily, weekly, every 95 min."""
+    text = _plain(cell).lower().removeprefix("every ").removeprefix("每")
+    return _PERIOD_S.get(text) or _UNIT_S.get(text) or parse_duration(cell if text == cell else text, mark)
 
 
 def _seconds(cell: str, mark: str | None) -> float:

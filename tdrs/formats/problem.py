@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING
 
 from tdrs.formats.network import read_network
 from tdrs.formats.tables.outages import read_outages
-from tdrs.formats.tables.requests import read_requests
+from tdrs.formats.tables.requests import read_requests_with
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
+from tdrs.model.needs import require_rate
 from tdrs.model.network import Network
-from tdrs.model.outages import Outage
+from tdrs.model.outages import Outage, OutageSeries
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
+from tdrs.model.series import occurrences
 from tdrs.model.time import Horizon, format_span, to_datetime
 from tdrs.model.usable import Usable
 from tdrs.model.windows import Window, Windows
@@ -31,7 +33,7 @@ def load_problem(
     windows: "StrPath | Iterable[Window] | DataFrame" = "windows.csv",
     requests: "StrPath | Iterable[Request] | DataFrame" = "requests.csv",
     *,
-    outages: "StrPath | Iterable[Outage] | DataFrame | None" = None,
+    outages: "StrPath | Iterable[Outage | OutageSeries] | DataFrame | None" = None,
     usable: "StrPath | Iterable[Usable] | DataFrame | None" = None,
     day: date | str | None = None,
     days: int | None = None,
@@ -48,15 +50,21 @@ def load_problem(
     else:
         file, known = "", Windows.of(windows)
     horizon = horizon_of(known, day, days, file)
+    if network:
+        network.warn_of_unknown_spacecraft(known.spacecraft, "windows")
+        known, rules = _admitted(known, network), network.applied_to(rules)
+
+    def check(request: Request) -> None:
+        require_rate(request, known, rules)
+        if request.every_s:
+            occurrences(request.earliest_s, request.latest_s, request.every_s, request.until_s, horizon, "it")
+
     if isinstance(requests, str | os.PathLike):
-        requests = read_requests(requests, known, skip_bad=skip_bad)
+        requests = read_requests_with(requests, known, skip_bad, check)
     if isinstance(outages, str | os.PathLike):
         outages = read_outages(outages, known)
     if isinstance(usable, str | os.PathLike):
         usable = read_usable(usable, known)
-    if network:
-        network.warn_of_unknown_spacecraft(known.spacecraft, "windows")
-        known, rules = _admitted(known, network), network.applied_to(rules)
     return Problem(
         known, requests, horizon, () if outages is None else outages, rules, () if usable is None else usable
     )

@@ -116,6 +116,11 @@ def unserved_rms(deliveries: Iterable[Delivery]) -> float:
     return math.sqrt(math.fsum(squares) / max(1, len(squares)))
 
 
+def worst_unserved(deliveries: Iterable[Delivery]) -> float:
+    """The largest share of its requested time that any spacecraft is not served."""
+    return max((missed_s / asked_s for asked_s, missed_s in time_by_spacecraft(deliveries).values()), default=0.0)
+
+
 def priority_levels(requests: Iterable[Request]) -> list[float]:
     return sorted({request.priority for request in requests}, reverse=True)
 

@@ -7,7 +7,8 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment
-from tdrs.model.outages import Outage, Outages, as_outages, on_single_antennas
+from tdrs.model.needs import require_rate, span_of
+from tdrs.model.outages import Outage, Outages, OutageSeries, as_outages, each_outage, on_single_antennas
 from tdrs.model.plan import Piece
 from tdrs.model.requests import Request, Requests, as_requests
 from tdrs.model.rules import Rules
@@ -38,6 +39,7 @@ class _Usables(FrozenTable[Usable], Usables):
 class Problem:
     """Everything that a plan depends on. Each table may be any iterable or a DataFrame; it is checked and copied.
 
+    `requests` keeps each series as one row, while `outages` holds the occurrences that reach into the horizon.
     A problem never changes. `dataclasses.replace` makes a new one, and shares the windows where they stay.
     """
 
@@ -53,7 +55,7 @@ class Problem:
         windows: "Iterable[Window] | DataFrame",
         requests: "Iterable[Request] | DataFrame",
         horizon: Horizon,
-        outages: "Iterable[Outage] | DataFrame" = (),
+        outages: "Iterable[Outage | OutageSeries] | DataFrame" = (),
         rules: Rules | None = None,
         usable: "Iterable[Usable] | DataFrame" = (),
     ) -> None:
@@ -65,23 +67,38 @@ class Problem:
         keep("windows", Windows.of(windows))
         keep("requests", _Requests(as_requests(requests)))
         keep("horizon", horizon)
-        keep("outages", _Outages(on_single_antennas(as_outages(outages), self.equipment)))
+        keep("outages", _Outages(on_single_antennas(each_outage(as_outages(outages), horizon), self.equipment)))
         keep("rules", rules or Rules())
         keep("usable", _Usables(as_usable(usable)))
         for row in self.usable:
             require_known(row, self.windows)
-        if len(self.request_by_id) < len(self.requests):
-            ((repeated, _),) = Counter(request.id for request in self.requests).most_common(1)
-            raise refusal(f"the id {quoted(repeated)} is used twice", "Give each request its own id.")
+        for rows in (self.requests, self.occurrences):
+            if repeated := [name for name, count in Counter(request.id for request in rows).items() if count > 1]:
+                raise refusal(f"the id {quoted(repeated[0])} is used twice", "Give each request its own id.")
+        for need in self.needs:
+            require_rate(need, self.windows, self.rules)
+
+    @cached_property
+    def occurrences(self) -> Sequence[Request]:
+        """The requests and needs, with the occurrences of each series in its place."""
+        return _Requests(one for row in self.requests for one in row.occurrences(self.horizon))
 
     @cached_property
     def request_by_id(self) -> Mapping[str, Request]:
-        return {request.id: request for request in self.requests}
+        return {request.id: request for request in self.occurrences}
 
     @cached_property
     def due(self) -> Sequence[Request]:
-        """The requests that count: those whose window reaches into the horizon."""
-        return _Requests(one for one in self.requests if self.horizon.overlaps(one.earliest_s, one.latest_s))
+        """The requests, occurrences and needs that count: those whose window reaches into the horizon."""
+        return _Requests(filter(self.is_due, self.occurrences))
+
+    def is_due(self, request: Request) -> bool:
+        start_s, end_s = span_of(request, self.horizon)
+        return start_s < end_s
+
+    @cached_property
+    def needs(self) -> Sequence[Request]:
+        return _Requests(one for one in self.due if one.is_need)
 
     @property
     def equipment(self) -> Equipment:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tdrs.model.antennas import Aperture, Equipment
 from tdrs.model.names import as_name
+from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
 from tdrs.model.time import Horizon, as_time_s, require_in_order
@@ -121,10 +122,14 @@ class Windows(Sequence[Window]):
         is_closed = np.array([pair in unwanted for pair in self.pairs], bool)[self.pair]
         return Windows(self.pairs, self.pair, self.start_s, np.where(is_closed, self.start_s, self.end_s))
 
+    def owner_for(self, request: str) -> str:
+        """The name under which a request has windows of its own, which may be its series'; empty if it has none."""
+        return next((name for name in (request, series_of(request)) if name in self.owners), "") if self.owners else ""
+
     def rows_by_view(self, spacecraft: str, request: str = "") -> dict[Aperture, Ints]:
         """For each aperture, the rows that a request of this spacecraft may use: its own if it has any."""
         order, borders = self._order_by_pair
-        owned = self._pairs_by_owner.get((spacecraft, request if request in self.owners else ""), {})
+        owned = self._pairs_by_owner.get((spacecraft, self.owner_for(request)), {})
         return {
             aperture: np.concatenate([order[borders[number] : borders[number + 1]] for number in numbers])
             for aperture, numbers in owned.items()

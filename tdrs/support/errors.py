@@ -121,6 +121,10 @@ def listed(names: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, names[:most])) + more
 
 
+def on_lines(lines: Sequence[int]) -> str:
+    return f"{'lines' if len(lines) > 1 else 'line'} {listed(lines)}"
+
+
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
     if value not in choices:
         raise refusal(f"{name} is {quoted(value)}", f"Use one of {', '.join(choices)}.")

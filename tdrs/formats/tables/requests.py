@@ -1,27 +1,43 @@
 """The requests table."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from tdrs.formats.numbers import parse_count, parse_duration, parse_number
+from tdrs.formats.numbers import parse_count, parse_duration, parse_number, parse_period
 from tdrs.formats.output import write_table
 from tdrs.formats.tables.table import Layout, Sheet, read_table
 from tdrs.formats.text import StrPath
 from tdrs.model.names import clean_name
-from tdrs.model.requests import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, Request, Requests, as_requests, request_of
+from tdrs.model.requests import (
+    NEED_COLUMNS,
+    OPTIONAL_COLUMNS,
+    REQUIRED_COLUMNS,
+    Request,
+    Requests,
+    as_requests,
+    idle_columns,
+    is_need_row,
+    request_of,
+    why_idle,
+)
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import Fault, option, quoted, refusal, suggestion, warn
+from tdrs.support.errors import Fault, on_lines, option, quoted, refusal, suggestion, warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _NUMBERS: dict[str, Callable[[str, str | None], float]] = {
-    "priority": parse_number,
+    **dict.fromkeys(("priority", "recorder_gbit", "stored_gbit", "data_mbps", "rate_mbps"), parse_number),
+    "every_s": parse_period,
+    **dict.fromkeys(("max_gap_s", "handover_s"), parse_duration),
     "max_pieces": parse_count,
     **dict.fromkeys(("duration_s", "min_piece_s", "min_duration_s", "align_s", "reset_s"), parse_duration),
 }
-REQUESTS = Layout("requests", REQUIRED_COLUMNS, OPTIONAL_COLUMNS, numeric=tuple(_NUMBERS))
+REQUESTS = Layout(
+    "requests", REQUIRED_COLUMNS, OPTIONAL_COLUMNS, numeric=tuple(_NUMBERS), may_be_empty=("earliest", "latest")
+)
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.
 
 
@@ -55,14 +71,26 @@ def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, ski
 
     Given `windows`, a spacecraft or antenna that they lack is refused; with `skip_bad` it gets a warning.
     """
+    return read_requests_with(path, windows, skip_bad, lambda request: None)
+
+
+def read_requests_with(
+    path: StrPath, windows: Iterable[Window] | None, skip_bad: bool, check: Callable[[Request], object]
+) -> Requests:
+    """The same, with one more `check` of each request, whose refusal gets the row's line."""
     known = Windows.of(() if windows is None else windows)
     table, names = read_table(path, REQUESTS, known.spacecraft | known.equipment.names), _Names(known)
+    _set_idle_cells_aside(table)
     columns = _columns(table)
     first_lines: dict[str, int] = {}
     passed_over = []
 
     def make(line: int, *cells: Any) -> Request:
-        request = request_of(dict(zip(columns, cells, strict=True)))
+        row = dict(zip(columns, cells, strict=True))
+        if (row["earliest"] is None or row["latest"] is None) and not is_need_row(row):
+            name = "earliest" if row["earliest"] is None else "latest"
+            raise refusal(f"{name}: the cell is empty", "Fill it in; only a standing need may leave it empty.")
+        check(request := request_of(row))
         if first_lines.setdefault(request.id, line) != line:
             cause = f"the id {quoted(request.id)} is already used on line {first_lines[request.id]}"
             raise refusal(cause, "Give each request its own id.")
@@ -75,6 +103,18 @@ def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, ski
     requests = Requests(table.build(make, *columns.values()))
     warn(*passed_over)
     return requests
+
+
+def _set_idle_cells_aside(table: Sheet) -> None:
+    """Before standing needs, a column such as rate_mbps was the user's own, so on other rows it is only warned of."""
+    present = {name: table.cells(name) for name in ("every_s", "until", *NEED_COLUMNS) if table.has(name)}
+    lines = defaultdict(list)
+    for line, *cells in zip(table.lines, *present.values(), strict=True) if present else ():
+        for name in idle_columns({name: cell or None for name, cell in zip(present, cells, strict=True)}):
+            lines[name].append(line)
+    for name, own in lines.items():
+        table.blank(name, own)
+        warn(Fault(f"{name} is not used on {on_lines(own)}", why_idle(name), table.file, own[0]))
 
 
 def _columns(table: Sheet) -> dict[str, list[Any]]:

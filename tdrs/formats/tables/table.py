@@ -35,6 +35,7 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
+    may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
 
     def column(self, heading: str) -> str | None:
         """The column that a heading names: "Duration (s)" is duration_s, and "Start time (UTC)" is start."""
@@ -59,6 +60,16 @@ class Sheet:
         self._columns = _find_columns(headings, layout, file, line)
         self.rows = [row for row in rows[position + 1 :] if row[1] != headings and self._is_data(row, len(headings))]
 
+    @property
+    def lines(self) -> list[int]:
+        return [line for line, _ in self.rows]
+
+    def blank(self, name: str, lines: Collection[int]) -> None:
+        index, chosen = self._columns[name], set(lines)
+        self.rows = [
+            (line, (*cells[:index], "", *cells[index + 1 :]) if line in chosen else cells) for line, cells in self.rows
+        ]
+
     def has(self, name: str) -> bool:
         return name in self._columns
 
@@ -69,7 +80,9 @@ class Sheet:
     def column(self, name: str, parse: Callable[[str], Value]) -> list[Value | None]:
         """A column's values. None stands for an empty optional cell, or for a fault that has been noted."""
         values: list[Value | None] = []
-        known: dict[str, Value | None] = {} if name in self._layout.required else {"": None}
+        known: dict[str, Value | None] = {"": None}
+        if name in self._layout.required and name not in self._layout.may_be_empty:
+            known.clear()
         for (line, _), cell in zip(self.rows, self.cells(name), strict=True):
             try:
                 if cell not in known:

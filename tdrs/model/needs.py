@@ -1,0 +1,52 @@
+"""What the columns of a standing need mean."""
+
+import math
+
+from tdrs.model.antennas import members
+from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
+from tdrs.model.spans import Span
+from tdrs.model.time import Horizon
+from tdrs.model.windows import Windows
+from tdrs.support.errors import option, quoted, refusal
+
+MEGABITS_PER_GIGABIT = 1_000
+
+
+def span_of(need: Request, horizon: Horizon) -> Span:
+    """When the need is either met or unmet. The first handover cannot be contact, so it is left out."""
+    return max(need.earliest_s, horizon.start_s) + need.handover_s, min(need.latest_s, horizon.end_s)
+
+
+def allowance_s(need: Request) -> float:
+    """How long it can go without contact: its greatest gap, or the time in which its empty recorder fills."""
+    return need.max_gap_s if need.max_gap_s is not None else filling_s(need, need.recorder_gbit or 0)
+
+
+def filling_s(need: Request, data_gbit: float) -> float:
+    """The time in which so much is recorded."""
+    return data_gbit * MEGABITS_PER_GIGABIT / (need.data_mbps or math.inf)
+
+
+def cycle_s(need: Request) -> float:
+    """The stretch of a need that counts as one request."""
+    return need.duration_s + allowance_s(need)
+
+
+def link_mbps(need: Request, rules: Rules, antenna: str) -> float:
+    """The rate at which a contact sends: the lower of the need's own and the antenna's. Infinite if neither has one."""
+    return min(need.rate_mbps or math.inf, *(rules.antenna_rate_mbps.get(one, math.inf) for one in members(antenna)))
+
+
+def is_too_slow(need: Request, rules: Rules, antenna: str) -> bool:
+    return need.data_mbps is not None and link_mbps(need, rules, antenna) <= need.data_mbps
+
+
+def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
+    """Refuse a recorder that some antenna could drain at no stated rate."""
+    if need.recorder_gbit is None or need.rate_mbps is not None:
+        return
+    for aperture in windows.rows_by_view(need.spacecraft, need.id):
+        if windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf:
+            cause = f"the recorder {quoted(need.id)} has no rate_mbps, and nor has the antenna {quoted(aperture.name)}"
+            raise refusal(cause, f"Give it in the row, or for the antenna in the file given as {option('network')}.")
