@@ -98,7 +98,9 @@ class Inputs:
 class Method:
     algorithm: Annotated[Algorithm, _how("The paper's method, or one of its baselines.")] = "tscbt"
     insertion: Annotated[Insertion, _how("Where in its slot a service goes.")] = "earliest"
-    objective: Annotated[ObjectiveName, _how("What the search, the bound and replanning aim for.")] = "completed"
+    objective: Annotated[ObjectiveName | None, _how("What to aim for; by default completed, or strict with needs.")] = (
+        None
+    )
     improve: Annotated[float, _how("Search for a better plan this long.", metavar="SECONDS")] = 0
     iterations: Annotated[int, _how("Search for a count of iterations instead, which repeats exactly.")] = 0
     exact: Annotated[float, _how("Try for a proven optimum with CP-SAT this long.", metavar="SECONDS")] = 0
@@ -109,7 +111,7 @@ class Method:
 
     def settings(self) -> Settings:
         names = {"improve": "improve_s", "exact": "exact_s"}
-        return Settings(**{names.get(name, name): value for name, value in vars(self).items()})
+        return Settings(**{names.get(name, name): value for name, value in vars(self).items() if value is not None})
 
 
 def now_seconds(now: str | None) -> int | None:

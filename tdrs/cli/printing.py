@@ -1,6 +1,7 @@
 """Standard output: summaries and tables."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from tdrs.operations.changes import Change
     from tdrs.scheduling import Result
 
-MOST_ROWS, MOST_IDS = 24, 12
+MOST_ROWS, MOST_IDS, MOST_NEEDS = 24, 12, 100
 
 
 def print_json(content: Mapping[str, Any]) -> None:
@@ -48,6 +49,7 @@ def print_result(problem: "Problem", result: "Result") -> None:
     summary, settings = result.summary, result.settings
     method = " + ".join((result.steps[0].upper(), *result.steps[1:]))
     print(f"{method}, {problem.horizon}, in {result.solve_s:.2f} s")
+    print_needs(summary.needs, result.forced_unmet_s)
     print(
         f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
         f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
@@ -56,6 +58,8 @@ def print_result(problem: "Problem", result: "Result") -> None:
         f"Service {summary.service_s / 3600:,.1f} h, utilisation {summary.utilisation:.1%}, "
         f"held {summary.held:.1%} with overheads, priority {summary.priority_completed:,.10g}."
     )
+    if summary.needs:
+        print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
     if OBJECTIVES[settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
     if summary.outside_horizon:
@@ -81,6 +85,23 @@ def print_result(problem: "Problem", result: "Result") -> None:
         print(f"Not served: {', '.join(missed[:MOST_IDS])}{more}. Ask why with tdrs explain ID.")
         if not (settings.improve_s or settings.iterations or settings.exact_s):
             print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
+
+
+def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str, float]) -> None:
+    """Those that are met least come first."""
+
+    def row(need: "tdrs.NeedOutcome") -> list[str]:
+        met = f"{math.floor(need.share_met * 10_000) / 10_000:.2%}"  # Only a need that is never unmet shows 100%.
+        lost = "" if need.lost_gbit is None else f"{need.lost_gbit:,.1f} Gbit"
+        forced = [format_duration(forced_unmet_s[need.id])] if forced_unmet_s else []
+        durations = (format_duration(math.ceil(one)) for one in (need.longest_gap_s, need.unmet_s))
+        return [need.id, need.spacecraft, f"{need.contacts:,}", met, *durations, *forced, lost]
+
+    if needs:
+        forced = ["unavoidable"] if forced_unmet_s else []
+        header = ["need", "spacecraft", "contacts", "met", "longest gap", "unmet", *forced, "data lost"]
+        print_table(header, map(row, sorted(needs, key=lambda one: one.share_met)), len(header) - 2, most=MOST_NEEDS)
+        print()
 
 
 def print_changes(changes: Sequence["Change"]) -> None:

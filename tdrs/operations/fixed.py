@@ -42,7 +42,7 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
         end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
         # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
         total_s = service_s(delivered) - (piece.end_s - end_s)
-        if end_s < piece.end_s and total_s < request.needed_s:
+        if end_s < piece.end_s and total_s < request.needed_s and not request.is_need:
             end_s -= max(0, request.min_piece_s - (request.duration_s - total_s))
     return max(now_s, end_s)
 
@@ -71,6 +71,8 @@ def with_aligning(problem: Problem, plan: Plan, fixed: list[Piece], now_s: int) 
     kept = list(fixed)
     for own in by_request(piece for piece in plan if piece.start_s >= now_s).values():
         aligning = [piece for piece in own if problem.held_s(piece)[0] < now_s and piece not in kept]
-        if aligning and check_plan(problem, kept + [piece for piece in own if piece not in kept], now_s=now_s):
+        request = problem.request_by_id.get(own[0].request)
+        together = aligning if request and request.is_need else own
+        if aligning and check_plan(problem, kept + [piece for piece in together if piece not in kept], now_s=now_s):
             kept += aligning
     return kept

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from tdrs.model.plan import Plan, as_plan
+from tdrs.model.plan import Plan, as_plan, by_request
 from tdrs.model.problem import Problem
+from tdrs.model.series import named_by
 from tdrs.model.time import Moment, as_time_s
 from tdrs.operations.changes import Changes, changes_between
 from tdrs.operations.fixed import history_of, with_aligning, with_locks
@@ -40,7 +41,8 @@ def replan(
 ) -> Revision:
     """Plan what lies after `now_s`. `problem` holds today's inputs, and `plan` is the old plan."""
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
-    locked = [locks] if isinstance(locks, str) else list(locks)
+    planned, names = by_request(old), [locks] if isinstance(locks, str) else locks
+    locked = [one for name in names for one in named_by(name, planned) or [name]]
     fixed = with_locks(problem, old, history_of(problem, old, now), locked, now)
     fixed = with_aligning(problem, old, fixed, now)
     result = repair(problem, old, fixed, now, settings, locked=locked, progress=progress, budget=budget)

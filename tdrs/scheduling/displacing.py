@@ -1,16 +1,22 @@
 """Serve a job in the place of less important ones, which go elsewhere if they can."""
 
+import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
-from tdrs.scheduling.instance.jobs import Job, Service
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
 from tdrs.scheduling.instance.schedule import Booking, Schedule, by_priority, jobs_of
+from tdrs.scheduling.instance.standing import DUST_S, Standing
+from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, inserter
+from tdrs.support.budget import Budget
 
 
 class Displacement(NamedTuple):
@@ -33,14 +39,60 @@ def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displa
             yield Displacement(service, blockers)
 
 
+class Exchange:
+    """Changes to a schedule that can be taken back. A request that is in the way goes whole, and a need by contacts."""
+
+    def __init__(self, schedule: Schedule, budget: Budget) -> None:
+        self._schedule, self._budget = schedule, budget
+        self.before: dict[Job, list[Service]] = {}
+        self._lost: dict[Job, list[Service]] = {}
+
+    def note(self, job: Job) -> None:
+        """Call this before changing a job."""
+        self.before.setdefault(job, list(self._schedule.bookings.get(job, ())))
+
+    def evict(self, blockers: Iterable[Booking]) -> None:
+        for job, service in sorted(blockers, key=lambda booking: (booking.job.index, booking.service)):
+            self.note(job)
+            self._lost.setdefault(job, []).append(service)
+            if job.standing:
+                self._schedule.release(job, service)
+            else:
+                self._schedule.cancel(job)
+
+    def rehouse(self, place: Callable[[Schedule, Job, Insert], bool]) -> None:
+        """Find free time for what was evicted. A contact first keeps what is left of its place."""
+        for job in by_priority(self._lost):
+            if not job.standing:
+                place(self._schedule, job, inserter())
+                continue
+            for service in self._lost[job]:
+                keep_what_fits(self._schedule, job, service)
+            for service in self._lost[job]:
+                place_contacts(self._schedule, job, self._budget, service[:2])
+
+    def take_back(self) -> None:
+        self._schedule.rebook(self.before)
+
+
+def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
+    """Book the longest part of an old contact that is still free, if that is long enough."""
+    inside = (
+        Slot(max(start_s, contact.start_s), min(end_s, contact.end_s), mode)
+        for start_s, end_s, mode in job.slots
+        if start_s < contact.end_s and contact.start_s < end_s and mode == contact.mode
+    )
+    if part := max(schedule.free_parts(inside, job.min_s), key=lambda slot: slot.length_s, default=None):
+        schedule.book(job, part.service(part.start_s, part.length_s))
+
+
 class Displacer:
     """Makes the exchanges that are a gain, and remembers failures for as long as nothing near them changes."""
 
     def __init__(
-        self, schedule: Schedule, objective: Objective, place: Callable[[Schedule, Job, Insert], bool]
+        self, schedule: Schedule, objective: Objective, place: Callable[[Schedule, Job, Insert], bool], budget: Budget
     ) -> None:
-        self._schedule, self._objective, self._place = schedule, objective, place
-        self._insert = inserter()
+        self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, tuple[list[Job], list[object]]] = {}
         self._fixed = by_request(schedule.instance.fixed)
         self._by_spacecraft: dict[str, list[Request]] = defaultdict(list)
@@ -50,6 +102,8 @@ class Displacer:
     def let_in(self, job: Job) -> bool:
         """Try the displacement with the fewest victims, and return whether it was kept."""
         schedule = self._schedule
+        if job.standing:
+            return self._mend(job, job.standing)
         if job in self._failures:
             involved, surroundings = self._failures[job]
             if schedule.surroundings(involved) == surroundings:
@@ -63,25 +117,64 @@ class Displacer:
         return False
 
     def _exchange(self, job: Job, way: Displacement) -> bool:
-        """Make the exchange, and take it back unless it is a gain."""
-        schedule, victims = self._schedule, jobs_of(way.blockers)
-        before = self._rank([job, *victims])
-        places = {victim: schedule.cancel(victim) for victim in victims}
+        schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)
+        exchange.note(job)
+        exchange.evict(way.blockers)
         room = next(slot for slot in schedule.available(job, job.min_s) if slot.contains(way.service))
         start_s = min(way.service.start_s, max(room.start_s, room.end_s - job.max_s))
         schedule.book(job, room.service(start_s, min(room.length_s, job.max_s)))
-        for victim in by_priority(victims):
-            self._place(schedule, victim, self._insert)
-        if self._rank([job, *victims]) > before:
+        return self._keep_if_a_gain(exchange)
+
+    def _mend(self, job: Job, need: Standing) -> bool:
+        """Plan each unmet span as if less important services were not there, first beside its contacts, then anew."""
+        schedule, changed = self._schedule, False
+        if not (spans := need.unmet(schedule.contacts(job))):
+            return False
+        firm = Schedule(
+            schedule.instance, {one: own for one, own in schedule.bookings.items() if one.weight >= job.weight}
+        )
+        for from_s, until_s in self._budget.until_spent(spans):
+            for anew in (False, True):
+                own = schedule.bookings.get(job, [])
+                if not any(
+                    start_s < until_s and from_s < end_s for start_s, end_s in need.unmet(schedule.contacts(job))
+                ):
+                    break
+                firm.rebook({job: own})
+                first_s, following = math.floor(from_s), bisect_left(own, until_s, key=lambda one: one.start_s)
+                if anew:
+                    firm.release(job, *own[max(0, following - 1) : following + 1])
+                place_contacts(
+                    firm, job, self._budget, (first_s - math.ceil(need.allowance_s), until_s), partial(self._toll, job)
+                )
+                if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - DUST_S:
+                    changed |= self._adopt(job, firm.bookings[job])
+        return changed
+
+    def _toll(self, job: Job, contact: Service) -> float:
+        return sum(one.weight for one in jobs_of(self._schedule.blockers(contact)) if one is not job)
+
+    def _adopt(self, job: Job, contacts: Sequence[Service]) -> bool:
+        schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)
+        exchange.note(job)
+        old = set(exchange.before[job])
+        schedule.release(job, *old.difference(contacts))
+        for contact in contacts:
+            if contact not in old:
+                exchange.evict(schedule.blockers(contact))
+                schedule.book(job, contact)
+        return self._keep_if_a_gain(exchange)
+
+    def _keep_if_a_gain(self, exchange: Exchange) -> bool:
+        exchange.rehouse(self._place)
+        jobs = list(exchange.before)
+        if self._rank(jobs, {}) > self._rank(jobs, exchange.before):
             return True
-        for one in (job, *victims):
-            schedule.cancel(one)
-        for victim, services in places.items():
-            schedule.book(victim, *services)
+        exchange.take_back()
         return False
 
-    def _rank(self, jobs: list[Job]) -> Rank:
-        """The rank of as much of the plan as these jobs bear on."""
+    def _rank(self, jobs: list[Job], instead: Bookings) -> Rank:
+        """The rank of as much of the plan as these jobs bear on, with some bookings in place of the present ones."""
         instance, requests = self._schedule.instance, [job.request for job in jobs]
         if self._objective.compares_spacecraft:
             names = sorted({request.spacecraft for request in requests})
@@ -89,5 +182,9 @@ class Displacer:
         pieces = [piece for request in requests for piece in self._fixed.get(request.id, ())]
         for request in requests:
             if job := instance.job_by_id.get(request.id):
-                pieces += job.pieces(self._schedule.bookings.get(job, ()))
+                pieces += job.pieces(instead.get(job, self._schedule.bookings.get(job, ())))
         return self._objective.rank(deliveries(instance.problem, pieces, requests))
+
+
+def _unmet_s(need: Standing, contacts: Iterable[Service]) -> float:
+    return sum(until_s - from_s for from_s, until_s in need.unmet(contacts))

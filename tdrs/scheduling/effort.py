@@ -19,7 +19,7 @@ class Effort:
         budget: Budget | None = None,
         progress: Progress = silent,
     ) -> None:
-        self.settings = settings or Settings()
+        self.settings = (settings or Settings()).for_problem(problem)
         self.objective = OBJECTIVES[self.settings.objective]
         self.budget = budget or Budget()
         self.began = time.monotonic()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, significant
+from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import upper_bound
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Instance
@@ -21,6 +22,7 @@ _CLAIMS = {
 def with_proof(result: Result, instance: Instance, proven: bool, effort: Effort) -> Result:
     """`proven` tells that the exact model has shown the plan to be optimal."""
     objective, delivered = effort.objective, deliveries(instance.problem, result.plan)
+    result = replace(result, forced_unmet_s=forced_unmet_s(instance))
     headline = objective.describe(objective.rank(delivered))
     if proven or all(one.served_s >= one.asked_s for one in delivered):
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")

@@ -8,6 +8,7 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective
 from tdrs.model.plan import Plan, by_request
 from tdrs.model.problem import Problem
+from tdrs.scheduling.displacing import keep_what_fits
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 from tdrs.scheduling.instance.matching import Matcher
@@ -53,7 +54,11 @@ def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) ->
     if objective.rewards_extra_time:
         return set()
     pairs = zip(deliveries(problem, fixed), deliveries(problem, old), strict=True)
-    return {kept.request.id for kept, planned in pairs if kept.completed and kept.served_s >= planned.served_s}
+    return {
+        kept.request.id
+        for kept, planned in pairs
+        if not kept.request.is_need and kept.completed and kept.served_s >= planned.served_s
+    }
 
 
 def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
@@ -73,6 +78,11 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
     planned, homes, short = by_request(pieces), {}, []
     for job in by_priority(job for job in schedule.instance.jobs if job.request.id in planned):
         own = [matcher.service_of(one) for one in planned[job.request.id] if one.spacecraft == job.request.spacecraft]
+        if job.standing:
+            for contact in own:
+                keep_what_fits(schedule, job, contact)
+            homes[job] = list(schedule.bookings.get(job, ()))
+            continue
         for service in own[: job.max_pieces]:
             _keep_service(schedule, job, service, alone=len(own) == 1)
         if (kept := schedule.bookings.get(job)) and not job.allows(kept):

@@ -1,5 +1,6 @@
 """A plan, with its figures and what is proven about it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +17,7 @@ class Result:
 
     `optimal` and `proof` are set when a bound was asked for. `strict` and `fair` have an `upper_bound` only once
     they are proven optimal; `proof` says in words what is bounded. `solve_s` leaves out compiling.
+    With a bound, `forced_unmet_s` is for each need the unmet time that windows and outages force on any plan.
     `steps` names the methods that really ran.
     """
 
@@ -30,11 +32,15 @@ class Result:
     optimal: bool | None = None
     proof: str = ""
     steps: tuple[str, ...] = ()
+    forced_unmet_s: Mapping[str, float] = field(default_factory=dict)
     problem: Problem | None = field(default=None, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs plan --json` prints."""
         proven = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
+        figures = self.summary.as_dict()
+        for need in figures["needs"] if self.forced_unmet_s else ():
+            need["forced_unmet_s"] = self.forced_unmet_s[need["id"]]
         return {
             "algorithm": self.settings.algorithm_name,
             "objective": self.settings.objective,
@@ -44,7 +50,7 @@ class Result:
             "solve_s": round(self.solve_s, 4),
             "iterations": self.iterations,
             "interrupted": self.interrupted,
-            **self.summary.as_dict(),
+            **figures,
         }
 
     def __repr__(self) -> str:

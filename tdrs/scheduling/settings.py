@@ -1,10 +1,10 @@
 """How to plan."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Literal, cast, get_args
 
 from tdrs.model.objectives import OBJECTIVES, ObjectiveName
 from tdrs.model.time import as_seconds
@@ -25,17 +25,25 @@ ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 INSERTIONS: tuple[Insertion, ...] = get_args(Insertion)
 
 
+class _Usual(str):
+    """Marks a value as one that nobody chose."""
+
+
+USUAL_OBJECTIVE = cast(ObjectiveName, _Usual("completed"))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How a plan is made. The defaults give the paper's TSCBT.
 
+    Unless one is chosen, the objective is "completed", or "strict" for a problem that has a standing need.
     The search runs for `improve_s` seconds, or for `iterations` in each chain, which repeats exactly.
     `bound_s` limits the time spent on the bound, which `exact_s` also asks for. Timedeltas may be given for seconds.
     """
 
     algorithm: Algorithm | OwnAlgorithm = "tscbt"
     insertion: Insertion = "earliest"
-    objective: ObjectiveName = "completed"
+    objective: ObjectiveName = USUAL_OBJECTIVE
     improve_s: float = 0
     iterations: int = 0
     exact_s: float = 0
@@ -62,6 +70,12 @@ class Settings:
         if self.exact_s and not has_cp_sat():
             remedy = "Run pip install ortools; if there is none for this Python yet, use the search and the bound."
             raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
+
+    def for_problem(self, problem: "Problem") -> "Settings":
+        """With the objective settled."""
+        if not isinstance(self.objective, _Usual):
+            return self
+        return replace(self, objective="strict" if any(one.is_need for one in problem.requests) else "completed")
 
     @property
     def algorithm_name(self) -> str:

@@ -48,7 +48,7 @@ def settle(schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings |
     Given `homes`, even none, split jobs that are not at home are also joined where they fit whole.
     """
     method = _method(effort.settings)
-    displacer = Displacer(schedule, effort.objective, method.place)
+    displacer = Displacer(schedule, effort.objective, method.place, budget)
     changed = True
     while changed and not budget.spent:
         fill(schedule, effort.settings, budget)
@@ -63,7 +63,7 @@ def join_pieces(schedule: Schedule, homes: Bookings, objective: Objective, budge
     """Serve split jobs whole where they now fit at no loss. Return whether any did."""
     joined = False
     for job in budget.until_spent(schedule.instance.jobs):
-        if len(schedule.bookings.get(job, ())) > 1 and schedule.bookings[job] != homes.get(job):
+        if not job.standing and len(schedule.bookings.get(job, ())) > 1 and schedule.bookings[job] != homes.get(job):
             needed_s = schedule.served_s(job) if objective.rewards_extra_time else job.min_s
             services = schedule.cancel(job)
             slots, length_s = whole_slots(schedule, job)

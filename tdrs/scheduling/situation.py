@@ -30,12 +30,13 @@ class Fit(NamedTuple):
 
 
 class Situation:
-    """Requests that have begun, or that break a rule, are fixed; the rest are booked, and could be displaced."""
+    """Needs, and requests that have begun or break a rule, are fixed; the rest are booked, and could be displaced."""
 
     def __init__(self, problem: Problem, plan: Plan = (), now_s: int | None = None) -> None:
         self.problem, self._pieces = problem, by_request(plan)
         stuck = {piece.request for finding in check_plan(problem, plan).violations for piece in finding.pieces}
         stuck |= {piece.request for piece in plan if now_s is not None and piece.start_s < now_s}
+        stuck |= {name for name, request in problem.request_by_id.items() if request.is_need}
         self._matcher = Matcher(problem, [piece for piece in plan if piece.request in stuck], now_s)
         # A booked job is only ever taken out and put back, so it needs no slots.
         requests = [problem.request_by_id[name] for name in self._pieces if name not in stuck]

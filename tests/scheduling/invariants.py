@@ -68,7 +68,7 @@ def check_score(encoding, chain, homes):
     """The running score, which counts from the plan of fixed pieces alone, is the plain one."""
     instance, objective, score = encoding.instance, encoding.objective, chain.scores.now
     bookings = encoding.bookings(chain.state.pieces)
-    *_, at_home, few_pieces, few_switches, served_s = np.subtract(
+    *_, at_home, little_antenna, few_pieces, few_switches, served_s = np.subtract(
         *(merit(instance, objective, one, homes) for one in (bookings, {}))
     )
     assert score[[FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [few_pieces, few_switches, served_s]

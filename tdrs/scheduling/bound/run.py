@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, are_whole, significant, weight_scale
+from tdrs.evaluate.delivery import deliveries, delivery_of_need
+from tdrs.model.objectives import Delivery, Measure, are_whole, significant, weight_scale
 from tdrs.model.plan import Plan
 from tdrs.model.spans import Span, total_s
 from tdrs.model.time import HOUR_S
+from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.relaxation import Relaxation, fewest_pieces
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Instance, Job
@@ -38,10 +39,12 @@ def upper_bound(instance: Instance, plan: Plan, effort: Effort) -> float:
     """
     target, budget = _target(instance, effort.objective.goal), effort.budget.part(effort.settings.bound_s)
     unit = target.scale if target.second_gain else 1
-    fixed, achieved = (target.measure.of(deliveries(instance.problem, one))[0] / unit for one in (instance.fixed, plan))
+    fixed, achieved = (
+        target.measure.of(one)[0] / unit for one in (_given(instance), deliveries(instance.problem, plan))
+    )
     jobs = [
         job
-        for job in (_with_a_slot_for_each_channel(instance, job) for job in instance.jobs)
+        for job in (_with_a_slot_for_each_channel(instance, job) for job in instance.jobs if not job.standing)
         if (target.gain(job) or target.second_gain) and fewest_pieces(job) <= min(job.max_pieces, len(job.slots))
     ]
 
@@ -56,6 +59,15 @@ def upper_bound(instance: Instance, plan: Plan, effort: Effort) -> float:
             break
         best = min(best, in_units(found))
     return best
+
+
+def _given(instance: Instance) -> list[Delivery]:
+    """What the fixed pieces deliver, with each need met as far as any plan could meet it."""
+    problem, forced_s = instance.problem, forced_unmet_s(instance)
+    return [
+        delivery_of_need(problem, one.request, forced_s[one.request.id]) if one.request.is_need else one
+        for one in deliveries(problem, instance.fixed)
+    ]
 
 
 def _with_a_slot_for_each_channel(instance: Instance, job: Job) -> Job:

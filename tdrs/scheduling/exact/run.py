@@ -30,6 +30,8 @@ class Outcome(NamedTuple):
 
 def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> Outcome | None:
     """Improve on `start`, or return None if CP-SAT was never run."""
+    if any(job.standing for job in instance.jobs):
+        return _around_needs(instance, start, homes, effort)
     budget, objective = effort.budget.part(effort.settings.exact_s), effort.objective
     if _size(instance, cap=1) > MOST_PIECES:
         warn(f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing.")
@@ -51,6 +53,14 @@ def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: 
         if not solved:
             break
     return outcome
+
+
+def _around_needs(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> Outcome | None:
+    warn("The exact model does not hold standing needs. It leaves their contacts where they are, and proves nothing.")
+    requests = {job: services for job, services in start.items() if not job.standing}
+    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, homes, effort)
+    contacts = {job: services for job, services in start.items() if job.standing}
+    return outcome and Outcome({**contacts, **outcome.bookings}, proven=False)
 
 
 def serve_alone(instance: Instance) -> Outcome:

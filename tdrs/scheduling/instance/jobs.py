@@ -3,18 +3,20 @@
 Outages, fixed services and the present moment are cut out of the slots beforehand, so no solver knows of them.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.scheduling.instance.standing import Standing
 
 
 class Resource(NamedTuple):
-    """An antenna, or a spacecraft's links: something that does at most `capacity` things at once."""
+    """An antenna, a spacecraft's links, or a need: something that does at most `capacity` things at once."""
 
     name: str
     capacity: int
@@ -36,6 +38,7 @@ class Mode(NamedTuple):
     relay: str
     uses: tuple[Use, ...]
     antenna_count: int
+    ratio: float = math.inf  # For a recorder, the link's rate over the rate of recording.
 
     @property
     def before_s(self) -> int:
@@ -83,6 +86,10 @@ class Service(NamedTuple):
     def length_s(self) -> int:
         return self.end_s - self.start_s
 
+    @property
+    def ratio(self) -> float:
+        return self.mode.ratio
+
     def lasting(self, length_s: int) -> "Service":
         return Service(self.start_s, self.start_s + length_s, self.mode)
 
@@ -103,7 +110,10 @@ class Hold(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Job:
-    """What is left to plan of a request: from `min_s` to `max_s` of service, or none. Slots are in time order."""
+    """What is left to plan of a request: from `min_s` to `max_s` of service, or none. Slots are in time order.
+
+    A `standing` need takes any number of contacts of `min_s` or more instead, beside those that are `fixed`.
+    """
 
     index: int
     request: Request
@@ -113,6 +123,8 @@ class Job:
     max_pieces: int
     completes: bool  # False where fixed service has completed the request already, and more only adds time.
     slots: Sequence[Slot]
+    standing: Standing | None = None
+    fixed: Sequence[Service] = ()
 
     @property
     def shortest_s(self) -> int:
@@ -135,7 +147,8 @@ class Job:
     def pieces(self, services: Iterable[Service]) -> list[Piece]:
         request = self.request
         return [
-            Piece(request.id, request.spacecraft, mode.antenna, start_s, end_s) for start_s, end_s, mode in services
+            Piece(request.id, request.spacecraft, mode.antenna, start_s - request.handover_s, end_s)
+            for start_s, end_s, mode in services
         ]
 
 
@@ -167,6 +180,13 @@ class Instance:
     def plan(self, bookings: Bookings) -> list[Piece]:
         """The fixed pieces, and these."""
         return [*self.fixed, *(piece for job, services in bookings.items() for piece in job.pieces(services))]
+
+    def with_fixed_contacts(self, bookings: Bookings) -> "Instance":
+        """The instance of the ordinary requests alone, around the needs' contacts as they are booked."""
+        contacts = {job: services for job, services in bookings.items() if job.standing}
+        holds = [hold for services in contacts.values() for service in services for hold in service.holds()]
+        jobs = [job for job in self.jobs if not job.standing]
+        return replace(self, jobs=jobs, fixed=self.plan(contacts), reserved=[*self.reserved, *holds])
 
     def at_once(self, mode: Mode) -> int:
         """How many services of this mode can be under way together."""

@@ -1,5 +1,6 @@
 """Matching: the spans in which a request's window, visibility, usable time and an allowed antenna all hold."""
 
+import math
 from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Container, Sequence
@@ -8,11 +9,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tdrs.model.antennas import Aperture
+from tdrs.model.needs import link_mbps
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.support import limits
 
@@ -37,6 +40,8 @@ class Matcher:
         ]
         self._antennas = {one.name: number for number, one in enumerate(self._resources) if one.is_antenna}
         self._links = {one.name: number for number, one in enumerate(self._resources) if not one.is_antenna}
+        self._needs = {need.id: number for number, need in enumerate(problem.needs, len(self._resources))}
+        self._resources += [Resource(name, 1, False) for name in self._needs]
         self._modes: dict[tuple[object, ...], Mode] = {}
         self._views: dict[tuple[str, str], list[_View]] = {}
         self._reserved: list[Hold] = []
@@ -53,6 +58,8 @@ class Matcher:
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
         """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""
+        if request.is_need:
+            return self._need(request, index, done)
         min_piece_s, done_s = max(1, request.min_piece_s), service_s(done)
         min_s = max(request.needed_s - done_s, min_piece_s) if done else request.needed_s
         max_s = request.duration_s - done_s
@@ -63,32 +70,53 @@ class Matcher:
         job = Job(index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s, ())
         return replace(job, slots=clear_of(self._blocked, self.visible(request), job.shortest_s))
 
+    def _need(self, need: Request, index: int, done: Sequence[Piece]) -> Job:
+        standing, fixed = Standing.of(need, self._problem.horizon, self._needs[need.id]), list[Service]()
+        for start_s, end_s, mode in map(self.service_of, done):
+            contact = Service(
+                max(start_s, fixed[-1].end_s if fixed else standing.start_s), min(end_s, standing.end_s), mode
+            )
+            if contact.length_s > 0 and mode.ratio > 1:
+                fixed.append(contact)
+        least_s, span_s = need.duration_s, standing.end_s - standing.start_s
+        slots = clear_of(self._blocked, self.visible(need), least_s)
+        return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
+
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
         horizon, equipment, slots = self._problem.horizon, self._problem.equipment, []
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
+        handover_s = request.handover_s
         for aperture, starts_s, ends_s in self._views_of(request):
             if request.antennas and not equipment.allows(request.antennas, aperture):
                 continue
             mode = self.mode(aperture.name, request.spacecraft, request)
-            first_s = opens_s if self._now_s is None else max(opens_s, self._now_s + mode.before_s)
-            if first_s < last_s:
+            first_s = opens_s if self._now_s is None else max(opens_s, self._now_s + mode.before_s - handover_s)
+            if first_s < last_s and mode.ratio > 1:
                 for index in range(bisect_right(ends_s, first_s), bisect_left(starts_s, last_s)):
-                    slots.append(Slot(max(first_s, starts_s[index]), min(last_s, ends_s[index]), mode))
+                    slots.append(Slot(max(first_s, starts_s[index]) + handover_s, min(last_s, ends_s[index]), mode))
         return slots
 
     def service_of(self, piece: Piece) -> Service:
         request = self._problem.request_by_id.get(piece.request)
-        return Service(piece.start_s, piece.end_s, self.mode(piece.antenna, piece.spacecraft, request))
+        start_s = piece.start_s + (request.handover_s if request else 0)
+        return Service(start_s, piece.end_s, self.mode(piece.antenna, piece.spacecraft, request))
 
     def mode(self, antenna: str, spacecraft: str, request: Request | None) -> Mode:
-        key = (antenna, spacecraft, request and request.align_s, request and request.reset_s)
+        need = request if request and request.is_need else None
+        key = (antenna, spacecraft, request and request.align_s, request and request.reset_s, need)
         if key not in self._modes:
-            aperture = self._problem.equipment.aperture(antenna)
-            overheads_s = self._problem.rules.overheads_s(antenna, request)
-            antennas = [Use(self._antennas[name], *overheads_s) for name in aperture.members if name in self._antennas]
-            link = [Use(self._links[spacecraft])] if spacecraft in self._links else []
-            self._modes[key] = Mode(aperture.name, aperture.relay, (*antennas, *link), len(antennas))
+            aperture, rules = self._problem.equipment.aperture(antenna), self._problem.rules
+            before_s, after_s = rules.overheads_s(antenna, request)
+            before_s += need.handover_s if need else 0
+            uses = [Use(self._antennas[name], before_s, after_s) for name in aperture.members if name in self._antennas]
+            antenna_count = len(uses)
+            if spacecraft in self._links:
+                uses.append(Use(self._links[spacecraft]))
+            if need and need.id in self._needs:
+                uses.append(Use(self._needs[need.id]))
+            ratio = link_mbps(need, rules, antenna) / need.data_mbps if need and need.data_mbps else math.inf
+            self._modes[key] = Mode(aperture.name, aperture.relay, tuple(uses), antenna_count, ratio)
         return self._modes[key]
 
     def fixed_rivals(self, request: Request) -> set[str]:
@@ -139,7 +167,7 @@ class Matcher:
 
     def _views_of(self, request: Request) -> list[_View]:
         windows = self._problem.windows
-        key = (request.spacecraft, request.id if request.id in windows.owners else "")
+        key = (request.spacecraft, windows.owner_for(request.id))
         if key not in self._views:
             self._views[key] = []
             for aperture, rows in windows.rows_by_view(*key).items():

@@ -4,14 +4,22 @@ from itertools import pairwise
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective, Rank
-from tdrs.model.plan import service_s
 from tdrs.scheduling.instance.jobs import Bookings, Instance
 
 
 def merit(instance: Instance, objective: Objective, bookings: Bookings, homes: Bookings) -> Rank:
-    """The objective and its tie-break; then jobs left at home, fewer pieces, fewer changes of relay, more service."""
+    """The objective and its tie-break; then jobs and contacts left at home, less antenna time for contacts, fewer
+    pieces, and for requests fewer changes of relay and more service.
+    """
     plan = instance.plan(bookings)
-    at_home = sum(services == homes.get(job) for job, services in bookings.items())
-    visits = [sorted((one.start_s, one.mode.relay) for one in own) for own in bookings.values() if len(own) > 1]
-    switches = sum(one != two for own in visits for (_, one), (_, two) in pairwise(own))
-    return (*objective.rank(deliveries(instance.problem, plan)), at_home, -len(plan), -switches, service_s(plan))
+    at_home = antenna_s = switches = served_s = 0
+    for job, services in bookings.items():
+        if job.standing:
+            at_home += len(set(services).intersection(homes.get(job, ())))
+            antenna_s += sum(one.mode.antenna_count * (one.length_s + one.mode.overhead_s) for one in services)
+        else:
+            at_home += services == homes.get(job)
+            visits = sorted((one.start_s, one.mode.relay) for one in services)
+            switches += sum(one != two for (_, one), (_, two) in pairwise(visits))
+            served_s += sum(one.length_s for one in services)
+    return (*objective.rank(deliveries(instance.problem, plan)), at_home, -antenna_s, -len(plan), -switches, served_s)

@@ -54,8 +54,25 @@ class Schedule:
     def snapshot(self) -> Bookings:
         return {job: list(services) for job, services in self.bookings.items()}
 
+    def rebook(self, bookings: Bookings) -> None:
+        """Give these jobs just these services."""
+        wanted = {job: set(services) for job, services in bookings.items()}
+        held = {job: set(self.bookings.get(job, ())) for job in bookings}
+        for job in bookings:
+            if job.standing:  # Most of a need's many contacts stay.
+                self.release(job, *held[job] - wanted[job])
+            else:
+                self.cancel(job)
+        for job, services in bookings.items():
+            self.book(job, *(wanted[job] - held[job] if job.standing else services))
+
+    def contacts(self, job: Job) -> list[Service]:
+        """All of a need's contacts, the fixed ones too, in time order."""
+        return sorted((*job.fixed, *self.bookings.get(job, ())))
+
     def unserved(self) -> list[Job]:
-        return [job for job in self.instance.jobs if job not in self.bookings and job.slots]
+        """The requests that have no service, and all standing needs, since those may always want more."""
+        return [job for job in self.instance.jobs if job.slots and (job.standing or job not in self.bookings)]
 
     def served_s(self, job: Job) -> int:
         return sum(service.length_s for service in self.bookings.get(job, ()))

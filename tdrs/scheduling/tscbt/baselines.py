@@ -1,6 +1,10 @@
 """The paper's three baselines. None of them splits."""
 
+from collections.abc import Iterable
+
+from tdrs.scheduling.instance.jobs import Job
 from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, place_first_fit
 from tdrs.scheduling.tscbt.stages import place_whole
 from tdrs.support.budget import Budget
@@ -13,11 +17,18 @@ def ha_mcd(schedule: Schedule, insert: Insert, budget: Budget) -> None:
 
 def ha_tp(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """By priority, in the first slot that fits."""
-    for job in budget.until_spent(by_priority(schedule.unserved())):
-        place_first_fit(schedule, job, insert)
+    _first_fit(schedule, by_priority(schedule.unserved()), insert, budget)
 
 
 def greedy(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """By priority over duration, in the first slot that fits."""
-    for job in budget.until_spent(sorted(schedule.unserved(), key=lambda job: -job.weight / job.max_s)):
-        place_first_fit(schedule, job, insert)
+    jobs = sorted(schedule.unserved(), key=lambda job: -job.weight / (job.min_s if job.standing else job.max_s))
+    _first_fit(schedule, jobs, insert, budget)
+
+
+def _first_fit(schedule: Schedule, jobs: Iterable[Job], insert: Insert, budget: Budget) -> None:
+    for job in budget.until_spent(jobs):
+        if job.standing:
+            place_contacts(schedule, job, budget)
+        else:
+            place_first_fit(schedule, job, insert)

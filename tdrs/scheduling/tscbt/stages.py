@@ -2,6 +2,7 @@
 
 from tdrs.scheduling.instance.schedule import Schedule, by_priority
 from tdrs.scheduling.tscbt.conflict import Contention
+from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, whole_slots
 from tdrs.scheduling.tscbt.splitting import place_split
 from tdrs.support.budget import Budget
@@ -20,12 +21,16 @@ def tscbt(schedule: Schedule, insert: Insert, budget: Budget) -> None:
 def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """Stage one: by falling priority, place each request whole in its slot of least conflict degree."""
     # Time is only taken here, so a job that does not fit now never will.
-    available = {}
-    for job in budget.until_spent(by_priority(schedule.unserved())):
-        if slots := schedule.available(job, job.min_s):
+    waiting, available = by_priority(schedule.unserved()), {}
+    for job in budget.until_spent(waiting):
+        if not job.standing and (slots := schedule.available(job, job.min_s)):
             available[job] = slots
     contention = Contention(available, schedule.instance.resources)
-    for job in budget.until_spent(available):
+    for job in budget.until_spent(waiting):
+        if job.standing:
+            contention.update(hold for one in place_contacts(schedule, job, budget) for hold in schedule.filled_by(one))
+        if job not in available:
+            continue
         contention.withdraw(job)
         slots, length_s = whole_slots(schedule, job)
         if slots:
@@ -39,6 +44,6 @@ def place_in_pieces(schedule: Schedule, insert: Insert, budget: Budget) -> int:
     """Stage two: by falling priority, split the requests that were set aside. Return how many were placed."""
     placed = 0
     for job in budget.until_spent(by_priority(schedule.unserved())):
-        if job.max_pieces > 1 and place_split(schedule, job, insert):
+        if job.max_pieces > 1 and not job.standing and place_split(schedule, job, insert):
             placed += 1
     return placed

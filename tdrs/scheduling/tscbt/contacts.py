@@ -1,0 +1,163 @@
+"""Standing needs, which the paper does not have. This rule is ours.
+
+Go through the need's span. Where it would fall due before its next contact, lengthen a contact beside that place if
+that is cheap. Otherwise add, of those that start in time, the contact that puts the need off furthest.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from itertools import accumulate
+from typing import NamedTuple
+
+from tdrs.model.needs import cycle_s
+from tdrs.model.spans import Span
+from tdrs.model.time import DAY_S
+from tdrs.scheduling.instance.jobs import Job, Service, Slot
+from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.support.budget import Budget
+
+Toll = Callable[[Service], float]
+"""What others would lose by a contact."""
+
+CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
+
+
+def place_contacts(
+    schedule: Schedule, job: Job, budget: Budget, within: Span | None = None, toll: Toll | None = None
+) -> list[Service]:
+    """Meet the need as well as free time allows, everywhere or `within` a span. Return the contacts that are new."""
+    before, contacts = set(schedule.bookings.get(job, ())), _Contacts(schedule, job, toll)
+    # A shortage that one sweep leaves in a recorder may be made up at an earlier place by the next.
+    while contacts.sweep(*(within or (contacts.need.start_s, contacts.need.end_s)), budget):
+        pass
+    return [service for service in schedule.bookings.get(job, ()) if service not in before]
+
+
+class _Contacts:
+    """A need's contacts in order. The place at hand is just before the contact `_next`, or the end of the span."""
+
+    def __init__(self, schedule: Schedule, job: Job, toll: Toll | None) -> None:
+        assert job.standing
+        self._schedule, self._job, self.need, self._toll = schedule, job, job.standing, toll
+        self._chain = schedule.contacts(job)
+        self._furthest_s = list(accumulate((slot.end_s for slot in job.slots), max))
+        self._view_s = max(DAY_S, math.ceil(CYCLES_IN_VIEW * cycle_s(job.request)))
+        self._dues_s: list[float] = []  # Before each contact up to the next.
+
+    @property
+    def _next(self) -> int:
+        return len(self._dues_s) - 1
+
+    def sweep(self, from_s: int, until_s: int, budget: Budget) -> bool:
+        self._dues_s, changed = [self.need.first_due_s], False
+        while not budget.spent and self._room().start_s <= until_s:
+            if self._room().end_s >= from_s and self._improve():
+                changed = True
+            elif self._next < len(self._chain):
+                self._dues_s.append(self.need.due_after(self._dues_s[-1], self._chain[self._next]))
+            else:
+                break
+        return changed
+
+    def _room(self) -> "_Room":
+        start_s = self._chain[self._next - 1].end_s if self._next else self.need.start_s
+        return _Room(start_s, self._chain[self._next].start_s if self._next < len(self._chain) else self.need.end_s)
+
+    def _improve(self) -> bool:
+        """Make one change at the place at hand, if it needs one and there is one to make."""
+        later = (self._chain[index] for index in range(self._next, len(self._chain)))
+        due_s, target_s = self._dues_s[-1], self.need.required_s(later)
+        if due_s >= target_s - DUST_S:
+            return False
+        if self._lengthen_previous(target_s, cheaply=True) or self._advance_next(target_s, cheaply=True):
+            return True
+        if contact := self._best_contact(target_s):
+            if contact.start_s > due_s and self._lengthen_previous(contact.start_s, cheaply=False):
+                return True
+            self._schedule.book(self._job, contact)
+            self._chain.insert(self._next, contact)
+            self._dues_s.append(self.need.due_after(due_s, contact))
+            return True
+        return self._lengthen_previous(target_s, cheaply=False) or self._advance_next(target_s, cheaply=False)
+
+    def _lengthen_previous(self, target_s: float, cheaply: bool) -> bool:
+        if not self._next:
+            return False
+        old, before_s = self._chain[self._next - 1], self._dues_s[-2]
+        length_s = max(
+            target_s - self.need.allowance_s - old.start_s, (target_s - max(before_s, old.start_s)) / old.ratio
+        )
+        if not self._widen(self._next - 1, old.lasting(_whole_s(length_s)), cheaply):
+            return False
+        self._dues_s[-1] = self.need.due_after(before_s, self._chain[self._next - 1])
+        return True
+
+    def _advance_next(self, target_s: float, cheaply: bool) -> bool:
+        if self._next == len(self._chain):
+            return False
+        old, due_s = self._chain[self._next], self._dues_s[-1]
+        extra_s = _whole_s(max(old.start_s - due_s, (target_s - due_s) / old.ratio))
+        return self._widen(self._next, old._replace(start_s=old.start_s - extra_s), cheaply)
+
+    def _widen(self, index: int, wanted: Service, cheaply: bool) -> bool:
+        """Let a contact take what is free of `wanted`; `cheaply`, only all of it, for less than a new one costs."""
+        old, job = self._chain[index], self._job
+        if old in job.fixed or (cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s):
+            return False
+        self._schedule.release(job, old)
+        room = next(slot for slot in self._free(wanted.start_s, wanted.end_s, old.length_s) if slot.contains(old))
+        new = room.service(room.start_s, room.length_s)
+        self._chain[index] = new if new == wanted or not cheaply else old
+        self._schedule.book(job, self._chain[index])
+        return self._chain[index] != old
+
+    def _best_contact(self, target_s: float) -> Service | None:
+        (from_s, last_s), due_s = self._room(), self._dues_s[-1]
+
+        def cost(contact: Service) -> tuple[float, ...]:
+            reached_s = min(target_s, self.need.due_after(due_s, contact))
+            toll = self._toll(contact) / max(1, reached_s - due_s) if self._toll else 0
+            return max(due_s, contact.start_s), toll, -reached_s, contact.length_s + contact.mode.overhead_s
+
+        until_s = max(from_s, math.floor(due_s))
+        while from_s < last_s:
+            until_s = min(last_s, until_s + self._view_s)
+            if slots := self._free(from_s, until_s, self._job.min_s, starting_by_s=due_s):
+                return min((self._fitted(slot, target_s) for slot in slots), key=cost)
+            from_s = last_s if until_s == last_s else until_s - self._job.min_s
+        return None
+
+    def _fitted(self, slot: Slot, target_s: float) -> Service:
+        """The contact in a free slot: as late as is in time, and as long as a recorder needs to empty."""
+        allowance, least_s, ratio = self.need.allowance_s, self._job.min_s, slot.mode.ratio
+        due_s = max(math.floor(self._dues_s[-1] + DUST_S), slot.start_s)
+        to_empty_s = min(allowance / (ratio - 1), (slot.end_s + allowance - due_s) / ratio)
+        length_s = min(to_empty_s, (target_s - due_s) / ratio)
+        if allowance <= slot.mode.overhead_s:  # Then staying on costs the antenna less than coming back.
+            length_s = min(target_s - allowance, slot.end_s) - due_s
+            if slot.end_s < target_s - allowance:
+                length_s = min(length_s, self._room().end_s - least_s - due_s)  # The rest must hold a contact too.
+        whole_s = min(slot.length_s, max(least_s, _whole_s(length_s)))
+        return slot.service(min(due_s, slot.end_s - whole_s), whole_s)
+
+    def _free(self, from_s: int, until_s: int, least_s: int, starting_by_s: float = -math.inf) -> list[Slot]:
+        """The free slots between two times; only those that start by a given time, if there are any."""
+        slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
+        free: list[Slot] = []
+        for last_start_s in (min(until_s, starting_by_s), until_s):
+            near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
+            inside = (Slot(max(from_s, start_s), min(until_s, end_s), mode) for start_s, end_s, mode in near)
+            if (free := self._schedule.free_parts(inside, least_s)) and free[0].start_s <= starting_by_s:
+                break
+        return free
+
+
+class _Room(NamedTuple):
+    start_s: int
+    end_s: int
+
+
+def _whole_s(length_s: float) -> int:
+    return math.ceil(length_s - DUST_S)
