@@ -13,7 +13,20 @@ from tdrs.scheduling.search.kernel import Start, advance
 from tdrs.scheduling.search.records import FAR_S, HEAD, NO_CHANNEL, TAIL, Array
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.state import TIERS, Journal, Outdated, Scores, State
-from tdrs.scheduling.search.tuning import HOME_WORTH, HUMBLE_QUANTILE, TUNINGS, WORTHLESS
+from tdrs.scheduling.search.tuning import (
+    HOME_WORTH,
+    HUMBLE_QUANTILE,
+    LAPSE_COST,
+    LEVEL_RANGE,
+    LEVEL_RATIO,
+    MOST_CONTACTS,
+    MOST_STRETCHES,
+    NEEDS_LEVEL_RATIO,
+    NEEDS_TUNING,
+    PARTING_FROM,
+    TUNINGS,
+    WORTHLESS,
+)
 
 _PADDING = 32  # Entries, so that two chains' small arrays never share a cache line.
 _SPARE_PIECES = 64
@@ -24,27 +37,33 @@ class Chain:
 
     def __init__(self, encoding: Encoding, start: Start, seed: str, polishing: bool = False) -> None:
         self._encoding, self._start, self._goal = encoding, start, encoding.objective.goal
-        self._tuning = tuning = TUNINGS[self._goal]
+        is_counted = self._goal in (Measure.COUNT, Measure.PRIORITY, Measure.COUNT_BY_PRIORITY)
+        self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
+        # Strict priorities freeze one after the other. With needs, which are slow to recover, they part instead.
+        self._freezes = self._goal is Measure.COUNT_BY_PRIORITY and not encoding.has_needs
         self.state, self.scores = _empty_plan(encoding, len(start.slots))
         self._set(polishing=polishing, runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
+        self._set(looks=tuning.looks, favour=tuning.favour, lapse_cost=LAPSE_COST)
         self._set(random=random.Random(seed).getrandbits(64))
 
         jobs = encoding.tables.jobs[: len(encoding.jobs)]
         worths = jobs["worth"][jobs["worth"] > math.sqrt(WORTHLESS)]
-        if self._goal is Measure.COUNT_BY_PRIORITY:  # The priorities freeze one after the other.
+        if self._freezes:
             self._hot, self._cold = tuning.hot * worths.max(), tuning.cold * worths.min()
         else:
             self._hot, self._cold = tuning.hot, tuning.cold * math.sqrt(np.quantile(worths, HUMBLE_QUANTILE))
         self._mean_weight = max(1, jobs["weight"].mean())
         self._mean_s = jobs["min_s"].mean()
         self._mean_antenna_s = np.mean(jobs["min_s"] + jobs["overhead_s"].astype(float))
-        self._mean_share = np.mean(jobs["min_s"] / encoding.spacecraft["asked_s"][jobs["spacecraft"]])
+        self._mean_share = np.mean(encoding.parts * (jobs["min_s"] / encoding.spacecraft["asked"][jobs["spacecraft"]]))
 
     def run(self, iterations: int, cooled: float) -> None:
         """Iterate at the temperature for that share of the budget, from 0 to 1. Other threads run meanwhile."""
         temperature = self._hot * (self._cold / self._hot) ** cooled
         # Gains are in units of an average job; with strict priorities, of the one that is just now freezing.
-        unit = temperature / self._tuning.hot if self._goal is Measure.COUNT_BY_PRIORITY else 1
+        unit = temperature / self._tuning.hot if self._freezes else 1
+        if self._goal is Measure.COUNT_BY_PRIORITY and not self._freezes:
+            self._part_levels(max(0, cooled - PARTING_FROM) / (1 - PARTING_FROM))
         self._set(
             temperature=temperature,
             second_cost=self._tuning.time_cost * unit / self._mean_antenna_s,
@@ -54,19 +73,24 @@ class Chain:
         )
         advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
 
+    def _part_levels(self, share: float) -> None:
+        levels = self._encoding.levels
+        ratio = min(LEVEL_RATIO / NEEDS_LEVEL_RATIO, LEVEL_RANGE ** (1 / levels)) ** share
+        self.state.level_worths[:levels] = ratio ** np.arange(levels)[::-1]
+
     def _average_job(self, measure: Measure | None) -> float:
         """What serving an average job adds to a tier of the score."""
         match measure:
             case Measure.PRIORITY:
-                return float(self._mean_weight)
+                return float(self._mean_weight * self._encoding.parts)
             case Measure.SECONDS:
-                return float(self._mean_s)
+                return float(self._mean_s * self._encoding.parts)
             case Measure.EVENNESS:  # A share counts by its square, so it is worth more the more is still missed.
                 spacecraft = self.state.spacecraft
-                missed = math.sqrt(np.mean((spacecraft["missed_s"] / spacecraft["asked_s"]) ** 2))
+                missed = math.sqrt(np.mean((spacecraft["missed"] / spacecraft["asked"]) ** 2))
                 return float(EVENNESS_UNITS * self._mean_share * (2 * missed + self._mean_share))
             case _:
-                return 1
+                return self._encoding.parts
 
     def _set(self, **values: float) -> None:
         for name, value in values.items():
@@ -86,6 +110,9 @@ def _empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
     """With room for the `loaded` pieces, and for every job to split somewhat more than it must."""
     jobs, width = encoding.tables.jobs, int(encoding.control["width"][0])
     likely = np.minimum(3 + 2 * (jobs["max_s"] // jobs["longest_s"]), 2 + jobs["first_home"] - jobs["first_slot"])
+    cycles = jobs["max_s"] / np.maximum(1, jobs["cycle_s"] + jobs["overhead_s"])
+    contacts = np.minimum(3 * cycles + jobs["end_slot"] - jobs["first_slot"], MOST_CONTACTS)
+    likely = np.where(jobs["is_need"], contacts.astype(int), likely)
     count = _SPARE_PIECES + loaded + int(np.minimum(jobs["max_pieces"], likely).sum())
 
     pieces = _numbered(records.PIECE, count)
@@ -107,6 +134,8 @@ def _empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
         tried_channels=np.zeros(width + _PADDING, np.uint32),
         chosen_channels=np.zeros(width + _PADDING, np.uint32),
         candidates=np.zeros(len(jobs), records.CANDIDATE),
+        stretches=np.zeros(MOST_STRETCHES, records.STRETCH),
+        level_worths=np.ones(encoding.levels + _PADDING),
         listed=np.zeros(len(jobs), np.int64),
         outdated=Outdated(
             np.zeros(_PADDING, records.QUEUE), np.zeros((2, count), np.uint32), np.zeros((2, count), np.bool_)

@@ -2,7 +2,7 @@
 
 from tdrs.scheduling.search.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
-from tdrs.scheduling.search.records import NO_CHANNEL, NO_PIECE, Record
+from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, Record
 from tdrs.scheduling.search.starts import earliest_start_s, hold_of, latest_start_s, outdate_neighbours, propagate
 from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
 
@@ -25,7 +25,7 @@ def hold_before(state: State, channel: int, time_s: int) -> int:
 
 
 @compiled
-def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, length_s: int) -> None:
+def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, length_s: int, release_s: int) -> None:
     """Put a piece on the chosen channels, behind all that can start by `parting_s` and before the rest. It must fit.
 
     Parting every channel at one time keeps the orders on the channels from contradicting each other.
@@ -34,7 +34,11 @@ def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, len
     piece, tally = edit_piece(state, control.free_piece), edit_tally(state, slot.job)
     control.free_piece = piece.sibling
     piece.slot, piece.holds, piece.length_s = slot_index, slot.uses, 0
-    piece.sibling, tally.first_piece = tally.first_piece, piece.id
+    piece.release_s, piece.deadline_s, piece.is_contact = release_s, FAR_S, tables.jobs[slot.job].is_need
+    if piece.is_contact:
+        piece.due_s = -FAR_S  # It is still to be scored.
+    else:
+        piece.sibling, tally.first_piece = tally.first_piece, piece.id
     tally.pieces += 1
     tally.antenna_s += slot.antennas * slot.overhead_s
     for place in range(slot.uses):
@@ -52,7 +56,7 @@ def resize_piece(tables: Tables, state: State, index: int, length_s: int) -> Non
     """The new length must fit."""
     piece = edit_piece(state, index)
     _set_length(tables, state, piece, length_s)
-    piece.earliest_s, piece.latest_s = earliest_start_s(tables, state, piece), latest_start_s(tables, state, piece)
+    piece.earliest_s, piece.latest_s = earliest_start_s(state, piece), latest_start_s(tables, state, piece)
     outdate_neighbours(state, piece, EARLIEST)
     outdate_neighbours(state, piece, LATEST)
     propagate(tables, state)
@@ -64,6 +68,15 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
     control, piece = state.control[0], edit_piece(state, index)
     slot = tables.slots[piece.slot]
     _set_length(tables, state, piece, 0)
+    tally = state.tallies[slot.job]
+    tally.pieces -= 1
+    tally.antenna_s -= slot.antennas * slot.overhead_s
+    if piece.is_contact:
+        count_contact(state, slot.job, piece, 0, False)
+        edit_piece(state, state.holds[hold_of(state, piece, piece.holds - 1).next].piece)  # So that it is rescored.
+    else:
+        tally.at_home = 0
+        _leave_siblings(state, tally, piece)
     outdate_neighbours(state, piece, EARLIEST)
     outdate_neighbours(state, piece, LATEST)
     for place in range(piece.holds):
@@ -71,11 +84,6 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
         edit_hold(state, hold.previous).next = hold.next
         edit_hold(state, hold.next).previous = hold.previous
         state.cursors[hold.channel], hold.channel = hold.previous, NO_CHANNEL
-    tally = state.tallies[slot.job]
-    tally.pieces -= 1
-    tally.at_home = 0
-    tally.antenna_s -= slot.antennas * slot.overhead_s
-    _leave_siblings(state, tally, piece)
     piece.holds, piece.sibling, control.free_piece = 0, control.free_piece, index
 
 
@@ -89,6 +97,17 @@ def remove_all_pieces(tables: Tables, state: State, job: int) -> None:
 @inlined
 def has_free_piece(state: State) -> bool:
     return bool(state.control[0].free_piece != NO_PIECE)
+
+
+@inlined
+def count_contact(state: State, job: int, contact: Record, unmet_ms: int, at_home: bool) -> None:
+    """Set what a contact adds to its need's tally."""
+    if unmet_ms != contact.unmet_ms or at_home != contact.at_home:
+        tally = edit_tally(state, job)
+        tally.unmet_ms += unmet_ms - contact.unmet_ms
+        tally.lapses += int(unmet_ms > 0) - int(contact.unmet_ms > 0)
+        tally.at_home += int(at_home) - int(contact.at_home)
+        contact.unmet_ms, contact.at_home = unmet_ms, at_home
 
 
 @inlined

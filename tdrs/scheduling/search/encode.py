@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
+from tdrs.evaluate.delivery import deliveries, delivery_of_need
+from tdrs.model.needs import cycle_s
+from tdrs.model.objectives import Delivery, Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
 from tdrs.scheduling.instance.jobs import Bookings, Instance, Job, Mode, Service, Slot, Use
 from tdrs.scheduling.search import records
 from tdrs.scheduling.search.kernel import Start
@@ -17,18 +18,24 @@ from tdrs.scheduling.search.state import Tables
 from tdrs.scheduling.search.tuning import (
     LEVEL_RANGE,
     LEVEL_RATIO,
+    LONGEST_BUCKET_S,
     MOST_BUCKETS,
+    NEEDS_LEVEL_RATIO,
     PRIORITY_NUDGE,
     VISITS_PER_BUCKET,
     WORTHLESS,
 )
 from tdrs.support.arrays import spread
 
+PARTS = 1 << 20  # Of a request, where needs give fractions of one.
+LARGEST_SCORE = 2.0**61
+LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps, so that no length times it is undefined.
+
 
 class Encoding:
     """One problem's tables, which all chains share. `homes` are where jobs would rather stay.
 
-    After the real jobs comes the reserve. Each reserved hold is a piece of it, of no length and in an exact slot.
+    After the real jobs comes the reserve. Each reserved hold is a pinned piece of it, of no length.
     """
 
     def __init__(self, instance: Instance, objective: Objective, homes: Bookings) -> None:
@@ -38,39 +45,55 @@ class Encoding:
         self._number = {job: number for number, job in enumerate(self.jobs)}
         self._first_channel = np.cumsum([0, *(resource.capacity for resource in instance.resources)]).tolist()
         self.channels = self._first_channel[-1]
-        self._reserve = [
+        reserve = [
             Service(from_s, from_s, Mode("", "", (Use(resource, 0, until_s - from_s),), 0))
             for resource, from_s, until_s in instance.reserved
         ]
+        self._pinned = [*map(_pinned_contacts, self.jobs), reserve]
         self._slots: list[Slot | Service] = []
-        for job in self.jobs:
-            self._slots += job.slots
-            self._slots += homes.get(job, ())
-        self._slots += self._reserve
-
-        by_spacecraft = time_by_spacecraft(deliveries(instance.problem, instance.fixed))
-        self.spacecraft = np.array(list(by_spacecraft.values()), records.SPACECRAFT)
+        for job, pinned in zip(self.jobs, self._pinned, strict=False):
+            self._slots += [*job.slots, *homes.get(job, ()), *pinned]
+        self._slots += reserve
+        self.has_needs = any(job.standing for job in self.jobs)
+        self.parts = PARTS if instance.problem.needs else 1
+        by_spacecraft = time_by_spacecraft(self.baseline())
+        times = np.array(list(by_spacecraft.values())) * self.parts
+        self.spacecraft = np.array([(round(asked), round(missed)) for asked, missed in times], records.SPACECRAFT)
         levels = priority_levels(instance.problem.due)
         self.levels = len(levels)
         jobs = self._job_table(_numbers(by_spacecraft), _numbers(levels))
         slots, uses = self._slot_table(jobs)
+        self._link_contact_slots(jobs, slots)
         self.control = self._control(slots)
         self.tables = Tables(jobs, slots, uses, *self._bucket_index(jobs, slots, uses))
 
+    def baseline(self) -> list[Delivery]:
+        """What the score counts from: the fixed pieces alone, but with the needs that it plans met throughout."""
+        problem, planned = self.instance.problem, {job.request.id for job in self.jobs if job.standing}
+        return [
+            delivery_of_need(problem, one.request, 0) if one.request.id in planned else one
+            for one in deliveries(problem, self.instance.fixed)
+        ]
+
     def start(self, bookings: Bookings) -> Start:
-        first_reserved = len(self._slots) - len(self._reserve)
-        placed = [(service, index) for index, service in enumerate(self._reserve, first_reserved)]
+        placed = [
+            (service, index)
+            for first, pinned in zip(self.tables.jobs["end_home"].tolist(), self._pinned, strict=True)
+            for index, service in enumerate(pinned, first)
+        ]
         for job, services in bookings.items():
             placed += zip(services, self._slots_of(job, services), strict=True)
         placed.sort(key=lambda entry: (entry[0].start_s, entry[1], entry[0].length_s))
-        slots, lengths_s = [slot for _, slot in placed], [service.length_s for service, _ in placed]
-        return Start(
-            np.array(slots, np.int64), np.array(lengths_s, np.int64), self._channels([one for one, _ in placed])
-        )
+        rows = [(slot, service.start_s - self._zero_s, service.length_s) for service, slot in placed]
+        index, start_s, length_s = np.array(rows, np.int64).reshape(-1, 3).T.copy()
+        slots = self.tables.slots[index]
+        release_s = np.where(self.tables.jobs["is_need"][slots["job"]], start_s, slots["start_s"])
+        return Start(index, length_s, release_s, self._channels([service for service, _ in placed]))
 
     def bookings(self, pieces: Array) -> Bookings:
         found: dict[Job, list[Service]] = {}
         used = pieces[pieces["length_s"] > 0]
+        used = used[used["slot"] < self.tables.jobs["end_home"][self.tables.slots["job"][used["slot"]]]]
         used = used[np.argsort(used["earliest_s"], kind="stable")]
         jobs = self.tables.slots["job"][used["slot"]].tolist()
         for job, (slot, start_s, length_s) in zip(jobs, used[["slot", "earliest_s", "length_s"]].tolist(), strict=True):
@@ -80,8 +103,8 @@ class Encoding:
 
     def _slots_of(self, job: Job, services: Sequence[Service]) -> Iterable[int]:
         record = self.tables.jobs[self._number[job]]
-        if services == self._homes.get(job):
-            return range(record["first_home"], record["end_slot"])
+        if services == self._homes.get(job) and not job.standing:
+            return range(record["first_home"], record["end_home"])
         return (record["first_slot"] + _slot_holding(job, service) for service in services)
 
     def _channels(self, services: Sequence[Service]) -> Array:
@@ -100,13 +123,16 @@ class Encoding:
 
     def _control(self, slots: Array) -> Array:
         problem, objective, antennas = self.instance.problem, self.objective, self.instance.antenna_count
-        mean_slot_s = int(np.mean(slots["end_s"] - slots["start_s"]))
+        lengths_s = slots["end_s"] - slots["start_s"]
+        mean_slot_s = int(np.mean(np.minimum(lengths_s, LONGEST_BUCKET_S) if self.has_needs else lengths_s))
         bucket_s = max(1, mean_slot_s, problem.horizon.length_s // MOST_BUCKETS)
         values = {
             "goal": objective.goal.value,
             "tie_break": objective.tie_break.value if objective.tie_break else 0,
             "rewards_extra_time": objective.rewards_extra_time,
             "pieces_may_overlap": any(problem.rules.links(name) != 1 for name in problem.windows.spacecraft),
+            "has_needs": self.has_needs,
+            "parts": self.parts,
             "width": slots["uses"].max(),
             "antennas": antennas,
             "horizon_s": problem.horizon.length_s,
@@ -126,7 +152,12 @@ class Encoding:
         for name in ("min_s", "max_s", "min_piece_s", "max_pieces"):
             real[name] = [getattr(job, name) for job in jobs]
         real["count"] = [job.completes for job in jobs]
-        real["weight"] = whole_weights([job.weight for job in jobs])
+        real["weight"] = self._weights()
+        for row, job in zip(real, jobs, strict=True):
+            if need := job.standing:
+                row["is_need"], row["channel"] = True, self._first_channel[need.resource]
+                row["first_due_s"], row["allowance_s"] = need.first_due_s - self._zero_s, need.allowance_s
+                row["cycle_s"] = cycle_s(job.request)
         real["longest_s"] = [max(slot.end_s - slot.start_s for slot in job.slots) for job in jobs]
         real["overhead_s"] = [min(job.slots[0].mode.overhead_s, job.slots[-1].mode.overhead_s) for job in jobs]
         real["spacecraft"] = [spacecraft[job.request.spacecraft] for job in jobs]
@@ -135,13 +166,20 @@ class Encoding:
         real["worth"] = worth / worth.mean()
         reserve["is_reserve"], reserve["longest_s"] = True, 1
 
-        own, exact = np.array(
-            [*((len(job.slots), len(self._homes.get(job, ()))) for job in jobs), (0, len(self._reserve))]
-        ).T
-        table["end_slot"] = np.cumsum(own + exact)
-        table["first_home"] = table["end_slot"] - exact
+        own = [*(len(job.slots) for job in jobs), 0]
+        homes = [*(len(self._homes.get(job, ())) for job in jobs), 0]
+        pinned = [len(services) for services in self._pinned]
+        table["end_slot"] = np.cumsum(np.sum((own, homes, pinned), axis=0))
+        table["end_home"] = table["end_slot"] - pinned
+        table["first_home"] = table["end_home"] - homes
         table["first_slot"] = table["first_home"] - own
         return table
+
+    def _weights(self) -> Array:
+        """Whole, and in parts of a request still small enough for the score."""
+        weights = np.array(whole_weights([job.weight for job in self.jobs]))
+        units = [job.max_s / cycle_s(job.request) if job.standing else 1 for job in self.jobs]
+        return weights // math.ceil(max(1, self.parts * float(weights @ np.array(units, float)) / LARGEST_SCORE))
 
     def _worth(self, jobs: Array) -> Array:
         match self.objective.goal:
@@ -150,13 +188,12 @@ class Encoding:
             case Measure.PRIORITY:
                 return jobs["weight"].astype(float)
             case Measure.COUNT_BY_PRIORITY:
-                return jobs["count"] * min(LEVEL_RATIO, LEVEL_RANGE ** (1 / self.levels)) ** -jobs["level"].astype(
-                    float
-                )
+                ratio = min(LEVEL_RATIO, LEVEL_RANGE ** (1 / self.levels))
+                return jobs["count"] * (NEEDS_LEVEL_RATIO if self.has_needs else ratio) ** -jobs["level"].astype(float)
             case Measure.SECONDS:
                 return jobs["min_s"].astype(float)
             case Measure.EVENNESS:
-                return jobs["min_s"] / self.spacecraft["asked_s"][jobs["spacecraft"]]
+                return jobs["min_s"] / self.spacecraft["asked"][jobs["spacecraft"]]
 
     def _slot_table(self, jobs: Array) -> tuple[Array, Array]:
         modes: dict[Mode, int] = {}
@@ -166,6 +203,7 @@ class Encoding:
         slots = np.zeros(len(self._slots), records.SLOT)
         slots["start_s"], slots["end_s"] = start_s - self._zero_s, end_s - self._zero_s
         slots["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
+        slots["wider"] = np.arange(len(slots))
         by_mode = {
             "overhead_s": [mode.overhead_s for mode in modes],
             "relay": [relays[mode.relay] for mode in modes],
@@ -177,11 +215,26 @@ class Encoding:
         for name, values in by_mode.items():
             slots[name] = np.array(values)[mode_of_slot]
         uses = [
-            (self._first_channel[resource], self.instance.resources[resource].capacity, before_s, after_s, resource)
+            (
+                self._first_channel[resource],
+                self.instance.resources[resource].capacity,
+                before_s,
+                after_s,
+                resource,
+                min(mode.ratio, LARGEST_RATIO),
+            )
             for mode in modes
             for resource, before_s, after_s in mode.uses
         ]
         return slots, np.array(uses, records.USE)
+
+    def _link_contact_slots(self, jobs: Array, slots: Array) -> None:
+        for job, row in zip(self.jobs, jobs, strict=False):
+            if job.standing:
+                own, homes = slots[row["first_slot"] : row["first_home"]], slots[row["first_home"] : row["end_home"]]
+                for part in (own, homes):
+                    part["furthest_s"] = np.maximum.accumulate(part["end_s"])
+                homes["wider"] = [row["first_slot"] + _slot_holding(job, home) for home in self._homes.get(job, ())]
 
     def _bucket_index(self, jobs: Array, slots: Array, uses: Array) -> tuple[Array, Array]:
         """List each slot, homes aside, under each of its antennas in each stretch of time that it touches."""
@@ -196,6 +249,15 @@ class Encoding:
         order = np.argsort(bucket, kind="stable")
         ends = np.searchsorted(bucket[order], np.arange(self.instance.antenna_count * buckets + 1))
         return ends, index[owner][order].astype(np.uint32)
+
+
+def _pinned_contacts(job: Job) -> list[Service]:
+    """A need's fixed contacts, between two that open and close its span. They hold only its own channel."""
+    if not (need := job.standing):
+        return []
+    own = Mode("", "", (Use(need.resource),), 0)
+    fixed = (Service(start_s, end_s, own._replace(ratio=mode.ratio)) for start_s, end_s, mode in job.fixed)
+    return [Service(need.start_s - 1, need.start_s - 1, own), *fixed, Service(need.end_s, need.end_s, own)]
 
 
 def _slot_holding(job: Job, service: Service) -> int:

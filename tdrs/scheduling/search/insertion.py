@@ -3,8 +3,9 @@
 import math
 
 from tdrs.scheduling.search.chance import uniform
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
+from tdrs.scheduling.search.mending import mend
 from tdrs.scheduling.search.records import FAR_S, Record
 from tdrs.scheduling.search.score import EVENNESS
 from tdrs.scheduling.search.serving import go_home, lengthen, serve
@@ -12,7 +13,6 @@ from tdrs.scheduling.search.state import State, Tables
 
 # Chances, each drawn once for an iteration or for a job.
 GENEROUS = 0.15  # Jobs take their full duration at once, not their least and afterwards what is left.
-FAVOUR = 0.04  # The job whose slot was cleared goes first.
 HOMING = 0.8  # A job tries its old place first.
 BLINK = 0.01  # A job is passed over.
 
@@ -27,6 +27,9 @@ def recreate(tables: Tables, state: State) -> None:
     for place in range(_shortlist(tables, state)):
         index = state.candidates[place].job
         job, tally = tables.jobs[index], state.tallies[index]
+        if job.is_need:
+            mend(tables, state, wide(index))
+            continue
         if tally.at_home or (tally.pieces == 0 and uniform(state) < HOMING and go_home(tables, state, index)):
             continue
         is_outsider = place > control.shortlist and not was_disturbed(state, index)
@@ -36,7 +39,7 @@ def recreate(tables: Tables, state: State) -> None:
     if lengthens:
         for place in range(control.saved_pieces):  # Only a piece that has moved can have gained room.
             piece = state.pieces[state.journal.pieces[place].id]
-            if piece.holds:
+            if piece.holds and not piece.is_contact:
                 lengthen(tables, state, piece, FAR_S)
 
 
@@ -54,14 +57,18 @@ def _shortlist(tables: Tables, state: State) -> int:
     """Sort the candidates, and return how many to try: all that were disturbed, and the best of the others."""
     control, candidates = state.control[0], state.candidates
     noise = control.noise * uniform(state)
-    favour_first = uniform(state) < FAVOUR
+    favour_first = uniform(state) < control.favour
     kept = 0
     for listed in range(control.candidates):
         index = candidates[listed].job
         key = _worth_per_second(state, tables.jobs[index]) * (1 + noise * uniform(state))
         if listed == 0 and favour_first:
             key = math.inf
-        if not was_disturbed(state, index) and kept > control.shortlist and key <= candidates[control.shortlist].key:
+        if (
+            not (was_disturbed(state, index) or tables.jobs[index].is_need)
+            and kept > control.shortlist
+            and key <= candidates[control.shortlist].key
+        ):
             continue
         place = kept  # An insertion sort, in place.
         while place > 0 and candidates[place - 1].key < key:
@@ -77,5 +84,5 @@ def _worth_per_second(state: State, job: Record) -> float:
     worth = job.worth
     if state.control[0].goal == EVENNESS:  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
-        worth *= (spacecraft.missed_s + job.min_s) / spacecraft.asked_s
+        worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked
     return float(worth / (job.min_s + job.overhead_s))

@@ -12,7 +12,7 @@ from tdrs.scheduling.search.state import State
 def begin(state: State) -> None:
     control = state.control[0]
     control.iteration += 1
-    control.saved_pieces = control.saved_holds = control.saved_tallies = control.candidates = 0
+    control.saved_pieces = control.saved_holds = control.saved_tallies = control.candidates = control.stretches = 0
     control.saved_free_piece = control.free_piece
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from tdrs.scheduling.search.acceptance import judge
 from tdrs.scheduling.search.channels import add_piece
 from tdrs.scheduling.search.compiler import compiled, entry_point, wide
+from tdrs.scheduling.search.contacts import rescore_changed
 from tdrs.scheduling.search.insertion import recreate
 from tdrs.scheduling.search.journal import begin
 from tdrs.scheduling.search.records import FAR_S, Array
@@ -14,10 +15,11 @@ from tdrs.scheduling.search.state import Scores, State, Tables
 
 
 class Start(NamedTuple):
-    """A plan to load. Each piece, in time order, has its slot, its length, and a channel for each use."""
+    """A plan to load. Each piece, in time order, has its slot, its length, its release, and a channel for each use."""
 
     slots: Array
     lengths_s: Array
+    releases_s: Array
     channels: Array
 
 
@@ -34,6 +36,8 @@ def advance(tables: Tables, state: State, scores: Scores, start: Start, iteratio
         else:
             ruin(tables, state)
             recreate(tables, state)
+        if control.has_needs:
+            rescore_changed(tables, state)
         judge(tables, state, scores, is_loading)
 
 
@@ -43,10 +47,11 @@ def _load(tables: Tables, state: State, start: Start) -> None:
         slot = start.slots[row]
         for place in range(tables.slots[slot].uses):
             state.chosen_channels[place] = start.channels[row, place]
-        add_piece(tables, state, slot, wide(FAR_S - 1), start.lengths_s[row])
+        add_piece(tables, state, slot, wide(FAR_S - 1), start.lengths_s[row], start.releases_s[row])
         job = tables.slots[slot].job
-        state.tallies[job].at_home = slot >= tables.jobs[job].first_home
+        if not tables.jobs[job].is_need:
+            state.tallies[job].at_home = slot >= tables.jobs[job].first_home
     if state.control[0].polishing:
         for piece in state.pieces:
-            if piece.holds:
+            if piece.holds and not piece.is_contact:
                 lengthen(tables, state, piece, FAR_S)

@@ -31,10 +31,16 @@ JOB = record(
     ("longest_s", int32),  # Its longest slot.
     ("overhead_s", int32),  # About what a piece costs beside its length.
     ("first_slot", int32),  # Its slots, in time order, run from here to `first_home`.
-    ("first_home", int32),  # Then, up to `end_slot`, comes an exact slot for each piece that an old plan gave it.
+    ("first_home", int32),  # Then comes an exact slot for each piece that an old plan gave it,
+    ("end_home", int32),  # and then, up to `end_slot`, one for each piece that is pinned.
     ("end_slot", int32),
     ("spacecraft", uint32),
     ("level", uint32),  # The place of its priority, from the highest.
+    ("is_need", bool_),
+    ("channel", int32),  # This and the next three are a standing need's; see contacts.py.
+    ("first_due_s", float64),
+    ("allowance_s", float64),
+    ("cycle_s", float64),
     ("is_reserve", bool_),  # It stands for no request, and its pieces keep reserved channels taken.
 )
 SLOT = record(
@@ -47,6 +53,8 @@ SLOT = record(
     ("antennas", int32),  # How many of its uses, the first ones, are of antennas.
     ("at_once", int32),  # How many pieces it can hold side by side.
     ("job", uint32),
+    ("furthest_s", int32),  # For a need, the latest end of its slots, or of its homes, up to this one.
+    ("wider", uint32),  # The slot that a piece put here belongs to: itself, unless it is a contact's home.
 )
 USE = record(
     ("first_channel", int32),
@@ -54,6 +62,7 @@ USE = record(
     ("before_s", int32),
     ("after_s", int32),
     ("resource", uint32),
+    ("ratio", float64),  # The mode's; see instance/standing.py.
 )
 
 # What an iteration changes. Each has an `id`, its place, and a `stamp`, the last iteration that saved it.
@@ -63,10 +72,16 @@ PIECE = record(
     ("earliest_s", int32),  # The earliest start that its slot and the order on its channels allow.
     ("latest_s", int32),  # The latest; never before earliest_s.
     ("length_s", int32),
+    ("release_s", int32),  # It never starts before this,
+    ("deadline_s", int32),  # nor after this.
     ("holds", int32),  # One for each use of its slot; 0 while the record is free.
     ("id", uint32),
     ("slot", uint32),
-    ("sibling", uint32),  # The job's next piece, in no order; or the next free record.
+    ("sibling", uint32),  # A request's next piece, in no order; or the next free record.
+    ("is_contact", bool_),  # The rest is a contact's.
+    ("at_home", bool_),
+    ("due_s", float64),  # When the need falls due after it.
+    ("unmet_ms", int64),  # For how long the need is unmet just before it.
 )
 HOLD = record(
     ("stamp", int64),
@@ -81,14 +96,17 @@ HOLD = record(
 TALLY = record(  # What one job has.
     ("stamp", int64),
     ("antenna_s", int64),  # Overheads included.
+    ("unmet_ms", int64),
+    ("lapses", int32),  # In how many spans a need is unmet.
     ("served_s", int32),
     ("pieces", int32),
     ("switches", int32),  # Changes of relay from one piece to the next in time.
-    ("at_home", int32),  # 1 if it is exactly where the old plan had it.
+    ("at_home", int32),  # 1 if it is exactly where the old plan had it; for a need, how many contacts are.
     ("id", uint32),
     ("first_piece", uint32),
 )
-SPACECRAFT = record(("asked_s", int64), ("missed_s", int64))
+SPACECRAFT = record(("asked", int64), ("missed", int64))  # In parts of a second.
+STRETCH = record(("from_s", int64), ("until_s", int64), ("job", int64))
 CANDIDATE = record(("key", float64), ("job", uint32))
 QUEUE = record(("first", int64), ("length", int64))
 
@@ -98,6 +116,8 @@ CONTROL = record(
     ("tie_break", int64),  # The same, or 0.
     ("rewards_extra_time", bool_),
     ("pieces_may_overlap", bool_),  # Some spacecraft can hold several links at once.
+    ("has_needs", bool_),
+    ("parts", int64),  # The score counts requests and seconds in this many parts each, since needs give fractions.
     ("width", int64),  # The most uses of any slot. Piece p has the holds from p * width on.
     ("antennas", int64),
     ("horizon_s", int64),
@@ -108,10 +128,13 @@ CONTROL = record(
     ("runs", int64),
     ("shortlist", int64),
     ("noise", float64),
+    ("looks", int64),
+    ("favour", float64),
     ("temperature", float64),
     ("goal_worth", float64),  # What a unit of each tier adds to the gain that annealing goes by.
     ("tie_worth", float64),
     ("home_worth", float64),
+    ("lapse_cost", float64),  # What a need's being unmet at all takes from it, in cycles.
     ("second_cost", float64),  # What a second of antenna time takes from it.
     ("stride_s", int64),  # How far the focus moves in an iteration.
     # The running iteration.
@@ -124,5 +147,6 @@ CONTROL = record(
     ("saved_holds", int64),
     ("saved_tallies", int64),
     ("candidates", int64),
+    ("stretches", int64),
     ("unsaved", int64),  # How many pieces differ from the best plan's.
 )

@@ -2,8 +2,11 @@
 
 from tdrs.scheduling.search.chance import below, uniform
 from tdrs.scheduling.search.channels import hold_before, remove_all_pieces, remove_piece, resize_piece
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.search.contacts import first_slot_past, is_pinned
+from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables
 
@@ -12,6 +15,7 @@ LONGEST_RUN = 3
 CLEAR_LINK = 0.2  # The spacecraft's link is cleared as well as the antenna.
 TAKE_NEXT = 0.3  # A run of one is the piece after the chosen time, not the one before.
 SHORTEN = 0.3  # A piece is shortened, not removed.
+CUT_FRONT = 0.5  # A contact is shortened at its start, not its end.
 KEEP_SIBLINGS = 0.5  # A split job loses only the piece that was hit.
 
 
@@ -19,33 +23,71 @@ KEEP_SIBLINGS = 0.5  # A split job loses only the piece that was hit.
 def ruin(tables: Tables, state: State) -> None:
     """Clear a run in some slot near the focus; then more, each where a job that was removed could go instead."""
     control = state.control[0]
-    slot_index = _slot_near_focus(tables, state)
+    slot_index, time_s = _slot_near_focus(tables, state), control.focus_s
     job = tables.slots[slot_index].job
-    _list(state, job)
-    for _ in range(1 + below(state, control.runs)):
+    list_job(state, job)
+    for run in range(1 + below(state, control.runs)):
         slot = tables.slots[slot_index]
-        time_s = slot.start_s + below(state, slot.end_s - slot.start_s)
+        time_s = _time_in(tables, state, slot, time_s)
+        if run == 0 and tables.jobs[job].is_need:
+            list_stretch(state, wide(job), time_s, time_s)
         for place in range(slot.uses):
             if place < slot.antennas or uniform(state) < CLEAR_LINK:
                 _clear_run(tables, state, tables.uses[slot.first_use + place], time_s, place < slot.antennas)
         if control.saved_tallies:
             job = state.journal.tallies[below(state, control.saved_tallies)].id
-        first = tables.jobs[job].first_slot
-        slot_index = first + below(state, tables.jobs[job].first_home - first)
+        slot_index = _another_slot(tables, state, tables.jobs[job], time_s)
     propagate(tables, state)
 
 
 @inlined
+def _time_in(tables: Tables, state: State, slot: Record, near_s: int) -> int:
+    """Any time in a request's slot. A need's slot may be as long as the horizon, so there it is one nearby."""
+    job, first_s, last_s = tables.jobs[slot.job], wide(slot.start_s), wide(slot.end_s)
+    if job.is_need:
+        near_s, reach_s = min(max(near_s, first_s), last_s), wide(job.cycle_s + state.control[0].bucket_s)
+        first_s, last_s = max(first_s, near_s - reach_s), min(last_s, near_s + reach_s)
+    return first_s + below(state, last_s - first_s)
+
+
+@inlined
+def _another_slot(tables: Tables, state: State, job: Record, near_s: int) -> int:
+    """Any slot of a request, or one of a need's that could take the place of its contact at about this time."""
+    first, end = wide(job.first_slot), wide(job.first_home)
+    if job.is_need:
+        reach_s = wide(job.cycle_s * uniform(state))
+        first = last = min(first_slot_past(tables, first, end, near_s - reach_s), end - 1)
+        while last + 1 < end and tables.slots[last + 1].start_s < near_s + reach_s:
+            last += 1
+        end = last + 1
+    return first + below(state, end - first)
+
+
+@inlined
 def _slot_near_focus(tables: Tables, state: State) -> int:
-    """The focus drifts through the horizon, so that the cursors, and the processor's cache, stay near the work."""
+    """The focus drifts through the horizon, so that the cursors, and the processor's cache, stay near the work.
+
+    Where nearly all is served, it pays to look at several slots for one whose job wants more.
+    """
     control = state.control[0]
     control.focus_s = (control.focus_s + control.stride_s) % control.horizon_s
+    index = _any_slot_at_focus(tables, state)
+    for _ in range(control.looks - 1):
+        if wants_more(tables, state, wide(tables.slots[index].job), control.focus_s, control.focus_s):
+            break
+        index = _any_slot_at_focus(tables, state)
+    return index
+
+
+@inlined
+def _any_slot_at_focus(tables: Tables, state: State) -> int:
+    control = state.control[0]
     for _ in range(control.antennas):
         bucket = below(state, control.antennas) * control.buckets + control.focus_s // control.bucket_s
         count = tables.bucket_ends[bucket + 1] - tables.bucket_ends[bucket]
         if count > 0:
-            return int(tables.nearby[tables.bucket_ends[bucket] + below(state, count)])
-    return int(tables.nearby[below(state, len(tables.nearby))])
+            return wide(tables.nearby[tables.bucket_ends[bucket] + below(state, count)])
+    return wide(tables.nearby[below(state, len(tables.nearby))])
 
 
 @compiled
@@ -65,7 +107,7 @@ def _clear_run(tables: Tables, state: State, use: Record, time_s: int, on_antenn
         elif state.holds[kept].channel != channel:  # It was a sibling, and has gone too.
             break
     if on_antenna:
-        _list_nearby(tables, state, use.resource, from_s, until_s)
+        list_nearby(tables, state, use.resource, from_s, until_s)
 
 
 @inlined
@@ -85,9 +127,11 @@ def _take_out(tables: Tables, state: State, piece: Record) -> bool:
     """Remove a piece, perhaps with its siblings, or only shorten it. Return whether it is gone."""
     index = tables.slots[piece.slot].job
     job, tally = tables.jobs[index], state.tallies[index]
-    if job.is_reserve:
+    if is_pinned(tables, piece):
         return False
-    _list(state, index)
+    if piece.is_contact:
+        return _take_out_contact(tables, state, piece)
+    list_job(state, index)
     # Cutting a piece to its least lets time pass between jobs, and between the pieces of one.
     least_s = job.min_s if tally.pieces == 1 else job.min_piece_s
     if least_s < piece.length_s and not tally.at_home and uniform(state) <= SHORTEN:
@@ -101,22 +145,15 @@ def _take_out(tables: Tables, state: State, piece: Record) -> bool:
 
 
 @inlined
-def _list_nearby(tables: Tables, state: State, antenna: int, from_s: int, until_s: int) -> None:
-    control = state.control[0]
-    first = antenna * control.buckets + max(from_s, 0) // control.bucket_s
-    last = antenna * control.buckets + (min(until_s, control.horizon_s) - 1) // control.bucket_s
-    for place in range(tables.bucket_ends[first], tables.bucket_ends[max(first, last) + 1]):
-        slot = tables.slots[tables.nearby[place]]
-        if slot.start_s <= until_s and from_s <= slot.end_s:
-            served_s = state.tallies[slot.job].served_s
-            if served_s == 0 or (control.rewards_extra_time and served_s < tables.jobs[slot.job].max_s):
-                _list(state, slot.job)
-
-
-@inlined
-def _list(state: State, job: int) -> None:
-    control = state.control[0]
-    if state.listed[job] != control.iteration:
-        state.listed[job] = control.iteration
-        state.candidates[control.candidates].job = job
-        control.candidates += 1
+def _take_out_contact(tables: Tables, state: State, contact: Record) -> bool:
+    index = wide(tables.slots[contact.slot].job)
+    start_s, spare_s = wide(contact.earliest_s), contact.length_s - tables.jobs[index].min_s
+    list_stretch(state, index, start_s, start_s + contact.length_s)
+    if spare_s > 0 and uniform(state) <= SHORTEN:
+        propagate(tables, state)
+        cut_s = 1 + below(state, spare_s)
+        start_s = contact.earliest_s + (cut_s if uniform(state) < CUT_FRONT else 0)
+        move_contact(tables, state, contact, start_s, contact.length_s - cut_s)
+        return False
+    remove_piece(tables, state, contact.id)
+    return True

@@ -1,13 +1,16 @@
 """What an iteration changed in the score. Only the jobs that it touched are looked at."""
 
+import math
 from typing import NamedTuple
 
 from tdrs.model.objectives import Measure
 from tdrs.scheduling.search.compiler import inlined, wide
+from tdrs.scheduling.search.contacts import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
 from tdrs.scheduling.search.state import (
     AT_HOME,
+    BRIEF_CONTACTS,
     FEW_PIECES,
     FEW_SWITCHES,
     GOAL,
@@ -42,36 +45,52 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         new, job = state.tallies[old.id], tables.jobs[old.id]
         if job.is_reserve:
             continue
-        new.switches = _switches(tables, state, new)
-        served, seconds = _completed(new) - _completed(old), new.served_s - old.served_s
+        served, service = _completed(state, job, new) - _completed(state, job, old), _service(state, job, old, new)
         evenness = shift_totals(tables, state, scores, old, new)
-        change[GOAL] += _measured(control.goal, job, served, seconds, evenness)
-        change[TIE_BREAK] += _measured(control.tie_break, job, served, seconds, evenness)
+        change[GOAL] += _measured(control.goal, job, served, service, evenness)
+        change[TIE_BREAK] += _measured(control.tie_break, job, served, service, evenness)
         change[AT_HOME] += new.at_home - old.at_home
         change[FEW_PIECES] -= new.pieces - old.pieces
-        change[FEW_SWITCHES] -= new.switches - old.switches
-        change[SERVICE] += seconds
+        if job.is_need:
+            change[BRIEF_CONTACTS] -= new.antenna_s - old.antenna_s
+        else:
+            new.switches = _switches(tables, state, new)
+            change[FEW_SWITCHES] -= new.switches - old.switches
+            change[SERVICE] += new.served_s - old.served_s
+        worth = job.worth * state.level_worths[job.level]
         if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
-            gain += served * job.worth
-        second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
+            gain += worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
+        second_cost = min(control.second_cost, DEAREST_SHARE * worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
     gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
     return float(gain + control.home_worth * change[AT_HOME])
 
 
 @inlined
-def _completed(tally: Record) -> int:
-    return int(tally.pieces > 0)
+def _completed(state: State, job: Record, tally: Record) -> int:
+    """In parts of a request. A need counts down from being met throughout."""
+    parts = state.control[0].parts
+    if job.is_need:
+        return -wide(math.ceil(parts * (tally.unmet_ms / MS_PER_S) / job.cycle_s))
+    return int(parts * (tally.pieces > 0))
 
 
 @inlined
-def _measured(measure: int, job: Record, served: int, seconds: int, evenness: int) -> int:
+def _service(state: State, job: Record, old: Record, new: Record) -> int:
+    """The gain in service time, in parts of a second."""
+    if job.is_need:
+        return int(job.min_s * (_completed(state, job, new) - _completed(state, job, old)))
+    return int(state.control[0].parts * (new.served_s - old.served_s))
+
+
+@inlined
+def _measured(measure: int, job: Record, served: int, service: int, evenness: int) -> int:
     if measure == COUNT:
         return int(served * job.count)
     if measure == PRIORITY:
         return int(served * job.weight)
     if measure == SECONDS:
-        return seconds
+        return service
     return evenness if measure == EVENNESS else 0
 
 
@@ -79,16 +98,16 @@ def _measured(measure: int, job: Record, served: int, seconds: int, evenness: in
 def shift_totals(tables: Tables, state: State, scores: Scores, old: Record, new: Record) -> int:
     """Move the totals that jobs share from one tally to another, and return the gain in evenness."""
     job = tables.jobs[old.id]
-    scores.level_lead[job.level] += job.count * (_completed(new) - _completed(old))
+    scores.level_lead[job.level] += job.count * (_completed(state, job, new) - _completed(state, job, old))
     spacecraft = state.spacecraft[job.spacecraft]
     before = _unevenness(spacecraft)
-    spacecraft.missed_s -= new.served_s - old.served_s
+    spacecraft.missed -= _service(state, job, old, new)
     return before - _unevenness(spacecraft)
 
 
 @inlined
 def _unevenness(spacecraft: Record) -> int:
-    return int(EVENNESS_UNITS * (spacecraft.missed_s / spacecraft.asked_s) ** 2)
+    return int(EVENNESS_UNITS * (spacecraft.missed / spacecraft.asked) ** 2)
 
 
 @inlined
@@ -96,7 +115,7 @@ def _revisit_moved(tables: Tables, state: State) -> None:
     """On several links a job's pieces can slide past each other, which changes its count of switches."""
     for place in range(state.control[0].saved_pieces):
         piece = state.pieces[state.journal.pieces[place].id]
-        if piece.holds and state.tallies[tables.slots[piece.slot].job].pieces > 2:
+        if piece.holds and not piece.is_contact and state.tallies[tables.slots[piece.slot].job].pieces > 2:
             edit_tally(state, tables.slots[piece.slot].job)
 
 

@@ -1,7 +1,7 @@
 """Serve one job by rule 3: lengthen the pieces that it has, add more, or take all of them back."""
 
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, remove_all_pieces, resize_piece
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.gaps import best_gap
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.records import NO_PIECE, Record
@@ -28,7 +28,7 @@ def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bo
         can_be_one_of_several = length_s >= job.min_piece_s and gap.all_room_s >= lacking_s
         if length_s < least_s or not (completes or can_be_one_of_several):
             break
-        add_piece(tables, state, gap.slot, gap.parting_s, length_s)
+        add_piece(tables, state, gap.slot, gap.parting_s, length_s, wide(tables.slots[gap.slot].start_s))
     if 0 < tally.served_s < job.min_s:
         withdraw(tables, state, index)
 
@@ -76,9 +76,9 @@ def withdraw(tables: Tables, state: State, index: int) -> None:
 def go_home(tables: Tables, state: State, index: int) -> bool:
     """Put a job back exactly where an earlier plan had it, if it had a place and that can be cleared."""
     job = tables.jobs[index]
-    if job.first_home == job.end_slot:
+    if job.first_home == job.end_home:
         return False
-    for home in range(job.first_home, job.end_slot):
+    for home in range(job.first_home, job.end_home):
         if not fill_slot(tables, state, home):
             withdraw(tables, state, index)
             return False
@@ -89,9 +89,10 @@ def go_home(tables: Tables, state: State, index: int) -> bool:
 @inlined
 def fill_slot(tables: Tables, state: State, slot_index: int) -> bool:
     """Add a piece as long as its slot, if there is room."""
-    length_s = tables.slots[slot_index].end_s - tables.slots[slot_index].start_s
+    slot = tables.slots[slot_index]
+    length_s = slot.end_s - slot.start_s
     gap = best_gap(tables, state, slot_index, slot_index + 1, length_s, length_s)
     if gap.room_s < length_s or not has_free_piece(state):
         return False
-    add_piece(tables, state, slot_index, gap.parting_s, length_s)
+    add_piece(tables, state, wide(slot.wider), gap.parting_s, length_s, wide(slot.start_s))
     return True

@@ -1,6 +1,6 @@
 """The earliest and the latest start of each piece, as they follow from the order on its channels."""
 
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.records import TAIL, Record
 from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
@@ -26,8 +26,18 @@ def free_until_s(state: State, hold: Record) -> int:
 
 
 @inlined
-def earliest_start_s(tables: Tables, state: State, piece: Record) -> int:
-    start_s = int(tables.slots[piece.slot].start_s)
+def earliest_start_s(state: State, piece: Record) -> int:
+    return _start_from_s(state, piece, wide(piece.release_s))
+
+
+@inlined
+def free_start_s(tables: Tables, state: State, piece: Record) -> int:
+    """The same, whatever its release."""
+    return _start_from_s(state, piece, wide(tables.slots[piece.slot].start_s))
+
+
+@inlined
+def _start_from_s(state: State, piece: Record, start_s: int) -> int:
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
         start_s = max(start_s, free_from_s(state, state.holds[hold.previous]) + hold.before_s)
@@ -35,8 +45,9 @@ def earliest_start_s(tables: Tables, state: State, piece: Record) -> int:
 
 
 @inlined
-def latest_end_s(tables: Tables, state: State, piece: Record) -> int:
-    end_s = int(tables.slots[piece.slot].end_s)
+def free_end_s(tables: Tables, state: State, piece: Record) -> int:
+    """The latest end, whatever its deadline."""
+    end_s = wide(tables.slots[piece.slot].end_s)
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
         end_s = min(end_s, free_until_s(state, state.holds[hold.next]) - hold.after_s)
@@ -45,7 +56,7 @@ def latest_end_s(tables: Tables, state: State, piece: Record) -> int:
 
 @inlined
 def latest_start_s(tables: Tables, state: State, piece: Record) -> int:
-    return int(latest_end_s(tables, state, piece) - piece.length_s)
+    return int(min(free_end_s(tables, state, piece) - piece.length_s, piece.deadline_s))
 
 
 @compiled
@@ -53,7 +64,7 @@ def propagate(tables: Tables, state: State) -> None:
     """Bring the outdated pieces up to date, and their neighbours in turn for as long as something changes."""
     while state.outdated.queues[EARLIEST].length:
         piece = state.pieces[_dequeue(state, EARLIEST)]
-        start_s = earliest_start_s(tables, state, piece) if piece.holds else piece.earliest_s
+        start_s = earliest_start_s(state, piece) if piece.holds else piece.earliest_s
         if start_s != piece.earliest_s:
             edit_piece(state, piece.id)
             piece.earliest_s = start_s
@@ -70,15 +81,19 @@ def propagate(tables: Tables, state: State) -> None:
 @inlined
 def outdate_neighbours(state: State, piece: Record, side: int) -> None:
     """An earliest start bears on the pieces after it, and a latest start on those before."""
-    queue, size = state.outdated.queues[side], len(state.pieces)
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
-        other = state.holds[hold.next if side == EARLIEST else hold.previous].piece
-        if other > TAIL and not state.outdated.is_queued[side, other]:
-            last = queue.first + queue.length
-            state.outdated.pieces[side, last if last < size else last - size] = other
-            state.outdated.is_queued[side, other] = True
-            queue.length += 1
+        outdate(state, state.holds[hold.next if side == EARLIEST else hold.previous].piece, side)
+
+
+@inlined
+def outdate(state: State, index: int, side: int) -> None:
+    if index > TAIL and not state.outdated.is_queued[side, index]:
+        queue, size = state.outdated.queues[side], len(state.pieces)
+        last = queue.first + queue.length
+        state.outdated.pieces[side, last if last < size else last - size] = index
+        state.outdated.is_queued[side, index] = True
+        queue.length += 1
 
 
 @inlined

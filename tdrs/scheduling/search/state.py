@@ -5,8 +5,8 @@ from typing import NamedTuple
 from tdrs.scheduling.search.records import Array
 
 # The tiers of the score, in falling importance. Each is a whole number, and more is better.
-GOAL, TIE_BREAK, AT_HOME, FEW_PIECES, FEW_SWITCHES, SERVICE = range(6)
-TIERS = 6
+GOAL, TIE_BREAK, AT_HOME, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE = range(7)
+TIERS = 7
 # The two starts of a piece, each with its own queue.
 EARLIEST, LATEST = 0, 1
 
@@ -49,6 +49,8 @@ class State(NamedTuple):
     tried_channels: Array  # For each use of the slot at hand, the channel of the opening that was looked at last.
     chosen_channels: Array  # The same for the best opening so far; `add_piece` takes these.
     candidates: Array  # The jobs to which this iteration offers room.
+    stretches: Array  # Where the needs among them are to be mended.
+    level_worths: Array  # The factor by which each priority raises a job's worth just now.
     listed: Array  # The last iteration in which each job was a candidate.
     outdated: Outdated
     journal: Journal

@@ -16,6 +16,8 @@ class Tuning:
     cold: float  # The last.
     time_cost: float  # Of the antenna time that an average job takes.
     tie_worth: float  # Of what an average job adds to the tie-break.
+    looks: int = 1  # At how many slots an iteration looks for one whose job wants more.
+    favour: float = 0.04  # The chance that the job of that slot goes first.
 
 
 TUNINGS = {
@@ -25,6 +27,14 @@ TUNINGS = {
     Measure.SECONDS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.3, cold=0.015, time_cost=0.08, tie_worth=0.02),
     Measure.EVENNESS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.14, cold=0.012, time_cost=0.04, tie_worth=0.1),
 }
+# With standing needs, requests and cycles are counted under these, strictly or not.
+NEEDS_TUNING = Tuning(
+    runs=3, shortlist=5, noise=1.0, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003, looks=8, favour=0.5
+)
+NEEDS_LEVEL_RATIO = 1.2  # Strict priorities then begin this near each other, and part to LEVEL_RATIO as it cools.
+PARTING_FROM = 0.5  # The share of the budget after which they do.
+LAPSE_COST = 0.1  # Under strict priorities, what a need's being unmet at all costs, in cycles.
+
 HOME_WORTH = 0.1  # Of leaving a job where the old plan had it.
 HUMBLE_QUANTILE = 0.1  # The chain cools until jobs of this quantile of worth stay put.
 PRIORITY_NUDGE = 0.05  # Where requests are counted, an average priority adds this much to a job's worth.
@@ -34,3 +44,6 @@ WORTHLESS = 1e-30  # The worth of a job that adds nothing to the goal.
 POLISH_SHARE = 0.04  # Of the budget, at its end, for changes that leave the plan at least as good.
 VISITS_PER_BUCKET = 16  # How often each antenna is ruined in a stretch of time before the focus has passed it.
 MOST_BUCKETS = 20_000
+LONGEST_BUCKET_S = 3_600  # Where there are needs, whose slots say nothing of how far an iteration reaches.
+MOST_STRETCHES = 64  # Of needs, to be mended in one iteration.
+MOST_CONTACTS = 200_000  # That the search may add to one need.

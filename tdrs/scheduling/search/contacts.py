@@ -1,0 +1,119 @@
+"""A standing need's contacts, which lie in order on a channel of its own, and the unmet time between them.
+
+Each contact keeps the time at which the need falls due after it, as `instance/standing.py` defines it. Two pinned
+contacts of no length open and close the need's span. A contact never starts before its `release_s`, and others may push
+it only as far as its `deadline_s`, the due time before it. So making room for a request costs a need nothing.
+"""
+
+import math
+
+from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.search.channels import count_contact, hold_before
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.search.journal import edit_piece
+from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.starts import hold_of, outdate, propagate
+from tdrs.scheduling.search.state import LATEST, State, Tables
+
+MS_PER_S = 1_000
+
+
+@inlined
+def contact_before(state: State, contact: Record) -> Record:
+    return state.pieces[state.holds[hold_of(state, contact, contact.holds - 1).previous].piece]
+
+
+@inlined
+def contact_after(state: State, contact: Record) -> Record:
+    return state.pieces[state.holds[hold_of(state, contact, contact.holds - 1).next].piece]
+
+
+@inlined
+def contact_at(state: State, need: Record, time_s: int) -> Record:
+    """The last contact that starts by then, or else the opening one."""
+    hold = state.holds[hold_before(state, wide(need.channel), time_s)]
+    return state.pieces[state.holds[hold.next].piece if hold.piece == HEAD else hold.piece]
+
+
+@inlined
+def is_pinned(tables: Tables, piece: Record) -> bool:
+    return bool(piece.slot >= tables.jobs[tables.slots[piece.slot].job].end_home)
+
+
+@inlined
+def ratio_of(tables: Tables, slot: Record) -> float:
+    return float(tables.uses[slot.first_use + slot.uses - 1].ratio)
+
+
+@inlined
+def due_after_s(need: Record, ratio: float, due_s: float, start_s: int, length_s: int) -> float:
+    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s) + length_s * ratio))
+
+
+@compiled
+def required_s(tables: Tables, state: State, need: Record, contact: Record) -> float:
+    """The least due time before this contact beyond which a later one would leave no less unmet."""
+    least_s, drained_s, useful_s = -math.inf, 0.0, math.inf
+    while contact.id != TAIL and least_s < useful_s:
+        least_s = max(least_s, min(useful_s, contact.earliest_s - drained_s))
+        drained_s += contact.length_s * ratio_of(tables, tables.slots[contact.slot])
+        useful_s = min(useful_s, contact.earliest_s + contact.length_s + need.allowance_s - drained_s)
+        contact = contact_after(state, contact)
+    return least_s
+
+
+@compiled
+def rescore_changed(tables: Tables, state: State) -> None:
+    """Bring every contact that this iteration has touched up to date."""
+    for place in range(state.control[0].saved_pieces):
+        piece = state.pieces[state.journal.pieces[place].id]
+        if piece.holds and piece.is_contact:
+            rescore_from(tables, state, piece)
+
+
+@compiled
+def rescore_from(tables: Tables, state: State, contact: Record) -> None:
+    """Work out a contact's figures again, and those of the next for as long as the due time changes."""
+    index = tables.slots[contact.slot].job
+    need, has_changed = tables.jobs[index], True
+    while has_changed and contact.id != TAIL:
+        before, slot = contact_before(state, contact), tables.slots[contact.slot]
+        edit_piece(state, contact.id)
+        due_s = need.first_due_s
+        if before.id != HEAD:
+            due_s = due_after_s(need, ratio_of(tables, slot), before.due_s, contact.earliest_s, contact.length_s)
+            unmet_ms = max(0, math.ceil((contact.earliest_s - before.due_s - DUST_S) * MS_PER_S))
+            count_contact(state, index, contact, unmet_ms, _is_at_home(tables, need, contact))
+            _set_deadline(state, contact, max(contact.earliest_s, math.floor(before.due_s + DUST_S)))
+        has_changed, contact.due_s = due_s != contact.due_s, due_s
+        contact = contact_after(state, contact)
+    propagate(tables, state)
+
+
+@inlined
+def _set_deadline(state: State, contact: Record, deadline_s: int) -> None:
+    if deadline_s != contact.deadline_s and min(deadline_s, contact.deadline_s) <= contact.latest_s:
+        outdate(state, contact.id, LATEST)
+    contact.deadline_s = deadline_s
+
+
+@inlined
+def _is_at_home(tables: Tables, need: Record, contact: Record) -> bool:
+    index = first_slot_past(tables, wide(need.first_home), wide(need.end_home), wide(contact.earliest_s))
+    if index == need.end_home:
+        return False
+    home = tables.slots[index]
+    is_in_place = home.start_s == contact.earliest_s and home.end_s - home.start_s == contact.length_s
+    return bool(is_in_place and home.wider == contact.slot)
+
+
+@inlined
+def first_slot_past(tables: Tables, first: int, end: int, time_s: int) -> int:
+    """The first of these slots that ends after a time, or `end`."""
+    while first < end:
+        middle = (first + end) // 2
+        if tables.slots[middle].furthest_s > time_s:
+            end = middle
+        else:
+            first = middle + 1
+    return first

@@ -1,0 +1,112 @@
+"""Mend a standing need where an iteration has disturbed it, a contact at a time from the earliest."""
+
+import math
+
+from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.search.chance import uniform
+from tdrs.scheduling.search.channels import remove_piece
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.search.contacts import (
+    contact_after,
+    contact_at,
+    contact_before,
+    first_slot_past,
+    is_pinned,
+    required_s,
+    rescore_changed,
+    rescore_from,
+)
+from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.serving import fill_slot
+from tdrs.scheduling.search.shaping import Aim, add_contact, reshape
+from tdrs.scheduling.search.starts import free_start_s, propagate
+from tdrs.scheduling.search.state import State, Tables
+
+FURTHER_CONTACTS = 3  # How many contacts past the end of its stretch a shortage is followed.
+PATIENCE = 1.5  # A contact stays on for up to this many times the antenna time of another, to spare that one.
+
+# Chances.
+STEP_BACK = 0.5  # The work begins one contact earlier, and so on.
+ADVANCE = 0.6  # Where the next contact can start in time it does, and none is added before it.
+FORESIGHT = 0.5  # A contact is added for a recorder that will overflow only after the next.
+HOMING = 0.8  # Contacts first go back to their old places.
+
+
+@compiled
+def mend(tables: Tables, state: State, index: int) -> None:
+    rescore_changed(tables, state)
+    for place in range(state.control[0].stretches):
+        if state.stretches[place].job == index:
+            if tables.jobs[index].first_home < tables.jobs[index].end_home and uniform(state) < HOMING:
+                _bring_home(tables, state, state.stretches[place])
+            _sweep(tables, state, state.stretches[place])
+
+
+@compiled
+def _sweep(tables: Tables, state: State, stretch: Record) -> None:
+    need = tables.jobs[stretch.job]
+    contact, further = contact_at(state, need, wide(stretch.from_s - 1)), 0
+    while contact_before(state, contact).id != HEAD and uniform(state) < STEP_BACK:
+        contact = contact_before(state, contact)
+    while contact_after(state, contact).id != TAIL and further < FURTHER_CONTACTS:
+        following, before = contact_after(state, contact), contact_before(state, contact)
+        target_s = required_s(tables, state, need, following)
+        patience_s = PATIENCE * uniform(state) * (need.min_s + need.overhead_s)
+        if _may_change(tables, contact, target_s):
+            if before.due_s >= target_s - DUST_S:  # The need can do without it.
+                remove_piece(tables, state, contact.id)
+                propagate(tables, state)
+                rescore_from(tables, state, following)
+                contact = following
+                continue
+            reshape(tables, state, contact, target_s, patience_s)
+        is_short = contact.due_s < target_s - DUST_S
+        if contact.earliest_s > stretch.until_s:
+            further += 1 if is_short else FURTHER_CONTACTS
+        if is_short:
+            _bridge(tables, state, contact, Aim(contact.due_s, target_s, patience_s), stretch)
+        contact = contact_after(state, contact)
+
+
+@inlined
+def _may_change(tables: Tables, contact: Record, target_s: float) -> bool:
+    is_content = contact.at_home and contact.unmet_ms == 0 and contact.due_s >= target_s - DUST_S
+    return not (is_content or is_pinned(tables, contact))
+
+
+@inlined
+def _bridge(tables: Tables, state: State, contact: Record, aim: Aim, stretch: Record) -> None:
+    """Leave a shortage to the next contact, or add one. If the need is then still unmet, this one stays on."""
+    following = contact_after(state, contact)
+    if following.unmet_ms == 0:
+        if uniform(state) < FORESIGHT:
+            add_contact(tables, state, contact, aim, stretch)
+        return
+    can_advance = not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.due_s + DUST_S
+    if can_advance and uniform(state) < ADVANCE:
+        return
+    if not add_contact(tables, state, contact, aim, stretch) and can_advance:
+        return
+    following = contact_after(state, contact)
+    if following.unmet_ms and not is_pinned(tables, contact):
+        reshape(tables, state, contact, float(following.earliest_s), math.inf)
+
+
+@compiled
+def _bring_home(tables: Tables, state: State, stretch: Record) -> None:
+    """Put back the old plan's contacts in this stretch where there is room, in the place of the present ones."""
+    need = tables.jobs[stretch.job]
+    first = first_slot_past(tables, wide(need.first_home), wide(need.end_home), wide(stretch.from_s - need.cycle_s))
+    for index in range(first, need.end_home):
+        home = tables.slots[index]
+        if home.start_s > stretch.until_s + need.cycle_s:
+            break
+        contact = contact_at(state, need, wide(home.end_s - 1))
+        while contact.earliest_s + contact.length_s > home.start_s and not contact.at_home:
+            before = contact_before(state, contact)
+            remove_piece(tables, state, contact.id)
+            contact = before
+        propagate(tables, state)
+        if contact.earliest_s + contact.length_s <= home.start_s:
+            fill_slot(tables, state, index)
+        rescore_changed(tables, state)
