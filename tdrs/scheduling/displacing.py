@@ -151,8 +151,8 @@ class Displacer:
                     changed |= self._adopt(job, firm.bookings[job])
         return changed
 
-    def _toll(self, job: Job, contact: Service) -> float:
-        return sum(one.weight for one in jobs_of(self._schedule.blockers(contact)) if one is not job)
+    def _toll(self, job: Job, contacts: Sequence[Service]) -> Iterable[float]:
+        return (sum(one.weight for one in jobs_of(self._schedule.blockers(own)) if one is not job) for own in contacts)
 
     def _adopt(self, job: Job, contacts: Sequence[Service]) -> bool:
         schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Slot
+from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot
 from tdrs.support.arrays import Floats, Ints, spread
 
 _FIELDS = [(name, np.int64) for name in ("start_s", "end_s", "length_s", "align_s", "reset_s", "job", "rest")]
@@ -81,15 +81,17 @@ class Contention:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
 
-    def degrees(self, slots: Sequence[Slot], length_s: int) -> Floats:
+    def degrees(self, slots: Sequence[Slot | Service], length_s: int | None = None) -> Floats:
         """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision.
 
         On an antenna of several channels, a rival takes the same one with a chance of one in their number.
+        Without a length, the service fills its slot.
         """
         own, rivals, channels = [], [], []
         for start_s, end_s, mode in slots:
             _, align_s, reset_s = mode.uses[0]
-            own.append((start_s - align_s, end_s - start_s - length_s + 1, align_s + length_s + reset_s))
+            own_s = length_s or end_s - start_s
+            own.append((start_s - align_s, end_s - start_s - own_s + 1, align_s + own_s + reset_s))
             channels.append(self._resources[mode.uses[0].resource].capacity)
             near = [self._near(use.resource, start_s - align_s, end_s + reset_s) for use in mode.antenna_uses]
             rivals.append(near[0] if len(near) == 1 else np.unique(np.concatenate(near)))

@@ -1,12 +1,14 @@
 """Standing needs, which the paper does not have. This rule is ours.
 
 Go through the need's span. Where it would fall due before its next contact, lengthen a contact beside that place if
-that is cheap. Otherwise add, of those that start in time, the contact that puts the need off furthest.
+that is cheap. Otherwise add, of those that start in time, the contact that puts the need off furthest; for TSCBT and
+HA-MCD, furthest for its conflict degree.
 """
 
+import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -18,8 +20,8 @@ from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.instance.standing import DUST_S
 from tdrs.support.budget import Budget
 
-Toll = Callable[[Service], float]
-"""What others would lose by a contact."""
+Toll = Callable[[Sequence[Service]], Iterable[float]]
+"""What each of some contacts would cost."""
 
 CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
 
@@ -116,16 +118,18 @@ class _Contacts:
     def _best_contact(self, target_s: float) -> Service | None:
         (from_s, last_s), due_s = self._room(), self._dues_s[-1]
 
-        def cost(contact: Service) -> tuple[float, ...]:
+        def cost(contact: Service, toll: float) -> tuple[float, ...]:
             reached_s = min(target_s, self.need.due_after(due_s, contact))
-            toll = self._toll(contact) / max(1, reached_s - due_s) if self._toll else 0
-            return max(due_s, contact.start_s), toll, -reached_s, contact.length_s + contact.mode.overhead_s
+            antenna_s = contact.length_s + contact.mode.overhead_s
+            return max(due_s, contact.start_s), toll / max(1, reached_s - due_s), -reached_s, antenna_s
 
         until_s = max(from_s, math.floor(due_s))
         while from_s < last_s:
             until_s = min(last_s, until_s + self._view_s)
             if slots := self._free(from_s, until_s, self._job.min_s, starting_by_s=due_s):
-                return min((self._fitted(slot, target_s) for slot in slots), key=cost)
+                contacts = [self._fitted(slot, target_s) for slot in slots]
+                costs = list(map(cost, contacts, self._toll(contacts) if self._toll else itertools.repeat(0)))
+                return contacts[costs.index(min(costs))]
             from_s = last_s if until_s == last_s else until_s - self._job.min_s
         return None
 

@@ -1,5 +1,9 @@
 """TSCBT: the two-stage scheduling algorithm considering breakpoint transmission (Li and others, 2019)."""
 
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from tdrs.scheduling.instance.jobs import Job, Service
 from tdrs.scheduling.instance.schedule import Schedule, by_priority
 from tdrs.scheduling.tscbt.conflict import Contention
 from tdrs.scheduling.tscbt.contacts import place_contacts
@@ -7,6 +11,7 @@ from tdrs.scheduling.tscbt.insertion import Insert, whole_slots
 from tdrs.scheduling.tscbt.splitting import place_split
 from tdrs.support.budget import Budget
 
+CONTACT_TOLL = 0.25  # What a contact costs even where nobody else wants its place, as a share of its priority.
 _DEGREE_DIGITS = 9  # Rounding lets equal degrees tie, and a tie goes to the earliest slot.
 
 
@@ -28,7 +33,8 @@ def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     contention = Contention(available, schedule.instance.resources)
     for job in budget.until_spent(waiting):
         if job.standing:
-            contention.update(hold for one in place_contacts(schedule, job, budget) for hold in schedule.filled_by(one))
+            contacts = place_contacts(schedule, job, budget, toll=partial(_toll, contention, job))
+            contention.update(hold for contact in contacts for hold in schedule.filled_by(contact))
         if job not in available:
             continue
         contention.withdraw(job)
@@ -38,6 +44,10 @@ def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
             service = insert(slots[least], length_s)
             schedule.book(job, service)
             contention.update(schedule.filled_by(service))
+
+
+def _toll(contention: Contention, need: Job, contacts: Sequence[Service]) -> Iterable[float]:
+    return contention.degrees(contacts).round(_DEGREE_DIGITS) + CONTACT_TOLL * need.weight
 
 
 def place_in_pieces(schedule: Schedule, insert: Insert, budget: Budget) -> int:
