@@ -10,6 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import bench_needs
 import bench_plans
 import bench_speed
 import bench_visibility
@@ -33,6 +34,9 @@ SECTIONS = {
         bench_plans.solvers,
         bench_plans.satnet,
         bench_plans.repair,
+        bench_needs.weeks,
+        bench_needs.long_weeks,
+        bench_needs.cover_repair,
         bench_visibility.relays,
         bench_visibility.stations,
         bench_speed.growth,

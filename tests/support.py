@@ -121,3 +121,46 @@ def random_problem(seed, requests=12, length_s=400):
 def benchmark(shared, name):
     folder = shared / "benchmarks"
     return tdrs.load_problem(folder / "windows.csv", folder / f"{name}.csv", day="2019-05-15")
+
+
+def problem_with_needs(seed, requests=8, length_s=400, needs=3):
+    """The same, with standing needs of every kind."""
+    case, draw, unit_s = (
+        random_problem(seed, requests, length_s),
+        random.Random(f"needs {seed}"),
+        max(1, length_s // 40),
+    )
+    standing = []
+    for number in range(needs):
+        size_gbit = draw.randint(1, 8 * unit_s) / 10
+        kind = draw.choice(
+            (
+                {"max_gap_s": 0},
+                {"max_gap_s": draw.randint(1, 6 * unit_s), "last_contact_s": draw.choice((None, T0 - unit_s))},
+                {
+                    "recorder_gbit": size_gbit,
+                    "data_mbps": 70,
+                    "rate_mbps": draw.choice((150, 900)),
+                    "stored_gbit": draw.choice((0, size_gbit / 2)),
+                },
+            )
+        )
+        span, handover_s = draw.choice(((0, length_s), (unit_s, length_s - unit_s))), draw.choice((0, 0, unit_s))
+        name, priority = draw.choice("STU"), draw.choice((1, 2, 4))
+        standing.append(
+            request(f"N{number}", draw.randint(2, 3 * unit_s), *span, priority, name, handover_s=handover_s, **kind)
+        )
+    return replace(
+        case,
+        requests=[*case.requests, *standing],
+        rules=replace(case.rules, antenna_rate_mbps={"X/2": draw.choice((70, 200))}),
+    )
+
+
+def shared_week(shared, name):
+    folder = shared / "weeks" / name
+    tables = {"outages": folder / "outages.csv", "usable": folder / "usable.csv" if name == "agency" else None}
+    network, days = tdrs.read_network(folder / "network.toml"), 7 if name == "agency" else 3
+    return tdrs.load_problem(
+        folder / "windows.csv", folder / "requests.csv", **tables, network=network, day="2026-03-23", days=days
+    )

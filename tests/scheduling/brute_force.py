@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from tdrs import Piece, check_plan
+from tdrs.evaluate.needs import measure_need
 from tdrs.model.antennas import members
 from tests.support import rank
 
@@ -37,6 +38,8 @@ def _combine(kinds, taken):
 
 def ways_to_serve(problem, wish):
     """Every way to serve one request on its own, with the seconds that it takes of each antenna and spacecraft."""
+    if wish.is_need:
+        return ways_to_meet(problem, wish)
     loose = replace(problem, requests=[replace(wish, min_duration_s=1)])
     candidates = (
         Piece(wish.id, wish.spacecraft, antenna, start_s, start_s + length_s)
@@ -59,6 +62,28 @@ def ways_to_serve(problem, wish):
     return ways
 
 
+def ways_to_meet(problem, need):
+    """The same for a need. Ways that leave it unmet equally long, with as many contacts, are of one kind."""
+    times_s = range(problem.horizon.start_s, problem.horizon.end_s + 1)
+    candidates = (
+        Piece(need.id, need.spacecraft, antenna, *span)
+        for span in itertools.combinations(times_s, 2)
+        for antenna in problem.relay_by_antenna
+    )
+    singles, ways = [piece for piece in candidates if check_plan(problem, [piece]).valid], {}
+
+    def extend(pieces, taken):
+        ways.setdefault((measure_need(problem, need, pieces).unmet_s, len(pieces)), []).append((pieces, taken))
+        for piece in singles:
+            if (not pieces or pieces[-1].end_s <= piece.start_s + need.handover_s) and _fits(
+                taken, seconds := _seconds(problem, piece)
+            ):
+                extend([*pieces, piece], taken + seconds)
+
+    extend([], Counter())
+    return ways
+
+
 def _seconds(problem, piece):
     """Each second that the piece takes of something, as its capacity, its name and the time."""
     rules = problem.rules
@@ -68,5 +93,6 @@ def _seconds(problem, piece):
         for time_s in range(*problem.held_s(piece))
     ]
     if links := rules.links(piece.spacecraft):
-        held += [(links, piece.spacecraft, time_s) for time_s in range(piece.start_s, piece.end_s)]
+        first_s = piece.start_s + problem.request_by_id[piece.request].handover_s
+        held += [(links, piece.spacecraft, time_s) for time_s in range(first_s, piece.end_s)]
     return Counter(held)

@@ -8,7 +8,7 @@ from tdrs.model.objectives import Measure, weight_scale
 from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.search.records import HEAD, NO_PIECE, TAIL
 from tdrs.scheduling.search.score import EVENNESS_UNITS
-from tdrs.scheduling.search.state import AT_HOME, FEW_PIECES, FEW_SWITCHES, GOAL, SERVICE, TIE_BREAK
+from tdrs.scheduling.search.state import AT_HOME, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, GOAL, SERVICE, TIE_BREAK
 
 
 def check_invariants(tables, state):
@@ -25,6 +25,9 @@ def check_invariants(tables, state):
 
     for tally in state.tallies:
         own = [live[index] for index in _siblings(state, tally["first_piece"])]
+        if tables.jobs[tally["id"]]["is_need"]:
+            own = [piece for piece in live.values() if tables.slots[piece["slot"]]["job"] == tally["id"]]
+            assert tally["unmet_ms"] == sum(piece["unmet_ms"] for piece in own)
         slots = tables.slots[[piece["slot"] for piece in own]]
         lengths_s = np.array([piece["length_s"] for piece in own])
         assert (slots["job"] == tally["id"]).all()
@@ -53,7 +56,7 @@ def _channel(state, head):
 
 def _check_starts(tables, state, piece, holds):
     slot = tables.slots[piece["slot"]]
-    from_s, until_s = [slot["start_s"]], [slot["end_s"]]
+    from_s, until_s = [slot["start_s"], piece["release_s"]], [slot["end_s"], piece["deadline_s"] + piece["length_s"]]
     for hold in holds:
         previous, following = state.holds[hold["previous"]], state.holds[hold["next"]]
         before, after = state.pieces[previous["piece"]], state.pieces[following["piece"]]
@@ -71,9 +74,16 @@ def check_score(encoding, chain, homes):
     *_, at_home, little_antenna, few_pieces, few_switches, served_s = np.subtract(
         *(merit(instance, objective, one, homes) for one in (bookings, {}))
     )
-    assert score[[FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [few_pieces, few_switches, served_s]
+    pinned = sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
+    assert score[[BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [
+        little_antenna,
+        few_pieces - pinned,
+        few_switches,
+        served_s,
+    ]
     assert score[AT_HOME] <= at_home, "a job may also come home by chance, unnoticed"
-    now, base = (deliveries(instance.problem, instance.plan(one)) for one in (bookings, {}))
+    now, base = deliveries(instance.problem, instance.plan(bookings)), encoding.baseline()
+    rounding = 0.02 if encoding.has_needs else 1e-9  # Each unmet span is rounded up to a millisecond.
     units = {
         Measure.COUNT: 1,
         Measure.SECONDS: 1,
@@ -81,7 +91,9 @@ def check_score(encoding, chain, homes):
     }
     for tier, measure in ((GOAL, objective.goal), (TIE_BREAK, objective.tie_break)):
         if measure in units:
-            assert score[tier] / units[measure] == pytest.approx(measure.of(now)[0] - measure.of(base)[0])
+            assert score[tier] / units[measure] / encoding.parts == pytest.approx(
+                measure.of(now)[0] - measure.of(base)[0], abs=rounding
+            )
         elif measure is Measure.EVENNESS:
             gain = (measure.of(base)[0] ** 2 - measure.of(now)[0] ** 2) * len(encoding.spacecraft)
-            assert score[tier] / EVENNESS_UNITS == pytest.approx(gain, abs=1e-9)
+            assert score[tier] / EVENNESS_UNITS == pytest.approx(gain, abs=rounding / 20)

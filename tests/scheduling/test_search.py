@@ -9,15 +9,29 @@ from tdrs.scheduling.search.chain import Chain
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.settle import fill, settle
 from tests.scheduling.invariants import check_invariants, check_score
-from tests.support import OBJECTIVES, benchmark, demo_day, piece, problem, random_problem, rank, request, solved, window
+from tests.support import (
+    OBJECTIVES,
+    benchmark,
+    demo_day,
+    piece,
+    problem,
+    problem_with_needs,
+    random_problem,
+    rank,
+    request,
+    solved,
+    window,
+)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(10))
-def test_the_invariants_hold_after_every_iteration(seed, objective):
-    case = random_problem(seed, requests=20)
+@pytest.mark.parametrize("make", [random_problem, problem_with_needs])
+def test_the_invariants_hold_after_every_iteration(make, seed, objective):
+    case = make(seed, requests=20)
     fixed = [one for one in solved(case, algorithm="ha-tp").plan if one.request in ("R0", "R1", "R2")]
-    schedule = Schedule(instance := Matcher(case, fixed).instance(closed={one.request for one in fixed}))
+    begun = [one for one in solved(case, algorithm="ha-tp").plan if one.request == "N0"][:2]
+    schedule = Schedule(instance := Matcher(case, fixed + begun).instance(closed={one.request for one in fixed}))
     fill(schedule, Settings(), Budget())
     homes, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
     encoding = Encoding(instance, goal, homes)
@@ -29,7 +43,7 @@ def test_the_invariants_hold_after_every_iteration(seed, objective):
         assert tdrs.check_plan(case, plan).violations == ()
         check_score(encoding, chain, homes)
         found = rank(objective, case, instance.plan(chain.best()))[:-1]
-        assert found >= max(best, rank(objective, case, plan)[:-1])
+        assert case.needs or found >= max(best, rank(objective, case, plan)[:-1])
         best = found
 
 

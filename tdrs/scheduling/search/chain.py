@@ -17,13 +17,9 @@ from tdrs.scheduling.search.tuning import (
     HOME_WORTH,
     HUMBLE_QUANTILE,
     LAPSE_COST,
-    LEVEL_RANGE,
-    LEVEL_RATIO,
     MOST_CONTACTS,
     MOST_STRETCHES,
-    NEEDS_LEVEL_RATIO,
     NEEDS_TUNING,
-    PARTING_FROM,
     TUNINGS,
     WORTHLESS,
 )
@@ -39,8 +35,6 @@ class Chain:
         self._encoding, self._start, self._goal = encoding, start, encoding.objective.goal
         is_counted = self._goal in (Measure.COUNT, Measure.PRIORITY, Measure.COUNT_BY_PRIORITY)
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
-        # Strict priorities freeze one after the other. With needs, which are slow to recover, they part instead.
-        self._freezes = self._goal is Measure.COUNT_BY_PRIORITY and not encoding.has_needs
         self.state, self.scores = _empty_plan(encoding, len(start.slots))
         self._set(polishing=polishing, runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
         self._set(looks=tuning.looks, favour=tuning.favour, lapse_cost=LAPSE_COST)
@@ -48,8 +42,11 @@ class Chain:
 
         jobs = encoding.tables.jobs[: len(encoding.jobs)]
         worths = jobs["worth"][jobs["worth"] > math.sqrt(WORTHLESS)]
-        if self._freezes:
-            self._hot, self._cold = tuning.hot * worths.max(), tuning.cold * worths.min()
+        self._unit: float | None = 1  # Of the gains: an average job's worth, or else that of the one just now freezing.
+        if self._goal is Measure.COUNT_BY_PRIORITY:
+            # The priorities freeze one after the other. Needs are slow to recover, so there only the lowest is warm.
+            self._unit = worths.min() if encoding.has_needs else None
+            self._hot, self._cold = tuning.hot * (self._unit or worths.max()), tuning.cold * worths.min()
         else:
             self._hot, self._cold = tuning.hot, tuning.cold * math.sqrt(np.quantile(worths, HUMBLE_QUANTILE))
         self._mean_weight = max(1, jobs["weight"].mean())
@@ -60,10 +57,7 @@ class Chain:
     def run(self, iterations: int, cooled: float) -> None:
         """Iterate at the temperature for that share of the budget, from 0 to 1. Other threads run meanwhile."""
         temperature = self._hot * (self._cold / self._hot) ** cooled
-        # Gains are in units of an average job; with strict priorities, of the one that is just now freezing.
-        unit = temperature / self._tuning.hot if self._freezes else 1
-        if self._goal is Measure.COUNT_BY_PRIORITY and not self._freezes:
-            self._part_levels(max(0, cooled - PARTING_FROM) / (1 - PARTING_FROM))
+        unit = self._unit or temperature / self._tuning.hot
         self._set(
             temperature=temperature,
             second_cost=self._tuning.time_cost * unit / self._mean_antenna_s,
@@ -72,11 +66,6 @@ class Chain:
             tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
         )
         advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
-
-    def _part_levels(self, share: float) -> None:
-        levels = self._encoding.levels
-        ratio = min(LEVEL_RATIO / NEEDS_LEVEL_RATIO, LEVEL_RANGE ** (1 / levels)) ** share
-        self.state.level_worths[:levels] = ratio ** np.arange(levels)[::-1]
 
     def _average_job(self, measure: Measure | None) -> float:
         """What serving an average job adds to a tier of the score."""
@@ -135,7 +124,6 @@ def _empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
         chosen_channels=np.zeros(width + _PADDING, np.uint32),
         candidates=np.zeros(len(jobs), records.CANDIDATE),
         stretches=np.zeros(MOST_STRETCHES, records.STRETCH),
-        level_worths=np.ones(encoding.levels + _PADDING),
         listed=np.zeros(len(jobs), np.int64),
         outdated=Outdated(
             np.zeros(_PADDING, records.QUEUE), np.zeros((2, count), np.uint32), np.zeros((2, count), np.bool_)

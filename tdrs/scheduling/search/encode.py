@@ -20,7 +20,6 @@ from tdrs.scheduling.search.tuning import (
     LEVEL_RATIO,
     LONGEST_BUCKET_S,
     MOST_BUCKETS,
-    NEEDS_LEVEL_RATIO,
     PRIORITY_NUDGE,
     VISITS_PER_BUCKET,
     WORTHLESS,
@@ -189,7 +188,7 @@ class Encoding:
                 return jobs["weight"].astype(float)
             case Measure.COUNT_BY_PRIORITY:
                 ratio = min(LEVEL_RATIO, LEVEL_RANGE ** (1 / self.levels))
-                return jobs["count"] * (NEEDS_LEVEL_RATIO if self.has_needs else ratio) ** -jobs["level"].astype(float)
+                return jobs["count"] * ratio ** -jobs["level"].astype(float)
             case Measure.SECONDS:
                 return jobs["min_s"].astype(float)
             case Measure.EVENNESS:

@@ -14,6 +14,7 @@ from tdrs.scheduling.search.state import State, Tables
 # Chances, each drawn once for an iteration or for a job.
 GENEROUS = 0.15  # Jobs take their full duration at once, not their least and afterwards what is left.
 HOMING = 0.8  # A job tries its old place first.
+SHUFFLE = 0.4  # The order is left to chance, so that needs, which can often go elsewhere, give way to humbler jobs.
 BLINK = 0.01  # A job is passed over.
 
 
@@ -57,11 +58,14 @@ def _shortlist(tables: Tables, state: State) -> int:
     """Sort the candidates, and return how many to try: all that were disturbed, and the best of the others."""
     control, candidates = state.control[0], state.candidates
     noise = control.noise * uniform(state)
+    is_shuffled = control.has_needs and uniform(state) < SHUFFLE
     favour_first = uniform(state) < control.favour
     kept = 0
     for listed in range(control.candidates):
         index = candidates[listed].job
         key = _worth_per_second(state, tables.jobs[index]) * (1 + noise * uniform(state))
+        if is_shuffled:
+            key = uniform(state)
         if listed == 0 and favour_first:
             key = math.inf
         if (

@@ -57,10 +57,9 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             new.switches = _switches(tables, state, new)
             change[FEW_SWITCHES] -= new.switches - old.switches
             change[SERVICE] += new.served_s - old.served_s
-        worth = job.worth * state.level_worths[job.level]
         if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
-            gain += worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
-        second_cost = min(control.second_cost, DEAREST_SHARE * worth / (job.min_s + job.overhead_s))
+            gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
+        second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
     gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
     return float(gain + control.home_worth * change[AT_HOME])

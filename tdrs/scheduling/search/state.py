@@ -50,7 +50,6 @@ class State(NamedTuple):
     chosen_channels: Array  # The same for the best opening so far; `add_piece` takes these.
     candidates: Array  # The jobs to which this iteration offers room.
     stretches: Array  # Where the needs among them are to be mended.
-    level_worths: Array  # The factor by which each priority raises a job's worth just now.
     listed: Array  # The last iteration in which each job was a candidate.
     outdated: Outdated
     journal: Journal

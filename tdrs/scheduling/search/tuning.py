@@ -29,11 +29,9 @@ TUNINGS = {
 }
 # With standing needs, requests and cycles are counted under these, strictly or not.
 NEEDS_TUNING = Tuning(
-    runs=3, shortlist=5, noise=1.0, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003, looks=8, favour=0.5
+    runs=2, shortlist=5, noise=1.0, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003, looks=6, favour=0.7
 )
-NEEDS_LEVEL_RATIO = 1.2  # Strict priorities then begin this near each other, and part to LEVEL_RATIO as it cools.
-PARTING_FROM = 0.5  # The share of the budget after which they do.
-LAPSE_COST = 0.1  # Under strict priorities, what a need's being unmet at all costs, in cycles.
+LAPSE_COST = 0.3  # Under strict priorities, what a need's being unmet at all costs, in cycles.
 
 HOME_WORTH = 0.1  # Of leaving a job where the old plan had it.
 HUMBLE_QUANTILE = 0.1  # The chain cools until jobs of this quantile of worth stay put.
