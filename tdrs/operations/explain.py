@@ -1,21 +1,30 @@
-"""The answer for a user who asks what became of a request."""
+"""The answer for a user who asks what became of a request, a series or a standing need."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.plan import Piece, Plan, as_plan, piece_as_dict
 from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.series import named_by
 from tdrs.model.time import Moment, as_now_s
+from tdrs.operations.lapses import Lapse, NeedInHand, lapses_of
+from tdrs.operations.need_remedies import remedies_for_need
 from tdrs.operations.reasons import Diagnoser, Reason
 from tdrs.operations.remedies import Remedy, remedies_for
 from tdrs.support.errors import quoted, refusal, suggestion, warn
 
+MOST_REMEDIED = 12  # Of a series' occurrences that are not served, only the first get remedies.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """`blockers` are the requests that hold time which this one could use."""
+    """`blockers` are the requests that hold time which this one could use.
+
+    A standing need has its `lapses`, and a series an explanation for each of its `occurrences`.
+    """
 
     id: str
     reason: Reason
@@ -23,6 +32,8 @@ class Explanation:
     pieces: Sequence[Piece]
     blockers: Sequence[str]
     remedies: Sequence[Remedy]
+    lapses: Sequence[Lapse] = ()
+    occurrences: Sequence["Explanation"] = ()
 
     @property
     def served(self) -> bool:
@@ -38,20 +49,59 @@ class Explanation:
             "pieces": [piece_as_dict(piece) for piece in self.pieces],
             "blockers": list(self.blockers),
             "remedies": [remedy.as_dict() for remedy in self.remedies],
+            "unmet": [lapse.as_dict() for lapse in self.lapses],
+            "occurrences": [one.as_dict() for one in self.occurrences],
         }
 
 
 def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | None = None) -> Explanation:
     """Say where a request is served, or why not and what would let it in."""
     plan, now_s = as_plan(plan), as_now_s(now_s)
-    if (request := problem.request_by_id.get(request_id)) is None:
-        raise refusal(f"there is no request {quoted(request_id)}", suggestion(request_id, problem.request_by_id))
+    rows = {row.id: row for row in problem.requests}
+    names = named_by(request_id, problem.request_by_id)
+    if not names and request_id not in rows:
+        raise refusal(
+            f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
+        )
     if violations := check_plan(problem, plan, now_s=now_s).violations:
         warn(
             f"The plan breaks {violations[0]}. Run tdrs check for all {len(violations)}; this answer takes it as it is."
         )
     diagnoser = Diagnoser(problem, plan, now_s)
+    if names == [request_id]:
+        return explanation_of(diagnoser, problem.request_by_id[request_id])
+    each, unserved = [], 0
+    for name in names:
+        each.append(explanation_of(diagnoser, problem.request_by_id[name], with_remedies=unserved < MOST_REMEDIED))
+        unserved += not each[-1].served
+    return _of_series(request_id, each)
+
+
+def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool = True) -> Explanation:
     reason, text, blockers, fit = diagnoser.diagnose(request)
-    pieces = diagnoser.pieces.get(request_id, [])
-    remedies = [] if reason == "served" else remedies_for(diagnoser.situation, request, pieces, fit)
-    return Explanation(id=request_id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=remedies)
+    pieces = diagnoser.pieces.get(request.id, [])
+    found = Explanation(id=request.id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=[])
+    if reason == "unmet":
+        case = NeedInHand(diagnoser.problem, diagnoser.plan, request, diagnoser.now_s)
+        lapses = lapses_of(case, diagnoser)
+        blockers = tuple(dict.fromkeys(name for lapse in lapses for name in lapse.blockers))
+        return replace(
+            found, lapses=lapses, blockers=blockers, remedies=remedies_for_need(case, lapses) if with_remedies else []
+        )
+    if found.served or request.is_need or not with_remedies:
+        return found
+    return replace(found, remedies=remedies_for(diagnoser.situation, request, pieces, fit))
+
+
+def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:
+    unserved = [one for one in each if not one.served]
+    text = f"{len(each) - len(unserved):,} of its {len(each):,} occurrences in the horizon are served."
+    return Explanation(
+        id=name,
+        reason=unserved[0].reason if unserved else "served" if each else "outside_horizon",
+        text=text if each else "None of its occurrences reaches into the horizon.",
+        pieces=[piece for one in each for piece in one.pieces],
+        blockers=tuple(dict.fromkeys(blocker for one in unserved for blocker in one.blockers)),
+        remedies=[],
+        occurrences=each,
+    )

@@ -47,7 +47,7 @@ def export_plan(
     ]
     served = {piece.request for _, piece in pieces}
     requests = [
-        one for one in problem.requests if spacecraft in (None, one.spacecraft) and (not antenna or one.id in served)
+        one for one in problem.occurrences if spacecraft in (None, one.spacecraft) and (not antenna or one.id in served)
     ]
     extract = Extract(
         problem, pieces, requests, sorted(antennas), now_s, agreed, Diagnoser(problem, plan, now_s).outcome

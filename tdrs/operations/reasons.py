@@ -3,17 +3,19 @@
 Every reason that says a request cannot be served is proven. Where nothing is, the reason is `no_way_found`.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
-from tdrs.model.time import format_span, format_time
+from tdrs.model.time import format_duration, format_span, format_time
 from tdrs.model.usable import Usables
 from tdrs.scheduling import Situation
 from tdrs.support.errors import listed
@@ -30,6 +32,7 @@ Reason = Literal[
     "crowded_out",
     "fits_now",
     "no_way_found",
+    "unmet",
 ]
 
 
@@ -46,31 +49,35 @@ class Diagnoser:
     """Answers for any number of requests against one plan."""
 
     def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None) -> None:
-        self._problem, self._plan, self._now_s = problem, plan, now_s
+        self.problem, self.plan, self.now_s = problem, plan, now_s
         self.pieces = by_request(plan)
 
     @cached_property
     def situation(self) -> Situation:
-        return Situation(self._problem, self._plan, self._now_s)
+        return Situation(self.problem, self.plan, self.now_s)
 
     @cached_property
-    def _ideal(self) -> Situation:
-        return Situation(replace(self._problem, outages=Outages(), usable=Usables()))
+    def ideal(self) -> Situation:
+        return Situation(replace(self.problem, outages=Outages(), usable=Usables()))
 
     @cached_property
-    def _never_down(self) -> Situation:
-        return Situation(replace(self._problem, outages=Outages())) if self._problem.usable else self._ideal
+    def never_down(self) -> Situation:
+        return Situation(replace(self.problem, outages=Outages())) if self.problem.usable else self.ideal
 
     @cached_property
-    def _empty(self) -> Situation:
-        return Situation(self._problem) if self._problem.outages else self._never_down
+    def empty(self) -> Situation:
+        return Situation(self.problem) if self.problem.outages else self.never_down
 
     @cached_property
     def _after_now(self) -> Situation:
-        return Situation(self._problem, (), self._now_s)
+        return Situation(self.problem, (), self.now_s)
 
     def diagnose(self, request: Request) -> Diagnosis:
         pieces = self.pieces.get(request.id, [])
+        if not self.problem.is_due(request) and (request.is_need or service_s(pieces) < request.needed_s):
+            return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self.problem.horizon}.")
+        if request.is_need:
+            return _of_need(measure_need(self.problem, request, pieces))
         served_s = service_s(pieces)
         if served_s >= request.needed_s:
             how = "whole" if len(pieces) == 1 else f"in {len(pieces)} pieces"
@@ -87,30 +94,30 @@ class Diagnoser:
     def outcome(self, request: Request) -> tuple[str, str]:
         """A request's fate in a word or two, for tables, and in a sentence."""
         found = self.diagnose(request)
+        if request.is_need and found.reason != "outside_horizon":
+            return "met" if found.reason == "served" else "unmet", found.text
         if found.reason == "served":
             return "whole" if len(self.pieces[request.id]) == 1 else "split", found.text
         return "outside horizon" if found.reason == "outside_horizon" else "not served", found.text
 
     def _obstacle(self, request: Request) -> Diagnosis:
-        if not self._problem.horizon.overlaps(request.earliest_s, request.latest_s):
-            return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self._problem.horizon}.")
         fit = self.situation.decide(request)
         if fit.pieces:
             return Diagnosis("fits_now", f"It would fit now: {where(fit.pieces)}.", pieces=fit.pieces)
-        if (ideal := self._ideal.decide(request)).impossible:
+        if (ideal := self.ideal.decide(request)).impossible:
             return self._geometry(request)
-        if (never_down := self._never_down.decide(request) if self._problem.usable else ideal).impossible:
-            usable_s = total_s((one.start_s, one.end_s) for one in self._never_down.visible(request))
+        if (never_down := self.never_down.decide(request) if self.problem.usable else ideal).impossible:
+            usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))
             return Diagnosis(
                 "not_usable",
                 f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that.",
             )
-        if (empty := self._empty.decide(request) if self._problem.outages else never_down).impossible:
+        if (empty := self.empty.decide(request) if self.problem.outages else never_down).impossible:
             return Diagnosis("outage", "An outage takes the antenna time that it needs.")
         if not self.situation.allows_another_piece(request):
             return Diagnosis("splitting_limits", "Its splitting limits allow no further piece.")
-        if self._now_s is not None and self._is_too_late(request):
-            return Diagnosis("too_late", f"Too little of its window is left after {format_time(self._now_s)}.")
+        if self.now_s is not None and self._is_too_late(request):
+            return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}.")
         rivals = sorted(
             self.situation.rivals(request) - {request.id}, key=lambda name: (self.pieces[name][0].start_s, name)
         )
@@ -125,10 +132,10 @@ class Diagnoser:
 
     def _geometry(self, request: Request) -> Diagnosis:
         """The reason for a request that is proven not to fit even an empty plan."""
-        spans = [(window.start_s, window.end_s) for window in self._ideal.visible(request)]
+        spans = [(window.start_s, window.end_s) for window in self.ideal.visible(request)]
         if not spans:
             return Diagnosis("never_visible", "No antenna that it allows sees the spacecraft in its window.")
-        if self._ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
+        if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
             text = f"It needs {request.needed_s:,} s, but is visible for only {total_s(spans):,} s in its window"
             more = ", which overheads cut further" if total_s(spans) >= request.needed_s else ""
             return Diagnosis("visible_too_short", f"{text}{more}.")
@@ -140,6 +147,14 @@ class Diagnoser:
     def _is_too_late(self, request: Request) -> bool:
         rest_s = request.needed_s - service_s(self.pieces.get(request.id, ()))
         return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
+
+
+def _of_need(outcome: NeedOutcome) -> Diagnosis:
+    contacts = f"It has {outcome.contacts:,} contacts, and a longest gap of {format_duration(outcome.longest_gap_s)}"
+    if not outcome.unmet_s:
+        return Diagnosis("served", f"It is met throughout. {contacts}.")
+    lost = f", and loses {outcome.lost_gbit:,.1f} Gbit" if outcome.lost_gbit else ""
+    return Diagnosis("unmet", f"It is unmet for {format_duration(math.ceil(outcome.unmet_s))}{lost}. {contacts}.")
 
 
 def where(pieces: Sequence[Piece]) -> str:

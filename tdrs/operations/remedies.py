@@ -11,17 +11,22 @@ from tdrs.operations.reasons import where
 from tdrs.scheduling import Situation
 
 WIDENING_TRIALS = 12
+RemedyKind = Literal["book", "widen", "shorten", "displace", "relax"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Remedy:
-    """Put `request` in the place of the old one, drop the requests in `displace`, and add `pieces` to the plan."""
+    """Put `request` in the place of the old one, drop the requests in `displace`, and add `pieces` to the plan.
 
-    kind: Literal["book", "widen", "shorten", "displace"]
+    For a standing need, its contacts in `remove` go too.
+    """
+
+    kind: RemedyKind
     text: str
     request: Request
     pieces: Sequence[Piece]
     displace: tuple[str, ...] = ()
+    remove: Sequence[Piece] = ()
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -30,6 +35,9 @@ class Remedy:
             "earliest": format_time(self.request.earliest_s),
             "latest": format_time(self.request.latest_s),
             "duration_s": self.request.duration_s,
+            "max_gap_s": self.request.max_gap_s,
+            "recorder_gbit": self.request.recorder_gbit,
+            "remove": [piece_as_dict(piece) for piece in self.remove],
             "displace": list(self.displace),
             "pieces": [piece_as_dict(piece) for piece in self.pieces],
         }
@@ -61,7 +69,7 @@ def _widen(situation: Situation, request: Request) -> Remedy | None:
         def both(other_s: int) -> tuple[int, int]:
             return (other_s, held_s) if held_end else (held_s, other_s)
 
-        other_s = _least(0, most_s[1 - held_end], lambda other_s: situation.fit(widened(*both(other_s))))
+        other_s = least_that_works(0, most_s[1 - held_end], lambda other_s: situation.fit(widened(*both(other_s))))
         return None if other_s is None else both(other_s)
 
     trials = (tightest(end, held_s) for end in (0, 1) for held_s in sorted(edges_s[end] | {0})[:WIDENING_TRIALS])
@@ -78,7 +86,7 @@ def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | No
         return replace(request, duration_s=request.needed_s - cut_s, min_duration_s=None)
 
     shortest_s = done_s + max(1, request.min_piece_s) if done_s else 1
-    cut_s = _least(1, request.needed_s - shortest_s, lambda cut_s: situation.fit(shortened(cut_s)))
+    cut_s = least_that_works(1, request.needed_s - shortest_s, lambda cut_s: situation.fit(shortened(cut_s)))
     if cut_s is None:
         return None
     shorter = shortened(cut_s)
@@ -95,7 +103,7 @@ def _displace(situation: Situation, request: Request) -> Remedy | None:
     return Remedy(kind="displace", text=f"Displace {named}.", request=request, pieces=pieces, displace=names)
 
 
-def _least(low: int, high: int, works: Callable[[int], object]) -> int | None:
+def least_that_works(low: int, high: int, works: Callable[[int], object]) -> int | None:
     """Bisect for the least value that works. The one returned has been tried."""
     if high < low or not works(high):
         return None

@@ -1,7 +1,7 @@
 """A plan in hand, and whether one more request would fit beside it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,15 +9,18 @@ from tdrs.evaluate.check import check_plan
 from tdrs.model.plan import Piece, Plan, by_request
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.spans import total_s
+from tdrs.model.spans import Span, total_s
 from tdrs.model.windows import Window
-from tdrs.scheduling.displacing import displacements
+from tdrs.scheduling.bound.needs import forced_unmet
+from tdrs.scheduling.displacing import Exchange, displacements, keep_what_fits
 from tdrs.scheduling.instance.jobs import Hold, Job, Slot
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
 from tdrs.scheduling.settings import has_cp_sat
+from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import inserter
 from tdrs.scheduling.tscbt.splitting import place_anyhow
+from tdrs.support.budget import Budget
 
 MOST_EXACT_DECISIONS = 100  # For one plan. A report asks about every request, and each of these takes milliseconds.
 
@@ -82,11 +85,48 @@ class Situation:
         bookings, proven = serve_alone(replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job)))
         return Fit(job.pieces(bookings.get(job, ())), impossible=proven and not bookings)
 
-    def rivals(self, request: Request) -> set[str]:
+    def rivals(self, request: Request, within: Span | None = None) -> set[str]:
         """The requests that hold time which this one could use. Its own earlier pieces may be among them."""
+        if within:
+            first_s, last_s = max(request.earliest_s, within[0]), min(request.latest_s, within[1] + request.duration_s)
+            request = replace(request, earliest_s=first_s, latest_s=last_s)
         job = self._job(request)
         booked = {rival.job.request.id for slot in (job.slots if job else ()) for rival in self._schedule.rivals(slot)}
         return booked | self._matcher.fixed_rivals(request)
+
+    def forced_unmet(self, need: Request) -> list[tuple[float, int]]:
+        """The spans in which no further contacts could meet a need, even with all but the fixed pieces gone."""
+        job = self._job(need)
+        return forced_unmet(job) if job else []
+
+    def contacts(self, need: Request, keeping: Sequence[Piece], without: Collection[str] = ()) -> list[Piece]:
+        """Contacts for a need, beside any that it has: those to keep, mended in free time and in that of others."""
+        if (job := self._job(need)) is None:
+            return []
+        lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}
+        for piece in keeping:
+            contact = self._matcher.service_of(piece)._replace(
+                mode=self._matcher.mode(piece.antenna, need.spacecraft, need)
+            )
+            keep_what_fits(self._schedule, job, contact)
+        place_contacts(self._schedule, job, Budget())
+        pieces = job.pieces(self._schedule.cancel(job))
+        self._schedule.rebook(lifted)
+        return pieces
+
+    def movable(self, names: Collection[str]) -> list[str]:
+        return [job.request.id for job in self._schedule.instance.jobs if job.request.id in names]
+
+    def in_the_way(self, pieces: Iterable[Piece]) -> list[str]:
+        """The booked requests that must go to make room for these pieces of one request."""
+        exchange, guest = Exchange(self._schedule, Budget()), None
+        for piece in pieces:
+            guest = guest or Job(-1, self.problem.request_by_id[piece.request], 0, 0, 0, 0, True, ())
+            exchange.note(guest)
+            exchange.evict(self._schedule.blockers(service := self._matcher.service_of(piece), sparing=guest))
+            self._schedule.book(guest, service)
+        exchange.take_back()
+        return [job.request.id for job in exchange.before if job is not guest]
 
     def displacement(self, request: Request) -> tuple[list[Request], Sequence[Piece]] | None:
         """The least important requests whose removal was found to let this one in, and its pieces then."""

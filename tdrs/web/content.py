@@ -44,7 +44,7 @@ def page_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, A
         "spacecraft": sorted(spacecraft),
         "pieces": pieces,
         "outages": [(member, *outage[1:]) for outage in problem.outages for member in members(outage.antenna)],
-        "requests": [_request(request, diagnoser) for request in problem.requests],
+        "requests": [_request(request, diagnoser) for request in problem.occurrences],
         "views": _views(problem, spacecraft),
         "load": _load(problem, pieces),
     }

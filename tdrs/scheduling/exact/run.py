@@ -56,7 +56,7 @@ def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: 
 
 
 def _around_needs(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> Outcome | None:
-    warn("The exact model does not hold standing needs. It leaves their contacts where they are, and proves nothing.")
+    warn("The exact model does not hold standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
     requests = {job: services for job, services in start.items() if not job.standing}
     outcome = solve_exactly(instance.with_fixed_contacts(start), requests, homes, effort)
     contacts = {job: services for job, services in start.items() if job.standing}

@@ -100,12 +100,12 @@ class Schedule:
         """All that is booked on the slot's resources at a time when they are full."""
         return {one for holders in self._holders(slot.service(slot.start_s, slot.length_s)) for one in holders if one}
 
-    def blockers(self, service: Service) -> set[Booking]:
+    def blockers(self, service: Service, sparing: Job | None = None) -> set[Booking]:
         """What must go to make room for a service. Of several channels, the least important is cleared."""
         found: set[Booking] = set()
         for holders in self._holders(service):
             if found.isdisjoint(holders):
-                movable = (one for one in holders if one)
+                movable = (one for one in holders if one and one.job is not sparing)
                 found.add(min(movable, key=lambda one: (one.job.weight, -one.service.end_s, one.job.index)))
         return found
 

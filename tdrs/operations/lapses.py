@@ -1,0 +1,106 @@
+"""Why a standing need is unmet, span by span.
+
+Geometry, usable spans and outages are named only for time that they force on any plan. Other requests are named where
+the need was planned alone, and met.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from tdrs.evaluate.needs import NeedOutcome, measure_need
+from tdrs.model.needs import cycle_s
+from tdrs.model.plan import Piece, Plan
+from tdrs.model.problem import Problem
+from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
+from tdrs.model.spans import Span, common, gaps_between, merged
+from tdrs.model.time import format_duration, format_span, format_time
+from tdrs.operations.reasons import Diagnoser
+from tdrs.scheduling import Situation
+from tdrs.support.errors import listed
+
+Cause = Literal["geometry", "not_usable", "outage", "past", "fits_now", "other_requests", "no_way_found"]
+_WORDING: dict[Cause, str] = {
+    "geometry": "no antenna that it allows sees the spacecraft soon enough, or for long enough",
+    "not_usable": "its spacecraft's usable spans leave no time",
+    "outage": "an outage takes the antenna time that it needs",
+    "past": "that is past, or too near to mend",
+    "fits_now": "free time would mend it",
+    "other_requests": "other requests hold the time that it needs",
+    "no_way_found": "no way was found to meet it then, even alone, though there may be one",
+}
+
+
+@dataclass(frozen=True)
+class Lapse:
+    """A span in which a need is unmet for one cause, rounded outward. `blockers` hold time that it could use."""
+
+    start_s: int
+    end_s: int
+    cause: Cause
+    blockers: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        named = f": {listed(self.blockers)}" if self.blockers else ""
+        span = f"{format_span(self.start_s, self.end_s)} ({format_duration(self.end_s - self.start_s)})"
+        return f"{span}, since {_WORDING[self.cause]}{named}."
+
+    def as_dict(self) -> dict[str, Any]:
+        span = {"start": format_time(self.start_s), "end": format_time(self.end_s)}
+        return {**span, "cause": self.cause, "blockers": list(self.blockers), "text": str(self)}
+
+
+class NeedInHand:
+    """One need of a plan, with its contacts to come lifted out, so that others can be tried in their place."""
+
+    def __init__(self, problem: Problem, plan: Plan, need: Request, now_s: int | None) -> None:
+        self.problem, self.need, self.now_s = problem, need, now_s
+        own = [piece for piece in plan if piece.request == need.id]
+        self.begun = [piece for piece in own if now_s is not None and problem.held_s(piece)[0] < now_s]
+        self.coming = [piece for piece in own if piece not in self.begun]
+        self.others = [piece for piece in plan if piece.request != need.id]
+        self.situation = Situation(problem, [*self.others, *self.begun], now_s)
+
+    def outcome(self, coming: Sequence[Piece], need: Request | None = None) -> NeedOutcome:
+        return measure_need(self.problem, need or self.need, [*self.begun, *coming])
+
+    def mended(self, need: Request | None = None, without: Collection[str] = ()) -> Sequence[Piece]:
+        """Its contacts to come, mended in free time and in that of some requests."""
+        return self.situation.contacts(need or self.need, self.coming, without)
+
+    def rivals(self, span: Span) -> list[str]:
+        """Those that hold time which it could use for a span, from one cycle before it."""
+        return sorted(
+            self.situation.rivals(self.need, (span[0] - math.ceil(cycle_s(self.need)), span[1])) - {self.need.id}
+        )
+
+
+def lapses_of(case: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
+    need, left = case.need, _whole(case.outcome(case.coming).unmet)
+    found: list[Lapse] = []
+
+    def blame(cause: Cause, spans: Sequence[Span]) -> None:
+        nonlocal left
+        for span in common(left, spans):
+            found.append(Lapse(*span, cause, tuple(case.rivals(span)) if cause == "other_requests" else ()))
+        left = common(left, _rest(spans))
+
+    blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
+    blame("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
+    blame("outage", _whole(diagnoser.empty.forced_unmet(need)))
+    alone = Situation(case.problem, case.begun, case.now_s)
+    blame("past", _whole(alone.forced_unmet(need)))
+    blame("fits_now", _rest(_whole(case.outcome(case.mended()).unmet)))
+    blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, case.coming)).unmet)))
+    blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, ())).unmet)))
+    blame("no_way_found", left)
+    return sorted(found, key=lambda lapse: lapse.start_s)
+
+
+def _whole(spans: Iterable[tuple[float, float]]) -> list[Span]:
+    return merged((math.floor(from_s), math.ceil(until_s)) for from_s, until_s in spans)
+
+
+def _rest(spans: Sequence[Span]) -> list[Span]:
+    return gaps_between(spans, ALWAYS_FROM_S, ALWAYS_UNTIL_S)
