@@ -55,6 +55,7 @@ from .operations.explain import Explanation as Explanation
 from .operations.explain import explain as explain
 from .operations.export import export_plan as export_plan
 from .operations.free import free_time as free_time
+from .operations.lapses import Lapse as Lapse
 from .operations.reasons import Reason as Reason
 from .operations.remedies import Remedy as Remedy
 from .operations.replan import Revision as Revision
@@ -65,6 +66,9 @@ from .scheduling import OwnAlgorithm as OwnAlgorithm
 from .scheduling import Result as Result
 from .scheduling import Settings as Settings
 from .scheduling import solve as solve
+from .studies.compare import Comparison as Comparison
+from .studies.compare import compare_networks as compare_networks
+from .studies.compare import write_comparison as write_comparison
 from .studies.coverage_figure import draw_coverage as draw_coverage
 from .studies.experiment.run import run_experiment as run_experiment
 from .support.budget import Budget as Budget

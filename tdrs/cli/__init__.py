@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import converting, planning, preparing, working
+from tdrs.cli import converting, planning, preparing, studying, working
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, note
 from tdrs.support.budget import work_was_left_behind
@@ -34,7 +34,8 @@ for function in (
     working.free,
     planning.replan,
     working.export,
-    planning.experiment,
+    studying.compare,
+    studying.experiment,
 ):
     app.command()(command(function))
 for converter in (converting.stk, converting.satnet):

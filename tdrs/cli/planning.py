@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import tdrs
-from tdrs.cli.options import Cluster, Inputs, Json, Method, Now, PlanFile, Workers, flag, now_seconds, option, stoppable
-from tdrs.cli.printing import print_changes, print_json, print_result
+from tdrs.cli.options import Inputs, Json, Method, Now, PlanFile, flag, now_seconds, option, stoppable
+from tdrs.cli.printing import print_changes, print_json, print_result, print_unmet
 from tdrs.cli.terminal import note, shown_progress
 from tdrs.formats.output import require_writable, same_file
 from tdrs.support.errors import refusal
@@ -47,14 +47,16 @@ def check(plan: PlanFile, inputs: Inputs, now: Now = None, json: Json = False) -
     """List every rule that a plan breaks. The exit status is 1 if there is one."""
     pieces, problem = tdrs.read_plan(plan), inputs.load(plan)
     verdict = tdrs.check_plan(problem, pieces, now_s=now_seconds(now))
+    summary = tdrs.summarise(problem, pieces)
     if json:
-        print_json({"valid": verdict.valid, **asdict(verdict)})
+        needs = [need.as_dict() for need in summary.needs]
+        print_json({"valid": verdict.valid, **asdict(verdict), "needs": needs, "missed": summary.missed})
     else:
         for finding in verdict.history:
             print(f"{plan}: accepted as history: {finding}")
         for finding in verdict.violations:
             print(f"{plan}: {finding}")
-        summary = tdrs.summarise(problem, pieces)
+        print_unmet(summary.needs)
         valid = f"valid: {len(pieces):,} pieces complete {summary.completed:,} of {summary.requests:,} requests"
         print(f"{plan} is {valid if verdict.valid else f'not valid. Violations: {len(verdict.violations):,}'}.")
     raise typer.Exit(0 if verdict.valid else 1)
@@ -92,16 +94,3 @@ def replan(
         print_changes(revision.changes)
         print_result(problem, revision.result)
         print(f"Wrote {count:,} pieces to {out}. Give --now {tdrs.format_time(now_s)} to the commands that read it.")
-
-
-def experiment(
-    out: Annotated[Path, option("The folder for tables and figures.")] = Path("experiment"),
-    quick: Annotated[bool, flag("Only the ends of each sweep, two seeds and a short search.", "--quick")] = False,
-    seeds: Annotated[int | None, option("Days drawn at each point; by default 10.")] = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-) -> None:
-    """Repeat the paper's study. Run it again to go on after an interruption."""
-    with shown_progress() as progress:
-        paths = tdrs.run_experiment(out, quick=quick, seeds=seeds, workers=workers, cluster=cluster, progress=progress)
-    print(f"Wrote {', '.join(path.name for path in paths)} to {out}.")

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.model.objectives import OBJECTIVES
-from tdrs.model.time import Horizon, format_duration, format_time
+from tdrs.model.time import Horizon, format_duration, format_span, format_time
+from tdrs.support.errors import listed, screenful
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 MOST_ROWS, MOST_IDS, MOST_NEEDS = 24, 12, 100
 
 
-def print_json(content: Mapping[str, Any]) -> None:
+def print_json(content: Mapping[str, Any] | Sequence[Any]) -> None:
     print(json.dumps(content, indent=2))
 
 
@@ -133,3 +134,39 @@ def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: b
         for one in sorted(found, key=lambda one: -one.longest_gap_s)
     )
     print_table(header, rows, numbers=len(header) - 1, most=100)
+
+
+def print_comparison(found: Sequence["tdrs.Comparison"]) -> None:
+    rows = (
+        (
+            one.network,
+            f"{one.result.summary.missed:,.1f}",
+            format_duration(one.worst_gap_s),
+            f"{one.lost_gbit:,.1f} Gbit",
+            f"{one.result.summary.held:.1%}",
+        )
+        for one in found
+    )
+    print_table(("network", "missed", "worst gap", "data lost", "held"), rows, numbers=4, most=None)
+    print()
+
+
+def print_unmet(needs: Sequence["tdrs.NeedOutcome"]) -> None:
+    for need in needs:
+        if spans := [format_span(from_s, math.ceil(until_s)) for from_s, until_s in need.unmet]:
+            print(f"{need.id} is unmet for {format_duration(math.ceil(need.unmet_s))}: {listed(spans)}.")
+
+
+def print_explanation(answer: "tdrs.Explanation") -> None:
+    verdict = "" if answer.served or answer.lapses or answer.occurrences else " is not served"
+    print(f"{answer.id}{verdict}: {answer.text}")
+    for line in screenful(answer.lapses):
+        print(f"  {line}")
+    for occurrence in [one for one in answer.occurrences if not one.served][:MOST_IDS]:
+        print_explanation(occurrence)
+    if answer.remedies:
+        print("Any one of these helps:" if answer.lapses else "Any one of these lets it in:")
+    elif not (answer.served or answer.occurrences):
+        print("No single change that was tried lets it in.")
+    for remedy in answer.remedies:
+        print(f"  - {remedy.text}")

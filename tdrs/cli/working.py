@@ -7,7 +7,7 @@ import typer
 
 import tdrs
 from tdrs.cli.options import Inputs, Json, Now, PlanFile, flag, now_seconds, option
-from tdrs.cli.printing import print_json, print_table
+from tdrs.cli.printing import print_explanation, print_json, print_table
 from tdrs.formats.exports import Format
 from tdrs.formats.output import require_writable
 from tdrs.model.names import clean_name
@@ -41,11 +41,7 @@ def explain(
     answer = tdrs.explain(inputs.load(plan), pieces, clean_name(request), now_s=now_seconds(now))
     if json:
         return print_json(answer.as_dict())
-    print(f"{answer.id}{'' if answer.served else ' is not served'}: {answer.text}")
-    if not answer.served:
-        print("Any one of these lets it in:" if answer.remedies else "No single change that was tried lets it in.")
-    for remedy in answer.remedies:
-        print(f"  - {remedy.text}")
+    print_explanation(answer)
 
 
 def free(

@@ -26,6 +26,11 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     return Horizon(start_s, end_s if days is None else start_s + days * DAY_S)
 
 
+def spacecraft_names(orbits: Sequence[Orbit], horizon: Horizon) -> list[str]:
+    """What the objects are called in a windows table."""
+    return [orbit.name for orbit in Catalogue(orbits, horizon).orbits]
+
+
 class Catalogue:
     """One orbit for each object, in the order of the files. Objects that share a name become NAME [number]."""
 

@@ -1,0 +1,46 @@
+"""The commands that make many plans and set them side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tdrs
+from tdrs.cli.options import Cluster, Inputs, Json, Method, Workers, flag, option
+from tdrs.cli.printing import print_comparison, print_json
+from tdrs.cli.terminal import shown_progress
+
+
+def compare(
+    networks: Annotated[list[Path], typer.Argument(help="Network files.", metavar="NETWORK...")],
+    inputs: Inputs,
+    method: Method,
+    tle: Annotated[list[Path], option("A file of TLE, OMM or OEM orbits. May repeat.", metavar="FILE")],
+    max_age_days: Annotated[float, option("Refuse elements further than this from the horizon.")] = 30,
+    out: Annotated[Path, option("The folder for the table and the figure.")] = Path("compare"),
+    cluster: Cluster = None,
+    json: Json = False,
+) -> None:
+    """Plan the same requests on each network, from the orbits."""
+    from tdrs.project.comparing import compare_files
+
+    with shown_progress() as progress:
+        found = compare_files(networks, tle, inputs, method.settings(), max_age_days, cluster, progress)
+    paths = tdrs.write_comparison(out, found)
+    if json:
+        return print_json([one.as_dict() for one in found])
+    print_comparison(found)
+    print(f"Wrote {' and '.join(map(str, paths))}.")
+
+
+def experiment(
+    out: Annotated[Path, option("The folder for tables and figures.")] = Path("experiment"),
+    quick: Annotated[bool, flag("Only the ends of each sweep, two seeds and a short search.", "--quick")] = False,
+    seeds: Annotated[int | None, option("Days drawn at each point; by default 10.")] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+) -> None:
+    """Repeat the paper's study. Run it again to go on after an interruption."""
+    with shown_progress() as progress:
+        paths = tdrs.run_experiment(out, quick=quick, seeds=seeds, workers=workers, cluster=cluster, progress=progress)
+    print(f"Wrote {', '.join(path.name for path in paths)} to {out}.")

@@ -1,0 +1,185 @@
+"""The same demand planned on several networks, from the orbits."""
+
+import itertools
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tdrs.formats.output import make_folder, replacing, write_table
+from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.requests import read_requests
+from tdrs.formats.tables.usable import read_usable
+from tdrs.formats.text import StrPath
+from tdrs.model.antennas import relay_in
+from tdrs.model.network import Network
+from tdrs.model.orbits import Orbit
+from tdrs.model.outages import Outage, OutageSeries
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
+from tdrs.model.tables import Columns, Table
+from tdrs.model.time import Horizon
+from tdrs.model.usable import Usable
+from tdrs.model.windows import Window, Windows
+from tdrs.scheduling import Result, Settings, prepare_search, solve
+from tdrs.support import limits
+from tdrs.support.errors import InputError, InputWarning, refusal, warn
+from tdrs.support.parallel import run_units, worker_count
+from tdrs.support.progress import Progress, silent
+from tdrs.visibility.catalogue import spacecraft_names
+from tdrs.visibility.windows import find_windows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+COLUMNS = ("network", "antennas", "requests", "completed", "missed", "worst_gap_s", "lost_gbit", "held", "utilisation")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What one network achieves."""
+
+    network: str
+    result: Result
+
+    @property
+    def worst_gap_s(self) -> int:
+        """The longest gap of any need that limits its gaps."""
+        return max((need.longest_gap_s for need in self.result.summary.needs if need.lost_gbit is None), default=0)
+
+    @property
+    def lost_gbit(self) -> float:
+        return sum(need.lost_gbit or 0 for need in self.result.summary.needs)
+
+    def as_dict(self) -> dict[str, Any]:
+        """One entry of what `tdrs compare --json` prints."""
+        own = {"network": self.network, "worst_gap_s": self.worst_gap_s, "lost_gbit": self.lost_gbit}
+        return {**own, "antennas": len(self.result.summary.held_by_antenna), **self.result.as_dict()}
+
+
+class Comparisons(Table[Comparison]):
+    def columns(self) -> Columns:
+        rows = [one.as_dict() for one in self]
+        return {
+            name: [round(row[name], 6) if isinstance(row[name], float) else row[name] for row in rows]
+            for name in COLUMNS
+        }
+
+
+class _Case(NamedTuple):
+    name: str
+    network: Network
+    orbits: Sequence[Orbit]
+    demand: Problem  # With no window open.
+    settings: Settings
+    max_age_days: float
+
+
+def compare_networks(
+    networks: Mapping[str, Network],
+    orbits: Sequence[Orbit],
+    requests: "StrPath | Iterable[Request] | DataFrame",
+    horizon: Horizon,
+    settings: Settings | None = None,
+    *,
+    outages: "StrPath | Iterable[Outage | OutageSeries] | DataFrame" = (),
+    usable: "StrPath | Iterable[Usable] | DataFrame" = (),
+    rules: Rules | None = None,
+    skip_bad: bool = False,
+    max_age_days: float = 30,
+    cluster: str | None = None,
+    progress: Progress = silent,
+) -> Comparisons:
+    """Find the windows of each network, and plan the requests on it. The tables may be files.
+
+    A table may name an antenna that only some of the networks have. What needs it goes unserved on the others.
+    """
+    if not networks:
+        raise refusal("there is no network to compare", "Give at least one.")
+    settings, orbits = settings or Settings(), list(orbits)
+    known = _every_name(networks.values(), orbits, horizon)
+    demand = Problem(
+        known,
+        read_requests(requests, known, skip_bad=skip_bad) if isinstance(requests, str | os.PathLike) else requests,
+        horizon,
+        read_outages(outages, known) if isinstance(outages, str | os.PathLike) else outages,
+        # Until a network tells, any antenna may have a rate.
+        replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1])),
+        read_usable(usable, known) if isinstance(usable, str | os.PathLike) else usable,
+    )
+    if settings.searches and cluster in (None, "local"):
+        prepare_search(progress)
+    each = replace(settings, workers=max(1, worker_count(settings.workers) // len(networks)))
+    cases = [_Case(name, network, orbits, demand, each, max_age_days) for name, network in networks.items()]
+    found = Comparisons()
+    with closing(run_units(partial(_plan, skip_bad=skip_bad), cases, settings.workers, cluster)) as results:
+        for case, (result, remarks) in zip(cases, results, strict=True):
+            warn(*(f"{case.name}: {remark}" for remark in remarks))
+            found.append(Comparison(case.name, result))
+            progress("Comparing", len(found) / len(cases), f"{len(found)} of {len(cases)}")
+    return found
+
+
+def _every_name(networks: Iterable[Network], orbits: Sequence[Orbit], horizon: Horizon) -> Windows:
+    """Empty windows that make every spacecraft and every antenna known."""
+    antennas = dict.fromkeys(name for network in networks for name in network.antennas())
+    with warnings.catch_warnings(action="ignore"):  # Each network's own search for windows repeats them.
+        spacecraft = spacecraft_names(orbits, horizon)
+    pairs = zip(
+        itertools.cycle(spacecraft), itertools.islice(itertools.cycle(antennas), len(spacecraft) + len(antennas))
+    )
+    return Windows.of(
+        Window(name, relay_in(antenna), antenna, horizon.start_s, horizon.start_s) for name, antenna in pairs
+    )
+
+
+def _plan(case: _Case, skip_bad: bool) -> tuple[Result, list[str]]:
+    """The result, and the warnings, which a worker cannot show."""
+    demand, horizon, own = case.demand, case.demand.horizon, case.network.antennas()
+    asking = sorted({one.spacecraft for one in demand.requests} & demand.windows.spacecraft)
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        seen = find_windows(
+            case.orbits,
+            horizon,
+            case.network,
+            spacecraft=asking,
+            max_age_days=case.max_age_days,
+            skip_bad=skip_bad,
+            workers=1,
+        )
+        # An antenna that sees nothing still counts among those that stand idle.
+        idle = [Window(name, relay_in(one), one, horizon.start_s, horizon.start_s) for name in asking for one in own]
+        windows = Windows.of([*seen, *idle])
+        outages = [one for one in demand.outages if one.antenna in own]
+        usable = [
+            row
+            if not row.antenna or windows.equipment.named(row.antenna)
+            else Usable(row.spacecraft, row.start_s, row.start_s)
+            for row in demand.usable
+            if row.spacecraft in asking
+        ]
+        try:
+            problem = Problem(windows, demand.requests, horizon, outages, case.network.applied_to(demand.rules), usable)
+        except InputError as error:
+            raise error.at(case.name) from None
+        result = solve(problem, case.settings)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result, [str(one.message) for one in caught if one.category is InputWarning]
+
+
+def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list[Path]:
+    """Write compare.csv and compare.png, and return their paths."""
+    from tdrs.studies.compare_figure import draw_comparison
+
+    out, rows = make_folder(folder), Comparisons(comparisons)
+    table, figure = out / "compare.csv", out / "compare.png"
+    with replacing(table) as draft:
+        write_table(draft, rows.columns())
+        draw_comparison(figure, rows.columns())
+    return [table, figure]
