@@ -5,9 +5,9 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tdrs.model.antennas import members
 from tdrs.model.needs import is_too_slow
@@ -16,7 +16,10 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, merged
 from tdrs.model.time import Moment, as_now_s, format_span
+from tdrs.support import limits
 from tdrs.support.errors import on_lines, quoted
+
+ALL_OR_NOTHING = 3  # The one rule that is about a whole request, not about where a piece lies.
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,12 @@ class Verdict:
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    def as_dict(self) -> dict[str, Any]:
+        """The first findings of each kind, and their counts, ready for JSON."""
+        shown = Verdict(self.violations[: limits.FINDINGS_SHOWN], self.history[: limits.FINDINGS_SHOWN])
+        counts = {"violation_count": len(self.violations), "history_count": len(self.history)}
+        return {"valid": self.valid, **counts, **asdict(shown)}
 
     def __bool__(self) -> bool:
         return self.valid

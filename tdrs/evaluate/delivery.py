@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from tdrs.evaluate.needs import measure_need
 from tdrs.model.needs import cycle_s, span_of
-from tdrs.model.objectives import Delivery
-from tdrs.model.plan import Piece, service_s
+from tdrs.model.objectives import Delivery, Measure, priority_levels
+from tdrs.model.plan import Piece, Plan, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 
@@ -31,3 +31,21 @@ def delivery_of_need(problem: Problem, need: Request, unmet_s: float) -> Deliver
     start_s, end_s = span_of(need, problem.horizon)
     completed = (end_s - start_s - unmet_s) / cycle_s(need)
     return Delivery(need, (end_s - start_s) / cycle_s(need), completed, completed * need.duration_s)
+
+
+def by_importance(problem: Problem, names: Iterable[str]) -> list[str]:
+    """By falling priority. Equals keep their order."""
+    return sorted(names, key=lambda name: -problem.request_by_id[name].priority)
+
+
+def given_up(problem: Problem, first: Plan, last: Plan) -> list[str]:
+    """What the first plan served and the last does not, at the priorities where it completes fewer, if strict
+    priorities would prefer the first.
+    """
+    if not first:
+        return []
+    before, after = deliveries(problem, first), deliveries(problem, last)
+    was, now = Measure.COUNT_BY_PRIORITY.of(before), Measure.COUNT_BY_PRIORITY.of(after)
+    worse = {level for level, one, other in zip(priority_levels(problem.due), was, now, strict=False) if other < one}
+    lost = (one.request for one, other in zip(before, after, strict=True) if other.completed < one.completed)
+    return by_importance(problem, (one.id for one in lost if one.priority in worse)) if now < was else []

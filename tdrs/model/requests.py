@@ -12,7 +12,7 @@ from tdrs.model.series import checked_repeat, occurrences
 from tdrs.model.tables import TIME_COLUMNS, Columns, Table, frame_columns, is_frame, rows_of
 from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_time
 from tdrs.support import limits
-from tdrs.support.errors import InputError, quoted, refusal, require_between, warn, whole_number
+from tdrs.support.errors import Fault, InputError, quoted, refusal, require_between, warn, whole_number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -23,7 +23,17 @@ SPLITTING_COLUMNS = ("max_pieces", "min_piece_s", "min_duration_s")
 GAP_COLUMNS = ("max_gap_s", "last_contact", "handover_s")
 RECORDER_COLUMNS = ("recorder_gbit", "data_mbps", "rate_mbps", "stored_gbit", "handover_s")
 NEED_COLUMNS = (*GAP_COLUMNS[:-1], *RECORDER_COLUMNS)
-OPTIONAL_COLUMNS = ("antennas", *SPLITTING_COLUMNS, "align_s", "reset_s", "every_s", "until", *NEED_COLUMNS, "customer")
+OPTIONAL_COLUMNS = (
+    "antennas",
+    *SPLITTING_COLUMNS,
+    "align_s",
+    "reset_s",
+    "every_s",
+    "until",
+    *NEED_COLUMNS,
+    "customer",
+    "stand_in",
+)
 ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The window of a need that has none.
 
 
@@ -60,6 +70,7 @@ class Request:
     stored_gbit: float = 0
     handover_s: int = 0
     customer: str = ""
+    stand_in: bool = False  # Made up by tdrs, in the place of a table that was not there.
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -67,6 +78,7 @@ class Request:
         keep("spacecraft", as_name("spacecraft", self.spacecraft))
         keep("antennas", () if self.antennas == () else as_names("antennas", self.antennas))
         keep("priority", _as_priority(self.priority))
+        keep("stand_in", bool(self.stand_in))
         if self.customer != "":
             keep("customer", as_name("customer", self.customer, required=False))
         if _standing_fields(self) != _NOT_STANDING:
@@ -181,6 +193,12 @@ def request_cells(request: Request) -> dict[str, Any]:
     return cells | {"antennas": "|".join(request.antennas) or None}
 
 
+def written_cells(request: Request) -> dict[str, Any]:
+    """Only the cells that are filled in, with times as text."""
+    given = {name: cell for name, cell in request_cells(request).items() if cell is not None}
+    return {name: format_time(cell) if name in TIME_COLUMNS else cell for name, cell in given.items()}
+
+
 def is_need_row(cells: Mapping[str, Any]) -> bool:
     return cells.get("max_gap_s") is not None or cells.get("recorder_gbit") is not None
 
@@ -246,3 +264,9 @@ def _as_priority(given: Any) -> float:
     if not 0 < given <= limits.PRIORITY:
         raise refusal(f"priority is {given}", f"Give a positive number, up to {limits.PRIORITY:g}.")
     return given if type(given) is int else float(given)
+
+
+def warn_of_stand_ins(requests: Iterable[Request], file: str) -> None:
+    if count := sum(request.stand_in for request in requests):
+        cause = f"{count:,} requests are synthetic stand-ins from the demonstration"
+        warn(Fault(cause, "Put your own in their place before you rely on the plan.", file))

@@ -1,6 +1,5 @@
 """What a new plan must keep of the old one: the past, service under way, and locks."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
@@ -8,6 +7,7 @@ from tdrs.model.antennas import members
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
+from tdrs.operations.locks import Locked
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 
@@ -47,20 +47,20 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
     return max(now_s, end_s)
 
 
-def with_locks(problem: Problem, plan: Plan, past: Plan, locks: Iterable[str], now_s: int) -> list[Piece]:
-    """The past and every locked request. A lock that cannot be kept is refused with its cause."""
-    planned, fixed = by_request(plan), list(past)
-    remedy = "Drop that lock, or remove the cause."
-    for name in dict.fromkeys(locks):
-        if name not in planned:
-            hint = (
-                "Only a planned request can be locked." if name in problem.request_by_id else suggestion(name, planned)
-            )
-            raise refusal(f"the lock {quoted(name)} names no request in the old plan", hint)
-        if any(piece.start_s < now_s and piece not in past for piece in planned[name]):
-            cause = "its service under way is cut by an outage or by the end of its window"
-            raise refusal(f"the lock {quoted(name)} cannot be kept: {cause}", remedy)
-        fixed += [piece for piece in planned[name] if piece.start_s >= now_s]
+def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: int) -> list[Piece]:
+    """The past and every locked piece. A lock that cannot be kept is refused with its cause."""
+    remedy = f"Drop that lock, with {option('unlock')} if it is in the plan's record, or remove the cause."
+    for name in locked.idle:
+        hint = (
+            "Only a planned request can be locked."
+            if name in problem.request_by_id
+            else suggestion(name, by_request(plan))
+        )
+        raise refusal(f"the lock {quoted(name)} names no request in the old plan", hint)
+    for piece in {one for one in locked.pieces if one.start_s < now_s}.difference(past):
+        cause = "its service under way is cut by an outage or by the end of its window"
+        raise refusal(f"the lock {quoted(piece.request)} cannot be kept: {cause}", remedy)
+    fixed = [*past, *(piece for piece in locked.pieces if piece.start_s >= now_s)]
     if violations := check_plan(problem, fixed, now_s=now_s).violations:
         raise InputError(*(Fault(f"a lock cannot be kept, as it would break {one}", remedy) for one in violations))
     return fixed

@@ -4,7 +4,7 @@ Every reason that says a request cannot be served is proven. Where nothing is, t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -72,7 +72,7 @@ class Diagnoser:
     def _after_now(self) -> Situation:
         return Situation(self.problem, (), self.now_s)
 
-    def diagnose(self, request: Request) -> Diagnosis:
+    def diagnose(self, request: Request, known: Container[str] | None = None) -> Diagnosis:
         pieces = self.pieces.get(request.id, [])
         if not self.problem.is_due(request) and (request.is_need or service_s(pieces) < request.needed_s):
             return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self.problem.horizon}.")
@@ -84,23 +84,23 @@ class Diagnoser:
             if served_s < request.duration_s:
                 how = f"for {served_s:,} of {request.duration_s:,} s{'' if len(pieces) == 1 else f', {how}'}"
             return Diagnosis("served", f"It is served {how}: {where(pieces)}.")
-        found = self._obstacle(request)
+        found = self._obstacle(request, known)
         return (
             found._replace(text=f"It got only {served_s:,} s of {request.needed_s:,} s. {found.text}")
             if pieces
             else found
         )
 
-    def outcome(self, request: Request) -> tuple[str, str]:
-        """A request's fate in a word or two, for tables, and in a sentence."""
-        found = self.diagnose(request)
+    def outcome(self, request: Request, known: Container[str] | None = None) -> tuple[str, str]:
+        """A request's fate in a word or two, for tables, and in a sentence that names only `known` requests."""
+        found = self.diagnose(request, known)
         if request.is_need and found.reason != "outside_horizon":
             return "met" if found.reason == "served" else "unmet", found.text
         if found.reason == "served":
             return "whole" if len(self.pieces[request.id]) == 1 else "split", found.text
         return "outside horizon" if found.reason == "outside_horizon" else "not served", found.text
 
-    def _obstacle(self, request: Request) -> Diagnosis:
+    def _obstacle(self, request: Request, known: Container[str] | None) -> Diagnosis:
         fit = self.situation.decide(request)
         if fit.pieces:
             return Diagnosis("fits_now", f"It would fit now: {where(fit.pieces)}.", pieces=fit.pieces)
@@ -121,14 +121,14 @@ class Diagnoser:
         rivals = sorted(
             self.situation.rivals(request) - {request.id}, key=lambda name: (self.pieces[name][0].start_s, name)
         )
+        named = tuple(name for name in rivals if known is None or name in known)
+        who = listed([*named, "other users' services"] if len(named) < len(rivals) else named)
         if fit.impossible and rivals and empty.pieces:
-            return Diagnosis("crowded_out", f"It is crowded out by {listed(rivals)}.", tuple(rivals))
+            return Diagnosis("crowded_out", f"It is crowded out by {who}.", named)
         if fit.impossible and request.id in self.pieces:
             return Diagnosis("splitting_limits", "The rest does not fit beside the pieces that it has.")
-        past = f" past {listed(rivals)}" if rivals else ""
-        return Diagnosis(
-            "no_way_found", f"No way was found to fit it in{past}, though there may be one.", tuple(rivals)
-        )
+        past = f" past {who}" if rivals else ""
+        return Diagnosis("no_way_found", f"No way was found to fit it in{past}, though there may be one.", named)
 
     def _geometry(self, request: Request) -> Diagnosis:
         """The reason for a request that is proven not to fit even an empty plan."""

@@ -7,5 +7,6 @@ from .settings import OwnAlgorithm as OwnAlgorithm
 from .settings import Settings as Settings
 from .situation import Fit as Fit
 from .situation import Situation as Situation
+from .situation import free_beside as free_beside
 from .solver import prepare_search as prepare_search
 from .solver import solve as solve

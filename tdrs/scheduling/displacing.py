@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Objective, Rank
+from tdrs.model.objectives import Measure, Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
@@ -111,6 +111,8 @@ class Displacer:
         way = min(displacements(schedule, job, below=job.weight), key=lambda way: way.cost, default=None)
         if way and self._exchange(job, way):
             return True
+        if self._objective.goal is Measure.COUNT_BY_PRIORITY and job.max_pieces > 1 and self._split_in(job):
+            return True
         if not (way and self._objective.compares_spacecraft):
             involved = [job, *jobs_of(way.blockers if way else ())]
             self._failures[job] = (involved, schedule.surroundings(involved))
@@ -124,6 +126,22 @@ class Displacer:
         start_s = min(way.service.start_s, max(room.start_s, room.end_s - job.max_s))
         schedule.book(job, room.service(start_s, min(room.length_s, job.max_s)))
         return self._keep_if_a_gain(exchange)
+
+    def _split_in(self, job: Job) -> bool:
+        """Place a job in pieces as if less important services were not there, and evict those that it then meets."""
+        schedule, trial = self._schedule, Exchange(self._schedule, self._budget)
+        trial.note(job)
+        trial.evict({one for slot in job.slots for one in schedule.rivals(slot) if one.job.weight < job.weight})
+        services = (
+            list(schedule.bookings[job]) if len(trial.before) > 1 and self._place(schedule, job, inserter()) else []
+        )
+        trial.take_back()
+        exchange = Exchange(schedule, self._budget)
+        exchange.note(job)
+        for service in services:
+            exchange.evict(schedule.blockers(service, sparing=job))
+            schedule.book(job, service)
+        return bool(services) and self._keep_if_a_gain(exchange)
 
     def _mend(self, job: Job, need: Standing) -> bool:
         """Plan each unmet span as if less important services were not there, first beside its contacts, then anew."""

@@ -18,7 +18,8 @@ class Result:
     `optimal` and `proof` are set when a bound was asked for. `strict` and `fair` have an `upper_bound` only once
     they are proven optimal; `proof` says in words what is bounded. `solve_s` leaves out compiling.
     With a bound, `forced_unmet_s` is for each need the unmet time that windows and outages force on any plan.
-    `steps` names the methods that really ran.
+    `steps` names the methods that really ran. `given_up` are the requests that the first plan served, and that were
+    traded for less important ones.
     """
 
     plan: Pieces
@@ -33,6 +34,7 @@ class Result:
     proof: str = ""
     steps: tuple[str, ...] = ()
     forced_unmet_s: Mapping[str, float] = field(default_factory=dict)
+    given_up: tuple[str, ...] = ()
     problem: Problem | None = field(default=None, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
@@ -46,6 +48,7 @@ class Result:
             "objective": self.settings.objective,
             "value": self.value,
             **(proven if self.proof else {}),
+            "given_up": list(self.given_up),
             "steps": list(self.steps),
             "solve_s": round(self.solve_s, 4),
             "iterations": self.iterations,

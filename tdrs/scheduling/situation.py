@@ -178,3 +178,10 @@ class Situation:
 
 def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
     return [Window(request.spacecraft, mode.relay, mode.antenna, start_s, end_s) for start_s, end_s, mode in slots]
+
+
+def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | None) -> list[Window]:
+    """The spans in which a piece of the request could lie, its handover included, with the whole plan held fixed."""
+    job = Matcher(problem, plan, now_s).job(request, -1)
+    slots = (slot._replace(start_s=slot.start_s - request.handover_s) for slot in (job.slots if job else ()))
+    return _as_windows(request, slots)

@@ -5,8 +5,9 @@ import time
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan, require_valid
-from tdrs.evaluate.delivery import deliveries
+from tdrs.evaluate.delivery import deliveries, given_up
 from tdrs.evaluate.summary import summarise
+from tdrs.model.objectives import Measure
 from tdrs.model.plan import Pieces, Plan, as_plan, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -23,6 +24,7 @@ from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, quoted
 from tdrs.support.progress import Progress, silent
 
+OPENING_SHARE = 0.1  # Of the time of a search, for settling before it.
 SETTLING_S = 0.7  # After a phase that ran by the clock, settling gets this long.
 
 
@@ -67,8 +69,13 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
     budget.has_plan = True
     bookings: Bookings = schedule.bookings
     steps, iterations, proven = [settings.algorithm_name], 0, False
+    first = instance.plan(bookings) if settings.searches or settings.exact_s else []
     if settings.searches and not budget.spent:
         from tdrs.scheduling.search.run import improve
+
+        if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
+            # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
+            settle(schedule, effort, budget.part(settings.improve_s * OPENING_SHARE) if settings.improve_s else budget)
 
         bookings, iterations = improve(instance, bookings, homes, effort)
         if iterations:
@@ -96,6 +103,7 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         iterations=iterations,
         steps=tuple(steps),
         problem=instance.problem,
+        given_up=tuple(given_up(instance.problem, first, plan)),
     )
     if settings.bound or settings.exact_s:
         from tdrs.scheduling.proof import with_proof

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 SCREENFUL = 12
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 _spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
 
 
@@ -67,7 +68,20 @@ def refusal(cause: str, remedy: str, file: str = "", line: int | None = None) ->
 
 def warn(*messages: object) -> None:
     for message in screenful(messages):
+        if (noted := _noted.get()) is not None:
+            noted.append(message)
         warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield a list of the warnings given inside the block. They are still shown."""
+    noted: list[str] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:

@@ -1,0 +1,45 @@
+"""What took the place of each request that a new plan has dropped."""
+
+from bisect import bisect_left
+
+from tdrs.evaluate.check import check_plan
+from tdrs.model.antennas import members
+from tdrs.model.plan import Plan, by_request, in_time_order
+from tdrs.model.problem import Problem
+from tdrs.support.errors import listed
+
+
+def causes_of_drops(problem: Problem, old: Plan, new: Plan, otherwise: str) -> dict[str, str]:
+    """`problem` holds the inputs of the new plan."""
+    served = {piece.request for piece in new}
+    dropped = by_request(
+        piece for piece in old if piece.request not in served and piece.end_s > problem.horizon.start_s
+    )
+    added = in_time_order(set(new) - set(old)) if dropped else []
+    longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
+    return {name: _cause(problem, pieces, added, longest_s) or otherwise for name, pieces in dropped.items()}
+
+
+def _cause(problem: Problem, pieces: Plan, added: Plan, longest_s: int) -> str | None:
+    if pieces[0].request not in problem.request_by_id:
+        return "it was withdrawn"
+    rivals = []
+    for piece in pieces:
+        (from_s, until_s), antennas = problem.held_s(piece), set(members(piece.antenna))
+        for antenna, start_s, end_s in problem.outages:
+            if antenna in antennas and start_s < until_s and from_s < end_s:
+                return f"the outage of {antenna} took its place"
+        first, end = (
+            bisect_left(added, time_s, key=lambda one: one.start_s)
+            for time_s in (from_s - longest_s, until_s + longest_s)
+        )
+        for other in added[first:end]:
+            start_s, end_s = problem.held_s(other)
+            on_antenna = antennas.intersection(members(other.antenna)) and start_s < until_s and from_s < end_s
+            on_link = (
+                other.spacecraft == piece.spacecraft and other.start_s < piece.end_s and piece.start_s < other.end_s
+            )
+            rivals += [other.request] if on_antenna or on_link else []
+    if not check_plan(problem, pieces):
+        return "its place no longer suited its request or its windows"
+    return f"{listed(list(dict.fromkeys(rivals)))} took its place" if rivals else None

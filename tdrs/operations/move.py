@@ -1,0 +1,89 @@
+"""Move one piece by hand. Nothing else in the plan gives way."""
+
+from dataclasses import replace
+
+from tdrs.evaluate.check import ALL_OR_NOTHING, Finding, check_plan
+from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.problem import Problem
+from tdrs.model.spans import Span
+from tdrs.model.time import format_time
+from tdrs.model.windows import Window
+from tdrs.scheduling import free_beside
+from tdrs.support.errors import option, quoted, refusal, suggestion
+
+
+def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
+    planned = by_request(plan)
+    if not (own := planned.get(request_id)):
+        raise refusal(f"the plan has no piece of {quoted(request_id)}", suggestion(request_id, planned))
+    if (number is None and len(own) > 1) or (number is not None and not 1 <= number <= len(own)):
+        count = f"{len(own):,} pieces" if len(own) > 1 else "one piece"
+        raise refusal(f"{quoted(request_id)} has {count}", f"Give {option('piece')} from 1 to {len(own):,}.")
+    return own[(number or 1) - 1]
+
+
+def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Window]:
+    """The spans inside which the piece could lie, with all the others where they are."""
+    request = problem.request_by_id.get(piece.request)
+    return free_beside(problem, _without(plan, piece), request, now_s) if request else []
+
+
+def require_to_come(piece: Piece, now_s: int | None) -> None:
+    if now_s is not None and piece.start_s < now_s:
+        raise refusal(f"{quoted(piece.request)} began before {format_time(now_s)}", "The past cannot be changed.")
+
+
+def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Piece]:
+    """The plan with one piece in a new place. A refusal names what is in the way, and the nearest place that works."""
+    require_to_come(old, now_s)
+    if not problem.equipment.antennas_of(new.antenna) or new.antenna not in problem.relay_by_antenna:
+        raise refusal(f"there is no antenna {quoted(new.antenna)}", suggestion(new.antenna, problem.relay_by_antenna))
+    moved = [*_without(plan, old), new]
+    causes = [f"it would break {replace(one, pieces=())}" for one in _breaches(problem, moved, new, now_s)]
+    if (
+        now_s is not None
+        and problem.held_s(new)[0] < now_s
+        and (new.start_s, new.antenna) != (old.start_s, old.antenna)
+    ):
+        causes.append(f"its antenna would have to start aligning before {format_time(now_s)}")
+    if causes:
+        raise refusal("; and ".join(causes), _nearest(problem, plan, old, new, now_s))
+    return moved
+
+
+def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:
+    """Only the pieces near it in time, and its request's, can bear on a piece."""
+    from_s, until_s = problem.held_s(piece)
+    near = [one for one in plan if one.request == piece.request or _overlap(problem.held_s(one), from_s, until_s)]
+    if now_s is not None and piece.start_s < now_s:
+        now_s = piece.start_s  # Or it would pass for history.
+    return [
+        one
+        for one in check_plan(problem, near, now_s=now_s).violations
+        if piece in one.pieces or _is_clash(one, piece, near, problem)
+    ]
+
+
+def _is_clash(finding: Finding, piece: Piece, near: Plan, problem: Problem) -> bool:
+    """Whether a clash on several channels, which need not name the piece, is there only because of it."""
+    return finding.rule != ALL_OR_NOTHING and finding not in check_plan(problem, _without(near, piece)).violations
+
+
+def _overlap(span: Span, from_s: int, until_s: int) -> bool:
+    return span[0] < until_s and from_s < span[1]
+
+
+def _nearest(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> str:
+    places = [
+        replace(new, antenna=one.antenna, start_s=start_s, end_s=start_s + new.length_s)
+        for one in places_for(problem, plan, old, now_s)
+        if (start_s := min(max(new.start_s, one.start_s), one.end_s - new.length_s)) >= one.start_s
+    ]
+    best = min(places, key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna), default=None)
+    if best is None or _breaches(problem, [*_without(plan, old), best], best, now_s):
+        return "Nothing was changed, and no free place suits a piece of that length."
+    return f"Nothing was changed. The nearest place that works is {best.antenna} at {format_time(best.start_s)}."
+
+
+def _without(plan: Plan, piece: Piece) -> list[Piece]:
+    return [one for one in plan if one.start_s != piece.start_s or one != piece]
