@@ -1,11 +1,14 @@
-"""JSON and XML, read within limits on nesting and with no entities."""
+"""JSON, TOML and XML, read within limits on nesting and with no entities."""
 
 import json
+import os
 import re
+import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
+from tdrs.formats.text import StrPath, read_text
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
 
@@ -101,3 +104,15 @@ def _too_deep(file: str, line: int) -> InputError:
     return refusal(
         f"is nested deeper than the limit of {limits.NESTING} levels", "Check that it is the right file.", file, line
     )
+
+
+def read_toml(path: StrPath) -> tuple[dict[str, Any], list[str]]:
+    """The document, and its lines for messages."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text), text.split("\n")
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        cause = f"is not valid TOML: {error}" if isinstance(error, ValueError) else "is nested too deeply"
+        remedy = "Mend it there; text needs straight quotes, and a path takes / for a backslash."
+        raise refusal(cause, remedy, os.fspath(path), int(line[1]) if line else None) from None

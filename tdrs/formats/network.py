@@ -2,13 +2,13 @@
 
 import os
 import re
-import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+from tdrs.formats.markup import read_toml
 from tdrs.formats.numbers import Exact, parse_duration
-from tdrs.formats.text import StrPath, read_text
+from tdrs.formats.text import StrPath
 from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station, checked_mask
 from tdrs.model.rules import as_capacity
@@ -18,24 +18,18 @@ Made = TypeVar("Made")
 
 
 def read_network(path: StrPath) -> Network:
-    file, text = os.fspath(path), read_text(path)
+    document, lines = read_toml(path)
     try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        line = re.search(r"line (\d+)", str(error))
-        cause = f"is not valid TOML: {error}" if isinstance(error, ValueError) else "is nested too deeply"
-        raise refusal(cause, "Mend it there; text needs quotes.", file, int(line[1]) if line else None) from None
-    try:
-        return _Reader(text).network(document)
+        return _Reader(lines).network(document)
     except InputError as error:
-        raise error.at(file) from None
+        raise error.at(os.fspath(path)) from None
 
 
 class _Reader:
     """Builds the network. tomllib keeps no line numbers, so a cursor follows the tables through the text."""
 
-    def __init__(self, text: str) -> None:
-        self._lines = text.split("\n")
+    def __init__(self, lines: Sequence[str]) -> None:
+        self._lines = lines
         self._cursor = 1
 
     def network(self, document: Mapping[str, Any]) -> Network:

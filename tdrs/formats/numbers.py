@@ -20,6 +20,8 @@ _UNIT_S = {
     **dict.fromkeys(("w", "wk", "week", "weeks", "周"), 604_800),
 }
 _PERIOD_S = {"hourly": 3600, "daily": 86_400, "日": 86_400, "weekly": 604_800, "fortnightly": 1_209_600}
+_YES = ("yes", "y", "true", "1", "x", "wahr", "vrai", "verdadero", "是")  # Spreadsheets translate a truth value.
+_NO = ("no", "n", "false", "0", "falsch", "faux", "falso", "否")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([.,' ’])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _DIGITS = re.compile(r"\d*[.,][\d.,]*\d")
@@ -65,6 +67,13 @@ def parse_count(cell: str, mark: str | None = ".") -> int:
     if not number.is_integer():
         raise refusal(f"{quoted(cell)} is not a whole number", "Write one, such as 3.")
     return int(number)
+
+
+def parse_yes_or_no(cell: str) -> bool:
+    word = cell.casefold()
+    if word not in (*_YES, *_NO):
+        raise refusal(f"{quoted(cell)} is neither yes nor no", "Write yes, or leave it empty.")
+    return word in _YES
 
 
 def parse_duration(cell: str, mark: str | None = ".") -> int:

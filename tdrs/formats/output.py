@@ -22,7 +22,7 @@ def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> No
     folder = os.path.dirname(target)
     if os.path.isdir(target):
         raise refusal("is a folder", "Name a file to write.", file)
-    if _is_stream(path):
+    if is_stream(path):
         return
     if not os.path.isdir(folder):
         raise refusal("cannot be written: its folder does not exist", "Make the folder, or choose another.", file)
@@ -55,7 +55,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".tdrs-{secrets.token_hex(6)}{target.suffix[:10]}")
     try:
-        if _is_stream(path):
+        if is_stream(path):
             yield Path(path)
             return
         yield draft
@@ -94,15 +94,25 @@ def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[obje
 
 
 def write_table(path: StrPath, columns: Columns) -> int:
-    """Write a table's columns, with times as text and whole numbers without a point."""
+    """Write a table's columns, and return its number of rows."""
+    return write_csv(path, list(columns), _rows_as_text(columns))
+
+
+def table_bytes(columns: Columns) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([list(columns), *_rows_as_text(columns)])
+    return text.getvalue().encode()
+
+
+def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
+    """Times become text, and whole numbers lose their point."""
 
     def text(name: str, cell: Any) -> object:
         if name in TIME_COLUMNS and cell is not None:
             return format_time(int(cell))
-        return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
+        return "yes" if cell is True else str(cell).removesuffix(".0") if isinstance(cell, float) else cell
 
-    cells = ([text(name, cell) for cell in column] for name, column in columns.items())
-    return write_csv(path, list(columns), zip(*cells, strict=True))
+    return zip(*([text(name, cell) for cell in column] for name, column in columns.items()), strict=True)
 
 
 def csv_line(cells: Sequence[object]) -> str:
@@ -111,6 +121,6 @@ def csv_line(cells: Sequence[object]) -> str:
     return line.getvalue()
 
 
-def _is_stream(path: StrPath) -> bool:
+def is_stream(path: StrPath) -> bool:
     """A pipe, a device or standard output, which must be written to and not replaced."""
     return os.path.exists(path) and (not os.path.isfile(path) or os.fspath(path) == "/dev/stdout")

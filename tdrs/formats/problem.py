@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from tdrs.formats.network import read_network
 from tdrs.formats.tables.outages import read_outages
-from tdrs.formats.tables.requests import read_requests_with
+from tdrs.formats.tables.requests import parse_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
-from tdrs.formats.text import StrPath
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.antennas import members
 from tdrs.model.needs import require_rate
 from tdrs.model.network import Network
@@ -42,14 +42,15 @@ def load_problem(
     reset_s: int = DEFAULT_RESET_S,
     parallel_links: bool = False,
     skip_bad: bool = False,
+    horizon: Horizon | None = None,
 ) -> Problem:
-    """Read the tables, and hold them against each other. Each may also be given ready made."""
+    """Read the tables, and hold them against each other. Each may also be given ready made, and so may the horizon."""
     rules = Rules(align_s=align_s, reset_s=reset_s, parallel_links=parallel_links)
     if isinstance(windows, str | os.PathLike):
         file, known = os.fspath(windows), read_window_columns(windows)
     else:
         file, known = "", Windows.of(windows)
-    horizon = horizon_of(known, day, days, file)
+    span = horizon or horizon_of(known, day, days, file)
     if network:
         network.warn_of_unknown_spacecraft(known.spacecraft, "windows")
         known, rules = _admitted(known, network), network.applied_to(rules)
@@ -57,17 +58,15 @@ def load_problem(
     def check(request: Request) -> None:
         require_rate(request, known, rules)
         if request.every_s:
-            occurrences(request.earliest_s, request.latest_s, request.every_s, request.until_s, horizon, "it")
+            occurrences(request.earliest_s, request.latest_s, request.every_s, request.until_s, span, "it")
 
     if isinstance(requests, str | os.PathLike):
-        requests = read_requests_with(requests, known, skip_bad, check)
+        requests = parse_requests(read_bytes(requests), os.fspath(requests), known, skip_bad, check)
     if isinstance(outages, str | os.PathLike):
         outages = read_outages(outages, known)
     if isinstance(usable, str | os.PathLike):
         usable = read_usable(usable, known)
-    return Problem(
-        known, requests, horizon, () if outages is None else outages, rules, () if usable is None else usable
-    )
+    return Problem(known, requests, span, () if outages is None else outages, rules, () if usable is None else usable)
 
 
 def load_network(

@@ -11,8 +11,8 @@ from tdrs.formats.tables.outages import read_outages, write_outages
 from tdrs.formats.tables.requests import read_requests, write_requests
 from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import read_window_columns, write_windows
-from tdrs.formats.text import StrPath
-from tdrs.formats.versioned import horizon_as_json, read_versioned, write_versioned
+from tdrs.formats.text import StrPath, read_bytes
+from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
 from tdrs.model.problem import Problem
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
@@ -61,5 +61,5 @@ def read_problem(folder: StrPath) -> Problem:
 
 def read_manifest(path: Path) -> tuple[Horizon, Rules, bool]:
     """The horizon, the rules, and whether there is a table of usable spans."""
-    with read_versioned(path, FORMAT_VERSION, "Save the problem again.") as manifest:
+    with parse_versioned(read_bytes(path), str(path), FORMAT_VERSION, "Save the problem again.") as manifest:
         return Horizon(*manifest["horizon"]), Rules(**manifest["rules"]), manifest["usable"]

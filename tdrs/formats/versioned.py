@@ -1,13 +1,12 @@
 """The JSON files that tdrs keeps for itself. Each states the version of its format."""
 
 import json
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from tdrs.formats.output import write_bytes
-from tdrs.formats.text import StrPath, read_bytes
+from tdrs.formats.text import StrPath
 from tdrs.model.time import Horizon, format_time
 from tdrs.support.errors import InputError, refusal
 
@@ -21,9 +20,8 @@ def versioned_bytes(version: int, content: Mapping[str, Any]) -> bytes:
 
 
 @contextmanager
-def read_versioned(path: StrPath, newest: int, remedy: str) -> Iterator[Any]:
+def parse_versioned(data: bytes, file: str, newest: int, remedy: str) -> Iterator[Any]:
     """Yield the content. If the block finds a key missing or of the wrong type, the file is refused as damaged."""
-    file, data = os.fspath(path), read_bytes(path)
     try:
         content = json.loads(data)
         require_known_version(content["format_version"], newest, file)

@@ -44,7 +44,10 @@ def test_ccsds(folder):
     ]
     assert sorted(found) == sorted(TIMES)
     second = activities[1]
-    assert (second.getAttribute("scheduledActivityId"), second.getAttribute("siteRef")) == ("pkg-1-2", "X")
+    assert (second.getAttribute("scheduledActivityId"), second.getAttribute("siteRef")) == (
+        "pkg-_3c__2f_script_3e__3c_b_3e_x-2",
+        "X",
+    )
     assert (time_s(second, "beginningOfActivity") - T0, time_s(second, "endOfActivity") - T0) == (8640, 9440)
 
 

@@ -1,5 +1,6 @@
 """A CCSDS 902.1 Simple Schedule."""
 
+import re
 from xml.etree import ElementTree
 
 from tdrs.formats.exports.extract import Extract
@@ -10,14 +11,15 @@ NAMESPACE = "urn:ccsds:schema:cssm:1.0.0"
 
 def render(extract: Extract) -> bytes:
     horizon = extract.problem.horizon
+    is_test = any(request.stand_in for request in extract.requests)
     root = ElementTree.Element("simpleSchedule", xmlns=NAMESPACE)
     ElementTree.SubElement(
         root,
         "simpleScheduleHeader",
         originatingOrganization="tdrs",
-        generationTime=_time(horizon.start_s),  # Nominal, so that exports repeat byte for byte.
-        version="1",
-        status="OPERATIONAL" if extract.agreed else "PROVISIONAL",
+        generationTime=_time(extract.edition.time_s),
+        version=str(extract.edition.revision),
+        status="TEST" if is_test else "OPERATIONAL" if extract.agreed else "PROVISIONAL",
         inclusionType="OVERLAP_INCLUSION",
         startTime=_time(horizon.start_s),
         endTime=_time(horizon.end_s),
@@ -25,11 +27,10 @@ def render(extract: Extract) -> bytes:
     packages: dict[str, ElementTree.Element] = {}
     for number, piece in extract.pieces:
         if piece.request not in packages:
-            # A package's id is an xsd:ID, which most request ids could not be.
             packages[piece.request] = ElementTree.SubElement(
                 root,
                 "scheduledPackage",
-                scheduledPackageId=f"pkg-{len(packages) + 1}",
+                scheduledPackageId=_package_id(piece.request),
                 originatingRequestId=piece.request,
                 user=piece.spacecraft,
             )
@@ -49,6 +50,11 @@ def render(extract: Extract) -> bytes:
         ElementTree.SubElement(activity, "serviceInfo", serviceType="TBD", frequencyBand="N/A")
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _package_id(request: str) -> str:
+    """An xsd:ID. The underscore, and all that one may not hold, is spelt out, so no two requests share it."""
+    return "pkg-" + re.sub(r"[^A-Za-z0-9.-]", lambda found: f"_{ord(found[0]):x}_", request)
 
 
 def _time(time_s: int) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from tdrs.formats.exports.events import Edition
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -19,3 +20,5 @@ class Extract:
     now_s: int | None
     agreed: bool
     outcomes: Callable[[Request], tuple[str, str]]  # A request's fate in a word or two, and in a sentence.
+
+    edition: Edition

@@ -3,10 +3,12 @@
 import json
 import uuid
 
-from icalendar import Calendar, Event, vText
+from icalendar import Calendar, vText
+from icalendar import Event as Entry
 
+from tdrs.formats.exports.events import Event
 from tdrs.formats.exports.extract import Extract
-from tdrs.model.time import DAY_S, format_span, to_datetime
+from tdrs.model.time import format_span, to_datetime
 
 
 class _Text(vText):
@@ -16,24 +18,39 @@ class _Text(vText):
         return self.translate({ord("\\"): "\\\\", ord(";"): "\\;", ord(","): "\\,", ord("\n"): "\\n"}).encode()
 
 
+# RFC 5545 wants at least one component, and this one is harmless in a calendar with no event.
+_UTC_ZONE = """BEGIN:VTIMEZONE
+TZID:UTC
+BEGIN:STANDARD
+DTSTART:19700101T000000
+TZOFFSETFROM:+0000
+TZOFFSETTO:+0000
+END:STANDARD
+END:VTIMEZONE"""
+
+
 def render(extract: Extract) -> bytes:
     calendar = Calendar()
     calendar.add("prodid", "-//tdrs//relay plan//EN")
     calendar.add("version", "2.0")
-    for number, piece in extract.pieces:
-        # A moved piece keeps its id, so that importing a new plan updates the event and does not double it.
-        request = extract.problem.request_by_id.get(piece.request)
-        key = json.dumps([piece.request, piece.spacecraft, number, (request.earliest_s if request else 0) // DAY_S])
-        event = Event()
-        event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, key)))
-        event.add("dtstamp", to_datetime(extract.now_s or extract.problem.horizon.start_s))
-        event.add("dtstart", to_datetime(piece.start_s))
-        event.add("dtend", to_datetime(piece.end_s))
-        event.add("status", "CONFIRMED" if extract.agreed else "TENTATIVE")
-        event["summary"] = _Text(f"{piece.request}: {piece.spacecraft}")
-        event["location"] = _Text(piece.antenna)
-        event["description"] = _Text(
-            f"Piece {number}. The antenna is held {format_span(*extract.problem.held_s(piece))}."
-        )
-        calendar.add_component(event)
+    for event in extract.edition.events:
+        calendar.add_component(_entry(extract, event))
+    if not extract.edition.events:
+        calendar.add_component(Calendar.from_ical(_UTC_ZONE))
     return bytes(calendar.to_ical())
+
+
+def _entry(extract: Extract, event: Event) -> Entry:
+    """A moved piece keeps its id, so that importing a new plan updates the event and does not double it."""
+    piece, entry = event.piece, Entry()
+    key = json.dumps([piece.request, piece.spacecraft, event.serial, extract.edition.first_day])
+    entry.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, key)))
+    entry.add("sequence", event.sequence)
+    entry.add("dtstamp", to_datetime(event.stamp_s))
+    entry.add("dtstart", to_datetime(piece.start_s))
+    entry.add("dtend", to_datetime(piece.end_s))
+    entry.add("status", event.status)
+    entry["summary"] = _Text(f"{piece.request}: {piece.spacecraft}")
+    entry["location"] = _Text(piece.antenna)
+    entry["description"] = _Text(f"The antenna is held {format_span(*extract.problem.held_s(piece))}.")
+    return entry

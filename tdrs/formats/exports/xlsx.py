@@ -1,6 +1,7 @@
 """A workbook: the plan, the requests with their outcomes, a sheet for each antenna, and how full they are."""
 
 import io
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -87,13 +88,16 @@ def _write_text(sheet: Any, line: int, column: int, text: str) -> None:
 
 
 def _title(name: str, taken: set[str]) -> str:
-    """Excel allows 31 characters, none of []:*?/\\, and no title twice."""
-    title = stem = re.sub(r"[\[\]:*?/\\]", "-", name)[:LONGEST_TITLE].strip("'") or "Antenna"
-    number = 1
-    while title.casefold() in taken | {"history"}:
-        number += 1
-        title = f"{stem[: LONGEST_TITLE - 7]} ({number})"
-    return title
+    """Excel allows 31 units of UTF-16, none of []:*?/\\, no quote at an end, and no title twice."""
+
+    def cut(units: int) -> str:
+        plain = re.sub(r"[\[\]:*?/\\]", "-", name).encode("utf-16-le")
+        return plain[: 2 * units].decode("utf-16-le", "ignore").strip("' ") or "Antenna"
+
+    titles = itertools.chain(
+        [cut(LONGEST_TITLE)], (f"{cut(LONGEST_TITLE - 8)} ({number})" for number in itertools.count(2))
+    )
+    return next(title for title in titles if title.casefold() not in taken | {"history"})
 
 
 def _moment(time_s: int) -> datetime:

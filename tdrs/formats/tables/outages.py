@@ -1,12 +1,13 @@
 """The outages table."""
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from tdrs.formats.numbers import parse_period
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, read_table
-from tdrs.formats.text import StrPath
+from tdrs.formats.tables.table import Layout, parse_table
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.outages import OUTAGE_COLUMNS, REPEAT_COLUMNS, Outage, OutageRows, OutageSeries, as_outages, outage_of
 from tdrs.model.windows import Window, Windows
@@ -20,8 +21,12 @@ OUTAGES = Layout("outages", OUTAGE_COLUMNS, REPEAT_COLUMNS, numeric=("every_s",)
 
 def read_outages(path: StrPath, windows: Iterable[Window] | None = None) -> OutageRows:
     """Read outages, rounded outward. Given `windows`, an antenna or a relay that they lack is refused."""
+    return parse_outages(read_bytes(path), os.fspath(path), windows)
+
+
+def parse_outages(data: bytes, file: str, windows: Iterable[Window] | None) -> OutageRows:
     equipment = None if windows is None else Windows.of(windows).equipment
-    table = read_table(path, OUTAGES, equipment.names if equipment else ())
+    table = parse_table(data, file, OUTAGES, equipment.names if equipment else ())
 
     def make(line: int, name: str, *cells: object) -> Outage | OutageSeries | None:
         if equipment and not equipment.antennas_of(name):

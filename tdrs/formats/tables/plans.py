@@ -1,9 +1,11 @@
 """The plan table."""
 
+import os
+
 from tdrs.formats.numbers import parse_count
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, read_table
-from tdrs.formats.text import StrPath
+from tdrs.formats.tables.table import Layout, parse_table
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, numbered
 from tdrs.support.errors import Fault, quoted, refusal, warn
@@ -13,7 +15,11 @@ PLAN = Layout("plan", ("request", "spacecraft", "antenna", "start", "end"), ("pi
 
 def read_plan(path: StrPath) -> Pieces:
     """Read a plan as it stands. Whether it keeps the rules is for `check_plan` to say."""
-    table = read_table(path, PLAN)
+    return parse_plan(read_bytes(path), os.fspath(path))
+
+
+def parse_plan(data: bytes, file: str) -> Pieces:
+    table = parse_table(data, file, PLAN)
     stated = dict(zip((line for line, _ in table.rows), table.numbers("piece", parse_count), strict=True))
     names = [table.column(name, clean_name) for name in ("request", "spacecraft", "antenna")]
     pieces = table.build(_piece, *names, *table.times("start", "end"))

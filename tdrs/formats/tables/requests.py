@@ -1,13 +1,14 @@
 """The requests table."""
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from tdrs.formats.numbers import parse_count, parse_duration, parse_number, parse_period
+from tdrs.formats.numbers import parse_count, parse_duration, parse_number, parse_period, parse_yes_or_no
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, Sheet, read_table
-from tdrs.formats.text import StrPath
+from tdrs.formats.tables.table import Layout, Sheet, parse_table
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.requests import (
     NEED_COLUMNS,
@@ -71,15 +72,15 @@ def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, ski
 
     Given `windows`, a spacecraft or antenna that they lack is refused; with `skip_bad` it gets a warning.
     """
-    return read_requests_with(path, windows, skip_bad, lambda request: None)
+    return parse_requests(read_bytes(path), os.fspath(path), windows, skip_bad, lambda request: None)
 
 
-def read_requests_with(
-    path: StrPath, windows: Iterable[Window] | None, skip_bad: bool, check: Callable[[Request], object]
+def parse_requests(
+    data: bytes, file: str, windows: Iterable[Window] | None, skip_bad: bool, check: Callable[[Request], object]
 ) -> Requests:
     """The same, with one more `check` of each request, whose refusal gets the row's line."""
     known = Windows.of(() if windows is None else windows)
-    table, names = read_table(path, REQUESTS, known.spacecraft | known.equipment.names), _Names(known)
+    table, names = parse_table(data, file, REQUESTS, known.spacecraft | known.equipment.names), _Names(known)
     _set_idle_cells_aside(table)
     columns = _columns(table)
     first_lines: dict[str, int] = {}
@@ -125,6 +126,8 @@ def _columns(table: Sheet) -> dict[str, list[Any]]:
     for name in present:
         if name in _NUMBERS:
             columns[name] = table.numbers(name, _NUMBERS[name])
+        elif name == "stand_in":
+            columns[name] = table.column(name, parse_yes_or_no)
         elif name not in times:
             columns[name] = table.column(name, clean_name)
     return columns

@@ -138,7 +138,10 @@ class Sheet:
 
 
 def read_table(path: StrPath, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
-    file, data = os.fspath(path), read_bytes(path)
+    return parse_table(read_bytes(path), os.fspath(path), layout, known_names)
+
+
+def parse_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
     if is_workbook(data):
         return workbook_table(data, file, layout)
     return text_table(decode(data, file, known_names), file, layout)

@@ -1,0 +1,146 @@
+"""Time zones as people name them. Only one that has a single meaning is used; of any other, the user is asked."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import UTC, timedelta, timezone, tzinfo
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from tdrs.model.time import to_datetime
+from tdrs.support.errors import option, quoted, refusal
+
+_default: ContextVar[tzinfo] = ContextVar("zone", default=UTC)
+_OFFSET = re.compile(r"(?:z|zulu|utcg?|gmt|ut|世界时|协调世界时)?(?: ?([+-]) ?([01]?\d)(?::?([0-5]\d))?)?(?: utc)?")
+# Names that mean one offset all the year, in hours.
+_CERTAIN = {
+    **dict.fromkeys(("jst", "kst", "japan time", "japan standard time", "日本時間"), 9),
+    **dict.fromkeys(
+        ("hkt", "sgt", "awst", "bjt", "beijing time", "china standard time", "北京时间", "中国标准时间"), 8
+    ),
+    **{"cest": 2, "mesz": 2, "eest": 3, "sast": 2, "msk": 3, "edt": -4, "mdt": -6, "pdt": -7, "aedt": 11, "nzdt": 13},
+}
+# Names of winter time. People use them in summer too, and then may mean either.
+_WINTER = {
+    "est": "America/New_York",
+    "pst": "America/Los_Angeles",
+    "mst": "America/Denver",
+    "cet": "Europe/Paris",
+    "mez": "Europe/Berlin",
+    "eet": "Europe/Helsinki",
+    "aest": "Australia/Sydney",
+    "nzst": "Pacific/Auckland",
+}
+# Names that several zones share, or that name none.
+_DOUBTFUL = (
+    *(
+        "cst",
+        "cdt",
+        "ist",
+        "bst",
+        "ast",
+        "gst",
+        "et",
+        "pt",
+        "ct",
+        "lt",
+        "lcl",
+        "lclg",
+        "local",
+        "local time",
+        "ortszeit",
+        "当地时间",
+        "本地时间",
+    ),
+    *(
+        f"{name}{end}"
+        for name in ("eastern", "central", "mountain", "pacific")
+        for end in (" time", " standard time", " daylight time")
+    ),
+)
+_OTHER_SCALES = ("tai", "taig", "gps", "gpsg", "gps time", "tdb", "tt", "tdt")
+_REMEDY = "Write the zone as an offset, such as UTC-5, or as a name such as America/New_York."
+_WORDS = "|".join(map(re.escape, sorted((*_CERTAIN, *_WINTER, *_DOUBTFUL, *_OTHER_SCALES), key=len, reverse=True)))
+_MENTION = re.compile(
+    r"(?<![a-z])(?:(?:utcg?|gmt)(?: ?[+-] ?[01]?\d(?::?[0-5]\d)?(?!\d))?|zulu|(?:协调)?世界时"
+    rf"|(?:africa|america|antarctica|arctic|asia|atlantic|australia|europe|indian|pacific|etc|us)/[a-z_/+\d-]+|{_WORDS})(?![a-z])"
+)
+
+
+@contextmanager
+def times_in(name: str | None) -> Iterator[None]:
+    """In this block, a table's times that name no zone are in this one, such as "Europe/Oslo"."""
+    token = _default.set(_default.get() if name is None else zone_option(name))
+    try:
+        yield
+    finally:
+        _default.reset(token)
+
+
+def zone_option(name: str) -> tzinfo:
+    if _plain(name) in _WINTER or (zone := _zone(_plain(name))) is None:
+        raise refusal(
+            f"{option('timezone')} {quoted(name)} is not the name of one time zone",
+            "Give its IANA name, such as America/New_York.",
+        )
+    return zone
+
+
+def default_zone() -> tzinfo:
+    return _default.get()
+
+
+def zones_in(text: str) -> list[str]:
+    """The zones that a heading, a title or a number format speaks of."""
+    found = _MENTION.findall(
+        re.sub(r"(?<![a-z])_|_(?=utc|gmt|[a-z]{2,5}$)", " ", _plain(text)) if "/" not in text else _plain(text)
+    )
+    return [name for name in dict.fromkeys(found) if "/" not in name or _zone(name)]
+
+
+def is_zone(text: str) -> bool:
+    return bool(name := _plain(text).strip("()[]")) and (
+        name in (*_DOUBTFUL, *_OTHER_SCALES, *_WINTER) or _zone(name) is not None
+    )
+
+
+def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo = UTC) -> float:
+    """Unix seconds from a clock's reading in the zone of that name, or with no name in the `usual` one."""
+    name = _plain(name).strip("()[]")
+    if name in _OTHER_SCALES:
+        raise refusal(f"{quoted(cell)} is in the time scale {name.upper()}", "Convert the times to UTC.")
+    zone = ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name) if name else usual
+    reading = to_datetime(reading_s).replace(tzinfo=zone)
+    if zone is None or (name in _WINTER and reading.dst()):
+        if usual is UTC or name not in (*_DOUBTFUL, *_WINTER):
+            meaning = "may mean winter or summer time on that day" if zone else "is not one known time zone"
+            more = f" Or keep it, and give {option('timezone')}." if name in (*_DOUBTFUL, *_WINTER) else ""
+            raise refusal(f"{quoted(cell)} is in the zone {quoted(name.upper())}, which {meaning}", _REMEDY + more)
+        reading = reading.replace(tzinfo=usual)
+    first, second = reading.utcoffset() or timedelta(), reading.replace(fold=1).utcoffset() or timedelta()
+    if first != second:
+        fate = "repeats" if first > second else "skips"
+        cause = f"{quoted(cell)} is in an hour that summer time {fate} in {reading.tzinfo}"
+        raise refusal(cause, "Write that time with its offset, as in 02:30+01:00, or in UTC with a Z.")
+    return reading_s - first.total_seconds()
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).lower().replace("−", "-").split())
+
+
+@lru_cache(maxsize=256)
+def _zone(name: str) -> tzinfo | None:
+    if name and (offset := _OFFSET.fullmatch(name)):
+        ahead = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
+        return timezone(-ahead if offset[1] == "-" else ahead) if ahead else UTC
+    if name in _CERTAIN:
+        return timezone(timedelta(hours=_CERTAIN[name]))
+    return ZoneInfo(key) if "/" in name and (key := _iana_keys().get(name)) else None
+
+
+@cache
+def _iana_keys() -> dict[str, str]:
+    return {key.lower(): key for key in available_timezones()}
