@@ -1,100 +1,218 @@
-"""The tables that a command finds in the working folder, and what stands in for those that are not there."""
+"""A working folder. Each option comes from the first of: the caller, tdrs.toml, the plan's record, the default."""
 
-import itertools
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Self
 
+from tdrs.formats.output import same_file, table_bytes
 from tdrs.formats.problem import horizon_of
-from tdrs.formats.tables.requests import read_requests, write_requests
-from tdrs.formats.tables.windows import read_window_columns, write_windows
-from tdrs.model.antennas import relay_in
-from tdrs.model.network import Network
-from tdrs.model.plan import Plan, by_request, service_s
-from tdrs.model.requests import Request
-from tdrs.model.time import DAY_S, Horizon
-from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import warn
-from tdrs.synthetic.requests import generate_requests
+from tdrs.formats.tables.plans import parse_plan
+from tdrs.formats.text import StrPath, read_bytes
+from tdrs.formats.zones import times_in
+from tdrs.model.plan import Pieces, Plan
+from tdrs.model.problem import Problem
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
+from tdrs.model.time import Horizon, Moment, as_now_s, format_time
+from tdrs.model.windows import Windows
+from tdrs.operations.drops import causes_of_drops
+from tdrs.project.config import CONFIG, read_config, require_sound
+from tdrs.project.edits import EDITS, Edits, read_edits
+from tdrs.project.history import HISTORY
+from tdrs.project.loading import load, located, windows_of, with_state
+from tdrs.project.options import PROBLEM_OPTIONS, Options
+from tdrs.project.record import Record, digest_of, file_digest, read_record, record_path, write_with_record
+from tdrs.project.stand_ins import demonstration, inferred_from
+from tdrs.project.versions import PLAN, commit, in_step
+from tdrs.support.errors import noting_warnings, option, refusal, warn
+from tdrs.support.progress import Progress, silent
 
-WINDOWS, REQUESTS = Path("windows.csv"), Path("requests.csv")
-
-
-def locate(named: Path | None, usual: Path, plan: Path | None = None) -> Path:
-    """The file that was named, else the usual one here, else the one that was saved beside the plan."""
-    if named is None and plan is not None and not os.path.lexists(usual) and (plan.parent / usual).exists():
-        return plan.parent / usual
-    return named or usual
-
-
-def is_absent(named: Path | None, usual: Path, plan: Path | None = None) -> bool:
-    return named is None and not os.path.lexists(locate(named, usual, plan))
+_RULE_DEFAULTS = {"align_s": DEFAULT_ALIGN_S, "reset_s": DEFAULT_RESET_S, "parallel_links": False, "timezone": "UTC"}
 
 
-@dataclass
-class Tables:
-    """Each table as a path or as rows, with the usual names of those that were made up."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class OpenPlan:
+    """A plan with today's inputs, and the record that it would be saved with. `version` is 0 outside a history."""
 
-    windows: Path | Sequence[Window]
-    requests: Path | Sequence[Request]
-    made_up: list[Path] = field(default_factory=list)
+    problem: Problem
+    plan: Pieces
+    path: Path
+    record: Record
+    version: int = 0
+    edits: Edits = field(default_factory=Edits)
 
-    def save_made_up(self, plan: Path) -> list[Path]:
-        """Write what was made up beside the plan, under a name that no file has."""
-        saved = []
-        for usual in self.made_up:
-            names = itertools.chain(
-                [usual.name], (f"{usual.stem}-synthetic-{number}.csv" for number in itertools.count(1))
+    @property
+    def now_s(self) -> int | None:
+        return self.record.now_s
+
+    @property
+    def locks(self) -> Sequence[str]:
+        return self.record.locks
+
+    @property
+    def files(self) -> list[Path]:
+        """What an output must not replace."""
+        own = (self.path.with_name(name) for name in (CONFIG, HISTORY, EDITS))
+        return [self.path, record_path(self.path), *own, *self.record.options.files().values()]
+
+    def __repr__(self) -> str:
+        return f"OpenPlan({self.path}, {len(self.plan):,} pieces)"
+
+
+class Workspace:
+    """The plans of a folder, each with its record. With a tdrs.toml it is a project, and plan.csv has a history."""
+
+    def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
+        self.folder, self.options = Path(folder), options or Options()
+        self.remarks: Sequence[str] = ()  # The warnings from the last reading of the tables.
+        self._tables: tuple[object, Problem] | None = None
+
+    @classmethod
+    def around(cls, plan: Path | None, options: Options | None = None) -> Self:
+        """The project that this plan is the plan of, or else the working folder."""
+        return cls(plan.parent if plan and plan.name == PLAN and (plan.parent / CONFIG).exists() else ".", options)
+
+    @property
+    def is_project(self) -> bool:
+        return os.path.lexists(self.folder / CONFIG)
+
+    def has_history(self, plan: Path) -> bool:
+        return self.is_project and same_file(plan, self.folder / PLAN)
+
+    def configured(self) -> Options:
+        """The caller's options and the project's."""
+        return self.options.over(read_config(self.folder / CONFIG)) if self.is_project else self.options
+
+    def open(self, plan: StrPath | None = None, *, now: Moment | None = None, inferring: bool = False) -> OpenPlan:
+        """Read a plan and its inputs, and warn of all that differs from its record.
+
+        With `inferring`, tables that are nowhere to be found are inferred from the plan.
+        """
+        path = Path(plan) if plan else self.folder / PLAN
+        version, data = self._newest(path)
+        if data is None and self.has_history(path):
+            raise refusal("the project has no plan yet", "Run tdrs plan first.", str(path))
+        pieces, old = parse_plan(read_bytes(path) if data is None else data, str(path)), read_record(path)
+        options = self._resolved(old, path)
+        found = self.opened(path, options, old, inferred_from(pieces, options) if inferring else {})
+        record = replace(found.record, now_s=found.now_s if now is None else as_now_s(now))
+        if old:
+            warn(*_differences(old, record, path))
+        return replace(found, plan=pieces, record=record, version=version)
+
+    def blank(self, path: Path, progress: Progress = silent) -> tuple[OpenPlan, dict[str, Any]]:
+        """The inputs for a new plan, and the synthetic tables that stand in for missing ones."""
+        version, _ = self._newest(path)
+        old = read_record(self.folder / PLAN) if self.is_project else None
+        options = self._resolved(old, None)
+        require_sound(options)
+        made_up = demonstration(options, self.folder)
+        return replace(self.opened(path, options, old, made_up, progress), version=version), made_up
+
+    def opened(
+        self,
+        path: Path,
+        options: Options,
+        old: Record | None,
+        stand_ins: Mapping[str, Any],
+        progress: Progress = silent,
+    ) -> OpenPlan:
+        """The inputs that these options name, with no plan yet."""
+        own = self._own_files()
+        digests = {role: digest for role, file in (options.files() | own).items() if (digest := file_digest(file))}
+        sources = {role: digests.get(role) or object() for role in options.files()}
+        key = (options.given(*PROBLEM_OPTIONS), None if options.day else old and old.horizon, sources)
+        if stand_ins or not self._tables or self._tables[0] != key:
+            with noting_warnings() as self.remarks, times_in(options.timezone):
+                self._tables = (key, load(options, self.folder, old.horizon if old else None, stand_ins, progress))
+        horizon, edits = self._tables[1].horizon, read_edits(own["edits"]) if own else Edits()
+        if old and old.carried and old.horizon.start_s != horizon.start_s:
+            warn("The horizon starts on another day than it was rolled to, so needs start as their table says.")
+            old = replace(old, carried={})
+        configured = read_config(own["config"]).given().keys() - self.options.given().keys() if own else set()
+        base = old or Record(options=options, horizon=horizon)
+        record = replace(base, options=options, horizon=horizon, digests=digests, configured=sorted(configured))
+        return OpenPlan(problem=self.with_state(edits, record), plan=Pieces(), path=path, record=record, edits=edits)
+
+    def with_state(self, edits: Edits, record: Record) -> Problem:
+        """The tables that were read last, under the desk's edits and what rolling has carried."""
+        assert self._tables
+        return with_state(self._tables[1], edits, record.carried)
+
+    def save(
+        self, new: OpenPlan, old: Plan, command: str, note: str = "", files: Mapping[Path, bytes] | None = None
+    ) -> OpenPlan:
+        """Write a plan and its record. A project's own plan becomes a version, unless another has come since."""
+        data, files = table_bytes(new.plan.columns()), dict(files or {})
+        if not self.has_history(new.path):
+            if note:
+                warn(f"{option('note')} is kept only for the plan.csv of a project, which tdrs init makes.")
+            read_record(new.path)  # One that is damaged or from a newer release is not replaced.
+            write_with_record(new.path, data, new.record)
+            return replace(new, version=0)
+        if new.edits != read_edits(self.folder / EDITS):
+            files[self.folder / EDITS] = new.edits.as_bytes()
+        written = {role: digest_of(files[path]) for role, path in self._own_files().items() if path in files}
+        record = replace(new.record, digests={**new.record.digests, **written})
+        drops = causes_of_drops(new.problem, old, new.plan, f"{command} left it out")
+        number = commit(self.folder, new.version, command, note, data, record, drops=drops, files=files)
+        return replace(new, record=record, version=number)
+
+    def resolved(self, plan: Path | None = None) -> Options:
+        """The options that hold for a plan, or for a new one."""
+        return self._resolved(read_record(plan) if plan else None, plan)
+
+    def windows(self, plan: Path | None = None) -> tuple[Windows, Horizon]:
+        options = self.resolved(plan)
+        with times_in(options.timezone):
+            windows = windows_of(options, self.folder)
+        return windows, horizon_of(windows, options.day, options.days, str(options.windows or ""))
+
+    def is_current(self, case: OpenPlan) -> bool:
+        """Whether it is still the newest version, and its inputs are still what they were."""
+        files = case.record.options.files() | self._own_files()
+        is_same = all(file_digest(path) == case.record.digests.get(role) for role, path in files.items())
+        return is_same and self._newest(case.path)[0] == case.version
+
+    def _own_files(self) -> dict[str, Path]:
+        return {"config": self.folder / CONFIG, "edits": self.folder / EDITS} if self.is_project else {}
+
+    def _newest(self, path: Path) -> tuple[int, bytes | None]:
+        if not self.has_history(path):
+            return 0, None
+        with in_step(self.folder) as history:
+            newest = history.newest()
+            return (newest.version, history.content(newest.plan)) if newest else (0, None)
+
+    def _resolved(self, record: Record | None, plan: Path | None) -> Options:
+        recorded = record.options.given() if record else {}
+        if record and self.is_project:  # What has been deleted from tdrs.toml does not come back from the record.
+            recorded = {name: value for name, value in recorded.items() if name not in record.configured}
+        usual = Options(objective="strict" if self.is_project else None)
+        return located(self.configured().over(Options(**recorded)).over(usual), self.folder, plan)
+
+
+def _differences(old: Record, new: Record, plan: Path) -> Iterator[str]:
+    made = f"{plan} was made with"
+    if new.horizon != old.horizon:
+        yield f"The horizon is {new.horizon}, but {made} {old.horizon}."
+    for name, usual in {**_RULE_DEFAULTS, "objective": None}.items():
+        was, now = (one.options.given().get(name, usual) for one in (old, new))
+        if was != now and None not in (was, now):
+            yield f"{option(name)} is {now}, but {made} {was}."
+    if old.now_s is not None and new.now_s is not None and new.now_s < old.now_s:
+        yield f"{option('now_s')} is earlier than the {format_time(old.now_s)} that {made}."
+    was_files, files = old.options.files(), new.options.files()
+    for role in {**was_files, **files}:
+        if role not in files:
+            yield f"{was_files[role]} is not used, but {made} it."
+        elif role not in was_files:
+            yield f"{files[role]} is used, but {plan} was made without it."
+        elif new.digests.get(role) != old.digests.get(role):
+            same = same_file(files[role], was_files[role])
+            yield (
+                f"{files[role]} has changed since {plan} was made."
+                if same
+                else f"{files[role]} is not the {was_files[role]} that {made}."
             )
-            folder = plan.parent if plan.is_file() and plan.parent != Path("/dev") else Path()
-            saved.append(path := next(folder / name for name in names if not os.path.lexists(folder / name)))
-            if usual == WINDOWS and not isinstance(self.windows, Path):
-                write_windows(path, self.windows)
-            elif not isinstance(self.requests, Path):
-                write_requests(path, self.requests)
-        return saved
-
-
-def with_demonstration(
-    windows: Path | None, requests: Path | None, day: str | None, days: int | None, network: Network | None, seed: int
-) -> Tables:
-    """The tables for `tdrs plan`. One that was not named and is not there is replaced by synthetic data."""
-    tables = Tables(windows or WINDOWS, requests or REQUESTS)
-    if is_absent(windows, WINDOWS):
-        from tdrs.synthetic.constellation import DEMO_DAY, demo_orbits
-        from tdrs.visibility.windows import find_windows
-
-        warn(f"There is no {WINDOWS}, so the built-in demonstration is used: ten synthetic spacecraft.")
-        horizon = Horizon.of_days(day or DEMO_DAY, 1 if days is None else days)
-        tables.windows = Windows.of(find_windows(demo_orbits(horizon), horizon, network))
-        tables.made_up.append(WINDOWS)
-    if is_absent(requests, REQUESTS):
-        warn(f"There is no {REQUESTS}, so the built-in demonstration is used: generated, synthetic requests.")
-        file = str(tables.windows) if isinstance(tables.windows, Path) else ""
-        tables.windows = rows = (
-            read_window_columns(tables.windows) if isinstance(tables.windows, Path) else Windows.of(tables.windows)
-        )
-        tables.requests = generate_requests(rows, horizon_of(rows, day, days, file), seed=seed)
-        tables.made_up.append(REQUESTS)
-    return tables
-
-
-def from_plan_alone(windows: Path | None, requests: Path | None, path: Path, plan: Plan) -> Tables:
-    """The tables for `tdrs export`. One that is nowhere to be found is inferred from the plan."""
-    tables = Tables(locate(windows, WINDOWS, path), locate(requests, REQUESTS, path))
-    if plan and is_absent(requests, REQUESTS, path):
-        warn(f"There is no {REQUESTS}, so requests are inferred from the plan, with the usual overheads.")
-        tables.requests = [
-            Request(name, own[0].spacecraft, 1, own[0].start_s, own[-1].end_s, service_s(own), min_piece_s=0)
-            for name, own in by_request(plan).items()
-        ]
-    elif plan and is_absent(windows, WINDOWS, path):
-        tables.requests = read_requests(locate(requests, REQUESTS, path))
-    if plan and is_absent(windows, WINDOWS, path):
-        warn(f"There is no {WINDOWS}, so visibility is not checked, and relays are inferred from the antennas' names.")
-        span = Horizon.spanning(plan)
-        start_s, end_s = span.start_s // DAY_S * DAY_S, -(-span.end_s // DAY_S) * DAY_S
-        pairs = dict.fromkeys((piece.spacecraft, piece.antenna) for piece in plan)
-        tables.windows = [Window(name, relay_in(antenna), antenna, start_s, end_s) for name, antenna in pairs]
-    return tables

@@ -1,0 +1,117 @@
+"""From options to a problem: the files are found, the windows computed, and the project's own state laid over them."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tdrs
+from tdrs.formats.network import read_network
+from tdrs.formats.orbits.files import read_orbits
+from tdrs.formats.output import make_folder
+from tdrs.formats.problem import load_network, load_problem
+from tdrs.formats.tables.windows import read_window_columns, write_windows
+from tdrs.model.network import Network
+from tdrs.model.orbits import Orbit
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Requests, warn_of_stand_ins
+from tdrs.model.time import Horizon
+from tdrs.model.windows import Windows, WindowStream
+from tdrs.operations.rolling import Carried, with_carried
+from tdrs.project.edits import Edits
+from tdrs.project.options import Options
+from tdrs.project.record import digest_of, file_digest
+from tdrs.support.errors import InputError
+from tdrs.support.progress import Progress, silent
+from tdrs.synthetic.constellation import demo_orbits
+from tdrs.visibility.catalogue import default_horizon
+from tdrs.visibility.windows import find_windows
+
+WINDOWS, REQUESTS = "windows.csv", "requests.csv"
+CACHE, KEPT_WINDOWS = ".tdrs", 3
+
+
+def located(options: Options, folder: Path, plan: Path | None = None) -> Options:
+    """With the usual tables where none is named: those in the folder, else those that were saved beside the plan."""
+    found: dict[str, Any] = {}
+    for role, name in (("windows", WINDOWS), ("requests", REQUESTS)):
+        places = [folder / name, *([plan.parent / name] if plan else [])]
+        found[role] = next((path for path in places if os.path.lexists(path)), None)
+    return options.over(Options(**found))
+
+
+def read_site_network(options: Options) -> Network:
+    file = options.files().get("network")
+    return load_network(file, options.relay or (), options.station or (), options.antennas, options.grazing_km)
+
+
+def orbits_and_horizon(options: Options, demo: bool = False) -> tuple[Sequence[Orbit], Horizon]:
+    horizon = None if options.day is None else Horizon.of_days(options.day, 1 if options.days is None else options.days)
+    orbits = (
+        demo_orbits(horizon) if demo and horizon else read_orbits(*(options.tle or ()), skip_bad=bool(options.skip_bad))
+    )
+    return orbits, horizon or default_horizon(orbits, options.days)
+
+
+def windows_from(
+    orbits: Sequence[Orbit], horizon: Horizon, options: Options, progress: Progress = silent, cluster: str | None = None
+) -> WindowStream:
+    given = options.given("spacecraft", "max_age_days", "skip_bad", "workers")
+    return find_windows(orbits, horizon, read_site_network(options), **given, cluster=cluster, progress=progress)
+
+
+def computed_windows(options: Options, folder: Path, progress: Progress = silent) -> Windows:
+    """The windows of the orbits. They are kept under a digest of all that they depend on, so none is ever stale."""
+    sources = {role: file_digest(path) for role, path in options.files().items() if role.startswith(("tle", "network"))}
+    given = options.given(
+        "day", "days", "relay", "station", "antennas", "spacecraft", "grazing_km", "max_age_days", "skip_bad"
+    )
+    key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
+    path = folder / CACHE / f"windows-{key}.csv"
+    if all(sources.values()) and path.is_file():
+        with suppress(InputError):
+            return read_window_columns(path)
+    windows = Windows.of(windows_from(*orbits_and_horizon(options), options, progress))
+    with suppress(InputError, OSError):  # A folder that cannot be written does without.
+        write_windows(make_folder(path.parent) / path.name, windows)
+        for old in sorted(path.parent.glob("windows-*.csv"), key=os.path.getmtime)[:-KEPT_WINDOWS]:
+            old.unlink()
+    return windows
+
+
+def load(
+    options: Options, folder: Path, horizon: Horizon | None, stand_ins: Mapping[str, Any], progress: Progress = silent
+) -> Problem:
+    """`horizon` holds where the options give none. `stand_ins` are tables that take the place of missing files."""
+    files: dict[str, Any] = {"windows": folder / WINDOWS, "requests": folder / REQUESTS, **options.files(), **stand_ins}
+    if options.tle:
+        files["windows"] = computed_windows(options, folder, progress)
+    problem = load_problem(
+        files["windows"],
+        files["requests"],
+        outages=files.get("outages"),
+        usable=files.get("usable"),
+        network=read_network(files["network"]) if "network" in files else None,
+        horizon=None if options.given("day", "days") else horizon,
+        **options.given("day", "days", "align_s", "reset_s", "parallel_links", "skip_bad"),
+    )
+    if "requests" not in stand_ins:
+        warn_of_stand_ins(problem.requests, str(files["requests"]))
+    return problem
+
+
+def with_state(problem: Problem, edits: Edits, carried: Carried) -> Problem:
+    problem = edits.applied_to(problem)
+    if not carried:
+        return problem
+    rows = [one for row in problem.requests for one in (row.occurrences(problem.horizon) if row.is_need else [row])]
+    return replace(problem, requests=Requests(with_carried(row, carried) for row in rows))
+
+
+def windows_of(options: Options, folder: Path) -> Windows:
+    return (
+        computed_windows(options, folder) if options.tle else read_window_columns(options.windows or folder / WINDOWS)
+    )

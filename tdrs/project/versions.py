@@ -1,0 +1,126 @@
+"""A project's plan.csv and its history, kept in step."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tdrs.formats.output import write_bytes
+from tdrs.formats.tables.plans import parse_plan
+from tdrs.formats.text import read_bytes
+from tdrs.model.plan import Pieces
+from tdrs.project.config import CONFIG
+from tdrs.project.edits import EDITS
+from tdrs.project.history import History, Version, opened
+from tdrs.project.record import Record, digest_of, file_digest, parse_record, read_record, record_path
+from tdrs.support.errors import Fault, InputError, refusal, warn
+
+PLAN = "plan.csv"
+HAND_EDIT = "hand edit"
+
+
+class Conflict(InputError):
+    """The plan has changed since the version that an edit was based on."""
+
+
+@contextmanager
+def in_step(folder: Path) -> Iterator[History]:
+    """The history, once an interrupted change is completed and a hand edit of the plan has become a version."""
+    with opened(folder) as history:
+        if history.has_unwritten() or _is_unknown(history, folder):
+            with history.writing():
+                _catch_up(history, folder)
+        yield history
+
+
+def _is_unknown(history: History, folder: Path) -> bool:
+    newest, digest = history.newest(), file_digest(folder / PLAN)
+    return digest != (newest.plan if newest else None)
+
+
+def _catch_up(history: History, folder: Path) -> None:
+    history.write_files()
+    if not _is_unknown(history, folder):
+        return
+    path, newest = folder / PLAN, history.newest()
+    history.require_sound()
+    if newest and not os.path.lexists(path):
+        warn(f"{path} was missing, and is written again from version {newest.version}.")
+        return write_bytes(path, history.content(newest.plan))
+    data, drops, record = read_bytes(path), {}, newest.record if newest else None
+    if newest:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):  # Even an edit that spoils it is kept.
+            gone = {one.request for one in stored_plan(history, newest)} - {
+                one.request for one in parse_plan(data, PLAN)
+            }
+            drops = dict.fromkeys(gone, "it was taken out by hand")
+    elif found := read_record(path):
+        _store_inputs(history, found, {})
+        known = {role: digest for role, digest in found.digests.items() if history.has(digest)}
+        record = history.store(replace(found, digests=known).as_bytes(folder, data))
+    number = history.add(HAND_EDIT if newest else "found", "", history.store(data), record, drops)
+    warn(f"{path} {'was edited by hand' if newest else 'was here already'}, and is kept as version {number}.")
+
+
+def commit(
+    folder: Path,
+    base: int,
+    command: str,
+    note: str,
+    plan: bytes,
+    record: Record | None,
+    *,
+    drops: Mapping[str, str] | None = None,
+    files: Mapping[Path, bytes] | None = None,
+) -> int:
+    """Add a version after `base`, and write its plan, its record and any other `files`."""
+    path = folder / PLAN
+    with in_step(folder) as history:
+        with history.writing():
+            _catch_up(history, folder)
+            history.require_sound()
+            newest = history.newest()
+            require_newest(base, newest.version if newest else 0)
+            for other, data in (files or {}).items():
+                history.write_later(other, data)
+            stored = None
+            if record:
+                for changed in _store_inputs(history, record, {"config": folder / CONFIG, "edits": folder / EDITS}):
+                    raise refusal(
+                        "changed while the plan was made", "Nothing was saved. Run the command again.", str(changed)
+                    )
+                history.write_later(record_path(path), data := record.as_bytes(folder, plan))
+                stored = digest_of(data)
+            history.write_later(path, plan)
+            number = history.add(command, note, digest_of(plan), stored, drops or {})
+        with history.writing():
+            history.write_files()
+    return number
+
+
+def require_newest(base: int, newest: int) -> None:
+    if base != newest:
+        cause = f"the plan is now at version {newest}, but this change was based on version {base}"
+        raise Conflict(Fault(cause, "Nothing was changed. Look at the new version, and try again."))
+
+
+def _store_inputs(history: History, record: Record, others: Mapping[str, Path]) -> list[Path]:
+    """Return the files that no longer hold what the record says."""
+    new = {
+        role: path
+        for role, path in (record.options.files() | dict(others)).items()
+        if role in record.digests and not history.has(record.digests[role])
+    }
+    return [
+        path for role, path in new.items() if path.is_file() and history.store(read_bytes(path)) != record.digests[role]
+    ]
+
+
+def stored_plan(history: History, version: Version) -> Pieces:
+    return parse_plan(history.content(version.plan), f"version {version.version}")
+
+
+def stored_record(history: History, version: Version, folder: Path) -> Record | None:
+    return parse_record(history.content(version.record), record_path(folder / PLAN)) if version.record else None
