@@ -1,3 +1,4 @@
+from .desk.server import serve_desk as serve_desk
 from .evaluate.check import Finding as Finding
 from .evaluate.check import Verdict as Verdict
 from .evaluate.check import check_plan as check_plan
@@ -60,6 +61,18 @@ from .operations.reasons import Reason as Reason
 from .operations.remedies import Remedy as Remedy
 from .operations.replan import Revision as Revision
 from .operations.replan import replan as replan
+from .project.differences import Difference as Difference
+from .project.history import Version as Version
+from .project.options import Options as Options
+from .project.planning import explain_in as explain_in
+from .project.planning import move_in as move_in
+from .project.planning import plan_in as plan_in
+from .project.planning import replan_in as replan_in
+from .project.project import Project as Project
+from .project.publishing import Publication as Publication
+from .project.versions import Conflict as Conflict
+from .project.workspace import OpenPlan as OpenPlan
+from .project.workspace import Workspace as Workspace
 from .scheduling import Algorithm as Algorithm
 from .scheduling import Insertion as Insertion
 from .scheduling import OwnAlgorithm as OwnAlgorithm

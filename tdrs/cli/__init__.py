@@ -10,9 +10,9 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import converting, planning, preparing, studying, working
+from tdrs.cli import converting, keeping, planning, preparing, studying, working
 from tdrs.cli.options import command
-from tdrs.cli.terminal import Forgiving, note
+from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
 
 app = typer.Typer(
@@ -33,7 +33,15 @@ for function in (
     working.explain,
     working.free,
     planning.replan,
+    planning.move,
     working.export,
+    keeping.init,
+    keeping.roll,
+    keeping.log,
+    keeping.diff,
+    keeping.restore,
+    keeping.publish,
+    keeping.desk,
     studying.compare,
     studying.experiment,
 ):
@@ -70,11 +78,11 @@ def main() -> None:
     except SystemExit as leaving:
         status = leaving.code or 0
     except MemoryError:
-        note("error: out of memory. Shorten the horizon, or use a larger machine.")
+        tell("error: out of memory. Shorten the horizon, or use a larger machine.")
         status = 2
     output.flush()
     if output.failure:
-        note(f"error: standard output was cut short: {output.failure.strerror}.")
+        tell(f"error: standard output was cut short: {output.failure.strerror}.")
         # A reader that has gone away is no fault, and must not hide what `check` found.
         status = status if isinstance(output.failure, BrokenPipeError) else 2
     if work_was_left_behind():  # Python would wait for it.

@@ -1,16 +1,33 @@
-"""The commands that make and check plans."""
+"""The commands that make, check and change plans."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import tdrs
-from tdrs.cli.options import Inputs, Json, Method, Now, PlanFile, flag, now_seconds, option, stoppable
-from tdrs.cli.printing import print_changes, print_json, print_result, print_unmet
-from tdrs.cli.terminal import note, shown_progress
+from tdrs.cli.options import (
+    PLAN,
+    Inputs,
+    Json,
+    Method,
+    Note,
+    Now,
+    PlanFile,
+    PlanOption,
+    RequestId,
+    flag,
+    open_plan,
+    option,
+    stoppable,
+    time_given,
+    workspace_for,
+)
+from tdrs.cli.printing import print_changes, print_json, print_result, print_verdict
+from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable, same_file
+from tdrs.model.names import clean_name
+from tdrs.model.time import format_span
 from tdrs.support.errors import refusal
 
 INTERRUPTED = "Interrupted; this is the best plan so far."
@@ -19,78 +36,111 @@ INTERRUPTED = "Interrupted; this is the best plan so far."
 def plan(
     inputs: Inputs,
     method: Method,
-    out: Annotated[Path, option("The plan table to write.")] = Path("plan.csv"),
+    out: Annotated[Path, option("The plan table to write.")] = PLAN,
+    note: Note = "",
     json: Json = False,
 ) -> None:
     """Plan the requests into the windows, and check the result."""
-    from tdrs.project.workspace import with_demonstration
-
-    require_writable(out, inputs.files())
-    settings = method.settings()
-    tables = with_demonstration(inputs.windows, inputs.requests, inputs.day, inputs.days, inputs.relays, method.seed)
-    problem = inputs.load(tables=tables)
     with stoppable() as budget, shown_progress() as progress:
-        result = tdrs.solve(problem, settings, progress=progress, budget=budget)
-        count, saved = tdrs.write_plan(out, result.plan), tables.save_made_up(out)
-    for path in saved:
-        note(f"Saved the synthetic input as {path}.")
+        result = tdrs.plan_in(workspace_for(out, inputs, method), out, note=note, progress=progress, budget=budget)
     if result.interrupted:
-        note(INTERRUPTED)
+        tell(INTERRUPTED)
     if json:
         print_json(result.as_dict())
     else:
-        print_result(problem, result)
-        print(f"Wrote {count:,} pieces to {out}.")
+        print_result(result)
+        print(f"Wrote {len(result.plan):,} pieces to {out}.")
 
 
-def check(plan: PlanFile, inputs: Inputs, now: Now = None, json: Json = False) -> None:
-    """List every rule that a plan breaks. The exit status is 1 if there is one."""
-    pieces, problem = tdrs.read_plan(plan), inputs.load(plan)
-    verdict = tdrs.check_plan(problem, pieces, now_s=now_seconds(now))
-    summary = tdrs.summarise(problem, pieces)
+def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = False) -> None:
+    """List every rule that a plan breaks, and where a need is unmet. The exit status is 1 if a rule is broken."""
+    case = open_plan(plan, inputs, now)
+    verdict, summary = (
+        tdrs.check_plan(case.problem, case.plan, now_s=case.now_s),
+        tdrs.summarise(case.problem, case.plan),
+    )
     if json:
-        needs = [need.as_dict() for need in summary.needs]
-        print_json({"valid": verdict.valid, **asdict(verdict), "needs": needs, "missed": summary.missed})
+        print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
     else:
-        for finding in verdict.history:
-            print(f"{plan}: accepted as history: {finding}")
-        for finding in verdict.violations:
-            print(f"{plan}: {finding}")
-        print_unmet(summary.needs)
-        valid = f"valid: {len(pieces):,} pieces complete {summary.completed:,} of {summary.requests:,} requests"
-        print(f"{plan} is {valid if verdict.valid else f'not valid. Violations: {len(verdict.violations):,}'}.")
+        print_verdict(plan, verdict, summary)
     raise typer.Exit(0 if verdict.valid else 1)
 
 
 def replan(
-    plan: PlanFile,
     inputs: Inputs,
     method: Method,
-    now: Annotated[str, option("Service begun before this time is history.", metavar="TIME")],
+    plan: PlanFile = PLAN,
+    now: Now = None,
     lock: Annotated[list[str] | None, option("Hold this request where it is. May repeat.", metavar="ID")] = None,
-    out: Annotated[Path | None, option("The new plan; by default replan.csv.")] = None,
+    unlock: Annotated[list[str] | None, option("Lift an earlier lock. May repeat.", metavar="ID")] = None,
+    force: Annotated[
+        list[str] | None, option("Let this request in, at the least cost. May repeat.", metavar="ID")
+    ] = None,
+    out: Annotated[Path | None, option("The new plan; by default replan.csv, or in a project plan.csv.")] = None,
     overwrite: Annotated[bool, flag("Let the new plan replace the old one.", "--overwrite")] = False,
     changes: Annotated[Path | None, option("Save the changes as a table.")] = None,
+    note: Note = "",
     json: Json = False,
 ) -> None:
     """Repair a plan for new requests, outages or windows, moving as little as possible."""
-    out = out or (plan if overwrite else Path("replan.csv"))
-    if same_file(out, plan) and not overwrite:
+    workspace = workspace_for(plan, inputs, method)
+    in_place = overwrite or workspace.has_history(plan)
+    out = out or (plan if in_place else Path("replan.csv"))
+    if same_file(out, plan) and not in_place:
         raise refusal("is the old plan", "Choose another --out, or add --overwrite.", str(out))
-    require_writable(out, inputs.files(plan))
     if changes:
-        require_writable(changes, [plan, out, *inputs.files(plan)])
-    settings, now_s, old, problem = method.settings(), now_seconds(now) or 0, tdrs.read_plan(plan), inputs.load(plan)
+        require_writable(changes, [plan, out, *workspace.resolved(plan).files().values()])
+    names: dict[str, Any] = {
+        key: list(map(clean_name, given or ()))
+        for key, given in (("locks", lock), ("unlock", unlock), ("force", force))
+    }
     with stoppable() as budget, shown_progress() as progress:
-        revision = tdrs.replan(problem, old, now_s, settings, locks=lock or (), progress=progress, budget=budget)
-        count = tdrs.write_plan(out, revision.result.plan)
+        revision = tdrs.replan_in(
+            workspace,
+            time_given("--now", now),
+            plan=plan,
+            out=out,
+            **names,
+            note=note,
+            progress=progress,
+            budget=budget,
+        )
         if changes:
             tdrs.write_changes(changes, revision.changes)
+    show_revision(revision, out, json)
+
+
+def show_revision(revision: "tdrs.Revision", out: Path, json: bool) -> None:
     if revision.result.interrupted:
-        note(INTERRUPTED)
+        tell(INTERRUPTED)
     if json:
-        print_json(revision.as_dict())
-    else:
-        print_changes(revision.changes)
-        print_result(problem, revision.result)
-        print(f"Wrote {count:,} pieces to {out}. Give --now {tdrs.format_time(now_s)} to the commands that read it.")
+        return print_json(revision.as_dict())
+    print_changes(revision.changes, "No service changed." if revision.left_out else "Nothing changed.")
+    if revision.left_out:
+        print(f"Left out, and not known to have been so before: {', '.join(revision.left_out)}.")
+        print("tdrs explain ID says why, and tdrs replan --force ID lets one in.\n")
+    print_result(revision.result)
+    print(f"Wrote {len(revision.result.plan):,} pieces to {out}.")
+
+
+def move(
+    request: RequestId,
+    inputs: Inputs,
+    start: Annotated[str, option("When the service is to start.", metavar="TIME")],
+    piece: Annotated[int | None, option("Which of the request's pieces, from 1.", metavar="N")] = None,
+    antenna: Annotated[str | None, option("Another antenna for it.", metavar="NAME")] = None,
+    plan: PlanOption = PLAN,
+    note: Note = "",
+) -> None:
+    """Shift one piece or change its antenna, and lock it. If that breaks a rule, nothing changes."""
+    workspace, start_s = workspace_for(plan, inputs), time_given("--start", start) or 0
+    new = tdrs.move_in(
+        workspace,
+        clean_name(request),
+        start_s,
+        piece=piece,
+        antenna=antenna and clean_name(antenna),
+        plan=plan,
+        note=note,
+    )
+    print(f"Moved {new.request} to {new.antenna}, {format_span(new.start_s, new.end_s)}, and locked it.")

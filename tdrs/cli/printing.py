@@ -4,20 +4,21 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.time import Horizon, format_duration, format_span, format_time
+from tdrs.support import limits
 from tdrs.support.errors import listed, screenful
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
-    from tdrs.model.problem import Problem
     from tdrs.operations.changes import Change
     from tdrs.scheduling import Result
 
-MOST_ROWS, MOST_IDS, MOST_NEEDS = 24, 12, 100
+MOST_ROWS, MOST_IDS, MOST_NEEDS, MOST_CHANGES = 24, 12, 100, 50
 
 
 def print_json(content: Mapping[str, Any] | Sequence[Any]) -> None:
@@ -46,8 +47,11 @@ def print_table(
         print(f"... and {len(rows) - most:,} more; --json has them all.")
 
 
-def print_result(problem: "Problem", result: "Result") -> None:
-    summary, settings = result.summary, result.settings
+def print_result(result: "Result") -> None:
+    from tdrs.evaluate.delivery import by_importance
+
+    problem, summary, settings = result.problem, result.summary, result.settings
+    assert problem
     method = " + ".join((result.steps[0].upper(), *result.steps[1:]))
     print(f"{method}, {problem.horizon}, in {result.solve_s:.2f} s")
     print_needs(summary.needs, result.forced_unmet_s)
@@ -81,7 +85,13 @@ def print_result(problem: "Problem", result: "Result") -> None:
         numbers=2,
     )
     print()
-    if missed := summary.not_served:
+    if result.given_up:
+        named = listed(
+            [f"{name} (priority {problem.request_by_id[name].priority:g})" for name in result.given_up], MOST_IDS
+        )
+        print(f"The search gave up more important requests than {result.steps[0].upper()} did: {named}.")
+        print("Use --objective strict never to trade a request for less important ones.")
+    if missed := by_importance(problem, summary.not_served):
         more = f" and {len(missed) - MOST_IDS:,} more" if len(missed) > MOST_IDS else ""
         print(f"Not served: {', '.join(missed[:MOST_IDS])}{more}. Ask why with tdrs explain ID.")
         if not (settings.improve_s or settings.iterations or settings.exact_s):
@@ -105,17 +115,20 @@ def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str
         print()
 
 
-def print_changes(changes: Sequence["Change"]) -> None:
+def print_changes(changes: Sequence["Change"], otherwise: str) -> None:
     from tdrs.operations.changes import KINDS
 
     def places(pieces: Sequence["Piece"]) -> str:
-        return "\n".join(f"{piece.antenna} {format_time(piece.start_s)} {piece.length_s} s" for piece in pieces)
+        return "\n".join(screenful(f"{one.antenna} {format_time(one.start_s)} {one.length_s} s" for one in pieces))
 
     counts = Counter(change.kind for change in changes)
-    print(f"Changes: {', '.join(f'{counts[kind]} {kind}' for kind in KINDS)}." if changes else "Nothing changed.")
+    print(f"Changes: {', '.join(f'{counts[kind]} {kind}' for kind in KINDS)}." if changes else otherwise)
     if changes:
-        rows = ((change.kind, change.request, places(change.before), places(change.after)) for change in changes)
-        print_table(("change", "request", "was", "now"), rows, most=None)
+        # What was promised and is now lost or elsewhere matters most, so those are never cut from a long list.
+        shown = changes if len(changes) <= MOST_CHANGES else [one for one in changes if one.kind != "added"]
+        rows = ((change.kind, change.request, places(change.before), places(change.after)) for change in shown)
+        if shown:
+            print_table(("change", "request", "was", "now"), rows, most=None)
         print()
 
 
@@ -151,10 +164,18 @@ def print_comparison(found: Sequence["tdrs.Comparison"]) -> None:
     print()
 
 
-def print_unmet(needs: Sequence["tdrs.NeedOutcome"]) -> None:
-    for need in needs:
+def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary") -> None:
+    for line in screenful(verdict.history):
+        print(f"{plan}: accepted as history: {line}")
+    for finding in verdict.violations[: limits.FINDINGS_SHOWN]:
+        print(f"{plan}: {finding}")
+    if (more := len(verdict.violations) - limits.FINDINGS_SHOWN) > 0:
+        print(f"... and {more:,} more.")
+    for need in summary.needs:
         if spans := [format_span(from_s, math.ceil(until_s)) for from_s, until_s in need.unmet]:
             print(f"{need.id} is unmet for {format_duration(math.ceil(need.unmet_s))}: {listed(spans)}.")
+    valid = f"valid: {summary.pieces:,} pieces complete {summary.completed:,} of {summary.requests:,} requests"
+    print(f"{plan} is {valid if verdict.valid else f'not valid. Violations: {len(verdict.violations):,}'}.")
 
 
 def print_explanation(answer: "tdrs.Explanation") -> None:

@@ -6,26 +6,30 @@ from typing import Annotated
 import typer
 
 import tdrs
-from tdrs.cli.options import Cluster, Inputs, Json, Method, Workers, flag, option
+from tdrs.cli.options import Cluster, Inputs, Json, Method, Workers, flag, option, workspace_for
 from tdrs.cli.printing import print_comparison, print_json
 from tdrs.cli.terminal import shown_progress
+from tdrs.support.errors import refusal
 
 
 def compare(
     networks: Annotated[list[Path], typer.Argument(help="Network files.", metavar="NETWORK...")],
     inputs: Inputs,
     method: Method,
-    tle: Annotated[list[Path], option("A file of TLE, OMM or OEM orbits. May repeat.", metavar="FILE")],
-    max_age_days: Annotated[float, option("Refuse elements further than this from the horizon.")] = 30,
+    tle: Annotated[list[Path] | None, option("A file of orbits. May repeat.", metavar="FILE")] = None,
+    max_age_days: Annotated[float | None, option("Refuse elements further than this from the horizon.")] = None,
     out: Annotated[Path, option("The folder for the table and the figure.")] = Path("compare"),
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
     """Plan the same requests on each network, from the orbits."""
-    from tdrs.project.comparing import compare_files
+    from tdrs.studies.compare import compare_files
 
+    if inputs.windows or inputs.network:
+        raise refusal("compare makes the windows itself, for each NETWORK", "Leave out --windows and --network.")
+    options = workspace_for(None, inputs, method, tle=tle, max_age_days=max_age_days).configured()
     with shown_progress() as progress:
-        found = compare_files(networks, tle, inputs, method.settings(), max_age_days, cluster, progress)
+        found = compare_files(networks, options, cluster, progress)
     paths = tdrs.write_comparison(out, found)
     if json:
         return print_json([one.as_dict() for one in found])

@@ -42,7 +42,7 @@ class Forgiving(io.TextIOWrapper):
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
 
 
-def note(text: str) -> None:
+def tell(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
@@ -73,7 +73,7 @@ class _Log:
 
     def __call__(self, stage: str, done: float, remark: str) -> None:
         if stage.startswith("Compiling"):
-            note(f"{stage}.")
+            tell(f"{stage}.")
         elif remark and time.monotonic() >= self._due:
-            note(f"{stage}: {done:.0%}, {remark}")
+            tell(f"{stage}: {done:.0%}, {remark}")
             self._due = time.monotonic() + LOG_EVERY_S

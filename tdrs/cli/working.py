@@ -1,47 +1,52 @@
-"""The commands for a plan in hand."""
+"""The commands that read a plan in hand."""
 
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import tdrs
-from tdrs.cli.options import Inputs, Json, Now, PlanFile, flag, now_seconds, option
+from tdrs.cli.options import (
+    PLAN,
+    Agreed,
+    Inputs,
+    Json,
+    Now,
+    PlanFile,
+    PlanOption,
+    RequestId,
+    open_plan,
+    option,
+    time_given,
+    workspace_for,
+)
 from tdrs.cli.printing import print_explanation, print_json, print_table
 from tdrs.formats.exports import Format
 from tdrs.formats.output import require_writable
 from tdrs.model.names import clean_name
 
-PLAN = Path("plan.csv")
-PlanOption = Annotated[Path, option("The plan table.")]
+OnlySpacecraft = Annotated[list[str] | None, option("Only this spacecraft. May repeat.", metavar="NAME")]
 
 
 def report(
     inputs: Inputs,
     plan: PlanFile = PLAN,
+    spacecraft: OnlySpacecraft = None,
     out: Annotated[Path, option("The page to write.")] = Path("report.html"),
     now: Now = None,
 ) -> None:
     """Write the plan as one web page that works offline."""
-    require_writable(out, [plan, *inputs.files(plan)])
-    pieces = tdrs.read_plan(plan)
-    tdrs.write_report(out, inputs.load(plan), pieces, now_s=now_seconds(now))
+    case = open_plan(plan, inputs, now)
+    require_writable(out, case.files)
+    tdrs.write_report(
+        out, case.problem, case.plan, now_s=case.now_s, spacecraft=list(map(clean_name, spacecraft or ()))
+    )
     print(f"Wrote {out}. Open it in a browser.")
 
 
-def explain(
-    request: Annotated[str, typer.Argument(help="The request's id.", metavar="ID")],
-    inputs: Inputs,
-    plan: PlanOption = PLAN,
-    now: Now = None,
-    json: Json = False,
-) -> None:
-    """Say where a request is served, or why not and what would let it in."""
-    pieces = tdrs.read_plan(plan)
-    answer = tdrs.explain(inputs.load(plan), pieces, clean_name(request), now_s=now_seconds(now))
-    if json:
-        return print_json(answer.as_dict())
-    print_explanation(answer)
+def explain(request: RequestId, inputs: Inputs, plan: PlanOption = PLAN, now: Now = None, json: Json = False) -> None:
+    """Say where a request, a series or a need is served, or why not and what would let it in."""
+    workspace = workspace_for(plan, inputs)
+    answer = tdrs.explain_in(workspace, workspace.open(plan, now=time_given("--now", now)), clean_name(request))
+    return print_json(answer.as_dict()) if json else print_explanation(answer)
 
 
 def free(
@@ -53,8 +58,8 @@ def free(
     json: Json = False,
 ) -> None:
     """List the time that a spacecraft could still book, with overheads allowed for."""
-    pieces, name = tdrs.read_plan(plan), clean_name(spacecraft)
-    spans = tdrs.free_time(inputs.load(plan), pieces, name, shortest_s=shortest_s, now_s=now_seconds(now))
+    case, name = open_plan(plan, inputs, now), clean_name(spacecraft)
+    spans = tdrs.free_time(case.problem, case.plan, name, shortest_s=shortest_s, now_s=case.now_s)
     header = ("antenna", "start", "end", "duration_s")
     rows = [(one.antenna, *map(tdrs.format_time, (one.start_s, one.end_s)), one.end_s - one.start_s) for one in spans]
     if json:
@@ -69,19 +74,17 @@ def export(
     format: Annotated[Format, option("A CCSDS Simple Schedule, a workbook or a calendar.")],
     out: Annotated[Path, option("The file to write.")],
     plan: PlanFile = PLAN,
-    spacecraft: Annotated[str | None, option("Only this spacecraft.")] = None,
+    spacecraft: OnlySpacecraft = None,
     antenna: Annotated[str | None, option("Only this antenna or relay.")] = None,
-    agreed: Annotated[bool, flag("Mark the services as committed, not tentative.", "--agreed")] = False,
+    agreed: Agreed = False,
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
-    from tdrs.project.workspace import from_plan_alone
-
-    require_writable(out, [plan, *inputs.files(plan)])
-    pieces = tdrs.read_plan(plan)
-    problem = inputs.load(tables=from_plan_alone(inputs.windows, inputs.requests, plan, pieces))
+    case = workspace_for(plan, inputs).open(plan, now=time_given("--now", now), inferring=True)
+    require_writable(out, case.files)
+    names = list(map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(
-        out, problem, pieces, format, spacecraft=spacecraft, antenna=antenna, agreed=agreed, now_s=now_seconds(now)
+        out, case.problem, case.plan, format, spacecraft=names, antenna=antenna, agreed=agreed, now_s=case.now_s
     )
     print(f"Wrote {count:,} pieces to {out}.")
     if format == "ccsds":

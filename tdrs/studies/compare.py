@@ -10,11 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder, replacing, write_table
 from tdrs.formats.tables.outages import read_outages
 from tdrs.formats.tables.requests import read_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.text import StrPath
+from tdrs.formats.zones import times_in
 from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
@@ -26,9 +28,11 @@ from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
 from tdrs.model.windows import Window, Windows
+from tdrs.project.loading import REQUESTS, orbits_and_horizon
+from tdrs.project.options import Options
 from tdrs.scheduling import Result, Settings, prepare_search, solve
 from tdrs.support import limits
-from tdrs.support.errors import InputError, InputWarning, refusal, warn
+from tdrs.support.errors import InputError, InputWarning, option, refusal, warn
 from tdrs.support.parallel import run_units, worker_count
 from tdrs.support.progress import Progress, silent
 from tdrs.visibility.catalogue import spacecraft_names
@@ -123,6 +127,27 @@ def compare_networks(
             found.append(Comparison(case.name, result))
             progress("Comparing", len(found) / len(cases), f"{len(found)} of {len(cases)}")
     return found
+
+
+def compare_files(paths: Sequence[Path], options: Options, cluster: str | None, progress: Progress) -> Comparisons:
+    """The same from network files, each called by its stem where those differ."""
+    if not options.tle:
+        raise refusal("the orbits are not given", f"Give {option('tle')} FILE.")
+    stems_differ, (orbits, horizon) = len({path.stem for path in paths}) == len(paths), orbits_and_horizon(options)
+    tables: dict[str, Any] = {role: path for role, path in options.files().items() if role in ("outages", "usable")}
+    with times_in(options.timezone):
+        return compare_networks(
+            {path.stem if stems_differ else str(path): read_network(path) for path in paths},
+            orbits,
+            options.requests or REQUESTS,
+            horizon,
+            options.settings(),
+            rules=Rules(**options.given("align_s", "reset_s", "parallel_links")),
+            **tables,
+            **options.given("skip_bad", "max_age_days"),
+            cluster=cluster,
+            progress=progress,
+        )
 
 
 def _every_name(networks: Iterable[Network], orbits: Sequence[Orbit], horizon: Horizon) -> Windows:

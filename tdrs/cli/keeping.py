@@ -1,0 +1,106 @@
+"""The commands of a project."""
+
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tdrs
+from tdrs.cli.options import PLAN, Agreed, Inputs, Json, Method, Note, Sky, flag, option, options_of, stoppable
+from tdrs.cli.planning import show_revision
+from tdrs.cli.printing import print_changes, print_json, print_table
+from tdrs.cli.terminal import shown_progress, tell
+from tdrs.support.errors import InputError
+
+MOST_LINES = 40  # Of a change in one input.
+
+
+def init(
+    inputs: Inputs,
+    sky: Sky,
+    method: Method,
+    example: Annotated[bool, flag("Lay out the synthetic example week.", "--example")] = False,
+) -> None:
+    """Make this folder a project. Its commands then need no flags, and its plan has a history."""
+    tdrs.Project.init(".", options_of(inputs, sky, method), example=example)
+    print(f"Wrote tdrs.toml{' and the synthetic example week' if example else ''}. Next, run tdrs plan or tdrs desk.")
+
+
+def roll(
+    method: Method, by_days: Annotated[int, option("By how many days.")] = 1, note: Note = "", json: Json = False
+) -> None:
+    """Move the horizon on, and plan the new days while moving little."""
+    with stoppable() as budget, shown_progress() as progress:
+        revision = tdrs.Project(".", options_of(method)).roll(by_days, note=note, progress=progress, budget=budget)
+    show_revision(revision, PLAN, json)
+
+
+def log(json: Json = False) -> None:
+    """List the plan's versions, oldest first."""
+    versions = tdrs.Project().log()
+    if json:
+        return print_json([one.as_dict() for one in versions])
+    lines = (
+        f"{one.version:>5}  {one.time}  {one.user}  {one.command:<9}  {' '.join(one.note.split())}".rstrip()
+        for one in versions
+    )
+    print("\n".join(lines) or "There is no version yet. Run tdrs plan.")
+
+
+def diff(
+    old: Annotated[int | None, typer.Argument(help="By default the one before the newest.", metavar="VERSION")] = None,
+    new: Annotated[int | None, typer.Argument(help="By default the newest.", metavar="VERSION")] = None,
+    json: Json = False,
+) -> None:
+    """Show how two versions differ, in their plans and their inputs."""
+    found = tdrs.Project().diff(old, new)
+    if json:
+        return print_json(found.as_dict())
+    print(f"From version {found.old} to {found.new}.")
+    for change in found.inputs:
+        lines = [*(f"- {line}" for line in change.removed), *(f"+ {line}" for line in change.added)]
+        more = [f"... and {len(lines) - MOST_LINES:,} more; --json has them all."] if len(lines) > MOST_LINES else []
+        print("\n  ".join([f"{change.input}:", *lines[:MOST_LINES], *more]))
+    print_changes(found.changes, "The plans are the same.")
+
+
+def restore(
+    version: Annotated[int, typer.Argument(help="The version, as tdrs log numbers it.", metavar="VERSION")],
+    inputs: Annotated[
+        bool, flag("Put its input files back too. The present ones stay in the history.", "--inputs")
+    ] = False,
+    note: Note = "",
+) -> None:
+    """Bring back an earlier plan, as a new version."""
+    project = tdrs.Project()
+    print(f"Restored version {version} as version {project.restore(version, inputs=inputs, note=note)}.")
+    try:
+        case = project.open()
+    except InputError as error:
+        return tell(f"warning: It cannot be checked: {error.faults[0]}")
+    if not tdrs.check_plan(case.problem, case.plan, now_s=case.now_s):
+        tell("warning: With today's inputs it breaks a rule. Run tdrs replan, or restore it with --inputs.")
+
+
+def publish(out: Annotated[Path, option("The folder to write.")] = Path("published"), agreed: Agreed = False) -> None:
+    """Write a folder for each customer, with what has changed for them since the last time."""
+    done = tdrs.Project().publish(out, agreed=agreed)
+    print(f"Published revision {done.revision}.")
+    rows = ((name, str(folder), f"{len(done.changes[name]):,}") for name, folder in done.folders.items())
+    print_table(("customer", "folder", "requests changed"), rows, numbers=1, most=None)
+
+
+def desk(
+    port: Annotated[int, option("The port; by default any that is free.", show_default=False)] = 0,
+    no_browser: Annotated[bool, flag("Only print the address.", "--no-browser")] = False,
+) -> None:
+    """See and change the project's plan in a browser. Ctrl-C ends it."""
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    tdrs.serve_desk(tdrs.Project(), port, announce)
