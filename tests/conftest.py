@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tdrs.cli import app
+from tests.browser import chromium
 from tests.support import ROOT
 
 SHARED = ROOT.parent / "shared"
@@ -56,3 +57,9 @@ def save(folder):
         return Path(name)
 
     return write
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched

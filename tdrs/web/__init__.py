@@ -1,1 +1,1 @@
-"""A plan as one web page that works offline."""
+"""The views of a plan, which the report and the desk share."""

@@ -1,82 +1,130 @@
 """What the page shows, as plain data. Times are Unix seconds."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.needs import NeedOutcome, NeedOutcomes
 from tdrs.evaluate.summary import summarise
 from tdrs.model.antennas import members
-from tdrs.model.plan import Plan, numbered
+from tdrs.model.needs import cycle_s
+from tdrs.model.plan import Piece, Plan, by_request, numbered, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.spans import merged
-from tdrs.operations.reasons import Diagnoser
+from tdrs.model.series import series_of
+from tdrs.model.spans import common, merged
+from tdrs.operations.explain import Explanation
 from tdrs.support.errors import screenful
 
 LOAD_STEPS = 96
 
 
-def page_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, Any]:
-    summary, diagnoser = summarise(problem, plan), Diagnoser(problem, plan, now_s)
-    pieces = [
+def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, Any]:
+    """All but the windows and the reasons, which take longer."""
+    summary, planned = summarise(problem, plan), by_request(plan)
+    pieces = [_piece(problem, number, piece) for number, piece in numbered(plan)]
+    needs = {need.id: need for need in summary.needs}
+    antennas = [
         {
-            "request": piece.request,
-            "number": number,
-            "spacecraft": piece.spacecraft,
-            "antenna": piece.antenna,
-            "members": members(piece.antenna),
-            "start": piece.start_s,
-            "end": piece.end_s,
-            "overheads": problem.rules.overheads_s(piece.antenna, problem.request_by_id.get(piece.request)),
+            "name": name,
+            "channels": problem.rules.channels(name),
+            "service": share,
+            "held": summary.held_by_antenna[name],
         }
-        for number, piece in numbered(plan)
+        for name, share in summary.utilisation_by_antenna.items()
     ]
-    spacecraft = {request.spacecraft for request in problem.due} | {piece.spacecraft for piece in plan}
     return {
         "horizon": (problem.horizon.start_s, problem.horizon.end_s),
         "now": now_s,
-        "summary": summary.as_dict(),
-        "violations": screenful(check_plan(problem, plan, now_s=now_s).violations),
-        "antennas": sorted({*problem.antennas, *(member for piece in plan for member in members(piece.antenna))}),
-        "spacecraft": sorted(spacecraft),
+        "summary": replace(summary, needs=NeedOutcomes(), not_served=()).as_dict(),
+        "antennas": antennas,
         "pieces": pieces,
-        "outages": [(member, *outage[1:]) for outage in problem.outages for member in members(outage.antenna)],
-        "requests": [_request(request, diagnoser) for request in problem.occurrences],
-        "views": _views(problem, spacecraft),
+        "outages": [outage._asdict() for outage in problem.outages],
+        "requests": [_request(problem, one, planned.get(one.id, []), needs.get(one.id)) for one in problem.occurrences],
         "load": _load(problem, pieces),
     }
 
 
-def _request(request: Request, diagnoser: Diagnoser) -> dict[str, Any]:
-    outcome, reason = diagnoser.outcome(request)
+def _piece(problem: Problem, number: int, piece: Piece) -> dict[str, Any]:
     return {
-        "id": request.id,
-        "spacecraft": request.spacecraft,
-        "priority": request.priority,
-        "earliest": request.earliest_s,
-        "latest": request.latest_s,
-        "duration": request.duration_s,
-        "allowed": ["+".join(members(name)) for name in request.antennas],
-        "outcome": outcome,
-        "reason": reason,
+        "request": piece.request,
+        "number": number,
+        "spacecraft": piece.spacecraft,
+        "antenna": piece.antenna,
+        "members": members(piece.antenna),
+        "start": piece.start_s,
+        "end": piece.end_s,
+        "held": problem.held_s(piece),
     }
 
 
-def _views(problem: Problem, spacecraft: set[str]) -> list[dict[str, Any]]:
-    """Visibility once for each spacecraft and antenna; the page cuts it to the chosen request."""
-    spans = defaultdict(list)
-    for window in problem.windows:
-        if window.spacecraft in spacecraft and problem.horizon.overlaps(window.start_s, window.end_s):
-            spans[window.spacecraft, window.request, window.relay, members(window.antenna)].append(window[3:5])
-    keys = ("spacecraft", "request", "relay", "members")
-    return [{**dict(zip(keys, key, strict=True)), "spans": merged(own)} for key, own in spans.items()]
+def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome | None) -> dict[str, Any]:
+    row = {
+        "id": request.id,
+        "series": series_of(request.id),
+        "spacecraft": request.spacecraft,
+        "customer": request.published_to,
+        "priority": request.priority,
+        "earliest": max(request.earliest_s, problem.horizon.start_s) if need else request.earliest_s,
+        "latest": min(request.latest_s, problem.horizon.end_s) if need else request.latest_s,
+        "duration": request.duration_s,
+        "served": service_s(pieces),
+        "outcome": _outcome(problem, request, pieces, need),
+        "owner": problem.windows.owner_for(request.id),
+        "allowed": sorted({one.name for name in request.antennas for one in problem.equipment.named(name)})
+        if request.antennas
+        else None,
+    }
+    if need:
+        levels = [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in need.levels]
+        row["need"] = {
+            **need.as_dict(),
+            "unmet": need.unmet,
+            "levels": levels,
+            "size": request.recorder_gbit,
+            "max_gap": request.max_gap_s,
+        }
+    return row
+
+
+def _outcome(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome | None) -> str:
+    if need:
+        return "unmet" if need.unmet_s else "met"
+    if not problem.is_due(request):
+        return "outside horizon"
+    if service_s(pieces) < request.needed_s:
+        return "not served"
+    return "shortened" if service_s(pieces) < request.duration_s else "whole" if len(pieces) == 1 else "split"
+
+
+def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, Any]]:
+    """When each antenna can serve each spacecraft. The page cuts that to the chosen request."""
+    windows, horizon, views = problem.windows, [(problem.horizon.start_s, problem.horizon.end_s)], []
+    for spacecraft, owner in sorted({(one.spacecraft, windows.owner_for(one.id)) for one in requests}):
+        for aperture, rows in windows.rows_by_view(spacecraft, owner).items():
+            usable = problem.usable_spans(spacecraft, aperture)
+            spans = common(merged(windows.spans(rows)), horizon if usable is None else usable)
+            views.append(
+                {
+                    "spacecraft": spacecraft,
+                    "owner": owner,
+                    "antenna": aperture.name,
+                    "members": aperture.members,
+                    "spans": spans,
+                }
+            )
+    return views
+
+
+def answer_content(answer: Explanation) -> dict[str, Any]:
+    remedies = [remedy.text for remedy in answer.remedies]
+    return {"text": answer.text, "blockers": answer.blockers, "lapses": screenful(answer.lapses), "remedies": remedies}
 
 
 def _load(problem: Problem, pieces: Sequence[dict[str, Any]]) -> dict[str, list[float]]:
-    """Antennas wanted, booked and working. A request's demand, with one set of overheads, is spread over its window."""
+    """Channels wanted, booked and working. A request's demand, with one set of overheads, is spread over its window."""
     horizon, rules = problem.horizon, problem.rules
     edges_s = np.linspace(horizon.start_s, horizon.end_s, LOAD_STEPS + 1)
 
@@ -88,14 +136,19 @@ def _load(problem: Problem, pieces: Sequence[dict[str, Any]]) -> dict[str, list[
     wanted = []
     for request in problem.due:
         start_s, end_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
-        wanted.append((start_s, end_s, (request.duration_s + sum(rules.overheads_s("", request))) / (end_s - start_s)))
-    booked = [
-        (one["start"] - one["overheads"][0], one["end"] + one["overheads"][1], len(one["members"])) for one in pieces
-    ]
-    down = [
-        (*span, 1.0)
+        held_s = request.duration_s + sum(rules.overheads_s("", request))
+        wanted.append(
+            (start_s, end_s, min(1, held_s / cycle_s(request)) if request.is_need else held_s / (end_s - start_s))
+        )
+    booked = [(one["held"][0], one["held"][1], len(one["members"])) for one in pieces]
+    down: list[tuple[int, int, float]] = [
+        (*span, rules.channels(antenna))
         for antenna in problem.antennas
         for span in merged(outage[1:] for outage in problem.outages if antenna in members(outage.antenna))
     ]
-    series = {"demand": mean(wanted), "booked": mean(booked), "capacity": len(problem.antennas) - mean(down)}
+    series = {
+        "demand": mean(wanted),
+        "booked": mean(booked),
+        "capacity": sum(map(rules.channels, problem.antennas)) - mean(down),
+    }
     return {"edges": edges_s.tolist(), **{name: values.round(3).tolist() for name, values in series.items()}}

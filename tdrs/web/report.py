@@ -1,32 +1,85 @@
-"""Put the content, the scripts and Plotly into one file."""
+"""A plan as one web page that works offline."""
 
 import json
-import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from importlib.resources import files
+from typing import Any
 
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.delivery import by_importance
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
+from tdrs.model.requests import Request, Requests
 from tdrs.model.time import Moment, as_now_s
-from tdrs.web.content import page_content
+from tdrs.operations.explain import explanation_of
+from tdrs.operations.export import requests_of
+from tdrs.operations.reasons import Diagnoser
+from tdrs.support.errors import screenful
+from tdrs.web.content import answer_content, plan_content, views_of
+from tdrs.web.page import page
 
-SCRIPTS = ("common.js", "timeline.js", "charts.js", "table.js", "main.js")
+MOST_BLOCKERS = 200  # For each of the others, since all may compete with all.
+MOST_REMEDIED, MOST_NEEDS_EXPLAINED = 40, 5  # The most important of those not served. Remedies are slow to find.
 
 
-def write_report(path: StrPath, problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> None:
-    """Write the page. A plan that breaks rules is drawn too, under a list of them."""
-    from plotly.offline import get_plotlyjs
+def write_report(
+    path: StrPath,
+    problem: Problem,
+    plan: Plan,
+    *,
+    now_s: Moment | None = None,
+    spacecraft: str | Iterable[str] | None = None,
+) -> None:
+    """Write the page. A plan that breaks rules is drawn too, under a list of them.
 
-    assets = files("tdrs.web") / "assets"
-    parts = {
-        "style": (assets / "style.css").read_text("utf-8"),
-        "plotly": get_plotlyjs(),
-        # With no < in it, no name can end the script element.
-        "content": json.dumps(page_content(problem, as_plan(plan), as_now_s(now_s)), separators=(",", ":")).replace(
-            "<", "\\u003c"
-        ),
-        "scripts": "\n".join((assets / name).read_text("utf-8") for name in SCRIPTS),
-    }
-    page = re.sub(r"/\* (\w+) \*/", lambda found: parts[found[1]], (assets / "page.html").read_text("utf-8"))
-    write_bytes(path, page.encode())
+    The page for some `spacecraft` holds nothing of the others.
+    """
+    diagnoser = Diagnoser(problem, as_plan(plan), as_now_s(now_s))
+    write_bytes(path, report_bytes(diagnoser, requests_of(problem, spacecraft) if spacecraft else None, "Relay plan"))
+
+
+def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: str) -> bytes:
+    problem, plan, known = diagnoser.problem, diagnoser.plan, None if only is None else {one.id for one in only}
+    violations = check_plan(problem, plan, now_s=diagnoser.now_s).violations
+    if known is not None:
+        problem, plan = (
+            replace(problem, requests=Requests(only or ())),
+            [piece for piece in plan if piece.request in known],
+        )
+    content = plan_content(problem, plan, diagnoser.now_s)
+    content["violations"] = screenful(
+        one
+        if known is None or all(piece.request in known for piece in one.pieces)
+        else f"rule {one.rule}, with another user's service"
+        for one in violations
+    )
+    wanting = [row["id"] for row in content["requests"] if row["outcome"] in ("not served", "unmet")]
+    content |= {"title": title, "views": views_of(problem, problem.due), "answers": _answers(diagnoser, wanting, known)}
+    if known is not None:  # Only those antennas are shown that these spacecraft have to do with.
+        used = {name for row in (*content["views"], *content["pieces"]) for name in row["members"]}
+        content["antennas"] = [one for one in content["antennas"] if one["name"] in used]
+        content["outages"] = [one for one in content["outages"] if one["antenna"] in used]
+    # With no < in it, no name can end the script element.
+    data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
+    return page(files("tdrs.web") / "assets", ["report.js"], content=data).encode()
+
+
+def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, Any]:
+    answers, left = {}, {False: MOST_REMEDIED, True: MOST_NEEDS_EXPLAINED}
+    for name in by_importance(diagnoser.problem, names):
+        request = diagnoser.problem.request_by_id[name]
+        if known is None and left[request.is_need]:
+            left[request.is_need] -= 1
+            answers[name] = answer_content(explanation_of(diagnoser, request))
+        else:
+            found = diagnoser.diagnose(request, known)
+            answers[name] = {
+                "text": found.text,
+                "blockers": found.blockers[:MOST_BLOCKERS],
+                "lapses": [],
+                "remedies": None,
+            }
+    return answers

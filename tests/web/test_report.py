@@ -1,124 +1,137 @@
 """The report, driven in headless Chromium with the network off."""
 
-import os
-import shutil
+import re
+from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import expect
 
 import tdrs
-from tests.support import demo_day, outage, piece, problem, request, solved, window
+from tests.browser import PHONE, point, show_hours, swipe, watched_page
+from tests.support import T0, demo_day, outage, piece, problem, request, solved, window
 
 NAME = '</script><b>x<img src=x onerror="document.title=1">'
 SMALL = problem(
-    [window(0, 40_000, NAME, NAME), window(30_000, 86_400, "B", NAME)],
-    [request(NAME, 30_000, spacecraft=NAME), request("=1+1", 90_000, priority=7, spacecraft=NAME)],
+    [window(0, 40_000, NAME, NAME), window(30_000, 86_400, "B", NAME), window(0, 86_400, "B", "T")],
+    [
+        request(NAME, 30_000, spacecraft=NAME),
+        request("=1+1", 9000, 4000, 14_000, priority=7, spacecraft=NAME),
+        request("r963", 5400, spacecraft="T", min_duration_s=100),
+        request("r97", 60, 0, 100, spacecraft="T", every_s=43_200),
+        request("data", 60, spacecraft="T", recorder_gbit=100, data_mbps=10, rate_mbps=500),
+    ],
     [outage(70_000, 80_000, "B")],
 )
-PLAN = [piece(NAME, 3600, 23_600, NAME, NAME), piece(NAME, 50_000, 60_000, "B", NAME)]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-        try:
-            launched = playwright.chromium.launch(executable_path=path)
-        except Error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip("no Chromium was found; install it, or run `playwright install chromium`")
-        yield launched
-        launched.close()
+PLAN = [
+    piece(NAME, 3600, 23_600, NAME, NAME),
+    piece(NAME, 50_000, 60_000, "B", NAME),
+    piece("r963", 10_000, 13_644, "B", "T"),
+]
 
 
 @pytest.fixture
 def show(browser, tmp_path):
-    context = browser.new_context(offline=True, timezone_id="Asia/Kathmandu", viewport={"width": 1280, "height": 900})
-    page, complaints = context.new_page(), []
-    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(error))
-    page.on("request", lambda asked: asked.url.startswith(("file:", "data:")) or complaints.append(asked.url))
+    with ExitStack() as pages:
 
-    def open_report(case, plan):
-        tdrs.write_report(tmp_path / "report.html", case, plan)
-        page.goto((tmp_path / "report.html").as_uri())
-        page.wait_for_selector("body[data-ready]")
-        return page
+        def open_report(case=SMALL, plan=PLAN, **options):
+            page = pages.enter_context(watched_page(browser, offline=True, **options))
+            tdrs.write_report(tmp_path / "report.html", case, plan)
+            page.goto((tmp_path / "report.html").as_uri())
+            page.wait_for_selector("body[data-ready]")
+            return page
 
-    yield open_report
-    context.close()
-    assert complaints == []
+        yield open_report
 
 
-def point(page, time_s, row, rows=2):
-    box = page.locator("#timeline .nsewdrag").bounding_box()
-    return box["x"] + box["width"] * time_s / 86_400, box["y"] + box["height"] * (row + 0.5) / rows
+def ids(page):
+    return page.locator("#requests tbody td:first-child").all_inner_texts()
 
 
-def shown_s(page):
-    return page.evaluate("byId('timeline').layout.xaxis.range.map(text => plotSeconds(text) - data.horizon[0])")
+def test_names_stay_text_and_the_tables_tell_the_truth(show):
+    page = show()
+    assert ids(page) == [NAME, "=1+1", "r963", "r97#1", "r97#2"]
+    assert (page.title(), page.locator("img").count()) == ("Relay plan", 0)
+    expect(page.locator("#requests")).to_contain_text("3,644 of 5,400 s")
+    expect(page.locator("#needs")).to_contain_text("764 Gbit")
+    expect(page.locator("#antennas")).to_contain_text("15.8% / 17.2%")
+    page.click("#requests th >> text=Request")
+    assert ids(page)[-3:] == ["r97#1", "r97#2", "r963"]
+    assert page.evaluate(
+        "document.querySelector('#requests .wide').scrollWidth <= document.querySelector('#requests .wide').clientWidth"
+    )
 
 
-def corners(page, name):
-    return page.evaluate("name => byId('timeline').data.find(trace => trace.name === name).x.filter(Boolean)", name)
+def test_filters_narrow_everything_and_follow_back(show):
+    page = show()
+    page.fill("#search", "15")
+    assert ids(page) == [], "dates are not searched"
+    page.fill("#search", "r97")
+    assert ids(page) == ["r97#1", "r97#2"]
+    page.click("#clear")
+    page.click("[data-rows=spacecraft]")
+    page.select_option("#spacecraft", "T")
+    assert page.evaluate("timeline.lanes.map((lane) => lane.name)") == ["T"]
+    page.go_back()
+    expect(page.locator("#spacecraft")).to_have_value("")
+    assert len(ids(page)) == 5
 
 
-def test_a_day_is_drawn_searched_and_sorted(show):
-    case = demo_day()
-    result = solved(case)
-    page = show(case, result.plan)
-    expect(page.locator("#figures")).to_contain_text(f"{result.summary.completed} of 300")
-    assert len(corners(page, "alignment")) == 5 * len(result.plan)
-    page.select_option("#outcome", "not served")
-    expect(page.locator("#shown")).to_contain_text(f"of {len(result.summary.not_served)}")
-    page.fill("#search", missed := result.summary.not_served[-1].lower())
-    expect(page.locator("tbody tr")).to_have_count(1)
-    expect(page.locator("tbody tr")).to_contain_text(missed.upper())
-    page.fill("#search", "")
-    page.select_option("#outcome", "")
-    for first in ("1", "10"):
-        page.get_by_role("button", name="Priority").click()
-        expect(page.locator("tbody td:nth-child(4)").first).to_have_text(first)
-    page.click("#by-spacecraft")
-    expect(page.locator("#timeline .ytick")).to_have_count(10)
+def test_the_keyboard_reaches_rows_and_bars(show):
+    page = show()
+    row = page.locator("#requests tbody tr").nth(1)
+    row.press("Enter")
+    expect(row).to_be_focused()
+    expect(page.locator("#details")).to_contain_text(f"Displace {NAME}")
+    assert page.evaluate("(name) => colourOf(piecesOf(name)[0], marksOf(chosenRequest())) === COLOURS.blocker", NAME)
+    page.locator("#bars button").first.press("ArrowDown")
+    expect(page.locator("#details h2")).to_have_text("r963")
+    expect(page.locator("#bars button").first).to_be_focused()
 
 
-def test_zoom_by_dragging_and_by_buttons(show):
-    page = show(SMALL, PLAN)
-    page.mouse.move(*point(page, 21_600, 0))
-    page.mouse.down()
-    page.mouse.move(*point(page, 43_200, 0), steps=5)
-    page.mouse.up()
-    assert shown_s(page) == pytest.approx([21_600, 43_200], abs=200)
-    page.click("#zoom-all")
-    page.click("#zoom-in")
-    assert shown_s(page) == [21_600, 64_800]
+def test_times_can_be_typed_and_panning_ends(show):
+    page = show()
+    show_hours(page, 2, 4)
+    page.click("#later")
+    expect(page.locator("#from")).to_have_value("2019-05-15 03:00")
+    for _ in range(5):
+        page.click("#earlier")
+    expect(page.locator("#from")).to_have_value("2019-05-15 00:00")
 
 
-def test_hover_and_selection_are_in_utc_and_names_stay_text(show):
-    page = show(SMALL, PLAN)
-    page.mouse.move(*point(page, 10_000, 0))
-    expect(page.locator("#tip")).to_contain_text(f"{NAME}, piece 1 of 2")
-    expect(page.locator("#tip")).to_contain_text("2019-05-15 01:00:00 to 2019-05-15 06:33:20 UTC")
-    assert corners(page, "visible") == []
-    page.mouse.click(*point(page, 55_000, 1))
-    expect(page.locator("#chosen strong")).to_have_text(NAME)
-    assert "2019-05-15 08:20:00.000" in corners(page, "visible")
-    page.locator("tbody tr").nth(1).click()
-    expect(page.locator("#chosen")).to_contain_text("visible for only 86,400 s")
-    expect(page.locator("#timeline .ytick").first).to_contain_text("</script><b>x")
-    assert (page.title(), page.locator("b, img").count()) == ("Relay plan", 0)
+def test_on_a_phone_a_drag_pans_and_a_tap_keeps_the_choice(show):
+    page = show(**PHONE)
+    show_hours(page, 2, 8)
+    page.touchscreen.tap(*point(page, "B", 12_000))
+    page.touchscreen.tap(*point(page, "B", 25_000))
+    expect(page.locator("#details h2")).to_have_text("r963")
+    swipe(page, point(page, "B", 27_000), point(page, "B", 18_000))
+    assert page.evaluate("view.from") > T0 + 10_000
+    expect(page.locator("#tip")).to_be_hidden()
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_a_phone_needs_no_sideways_scrolling(show):
-    page = show(SMALL, PLAN)
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.wait_for_function("document.documentElement.scrollWidth <= 360")
-    expect(page.locator("#timeline")).to_be_visible()
+def test_paper_carries_the_whole_schedule(show):
+    case = demo_day(300)
+    page = show(case, plan := solved(case).plan)
+    page.evaluate(
+        """addEventListener("beforeprint", () => {
+            window.printed = [...document.querySelectorAll("#paper tbody")].map((one) => one.rows.length);
+        })"""
+    )
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") > 8
+    assert page.evaluate("printed") == [len(plan), 300 - len({one.request for one in plan})]
 
 
-def test_an_empty_plan_and_a_broken_one(show):
-    expect(show(replace(SMALL, requests=[]), []).locator("#shown")).to_have_text("No request matches.")
-    expect(show(SMALL, [piece("stray", 0, 60, "Z", "Y")]).locator("#violations")).to_contain_text("rule 1")
+def test_a_broken_plan_and_an_empty_one_are_shown(show):
+    expect(show(plan=PLAN[1:]).locator("#violations")).to_contain_text("only partly served")
+    expect(show(replace(SMALL, requests=[]), []).locator("#shown")).to_have_text("There are no single requests.")
+
+
+def test_the_page_for_one_spacecraft_holds_no_other(tmp_path):
+    case = problem(
+        [window(), window(spacecraft="OTHER")],
+        [request("mine", 600, 0, 600), request("theirs", 600, spacecraft="OTHER")],
+    )
+    tdrs.write_report(tmp_path / "page.html", case, [piece("theirs", 0, 600, spacecraft="OTHER")], spacecraft="S")
+    assert not re.search("theirs|OTHER", (tmp_path / "page.html").read_text("utf-8"))

@@ -1,50 +1,45 @@
-// Demand against capacity, and completion by priority and by spacecraft.
+// Small charts, as SVG.
 
-const LEGEND_ABOVE = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
+const stretched = (width, height, ...shapes) => shape("svg", { viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: "none", "aria-hidden": true }, ...shapes);
 
-function drawLoad() {
-  const step = (name, values, style) => ({
-    name, x: data.load.edges.map(plotTime), y: [...values, values.at(-1)], mode: "lines",
-    hovertemplate: "%{y:.2f}", ...style, line: { shape: "hv", ...style.line },
-  });
-  return Plotly.react("load", [
-    step("Booked", data.load.booked, { fill: "tozeroy", fillcolor: COLOUR.alignment, line: { color: COLOUR.whole, width: 1 } }),
-    step("Demand", data.load.demand, { line: { color: COLOUR.outage, width: 2 } }),
-    step("Capacity", data.load.capacity, { line: { color: COLOUR.ink, width: 1.5, dash: "dash" } }),
-  ], plotLayout(260, {
-    legend: LEGEND_ABOVE, hovermode: "x unified", dragmode: false,
-    xaxis: { type: "date", automargin: true, gridcolor: COLOUR.grid, fixedrange: true, title: { text: "UTC", standoff: 4 } },
-    yaxis: { title: { text: "antennas" }, rangemode: "tozero", automargin: true, gridcolor: COLOUR.grid, fixedrange: true },
-  }), PLOT_CONFIG);
+function meter(name, text, ...parts) {
+  const bars = [[1, "#eef1f5"], ...parts].map(([share, fill]) => shape("rect", { width: share, height: 1, fill }));
+  return [element("span", { title: name }, name), stretched(1, 1, ...bars), element("span", {}, text)];
 }
 
-function drawTallies(id, entries) {
-  const bars = (name, color, count) => ({
-    type: "bar", orientation: "h", name, marker: { color }, y: entries.map((_, row) => row),
-    x: entries.map(([, tally]) => count(tally)), hovertemplate: `%{x} ${name.toLowerCase()}<extra></extra>`,
-  });
-  const shares = entries.map(([, tally]) => ` ${numberText(100 * tally.completed / tally.requests)}%`);
-  return Plotly.react(id, [
-    bars("Completed", COLOUR.whole, (tally) => tally.completed),
-    { ...bars("Not served", COLOUR.reset, (tally) => tally.requests - tally.completed), text: shares, textposition: "outside", cliponaxis: false },
-  ], plotLayout(90 + 22 * entries.length, {
-    barmode: "stack", legend: LEGEND_ABOVE, dragmode: false, margin: { l: 10, r: 44, t: 10, b: 10 },
-    xaxis: { title: { text: "requests", standoff: 4 }, automargin: true, gridcolor: COLOUR.grid, fixedrange: true },
-    yaxis: rowAxis(entries.map(([name]) => name)),
-  }), PLOT_CONFIG);
+function showCharts() {
+  const tallies = (entries) => entries.flatMap(([name, { completed, requests }]) => meter(name, `${count(completed)} of ${count(requests)}`, [completed / requests, COLOURS.service]));
+  $("#antennas").replaceChildren(...[...plan.antennas].sort((one, other) => naturally(one.name, other.name)).flatMap((one) => meter(
+    one.channels > 1 ? `${one.name} ×${one.channels}` : one.name, `${percent(one.service)} / ${percent(one.held)}`, [one.held, "#a9cbe2"], [one.service, COLOURS.service],
+  )));
+  $("#priorities").replaceChildren(...tallies(Object.entries(plan.summary.by_priority).sort(([one], [other]) => other - one)));
+  $("#fleet").replaceChildren(...tallies(Object.entries(plan.summary.by_spacecraft).sort(([one], [other]) => naturally(one, other))));
+  showLoad();
 }
 
-// Where nearly every request has its own priority, neighbouring levels share a bar.
-function priorityEntries() {
-  const levels = Object.entries(data.summary.by_priority).sort(([a], [b]) => b - a);
-  const size = levels.length > 20 ? Math.ceil(levels.length / 15) : 1;
-  return [...grouped(levels.keys(), (index) => Math.floor(index / size)).values()].map((indexes) => {
-    const own = indexes.map((index) => levels[index]), sum = (key) => own.reduce((total, [, tally]) => total + tally[key], 0);
-    const name = own.length > 1 ? [own.at(-1), own[0]].map(([level]) => +Number(level).toPrecision(4)).join("–") : own[0][0];
-    return [name, { completed: sum("completed"), requests: sum("requests") }];
-  });
+// A recorder's level, or else the contacts, over the whole horizon, with the unmet spans.
+function needStrip({ id, need }) {
+  const WIDTH = 1000, [first_s, last_s] = plan.horizon, x = (time_s) => (WIDTH * (time_s - first_s) / (last_s - first_s)).toFixed(2);
+  const boxes = (spans, least) => spans.map(([start_s, end_s]) => `M${x(start_s)} 0h${Math.max(least, x(end_s) - x(start_s))}v1H${x(start_s)}z`).join("");
+  const level = () => `M${x(need.levels[0][0])} 1${need.levels.map(([time_s, gbit]) => `L${x(time_s)} ${(1 - gbit / need.size).toFixed(3)}`).join("")}V1z`;
+  return stretched(WIDTH, 1,
+    shape("rect", { width: WIDTH, height: 1, fill: "#eef1f5" }),
+    shape("path", { d: need.size ? level() : boxes(piecesOf(id).map((piece) => [piece.start, piece.end]), 0.5), fill: COLOURS.contact, opacity: 0.7 }),
+    shape("path", { d: boxes(need.unmet, 4), fill: COLOURS.unmet }));
 }
 
-function drawCharts() {
-  return Promise.all([drawLoad(), drawTallies("priorities", priorityEntries()), drawTallies("fleet", Object.entries(data.summary.by_spacecraft))]);
+function showLoad() {
+  const HEIGHT = 170, LEFT = 30, FOOT = 20, TOP = 8, width = $("#load").clientWidth || 900, { edges, demand, booked, capacity } = plan.load;
+  const most = Math.ceil(Math.max(1, ...demand, ...booked, ...capacity));
+  const x = (time_s) => LEFT + (width - LEFT) * (time_s - edges[0]) / (edges.at(-1) - edges[0]), y = (value) => HEIGHT - FOOT - (HEIGHT - FOOT - TOP) * value / most;
+  const steps = (values) => `M${LEFT} ${y(values[0])}${values.map((value, index) => `V${y(value)}H${x(edges[index + 1])}`).join("")}`;
+  const ticks = ticksOf({ from: edges[0], until: edges.at(-1), perSecond: 0.6 * width / (edges.at(-1) - edges[0]) });
+  $("#load").replaceChildren(shape("svg", { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "Demand and capacity over time" },
+    shape("path", { d: `${steps(booked)}V${y(0)}H${LEFT}z`, fill: "#a9cbe2" }),
+    shape("path", { d: steps(demand), fill: "none", stroke: COLOURS.unmet, "stroke-width": 1.5 }),
+    shape("path", { d: steps(capacity), fill: "none", stroke: COLOURS.ink, "stroke-dasharray": "4 3" }),
+    ...[0, most].map((value) => shape("text", { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end", fill: COLOURS.faint }, count(value))),
+    ...ticks.map((time_s) => shape("text", { x: x(time_s), y: HEIGHT - 4, fill: COLOURS.faint }, minuteText(time_s).slice(5)))));
 }
+
+addEventListener("resize", () => plan && showLoad());

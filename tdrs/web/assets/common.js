@@ -1,58 +1,65 @@
 "use strict";
-// What every part of the page shares. Users' text reaches the page only through textContent or label().
+// Small helpers. Users' text only ever becomes a text node, never markup.
 
-const data = JSON.parse(document.getElementById("content").textContent);
-const byId = (id) => document.getElementById(id);
-const requestById = new Map(data.requests.map((request) => [request.id, request]));
-const narrow = () => window.innerWidth < 600;
-
-// Okabe and Ito's palette, which colour-blind readers can tell apart.
-const COLOUR = {
-  whole: "#0072b2", split: "#e69f00", alignment: "#9fd3f2", reset: "#b8bfc7", outage: "#d55e00",
-  window: "rgba(240, 228, 66, 0.22)", visible: "rgba(0, 158, 115, 0.35)", ink: "#1c2733", grid: "#e8ecf0",
+const MINUTE_S = 60, HOUR_S = 3600, DAY_S = 86400;
+// Okabe and Ito's palette.
+const COLOURS = {
+  service: "#0072b2", contact: "#00876c", past: "#8c98a4", overhead: "#d3dae2", outage: "#f3c4a8", unmet: "#d55e00",
+  chosen: "#1c2733", blocker: "#e69f00", visible: "#fdf3c4", place: "#bfe8cf", ink: "#1c2733", faint: "#5b6876", line: "#e4e9ee",
 };
-const PLOT_CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
 
-// Plotly shows a date without a zone as it is, so the browser's own zone never enters.
-const plotTime = (seconds) => new Date(seconds * 1000).toISOString().slice(0, 23).replace("T", " ");
-const timeText = (seconds) => plotTime(seconds).slice(0, 19);
-const spanText = (start, end) => `${timeText(start)} to ${timeText(end)} UTC`;
-const numberText = (value, digits = 0) => value.toLocaleString("en-US", { maximumFractionDigits: digits });
+const $ = (selector) => document.querySelector(selector);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const naturally = new Intl.Collator("en", { numeric: true }).compare;
+const count = (number, digits = 0) => number.toLocaleString("en", { maximumFractionDigits: digits });
+const percent = (share) => `${count(100 * share, 1)}%`;
+const distinct = (names) => [...new Set(names)].sort(naturally);
 
-function plotSeconds(text) {
-  const [year, month = 1, day = 1, hour = 0, minute = 0, second = 0] = text.split(/[- :T]/).map(Number);
-  return Date.UTC(year, month - 1, day, hour, minute) / 1000 + second;
+function element(tag, properties = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.includes("-")) made.setAttribute(name, value);
+    else made[name] = value;
+  }
+  made.append(...children.flat().filter(Boolean));
+  return made;
 }
 
-// Plotly reads some HTML in labels, so names are escaped for it. A long name loses its middle.
-function label(name) {
-  const letters = [...name], most = narrow() ? 13 : 28;
-  const shown = letters.length > most ? `${letters.slice(0, most - 8).join("")}…${letters.slice(-7).join("")}` : name;
-  return shown.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
 }
 
-function element(tag, text, parent) {
-  const node = parent.appendChild(document.createElement(tag));
-  node.textContent = text;
-  return node;
-}
+const button = (text, onclick, properties = {}) => element("button", { type: "button", onclick, ...properties }, text);
+const link = (text, onclick) => button(text, onclick, { className: "link" });
 
-function grouped(items, key) {
+function grouped(items, keysOf) {
   const groups = new Map();
   for (const item of items) {
-    if (!groups.has(key(item))) groups.set(key(item), []);
-    groups.get(key(item)).push(item);
+    for (const key of keysOf(item)) groups.has(key) ? groups.get(key).push(item) : groups.set(key, [item]);
   }
   return groups;
 }
 
-function plotLayout(height, more) {
-  return { height, margin: { l: 10, r: 10, t: 10, b: 10 }, font: { family: "system-ui, sans-serif", size: 12, color: COLOUR.ink }, ...more };
+// Every time on the page is UTC, whatever the browser's zone.
+const timeText = (time_s) => new Date(time_s * 1000).toISOString().slice(0, 19).replace("T", " ");
+const minuteText = (time_s) => timeText(time_s).replace(/:00$/, "");
+
+function spanText(start_s, end_s) {
+  const [start, end] = [timeText(start_s), timeText(end_s)];
+  return `${start} to ${start.slice(0, 10) === end.slice(0, 10) ? end.slice(11) : end}`;
 }
 
-function rowAxis(names) {
-  return {
-    tickvals: names.map((_, row) => row), ticktext: names.map(label), range: [names.length - 0.5, -0.5],
-    fixedrange: true, automargin: true, showgrid: false, zeroline: false, ticklabelstandoff: 6,
-  };
+function parseTime(text) {
+  const found = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d?):(\d\d)(:\d\d)?)? ?Z?$/.exec(text.trim());
+  if (!found) return NaN;
+  return Date.parse(`${found[1]}T${(found[2] ?? "0").padStart(2, "0")}:${found[3] ?? "00"}${found[4] ?? ":00"}Z`) / 1000;
+}
+
+function durationText(duration_s) {
+  const whole_s = Math.ceil(duration_s), hours = Math.floor(whole_s / HOUR_S), minutes = Math.floor(whole_s / MINUTE_S) % 60;
+  const parts = hours ? [[hours, "h"], [minutes, "min"]] : [[minutes, "min"], [whole_s % 60, "s"]];
+  return parts.filter(([number]) => number).map(([number, unit]) => `${count(number)} ${unit}`).join(" ") || "0 s";
 }

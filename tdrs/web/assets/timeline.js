@@ -1,154 +1,137 @@
-// The timeline. Each kind of bar is one filled path, which stays quick with thousands of services.
+// The timeline on the screen. The canvas is only as tall as the view, so its cost does not grow with the lanes.
 
-const timeline = { byAntenna: true, range: [...data.horizon], chosen: null, bars: [] };
-const piecesOf = grouped(data.pieces, (piece) => piece.request);
-const viewsOf = grouped(data.views, (view) => view.spacecraft);
-const privateViewsOf = grouped(data.views, (view) => view.request);
-const KINDS = {
-  whole: "Service", split: "Service, split", alignment: "Alignment", reset: "Reset", outage: "Outage",
-  window: "Chosen request's window", visible: "Its visibility",
-};
-const rowNames = () => (timeline.byAntenna ? data.antennas : data.spacecraft);
+const SHORTEST_VIEW_S = 60, MOST_FOCUSABLE = 250, SETTLE_MS = 120;
+const timeline = { lanes: [], frame: null, drag: null, isDue: false, settling: 0 };
 
-function layOutBars(rowOf) {
-  const bars = [];
-  for (const piece of data.pieces) {
-    const kind = piecesOf.get(piece.request).length > 1 ? "split" : "whole";
-    for (const row of rowOf(piece)) {
-      bars.push({ kind, row, piece, start: piece.start, end: piece.end });
-      bars.push({ kind: "alignment", row, piece, start: piece.start - piece.overheads[0], end: piece.start });
-      bars.push({ kind: "reset", row, piece, start: piece.end, end: piece.end + piece.overheads[1] });
-    }
+function layOut() {
+  timeline.lanes = lanesFor(view.rows);
+  const last = timeline.lanes.at(-1);
+  $("#lanes").style.height = `${last ? last.top + last.height + 1 : 2 * AXIS_PX}px`;
+  draw();
+  showBars();
+}
+
+function redraw() {
+  if (!timeline.isDue) requestAnimationFrame(draw);
+  timeline.isDue = true;
+  clearTimeout(timeline.settling);
+  timeline.settling = setTimeout(showBars, SETTLE_MS);
+}
+
+function draw() {
+  const box = $("#timeline"), canvas = $("#lanes canvas");
+  timeline.isDue = false;
+  if (!plan || !box.clientWidth) return;
+  const frame = timeline.frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop);
+  Object.assign(canvas.style, { width: `${frame.width}px`, height: `${frame.height}px` });
+  paint(canvas, frame, timeline.lanes, marksOf(chosenRequest()));
+  const bar = barOf(chosenPiece());
+  $("#grip").hidden = !bar || !place($("#grip"), bar, 28);
+  for (const name of ["from", "until"]) {
+    if (document.activeElement !== $(`#${name}`)) $(`#${name}`).value = minuteText(Math.round(view[name]));
   }
-  for (const [antenna, start, end] of timeline.byAntenna ? data.outages : []) {
-    bars.push({ kind: "outage", row: data.antennas.indexOf(antenna), start, end });
-  }
-  return bars;
 }
 
-function visibilityBars(request, rowOf) {
-  const views = privateViewsOf.get(request.id) ?? (viewsOf.get(request.spacecraft) ?? []).filter((view) => !view.request);
-  const allowed = (view) => !request.allowed.length || [view.relay, view.members.join("+")].some((name) => request.allowed.includes(name));
-  return views.filter(allowed).flatMap((view) => rowOf(view).flatMap((row) => view.spans.map(
-    ([start, end]) => ({ row, start: Math.max(start, request.earliest), end: Math.min(end, request.latest) }))));
+function marksOf(request) {
+  const spans = request?.need ? request.need.unmet : request ? [[request.earliest, request.latest]] : [];
+  const reach_s = request?.need ? request.need.max_gap ?? DAY_S / 4 : 0;
+  return {
+    chosen: view.chosen,
+    ghost: timeline.drag?.ghost,
+    blockers: new Set(chosen.answer?.blockers),
+    isInTheWay: (piece) => spans.some(([start_s, end_s]) => piece.held[0] < end_s + HOUR_S && piece.held[1] > start_s - reach_s - HOUR_S),
+    behind: (lane) => timeline.drag?.places ? [[COLOURS.place, timeline.drag.places(lane)]] : request ? [[COLOURS.visible, visibleIn(lane, request)]] : [],
+  };
 }
 
-function barTrace(name, bars, half, style) {
-  const x = [], y = [];
-  for (const { row, start, end } of bars.filter((bar) => bar.start < bar.end)) {
-    const [left, right] = [plotTime(start), plotTime(end)];
-    x.push(left, right, right, left, left, null);
-    y.push(row - half, row - half, row + half, row + half, row - half, null);
-  }
-  return { name, x, y, mode: "lines", fill: "toself", fillcolor: COLOUR[name], line: { width: 0, simplify: false }, hoverinfo: "skip", ...style };
+function visibleIn(lane, request) {
+  const isOwn = lane.spacecraft === request.spacecraft || lane.request === request.id;
+  return chosen.views
+    .filter((one) => (isOwn || one.members.includes(lane.antenna)) && (request.allowed?.includes(one.antenna) ?? true))
+    .flatMap((one) => one.spans)
+    .map(([start_s, end_s]) => [Math.max(start_s, request.earliest), Math.min(end_s, request.latest)])
+    .filter(([start_s, end_s]) => start_s < end_s);
 }
 
-function linkTrace(groups, rowOf, line) {
-  const x = [], y = [];
-  for (const pieces of groups) {
-    for (let next = 1; next < pieces.length; next++) {
-      x.push(plotTime(pieces[next - 1].end), plotTime(pieces[next].start), null);
-      y.push(rowOf(pieces[next - 1])[0], rowOf(pieces[next])[0], null);
-    }
-  }
-  return { name: "links", x, y, mode: "lines", line, hoverinfo: "skip" };
+function showSpan(from_s, until_s) {
+  const [first_s, last_s] = plan.horizon, length_s = clamp(until_s - from_s, Math.min(SHORTEST_VIEW_S, last_s - first_s), last_s - first_s);
+  view.from = clamp(from_s, first_s, last_s - length_s);
+  view.until = view.from + length_s;
+  redraw();
 }
 
-function drawTimeline() {
-  const names = rowNames(), rows = new Map(names.map((name, row) => [name, row]));
-  const rowOf = (item) => (timeline.byAntenna ? item.members : [item.spacecraft]).map((name) => rows.get(name));
-  const request = requestById.get(timeline.chosen), chosenPieces = piecesOf.get(timeline.chosen) ?? [];
-  const bars = timeline.bars = layOutBars(rowOf);
-  const ofKind = (kind) => bars.filter((bar) => bar.kind === kind);
-  const outlined = bars.filter((bar) => bar.piece?.request === timeline.chosen && bar.start === bar.piece.start);
-  const traces = [
-    barTrace("visible", request ? visibilityBars(request, rowOf) : [], 0.46),
-    barTrace("outage", ofKind("outage"), 0.4, { fillpattern: { shape: "/", fgcolor: "#fff", bgcolor: COLOUR.outage, size: 7, solidity: 0.25 } }),
-    ...["alignment", "reset"].map((kind) => barTrace(kind, ofKind(kind), 0.17)),
-    ...["whole", "split"].map((kind) => barTrace(kind, ofKind(kind), 0.3)),
-    linkTrace(piecesOf.values(), rowOf, { color: "#a87400", width: 1, dash: "dot" }),
-    linkTrace([chosenPieces], rowOf, { color: COLOUR.ink, width: 2 }),
-    barTrace("chosen", outlined, 0.3, { fill: "none", line: { color: COLOUR.ink, width: 2.5 } }),
-  ];
-  const band = (start, end, style) => ({ x0: plotTime(start), x1: plotTime(end), yref: "paper", y0: 0, y1: 1, ...style });
-  const rowHeight = Math.max(20, Math.min(64, 380 / names.length));
-  return Plotly.react("timeline", traces, plotLayout(50 + rowHeight * Math.max(1, names.length), {
-    showlegend: false, hovermode: false, dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    xaxis: { type: "date", side: "top", range: timeline.range.map(plotTime), automargin: true, gridcolor: COLOUR.grid },
-    yaxis: rowAxis(names),
-    shapes: [
-      ...(request ? [band(request.earliest, request.latest, { type: "rect", layer: "below", fillcolor: COLOUR.window, line: { width: 0 } })] : []),
-      ...(data.now === null ? [] : [band(data.now, data.now, { type: "line", line: { color: COLOUR.ink, dash: "dash", width: 1.5 } })]),
-    ],
-  }), PLOT_CONFIG);
+function showAround(start_s, end_s) {
+  const margin_s = Math.max(HOUR_S / 2, (end_s - start_s) / 4);
+  showSpan(start_s - margin_s, end_s + margin_s);
 }
 
-function zoom(factor, shift = 0) {
-  const [start, end] = timeline.range, middle = (start + end) / 2 + shift * (end - start);
-  const half = Math.min(Math.max(30, factor * (end - start) / 2), data.horizon[1] - data.horizon[0]);
-  showRange([middle - half, middle + half]);
+function zoom(factor, about_s = (view.from + view.until) / 2) {
+  const least = Math.max(factor, SHORTEST_VIEW_S / (view.until - view.from));
+  showSpan(about_s - (about_s - view.from) * least, about_s + (view.until - about_s) * least);
 }
 
-function showRange(range) {
-  timeline.range = [...range];
-  Plotly.relayout("timeline", { "xaxis.range": range.map(plotTime) });
+const pan = (shift_s) => showSpan(view.from + shift_s, view.until + shift_s);
+const laneAt = (y) => timeline.lanes.find((lane) => y >= lane.top && y < lane.top + lane.height);
+
+function barOf(piece) {
+  const lane = piece && timeline.lanes.find((one) => piece.members.includes(one.antenna) || one.spacecraft === piece.spacecraft || one.request === piece.request);
+  return lane && barsBetween(lane, piece.start, piece.end).find((bar) => bar.piece === piece);
 }
 
-// The bar under the pointer. A thin one is found from a few pixels away, and a service before an overhead.
-function barAt(event) {
-  const box = byId("timeline").querySelector(".nsewdrag").getBoundingClientRect();
-  if (event.clientX < box.left || event.clientX > box.right) return undefined;
-  const perPixel = (timeline.range[1] - timeline.range[0]) / box.width;
-  const time = timeline.range[0] + (event.clientX - box.left) * perPixel;
-  const row = Math.floor((event.clientY - box.top) / box.height * rowNames().length);
-  const distance = (bar) => Math.max(bar.start - time, time - bar.end, 0) / perPixel + (["alignment", "reset"].includes(bar.kind) ? 1 : 0);
-  return timeline.bars.filter((bar) => bar.row === row && distance(bar) < 4).sort((a, b) => distance(a) - distance(b))[0];
+function barAt(x, y, slack_px) {
+  const { frame } = timeline, lane = laneAt(y), time_s = frame.time(x), slack_s = slack_px / frame.perSecond;
+  const distance_s = ({ piece }) => Math.max(piece.start - time_s, time_s - piece.end);
+  const near = lane && x >= frame.left ? barsBetween(lane, time_s - slack_s, time_s + slack_s) : [];
+  return near.filter((bar) => distance_s(bar) <= slack_s && Math.abs(barTop(bar) + BAR_PX / 2 - y) <= (TRACK_PX + slack_px) / 2)
+    .sort((one, other) => distance_s(one) - distance_s(other))[0];
 }
 
-function showTip(event) {
-  const bar = event.buttons ? undefined : barAt(event), tip = byId("tip");
-  tip.hidden = !bar;
-  if (!bar) return;
-  const lines = [`${KINDS[bar.kind]}, ${numberText(bar.end - bar.start)} s`, spanText(bar.start, bar.end)];
-  if (bar.piece) {
-    const { request, number, spacecraft, antenna } = bar.piece, count = piecesOf.get(request).length;
-    lines.unshift(
-      `${request}${count > 1 ? `, piece ${number} of ${count}` : ""}, priority ${requestById.get(request)?.priority ?? "unknown"}`,
-      `${spacecraft} on ${antenna}`);
-  }
-  tip.textContent = lines.join("\n");
-  tip.style.left = `${Math.max(4, Math.min(event.clientX + 12, window.innerWidth - tip.offsetWidth - 20))}px`;
-  tip.style.top = `${Math.min(event.clientY + 16, window.innerHeight - tip.offsetHeight - 4)}px`;
+function revealLane(piece) {
+  const bar = barOf(piece), box = $("#timeline");
+  if (bar) box.scrollTop = clamp(box.scrollTop, barTop(bar) + TRACK_PX - box.clientHeight, barTop(bar) - AXIS_PX - LANE_GAP_PX);
 }
 
-async function startTimeline(choose) {
-  for (const [kind, text] of Object.entries(KINDS)) {
-    const item = element("li", "", byId("legend"));
-    element("i", "", item).style.background = kind === "outage" ? `repeating-linear-gradient(135deg, ${COLOUR.outage} 0 3px, #fff 3px 4px)` : COLOUR[kind];
-    item.append(text);
-  }
-  for (const [id, byAntenna] of [["by-antenna", true], ["by-spacecraft", false]]) {
-    byId(id).onclick = () => {
-      timeline.byAntenna = byAntenna;
-      byId("by-antenna").setAttribute("aria-pressed", byAntenna);
-      byId("by-spacecraft").setAttribute("aria-pressed", !byAntenna);
-      drawTimeline();
-    };
-  }
-  byId("zoom-in").onclick = () => zoom(0.5);
-  byId("zoom-out").onclick = () => zoom(2);
-  byId("earlier").onclick = () => zoom(1, -0.5);
-  byId("later").onclick = () => zoom(1, 0.5);
-  byId("zoom-all").onclick = () => showRange(data.horizon);
-  const plot = await drawTimeline();
-  plot.on("plotly_relayout", () => { timeline.range = plot.layout.xaxis.range.map(plotSeconds); });
-  plot.onmousemove = showTip;
-  plot.onmouseleave = () => { byId("tip").hidden = true; };
-  // Plotly covers the page during a press, so a click is told from a drag here.
-  plot.addEventListener("pointerdown", (down) => {
-    const bar = barAt(down);
-    document.addEventListener("pointerup", (up) => {
-      if (bar?.piece && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5) choose(bar.piece.request, false);
-    }, { once: true });
-  }, true);
+// Lay an element over a bar, and return whether any of it is in view.
+function place(cover, bar, least_px) {
+  const { frame } = timeline, left = Math.max(frame.left, frame.x(bar.piece.start)), right = Math.min(frame.width, frame.x(bar.piece.end));
+  const width = Math.max(least_px, right - left);
+  Object.assign(cover.style, { left: `${(left + right - width) / 2}px`, width: `${width}px`, top: `${barTop(bar)}px`, height: `${BAR_PX}px` });
+  return right >= left;
+}
+
+// A canvas cannot take focus, so the bars in view get transparent buttons. One of them is a stop for the Tab key.
+function showBars() {
+  const { frame } = timeline, hadFocus = $("#bars").contains(document.activeElement);
+  if (!frame) return;
+  const current = barOf(chosenPiece());
+  const inView = timeline.lanes.filter((lane) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height)
+    .flatMap((lane) => barsBetween(lane, frame.from, frame.until).slice(0, MOST_FOCUSABLE));
+  const bars = [...new Set([current, ...inView])].filter(Boolean).slice(0, MOST_FOCUSABLE);
+  $("#bars").replaceChildren(...bars.map((bar, index) => {
+    const made = button("", () => choose(bar.piece.request, bar.piece.number), { tabIndex: index ? -1 : 0, "aria-label": describe(bar.piece), bar });
+    place(made, bar, 3);
+    return made;
+  }));
+  if (hadFocus) $("#bars button")?.focus({ preventScroll: true });
+}
+
+const describe = (piece) => `${piece.request}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
+
+$("#legend").append(...legendItems());
+$("#timeline").addEventListener("scroll", redraw);
+new ResizeObserver(redraw).observe($("#timeline"));
+$("#zoom-in").onclick = () => zoom(0.5);
+$("#zoom-out").onclick = () => zoom(2);
+$("#zoom-all").onclick = () => showSpan(...plan.horizon);
+$("#earlier").onclick = () => pan((view.from - view.until) / 2);
+$("#later").onclick = () => pan((view.until - view.from) / 2);
+for (const input of [$("#from"), $("#until")]) {
+  input.onchange = () => {
+    const time_s = parseTime(input.value), length_s = view.until - view.from;
+    input.setAttribute("aria-invalid", Number.isNaN(time_s));
+    input.title = Number.isNaN(time_s) ? "Write it like 2019-05-15 08:30." : "";
+    if (Number.isNaN(time_s)) return;
+    if (input.id === "from") showSpan(time_s, time_s < view.until ? view.until : time_s + length_s);
+    else showSpan(time_s > view.from ? view.from : time_s - length_s, time_s);
+  };
 }
