@@ -1,0 +1,109 @@
+"""Start the desk on the loopback address."""
+
+import os
+import re
+import secrets
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.resources import files
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi import Request as Call
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse
+
+import tdrs
+from tdrs.desk import changing, reading
+from tdrs.desk.desk import Desk
+from tdrs.desk.guard import Guard, policy_for
+from tdrs.desk.schemas import Objection, Refusal
+from tdrs.model.outages import OUTAGE_COLUMNS
+from tdrs.model.requests import OPTIONAL_COLUMNS, REQUIRED_COLUMNS
+from tdrs.project.project import Project
+from tdrs.project.versions import Conflict
+from tdrs.support.errors import SCREENFUL, Fault, InputError, option, refusal, require_between
+from tdrs.web.page import page
+
+LOOPBACK = "127.0.0.1"
+LARGEST_PORT = 65_535
+ASSETS = (
+    "desk.css",
+    "tools.html",
+    "extras.html",
+    "api.js",
+    "editing.js",
+    "forms.js",
+    "searching.js",
+    "versions.js",
+    "desk.js",
+)
+_FIELD = re.compile(rf"\b({'|'.join((*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, *OUTAGE_COLUMNS, 'now'))})\b")
+
+
+def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] = print) -> None:
+    """Serve until Ctrl-C. `ready` gets the address, with its token, as soon as it can be opened."""
+    require_between(option("port"), port, 0, LARGEST_PORT)
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise refusal(
+            f"port {port} cannot be used: {os.strerror(error.errno or 0)}", "Choose another, or leave it out."
+        ) from None
+    with listener, suppress(KeyboardInterrupt):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        desk, token, port = Desk(project), secrets.token_urlsafe(24), listener.getsockname()[1]
+        html = page(files("tdrs.desk") / "assets", ASSETS)
+        app = Guard(application(desk, html), port, token, policy_for(html))
+        config = uvicorn.Config(
+            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=1
+        )
+        ready(f"http://{LOOPBACK}:{port}/?token={token}")
+        try:
+            uvicorn.Server(config).run([listener])
+        finally:
+            desk.discard_search()
+
+
+def application(desk: Desk, html: str) -> FastAPI:
+    app = FastAPI(title="tdrs desk", version=tdrs.__version__, docs_url=None, redoc_url=None)
+    app.state.desk = desk
+    for router in (reading.router, changing.router):
+        app.include_router(router, prefix="/api", responses={"4XX": {"model": Refusal}})
+
+    @app.get("/", include_in_schema=False)
+    def home() -> HTMLResponse:
+        return HTMLResponse(html)
+
+    @app.exception_handler(InputError)
+    def refused(call: Call, error: InputError) -> JSONResponse:
+        errors = [
+            Objection(message=_sentence(str(fault)), field=_field_of(fault)) for fault in error.faults[:SCREENFUL]
+        ]
+        return _answer(errors, 409 if isinstance(error, Conflict) else 422)
+
+    @app.exception_handler(RequestValidationError)
+    def malformed(call: Call, error: RequestValidationError) -> JSONResponse:
+        places = [(str(one["loc"][min(1, len(one["loc"]) - 1)]), one["msg"]) for one in error.errors()]
+        return _answer([Objection(message=f"{name}: {cause}.", field=name) for name, cause in places], 422)
+
+    return app
+
+
+def _answer(errors: list[Objection], status: int) -> JSONResponse:
+    return JSONResponse(Refusal(errors=errors).model_dump(), status)
+
+
+def _sentence(text: str) -> str:
+    return (
+        text[0].upper() + text[1:]
+        if text.startswith(("the ", "it ", "its ", "there ", "that ", "no ", "a ", "both "))
+        else text
+    )
+
+
+def _field_of(fault: Fault) -> str | None:
+    """The first column that a cause speaks of."""
+    found = _FIELD.search(fault.cause)
+    return found[1] if found and not fault.file else None
