@@ -12,6 +12,7 @@ from pathlib import Path
 
 import bench_needs
 import bench_plans
+import bench_project
 import bench_speed
 import bench_visibility
 from measure import ROOT, SHARED
@@ -39,6 +40,8 @@ SECTIONS = {
         bench_needs.cover_repair,
         bench_visibility.relays,
         bench_visibility.stations,
+        bench_project.desk,
+        bench_project.history,
         bench_speed.growth,
         bench_speed.scale,
     )

@@ -1,0 +1,46 @@
+// Calls to the server, and what the planner is told of them.
+
+const TOKEN = new URLSearchParams(location.search).get("token"), TOAST_MS = 5000, CONFLICT = 409;
+
+class Refusal extends Error {
+  constructor(errors, status) {
+    super(errors.map((one) => one.message).join("\n"));
+    Object.assign(this, { errors, status });
+  }
+}
+
+async function call(path, options = {}) {
+  const headers = { Authorization: `Bearer ${TOKEN}`, "Content-Type": "application/json" };
+  const response = await fetch(`/api/${path}`, { headers, ...options }).catch(() => {
+    throw new Refusal([{ message: "The desk does not answer. Run tdrs desk again, and open the address that it prints." }]);
+  });
+  const content = await response.json().catch(() => null);
+  if (!response.ok) throw new Refusal(content?.errors ?? [{ message: "The desk failed. Its terminal says why." }], response.status);
+  return content;
+}
+
+const get = (path, query = {}) => call(`${path}?${new URLSearchParams(query)}`);
+const post = (path, body = {}) => call(path, { method: "POST", body: JSON.stringify(body) });
+
+// Every edit names the version that the planner was looking at.
+async function save(path, body, done, version = plan.version) {
+  try {
+    const saved = await post(path, { version, ...body });
+    const lost = saved.taken_out.filter((id) => id !== body.request);
+    toast(lost.length ? `${done} Taken out: ${lost.slice(0, 8).join(", ")}${lost.length > 8 ? ", …" : ""}. Repair looks for other places.` : done);
+    await refresh();
+  } catch (error) {
+    if (error.status === CONFLICT) await refresh();
+    throw error;
+  }
+}
+
+const complain = (error) => toast(error.message, true);
+const act = (...wish) => save(...wish).catch(complain);
+
+// A complaint stays until it is clicked away or another takes its place.
+function toast(text, isBad = false) {
+  const box = Object.assign($("#toast"), { textContent: text, hidden: false, className: isBad ? "bad" : "", onclick: () => { box.hidden = true; } });
+  clearTimeout(box.timer);
+  if (!isBad) box.timer = setTimeout(box.onclick, TOAST_MS);
+}
