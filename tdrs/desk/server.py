@@ -56,9 +56,7 @@ def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] =
         desk, token, port = Desk(project), secrets.token_urlsafe(24), listener.getsockname()[1]
         html = page(files("tdrs.desk") / "assets", ASSETS)
         app = Guard(application(desk, html), port, token, policy_for(html))
-        config = uvicorn.Config(
-            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=1
-        )
+        config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", proxy_headers=False)
         ready(f"http://{LOOPBACK}:{port}/?token={token}")
         try:
             uvicorn.Server(config).run([listener])

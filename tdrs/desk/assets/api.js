@@ -2,6 +2,8 @@
 
 const TOKEN = new URLSearchParams(location.search).get("token"), TOAST_MS = 5000, CONFLICT = 409;
 
+let saving = 0; // How many edits are on their way. Each refreshes the page itself.
+
 class Refusal extends Error {
   constructor(errors, status) {
     super(errors.map((one) => one.message).join("\n"));
@@ -24,6 +26,7 @@ const post = (path, body = {}) => call(path, { method: "POST", body: JSON.string
 
 // Every edit names the version that the planner was looking at.
 async function save(path, body, done, version = plan.version) {
+  saving += 1;
   try {
     const saved = await post(path, { version, ...body });
     const lost = saved.taken_out.filter((id) => id !== body.request);
@@ -32,6 +35,8 @@ async function save(path, body, done, version = plan.version) {
   } catch (error) {
     if (error.status === CONFLICT) await refresh();
     throw error;
+  } finally {
+    saving -= 1;
   }
 }
 

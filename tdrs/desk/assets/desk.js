@@ -1,11 +1,13 @@
 // Keeps the page in step with the project.
 
 const POLL_MS = 700;
-let seenStamp = null, refreshes = 0;
+let seenStamp = null, lastRefresh = Promise.resolve();
 
-async function refresh() {
-  const number = ++refreshes, content = await get("page/plan");
-  if (number !== refreshes) return; // A later answer is on its way.
+// One at a time, so that an old answer never overtakes a new one.
+const refresh = () => (lastRefresh = lastRefresh.then(load, load));
+
+async function load() {
+  const content = await get("page/plan");
   seenStamp = content.stamp;
   showPlan(content);
   $("header nav").hidden = !plan.version;
@@ -32,7 +34,7 @@ async function poll() {
   try {
     const status = await get("status");
     showSearch(status.search);
-    if (status.stamp !== seenStamp && !timeline.drag) {
+    if (status.stamp !== seenStamp && !timeline.drag && !saving) {
       seenStamp = status.stamp;
       await refresh();
     }

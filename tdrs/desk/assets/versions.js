@@ -18,8 +18,8 @@ async function showVersions() {
     [old.value, recent.value] = [Math.max(1, number - 1), number];
     compare();
   };
-  const row = (one) => element("tr", {}, [link(`Version ${one.version}`, () => look(one.version)), timeText(parseTime(one.time)), one.user, one.command, one.note,
-    one.version === version ? "newest" : link("Restore", () => restore(one.version))].map((cell) => element("td", {}, cell)));
+  const row = (one) => element("tr", {}, [link(`Version ${one.version}`, () => look(one.version)), one.version === version ? "newest" : link("Restore", () => restore(one.version)),
+    one.command, one.note, timeText(parseTime(one.time)), one.user].map((cell) => element("td", {}, cell)));
   showDialog("Versions", element("div", { className: "changes" }, element("table", {}, versions.map(row))),
     element("h3", {}, "Compare"), element("div", { className: "bar" }, "version", old, "with", recent), found, element("div", { className: "bar pages" }, element("span"), closer("Close")));
   await compare();

@@ -24,7 +24,7 @@ function needStrip({ id, need }) {
   const level = () => `M${x(need.levels[0][0])} 1${need.levels.map(([time_s, gbit]) => `L${x(time_s)} ${(1 - gbit / need.size).toFixed(3)}`).join("")}V1z`;
   return stretched(WIDTH, 1,
     shape("rect", { width: WIDTH, height: 1, fill: "#eef1f5" }),
-    shape("path", { d: need.size ? level() : boxes(piecesOf(id).map((piece) => [piece.start, piece.end]), 0.5), fill: COLOURS.contact, opacity: 0.7 }),
+    shape("path", { d: need.size ? level() : boxes(piecesOf(id).map((piece) => [piece.start, piece.end]), 1.5), fill: COLOURS.contact, opacity: 0.7 }),
     shape("path", { d: boxes(need.unmet, 4), fill: COLOURS.unmet }));
 }
 

@@ -1,11 +1,11 @@
 // Draws lanes on a canvas, for the screen and for paper.
 
-const TICK_STEPS_S = [1, 5, 15, 60, 300, 900, 1800, HOUR_S, 3 * HOUR_S, 6 * HOUR_S, 12 * HOUR_S, DAY_S, 2 * DAY_S, 7 * DAY_S, 28 * DAY_S, 91 * DAY_S, 364 * DAY_S];
-const LEAST_TICK_PX = 78, LEAST_NAMED_PX = 26, FONT = "11px system-ui, sans-serif";
+const TICK_STEPS_S = [1, 5, 15, 60, 300, 900, 1800, HOUR_S, 3 * HOUR_S, 6 * HOUR_S, 12 * HOUR_S, DAY_S, 2 * DAY_S, 3 * DAY_S, 7 * DAY_S, 28 * DAY_S, 91 * DAY_S, 364 * DAY_S];
+const LEAST_TICK_PX = 78, LEAST_NAMED_PX = 34, FONT = "11px system-ui, sans-serif";
 
 // A frame is the part of the lanes that one canvas shows.
 function frameOf(width, height, from, until, scroll = 0) {
-  const left = width < 600 ? 84 : 150, perSecond = (width - left) / (until - from);
+  const left = width < 600 ? 92 : 150, perSecond = (width - left) / (until - from);
   return { width, height, from, until, scroll, left, perSecond, x: (time_s) => left + (time_s - from) * perSecond, time: (x) => from + (x - left) / perSecond };
 }
 
@@ -58,7 +58,7 @@ function paintLane(pen, fill, frame, lane, marks) {
   pen.fillStyle = COLOURS.line;
   pen.fillRect(0, lane.top + lane.height - frame.scroll, frame.width, 1);
   pen.fillStyle = COLOURS.ink;
-  pen.fillText(fitted(pen, lane.name, frame.left - 6), 0, lane.top + lane.height / 2 - frame.scroll);
+  pen.fillText(fitted(pen, lane.name, frame.left - 6, 0.75), 0, lane.top + lane.height / 2 - frame.scroll);
 }
 
 function colourOf(piece, marks) {
@@ -90,9 +90,12 @@ function label(pen, frame, text, start_s, end_s, middle, colour) {
   pen.fillText(fitted(pen, text, room - 6), left + 3, middle + 0.5 - frame.scroll);
 }
 
-function fitted(pen, text, room) {
+// Names often differ only at their ends, so a `tail` share of what fits may be taken from there.
+function fitted(pen, text, room, tail = 0) {
   const letters = [...text], width = pen.measureText(text).width;
-  return width <= room ? text : `${letters.slice(0, Math.max(1, Math.floor(letters.length * room / width) - 2)).join("")}…`;
+  if (width <= room) return text;
+  const kept = Math.max(1, Math.floor(letters.length * room / width) - 2), last = Math.floor(kept * tail);
+  return `${letters.slice(0, kept - last).join("")}…${letters.slice(letters.length - last).join("")}`;
 }
 
 function ticksOf(frame) {

@@ -1,6 +1,7 @@
 // The timeline on the screen. The canvas is only as tall as the view, so its cost does not grow with the lanes.
 
 const SHORTEST_VIEW_S = 60, MOST_FOCUSABLE = 250, SETTLE_MS = 120;
+const NEAR_S = 10 * MINUTE_S; // A blocker's pieces are marked this far beyond a window, for the overheads.
 const timeline = { lanes: [], frame: null, drag: null, isDue: false, settling: 0 };
 
 function layOut() {
@@ -39,7 +40,7 @@ function marksOf(request) {
     chosen: view.chosen,
     ghost: timeline.drag?.ghost,
     blockers: new Set(chosen.answer?.blockers),
-    isInTheWay: (piece) => spans.some(([start_s, end_s]) => piece.held[0] < end_s + HOUR_S && piece.held[1] > start_s - reach_s - HOUR_S),
+    isInTheWay: (piece) => spans.some(([start_s, end_s]) => piece.held[0] < end_s + NEAR_S && piece.held[1] > start_s - reach_s - NEAR_S),
     behind: (lane) => timeline.drag?.places ? [[COLOURS.place, timeline.drag.places(lane)]] : request ? [[COLOURS.visible, visibleIn(lane, request)]] : [],
   };
 }

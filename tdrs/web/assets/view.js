@@ -36,7 +36,7 @@ function showPlan(content) {
   $("[data-rows=need]").hidden = !plan.requests.some((request) => request.need);
   for (const name of ["spacecraft", "customer", "outcome"]) {
     const values = distinct(plan.requests.map((request) => request[name]));
-    $(`#${name}`).replaceChildren(new Option(`Every ${name}`, ""), ...values.map((value) => new Option(value, value)));
+    $(`#${name}`).replaceChildren(new Option(`${name[0].toUpperCase()}${name.slice(1)}: all`, ""), ...values.map((value) => new Option(value, value)));
   }
   $("#customer").hidden = plan.requests.every((request) => request.customer === request.spacecraft);
   if (isNewHorizon) [view.from, view.until] = plan.horizon;
@@ -93,8 +93,10 @@ function choose(id, piece = 1, reveal = false) {
     const span = !request.need ? [request.earliest, request.latest] : reveal === "piece" ? own.held : request.need.unmet[0];
     if (span) showAround(...span);
     revealLane(own);
-    $("#plan").scrollIntoView({ block: "nearest" });
   }
+  // On a phone the panel covers the lower part of the screen.
+  const isSheet = getComputedStyle($("#details")).position === "fixed";
+  if (request && !timeline.drag && (reveal || (isSheet && !isSame))) $(isSheet ? "#timeline" : "#plan").scrollIntoView({ block: isSheet ? "start" : "nearest" });
 }
 
 async function showChosen() {
