@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from tdrs.formats.units import CLOCK_FORMS, SECONDS, unit_for
 from tdrs.support.errors import quoted, refusal
 
 
@@ -12,13 +13,6 @@ class Exact(str):
     """A number that came from a typed cell, so that its point is surely a decimal point."""
 
 
-_UNIT_S = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "分", "分钟"), 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时"), 3600),
-    **dict.fromkeys(("d", "day", "days", "天"), 86_400),
-    **dict.fromkeys(("w", "wk", "week", "weeks", "周"), 604_800),
-}
 _PERIOD_S = {"hourly": 3600, "daily": 86_400, "日": 86_400, "weekly": 604_800, "fortnightly": 1_209_600}
 _YES = ("yes", "y", "true", "1", "x", "wahr", "vrai", "verdadero", "是")  # Spreadsheets translate a truth value.
 _NO = ("no", "n", "false", "0", "falsch", "faux", "falso", "否")
@@ -28,6 +22,8 @@ _DIGITS = re.compile(r"\d*[.,][\d.,]*\d")
 _CLOCK = re.compile(r"(?:(\d{1,5}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)")
 _ISO = re.compile(r"p(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?")
 _TERM = re.compile(r"([+-]?[\d.,][\d.,' ]*)([^\W\d]+)\.?(?:,? and |,? ?)")
+_BARE = re.compile(r"[+-]?[\d.,' ’]+([eE][+-]?\d+)?")
+_AMOUNT = re.compile(r"([\d.,' ’]*\d) ?([kmgtKMGT][bB][\w/]*)")
 _LONGEST = 100
 
 
@@ -90,7 +86,35 @@ def parse_duration(cell: str, mark: str | None = ".") -> int:
 def parse_period(cell: str, mark: str | None = ".") -> int:
     """A duration, or one as people say how often: daily, weekly, every 95 min."""
     text = _plain(cell).lower().removeprefix("every ").removeprefix("每")
-    return _PERIOD_S.get(text) or _UNIT_S.get(text) or parse_duration(cell if text == cell else text, mark)
+    return _PERIOD_S.get(text) or int(SECONDS.get(text, 0)) or parse_duration(cell if text == cell else text, mark)
+
+
+def in_own_unit(column: str, cell: str, unit: str, mark: str | None, heading: str) -> str:
+    """A cell in the unit that its column's name ends in. `unit` is for a cell that has none."""
+    text = _plain(cell)
+    if (
+        unit.casefold() in CLOCK_FORMS
+        and (clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)", text))
+        and unit.count(":") == 1
+    ):
+        return str((60 * int(clock[1]) + int(clock[2])) * CLOCK_FORMS[unit.casefold()])
+    if not column.endswith("_s") and (amount := _AMOUNT.fullmatch(text)):
+        cell, unit = type(cell)(amount[1]), amount[2]
+    elif not _BARE.fullmatch(text):
+        return cell
+    factor = None if unit.casefold() in CLOCK_FORMS else unit_for(column, unit)
+    if factor == 1 or not (number := parse_number(cell, mark)):
+        return cell
+    if factor is None:
+        stem, _, own = column.rpartition("_")
+        example = f"{stem} (s) or {stem} (min)" if own == "s" else f"{stem} ({own})"
+        cause = (
+            f"{quoted(unit)} is not a unit for {quoted(cell)}"
+            if unit
+            else f"{quoted(cell)} under {quoted(heading)} has no unit"
+        )
+        raise refusal(cause, f"Put the unit of these numbers in the heading, as in {example}.")
+    return Exact(f"{number * factor:.12g}")
 
 
 def _seconds(cell: str, mark: str | None) -> float:
@@ -103,12 +127,12 @@ def _seconds(cell: str, mark: str | None) -> float:
         raise refusal(
             f"{quoted(cell)} is ambiguous: hours and minutes, or minutes and seconds", "Write it as hh:mm:ss."
         )
-    if _PLAIN.fullmatch(text) or re.fullmatch(r"[+-]?[\d.,' ’]+(e[+-]?\d+)?", text):
+    if _PLAIN.fullmatch(text) or _BARE.fullmatch(text):
         return parse_number(cell, mark)
     terms = _TERM.findall(text)
-    if not terms or _TERM.sub("", text) or any(unit not in _UNIT_S for _, unit in terms):
+    if not terms or _TERM.sub("", text) or any(unit not in SECONDS for _, unit in terms):
         raise refusal(f"{quoted(cell)} is not a duration", "Write it like 600, 10 min, 1h 30m or 00:10:00.")
-    return sum(parse_number(number, mark) * _UNIT_S[unit] for number, unit in terms)
+    return sum(parse_number(type(cell)(number), mark) * SECONDS[unit] for number, unit in terms)
 
 
 def _total(days_to_seconds: Iterable[str | None]) -> float:

@@ -5,9 +5,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import UTC, date, datetime, tzinfo
 from functools import lru_cache
 
+from tdrs.formats.zones import from_zone_s, zone_option
 from tdrs.model.time import DAY_S, UNIX_EPOCH
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal
@@ -20,19 +21,25 @@ _MONTH_NAMES = "january february march april may june july august september octo
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
 _CLOCK = re.compile(
     r"(?P<date>.+?)(?:t|,? at |,? |[/:_-](?=\d\d:\d\d:))"
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>.*)"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>.*)"
 )
 _COMPACT = re.compile(
     r"(?P<date>\d{8})[t ](?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d(?:\.\d+)?)?(?P<half>) ?(?P<zone>.*)"
 )
-_ZONE = re.compile(r"\(?(?:z|utcg?|gmt|ut)?(?: ?([+-])([01]?\d)(?::?([0-5]\d))?)?\)?(?: utc)?")
+_WITHOUT_COLON = re.compile(
+    r"(?P<date>.+?\d)[t ](?P<hour>[0-2]\d)(?P<minute>[0-5]\d)(?P<second>\d\d)?(?P<half>) ?(?P<zone>\D.*|)"
+)
+_HALVES = {"上午": "am", "凌晨": "am", "早上": "am", "下午": "pm", "晚上": "pm", "午前": "am", "午後": "pm"}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b")
 _LONGEST = 80
 
 
-def parse_time(cell: str, orders: Orders = ANY_ORDER) -> float:
-    """Unix seconds. A date whose meaning depends on which of the `orders` holds is refused."""
+def parse_time(cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzinfo = UTC) -> float:
+    """Unix seconds. A date whose meaning depends on which of the `orders` holds is refused.
+
+    A time that names no zone is in the `zone` that its table names, or else in the `usual` one.
+    """
     if len(cell) == 20 and cell[4] == cell[7] == "-" and cell[19] == "Z" and "1970" < cell < "2200":
         try:
             return datetime.fromisoformat(cell).timestamp()
@@ -41,7 +48,10 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER) -> float:
     text = " ".join(unicodedata.normalize("NFKC", cell).lower().replace("−", "-").split())
     if len(text) > _LONGEST:
         raise _not_a_time(cell)
+    text = text if text.isascii() else _from_chinese(text)
     found = _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text)
+    if not found and not _days(_WEEKDAY.sub("", text), orders):  # In "15 May 2019" the year is no clock.
+        found = _WITHOUT_COLON.fullmatch(text)
     days = _days(_WEEKDAY.sub("", found["date"] if found else text), orders)
     if not days:
         raise _not_a_time(cell)
@@ -50,12 +60,31 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER) -> float:
             f"{quoted(cell)} is ambiguous: it could be {' or '.join(f'{day.day} {day:%B %Y}' for day in sorted(days))}",
             "Write dates with the year first, then the month, like 2019-05-15.",
         )
-    return (min(days).toordinal() - UNIX_EPOCH.toordinal()) * DAY_S + (_time_of_day_s(found, cell) if found else 0)
+    reading_s = (min(days).toordinal() - UNIX_EPOCH.toordinal()) * DAY_S + (_time_of_day_s(found, cell) if found else 0)
+    zone = (found and found["zone"]) or zone
+    return from_zone_s(reading_s, zone, cell, usual) if zone or usual is not UTC else reading_s
 
 
-def unix_seconds(text: str) -> int:
+def _from_chinese(text: str) -> str:
+    """A clock such as "下午 3:45" or "15时45分" in the usual form."""
+    text = re.sub(
+        r"(\d)[时点](\d\d?)分(?:(\d\d?)秒)?", lambda found: f"{found[1]}:{found[2]:0>2}:{found[3] or 0:0>2}", text
+    )
+    text = re.sub(rf" ?({'|'.join(_HALVES)}) ?(\d[\d:.]*)", lambda found: f" {found[2]} {_HALVES[found[1]]}", text)
+    return re.sub(r"日(?=\d)", "日 ", text)
+
+
+def is_date_alone(cell: str) -> bool:
+    return bool(cell) and bool(_days(_WEEKDAY.sub("", " ".join(cell[:_LONGEST].lower().split())), ANY_ORDER))
+
+
+def is_day_and_month(cell: str) -> bool:
+    return bool(_DAY_AND_MONTH.match(cell))
+
+
+def unix_seconds(text: str, timezone: str | None = None) -> int:
     """A time as users write it, such as "2019-05-15T08:30:00Z", in Unix seconds; a fraction rounds up."""
-    return math.ceil(parse_time(text))
+    return math.ceil(parse_time(text, usual=UTC if timezone is None else zone_option(timezone)))
 
 
 def settle_orders(cells: Iterable[str]) -> Orders:
@@ -70,6 +99,9 @@ def settle_orders(cells: Iterable[str]) -> Orders:
 @lru_cache(maxsize=4096)
 def _days(text: str, orders: Orders) -> frozenset[date]:
     """Every day that the text may mean."""
+    text = re.sub(r"^(\d{4}):(\d{3})$", r"\1-\2", text)
+    if found := re.fullmatch(r"(\d{3})/(\d{4})", text):
+        text = f"{found[2]}-{found[1]}"
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text), re.ASCII)
     if re.search(r"[^\da-z ,./年月日-]", text, re.ASCII):
         return frozenset()
@@ -117,12 +149,13 @@ def _time_of_day_s(found: re.Match[str], cell: str) -> float:
     leap = minute == 59 and second < 61
     if minute > 59 or (second >= 60 and not leap) or (hour > 23 and (hour, minute, second) != (24, 0, 0)):
         raise _not_a_time(cell)
-    if not (zone := _ZONE.fullmatch(found["zone"])):
-        raise refusal(f"{quoted(cell)} does not end in a known time zone", "Give UTC, or an offset such as +08:00.")
-    offset_s = int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60
-    return hour * 3600 + minute * 60 + second + (offset_s if zone[1] == "-" else -offset_s)
+    return hour * 3600 + minute * 60 + second
 
 
 def _not_a_time(cell: str) -> InputError:
-    hint = " In a spreadsheet, format the cell as a date." if re.fullmatch(r"[\d.,]+", cell) else ""
+    hint = (
+        " Unix seconds and day counts are not read; in a spreadsheet, format the cell as a date."
+        if re.fullmatch(r"[\d.,]+", cell)
+        else ""
+    )
     return refusal(f"{quoted(cell)} is not a date and time", f"Write it like 2019-05-15T08:30:00Z.{hint}")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, timedelta, timezone, tzinfo
@@ -80,7 +80,9 @@ def times_in(name: str | None) -> Iterator[None]:
 
 
 def zone_option(name: str) -> tzinfo:
-    if _plain(name) in _WINTER or (zone := _zone(_plain(name))) is None:
+    plain = _plain(name)
+    zone = _zone(plain) or (ZoneInfo(_iana_keys()[plain]) if plain in _iana_keys() and plain not in _WINTER else None)
+    if zone is None:
         raise refusal(
             f"{option('timezone')} {quoted(name)} is not the name of one time zone",
             "Give its IANA name, such as America/New_York.",
@@ -97,7 +99,34 @@ def zones_in(text: str) -> list[str]:
     found = _MENTION.findall(
         re.sub(r"(?<![a-z])_|_(?=utc|gmt|[a-z]{2,5}$)", " ", _plain(text)) if "/" not in text else _plain(text)
     )
+    found = found or re.findall(r"^z$|^[+-][01]?\d(?::?[0-5]\d)?$", _plain(text))
     return [name for name in dict.fromkeys(found) if "/" not in name or _zone(name)]
+
+
+def zones_of_title(title: str) -> tuple[list[str], list[str]]:
+    """The zones that a title says the times are in, and those that it only mentions, as in its own date."""
+    stated, mentioned = list[str](), list[str]()
+    speaks_of_times = re.search(r"\btimes?\b|zone|zeit|时[间区]", title, re.IGNORECASE)
+    for name in zones_in(title):
+        # In prose, "est" or "GPS" is seldom a zone.
+        is_plain = _zone(name) is not None or " " in name or not name.isascii()
+        if is_plain or (speaks_of_times and (name.upper() in title or name == "local")) or f"({name.upper()})" in title:
+            is_stamp = re.search(rf"\d:\d\d ?([ap]m )?\(?{re.escape(name)}", _plain(title))
+            (mentioned if is_stamp else stated).append(name)
+    return stated, mentioned
+
+
+def one_zone(names: Sequence[str]) -> str:
+    """The zone that some mentions agree on, as in "EST (UTC-5)". Where they do not, a name that none is known by."""
+    certain = {zone: name for name in names if (zone := _zone(name))}
+    is_contradicted = UTC in certain and any(_zone(name) is None for name in names)
+    if len(certain) > 1 or is_contradicted:
+        return " or ".join(dict.fromkeys(names))
+    return next(iter(certain.values()), "".join(names[:1]))
+
+
+def is_utc(name: str) -> bool:
+    return _zone(_plain(name)) is UTC
 
 
 def is_zone(text: str) -> bool:

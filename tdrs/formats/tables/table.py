@@ -1,93 +1,89 @@
-"""Tables, from CSV or a workbook: find the header, read columns by name, and gather every fault."""
+"""A table's columns by name, each read by its unit or zone, with every fault gathered."""
 
-import csv
-import difflib
-import io
 import itertools
-import os
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Callable, Collection, Sequence
+from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar
 
-from tdrs.formats.numbers import decimal_mark
-from tdrs.formats.tables.workbook import Row, is_workbook, read_sheets
-from tdrs.formats.text import StrPath, decode, read_bytes
-from tdrs.formats.times import parse_time, settle_orders
-from tdrs.support import limits
-from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
+from tdrs.formats.numbers import decimal_mark, in_own_unit
+from tdrs.formats.tables.frame import Frame, is_clock
+from tdrs.formats.tables.headings import Layout, says_one_is_first
+from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
+from tdrs.formats.times import Orders, is_day_and_month, parse_time, settle_orders
+from tdrs.formats.units import CLOCK_FORMS, has_unit, unit_for
+from tdrs.formats.zones import default_zone, is_utc, one_zone, zones_in, zones_of_title
+from tdrs.model.tables import TIME_COLUMNS
+from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal
 
 Value = TypeVar("Value")
-
-SEPARATORS = ",;\t|"
-HEADER_SEARCH_ROWS = 100
 MOST_FAULTS = 1_000
-_SECONDS = re.compile(r"_(s|secs?|seconds)$")
-_UTC = re.compile(r"(_time)?(_utcg?|_z)?$")
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A kind of table. The cells of the `numeric` columns tell which decimal mark the file uses."""
-
-    name: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
-    numeric: tuple[str, ...] = ()
-    may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
-
-    def column(self, heading: str) -> str | None:
-        """The column that a heading names: "Duration (s)" is duration_s, and "Start time (UTC)" is start."""
-        key = _key(heading)
-        known = {name.replace("_", ""): name for name in (*self.required, *self.optional)}
-        spellings = (key, _SECONDS.sub("_s", key), _UTC.sub("", key))
-        return next((known[bare] for one in spellings if (bare := one.replace("_", "")) in known), None)
-
-    def score(self, cells: Sequence[str]) -> int:
-        return len(set(map(self.column, cells[: limits.COLUMNS])) & set(self.required))
+_ONCE = ("no", "none", "never", "once", "-", "否", "无")
+_HARMLESS_REMARK = re.compile(
+    r"(optional|required|\*|iso[ -]?8601|(?:[ymdhs]{1,4}[-/.: tz]*)+|time|date|\s)*", re.IGNORECASE
+)
+_DATE_ORDERS = {"dmy": r"\bdd?\W+mm?\W+yy", "mdy": r"\bmm?\W+dd?\W+yy"}
+_UNIT_IN_TITLE = re.compile(
+    r"(?:durations?|lengths?|时长|持续时间)(?: are| is| given| shown)*(?: in |单位[:为]? ?|\s*[(:] ?)(\w+)",
+    re.IGNORECASE,
+)
 
 
 class Sheet:
     """The rows under a header. Reading a column notes its faults, and `build` raises them all."""
 
-    def __init__(self, file: str, layout: Layout, rows: Sequence[Row], usual_mark: str | None = None) -> None:
-        self.file = file
-        self.faults: list[Fault] = []
+    def __init__(
+        self, file: str, layout: Layout, grid: Grid, known_names: Collection[str] = (), usual_mark: str | None = None
+    ) -> None:
+        self.file, self.faults = file, list[Fault]()
         self._layout, self._usual_mark = layout, usual_mark
-        position = _header_position(rows, layout, file)
-        line, headings = rows[position]
-        self._columns = _find_columns(headings, layout, file, line)
-        self.rows = [row for row in rows[position + 1 :] if row[1] != headings and self._is_data(row, len(headings))]
-
-    @property
-    def lines(self) -> list[int]:
-        return [line for line, _ in self.rows]
+        self._frame = Frame(file, layout, grid, known_names)
+        self._columns, self._blanked = self._frame.columns, dict[str, Collection[int]]()
+        self.lines = [line for line, _ in self._frame.rows]
+        width = max(len(self._frame.headings), *((one.clock or 0) + 1 for one in self._columns.values()))
+        for line, cells in self._frame.rows:
+            if len(cells) > width and any(cells[width:]):
+                remedy = "Put quotes round a cell that holds the separator, or give the column a heading."
+                self.note(f"the row has {len(cells)} cells, but the header has {width}", remedy, line)
 
     def blank(self, name: str, lines: Collection[int]) -> None:
-        index, chosen = self._columns[name], set(lines)
-        self.rows = [
-            (line, (*cells[:index], "", *cells[index + 1 :]) if line in chosen else cells) for line, cells in self.rows
-        ]
+        self._blanked[name] = {*self._blanked.get(name, ()), *lines}
 
     def has(self, name: str) -> bool:
         return name in self._columns
 
+    def warn(self, cause: str, remedy: str, lines: Sequence[int]) -> None:
+        if lines:
+            self._frame.warn(f"{cause}, on {on_lines(lines)}", remedy, lines[0])
+
     def cells(self, name: str) -> list[str]:
-        index = self._columns.get(name, limits.COLUMNS)
-        return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
+        if not (column := self._columns.get(name)):
+            return [""] * len(self.lines)
+        cells = self._frame.cells_at(column.place)
+        if column.clock is not None:
+            cells = list(map(_joined, cells, self._frame.cells_at(column.clock)))
+        elif name in TIME_COLUMNS and self.has("date"):
+            cells = [
+                _joined(day, cell) if is_clock(cell) else cell
+                for day, cell in zip(self.cells("date"), cells, strict=True)
+            ]
+        if blanked := self._blanked.get(name):
+            cells = ["" if line in blanked else cell for line, cell in zip(self.lines, cells, strict=True)]
+        return cells
 
     def column(self, name: str, parse: Callable[[str], Value]) -> list[Value | None]:
         """A column's values. None stands for an empty optional cell, or for a fault that has been noted."""
+        return self._parsed(name, self.cells(name), parse)
+
+    def _parsed(self, name: str, cells: Sequence[Any], parse: Callable[[Any], Value]) -> list[Value | None]:
         values: list[Value | None] = []
-        known: dict[str, Value | None] = {"": None}
-        if name in self._layout.required and name not in self._layout.may_be_empty:
-            known.clear()
-        for (line, _), cell in zip(self.rows, self.cells(name), strict=True):
+        is_required = name in self._layout.required and name not in self._layout.may_be_empty
+        known: dict[Any, Value | None] = {} if is_required else {"": None}
+        for line, cell in zip(self.lines, cells, strict=True):
             try:
                 if cell not in known:
-                    if not cell:
-                        raise refusal("the cell is empty", "Fill it in, or delete the row.")
+                    _require_value(cell[0] if type(cell) is tuple else cell)
                     known[cell] = parse(cell)
             except InputError as error:
                 self.note(f"{name}: {error.faults[0].cause}", error.faults[0].remedy, line)
@@ -95,22 +91,120 @@ class Sheet:
         return values
 
     def numbers(self, name: str, parse: Callable[[str, str | None], Value]) -> list[Value | None]:
-        return self.column(name, lambda cell: parse(cell, self.decimal_mark))
+        if not (self.has(name) and has_unit(name)):
+            return self.column(name, lambda cell: parse(cell, self.decimal_mark))
+        cells, usual = self.cells(name), self._unit_of(name)
+        doubtful = [
+            line
+            for line, cell in zip(self.lines, cells, strict=True)
+            if type(cell) is Clock and usual not in CLOCK_FORMS
+        ]
+        self.warn(
+            f"{name} is ambiguous, and is read as hours and minutes, not minutes and seconds",
+            "Format it as hh:mm:ss.",
+            doubtful,
+        )
+
+        def parse_in(cell: str, unit: str) -> Value:
+            return parse(
+                in_own_unit(name, cell, unit, self.decimal_mark, self._columns[name].heading.text), self.decimal_mark
+            )
+
+        if self.has("unit") and (name == "duration_s" or not usual):
+            return self._parsed(
+                name, _beside(cells, self.cells("unit")), lambda pair: parse_in(pair[0], pair[1] or usual)
+            )
+        return self._parsed(name, cells, lambda cell: parse_in(cell, usual))
+
+    def _unit_of(self, name: str) -> str:
+        heading = self._columns[name].heading
+        titled = [
+            unit for title in self._frame.titles for unit in _UNIT_IN_TITLE.findall(title) if unit_for(name, unit)
+        ]
+        if (
+            titled
+            and heading.remark
+            and name == "duration_s"
+            and unit_for(name, titled[0]) != unit_for(name, heading.remark)
+        ):
+            cause = f"the title gives durations in {titled[0]}, but the heading is {quoted(heading.text)}"
+            raise refusal(
+                cause,
+                f"If they are in {titled[0]}, call the column Duration ({titled[0]}); else mend the title.",
+                self.file,
+                self._frame.line,
+            )
+        return heading.remark or "".join(titled[:1])
+
+    def counts_from_first(self, name: str) -> bool:
+        """Whether the file says that 1 is the most important."""
+        titles = [title for title in self._frame.titles if re.search("prio|优先", title, re.IGNORECASE)]
+        return any(map(says_one_is_first, (self._columns[name].heading.remark, *titles)))
 
     def times(self, *names: str) -> list[list[float | None]]:
         """Columns of times, which together settle whether dates are day-first or month-first."""
-        orders = settle_orders(cell for name in names for cell in self.cells(name))
-        return [self.column(name, partial(parse_time, orders=orders)) for name in names]
+        cells = {name: self.cells(name) for name in names}
+        remarks = {name: self._columns[name].heading.remark for name in (*names, "date") if self.has(name)}
+        said = " ".join((*remarks.values(), *self._frame.titles)).casefold()
+        orders = settle_orders(itertools.chain(*cells.values()))
+        orders = orders & {order for order, form in _DATE_ORDERS.items() if re.search(form, said)} or orders
+        self._warn_of_half_converted(cells.values())
+        shared = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles()
+        if unclear := [
+            quoted(self._columns[name].heading.text)
+            for name, remark in remarks.items()
+            if not zones_in(remark) and not _HARMLESS_REMARK.fullmatch(remark[:40])
+        ]:
+            self._frame.warn(
+                f"the remark in {listed(unclear)} is not understood",
+                "If it is a zone, write it like (UTC+8) or (Europe/Oslo).",
+            )
+        return [
+            self._times(name, cells[name], orders, one_zone(zones_in(remarks.get(name, ""))) or shared)
+            for name in names
+        ]
+
+    def _times(self, name: str, cells: Sequence[str], orders: Orders, zone: str) -> list[float | None]:
+        usual = default_zone()
+        if self.has("zone"):
+            return self._parsed(
+                name,
+                _beside(cells, self.cells("zone")),
+                lambda pair: parse_time(pair[0], orders, pair[1] or zone, usual),
+            )
+        return self._parsed(name, cells, lambda cell: parse_time(cell, orders, zone, usual))
+
+    def _zone_of_titles(self) -> str:
+        stated, stamped = zip(*map(zones_of_title, self._frame.titles), strict=True)
+        if not any(stated) and (others := [zone for zones in stamped for zone in zones if not is_utc(zone)]):
+            cause = f"a title mentions {others[0].upper()}, but does not say that the times are in it"
+            self._frame.warn(cause, f"If they are, put it in brackets in their headings, or give {option('timezone')}.")
+        return one_zone([zone for zones in stated for zone in zones])
+
+    def _warn_of_half_converted(self, columns: Collection[Sequence[str]]) -> None:
+        """A spreadsheet that expects the other order converts only those dates whose day and month it can swap."""
+        swappable = sorted(
+            {
+                line
+                for cells in columns
+                for line, cell in zip(self.lines, cells, strict=True)
+                if type(cell) is Dated and _could_be_swapped(cell)
+            }
+        )
+        if swappable and any(is_day_and_month(cell) for cells in columns for cell in cells):
+            cause = "some dates are text, so the spreadsheet may have swapped the day and month of the others"
+            self.warn(cause, "Check them, and write every date like 2019-05-15.", swappable)
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        return decimal_mark(cell for name in self._layout.numeric for cell in self.cells(name)) or self._usual_mark
+        cells = {cell for name in self._layout.numeric if self.has(name) for cell in self.cells(name)}
+        return decimal_mark(cells) or self._usual_mark
 
     def build(self, make: Callable[..., Value], *columns: Sequence[Any]) -> list[Value]:
         """Call `make(line, *cells)` for each sound row, then raise every fault that the table has."""
         faulty = {fault.line for fault in self.faults}
         made = []
-        for (line, _), *cells in zip(self.rows, *columns, strict=True):
+        for line, *cells in zip(self.lines, *columns, strict=True):
             try:
                 if line not in faulty:
                     made.append(make(line, *cells))
@@ -127,106 +221,33 @@ class Sheet:
         if len(self.faults) > count:
             raise InputError(*sorted(self.faults, key=lambda fault: fault.line or 0))
 
-    def _is_data(self, row: Row, width: int) -> bool:
-        line, cells = row
-        if cells[0].startswith("#") and len(cells) < len(self._layout.required):
-            return False
-        if len(cells) > width and any(cells[width:]):
-            remedy = "Put quotes round a cell that holds the separator, or give the column a heading."
-            self.note(f"the row has {len(cells)} cells, but the header has {width}", remedy, line)
-        return True
+
+def _require_value(cell: str) -> None:
+    if not cell:
+        raise refusal("the cell is empty", "Fill it in, or delete the row.")
+    if type(cell) is Uncalculated:
+        raise refusal(
+            f"the formula {quoted(cell)} has no calculated value",
+            "Open the workbook in a spreadsheet, and save it again.",
+        )
 
 
-def read_table(path: StrPath, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
-    return parse_table(read_bytes(path), os.fspath(path), layout, known_names)
+def _could_be_swapped(cell: Dated) -> bool:
+    day = date.fromisoformat(cell[: len("2019-05-15")])
+    return day.day != day.month and day.day <= date.max.month
 
 
-def parse_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
-    if is_workbook(data):
-        return workbook_table(data, file, layout)
-    return text_table(decode(data, file, known_names), file, layout)
+def _beside(cells: Sequence[str], others: Sequence[str]) -> list[tuple[str, str] | str]:
+    return [(cell, other) if cell else "" for cell, other in zip(cells, others, strict=True)]
 
 
-def workbook_table(data: bytes, file: str, layout: Layout) -> Sheet:
-    """The sheet that has the columns; of several, the one named for the table, else the first."""
-    sheets = read_sheets(data, file)
-    scores = {title: _best_score(rows, layout) for title, rows in sheets.items()}
-    best = [title for title in sheets if scores[title] == max(scores.values())]
-    named = [title for title in best if title.strip().casefold() == layout.name]
-    if len(best) > 1 and not named and scores[best[0]] == len(layout.required):
-        cause = f"{len(best)} sheets hold {layout.name}, and only {quoted(best[0])} is read"
-        warn(Fault(cause, f"To choose another, call it {layout.name}.", file))
-    return Sheet(file, layout, sheets[(named or best)[0]] if best else [])
+def _joined(day: str, clock: str) -> str:
+    joined = f"{day.replace('T00:00:00', '')} {clock}".strip()
+    return Dated(joined) if type(day) is Dated else joined
 
 
-def text_table(text: str, file: str, layout: Layout) -> Sheet:
-    lines = text.split("\n", 10 * HEADER_SEARCH_ROWS)[: 10 * HEADER_SEARCH_ROWS]
-    best, place, separator = -1, 0, ","
-    for (number, line), mark in itertools.product(enumerate(lines), SEPARATORS):
-        if mark in line and (score := layout.score(line.split(mark, limits.COLUMNS))) > best:
-            best, place, separator = score, number, mark
-        if best == len(layout.required):
-            break
-    # Titles are prose, and need not keep CSV's rules for quotes.
-    rows = list(csv_rows(text, separator, file, skip=place))
-    return Sheet(file, layout, rows, usual_mark="." if separator == "," else None)
-
-
-def csv_rows(text: str, separator: str, file: str, skip: int = 0) -> Iterator[Row]:
-    """The rows that are not empty, trimmed, each with the line on which it starts."""
-    if text.count("\n") > limits.ROWS:
-        raise refusal(f"has more than the limit of {limits.ROWS:,} rows", "Split it.", file)
-    lines = itertools.islice(io.StringIO(text), skip, None)
-    # Strict, since an unclosed quote would swallow the rows after it. Spaces after a closing quote are harmless.
-    padding = re.compile(rf'(?<=[^"{separator} ]") +(?=[{separator}\n]|$)')
-    tidy = (padding.sub("", line) if '" ' in line else line for line in lines)
-    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
-    line = skip + 1
-    try:
-        for cells in reader:
-            if len(cells) > limits.COLUMNS and any(cells[limits.COLUMNS :]):
-                raise refusal(f"has more than the limit of {limits.COLUMNS:,} columns", "Delete some.", file, line)
-            if any(trimmed := [cell.strip() for cell in cells[: limits.COLUMNS]]):
-                yield line, tuple(trimmed)  # The garbage collector stops visiting a tuple of strings.
-            line = skip + reader.line_num + 1
-    except csv.Error as error:
-        remedy = "Close the quote; inside quotes, write a quote twice."
-        raise refusal(f"the row is not valid CSV ({error})", remedy, file, line) from None
-
-
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]+", "_", heading[:100].casefold()).strip("_")
-
-
-def _best_score(rows: Iterable[Row], layout: Layout) -> int:
-    return max((layout.score(cells) for _, cells in itertools.islice(rows, HEADER_SEARCH_ROWS)), default=0)
-
-
-def _header_position(rows: Sequence[Row], layout: Layout, file: str) -> int:
-    if not (best := _best_score(rows, layout)):
-        cause = f"has no header row with the columns of {layout.name}" if rows else "is empty"
-        raise refusal(cause, f"Begin it with the header {','.join(layout.required)}.", file, 1)
-    return next(position for position, (_, cells) in enumerate(rows) if layout.score(cells) == best)
-
-
-def _find_columns(headings: Sequence[str], layout: Layout, file: str, line: int) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    faults, unknown = [], {}
-    for index, heading in enumerate(headings):
-        if (name := layout.column(heading)) is None:
-            unknown[_key(heading)] = heading
-        elif columns.setdefault(name, index) != index:
-            faults.append(Fault(f"the column {name} appears twice", "Delete or rename one of them.", file, line))
-    for name in (*layout.required, *layout.optional):
-        if name in columns:
-            continue
-        near = difflib.get_close_matches(name, unknown, n=1, cutoff=0.6 if name in layout.required else 0.75)
-        rename = f"If {quoted(unknown[near[0]])} means {name}, rename it." if near else ""
-        if name in layout.required:
-            remedy = rename or f"The header needs {','.join(layout.required)}."
-            faults.append(Fault(f"the column {name} is missing", remedy, file, line))
-        elif near:
-            warn(Fault(f"the column {quoted(unknown[near[0]])} is unknown and is ignored", rename, file, line))
-    if faults:
-        raise InputError(*faults)
-    return columns
+def blank_once(table: Sheet) -> None:
+    """People write a word for a row that does not repeat."""
+    if table.has("every_s"):
+        cells = zip(table.lines, table.cells("every_s"), strict=True)
+        table.blank("every_s", [line for line, cell in cells if cell.casefold() in _ONCE])

@@ -1,0 +1,130 @@
+"""What a heading says: which column it is, and any unit, zone or direction beside that."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from tdrs.formats.units import unit_for
+from tdrs.formats.zones import is_zone
+from tdrs.model.tables import TIME_COLUMNS
+from tdrs.support import limits
+
+_START = "start|start time|begin|from|beginning|aos|开始|开始时间|起始时间"
+_END = "end|end time|stop|stop time|finish|to|los|结束|结束时间|终止时间|截止时间"
+# Other headings for each column, the surest first. A table uses only those of its own columns.
+_ALIASES = {
+    "id": "request|request id|request name|task|task id|name|编号|任务编号|任务|请求编号|需求编号|任务名称",
+    "request": "request id|task|任务编号|任务",
+    "spacecraft": "satellite|sat|s/c|spacecraft name|satellite name|vehicle|航天器|用户航天器|卫星|卫星名称|用户星",
+    "priority": "prio|weight|优先级|权重",
+    "earliest": f"earliest start|not before|window start|最早|最早开始|最早开始时间|最早时间|{_START}",
+    "latest": "latest end|latest stop|latest finish|not after|window end|deadline|"
+    f"最晚|最晚结束|最晚结束时间|最晚时间|{_END}",
+    "start": _START,
+    "end": _END,
+    "duration_s": "length|service time|持续时间|时长|服务时长|任务时长",
+    "antenna": "antennas|antenna name|dish|resource|天线|天线名称|relay|station|ground station|中继星|地面站",
+    "antennas": "allowed antennas|antenna|allowed|relay|relays|station|stations|allowed relays|天线|可用天线|中继星",
+    "relay": "station|ground station|site|中继星|中继卫星|地面站",
+    "max_pieces": "maximum pieces|最大分段数",
+    "min_piece_s": "minimum piece|shortest piece|最短分段",
+    "min_duration_s": "minimum duration|最短时长",
+    "align_s": "alignment|setup|setup time|对准时间|准备时间",
+    "reset_s": "teardown|teardown time|复位时间|恢复时间",
+    "every_s": "repeat|repeats|repeat every|recurrence|重复|重复周期",
+    "until": "repeat until",
+    "max_gap_s": "maximum gap|最大间隔",
+    "recorder_gbit": "recorder size|存储容量",
+    "customer": "client|客户",
+    # These say something of the other cells of their row.
+    "zone": "timezone|time zone|tz|utc offset|时区",
+    "unit": "units|duration unit|单位",
+    "date": "day|日期",
+    "status": "state|状态",
+}
+HELPERS = ("zone", "unit", "date", "status")
+_BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]?")
+_UNIT_IN_NAME = re.compile(r"_(s|gbit|mbps)$")
+_PART = re.compile(r"(?<=.)(date|day|日期|time|clock|时间|时刻)$")
+_ONE_IS_FIRST = re.compile(
+    r"(?<![\d.])[01]\W{0,3}(?:is |being |为|是)?(?:the )?(?:high|top|most|first|best|urgent|max|最高|höchste)"
+    r"|(?:highest|top|most important)\W{1,3}(?:is )?[01](?![\d.])"
+    r"|(?:lower|smaller|lowest|smallest)(?: number| value)?s?\W{1,3}(?:is |are |means )?"
+    r"(?:more|most|high|first|better)|越小"
+)
+
+
+class Heading(NamedTuple):
+    """`rank` is 0 for the column's own name, and higher for other words. `remark` is what stood beside it."""
+
+    name: str
+    rank: int
+    text: str
+    remark: str = ""
+    part: Literal["", "date", "clock"] = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of table. The cells of the `numeric` columns tell which decimal mark the file uses."""
+
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
+    may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
+    derived: tuple[str, ...] = ()  # Columns that tdrs itself adds to an export. Together they get no warning.
+    is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
+
+    @cached_property
+    def _names(self) -> dict[str, tuple[str, int]]:
+        columns = (*self.required, *self.optional)
+        names = {key_of(name): (name, 0) for name in columns}
+        for name in () if self.is_machine_made else (*columns, *HELPERS):
+            for rank, alias in enumerate((_UNIT_IN_NAME.sub("", name), *_ALIASES.get(name, "").split("|")), 1):
+                names.setdefault(key_of(alias), (name, rank))
+        return {key: found for key, found in names.items() if key}
+
+    def heading(self, text: str) -> Heading | None:
+        """The column that a heading names: "Duration (min)" is duration_s, and "Stop date, UTC+8" is part of end."""
+        plain = unicodedata.normalize("NFKC", text[:100])
+        stem, remarks = _BRACKETS.sub(" ", plain), " ".join(_BRACKETS.findall(plain))
+        for words, remark in _splits(stem):
+            key, part = key_of(words), _PART.search(key_of(words))
+            whole = self._names.get(key[: part.start()]) if part else None
+            if part and whole and whole[0] in TIME_COLUMNS:
+                kind: Literal["date", "clock"] = "date" if part[1] in ("date", "day", "日期") else "clock"
+                return Heading(*whole, text, f"{remark} {remarks}".strip(), kind)
+            if (found := self._names.get(key)) and (not remark or _suits(found[0], remark)):
+                own = unit[1] if not found[1] and (unit := _UNIT_IN_NAME.search(found[0])) else ""
+                said = f"{remark} {remarks}".strip()
+                return Heading(found[0], 0 if _suits(found[0], said) and found[1] == 1 else found[1], text, said or own)
+        return None
+
+    def score(self, cells: Sequence[str]) -> int:
+        found = (self.heading(cell) for cell in cells[: limits.COLUMNS] if cell and not cell.lstrip()[:1].isdigit())
+        return len({one.name for one in found if one} & set(self.required))
+
+
+def key_of(words: str) -> str:
+    return re.sub(r"[\W_]+", "", words.casefold())
+
+
+def _splits(stem: str) -> Iterator[tuple[str, str]]:
+    """The whole, and then each way of taking its end for a remark."""
+    yield stem, ""
+    for gap in re.finditer(r"(?:[\s_,/:-]+in)?[\s_,/:-]+", stem.strip()):
+        yield stem.strip()[: gap.start()], stem.strip()[gap.end() :]
+
+
+def _suits(name: str, remark: str) -> bool:
+    if name in TIME_COLUMNS:
+        return is_zone(remark)
+    return says_one_is_first(remark) if name == "priority" else unit_for(name, remark) is not None
+
+
+def says_one_is_first(text: str) -> bool:
+    return bool(_ONE_IS_FIRST.search(text.casefold()))
