@@ -21,13 +21,9 @@ def stk(
 ) -> None:
     """Turn STK access reports into a windows table."""
     require_writable(out, reports)
-    windows = [
-        window
-        for report in reports
-        for window in tdrs.read_access_report(
-            report, spacecraft=spacecraft or (), antennas=antenna or (), relay_first=relay_first
-        )
-    ]
+    windows = tdrs.read_access_reports(
+        reports, spacecraft=spacecraft or (), antennas=antenna or (), relay_first=relay_first
+    )
     print(f"Wrote {tdrs.write_windows(out, windows):,} windows to {out}.")
 
 

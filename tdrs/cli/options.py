@@ -107,13 +107,14 @@ def workspace_for(plan: Path | None, *groups: Inputs | Sky | Method, **more: Any
     return tdrs.Workspace.around(plan, options_of(*groups, **more))
 
 
-def open_plan(plan: Path, inputs: Inputs, now: str | None) -> "tdrs.OpenPlan":
-    return workspace_for(plan, inputs).open(plan, now=time_given("--now", now))
+def open_plan(plan: Path, inputs: Inputs, now: str | None, inferring: bool = False) -> "tdrs.OpenPlan":
+    workspace = workspace_for(plan, inputs)
+    return workspace.open(plan, now=time_given("--now", now, workspace, plan), inferring=inferring)
 
 
-def time_given(flag: str, text: str | None) -> int | None:
+def time_given(flag: str, text: str | None, workspace: "tdrs.Workspace", plan: Path) -> int | None:
     try:
-        return None if text is None else tdrs.unix_seconds(text)
+        return None if text is None else tdrs.unix_seconds(text, workspace.resolved(plan).timezone)
     except InputError as error:
         raise error.at(flag) from None
 

@@ -97,7 +97,7 @@ def replan(
     with stoppable() as budget, shown_progress() as progress:
         revision = tdrs.replan_in(
             workspace,
-            time_given("--now", now),
+            time_given("--now", now, workspace, plan),
             plan=plan,
             out=out,
             **names,
@@ -133,7 +133,8 @@ def move(
     note: Note = "",
 ) -> None:
     """Shift one piece or change its antenna, and lock it. If that breaks a rule, nothing changes."""
-    workspace, start_s = workspace_for(plan, inputs), time_given("--start", start) or 0
+    workspace = workspace_for(plan, inputs)
+    start_s = time_given("--start", start, workspace, plan) or 0
     new = tdrs.move_in(
         workspace,
         clean_name(request),

@@ -15,7 +15,6 @@ from tdrs.cli.options import (
     RequestId,
     open_plan,
     option,
-    time_given,
     workspace_for,
 )
 from tdrs.cli.printing import print_explanation, print_json, print_table
@@ -44,8 +43,7 @@ def report(
 
 def explain(request: RequestId, inputs: Inputs, plan: PlanOption = PLAN, now: Now = None, json: Json = False) -> None:
     """Say where a request, a series or a need is served, or why not and what would let it in."""
-    workspace = workspace_for(plan, inputs)
-    answer = tdrs.explain_in(workspace, workspace.open(plan, now=time_given("--now", now)), clean_name(request))
+    answer = tdrs.explain_in(workspace_for(plan, inputs), open_plan(plan, inputs, now), clean_name(request))
     return print_json(answer.as_dict()) if json else print_explanation(answer)
 
 
@@ -80,7 +78,7 @@ def export(
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
-    case = workspace_for(plan, inputs).open(plan, now=time_given("--now", now), inferring=True)
+    case = open_plan(plan, inputs, now, inferring=True)
     require_writable(out, case.files)
     names = list(map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(

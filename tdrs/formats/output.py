@@ -82,13 +82,13 @@ def write_bytes(path: StrPath, data: bytes) -> None:
 
 
 def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
-    """Write UTF-8 CSV, and return the number of rows. Names are written as they are, so that they read back."""
+    """Write UTF-8 CSV, and return the number of rows. Numbers must not be given as text."""
     count = 0
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(header)
         for row in rows:
-            writer.writerow(row)
+            writer.writerow(map(_inert, row))
             count += 1
     return count
 
@@ -100,7 +100,9 @@ def write_table(path: StrPath, columns: Columns) -> int:
 
 def table_bytes(columns: Columns) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *_rows_as_text(columns)])
+    csv.writer(text, lineterminator="\n").writerows(
+        map(_inert, row) for row in (list(columns), *_rows_as_text(columns))
+    )
     return text.getvalue().encode()
 
 
@@ -115,9 +117,17 @@ def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
     return zip(*([text(name, cell) for cell in column] for name, column in columns.items()), strict=True)
 
 
+def _inert(cell: object) -> object:
+    """A spreadsheet evaluates a cell that begins with = + - or @, so an invisible word joiner goes before those.
+
+    Every release drops that character from a name, so it reads back unchanged. An apostrophe could be a name's own.
+    """
+    return f"\u2060{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+
+
 def csv_line(cells: Sequence[object]) -> str:
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(cells)
+    csv.writer(line, lineterminator="\n").writerow(map(_inert, cells))
     return line.getvalue()
 
 

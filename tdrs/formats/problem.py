@@ -7,7 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from tdrs.formats.network import read_network
-from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.outages import parse_outages
 from tdrs.formats.tables.requests import parse_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
@@ -63,7 +63,7 @@ def load_problem(
     if isinstance(requests, str | os.PathLike):
         requests = parse_requests(read_bytes(requests), os.fspath(requests), known, skip_bad, check)
     if isinstance(outages, str | os.PathLike):
-        outages = read_outages(outages, known)
+        outages = parse_outages(read_bytes(outages), os.fspath(outages), known, span)
     if isinstance(usable, str | os.PathLike):
         usable = read_usable(usable, known)
     return Problem(known, requests, span, () if outages is None else outages, rules, () if usable is None else usable)

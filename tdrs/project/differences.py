@@ -77,5 +77,5 @@ def _lines(history: History, digest: str | None, name: str) -> list[str]:
         return []
     with warnings.catch_warnings(action="ignore"):
         if is_workbook(data := history.content(digest)):
-            return [",".join(cells) for rows in read_sheets(data, name).values() for _, cells in rows]
+            return [",".join(cells) for grid in read_sheets(data, name) for _, cells in grid.rows]
         return decode(data, name).splitlines()

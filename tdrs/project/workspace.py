@@ -93,8 +93,10 @@ class Workspace:
         version, data = self._newest(path)
         if data is None and self.has_history(path):
             raise refusal("the project has no plan yet", "Run tdrs plan first.", str(path))
-        pieces, old = parse_plan(read_bytes(path) if data is None else data, str(path)), read_record(path)
+        old = read_record(path)
         options = self._resolved(old, path)
+        with times_in(options.timezone):
+            pieces = parse_plan(read_bytes(path) if data is None else data, str(path))
         found = self.opened(path, options, old, inferred_from(pieces, options) if inferring else {})
         record = replace(found.record, now_s=found.now_s if now is None else as_now_s(now))
         if old:

@@ -120,7 +120,7 @@ def test_a_long_list_of_faults_is_cut_to_a_screenful(save):
         ("2.5", "2,5", "r.csv:2: the row has 13 cells"),
         ("007", '"007', "r.csv:2: the row is not valid CSV"),
         (",600,30", ",1300,30", "r.csv:2: min_duration_s"),
-        (",duration_s", ",duration (min)", "the column duration_s is missing"),
+        (",duration_s", ",duration", "r.csv:2: duration_s: '1200' under 'duration' has no unit"),
     ],
 )
 def test_refusals(save, old, new, message):
@@ -261,6 +261,14 @@ def test_network_faults(save, old, new, message):
         tdrs.read_network(save("n.toml", (ROOT / "data/network.toml").read_text().replace(old, new)))
 
 
-def test_the_awkward_inputs(shared):
-    command = [sys.executable, shared / "inputs/run.py", "--tdrs", f"{sys.executable} -m tdrs"]
+@pytest.mark.parametrize("cases", ["cases.json", "office/cases.json"])
+def test_the_awkward_inputs(shared, cases):
+    command = [
+        sys.executable,
+        shared / "inputs/run.py",
+        "--cases",
+        shared / "inputs" / cases,
+        "--tdrs",
+        f"{sys.executable} -m tdrs",
+    ]
     assert (run := subprocess.run(command, capture_output=True, text=True)).returncode == 0, run.stdout

@@ -4,13 +4,20 @@ import os
 
 from tdrs.formats.numbers import parse_count
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, parse_table
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import parse_table
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, numbered
 from tdrs.support.errors import Fault, quoted, refusal, warn
 
-PLAN = Layout("plan", ("request", "spacecraft", "antenna", "start", "end"), ("piece",), numeric=("piece",))
+PLAN = Layout(
+    "plan",
+    ("request", "spacecraft", "antenna", "start", "end"),
+    ("piece",),
+    numeric=("piece",),
+    derived=("alignment_from", "reset_until"),
+)
 
 
 def read_plan(path: StrPath) -> Pieces:
@@ -20,7 +27,7 @@ def read_plan(path: StrPath) -> Pieces:
 
 def parse_plan(data: bytes, file: str) -> Pieces:
     table = parse_table(data, file, PLAN)
-    stated = dict(zip((line for line, _ in table.rows), table.numbers("piece", parse_count), strict=True))
+    stated = dict(zip(table.lines, table.numbers("piece", parse_count), strict=True))
     names = [table.column(name, clean_name) for name in ("request", "spacecraft", "antenna")]
     pieces = table.build(_piece, *names, *table.times("start", "end"))
     remedy = "Pieces are numbered from 1 in time order."

@@ -2,12 +2,14 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.numbers import parse_count, parse_duration, parse_number, parse_period, parse_yes_or_no
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, Sheet, parse_table
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import parse_table
+from tdrs.formats.tables.table import Sheet, blank_once
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.requests import (
@@ -37,7 +39,12 @@ _NUMBERS: dict[str, Callable[[str, str | None], float]] = {
     **dict.fromkeys(("duration_s", "min_piece_s", "min_duration_s", "align_s", "reset_s"), parse_duration),
 }
 REQUESTS = Layout(
-    "requests", REQUIRED_COLUMNS, OPTIONAL_COLUMNS, numeric=tuple(_NUMBERS), may_be_empty=("earliest", "latest")
+    "requests",
+    REQUIRED_COLUMNS,
+    OPTIONAL_COLUMNS,
+    numeric=tuple(_NUMBERS),
+    may_be_empty=("earliest", "latest"),
+    derived=("outcome", "reason"),
 )
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.
 
@@ -81,6 +88,7 @@ def parse_requests(
     """The same, with one more `check` of each request, whose refusal gets the row's line."""
     known = Windows.of(() if windows is None else windows)
     table, names = parse_table(data, file, REQUESTS, known.spacecraft | known.equipment.names), _Names(known)
+    blank_once(table)
     _set_idle_cells_aside(table)
     columns = _columns(table)
     first_lines: dict[str, int] = {}
@@ -120,7 +128,7 @@ def _set_idle_cells_aside(table: Sheet) -> None:
 
 def _columns(table: Sheet) -> dict[str, list[Any]]:
     """The values of each column that the table has."""
-    present = [name for name in (*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS) if table.has(name)]
+    present = [name for name in (*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS) if name in REQUIRED_COLUMNS or table.has(name)]
     times = [name for name in present if name in TIME_COLUMNS]
     columns: dict[str, list[Any]] = dict(zip(times, table.times(*times), strict=True))
     for name in present:
@@ -130,7 +138,24 @@ def _columns(table: Sheet) -> dict[str, list[Any]]:
             columns[name] = table.column(name, parse_yes_or_no)
         elif name not in times:
             columns[name] = table.column(name, clean_name)
+    if table.counts_from_first("priority"):
+        columns["priority"] = _turned_round(columns["priority"], table.file)
     return columns
+
+
+def _turned_round(ranks: Sequence[float | None], file: str) -> list[float | None]:
+    last = max((rank for rank in ranks if rank is not None), default=0)
+    cause = (
+        f"it says that 1 is highest, but in tdrs larger is more important, so a priority p is read as {last + 1:g} - p"
+    )
+    warn(
+        Fault(
+            cause,
+            "The order is kept. For weights of your own, write them larger for more important, and delete that remark.",
+            file,
+        )
+    )
+    return [None if rank is None else last + 1 - rank for rank in ranks]
 
 
 def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> int:

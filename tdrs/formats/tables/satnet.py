@@ -7,7 +7,8 @@ from typing import Any
 
 from tdrs.formats.markup import JsonObject, parse_json
 from tdrs.formats.numbers import parse_number
-from tdrs.formats.tables.table import Layout, read_table
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import read_table
 from tdrs.formats.text import StrPath, read_text
 from tdrs.model.antennas import members
 from tdrs.model.names import clean_name
@@ -19,7 +20,7 @@ from tdrs.model.windows import Window
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal, require_between, suggestion
 
-MAINTENANCE = Layout("maintenance", ("starttime", "endtime", "antenna"))
+MAINTENANCE = Layout("maintenance", ("starttime", "endtime", "antenna"), is_machine_made=True)
 SPLITTABLE_S, SHORTEST_PIECE_S = 8 * 3600, 4 * 3600
 
 

@@ -1,11 +1,13 @@
 """The table of usable spans."""
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.table import Layout, read_table
-from tdrs.formats.text import StrPath
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import parse_table
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.usable import USABLE_COLUMNS, Usable, Usables, as_usable, require_known, usable_of
 from tdrs.model.windows import Window, Windows
@@ -19,7 +21,7 @@ USABLE = Layout("usable", USABLE_COLUMNS[:-1], USABLE_COLUMNS[-1:])
 def read_usable(path: StrPath, windows: Iterable[Window] | None = None) -> Usables:
     """Read usable spans, rounded inward. Given `windows`, a spacecraft or an antenna that they lack is refused."""
     known = None if windows is None else Windows.of(windows)
-    table = read_table(path, USABLE, known.spacecraft if known else ())
+    table = parse_table(read_bytes(path), os.fspath(path), USABLE, known.spacecraft if known else ())
 
     def make(line: int, *cells: object) -> Usable:
         row = usable_of(*cells)

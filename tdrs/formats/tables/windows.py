@@ -3,13 +3,15 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from tdrs.formats.output import replacing, write_table
 from tdrs.formats.tables.bulk import HEADER, lines_in_bulk, read_in_bulk
-from tdrs.formats.tables.stk import is_access_report, parse_access_report
-from tdrs.formats.tables.table import Layout, text_table, workbook_table
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import SEPARATORS, text_table, workbook_table
+from tdrs.formats.tables.stk import is_access_report, parse_access_reports
 from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.names import clean_name
@@ -35,8 +37,8 @@ def read_window_columns(path: StrPath) -> Windows:
         return windows
     if is_workbook(data):
         table = workbook_table(data, file, WINDOWS)
-    elif is_access_report(text := decode(data, file)):
-        return Windows.of(parse_access_report(text, file))
+    elif is_access_report(text := decode(data, file)) and not _has_our_columns(text):
+        return Windows.of(parse_access_reports({file: text}))
     elif (windows := read_in_bulk(text.encode())) is not None:  # Ours, saved again with other line ends or a mark.
         return windows
     else:
@@ -54,6 +56,12 @@ def read_window_columns(path: StrPath) -> Windows:
         return Window(spacecraft, relay or "", antenna, first_s, max(first_s, math.floor(end_s)), request or "")
 
     return Windows.of(table.build(make, *names, *table.times("start", "end")))
+
+
+def _has_our_columns(text: str) -> bool:
+    """A plain table may be headed as STK heads its times."""
+    lines = text[:10_000].split("\n")
+    return any(WINDOWS.score(re.split(f"[{SEPARATORS}]", line)) == len(WINDOWS.required) for line in lines)
 
 
 def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int:

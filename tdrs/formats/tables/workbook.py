@@ -1,14 +1,24 @@
-"""The sheets of an xlsx workbook as rows of text, so that one table reader serves them and CSV."""
+"""The sheets of an xlsx workbook as rows of text, so that one table reader serves them and CSV.
+
+A cell's text says what the cell shows, with any unit or zone that stands in its number format.
+"""
 
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
-from datetime import date, time, timedelta
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from tdrs.formats.numbers import Exact
+from tdrs.formats.tables.looks import Area, SheetLooks
+from tdrs.formats.units import is_unit
+from tdrs.formats.zones import one_zone, zones_in
 from tdrs.model.names import plain_spaces
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
@@ -16,30 +26,50 @@ from tdrs.support.errors import InputError, refusal
 Row = tuple[int, Sequence[str]]
 """A line number and its cells."""
 
+DRIFT_S = 0.1  # Filling times down a column leaves them up to about this far from the whole seconds that they show.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]')
+
+
+class Dated(str):
+    """A date that came from a typed cell."""
+
+
+class Clock(str):
+    """A typed time of an hour or more that shows no seconds, so that its owner may have meant minutes and seconds."""
+
+
+class Uncalculated(str):
+    """A formula with no result, or with an error for one."""
+
+
+@dataclass
+class Grid:
+    """The rows that are not empty, and how they look. `struck` has the places that are struck out in each line."""
+
+    rows: Sequence[Row]
+    title: str = ""
+    is_hidden: bool = False
+    struck: dict[int, set[int]] = field(default_factory=dict)
+    hidden: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    noted: Collection[int] = ()
+
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_sheets(data: bytes, file: str) -> dict[str, list[Row]]:
-    """Each visible sheet's rows that are not empty."""
+def read_sheets(data: bytes, file: str) -> list[Grid]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
                 cause = f"unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES:,} bytes"
                 raise refusal(cause, "Save the one sheet as CSV.", file)
-        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions, never values.
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
-                for values in (True, False)
-            ]
-            return {
-                sheet.title: _rows(sheet, books[1][sheet.title], file)
-                for sheet in books[0].worksheets
-                if sheet.sheet_state == "visible"
-            }
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            # openpyxl's streaming reader tells nothing of a sheet's looks, and its other one fills all memory.
+            return [_grid(sheet, SheetLooks(archive, sheet._worksheet_path), file) for sheet in book.worksheets]
     except InputError:
         raise
     except Exception as error:  # A damaged archive can fail anywhere in zipfile, the XML parser or openpyxl.
@@ -47,31 +77,91 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[Row]]:
         raise refusal(cause, "Save it again as .xlsx or as CSV.", file) from None
 
 
-def _rows(values: Any, formulas: Any, file: str) -> list[Row]:
-    values.reset_dimensions()  # Some writers state a wrong size, which would cut the sheet short.
-    formulas.reset_dimensions()
-    rows: list[Row] = []
-    for line, (cells, sources) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+def _grid(sheet: Any, looks: SheetLooks, file: str) -> Grid:
+    sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the sheet short.
+    rows, struck = dict[int, list[str]](), defaultdict[int, set[int]](set)
+    for line, cells in enumerate(sheet.iter_rows(), 1):
         if line > limits.ROWS:
             raise refusal(f"has more than the limit of {limits.ROWS:,} rows", "Split it.", file)
-        texts = [_text(cell, source) for cell, source in zip(cells[: limits.COLUMNS], sources, strict=False)]
+        texts = [_text(cell) for cell in cells[: limits.COLUMNS]]
+        for place, formula in looks.uncalculated.get(line, {}).items():
+            texts += [""] * (place + 1 - len(texts))
+            texts[place] = Uncalculated(f"={formula}")
         if any(texts):
-            rows.append((line, texts))
-    return rows
+            rows[line] = texts
+            for place, cell in enumerate(cells[: limits.COLUMNS] if looks.may_be_struck else ()):
+                if cell.value is not None and cell.font.strike:
+                    struck[line].add(place)
+    _fill_merged(rows, looks.merged)
+    width = max((place + 1 for texts in rows.values() for place, text in enumerate(texts) if text), default=0)
+    for texts in rows.values():  # So a remark beside the table is a column with no heading.
+        texts[:] = [*texts, *[""] * width][:width]
+    return Grid(
+        list(rows.items()),
+        sheet.title,
+        sheet.sheet_state != "visible",
+        dict(struck),
+        looks.hidden,
+        looks.hidden_columns,
+        looks.noted,
+    )
 
 
-def _text(cell: Any, source: Any) -> str:
+def _fill_merged(rows: Mapping[int, list[str]], merged: Iterable[Area]) -> None:
+    """A merged cell shows for each of its rows. Across columns only a number does; words there are a title."""
+    lines = list(rows)
+    for first_place, first_line, last_place, last_line in merged:
+        if text := next(iter(rows.get(first_line, [])[first_place:]), ""):
+            places = range(first_place, (last_place if type(text) is Exact else first_place) + 1)
+            for line in lines[bisect_left(lines, first_line) : bisect_right(lines, last_line)]:
+                rows[line] += [""] * (places.stop - len(rows[line]))
+                rows[line][places.start : places.stop] = [text] * len(places)
+
+
+def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
-        # A formula that was never calculated must not pass for an empty cell.
-        return str(source.value) if source.data_type == "f" and cell.data_type != "str" else ""
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, timedelta):
-        return f"{value.total_seconds():.4f} s"
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if not float(value).is_integer():
-            return Exact(value)
+        return ""
+    if cell.data_type == "e":
+        return Uncalculated(value)
+    if isinstance(value, str | bool):
+        return plain_spaces(str(value)).strip()
+    codes, words = _format_parts(cell.number_format)
+    if isinstance(value, int | float):
         # The format 000 shows 7 as 007, and that is the id that its owner sees.
-        return Exact(str(int(value)).zfill(len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0))
-    return plain_spaces(str(value)).strip()
+        digits = (
+            str(int(value)).zfill(len(codes) if re.fullmatch("0+", codes) else 0)
+            if float(value).is_integer()
+            else str(value)
+        )
+        return Exact(f"{digits} {words}" if is_unit(words) else digits)
+    zone = "".join(
+        f" {name}"
+        for name in [one_zone(zones_in(words) or re.findall(r"^z$|(?<=\s)z$|[+-]\d\d:?\d\d$", words.lower()))]
+        if name
+    )
+    if isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        midnight = datetime.combine(moment, time())
+        moment = midnight + timedelta(seconds=_steady_s((moment - midnight).total_seconds(), codes))
+        return Dated(
+            moment.date().isoformat()
+            if moment.time() == time() and "h" not in codes and not zone
+            else moment.isoformat() + zone
+        )
+    since = value if isinstance(value, timedelta) else datetime.combine(date.min, value) - datetime.min
+    minutes, seconds = divmod(_steady_s(since.total_seconds(), codes), 60)
+    clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000") + zone
+    return Clock(clock) if minutes >= 60 and "s" not in codes and not words.strip(": ") else clock
+
+
+def _steady_s(time_s: float, codes: str) -> float:
+    return round(time_s) if ".0" not in codes and abs(time_s - round(time_s)) <= DRIFT_S else time_s
+
+
+@lru_cache(maxsize=256)
+def _format_parts(number_format: str) -> tuple[str, str]:
+    """The codes of a number format, and the words that it adds."""
+    first = number_format.split(";")[0]
+    words = "".join("".join(parts) for parts in _LITERAL.findall(first))
+    return _LITERAL.sub("", first).casefold(), re.sub(r"^[T\s/-]+(?=Z$|\s|\+)", "", words).strip()
