@@ -22,11 +22,13 @@ from .formats.tables.requests import read_requests as read_requests
 from .formats.tables.requests import write_requests as write_requests
 from .formats.tables.satnet import read_satnet as read_satnet
 from .formats.tables.stk import read_access_report as read_access_report
+from .formats.tables.stk import read_access_reports as read_access_reports
 from .formats.tables.usable import read_usable as read_usable
 from .formats.tables.usable import write_usable as write_usable
 from .formats.tables.windows import read_windows as read_windows
 from .formats.tables.windows import write_windows as write_windows
 from .formats.times import unix_seconds as unix_seconds
+from .formats.zones import times_in as times_in
 from .model.network import Antenna as Antenna
 from .model.network import Network as Network
 from .model.network import Relay as Relay

@@ -23,6 +23,7 @@ class Elements:
     mean_anomaly_deg: float
     mean_motion_rev_day: float
     bstar: float = 0.0
+    designator: str = ""  # The international one, as in 1998-067A.
     file: str = ""
     line: int | None = None
 
@@ -58,6 +59,8 @@ class Ephemeris:
     name: str
     number: int | None
     segments: tuple[Segment, ...]
+    designator: str = ""
+    created_s: float | None = None
     file: str = ""
     line: int | None = None
 
@@ -73,6 +76,14 @@ def catalogue_number(text: str) -> int | None:
     if re.fullmatch(rf"[{_ALPHA5}]\d{{4}}", code, re.ASCII):
         return (10 + _ALPHA5.index(code[0])) * 10_000 + int(code[1:])
     return None
+
+
+def designator_in(text: str) -> str:
+    """The international designator that "1998-067A" or "98067A" stands for; empty for any other text."""
+    found = re.fullmatch(r"(\d\d)?(\d\d)[-_ ]?(\d{3})[-_ ]?([A-Z]{1,3})", text.strip().upper(), re.ASCII)
+    if not found or found[3] in ("000", "999"):  # Those launches are placeholders.
+        return ""
+    return f"{found[1] or ('19' if found[2] >= '57' else '20')}{found[2]}-{found[3]}{found[4]}"
 
 
 def orbit_fault(orbit: Orbit, cause: str, remedy: str) -> Fault:

@@ -2,7 +2,8 @@
 
 import math
 import statistics
-from collections import Counter
+import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from tdrs.model.network import Relay
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
 from tdrs.support.errors import quoted, refusal, suggestion, warn
-from tdrs.visibility.fitness import age_days
+from tdrs.visibility.identity import has_own_name, joined_ephemerides, nearest_sets, plain_name, twin_of
 from tdrs.visibility.motion import Body, Geostationary
 
 
@@ -18,7 +19,8 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     """The day before the median epoch through the seventh day after it; for ephemerides alone, what all cover."""
     if epochs_s := [orbit.epoch_s for orbit in orbits if isinstance(orbit, Elements)]:
         return Horizon.of_days(to_datetime(statistics.median(epochs_s) - DAY_S).date(), 9 if days is None else days)
-    segments = [ephemeris.segments for ephemeris in _joined(orbits)]
+    with warnings.catch_warnings(action="ignore"):  # The catalogue gives them.
+        segments = [ephemeris.segments for ephemeris in joined_ephemerides(orbits)]
     start_s = math.ceil(round(max(own[0].start_s for own in segments), 3))
     end_s = math.floor(round(min(max(segment.end_s for segment in own) for own in segments), 3))
     if end_s <= start_s:
@@ -32,16 +34,13 @@ def spacecraft_names(orbits: Sequence[Orbit], horizon: Horizon) -> list[str]:
 
 
 class Catalogue:
-    """One orbit for each object, in the order of the files. Objects that share a name become NAME [number]."""
+    """One orbit for each object, in the files' order. Namesakes become NAME [number] or NAME [designator]."""
 
     def __init__(self, orbits: Sequence[Orbit], horizon: Horizon) -> None:
-        chosen = _with_ephemerides(_nearest_sets(orbits, horizon), orbits)
-        uses = Counter(orbit.name for orbit in chosen)
-        self.orbits = [
-            replace(orbit, name=f"{orbit.name} [{orbit.number}]") if uses[orbit.name] > 1 else orbit for orbit in chosen
-        ]
+        chosen, aliases = _with_ephemerides(nearest_sets(orbits, horizon), joined_ephemerides(orbits))
+        self.orbits = _told_apart(chosen)
         self._by_name = {orbit.name: orbit for orbit in self.orbits}
-        self._by_number = {orbit.number: orbit for orbit in self.orbits if orbit.number is not None}
+        self._by_alias = {name: self.orbits[place] for name, place in aliases.items()}
 
     def body_of(self, relay: Relay) -> Body:
         return (
@@ -52,10 +51,13 @@ class Catalogue:
 
     def find(self, text: str, role: str) -> Orbit:
         """The object with this name or catalogue number. Letter case matters only where it must."""
-        if found := self._by_name.get(text) or self._by_number.get(catalogue_number(text) or -1):
+        if found := self._by_name.get(text) or self._by_alias.get(plain_name(text)):
             return found
-        folded = text.casefold()
-        near = [orbit for name, orbit in self._by_name.items() if folded in (name.casefold(), _bare(name).casefold())]
+        number, plain = catalogue_number(text), plain_name(text)
+        near = [orbit for orbit in self.orbits if number and orbit.number == number] if number else []
+        near = near or [
+            orbit for name, orbit in self._by_name.items() if plain in (plain_name(name), plain_name(_bare(name)))
+        ]
         if len(near) == 1:
             return near[0]
         if near:
@@ -69,46 +71,39 @@ def _bare(name: str) -> str:
     return name.rpartition(" [")[0]
 
 
-def _nearest_sets(orbits: Sequence[Orbit], horizon: Horizon) -> list[Elements]:
-    sets: dict[int | str, list[Elements]] = {}
-    for orbit in orbits:
-        if isinstance(orbit, Elements):
-            sets.setdefault(orbit.name if orbit.number is None else orbit.number, []).append(orbit)
-    middle_s = (horizon.start_s + horizon.end_s) / 2
-    chosen = []
-    for own in sets.values():
-        nearest = min(reversed(own), key=lambda one: (age_days(one, horizon), abs(one.epoch_s - middle_s)))
-        # A bare two-line set takes the name that another set of the same object gives.
-        name = next((one.name for one in (nearest, *own) if catalogue_number(one.name) != one.number), nearest.name)
-        chosen.append(nearest if name == nearest.name else replace(nearest, name=name))
-    return chosen
+def _told_apart(orbits: Sequence[Orbit]) -> list[Orbit]:
+    namesakes = defaultdict(list)
+    for place, orbit in enumerate(orbits):
+        namesakes[orbit.name].append(place)
+    named = list(orbits)
+    for name, places in namesakes.items():
+        if len(places) > 1:
+            tags: list[object] = [
+                orbits[place].designator if orbits[place].number is None else orbits[place].number for place in places
+            ]
+            for others in ([orbits[place].designator for place in places], list(range(1, len(places) + 1))):
+                tags = tags if len(set(tags) - {""}) == len(places) else list(others)
+            for place, tag in zip(places, tags, strict=True):
+                named[place] = replace(orbits[place], name=f"{name} [{tag}]")
+    return named
 
 
-def _joined(orbits: Sequence[Orbit]) -> list[Ephemeris]:
-    """One ephemeris for each object, with all its segments."""
-    joined: dict[tuple[str, int | None], Ephemeris] = {}
-    for orbit in orbits:
-        if isinstance(orbit, Ephemeris):
-            known = joined.setdefault((orbit.name, orbit.number), replace(orbit, segments=()))
-            segments = sorted((*known.segments, *orbit.segments), key=lambda segment: segment.start_s)
-            joined[orbit.name, orbit.number] = replace(known, segments=tuple(segments))
-    return list(joined.values())
-
-
-def _with_ephemerides(sets: Sequence[Elements], orbits: Sequence[Orbit]) -> list[Orbit]:
-    """An object's ephemeris replaces its elements."""
-    chosen: list[Orbit] = list(sets)
-    for ephemeris in _joined(orbits):
-        twins = [
-            index
-            for index, one in enumerate(sets)
-            if (
-                one.number == ephemeris.number if ephemeris.number else one.name.casefold() == ephemeris.name.casefold()
-            )
-        ]
-        if len(twins) == 1:
-            warn(f"{quoted(ephemeris.name)} has both elements and an ephemeris. The ephemeris is used.")
-            chosen[twins[0]] = replace(ephemeris, number=sets[twins[0]].number)
-        else:
+def _with_ephemerides(sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]) -> tuple[list[Orbit], dict[str, int]]:
+    """An object's ephemeris replaces its elements. Also return the places of those that have a second name."""
+    chosen, aliases = list[Orbit](sets), dict[str, int]()
+    for ephemeris in ephemerides:
+        place = twin_of(ephemeris, sets)
+        if place is None or chosen[place] is not sets[place]:
             chosen.append(ephemeris)
-    return chosen
+            continue
+        # The name stays that which the requests know, unless the ephemeris has the number and so speaks for itself.
+        elements = sets[place]
+        name = (
+            elements.name
+            if has_own_name(elements) and not (ephemeris.number and has_own_name(ephemeris))
+            else ephemeris.name
+        )
+        warn(f"{quoted(name)} has both elements and an ephemeris. The ephemeris is used.")
+        chosen[place] = replace(ephemeris, name=name, number=elements.number)
+        aliases |= dict.fromkeys((plain_name(elements.name), plain_name(ephemeris.name)), place)
+    return chosen, aliases

@@ -7,17 +7,30 @@ from collections.abc import Iterable
 from tdrs.formats.markup import parse_json, parse_xml
 from tdrs.formats.orbits import omm
 from tdrs.formats.orbits.tle import parse_tle
-from tdrs.formats.tables.table import text_table, workbook_table
+from tdrs.formats.tables.sources import text_table, workbook_table
 from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.orbits import Orbit
-from tdrs.support.errors import Fault, InputError, quoted, refusal, refuse_or_skip
+from tdrs.support.errors import Fault, InputError, option, quoted, refusal, refuse_or_skip
 
 _FORMS = "Download TLE, OMM or OEM data again, for example from CelesTrak or Space-Track."
 
 
+_UNREAD = {
+    "an SP3 precise orbit": r"\A#[a-d][PV]\d{4} ",
+    "an ILRS CPF prediction": r"\A[Hh]1 +CPF\b",
+    "a CCSDS OPM, a single state": r"^[ \t]*CCSDS_OPM_VERS|<(\w+:)?opm\b",
+    "a CCSDS OCM": r"^[ \t]*CCSDS_OCM_VERS|<(\w+:)?ocm\b",
+}
+_JOINABLE = {
+    "two-line elements": r"^[ \t]*1 [\w ]\d{4}[UCS] .{50,}\n\s*2 ",
+    "OMM elements": r"^[ \t]*CCSDS_OMM_VERS",
+    "an ephemeris": r"^[ \t]*CCSDS_OEM_VERS",
+}
+
+
 def read_orbits(*paths: StrPath, skip_bad: bool = False) -> list[Orbit]:
-    """Read TLE, OMM and OEM files. A damaged record is refused; with `skip_bad` it is named and left out."""
+    """Read TLE, OMM, OEM and STK .e files. A damaged record is refused; with `skip_bad` it is named and left out."""
     records: list[Orbit | Fault] = []
     for path in paths:
         records += _read(path)
@@ -45,6 +58,20 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
     head = text[:100_000].lstrip()
     if re.match(r"<!doctype html|<html", head, re.IGNORECASE):
         raise refusal("is an HTML web page, not orbits", _FORMS, file, 1)
+    for kind, pattern in _UNREAD.items():
+        if found := re.search(pattern, head, re.MULTILINE):
+            cause = f"is {kind}, which tdrs does not read"
+            raise refusal(
+                cause,
+                "Export the orbit as a CCSDS OEM or an STK .e ephemeris.",
+                file,
+                1 + head.count("\n", 0, found.start()),
+            )
+    if re.search(r"^\s*stk\.v\.", head[:1000], re.IGNORECASE | re.MULTILINE):
+        from tdrs.formats.orbits import oem, stk_ephemeris
+
+        return oem.parse_oem(stk_ephemeris.stk_blocks(text, file), file)
+    _require_one_form(text, file)
     if re.match(r"<[?!]|<(\w+:)?(ndm|omm|oem)\b", head):
         return _parse_xml(text, file)
     if re.match(r'(//.*\n)*(\[\s*[\[{\]]|\{\s*["}])', head):
@@ -58,6 +85,23 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
     if re.search(r"\bMEAN_(MOTION|ANOMALY)\b|[,;\t]\W?mean (motion|anomaly)", head, re.IGNORECASE):
         return omm.parse_omm(omm.table_records(text_table(text, file, omm.OMM)), file)
     return parse_tle(text, file)
+
+
+def _require_one_form(text: str, file: str) -> None:
+    """The reader of one form would pass over the others."""
+    if "CCSDS_O" not in text:
+        return
+    found = {
+        kind: hit.start() for kind, pattern in _JOINABLE.items() if (hit := re.search(pattern, text, re.MULTILINE))
+    }
+    if len(found) > 1:
+        line = 1 + text.count("\n", 0, max(found.values()))
+        raise refusal(
+            f"holds both {' and '.join(found)}",
+            f"Put each in a file of its own, and repeat {option('tle')}.",
+            file,
+            line,
+        )
 
 
 def _parse_xml(text: str, file: str) -> Iterable[Orbit | Fault]:

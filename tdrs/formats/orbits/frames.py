@@ -1,5 +1,7 @@
 """From an ephemeris's own time system and frame to UTC and TEME, with Skyfield's built-in tables."""
 
+from typing import cast
+
 import numpy as np
 from skyfield import framelib
 from skyfield.api import load
@@ -29,10 +31,13 @@ def to_utc_s(readings_s: Floats, system: str) -> Floats:
         raise refusal(f"TIME_SYSTEM is {quoted(system)}", f"Export it in UTC, UT1, {', '.join(_AHEAD_OF_TAI_S)}.")
     tai_s = utc_s = readings_s - _AHEAD_OF_TAI_S[system]
     for _ in range(2):  # The second round is for states within a minute of a leap second.
-        moments = _moments(utc_s)
-        leap_s = (moments.whole - UNIX_EPOCH_JD + moments.tai_fraction) * DAY_S - utc_s
-        utc_s = tai_s - np.round(leap_s)
+        utc_s = tai_s - tai_ahead_s(utc_s)
     return utc_s
+
+
+def tai_ahead_s(utc_s: Floats) -> Floats:
+    moments = _moments(utc_s)
+    return cast(Floats, np.round((moments.whole - UNIX_EPOCH_JD + moments.tai_fraction) * DAY_S - utc_s))
 
 
 def to_teme(frame: str, times_s: Floats, position_km: Floats, velocity_km_s: Floats) -> tuple[Floats, Floats]:

@@ -1,7 +1,9 @@
 """CCSDS Orbit Ephemeris Messages, as KVN or XML."""
 
+import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from tdrs.formats.orbits.omm import Record, keyword, xml_record
 from tdrs.formats.tables.workbook import Row
 from tdrs.formats.times import parse_time
 from tdrs.model.names import clean_name
-from tdrs.model.orbits import Ephemeris, Segment, catalogue_number
+from tdrs.model.orbits import Ephemeris, Segment, catalogue_number, designator_in
 from tdrs.support.arrays import Floats
 from tdrs.support.errors import Fault, InputError, quoted, refusal
 
@@ -20,6 +22,7 @@ RADIUS_KM = (6_300, 2_000_000)
 FASTEST_KM_S = 20
 # A declared degree is a floor: linear interpolation of a low orbit errs by kilometres, and high degrees ring.
 LEAST_DEGREE, MOST_DEGREE = 7, 15
+LEAST_STEP_SHARE = 0.001  # Of the usual step between states.
 _STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 
 
@@ -32,16 +35,18 @@ class Block(NamedTuple):
 
 def kvn_blocks(text: str) -> list[Block]:
     blocks: list[Block] = []
-    section = ""
+    section, created = "", ""
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
         if not words or words[0].startswith("COMMENT"):
             continue
         if words[0] in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
             section = words[0]
-            blocks += [Block(Record(number), [])] if section == "META_START" else []
+            blocks += [Block(Record(number, {"CREATION_DATE": created}), [])] if section == "META_START" else []
         elif pair := keyword(line):
-            if section == "META_START":
+            if pair[0] == "CREATION_DATE":
+                created = pair[1]
+            elif section == "META_START":
                 blocks[-1].metadata.put(*pair, number)
         elif blocks and section != "COVARIANCE_START":
             blocks[-1].states.append((number, words))
@@ -52,6 +57,8 @@ def xml_blocks(message: Node) -> Iterator[Block]:
     for segment in message.find_all("segment"):
         states = [xml_record(node) for node in segment.find_all("stateVector")]
         metadata = xml_record(next(iter(segment.find_all("metadata")), segment))
+        for created in message.find_all("CREATION_DATE"):
+            metadata.put("CREATION_DATE", created.text, created.line)
         yield Block(metadata, [(state.line, [state.get(key) for key in _STATE]) for state in states])
 
 
@@ -66,10 +73,32 @@ def parse_oem(blocks: Iterable[Block], file: str) -> Iterator[Ephemeris | Fault]
                 clean_name(name or metadata.require("OBJECT_NAME")),
                 catalogue_number(metadata.get("OBJECT_ID")),
             )
-            yield Ephemeris(name=name, number=number, segments=segments, file=file, line=metadata.line)
+            designator, created_s = designator_in(metadata.get("OBJECT_ID")), _created_s(metadata)
+            yield Ephemeris(
+                name=name,
+                number=number,
+                segments=segments,
+                designator=designator,
+                created_s=created_s,
+                file=file,
+                line=metadata.line,
+            )
         except InputError as error:
             fault = error.faults[0]
             yield Fault(f"{quoted(name)}: {fault.cause}", fault.remedy, file, fault.line or metadata.line)
+
+
+def _created_s(metadata: Record) -> float | None:
+    """It only ranks ephemerides that overlap, so one that cannot be read counts as none."""
+    with suppress(InputError):
+        return parse_time(metadata.get("CREATION_DATE"))
+    return None
+
+
+def _spaced(times_s: Floats) -> Any:
+    """Which states to keep. Two that nearly coincide would magnify their rounding, and a leap second repeats a time."""
+    steps_s = np.diff(times_s)
+    return np.append(True, steps_s > np.median(steps_s) * LEAST_STEP_SHARE)
 
 
 def _segment(block: Block) -> Segment:
@@ -86,7 +115,7 @@ def _segment(block: Block) -> Segment:
             span[end] = inner(span[end], parse_time(metadata.get(key)))
     start_s, end_s = to_utc_s(np.array(span), system).tolist()
     times_s = to_utc_s(states[0], system)
-    once = np.append(True, np.diff(times_s) > 0)  # A leap second has no Unix time of its own.
+    once = _spaced(times_s)
     teme_km, teme_km_s = to_teme(frame, times_s[once], states[1:4, once], states[4:, once])
     return Segment(
         start_s=start_s,
@@ -103,6 +132,8 @@ def _states(block: Block) -> Floats:
     """Rows of time, position and velocity, in the file's own system and frame."""
     rows: list[list[float]] = []
     for line, cells in block.states:
+        if re.search(r"23:59:60\b", cells[0]):  # A leap second has no Unix time of its own.
+            continue
         try:
             if len(cells) not in (7, 10):
                 raise refusal(f"the state has {len(cells)} fields", "Give a time, a position and a velocity.")

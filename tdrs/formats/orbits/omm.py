@@ -7,10 +7,11 @@ from typing import Any
 
 from tdrs.formats.markup import JsonObject, Node
 from tdrs.formats.numbers import Exact, parse_number
-from tdrs.formats.tables.table import Layout, Sheet
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.table import Sheet
 from tdrs.formats.times import parse_time
 from tdrs.model.names import clean_name
-from tdrs.model.orbits import Elements, catalogue_number
+from tdrs.model.orbits import Elements, catalogue_number, designator_in
 from tdrs.support.errors import Fault, InputError, quoted, refusal
 
 _NUMBERS = {
@@ -38,6 +39,7 @@ OMM = Layout(
     "mean elements",
     required=tuple(key.lower() for key in ("EPOCH", *_NUMBERS)),
     optional=tuple(key.lower() for key in (*_SGP4, *_NAMES)),
+    is_machine_made=True,
 )
 
 
@@ -104,7 +106,7 @@ def table_records(table: Sheet) -> Iterator[Record]:
     if table.faults:
         raise InputError(*table.faults)
     columns = {key: table.cells(key.lower()) for key in _KEYS}
-    for index, (line, _) in enumerate(table.rows):
+    for index, line in enumerate(table.lines):
         yield Record(line, {key: cells[index] for key, cells in columns.items()})
 
 
@@ -138,4 +140,11 @@ def _elements(record: Record, file: str) -> Elements:
                 f"{key}: {error.faults[0].cause}", error.faults[0].remedy, line=record.lines.get(key)
             ) from None
     name = clean_name(record.get("OBJECT_NAME") or (record.get("OBJECT_ID") if number is None else str(number)))
-    return Elements(name=name, number=number, file=file, line=record.line, **values)
+    return Elements(
+        name=name,
+        number=number,
+        designator=designator_in(record.get("OBJECT_ID")),
+        file=file,
+        line=record.line,
+        **values,
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tdrs.formats.times import full_year
 from tdrs.model.names import clean_name
-from tdrs.model.orbits import Elements, catalogue_number
+from tdrs.model.orbits import Elements, catalogue_number, designator_in
 from tdrs.model.time import DAY_S
 from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
 
@@ -88,6 +88,7 @@ def _elements(name: str, lines: list[_Line], file: str) -> Elements:
         mean_anomaly_deg=_decimal(second, 44, 51, "the mean anomaly"),
         mean_motion_rev_day=_decimal(second, 53, 63, "the mean motion"),
         bstar=_bstar(first),
+        designator=designator_in(first.text[9:17]),
         file=file,
         line=first.number,
     )

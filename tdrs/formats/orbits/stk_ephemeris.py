@@ -1,0 +1,98 @@
+"""STK's .e ephemeris, in its position and velocity form. It names no object, so its file's name stands for one."""
+
+import math
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from tdrs.formats.numbers import Exact, parse_number
+from tdrs.formats.orbits.frames import tai_ahead_s
+from tdrs.formats.orbits.oem import Block
+from tdrs.formats.orbits.omm import Record
+from tdrs.formats.tables.workbook import Row
+from tdrs.formats.times import parse_time
+from tdrs.model.time import as_time_s, to_datetime
+from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
+
+_FRAMES = {
+    "fixed": "ITRF",
+    "itrf": "ITRF",
+    "j2000": "EME2000",
+    "icrf": "ICRF",
+    "inertial": "ICRF",
+    "temeofdate": "TEME",
+    "trueofdate": "TOD",
+    "meanofdate": "MOD",
+}
+_UNITS_KM = {"meters": 0.001, "kilometers": 1, "feet": 0.0003048}
+_FORMS = ("ephemeristimeposvel", "ephemeristimeposvelacc")
+_CLOCKS = {"utcg": "UTC", "iso-ymd": "UTC", "iso-yd": "UTC", "taig": "TAI", "gpsg": "GPS", "tdtg": "TT"}
+_STATE_FIELDS = 6
+_REMEDY = "Export it as EphemerisTimePosVel about the Earth, in Fixed, J2000 or ICRF, with times in EpSec."
+
+
+def stk_blocks(text: str, file: str) -> list[Block]:
+    """The segments, in the form of an OEM's. A time that stands twice is the border of two."""
+    keys, rows = _read(text, file)
+
+    def choice(key: str, usual: str, known: Collection[str]) -> str:
+        if (value := (keys.get(key) or usual).casefold()) not in known:
+            raise refusal(f"{key} is {quoted(keys.get(key))}", _REMEDY, file, keys.lines[key])
+        return value
+
+    clock, unit_km = (
+        choice("timeformat", "epsec", ("epsec", *_CLOCKS)),
+        _UNITS_KM[choice("distanceunit", "meters", _UNITS_KM)],
+    )
+    metadata = {
+        "OBJECT_NAME": Path(file).stem,
+        "CENTER_NAME": choice("centralbody", "earth", ("earth",)),
+        "REF_FRAME": _FRAMES[choice("coordinatesystem", "fixed", _FRAMES)],
+        "TIME_SYSTEM": _CLOCKS.get(clock, "TAI"),
+        "INTERPOLATION": keys.get("interpolationmethod"),
+    }
+    blocks, last_s, epoch_s = list[Block](), math.inf, _epoch_tai_s(keys, file) if clock == "epsec" else None
+    for line, words in rows:
+        split = 4 if clock.endswith("g") else 1  # A date in words has four parts.
+        try:
+            time_s = parse_time(" ".join(words[:split])) if epoch_s is None else epoch_s + parse_number(Exact(words[0]))
+            state = [repr(unit_km * parse_number(Exact(word))) for word in words[split:][:_STATE_FIELDS]]
+            moment = to_datetime(as_time_s("the time", time_s)).isoformat()
+        except InputError as error:
+            raise error.at(file, line) from None
+        if not blocks or time_s == last_s:
+            blocks.append(Block(Record(line, dict(metadata)), []))
+        blocks[-1].states.append((line, [moment, *state]))
+        last_s = time_s
+    return [block for block in blocks if len(block.states) > 1] or blocks
+
+
+def _epoch_tai_s(keys: Record, file: str) -> float:
+    """Seconds from the epoch count through a leap second, so they are added on the atomic scale."""
+    if not keys.get("scenarioepoch"):
+        raise refusal("ScenarioEpoch is missing", "Add the time that its seconds count from, in UTC.", file)
+    try:
+        utc_s = parse_time(keys.get("scenarioepoch"))
+    except InputError as error:
+        raise error.at(file, keys.lines["scenarioepoch"]) from None
+    return utc_s + tai_ahead_s(np.array([utc_s])).item()
+
+
+def _read(text: str, file: str) -> tuple[Record, list[Row]]:
+    keys, rows, form = Record(1), list[Row](), ""
+    for number, line in enumerate(text.split("\n"), 1):
+        if not (words := line.partition("#")[0].split()):
+            continue
+        key = words[0].casefold()
+        if key.startswith(("ephemeris", "covariance", "stateerror")) and len(words) == 1:
+            if (form := key).startswith("ephemeris") and key not in _FORMS:
+                raise refusal(f"its states are {words[0]}", _REMEDY, file, number)
+        elif key[0].isalpha():
+            keys.put(key, " ".join(words[1:]), number)
+        elif form in _FORMS:
+            rows.append((number, words))
+    if (stated := keys.get("numberofephemerispoints")).isdecimal() and int(stated[:12]) != len(rows):
+        cause = f"NumberOfEphemerisPoints is {stated}, but there are {len(rows):,}"
+        warn(Fault(cause, "All are read. Check that the file is whole.", file, keys.lines["numberofephemerispoints"]))
+    return keys, rows
