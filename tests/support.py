@@ -14,7 +14,7 @@ from tdrs.model import objectives
 ROOT = Path(__file__).parent.parent
 DAY = Horizon.of_days("2019-05-15")
 T0 = DAY.start_s
-OBJECTIVES = ("completed", "priority", "strict", "hours", "fair")
+OBJECTIVES = ("completed", "priority", "strict", "hours", "fair", "worst")
 
 
 def window(start_s=0, end_s=86_400, antenna="A", spacecraft="S", request=""):

@@ -67,15 +67,22 @@ def print_result(result: "Result") -> None:
         print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
     if OBJECTIVES[settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
+        print(f"Unserved share of the spacecraft that fares worst: {summary.worst_unserved:.4f}.")
     if summary.outside_horizon:
         print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")
     if result.proof:
         print(f"{result.proof[0].upper()}{result.proof[1:]}.")
     tallies = (
-        (f"{level:g}", f"{done:,} of {asked:,}", f"{done / asked:.0%}")
+        (
+            f"{level:g}",
+            f"{done:,} of {asked:,}",
+            f"{done / asked:.0%}",
+            *([f"{result.bound_by_priority[level]:,.6g}"] if result.bound_by_priority else []),
+        )
         for level, (done, asked) in summary.by_priority.items()
     )
-    print_table(("priority", "completed", "rate"), tallies, numbers=3)
+    bounded = ["at most, with cycles" if summary.needs else "at most"] if result.bound_by_priority else []
+    print_table(("priority", "completed", "rate", *bounded), tallies, numbers=3 + len(bounded))
     print_table(
         ("antenna", "in service", "held"),
         (

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from tdrs.model.requests import Request
 from tdrs.model.time import HOUR_S
 
-ObjectiveName = Literal["completed", "priority", "strict", "hours", "fair"]
+ObjectiveName = Literal["completed", "priority", "strict", "hours", "fair", "worst"]
 Rank = tuple[float, ...]
 """Of two plans for the same requests, the one with the larger rank is better."""
 
@@ -40,6 +40,7 @@ class Measure(Enum):
     COUNT_BY_PRIORITY = auto()  # Requests completed at the highest priority, then at the next, and so on.
     SECONDS = auto()  # Service time.
     EVENNESS = auto()  # Minus the root mean square of the spacecraft's unserved shares.
+    WORST_SHARE = auto()  # The share served of the spacecraft that fares worst.
 
     def of(self, deliveries: Sequence[Delivery]) -> Rank:
         match self:
@@ -56,6 +57,8 @@ class Measure(Enum):
                 return (_total(one.served_s for one in deliveries),)
             case Measure.EVENNESS:
                 return (-significant(unserved_rms(deliveries)),)
+            case Measure.WORST_SHARE:
+                return (significant(1 - worst_unserved(deliveries)),)
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Objective:
     @property
     def compares_spacecraft(self) -> bool:
         """Whether what a request is worth depends on how the rest of its spacecraft's requests fare."""
-        return self.goal is Measure.EVENNESS
+        return self.goal in (Measure.EVENNESS, Measure.WORST_SHARE)
 
     def rank(self, deliveries: Sequence[Delivery]) -> Rank:
         return (*self.goal.of(deliveries), *(self.tie_break.of(deliveries) if self.tie_break else ()))
@@ -97,6 +100,9 @@ OBJECTIVES: Mapping[str, Objective] = {
         Objective("strict", Measure.COUNT_BY_PRIORITY, None, "{:,.8g} completed at the highest priority"),
         Objective("hours", Measure.SECONDS, Measure.COUNT, "{:,.2f} hours served", HOUR_S),
         Objective("fair", Measure.EVENNESS, Measure.SECONDS, "unserved root mean square {:.4f}"),
+        Objective(
+            "worst", Measure.WORST_SHARE, Measure.EVENNESS, "the spacecraft that fares worst gets {:.2%} of its time"
+        ),
     )
 }
 

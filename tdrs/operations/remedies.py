@@ -59,6 +59,11 @@ def _widen(situation: Situation, request: Request) -> Remedy | None:
     def widened(earlier_s: int, later_s: int) -> Request:
         return replace(request, earliest_s=request.earliest_s - earlier_s, latest_s=request.latest_s + later_s)
 
+    # The best is no wider than an even widening that works, so the rest of a long horizon need not be looked at.
+    even_s = request.latest_s - request.earliest_s
+    while even_s < max(most_s) and not situation.fit(widened(*(min(even_s, one_s) for one_s in most_s))):
+        even_s *= 4
+    most_s = (min(2 * even_s, most_s[0]), min(2 * even_s, most_s[1]))
     slots = situation.free(widened(*most_s))
     edges_s = (
         {max(0, request.earliest_s - slot.start_s) for slot in slots},

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdrs.formats.markup import read_toml
+from tdrs.formats.numbers import parse_count
 from tdrs.formats.text import read_bytes, read_text
 from tdrs.formats.versioned import require_known_version
 from tdrs.formats.zones import zone_option
@@ -73,8 +74,8 @@ def read_config(path: Path) -> Options:
             None,
         )
         try:
-            if key == "format_version" and isinstance(value, int):
-                require_known_version(value, FORMAT_VERSION, str(path))
+            if key == "format_version":
+                require_known_version(parse_count(str(value)), FORMAT_VERSION, str(path))
             else:
                 values[key] = _checked(key, value, path.parent)
         except InputError as error:

@@ -1,38 +1,67 @@
 """What can be said for certain about a plan."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, significant
+from tdrs.model.objectives import Measure, Rank, significant
 from tdrs.scheduling.bound.needs import forced_unmet_s
-from tdrs.scheduling.bound.run import upper_bound
+from tdrs.scheduling.bound.run import DUST, Bounder
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Instance
 from tdrs.scheduling.result import Result
+from tdrs.support.budget import Budget
 
 _CLAIMS = {
     Measure.COUNT: "no plan can complete more than {:,.8g}",
     Measure.PRIORITY: "no plan can complete more than {:,.10g}",
     Measure.SECONDS: "no plan can serve more than {:,.2f}",
-    Measure.COUNT_BY_PRIORITY: "no plan can complete more than {:,.8g} there. The lower priorities are not bounded",
     Measure.EVENNESS: "evenness is not bounded, but no plan can serve more than {:,.2f} hours",
+    Measure.WORST_SHARE: "no plan can give it more than {:.2%}",
 }
 
 
-def with_proof(result: Result, instance: Instance, proven: bool, effort: Effort) -> Result:
-    """`proven` tells that the exact model has shown the plan to be optimal."""
+def with_proof(
+    result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
+) -> Result:
+    """`proven` tells that the exact model has shown the plan to be optimal. `ceiling` is a bound that is known."""
     objective, delivered = effort.objective, deliveries(instance.problem, result.plan)
-    result = replace(result, forced_unmet_s=forced_unmet_s(instance))
-    headline = objective.describe(objective.rank(delivered))
+    rank = objective.rank(delivered)
+    result, headline = replace(result, forced_unmet_s=forced_unmet_s(instance)), objective.describe(rank)
     if proven or all(one.served_s >= one.asked_s for one in delivered):
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")
-
-    bound = upper_bound(instance, result.plan, effort)
-    bounds_the_goal = objective.goal not in (Measure.COUNT_BY_PRIORITY, Measure.EVENNESS)
+    if objective.goal is Measure.COUNT_BY_PRIORITY:
+        return _with_each_priority(result, Bounder(instance, result.plan, effort).by_priority(budget), rank, headline)
+    is_needless = ceiling < math.inf and (
+        budget.spent or (objective.goal is not Measure.EVENNESS and ceiling <= significant(result.value))
+    )
+    bound = ceiling if is_needless else min(ceiling, Bounder(instance, result.plan, effort).bound(budget))
+    bounds_the_goal = objective.goal is not Measure.EVENNESS
     optimal = bounds_the_goal and bound <= significant(result.value)
     return replace(
         result,
         upper_bound=(result.value if optimal else bound) if bounds_the_goal else None,
         optimal=optimal,
         proof=f"{headline}; {_CLAIMS[objective.goal].format(bound)}{', so this plan is optimal' if optimal else ''}",
+    )
+
+
+def _with_each_priority(result: Result, bounds: Mapping[float, float], rank: Rank, headline: str) -> Result:
+    """The plan is optimal if it meets the bound at every priority."""
+    achieved = dict(zip(bounds, rank, strict=False))
+    bounds = {level: achieved[level] if bound < achieved[level] + DUST else bound for level, bound in bounds.items()}
+    short = [level for level in bounds if bounds[level] > achieved[level]]
+    claim = "no plan can do better at any priority, so this plan is optimal"
+    if short:
+        above = "" if short[0] == max(bounds) else f"no plan can do better above priority {short[0]:g}, and "
+        figures = f"{bounds[short[0]]:,.8g}, against {achieved[short[0]]:,.8g}"
+        claim = f"{above}at priority {short[0]:g} none that does as well can pass {figures}"
+        claim = claim if above else f"no plan can complete more than {bounds[short[0]]:,.8g} there"
+    return replace(
+        result,
+        upper_bound=bounds[max(bounds)],
+        bound_by_priority=bounds,
+        optimal=not short,
+        proof=f"{headline}; {claim}",
     )

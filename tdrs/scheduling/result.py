@@ -15,8 +15,9 @@ from tdrs.scheduling.settings import Settings
 class Result:
     """`value` and `upper_bound` are in the objective's unit; for `strict`, requests at the highest priority.
 
-    `optimal` and `proof` are set when a bound was asked for. `strict` and `fair` have an `upper_bound` only once
-    they are proven optimal; `proof` says in words what is bounded. `solve_s` leaves out compiling.
+    `optimal` and `proof` are set when a bound was asked for. `fair` has an `upper_bound` only once it is proven
+    optimal; `proof` says in words what is bounded. For `strict`, `bound_by_priority` has at each priority the most that
+    a plan can complete if it does as well as this one above. `solve_s` leaves out compiling.
     With a bound, `forced_unmet_s` is for each need the unmet time that windows and outages force on any plan.
     `steps` names the methods that really ran. `given_up` are the requests that the first plan served, and that were
     traded for less important ones.
@@ -33,13 +34,16 @@ class Result:
     optimal: bool | None = None
     proof: str = ""
     steps: tuple[str, ...] = ()
+    bound_by_priority: Mapping[float, float] = field(default_factory=dict)
     forced_unmet_s: Mapping[str, float] = field(default_factory=dict)
     given_up: tuple[str, ...] = ()
     problem: Problem | None = field(default=None, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs plan --json` prints."""
-        proven = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
+        proven: dict[str, Any] = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
+        if self.bound_by_priority:
+            proven["bound_by_priority"] = {f"{level:.15g}": bound for level, bound in self.bound_by_priority.items()}
         figures = self.summary.as_dict()
         for need in figures["needs"] if self.forced_unmet_s else ():
             need["forced_unmet_s"] = self.forced_unmet_s[need["id"]]

@@ -1,5 +1,6 @@
 """A problem and settings in, a checked plan out. Heavy libraries load only for the phases that need them."""
 
+import math
 import signal
 import time
 from dataclasses import replace
@@ -25,7 +26,8 @@ from tdrs.support.errors import Fault, InputError, quoted
 from tdrs.support.progress import Progress, silent
 
 OPENING_SHARE = 0.1  # Of the time of a search, for settling before it.
-SETTLING_S = 0.7  # After a phase that ran by the clock, settling gets this long.
+CEILING_SHARE = 0.3  # Of the exact model's time, the most for the bound before it.
+SETTLING_S = 0.5  # After a phase that ran by the clock, settling gets this long.
 
 
 def solve(
@@ -73,17 +75,24 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
     if settings.searches and not budget.spent:
         from tdrs.scheduling.search.run import improve
 
+        opened = time.monotonic()
         if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
             # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
             settle(schedule, effort, budget.part(settings.improve_s * OPENING_SHARE) if settings.improve_s else budget)
 
-        bookings, iterations = improve(instance, bookings, homes, effort)
+        bookings, iterations = improve(instance, bookings, homes, effort, time.monotonic() - opened)
         if iterations:
             steps.append("search")
-    if settings.exact_s and not budget.spent:
+    ceiling, exact = math.inf, budget.part(settings.exact_s)
+    if not exact.spent:
+        from tdrs.scheduling.bound.run import Bounder
         from tdrs.scheduling.exact.run import solve_exactly
 
-        if outcome := solve_exactly(instance, bookings, homes, effort):
+        # The bound is within the exact model's time, and lets it stop as soon as a plan meets that.
+        ceiling = Bounder(instance, instance.plan(bookings), effort).bound(
+            exact.part(min(settings.bound_s, CEILING_SHARE * settings.exact_s))
+        )
+        if outcome := solve_exactly(instance, bookings, homes, effort, exact, ceiling):
             bookings, proven = outcome
             steps.append("CP-SAT")
     if bookings != schedule.bookings and not budget.spent:
@@ -108,5 +117,7 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
     if settings.bound or settings.exact_s:
         from tdrs.scheduling.proof import with_proof
 
-        result = with_proof(result, instance, proven, effort)
+        result = with_proof(
+            result, instance, proven, ceiling, effort, (budget if settings.bound else exact).part(settings.bound_s)
+        )
     return replace(result, solve_s=time.monotonic() - effort.began, interrupted=budget.spent)

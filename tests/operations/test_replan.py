@@ -87,7 +87,7 @@ def test_a_lock_that_cannot_be_kept_is_refused(outages, lock, cause):
 @pytest.mark.parametrize("seed", range(120))
 def test_with_nothing_changed_nothing_changes(seed):
     case = random_problem(seed, requests=20)
-    settings = {"algorithm": ALGORITHMS[seed % 4], "objective": OBJECTIVES[seed % 5]}
+    settings = {"algorithm": ALGORITHMS[seed % 4], "objective": OBJECTIVES[seed % len(OBJECTIVES)]}
     plan = solved(case, **settings, iterations=100 * (seed % 3)).plan
     assert replanned(case, plan, random.Random(seed).randrange(-20, 420), **settings) == (plan, {})
 
@@ -106,7 +106,7 @@ def test_history_and_locks_never_change(seed):
     today = replace(case, requests=requests, windows=windows, outages=[*case.outages, *other.outages])
     locks = [one.request for one in old if one.start_s >= T0 + now_s][: seed % 2]
     settings = {
-        "objective": OBJECTIVES[seed % 5],
+        "objective": OBJECTIVES[seed % len(OBJECTIVES)],
         "iterations": 300 * (seed % 3 == 0),
         "exact_s": 0.3 * (seed % 25 == 1),
     }
@@ -129,7 +129,7 @@ def test_history_and_locks_never_change(seed):
 def test_the_search_moves_services_only_for_a_gain():
     changed = []
     for seed in range(40):
-        case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % 5]
+        case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % len(OBJECTIVES)]
         old = solved(case, objective=objective, insertion="latest").plan  # The search would never put them there.
         plan, changes = replanned(case, old, -100, objective=objective, insertion="latest", iterations=1000)
         assert not changes or rank(objective, case, plan)[:-1] > rank(objective, case, old)[:-1], seed

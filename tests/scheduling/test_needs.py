@@ -61,7 +61,7 @@ def test_the_search_is_never_worse_and_nothing_passes_the_bound(seed):
     plain, found = solved(case, objective=objective), solved(case, objective=objective, iterations=500, bound=True)
     assert rank(objective, case, found.plan)[:-1] >= rank(objective, case, plain.plan)[:-1]
     assert all(need.unmet_s >= found.forced_unmet_s[need.id] - 1e-4 for need in found.summary.needs)
-    assert found.upper_bound is None or objective in ("fair", "worst") or found.value <= found.upper_bound
+    assert found.upper_bound is None or found.value <= found.upper_bound
 
 
 def test_on_tiny_problems_the_search_nearly_always_equals_brute_force():

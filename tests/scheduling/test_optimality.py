@@ -1,16 +1,23 @@
+from dataclasses import replace
+
 import pytest
 
+import tdrs
 from tdrs import InputWarning, Settings
 from tdrs.model import objectives
-from tdrs.scheduling.bound.run import upper_bound
+from tdrs.scheduling.bound.axis import Wishes
+from tdrs.scheduling.bound.core import core_bounds
+from tdrs.scheduling.bound.prices import price_bounds
+from tdrs.scheduling.bound.run import Bounder
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.matching import Matcher
+from tdrs.support.budget import Budget
 from tests.scheduling.brute_force import best_ranks
 from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem, rank, request, solved, window
 
 
 def bound_of(case, objective):
-    return upper_bound(Matcher(case).instance(), [], Effort(case, Settings(objective=objective)))
+    return Bounder(Matcher(case).instance(), [], Effort(case, Settings(objective=objective))).bound(Budget(20))
 
 
 @pytest.mark.parametrize("batch", range(10))
@@ -18,12 +25,12 @@ def test_tiny_problems_against_brute_force(batch):
     """On 300 problems the exact model equals brute force, the search nearly always does, and the bound is no less."""
     misses = []
     for seed in range(30 * batch, 30 * batch + 30):
-        case, objective = random_problem(seed, requests=5, length_s=8), OBJECTIVES[seed % 5]
+        case, objective = random_problem(seed, requests=5, length_s=8), OBJECTIVES[seed % len(OBJECTIVES)]
         best = best_ranks(case, OBJECTIVES)
         exact = solved(case, objective=objective, exact_s=20, workers=1)
         assert exact.optimal, seed
         assert rank(objective, case, exact.plan) == best[objective], seed
-        for one in OBJECTIVES[:4]:
+        for one in set(OBJECTIVES) - {"fair"}:
             assert bound_of(case, one) >= objectives.OBJECTIVES[one].value(best[one]) - 1e-12, seed
         searched = solved(case, objective=objective, iterations=3000, workers=1)
         misses += [seed] * (rank(objective, case, searched.plan)[0] != best[objective][0])
@@ -57,6 +64,7 @@ CHOICES = {
     "strict": {"s3"},  # Priority 9 comes first, and leaves room for nothing.
     "hours": {"s2", "t2"},  # Nothing else fills all 1,000 s.
     "fair": {"s1", "t3"},  # (1050/1300)² + (1050/1750)² = 1.01; s2 with t2 leaves 1.05.
+    "worst": {"s1", "t3"},  # S gets 250/1300. With more, T gets at most 200/1750.
 }
 
 
@@ -86,13 +94,45 @@ def test_a_bound_that_is_cut_short_stays_valid():
     assert not hurried.optimal
 
 
-@pytest.mark.parametrize(
-    ("objective", "words"), [("strict", "lower priorities are not bounded"), ("fair", "evenness is not bounded")]
-)
-def test_what_is_not_bounded_is_said(objective, words):
-    result = solved(PAPER, objective=objective, bound=True)
+def test_what_is_not_bounded_is_said():
+    result = solved(PAPER, objective="fair", bound=True)
     assert (result.upper_bound, result.optimal) == (None, False)
-    assert words in result.proof
+    assert "evenness is not bounded" in result.proof
+
+
+def test_strict_is_bounded_at_every_priority():
+    result = solved(PAPER, objective="strict", bound=True)
+    assert (result.bound_by_priority, result.optimal) == ({9: 1, 7: 0, 4: 0, 3: 0, 2: 0}, True)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_no_plan_passes_any_of_the_bounds(seed):
+    case = random_problem(seed, requests=5, length_s=9)
+    if seed % 2:
+        case = replace(case, requests=[replace(one, max_pieces=1) for one in case.requests])
+    best, instance = best_ranks(case, ("completed", "hours", "strict")), Matcher(case).instance()
+    jobs = Bounder(instance, [], Effort(case))._jobs
+    for objective, gain, second_gain in (("completed", 1, 0), ("hours", 0, 1)) if jobs else ():
+        wishes = Wishes(instance, jobs, [gain] * len(jobs), second_gain)
+        found = [*price_bounds(wishes, Budget(20)), *(core_bounds(wishes, Budget(20)) if gain else ())]
+        assert min(found) >= best[objective][0] - 1e-9
+    result = solved(case, objective="strict", algorithm="greedy", bound=True)
+    for most, ours, bound in zip(
+        best["strict"], rank("strict", case, result.plan), result.bound_by_priority.values(), strict=False
+    ):
+        assert most <= bound
+        if most > ours:
+            assert not result.optimal
+            break
+
+
+@pytest.mark.parametrize(("day", "most"), [(12, 314), (13, 298), (15, 316), (17, 293)])
+def test_the_air_force_days_are_proven(shared, day, most):
+    folder = shared / f"benchmarks/afscn/day-{day}"
+    result = solved(
+        tdrs.load_problem(folder / "windows.csv", folder / "requests.csv"), iterations=150_000, bound=True, bound_s=200
+    )
+    assert (result.value, result.optimal) == (most, True)
 
 
 def test_bounds_on_long_requests(shared):

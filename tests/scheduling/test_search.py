@@ -51,7 +51,7 @@ def test_the_invariants_hold_after_every_iteration(make, seed, objective):
 def test_the_search_never_returns_a_worse_plan(seed):
     case, settings = (
         random_problem(seed),
-        {"objective": OBJECTIVES[seed % 5], "algorithm": ("tscbt", "greedy")[seed % 2]},
+        {"objective": OBJECTIVES[seed % len(OBJECTIVES)], "algorithm": ("tscbt", "greedy")[seed % 2]},
     )
     before, after = (rank(settings["objective"], case, solved(case, **settings, iterations=n).plan) for n in (0, 200))
     assert after >= before

@@ -1,8 +1,10 @@
 """A linear programme built in blocks of named constraints, and an upper bound on its maximum from HiGHS."""
 
+import math
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,8 @@ from scipy import optimize, sparse
 
 from tdrs.support.arrays import Floats, Ints
 from tdrs.support.budget import Budget
+
+TOLERANCE = 1e-6  # What HiGHS may overlook in each variable.
 
 
 class Term(NamedTuple):
@@ -62,17 +66,38 @@ class Programme:
 
     def bound(self, budget: Budget) -> float | None:
         """A value that the maximum cannot pass, or None if the budget ends first."""
+        gains, tops, matrix, limits = self._arrays()
+        ranges = np.column_stack((np.zeros_like(tops), tops))
+        for crossover in budget.until_spent(("off", "on")):  # Without it HiGHS is quicker, but may withhold its prices.
+            options = {
+                "time_limit": budget.left_s,
+                "ipm_optimality_tolerance": 1e-6,
+                "run_crossover": crossover,
+                "presolve": False,
+            }
+            with warnings.catch_warnings(action="ignore"):  # SciPy warns that it passes run_crossover on unchecked.
+                solve = partial(
+                    optimize.linprog, -gains, matrix, limits, bounds=ranges, method="highs-ipm", options=options
+                )
+                found = budget.wait_for(solve)
+            if found is not None and found.status == 0:
+                # Any prices of 0 or more prove a bound, so the solver's tolerances cannot make this one too low.
+                prices = np.maximum(-found.ineqlin.marginals, 0)
+                return float(prices @ limits + np.maximum(gains - matrix.T @ prices, 0) @ tops)
+        return None
+
+    def whole_bound(self, budget: Budget) -> float | None:
+        """The same where every variable must be whole. It is HiGHS's own bound, with room for its tolerances."""
+        gains, tops, matrix, limits = self._arrays()
+        rules, options = optimize.LinearConstraint(matrix, ub=limits), {"time_limit": 0.9 * budget.left_s}
+        found = budget.wait_for(
+            partial(optimize.milp, -gains, integrality=1, bounds=(0, tops), constraints=rules, options=options)
+        )
+        if found is None or found.mip_dual_bound is None or not math.isfinite(found.mip_dual_bound):
+            return None
+        return float(-found.mip_dual_bound + TOLERANCE * gains.size)
+
+    def _arrays(self) -> tuple[Floats, Floats, Any, Floats]:
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
         gains, tops, limits = map(np.concatenate, (self._gains, self._tops, self._limits))
-        matrix = sparse.csr_array((factors, (rows, columns)), shape=(len(limits), self.size))
-        options = {"time_limit": budget.left_s, "ipm_optimality_tolerance": 1e-7, "run_crossover": "choose"}
-        with warnings.catch_warnings(action="ignore"):  # SciPy warns that it passes run_crossover on unchecked.
-            ranges = np.column_stack((np.zeros_like(tops), tops))
-            found = budget.wait_for(
-                lambda: optimize.linprog(-gains, matrix, limits, bounds=ranges, method="highs-ipm", options=options)
-            )
-        if found is None or found.status != 0:
-            return None
-        # Any prices of 0 or more prove a bound, so the solver's tolerances cannot make this one too low.
-        prices = np.maximum(-found.ineqlin.marginals, 0)
-        return float(prices @ limits + np.maximum(gains - matrix.T @ prices, 0) @ tops)
+        return gains, tops, sparse.csr_array((factors, (rows, columns)), shape=(len(limits), self.size)), limits

@@ -7,7 +7,15 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, are_whole, priority_levels, time_by_spacecraft, weight_scale, whole_weights
+from tdrs.model.objectives import (
+    Measure,
+    Objective,
+    are_whole,
+    priority_levels,
+    time_by_spacecraft,
+    weight_scale,
+    whole_weights,
+)
 from tdrs.scheduling.exact.rules import JobVariables
 from tdrs.scheduling.instance.jobs import Bookings, Instance
 
@@ -37,6 +45,15 @@ def tiers_of(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariabl
             return [Tier(sum(one.service_s for one in jobs))]
         case Measure.EVENNESS:
             return [_evenness(cp, instance, jobs)]
+        case Measure.WORST_SHARE:
+            return [_worst_share(cp, instance, jobs)]
+
+
+def keep_under(cp: cp_model.CpModel, instance: Instance, goal: Tier, objective: Objective, ceiling: float) -> None:
+    """Tell the model of a bound on a count or a time, which CP-SAT seldom finds by itself."""
+    if objective.goal in (Measure.COUNT, Measure.SECONDS) and ceiling < math.inf and not isinstance(goal.gain, int):
+        fixed = objective.goal.of(deliveries(instance.problem, instance.fixed))[0]
+        cp.add(goal.gain <= round(ceiling * objective.unit - fixed))
 
 
 def _missed_by_spacecraft(
@@ -61,6 +78,17 @@ def _evenness(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariab
         cp.add_multiplication_equality(square, [missed_s, missed_s])
         terms.append(min(common, room) // asked_s**2 * square)
     return Tier(-sum(terms), exact=common <= room)
+
+
+def _worst_share(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]) -> Tier:
+    """Minus the largest unserved share, in parts that are fine enough to tell any two shares apart."""
+    spacecraft = _missed_by_spacecraft(cp, instance, jobs)
+    most_s = max((asked_s for asked_s, _ in spacecraft), default=1)
+    parts = min(most_s**2, _LARGEST_SUM // (2 * most_s))
+    worst = cp.new_int_var(0, parts, "")
+    for asked_s, missed_s in spacecraft:
+        cp.add(worst * asked_s >= missed_s * parts)
+    return Tier(-worst, exact=parts == most_s**2)
 
 
 def jobs_at_home(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables], homes: Bookings) -> Tier:

@@ -1,5 +1,6 @@
 """Give CP-SAT the model, with more and more pieces allowed in a slot."""
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import wait
 from functools import partial
@@ -8,7 +9,7 @@ from typing import NamedTuple, Self
 from ortools.sat.python import cp_model
 
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.exact.goals import Tier, few_pieces, jobs_at_home, tiers_of
+from tdrs.scheduling.exact.goals import Tier, few_pieces, jobs_at_home, keep_under, tiers_of
 from tdrs.scheduling.exact.rules import JobVariables, all_or_nothing, inside_windows, most_pieces, within_capacity
 from tdrs.scheduling.instance.jobs import Bookings, Instance
 from tdrs.scheduling.instance.merit import merit
@@ -28,11 +29,13 @@ class Outcome(NamedTuple):
     proven: bool
 
 
-def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> Outcome | None:
-    """Improve on `start`, or return None if CP-SAT was never run."""
+def solve_exactly(
+    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, budget: Budget, ceiling: float = math.inf
+) -> Outcome | None:
+    """Improve on `start`, or return None if CP-SAT was never run. No plan's goal passes the `ceiling`."""
     if any(job.standing for job in instance.jobs):
-        return _around_needs(instance, start, homes, effort)
-    budget, objective = effort.budget.part(effort.settings.exact_s), effort.objective
+        return _around_needs(instance, start, homes, effort, budget)
+    objective = effort.objective
     if _size(instance, cap=1) > MOST_PIECES:
         warn(f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing.")
         return None
@@ -42,6 +45,7 @@ def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: 
         if (model := _Model.within(budget, instance, cap, best)) is None:
             break
         goals = tiers_of(model.cp, instance, model.jobs, objective.goal)
+        keep_under(model.cp, instance, goals[0], objective, ceiling)
         solved = model.maximise(goals, effort, budget)
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
@@ -55,10 +59,12 @@ def solve_exactly(instance: Instance, start: Bookings, homes: Bookings, effort: 
     return outcome
 
 
-def _around_needs(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> Outcome | None:
+def _around_needs(
+    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, budget: Budget
+) -> Outcome | None:
     warn("The exact model does not hold standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
     requests = {job: services for job, services in start.items() if not job.standing}
-    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, homes, effort)
+    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, homes, effort, budget)
     contacts = {job: services for job, services in start.items() if job.standing}
     return outcome and Outcome({**contacts, **outcome.bookings}, proven=False)
 

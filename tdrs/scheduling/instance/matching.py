@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from tdrs.model.antennas import Aperture
 from tdrs.model.needs import link_mbps
 from tdrs.model.plan import Piece, Plan, by_request, service_s
@@ -44,6 +46,7 @@ class Matcher:
         self._resources += [Resource(name, 1, False) for name in self._needs]
         self._modes: dict[tuple[object, ...], Mode] = {}
         self._views: dict[tuple[str, str], list[_View]] = {}
+        self._ways: dict[tuple[object, ...], list[tuple[Mode, Sequence[int], Sequence[int]]]] = {}
         self._reserved: list[Hold] = []
         self._blocked = self._blocked_timelines()
 
@@ -84,18 +87,45 @@ class Matcher:
 
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
-        horizon, equipment, slots = self._problem.horizon, self._problem.equipment, []
+        horizon, slots = self._problem.horizon, []
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
         handover_s = request.handover_s
-        for aperture, starts_s, ends_s in self._views_of(request):
-            if request.antennas and not equipment.allows(request.antennas, aperture):
-                continue
-            mode = self.mode(aperture.name, request.spacecraft, request)
+        for mode, starts_s, ends_s in self._modes_of(request):
             first_s = opens_s if self._now_s is None else max(opens_s, self._now_s + mode.before_s - handover_s)
-            if first_s < last_s and mode.ratio > 1:
-                for index in range(bisect_right(ends_s, first_s), bisect_left(starts_s, last_s)):
-                    slots.append(Slot(max(first_s, starts_s[index]) + handover_s, min(last_s, ends_s[index]), mode))
+            for index in (
+                range(bisect_right(ends_s, first_s), bisect_left(starts_s, last_s)) if first_s < last_s else ()
+            ):
+                start_s, end_s = starts_s[index], ends_s[index]
+                slots.append(
+                    Slot(
+                        (start_s if start_s > first_s else first_s) + handover_s,
+                        end_s if end_s < last_s else last_s,
+                        mode,
+                    )
+                )
         return slots
+
+    def _modes_of(self, request: Request) -> list[tuple[Mode, Sequence[int], Sequence[int]]]:
+        """Each way to serve the request, with the spans of its view. Most requests share theirs with many."""
+        problem = self._problem
+        key = (
+            request.spacecraft,
+            problem.windows.owner_for(request.id),
+            request.antennas,
+            request.align_s,
+            request.reset_s,
+            request.is_need and request,
+        )
+        if key not in self._ways:
+            allowed = (
+                view for view in self._views_of(request) if problem.equipment.allows(request.antennas, view.aperture)
+            )
+            ways = (
+                (self.mode(aperture.name, request.spacecraft, request), starts_s, ends_s)
+                for aperture, starts_s, ends_s in allowed
+            )
+            self._ways[key] = [way for way in ways if way[0].ratio > 1]
+        return self._ways[key]
 
     def service_of(self, piece: Piece) -> Service:
         request = self._problem.request_by_id.get(piece.request)
@@ -171,9 +201,12 @@ class Matcher:
         if key not in self._views:
             self._views[key] = []
             for aperture, rows in windows.rows_by_view(*key).items():
-                spans = merged(windows.spans(rows))
-                if (usable := self._problem.usable_spans(request.spacecraft, aperture)) is not None:
-                    spans = common(spans, usable)
-                starts_s, ends_s = (array("q", [span[side] for span in spans]) for side in (0, 1))
-                self._views[key].append(_View(aperture, starts_s, ends_s))
+                starts_s, ends_s = windows.start_s[rows], windows.end_s[rows]
+                usable = self._problem.usable_spans(request.spacecraft, aperture)
+                if usable is not None or (starts_s >= ends_s).any() or (starts_s[1:] <= ends_s[:-1]).any():
+                    spans = merged(windows.spans(rows))
+                    starts_s, ends_s = (
+                        np.array(spans if usable is None else common(spans, usable), np.int64).reshape(-1, 2).T
+                    )
+                self._views[key].append(_View(aperture, array("q", starts_s.tobytes()), array("q", ends_s.tobytes())))
         return self._views[key]

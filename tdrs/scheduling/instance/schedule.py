@@ -79,6 +79,8 @@ class Schedule:
 
     def available(self, job: Job, length_s: int) -> list[Slot]:
         """The available set: the job's free slots that are long enough for the piece at hand, in time order."""
+        if not (self.bookings or self.instance.reserved):
+            return [slot for slot in job.slots if slot.end_s - slot.start_s >= length_s]
         return self.free_parts(job.slots, length_s)
 
     def free_parts(self, slots: Iterable[Slot], length_s: int) -> list[Slot]:

@@ -115,12 +115,17 @@ def clear_of(timelines: Sequence[Timeline[Any]], slots: Iterable[Slot], shortest
     """The parts of the slots that leave room on every resource that they use, in time order."""
     found = []
     for slot in slots:
-        spans = whole = [slot[:2]]
-        for resource, before_s, after_s in slot.mode.uses:
-            if spans and (timeline := timelines[resource]).starts_s:
-                spans = timeline.gaps(spans, before_s, after_s, shortest_s)
-        if spans != whole:
-            found += [Slot(start_s, end_s, slot.mode) for start_s, end_s in spans]
-        elif slot.end_s - slot.start_s >= shortest_s:
+        start_s, end_s, mode = slot
+        if end_s - start_s < shortest_s:
+            continue
+        spans = whole = [(start_s, end_s)]
+        for resource, before_s, after_s in mode.uses:
+            timeline = timelines[resource]
+            if timeline.starts_s and not (spans := timeline.gaps(spans, before_s, after_s, shortest_s)):
+                break
+        if spans == whole:
             found.append(slot)
-    return sorted(found)
+        elif spans:
+            found += [Slot(start_s, end_s, mode) for start_s, end_s in spans]
+    found.sort()
+    return found

@@ -20,6 +20,7 @@ from tdrs.scheduling.search.tuning import (
     MOST_CONTACTS,
     MOST_STRETCHES,
     NEEDS_TUNING,
+    STRAIN_WIDTHS,
     TUNINGS,
     WORTHLESS,
 )
@@ -65,6 +66,12 @@ class Chain:
             goal_worth=1 / self._average_job(self._goal),
             tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
         )
+        if self._goal is Measure.WORST_SHARE:
+            spacecraft, (wide, narrow) = self.state.spacecraft, STRAIN_WIDTHS
+            worst = np.max(spacecraft["missed"] / spacecraft["asked"])
+            self._set(
+                strain_cost=1 / self._mean_share, strain_width=wide * (narrow / wide) ** cooled, worst_missed=worst
+            )
         advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
 
     def _average_job(self, measure: Measure | None) -> float:

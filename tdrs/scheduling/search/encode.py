@@ -191,7 +191,7 @@ class Encoding:
                 return jobs["count"] * ratio ** -jobs["level"].astype(float)
             case Measure.SECONDS:
                 return jobs["min_s"].astype(float)
-            case Measure.EVENNESS:
+            case Measure.EVENNESS | Measure.WORST_SHARE:
                 return jobs["min_s"] / self.spacecraft["asked"][jobs["spacecraft"]]
 
     def _slot_table(self, jobs: Array) -> tuple[Array, Array]:

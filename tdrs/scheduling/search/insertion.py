@@ -7,7 +7,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
 from tdrs.scheduling.search.mending import mend
 from tdrs.scheduling.search.records import FAR_S, Record
-from tdrs.scheduling.search.score import EVENNESS
+from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE
 from tdrs.scheduling.search.serving import go_home, lengthen, serve
 from tdrs.scheduling.search.state import State, Tables
 
@@ -86,7 +86,7 @@ def _shortlist(tables: Tables, state: State) -> int:
 @inlined
 def _worth_per_second(state: State, job: Record) -> float:
     worth = job.worth
-    if state.control[0].goal == EVENNESS:  # The worse its spacecraft fares, the more a job is worth.
+    if state.control[0].goal in (EVENNESS, WORST_SHARE):  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
         worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked
     return float(worth / (job.min_s + job.overhead_s))

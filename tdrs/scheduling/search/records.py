@@ -134,6 +134,9 @@ CONTROL = record(
     ("goal_worth", float64),  # What a unit of each tier adds to the gain that annealing goes by.
     ("tie_worth", float64),
     ("home_worth", float64),
+    ("strain_cost", float64),  # For the worst share; see score.py.
+    ("strain_width", float64),
+    ("worst_missed", float64),
     ("lapse_cost", float64),  # What a need's being unmet at all takes from it, in cycles.
     ("second_cost", float64),  # What a second of antenna time takes from it.
     ("stride_s", int64),  # How far the focus moves in an iteration.

@@ -18,12 +18,18 @@ from tdrs.support.parallel import worker_count
 
 COUNTED_CHAINS = 2  # A counted search must not depend on the machine, so its chains cannot follow the cores.
 BATCH_S, BATCHES, LARGEST_BATCH = 0.01, 200, 2_000  # Between batches a chain cools.
+LEAST_SHARE = 0.25  # Of its time, the search gets this much however long preparing it took.
 REPORT_S = 0.25
 REPORT_SHARE = 0.02  # Working out the best plan for show may take this share of the time.
 
 
-def improve(instance: Instance, start: Bookings, homes: Bookings, effort: Effort) -> tuple[Bookings, int]:
-    """Search from `start`, and return a plan that is no worse, with the number of iterations."""
+def improve(
+    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, spent_s: float = 0
+) -> tuple[Bookings, int]:
+    """Search from `start`, and return a plan that is no worse, with the number of iterations.
+
+    `spent_s` of the search's time are gone already.
+    """
     if not any(job.slots for job in instance.jobs):
         return start, 0
     began = time.monotonic()
@@ -38,7 +44,7 @@ def improve(instance: Instance, start: Bookings, homes: Bookings, effort: Effort
         search.phase(effort.budget, annealing, polishing=False)
         search.phase(effort.budget, settings.iterations - annealing, polishing=True)
     else:
-        whole = effort.budget.part(settings.improve_s - encoding_s)
+        whole = effort.budget.part(max(LEAST_SHARE * settings.improve_s, settings.improve_s - spent_s - encoding_s))
         search.phase(whole.part((1 - POLISH_SHARE) * whole.left_s), None, polishing=False)
         search.phase(whole, None, polishing=True)
     return search.best, search.iterations

@@ -24,7 +24,9 @@ from tdrs.scheduling.search.state import (
 
 COUNT, PRIORITY, SECONDS = Measure.COUNT.value, Measure.PRIORITY.value, Measure.SECONDS.value
 COUNT_BY_PRIORITY, EVENNESS = Measure.COUNT_BY_PRIORITY.value, Measure.EVENNESS.value
-EVENNESS_UNITS = float(1 << 44)  # In a squared share.
+WORST_SHARE = Measure.WORST_SHARE.value
+EVENNESS_UNITS = float(1 << 44)  # In a share, or a squared one.
+STEEPEST = 2.0  # Strain rises exponentially up to this many widths past the worst share, and evenly from there.
 DEAREST_SHARE = 0.8  # However long or humble a job is, its antenna time costs at most this share of its worth.
 
 
@@ -46,6 +48,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         if job.is_reserve:
             continue
         served, service = _completed(state, job, new) - _completed(state, job, old), _service(state, job, old, new)
+        strain = _strain(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
         evenness = shift_totals(tables, state, scores, old, new)
         change[GOAL] += _measured(control.goal, job, served, service, evenness)
         change[TIE_BREAK] += _measured(control.tie_break, job, served, service, evenness)
@@ -57,12 +60,32 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             new.switches = _switches(tables, state, new)
             change[FEW_SWITCHES] -= new.switches - old.switches
             change[SERVICE] += new.served_s - old.served_s
+        if control.goal == WORST_SHARE:
+            gain += control.strain_cost * (strain - _strain(state, state.spacecraft[job.spacecraft]))
         if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
         second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
     gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
+    if control.goal == WORST_SHARE:
+        change[GOAL] = -int(EVENNESS_UNITS * _worst_missed(state)) - scores.now[GOAL]
     return float(gain + control.home_worth * change[AT_HOME])
+
+
+@inlined
+def _worst_missed(state: State) -> float:
+    worst = 0.0
+    for spacecraft in state.spacecraft:
+        worst = max(worst, spacecraft.missed / spacecraft.asked)
+    return worst
+
+
+@inlined
+def _strain(state: State, spacecraft: Record) -> float:
+    """The worst share gives annealing no slope, so it goes by this, which weighs the spacecraft near the worst most."""
+    control = state.control[0]
+    excess = (spacecraft.missed / spacecraft.asked - control.worst_missed) / control.strain_width
+    return float(control.strain_width * math.exp(min(excess, STEEPEST)) * (1 + max(0, excess - STEEPEST)))
 
 
 @inlined

@@ -1,16 +1,19 @@
 """Conflict degree, how much a slot is wanted by others; and the update of their slots as services are placed."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot
 from tdrs.support.arrays import Floats, Ints, spread
 
-_FIELDS = [(name, np.int64) for name in ("start_s", "end_s", "length_s", "align_s", "reset_s", "job", "rest")]
-_NO_SLOT = 0  # The row that ends every chain of parts.
+# Where a request's slots and their rivals make more pairs than this, its degrees are estimated from an even sample.
+MOST_PAIRS, SAMPLED_SLOTS = 6_000, 24
+_RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
+_START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
+_NO_SLOT = 0  # The slot that ends every chain of parts.
 
 
 class Sliding(NamedTuple):
@@ -43,122 +46,127 @@ def _triangle(side: Ints) -> Ints:
     return side * (side + 1) >> 1
 
 
-class _Index(NamedTuple):
-    """One resource's slots by their first start, with the furthest end so far, so that a time finds a range of them."""
-
-    rows: Ints
-    starts_s: Ints
-    furthest_s: Ints
-
-
 class Contention:
     """The usable slots of the requests that are not yet planned.
 
-    Slots only ever shrink, so the index is built once. A slot that is cut in two names its other part in `rest`.
+    Slots only ever shrink, so the index is never added to. A slot that is cut in two names its other part as its rest.
     """
 
     def __init__(self, available: Mapping[Job, Sequence[Slot]], resources: Sequence[Resource]) -> None:
         self._resources = resources
-        modes: dict[Mode, int] = {}
-        rows = (
-            (start_s, end_s, job.max_s, job.index, modes.setdefault(mode, len(modes)))
-            for job, slots in available.items()
-            for start_s, end_s, mode in slots
-        )
-        start_s, end_s, max_s, job, mode = np.fromiter(rows, (np.int64, 5)).T
-        self._slots = np.zeros(1 + len(job), _FIELDS)
-        self._slots["length_s"][_NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
-        real, self._count = self._slots[1:], len(self._slots)
-        real["start_s"], real["end_s"], real["job"] = start_s, end_s, job
-        real["length_s"] = np.minimum(max_s, end_s - start_s)
-        real["align_s"] = np.array([one.before_s for one in modes], np.int64)[mode]
-        real["reset_s"] = np.array([one.after_s for one in modes], np.int64)[mode]
-        self._indexes = [self._index(1 + own) for own in _rows_by_resource(list(modes), mode, len(resources))]
+        every = [slot for slots in available.values() for slot in slots]
+        counts, modes = list(map(len, available.values())), {id(slot.mode): slot.mode for slot in every}
+        numbers = {key: number for number, key in enumerate(modes)}
+        mode = np.array([numbers[id(slot.mode)] for slot in every], np.int64)
+        self._slots = np.zeros((_REST + 1, 1 + len(every)), np.int64)
+        self._slots[_LENGTH, _NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
+        real, self._count = self._slots[:, 1:], 1 + len(every)
+        real[_START], real[_END] = [slot.start_s for slot in every], [slot.end_s for slot in every]
+        real[_JOB] = np.repeat([job.index for job in available], counts)
+        real[_LENGTH] = np.minimum(np.repeat([job.max_s for job in available], counts), real[_END] - real[_START])
+        real[_ALIGN] = np.array([one.before_s for one in modes.values()], np.int64)[mode]
+        real[_RESET] = np.array([one.after_s for one in modes.values()], np.int64)[mode]
         self._weights = np.zeros(1 + max((one.index for one in available), default=0))
         self._weights[[one.index for one in available]] = [one.request.priority for one in available]
+        self._waiting = self._indexed = len(available)
+        self._rows, self._from_s, self._until_s = self._index(*_uses_of(list(modes.values()), mode))
+        self._furthest_s = np.maximum.accumulate(self._until_s)
 
     def withdraw(self, job: Job) -> None:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
+        self._waiting -= 1
+        if self._waiting < 0.8 * self._indexed:  # Now and then the index sheds those that are gone.
+            self._indexed, kept = self._waiting, self._weights[self._slots[_JOB, self._rows]] > 0
+            self._rows, self._from_s, self._until_s = self._rows[kept], self._from_s[kept], self._until_s[kept]
+            self._furthest_s = np.maximum.accumulate(self._until_s)
 
     def degrees(self, slots: Sequence[Slot | Service], length_s: int | None = None) -> Floats:
         """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision.
 
         On an antenna of several channels, a rival takes the same one with a chance of one in their number.
-        Without a length, the service fills its slot.
+        Without a length, the service fills its slot. A slot that a sample leaves out has an infinite degree.
         """
-        own, rivals, channels = [], [], []
-        for start_s, end_s, mode in slots:
-            _, align_s, reset_s = mode.uses[0]
-            own_s = length_s or end_s - start_s
-            own.append((start_s - align_s, end_s - start_s - own_s + 1, align_s + own_s + reset_s))
-            channels.append(self._resources[mode.uses[0].resource].capacity)
-            near = [self._near(use.resource, start_s - align_s, end_s + reset_s) for use in mode.antenna_uses]
-            rivals.append(near[0] if len(near) == 1 else np.unique(np.concatenate(near)))
-        place = np.repeat(np.arange(len(slots)), [len(rows) for rows in rivals])
-        rows, place = self._usable(np.concatenate(rivals), place)
-        other = self._slots[rows]
-        sliding = Sliding(
-            other["start_s"] - other["align_s"],
-            other["end_s"] - other["start_s"] - other["length_s"] + 1,
-            other["align_s"] + other["length_s"] + other["reset_s"],
+        uses = [
+            (place, start_s, end_s, *use)
+            for place, (start_s, end_s, mode) in enumerate(slots)
+            for use in mode.antenna_uses
+        ]
+        place, start_s, end_s, resource, align_s, reset_s = np.array(uses).T
+        first, counts = self._near(resource, start_s - align_s, end_s + reset_s)
+        is_tried, stride = np.ones(len(slots), bool), 1
+        if counts.sum() > MOST_PAIRS:
+            if length_s:
+                is_tried = np.arange(len(slots)) % math.ceil(len(slots) / SAMPLED_SLOTS) == 0
+            counts = counts * is_tried[place]
+            stride = max(1, math.ceil(counts.sum() / MOST_PAIRS))
+        use, step = spread(-(-counts // stride))
+        rows, firsts = self._rows[first[use] + stride * step], np.searchsorted(place, np.arange(len(slots)))
+        if len(place) > len(slots):  # A rival on several antennas of an array counts once.
+            slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
+            use = firsts[slot]
+        (from_s, until_s, other_s, before_s, after_s, job, _), _, use = self._usable(rows, use)
+        own_s = end_s - start_s if length_s is None else length_s
+        own = Sliding((start_s - align_s)[use], (end_s - start_s - own_s + 1)[use], (align_s + own_s + reset_s)[use])
+        chance = collision_probability(
+            own, Sliding(from_s - before_s, until_s - from_s - other_s + 1, before_s + other_s + after_s)
         )
-        chance = collision_probability(Sliding(*np.array(own)[place].T), sliding)
-        degrees: Floats = np.bincount(place, chance * self._weights[other["job"]], len(slots)) / np.array(channels)
-        return degrees
+        channels = [self._resources[one].capacity for one in resource[firsts].tolist()]
+        degrees = stride * np.bincount(place[use], chance * self._weights[job], len(slots)) / channels
+        return np.where(is_tried, degrees, np.inf)
 
     def update(self, filled: Iterable[Hold]) -> None:
         """Take what a service fills out of the other slots: each is untouched, shortened, cut in two, or gone."""
         for resource, from_s, until_s in filled:
-            near = self._near(resource, from_s, until_s)
-            rows, _ = self._usable(near, near)
-            slots = self._slots[rows]
+            first, count = self._near(resource, from_s, until_s)
+            if not count:
+                continue
+            slots, rows, _ = self._usable(near := self._rows[first : first + count], near)
             has_overheads = self._resources[resource].is_antenna
-            head_end_s = np.minimum(slots["end_s"], from_s - (slots["reset_s"] if has_overheads else 0))
-            tail_start_s = np.maximum(slots["start_s"], until_s + (slots["align_s"] if has_overheads else 0))
-            head = head_end_s - slots["start_s"] >= slots["length_s"]
-            tail = slots["end_s"] - tail_start_s >= slots["length_s"]
-            if (both := head & tail).any():
-                parts = slots[both]
-                parts["start_s"] = tail_start_s[both]
-                self._slots["rest"][rows[both]] = self._append(parts)
-            self._slots["end_s"][rows[head]] = head_end_s[head]
-            self._slots["start_s"][rows[~head]] = tail_start_s[~head]
+            head_end_s = np.minimum(slots[_END], from_s - slots[_RESET] * has_overheads)
+            tail_start_s = np.maximum(slots[_START], until_s + slots[_ALIGN] * has_overheads)
+            head = head_end_s - slots[_START] >= slots[_LENGTH]
+            if (both := head & (slots[_END] - tail_start_s >= slots[_LENGTH])).any():
+                parts = slots[:, both]
+                parts[_START] = tail_start_s[both]
+                added = self._append(parts)
+                self._slots[_REST, rows[both]] = added
+            self._slots[_END][rows] = np.where(head, head_end_s, slots[_END])
+            self._slots[_START][rows] = np.where(head, slots[_START], tail_start_s)
 
-    def _index(self, rows: Ints) -> _Index:
-        slots = self._slots[rows]
-        starts_s, ends_s = slots["start_s"] - slots["align_s"], slots["end_s"] + slots["reset_s"]
-        order = np.argsort(starts_s, kind="stable")
-        return _Index(rows[order], starts_s[order], np.maximum.accumulate(ends_s[order]))
+    def _index(self, rows: Ints, resources: Ints) -> tuple[Ints, Ints, Ints]:
+        """Each use of each slot by its first start. With the furthest end so far, a time then finds a range."""
+        from_s = resources * _RESOURCE_S + (self._slots[_START] - self._slots[_ALIGN])[rows]
+        until_s = resources * _RESOURCE_S + (self._slots[_END] + self._slots[_RESET])[rows]
+        order = np.argsort(from_s, kind="stable")
+        return rows[order], from_s[order], until_s[order]
 
-    def _near(self, resource: int, start_s: int, end_s: int) -> Ints:
-        rows, starts_s, furthest_s = self._indexes[resource]
-        return rows[furthest_s.searchsorted(start_s, "right") : starts_s.searchsorted(end_s)]
+    def _near(self, resource: Any, start_s: Any, end_s: Any) -> tuple[Any, Any]:
+        """Where in the index the slots begin that may meet a span, and how many there are. It takes arrays too."""
+        first = self._furthest_s.searchsorted(resource * _RESOURCE_S + start_s, "right")
+        return first, np.maximum(self._from_s.searchsorted(resource * _RESOURCE_S + end_s) - first, 0)
 
-    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
-        """These slots and their cut-off parts, if still long enough and still wanted, each with its label."""
-        slots = self._slots
-        wanted = self._weights[slots["job"][rows]] > 0
-        found = [(rows[wanted], labels[wanted])]
-        while (more := (rest := slots["rest"][found[-1][0]]) != _NO_SLOT).any():
-            found.append((rest[more], found[-1][1][more]))
-        rows, labels = map(np.concatenate, zip(*found, strict=True))
-        kept = slots["end_s"][rows] - slots["start_s"][rows] >= slots["length_s"][rows]
-        return rows[kept], labels[kept]
+    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints, Ints]:
+        """These slots and their cut-off parts, if still long enough and still wanted, with their rows and labels."""
+        found = [(rows, labels)]
+        while (rest := self._slots[_REST].take(found[-1][0])).any():
+            found.append((rest[more := rest != _NO_SLOT], found[-1][1][more]))
+        rows, labels = map(np.concatenate, zip(*found, strict=True)) if len(found) > 1 else found[0]
+        start_s, end_s, length_s, job = (self._slots[field].take(rows) for field in (_START, _END, _LENGTH, _JOB))
+        kept = np.flatnonzero((end_s - start_s >= length_s) & (self._weights.take(job) > 0))
+        return self._slots.take(rows := rows.take(kept), axis=1), rows, labels.take(kept)
 
-    def _append(self, parts: NDArray[np.void]) -> Ints:
-        first, self._count = self._count, self._count + len(parts)
-        if self._count > len(self._slots):
-            self._slots = np.resize(self._slots, 2 * self._count)
-        self._slots[first : self._count] = parts
+    def _append(self, parts: Ints) -> Ints:
+        first, self._count = self._count, self._count + parts.shape[1]
+        if self._count > self._slots.shape[1]:
+            self._slots = np.pad(self._slots, ((0, 0), (0, self._count // 2 + parts.shape[1])))
+        self._slots[:, first : self._count] = parts
         return np.arange(first, self._count)
 
 
-def _rows_by_resource(modes: Sequence[Mode], mode_of_row: Ints, resources: int) -> list[Ints]:
-    """The rows whose mode uses each resource, in order."""
+def _uses_of(modes: Sequence[Mode], mode_of_slot: Ints) -> tuple[Ints, Ints]:
+    """The row of the table and the resource, for each use of each slot."""
     counts = np.array([len(mode.uses) for mode in modes], np.int64)
     used = np.array([use.resource for mode in modes for use in mode.uses], np.int64)
-    row, place = spread(counts[mode_of_row])
-    resource = used[(np.cumsum(counts) - counts)[mode_of_row[row]] + place]
-    order = np.argsort(resource, kind="stable")
-    return np.split(row[order], np.searchsorted(resource[order], np.arange(1, resources)))
+    slot, place = spread(counts[mode_of_slot])
+    return 1 + slot, used[(np.cumsum(counts) - counts)[mode_of_slot[slot]] + place]

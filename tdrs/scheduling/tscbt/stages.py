@@ -19,7 +19,8 @@ def tscbt(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """Add what can be added to the schedule."""
     place_whole(schedule, insert, budget)
     # A request may succeed once another has taken the slot that misled it, so stage two repeats.
-    while place_in_pieces(schedule, insert, budget):
+    waiting = [job for job in by_priority(schedule.unserved()) if job.max_pieces > 1 and not job.standing]
+    while waiting := place_in_pieces(schedule, waiting, insert, budget):
         pass
 
 
@@ -50,10 +51,13 @@ def _toll(contention: Contention, need: Job, contacts: Sequence[Service]) -> Ite
     return contention.degrees(contacts).round(_DEGREE_DIGITS) + CONTACT_TOLL * need.weight
 
 
-def place_in_pieces(schedule: Schedule, insert: Insert, budget: Budget) -> int:
-    """Stage two: by falling priority, split the requests that were set aside. Return how many were placed."""
-    placed = 0
-    for job in budget.until_spent(by_priority(schedule.unserved())):
-        if job.max_pieces > 1 and not job.standing and place_split(schedule, job, insert):
-            placed += 1
-    return placed
+def place_in_pieces(schedule: Schedule, waiting: Sequence[Job], insert: Insert, budget: Budget) -> list[Job]:
+    """Stage two: split the requests that were set aside. If any was placed, return those that may yet be."""
+    hopeful, has_placed = [], False
+    for job in budget.until_spent(waiting):
+        if sum(slot.length_s for slot in schedule.available(job, job.min_piece_s)) >= job.min_s:
+            if place_split(schedule, job, insert):
+                has_placed = True
+            else:
+                hopeful.append(job)
+    return hopeful if has_placed else []
