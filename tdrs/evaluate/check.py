@@ -140,7 +140,7 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
         for piece in pieces:
             aperture = problem.equipment.aperture(piece.antenna)
             if aperture not in visible:
-                visible[aperture] = merged(windows.spans(rows[aperture])) if aperture in rows else []
+                visible[aperture] = windows.merged_spans(rows[aperture]) if aperture in rows else []
             if not _covered(visible[aperture], piece.start_s, piece.end_s):
                 is_past = _covered(visible[aperture], max(piece.start_s, now_s), piece.end_s)
                 yield _about(1, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)

@@ -19,14 +19,14 @@ def plain_spaces(text: str) -> str:
 def clean_name(text: str) -> str:
     """Trimmed, with accents composed, and otherwise as typed."""
     name = text.strip()
-    if _CONTROL.search(name):
+    if not name.isprintable() and _CONTROL.search(name):
         raise refusal(f"{quoted(name)} holds a line break or a control character", "Type it again on one line.")
     return name if name.isascii() else unicodedata.normalize("NFC", plain_spaces(name).strip())
 
 
 def as_name(field: str, value: object, required: bool = True) -> str:
     """A name from Python, where it may also be a whole number."""
-    if not isinstance(value, str | numbers.Integral | None):
+    if type(value) is not str and not isinstance(value, str | numbers.Integral | None):
         raise refusal(f"{field} is {quoted(value)}, which is not a name", "Give text.")
     name = "" if value is None else clean_name(str(value))
     if required and not name:

@@ -76,9 +76,11 @@ class Request:
         keep = partial(object.__setattr__, self)
         keep("id", as_name("id", self.id))
         keep("spacecraft", as_name("spacecraft", self.spacecraft))
-        keep("antennas", () if self.antennas == () else as_names("antennas", self.antennas))
+        if self.antennas != ():
+            keep("antennas", as_names("antennas", self.antennas))
         keep("priority", _as_priority(self.priority))
-        keep("stand_in", bool(self.stand_in))
+        if self.stand_in is not False:
+            keep("stand_in", bool(self.stand_in))
         if self.customer != "":
             keep("customer", as_name("customer", self.customer, required=False))
         if _standing_fields(self) != _NOT_STANDING:
@@ -89,7 +91,8 @@ class Request:
             cause = f"latest, {format_time(self.latest_s)}, is not after earliest, {format_time(self.earliest_s)}"
             raise refusal(cause, "Correct the two times.")
         keep("duration_s", as_duration_s("duration_s", self.duration_s, 1))
-        keep("min_piece_s", as_duration_s("min_piece_s", self.min_piece_s))
+        if self.min_piece_s is not DEFAULT_MIN_PIECE_S:
+            keep("min_piece_s", as_duration_s("min_piece_s", self.min_piece_s))
         if self.min_duration_s is not None:
             keep("min_duration_s", as_duration_s("min_duration_s", self.min_duration_s, 1, self.duration_s))
         if self.max_pieces is not None:
@@ -228,8 +231,9 @@ def request_of(cells: Mapping[str, Any]) -> Request:
     """The request of such a row."""
     if is_need_row(cells):
         _refuse_splitting_limits(cells)
-    given = {_FIELDS[name]: cell for name, cell in cells.items() if cell is not None or name in REQUIRED_COLUMNS}
-    return Request(**given)
+    return Request(
+        **{_FIELDS[name]: cell for name, cell in cells.items() if cell is not None or name in REQUIRED_COLUMNS}
+    )
 
 
 class Requests(Table[Request]):
@@ -260,7 +264,8 @@ def as_requests(given: "Iterable[Request] | DataFrame") -> Requests:
 
 
 def _as_priority(given: Any) -> float:
-    require_between("priority", given, -math.inf, math.inf)
+    if type(given) is not float:
+        require_between("priority", given, -math.inf, math.inf)
     if not 0 < given <= limits.PRIORITY:
         raise refusal(f"priority is {given}", f"Give a positive number, up to {limits.PRIORITY:g}.")
     return given if type(given) is int else float(given)

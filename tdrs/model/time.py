@@ -81,6 +81,8 @@ class Horizon:
 
 def as_time_s(name: str, value: Any) -> float:
     """Unix seconds from a number, a datetime, a date or ISO 8601 text. A time without a zone is UTC."""
+    if type(value) in (int, float) and FIRST_TIME_S <= value < LAST_TIME_S:
+        return float(value)
     if isinstance(value, str):
         with suppress(ValueError):
             value = datetime.fromisoformat(value.strip())

@@ -10,7 +10,7 @@ import numpy as np
 from tdrs.model.antennas import Aperture, Equipment
 from tdrs.model.names import as_name
 from tdrs.model.series import series_of
-from tdrs.model.spans import Span
+from tdrs.model.spans import Span, merged
 from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
 from tdrs.model.time import Horizon, as_time_s, require_in_order
 from tdrs.support.arrays import Floats, Ints
@@ -150,6 +150,11 @@ class Windows(Sequence[Window]):
 
     def spans(self, rows: Ints) -> list[Span]:
         return list(zip(self.start_s[rows].tolist(), self.end_s[rows].tolist(), strict=True))
+
+    def merged_spans(self, rows: Ints) -> list[Span]:
+        starts_s, ends_s = self.start_s[rows], self.end_s[rows]
+        are_apart = (starts_s < ends_s).all() and (ends_s[:-1] < starts_s[1:]).all()
+        return self.spans(rows) if are_apart else merged(self.spans(rows))
 
     @cached_property
     def _order_by_pair(self) -> tuple[Ints, list[int]]:

@@ -73,7 +73,9 @@ class Forcing:
         )
 
     def _repair(self, fixed: list[Piece], wanted: Rank) -> Plan:
-        run = partial(repair, self._urgent, locked=self.locked.whole, progress=self.progress, budget=self.budget)
+        run = partial(
+            repair, self._urgent, insisting=True, locked=self.locked.whole, progress=self.progress, budget=self.budget
+        )
         plan = run(self.old, fixed, self.now_s, self._strict(0)).plan
         return plan if self._rank(plan) >= wanted else run(self.old, fixed, self.now_s, self._strict(ITERATIONS)).plan
 

@@ -20,7 +20,7 @@ from tdrs.support.errors import option, quoted, refusal, suggestion
 from tdrs.support.progress import Progress, silent
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Revision:
     """The new plan, which includes its history, and what changed.
 
@@ -31,6 +31,9 @@ class Revision:
     result: Result
     changes: Changes
     left_out: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Revision({self.result!r}, {len(self.changes):,} changes)"
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs replan --json` prints."""

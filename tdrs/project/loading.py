@@ -10,7 +10,6 @@ from typing import Any
 
 import tdrs
 from tdrs.formats.network import read_network
-from tdrs.formats.orbits.files import read_orbits
 from tdrs.formats.output import make_folder
 from tdrs.formats.problem import load_network, load_problem
 from tdrs.formats.tables.windows import read_window_columns, write_windows
@@ -27,8 +26,6 @@ from tdrs.project.record import digest_of, file_digest
 from tdrs.support.errors import InputError
 from tdrs.support.progress import Progress, silent
 from tdrs.synthetic.constellation import demo_orbits
-from tdrs.visibility.catalogue import default_horizon
-from tdrs.visibility.windows import find_windows
 
 WINDOWS, REQUESTS = "windows.csv", "requests.csv"
 CACHE, KEPT_WINDOWS = ".tdrs", 3
@@ -49,6 +46,9 @@ def read_site_network(options: Options) -> Network:
 
 
 def orbits_and_horizon(options: Options, demo: bool = False) -> tuple[Sequence[Orbit], Horizon]:
+    from tdrs.formats.orbits.files import read_orbits
+    from tdrs.visibility.catalogue import default_horizon  # SGP4 and Skyfield load only where there are orbits.
+
     horizon = None if options.day is None else Horizon.of_days(options.day, 1 if options.days is None else options.days)
     orbits = (
         demo_orbits(horizon) if demo and horizon else read_orbits(*(options.tle or ()), skip_bad=bool(options.skip_bad))
@@ -59,6 +59,8 @@ def orbits_and_horizon(options: Options, demo: bool = False) -> tuple[Sequence[O
 def windows_from(
     orbits: Sequence[Orbit], horizon: Horizon, options: Options, progress: Progress = silent, cluster: str | None = None
 ) -> WindowStream:
+    from tdrs.visibility.windows import find_windows
+
     given = options.given("spacecraft", "max_age_days", "skip_bad", "workers")
     return find_windows(orbits, horizon, read_site_network(options), **given, cluster=cluster, progress=progress)
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, Objective, Rank
+from tdrs.model.objectives import Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
@@ -90,8 +90,15 @@ class Displacer:
     """Makes the exchanges that are a gain, and remembers failures for as long as nothing near them changes."""
 
     def __init__(
-        self, schedule: Schedule, objective: Objective, place: Callable[[Schedule, Job, Insert], bool], budget: Budget
+        self,
+        schedule: Schedule,
+        objective: Objective,
+        place: Callable[[Schedule, Job, Insert], bool],
+        budget: Budget,
+        splits: bool,
     ) -> None:
+        """If it `splits`, a request may also displace others to be served in pieces."""
+        self._splits = splits
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, tuple[list[Job], list[object]]] = {}
         self._fixed = by_request(schedule.instance.fixed)
@@ -111,7 +118,7 @@ class Displacer:
         way = min(displacements(schedule, job, below=job.weight), key=lambda way: way.cost, default=None)
         if way and self._exchange(job, way):
             return True
-        if self._objective.goal is Measure.COUNT_BY_PRIORITY and job.max_pieces > 1 and self._split_in(job):
+        if self._splits and job.max_pieces > 1 and self._split_in(job):
             return True
         if not (way and self._objective.compares_spacecraft):
             involved = [job, *jobs_of(way.blockers if way else ())]

@@ -6,7 +6,7 @@ A plan that tdrs makes is settled, which is why replanning with nothing changed 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tdrs.model.objectives import Objective
+from tdrs.model.objectives import Measure, Objective
 from tdrs.scheduling.displacing import Displacer
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Bookings, Job
@@ -42,13 +42,17 @@ def fill(schedule: Schedule, settings: Settings, budget: Budget) -> None:
     _method(settings).fill(schedule, inserter(settings.insertion, settings.seed), budget)
 
 
-def settle(schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings | None = None) -> None:
+def settle(
+    schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings | None = None, mildly: bool = False
+) -> None:
     """Fill free time, and let requests displace less important ones for a gain.
 
-    Given `homes`, even none, split jobs that are not at home are also joined where they fit whole.
+    Given `homes`, even none, split jobs that are not at home are also joined where they fit whole. Under strict
+    priorities a request may displace others in pieces too, unless `mildly`: TSCBT's own plans would not survive that.
     """
     method = _method(effort.settings)
-    displacer = Displacer(schedule, effort.objective, method.place, budget)
+    splits = effort.objective.goal is Measure.COUNT_BY_PRIORITY and not mildly
+    displacer = Displacer(schedule, effort.objective, method.place, budget, splits)
     changed = True
     while changed and not budget.spent:
         fill(schedule, effort.settings, budget)

@@ -107,7 +107,7 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         plan=plan,
         summary=summarise(instance.problem, plan),
         settings=settings,
-        value=effort.objective.value(effort.objective.rank(deliveries(instance.problem, plan))),
+        value=effort.objective.value(effort.objective.goal.of(deliveries(instance.problem, plan))),
         solve_s=0,
         iterations=iterations,
         steps=tuple(steps),

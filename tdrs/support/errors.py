@@ -116,7 +116,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def require_between(name: str, value: float, low: float, high: float) -> None:
     """Refuse an option that is out of range or not a number."""
-    if not isinstance(value, int | float | numbers.Real):
+    if not isinstance(value, (int, float, numbers.Real)):
         raise refusal(f"{name} is {quoted(value)}, which is not a number", "Give a number.")
     if not low <= value <= high:
         raise refusal(f"{name} is {value}", f"Give a value from {low:,.15g} to {high:,.15g}.")

@@ -87,9 +87,15 @@ def covered(sets: Sequence[Spans], depth: int) -> Spans:
     if len(sets) == 1:
         return sets[0]
     row, start_s, end_s = (np.concatenate(columns) for columns in zip(*sets, strict=True))
-    rows, times_s, steps = np.tile(row, 2), np.concatenate((start_s, end_s)), np.repeat((1, -1), len(row))
-    order = np.lexsort((-steps, times_s, rows))  # Starts come before ends, so that spans that touch are joined.
-    rows, times_s, steps = rows[order], times_s[order], steps[order]
+    zero_s = start_s.min(initial=0)
+    length_s = end_s.max(initial=0) - zero_s + 1
+    # One number orders the events by row and time, and starts before ends, so that spans that touch are joined.
+    events = np.sort(
+        np.concatenate((2 * (row * length_s + start_s - zero_s), 2 * (row * length_s + end_s - zero_s) + 1)),
+        kind="stable",
+    )
+    (rows, times_s), steps = np.divmod(events // 2, length_s), 1 - 2 * (events % 2)
+    times_s += zero_s
     level = np.cumsum(steps)
     opens, closes = (steps > 0) & (level == depth), (steps < 0) & (level == depth - 1)
     kept = times_s[opens] < times_s[closes]

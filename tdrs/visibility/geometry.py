@@ -174,7 +174,7 @@ class AboveMask(_Differenced):
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    product: Floats = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    product: Floats = np.einsum("i...,i...->...", a, b)
     return product
 
 

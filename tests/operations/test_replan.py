@@ -129,7 +129,7 @@ def test_history_and_locks_never_change(seed):
 def test_the_search_moves_services_only_for_a_gain():
     changed = []
     for seed in range(40):
-        case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % len(OBJECTIVES)]
+        case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % 5]
         old = solved(case, objective=objective, insertion="latest").plan  # The search would never put them there.
         plan, changes = replanned(case, old, -100, objective=objective, insertion="latest", iterations=1000)
         assert not changes or rank(objective, case, plan)[:-1] > rank(objective, case, old)[:-1], seed

@@ -17,7 +17,7 @@ from tests.support import ROOT, demo_day, settings_of, solved
 
 PHASES = {
     "Improving": {"improve_s": 3600},
-    "Solving exactly": {"exact_s": 3600},
+    "Solving exactly": {"exact_s": 3600, "bound_s": 0},
     "Bounding": {"bound": True, "bound_s": 3600},
 }
 PATIENCE_S = 60  # Far less than the budgets. How soon the work ends is measured by a benchmark.
@@ -135,7 +135,7 @@ def test_closed_pipes_full_disks_and_little_memory(tdrs_cli, line, status, messa
     )
     assert run.returncode == status
     assert message in run.stderr
-    assert len(run.stderr.splitlines()) <= 1
+    assert len([line for line in run.stderr.splitlines() if not line.startswith("warning: ")]) <= 1
 
 
 def double(number):

@@ -4,7 +4,7 @@ A row is then its names, which many rows share, and two times of a fixed width, 
 """
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +18,7 @@ from tdrs.support.arrays import Ints
 
 HEADER = (",".join(WINDOW_COLUMNS) + "\n").encode()
 _BLOCK_BYTES, _BLOCK_ROWS = 1 << 21, 50_000
+_WIDEST_COMPARED = 200
 _PATTERN = np.frombuffer(b",0000-00-00T00:00:00Z", np.uint8)
 _TIMES_BYTES = 2 * len(_PATTERN)
 _IS_DIGIT = np.equal(_PATTERN, ord("0"))
@@ -48,11 +49,38 @@ def _read_block(block: bytes, numbers: dict[bytes, int]) -> tuple[Any, Ints, Int
     starts, borders = np.append(0, ends[:-1] + 1), ends - _TIMES_BYTES
     if (borders <= starts).any():
         raise ValueError("a row is too short")
-    names = (block[start:border] for start, border in zip(starts.tolist(), borders.tolist(), strict=True))
-    pair = np.array([numbers.setdefault(one, len(numbers)) for one in names], np.int32)
+    firsts = _run_starts(octets, starts, borders - starts)
+    names = (
+        block[start:border] for start, border in zip(starts[firsts].tolist(), borders[firsts].tolist(), strict=True)
+    )
+    pair = np.repeat(
+        np.array([numbers.setdefault(one, len(numbers)) for one in names], np.int32),
+        np.diff(firsts, append=len(starts)),
+    )
     times = np.lib.stride_tricks.sliding_window_view(octets, _TIMES_BYTES)[borders]
     times_s = _unix_seconds(times.reshape(-1, len(_PATTERN)))
     return pair, times_s[::2], times_s[1::2]
+
+
+def _run_starts(octets: Any, starts: Ints, lengths: Ints) -> Ints:
+    """The rows whose names may differ from those of the row before. Most have the same."""
+    if (width := int(lengths.max())) > _WIDEST_COMPARED:
+        return np.arange(len(starts))
+    names = np.lib.stride_tricks.sliding_window_view(np.pad(octets, (0, width)), width)[starts]
+    names *= np.arange(width) < lengths[:, None]
+    whole = names.view(f"S{width}").ravel()
+    return np.flatnonzero(np.append(True, (whole[1:] != whole[:-1]) | (lengths[1:] != lengths[:-1])))
+
+
+def times_in_bulk(cells: Sequence[str]) -> list[float | None] | None:
+    """A column of times that are all written as tdrs writes them; else None."""
+    if set(map(len, cells)) != {len(_PATTERN) - 1}:
+        return None
+    try:
+        texts = np.frombuffer(f",{','.join(cells)}".encode("ascii"), np.uint8).reshape(-1, len(_PATTERN))
+        return list(_unix_seconds(texts).astype(float).tolist())
+    except ValueError:
+        return None
 
 
 def _unix_seconds(texts: Any) -> Ints:

@@ -158,9 +158,9 @@ class Frame:
             text, filled = row[1][0], sum(map(bool, row[1]))
             if text in self._known or re.match(r"#\d", text):
                 prose += [row] if filled == 1 else []
-            elif not self._has_times(row[1]) and (filled < len(self.layout.required) or text[1:2] in "# "):
+            elif not self._has_times(row[1]) and (filled < len(self.layout.required) or text.startswith("# ")):
                 prose.append(row)
-            elif text[1:2] in "# " or (self._known and first not in ("id", "request")):
+            elif text.startswith("# ") or (self._known and first not in ("id", "request")):
                 commented.append(row)
             else:
                 doubtful.append(row)

@@ -4,10 +4,11 @@ import itertools
 import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from tdrs.formats.numbers import decimal_mark, in_own_unit
+from tdrs.formats.tables.bulk import times_in_bulk
 from tdrs.formats.tables.frame import Frame, is_clock
 from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
@@ -38,8 +39,10 @@ class Sheet:
     ) -> None:
         self.file, self.faults = file, list[Fault]()
         self._layout, self._usual_mark = layout, usual_mark
+        self._is_workbook = bool(grid.title)
         self._frame = Frame(file, layout, grid, known_names)
         self._columns, self._blanked = self._frame.columns, dict[str, Collection[int]]()
+        self._cells_at = cache(self._frame.cells_at)
         self.lines = [line for line, _ in self._frame.rows]
         width = max(len(self._frame.headings), *((one.clock or 0) + 1 for one in self._columns.values()))
         for line, cells in self._frame.rows:
@@ -60,7 +63,7 @@ class Sheet:
     def cells(self, name: str) -> list[str]:
         if not (column := self._columns.get(name)):
             return [""] * len(self.lines)
-        cells = self._frame.cells_at(column.place)
+        cells = self._cells_at(column.place)
         if column.clock is not None:
             cells = list(map(_joined, cells, self._frame.cells_at(column.clock)))
         elif name in TIME_COLUMNS and self.has("date"):
@@ -83,7 +86,8 @@ class Sheet:
         for line, cell in zip(self.lines, cells, strict=True):
             try:
                 if cell not in known:
-                    _require_value(cell[0] if type(cell) is tuple else cell)
+                    if not cell or type(cell) is not str:
+                        _require_value(cell[0] if type(cell) is tuple else cell)
                     known[cell] = parse(cell)
             except InputError as error:
                 self.note(f"{name}: {error.faults[0].cause}", error.faults[0].remedy, line)
@@ -165,6 +169,8 @@ class Sheet:
         ]
 
     def _times(self, name: str, cells: Sequence[str], orders: Orders, zone: str) -> list[float | None]:
+        if (in_bulk := times_in_bulk(cells)) is not None:
+            return in_bulk
         usual = default_zone()
         if self.has("zone"):
             return self._parsed(
@@ -183,6 +189,8 @@ class Sheet:
 
     def _warn_of_half_converted(self, columns: Collection[Sequence[str]]) -> None:
         """A spreadsheet that expects the other order converts only those dates whose day and month it can swap."""
+        if not self._is_workbook:
+            return
         swappable = sorted(
             {
                 line

@@ -111,7 +111,8 @@ class Bounder:
                     bounds[level], significant(self._bound(target, budget.part(budget.left_s / open_levels)) - above)
                 )
             open_levels -= is_open
-            weights[level] = WEIGHT_ABOVE if is_open else WEIGHT_ABOVE_IF_ALL_SERVED
+            if achieved[level]:
+                weights[level] = WEIGHT_ABOVE if is_open else WEIGHT_ABOVE_IF_ALL_SERVED
         return bounds
 
     def _bound(self, target: _Target, budget: Budget) -> float:

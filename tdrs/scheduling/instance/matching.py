@@ -2,10 +2,9 @@
 
 import math
 from array import array
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Container, Sequence
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +48,7 @@ class Matcher:
         self._ways: dict[tuple[object, ...], list[tuple[Mode, Sequence[int], Sequence[int]]]] = {}
         self._reserved: list[Hold] = []
         self._blocked = self._blocked_timelines()
+        self._is_blocked = any(timeline.starts_s for timeline in self._blocked)
 
     def instance(self, closed: Container[str] = ()) -> Instance:
         """Match every request. The fixed pieces stay and count, and the `closed` requests get nothing more."""
@@ -70,8 +70,13 @@ class Matcher:
         if min_s > max_s or allowed < 1:
             return None
         max_pieces = min(allowed, max(1, max_s // min_piece_s))
-        job = Job(index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s, ())
-        return replace(job, slots=clear_of(self._blocked, self.visible(request), job.shortest_s))
+        job = partial(Job, index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s)
+        return job(self._slots(request, job(()).shortest_s))
+
+    def _slots(self, request: Request, shortest_s: int) -> list[Slot]:
+        if self._is_blocked:
+            return clear_of(self._blocked, self.visible(request), shortest_s)
+        return sorted([slot for slot in self.visible(request) if slot.end_s - slot.start_s >= shortest_s])
 
     def _need(self, need: Request, index: int, done: Sequence[Piece]) -> Job:
         standing, fixed = Standing.of(need, self._problem.horizon, self._needs[need.id]), list[Service]()
@@ -82,20 +87,19 @@ class Matcher:
             if contact.length_s > 0 and mode.ratio > 1:
                 fixed.append(contact)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
-        slots = clear_of(self._blocked, self.visible(need), least_s)
+        slots = self._slots(need, least_s)
         return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
 
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
-        horizon, slots = self._problem.horizon, []
+        horizon, now_s, slots = self._problem.horizon, self._now_s, []
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
         handover_s = request.handover_s
         for mode, starts_s, ends_s in self._modes_of(request):
-            first_s = opens_s if self._now_s is None else max(opens_s, self._now_s + mode.before_s - handover_s)
-            for index in (
-                range(bisect_right(ends_s, first_s), bisect_left(starts_s, last_s)) if first_s < last_s else ()
-            ):
-                start_s, end_s = starts_s[index], ends_s[index]
+            first_s = opens_s if now_s is None else max(opens_s, now_s + mode.before_s - handover_s)
+            index = bisect_right(ends_s, first_s) if first_s < last_s else len(ends_s)
+            while index < len(ends_s) and (start_s := starts_s[index]) < last_s:
+                end_s = ends_s[index]
                 slots.append(
                     Slot(
                         (start_s if start_s > first_s else first_s) + handover_s,
@@ -103,6 +107,7 @@ class Matcher:
                         mode,
                     )
                 )
+                index += 1
         return slots
 
     def _modes_of(self, request: Request) -> list[tuple[Mode, Sequence[int], Sequence[int]]]:

@@ -43,13 +43,15 @@ class Timeline(Generic[Owner]):
 
     def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
         """The parts of the spans in which a service leaves free time before and after it. Reserves nothing."""
-        starts_s, ends_s, found = self.starts_s, self.ends_s, []
+        starts_s, ends_s, count, found = self.starts_s, self.ends_s, len(self.starts_s), []
         for start_s, end_s in spans:
             # `overlapping`, written out: this is the solvers' innermost loop.
-            for index in range(bisect_right(ends_s, start_s - before_s), bisect_left(starts_s, end_s + after_s)):
-                if starts_s[index] - after_s - start_s >= shortest_s:
-                    found.append((start_s, starts_s[index] - after_s))
+            index = bisect_right(ends_s, start_s - before_s)
+            while index < count and (taken_s := starts_s[index] - after_s) < end_s:
+                if taken_s - start_s >= shortest_s:
+                    found.append((start_s, taken_s))
                 start_s = ends_s[index] + before_s
+                index += 1
             if end_s - start_s >= shortest_s:
                 found.append((start_s, end_s))
         return found

@@ -1,8 +1,9 @@
 """Conflict degree, how much a slot is wanted by others; and the update of their slots as services are placed."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Sl
 from tdrs.support.arrays import Floats, Ints, spread
 
 # Where a request's slots and their rivals make more pairs than this, its degrees are estimated from an even sample.
-MOST_PAIRS, SAMPLED_SLOTS = 6_000, 24
+MOST_PAIRS = 12_000
+SAMPLED_PAIRS, SAMPLED_SLOTS = 3_000, 24
+SHEDDING_SHARE = 0.9  # Each time that only this share of the jobs is left, the index sheds the slots that are gone.
 _RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
 _START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
 _NO_SLOT = 0  # The slot that ends every chain of parts.
@@ -32,18 +35,21 @@ def collision_probability(one: Sliding, other: Sliding) -> Floats:
     """
     least_lead_s = one.first_s - (other.first_s + other.starts - 1)
 
-    def pairs_up_to(lead_s: Ints) -> Ints:
-        """The pairs in which `one` starts at most `lead_s` after `other`: a triangle, less what juts out."""
-        side = lead_s - least_lead_s + 1
-        jutting = _triangle(side - one.starts) + _triangle(side - other.starts)
-        return _triangle(side) - jutting + _triangle(side - one.starts - other.starts)
+    # The pairs in which `one` starts at most so long after `other` form a triangle, less what juts out.
+    sides = np.stack((other.hold_s - least_lead_s, 1 - one.hold_s - least_lead_s))
+    narrower = sides - one.starts
+    twice = _doubled_triangle(sides - other.starts)
+    twice -= _doubled_triangle(narrower - other.starts)
+    twice += _doubled_triangle(narrower)
+    twice -= _doubled_triangle(sides)
+    return cast(Floats, (twice[1] - twice[0]) / (2 * one.starts * other.starts))
 
-    return (pairs_up_to(other.hold_s - 1) - pairs_up_to(-one.hold_s)) / (one.starts * other.starts)
 
-
-def _triangle(side: Ints) -> Ints:
-    side = np.maximum(side, 0)
-    return side * (side + 1) >> 1
+def _doubled_triangle(side: Ints) -> Ints:
+    """It overwrites its argument, since this is most of the work of a large plan."""
+    np.maximum(side, 0, out=side)
+    side *= side + 1
+    return side
 
 
 class Contention:
@@ -66,6 +72,10 @@ class Contention:
         real[_LENGTH] = np.minimum(np.repeat([job.max_s for job in available], counts), real[_END] - real[_START])
         real[_ALIGN] = np.array([one.before_s for one in modes.values()], np.int64)[mode]
         real[_RESET] = np.array([one.after_s for one in modes.values()], np.int64)[mode]
+        # Slots that are rivals lie side by side, which spares the processor's cache.
+        antenna = np.array([one.uses[0].resource for one in modes.values()], np.int64)[mode]
+        order = np.argsort(antenna * _RESOURCE_S + real[_START] - real[_ALIGN], kind="stable")
+        real[:], mode = real[:, order], mode[order]
         self._weights = np.zeros(1 + max((one.index for one in available), default=0))
         self._weights[[one.index for one in available]] = [one.request.priority for one in available]
         self._waiting = self._indexed = len(available)
@@ -76,8 +86,9 @@ class Contention:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
         self._waiting -= 1
-        if self._waiting < 0.8 * self._indexed:  # Now and then the index sheds those that are gone.
-            self._indexed, kept = self._waiting, self._weights[self._slots[_JOB, self._rows]] > 0
+        if self._waiting < SHEDDING_SHARE * self._indexed:
+            self._indexed, kept = self._waiting, np.zeros(len(self._rows), bool)
+            kept[self._usable(self._rows, np.arange(len(kept)))[1]] = True
             self._rows, self._from_s, self._until_s = self._rows[kept], self._from_s[kept], self._until_s[kept]
             self._furthest_s = np.maximum.accumulate(self._until_s)
 
@@ -87,25 +98,23 @@ class Contention:
         On an antenna of several channels, a rival takes the same one with a chance of one in their number.
         Without a length, the service fills its slot. A slot that a sample leaves out has an infinite degree.
         """
-        uses = [
-            (place, start_s, end_s, *use)
-            for place, (start_s, end_s, mode) in enumerate(slots)
-            for use in mode.antenna_uses
-        ]
-        place, start_s, end_s, resource, align_s, reset_s = np.array(uses).T
+        uses = [(place, *slot[:2], *use) for place, slot in enumerate(slots) for use in slot.mode.antenna_uses]
+        table = np.fromiter(itertools.chain.from_iterable(uses), np.int64).reshape(len(uses), -1)
+        place, start_s, end_s, resource, align_s, reset_s = table.T
         first, counts = self._near(resource, start_s - align_s, end_s + reset_s)
         is_tried, stride = np.ones(len(slots), bool), 1
         if counts.sum() > MOST_PAIRS:
             if length_s:
                 is_tried = np.arange(len(slots)) % math.ceil(len(slots) / SAMPLED_SLOTS) == 0
             counts = counts * is_tried[place]
-            stride = max(1, math.ceil(counts.sum() / MOST_PAIRS))
+            stride = max(1, math.ceil(counts.sum() / SAMPLED_PAIRS))
         use, step = spread(-(-counts // stride))
         rows, firsts = self._rows[first[use] + stride * step], np.searchsorted(place, np.arange(len(slots)))
         if len(place) > len(slots):  # A rival on several antennas of an array counts once.
             slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
             use = firsts[slot]
-        (from_s, until_s, other_s, before_s, after_s, job, _), _, use = self._usable(rows, use)
+        rows, use = self._usable(rows, use)
+        from_s, until_s, other_s, before_s, after_s, job = self._slots[:_REST].take(rows, axis=1)
         own_s = end_s - start_s if length_s is None else length_s
         own = Sliding((start_s - align_s)[use], (end_s - start_s - own_s + 1)[use], (align_s + own_s + reset_s)[use])
         chance = collision_probability(
@@ -119,9 +128,10 @@ class Contention:
         """Take what a service fills out of the other slots: each is untouched, shortened, cut in two, or gone."""
         for resource, from_s, until_s in filled:
             first, count = self._near(resource, from_s, until_s)
-            if not count:
+            rows, _ = self._usable(near := self._rows[first : first + count], near)
+            if not len(rows):
                 continue
-            slots, rows, _ = self._usable(near := self._rows[first : first + count], near)
+            slots = self._slots.take(rows, axis=1)
             has_overheads = self._resources[resource].is_antenna
             head_end_s = np.minimum(slots[_END], from_s - slots[_RESET] * has_overheads)
             tail_start_s = np.maximum(slots[_START], until_s + slots[_ALIGN] * has_overheads)
@@ -146,15 +156,15 @@ class Contention:
         first = self._furthest_s.searchsorted(resource * _RESOURCE_S + start_s, "right")
         return first, np.maximum(self._from_s.searchsorted(resource * _RESOURCE_S + end_s) - first, 0)
 
-    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints, Ints]:
-        """These slots and their cut-off parts, if still long enough and still wanted, with their rows and labels."""
+    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
+        """These slots and their cut-off parts, if still long enough and still wanted, each with its label."""
         found = [(rows, labels)]
         while (rest := self._slots[_REST].take(found[-1][0])).any():
             found.append((rest[more := rest != _NO_SLOT], found[-1][1][more]))
         rows, labels = map(np.concatenate, zip(*found, strict=True)) if len(found) > 1 else found[0]
         start_s, end_s, length_s, job = (self._slots[field].take(rows) for field in (_START, _END, _LENGTH, _JOB))
         kept = np.flatnonzero((end_s - start_s >= length_s) & (self._weights.take(job) > 0))
-        return self._slots.take(rows := rows.take(kept), axis=1), rows, labels.take(kept)
+        return rows.take(kept), labels.take(kept)
 
     def _append(self, parts: Ints) -> Ints:
         first, self._count = self._count, self._count + parts.shape[1]
