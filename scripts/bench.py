@@ -13,6 +13,7 @@ from pathlib import Path
 import bench_needs
 import bench_plans
 import bench_project
+import bench_shapes
 import bench_speed
 import bench_visibility
 from measure import ROOT, SHARED
@@ -34,6 +35,7 @@ SECTIONS = {
         machine,
         bench_plans.solvers,
         bench_plans.satnet,
+        bench_plans.proofs,
         bench_plans.repair,
         bench_needs.weeks,
         bench_needs.long_weeks,
@@ -42,6 +44,8 @@ SECTIONS = {
         bench_visibility.stations,
         bench_project.desk,
         bench_project.history,
+        bench_shapes.shapes,
+        bench_shapes.budgets,
         bench_speed.growth,
         bench_speed.scale,
     )

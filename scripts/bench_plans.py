@@ -1,9 +1,12 @@
 """How good the plans are: relay days, SatNet, and repair after an outage."""
 
+import json
 import statistics
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
-from measure import SHARED, relay_day, table
+from measure import SHARED, command, generated, relay_day, table
 
 import tdrs
 from tdrs import Settings
@@ -12,8 +15,12 @@ from tdrs.operations.fixed import history_of
 
 SETS = ("short-200", "short-300", "short-500", "short-800", "mixed-150", "long-80")
 SEEDS = (0, 1, 2)
-# Hours by the better of Δ-MILP and PPO, and Δ-MILP's root mean square.
-PUBLISHED = {"W10_2018": (886, 0.26), "W30_2018": (1100, 0.29), "W50_2018": (879, 0.35)}
+# The SatNet paper's best hours and root mean square; then AstroAgentBench's root mean square and worst share.
+PUBLISHED = {
+    "W10_2018": (886, 0.26, 0.107, 0.241),
+    "W30_2018": (1100, 0.28, 0.220, 0.465),
+    "W50_2018": (879, 0.35, 0.175, 0.281),
+}
 
 
 def searched(problem, seconds, objective="completed"):
@@ -42,19 +49,55 @@ def solvers():
 
 def satnet():
     rows = []
-    for week, (hours, rms) in PUBLISHED.items():
+    for week, (hours, paper_rms, rms, worst) in PUBLISHED.items():
         problem = tdrs.read_satnet(SHARED / "data/satnet/problems.json", week, SHARED / "data/satnet/maintenance.csv")
-        most, fair = (searched(problem, 10, objective) for objective in ("hours", "fair"))
-        bound = tdrs.solve(problem, Settings(objective="hours", bound=True)).upper_bound
-        figures = (
-            f"{most.value:,.0f}",
-            f"{bound:,.0f}",
-            rms,
-            f"{fair.value:.3f}",
-            f"{fair.summary.service_s / 3600:,.0f}",
+        most, fair, least = (searched(problem, 10, objective) for objective in ("hours", "fair", "worst"))
+        bound, share = (
+            tdrs.solve(problem, Settings(objective=name, bound=True)).upper_bound for name in ("hours", "worst")
         )
-        rows.append((f"`{week}`", f"{hours:,}", *figures))
-    return table(("week", "published hours", "`hours`", "bound", "published RMS", "`fair` RMS", "`fair` hours"), rows)
+        in_hours = (f"{hours:,}", f"{most.value:,.0f}", f"{bound:,.0f}", f"{1 - most.value / bound:.1%}")
+        rows.append(
+            (
+                f"`{week}`",
+                *in_hours,
+                paper_rms,
+                f"{rms:.3f}",
+                f"{fair.value:.3f}",
+                worst,
+                f"{1 - least.value:.3f}",
+                f"{1 - share:.3f}",
+            )
+        )
+    hours = ("hours: paper", "`hours`", "bound", "gap")
+    return table(("week", *hours, "RMS: paper", "2026", "`fair`", "worst: 2026", "`worst`", "bound"), rows)
+
+
+def proofs():
+    rows = []
+    for day in (12, 13, 15, 17):
+        with tempfile.TemporaryDirectory() as scratch:
+            cost = command(
+                "plan",
+                "--improve",
+                2,
+                "--bound",
+                "--json",
+                "--out",
+                Path(scratch, "plan.csv"),
+                cwd=SHARED / f"benchmarks/afscn/day-{day}",
+            )
+        found = json.loads(cost.output)
+        rows.append((f"AFSCN day {day}", found["requests"], 2, found["value"], found["upper_bound"], cost.wall_s))
+    month = tdrs.solve(generated(24_000, 30), Settings(improve_s=30, bound=True))
+    rows.append(("a synthetic month", 24_000, 30, month.value, month.upper_bound, month.solve_s))
+    header = ("problem", "requests", "search (s)", "completed", "bound", "gap", "in all (s)")
+    return table(
+        header,
+        (
+            (name, *(f"{one:,.0f}" for one in counts), f"{1 - counts[2] / counts[3]:.1%}", f"{time_s:.1f}")
+            for name, *counts, time_s in rows
+        ),
+    )
 
 
 def repair():

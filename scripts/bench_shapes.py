@@ -1,14 +1,19 @@
 """How each command grows with an awkward shape of problem."""
 
 import json
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from bench_visibility import DAY
 from measure import SHARED, command, run, table
 
 SHAPES, SCALES = ("short", "wide", "year", "long", "zero"), (1, 10)
+
+
+STOP_AFTER_S = 5
 
 
 def costs(shape, scale, folder):
@@ -29,3 +34,27 @@ def shapes(names=SHAPES):
             (f"`{shape}`", *times, f"{max(large[name].megabytes / small[name].megabytes for name in small):.1f}")
         )
     return table(("shape", *(f"`{name}`" for name in small), "memory, at worst"), rows)
+
+
+def _stopping_s(options, folder):
+    line = [sys.executable, "-m", "tdrs", "plan", *options]
+    with subprocess.Popen(line, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        time.sleep(STOP_AFTER_S)
+        began = time.monotonic()
+        process.terminate()
+    return time.monotonic() - began
+
+
+def budgets():
+    with tempfile.TemporaryDirectory() as folder:
+        options = run(sys.executable, SHARED / "benchmarks/shapes.py", "short", 10, folder).output.split()
+        plain_s, rows = command("plan", *options, cwd=folder).wall_s, []
+        for flags in (("--improve",), ("--exact",), ("--bound", "--bound-s")):
+            wall_s, stop_s = (
+                command("plan", *options, *flags, 2, cwd=folder).wall_s,
+                _stopping_s([*options, *flags, "60"], folder),
+            )
+            rows.append(
+                (f"`{' '.join(flags)} 2`", *(f"{one:.1f}" for one in (plain_s, wall_s, wall_s - plain_s - 2, stop_s)))
+            )
+    return table(("option", "plain `plan` (s)", "with it (s)", "over the budget (s)", "ends after SIGTERM (s)"), rows)

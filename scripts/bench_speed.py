@@ -1,19 +1,19 @@
 """Time and memory, each beside a peer that is measured in the same run."""
 
+import io
 import json
+import os
+import subprocess
+import tarfile
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from measure import DAY, command, least_s, relay_day, table
+from measure import DAY, ROOT, command, generated, least_s, relay_day, table
 
 import tdrs
 
-
-def _generated(count, days):
-    horizon = tdrs.Horizon.of_days(DAY, days)
-    windows = list(tdrs.find_windows(tdrs.demo_orbits(horizon), horizon))
-    return tdrs.Problem(windows, tdrs.generate_requests(windows, horizon, count), horizon)
+FIRST_RELEASE = "15c2bfb"
 
 
 def growth():
@@ -45,11 +45,11 @@ def growth():
     with tempfile.TemporaryDirectory() as folder:
         path, reading_s, searches = Path(folder, "table.csv"), [], []
         for count in (20_000, 200_000):
-            tdrs.write_requests(path, _generated(count, 7).requests)
+            tdrs.write_requests(path, generated(count, 7).requests)
             reading_s.append(least_s(lambda: tdrs.read_requests(path)))
         tdrs.solve(day, tdrs.Settings(iterations=1))  # Fills the cache of compiled code.
         for count, length in ((800, 1), (5600, 7)):
-            tdrs.write_problem(folder, _generated(count, length))
+            tdrs.write_problem(folder, generated(count, length))
             cost = command("plan", "--improve", 10, "--json", cwd=folder)
             searches.append((json.loads(cost.output)["iterations"] / 10, cost.megabytes, cost.wall_s))
     rows.append(row("Reading 20,000 and 200,000 requests", "s", *reading_s))
@@ -80,20 +80,32 @@ def _write_fleet(path, count):
 
 def scale():
     week, relays, rows = ("--day", DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)], []
-    for spacecraft, requests in ((50, 2_000), (500, 20_000)):
-        with tempfile.TemporaryDirectory() as folder:
-            _write_fleet(Path(folder, "fleet.json"), spacecraft)
+    lines = (
+        ("visibility", "--tle", "fleet.json", *week, *relays, "--antennas", 2),
+        ("generate", *week, "--count", 20_000),
+        ("plan", *week),
+        ("check", "plan.csv", *week),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        _write_fleet(Path(folder, "fleet.json"), 500)
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE, "tdrs"], cwd=ROOT, capture_output=True, check=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(Path(folder, "old"), filter="data")
+        for name, env in (("1.0.0", os.environ | {"PYTHONPATH": str(Path(folder, "old"))}), (tdrs.__version__, None)):
             costs = [
-                command("visibility", "--tle", "fleet.json", *week, *relays, "--antennas", 2, cwd=folder),
-                command("generate", *week, "--count", requests, cwd=folder),
-                command("plan", *week, "--json", cwd=folder),
-                command("check", "plan.csv", *week, cwd=folder),
+                min((command(*line, cwd=folder, env=env) for _ in range(2)), key=lambda cost: cost.cpu_s)
+                for line in lines
             ]
-        times_s = [cost.wall_s for cost in costs]
-        figures = (
-            *(f"{time_s:.1f}" for time_s in (*times_s, sum(times_s))),
-            f"{max(cost.megabytes for cost in costs):.0f}",
-        )
-        rows.append((spacecraft, f"{requests:,}", f"{json.loads(costs[2].output)['completed']:,}", *figures))
-    stages = ("visibility (s)", "generate (s)", "plan (s)", "check (s)", "all (s)")
-    return table(("spacecraft", "requests", "completed", *stages, "memory (MB)"), rows)
+            rows.append((name, [cost.cpu_s for cost in costs], max(cost.megabytes for cost in costs)))
+    return table(
+        ("release", *(f"`{line[0]}`" for line in lines), "all", "ratio", "memory (MB)"),
+        (
+            (
+                name,
+                *(f"{one:.1f}" for one in (*times_s, sum(times_s))),
+                f"{sum(times_s) / sum(rows[0][1]):.2f}",
+                f"{megabytes:.0f}",
+            )
+            for name, times_s, megabytes in rows
+        ),
+    )

@@ -25,11 +25,11 @@ class Cost(NamedTuple):
     output: str
 
 
-def run(*command, cwd=None) -> Cost:
+def run(*command, cwd=None, env=None) -> Cost:
     """CPU time and the peak of resident memory are summed over the command and all its workers."""
     before, began, peak = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic(), 0
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        process = psutil.Popen([str(word) for word in command], cwd=cwd, stdout=output, stderr=errors)
+        process = psutil.Popen([str(word) for word in command], cwd=cwd, env=env, stdout=output, stderr=errors)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
@@ -42,8 +42,8 @@ def run(*command, cwd=None) -> Cost:
         return Cost(wall_s, sum(after[:2]) - sum(before[:2]), peak / 1e6, output.read())
 
 
-def command(*arguments, cwd=None) -> Cost:
-    return run(sys.executable, "-m", "tdrs", *arguments, cwd=cwd)
+def command(*arguments, cwd=None, env=None) -> Cost:
+    return run(sys.executable, "-m", "tdrs", *arguments, cwd=cwd, env=env)
 
 
 def least_s(work, repeats=3) -> float:
@@ -61,3 +61,9 @@ def relay_day(name: str) -> tdrs.Problem:
 
 def table(header, rows) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def generated(count, days):
+    horizon = tdrs.Horizon.of_days(DAY, days)
+    windows = list(tdrs.find_windows(tdrs.demo_orbits(horizon), horizon))
+    return tdrs.Problem(windows, tdrs.generate_requests(windows, horizon, count), horizon)

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+import tdrs
 from tdrs import check_plan
 from tests.support import T0, outage, piece, problem, random_problem, request, solved, window
 
@@ -85,3 +86,9 @@ def test_catches_each_kind_of_damage_to_a_random_plan(seed):
     ]
     for rule, inputs, broken in damage:
         assert rule in {finding.rule for finding in check_plan(inputs, broken).violations}
+
+
+def test_a_thousand_pieces_at_one_instant_give_a_short_list():
+    case = problem([window()], [request(f"r{number}", 60) for number in range(1000)])
+    found = tdrs.check_plan(case, [piece(one.id, 0, 60) for one in case.requests]).as_dict()
+    assert (found["violation_count"], len(found["violations"])) == (2 * 999, 500)

@@ -146,3 +146,10 @@ def test_benchmarks(shared):
         assert completed["tscbt"] >= completed["ha-mcd"]
         total += completed["tscbt"]
     assert total >= 1000
+
+
+def test_where_all_compete_with_all_a_sample_of_the_degrees_still_serves_all(monkeypatch):
+    monkeypatch.setattr("tdrs.scheduling.tscbt.conflict.MOST_PAIRS", 100)
+    monkeypatch.setattr("tdrs.scheduling.tscbt.conflict.SAMPLED_PAIRS", 50)
+    windows = [window(2000 * number, 2000 * number + 1000) for number in range(40)]
+    assert solved(problem(windows, [request(f"r{number}", 900) for number in range(40)])).summary.completed_whole == 40

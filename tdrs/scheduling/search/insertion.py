@@ -7,7 +7,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
 from tdrs.scheduling.search.mending import mend
 from tdrs.scheduling.search.records import FAR_S, Record
-from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE
+from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE, strain_of
 from tdrs.scheduling.search.serving import go_home, lengthen, serve
 from tdrs.scheduling.search.state import State, Tables
 
@@ -16,6 +16,9 @@ GENEROUS = 0.15  # Jobs take their full duration at once, not their least and af
 HOMING = 0.8  # A job tries its old place first.
 SHUFFLE = 0.4  # The order is left to chance, so that needs, which can often go elsewhere, give way to humbler jobs.
 BLINK = 0.01  # A job is passed over.
+
+
+KEY_FLOOR = 0.1  # Of the worst spacecraft's strain, so that the jobs of those that fare well still have an order.
 
 
 @compiled
@@ -86,7 +89,9 @@ def _shortlist(tables: Tables, state: State) -> int:
 @inlined
 def _worth_per_second(state: State, job: Record) -> float:
     worth = job.worth
-    if state.control[0].goal in (EVENNESS, WORST_SHARE):  # The worse its spacecraft fares, the more a job is worth.
+    if state.control[0].goal == WORST_SHARE:
+        worth *= strain_of(state, state.spacecraft[job.spacecraft]) + KEY_FLOOR * state.control[0].strain_width
+    elif state.control[0].goal == EVENNESS:  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
         worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked
     return float(worth / (job.min_s + job.overhead_s))

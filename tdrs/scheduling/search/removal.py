@@ -6,6 +6,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import first_slot_past, is_pinned
 from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.score import WORST_SHARE, strain_of
 from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables
@@ -73,7 +74,12 @@ def _slot_near_focus(tables: Tables, state: State) -> int:
     control.focus_s = (control.focus_s + control.stride_s) % control.horizon_s
     index = _any_slot_at_focus(tables, state)
     for _ in range(control.looks - 1):
-        if wants_more(tables, state, wide(tables.slots[index].job), control.focus_s, control.focus_s):
+        job = wide(tables.slots[index].job)
+        spacecraft = state.spacecraft[tables.jobs[job].spacecraft]
+        is_strained = control.goal != WORST_SHARE or uniform(state) * control.strain_width < strain_of(
+            state, spacecraft
+        )
+        if is_strained and wants_more(tables, state, job, control.focus_s, control.focus_s):
             break
         index = _any_slot_at_focus(tables, state)
     return index

@@ -48,7 +48,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         if job.is_reserve:
             continue
         served, service = _completed(state, job, new) - _completed(state, job, old), _service(state, job, old, new)
-        strain = _strain(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
+        strain = strain_of(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
         evenness = shift_totals(tables, state, scores, old, new)
         change[GOAL] += _measured(control.goal, job, served, service, evenness)
         change[TIE_BREAK] += _measured(control.tie_break, job, served, service, evenness)
@@ -61,7 +61,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             change[FEW_SWITCHES] -= new.switches - old.switches
             change[SERVICE] += new.served_s - old.served_s
         if control.goal == WORST_SHARE:
-            gain += control.strain_cost * (strain - _strain(state, state.spacecraft[job.spacecraft]))
+            gain += control.strain_cost * (strain - strain_of(state, state.spacecraft[job.spacecraft]))
         if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
         second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
@@ -81,7 +81,7 @@ def _worst_missed(state: State) -> float:
 
 
 @inlined
-def _strain(state: State, spacecraft: Record) -> float:
+def strain_of(state: State, spacecraft: Record) -> float:
     """The worst share gives annealing no slope, so it goes by this, which weighs the spacecraft near the worst most."""
     control = state.control[0]
     excess = (spacecraft.missed / spacecraft.asked - control.worst_missed) / control.strain_width

@@ -26,9 +26,11 @@ TUNINGS = {
     Measure.COUNT_BY_PRIORITY: Tuning(runs=2, shortlist=8, noise=0.4, hot=0.05, cold=0.007, time_cost=1.0, tie_worth=0),
     Measure.SECONDS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.3, cold=0.015, time_cost=0.08, tie_worth=0.02),
     Measure.EVENNESS: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.14, cold=0.012, time_cost=0.04, tie_worth=0.1),
-    Measure.WORST_SHARE: Tuning(runs=3, shortlist=12, noise=2.5, hot=0.14, cold=0.012, time_cost=0.02, tie_worth=0.3),
+    Measure.WORST_SHARE: Tuning(
+        runs=4, shortlist=12, noise=2.5, hot=0.07, cold=0.006, time_cost=0.01, tie_worth=0.1, looks=6, favour=0.3
+    ),
 }
-STRAIN_WIDTHS = (0.1, 0.02)  # At first and at last: how far below the worst unserved share a spacecraft still counts.
+STRAIN_WIDTHS = (0.2, 0.03)  # At first and at last: how far below the worst unserved share a spacecraft still counts.
 # With standing needs, requests and cycles are counted under these, strictly or not.
 NEEDS_TUNING = Tuning(
     runs=2, shortlist=5, noise=1.0, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003, looks=6, favour=0.7
