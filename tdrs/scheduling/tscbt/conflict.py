@@ -13,7 +13,7 @@ from tdrs.support.arrays import Floats, Ints, spread
 # Where a request's slots and their rivals make more pairs than this, its degrees are estimated from an even sample.
 MOST_PAIRS = 12_000
 SAMPLED_PAIRS, SAMPLED_SLOTS = 3_000, 24
-SHEDDING_SHARE = 0.9  # Each time that only this share of the jobs is left, the index sheds the slots that are gone.
+REINDEX_SHARE = 0.9  # Each time that only this share of the jobs is left, the index is built again.
 _RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
 _START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
 _NO_SLOT = 0  # The slot that ends every chain of parts.
@@ -52,10 +52,20 @@ def _doubled_triangle(side: Ints) -> Ints:
     return side
 
 
+class _Index(NamedTuple):
+    """Each use of each slot by its first start, with the furthest end so far, so that a time finds a range of them."""
+
+    rows: Ints
+    resources: Ints
+    from_s: Ints
+    furthest_s: Ints
+
+
 class Contention:
     """The usable slots of the requests that are not yet planned.
 
-    Slots only ever shrink, so the index is never added to. A slot that is cut in two names its other part as its rest.
+    Slots only ever shrink, so the index stays right. Until it is next built, a slot that is cut in two names its other
+    part as its rest.
     """
 
     def __init__(self, available: Mapping[Job, Sequence[Slot]], resources: Sequence[Resource]) -> None:
@@ -79,18 +89,16 @@ class Contention:
         self._weights = np.zeros(1 + max((one.index for one in available), default=0))
         self._weights[[one.index for one in available]] = [one.request.priority for one in available]
         self._waiting = self._indexed = len(available)
-        self._rows, self._from_s, self._until_s = self._index(*_uses_of(list(modes.values()), mode))
-        self._furthest_s = np.maximum.accumulate(self._until_s)
+        self._index = self._indexed_by_time(*_uses_of(list(modes.values()), mode))
 
     def withdraw(self, job: Job) -> None:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
         self._waiting -= 1
-        if self._waiting < SHEDDING_SHARE * self._indexed:
-            self._indexed, kept = self._waiting, np.zeros(len(self._rows), bool)
-            kept[self._usable(self._rows, np.arange(len(kept)))[1]] = True
-            self._rows, self._from_s, self._until_s = self._rows[kept], self._from_s[kept], self._until_s[kept]
-            self._furthest_s = np.maximum.accumulate(self._until_s)
+        if self._waiting < REINDEX_SHARE * self._indexed:
+            rows, resources = self._usable(self._index.rows, self._index.resources)
+            self._slots[_REST], self._indexed = _NO_SLOT, self._waiting
+            self._index = self._indexed_by_time(rows, resources)
 
     def degrees(self, slots: Sequence[Slot | Service], length_s: int | None = None) -> Floats:
         """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision.
@@ -109,7 +117,7 @@ class Contention:
             counts = counts * is_tried[place]
             stride = max(1, math.ceil(counts.sum() / SAMPLED_PAIRS))
         use, step = spread(-(-counts // stride))
-        rows, firsts = self._rows[first[use] + stride * step], np.searchsorted(place, np.arange(len(slots)))
+        rows, firsts = self._index.rows[first[use] + stride * step], np.searchsorted(place, np.arange(len(slots)))
         if len(place) > len(slots):  # A rival on several antennas of an array counts once.
             slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
             use = firsts[slot]
@@ -128,7 +136,7 @@ class Contention:
         """Take what a service fills out of the other slots: each is untouched, shortened, cut in two, or gone."""
         for resource, from_s, until_s in filled:
             first, count = self._near(resource, from_s, until_s)
-            rows, _ = self._usable(near := self._rows[first : first + count], near)
+            rows, _ = self._usable(near := self._index.rows[first : first + count], near)
             if not len(rows):
                 continue
             slots = self._slots.take(rows, axis=1)
@@ -144,17 +152,16 @@ class Contention:
             self._slots[_END][rows] = np.where(head, head_end_s, slots[_END])
             self._slots[_START][rows] = np.where(head, slots[_START], tail_start_s)
 
-    def _index(self, rows: Ints, resources: Ints) -> tuple[Ints, Ints, Ints]:
-        """Each use of each slot by its first start. With the furthest end so far, a time then finds a range."""
-        from_s = resources * _RESOURCE_S + (self._slots[_START] - self._slots[_ALIGN])[rows]
-        until_s = resources * _RESOURCE_S + (self._slots[_END] + self._slots[_RESET])[rows]
+    def _indexed_by_time(self, rows: Ints, resources: Ints) -> _Index:
+        from_s = resources * _RESOURCE_S + self._slots[_START, rows] - self._slots[_ALIGN, rows]
+        until_s = resources * _RESOURCE_S + self._slots[_END, rows] + self._slots[_RESET, rows]
         order = np.argsort(from_s, kind="stable")
-        return rows[order], from_s[order], until_s[order]
+        return _Index(rows[order], resources[order], from_s[order], np.maximum.accumulate(until_s[order]))
 
     def _near(self, resource: Any, start_s: Any, end_s: Any) -> tuple[Any, Any]:
         """Where in the index the slots begin that may meet a span, and how many there are. It takes arrays too."""
-        first = self._furthest_s.searchsorted(resource * _RESOURCE_S + start_s, "right")
-        return first, np.maximum(self._from_s.searchsorted(resource * _RESOURCE_S + end_s) - first, 0)
+        first = self._index.furthest_s.searchsorted(resource * _RESOURCE_S + start_s, "right")
+        return first, np.maximum(self._index.from_s.searchsorted(resource * _RESOURCE_S + end_s) - first, 0)
 
     def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """These slots and their cut-off parts, if still long enough and still wanted, each with its label."""
