@@ -62,7 +62,7 @@ def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = F
     if json:
         print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
     else:
-        print_verdict(plan, verdict, summary)
+        print_verdict(plan, verdict, summary, case.problem.horizon)
     raise typer.Exit(0 if verdict.valid else 1)
 
 

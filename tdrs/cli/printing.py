@@ -171,8 +171,11 @@ def print_comparison(found: Sequence["tdrs.Comparison"]) -> None:
     print()
 
 
-def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary") -> None:
-    for line in screenful(verdict.history):
+def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", horizon: Horizon) -> None:
+    earlier = {piece for one in verdict.history for piece in one.pieces if piece.start_s < horizon.start_s}
+    if earlier:
+        print(f"{plan}: accepted as history: {len(earlier):,} pieces that began before the horizon")
+    for line in screenful(one for one in verdict.history if not earlier.issuperset(one.pieces)):
         print(f"{plan}: accepted as history: {line}")
     for finding in verdict.violations[: limits.FINDINGS_SHOWN]:
         print(f"{plan}: {finding}")

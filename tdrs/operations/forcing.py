@@ -47,8 +47,10 @@ class Forcing:
 
     def force(self, fixed: list[Piece]) -> Forced:
         # What today's inputs cost anyway is no cost of forcing.
-        usual = repair(self.problem, self.old, fixed, self.now_s, self._strict(0), locked=self.locked.whole).plan
-        wanted = self._rank([piece for piece in usual if piece.request not in self.names], as_if_served=True)
+        usual = repair(
+            self.problem, self.old, fixed, self.now_s, self._strict(0), locked=[*self.locked.whole, *self.names]
+        ).plan
+        wanted = self._rank(usual, as_if_served=True)
         best = Forced(self._repair(fixed, wanted), fixed)
         if self._rank(best.plan) < wanted and (yielding := list(filter(self._may_yield, fixed))):
             firm = [piece for piece in fixed if piece not in yielding]

@@ -48,6 +48,9 @@ def difference(history: History, old: int, new: int, folder: Path) -> Difference
     with warnings.catch_warnings(action="ignore"):
         before, after = (stored_plan(history, one) if one else Pieces() for one in versions)
     records = [stored_record(history, one, folder) if one else None for one in versions]
+    if records[0] and records[1]:  # What has rolled out of the horizon was not dropped.
+        start_s = max(records[0].horizon.start_s, records[1].horizon.start_s)
+        before, after = (Pieces(one for one in plan if one.end_s > start_s) for plan in (before, after))
     inputs = [_change("options", *map(_option_lines, records))]
     was, now = (record.digests if record else {} for record in records)
     files = {role: path for record in records if record for role, path in record.options.files().items()}

@@ -5,10 +5,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Objective, Rank
+from tdrs.model.objectives import Measure, Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
@@ -29,6 +30,11 @@ class Displacement(NamedTuple):
     def cost(self) -> tuple[int, float]:
         victims = jobs_of(self.blockers)
         return len(victims), sum(victim.weight for victim in victims)
+
+    @property
+    def strict_cost(self) -> tuple[float, ...]:
+        """The victims' priorities, highest first."""
+        return tuple(victim.weight for victim in by_priority(jobs_of(self.blockers)))
 
 
 def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displacement]:
@@ -99,6 +105,7 @@ class Displacer:
     ) -> None:
         """If it `splits`, a request may also displace others to be served in pieces."""
         self._splits = splits
+        self._cost = attrgetter("strict_cost" if objective.goal is Measure.COUNT_BY_PRIORITY else "cost")
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, tuple[list[Job], list[object]]] = {}
         self._fixed = by_request(schedule.instance.fixed)
@@ -107,7 +114,7 @@ class Displacer:
             self._by_spacecraft[request.spacecraft].append(request)
 
     def let_in(self, job: Job) -> bool:
-        """Try the displacement with the fewest victims, and return whether it was kept."""
+        """Try the displacement that costs least, and return whether it was kept."""
         schedule = self._schedule
         if job.standing:
             return self._mend(job, job.standing)
@@ -115,7 +122,7 @@ class Displacer:
             involved, surroundings = self._failures[job]
             if schedule.surroundings(involved) == surroundings:
                 return False
-        way = min(displacements(schedule, job, below=job.weight), key=lambda way: way.cost, default=None)
+        way = min(displacements(schedule, job, below=job.weight), key=self._cost, default=None)
         if way and self._exchange(job, way):
             return True
         if self._splits and job.max_pieces > 1 and self._split_in(job):

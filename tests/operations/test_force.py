@@ -60,3 +60,15 @@ def test_the_search_says_what_it_gave_up():
         ("launch",),
         (),
     ]
+
+
+def test_a_strict_repair_displaces_two_humble_requests_before_an_important_one():
+    wishes = [
+        request("high", 100, 0, 100, 9),
+        request("x", 50, 100, 150),
+        request("y", 50, 150, 200),
+        request("urgent", 100, 0, 200, 100, max_pieces=1),
+    ]
+    old = [piece("high", 0, 100), piece("x", 100, 150), piece("y", 150, 200)]
+    revision = tdrs.replan(problem([window()], wishes, align_s=0, reset_s=0), old, T0 - 1, Settings(objective="strict"))
+    assert revision.left_out == ("x", "y")

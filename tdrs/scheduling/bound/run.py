@@ -125,10 +125,11 @@ class Bounder:
                 (given + (math.floor(found + DUST + found * 1e-9) if target.whole else found)) / target.scale
             )
 
+        is_weighted = self._effort.objective.goal is Measure.COUNT_BY_PRIORITY  # Then the figure tells a user nothing.
         best = in_units(_capacity_bound(self._instance, jobs, gains, target.second_gain))
         tighter = self._tighter(jobs, gains, target.second_gain, achieved - given, budget)
         while best > significant(achieved / target.scale) and not budget.spent:
-            self._effort.report("Bounding", budget.share_spent, f"at most {best:,.6g}")
+            self._effort.report("Bounding", budget.share_spent, "" if is_weighted else f"at most {best:,.6g}")
             if (found := next(tighter, None)) is None:
                 break
             best = min(best, in_units(found))

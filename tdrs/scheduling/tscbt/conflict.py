@@ -13,7 +13,7 @@ from tdrs.support.arrays import Floats, Ints, spread
 # Where a request's slots and their rivals make more pairs than this, its degrees are estimated from an even sample.
 MOST_PAIRS = 12_000
 SAMPLED_PAIRS, SAMPLED_SLOTS = 3_000, 24
-REINDEX_SHARE = 0.9  # Each time that only this share of the jobs is left, the index is built again.
+REINDEX_SHARE = 0.8  # Each time that only this share of the jobs is left, the index is built again.
 _RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
 _START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
 _NO_SLOT = 0  # The slot that ends every chain of parts.
