@@ -99,6 +99,8 @@ $("#lanes").addEventListener("pointerdown", (event) => {
 $("#lanes").addEventListener("pointermove", (event) => timeline.frame && onPointerMove(event));
 $("#lanes").addEventListener("pointerup", endPress);
 $("#lanes").addEventListener("pointercancel", endPress);
+// A tap may scroll the page, and the click that follows a tap would then land on whatever came under the finger.
+$("#lanes").addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
 $("#lanes").addEventListener("pointerleave", () => showTip(""));
 $("#lanes").addEventListener("wheel", (event) => {
   const point = pointOf(event), isSideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
