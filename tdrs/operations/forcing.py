@@ -12,9 +12,11 @@ from typing import NamedTuple
 from tdrs.evaluate.check import ALL_OR_NOTHING, check_plan
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, Rank
-from tdrs.model.plan import Piece, Plan
+from tdrs.model.plan import Piece, Plan, by_request
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Requests
+from tdrs.model.spans import common, merged
+from tdrs.model.time import HOUR_S
 from tdrs.operations.locks import Locked
 from tdrs.operations.reasons import Diagnoser
 from tdrs.operations.remedies import least_that_works
@@ -24,6 +26,7 @@ from tdrs.support.budget import Budget
 from tdrs.support.errors import quoted, refusal
 from tdrs.support.progress import Progress
 
+REACH_S = 6 * HOUR_S  # How far from a forced request's window the search rearranges the plan.
 ITERATIONS = 100_000  # A count, so that the result repeats.
 
 
@@ -48,7 +51,7 @@ class Forcing:
     def force(self, fixed: list[Piece]) -> Forced:
         # What today's inputs cost anyway is no cost of forcing.
         usual = repair(
-            self.problem, self.old, fixed, self.now_s, self._strict(0), locked=[*self.locked.whole, *self.names]
+            self.problem, self.old, fixed, self.now_s, self._strict(0), locked=[*self._closed, *self.names]
         ).plan
         wanted = self._rank(usual, as_if_served=True)
         best = Forced(self._repair(fixed, wanted), fixed)
@@ -69,6 +72,12 @@ class Forcing:
         requests = [replace(one, priority=top) if one.id in self.names else one for one in self.problem.occurrences]
         return replace(self.problem, requests=Requests(requests))
 
+    @cached_property
+    def _closed(self) -> list[str]:
+        """What the old plan did not serve stays out for now, so that nothing moves for its sake."""
+        asked = {*self.names, *(piece.request for piece in self.old)}
+        return [*self.locked.whole, *(one.id for one in self.problem.due if one.id not in asked and not one.is_need)]
+
     def _strict(self, iterations: int) -> Settings:
         return Settings(
             objective="strict", iterations=iterations, seed=self.settings.seed, workers=self.settings.workers
@@ -76,10 +85,28 @@ class Forcing:
 
     def _repair(self, fixed: list[Piece], wanted: Rank) -> Plan:
         run = partial(
-            repair, self._urgent, insisting=True, locked=self.locked.whole, progress=self.progress, budget=self.budget
+            repair,
+            self._urgent,
+            self.old,
+            urgent=self.names,
+            locked=self._closed,
+            progress=self.progress,
+            budget=self.budget,
         )
-        plan = run(self.old, fixed, self.now_s, self._strict(0)).plan
-        return plan if self._rank(plan) >= wanted else run(self.old, fixed, self.now_s, self._strict(ITERATIONS)).plan
+        plan = run(fixed, self.now_s, self._strict(0)).plan
+        if self._rank(plan) >= wanted:
+            return plan
+        return run(list(dict.fromkeys((*fixed, *self._far_pieces(plan)))), self.now_s, self._strict(ITERATIONS)).plan
+
+    def _far_pieces(self, plan: Plan) -> list[Piece]:
+        """The pieces that the plain moves left alone, and that lie far from every forced request's window."""
+        requests, old = self.problem.request_by_id, set(self.old)
+        near = merged((requests[name].earliest_s - REACH_S, requests[name].latest_s + REACH_S) for name in self.names)
+        far = []
+        for name, own in by_request(plan).items():
+            stays = [piece for piece in own if piece in old and not common([(piece.start_s, piece.end_s)], near)]
+            far += stays if stays == own or (name in requests and requests[name].is_need) else []
+        return far
 
     def _rank(self, plan: Plan, as_if_served: bool = False) -> Rank:
         found = deliveries(self._urgent, plan)

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -101,10 +101,10 @@ class Displacer:
         objective: Objective,
         place: Callable[[Schedule, Job, Insert], bool],
         budget: Budget,
-        splits: bool,
+        splitting: Container[str],
     ) -> None:
-        """If it `splits`, a request may also displace others to be served in pieces."""
-        self._splits = splits
+        """The `splitting` requests may also displace others to be served in pieces."""
+        self._splitting = splitting
         self._cost = attrgetter("strict_cost" if objective.goal is Measure.COUNT_BY_PRIORITY else "cost")
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, tuple[list[Job], list[object]]] = {}
@@ -125,7 +125,7 @@ class Displacer:
         way = min(displacements(schedule, job, below=job.weight), key=self._cost, default=None)
         if way and self._exchange(job, way):
             return True
-        if self._splits and job.max_pieces > 1 and self._split_in(job):
+        if job.request.id in self._splitting and job.max_pieces > 1 and self._split_in(job):
             return True
         if not (way and self._objective.compares_spacecraft):
             involved = [job, *jobs_of(way.blockers if way else ())]

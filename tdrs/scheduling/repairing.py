@@ -32,13 +32,13 @@ def repair(
     settings: Settings | None = None,
     *,
     locked: Collection[str] = (),
-    insisting: bool = False,
+    urgent: Collection[str] = (),
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Result:
     """The `fixed` pieces stay, the `locked` requests gain none, and no new alignment starts before `now_s`.
 
-    A plan that today's inputs could have given is left as it is, unless the caller is `insisting`.
+    A plan that today's inputs could have given is left as it is, unless some requests are `urgent`.
     """
     effort = Effort(problem, settings, budget, progress)
     if callable(effort.settings.algorithm):
@@ -48,8 +48,8 @@ def repair(
         matcher, stays = Matcher(problem, fixed, now_s), set(fixed)
         schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
         homes = _keep(schedule, matcher, [piece for piece in old if piece.start_s >= now_s and piece not in stays])
-        if insisting or not _is_settled(problem, old, effort):
-            settle(schedule, effort, effort.budget)
+        if urgent or not _is_settled(problem, old, effort):
+            settle(schedule, effort, effort.budget, splitting={*urgent, *(piece.request for piece in old)})
         return refine(schedule, homes, effort, now_s)
 
 
@@ -73,7 +73,7 @@ def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
     schedule = Schedule(matcher.instance())
     _keep(schedule, matcher, plan)
     before = schedule.snapshot()
-    settle(schedule, effort, effort.budget, mildly=True)
+    settle(schedule, effort, effort.budget)
     return schedule.bookings == before
 
 

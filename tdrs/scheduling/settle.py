@@ -3,7 +3,7 @@
 A plan that tdrs makes is settled, which is why replanning with nothing changed changes nothing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 from tdrs.model.objectives import Measure, Objective
@@ -43,16 +43,16 @@ def fill(schedule: Schedule, settings: Settings, budget: Budget) -> None:
 
 
 def settle(
-    schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings | None = None, mildly: bool = False
+    schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings | None = None, splitting: Container[str] = ()
 ) -> None:
     """Fill free time, and let requests displace less important ones for a gain.
 
     Given `homes`, even none, split jobs that are not at home are also joined where they fit whole. Under strict
-    priorities a request may displace others in pieces too, unless `mildly`: TSCBT's own plans would not survive that.
+    priorities, the `splitting` requests may displace others to be served in pieces too.
     """
     method = _method(effort.settings)
-    splits = effort.objective.goal is Measure.COUNT_BY_PRIORITY and not mildly
-    displacer = Displacer(schedule, effort.objective, method.place, budget, splits)
+    splitting = splitting if effort.objective.goal is Measure.COUNT_BY_PRIORITY else ()
+    displacer = Displacer(schedule, effort.objective, method.place, budget, splitting)
     changed = True
     while changed and not budget.spent:
         fill(schedule, effort.settings, budget)

@@ -78,7 +78,8 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         opened = time.monotonic()
         if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
             # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
-            settle(schedule, effort, budget.part(settings.improve_s * OPENING_SHARE) if settings.improve_s else budget)
+            opening = budget.part(settings.improve_s * OPENING_SHARE) if settings.improve_s else budget
+            settle(schedule, effort, opening, splitting=instance.job_by_id)
 
         bookings, iterations = improve(instance, bookings, homes, effort, time.monotonic() - opened)
         if iterations:
