@@ -1,6 +1,7 @@
 """The two promises: programs written against a release keep working, and its files still open.
 
-`1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. They are never edited.
+`1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. `1.1.0.json` and `project/` are the
+same for that release. None of them is ever edited.
 """
 
 import json
@@ -14,7 +15,7 @@ import tdrs
 from tests.release.surface import surface
 
 HERE = Path(__file__).parent
-THEN, NOW = json.loads((HERE / "1.0.0.json").read_text()), surface()
+RELEASES, NOW = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}, surface()
 RULES = "--day 2019-05-15 --network network.toml"
 
 
@@ -30,18 +31,24 @@ def assert_accepts_the_same_calls(old, new):
     assert not [name for name, added in by_name.items() if added["required"]]
 
 
-@pytest.mark.parametrize("name", THEN["signatures"])
-def test_public_names_keep_their_signatures_and_members(name):
-    assert_accepts_the_same_calls(THEN["signatures"][name], NOW["signatures"][name])
-    for member, parameters in THEN["members"].get(name, {}).items():
+def pinned(part):
+    return [
+        pytest.param(then, name, id=f"{release} {name}") for release, then in RELEASES.items() for name in then[part]
+    ]
+
+
+@pytest.mark.parametrize(("then", "name"), pinned("signatures"))
+def test_public_names_keep_their_signatures_and_members(then, name):
+    assert_accepts_the_same_calls(then["signatures"][name], NOW["signatures"][name])
+    for member, parameters in then["members"].get(name, {}).items():
         assert_accepts_the_same_calls(parameters, NOW["members"][name][member])
-    assert NOW["tuples"].get(name) == THEN["tuples"].get(name), "one more field would break unpacking"
+    assert NOW["tuples"].get(name) == then["tuples"].get(name), "one more field would break unpacking"
 
 
-@pytest.mark.parametrize("command", THEN["commands"])
-def test_commands_keep_their_flags(command):
+@pytest.mark.parametrize(("then", "command"), pinned("commands"))
+def test_commands_keep_their_flags(then, command):
     by_name = {one["name"]: one for one in NOW["commands"][command]}
-    for was in THEN["commands"][command]:
+    for was in then["commands"][command]:
         now = by_name.pop(was["name"])
         assert now["flag"] == was["flag"]
         assert now["required"] <= was["required"]
@@ -99,3 +106,16 @@ def test_a_program_that_treats_tables_as_lists_and_records_as_dataclasses():
     result.plan.pop()
     assert asdict(tdrs.check_plan(fewer, result.plan)).keys() >= {"violations", "history"}
     assert json.dumps(result.as_dict())
+
+
+def test_a_stored_project_opens_whole_and_goes_on(tdrs_cli, folder):
+    shutil.copytree(HERE / "project", folder, dirs_exist_ok=True)
+    assert tdrs_cli("check").stderr == ""
+    project = tdrs.Project()
+    assert [one.command for one in project.log()] == ["plan", "request", "roll"]
+    assert project.open().problem.request_by_id["extra"].priority == 3
+    assert project.open().problem.request_by_id["data"].stored_gbit > 0
+    done = project.publish()
+    assert (done.revision, done.changes) == (2, {"S": []})
+    assert project.restore(1) == 4
+    tdrs_cli("check")
