@@ -10,11 +10,16 @@ HORIZON = $(if $(DAY),--day "$(DAY)")
 ORBITS = $(if $(TLE),--tle "$(TLE)",--demo)
 INPUTS = $(HORIZON) --windows out/windows.csv --requests "$(or $(REQUESTS),out/requests.csv)"
 
-.PHONY: plan test lint bench picture FORCE
+.PHONY: plan week test lint bench picture FORCE
 .DELETE_ON_ERROR:
 
 plan: out/report.html
 	@echo "The plan is out/plan.csv, and its report is out/report.html."
+
+week: .venv/base
+	mkdir -p out/week
+	cd out/week && { test -f tdrs.toml || ../../$(BIN)/tdrs init --example; } && ../../$(BIN)/tdrs plan && ../../$(BIN)/tdrs report
+	@echo "The project is out/week, and its report is out/week/report.html."
 
 test: .venv/dev
 	$(BIN)/pytest -q -n 2

@@ -41,9 +41,9 @@ def solvers():
         plain = [tdrs.solve(problem, Settings(algorithm=one)).value for one in ("ha-tp", "greedy", "ha-mcd", "tscbt")]
         search = [searched(problem, seconds).value for seconds in (1, 10)]
         bound = tdrs.solve(problem, Settings(bound=True)).upper_bound
-        exact = [cp_sat_alone(problem, seconds) for seconds in (10, 60)]
-        rows.append((f"`{name}`", *plain, *exact, *search, f"{bound:.0f}", f"{1 - search[1] / bound:.1%}"))
-    header = ("set", "HA-TP", "Greedy", "HA-MCD", "TSCBT", "CP-SAT 10 s", "CP-SAT 60 s", "search 1 s", "search 10 s")
+        exact = cp_sat_alone(problem, 10)
+        rows.append((f"`{name}`", *plain, exact, *search, f"{bound:.0f}", f"{1 - search[1] / bound:.1%}"))
+    header = ("set", "HA-TP", "Greedy", "HA-MCD", "TSCBT", "CP-SAT 10 s", "search 1 s", "search 10 s")
     return table((*header, "bound", "gap"), rows)
 
 
