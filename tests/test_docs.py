@@ -1,7 +1,9 @@
 """The examples in the docs run, and print what the docs say."""
 
+import json
 import re
 import shutil
+import subprocess
 
 import pytest
 
@@ -28,20 +30,27 @@ def clone(folder):
 
 
 @pytest.mark.usefixtures("clone")
-def test_the_manuals_working_day(tdrs_cli):
-    for step in re.split(r"^\$ ", "".join(blocks("docs/manual.md", "console")), flags=re.MULTILINE)[1:]:
+@pytest.mark.parametrize("page", ["docs/manual.md", "docs/planning.md"])
+def test_the_commands_of_a_page(tdrs_cli, page):
+    for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, *shown = step.splitlines()
-        program, arguments = line.split(" ", 1)
-        if program == "cp":
-            shutil.copy(*arguments.split())
+        if line.startswith("tdrs "):
+            assert_shown(tdrs_cli(line.removeprefix("tdrs ")).stdout, shown)
         else:
-            assert_shown(tdrs_cli(arguments).stdout, shown)
+            subprocess.run(line, shell=True, check=True)
 
 
-def test_the_readmes_output(tdrs_cli):
-    lines = ("visibility --demo --day 2019-05-15", "generate --day 2019-05-15", "plan --day 2019-05-15")
-    printed = "".join(tdrs_cli(line).stdout for line in (*lines, "check plan.csv"))
-    assert_shown(printed, blocks("README.md", "text")[0].replace("out/", "").splitlines())
+def test_the_readmes_rows_and_output(tdrs_cli, save):
+    tdrs_cli("init --example --improve 0")
+    assert_shown(tdrs_cli("plan").stdout, blocks("README.md", "text")[0].splitlines())
+    rows = save("rows.csv", blocks("README.md", "csv")[0])
+    assert json.loads(tdrs_cli("plan --json --requests", rows).stdout)["missed"] == 0
+
+
+@pytest.mark.usefixtures("clone")
+def test_the_sweep(capsys):
+    exec(blocks("docs/sizing.md", "python")[0], {})
+    assert "200°" in capsys.readouterr().out
 
 
 @pytest.mark.usefixtures("clone")
