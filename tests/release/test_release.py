@@ -47,14 +47,14 @@ def test_public_names_keep_their_signatures_and_members(then, name):
 
 @pytest.mark.parametrize(("then", "command"), pinned("commands"))
 def test_commands_keep_their_flags(then, command):
-    by_name = {one["name"]: one for one in NOW["commands"][command]}
+    left = list(NOW["commands"][command])
     for was in then["commands"][command]:
-        now = by_name.pop(was["name"])
+        now = left.pop([one["name"] for one in left].index(was["name"]))  # Arguments share a name, and go in order.
         assert now["flag"] == was["flag"]
         assert now["required"] <= was["required"]
         assert now["repeats"] >= was["repeats"]
         assert set(now["choices"]) >= set(was["choices"])
-    assert not [name for name, added in by_name.items() if added["required"]]
+    assert not [added["name"] for added in left if added["required"]]
 
 
 @pytest.fixture
