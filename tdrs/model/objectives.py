@@ -91,6 +91,12 @@ class Objective:
     def describe(self, rank: Rank) -> str:
         return self.wording.format(self.value(rank))
 
+    def tell_progress(self, deliveries: Sequence[Delivery]) -> str:
+        """The count at the highest priority seldom moves, so strict priorities are told by all that is missed."""
+        if self.goal is Measure.COUNT_BY_PRIORITY:
+            return f"{round(math.fsum(one.asked - one.completed for one in deliveries), 1):,.8g} missed"
+        return self.describe(self.rank(deliveries))
+
 
 OBJECTIVES: Mapping[str, Objective] = {
     objective.name: objective

@@ -37,6 +37,7 @@ class Chain:
         is_counted = self._goal in (Measure.COUNT, Measure.PRIORITY, Measure.COUNT_BY_PRIORITY)
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = _empty_plan(encoding, len(start.slots))
+        self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
         self._set(polishing=polishing, runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
         self._set(looks=tuning.looks, favour=tuning.favour, lapse_cost=LAPSE_COST)
         self._set(random=random.Random(seed).getrandbits(64))
@@ -73,6 +74,8 @@ class Chain:
                 strain_cost=1 / self._mean_share, strain_width=wide * (narrow / wide) ** cooled, worst_missed=worst
             )
         advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
+        if self._glimpse is None:
+            self._glimpse = self.scores.best_pieces.copy()
 
     def _average_job(self, measure: Measure | None) -> float:
         """What serving an average job adds to a tier of the score."""
@@ -98,8 +101,12 @@ class Chain:
         return max(0, int(self.state.control["iteration"][0]) - 1)
 
     def best(self) -> Bookings:
-        """It may be read, for show, while the chain runs."""
-        return self._encoding.bookings(self.scores.best_pieces.copy())
+        return self._encoding.bookings(self.scores.best_pieces)
+
+    def glimpse(self) -> Bookings | None:
+        """For show while the chain runs: its best plan as it was just after the last glimpse."""
+        pieces, self._glimpse = self._glimpse, None
+        return None if pieces is None else self._encoding.bookings(pieces)
 
 
 def _empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:

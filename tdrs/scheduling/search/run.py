@@ -97,11 +97,10 @@ class _Search:
         self.best = max((self.best, *(chain.best() for chain in chains)), key=self._merit)
 
     def _describe(self, chain: Chain) -> str:
-        if (began := time.monotonic()) >= self._next_remark and chain.iterations:
+        if (began := time.monotonic()) >= self._next_remark and (best := chain.glimpse()) is not None:
             instance, objective = self._encoding.instance, self._effort.objective
-            self._remark = (
-                f"best: {objective.describe(objective.rank(deliveries(instance.problem, instance.plan(chain.best()))))}"
-            )
+            found = deliveries(instance.problem, instance.plan(best))
+            self._remark = f"best: {objective.tell_progress(found)}"
             self._next_remark = began + (time.monotonic() - began) / REPORT_SHARE
         return self._remark
 
