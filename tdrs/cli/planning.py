@@ -117,7 +117,7 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool) -> None:
         return print_json(revision.as_dict())
     print_changes(revision.changes, "No service changed." if revision.left_out else "Nothing changed.")
     if revision.left_out:
-        print(f"Left out, and not known to have been so before: {', '.join(revision.left_out)}.")
+        print(f"Left out by this repair: {', '.join(revision.left_out)}.")
         print("tdrs explain ID says why, and tdrs replan --force ID lets one in.\n")
     print_result(revision.result)
     print(f"Wrote {len(revision.result.plan):,} pieces to {out}.")
