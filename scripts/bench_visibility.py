@@ -1,5 +1,6 @@
 """The cost of finding windows, beside other programs in the same run."""
 
+import statistics
 import sys
 import tempfile
 import time
@@ -15,6 +16,7 @@ from tdrs.visibility.scan import STEP_S
 CATALOGUE, DAY = SHARED / "data/elements/active-2026-03.txt", "2026-03-22"
 RELAYS = ("TDRS 12", "TDRS 11", "TDRS 7")
 SKYFIELD_OBJECTS, STATION_OBJECTS, BATCH = 20, 2_000, 256
+RUNS_ON_EACH_SIDE = 3  # One short run feels a shared machine's swings, which the peer's long run averages out.
 
 
 def _last_number(output):
@@ -66,11 +68,15 @@ def stations():
     with tempfile.TemporaryDirectory() as folder:
         orbits = Path(folder, "orbits.tle")
         orbits.write_text("".join(CATALOGUE.read_text().splitlines(keepends=True)[: 3 * STATION_OBJECTS]))
-        peer_s = _last_number(
-            run(sys.executable, SHARED / "reference/brahe_baseline.py", orbits, network, DAY, 1).output
-        )
-        cost = command("visibility", "--tle", orbits, "--network", network, "--day", DAY, "--skip-bad", cwd=folder)
+        options = ("--tle", orbits, "--network", network, "--day", DAY, "--skip-bad")
+
+        def ours_s():
+            return [command("visibility", *options, cwd=folder).cpu_s for _ in range(RUNS_ON_EACH_SIDE)]
+
+        before_s = ours_s()
+        peer = run(sys.executable, SHARED / "reference/brahe_baseline.py", orbits, network, DAY, 1)
+        cpu_s, peer_s = statistics.mean(before_s + ours_s()), _last_number(peer.output)
     return table(
         ("CPU (s)", "brahe's CPU (s)", "against brahe"),
-        [(f"{cost.cpu_s:.1f}", f"{peer_s:.1f}", f"{peer_s / cost.cpu_s:.1f} times less")],
+        [(f"{cpu_s:.1f}", f"{peer_s:.1f}", f"{peer_s / cpu_s:.1f} times less")],
     )

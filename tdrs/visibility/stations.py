@@ -52,12 +52,14 @@ def _above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
     is_near = (height_km > least_km) & ~grid.lost[:, None]
 
     joined = np.pad(is_near[:, :-1] | is_near[:, 1:], ((0, 0), (0, 1)))
-    row, column = np.nonzero(joined | np.roll(joined, 1, axis=1))
-    user = State(*(vectors[:, row, column] for vectors in grid.states))
-    value, rate = margin(user, State(*(vectors[:, 0, column] for vectors in station)), grid.times_s[column])
-    return positive_spans(
-        Samples(row, grid.times_s[column], joined[row, column], value, rate), probe_of(margin, grid.users, site)
-    )
+    near = np.flatnonzero(joined | np.roll(joined, 1, axis=1))
+    row, column = np.divmod(near, len(grid.times_s))
+    # `take` is several times faster than indexing by row and column.
+    user = State(*(vectors.reshape(3, -1).take(near, axis=1) for vectors in grid.states))
+    place = State(*(vectors[:, 0].take(column, axis=1) for vectors in station))
+    times_s = grid.times_s[column]
+    samples = Samples(row, times_s, joined.take(near), *margin(user, place, times_s))
+    return positive_spans(samples, probe_of(margin, grid.users, site))
 
 
 def _clear_of_mask(margin: AboveMask, spans: Spans, site: Fleet, users: Fleet) -> Spans:
