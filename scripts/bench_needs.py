@@ -5,8 +5,7 @@ import tempfile
 from dataclasses import replace
 
 from bench_plans import SEEDS
-from bench_visibility import DAY
-from measure import SHARED, command, table
+from measure import DAY, SHARED, command, table
 from planted_week import EXAMPLE, example_weeks, planted
 
 import tdrs
@@ -47,17 +46,9 @@ def long_weeks():
     for count in (1, 4):
         with tempfile.TemporaryDirectory() as folder:
             tdrs.write_problem(folder, example_weeks(count))
-            options = (
-                "--day",
-                DAY,
-                "--days",
-                7 * count,
-                "--outages",
-                "outages.csv",
-                "--network",
-                EXAMPLE / "network.toml",
-            )
-            cost = command("plan", *options, "--improve", 10, "--json", cwd=folder)
+            horizon = ("--day", DAY, "--days", 7 * count)
+            inputs = ("--outages", "outages.csv", "--network", EXAMPLE / "network.toml")
+            cost = command("plan", *horizon, *inputs, "--improve", 10, "--json", cwd=folder)
         rows.append((count, json.loads(cost.output)["iterations"] / 10, cost.megabytes))
     return table(
         ("weeks", "iterations a second", "ratio", "memory (MB)"),
