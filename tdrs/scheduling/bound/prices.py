@@ -18,13 +18,14 @@ from tdrs.support.arrays import Floats, Ints
 from tdrs.support.budget import Budget
 
 MOST_CHOICES = 1_500_000  # About; the cells are made as fine as this allows.
-FINEST_CELLS_PER_SLOT = 4
+COARSEST_CELLS_PER_SLOT, FINEST_CELLS_PER_SLOT = 0.5, 4
+CHOICES_PER_CELL = 4  # About, for each slot that reaches the cell.
 SOFTNESSES = (0.05, 0.015, 0.004, 0.001)  # In turn, as shares of the mean gain.
 STEPS = 60  # For each softness.
 
 
 class _Choices(NamedTuple):
-    """Ways to serve the jobs, in the order of their jobs. `loads` has a row for each, of what it takes of each cell."""
+    """Ways to serve the jobs. `loads` has a row for each, of what it takes of each cell."""
 
     job: Ints
     gain: Floats
@@ -37,7 +38,8 @@ class _OutOfTime(Exception):
 
 def price_bounds(wishes: Wishes, budget: Budget) -> Iterator[float]:
     slots = wishes.slots(np.ones(len(wishes.jobs), bool), np.zeros_like(wishes.min_s), antennas_only=True)
-    edges_s = cell_edges_s([slots], min(FINEST_CELLS_PER_SLOT, max(0.5, MOST_CHOICES / len(slots.job) / 4)))
+    affordable = MOST_CHOICES / len(slots.job) / CHOICES_PER_CELL
+    edges_s = cell_edges_s([slots], min(FINEST_CELLS_PER_SLOT, max(COARSEST_CELLS_PER_SLOT, affordable)))
     if (choices := budget.wait_for(partial(_choices, wishes, slots, edges_s))) is None or not len(choices.job):
         return
     supply = wishes.channels(edges_s[:-1]) * np.diff(edges_s) / UNIT_S
@@ -73,28 +75,35 @@ class _Market:
 
 
 def _choices(wishes: Wishes, slots: Slots, edges_s: Ints) -> _Choices:
-    """A job is whole in one place. Or it is split, and then pays at least the cheapest rate in its reach."""
+    """In the order of their jobs."""
+    kinds = [_whole(wishes, slots, edges_s), *_split(wishes, slots, edges_s)]
+    job = np.concatenate([kind.job for kind in kinds])
+    gain = np.concatenate([kind.gain for kind in kinds])
+    loads = sparse.vstack([kind.loads for kind in kinds], format="csr")
+    order = np.argsort(job, kind="stable")
+    return _Choices(job[order], gain[order], loads[order])
+
+
+def _whole(wishes: Wishes, slots: Slots, edges_s: Ints) -> _Choices:
+    """A job that is served in one piece pays for the cells that the piece holds."""
     places = corner_places(slots, edges_s, wishes.min_s[slots.job], wishes.longest_s[slots.job])
     place, from_s, until_s = places.holds(slots)
-    held = overlaps(edges_s, from_s, until_s)
-    jobs, lengths_s = [slots.job[places.slot]], [places.length_s]
-    entries = [(place[held.span], held.cell, held.shared_s)]
+    held, job = overlaps(edges_s, from_s, until_s), slots.job[places.slot]
+    loads = sparse.csr_array((held.shared_s / UNIT_S, (place[held.span], held.cell)), (len(job), len(edges_s) - 1))
+    return _Choices(job, wishes.gains[job] + wishes.second_gain * places.length_s, loads)
 
-    reach, cell, _ = overlaps(edges_s, slots.reaches.from_s, slots.reaches.until_s)
-    overhead_s = np.full(len(wishes.jobs), RESOURCE_S)
-    np.minimum.at(overhead_s, slots.job[slots.reaches.slot], slots.reaches.overhead_s)
-    job, cell = np.divmod(np.unique(slots.job[slots.reaches.slot[reach]] * len(edges_s) + cell), len(edges_s))
-    job, cell = (column[(wishes.fewest <= wishes.most)[job]] for column in (job, cell))
-    for length_s in [wishes.min_s, *([wishes.max_s] if wishes.second_gain else [])]:
-        entries.append((sum(map(len, jobs)) + np.arange(len(job)), cell, (length_s + wishes.fewest * overhead_s)[job]))
-        jobs.append(job)
-        lengths_s.append(length_s[job])
 
-    job, (rows, cells, taken_s) = np.concatenate(jobs), map(np.concatenate, zip(*entries, strict=True))
-    loads, order = (
-        sparse.csr_array((taken_s / UNIT_S, (rows, cells)), (len(job), len(edges_s) - 1)),
-        np.argsort(job, kind="stable"),
-    )
-    return _Choices(
-        job[order], (wishes.gains[job] + wishes.second_gain * np.concatenate(lengths_s))[order], loads[order]
-    )
+def _split(wishes: Wishes, slots: Slots, edges_s: Ints) -> Iterator[_Choices]:
+    """A job that is split pays at least the cheapest rate in its reach, as if all its time lay in that one cell."""
+    reaches, cells = slots.reaches, len(edges_s) - 1
+    job_of_reach = slots.job[reaches.slot]
+    least_overhead_s = np.full(len(wishes.jobs), RESOURCE_S)
+    np.minimum.at(least_overhead_s, job_of_reach, reaches.overhead_s)
+    reached = overlaps(edges_s, reaches.from_s, reaches.until_s)
+    job, cell = np.divmod(np.unique(job_of_reach[reached.span] * cells + reached.cell), cells)
+    may_split = (wishes.fewest <= wishes.most)[job]
+    job, cell = job[may_split], cell[may_split]
+    for length_s in (wishes.min_s, wishes.max_s) if wishes.second_gain else (wishes.min_s,):
+        held_s = (length_s + wishes.fewest * least_overhead_s)[job]
+        loads = sparse.csr_array((held_s / UNIT_S, (np.arange(len(job)), cell)), (len(job), cells))
+        yield _Choices(job, wishes.gains[job] + wishes.second_gain * length_s[job], loads)

@@ -1,8 +1,8 @@
 """A value that no plan can pass. It is tightened in steps, and is valid after any of them."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,15 +20,15 @@ from tdrs.model.objectives import (
 )
 from tdrs.model.plan import Plan
 from tdrs.model.requests import Request
-from tdrs.model.spans import Span, merged, total_s
 from tdrs.model.time import HOUR_S
 from tdrs.scheduling.bound.axis import Wishes, fewest_pieces
+from tdrs.scheduling.bound.capacity import capacity_bound, most_service_s
 from tdrs.scheduling.bound.cells import Floors, Relaxation
 from tdrs.scheduling.bound.core import core_bounds
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.prices import price_bounds
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Instance, Job, Mode
+from tdrs.scheduling.instance.jobs import Instance, Job
 from tdrs.support.budget import Budget
 
 PRICED_FROM_SLOTS = 4_000  # From here on a linear programme is slow, so prices come first.
@@ -39,6 +39,8 @@ FIRST_SHARE = 0.5  # Of the time, for the core or the prices, where a programme 
 # Under strict priorities, what a more important request weighs beside one of the priority at hand. Any weight is valid.
 WEIGHT_ABOVE, WEIGHT_ABOVE_IF_ALL_SERVED = 2, 16
 DUST = 1e-6
+RELATIVE_DUST = 1e-9
+LEAST_ROUND_GAIN = 1e-4  # As a share of the bound. After a round that gains less, the cells are made no finer.
 
 
 class _Target(NamedTuple):
@@ -51,6 +53,19 @@ class _Target(NamedTuple):
 
     def of(self, found: Iterable[Delivery]) -> float:
         return math.fsum(self.gain(one.request) * one.completed + self.second_gain * one.served_s for one in found)
+
+    def rounded_down(self, bound: float) -> float:
+        """Where all gains are whole numbers, so is the best plan's value."""
+        return math.floor(bound + DUST + bound * RELATIVE_DUST) if self.whole else bound
+
+
+_HOURS = _Target(lambda request: 0, second_gain=1, scale=HOUR_S)
+
+
+def _count_at(level: float, weights_above: Mapping[float, float]) -> _Target:
+    """Each request of this priority counts 1, and each of a higher one its priority's weight."""
+    weights = {**weights_above, level: 1}
+    return _Target(lambda request: weights.get(request.priority, 0))
 
 
 class Bounder:
@@ -65,10 +80,9 @@ class Bounder:
             delivery_of_need(problem, one.request, self.forced_unmet_s[one.request.id]) if one.request.is_need else one
             for one in deliveries(problem, instance.fixed)
         ]
-        shared = any(resource.capacity > 1 for resource in instance.resources)
-        jobs = (
-            _with_a_slot_for_each_channel(instance, job) if shared else job for job in instance.jobs if not job.standing
-        )
+        jobs = [job for job in instance.jobs if not job.standing]
+        if any(resource.capacity > 1 for resource in instance.resources):
+            jobs = [_with_a_slot_for_each_channel(instance, job) for job in jobs]
         self._jobs = [job for job in jobs if fewest_pieces(job) <= min(job.max_pieces, len(job.slots))]
 
     def bound(self, budget: Budget) -> float:
@@ -79,40 +93,35 @@ class Bounder:
                 return self._bound(_Target(lambda request: 1), budget)
             case Measure.PRIORITY:
                 scale = weight_scale(priorities)
-                return self._bound(
-                    _Target(lambda request: request.priority * scale, 0, scale, are_whole(priorities, scale)), budget
+                target = _Target(
+                    lambda request: request.priority * scale, scale=scale, whole=are_whole(priorities, scale)
                 )
+                return self._bound(target, budget)
             case Measure.COUNT_BY_PRIORITY:
-                highest = max(priorities, default=0)
-                return self._bound(_Target(lambda request: request.priority == highest), budget)
+                return self._bound(_count_at(max(priorities, default=0), {}), budget)
             case Measure.SECONDS | Measure.EVENNESS:
-                return self._bound(_Target(lambda request: 0, second_gain=1, scale=HOUR_S), budget)
+                return self._bound(_HOURS, budget)
             case Measure.WORST_SHARE:
                 return self._worst_share(budget)
 
     def by_priority(self, budget: Budget) -> dict[float, float]:
         """At each priority, the most that a plan can complete if it does as well as this one at all above."""
-        achieved, most = Counter[float](), Counter[float]()
-        for one in self._achieved:
-            achieved[one.request.priority] += one.completed  # type: ignore[assignment]
-        for priority, count in (
-            *((one.request.priority, one.completed) for one in self._given),
-            *((job.weight, 1) for job in self._jobs),
-        ):
-            most[priority] += count  # type: ignore[assignment]
-        levels, weights = priority_levels(self._instance.problem.due), dict[float, float]()
-        bounds, open_levels = {}, sum(most[level] > achieved[level] + DUST for level in levels)
+        achieved, most = _completed_by_priority(self._achieved), _completed_by_priority(self._given)
+        for job in self._jobs:
+            most[job.weight] += 1
+        levels = priority_levels(self._instance.problem.due)
+        open_levels = {level for level in levels if most[level] > achieved[level] + DUST}
+        bounds = {level: significant(most[level]) for level in levels}
+        weights_above: dict[float, float] = {}
         for level in levels:
-            bounds[level], is_open = significant(most[level]), most[level] > achieved[level] + DUST
+            is_open = level in open_levels
             if is_open and not budget.spent:
-                above = sum(weight * achieved[other] for other, weight in weights.items())
-                target = _Target(lambda request, level=level: weights.get(request.priority, request.priority == level))  # type: ignore[misc]
-                bounds[level] = min(
-                    bounds[level], significant(self._bound(target, budget.part(budget.left_s / open_levels)) - above)
-                )
-            open_levels -= is_open
+                weighted = self._bound(_count_at(level, weights_above), budget.part(budget.left_s / len(open_levels)))
+                above = sum(weight * achieved[higher] for higher, weight in weights_above.items())
+                bounds[level] = min(bounds[level], significant(weighted - above))
+            open_levels.discard(level)
             if achieved[level]:
-                weights[level] = WEIGHT_ABOVE if is_open else WEIGHT_ABOVE_IF_ALL_SERVED
+                weights_above[level] = WEIGHT_ABOVE if is_open else WEIGHT_ABOVE_IF_ALL_SERVED
         return bounds
 
     def _bound(self, target: _Target, budget: Budget) -> float:
@@ -121,12 +130,10 @@ class Bounder:
         given, achieved = target.of(self._given), target.of(self._achieved)
 
         def in_units(found: float) -> float:
-            return significant(
-                (given + (math.floor(found + DUST + found * 1e-9) if target.whole else found)) / target.scale
-            )
+            return significant((given + target.rounded_down(found)) / target.scale)
 
         is_weighted = self._effort.objective.goal is Measure.COUNT_BY_PRIORITY  # Then the figure tells a user nothing.
-        best = in_units(_capacity_bound(self._instance, jobs, gains, target.second_gain))
+        best = in_units(capacity_bound(self._instance, jobs, gains, target.second_gain))
         tighter = self._tighter(jobs, gains, target.second_gain, achieved - given, budget)
         while best > significant(achieved / target.scale) and not budget.spent:
             self._effort.report("Bounding", budget.share_spent, "" if is_weighted else f"at most {best:,.6g}")
@@ -138,42 +145,57 @@ class Bounder:
     def _tighter(
         self, jobs: Sequence[Job], gains: Sequence[float], second_gain: float, achieved: float, budget: Budget
     ) -> Iterator[float]:
-        if not (slots := sum(len(job.slots) for job in jobs)):
+        """Bounds from each method that suits the problem's size, the quickest first."""
+        if not (slots := _slot_count(jobs)):
             return
-        unit = max(
-            gain + second_gain * job.max_s for job, gain in zip(jobs, gains, strict=True)
-        )  # HiGHS likes gains near 1.
+        # HiGHS likes gains near 1.
+        unit = max(gain + second_gain * job.max_s for job, gain in zip(jobs, gains, strict=True))
         wishes = Wishes(self._instance, jobs, [gain / unit for gain in gains], second_gain / unit)
         if not second_gain and achieved >= CORE_FROM_SHARE * sum(gains):
-            yield from (found * unit for found in core_bounds(wishes, budget.part(FIRST_SHARE * budget.left_s)))
+            for found in core_bounds(wishes, budget.part(FIRST_SHARE * budget.left_s)):
+                yield found * unit
         if slots > PRICED_FROM_SLOTS:
             share = 1 if slots > MOST_SLOTS else FIRST_SHARE
-            yield from (
-                found * unit for found in price_bounds(wishes, budget.part(share * budget.left_s)) if found < math.inf
-            )
+            for found in price_bounds(wishes, budget.part(share * budget.left_s)):
+                if found < math.inf:
+                    yield found * unit
         if slots <= MOST_SLOTS:
             yield from _cell_bounds(Relaxation(wishes), unit, budget)
 
     def _worst_share(self, budget: Budget) -> float:
+        """The most that the spacecraft that fares worst can get of the time that it asked for."""
         times = time_by_spacecraft(self._given)
         if not times:
             return 1
         asked_s, missed_s = np.array(list(times.values()), float).T
+        given_s = asked_s - missed_s
         numbers = {name: number for number, name in enumerate(times)}
         spacecraft = np.array([numbers[job.request.spacecraft] for job in self._jobs], np.int64)
-        most_s = [min(job.max_s, sum(slot.length_s for slot in job.slots)) for job in self._jobs]
-        best = float(np.min((asked_s - missed_s + np.bincount(spacecraft, most_s, len(times))) / asked_s))
-        achieved = Measure.WORST_SHARE.of(self._achieved)[0]
-        if best > achieved + DUST and 0 < sum(len(job.slots) for job in self._jobs) <= MOST_SLOTS and not budget.spent:
-            wishes = Wishes(self._instance, self._jobs, [0] * len(self._jobs), 0)
-            for found in _cell_bounds(
-                Relaxation(wishes, Floors(spacecraft, asked_s, asked_s - missed_s)), 1, budget, whole=False
-            ):
-                self._effort.report("Bounding", budget.share_spent, f"at most {(best := min(best, found + DUST)):.4f}")
-        elif best > achieved + DUST:  # The worst fares no better than all do on average.
-            hours = self._bound(_Target(lambda request: 0, second_gain=1, scale=HOUR_S), budget)
-            best = min(best, hours * HOUR_S / asked_s.sum() + DUST)
+        alone_s = np.bincount(spacecraft, [most_service_s(job) for job in self._jobs], len(times))
+        best = float(np.min((given_s + alone_s) / asked_s))
+        if best <= Measure.WORST_SHARE.of(self._achieved)[0] + DUST:
+            return significant(best)
+
+        if 0 < _slot_count(self._jobs) <= MOST_SLOTS and not budget.spent:
+            wishes = Wishes(self._instance, self._jobs, gains=[0] * len(self._jobs), second_gain=0)
+            relaxation = Relaxation(wishes, Floors(spacecraft, asked_s, given_s))
+            for found in _cell_bounds(relaxation, 1, budget, whole=False):
+                best = min(best, found + DUST)
+                self._effort.report("Bounding", budget.share_spent, f"at most {best:.4f}")
+        else:  # The worst fares no better than all do on average.
+            best = min(best, self._bound(_HOURS, budget) * HOUR_S / asked_s.sum() + DUST)
         return significant(best)
+
+
+def _completed_by_priority(found: Iterable[Delivery]) -> dict[float, float]:
+    completed: dict[float, float] = defaultdict(float)
+    for one in found:
+        completed[one.request.priority] += one.completed
+    return completed
+
+
+def _slot_count(jobs: Iterable[Job]) -> int:
+    return sum(len(job.slots) for job in jobs)
 
 
 def _with_a_slot_for_each_channel(instance: Instance, job: Job) -> Job:
@@ -190,32 +212,9 @@ def _cell_bounds(relaxation: Relaxation, unit: float, budget: Budget, whole: boo
         programme = relaxation.programme(relaxation.edges_s(cells_per_slot), tied=cells_per_slot > 1)
         if programme.size > MOST_VARIABLES or (solved := programme.bound(budget)) is None:
             return
-        yield (found := solved * unit)
+        found = solved * unit
+        yield found
         # A round gains less than the one before, which tells when the next whole number is out of reach.
-        if last - found < max(found % 1 if whole else 0, 1e-4 * found):
+        if last - found < max(found % 1 if whole else 0, LEAST_ROUND_GAIN * found):
             return
         last = found
-
-
-def _capacity_bound(instance: Instance, jobs: Sequence[Job], gains: Sequence[float], second_gain: float) -> float:
-    """Fill all the antenna time that any slot reaches with the jobs of most gain per second."""
-    spans: dict[Mode, set[Span]] = defaultdict(set)
-    items = []
-    for job, gain in zip(jobs, gains, strict=True):
-        for start_s, end_s, mode in job.slots:
-            spans[mode].add((start_s, end_s))
-        served_s = min(job.max_s, sum(slot.length_s for slot in job.slots)) if second_gain else job.min_s
-        items.append(
-            (
-                gain + second_gain * served_s,
-                served_s + fewest_pieces(job) * min(slot.mode.overhead_s for slot in job.slots),
-            )
-        )
-    reach: dict[int, list[Span]] = defaultdict(list)
-    for mode, own in spans.items():
-        for resource, before_s, after_s in mode.antenna_uses:
-            reach[resource] += [(start_s - before_s, end_s + after_s) for start_s, end_s in merged(own)]
-    left_s, total = sum(instance.resources[resource].capacity * total_s(own) for resource, own in reach.items()), 0.0
-    for gain, cost_s in sorted(items, key=lambda item: -item[0] / item[1]):
-        total, left_s = total + gain * min(1, left_s / cost_s), max(0, left_s - cost_s)
-    return total
