@@ -141,6 +141,11 @@ def format_time(time_s: Moment | float) -> str:
     return _date_text(day) + _clock_text(second)
 
 
+def day_of(time_s: int) -> str:
+    """The date in UTC, as in 2019-05-15."""
+    return _date_text(time_s // DAY_S)
+
+
 def format_duration(duration_s: float) -> str:
     """For people: 45 s, 12 min 5 s or 3 h 20 min."""
     minutes, seconds = divmod(round(duration_s), 60)

@@ -4,29 +4,29 @@ import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from tdrs.formats.exports.events import CANCELLED, Edition, Event, next_events
 from tdrs.formats.exports.extract import Extract
 from tdrs.formats.output import make_folder, replacing, table_bytes
-from tdrs.formats.versioned import parse_versioned, versioned_bytes
 from tdrs.model.antennas import members
-from tdrs.model.plan import PLAN_COLUMNS, Piece, numbered
+from tdrs.model.plan import Piece, numbered
+from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.operations.changes import Changes, changes_between
 from tdrs.operations.export import rendered, require_sendable
 from tdrs.operations.reasons import Diagnoser
-from tdrs.project.history import HISTORY, History
+from tdrs.project.history import History
 from tdrs.project.record import digest_of
+from tdrs.project.sent import Sent, last_sent, note_delivered, note_sending
 from tdrs.project.versions import in_step, require_newest, stored_plan, stored_record
 from tdrs.project.workspace import OpenPlan
 from tdrs.support.errors import refusal
 from tdrs.web.report import report_bytes
 
-FORMAT_VERSION = 1
 LONGEST_NAME_BYTES = 120
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # By Windows.
 
@@ -40,21 +40,6 @@ class Publication:
     changes: Mapping[str, Changes]
 
 
-@dataclass(frozen=True)
-class _State:
-    """What a publication sent. `first_day` keeps this project's ids apart from those of other days."""
-
-    version: int = 0
-    time_s: int = 0
-    first_day: int | None = None
-    folders: Mapping[str, str] = field(default_factory=dict)
-    events: Mapping[str, Sequence[Event]] = field(default_factory=dict)
-
-    def as_bytes(self) -> bytes:
-        events = {name: [[*astuple(one.piece)[:-1], *one[1:]] for one in own] for name, own in self.events.items()}
-        return versioned_bytes(FORMAT_VERSION, {**vars(self), "events": events})
-
-
 def publish(case: OpenPlan, folder: Path, out: Path, agreed: bool) -> Publication:
     """The revision is noted before its files are written, so that no number is ever used for two."""
     require_sendable(case.problem, case.plan, case.now_s)
@@ -63,39 +48,23 @@ def publish(case: OpenPlan, folder: Path, out: Path, agreed: bool) -> Publicatio
         with history.writing():
             history.require_sound()
             require_newest(case.version, (history.newest() or history.version(1)).version)
-            last, delivered = _stored(history, delivered=False), _stored(history, delivered=True)
-            state = _next_state(case, last, _flown(history, delivered.version, folder), agreed)
-            row = (case.version, history.store(state.as_bytes()))
-            revision = history.sql("INSERT INTO publications (version, state) VALUES (?, ?)", row).lastrowid or 0
-        changes = {
-            name: _changes(delivered.events.get(name, ()), own, case.problem.horizon)
-            for name, own in state.events.items()
-        }
-        folders = {name: out / state.folders[name] for name in state.events}
-        diagnoser, files = Diagnoser(case.problem, case.plan, case.now_s), dict[Path, bytes]()
-        for name, own in folders.items():
-            edition = Edition(revision, state.time_s, state.first_day or 0, state.events[name])
-            files |= {
-                own / file: data for file, data in _files(case, name, diagnoser, edition, changes[name], agreed).items()
-            }
+            delivered = last_sent(history, delivered=True)
+            sent = _to_send(case, last_sent(history), _flown(history, delivered.version, folder), agreed)
+            revision = note_sending(history, sent)
+
+        diagnoser = Diagnoser(case.problem, case.plan, case.now_s)
+        folders, changes, files = dict[str, Path](), dict[str, Changes](), dict[Path, bytes]()
+        for customer, events in sent.events.items():
+            folders[customer] = out / sent.folders[customer]
+            changes[customer] = _changes(delivered.events.get(customer, ()), events, case.problem.horizon)
+            edition = Edition(revision, sent.time_s, sent.first_day or 0, events)
+            for name, data in _files(case, customer, diagnoser, edition, changes[customer], agreed).items():
+                files[folders[customer] / name] = data
+
         with history.writing():
-            if history.sql("SELECT MAX(number) FROM publications").fetchone()[0] != revision:
-                raise refusal("another publication has begun meanwhile", "Let that one finish; this one wrote nothing.")
+            note_delivered(history, revision)
             _write(files)
-            history.sql("UPDATE publications SET delivered = 1 WHERE number = ?", (revision,))
     return Publication(revision, folders, changes)
-
-
-def _stored(history: History, delivered: bool) -> _State:
-    query = "SELECT state FROM publications WHERE delivered >= ? ORDER BY number DESC LIMIT 1"
-    if not (row := history.sql(query, (delivered,)).fetchone()):
-        return _State()
-    with parse_versioned(history.content(row[0]), HISTORY, FORMAT_VERSION, "Put back a copy.") as content:
-        split = len(PLAN_COLUMNS) - 1
-        events = {
-            name: [Event(Piece(*one[:split]), *one[split:]) for one in own] for name, own in content["events"].items()
-        }
-        return _State(content["version"], content["time_s"], content["first_day"], content["folders"], events)
 
 
 def _flown(history: History, since: int, folder: Path) -> list[Piece]:
@@ -108,22 +77,29 @@ def _flown(history: History, since: int, folder: Path) -> list[Piece]:
     return flown
 
 
-def _next_state(case: OpenPlan, last: _State, flown: Sequence[Piece], agreed: bool) -> _State:
-    problem, time_s = case.problem, max(int(time.time()), last.time_s + 1)
-    owners = {one.piece.request: name for name, own in last.events.items() for one in own}
-    owners |= {one.id: one.published_to for one in (*problem.requests, *problem.occurrences)}
-    pieces: dict[str, list[Piece]] = {name: [] for name in (*last.events, *(one.published_to for one in problem.due))}
-    past = [piece for piece in flown if piece.end_s <= problem.horizon.start_s]
-    for piece in dict.fromkeys((*past, *case.plan)):
-        if owner := owners.get(piece.request) or owners.get(series_of(piece.request)):
-            pieces.setdefault(owner, []).append(piece)
+def _to_send(case: OpenPlan, last: Sent, flown: Sequence[Piece], agreed: bool) -> Sent:
+    horizon, time_s = case.problem.horizon, max(int(time.time()), last.time_s + 1)
+    past = [piece for piece in flown if piece.end_s <= horizon.start_s]
+    pieces = _by_customer(case.problem, last, dict.fromkeys((*past, *case.plan)))
     folders = dict(last.folders)
     for name in sorted(pieces.keys() - folders.keys()):
         folders[name] = folder_name(name, folders.values())
-    from_s = min((piece.start_s for piece in past), default=problem.horizon.start_s)
+    from_s = min((piece.start_s for piece in past), default=horizon.start_s)
     events = {name: next_events(last.events.get(name, ()), own, from_s, time_s, agreed) for name, own in pieces.items()}
-    first_day = problem.horizon.start_s // DAY_S if last.first_day is None else last.first_day
-    return _State(case.version, time_s, first_day, folders, events)
+    first_day = horizon.start_s // DAY_S if last.first_day is None else last.first_day
+    return Sent(case.version, time_s, first_day, folders, events)
+
+
+def _by_customer(problem: Problem, last: Sent, pieces: Iterable[Piece]) -> dict[str, list[Piece]]:
+    """A customer with no piece is there too, to learn of that. A deleted request stays with its last owner."""
+    owners = {event.piece.request: name for name, events in last.events.items() for event in events}
+    owners |= {request.id: request.published_to for request in (*problem.requests, *problem.occurrences)}
+    customers = (*last.events, *(request.published_to for request in problem.due))
+    found: dict[str, list[Piece]] = {name: [] for name in customers}
+    for piece in pieces:
+        if owner := owners.get(piece.request) or owners.get(series_of(piece.request)):
+            found.setdefault(owner, []).append(piece)
+    return found
 
 
 def folder_name(customer: str, taken: Iterable[str]) -> str:

@@ -49,19 +49,31 @@ def _catch_up(history: History, folder: Path) -> None:
     if newest and not os.path.lexists(path):
         warn(f"{path} was missing, and is written again from version {newest.version}.")
         return write_bytes(path, history.content(newest.plan))
-    data, drops, record = read_bytes(path), {}, newest.record if newest else None
+    data = read_bytes(path)
     if newest:
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):  # Even an edit that spoils it is kept.
-            gone = {one.request for one in stored_plan(history, newest)} - {
-                one.request for one in parse_plan(data, PLAN)
-            }
-            drops = dict.fromkeys(gone, "it was taken out by hand")
-    elif found := read_record(path):
-        _store_inputs(history, found, {})
-        known = {role: digest for role, digest in found.digests.items() if history.has(digest)}
-        record = history.store(replace(found, digests=known).as_bytes(folder, data))
-    number = history.add(HAND_EDIT if newest else "found", "", history.store(data), record, drops)
-    warn(f"{path} {'was edited by hand' if newest else 'was here already'}, and is kept as version {number}.")
+        drops = dict.fromkeys(dropped_between(history.content(newest.plan), data), "it was taken out by hand")
+        number = history.add(HAND_EDIT, "", history.store(data), newest.record, drops)
+        warn(f"{path} was edited by hand, and is kept as version {number}.")
+    else:
+        number = history.add("found", "", history.store(data), _store_found_record(history, folder, data), {})
+        warn(f"{path} was here already, and is kept as version {number}.")
+
+
+def _store_found_record(history: History, folder: Path, plan: bytes) -> str | None:
+    """Keep the record of a plan that is older than the project, with those of its inputs that are unchanged."""
+    if not (found := read_record(folder / PLAN)):
+        return None
+    _store_inputs(history, found, {})
+    known = {role: digest for role, digest in found.digests.items() if history.has(digest)}
+    return history.store(replace(found, digests=known).as_bytes(folder, plan))
+
+
+def dropped_between(old_plan: bytes, new_plan: bytes) -> set[str]:
+    """The requests that only the old plan serves. A plan that an edit spoiled is kept too, and tells of none."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        old, new = ({piece.request for piece in parse_plan(plan, PLAN)} for plan in (old_plan, new_plan))
+        return old - new
+    return set()
 
 
 def commit(
@@ -87,11 +99,11 @@ def commit(
                 history.write_later(other, data)
             stored = None
             if record:
-                for changed in _store_inputs(history, record, {"config": folder / CONFIG, "edits": folder / EDITS}):
-                    raise refusal(
-                        "changed while the plan was made", "Nothing was saved. Run the command again.", str(changed)
-                    )
-                history.write_later(record_path(path), data := record.as_bytes(folder, plan))
+                if changed := _store_inputs(history, record, {"config": folder / CONFIG, "edits": folder / EDITS}):
+                    remedy = "Nothing was saved. Run the command again."
+                    raise refusal("changed while the plan was made", remedy, str(changed[0]))
+                data = record.as_bytes(folder, plan)
+                history.write_later(record_path(path), data)
                 stored = digest_of(data)
             history.write_later(path, plan)
             number = history.add(command, note, digest_of(plan), stored, drops or {})

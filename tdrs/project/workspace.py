@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from tdrs.formats.output import same_file, table_bytes
 from tdrs.formats.problem import horizon_of
@@ -60,13 +60,20 @@ class OpenPlan:
         return f"OpenPlan({self.path}, {len(self.plan):,} pieces)"
 
 
+class _Tables(NamedTuple):
+    """The problem as it was read last, and all that the reading rested on."""
+
+    key: object
+    problem: Problem
+
+
 class Workspace:
     """The plans of a folder, each with its record. With a tdrs.toml it is a project, and plan.csv has a history."""
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
         self.folder, self.options = Path(folder), options or Options()
         self.remarks: Sequence[str] = ()  # The warnings from the last reading of the tables.
-        self._tables: tuple[object, Problem] | None = None
+        self._tables: _Tables | None = None
 
     @classmethod
     def around(cls, plan: Path | None, options: Options | None = None) -> Self:
@@ -123,12 +130,8 @@ class Workspace:
         """The inputs that these options name, with no plan yet."""
         own = self._own_files()
         digests = {role: digest for role, file in (options.files() | own).items() if (digest := file_digest(file))}
-        sources = {role: digests.get(role) or object() for role in options.files()}
-        key = (options.given(*PROBLEM_OPTIONS), None if options.day else old and old.horizon, sources)
-        if stand_ins or not self._tables or self._tables[0] != key:
-            with noting_warnings() as self.remarks, times_in(options.timezone):
-                self._tables = (key, load(options, self.folder, old.horizon if old else None, stand_ins, progress))
-        horizon, edits = self._tables[1].horizon, read_edits(own["edits"]) if own else Edits()
+        horizon = self._read_tables(options, old.horizon if old else None, digests, stand_ins, progress).horizon
+        edits = read_edits(own["edits"]) if own else Edits()
         if old and old.carried and old.horizon.start_s != horizon.start_s:
             warn("The horizon starts on another day than it was rolled to, so needs start as their table says.")
             old = replace(old, carried={})
@@ -137,10 +140,27 @@ class Workspace:
         record = replace(base, options=options, horizon=horizon, digests=digests, configured=sorted(configured))
         return OpenPlan(problem=self.with_state(edits, record), plan=Pieces(), path=path, record=record, edits=edits)
 
+    def _read_tables(
+        self,
+        options: Options,
+        horizon: Horizon | None,
+        digests: Mapping[str, str],
+        stand_ins: Mapping[str, Any],
+        progress: Progress,
+    ) -> Problem:
+        """The desk asks after every edit, so they are read again only if something that they rest on has changed."""
+        # A source with no digest, such as a pipe, equals nothing.
+        sources = {role: digests.get(role) or object() for role in options.files()}
+        key = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources)
+        if stand_ins or not self._tables or self._tables.key != key:
+            with noting_warnings() as self.remarks, times_in(options.timezone):
+                self._tables = _Tables(key, load(options, self.folder, horizon, stand_ins, progress))
+        return self._tables.problem
+
     def with_state(self, edits: Edits, record: Record) -> Problem:
         """The tables that were read last, under the desk's edits and what rolling has carried."""
         assert self._tables
-        return with_state(self._tables[1], edits, record.carried)
+        return with_state(self._tables.problem, edits, record.carried)
 
     def save(
         self, new: OpenPlan, old: Plan, command: str, note: str = "", files: Mapping[Path, bytes] | None = None
@@ -211,10 +231,9 @@ def _differences(old: Record, new: Record, plan: Path) -> Iterator[str]:
             yield f"{was_files[role]} is not used, but {made} it."
         elif role not in was_files:
             yield f"{files[role]} is used, but {plan} was made without it."
-        elif new.digests.get(role) != old.digests.get(role):
-            same = same_file(files[role], was_files[role])
-            yield (
-                f"{files[role]} has changed since {plan} was made."
-                if same
-                else f"{files[role]} is not the {was_files[role]} that {made}."
-            )
+        elif new.digests.get(role) == old.digests.get(role):
+            continue
+        elif same_file(files[role], was_files[role]):
+            yield f"{files[role]} has changed since {plan} was made."
+        else:
+            yield f"{files[role]} is not the {was_files[role]} that {made}."
