@@ -31,8 +31,19 @@ _SENSOR = re.compile(
     rf"(?:{_CLASSES})-((?:(?!-To-)[^,:])+?)-(?:Sensor|Receiver|Transmitter|Antenna)-([^,:]+?)(?=-To-|[,:]|$)"
 )
 _UTC_FORMATS = ("UTCG", "UTC", "ISO-YMD", "ISO-YD", "UTCJFOUR")
+_NOT_ZONES = ("LCL", "TAI", "GPS")  # The local time of an unknown place, and other time scales.
 _NAME_HEADINGS = ("name", "object", "object name", "satellite", "to object")
 _NO_ACCESS = "no access found"
+
+
+class _Header(NamedTuple):
+    """The places of a block's columns."""
+
+    start: int
+    stop: int
+    name: int | None
+    width: int
+    zone: str
 
 
 class _Access(NamedTuple):
@@ -87,23 +98,19 @@ def parse_access_reports(
             remedy = "Export an Access report with the columns Start Time (UTCG) and Stop Time (UTCG)."
             raise refusal("is not an STK access report", remedy, file, 1)
         blocks += own
-    users, dishes = (
-        _names(blocks, spacecraft, "--spacecraft", int(relay_first)),
-        _names(blocks, antennas, "--antenna", int(not relay_first)),
-    )
+    users = _names(blocks, spacecraft, "--spacecraft", is_first=not relay_first)
+    dishes = _names(blocks, antennas, "--antenna", is_first=relay_first)
     orders = settle_orders(cell for block in blocks for row in block.rows for cell in (row.start, row.stop))
-    windows, faults, first_lines = WindowList(), list[Fault](), dict[tuple[str, ...], int]()
-    for block, user, antenna in zip(blocks, users, dishes, strict=True):
+    windows, faults = WindowList(), list[Fault]()
+    first_lines: dict[tuple[str, str, str], int] = {}
+    for block, block_user, block_antenna in zip(blocks, users, dishes, strict=True):
         for row in block.rows:
-            pair = _pair(block, row, user, antenna)
-            if (first := first_lines.setdefault((block.file, *pair), block.line)) != block.line:
+            user, antenna = _pair(block, row, block_user, block_antenna)
+            first_line = first_lines.setdefault((block.file, user, antenna), block.line)
+            if first_line != block.line:
+                cause = f"this block and that on line {first_line} are both {quoted(f'{user}-To-{antenna}')}"
                 remedy = "Name each block with tdrs import stk --antenna or --spacecraft; {n} stands for its number."
-                raise refusal(
-                    f"this block and that on line {first} are both {quoted('-To-'.join(pair))}",
-                    remedy,
-                    block.file,
-                    block.line,
-                )
+                raise refusal(cause, remedy, block.file, block.line)
             try:
                 start_s, end_s = (parse_time(cell, orders, block.zone) for cell in (row.start, row.stop))
                 require_in_order(start_s, end_s)
@@ -111,7 +118,7 @@ def parse_access_reports(
                 faults += error.at(block.file, row.line).faults
                 continue
             if math.ceil(start_s) < math.floor(end_s):
-                windows.append(Window(pair[0], relay_in(pair[1]), pair[1], math.ceil(start_s), math.floor(end_s)))
+                windows.append(Window(user, relay_in(antenna), antenna, math.ceil(start_s), math.floor(end_s)))
     if faults:
         raise InputError(*faults)
     return windows
@@ -121,7 +128,9 @@ def _pair(block: _Block, row: _Access, user: str, antenna: str) -> tuple[str, st
     """A column of names gives the side that is not known, and is taken for the spacecraft if neither is."""
     if row.name and not user:
         user, antenna = row.name, antenna or "".join(_OBJECT.findall(block.title)[:1])
-    if not (user and (antenna := antenna or (row.name if row.name != user else ""))):
+    if not antenna and row.name != user:
+        antenna = row.name
+    if not (user and antenna):
         remedy = "Convert it with tdrs import stk, naming them with --spacecraft and --antenna."
         raise refusal("this STK report does not name its pairs", remedy, block.file, block.line)
     return clean_name(user), clean_name(antenna)
@@ -138,39 +147,61 @@ def _rows(text: str, file: str) -> Iterator[Row]:
 
 def _blocks(rows: Iterator[Row], file: str) -> list[_Block]:
     blocks: list[_Block] = []
-    pair, title, width = "", "", 0
-    columns: dict[str, int] = {}
+    pair, title = "", ""
+    header: _Header | None = None  # That of the block whose rows are being read.
     for line, cells in rows:
-        edges = {
-            found[1].lower(): (index, found[2]) for index, cell in enumerate(cells) if (found := _EDGE.match(cell))
-        }
-        if len(edges) == 2 or cells[0].casefold() == _NO_ACCESS:
-            blocks.append(_Block(file, line, pair, title, _zone([unit for _, unit in edges.values()], file, line)))
-            pair, width, columns = "", len(cells), {edge: index for edge, (index, _) in edges.items()}
-            if named := [index for index, cell in enumerate(cells) if cell.casefold() in _NAME_HEADINGS]:
-                columns["name"] = named[0]
-        elif "-To-" in cells[0] or (_OBJECT.match(cells[0]) and not any(cells[1:])):
-            # The report's title has the form of a pair too, but ends in ":  Access Summary Report".
-            is_title = any(cells[1:]) or ":" in cells[0] or "-To-" not in cells[0]
-            pair, title, columns = "" if is_title else cells[0], ", ".join(cells) if is_title else title, {}
+        if found := _header_in(cells, file, line):
+            blocks.append(_Block(file, line, pair, title, found.zone))
+            pair, header = "", found
+        elif cells[0].casefold() == _NO_ACCESS:
+            blocks.append(_Block(file, line, pair, title, zone=""))
+            pair, header = "", None
+        elif _is_title(cells):
+            pair, title, header = "", ", ".join(cells), None
+        elif "-To-" in cells[0]:
+            pair, header = cells[0], None
         elif _is_remark(cells):
             continue
-        elif columns and len(cells) >= width:
-            name = cells[columns["name"]] if "name" in columns else ""
-            blocks[-1].rows.append(_Access(line, cells[columns["start"]], cells[columns["stop"]], name))
-        elif not _is_stamp(cells) and (blocks or sum(bool(_CLOCK.search(cell)) for cell in cells) >= 2):
+        elif header and len(cells) >= header.width:
+            name = "" if header.name is None else cells[header.name]
+            blocks[-1].rows.append(_Access(line, cells[header.start], cells[header.stop], name))
+        elif not _is_stamp(cells) and (blocks or _has_two_clocks(cells)):
             remedy = "Export the report again; it may have been cut short."
             raise refusal(f"the row {quoted('  '.join(cells))} does not match a header", remedy, file, line)
     return blocks
 
 
-def _zone(units: Sequence[str], file: str, line: int) -> str:
+def _header_in(cells: Sequence[str], file: str, line: int) -> _Header | None:
+    places, units = {}, {}
+    for place, cell in enumerate(cells):
+        if found := _EDGE.match(cell):
+            edge = found[1].lower()
+            places[edge], units[edge] = place, found[2]
+    if places.keys() != {"start", "stop"}:
+        return None
+    name = next((place for place, cell in enumerate(cells) if cell.casefold() in _NAME_HEADINGS), None)
+    return _Header(places["start"], places["stop"], name, len(cells), _zone(units.values(), file, line))
+
+
+def _zone(units: Iterable[str], file: str, line: int) -> str:
+    """It is empty for UTC."""
     zones = {"" if unit.upper() in _UTC_FORMATS else unit for unit in units}
-    if len(zones) > 1 or any(
-        zone and (not is_zone(zone) or zone.upper().startswith(("LCL", "TAI", "GPS"))) for zone in zones
-    ):
-        raise refusal(f"times are in {quoted(max(zones))}", "Set STK's date format to UTCG.", file, line)
-    return "".join(zones)
+    zone = max(zones)
+    is_known = not zone or (is_zone(zone) and not zone.upper().startswith(_NOT_ZONES))
+    if len(zones) > 1 or not is_known:
+        raise refusal(f"times are in {quoted(zone)}", "Set STK's date format to UTCG.", file, line)
+    return zone
+
+
+def _is_title(cells: Sequence[str]) -> bool:
+    """A title names one object. Or it has the form of a pair, but goes on, as with ":  Access Summary Report"."""
+    if "-To-" in cells[0]:
+        return any(cells[1:]) or ":" in cells[0]
+    return bool(_OBJECT.match(cells[0])) and not any(cells[1:])
+
+
+def _has_two_clocks(cells: Sequence[str]) -> bool:
+    return sum(bool(_CLOCK.search(cell)) for cell in cells) >= 2
 
 
 def _is_remark(cells: Sequence[str]) -> bool:
@@ -188,25 +219,36 @@ def _is_stamp(cells: Sequence[str]) -> bool:
     return len(cells) == 1 and bool(re.fullmatch(r"\d\d? \w{3} \d{4} \d\d:\d\d:\d\d", cells[0]))
 
 
-def _names(blocks: Sequence[_Block], given: Sequence[str], option: str, side: int) -> list[str]:
+def _names(blocks: Sequence[_Block], given: Sequence[str], option: str, is_first: bool) -> list[str]:
     """One side's name for each block. It is empty where neither the options nor the heading give it."""
-    if len(given) not in (0, 1, len(blocks)) and set(Counter(block.file for block in blocks).values()) != {len(given)}:
+    if not given:
+        sides = (block.pair.partition("-To-") for block in blocks)
+        return _told_apart(blocks, [(first if is_first else second).strip() for first, _, second in sides], option)
+    fits_each_file = set(Counter(block.file for block in blocks).values()) == {len(given)}
+    if len(given) not in (1, len(blocks)) and not fits_each_file:
         cause = f"has {len(blocks)} blocks, those with no access included, but {option} is given {len(given)} times"
         raise refusal(cause, "Give it once for all blocks, or once for each.", blocks[0].file)
-    if given:
-        return [given[place % len(given)].replace("{n}", str(place + 1)) for place in range(len(blocks))]
-    names = [block.pair.partition("-To-")[2 * side].strip() for block in blocks]
-    owners = [
-        {owner for owner, sensor in _SENSOR.findall(block.title) if sensor == name}
-        for block, name in zip(blocks, names, strict=True)
-    ]
-    every: dict[str, set[str]] = defaultdict(set)
-    for name, own in zip(names, owners, strict=True):
-        every[name] |= own
-    for place, (block, name) in enumerate(zip(blocks, names, strict=True)):
-        if len(every[name]) > 1 and len(owners[place]) != 1 and block.rows:
-            cause = f"{listed(sorted(every[name]))} each have a sensor {quoted(name)}, and this block may be any's"
+    return [given[place % len(given)].replace("{n}", str(place + 1)) for place in range(len(blocks))]
+
+
+def _told_apart(blocks: Sequence[_Block], names: Sequence[str], option: str) -> list[str]:
+    """Where several objects have a sensor of one name, the owner's name goes before an antenna's, or stands for it."""
+    all_owners: dict[str, set[str]] = defaultdict(set)
+    for block, name in zip(blocks, names, strict=True):
+        all_owners[name] |= _owners(block, name)
+
+    def unique(block: _Block, name: str) -> str:
+        if len(all_owners[name]) <= 1 or not block.rows:
+            return name
+        if len(owners := _owners(block, name)) != 1:
+            cause = f"{listed(sorted(all_owners[name]))} each have a sensor {quoted(name)}, and this block may be any's"
             raise refusal(cause, f"Name each block with tdrs import stk {option}.", block.file, block.line)
-        if len(every[name]) > 1 and block.rows:
-            names[place] = f"{min(owners[place])}/{name}" if option == "--antenna" else min(owners[place])
-    return names
+        (owner,) = owners
+        return f"{owner}/{name}" if option == "--antenna" else owner
+
+    return list(map(unique, blocks, names))
+
+
+def _owners(block: _Block, name: str) -> set[str]:
+    """The objects that have a sensor of this name, by the block's title."""
+    return {owner for owner, sensor in _SENSOR.findall(block.title) if sensor == name}

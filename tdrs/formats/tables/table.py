@@ -2,14 +2,15 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from tdrs.formats.numbers import decimal_mark, in_own_unit
 from tdrs.formats.tables.bulk import times_in_bulk
-from tdrs.formats.tables.frame import Frame, is_clock
+from tdrs.formats.tables.columns import is_clock
+from tdrs.formats.tables.frame import Frame
 from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
 from tdrs.formats.times import Orders, is_day_and_month, parse_time, settle_orders
@@ -24,6 +25,7 @@ _ONCE = ("no", "none", "never", "once", "-", "否", "无")
 _HARMLESS_REMARK = re.compile(
     r"(optional|required|\*|iso[ -]?8601|(?:[ymdhs]{1,4}[-/.: tz]*)+|time|date|\s)*", re.IGNORECASE
 )
+_LONGEST_REMARK = 40  # That pattern is slow on a long text.
 _DATE_ORDERS = {"dmy": r"\bdd?\W+mm?\W+yy", "mdy": r"\bmm?\W+dd?\W+yy"}
 _UNIT_IN_TITLE = re.compile(
     r"(?:durations?|lengths?|时长|持续时间)(?: are| is| given| shown)*(?: in |单位[:为]? ?|\s*[(:] ?)(\w+)",
@@ -97,48 +99,31 @@ class Sheet:
     def numbers(self, name: str, parse: Callable[[str, str | None], Value]) -> list[Value | None]:
         if not (self.has(name) and has_unit(name)):
             return self.column(name, lambda cell: parse(cell, self.decimal_mark))
-        cells, usual = self.cells(name), self._unit_of(name)
-        doubtful = [
-            line
-            for line, cell in zip(self.lines, cells, strict=True)
-            if type(cell) is Clock and usual not in CLOCK_FORMS
-        ]
-        self.warn(
-            f"{name} is ambiguous, and is read as hours and minutes, not minutes and seconds",
-            "Format it as hh:mm:ss.",
-            doubtful,
-        )
+        cells, usual, heading = self.cells(name), self._unit_of(name), self._columns[name].heading
+        if usual not in CLOCK_FORMS:
+            cause = f"{name} is ambiguous, and is read as hours and minutes, not minutes and seconds"
+            doubtful = [line for line, cell in zip(self.lines, cells, strict=True) if type(cell) is Clock]
+            self.warn(cause, "Format it as hh:mm:ss.", doubtful)
 
-        def parse_in(cell: str, unit: str) -> Value:
-            return parse(
-                in_own_unit(name, cell, unit, self.decimal_mark, self._columns[name].heading.text), self.decimal_mark
-            )
+        def parse_in(cell: str, unit: str = "") -> Value:
+            number = in_own_unit(name, cell, unit or usual, self.decimal_mark, heading.text)
+            return parse(number, self.decimal_mark)
 
         if self.has("unit") and (name == "duration_s" or not usual):
-            return self._parsed(
-                name, _beside(cells, self.cells("unit")), lambda pair: parse_in(pair[0], pair[1] or usual)
-            )
-        return self._parsed(name, cells, lambda cell: parse_in(cell, usual))
+            return self._parsed(name, _beside(cells, self.cells("unit")), lambda pair: parse_in(*pair))
+        return self._parsed(name, cells, parse_in)
 
     def _unit_of(self, name: str) -> str:
+        """The unit that the heading gives, or else a title."""
         heading = self._columns[name].heading
-        titled = [
-            unit for title in self._frame.titles for unit in _UNIT_IN_TITLE.findall(title) if unit_for(name, unit)
-        ]
-        if (
-            titled
-            and heading.remark
-            and name == "duration_s"
-            and unit_for(name, titled[0]) != unit_for(name, heading.remark)
-        ):
-            cause = f"the title gives durations in {titled[0]}, but the heading is {quoted(heading.text)}"
-            raise refusal(
-                cause,
-                f"If they are in {titled[0]}, call the column Duration ({titled[0]}); else mend the title.",
-                self.file,
-                self._frame.line,
-            )
-        return heading.remark or "".join(titled[:1])
+        units = (unit for title in self._frame.titles for unit in _UNIT_IN_TITLE.findall(title))
+        titled = next((unit for unit in units if unit_for(name, unit)), "")
+        is_said_twice = name == "duration_s" and titled and heading.remark
+        if is_said_twice and unit_for(name, titled) != unit_for(name, heading.remark):
+            cause = f"the title gives durations in {titled}, but the heading is {quoted(heading.text)}"
+            remedy = f"If they are in {titled}, call the column Duration ({titled}); else mend the title."
+            raise refusal(cause, remedy, self.file, self._frame.line)
+        return heading.remark or titled
 
     def counts_from_first(self, name: str) -> bool:
         """Whether the file says that 1 is the most important."""
@@ -150,35 +135,36 @@ class Sheet:
         cells = {name: self.cells(name) for name in names}
         remarks = {name: self._columns[name].heading.remark for name in (*names, "date") if self.has(name)}
         said = " ".join((*remarks.values(), *self._frame.titles)).casefold()
-        orders = settle_orders(itertools.chain(*cells.values()))
-        orders = orders & {order for order, form in _DATE_ORDERS.items() if re.search(form, said)} or orders
+        stated = {order for order, form in _DATE_ORDERS.items() if re.search(form, said)}
+        possible = settle_orders(itertools.chain(*cells.values()))
+        orders = (possible & stated) or possible
         self._warn_of_half_converted(cells.values())
-        shared = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles()
-        if unclear := [
-            quoted(self._columns[name].heading.text)
-            for name, remark in remarks.items()
-            if not zones_in(remark) and not _HARMLESS_REMARK.fullmatch(remark[:40])
-        ]:
-            self._frame.warn(
-                f"the remark in {listed(unclear)} is not understood",
-                "If it is a zone, write it like (UTC+8) or (Europe/Oslo).",
-            )
-        return [
-            self._times(name, cells[name], orders, one_zone(zones_in(remarks.get(name, ""))) or shared)
-            for name in names
-        ]
+        shared_zone = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles()
+        self._warn_of_unclear(remarks)
+        zones = {name: one_zone(zones_in(remarks.get(name, ""))) or shared_zone for name in names}
+        return [self._times(name, cells[name], orders, zones[name]) for name in names]
 
     def _times(self, name: str, cells: Sequence[str], orders: Orders, zone: str) -> list[float | None]:
         if (in_bulk := times_in_bulk(cells)) is not None:
             return in_bulk
         usual = default_zone()
+
+        def parse_in(cell: str, own_zone: str = "") -> float:
+            return parse_time(cell, orders, own_zone or zone, usual)
+
         if self.has("zone"):
-            return self._parsed(
-                name,
-                _beside(cells, self.cells("zone")),
-                lambda pair: parse_time(pair[0], orders, pair[1] or zone, usual),
-            )
-        return self._parsed(name, cells, lambda cell: parse_time(cell, orders, zone, usual))
+            return self._parsed(name, _beside(cells, self.cells("zone")), lambda pair: parse_in(*pair))
+        return self._parsed(name, cells, parse_in)
+
+    def _warn_of_unclear(self, remarks: Mapping[str, str]) -> None:
+        unclear = [
+            quoted(self._columns[name].heading.text)
+            for name, remark in remarks.items()
+            if not zones_in(remark) and not _HARMLESS_REMARK.fullmatch(remark[:_LONGEST_REMARK])
+        ]
+        if unclear:
+            remedy = "If it is a zone, write it like (UTC+8) or (Europe/Oslo)."
+            self._frame.warn(f"the remark in {listed(unclear)} is not understood", remedy)
 
     def _zone_of_titles(self) -> str:
         stated, stamped = zip(*map(zones_of_title, self._frame.titles), strict=True)
