@@ -12,7 +12,8 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
-from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
+from tdrs.scheduling.exchange import Exchange
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 from tdrs.scheduling.instance.schedule import Booking, Schedule, by_priority, jobs_of
 from tdrs.scheduling.instance.standing import DUST_S, Standing
 from tdrs.scheduling.tscbt.contacts import place_contacts
@@ -45,51 +46,11 @@ def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displa
             yield Displacement(service, blockers)
 
 
-class Exchange:
-    """Changes to a schedule that can be taken back. A request that is in the way goes whole, and a need by contacts."""
+class _Failure(NamedTuple):
+    """The jobs of an exchange that was no gain, and what stood around them then."""
 
-    def __init__(self, schedule: Schedule, budget: Budget) -> None:
-        self._schedule, self._budget = schedule, budget
-        self.before: dict[Job, list[Service]] = {}
-        self._lost: dict[Job, list[Service]] = {}
-
-    def note(self, job: Job) -> None:
-        """Call this before changing a job."""
-        self.before.setdefault(job, list(self._schedule.bookings.get(job, ())))
-
-    def evict(self, blockers: Iterable[Booking]) -> None:
-        for job, service in sorted(blockers, key=lambda booking: (booking.job.index, booking.service)):
-            self.note(job)
-            self._lost.setdefault(job, []).append(service)
-            if job.standing:
-                self._schedule.release(job, service)
-            else:
-                self._schedule.cancel(job)
-
-    def rehouse(self, place: Callable[[Schedule, Job, Insert], bool]) -> None:
-        """Find free time for what was evicted. A contact first keeps what is left of its place."""
-        for job in by_priority(self._lost):
-            if not job.standing:
-                place(self._schedule, job, inserter())
-                continue
-            for service in self._lost[job]:
-                keep_what_fits(self._schedule, job, service)
-            for service in self._lost[job]:
-                place_contacts(self._schedule, job, self._budget, service[:2])
-
-    def take_back(self) -> None:
-        self._schedule.rebook(self.before)
-
-
-def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
-    """Book the longest part of an old contact that is still free, if that is long enough."""
-    inside = (
-        Slot(max(start_s, contact.start_s), min(end_s, contact.end_s), mode)
-        for start_s, end_s, mode in job.slots
-        if start_s < contact.end_s and contact.start_s < end_s and mode == contact.mode
-    )
-    if part := max(schedule.free_parts(inside, job.min_s), key=lambda slot: slot.length_s, default=None):
-        schedule.book(job, part.service(part.start_s, part.length_s))
+    involved: list[Job]
+    surroundings: list[object]
 
 
 class Displacer:
@@ -107,7 +68,7 @@ class Displacer:
         self._splitting = splitting
         self._cost = attrgetter("strict_cost" if objective.goal is Measure.COUNT_BY_PRIORITY else "cost")
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
-        self._failures: dict[Job, tuple[list[Job], list[object]]] = {}
+        self._failures: dict[Job, _Failure] = {}
         self._fixed = by_request(schedule.instance.fixed)
         self._by_spacecraft: dict[str, list[Request]] = defaultdict(list)
         for request in schedule.instance.problem.due:
@@ -118,10 +79,9 @@ class Displacer:
         schedule = self._schedule
         if job.standing:
             return self._mend(job, job.standing)
-        if job in self._failures:
-            involved, surroundings = self._failures[job]
-            if schedule.surroundings(involved) == surroundings:
-                return False
+        failure = self._failures.get(job)
+        if failure and schedule.surroundings(failure.involved) == failure.surroundings:
+            return False
         way = min(displacements(schedule, job, below=job.weight), key=self._cost, default=None)
         if way and self._exchange(job, way):
             return True
@@ -129,7 +89,7 @@ class Displacer:
             return True
         if not (way and self._objective.compares_spacecraft):
             involved = [job, *jobs_of(way.blockers if way else ())]
-            self._failures[job] = (involved, schedule.surroundings(involved))
+            self._failures[job] = _Failure(involved, schedule.surroundings(involved))
         return False
 
     def _exchange(self, job: Job, way: Displacement) -> bool:
@@ -146,9 +106,8 @@ class Displacer:
         schedule, trial = self._schedule, Exchange(self._schedule, self._budget)
         trial.note(job)
         trial.evict({one for slot in job.slots for one in schedule.rivals(slot) if one.job.weight < job.weight})
-        services = (
-            list(schedule.bookings[job]) if len(trial.before) > 1 and self._place(schedule, job, inserter()) else []
-        )
+        has_evicted = len(trial.before) > 1
+        services = list(schedule.bookings[job]) if has_evicted and self._place(schedule, job, inserter()) else []
         trial.take_back()
         exchange = Exchange(schedule, self._budget)
         exchange.note(job)
@@ -162,29 +121,28 @@ class Displacer:
         schedule, changed = self._schedule, False
         if not (spans := need.unmet(schedule.contacts(job))):
             return False
-        firm = Schedule(
-            schedule.instance, {one: own for one, own in schedule.bookings.items() if one.weight >= job.weight}
-        )
+        as_important = {other: own for other, own in schedule.bookings.items() if other.weight >= job.weight}
+        firm = Schedule(schedule.instance, as_important)
         for from_s, until_s in self._budget.until_spent(spans):
             for anew in (False, True):
-                own = schedule.bookings.get(job, [])
-                if not any(
-                    start_s < until_s and from_s < end_s for start_s, end_s in need.unmet(schedule.contacts(job))
-                ):
+                still_unmet = need.unmet(schedule.contacts(job))
+                if not any(start_s < until_s and from_s < end_s for start_s, end_s in still_unmet):
                     break
+                own = schedule.bookings.get(job, [])
                 firm.rebook({job: own})
-                first_s, following = math.floor(from_s), bisect_left(own, until_s, key=lambda one: one.start_s)
-                if anew:
+                if anew:  # The contacts on either side of the span go.
+                    following = bisect_left(own, until_s, key=lambda one: one.start_s)
                     firm.release(job, *own[max(0, following - 1) : following + 1])
-                place_contacts(
-                    firm, job, self._budget, (first_s - math.ceil(need.allowance_s), until_s), partial(self._toll, job)
-                )
+                stretch = (math.floor(from_s) - math.ceil(need.allowance_s), until_s)
+                place_contacts(firm, job, self._budget, stretch, partial(self._tolls, job))
                 if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - DUST_S:
                     changed |= self._adopt(job, firm.bookings[job])
         return changed
 
-    def _toll(self, job: Job, contacts: Sequence[Service]) -> Iterable[float]:
-        return (sum(one.weight for one in jobs_of(self._schedule.blockers(own)) if one is not job) for own in contacts)
+    def _tolls(self, job: Job, contacts: Sequence[Service]) -> Iterator[float]:
+        """For each contact, the sum of the priorities that it would displace."""
+        for contact in contacts:
+            yield sum(other.weight for other in jobs_of(self._schedule.blockers(contact)) if other is not job)
 
     def _adopt(self, job: Job, contacts: Sequence[Service]) -> bool:
         schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)

@@ -8,8 +8,8 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective
 from tdrs.model.plan import Plan, by_request
 from tdrs.model.problem import Problem
-from tdrs.scheduling.displacing import keep_what_fits
 from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.exchange import keep_what_fits
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule, by_priority

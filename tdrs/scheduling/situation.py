@@ -12,7 +12,8 @@ from tdrs.model.requests import Request
 from tdrs.model.spans import Span, total_s
 from tdrs.model.windows import Window
 from tdrs.scheduling.bound.needs import forced_unmet
-from tdrs.scheduling.displacing import Exchange, displacements, keep_what_fits
+from tdrs.scheduling.displacing import displacements
+from tdrs.scheduling.exchange import Exchange, keep_what_fits
 from tdrs.scheduling.instance.jobs import Hold, Job, Slot
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of

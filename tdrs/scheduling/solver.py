@@ -15,7 +15,7 @@ from tdrs.model.requests import Request
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Bookings
+from tdrs.scheduling.instance.jobs import Bookings, Instance
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
@@ -70,29 +70,17 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
     instance, settings, budget = schedule.instance, effort.settings, effort.budget
     budget.has_plan = True
     bookings: Bookings = schedule.bookings
-    steps, iterations, proven = [settings.algorithm_name], 0, False
+    steps, iterations, proven, ceiling = [settings.algorithm_name], 0, False, math.inf
     first = instance.plan(bookings) if settings.searches or settings.exact_s else []
     if settings.searches and not budget.spent:
-        from tdrs.scheduling.search.run import improve
-
-        opened = time.monotonic()
-        if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
-            # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
-            opening = budget.part(settings.improve_s * OPENING_SHARE) if settings.improve_s else budget
-            settle(schedule, effort, opening, splitting=instance.job_by_id)
-
-        bookings, iterations = improve(instance, bookings, homes, effort, time.monotonic() - opened)
+        bookings, iterations = _searched(schedule, homes, effort)
         if iterations:
             steps.append("search")
-    ceiling, exact = math.inf, budget.part(settings.exact_s)
+    exact = budget.part(settings.exact_s)
     if not exact.spent:
-        from tdrs.scheduling.bound.run import Bounder
         from tdrs.scheduling.exact.run import solve_exactly
 
-        # The bound is within the exact model's time, and lets it stop as soon as a plan meets that.
-        ceiling = Bounder(instance, instance.plan(bookings), effort).bound(
-            exact.part(min(settings.bound_s, CEILING_SHARE * settings.exact_s))
-        )
+        ceiling = _ceiling(instance, bookings, effort, exact)
         if outcome := solve_exactly(instance, bookings, homes, effort, exact, ceiling):
             bookings, proven = outcome
             steps.append("CP-SAT")
@@ -118,7 +106,26 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
     if settings.bound or settings.exact_s:
         from tdrs.scheduling.proof import with_proof
 
-        result = with_proof(
-            result, instance, proven, ceiling, effort, (budget if settings.bound else exact).part(settings.bound_s)
-        )
+        bounding = (budget if settings.bound else exact).part(settings.bound_s)
+        result = with_proof(result, instance, proven, ceiling, effort, bounding)
     return replace(result, solve_s=time.monotonic() - effort.began, interrupted=budget.spent)
+
+
+def _searched(schedule: Schedule, homes: Bookings, effort: Effort) -> tuple[Bookings, int]:
+    """The best plan that the search found, and its number of iterations."""
+    from tdrs.scheduling.search.run import improve
+
+    began, improve_s = time.monotonic(), effort.settings.improve_s
+    if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
+        # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
+        opening = effort.budget.part(improve_s * OPENING_SHARE) if improve_s else effort.budget
+        settle(schedule, effort, opening, splitting=schedule.instance.job_by_id)
+    return improve(schedule.instance, schedule.bookings, homes, effort, time.monotonic() - began)
+
+
+def _ceiling(instance: Instance, bookings: Bookings, effort: Effort, exact: Budget) -> float:
+    """A bound, within the exact model's time, which lets that stop as soon as a plan meets it."""
+    from tdrs.scheduling.bound.run import Bounder
+
+    bounder, settings = Bounder(instance, instance.plan(bookings), effort), effort.settings
+    return bounder.bound(exact.part(min(settings.bound_s, CEILING_SHARE * settings.exact_s)))

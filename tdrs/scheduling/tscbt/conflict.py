@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot
 from tdrs.support.arrays import Floats, Ints, spread
@@ -25,6 +26,10 @@ class Sliding(NamedTuple):
     first_s: Ints
     starts: Ints
     hold_s: Ints
+
+    @classmethod
+    def within(cls, start_s: Ints, end_s: Ints, length_s: Ints | int, align_s: Ints, reset_s: Ints) -> "Sliding":
+        return cls(start_s - align_s, end_s - start_s - length_s + 1, align_s + length_s + reset_s)
 
 
 def collision_probability(one: Sliding, other: Sliding) -> Floats:
@@ -70,26 +75,12 @@ class Contention:
 
     def __init__(self, available: Mapping[Job, Sequence[Slot]], resources: Sequence[Resource]) -> None:
         self._resources = resources
-        every = [slot for slots in available.values() for slot in slots]
-        counts, modes = list(map(len, available.values())), {id(slot.mode): slot.mode for slot in every}
-        numbers = {key: number for number, key in enumerate(modes)}
-        mode = np.array([numbers[id(slot.mode)] for slot in every], np.int64)
-        self._slots = np.zeros((_REST + 1, 1 + len(every)), np.int64)
-        self._slots[_LENGTH, _NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
-        real, self._count = self._slots[:, 1:], 1 + len(every)
-        real[_START], real[_END] = [slot.start_s for slot in every], [slot.end_s for slot in every]
-        real[_JOB] = np.repeat([job.index for job in available], counts)
-        real[_LENGTH] = np.minimum(np.repeat([job.max_s for job in available], counts), real[_END] - real[_START])
-        real[_ALIGN] = np.array([one.before_s for one in modes.values()], np.int64)[mode]
-        real[_RESET] = np.array([one.after_s for one in modes.values()], np.int64)[mode]
-        # Slots that are rivals lie side by side, which spares the processor's cache.
-        antenna = np.array([one.uses[0].resource for one in modes.values()], np.int64)[mode]
-        order = np.argsort(antenna * _RESOURCE_S + real[_START] - real[_ALIGN], kind="stable")
-        real[:], mode = real[:, order], mode[order]
-        self._weights = np.zeros(1 + max((one.index for one in available), default=0))
-        self._weights[[one.index for one in available]] = [one.request.priority for one in available]
+        self._weights = np.zeros(1 + max((job.index for job in available), default=0))
+        self._weights[[job.index for job in available]] = [job.request.priority for job in available]
         self._waiting = self._indexed = len(available)
-        self._index = self._indexed_by_time(*_uses_of(list(modes.values()), mode))
+        self._slots, modes, mode_of_slot = _slot_table(available)
+        self._count = self._slots.shape[1]
+        self._index = self._indexed_by_time(*_uses_of(modes, mode_of_slot))
 
     def withdraw(self, job: Job) -> None:
         """The job's turn has come, so it competes no longer."""
@@ -109,27 +100,24 @@ class Contention:
         uses = [(place, *slot[:2], *use) for place, slot in enumerate(slots) for use in slot.mode.antenna_uses]
         table = np.fromiter(itertools.chain.from_iterable(uses), np.int64).reshape(len(uses), -1)
         place, start_s, end_s, resource, align_s, reset_s = table.T
+        first_use = np.searchsorted(place, np.arange(len(slots)))
+
+        # From here on, each entry is a pair: a use of one of these slots, and the row of a rival.
         first, counts = self._near(resource, start_s - align_s, end_s + reset_s)
-        is_tried, stride = np.ones(len(slots), bool), 1
-        if counts.sum() > MOST_PAIRS:
-            if length_s:
-                is_tried = np.arange(len(slots)) % math.ceil(len(slots) / SAMPLED_SLOTS) == 0
-            counts = counts * is_tried[place]
-            stride = max(1, math.ceil(counts.sum() / SAMPLED_PAIRS))
-        use, step = spread(-(-counts // stride))
-        rows, firsts = self._index.rows[first[use] + stride * step], np.searchsorted(place, np.arange(len(slots)))
+        is_tried, stride = _sample(place, counts, len(slots), may_skip_slots=bool(length_s))
+        use, step = spread(-(-counts * is_tried[place] // stride))
+        rows = self._index.rows[first[use] + stride * step]
         if len(place) > len(slots):  # A rival on several antennas of an array counts once.
             slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
-            use = firsts[slot]
+            use = first_use[slot]
         rows, use = self._usable(rows, use)
-        from_s, until_s, other_s, before_s, after_s, job = self._slots[:_REST].take(rows, axis=1)
+
         own_s = end_s - start_s if length_s is None else length_s
-        own = Sliding((start_s - align_s)[use], (end_s - start_s - own_s + 1)[use], (align_s + own_s + reset_s)[use])
-        chance = collision_probability(
-            own, Sliding(from_s - before_s, until_s - from_s - other_s + 1, before_s + other_s + after_s)
-        )
-        channels = [self._resources[one].capacity for one in resource[firsts].tolist()]
-        degrees = stride * np.bincount(place[use], chance * self._weights[job], len(slots)) / channels
+        own = Sliding(*(column[use] for column in Sliding.within(start_s, end_s, own_s, align_s, reset_s)))
+        rivals = self._slots[:_REST].take(rows, axis=1)
+        chance = collision_probability(own, Sliding.within(*rivals[:_JOB]))
+        channels = [self._resources[one].capacity for one in resource[first_use].tolist()]
+        degrees = stride * np.bincount(place[use], chance * self._weights[rivals[_JOB]], len(slots)) / channels
         return np.where(is_tried, degrees, np.inf)
 
     def update(self, filled: Iterable[Hold]) -> None:
@@ -179,6 +167,38 @@ class Contention:
             self._slots = np.pad(self._slots, ((0, 0), (0, self._count // 2 + parts.shape[1])))
         self._slots[:, first : self._count] = parts
         return np.arange(first, self._count)
+
+
+def _sample(place: Ints, counts: Ints, slots: int, may_skip_slots: bool) -> tuple[NDArray[np.bool_], int]:
+    """Which slots are tried, and the stride through their rivals. `place` and `counts` have an entry for each use."""
+    if counts.sum() <= MOST_PAIRS:
+        return np.ones(slots, bool), 1
+    is_tried = np.arange(slots) % (math.ceil(slots / SAMPLED_SLOTS) if may_skip_slots else 1) == 0
+    return is_tried, max(1, math.ceil(counts[is_tried[place]].sum() / SAMPLED_PAIRS))
+
+
+def _slot_table(available: Mapping[Job, Sequence[Slot]]) -> tuple[Ints, list[Mode], Ints]:
+    """The table, which begins with `_NO_SLOT`; the modes; and the number of each real slot's mode."""
+    every = [slot for slots in available.values() for slot in slots]
+    counts = [len(slots) for slots in available.values()]
+    by_identity = {id(slot.mode): slot.mode for slot in every}  # Hashing a mode is slow.
+    modes, numbers = list(by_identity.values()), {key: number for number, key in enumerate(by_identity)}
+    mode = np.array([numbers[id(slot.mode)] for slot in every], np.int64)
+
+    table = np.zeros((_REST + 1, 1 + len(every)), np.int64)
+    table[_LENGTH, _NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
+    real = table[:, 1:]
+    real[_START], real[_END] = [slot.start_s for slot in every], [slot.end_s for slot in every]
+    real[_JOB] = np.repeat([job.index for job in available], counts)
+    real[_LENGTH] = np.minimum(np.repeat([job.max_s for job in available], counts), real[_END] - real[_START])
+    real[_ALIGN] = np.array([one.before_s for one in modes], np.int64)[mode]
+    real[_RESET] = np.array([one.after_s for one in modes], np.int64)[mode]
+
+    # Slots that are rivals lie side by side, which spares the processor's cache.
+    antenna = np.array([one.uses[0].resource for one in modes], np.int64)[mode]
+    order = np.argsort(antenna * _RESOURCE_S + real[_START] - real[_ALIGN], kind="stable")
+    real[:] = real[:, order]
+    return table, modes, mode[order]
 
 
 def _uses_of(modes: Sequence[Mode], mode_of_slot: Ints) -> tuple[Ints, Ints]:
