@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.model.objectives import OBJECTIVES
-from tdrs.model.time import Horizon, format_duration, format_span, format_time
+from tdrs.model.time import HOUR_S, Horizon, format_duration, format_span, format_time
 from tdrs.support import limits
 from tdrs.support.errors import listed, screenful
 
@@ -48,60 +48,66 @@ def print_table(
 
 
 def print_result(result: "Result") -> None:
-    from tdrs.evaluate.delivery import by_importance
-
-    problem, summary, settings = result.problem, result.summary, result.settings
-    assert problem
+    assert result.problem
     method = " + ".join((result.steps[0].upper(), *result.steps[1:]))
-    print(f"{method}, {problem.horizon}, in {result.solve_s:.2f} s")
-    print_needs(summary.needs, result.forced_unmet_s)
+    print(f"{method}, {result.problem.horizon}, in {result.solve_s:.2f} s")
+    print_needs(result.summary.needs, result.forced_unmet_s)
+    _print_totals(result)
+    _print_priorities(result)
+    _print_antennas(result.summary)
+    print()
+    _print_not_served(result, result.problem)
+
+
+def _print_totals(result: "Result") -> None:
+    summary = result.summary
     print(
         f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
         f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
     )
     print(
-        f"Service {summary.service_s / 3600:,.1f} h, utilisation {summary.utilisation:.1%}, "
+        f"Service {summary.service_s / HOUR_S:,.1f} h, utilisation {summary.utilisation:.1%}, "
         f"held {summary.held:.1%} with overheads, priority {summary.priority_completed:,.10g}."
     )
     if summary.needs:
         print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
-    if OBJECTIVES[settings.objective].compares_spacecraft:
+    if OBJECTIVES[result.settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
         print(f"Unserved share of the spacecraft that fares worst: {summary.worst_unserved:.4f}.")
     if summary.outside_horizon:
         print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")
     if result.proof:
         print(f"{result.proof[0].upper()}{result.proof[1:]}.")
-    tallies = (
-        (
-            f"{level:g}",
-            f"{done:,} of {asked:,}",
-            f"{done / asked:.0%}",
-            *([f"{result.bound_by_priority[level]:,.6g}"] if result.bound_by_priority else []),
-        )
-        for level, (done, asked) in summary.by_priority.items()
-    )
-    bounded = ["at most, with cycles" if summary.needs else "at most"] if result.bound_by_priority else []
-    print_table(("priority", "completed", "rate", *bounded), tallies, numbers=3 + len(bounded))
-    print_table(
-        ("antenna", "in service", "held"),
-        (
-            (name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}")
-            for name, share in summary.utilisation_by_antenna.items()
-        ),
-        numbers=2,
-    )
-    print()
+
+
+def _print_priorities(result: "Result") -> None:
+    header, rows, bounds = ["priority", "completed", "rate"], [], result.bound_by_priority
+    if bounds:
+        header.append("at most, with cycles" if result.summary.needs else "at most")
+    for level, (done, asked) in result.summary.by_priority.items():
+        bound = [f"{bounds[level]:,.6g}"] if bounds else []
+        rows.append([f"{level:g}", f"{done:,} of {asked:,}", f"{done / asked:.0%}", *bound])
+    print_table(header, rows, numbers=len(header))
+
+
+def _print_antennas(summary: "tdrs.Summary") -> None:
+    shares = summary.utilisation_by_antenna.items()
+    rows = ((name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}") for name, share in shares)
+    print_table(("antenna", "in service", "held"), rows, numbers=2)
+
+
+def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
+    from tdrs.evaluate.delivery import by_importance
+
     if result.given_up:
-        named = listed(
-            [f"{name} (priority {problem.request_by_id[name].priority:g})" for name in result.given_up], MOST_IDS
-        )
-        print(f"The search gave up more important requests than {result.steps[0].upper()} did: {named}.")
+        names = [f"{name} (priority {problem.request_by_id[name].priority:g})" for name in result.given_up]
+        first_method = result.steps[0].upper()
+        print(f"The search gave up more important requests than {first_method} did: {listed(names, MOST_IDS)}.")
         print("Use --objective strict never to trade a request for less important ones.")
-    if missed := by_importance(problem, summary.not_served):
+    if missed := by_importance(problem, result.summary.not_served):
         more = f" and {len(missed) - MOST_IDS:,} more" if len(missed) > MOST_IDS else ""
         print(f"Not served: {', '.join(missed[:MOST_IDS])}{more}. Ask why with tdrs explain ID.")
-        if not (settings.improve_s or settings.iterations or settings.exact_s):
+        if not (result.settings.searches or result.settings.exact_s):
             print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
 
 

@@ -54,18 +54,22 @@ class Diagnoser:
 
     @cached_property
     def situation(self) -> Situation:
+        """The plan as it is."""
         return Situation(self.problem, self.plan, self.now_s)
 
     @cached_property
     def ideal(self) -> Situation:
+        """Geometry alone: an empty plan, with no outage and no limit from usable spans."""
         return Situation(replace(self.problem, outages=Outages(), usable=Usables()))
 
     @cached_property
     def never_down(self) -> Situation:
+        """An empty plan with no outage."""
         return Situation(replace(self.problem, outages=Outages())) if self.problem.usable else self.ideal
 
     @cached_property
     def empty(self) -> Situation:
+        """An empty plan, under all of the problem's limits."""
         return Situation(self.problem) if self.problem.outages else self.never_down
 
     @cached_property
@@ -85,11 +89,9 @@ class Diagnoser:
                 how = f"for {served_s:,} of {request.duration_s:,} s{'' if len(pieces) == 1 else f', {how}'}"
             return Diagnosis("served", f"It is served {how}: {where(pieces)}.")
         found = self._obstacle(request, known)
-        return (
-            found._replace(text=f"It got only {served_s:,} s of {request.needed_s:,} s. {found.text}")
-            if pieces
-            else found
-        )
+        if pieces:
+            return found._replace(text=f"It got only {served_s:,} s of {request.needed_s:,} s. {found.text}")
+        return found
 
     def outcome(self, request: Request, known: Container[str] | None = None) -> tuple[str, str]:
         """A request's fate in a word or two, for tables, and in a sentence that names only `known` requests."""
@@ -106,13 +108,13 @@ class Diagnoser:
             return Diagnosis("fits_now", f"It would fit now: {where(fit.pieces)}.", pieces=fit.pieces)
         if (ideal := self.ideal.decide(request)).impossible:
             return self._geometry(request)
-        if (never_down := self.never_down.decide(request) if self.problem.usable else ideal).impossible:
+        never_down = self.never_down.decide(request) if self.problem.usable else ideal
+        if never_down.impossible:
             usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))
-            return Diagnosis(
-                "not_usable",
-                f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that.",
-            )
-        if (empty := self.empty.decide(request) if self.problem.outages else never_down).impossible:
+            text = f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that."
+            return Diagnosis("not_usable", text)
+        empty = self.empty.decide(request) if self.problem.outages else never_down
+        if empty.impossible:
             return Diagnosis("outage", "An outage takes the antenna time that it needs.")
         if not self.situation.allows_another_piece(request):
             return Diagnosis("splitting_limits", "Its splitting limits allow no further piece.")

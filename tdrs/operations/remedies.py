@@ -1,8 +1,9 @@
 """Changes that would let a request in. Each comes with the pieces that it makes room for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from tdrs.model.plan import Piece, piece_as_dict, service_s
 from tdrs.model.requests import Request
@@ -10,7 +11,8 @@ from tdrs.model.time import format_span, format_time
 from tdrs.operations.reasons import where
 from tdrs.scheduling import Situation
 
-WIDENING_TRIALS = 12
+WIDENING_TRIALS = 12  # For each end of the window.
+WIDENING_FACTOR = 4
 RemedyKind = Literal["book", "widen", "shorten", "displace", "relax"]
 
 
@@ -51,39 +53,54 @@ def remedies_for(situation: Situation, request: Request, done: Sequence[Piece], 
     return [remedy for remedy in found if remedy]
 
 
+class _Widening(NamedTuple):
+    earlier_s: int
+    later_s: int
+
+    def of(self, request: Request) -> Request:
+        earliest_s, latest_s = request.earliest_s - self.earlier_s, request.latest_s + self.later_s
+        return replace(request, earliest_s=earliest_s, latest_s=latest_s)
+
+    def at_most(self, limit_s: int) -> "_Widening":
+        return _Widening(min(self.earlier_s, limit_s), min(self.later_s, limit_s))
+
+
 def _widen(situation: Situation, request: Request) -> Remedy | None:
-    """Hold one end at the window's own edge or at that of a free slot, and bisect for the other."""
-    horizon = situation.problem.horizon
-    most_s = (max(0, request.earliest_s - horizon.start_s), max(0, horizon.end_s - request.latest_s))
-
-    def widened(earlier_s: int, later_s: int) -> Request:
-        return replace(request, earliest_s=request.earliest_s - earlier_s, latest_s=request.latest_s + later_s)
-
-    # The best is no wider than an even widening that works, so the rest of a long horizon need not be looked at.
-    even_s = request.latest_s - request.earliest_s
-    while even_s < max(most_s) and not situation.fit(widened(*(min(even_s, one_s) for one_s in most_s))):
-        even_s *= 4
-    most_s = (min(2 * even_s, most_s[0]), min(2 * even_s, most_s[1]))
-    slots = situation.free(widened(*most_s))
-    edges_s = (
-        {max(0, request.earliest_s - slot.start_s) for slot in slots},
-        {max(0, slot.end_s - request.latest_s) for slot in slots},
-    )
-
-    def tightest(held_end: int, held_s: int) -> tuple[int, int] | None:
-        def both(other_s: int) -> tuple[int, int]:
-            return (other_s, held_s) if held_end else (held_s, other_s)
-
-        other_s = least_that_works(0, most_s[1 - held_end], lambda other_s: situation.fit(widened(*both(other_s))))
-        return None if other_s is None else both(other_s)
-
-    trials = (tightest(end, held_s) for end in (0, 1) for held_s in sorted(edges_s[end] | {0})[:WIDENING_TRIALS])
-    options = [option for option in trials if option]
-    if not options:
+    best = min(_tight_widenings(situation, request), key=sum, default=None)
+    if best is None:
         return None
-    wider = widened(*(best := min(options, key=sum)))
+    wider = best.of(request)
     text = f"Widen its window by {sum(best):,} s, to {format_span(wider.earliest_s, wider.latest_s)}."
     return Remedy(kind="widen", text=text, request=wider, pieces=situation.fit(wider))
+
+
+def _tight_widenings(situation: Situation, request: Request) -> Iterator[_Widening]:
+    """Hold one end at the window's own edge or at that of a free slot, and bisect for the other."""
+
+    def works(earlier_s: int, later_s: int) -> bool:
+        return bool(situation.fit(_Widening(earlier_s, later_s).of(request)))
+
+    def nearest(distances_s: Iterable[int]) -> list[int]:
+        return sorted({0, *(distance_s for distance_s in distances_s if distance_s > 0)})[:WIDENING_TRIALS]
+
+    widest = _widest_of_use(situation, request)
+    slots = situation.free(widest.of(request))
+    for earlier_s in nearest(request.earliest_s - slot.start_s for slot in slots):
+        if (least_s := least_that_works(0, widest.later_s, partial(works, earlier_s))) is not None:
+            yield _Widening(earlier_s, least_s)
+    for later_s in nearest(slot.end_s - request.latest_s for slot in slots):
+        if (least_s := least_that_works(0, widest.earlier_s, partial(works, later_s=later_s))) is not None:
+            yield _Widening(least_s, later_s)
+
+
+def _widest_of_use(situation: Situation, request: Request) -> _Widening:
+    """The best is no wider than an even widening that works, so the rest of a long horizon need not be looked at."""
+    horizon = situation.problem.horizon
+    whole = _Widening(max(0, request.earliest_s - horizon.start_s), max(0, horizon.end_s - request.latest_s))
+    each_s = request.latest_s - request.earliest_s
+    while each_s < max(whole) and not situation.fit(whole.at_most(each_s).of(request)):
+        each_s *= WIDENING_FACTOR
+    return whole.at_most(2 * each_s)
 
 
 def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | None:
