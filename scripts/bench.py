@@ -18,6 +18,8 @@ import bench_speed
 import bench_visibility
 from measure import ROOT, SHARED
 
+from tdrs.scheduling import prepare_search
+
 PAGE = ROOT / "docs/benchmarks.md"
 
 
@@ -55,6 +57,7 @@ SECTIONS = {
 def main(names):
     if not SHARED.is_dir() or set(names) - SECTIONS.keys():
         sys.exit(f"This needs the outside data in ../shared. The sections are: {', '.join(SECTIONS)}.")
+    prepare_search()  # So that no figure includes compiling it.
     for name in names or SECTIONS:
         print(text := SECTIONS[name](), end="\n\n", flush=True)
         before, _, rest = PAGE.read_text("utf-8").partition(opening := f"<!-- {name} -->\n")
