@@ -188,7 +188,7 @@ class Bounder:
 
 
 def _completed_by_priority(found: Iterable[Delivery]) -> dict[float, float]:
-    completed: dict[float, float] = defaultdict(float)
+    completed: dict[float, float] = defaultdict(int)
     for one in found:
         completed[one.request.priority] += one.completed
     return completed

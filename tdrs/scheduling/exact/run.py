@@ -49,9 +49,8 @@ def solve_exactly(
         solved = model.maximise(goals, effort, budget)
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
-            model.maximise(
-                [*ties, jobs_at_home(model.cp, instance, model.jobs, homes), few_pieces(model.jobs)], effort, budget
-            )
+            ties += [jobs_at_home(model.cp, instance, model.jobs, homes), few_pieces(model.jobs)]
+            model.maximise(ties, effort, budget)
         best = max(best, model.best, key=partial(merit, instance, objective, homes=homes))
         outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals))
         if not solved:
@@ -146,6 +145,8 @@ class _Model:
 
     def _hint(self, budget: Budget) -> None:
         self.cp.clear_hints()
+        if not self.best:  # Hinted to serve nothing, CP-SAT can stay there for many seconds.
+            return
         for one in budget.until_spent(self.jobs):
             waiting = list(self.best.get(one.job, ()))
             self.cp.add_hint(one.served, bool(waiting))
