@@ -4,10 +4,12 @@ const ROWS_ON_A_PAGE = 25;
 // Only a need that is never unmet shows 100%.
 const metText = (need) => `${count(Math.floor(need.share_met * 10000) / 100, 2)}%`;
 const column = (name, value, text = value, className = "") => ({ name, value, text, className });
+// A phone has no room for these columns. The panel of the chosen request shows them.
+const minor = (one) => ({ ...one, className: `${one.className} minor` });
 const outcomeCell = (one) => element("span", { className: WANTING.includes(one.outcome) ? "wanting" : "" }, one.outcome);
 const firstColumns = (name) => [
   column(name, (one) => one.id, undefined, "text"),
-  column("Spacecraft", (one) => one.spacecraft, undefined, "text"),
+  minor(column("Spacecraft", (one) => one.spacecraft, undefined, "text")),
   column("Priority", (one) => one.priority, (one) => String(one.priority), "number"),
 ];
 
@@ -15,9 +17,9 @@ const requestTable = {
   id: "requests", page: 0, sorted: null, sign: 1,
   columns: [
     ...firstColumns("Request"),
-    column("Earliest", (one) => one.earliest, (one) => minuteText(one.earliest)),
-    column("Latest", (one) => one.latest, (one) => minuteText(one.latest)),
-    column("Service", (one) => one.served, servedText, "number"),
+    minor(column("Earliest", (one) => one.earliest, (one) => minuteText(one.earliest))),
+    minor(column("Latest", (one) => one.latest, (one) => minuteText(one.latest))),
+    minor(column("Service", (one) => one.served, servedText, "number")),
     column("Outcome", (one) => one.outcome, outcomeCell),
   ],
 };
@@ -25,9 +27,9 @@ const needTable = {
   id: "needs", sorted: null, sign: 1,
   columns: [
     ...firstColumns("Need"),
-    column("Contacts", (one) => one.need.contacts, (one) => count(one.need.contacts), "number"),
+    minor(column("Contacts", (one) => one.need.contacts, (one) => count(one.need.contacts), "number")),
     column("Met", (one) => one.need.share_met, (one) => element("span", { className: one.need.unmet_s ? "wanting" : "" }, metText(one.need)), "number"),
-    column("Longest gap", (one) => one.need.longest_gap_s, (one) => durationText(one.need.longest_gap_s), "number"),
+    minor(column("Longest gap", (one) => one.need.longest_gap_s, (one) => durationText(one.need.longest_gap_s), "number")),
     column("Data lost", (one) => one.need.lost_gbit ?? -1, (one) => (one.need.size ? `${count(one.need.lost_gbit, 1)} Gbit` : ""), "number"),
     column("Recorder level or contacts", (one) => one.need.unmet_s, (one) => needStrip(one), "strip"),
   ],
