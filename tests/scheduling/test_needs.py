@@ -13,6 +13,7 @@ from tests.support import (
     OBJECTIVES,
     T0,
     outage,
+    piece,
     problem,
     problem_with_needs,
     rank,
@@ -132,6 +133,16 @@ def test_explain_and_lock_take_a_series_or_an_occurrence():
     assert tdrs.explain(case, plan, "s#3").served
     with pytest.raises(tdrs.InputError, match=r"lock cannot be kept.*s#3"):
         tdrs.replan(replace(case, outages=[outage(60_000, 60_100)]), plan, T0 + 5000, locks="s")
+
+
+def test_replan_mends_a_cover_in_the_place_of_a_less_important_request():
+    windows = [window(), window(antenna="B"), window(antenna="B", spacecraft="T")]
+    wishes = [request("n", 100, 0, 6000, 5, max_gap_s=0), request("r", 600, 3000, 3600, spacecraft="T")]
+    today = problem(windows, wishes, [outage(2000, 5000)], align_s=0, reset_s=0)
+    old = [piece("n", 0, 6000), piece("r", 3000, 3600, "B", "T")]
+    result = tdrs.replan(today, old, T0 + 1000).result
+    assert tdrs.check_plan(today, result.plan, now_s=T0 + 1000)
+    assert (result.summary.needs[0].unmet_s, list(result.summary.not_served)) == (0, ["r"])
 
 
 def test_replan_restores_the_cover_of_the_iss_after_an_outage(shared):

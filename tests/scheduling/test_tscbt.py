@@ -131,6 +131,20 @@ def test_conflict_degree_after_updates_equals_a_count_over_freshly_matched_slots
             contention.update(schedule.filled_by(placed))
 
 
+def test_both_parts_of_a_slot_that_is_cut_in_two_still_compete():
+    wishes = [request("cutter", 100, 400, 500), request("early", 100, 100, 200), request("late", 100, 700, 800)]
+    case = problem([window(0, 1000)], [*wishes, request("rival", 100, priority=2)], align_s=0, reset_s=0)
+    schedule = Schedule(instance := Matcher(case).instance())
+    cutter, early, late = (instance.job_by_id[one.id] for one in wishes)
+    contention = Contention({job: job.slots for job in instance.jobs}, instance.resources)
+    for job in (cutter, early, late):
+        contention.withdraw(job)
+    schedule.book(cutter, service := cutter.slots[0].service(T0 + 400, 100))
+    contention.update(schedule.filled_by(service))
+    # The rival keeps 301 starts before the cutter and 401 after it. Of each lot, 199 collide with a fixed service.
+    assert contention.degrees([*early.slots, *late.slots], 100) == pytest.approx([2 * 199 / 301, 2 * 199 / 401])
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_every_algorithm_keeps_the_rules_on_random_problems(seed):
     case, insertion = random_problem(seed), INSERTIONS[seed % 3]
