@@ -1,6 +1,8 @@
 // Calls to the server, and what the planner is told of them.
 
-const TOKEN = new URLSearchParams(location.search).get("token"), TOAST_MS = 5000, CONFLICT = 409;
+const TOKEN = new URLSearchParams(location.search).get("token");
+const TOAST_MS = 5000;
+const CONFLICT = 409;
 
 let saving = 0; // How many edits are on their way. Each refreshes the page itself.
 
@@ -14,10 +16,14 @@ class Refusal extends Error {
 async function call(path, options = {}) {
   const headers = { Authorization: `Bearer ${TOKEN}`, "Content-Type": "application/json" };
   const response = await fetch(`/api/${path}`, { headers, ...options }).catch(() => {
-    throw new Refusal([{ message: "The desk does not answer. Run tdrs desk again, and open the address that it prints." }]);
+    throw new Refusal([
+      { message: "The desk does not answer. Run tdrs desk again, and open the address that it prints." },
+    ]);
   });
   const content = await response.json().catch(() => null);
-  if (!response.ok) throw new Refusal(content?.errors ?? [{ message: "The desk failed. Its terminal says why." }], response.status);
+  if (!response.ok) {
+    throw new Refusal(content?.errors ?? [{ message: "The desk failed. Its terminal says why." }], response.status);
+  }
   return content;
 }
 
@@ -30,7 +36,11 @@ async function save(path, body, done, version = plan.version) {
   try {
     const saved = await post(path, { version, ...body });
     const lost = saved.taken_out.filter((id) => id !== body.request);
-    toast(lost.length ? `${done} Taken out: ${lost.slice(0, 8).join(", ")}${lost.length > 8 ? ", …" : ""}. Repair looks for other places.` : done);
+    toast(
+      lost.length
+        ? `${done} Taken out: ${lost.slice(0, 8).join(", ")}${lost.length > 8 ? ", …" : ""}. Repair looks for other places.`
+        : done,
+    );
     await refresh();
   } catch (error) {
     if (error.status === CONFLICT) await refresh();
@@ -45,7 +55,14 @@ const act = (...wish) => save(...wish).catch(complain);
 
 // A complaint stays until it is clicked away or another takes its place.
 function toast(text, isBad = false) {
-  const box = Object.assign($("#toast"), { textContent: text, hidden: false, className: isBad ? "bad" : "", onclick: () => { box.hidden = true; } });
+  const box = Object.assign($("#toast"), {
+    textContent: text,
+    hidden: false,
+    className: isBad ? "bad" : "",
+    onclick: () => {
+      box.hidden = true;
+    },
+  });
   clearTimeout(box.timer);
   if (!isBad) box.timer = setTimeout(box.onclick, TOAST_MS);
 }

@@ -1,7 +1,8 @@
 // Keeps the page in step with the project.
 
 const POLL_MS = 700;
-let seenStamp = null, lastRefresh = Promise.resolve();
+let seenStamp = null;
+let lastRefresh = Promise.resolve();
 
 // One at a time, so that an old answer never overtakes a new one.
 const refresh = () => (lastRefresh = lastRefresh.then(load, load));
@@ -17,10 +18,24 @@ async function load() {
 }
 
 function showAdvice() {
-  const item = (text) => element("li", {}, text), { remarks } = plan;
-  const step = !plan.version ? ["There is no plan yet.", button("Make the first plan", () => searchForm("plan"), { className: "primary" })]
-    : plan.violations.length ? ["The plan no longer suits its inputs.", button("Repair it", () => searchForm("repair"), { className: "primary" })] : [];
-  const warnings = remarks.length && element("details", {}, element("summary", {}, remarks.length > 1 ? `${remarks.length} warnings about the inputs` : remarks[0]), element("ul", {}, remarks.map(item)));
+  const item = (text) => element("li", {}, text);
+  const { remarks } = plan;
+  const step = !plan.version
+    ? ["There is no plan yet.", button("Make the first plan", () => searchForm("plan"), { className: "primary" })]
+    : plan.violations.length
+      ? [
+          "The plan no longer suits its inputs.",
+          button("Repair it", () => searchForm("repair"), { className: "primary" }),
+        ]
+      : [];
+  const warnings =
+    remarks.length &&
+    element(
+      "details",
+      {},
+      element("summary", {}, remarks.length > 1 ? `${remarks.length} warnings about the inputs` : remarks[0]),
+      element("ul", {}, remarks.map(item)),
+    );
   $("#advice").replaceChildren(...step, warnings || "");
   $("#advice").hidden = !step.length && !remarks.length;
 }
@@ -45,7 +60,10 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
-host.lookUp = (request) => get("page/request", { id: request.id, why: WANTING.includes(request.outcome) })
-  .catch((error) => ({ views: [], answer: { text: error.message, blockers: [], lapses: [], remedies: [] } }));
+host.lookUp = (request) =>
+  get("page/request", { id: request.id, why: WANTING.includes(request.outcome) }).catch((error) => ({
+    views: [],
+    answer: { text: error.message, blockers: [], lapses: [], remedies: [] },
+  }));
 $("#state").textContent = "Reading the project. Windows are computed first, if the orbits are new…";
 poll();

@@ -1,14 +1,27 @@
 // Forms. The server checks every field, and its objections are shown beside them.
 
 function field(name, text, value = "", { hint = "", choices = null, readOnly = false } = {}) {
-  const input = choices ? element("select", { name }, choices.map((one) => new Option(one, one))) : element("input", { name, placeholder: hint, readOnly, autocomplete: "off" });
+  const input = choices
+    ? element(
+        "select",
+        { name },
+        choices.map((one) => new Option(one, one)),
+      )
+    : element("input", { name, placeholder: hint, readOnly, autocomplete: "off" });
   input.value = choices ? value || choices[0] : value;
   return element("label", {}, text, input, element("span", { className: "error" }));
 }
 
 function form(fields, action, submit, others = []) {
-  const general = element("p", { className: "error", role: "alert" }), send = element("button", { className: "primary" }, action);
-  const made = element("form", {}, element("div", { className: "fields" }, fields), general, element("div", { className: "bar" }, others, send));
+  const general = element("p", { className: "error", role: "alert" });
+  const send = element("button", { className: "primary" }, action);
+  const made = element(
+    "form",
+    {},
+    element("div", { className: "fields" }, fields),
+    general,
+    element("div", { className: "bar" }, others, send),
+  );
   const inputs = new Map([...made.querySelectorAll("[name]")].map((input) => [input.name, input]));
   made.onsubmit = async (event) => {
     event.preventDefault();
@@ -41,36 +54,64 @@ const closer = (text = "Cancel") => button(text, () => $("dialog").close());
 const remark = (text) => element("p", { className: "hint" }, text);
 
 const TIME_HINT = "2019-05-15 08:30";
-const SHARED_FIELDS = [["priority", "Priority (larger matters more)", "5"], ["antennas", "Antennas", "any, or East|*/SA*"], ["customer", "Customer", "the spacecraft"]];
+const SHARED_FIELDS = [
+  ["priority", "Priority (larger matters more)", "5"],
+  ["antennas", "Antennas", "any, or East|*/SA*"],
+  ["customer", "Customer", "the spacecraft"],
+];
 const REQUEST_FIELDS = [
-  ["earliest", "Earliest (UTC)", TIME_HINT], ["latest", "Latest (UTC)", TIME_HINT], ["duration_s", "Duration", "20 min"], ...SHARED_FIELDS,
-  ["max_pieces", "Most pieces", "no limit"], ["min_piece_s", "Shortest piece", "60 s"], ["min_duration_s", "Least duration", "the duration"],
-  ["every_s", "Repeats", "never, or daily, 95 min"], ["until", "Repeats until (UTC)", "no end"],
+  ["earliest", "Earliest (UTC)", TIME_HINT],
+  ["latest", "Latest (UTC)", TIME_HINT],
+  ["duration_s", "Duration", "20 min"],
+  ...SHARED_FIELDS,
+  ["max_pieces", "Most pieces", "no limit"],
+  ["min_piece_s", "Shortest piece", "60 s"],
+  ["min_duration_s", "Least duration", "the duration"],
+  ["every_s", "Repeats", "never, or daily, 95 min"],
+  ["until", "Repeats until (UTC)", "no end"],
 ];
 const NEED_FIELDS = [
-  ["duration_s", "Shortest contact", "10 min"], ["max_gap_s", "Greatest gap (0 for cover)", "100 min"], ["handover_s", "Handover", "0 s"],
-  ["recorder_gbit", "Or a recorder of (Gbit)", ""], ["data_mbps", "It fills at (Mb/s)", ""], ["rate_mbps", "It sends at (Mb/s)", "the antenna's"],
-  ...SHARED_FIELDS, ["earliest", "From (UTC)", "always"], ["latest", "Until (UTC)", "always"],
+  ["duration_s", "Shortest contact", "10 min"],
+  ["max_gap_s", "Greatest gap (0 for cover)", "100 min"],
+  ["handover_s", "Handover", "0 s"],
+  ["recorder_gbit", "Or a recorder of (Gbit)", ""],
+  ["data_mbps", "It fills at (Mb/s)", ""],
+  ["rate_mbps", "It sends at (Mb/s)", "the antenna's"],
+  ...SHARED_FIELDS,
+  ["earliest", "From (UTC)", "always"],
+  ["latest", "Until (UTC)", "always"],
 ];
 
 function requestForm(row, isNeed) {
-  const { version } = plan, isNew = !row.id, { stand_in: _, ...kept } = row;
+  const { version } = plan;
+  const isNew = !row.id;
+  const { stand_in: _, ...kept } = row;
   const fields = [
     field("id", "Id", row.id, { readOnly: !isNew }),
-    field("spacecraft", "Spacecraft", row.spacecraft, { choices: distinct([...plan.fleet, row.spacecraft].filter(Boolean)) }),
+    field("spacecraft", "Spacecraft", row.spacecraft, {
+      choices: distinct([...plan.fleet, row.spacecraft].filter(Boolean)),
+    }),
     ...(isNeed ? NEED_FIELDS : REQUEST_FIELDS).map(([name, text, hint]) => field(name, text, row[name], { hint })),
   ];
   const submit = async (values) => {
-    if (isNeed && !values.max_gap_s.trim() && !values.recorder_gbit.trim()) throw new Refusal([{ field: "max_gap_s", message: "Give a gap, or a recorder." }]);
+    if (isNeed && !values.max_gap_s.trim() && !values.recorder_gbit.trim()) {
+      throw new Refusal([{ field: "max_gap_s", message: "Give a gap, or a recorder." }]);
+    }
     await save("requests", { ...kept, ...values, replace: !isNew }, `${values.id} is saved.`, version);
     choose(values.id.trim(), 1, true);
   };
-  const withdraw = button("Withdraw", () => act("withdraw", { id: row.id }, `${row.id} is withdrawn.`, version).then(() => $("dialog").close()));
-  showDialog(isNew ? `New ${isNeed ? "standing need" : "request"}` : `Edit ${row.id}`,
-    remark("This is kept in the project's edits.json. Your own tables are not changed."), form(fields, "Save", submit, [!isNew && withdraw, closer()]));
+  const withdraw = button("Withdraw", () =>
+    act("withdraw", { id: row.id }, `${row.id} is withdrawn.`, version).then(() => $("dialog").close()),
+  );
+  showDialog(
+    isNew ? `New ${isNeed ? "standing need" : "request"}` : `Edit ${row.id}`,
+    remark("This is kept in the project's edits.json. Your own tables are not changed."),
+    form(fields, "Save", submit, [!isNew && withdraw, closer()]),
+  );
 }
 
-const editRequest = (id) => get("request", { id }).then((row) => requestForm(row, "max_gap_s" in row || "recorder_gbit" in row), complain);
+const editRequest = (id) =>
+  get("request", { id }).then((row) => requestForm(row, "max_gap_s" in row || "recorder_gbit" in row), complain);
 
 function outageForm(row, old = null) {
   const { version } = plan;
@@ -81,26 +122,44 @@ function outageForm(row, old = null) {
     field("every_s", "Repeats", "", { hint: "never, or daily, weekly" }),
     field("until", "Repeats until (UTC)", "", { hint: "no end" }),
   ];
-  const lift = button("Remove", () => act("lift", old, "The outage is removed.", version).then(() => $("dialog").close()));
-  showDialog(old ? "Edit the outage" : "New outage", remark("Services in its way are taken out, and Repair looks for other places."),
-    form(fields, "Save", (values) => save("outages", { ...values, instead_of: old }, "The outage is saved.", version), [old && lift, closer()]));
+  const lift = button("Remove", () =>
+    act("lift", old, "The outage is removed.", version).then(() => $("dialog").close()),
+  );
+  showDialog(
+    old ? "Edit the outage" : "New outage",
+    remark("Services in its way are taken out, and Repair looks for other places."),
+    form(fields, "Save", (values) => save("outages", { ...values, instead_of: old }, "The outage is saved.", version), [
+      old && lift,
+      closer(),
+    ]),
+  );
 }
 
 function publishForm() {
   const { version } = plan;
   const submit = async (values) => {
     const done = await post("publish", { version, agreed: values.status === "agreed" });
-    toast(`Revision ${done.revision} is in the project's folder published, for ${Object.keys(done.folders).length} customers.`);
+    toast(
+      `Revision ${done.revision} is in the project's folder published, for ${Object.keys(done.folders).length} customers.`,
+    );
   };
-  showDialog(`Publish version ${version}`, remark("Each customer gets a workbook, a calendar, a Simple Schedule, a page, and what has changed."),
-    form([field("status", "The services are", "", { choices: ["tentative", "agreed"] })], "Publish", submit, [closer()]));
+  showDialog(
+    `Publish version ${version}`,
+    remark("Each customer gets a workbook, a calendar, a Simple Schedule, a page, and what has changed."),
+    form([field("status", "The services are", "", { choices: ["tentative", "agreed"] })], "Publish", submit, [
+      closer(),
+    ]),
+  );
 }
 
 host.onOutage = (outage) => {
   const row = { antenna: outage.antenna, start: timeText(outage.start_s), end: timeText(outage.end_s) };
   outageForm(row, row);
 };
-const inView = () => ({ earliest: minuteText(Math.ceil(view.from / MINUTE_S) * MINUTE_S), latest: minuteText(Math.floor(view.until / MINUTE_S) * MINUTE_S) });
+const inView = () => ({
+  earliest: minuteText(Math.ceil(view.from / MINUTE_S) * MINUTE_S),
+  latest: minuteText(Math.floor(view.until / MINUTE_S) * MINUTE_S),
+});
 $("#add-request").onclick = () => requestForm({ ...inView(), priority: 5, spacecraft: view.spacecraft }, false);
 $("#add-need").onclick = () => requestForm({ priority: 5, spacecraft: view.spacecraft }, true);
 $("#add-outage").onclick = () => outageForm({});

@@ -1,11 +1,24 @@
 "use strict";
 // Small helpers. Users' text only ever becomes a text node, never markup.
 
-const MINUTE_S = 60, HOUR_S = 3600, DAY_S = 86400;
+const MINUTE_S = 60;
+const HOUR_S = 3600;
+const DAY_S = 86400;
 // Okabe and Ito's palette.
 const COLOURS = {
-  service: "#0072b2", contact: "#00876c", past: "#8c98a4", overhead: "#d3dae2", outage: "#f3c4a8", unmet: "#d55e00",
-  chosen: "#1c2733", blocker: "#e69f00", visible: "#fdf3c4", place: "#bfe8cf", ink: "#1c2733", faint: "#5b6876", line: "#e4e9ee",
+  service: "#0072b2",
+  contact: "#00876c",
+  past: "#8c98a4",
+  overhead: "#d3dae2",
+  outage: "#f3c4a8",
+  unmet: "#d55e00",
+  chosen: "#1c2733",
+  blocker: "#e69f00",
+  visible: "#fdf3c4",
+  place: "#bfe8cf",
+  ink: "#1c2733",
+  faint: "#5b6876",
+  line: "#e4e9ee",
 };
 
 const $ = (selector) => document.querySelector(selector);
@@ -55,11 +68,28 @@ function spanText(start_s, end_s) {
 function parseTime(text) {
   const found = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d?):(\d\d)(:\d\d)?)? ?Z?$/.exec(text.trim());
   if (!found) return NaN;
-  return Date.parse(`${found[1]}T${(found[2] ?? "0").padStart(2, "0")}:${found[3] ?? "00"}${found[4] ?? ":00"}Z`) / 1000;
+  return (
+    Date.parse(`${found[1]}T${(found[2] ?? "0").padStart(2, "0")}:${found[3] ?? "00"}${found[4] ?? ":00"}Z`) / 1000
+  );
 }
 
 function durationText(duration_s) {
-  const whole_s = Math.ceil(duration_s), hours = Math.floor(whole_s / HOUR_S), minutes = Math.floor(whole_s / MINUTE_S) % 60;
-  const parts = hours ? [[hours, "h"], [minutes, "min"]] : [[minutes, "min"], [whole_s % 60, "s"]];
-  return parts.filter(([number]) => number).map(([number, unit]) => `${count(number)} ${unit}`).join(" ") || "0 s";
+  const whole_s = Math.ceil(duration_s);
+  const hours = Math.floor(whole_s / HOUR_S);
+  const minutes = Math.floor(whole_s / MINUTE_S) % 60;
+  const parts = hours
+    ? [
+        [hours, "h"],
+        [minutes, "min"],
+      ]
+    : [
+        [minutes, "min"],
+        [whole_s % 60, "s"],
+      ];
+  return (
+    parts
+      .filter(([number]) => number)
+      .map(([number, unit]) => `${count(number)} ${unit}`)
+      .join(" ") || "0 s"
+  );
 }

@@ -1,13 +1,21 @@
 // Mouse, touch and keyboard on the timeline.
 
-const TAP_PX = 5, SLACK_PX = { mouse: 3, touch: 12, pen: 6 }, EDGE_PX = 6, WHEEL_ZOOM = 0.002;
+const TAP_PX = 5;
+const SLACK_PX = { mouse: 3, touch: 12, pen: 6 };
+const EDGE_PX = 6;
+const WHEEL_ZOOM = 0.002;
 const pointers = new Map();
 let press = null;
 
 function pointOf(event) {
-  const box = $("#lanes").getBoundingClientRect(), x = event.clientX - box.left, y = event.clientY - box.top;
+  const box = $("#lanes").getBoundingClientRect();
+  const x = event.clientX - box.left;
+  const y = event.clientY - box.top;
   const isOnAxis = y - $("#timeline").scrollTop < AXIS_PX;
-  const bar = event.target === $("#grip") && event.pointerType !== "mouse" ? barOf(chosenPiece()) : barAt(x, y, SLACK_PX[event.pointerType] ?? 3);
+  const bar =
+    event.target === $("#grip") && event.pointerType !== "mouse"
+      ? barOf(chosenPiece())
+      : barAt(x, y, SLACK_PX[event.pointerType] ?? 3);
   return { x, y, time: timeline.frame.time(x), lane: laneAt(y), bar: isOnAxis ? undefined : bar };
 }
 
@@ -26,7 +34,8 @@ function showTip(text, event) {
 }
 
 function onPointerMove(event) {
-  const point = pointOf(event), before = pointers.get(event.pointerId);
+  const point = pointOf(event);
+  const before = pointers.get(event.pointerId);
   if (before === undefined) {
     $("#lanes").style.cursor = !point.bar ? "grab" : host.onOutage && edgeAt(point) ? "ew-resize" : "pointer";
     return showTip(point.bar && event.pointerType === "mouse" ? describe(point.bar.piece) : "", event);
@@ -34,7 +43,10 @@ function onPointerMove(event) {
   pointers.set(event.pointerId, point.x);
   if (pointers.size > 1) {
     const other = [...pointers].find(([id]) => id !== event.pointerId)[1];
-    return zoom(Math.max(TAP_PX, Math.abs(before - other)) / Math.max(TAP_PX, Math.abs(point.x - other)), timeline.frame.time(other));
+    return zoom(
+      Math.max(TAP_PX, Math.abs(before - other)) / Math.max(TAP_PX, Math.abs(point.x - other)),
+      timeline.frame.time(other),
+    );
   }
   if (!press.hasMoved && Math.hypot(point.x - press.x, point.y - press.y) > TAP_PX) {
     press.hasMoved = true;
@@ -50,7 +62,8 @@ function onPointerMove(event) {
 }
 
 function endPress(event) {
-  const { drag } = timeline, isDone = event.type === "pointerup";
+  const { drag } = timeline;
+  const isDone = event.type === "pointerup";
   if (!pointers.delete(event.pointerId)) return;
   timeline.drag = null;
   showTip("");
@@ -69,8 +82,11 @@ function tap({ bar, lane, time, isMouse }) {
 function neighbour(bar, key) {
   const step = key === "ArrowRight" || key === "ArrowDown" ? 1 : -1;
   if (key === "ArrowLeft" || key === "ArrowRight") return bar.lane.bars[bar.lane.bars.indexOf(bar) + step];
-  const lanes = timeline.lanes.filter((lane) => lane.bars.length), distance_s = (other) => Math.abs(other.piece.start - bar.piece.start);
-  return lanes[lanes.indexOf(bar.lane) + step]?.bars.reduce((best, other) => (distance_s(other) < distance_s(best) ? other : best));
+  const lanes = timeline.lanes.filter((lane) => lane.bars.length);
+  const distance_s = (other) => Math.abs(other.piece.start - bar.piece.start);
+  return lanes[lanes.indexOf(bar.lane) + step]?.bars.reduce((best, other) =>
+    distance_s(other) < distance_s(best) ? other : best,
+  );
 }
 
 function onBarKey(event) {
@@ -91,7 +107,12 @@ function onBarKey(event) {
 $("#lanes").addEventListener("pointerdown", (event) => {
   if (event.button || !timeline.frame) return;
   const point = pointOf(event);
-  press = { ...point, hasMoved: pointers.size > 0, isMouse: event.pointerType === "mouse", isOnGrip: event.target === $("#grip") };
+  press = {
+    ...point,
+    hasMoved: pointers.size > 0,
+    isMouse: event.pointerType === "mouse",
+    isOnGrip: event.target === $("#grip"),
+  };
   timeline.drag = null;
   pointers.set(event.pointerId, point.x);
   $("#lanes").setPointerCapture(event.pointerId);
@@ -102,13 +123,18 @@ $("#lanes").addEventListener("pointercancel", endPress);
 // A tap may scroll the page, and the click that follows a tap would then land on whatever came under the finger.
 $("#lanes").addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
 $("#lanes").addEventListener("pointerleave", () => showTip(""));
-$("#lanes").addEventListener("wheel", (event) => {
-  const point = pointOf(event), isSideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  if (point.x < timeline.frame.left) return; // Over the names, the wheel scrolls.
-  event.preventDefault();
-  if (isSideways) pan(event.deltaX / timeline.frame.perSecond);
-  else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
-}, { passive: false });
+$("#lanes").addEventListener(
+  "wheel",
+  (event) => {
+    const point = pointOf(event);
+    const isSideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
+    if (point.x < timeline.frame.left) return; // Over the names, the wheel scrolls.
+    event.preventDefault();
+    if (isSideways) pan(event.deltaX / timeline.frame.perSecond);
+    else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
+  },
+  { passive: false },
+);
 $("#bars").addEventListener("keydown", onBarKey);
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape" || !plan || $("dialog[open]")) return;

@@ -1,6 +1,10 @@
 // The rows of the timeline. A lane has as many tracks as it ever has services at once.
 
-const AXIS_PX = 34, TRACK_PX = 24, BAR_PX = 18, LANE_GAP_PX = 8, LEVEL_PX = 30;
+const AXIS_PX = 34;
+const TRACK_PX = 24;
+const BAR_PX = 18;
+const LANE_GAP_PX = 8;
+const LEVEL_PX = 30;
 
 function lanesFor(rows) {
   const lanes = { antenna: antennaLanes, spacecraft: spacecraftLanes, need: needLanes }[rows]();
@@ -16,30 +20,49 @@ function lanesFor(rows) {
 }
 
 function antennaLanes() {
-  const pieces = grouped(plan.pieces, (piece) => piece.members), outages = grouped(plan.outages, (outage) => [outage.antenna]);
-  return distinct(plan.antennas.map((antenna) => antenna.name)).map((name) => (
-    { name, antenna: name, pieces: pieces.get(name) ?? [], outages: outages.get(name) ?? [], needs: [] }
-  ));
+  const pieces = grouped(plan.pieces, (piece) => piece.members);
+  const outages = grouped(plan.outages, (outage) => [outage.antenna]);
+  return distinct(plan.antennas.map((antenna) => antenna.name)).map((name) => ({
+    name,
+    antenna: name,
+    pieces: pieces.get(name) ?? [],
+    outages: outages.get(name) ?? [],
+    needs: [],
+  }));
 }
 
 function spacecraftLanes() {
-  const pieces = grouped(plan.pieces, (piece) => [piece.spacecraft]), requests = grouped(plan.shown, (one) => [one.spacecraft]);
-  return distinct(requests.keys()).map((name) => (
-    { name, spacecraft: name, pieces: pieces.get(name) ?? [], outages: [], needs: requests.get(name).filter((one) => one.need) }
-  ));
+  const pieces = grouped(plan.pieces, (piece) => [piece.spacecraft]);
+  const requests = grouped(plan.shown, (one) => [one.spacecraft]);
+  return distinct(requests.keys()).map((name) => ({
+    name,
+    spacecraft: name,
+    pieces: pieces.get(name) ?? [],
+    outages: [],
+    needs: requests.get(name).filter((one) => one.need),
+  }));
 }
 
 function needLanes() {
-  return plan.shown.filter((one) => one.need).map((one) => (
-    { name: one.id, request: one.id, pieces: piecesOf(one.id), outages: [], needs: [one], level: one.need.size && one.need }
-  ));
+  return plan.shown
+    .filter((one) => one.need)
+    .map((one) => ({
+      name: one.id,
+      request: one.id,
+      pieces: piecesOf(one.id),
+      outages: [],
+      needs: [one],
+      level: one.need.size && one.need,
+    }));
 }
 
 function onTracks(lane, spanOf) {
-  const MOST_TRACKS = 64, ends_s = [];
+  const MOST_TRACKS = 64;
+  const ends_s = [];
   const bars = lane.pieces.map((piece) => ({ piece, lane, track: 0 }));
   for (const bar of [...bars].sort((one, other) => spanOf(one.piece)[0] - spanOf(other.piece)[0])) {
-    const [start_s, end_s] = spanOf(bar.piece), free = ends_s.findIndex((last_s) => last_s <= start_s);
+    const [start_s, end_s] = spanOf(bar.piece);
+    const free = ends_s.findIndex((last_s) => last_s <= start_s);
     bar.track = free < 0 ? Math.min(ends_s.length, MOST_TRACKS - 1) : free;
     ends_s[bar.track] = end_s;
   }
@@ -58,6 +81,7 @@ function barsBetween(lane, from_s, until_s) {
     }
     return low;
   };
-  return lane.bars.slice(firstFrom(from_s - lane.longest_s), firstFrom(until_s + lane.longest_s))
+  return lane.bars
+    .slice(firstFrom(from_s - lane.longest_s), firstFrom(until_s + lane.longest_s))
     .filter((bar) => bar.piece.held[1] > from_s && bar.piece.held[0] < until_s);
 }

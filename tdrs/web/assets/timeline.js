@@ -1,6 +1,8 @@
 // The timeline on the screen. The canvas is only as tall as the view, so its cost does not grow with the lanes.
 
-const SHORTEST_VIEW_S = 60, MOST_FOCUSABLE = 250, SETTLE_MS = 120;
+const SHORTEST_VIEW_S = 60;
+const MOST_FOCUSABLE = 250;
+const SETTLE_MS = 120;
 const NEAR_S = 10 * MINUTE_S; // A blocker's pieces are marked this far beyond a window, for the overheads.
 const timeline = { lanes: [], frame: null, drag: null, isDue: false, settling: 0 };
 
@@ -20,10 +22,11 @@ function redraw() {
 }
 
 function draw() {
-  const box = $("#timeline"), canvas = $("#lanes canvas");
+  const box = $("#timeline");
+  const canvas = $("#lanes canvas");
   timeline.isDue = false;
   if (!plan || !box.clientWidth) return;
-  const frame = timeline.frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop);
+  const frame = (timeline.frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop));
   Object.assign(canvas.style, { width: `${frame.width}px`, height: `${frame.height}px` });
   paint(canvas, frame, timeline.lanes, marksOf(chosenRequest()));
   const bar = barOf(chosenPiece());
@@ -35,13 +38,19 @@ function draw() {
 
 function marksOf(request) {
   const spans = request?.need ? request.need.unmet : request ? [[request.earliest, request.latest]] : [];
-  const reach_s = request?.need ? request.need.max_gap ?? DAY_S / 4 : 0;
+  const reach_s = request?.need ? (request.need.max_gap ?? DAY_S / 4) : 0;
   return {
     chosen: view.chosen,
     ghost: timeline.drag?.ghost,
     blockers: new Set(chosen.answer?.blockers),
-    isInTheWay: (piece) => spans.some(([start_s, end_s]) => piece.held[0] < end_s + NEAR_S && piece.held[1] > start_s - reach_s - NEAR_S),
-    behind: (lane) => timeline.drag?.places ? [[COLOURS.place, timeline.drag.places(lane)]] : request ? [[COLOURS.visible, visibleIn(lane, request)]] : [],
+    isInTheWay: (piece) =>
+      spans.some(([start_s, end_s]) => piece.held[0] < end_s + NEAR_S && piece.held[1] > start_s - reach_s - NEAR_S),
+    behind: (lane) =>
+      timeline.drag?.places
+        ? [[COLOURS.place, timeline.drag.places(lane)]]
+        : request
+          ? [[COLOURS.visible, visibleIn(lane, request)]]
+          : [],
   };
 }
 
@@ -55,7 +64,8 @@ function visibleIn(lane, request) {
 }
 
 function showSpan(from_s, until_s) {
-  const [first_s, last_s] = plan.horizon, length_s = clamp(until_s - from_s, Math.min(SHORTEST_VIEW_S, last_s - first_s), last_s - first_s);
+  const [first_s, last_s] = plan.horizon;
+  const length_s = clamp(until_s - from_s, Math.min(SHORTEST_VIEW_S, last_s - first_s), last_s - first_s);
   view.from = clamp(from_s, first_s, last_s - length_s);
   view.until = view.from + length_s;
   redraw();
@@ -75,48 +85,80 @@ const pan = (shift_s) => showSpan(view.from + shift_s, view.until + shift_s);
 const laneAt = (y) => timeline.lanes.find((lane) => y >= lane.top && y < lane.top + lane.height);
 
 function barOf(piece) {
-  const lane = piece && timeline.lanes.find((one) => piece.members.includes(one.antenna) || one.spacecraft === piece.spacecraft || one.request === piece.request);
+  const lane =
+    piece &&
+    timeline.lanes.find(
+      (one) =>
+        piece.members.includes(one.antenna) || one.spacecraft === piece.spacecraft || one.request === piece.request,
+    );
   return lane && barsBetween(lane, piece.start, piece.end).find((bar) => bar.piece === piece);
 }
 
 function barAt(x, y, slack_px) {
-  const { frame } = timeline, lane = laneAt(y), time_s = frame.time(x), slack_s = slack_px / frame.perSecond;
+  const { frame } = timeline;
+  const lane = laneAt(y);
+  const time_s = frame.time(x);
+  const slack_s = slack_px / frame.perSecond;
   const distance_s = ({ piece }) => Math.max(piece.start - time_s, time_s - piece.end);
   const near = lane && x >= frame.left ? barsBetween(lane, time_s - slack_s, time_s + slack_s) : [];
-  return near.filter((bar) => distance_s(bar) <= slack_s && Math.abs(barTop(bar) + BAR_PX / 2 - y) <= (TRACK_PX + slack_px) / 2)
+  return near
+    .filter((bar) => distance_s(bar) <= slack_s && Math.abs(barTop(bar) + BAR_PX / 2 - y) <= (TRACK_PX + slack_px) / 2)
     .sort((one, other) => distance_s(one) - distance_s(other))[0];
 }
 
 function revealLane(piece) {
-  const bar = barOf(piece), box = $("#timeline");
-  if (bar) box.scrollTop = clamp(box.scrollTop, barTop(bar) + TRACK_PX - box.clientHeight, barTop(bar) - AXIS_PX - LANE_GAP_PX);
+  const bar = barOf(piece);
+  const box = $("#timeline");
+  if (bar) {
+    box.scrollTop = clamp(
+      box.scrollTop,
+      barTop(bar) + TRACK_PX - box.clientHeight,
+      barTop(bar) - AXIS_PX - LANE_GAP_PX,
+    );
+  }
 }
 
 // Lay an element over a bar, and return whether any of it is in view.
 function place(cover, bar, least_px) {
-  const { frame } = timeline, left = Math.max(frame.left, frame.x(bar.piece.start)), right = Math.min(frame.width, frame.x(bar.piece.end));
+  const { frame } = timeline;
+  const left = Math.max(frame.left, frame.x(bar.piece.start));
+  const right = Math.min(frame.width, frame.x(bar.piece.end));
   const width = Math.max(least_px, right - left);
-  Object.assign(cover.style, { left: `${(left + right - width) / 2}px`, width: `${width}px`, top: `${barTop(bar)}px`, height: `${BAR_PX}px` });
+  Object.assign(cover.style, {
+    left: `${(left + right - width) / 2}px`,
+    width: `${width}px`,
+    top: `${barTop(bar)}px`,
+    height: `${BAR_PX}px`,
+  });
   return right >= left;
 }
 
 // A canvas cannot take focus, so the bars in view get transparent buttons. One of them is a stop for the Tab key.
 function showBars() {
-  const { frame } = timeline, hadFocus = $("#bars").contains(document.activeElement);
+  const { frame } = timeline;
+  const hadFocus = $("#bars").contains(document.activeElement);
   if (!frame) return;
   const current = barOf(chosenPiece());
-  const inView = timeline.lanes.filter((lane) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height)
+  const inView = timeline.lanes
+    .filter((lane) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height)
     .flatMap((lane) => barsBetween(lane, frame.from, frame.until).slice(0, MOST_FOCUSABLE));
   const bars = [...new Set([current, ...inView])].filter(Boolean).slice(0, MOST_FOCUSABLE);
-  $("#bars").replaceChildren(...bars.map((bar, index) => {
-    const made = button("", () => choose(bar.piece.request, bar.piece.number), { tabIndex: index ? -1 : 0, "aria-label": describe(bar.piece), bar });
-    place(made, bar, 3);
-    return made;
-  }));
+  $("#bars").replaceChildren(
+    ...bars.map((bar, index) => {
+      const made = button("", () => choose(bar.piece.request, bar.piece.number), {
+        tabIndex: index ? -1 : 0,
+        "aria-label": describe(bar.piece),
+        bar,
+      });
+      place(made, bar, 3);
+      return made;
+    }),
+  );
   if (hadFocus) $("#bars button")?.focus({ preventScroll: true });
 }
 
-const describe = (piece) => `${piece.request}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
+const describe = (piece) =>
+  `${piece.request}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
 
 $("#legend").append(...legendItems());
 $("#timeline").addEventListener("scroll", redraw);
@@ -128,7 +170,8 @@ $("#earlier").onclick = () => pan((view.from - view.until) / 2);
 $("#later").onclick = () => pan((view.until - view.from) / 2);
 for (const input of [$("#from"), $("#until")]) {
   input.onchange = () => {
-    const time_s = parseTime(input.value), length_s = view.until - view.from;
+    const time_s = parseTime(input.value);
+    const length_s = view.until - view.from;
     input.setAttribute("aria-invalid", Number.isNaN(time_s));
     input.title = Number.isNaN(time_s) ? "Write it like 2019-05-15 08:30." : "";
     if (Number.isNaN(time_s)) return;
