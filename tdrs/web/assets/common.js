@@ -19,6 +19,10 @@ const COLOURS = {
   ink: "#1c2733",
   faint: "#5b6876",
   line: "#e4e9ee",
+  midnight: "#b9c3ce",
+  history: "#f0f2f5",
+  ground: "#eef1f5",
+  held: "#a9cbe2",
 };
 
 const $ = (selector) => document.querySelector(selector);
@@ -27,6 +31,7 @@ const naturally = new Intl.Collator("en", { numeric: true }).compare;
 const count = (number, digits = 0) => number.toLocaleString("en", { maximumFractionDigits: digits });
 const percent = (share) => `${count(100 * share, 1)}%`;
 const distinct = (names) => [...new Set(names)].sort(naturally);
+const capitalised = (word) => word[0].toUpperCase() + word.slice(1);
 
 function element(tag, properties = {}, ...children) {
   const made = document.createElement(tag);
@@ -47,11 +52,17 @@ function shape(tag, attributes, ...children) {
 
 const button = (text, onclick, properties = {}) => element("button", { type: "button", onclick, ...properties }, text);
 const link = (text, onclick) => button(text, onclick, { className: "link" });
+const remark = (text) => element("p", { className: "hint" }, text);
+const listItem = (...content) => element("li", {}, ...content);
+const list = (items) => element("ul", {}, items);
 
 function grouped(items, keysOf) {
   const groups = new Map();
   for (const item of items) {
-    for (const key of keysOf(item)) groups.has(key) ? groups.get(key).push(item) : groups.set(key, [item]);
+    for (const key of keysOf(item)) {
+      if (!groups.has(key)) groups.set(key, []);
+      groups.get(key).push(item);
+    }
   }
   return groups;
 }
@@ -61,35 +72,23 @@ const timeText = (time_s) => new Date(time_s * 1000).toISOString().slice(0, 19).
 const minuteText = (time_s) => timeText(time_s).replace(/:00$/, "");
 
 function spanText(start_s, end_s) {
-  const [start, end] = [timeText(start_s), timeText(end_s)];
-  return `${start} to ${start.slice(0, 10) === end.slice(0, 10) ? end.slice(11) : end}`;
+  const [startDay, startClock] = timeText(start_s).split(" ");
+  const [endDay, endClock] = timeText(end_s).split(" ");
+  return `${startDay} ${startClock} to ${startDay === endDay ? "" : `${endDay} `}${endClock}`;
 }
 
 function parseTime(text) {
-  const found = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d?):(\d\d)(:\d\d)?)? ?Z?$/.exec(text.trim());
+  const found = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d?):(\d\d)(?::(\d\d))?)? ?Z?$/.exec(text.trim());
   if (!found) return NaN;
-  return (
-    Date.parse(`${found[1]}T${(found[2] ?? "0").padStart(2, "0")}:${found[3] ?? "00"}${found[4] ?? ":00"}Z`) / 1000
-  );
+  const [, day, hour = "0", minute = "00", second = "00"] = found;
+  return Date.parse(`${day}T${hour.padStart(2, "0")}:${minute}:${second}Z`) / 1000;
 }
 
 function durationText(duration_s) {
   const whole_s = Math.ceil(duration_s);
-  const hours = Math.floor(whole_s / HOUR_S);
-  const minutes = Math.floor(whole_s / MINUTE_S) % 60;
-  const parts = hours
-    ? [
-        [hours, "h"],
-        [minutes, "min"],
-      ]
-    : [
-        [minutes, "min"],
-        [whole_s % 60, "s"],
-      ];
-  return (
-    parts
-      .filter(([number]) => number)
-      .map(([number, unit]) => `${count(number)} ${unit}`)
-      .join(" ") || "0 s"
-  );
+  const part = (number, unit) => (number ? `${count(number)} ${unit}` : "");
+  const hours = part(Math.floor(whole_s / HOUR_S), "h");
+  const minutes = part(Math.floor((whole_s % HOUR_S) / MINUTE_S), "min");
+  const seconds = hours ? "" : part(whole_s % MINUTE_S, "s");
+  return [hours, minutes, seconds].filter(Boolean).join(" ") || "0 s";
 }

@@ -3,6 +3,7 @@
 const TAP_PX = 5;
 const SLACK_PX = { mouse: 3, touch: 12, pen: 6 };
 const EDGE_PX = 6;
+const LEAST_STRETCHED_PX = 5 * EDGE_PX;
 const WHEEL_ZOOM = 0.002;
 const pointers = new Map();
 let press = null;
@@ -12,17 +13,17 @@ function pointOf(event) {
   const x = event.clientX - box.left;
   const y = event.clientY - box.top;
   const isOnAxis = y - $("#timeline").scrollTop < AXIS_PX;
-  const bar =
-    event.target === $("#grip") && event.pointerType !== "mouse"
-      ? barOf(chosenPiece())
-      : barAt(x, y, SLACK_PX[event.pointerType] ?? 3);
+  const isOnGrip = event.target === $("#grip") && event.pointerType !== "mouse";
+  const bar = isOnGrip ? barOf(chosenPiece()) : barAt(x, y, SLACK_PX[event.pointerType] ?? SLACK_PX.mouse);
   return { x, y, time: timeline.frame.time(x), lane: laneAt(y), bar: isOnAxis ? undefined : bar };
 }
 
 // Which end of a bar a point would stretch, if it is near one and the bar is wide enough to tell.
 function edgeAt({ bar, x }) {
   const [left, right] = [bar.piece.start, bar.piece.end].map(timeline.frame.x);
-  return right - left < 5 * EDGE_PX ? null : x < left + EDGE_PX ? "start" : x > right - EDGE_PX ? "end" : null;
+  if (right - left < LEAST_STRETCHED_PX) return null;
+  if (x < left + EDGE_PX) return "start";
+  return x > right - EDGE_PX ? "end" : null;
 }
 
 function showTip(text, event) {
@@ -33,21 +34,25 @@ function showTip(text, event) {
   tip.style.top = `${Math.max(0, event.clientY - tip.offsetHeight - 18)}px`;
 }
 
+function hover(point, event) {
+  const overBar = point.bar && host.canEdit && edgeAt(point) ? "ew-resize" : "pointer";
+  $("#lanes").style.cursor = point.bar ? overBar : "grab";
+  showTip(point.bar && event.pointerType === "mouse" ? describe(point.bar.piece) : "", event);
+}
+
+// One finger has moved from `before` to `now`, and the time under the other stays where it is.
+function pinch(pointerId, before, now) {
+  const [, other] = [...pointers].find(([id]) => id !== pointerId);
+  const apart = (x) => Math.max(TAP_PX, Math.abs(x - other));
+  zoom(apart(before) / apart(now), timeline.frame.time(other));
+}
+
 function onPointerMove(event) {
   const point = pointOf(event);
   const before = pointers.get(event.pointerId);
-  if (before === undefined) {
-    $("#lanes").style.cursor = !point.bar ? "grab" : host.onOutage && edgeAt(point) ? "ew-resize" : "pointer";
-    return showTip(point.bar && event.pointerType === "mouse" ? describe(point.bar.piece) : "", event);
-  }
+  if (before === undefined) return hover(point, event);
   pointers.set(event.pointerId, point.x);
-  if (pointers.size > 1) {
-    const other = [...pointers].find(([id]) => id !== event.pointerId)[1];
-    return zoom(
-      Math.max(TAP_PX, Math.abs(before - other)) / Math.max(TAP_PX, Math.abs(point.x - other)),
-      timeline.frame.time(other),
-    );
-  }
+  if (pointers.size > 1) return pinch(event.pointerId, before, point.x);
   if (!press.hasMoved && Math.hypot(point.x - press.x, point.y - press.y) > TAP_PX) {
     press.hasMoved = true;
     timeline.drag = host.startDrag(press);
@@ -75,7 +80,7 @@ function endPress(event) {
 function tap({ bar, lane, time, isMouse }) {
   const outage = lane?.outages.find((one) => one.start_s <= time && time < one.end_s);
   if (bar) choose(bar.piece.request, bar.piece.number);
-  else if (outage && host.onOutage) host.onOutage(outage);
+  else if (outage && host.canEdit) host.onOutage(outage);
   else if (isMouse) choose(""); // A finger often misses, and that must not lose the choice.
 }
 
@@ -104,6 +109,14 @@ function onBarKey(event) {
   showBars();
 }
 
+function onWheel(event) {
+  const point = pointOf(event);
+  if (point.x < timeline.frame.left) return; // Over the names, the wheel scrolls.
+  event.preventDefault();
+  if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) pan(event.deltaX / timeline.frame.perSecond);
+  else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
+}
+
 $("#lanes").addEventListener("pointerdown", (event) => {
   if (event.button || !timeline.frame) return;
   const point = pointOf(event);
@@ -123,18 +136,7 @@ $("#lanes").addEventListener("pointercancel", endPress);
 // A tap may scroll the page, and the click that follows a tap would then land on whatever came under the finger.
 $("#lanes").addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
 $("#lanes").addEventListener("pointerleave", () => showTip(""));
-$("#lanes").addEventListener(
-  "wheel",
-  (event) => {
-    const point = pointOf(event);
-    const isSideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
-    if (point.x < timeline.frame.left) return; // Over the names, the wheel scrolls.
-    event.preventDefault();
-    if (isSideways) pan(event.deltaX / timeline.frame.perSecond);
-    else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
-  },
-  { passive: false },
-);
+$("#lanes").addEventListener("wheel", onWheel, { passive: false });
 $("#bars").addEventListener("keydown", onBarKey);
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape" || !plan || $("dialog[open]")) return;

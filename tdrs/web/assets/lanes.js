@@ -5,6 +5,7 @@ const TRACK_PX = 24;
 const BAR_PX = 18;
 const LANE_GAP_PX = 8;
 const LEVEL_PX = 30;
+const MOST_TRACKS = 64; // Only a broken plan has more.
 
 function lanesFor(rows) {
   const lanes = { antenna: antennaLanes, spacecraft: spacecraftLanes, need: needLanes }[rows]();
@@ -57,7 +58,6 @@ function needLanes() {
 }
 
 function onTracks(lane, spanOf) {
-  const MOST_TRACKS = 64;
   const ends_s = [];
   const bars = lane.pieces.map((piece) => ({ piece, lane, track: 0 }));
   for (const bar of [...bars].sort((one, other) => spanOf(one.piece)[0] - spanOf(other.piece)[0])) {
@@ -69,6 +69,7 @@ function onTracks(lane, spanOf) {
   return bars;
 }
 
+const isInView = (lane, frame) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height;
 const barTop = (bar) => bar.lane.top + bar.track * TRACK_PX + (LANE_GAP_PX + TRACK_PX - BAR_PX) / 2;
 
 // Bars are in the order of their starts, so those near a span are found by bisection.
@@ -76,8 +77,9 @@ function barsBetween(lane, from_s, until_s) {
   const firstFrom = (time_s) => {
     let [low, high] = [0, lane.bars.length];
     while (low < high) {
-      const middle = (low + high) >> 1;
-      [low, high] = lane.bars[middle].piece.start < time_s ? [middle + 1, high] : [low, middle];
+      const middle = Math.floor((low + high) / 2);
+      if (lane.bars[middle].piece.start < time_s) low = middle + 1;
+      else high = middle;
     }
     return low;
   };

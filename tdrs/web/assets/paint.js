@@ -1,32 +1,25 @@
 // Draws lanes on a canvas, for the screen and for paper.
 
 const TICK_STEPS_S = [
-  1,
-  5,
-  15,
-  60,
-  300,
-  900,
-  1800,
-  HOUR_S,
-  3 * HOUR_S,
-  6 * HOUR_S,
-  12 * HOUR_S,
-  DAY_S,
-  2 * DAY_S,
-  3 * DAY_S,
-  7 * DAY_S,
-  28 * DAY_S,
-  91 * DAY_S,
-  364 * DAY_S,
+  ...[1, 5, 15],
+  ...[1, 5, 15, 30].map((minutes) => minutes * MINUTE_S),
+  ...[1, 3, 6, 12].map((hours) => hours * HOUR_S),
+  ...[1, 2, 3, 7, 28, 91, 364].map((days) => days * DAY_S),
 ];
 const LEAST_TICK_PX = 78;
 const LEAST_NAMED_PX = 34;
+const LEAST_PARTED_PX = 6; // A hairline parts a bar this wide from the next.
+const THINNEST_PX = 0.6;
+const PHONE_PX = 600;
+const NAMES_PX = { phone: 92, wider: 150 };
+const AXIS_TEXT_PX = { dayY: 9, clockY: 24, dayWidth: 68, clockWidth: 36 };
+const FADED_ALPHA = 0.16; // Of a service that the filters leave out.
+const NAME_TAIL_SHARE = 0.75;
 const FONT = "11px system-ui, sans-serif";
 
 // A frame is the part of the lanes that one canvas shows.
 function frameOf(width, height, from, until, scroll = 0) {
-  const left = width < 600 ? 92 : 150;
+  const left = width < PHONE_PX ? NAMES_PX.phone : NAMES_PX.wider;
   const perSecond = (width - left) / (until - from);
   return {
     width,
@@ -52,18 +45,14 @@ function paint(canvas, frame, lanes, marks = {}, density = devicePixelRatio) {
     const left = Math.max(frame.left, frame.x(start_s));
     const right = Math.min(frame.width, frame.x(end_s));
     pen.fillStyle = colour;
-    if (right >= left) pen.fillRect(left, top - frame.scroll, Math.max(0.6, right - left), height);
+    if (right >= left) pen.fillRect(left, top - frame.scroll, Math.max(THINNEST_PX, right - left), height);
   };
   const ticks = ticksOf(frame);
-  if (plan.now) fill("#f0f2f5", frame.from, plan.now, frame.scroll, frame.height);
+  if (plan.now) fill(COLOURS.history, frame.from, plan.now, frame.scroll, frame.height);
   for (const time_s of ticks) {
-    fill(time_s % DAY_S ? COLOURS.line : "#b9c3ce", time_s, time_s, frame.scroll, frame.height);
+    fill(time_s % DAY_S ? COLOURS.line : COLOURS.midnight, time_s, time_s, frame.scroll, frame.height);
   }
-  for (const lane of lanes) {
-    if (lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height) {
-      paintLane(pen, fill, frame, lane, marks);
-    }
-  }
+  for (const lane of lanes) if (isInView(lane, frame)) paintLane(pen, fill, frame, lane, marks);
   if (marks.ghost) {
     const { lane, start, end, fits } = marks.ghost;
     fill(`${fits ? COLOURS.chosen : COLOURS.unmet}b0`, start, end, lane.top + 2, lane.height - 4);
@@ -81,24 +70,7 @@ function paintLane(pen, fill, frame, lane, marks) {
   }
   const bars = barsBetween(lane, frame.from, frame.until);
   if (lane.antenna) for (const bar of bars) fill(COLOURS.overhead, ...bar.piece.held, barTop(bar) + 5, BAR_PX - 10);
-  for (const bar of bars) {
-    const { piece } = bar;
-    const colour = colourOf(piece, marks);
-    const top = barTop(bar);
-    const isWide = (piece.end - piece.start) * frame.perSecond > 6; // Then a hairline parts it from the next.
-    pen.globalAlpha = !isFiltered() || plan.shownIds.has(piece.request) || colour === COLOURS.blocker ? 1 : 0.16;
-    fill(colour, piece.start, piece.end - (isWide ? 1 / frame.perSecond : 0), top, BAR_PX);
-    if (piece.locked) fill(COLOURS.ink, piece.start, piece.end, top - 3, 2);
-    label(
-      pen,
-      frame,
-      lane.request ? piece.antenna : piece.request,
-      piece.start,
-      piece.end,
-      top + BAR_PX / 2,
-      colour === COLOURS.blocker ? COLOURS.ink : "white",
-    );
-  }
+  for (const bar of bars) paintBar(pen, fill, frame, bar, colourOf(bar.piece, marks));
   pen.globalAlpha = 1;
   if (lane.level) paintLevel(pen, frame, lane);
   for (const { need } of lane.needs) {
@@ -109,7 +81,19 @@ function paintLane(pen, fill, frame, lane, marks) {
   pen.fillStyle = COLOURS.line;
   pen.fillRect(0, lane.top + lane.height - frame.scroll, frame.width, 1);
   pen.fillStyle = COLOURS.ink;
-  pen.fillText(fitted(pen, lane.name, frame.left - 6, 0.75), 0, lane.top + lane.height / 2 - frame.scroll);
+  pen.fillText(fitted(pen, lane.name, frame.left - 6, NAME_TAIL_SHARE), 0, lane.top + lane.height / 2 - frame.scroll);
+}
+
+function paintBar(pen, fill, frame, bar, colour) {
+  const { piece, lane } = bar;
+  const top = barTop(bar);
+  const isBlocker = colour === COLOURS.blocker;
+  const hairline_s = (piece.end - piece.start) * frame.perSecond > LEAST_PARTED_PX ? 1 / frame.perSecond : 0;
+  pen.globalAlpha = isShown(piece) || isBlocker ? 1 : FADED_ALPHA;
+  fill(colour, piece.start, piece.end - hairline_s, top, BAR_PX);
+  if (piece.locked) fill(COLOURS.ink, piece.start, piece.end, top - 3, 2);
+  const name = lane.request ? piece.antenna : piece.request;
+  label(pen, frame, name, piece.start, piece.end, top + BAR_PX / 2, isBlocker ? COLOURS.ink : "white");
 }
 
 function colourOf(piece, marks) {
@@ -164,13 +148,16 @@ function paintAxis(pen, frame, ticks) {
   pen.fillStyle = "white";
   pen.fillRect(0, 0, frame.width, AXIS_PX);
   pen.fillStyle = COLOURS.faint;
-  pen.fillText("UTC", 0, 24);
+  const { dayY, clockY, dayWidth, clockWidth } = AXIS_TEXT_PX;
+  pen.fillText("UTC", 0, clockY);
   pen.fillRect(frame.left, AXIS_PX - 1, frame.width, 1);
   let lastDay = "";
-  for (const time_s of ticks.filter((one) => frame.x(one) < frame.width - 36)) {
+  for (const time_s of ticks.filter((one) => frame.x(one) < frame.width - clockWidth)) {
     const [day, clock] = minuteText(time_s).split(" ");
-    if (day !== lastDay) pen.fillText((lastDay = day), Math.min(frame.x(time_s) + 2, frame.width - 68), 9);
-    pen.fillText(clock, frame.x(time_s) + 2, 24);
+    const x = frame.x(time_s) + 2;
+    if (day !== lastDay) pen.fillText(day, Math.min(x, frame.width - dayWidth), dayY);
+    pen.fillText(clock, x, clockY);
+    lastDay = day;
   }
   if (plan.now && plan.now >= frame.from && plan.now <= frame.until) {
     pen.fillStyle = COLOURS.unmet;
@@ -178,21 +165,21 @@ function paintAxis(pen, frame, ticks) {
   }
 }
 
-function legendItems() {
-  const names = {
-    service: "service",
-    contact: "need's contact",
-    overhead: "alignment, reset",
-    outage: "outage",
-    unmet: "unmet",
-    past: "past",
-    chosen: "chosen",
-    blocker: "in its way",
-    visible: "where it is visible",
-  };
-  return Object.entries(names).map(([key, name]) => {
+// Each colour's meaning. Nothing is chosen on paper, so that has only the first kind.
+const PLAN_LEGEND = {
+  service: "service",
+  contact: "need's contact",
+  overhead: "alignment, reset",
+  outage: "outage",
+  unmet: "unmet",
+  past: "past",
+};
+const CHOICE_LEGEND = { chosen: "chosen", blocker: "in its way", visible: "where it is visible" };
+
+function legendItems(legend) {
+  return Object.entries(legend).map(([colour, meaning]) => {
     const swatch = element("i");
-    swatch.style.background = COLOURS[key];
-    return element("li", {}, swatch, name);
+    swatch.style.background = COLOURS[colour];
+    return listItem(swatch, meaning);
   });
 }

@@ -3,134 +3,90 @@
 const ROWS_ON_A_PAGE = 25;
 // Only a need that is never unmet shows 100%.
 const metText = (need) => `${count(Math.floor(need.share_met * 10000) / 100, 2)}%`;
-const column = (name, value, text = value, className = "") => ({ name, value, text, className });
-// A phone has no room for these columns. The panel of the chosen request shows them.
-const minor = (one) => ({ ...one, className: `${one.className} minor` });
-const outcomeCell = (one) =>
-  element("span", { className: WANTING.includes(one.outcome) ? "wanting" : "" }, one.outcome);
-const firstColumns = (name) => [
-  column(name, (one) => one.id, undefined, "text"),
-  minor(column("Spacecraft", (one) => one.spacecraft, undefined, "text")),
-  column(
-    "Priority",
-    (one) => one.priority,
-    (one) => String(one.priority),
-    "number",
-  ),
-];
+const flagged = (text, isBad) => element("span", { className: isBad ? "wanting" : "" }, text);
 
-const requestTable = {
-  id: "requests",
-  page: 0,
-  sorted: null,
-  sign: 1,
-  columns: [
-    ...firstColumns("Request"),
-    minor(
-      column(
-        "Earliest",
-        (one) => one.earliest,
-        (one) => minuteText(one.earliest),
-      ),
-    ),
-    minor(
-      column(
-        "Latest",
-        (one) => one.latest,
-        (one) => minuteText(one.latest),
-      ),
-    ),
-    minor(column("Service", (one) => one.served, servedText, "number")),
-    column("Outcome", (one) => one.outcome, outcomeCell),
-  ],
-};
-const needTable = {
-  id: "needs",
-  sorted: null,
-  sign: 1,
-  columns: [
-    ...firstColumns("Need"),
-    minor(
-      column(
-        "Contacts",
-        (one) => one.need.contacts,
-        (one) => count(one.need.contacts),
-        "number",
-      ),
-    ),
-    column(
-      "Met",
-      (one) => one.need.share_met,
-      (one) => element("span", { className: one.need.unmet_s ? "wanting" : "" }, metText(one.need)),
-      "number",
-    ),
-    minor(
-      column(
-        "Longest gap",
-        (one) => one.need.longest_gap_s,
-        (one) => durationText(one.need.longest_gap_s),
-        "number",
-      ),
-    ),
-    column(
-      "Data lost",
-      (one) => one.need.lost_gbit ?? -1,
-      (one) => (one.need.size ? `${count(one.need.lost_gbit, 1)} Gbit` : ""),
-      "number",
-    ),
-    column(
-      "Recorder level or contacts",
-      (one) => one.need.unmet_s,
-      (one) => needStrip(one),
-      "strip",
-    ),
-  ],
-};
+// A column shows its `text` and sorts by its `value`. A phone has no room for a `minor` one, which the panel shows.
+const firstColumns = (name) => [
+  { name, value: (one) => one.id, kind: "text" },
+  { name: "Spacecraft", value: (one) => one.spacecraft, kind: "text", minor: true },
+  { name: "Priority", value: (one) => one.priority, text: (one) => String(one.priority), kind: "number" },
+];
+const REQUEST_COLUMNS = [
+  ...firstColumns("Request"),
+  { name: "Earliest", value: (one) => one.earliest, text: (one) => minuteText(one.earliest), minor: true },
+  { name: "Latest", value: (one) => one.latest, text: (one) => minuteText(one.latest), minor: true },
+  { name: "Service", value: (one) => one.served, text: servedText, kind: "number", minor: true },
+  { name: "Outcome", value: (one) => one.outcome, text: (one) => flagged(one.outcome, isWanting(one)) },
+];
+const NEED_COLUMNS = [
+  ...firstColumns("Need"),
+  {
+    name: "Contacts",
+    value: ({ need }) => need.contacts,
+    text: ({ need }) => count(need.contacts),
+    kind: "number",
+    minor: true,
+  },
+  {
+    name: "Met",
+    value: ({ need }) => need.share_met,
+    text: ({ need }) => flagged(metText(need), need.unmet_s),
+    kind: "number",
+  },
+  {
+    name: "Longest gap",
+    value: ({ need }) => need.longest_gap_s,
+    text: ({ need }) => durationText(need.longest_gap_s),
+    kind: "number",
+    minor: true,
+  },
+  {
+    name: "Data lost",
+    value: ({ need }) => need.lost_gbit ?? -1,
+    text: ({ need }) => (need.size ? `${count(need.lost_gbit, 1)} Gbit` : ""),
+    kind: "number",
+  },
+  {
+    name: "Recorder level or contacts",
+    value: ({ need }) => need.unmet_s,
+    text: (one) => needStrip(one),
+    kind: "strip",
+  },
+];
+const requestTable = { id: "requests", columns: REQUEST_COLUMNS, sorted: null, sign: 1, page: 0 };
+const needTable = { id: "needs", columns: NEED_COLUMNS, sorted: null, sign: 1 };
+
+const classOf = ({ kind = "", minor = false }) => (minor ? `${kind} minor` : kind);
+const cellsOf = (columns, row) =>
+  columns.map((column) => element("td", { className: classOf(column) }, (column.text ?? column.value)(row)));
 
 function sortedRows(table, rows) {
   if (!table.sorted) return rows;
   const { value } = table.sorted;
-  return [...rows].sort(
-    (one, other) =>
-      table.sign * (typeof value(one) === "string" ? naturally(value(one), value(other)) : value(one) - value(other)),
-  );
+  const compare = (one, other) => (typeof one === "string" ? naturally(one, other) : one - other);
+  return [...rows].sort((one, other) => table.sign * compare(value(one), value(other)));
 }
-
-const cellsOf = (columns, row) => columns.map(({ text, className }) => element("td", { className }, text(row)));
 
 function showTable(table, rows) {
   const head = $(`#${table.id} thead`);
-  if (!head.rows.length) {
-    head.append(
-      element(
-        "tr",
-        {},
-        table.columns.map((one) =>
-          element(
-            "th",
-            { className: one.className },
-            link(one.name, () => sortBy(table, one)),
-          ),
-        ),
-      ),
-    );
+  if (!head.rows.length) head.append(headingRow(table));
+  const direction = table.sign > 0 ? "ascending" : "descending";
+  for (const [index, column] of table.columns.entries()) {
+    head.rows[0].cells[index].setAttribute("aria-sort", column === table.sorted ? direction : "none");
   }
-  table.columns.forEach((one, index) =>
-    head.rows[0].cells[index].setAttribute(
-      "aria-sort",
-      one !== table.sorted ? "none" : table.sign > 0 ? "ascending" : "descending",
-    ),
-  );
-  $(`#${table.id} tbody`).replaceChildren(
-    ...rows.map((row) => {
-      const open = () => choose(row.id, 1, true);
-      return element(
-        "tr",
-        { tabIndex: 0, requestId: row.id, onclick: open, onkeydown: (event) => event.key === "Enter" && open() },
-        cellsOf(table.columns, row),
-      );
-    }),
-  );
+  $(`#${table.id} tbody`).replaceChildren(...rows.map((request) => requestRow(table, request)));
+}
+
+function headingRow(table) {
+  const sorter = (column) => link(column.name, () => sortBy(table, column));
+  const headings = table.columns.map((column) => element("th", { className: classOf(column) }, sorter(column)));
+  return element("tr", {}, headings);
+}
+
+function requestRow(table, request) {
+  const onclick = () => goTo(request.id);
+  const onkeydown = (event) => event.key === "Enter" && onclick();
+  return element("tr", { tabIndex: 0, requestId: request.id, onclick, onkeydown }, cellsOf(table.columns, request));
 }
 
 function sortBy(table, one) {
@@ -140,21 +96,18 @@ function sortBy(table, one) {
 
 function showTables() {
   const needs = plan.shown.filter((one) => one.need);
-  const rows = sortedRows(
-    requestTable,
-    plan.shown.filter((one) => !one.need),
-  );
+  const singles = plan.shown.filter((one) => !one.need);
+  const rows = sortedRows(requestTable, singles);
   $("#needs").hidden = !needs.length;
   showTable(needTable, sortedRows(needTable, needs));
   requestTable.page = clamp(requestTable.page, 0, Math.max(0, Math.ceil(rows.length / ROWS_ON_A_PAGE) - 1));
   const first = requestTable.page * ROWS_ON_A_PAGE;
   const last = Math.min(rows.length, first + ROWS_ON_A_PAGE);
   showTable(requestTable, rows.slice(first, last));
-  $("#shown").textContent = rows.length
-    ? `${count(first + 1)} to ${count(last)} of ${count(rows.length)}`
-    : isFiltered()
-      ? "No request passes the filters. Clear them to see all."
-      : "There are no single requests.";
+  const whyNone = isFiltered()
+    ? "No request passes the filters. Clear them to see all."
+    : "There are no single requests.";
+  $("#shown").textContent = rows.length ? `${count(first + 1)} to ${count(last)} of ${count(rows.length)}` : whyNone;
   $("#previous").disabled = !first;
   $("#next").disabled = last === rows.length;
   markChosenRow();
@@ -167,12 +120,10 @@ function markChosenRow() {
   }
 }
 
-for (const [id, step] of [
-  ["previous", -1],
-  ["next", 1],
-]) {
-  $(`#${id}`).onclick = () => {
-    requestTable.page += step;
-    showTables();
-  };
+function turnPage(step) {
+  requestTable.page += step;
+  showTables();
 }
+
+$("#previous").onclick = () => turnPage(-1);
+$("#next").onclick = () => turnPage(1);

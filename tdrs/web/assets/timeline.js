@@ -3,6 +3,8 @@
 const SHORTEST_VIEW_S = 60;
 const MOST_FOCUSABLE = 250;
 const SETTLE_MS = 120;
+const LEAST_COVER_PX = { grip: 28, button: 3 };
+const RECORDER_REACH_S = 6 * HOUR_S; // Blockers are marked this long before a recorder overflows.
 const NEAR_S = 10 * MINUTE_S; // A blocker's pieces are marked this far beyond a window, for the overheads.
 const timeline = { lanes: [], frame: null, drag: null, isDue: false, settling: 0 };
 
@@ -26,32 +28,37 @@ function draw() {
   const canvas = $("#lanes canvas");
   timeline.isDue = false;
   if (!plan || !box.clientWidth) return;
-  const frame = (timeline.frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop));
+  const frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop);
+  timeline.frame = frame;
   Object.assign(canvas.style, { width: `${frame.width}px`, height: `${frame.height}px` });
   paint(canvas, frame, timeline.lanes, marksOf(chosenRequest()));
   const bar = barOf(chosenPiece());
-  $("#grip").hidden = !bar || !place($("#grip"), bar, 28);
+  $("#grip").hidden = !bar || !layOver($("#grip"), bar, LEAST_COVER_PX.grip);
   for (const name of ["from", "until"]) {
     if (document.activeElement !== $(`#${name}`)) $(`#${name}`).value = minuteText(Math.round(view[name]));
   }
 }
 
+// What is drawn on top of the plan, for the chosen request and for a drag.
 function marksOf(request) {
-  const spans = request?.need ? request.need.unmet : request ? [[request.earliest, request.latest]] : [];
-  const reach_s = request?.need ? (request.need.max_gap ?? DAY_S / 4) : 0;
   return {
     chosen: view.chosen,
     ghost: timeline.drag?.ghost,
     blockers: new Set(chosen.answer?.blockers),
-    isInTheWay: (piece) =>
-      spans.some(([start_s, end_s]) => piece.held[0] < end_s + NEAR_S && piece.held[1] > start_s - reach_s - NEAR_S),
-    behind: (lane) =>
-      timeline.drag?.places
-        ? [[COLOURS.place, timeline.drag.places(lane)]]
-        : request
-          ? [[COLOURS.visible, visibleIn(lane, request)]]
-          : [],
+    isInTheWay: (piece) => request && isInTheWay(piece, request),
+    behind(lane) {
+      if (timeline.drag?.places) return [[COLOURS.place, timeline.drag.places(lane)]];
+      return request ? [[COLOURS.visible, visibleIn(lane, request)]] : [];
+    },
   };
+}
+
+// A need's contact was wanted some time before the need became unmet.
+function isInTheWay(piece, { need, earliest, latest }) {
+  const [from_s, until_s] = piece.held;
+  const meets = (start_s, end_s) => from_s < end_s + NEAR_S && until_s > start_s - NEAR_S;
+  if (!need) return meets(earliest, latest);
+  return need.unmet.some(([start_s, end_s]) => meets(start_s - (need.max_gap ?? RECORDER_REACH_S), end_s));
 }
 
 function visibleIn(lane, request) {
@@ -85,12 +92,10 @@ const pan = (shift_s) => showSpan(view.from + shift_s, view.until + shift_s);
 const laneAt = (y) => timeline.lanes.find((lane) => y >= lane.top && y < lane.top + lane.height);
 
 function barOf(piece) {
-  const lane =
-    piece &&
-    timeline.lanes.find(
-      (one) =>
-        piece.members.includes(one.antenna) || one.spacecraft === piece.spacecraft || one.request === piece.request,
-    );
+  if (!piece) return undefined;
+  const holdsIt = (lane) =>
+    piece.members.includes(lane.antenna) || lane.spacecraft === piece.spacecraft || lane.request === piece.request;
+  const lane = timeline.lanes.find(holdsIt);
   return lane && barsBetween(lane, piece.start, piece.end).find((bar) => bar.piece === piece);
 }
 
@@ -108,18 +113,14 @@ function barAt(x, y, slack_px) {
 
 function revealLane(piece) {
   const bar = barOf(piece);
+  if (!bar) return;
   const box = $("#timeline");
-  if (bar) {
-    box.scrollTop = clamp(
-      box.scrollTop,
-      barTop(bar) + TRACK_PX - box.clientHeight,
-      barTop(bar) - AXIS_PX - LANE_GAP_PX,
-    );
-  }
+  const top = barTop(bar);
+  box.scrollTop = clamp(box.scrollTop, top + TRACK_PX - box.clientHeight, top - AXIS_PX - LANE_GAP_PX);
 }
 
 // Lay an element over a bar, and return whether any of it is in view.
-function place(cover, bar, least_px) {
+function layOver(cover, bar, least_px) {
   const { frame } = timeline;
   const left = Math.max(frame.left, frame.x(bar.piece.start));
   const right = Math.min(frame.width, frame.x(bar.piece.end));
@@ -140,7 +141,7 @@ function showBars() {
   if (!frame) return;
   const current = barOf(chosenPiece());
   const inView = timeline.lanes
-    .filter((lane) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height)
+    .filter((lane) => isInView(lane, frame))
     .flatMap((lane) => barsBetween(lane, frame.from, frame.until).slice(0, MOST_FOCUSABLE));
   const bars = [...new Set([current, ...inView])].filter(Boolean).slice(0, MOST_FOCUSABLE);
   $("#bars").replaceChildren(
@@ -150,7 +151,7 @@ function showBars() {
         "aria-label": describe(bar.piece),
         bar,
       });
-      place(made, bar, 3);
+      layOver(made, bar, LEAST_COVER_PX.button);
       return made;
     }),
   );
@@ -160,7 +161,7 @@ function showBars() {
 const describe = (piece) =>
   `${piece.request}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
 
-$("#legend").append(...legendItems());
+$("#legend").append(...legendItems({ ...PLAN_LEGEND, ...CHOICE_LEGEND }));
 $("#timeline").addEventListener("scroll", redraw);
 new ResizeObserver(redraw).observe($("#timeline"));
 $("#zoom-in").onclick = () => zoom(0.5);

@@ -1,7 +1,7 @@
 // What is shown: the plan, and the filters and the choice, which live in the address so that Back and reloading work.
 
-const FILTERS = ["search", "spacecraft", "customer", "outcome"];
-const WANTING = ["not served", "unmet"];
+const MENUS = ["spacecraft", "customer", "outcome"];
+const FILTERS = ["search", ...MENUS];
 let plan = null;
 const view = {
   search: "",
@@ -18,6 +18,7 @@ const view = {
 let chosen = { views: [], answer: null };
 // The report and the desk each say how that is found. The desk adds the rest.
 const host = {
+  canEdit: false,
   lookUp: null,
   actions: () => [],
   remedy: () => null,
@@ -26,18 +27,19 @@ const host = {
   onKey: () => false,
 };
 
+const isWanting = (request) => ["not served", "unmet"].includes(request.outcome);
 const chosenRequest = () => plan.byId.get(view.chosen);
 const piecesOf = (id) => plan.piecesById.get(id) ?? [];
 const chosenPiece = () => piecesOf(view.chosen)[view.piece - 1] ?? piecesOf(view.chosen)[0];
 const isFiltered = () => FILTERS.some((name) => view[name]);
+const isShown = (piece) => !isFiltered() || plan.shownIds.has(piece.request);
 
+// A search for the very name of a series finds that series alone.
 function passes(request) {
+  if (MENUS.some((name) => view[name] && view[name] !== request[name])) return false;
   const wanted = view.search.trim().toLowerCase();
-  const names = plan.series.has(wanted) ? [] : [request.id, request.spacecraft, request.customer];
-  return (
-    ["spacecraft", "customer", "outcome"].every((name) => !view[name] || view[name] === request[name]) &&
-    (!wanted || request.series.toLowerCase() === wanted || names.some((name) => name.toLowerCase().includes(wanted)))
-  );
+  if (plan.series.has(wanted)) return request.series.toLowerCase() === wanted;
+  return [request.id, request.spacecraft, request.customer].some((name) => name.toLowerCase().includes(wanted));
 }
 
 function showPlan(content) {
@@ -46,27 +48,32 @@ function showPlan(content) {
   plan.byId = new Map(plan.requests.map((request) => [request.id, request]));
   plan.piecesById = grouped(plan.pieces, (piece) => [piece.request]);
   plan.series = new Set(plan.requests.filter((one) => one.series !== one.id).map((one) => one.series.toLowerCase()));
-  document.title = $("#title").textContent = plan.title;
-  $("#horizon").textContent =
-    `${plan.horizon.map(minuteText).join(" to ")} UTC${plan.version ? ` · version ${plan.version}` : ""}`;
-  $("#violations").hidden = !plan.violations.length;
-  $("#violations ul").replaceChildren(...plan.violations.map((text) => element("li", {}, text)));
-  $("#state").hidden = true;
-  $("main").hidden = false;
-  $("[data-rows=need]").hidden = !plan.requests.some((request) => request.need);
-  for (const name of ["spacecraft", "customer", "outcome"]) {
-    const values = distinct(plan.requests.map((request) => request[name]));
-    $(`#${name}`).replaceChildren(
-      new Option(`${name[0].toUpperCase()}${name.slice(1)}: all`, ""),
-      ...values.map((value) => new Option(value, value)),
-    );
-  }
-  $("#customer").hidden = plan.requests.every((request) => request.customer === request.spacecraft);
   if (isNewHorizon) [view.from, view.until] = plan.horizon;
+  showHeading();
+  showMenus();
   showFigures();
   showCharts();
   readAddress();
   document.body.dataset.ready = plan.version ?? "";
+}
+
+function showHeading() {
+  const version = plan.version ? ` · version ${plan.version}` : "";
+  document.title = $("#title").textContent = plan.title;
+  $("#horizon").textContent = `${plan.horizon.map(minuteText).join(" to ")} UTC${version}`;
+  $("#violations").hidden = !plan.violations.length;
+  $("#violations ul").replaceChildren(...plan.violations.map((text) => listItem(text)));
+  $("#state").hidden = true;
+  $("main").hidden = false;
+}
+
+function showMenus() {
+  for (const name of MENUS) {
+    const options = distinct(plan.requests.map((request) => request[name])).map((value) => new Option(value, value));
+    $(`#${name}`).replaceChildren(new Option(`${capitalised(name)}: all`, ""), ...options);
+  }
+  $("#customer").hidden = plan.requests.every((request) => request.customer === request.spacecraft);
+  $("[data-rows=need]").hidden = !plan.requests.some((request) => request.need);
 }
 
 function readAddress() {
@@ -82,11 +89,13 @@ function readAddress() {
 }
 
 function writeAddress(isNewStep) {
-  const entries = [...FILTERS, "chosen", "rows"].filter(
-    (name) => view[name] && !(name === "rows" && view.rows === "antenna"),
-  );
-  const hash = `#${new URLSearchParams(entries.map((name) => [name, view[name]]))}`;
-  if (hash !== (location.hash || "#")) history[isNewStep ? "pushState" : "replaceState"](null, "", hash);
+  const given = new URLSearchParams();
+  for (const name of [...FILTERS, "chosen"]) if (view[name]) given.set(name, view[name]);
+  if (view.rows !== "antenna") given.set("rows", view.rows);
+  const hash = `#${given}`;
+  if (hash === (location.hash || "#")) return;
+  if (isNewStep) history.pushState(null, "", hash);
+  else history.replaceState(null, "", hash);
 }
 
 function change(values, isNewStep = true) {
@@ -108,29 +117,33 @@ function showFiltered() {
   showTables();
 }
 
-// With `reveal`, the timeline moves to the request.
-function choose(id, piece = 1, reveal = false) {
+// With `reveal`, the timeline moves to the "request" or to the "piece".
+function choose(id, piece = 1, reveal = null) {
   const isSame = id === view.chosen;
   Object.assign(view, { chosen: id, piece });
   writeAddress(false);
   if (isSame) showChoice();
   else showChosen();
   const request = chosenRequest();
-  const own = chosenPiece();
-  if (reveal && request) {
-    const span = !request.need
-      ? [request.earliest, request.latest]
-      : reveal === "piece"
-        ? own.held
-        : request.need.unmet[0];
+  if (!request) return;
+  if (reveal) {
+    const span = spanToReveal(request, reveal);
     if (span) showAround(...span);
-    revealLane(own);
+    revealLane(chosenPiece());
   }
-  // On a phone the panel covers the lower part of the screen.
+  if (timeline.drag) return;
+  // On a phone the panel is a sheet, which covers the lower part of the screen.
   const isSheet = getComputedStyle($("#details")).position === "fixed";
-  if (request && !timeline.drag && (reveal || (isSheet && !isSame))) {
-    $(isSheet ? "#timeline" : "#plan").scrollIntoView({ block: isSheet ? "start" : "nearest" });
-  }
+  if (isSheet && (reveal || !isSame)) $("#timeline").scrollIntoView({ block: "start" });
+  else if (reveal) $("#plan").scrollIntoView({ block: "nearest" });
+}
+
+const goTo = (id) => choose(id, 1, "request");
+
+// A need's window is the whole horizon, so its first unmet span stands for it.
+function spanToReveal(request, reveal) {
+  if (!request.need) return [request.earliest, request.latest];
+  return reveal === "piece" ? chosenPiece().held : request.need.unmet[0];
 }
 
 async function showChosen() {
@@ -154,19 +167,16 @@ function showChoice() {
 function showFigures() {
   const summary = plan.summary;
   const needs = plan.requests.filter((request) => request.need);
-  const figures = [
-    ["Requests completed", `${count(summary.completed)} of ${count(summary.requests)}`],
-    ...(needs.length
-      ? [["Needs met throughout", `${needs.filter((one) => one.outcome === "met").length} of ${needs.length}`]]
-      : []),
-    ["Missed", count(summary.missed, 2)],
-    ["Pieces", count(summary.pieces)],
-    ["Service", `${count(summary.service_s / HOUR_S, 1)} h`],
-    ["In service", percent(summary.utilisation)],
-    ["Held", percent(summary.held)],
-  ];
+  const met = needs.filter((need) => need.outcome === "met");
+  const figure = (name, value) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
   $("#figures").replaceChildren(
-    ...figures.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))),
+    figure("Requests completed", `${count(summary.completed)} of ${count(summary.requests)}`),
+    needs.length ? figure("Needs met throughout", `${met.length} of ${needs.length}`) : "",
+    figure("Missed", count(summary.missed, 2)),
+    figure("Pieces", count(summary.pieces)),
+    figure("Service", `${count(summary.service_s / HOUR_S, 1)} h`),
+    figure("In service", percent(summary.utilisation)),
+    figure("Held", percent(summary.held)),
   );
 }
 
