@@ -3,6 +3,8 @@
 const TOKEN = new URLSearchParams(location.search).get("token");
 const TOAST_MS = 5000;
 const CONFLICT = 409;
+const BAD_INPUT = 422;
+const MOST_NAMED = 8;
 
 let saving = 0; // How many edits are on their way. Each refreshes the page itself.
 
@@ -36,11 +38,8 @@ async function save(path, body, done, version = plan.version) {
   try {
     const saved = await post(path, { version, ...body });
     const lost = saved.taken_out.filter((id) => id !== body.request);
-    toast(
-      lost.length
-        ? `${done} Taken out: ${lost.slice(0, 8).join(", ")}${lost.length > 8 ? ", …" : ""}. Repair looks for other places.`
-        : done,
-    );
+    const names = lost.slice(0, MOST_NAMED).join(", ") + (lost.length > MOST_NAMED ? ", …" : "");
+    toast(lost.length ? `${done} Taken out: ${names}. Repair looks for other places.` : done);
     await refresh();
   } catch (error) {
     if (error.status === CONFLICT) await refresh();

@@ -17,31 +17,31 @@ async function load() {
   showAdvice();
 }
 
+function nextStep() {
+  const offer = (text, kind) => button(text, () => searchForm(kind), { className: "primary" });
+  if (!plan.version) return ["There is no plan yet.", offer("Make the first plan", "plan")];
+  if (plan.violations.length) return ["The plan no longer suits its inputs.", offer("Repair it", "repair")];
+  return [];
+}
+
+function warnings({ remarks }) {
+  if (!remarks.length) return [];
+  const summary = element(
+    "summary",
+    {},
+    remarks.length > 1 ? `${remarks.length} warnings about the inputs` : remarks[0],
+  );
+  return [element("details", {}, summary, list(remarks.map((text) => listItem(text))))];
+}
+
 function showAdvice() {
-  const item = (text) => element("li", {}, text);
-  const { remarks } = plan;
-  const step = !plan.version
-    ? ["There is no plan yet.", button("Make the first plan", () => searchForm("plan"), { className: "primary" })]
-    : plan.violations.length
-      ? [
-          "The plan no longer suits its inputs.",
-          button("Repair it", () => searchForm("repair"), { className: "primary" }),
-        ]
-      : [];
-  const warnings =
-    remarks.length &&
-    element(
-      "details",
-      {},
-      element("summary", {}, remarks.length > 1 ? `${remarks.length} warnings about the inputs` : remarks[0]),
-      element("ul", {}, remarks.map(item)),
-    );
-  $("#advice").replaceChildren(...step, warnings || "");
-  $("#advice").hidden = !step.length && !remarks.length;
+  const advice = [...nextStep(), ...warnings(plan)];
+  $("#advice").replaceChildren(...advice);
+  $("#advice").hidden = !advice.length;
 }
 
 function showFailure(error) {
-  const next = error.status === 422 ? "\nMend that file, and this page carries on by itself." : "";
+  const next = error.status === BAD_INPUT ? "\nMend that file, and this page carries on by itself." : "";
   Object.assign($("#state"), { hidden: false, className: "notice bad", textContent: error.message + next });
 }
 
@@ -60,8 +60,9 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
+host.canEdit = true;
 host.lookUp = (request) =>
-  get("page/request", { id: request.id, why: WANTING.includes(request.outcome) }).catch((error) => ({
+  get("page/request", { id: request.id, why: isWanting(request) }).catch((error) => ({
     views: [],
     answer: { text: error.message, blockers: [], lapses: [], remedies: [] },
   }));

@@ -2,6 +2,8 @@
 
 const SNAP_PX = 8;
 const KEY_STEP_S = MINUTE_S;
+const ROUND_STEPS_S = [10, MINUTE_S, 5 * MINUTE_S];
+const WIDEST_STEP_PX = 3;
 const hasBegun = (piece) => plan.now !== null && piece.start < plan.now;
 const named = (piece) => ({ request: piece.request, piece: piece.number });
 const isDrawing = () => $("#draw-outage").getAttribute("aria-pressed") === "true";
@@ -15,16 +17,36 @@ async function moveTo(piece, antenna, start, end, version) {
 
 const antennaFor = (lane, piece) =>
   !lane.antenna || piece.members.includes(lane.antenna) ? piece.antenna : lane.antenna;
-const roundly = (time_s) => {
-  const step_s = [1, 10, MINUTE_S, 5 * MINUTE_S].findLast((one) => one === 1 || one * timeline.frame.perSecond <= 3);
+
+// A dragged time is as round as it can be without a jump that the eye would see.
+function roundly(time_s) {
+  const step_s = ROUND_STEPS_S.findLast((one) => one * timeline.frame.perSecond <= WIDEST_STEP_PX) ?? 1;
   return Math.round(time_s / step_s) * step_s;
-};
+}
+
+// The span of a piece when it is dragged by its "start", by its "end", or whole.
+function dragged({ start, end }, edge, shift_s) {
+  if (edge === "start") return [roundly(start + shift_s), end];
+  if (edge === "end") return [start, roundly(end + shift_s)];
+  const new_s = roundly(start + shift_s);
+  return [new_s, new_s + end - start];
+}
+
+// A span that lies nearly inside a free place is cut to it if it is being stretched, and otherwise slid into it.
+function snapped([start, end], places, edge) {
+  const slack_s = SNAP_PX / timeline.frame.perSecond;
+  const place = places.find(([first_s, last_s]) => start >= first_s - slack_s && end <= last_s + slack_s);
+  if (!place) return { start, end, fits: false };
+  const [first_s, last_s] = place;
+  if (edge) return { start: Math.max(start, first_s), end: Math.min(end, last_s), fits: true };
+  const shift_s = clamp(0, first_s - start, last_s - end);
+  return { start: start + shift_s, end: end + shift_s, fits: true };
+}
 
 function dragService(press) {
   const { piece } = press.bar;
   const edge = edgeAt(press);
   const { version } = plan;
-  const length_s = piece.end - piece.start;
   let places = [];
   const placesOn = (antenna) => places.filter((one) => one.antenna === antenna).map((one) => one.span);
   const drag = {
@@ -32,32 +54,21 @@ function dragService(press) {
     follow(point) {
       const lane = !edge && point.lane?.antenna ? point.lane : press.bar.lane;
       const antenna = antennaFor(lane, piece);
-      const shift_s = point.time - press.time;
-      let start = edge === "end" ? piece.start : roundly(piece.start + shift_s);
-      let end = edge === "start" ? piece.end : edge ? roundly(piece.end + shift_s) : start + length_s;
-      const slack_s = SNAP_PX / timeline.frame.perSecond;
-      const home = placesOn(antenna).find(
-        ([first_s, last_s]) =>
-          start >= first_s - slack_s && end <= last_s + slack_s && (edge || last_s - first_s >= length_s),
-      );
-      if (home && edge) [start, end] = [Math.max(start, home[0]), Math.min(end, home[1])];
-      else if (home) end = (start = clamp(start, home[0], home[1] - length_s)) + length_s;
-      if (start < end) drag.ghost = { lane, antenna, start, end, fits: Boolean(home) };
+      const { start, end, fits } = snapped(dragged(piece, edge, point.time - press.time), placesOn(antenna), edge);
+      if (start < end) drag.ghost = { lane, antenna, start, end, fits };
       return `${antenna}\n${spanText(start, end)}`;
     },
     finish() {
-      if (drag.ghost) {
-        moveTo(piece, drag.ghost.antenna, timeText(drag.ghost.start), timeText(drag.ghost.end), version).catch(
-          complain,
-        );
-      }
+      if (!drag.ghost) return;
+      const { antenna, start, end } = drag.ghost;
+      moveTo(piece, antenna, timeText(start), timeText(end), version).catch(complain);
     },
   };
   choose(piece.request, piece.number);
   get("places", named(piece)).then((found) => {
     places = found
       .map((one) => ({ antenna: one.antenna, span: [parseTime(one.start), parseTime(one.end)] }))
-      .filter(({ span }) => edge || span[1] - span[0] >= length_s);
+      .filter(({ span: [first_s, last_s] }) => edge || last_s - first_s >= piece.end - piece.start);
     redraw();
   }, complain);
   return drag;
@@ -91,12 +102,11 @@ host.startDrag = (press) => {
   return press.bar && !hasBegun(press.bar.piece) && (press.isMouse || press.isOnGrip) ? dragService(press) : null;
 };
 
-const toggleLock = (piece) =>
-  act(
-    "lock",
-    { ...named(piece), locked: !piece.locked },
-    `${piece.request} is ${piece.locked ? "unlocked" : "locked"}.`,
-  );
+function toggleLock(piece) {
+  const locked = !piece.locked;
+  return act("lock", { ...named(piece), locked }, `${piece.request} is ${locked ? "locked" : "unlocked"}.`);
+}
+
 const drop = (piece) =>
   act("drop", named(piece), `${piece.request} is dropped. Its request stays, so a repair may serve it again.`);
 
@@ -122,27 +132,20 @@ function pieceForm(piece) {
   ];
   const others = [button(piece.locked ? "Unlock" : "Lock", () => toggleLock(piece)), button("Drop", () => drop(piece))];
   // If only the start is changed, the length stays.
-  return form(
-    fields,
-    "Move",
-    (values) =>
-      moveTo(piece, values.antenna, values.start, values.end === timeText(piece.end) ? null : values.end, version),
-    others,
-  );
+  const submit = ({ antenna, start, end }) =>
+    moveTo(piece, antenna, start, end === timeText(piece.end) ? null : end, version);
+  return form(fields, "Move", submit, others);
 }
 
-host.actions = (request, piece) => [
-  element(
-    "div",
-    { className: "bar" },
+host.actions = (request, piece) => {
+  const buttons = buttonBar(
     button("Edit", () => editRequest(request.id)),
     request.series !== request.id && button("Edit series", () => editRequest(request.series)),
     request.outcome === "not served" && button("Force in", () => searchForm("repair", [request.id])),
-  ),
-  ...(piece && !hasBegun(piece)
-    ? [element("h3", {}, `Piece ${piece.number}${piece.locked ? ", locked" : ""}`), pieceForm(piece)]
-    : []),
-];
+  );
+  if (!piece || hasBegun(piece)) return [buttons];
+  return [buttons, element("h3", {}, `Piece ${piece.number}${piece.locked ? ", locked" : ""}`), pieceForm(piece)];
+};
 host.remedy = (request, index) =>
   button("Apply", () => act("remedy", { id: request.id, remedy: index }, `The remedy for ${request.id} is applied.`));
 $("#draw-outage").onclick = () => setDrawing(!isDrawing());

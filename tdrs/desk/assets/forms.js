@@ -1,12 +1,11 @@
 // Forms. The server checks every field, and its objections are shown beside them.
 
+const buttonBar = (...items) => element("div", { className: "bar" }, ...items);
+
 function field(name, text, value = "", { hint = "", choices = null, readOnly = false } = {}) {
+  const options = choices?.map((one) => new Option(one, one));
   const input = choices
-    ? element(
-        "select",
-        { name },
-        choices.map((one) => new Option(one, one)),
-      )
+    ? element("select", { name }, options)
     : element("input", { name, placeholder: hint, readOnly, autocomplete: "off" });
   input.value = choices ? value || choices[0] : value;
   return element("label", {}, text, input, element("span", { className: "error" }));
@@ -15,13 +14,7 @@ function field(name, text, value = "", { hint = "", choices = null, readOnly = f
 function form(fields, action, submit, others = []) {
   const general = element("p", { className: "error", role: "alert" });
   const send = element("button", { className: "primary" }, action);
-  const made = element(
-    "form",
-    {},
-    element("div", { className: "fields" }, fields),
-    general,
-    element("div", { className: "bar" }, others, send),
-  );
+  const made = element("form", {}, element("div", { className: "fields" }, fields), general, buttonBar(others, send));
   const inputs = new Map([...made.querySelectorAll("[name]")].map((input) => [input.name, input]));
   made.onsubmit = async (event) => {
     event.preventDefault();
@@ -50,8 +43,8 @@ function showDialog(title, ...content) {
   if (!$("dialog").open) $("dialog").showModal();
 }
 
-const closer = (text = "Cancel") => button(text, () => $("dialog").close());
-const remark = (text) => element("p", { className: "hint" }, text);
+const closeDialog = () => $("dialog").close();
+const closer = (text = "Cancel") => button(text, closeDialog);
 
 const TIME_HINT = "2019-05-15 08:30";
 const SHARED_FIELDS = [
@@ -85,7 +78,7 @@ const NEED_FIELDS = [
 function requestForm(row, isNeed) {
   const { version } = plan;
   const isNew = !row.id;
-  const { stand_in: _, ...kept } = row;
+  const { stand_in: _, ...kept } = row; // A synthetic request that is edited becomes the planner's own.
   const fields = [
     field("id", "Id", row.id, { readOnly: !isNew }),
     field("spacecraft", "Spacecraft", row.spacecraft, {
@@ -98,10 +91,10 @@ function requestForm(row, isNeed) {
       throw new Refusal([{ field: "max_gap_s", message: "Give a gap, or a recorder." }]);
     }
     await save("requests", { ...kept, ...values, replace: !isNew }, `${values.id} is saved.`, version);
-    choose(values.id.trim(), 1, true);
+    goTo(values.id.trim());
   };
   const withdraw = button("Withdraw", () =>
-    act("withdraw", { id: row.id }, `${row.id} is withdrawn.`, version).then(() => $("dialog").close()),
+    act("withdraw", { id: row.id }, `${row.id} is withdrawn.`, version).then(closeDialog),
   );
   showDialog(
     isNew ? `New ${isNeed ? "standing need" : "request"}` : `Edit ${row.id}`,
@@ -122,16 +115,12 @@ function outageForm(row, old = null) {
     field("every_s", "Repeats", "", { hint: "never, or daily, weekly" }),
     field("until", "Repeats until (UTC)", "", { hint: "no end" }),
   ];
-  const lift = button("Remove", () =>
-    act("lift", old, "The outage is removed.", version).then(() => $("dialog").close()),
-  );
+  const lift = button("Remove", () => act("lift", old, "The outage is removed.", version).then(closeDialog));
+  const submit = (values) => save("outages", { ...values, instead_of: old }, "The outage is saved.", version);
   showDialog(
     old ? "Edit the outage" : "New outage",
     remark("Services in its way are taken out, and Repair looks for other places."),
-    form(fields, "Save", (values) => save("outages", { ...values, instead_of: old }, "The outage is saved.", version), [
-      old && lift,
-      closer(),
-    ]),
+    form(fields, "Save", submit, [old && lift, closer()]),
   );
 }
 
@@ -139,16 +128,14 @@ function publishForm() {
   const { version } = plan;
   const submit = async (values) => {
     const done = await post("publish", { version, agreed: values.status === "agreed" });
-    toast(
-      `Revision ${done.revision} is in the project's folder published, for ${Object.keys(done.folders).length} customers.`,
-    );
+    const customers = Object.keys(done.folders).length;
+    toast(`Revision ${done.revision} is in the project's folder published, for ${customers} customers.`);
   };
+  const status = field("status", "The services are", "", { choices: ["tentative", "agreed"] });
   showDialog(
     `Publish version ${version}`,
     remark("Each customer gets a workbook, a calendar, a Simple Schedule, a page, and what has changed."),
-    form([field("status", "The services are", "", { choices: ["tentative", "agreed"] })], "Publish", submit, [
-      closer(),
-    ]),
+    form([status], "Publish", submit, [closer()]),
   );
 }
 

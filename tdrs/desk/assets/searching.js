@@ -1,6 +1,8 @@
 // Repairing and improving: progress, then a proposal to accept or discard.
 
 const CHANGES_LISTED = 300;
+const PLACES_LISTED = 4;
+const KINDS_OF_CHANGE = ["dropped", "cut", "moved", "added"]; // The gravest first.
 const SEARCH_WORDS = {
   plan: ["Plan", "This plans the whole horizon."],
   repair: ["Repair", "This mends what is broken and fills free time, moving as little as it can."],
@@ -27,37 +29,30 @@ function searchForm(kind, force = []) {
   );
 }
 
+function placesText(pieces) {
+  const place = ({ antenna, start, end }) => `${antenna}  ${spanText(parseTime(start), parseTime(end))}`;
+  const lines = pieces.slice(0, PLACES_LISTED).map(place);
+  if (pieces.length > PLACES_LISTED) lines.push(`and ${count(pieces.length - PLACES_LISTED)} more`);
+  return lines.join("\n");
+}
+
+function tableRow(tag, contents) {
+  const cells = contents.map((content) => element(tag, {}, content));
+  return element("tr", {}, cells);
+}
+
+const scrollingTable = (...rows) => element("div", { className: "changes" }, element("table", {}, ...rows));
+
 function changesTable(changes) {
-  const places = (pieces) =>
-    pieces
-      .slice(0, 4)
-      .map((one) => `${one.antenna}  ${spanText(parseTime(one.start), parseTime(one.end))}`)
-      .concat(pieces.length > 4 ? [`and ${count(pieces.length - 4)} more`] : [])
-      .join("\n");
-  const order = ["dropped", "cut", "moved", "added"];
-  const sorted = [...changes].sort((one, other) => order.indexOf(one.change) - order.indexOf(other.change));
-  const row = (tag, cells) =>
-    element(
-      "tr",
-      {},
-      cells.map((cell) => element(tag, {}, cell)),
-    );
-  const tally = order.map((kind) => `${count(changes.filter((one) => one.change === kind).length)} ${kind}`).join(", ");
   if (!changes.length) return [remark("No service changes.")];
+  const ofKind = (kind) => changes.filter((one) => one.change === kind);
+  const tally = KINDS_OF_CHANGE.map((kind) => `${count(ofKind(kind).length)} ${kind}`).join(", ");
+  const cut = changes.length > CHANGES_LISTED ? ` The first ${CHANGES_LISTED} are listed.` : "";
+  const listed = KINDS_OF_CHANGE.flatMap(ofKind).slice(0, CHANGES_LISTED);
+  const row = (one) => tableRow("td", [one.change, one.request, placesText(one.before), placesText(one.after)]);
   return [
-    remark(`Requests: ${tally}.${changes.length > CHANGES_LISTED ? ` The first ${CHANGES_LISTED} are listed.` : ""}`),
-    element(
-      "div",
-      { className: "changes" },
-      element(
-        "table",
-        {},
-        row("th", ["Change", "Request", "Was", "Becomes"]),
-        sorted
-          .slice(0, CHANGES_LISTED)
-          .map((one) => row("td", [one.change, one.request, places(one.before), places(one.after)])),
-      ),
-    ),
+    remark(`Requests: ${tally}.${cut}`),
+    scrollingTable(tableRow("th", ["Change", "Request", "Was", "Becomes"]), listed.map(row)),
   ];
 }
 
@@ -72,40 +67,25 @@ function showSearch(search) {
   panel.querySelector(".hint").textContent = [search.stage, search.remark].filter(Boolean).join(": ");
 }
 
+async function acceptProposal() {
+  await post("search/accept");
+  showSearch(null);
+  toast("The new plan is saved.");
+  await refresh();
+}
+
 function searchContent({ state, kind, remark: cause, proposal }) {
-  const bar = (...items) => element("div", { className: "bar" }, items);
   const [name] = SEARCH_WORDS[kind];
+  const stop = button("Stop", () => post("search/stop").catch(complain));
+  const accept = button("Accept", () => acceptProposal().catch(complain), { className: "primary" });
   const discard = button("Discard", () => post("search/discard").then(() => showSearch(null), complain));
-  if (state === "running") {
-    return [
-      bar(
-        element("b", {}, name),
-        element("progress"),
-        button("Stop", () => post("search/stop").catch(complain)),
-      ),
-      remark(""),
-    ];
-  }
+  if (state === "running") return [buttonBar(element("b", {}, name), element("progress"), stop), remark("")];
   if (state === "failed") {
-    return [bar(element("b", { className: "wanting" }, `${name} failed`), discard), element("p", {}, cause)];
+    return [buttonBar(element("b", { className: "wanting" }, `${name} failed`), discard), element("p", {}, cause)];
   }
-  const accept = () =>
-    post("search/accept")
-      .then(() => {
-        showSearch(null);
-        toast("The new plan is saved.");
-        return refresh();
-      })
-      .catch(complain);
   const [before, after] = proposal.missed.map((one) => count(one, 2));
-  return [
-    bar(
-      element("b", {}, `${name}: missed goes from ${before} to ${after}`),
-      button("Accept", accept, { className: "primary" }),
-      discard,
-    ),
-    ...changesTable(proposal.changes),
-  ];
+  const outcome = element("b", {}, `${name}: missed goes from ${before} to ${after}`);
+  return [buttonBar(outcome, accept, discard), ...changesTable(proposal.changes)];
 }
 
 $("#repair").onclick = () => searchForm("repair");

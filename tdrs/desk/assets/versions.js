@@ -3,10 +3,11 @@
 const LINES_LISTED = 200;
 
 function differenceContent({ changes, inputs }) {
-  const lines = (one) =>
-    [...one.removed.map((line) => `− ${line}`), ...one.added.map((line) => `+ ${line}`)]
-      .slice(0, LINES_LISTED)
-      .join("\n");
+  const lines = ({ removed, added }) => {
+    const marked = [...removed.map((line) => `− ${line}`), ...added.map((line) => `+ ${line}`)];
+    const more = marked.length > LINES_LISTED ? [`and ${count(marked.length - LINES_LISTED)} more lines`] : [];
+    return [...marked.slice(0, LINES_LISTED), ...more].join("\n");
+  };
   return [
     ...changesTable(changes),
     ...inputs.flatMap((one) => [element("h3", {}, one.input), element("pre", { className: "lines" }, lines(one))]),
@@ -31,29 +32,25 @@ async function showVersions() {
       (error) => found.replaceChildren(error.message),
     );
   const restore = (number) =>
-    act("restore", { restore: number }, `Version ${number} is restored.`, version).then(() => $("dialog").close());
+    act("restore", { restore: number }, `Version ${number} is restored.`, version).then(closeDialog);
   const look = (number) => {
     [old.value, recent.value] = [Math.max(1, number - 1), number];
     compare();
   };
   const row = (one) =>
-    element(
-      "tr",
-      {},
-      [
-        link(`Version ${one.version}`, () => look(one.version)),
-        one.version === version ? "newest" : link("Restore", () => restore(one.version)),
-        one.command,
-        one.note,
-        timeText(parseTime(one.time)),
-        one.user,
-      ].map((cell) => element("td", {}, cell)),
-    );
+    tableRow("td", [
+      link(`Version ${one.version}`, () => look(one.version)),
+      one.version === version ? "newest" : link("Restore", () => restore(one.version)),
+      one.command,
+      one.note,
+      timeText(parseTime(one.time)),
+      one.user,
+    ]);
   showDialog(
     "Versions",
-    element("div", { className: "changes" }, element("table", {}, versions.map(row))),
+    scrollingTable(versions.map(row)),
     element("h3", {}, "Compare"),
-    element("div", { className: "bar" }, "version", old, "with", recent),
+    buttonBar("version", old, "with", recent),
     found,
     element("div", { className: "bar pages" }, element("span"), closer("Close")),
   );
@@ -64,9 +61,8 @@ $("#versions").onclick = () => showVersions().catch(complain);
 $("#undo").onclick = () => act("undo", {}, "Undone.");
 $("#redo").onclick = () => act("redo", {}, "Redone.");
 addEventListener("keydown", (event) => {
-  if (event.key.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey) || event.target.closest("input, dialog")) {
-    return;
-  }
+  const isShortcut = event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey);
+  if (!isShortcut || event.target.closest("input, dialog")) return;
   event.preventDefault();
   $(event.shiftKey ? "#redo" : "#undo").click();
 });
