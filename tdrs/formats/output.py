@@ -112,7 +112,9 @@ def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
     def text(name: str, cell: Any) -> object:
         if name in TIME_COLUMNS and cell is not None:
             return format_time(int(cell))
-        return "yes" if cell is True else str(cell).removesuffix(".0") if isinstance(cell, float) else cell
+        if isinstance(cell, float):
+            return str(cell).removesuffix(".0")
+        return "yes" if cell is True else cell
 
     return zip(*([text(name, cell) for cell in column] for name, column in columns.items()), strict=True)
 

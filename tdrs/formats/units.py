@@ -20,10 +20,14 @@ def unit_for(column: str, text: str) -> float | None:
     text = text.strip(" .()[]").removeprefix("in ")
     if column.endswith("_s"):
         return SECONDS.get(text.casefold()) or CLOCK_FORMS.get(text.casefold())
-    if not (found := _AMOUNT.fullmatch(text)) or not column.endswith("_mbps" if found[3] else "_gbit"):
+    if not (found := _AMOUNT.fullmatch(text)):
         return None
-    is_bytes = found[2].casefold().startswith("byte") or (found[2] == "B" and found[3] != "PS")
-    return _BITS[found[1].casefold()] * (8 if is_bytes else 1) / _BITS["m" if found[3] else "g"]
+    prefix, unit, per_second = found.groups()
+    if not column.endswith("_mbps" if per_second else "_gbit"):
+        return None
+    is_bytes = unit.casefold().startswith("byte") or (unit == "B" and per_second != "PS")  # MBPS is only shouted.
+    bits = _BITS[prefix.casefold()] * (8 if is_bytes else 1)
+    return bits / _BITS["m" if per_second else "g"]
 
 
 def is_unit(text: str) -> bool:

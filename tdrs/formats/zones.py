@@ -140,7 +140,9 @@ def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo = UTC) -> 
     name = _plain(name).strip("()[]")
     if name in _OTHER_SCALES:
         raise refusal(f"{quoted(cell)} is in the time scale {name.upper()}", "Convert the times to UTC.")
-    zone = ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name) if name else usual
+    zone: tzinfo | None = usual
+    if name:
+        zone = ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name)
     reading = to_datetime(reading_s).replace(tzinfo=zone)
     if zone is None or (name in _WINTER and reading.dst()):
         if usual is UTC or name not in (*_DOUBTFUL, *_WINTER):

@@ -11,7 +11,6 @@ NAMESPACE = "urn:ccsds:schema:cssm:1.0.0"
 
 def render(extract: Extract) -> bytes:
     horizon = extract.problem.horizon
-    is_test = any(request.stand_in for request in extract.requests)
     root = ElementTree.Element("simpleSchedule", xmlns=NAMESPACE)
     ElementTree.SubElement(
         root,
@@ -19,7 +18,7 @@ def render(extract: Extract) -> bytes:
         originatingOrganization="tdrs",
         generationTime=_time(extract.edition.time_s),
         version=str(extract.edition.revision),
-        status="TEST" if is_test else "OPERATIONAL" if extract.agreed else "PROVISIONAL",
+        status=_status(extract),
         inclusionType="OVERLAP_INCLUSION",
         startTime=_time(horizon.start_s),
         endTime=_time(horizon.end_s),
@@ -55,6 +54,12 @@ def render(extract: Extract) -> bytes:
 def _package_id(request: str) -> str:
     """An xsd:ID. The underscore, and all that one may not hold, is spelt out, so no two requests share it."""
     return "pkg-" + re.sub(r"[^A-Za-z0-9.-]", lambda found: f"_{ord(found[0]):x}_", request)
+
+
+def _status(extract: Extract) -> str:
+    if any(request.stand_in for request in extract.requests):
+        return "TEST"
+    return "OPERATIONAL" if extract.agreed else "PROVISIONAL"
 
 
 def _time(time_s: int) -> str:

@@ -69,17 +69,13 @@ def parse_oem(blocks: Iterable[Block], file: str) -> Iterator[Ephemeris | Fault]
         name = metadata.get("OBJECT_NAME") or metadata.get("OBJECT_ID")
         try:
             segments = (_segment(block),)
-            name, number = (
-                clean_name(name or metadata.require("OBJECT_NAME")),
-                catalogue_number(metadata.get("OBJECT_ID")),
-            )
-            designator, created_s = designator_in(metadata.get("OBJECT_ID")), _created_s(metadata)
+            name = clean_name(name or metadata.require("OBJECT_NAME"))
             yield Ephemeris(
                 name=name,
-                number=number,
+                number=catalogue_number(metadata.get("OBJECT_ID")),
                 segments=segments,
-                designator=designator,
-                created_s=created_s,
+                designator=designator_in(metadata.get("OBJECT_ID")),
+                created_s=_created_s(metadata),
                 file=file,
                 line=metadata.line,
             )

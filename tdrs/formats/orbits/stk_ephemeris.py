@@ -28,6 +28,7 @@ _FRAMES = {
 _UNITS_KM = {"meters": 0.001, "kilometers": 1, "feet": 0.0003048}
 _FORMS = ("ephemeristimeposvel", "ephemeristimeposvelacc")
 _CLOCKS = {"utcg": "UTC", "iso-ymd": "UTC", "iso-yd": "UTC", "taig": "TAI", "gpsg": "GPS", "tdtg": "TT"}
+_GREGORIAN_WORDS = 4  # As in 15 May 2019 08:30:00.
 _STATE_FIELDS = 6
 _REMEDY = "Export it as EphemerisTimePosVel about the Earth, in Fixed, J2000 or ICRF, with times in EpSec."
 
@@ -41,10 +42,8 @@ def stk_blocks(text: str, file: str) -> list[Block]:
             raise refusal(f"{key} is {quoted(keys.get(key))}", _REMEDY, file, keys.lines[key])
         return value
 
-    clock, unit_km = (
-        choice("timeformat", "epsec", ("epsec", *_CLOCKS)),
-        _UNITS_KM[choice("distanceunit", "meters", _UNITS_KM)],
-    )
+    clock = choice("timeformat", "epsec", ("epsec", *_CLOCKS))
+    unit_km = _UNITS_KM[choice("distanceunit", "meters", _UNITS_KM)]
     metadata = {
         "OBJECT_NAME": Path(file).stem,
         "CENTER_NAME": choice("centralbody", "earth", ("earth",)),
@@ -52,12 +51,14 @@ def stk_blocks(text: str, file: str) -> list[Block]:
         "TIME_SYSTEM": _CLOCKS.get(clock, "TAI"),
         "INTERPOLATION": keys.get("interpolationmethod"),
     }
-    blocks, last_s, epoch_s = list[Block](), math.inf, _epoch_tai_s(keys, file) if clock == "epsec" else None
+    epoch_s = _epoch_tai_s(keys, file) if clock == "epsec" else None
+    time_words = _GREGORIAN_WORDS if clock.endswith("g") else 1
+    blocks, last_s = list[Block](), math.inf
     for line, words in rows:
-        split = 4 if clock.endswith("g") else 1  # A date in words has four parts.
+        written = " ".join(words[:time_words])
         try:
-            time_s = parse_time(" ".join(words[:split])) if epoch_s is None else epoch_s + parse_number(Exact(words[0]))
-            state = [repr(unit_km * parse_number(Exact(word))) for word in words[split:][:_STATE_FIELDS]]
+            time_s = parse_time(written) if epoch_s is None else epoch_s + parse_number(Exact(written))
+            state = [repr(unit_km * parse_number(Exact(word))) for word in words[time_words:][:_STATE_FIELDS]]
             moment = to_datetime(as_time_s("the time", time_s)).isoformat()
         except InputError as error:
             raise error.at(file, line) from None
@@ -86,7 +87,8 @@ def _read(text: str, file: str) -> tuple[Record, list[Row]]:
             continue
         key = words[0].casefold()
         if key.startswith(("ephemeris", "covariance", "stateerror")) and len(words) == 1:
-            if (form := key).startswith("ephemeris") and key not in _FORMS:
+            form = key
+            if form.startswith("ephemeris") and form not in _FORMS:
                 raise refusal(f"its states are {words[0]}", _REMEDY, file, number)
         elif key[0].isalpha():
             keys.put(key, " ".join(words[1:]), number)

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 OUTAGES = Layout("outages", OUTAGE_COLUMNS, REPEAT_COLUMNS, numeric=("every_s",))
-
-
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
@@ -38,41 +36,34 @@ def parse_outages(
     equipment = None if windows is None else Windows.of(windows).equipment
     table = parse_table(data, file, OUTAGES, equipment.names if equipment else ())
 
-    def make(line: int, name: str, start_s: float, end_s: float, *repeat: object) -> Outage | OutageSeries | None:
+    blank_once(table)
+    spans = zip(table.lines, table.cells("start"), table.cells("end"), strict=True)
+    # The lines that get a warning.
+    by_days = {line for line, start, end in spans if is_date_alone(start) and is_date_alone(end)}
+    empty, unrepeated, far = list[int](), list[int](), list[int]()
+
+    def make(
+        line: int, name: str, start_s: float, end_s: float, every_s: object, until_s: object
+    ) -> Outage | OutageSeries | None:
         if equipment and not equipment.antennas_of(name):
             cause = f"the antenna {quoted(name)} has no row in the windows table"
             raise refusal(cause, suggestion(name, equipment.names))
-        outage = outage_of(name, start_s, end_s + (DAY_S if line in by_days else 0), *repeat)
+        if until_s and not every_s:
+            unrepeated.append(line)
+        outage = outage_of(name, start_s, end_s + (DAY_S if line in by_days else 0), every_s, until_s)
         if outage is None:
             empty.append(line)
         elif horizon and _is_far(outage, horizon):
             far.append(line)
         return outage
 
-    blank_once(table)
-    empty, far, dates = (
-        list[int](),
-        list[int](),
-        zip(table.lines, table.cells("start"), table.cells("end"), strict=True),
-    )
-    by_days = {line for line, start, end in dates if is_date_alone(start) and is_date_alone(end)}
-    (starts_s, ends_s, untils_s), periods_s = (
-        table.times("start", "end", "until"),
-        table.numbers("every_s", parse_period),
-    )
-    rows = OutageRows(
-        filter(None, table.build(make, table.column("antenna", clean_name), starts_s, ends_s, periods_s, untils_s))
-    )
-    endless = [
-        line for line, every_s, until_s in zip(table.lines, periods_s, untils_s, strict=True) if until_s and not every_s
-    ]
-    table.warn(
-        "outages given as dates alone last whole days, the last included",
-        "Give times of day to be exact.",
-        sorted(by_days),
-    )
+    starts_s, ends_s, untils_s = table.times("start", "end", "until")
+    periods_s, names = table.numbers("every_s", parse_period), table.column("antenna", clean_name)
+    rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s)))
+    whole_days = "outages given as dates alone last whole days, the last included"
+    table.warn(whole_days, "Give times of day to be exact.", sorted(by_days))
     table.warn("outages that end as they start take no time", "Give each its end.", empty)
-    table.warn("until is not used", why_idle("until"), endless)
+    table.warn("until is not used", why_idle("until"), unrepeated)
     table.warn(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their year, month and day.", far)
     return rows
 

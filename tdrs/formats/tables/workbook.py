@@ -28,6 +28,7 @@ Row = tuple[int, Sequence[str]]
 
 DRIFT_S = 0.1  # Filling times down a column leaves them up to about this far from the whole seconds that they show.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]')
+_BARE_ZONE = re.compile(r"^z$|(?<=\s)z$|[+-]\d\d:?\d\d$")
 
 
 class Dated(str):
@@ -89,7 +90,8 @@ def _grid(sheet: Any, looks: SheetLooks, file: str) -> Grid:
             texts[place] = Uncalculated(f"={formula}")
         if any(texts):
             rows[line] = texts
-            for place, cell in enumerate(cells[: limits.COLUMNS] if looks.may_be_struck else ()):
+        if any(texts) and looks.may_be_struck:
+            for place, cell in enumerate(cells[: limits.COLUMNS]):
                 if cell.value is not None and cell.font.strike:
                     struck[line].add(place)
     _fill_merged(rows, looks.merged)
@@ -97,13 +99,13 @@ def _grid(sheet: Any, looks: SheetLooks, file: str) -> Grid:
     for texts in rows.values():  # So a remark beside the table is a column with no heading.
         texts[:] = [*texts, *[""] * width][:width]
     return Grid(
-        list(rows.items()),
-        sheet.title,
-        sheet.sheet_state != "visible",
-        dict(struck),
-        looks.hidden,
-        looks.hidden_columns,
-        looks.noted,
+        rows=list(rows.items()),
+        title=sheet.title,
+        is_hidden=sheet.sheet_state != "visible",
+        struck=dict(struck),
+        hidden=looks.hidden,
+        hidden_columns=looks.hidden_columns,
+        noted=looks.noted,
     )
 
 
@@ -128,31 +130,39 @@ def _text(cell: Any) -> str:
         return plain_spaces(str(value)).strip()
     codes, words = _format_parts(cell.number_format)
     if isinstance(value, int | float):
+        return _number_text(value, codes, words)
+    return _date_text(value, codes, words) if isinstance(value, date) else _clock_text(value, codes, words)
+
+
+def _number_text(value: float, codes: str, words: str) -> Exact:
+    digits = str(value)
+    if float(value).is_integer():
         # The format 000 shows 7 as 007, and that is the id that its owner sees.
-        digits = (
-            str(int(value)).zfill(len(codes) if re.fullmatch("0+", codes) else 0)
-            if float(value).is_integer()
-            else str(value)
-        )
-        return Exact(f"{digits} {words}" if is_unit(words) else digits)
-    zone = "".join(
-        f" {name}"
-        for name in [one_zone(zones_in(words) or re.findall(r"^z$|(?<=\s)z$|[+-]\d\d:?\d\d$", words.lower()))]
-        if name
-    )
-    if isinstance(value, date):
-        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-        midnight = datetime.combine(moment, time())
-        moment = midnight + timedelta(seconds=_steady_s((moment - midnight).total_seconds(), codes))
-        return Dated(
-            moment.date().isoformat()
-            if moment.time() == time() and "h" not in codes and not zone
-            else moment.isoformat() + zone
-        )
+        digits = str(int(value)).zfill(len(codes) if re.fullmatch("0+", codes) else 0)
+    return Exact(f"{digits} {words}" if is_unit(words) else digits)
+
+
+def _date_text(value: date, codes: str, words: str) -> Dated:
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    midnight, zone = datetime.combine(moment, time()), _zone_suffix(words)
+    moment = midnight + timedelta(seconds=_steady_s((moment - midnight).total_seconds(), codes))
+    is_date_alone = moment.time() == time() and "h" not in codes and not zone
+    return Dated(moment.date().isoformat() if is_date_alone else moment.isoformat() + zone)
+
+
+def _clock_text(value: time | timedelta, codes: str, words: str) -> str:
     since = value if isinstance(value, timedelta) else datetime.combine(date.min, value) - datetime.min
-    minutes, seconds = divmod(_steady_s(since.total_seconds(), codes), 60)
-    clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000") + zone
-    return Clock(clock) if minutes >= 60 and "s" not in codes and not words.strip(": ") else clock
+    all_minutes, seconds = divmod(_steady_s(since.total_seconds(), codes), 60)
+    hours, minutes = divmod(all_minutes, 60)
+    clock = f"{hours:02.0f}:{minutes:02.0f}:{seconds:06.3f}".removesuffix(".000") + _zone_suffix(words)
+    is_doubtful = hours >= 1 and "s" not in codes and not words.strip(": ")
+    return Clock(clock) if is_doubtful else clock
+
+
+def _zone_suffix(words: str) -> str:
+    """The zone that a number format's words name, after a space."""
+    zone = one_zone(zones_in(words) or _BARE_ZONE.findall(words.lower()))
+    return f" {zone}" if zone else ""
 
 
 def _steady_s(time_s: float, codes: str) -> float:
