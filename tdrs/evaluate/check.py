@@ -19,7 +19,8 @@ from tdrs.model.time import Moment, as_now_s, format_span
 from tdrs.support import limits
 from tdrs.support.errors import on_lines, quoted
 
-ALL_OR_NOTHING = 3  # The one rule that is about a whole request, not about where a piece lies.
+# The rules' numbers. Only the third is about a whole request, and not about where a piece lies.
+INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS = 1, 2, 3, 4
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ class _Hold(NamedTuple):
     piece: Piece
 
 
+class _Begun(NamedTuple):
+    end_s: int
+    turn: int
+    hold: _Hold
+
+
 class _Departure(NamedTuple):
     finding: Finding
     is_past: bool
@@ -107,7 +114,7 @@ def _as_requested(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Depar
     """Rule 1, visibility aside."""
     for piece in plan:
         for cause, can_be_history in _misplacements(problem, piece, problem.request_by_id.get(piece.request)):
-            yield _about(1, piece, cause, can_be_history and piece.start_s < now_s)
+            yield _about(INSIDE_WINDOWS, piece, cause, can_be_history and piece.start_s < now_s)
 
 
 def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> Iterator[tuple[str, bool]]:
@@ -143,7 +150,7 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
                 visible[aperture] = windows.merged_spans(rows[aperture]) if aperture in rows else []
             if not _covered(visible[aperture], piece.start_s, piece.end_s):
                 is_past = _covered(visible[aperture], max(piece.start_s, now_s), piece.end_s)
-                yield _about(1, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
+                yield _about(INSIDE_WINDOWS, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
 
 
 def _inside_usable(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -153,7 +160,7 @@ def _inside_usable(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Depa
         spans = usable_spans(piece.spacecraft, problem.equipment.aperture(piece.antenna))
         if spans is not None and not _covered(spans, piece.start_s, piece.end_s):
             is_past = _covered(spans, max(piece.start_s, now_s), piece.end_s)
-            yield _about(1, piece, f"is not inside a usable span of {quoted(piece.spacecraft)}", is_past)
+            yield _about(INSIDE_WINDOWS, piece, f"is not inside a usable span of {quoted(piece.spacecraft)}", is_past)
 
 
 def _covered(spans: Sequence[Span], start_s: float, end_s: float) -> bool:
@@ -180,14 +187,12 @@ def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[_De
         for clash in _clashes(holds, channels):
             pieces = tuple(hold.piece for hold in clash)
             overlap_s = min(hold.end_s for hold in clash) - clash[-1].start_s
-            held = (
-                f"both hold {quoted(antenna)}"
-                if channels == 1
-                else f"all hold {quoted(antenna)}, which has {channels} channels,"
-            )
+            held = f"both hold {quoted(antenna)}"
+            if channels > 1:
+                held = f"all hold {quoted(antenna)}, which has {channels} channels,"
             text = f"{_describe(*pieces)} {held} for {overlap_s} s, alignment and reset included"
             is_past = all(piece.start_s < now_s for piece in pieces) and pieces[-1] not in impossible
-            yield _Departure(Finding(2, text, pieces), is_past)
+            yield _Departure(Finding(CHANNELS, text, pieces), is_past)
 
 
 def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -201,7 +206,7 @@ def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_D
             first = bisect_right(down, from_s, key=lambda span: span[1])
             if hit := down[first : bisect_left(down, until_s, key=lambda span: span[0])]:
                 cause = f"overlaps, with its overheads, the outage of {quoted(antenna)}, {format_span(*hit[-1])}"
-                yield _about(2, piece, cause, piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s)
+                yield _about(CHANNELS, piece, cause, piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s)
 
 
 def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -217,11 +222,12 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
         if request.max_pieces is not None and len(pieces) > request.max_pieces:
             causes.append(f"is in {len(pieces)} pieces, but max_pieces is {request.max_pieces}")
         for cause in causes:
-            yield _Departure(Finding(3, f"{quoted(name)} {cause}", tuple(pieces)), pieces[-1].start_s < now_s)
+            finding = Finding(ALL_OR_NOTHING, f"{quoted(name)} {cause}", tuple(pieces))
+            yield _Departure(finding, is_past=pieces[-1].start_s < now_s)
         for piece in pieces:
             if len(pieces) > 1 and piece.length_s < request.min_piece_s:
                 cause = f"lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
-                yield _about(3, piece, cause, piece.start_s < now_s)
+                yield _about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
 
 
 def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -229,15 +235,16 @@ def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
     contacts = defaultdict(list)
     for piece in plan:
         if (need := problem.request_by_id.get(piece.request)) and need.is_need:
-            contacts[need.id].append(contact := _contact(problem, piece))
+            contact = _contact(problem, piece)
+            contacts[need.id].append(contact)
             if (length_s := contact.end_s - contact.start_s) < need.duration_s:
                 after = f" after its handover of {need.handover_s} s" if need.handover_s else ""
                 cause = f"lasts {max(0, length_s)} s{after}, but a contact needs {need.duration_s} s"
-                yield _about(3, piece, cause, piece.start_s < now_s)
+                yield _about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
     for own in contacts.values():
         for first, second in _clashes(own, 1):
             pieces = (first.piece, second.piece)
-            finding = Finding(3, f"the contacts {_describe(*pieces)} overlap", pieces)
+            finding = Finding(ALL_OR_NOTHING, f"the contacts {_describe(*pieces)} overlap", pieces)
             yield _Departure(finding, second.piece.start_s < now_s)
 
 
@@ -259,19 +266,18 @@ def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Depar
             for clash in _clashes(own, links):
                 pieces = tuple(hold.piece for hold in clash)
                 has = "one link" if links == 1 else f"{links} links"
-                yield _Departure(
-                    Finding(4, f"{quoted(spacecraft)} has {has}, but {_describe(*pieces)} overlap", pieces), False
-                )
+                text = f"{quoted(spacecraft)} has {has}, but {_describe(*pieces)} overlap"
+                yield _Departure(Finding(LINKS, text, pieces), is_past=False)
 
 
 def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:
     """Each hold that begins while the capacity is taken, once, after the holds that take it longest."""
-    longest: list[tuple[int, int, _Hold]] = []  # A heap, by end, of at most `capacity` holds that have begun.
+    longest: list[_Begun] = []  # A heap of at most `capacity` holds, with the first to end on top.
     in_order = sorted((hold for hold in holds if hold.start_s < hold.end_s), key=lambda hold: hold.start_s)
-    for number, hold in enumerate(in_order):
-        if len(longest) == capacity and longest[0][0] > hold.start_s:
-            yield [*(entry[2] for entry in sorted(longest, key=lambda entry: entry[1])), hold]
-        heapq.heappush(longest, (hold.end_s, number, hold))
+    for turn, hold in enumerate(in_order):
+        if len(longest) == capacity and longest[0].end_s > hold.start_s:
+            yield [*(begun.hold for begun in sorted(longest, key=lambda begun: begun.turn)), hold]
+        heapq.heappush(longest, _Begun(hold.end_s, turn, hold))
         if len(longest) > capacity:
             heapq.heappop(longest)
 

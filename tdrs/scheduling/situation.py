@@ -24,6 +24,7 @@ from tdrs.scheduling.tscbt.splitting import place_anyhow
 from tdrs.support.budget import Budget
 
 MOST_EXACT_DECISIONS = 100  # For one plan. A report asks about every request, and each of these takes milliseconds.
+_GUEST = -1  # The index of a job that is not one of the instance's.
 
 
 class Fit(NamedTuple):
@@ -42,9 +43,8 @@ class Situation:
         stuck |= {piece.request for piece in plan if now_s is not None and piece.start_s < now_s}
         stuck |= {name for name, request in problem.request_by_id.items() if request.is_need}
         self._matcher = Matcher(problem, [piece for piece in plan if piece.request in stuck], now_s)
-        # A booked job is only ever taken out and put back, so it needs no slots.
         requests = [problem.request_by_id[name] for name in self._pieces if name not in stuck]
-        jobs = [Job(index, request, 0, 0, 0, 0, True, ()) for index, request in enumerate(requests)]
+        jobs = [_slotless(index, request) for index, request in enumerate(requests)]
         self._schedule = Schedule(replace(self._matcher.instance(closed=problem.request_by_id), jobs=jobs))
         for job in jobs:
             self._schedule.book(job, *map(self._matcher.service_of, self._pieces[job.request.id]))
@@ -106,10 +106,8 @@ class Situation:
             return []
         lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}
         for piece in keeping:
-            contact = self._matcher.service_of(piece)._replace(
-                mode=self._matcher.mode(piece.antenna, need.spacecraft, need)
-            )
-            keep_what_fits(self._schedule, job, contact)
+            mode = self._matcher.mode(piece.antenna, need.spacecraft, need)
+            keep_what_fits(self._schedule, job, self._matcher.service_of(piece)._replace(mode=mode))
         place_contacts(self._schedule, job, Budget())
         pieces = job.pieces(self._schedule.cancel(job))
         self._schedule.rebook(lifted)
@@ -122,9 +120,10 @@ class Situation:
         """The booked requests that must go to make room for these pieces of one request."""
         exchange, guest = Exchange(self._schedule, Budget()), None
         for piece in pieces:
-            guest = guest or Job(-1, self.problem.request_by_id[piece.request], 0, 0, 0, 0, True, ())
+            guest = guest or _slotless(_GUEST, self.problem.request_by_id[piece.request])
             exchange.note(guest)
-            exchange.evict(self._schedule.blockers(service := self._matcher.service_of(piece), sparing=guest))
+            service = self._matcher.service_of(piece)
+            exchange.evict(self._schedule.blockers(service, sparing=guest))
             self._schedule.book(guest, service)
         exchange.take_back()
         return [job.request.id for job in exchange.before if job is not guest]
@@ -137,7 +136,8 @@ class Situation:
         needed = jobs_of(rival for slot in job.slots for rival in self._schedule.rivals(slot))
         if self._fit_without(request, needed):
             for spared in by_priority(needed):
-                if self._fit_without(request, rest := [victim for victim in needed if victim is not spared]):
+                rest = [victim for victim in needed if victim is not spared]
+                if self._fit_without(request, rest):
                     needed = rest
             options.append(needed)
         if not options:
@@ -147,7 +147,7 @@ class Situation:
 
     def _job(self, request: Request) -> Job | None:
         """The job for a request that is not served, or for the rest of one that is served in part."""
-        return self._matcher.job(request, -1, self._pieces.get(request.id, ()))
+        return self._matcher.job(request, _GUEST, self._pieces.get(request.id, ()))
 
     def _fit_without(self, request: Request, victims: Sequence[Job]) -> Sequence[Piece]:
         booked = {victim: self._schedule.cancel(victim) for victim in victims}
@@ -160,21 +160,21 @@ class Situation:
         """No split serves longer than its longest slots do, or than all its slots cover on each link."""
         lengths_s = [slot.length_s for slot in job.slots for _ in range(self._schedule.instance.at_once(slot.mode))]
         links = self.problem.rules.links(job.request.spacecraft) or len(lengths_s)
-        return min(
-            sum(sorted(lengths_s, reverse=True)[: job.max_pieces]), links * total_s(slot[:2] for slot in job.slots)
-        )
+        longest_s = sum(sorted(lengths_s, reverse=True)[: job.max_pieces])
+        return min(longest_s, links * total_s((slot.start_s, slot.end_s) for slot in job.slots))
 
     def _shared_holds(self, job: Job) -> list[Hold]:
         """What the plan takes of those of the job's resources that have several channels."""
         instance = self._schedule.instance
-        shared = {
-            use.resource
-            for slot in job.slots
-            for use in slot.mode.uses
-            if instance.resources[use.resource].capacity > 1
-        }
+        used = {use.resource for slot in job.slots for use in slot.mode.uses}
+        shared = {resource for resource in used if instance.resources[resource].capacity > 1}
         booked = (hold for services in self._schedule.bookings.values() for one in services for hold in one.holds())
         return [hold for hold in (*instance.reserved, *booked) if hold.resource in shared] if shared else []
+
+
+def _slotless(index: int, request: Request) -> Job:
+    """A job that is only ever taken out and put back needs no slots and no limits."""
+    return Job(index, request, min_s=0, max_s=0, min_piece_s=0, max_pieces=0, completes=True, slots=())
 
 
 def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
@@ -183,6 +183,6 @@ def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
 
 def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | None) -> list[Window]:
     """The spans in which a piece of the request could lie, its handover included, with the whole plan held fixed."""
-    job = Matcher(problem, plan, now_s).job(request, -1)
+    job = Matcher(problem, plan, now_s).job(request, _GUEST)
     slots = (slot._replace(start_s=slot.start_s - request.handover_s) for slot in (job.slots if job else ()))
     return _as_windows(request, slots)

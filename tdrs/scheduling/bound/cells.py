@@ -36,12 +36,9 @@ class Relaxation:
     def __init__(self, wishes: Wishes, floors: Floors | None = None) -> None:
         self._wishes, self._floors = wishes, floors
         may_split = wishes.fewest <= wishes.most
-        self._is_few = (
-            may_split
-            & (wishes.max_s // wishes.min_piece_s <= FEW_PIECES)
-            & (wishes.min_piece_s > wishes.max_s // (FEW_PIECES + 1))
-        )
-        self._is_few &= bool(wishes.second_gain or floors)  # Elsewhere the gain does not repay the size.
+        fits_few = wishes.min_piece_s > wishes.max_s // (FEW_PIECES + 1)
+        counts_time = bool(wishes.second_gain or floors)  # Elsewhere, following each piece does not repay its size.
+        self._is_few = may_split & fits_few & counts_time
         self._is_spread = may_split & ~self._is_few
         self._whole = wishes.slots(np.ones_like(may_split), wishes.min_s)
         self._few = wishes.slots(self._is_few, wishes.min_piece_s)

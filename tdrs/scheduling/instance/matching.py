@@ -208,10 +208,10 @@ class Matcher:
             for aperture, rows in windows.rows_by_view(*key).items():
                 starts_s, ends_s = windows.start_s[rows], windows.end_s[rows]
                 usable = self._problem.usable_spans(request.spacecraft, aperture)
-                if usable is not None or (starts_s >= ends_s).any() or (starts_s[1:] <= ends_s[:-1]).any():
+                are_apart = (starts_s < ends_s).all() and (starts_s[1:] > ends_s[:-1]).all()
+                if usable is not None or not are_apart:
                     spans = merged(windows.spans(rows))
-                    starts_s, ends_s = (
-                        np.array(spans if usable is None else common(spans, usable), np.int64).reshape(-1, 2).T
-                    )
+                    spans = spans if usable is None else common(spans, usable)
+                    starts_s, ends_s = np.array(spans, np.int64).reshape(-1, 2).T
                 self._views[key].append(_View(aperture, array("q", starts_s.tobytes()), array("q", ends_s.tobytes())))
         return self._views[key]
