@@ -55,10 +55,8 @@ def plan(
 def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = False) -> None:
     """List every rule that a plan breaks, and where a need is unmet. The exit status is 1 if a rule is broken."""
     case = open_plan(plan, inputs, now)
-    verdict, summary = (
-        tdrs.check_plan(case.problem, case.plan, now_s=case.now_s),
-        tdrs.summarise(case.problem, case.plan),
-    )
+    verdict = tdrs.check_plan(case.problem, case.plan, now_s=case.now_s)
+    summary = tdrs.summarise(case.problem, case.plan)
     if json:
         print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
     else:

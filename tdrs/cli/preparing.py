@@ -64,10 +64,8 @@ def coverage(
     found = tdrs.measure_coverage(rows, horizon, tdrs.read_plan(plan) if plan else None)
     if figure:
         require_writable(figure, [plan, *options.files().values(), *(tle or ())])
-        sites, orbits = (
-            require_same_sites(read_site_network(options), rows),
-            tdrs.read_orbits(*tle or options.tle or ()),
-        )
+        sites = require_same_sites(read_site_network(options), rows)
+        orbits = tdrs.read_orbits(*(tle or options.tle or ()))
         tdrs.draw_coverage(figure, found, sites, horizon, altitude_km=altitude_km, orbits=orbits)
         tell(f"Wrote {figure}.")
     if json:

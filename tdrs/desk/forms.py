@@ -39,12 +39,13 @@ def outage_in(row: SpanIn, problem: Problem) -> Outage | OutageSeries:
     raise refusal("the end is the same as the start", "Give the outage a length.")
 
 
+def _text(cell: Cell) -> str:
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else cell or ""
+
+
 @contextmanager
 def _as_a_table(cells: Mapping[str, Cell]) -> Iterator[bytes]:
-    row = [
-        "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else cell
-        for cell in cells.values()
-    ]
+    row = [_text(cell) for cell in cells.values()]
     if not any(cell.strip() for cell in row):
         raise refusal(f"{next(iter(cells))}: the form is empty", "Fill it in.")
     try:

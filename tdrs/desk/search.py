@@ -30,8 +30,7 @@ class Search:
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
         options = case.record.options
-        usual_s = 0 if wish.kind == "repair" else options.improve or (IMPROVE_S if wish.kind == "improve" else 0)
-        options = Options(improve=usual_s if wish.seconds is None else wish.seconds).over(options)
+        options = Options(improve=_search_s(wish, options)).over(options)
         require_sound(options)
         now_s = time_in("now", wish.now) if wish.now else case.now_s
         case = replace(case, record=replace(case.record, options=options, now_s=now_s))
@@ -68,3 +67,11 @@ class Search:
             remark=remark,
             proposal=self._proposal,
         )
+
+
+def _search_s(wish: SearchIn, options: Options) -> float:
+    if wish.seconds is not None:
+        return wish.seconds
+    if wish.kind == "repair":
+        return 0
+    return options.improve or (IMPROVE_S if wish.kind == "improve" else 0)

@@ -4,8 +4,9 @@ from bisect import bisect_left
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.antennas import members
-from tdrs.model.plan import Plan, by_request, in_time_order
+from tdrs.model.plan import Piece, Plan, by_request, in_time_order
 from tdrs.model.problem import Problem
+from tdrs.model.spans import common
 from tdrs.support.errors import listed
 
 
@@ -29,17 +30,17 @@ def _cause(problem: Problem, pieces: Plan, added: Plan, longest_s: int) -> str |
         for antenna, start_s, end_s in problem.outages:
             if antenna in antennas and start_s < until_s and from_s < end_s:
                 return f"the outage of {antenna} took its place"
-        first, end = (
-            bisect_left(added, time_s, key=lambda one: one.start_s)
-            for time_s in (from_s - longest_s, until_s + longest_s)
-        )
-        for other in added[first:end]:
-            start_s, end_s = problem.held_s(other)
-            on_antenna = antennas.intersection(members(other.antenna)) and start_s < until_s and from_s < end_s
-            on_link = (
-                other.spacecraft == piece.spacecraft and other.start_s < piece.end_s and piece.start_s < other.end_s
-            )
-            rivals += [other.request] if on_antenna or on_link else []
+        first = bisect_left(added, from_s - longest_s, key=lambda one: one.start_s)
+        end = bisect_left(added, until_s + longest_s, key=lambda one: one.start_s)
+        rivals += [other.request for other in added[first:end] if _compete(problem, piece, other)]
     if not check_plan(problem, pieces):
         return "its place no longer suited its request or its windows"
     return f"{listed(list(dict.fromkeys(rivals)))} took its place" if rivals else None
+
+
+def _compete(problem: Problem, one: Piece, other: Piece) -> bool:
+    """Whether two pieces take one antenna, or one spacecraft, at the same time."""
+    shares_antenna = not set(members(one.antenna)).isdisjoint(members(other.antenna))
+    if shares_antenna and common([problem.held_s(one)], [problem.held_s(other)]):
+        return True
+    return one.spacecraft == other.spacecraft and other.start_s < one.end_s and one.start_s < other.end_s

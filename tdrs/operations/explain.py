@@ -95,11 +95,14 @@ def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool =
 
 def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:
     unserved = [one for one in each if not one.served]
+    reason: Reason = unserved[0].reason if unserved else "served"
     text = f"{len(each) - len(unserved):,} of its {len(each):,} occurrences in the horizon are served."
+    if not each:
+        reason, text = "outside_horizon", "None of its occurrences reaches into the horizon."
     return Explanation(
         id=name,
-        reason=unserved[0].reason if unserved else "served" if each else "outside_horizon",
-        text=text if each else "None of its occurrences reaches into the horizon.",
+        reason=reason,
+        text=text,
         pieces=[piece for one in each for piece in one.pieces],
         blockers=tuple(dict.fromkeys(blocker for one in unserved for blocker in one.blockers)),
         remedies=[],

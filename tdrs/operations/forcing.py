@@ -115,10 +115,8 @@ class Forcing:
         return Measure.COUNT_BY_PRIORITY.of(found)
 
     def _may_yield(self, piece: Piece) -> bool:
-        request, highest = (
-            self.problem.request_by_id.get(piece.request),
-            max(self._priority(name) for name in self.names),
-        )
+        request = self.problem.request_by_id.get(piece.request)
+        highest = max(self._priority(name) for name in self.names)
         is_humbler = request is None or (request.priority < highest and request.id not in self.names)
         return is_humbler and piece.end_s > self.now_s and piece not in self.locked.pieces
 

@@ -12,6 +12,7 @@ from typing import Any
 SCREENFUL = 12
 _noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 _spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
+_LONGEST_QUOTE, _MOST_SUGGESTED = 70, 6
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def screenful(items: Iterable[object]) -> list[str]:
 def quoted(text: object) -> str:
     """Show a user's text inside a message: cut short, and with control characters made visible."""
     shown = str(text)
-    return repr(shown if len(shown) <= 70 else shown[:67] + "...")
+    return repr(shown if len(shown) <= _LONGEST_QUOTE else shown[: _LONGEST_QUOTE - len("...")] + "...")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -110,8 +111,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_folded = {other.casefold(): other for other in sorted(known)}
     if near := difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.5):
         return f"Did you mean {quoted(by_folded[near[0]])}?"
-    few = ", ".join(quoted(other) for other in list(by_folded.values())[:6])
-    return f"Use one of {few}{', ...' if len(by_folded) > 6 else '.'}" if few else "There are none to choose from."
+    if not by_folded:
+        return "There are none to choose from."
+    few = ", ".join(quoted(other) for other in list(by_folded.values())[:_MOST_SUGGESTED])
+    return f"Use one of {few}{', ...' if len(by_folded) > _MOST_SUGGESTED else '.'}"
 
 
 def require_between(name: str, value: float, low: float, high: float) -> None:

@@ -1,8 +1,8 @@
 """What the page shows, as plain data. Times are Unix seconds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from tdrs.model.requests import Request
 from tdrs.model.series import series_of
 from tdrs.model.spans import common, merged
 from tdrs.operations.explain import Explanation
+from tdrs.support.arrays import Floats
 from tdrs.support.errors import screenful
 
 LOAD_STEPS = 96
@@ -43,7 +44,7 @@ def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, A
         "pieces": pieces,
         "outages": [outage._asdict() for outage in problem.outages],
         "requests": [_request(problem, one, planned.get(one.id, []), needs.get(one.id)) for one in problem.occurrences],
-        "load": _load(problem, pieces),
+        "load": _load(problem, plan),
     }
 
 
@@ -61,6 +62,7 @@ def _piece(problem: Problem, number: int, piece: Piece) -> dict[str, Any]:
 
 
 def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome | None) -> dict[str, Any]:
+    allowed = {one.name for name in request.antennas for one in problem.equipment.named(name)}
     row = {
         "id": request.id,
         "series": series_of(request.id),
@@ -73,9 +75,7 @@ def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome
         "served": service_s(pieces),
         "outcome": _outcome(problem, request, pieces, need),
         "owner": problem.windows.owner_for(request.id),
-        "allowed": sorted({one.name for name in request.antennas for one in problem.equipment.named(name)})
-        if request.antennas
-        else None,
+        "allowed": sorted(allowed) if request.antennas else None,
     }
     if need:
         levels = [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in need.levels]
@@ -96,7 +96,9 @@ def _outcome(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome
         return "outside horizon"
     if service_s(pieces) < request.needed_s:
         return "not served"
-    return "shortened" if service_s(pieces) < request.duration_s else "whole" if len(pieces) == 1 else "split"
+    if service_s(pieces) < request.duration_s:
+        return "shortened"
+    return "whole" if len(pieces) == 1 else "split"
 
 
 def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, Any]]:
@@ -123,32 +125,39 @@ def answer_content(answer: Explanation) -> dict[str, Any]:
     return {"text": answer.text, "blockers": answer.blockers, "lapses": screenful(answer.lapses), "remedies": remedies}
 
 
-def _load(problem: Problem, pieces: Sequence[dict[str, Any]]) -> dict[str, list[float]]:
-    """Channels wanted, booked and working. A request's demand, with one set of overheads, is spread over its window."""
-    horizon, rules = problem.horizon, problem.rules
-    edges_s = np.linspace(horizon.start_s, horizon.end_s, LOAD_STEPS + 1)
+class _Load(NamedTuple):
+    start_s: int
+    end_s: int
+    channels: float
 
-    def mean(spans: Sequence[tuple[int, int, float]]) -> Any:
-        start_s, end_s, antennas = np.array(spans, dtype=float).reshape(-1, 3).T
-        by_edge = [antennas @ (np.clip(edge_s, start_s, end_s) - start_s) for edge_s in edges_s]
-        return np.diff(by_edge) / np.diff(edges_s)
 
-    wanted = []
-    for request in problem.due:
-        start_s, end_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
-        held_s = request.duration_s + sum(rules.overheads_s("", request))
-        wanted.append(
-            (start_s, end_s, min(1, held_s / cycle_s(request)) if request.is_need else held_s / (end_s - start_s))
-        )
-    booked = [(one["held"][0], one["held"][1], len(one["members"])) for one in pieces]
-    down: list[tuple[int, int, float]] = [
-        (*span, rules.channels(antenna))
-        for antenna in problem.antennas
-        for span in merged(outage[1:] for outage in problem.outages if antenna in members(outage.antenna))
-    ]
+def _load(problem: Problem, plan: Plan) -> dict[str, list[float]]:
+    """The channels that are wanted, booked and working, as means over even steps."""
+    edges_s = np.linspace(problem.horizon.start_s, problem.horizon.end_s, LOAD_STEPS + 1)
+
+    def means(loads: Sequence[_Load]) -> Floats:
+        start_s, end_s, channels = np.array(loads, dtype=float).reshape(-1, len(_Load._fields)).T
+        up_to_edge = [channels @ (np.clip(edge_s, start_s, end_s) - start_s) for edge_s in edges_s]
+        return np.asarray(np.diff(up_to_edge) / np.diff(edges_s))
+
     series = {
-        "demand": mean(wanted),
-        "booked": mean(booked),
-        "capacity": sum(map(rules.channels, problem.antennas)) - mean(down),
+        "demand": means([_demand(problem, request) for request in problem.due]),
+        "booked": means([_Load(*problem.held_s(piece), len(members(piece.antenna))) for piece in plan]),
+        "capacity": sum(map(problem.rules.channels, problem.antennas)) - means(list(_down(problem))),
     }
     return {"edges": edges_s.tolist(), **{name: values.round(3).tolist() for name, values in series.items()}}
+
+
+def _demand(problem: Problem, request: Request) -> _Load:
+    """A request's time, with one set of overheads, is spread over its window; a need's over its cycle."""
+    start_s, end_s = max(request.earliest_s, problem.horizon.start_s), min(request.latest_s, problem.horizon.end_s)
+    held_s = request.duration_s + sum(problem.rules.overheads_s("", request))
+    channels = min(1, held_s / cycle_s(request)) if request.is_need else held_s / (end_s - start_s)
+    return _Load(start_s, end_s, channels)
+
+
+def _down(problem: Problem) -> Iterator[_Load]:
+    for antenna in problem.antennas:
+        spans = ((outage.start_s, outage.end_s) for outage in problem.outages if antenna in members(outage.antenna))
+        for start_s, end_s in merged(spans):
+            yield _Load(start_s, end_s, problem.rules.channels(antenna))

@@ -45,10 +45,8 @@ def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: st
     problem, plan, known = diagnoser.problem, diagnoser.plan, None if only is None else {one.id for one in only}
     violations = check_plan(problem, plan, now_s=diagnoser.now_s).violations
     if known is not None:
-        problem, plan = (
-            replace(problem, requests=Requests(only or ())),
-            [piece for piece in plan if piece.request in known],
-        )
+        problem = replace(problem, requests=Requests(only or ()))
+        plan = [piece for piece in plan if piece.request in known]
     content = plan_content(problem, plan, diagnoser.now_s)
     content["violations"] = screenful(
         one

@@ -37,7 +37,8 @@ def run_experiment(
     Your own `algorithms`, by name or in a list, are checked and tabulated beside ours, and run afresh each time.
     """
     own = _named(algorithms)
-    seeds = (QUICK_SEEDS if quick else SEEDS) if seeds is None else seeds
+    if seeds is None:
+        seeds = QUICK_SEEDS if quick else SEEDS
     require_between(option("seeds"), seeds, 1, 10_000)
     out = make_folder(folder)
     paths = [out / "results.csv", out / "timings.csv"]
