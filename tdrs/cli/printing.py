@@ -105,8 +105,7 @@ def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
         print(f"The search gave up more important requests than {first_method} did: {listed(names, MOST_IDS)}.")
         print("Use --objective strict never to trade a request for less important ones.")
     if missed := by_importance(problem, result.summary.not_served):
-        more = f" and {len(missed) - MOST_IDS:,} more" if len(missed) > MOST_IDS else ""
-        print(f"Not served: {', '.join(missed[:MOST_IDS])}{more}. Ask why with tdrs explain ID.")
+        print(f"Not served: {listed(missed, MOST_IDS)}. Ask why with tdrs explain ID.")
         if not (result.settings.searches or result.settings.exact_s):
             print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
 

@@ -27,7 +27,7 @@ from tdrs.model.plan import Piece
 from tdrs.model.time import require_in_order
 from tdrs.operations.move import piece_of
 from tdrs.project.editing import with_edits, with_lock, with_remedy, without_service
-from tdrs.project.edits import Edits
+from tdrs.project.edits import Edits, row_named
 from tdrs.project.planning import explain_in, moved
 from tdrs.project.versions import require_newest
 from tdrs.project.workspace import OpenPlan
@@ -77,10 +77,7 @@ def put_request(desk: TheDesk, row: RequestIn) -> Saved:
 
     def change(case: OpenPlan) -> OpenPlan:
         request = request_in(row, case.problem)
-        is_taken = request.id in case.problem.request_by_id or any(
-            one.id == request.id for one in case.problem.requests
-        )
-        if is_taken and not (row.replace and row.version is not None):
+        if row_named(case.problem, request.id) and not (row.replace and row.version is not None):
             raise refusal(f"the id {quoted(request.id)} is taken", "Choose another, or edit that request.")
         return with_edits(desk.project, case, case.edits.with_request(request.id, request, case.problem))
 

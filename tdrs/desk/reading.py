@@ -19,6 +19,7 @@ from tdrs.operations.free import free_time
 from tdrs.operations.locks import locked_by
 from tdrs.operations.move import piece_of, places_for
 from tdrs.project.editing import steps_in
+from tdrs.project.edits import row_named
 from tdrs.project.planning import explain_in
 from tdrs.support.errors import quoted, refusal, screenful, suggestion
 from tdrs.web.content import answer_content, plan_content, views_of
@@ -78,7 +79,7 @@ def explanation(desk: TheDesk, id: str) -> dict[str, Any]:
 def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     """The row of a request, an occurrence or a series."""
     problem = desk.case().problem
-    if not (found := {row.id: row for row in (*problem.occurrences, *problem.requests)}.get(id)):
+    if not (found := row_named(problem, id)):
         raise refusal(f"there is no request {quoted(id)}", suggestion(id, problem.request_by_id))
     return written_cells(found)
 

@@ -15,6 +15,8 @@ from tdrs.model.tables import TIME_COLUMNS, Columns
 from tdrs.model.time import format_time
 from tdrs.support.errors import refusal
 
+DRAFT_PREFIX = ".tdrs-"
+
 
 def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> None:
     """Refuse, before the work starts, an output that cannot be written or that is one of the run's `others` files."""
@@ -53,7 +55,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a path to write to. It takes the place of `path` only if the block ends well."""
     require_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".tdrs-{secrets.token_hex(6)}{target.suffix[:10]}")
+    draft = draft_beside(target)
     try:
         if is_stream(path):
             yield Path(path)
@@ -74,6 +76,11 @@ def replacing(path: StrPath) -> Iterator[Path]:
     finally:
         if os.path.lexists(draft):
             draft.unlink()
+
+
+def draft_beside(path: Path) -> Path:
+    """A hidden name of its own in the same folder, from which a file can be renamed at once."""
+    return path.with_name(f"{DRAFT_PREFIX}{secrets.token_hex(6)}{path.suffix[:10]}")
 
 
 def write_bytes(path: StrPath, data: bytes) -> None:

@@ -13,7 +13,7 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import Span, merged
 from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
 from tdrs.model.time import Horizon, as_time_s, require_in_order
-from tdrs.support.arrays import Floats, Ints
+from tdrs.support.arrays import Floats, Ints, are_apart
 from tdrs.support.errors import quoted, refusal
 
 if TYPE_CHECKING:
@@ -152,9 +152,8 @@ class Windows(Sequence[Window]):
         return list(zip(self.start_s[rows].tolist(), self.end_s[rows].tolist(), strict=True))
 
     def merged_spans(self, rows: Ints) -> list[Span]:
-        starts_s, ends_s = self.start_s[rows], self.end_s[rows]
-        are_apart = (starts_s < ends_s).all() and (ends_s[:-1] < starts_s[1:]).all()
-        return self.spans(rows) if are_apart else merged(self.spans(rows))
+        spans = self.spans(rows)
+        return spans if are_apart(self.start_s[rows], self.end_s[rows]) else merged(spans)
 
     @cached_property
     def _order_by_pair(self) -> tuple[Ints, list[int]]:

@@ -7,7 +7,7 @@ from typing import cast, get_args
 
 from tdrs.evaluate.check import check_plan
 from tdrs.formats.exports import Format
-from tdrs.formats.exports.events import Edition, Event
+from tdrs.formats.exports.events import Edition, Event, status_of
 from tdrs.formats.exports.extract import Extract
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
@@ -52,7 +52,7 @@ def export_plan(
         Diagnoser(problem, plan, now_s).outcome, known={one.id for one in requests} if spacecraft or antenna else None
     )
     # The dates are nominal, so that exports repeat byte for byte.
-    start_s, status = problem.horizon.start_s, "CONFIRMED" if agreed else "TENTATIVE"
+    start_s, status = problem.horizon.start_s, status_of(agreed)
     edition = Edition(
         1, start_s, start_s // DAY_S, [Event(piece, number, 0, now_s or start_s, status) for number, piece in pieces]
     )

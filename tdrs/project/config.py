@@ -13,12 +13,12 @@ from tdrs.formats.text import read_bytes, read_text
 from tdrs.formats.versioned import require_known_version
 from tdrs.formats.zones import zone_option
 from tdrs.model.objectives import OBJECTIVES
-from tdrs.model.rules import Rules
-from tdrs.model.time import Horizon
-from tdrs.project.options import FILE_OPTIONS, Options
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
+from tdrs.project.options import FILE_OPTIONS, Options, horizon_from
 from tdrs.support.errors import InputError, options_spelled, quoted, refusal, suggestion
 
 CONFIG, FORMAT_VERSION = "tdrs.toml", 1
+_ANY_DAY = "2019-05-15"  # For checking a number of days alone.
 
 
 class _Key(NamedTuple):
@@ -44,8 +44,8 @@ _KEYS = {
     "usable": _Key(str, "usable.csv", "When spacecraft can hold a link."),
     "timezone": _Key(str, "Europe/Oslo", "The zone of times in the tables that name none. By default it is UTC."),
     "skip_bad": _Key(bool, False, "Whether bad orbits and unknown names are only warned of."),
-    "align_s": _Key(int, 360, "Alignment before each piece, where the network gives none."),
-    "reset_s": _Key(int, 240, "Reset after each piece, likewise."),
+    "align_s": _Key(int, DEFAULT_ALIGN_S, "Alignment before each piece, where the network gives none."),
+    "reset_s": _Key(int, DEFAULT_RESET_S, "Reset after each piece, likewise."),
     "parallel_links": _Key(bool, False, "Whether every spacecraft holds any number of links."),
     "objective": _Key(str, "strict", f"One of {', '.join(OBJECTIVES)}."),
     "improve": _Key(float, 10, "For how many seconds a better plan is searched for."),
@@ -115,7 +115,7 @@ def require_sound(options: Options) -> None:
     options.settings()
     zone_option(options.timezone or "UTC")
     Rules(**options.given("align_s", "reset_s"))
-    Horizon.of_days(options.day or "2019-05-15", 1 if options.days is None else options.days)
+    horizon_from(options.day or _ANY_DAY, options)
 
 
 def config_text(options: Options, folder: Path) -> str:

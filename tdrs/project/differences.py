@@ -12,12 +12,10 @@ from tdrs.formats.text import decode
 from tdrs.model.plan import Pieces
 from tdrs.model.time import format_time
 from tdrs.operations.changes import Changes, changes_between
-from tdrs.project.config import CONFIG
-from tdrs.project.edits import EDITS
 from tdrs.project.history import History
 from tdrs.project.options import RECORDED_OPTIONS
 from tdrs.project.record import Record
-from tdrs.project.versions import stored_plan, stored_record
+from tdrs.project.versions import own_files, stored_plan, stored_record
 
 
 @dataclass(frozen=True)
@@ -53,10 +51,12 @@ def difference(history: History, old: int, new: int, folder: Path) -> Difference
         before, after = (Pieces(one for one in plan if one.end_s > start_s) for plan in (before, after))
     inputs = [_change("options", *map(_option_lines, records))]
     was, now = (record.digests if record else {} for record in records)
-    files = {role: path for record in records if record for role, path in record.options.files().items()}
+    files = own_files(folder)
+    for record in filter(None, records):
+        files |= record.options.files()
     for role in {**was, **now}:
         if was.get(role) != now.get(role):
-            name = files[role].name if role in files else {"config": CONFIG, "edits": EDITS}.get(role, role)
+            name = files[role].name if role in files else role
             inputs.append(_change(name, *(_lines(history, digests.get(role), name) for digests in (was, now))))
     return Difference(old, new, changes_between(before, after), [one for one in inputs if one.removed or one.added])
 

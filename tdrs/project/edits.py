@@ -31,7 +31,7 @@ class Edits:
     lifted: Sequence[Outage] = ()
 
     def with_request(self, name: str, request: Request | None, problem: Problem) -> "Edits":
-        old = {row.id: row for row in (*problem.occurrences, *problem.requests)}.get(name)
+        old = row_named(problem, name)
         replaced = {name: fingerprint(old)} if old and not old.is_need and name not in self.requests else {}
         return replace(self, requests={**self.requests, name: request}, replaced={**self.replaced, **replaced})
 
@@ -75,6 +75,11 @@ class Edits:
             "lifted": outages(self.lifted),
         }
         return versioned_bytes(FORMAT_VERSION, content)
+
+
+def row_named(problem: Problem, name: str) -> Request | None:
+    """The request, the series or the occurrence with this id."""
+    return next((row for row in problem.requests if row.id == name), None) or problem.request_by_id.get(name)
 
 
 def read_edits(path: Path) -> Edits:

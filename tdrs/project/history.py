@@ -6,7 +6,6 @@ after it, by whichever command comes next if this one is killed.
 
 import getpass
 import os
-import secrets
 import sqlite3
 import time
 import zlib
@@ -16,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
-from tdrs.formats.output import require_writable, write_bytes
+from tdrs.formats.output import draft_beside, require_writable, write_bytes
 from tdrs.formats.versioned import require_known_version
 from tdrs.model.time import format_time
 from tdrs.project.record import digest_of, file_digest
@@ -82,6 +81,10 @@ class History:
     def newest(self) -> Version | None:
         row = self.sql("SELECT * FROM versions ORDER BY version DESC LIMIT 1").fetchone()
         return Version(*row) if row else None
+
+    def current(self) -> Version:
+        """The newest version. A project that has none is refused."""
+        return self.newest() or self.version(1)
 
     def version(self, number: int) -> Version:
         newest = self.newest()
@@ -161,7 +164,7 @@ def opened(folder: Path) -> Iterator[History]:
 
 def _create(path: Path) -> None:
     """It appears whole, and never in the place of one that another command has just made."""
-    draft = path.with_name(f".tdrs-{secrets.token_hex(6)}.sqlite")
+    draft = draft_beside(path)
     try:
         with closing(sqlite3.connect(draft)) as connection:
             connection.executescript(f"BEGIN; {_SCHEMA} COMMIT;")

@@ -21,7 +21,7 @@ from tdrs.model.time import Horizon
 from tdrs.model.windows import Windows, WindowStream
 from tdrs.operations.rolling import Carried, with_carried
 from tdrs.project.edits import Edits
-from tdrs.project.options import Options
+from tdrs.project.options import Options, horizon_from
 from tdrs.project.record import digest_of, file_digest
 from tdrs.support.errors import InputError
 from tdrs.support.progress import Progress, silent
@@ -49,7 +49,7 @@ def orbits_and_horizon(options: Options, demo: bool = False) -> tuple[Sequence[O
     from tdrs.formats.orbits.files import read_orbits
     from tdrs.visibility.catalogue import default_horizon  # SGP4 and Skyfield load only where there are orbits.
 
-    horizon = None if options.day is None else Horizon.of_days(options.day, 1 if options.days is None else options.days)
+    horizon = None if options.day is None else horizon_from(options.day, options)
     orbits = (
         demo_orbits(horizon) if demo and horizon else read_orbits(*(options.tle or ()), skip_bad=bool(options.skip_bad))
     )

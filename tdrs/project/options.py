@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tdrs.model.objectives import ObjectiveName
+from tdrs.model.time import Horizon
 from tdrs.scheduling import Algorithm, Insertion, Settings
 
 FILE_OPTIONS = ("windows", "requests", "outages", "usable", "network")
@@ -96,6 +97,11 @@ class Options:
 
     def __repr__(self) -> str:
         return f"Options({', '.join(f'{name}={value!r}' for name, value in self.given().items())})"
+
+
+def horizon_from(day: str, options: Options) -> Horizon:
+    """So many days as the options give, or else one."""
+    return Horizon.of_days(day, 1 if options.days is None else options.days)
 
 
 def options_for(files: Mapping[str, Path], **others: Any) -> Options:

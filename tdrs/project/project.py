@@ -117,7 +117,7 @@ class Project(Workspace):
     def diff(self, old: int | None = None, new: int | None = None) -> Difference:
         """By default `new` is the newest version, and `old` the one before it."""
         with in_step(self.folder) as history:
-            new = (history.newest() or history.version(1)).version if new is None else new
+            new = history.current().version if new is None else new
             return difference(history, new - 1 if old is None else old, new, self.folder)
 
     def restore(self, version: int, *, inputs: bool = False, note: str = "", base: int | None = None) -> int:

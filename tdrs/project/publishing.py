@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tdrs.formats.exports.events import CANCELLED, Edition, Event, next_events
 from tdrs.formats.exports.extract import Extract
-from tdrs.formats.output import make_folder, replacing, table_bytes
+from tdrs.formats.output import DRAFT_PREFIX, make_folder, replacing, table_bytes
 from tdrs.model.antennas import members
 from tdrs.model.plan import Piece, numbered
 from tdrs.model.problem import Problem
@@ -47,7 +47,7 @@ def publish(case: OpenPlan, folder: Path, out: Path, agreed: bool) -> Publicatio
     with in_step(folder) as history:
         with history.writing():
             history.require_sound()
-            require_newest(case.version, (history.newest() or history.version(1)).version)
+            require_newest(case.version, history.current().version)
             delivered = last_sent(history, delivered=True)
             sent = _to_send(case, last_sent(history), _flown(history, delivered.version, folder), agreed)
             revision = note_sending(history, sent)
@@ -144,7 +144,7 @@ def _write(files: Mapping[Path, bytes]) -> None:
                 "is a link, which could lead outside the folder", "Remove it, or publish elsewhere.", str(path)
             )
     for folder in {path.parent for path in files}:
-        for draft in make_folder(folder).glob(".tdrs-*"):  # Of a publication that was killed.
+        for draft in make_folder(folder).glob(f"{DRAFT_PREFIX}*"):  # Of a publication that was killed.
             draft.unlink()
     with ExitStack() as drafts:  # No file is replaced until all are written.
         for path, data in files.items():

@@ -17,8 +17,7 @@ def restore(
 ) -> int:
     """Return the new version's number. With `inputs`, the user's own files come back too."""
     with in_step(folder) as history:
-        wanted, newest = history.version(version), history.newest()
-        assert newest
+        wanted, newest = history.version(version), history.current()
         base = newest.version if base is None else base
         plan, record = history.content(wanted.plan), stored_record(history, wanted, folder)
         present = read_record(folder / PLAN)

@@ -17,7 +17,7 @@ from tdrs.model.requests import Request, warn_of_stand_ins
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.model.windows import Window, Windows
 from tdrs.project.loading import REQUESTS, WINDOWS, windows_from, windows_of
-from tdrs.project.options import Options
+from tdrs.project.options import Options, horizon_from
 from tdrs.support.errors import warn
 from tdrs.synthetic.constellation import DEMO_DAY, demo_orbits
 from tdrs.synthetic.requests import generate_requests
@@ -28,7 +28,7 @@ def demonstration(options: Options, folder: Path) -> dict[str, Any]:
     tables: dict[str, Any] = {}
     if not (options.windows or options.tle):
         warn(f"There is no {WINDOWS}, so the built-in demonstration is used: ten synthetic spacecraft.")
-        horizon = Horizon.of_days(options.day or DEMO_DAY, 1 if options.days is None else options.days)
+        horizon = horizon_from(options.day or DEMO_DAY, options)
         tables["windows"] = Windows.of(windows_from(demo_orbits(horizon), horizon, options))
     if not options.requests:
         warn(f"There is no {REQUESTS}, so the built-in demonstration is used: generated, synthetic requests.")

@@ -25,6 +25,11 @@ class Conflict(InputError):
     """The plan has changed since the version that an edit was based on."""
 
 
+def own_files(folder: Path) -> dict[str, Path]:
+    """The inputs that a project has beside those that its options name, by their roles in a record."""
+    return {"config": folder / CONFIG, "edits": folder / EDITS}
+
+
 @contextmanager
 def in_step(folder: Path) -> Iterator[History]:
     """The history, once an interrupted change is completed and a hand edit of the plan has become a version."""
@@ -99,7 +104,7 @@ def commit(
                 history.write_later(other, data)
             stored = None
             if record:
-                if changed := _store_inputs(history, record, {"config": folder / CONFIG, "edits": folder / EDITS}):
+                if changed := _store_inputs(history, record, own_files(folder)):
                     remedy = "Nothing was saved. Run the command again."
                     raise refusal("changed while the plan was made", remedy, str(changed[0]))
                 data = record.as_bytes(folder, plan)

@@ -24,7 +24,7 @@ from tdrs.project.loading import load, located, windows_of, with_state
 from tdrs.project.options import PROBLEM_OPTIONS, Options
 from tdrs.project.record import Record, digest_of, file_digest, read_record, record_path, write_with_record
 from tdrs.project.stand_ins import demonstration, inferred_from
-from tdrs.project.versions import PLAN, commit, in_step
+from tdrs.project.versions import PLAN, commit, in_step, own_files
 from tdrs.support.errors import noting_warnings, option, refusal, warn
 from tdrs.support.progress import Progress, silent
 
@@ -198,7 +198,7 @@ class Workspace:
         return is_same and self._newest(case.path)[0] == case.version
 
     def _own_files(self) -> dict[str, Path]:
-        return {"config": self.folder / CONFIG, "edits": self.folder / EDITS} if self.is_project else {}
+        return own_files(self.folder) if self.is_project else {}
 
     def _newest(self, path: Path) -> tuple[int, bytes | None]:
         if not self.has_history(path):

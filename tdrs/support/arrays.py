@@ -12,3 +12,8 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     counts = counts.astype(np.int64)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def are_apart(starts: Ints, ends: Ints) -> bool:
+    """Whether spans are in order, with none empty and no two touching, so that merging would change nothing."""
+    return bool((starts < ends).all() and (ends[:-1] < starts[1:]).all())

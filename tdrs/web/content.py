@@ -107,7 +107,7 @@ def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, An
     for spacecraft, owner in sorted({(one.spacecraft, windows.owner_for(one.id)) for one in requests}):
         for aperture, rows in windows.rows_by_view(spacecraft, owner).items():
             usable = problem.usable_spans(spacecraft, aperture)
-            spans = common(merged(windows.spans(rows)), horizon if usable is None else usable)
+            spans = common(windows.merged_spans(rows), horizon if usable is None else usable)
             views.append(
                 {
                     "spacecraft": spacecraft,

@@ -29,12 +29,16 @@ class Edition(NamedTuple):
     events: Sequence[Event]
 
 
+def status_of(agreed: bool) -> str:
+    return "CONFIRMED" if agreed else "TENTATIVE"
+
+
 def next_events(old: Sequence[Event], pieces: Plan, from_s: int, time_s: int, agreed: bool) -> list[Event]:
     """The events that bring a reader of the old ones up to date. Those that ended before `from_s` stay as they were."""
     earlier: dict[str, list[Event]] = defaultdict(list)
     for event in old:
         earlier[event.piece.request].append(event)
-    planned, status, events = by_request(pieces), "CONFIRMED" if agreed else "TENTATIVE", []
+    planned, status, events = by_request(pieces), status_of(agreed), []
     for name in dict.fromkeys((*planned, *earlier)):
         serials = itertools.count(1 + max((one.serial for one in earlier[name]), default=0))
         own = planned.get(name, [])

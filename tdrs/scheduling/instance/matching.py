@@ -19,6 +19,7 @@ from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, S
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.support import limits
+from tdrs.support.arrays import are_apart
 
 
 class _View(NamedTuple):
@@ -208,8 +209,7 @@ class Matcher:
             for aperture, rows in windows.rows_by_view(*key).items():
                 starts_s, ends_s = windows.start_s[rows], windows.end_s[rows]
                 usable = self._problem.usable_spans(request.spacecraft, aperture)
-                are_apart = (starts_s < ends_s).all() and (starts_s[1:] > ends_s[:-1]).all()
-                if usable is not None or not are_apart:
+                if usable is not None or not are_apart(starts_s, ends_s):
                     spans = merged(windows.spans(rows))
                     spans = spans if usable is None else common(spans, usable)
                     starts_s, ends_s = np.array(spans, np.int64).reshape(-1, 2).T
