@@ -38,8 +38,8 @@ class Desk:
     def case(self) -> OpenPlan:
         """The newest plan, with today's inputs. Before the first plan it is empty, and its version is 0."""
         with self.lock:
-            if self._case is None or self._stamp != self.stamp():
-                stamp, project = self.stamp(), self.project
+            stamp, project = self.stamp(), self.project
+            if self._case is None or self._stamp != stamp:
                 with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
                     self._case = project.open() if project.log() else project.blank(project.folder / PLAN)[0]
                 self._stamp = stamp

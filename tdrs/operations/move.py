@@ -57,16 +57,11 @@ def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
     near = [one for one in plan if one.request == piece.request or _overlap(problem.held_s(one), from_s, until_s)]
     if now_s is not None and piece.start_s < now_s:
         now_s = piece.start_s  # Or it would pass for history.
-    return [
-        one
-        for one in check_plan(problem, near, now_s=now_s).violations
-        if piece in one.pieces or _is_clash(one, piece, near, problem)
-    ]
-
-
-def _is_clash(finding: Finding, piece: Piece, near: Plan, problem: Problem) -> bool:
-    """Whether a clash on several channels, which need not name the piece, is there only because of it."""
-    return finding.rule != ALL_OR_NOTHING and finding not in check_plan(problem, _without(near, piece)).violations
+    if not (found := check_plan(problem, near, now_s=now_s).violations):
+        return []
+    # A clash on several channels need not name the piece, and is its fault if there is none without it.
+    anyway = check_plan(problem, _without(near, piece)).violations
+    return [one for one in found if piece in one.pieces or (one.rule != ALL_OR_NOTHING and one not in anyway)]
 
 
 def _overlap(span: Span, from_s: int, until_s: int) -> bool:

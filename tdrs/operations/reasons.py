@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tdrs.evaluate.check import Finding, check_plan
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
@@ -51,6 +52,10 @@ class Diagnoser:
     def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None) -> None:
         self.problem, self.plan, self.now_s = problem, plan, now_s
         self.pieces = by_request(plan)
+
+    @cached_property
+    def violations(self) -> tuple[Finding, ...]:
+        return check_plan(self.problem, self.plan, now_s=self.now_s).violations
 
     @cached_property
     def situation(self) -> Situation:

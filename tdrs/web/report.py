@@ -6,7 +6,6 @@ from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
-from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import by_importance
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
@@ -43,7 +42,6 @@ def write_report(
 
 def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: str) -> bytes:
     problem, plan, known = diagnoser.problem, diagnoser.plan, None if only is None else {one.id for one in only}
-    violations = check_plan(problem, plan, now_s=diagnoser.now_s).violations
     if known is not None:
         problem = replace(problem, requests=Requests(only or ()))
         plan = [piece for piece in plan if piece.request in known]
@@ -52,7 +50,7 @@ def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: st
         one
         if known is None or all(piece.request in known for piece in one.pieces)
         else f"rule {one.rule}, with another user's service"
-        for one in violations
+        for one in diagnoser.violations
     )
     wanting = [row["id"] for row in content["requests"] if row["outcome"] in ("not served", "unmet")]
     content |= {"title": title, "views": views_of(problem, problem.due), "answers": _answers(diagnoser, wanting, known)}

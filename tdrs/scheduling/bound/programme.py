@@ -37,7 +37,6 @@ class Programme:
         self._gains: list[Floats] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._limits: list[Floats] = []
-        self.rows: dict[str, slice] = {}
 
     @property
     def size(self) -> int:
@@ -52,12 +51,14 @@ class Programme:
     def require(
         self, name: str, less: Sequence[Term], more: Sequence[Term] = (), limits: ArrayLike | None = None
     ) -> None:
-        """In each row, the terms in `less` add up to at most those in `more`, plus the row's limit."""
+        """In each row, the terms in `less` add up to at most those in `more`, plus the row's limit.
+
+        The `name` is for the reader, and is the one that docs/bound.md uses.
+        """
         if limits is None:
             limits = np.zeros(1 + max(term.rows.max(initial=-1) for term in (*less, *more)))
         first = sum(map(len, self._limits))
         self._limits.append(np.asarray(limits, dtype=float))
-        self.rows[name] = slice(first, first + len(self._limits[-1]))
         for sign, terms in ((1, less), (-1, more)):
             for rows, variables, factor in terms:
                 self._entries.append(
