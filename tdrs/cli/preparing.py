@@ -31,7 +31,8 @@ def visibility(
     options = workspace_for(
         None, sky, day=day, days=days, network=network, skip_bad=skip_bad, workers=workers
     ).configured()
-    if (sky.tle or options.day is None) if demo else not options.tle:
+    has_one_source = (not sky.tle and options.day is not None) if demo else bool(options.tle)
+    if not has_one_source:
         raise refusal("the orbits are not given, or given twice", "Give either --tle FILE, or --demo with --day.")
     require_writable(out, [*(options.tle or ()), options.network])
     orbits, horizon = orbits_and_horizon(options, demo)

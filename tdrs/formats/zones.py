@@ -34,32 +34,14 @@ _WINTER = {
     "nzst": "Pacific/Auckland",
 }
 # Names that several zones share, or that name none.
-_DOUBTFUL = (
-    *(
-        "cst",
-        "cdt",
-        "ist",
-        "bst",
-        "ast",
-        "gst",
-        "et",
-        "pt",
-        "ct",
-        "lt",
-        "lcl",
-        "lclg",
-        "local",
-        "local time",
-        "ortszeit",
-        "当地时间",
-        "本地时间",
-    ),
-    *(
-        f"{name}{end}"
-        for name in ("eastern", "central", "mountain", "pacific")
-        for end in (" time", " standard time", " daylight time")
-    ),
+_SHARED = ("cst", "cdt", "ist", "bst", "ast", "gst", "et", "pt", "ct")
+_LOCAL = ("lt", "lcl", "lclg", "local", "local time", "ortszeit", "当地时间", "本地时间")
+_REGIONAL = tuple(
+    f"{name}{end}"
+    for name in ("eastern", "central", "mountain", "pacific")
+    for end in (" time", " standard time", " daylight time")
 )
+_DOUBTFUL = (*_SHARED, *_LOCAL, *_REGIONAL)
 _OTHER_SCALES = ("tai", "taig", "gps", "gpsg", "gps time", "tdb", "tt", "tdt")
 _REMEDY = "Write the zone as an offset, such as UTC-5, or as a name such as America/New_York."
 _WORDS = "|".join(map(re.escape, sorted((*_CERTAIN, *_WINTER, *_DOUBTFUL, *_OTHER_SCALES), key=len, reverse=True)))

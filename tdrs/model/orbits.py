@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from tdrs.support import limits
 from tdrs.support.arrays import Floats
 from tdrs.support.errors import Fault, quoted, refusal, require_between
 
@@ -81,9 +82,13 @@ def catalogue_number(text: str) -> int | None:
 def designator_in(text: str) -> str:
     """The international designator that "1998-067A" or "98067A" stands for; empty for any other text."""
     found = re.fullmatch(r"(\d\d)?(\d\d)[-_ ]?(\d{3})[-_ ]?([A-Z]{1,3})", text.strip().upper(), re.ASCII)
-    if not found or found[3] in ("000", "999"):  # Those launches are placeholders.
+    if not found:
         return ""
-    return f"{found[1] or ('19' if found[2] >= '57' else '20')}{found[2]}-{found[3]}{found[4]}"
+    century, year, launch, piece = found.groups()
+    if launch in ("000", "999"):  # Those launches are placeholders.
+        return ""
+    century = century or ("19" if int(f"19{year}") >= limits.FIRST_YEAR else "20")
+    return f"{century}{year}-{launch}{piece}"
 
 
 def orbit_fault(orbit: Orbit, cause: str, remedy: str) -> Fault:

@@ -76,7 +76,8 @@ def requests_of(problem: Problem, spacecraft: str | Iterable[str] | None) -> lis
     """The requests and occurrences of some spacecraft, or of all."""
     names = {spacecraft} if isinstance(spacecraft, str) else set(spacecraft or ())
     known = problem.windows.spacecraft | {request.spacecraft for request in problem.requests}
-    for name in sorted(names - known):
+    if unknown := names - known:
+        name = min(unknown)
         raise refusal(f"there is no spacecraft {quoted(name)}", suggestion(name, known))
     return [one for one in problem.occurrences if not names or one.spacecraft in names]
 

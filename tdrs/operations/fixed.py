@@ -50,14 +50,16 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
 def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: int) -> list[Piece]:
     """The past and every locked piece. A lock that cannot be kept is refused with its cause."""
     remedy = f"Drop that lock, with {option('unlock')} if it is in the plan's record, or remove the cause."
-    for name in locked.idle:
+    if locked.idle:
+        name = locked.idle[0]
         hint = (
             "Only a planned request can be locked."
             if name in problem.request_by_id
             else suggestion(name, by_request(plan))
         )
         raise refusal(f"the lock {quoted(name)} names no request in the old plan", hint)
-    for piece in {one for one in locked.pieces if one.start_s < now_s}.difference(past):
+    if cut := {one for one in locked.pieces if one.start_s < now_s}.difference(past):
+        piece = next(iter(cut))
         cause = "its service under way is cut by an outage or by the end of its window"
         raise refusal(f"the lock {quoted(piece.request)} cannot be kept: {cause}", remedy)
     fixed = [*past, *(piece for piece in locked.pieces if piece.start_s >= now_s)]

@@ -32,5 +32,6 @@ def locked_by(locks: Iterable[str], plan: Plan) -> Locked:
         pieces = pieces or [piece for piece in planned.get(name, ()) if format_time(piece.start_s) == start]
         found.whole.extend(whole)
         found.pieces.extend(pieces)
-        found.idle.extend([] if pieces else [lock])
+        if not pieces:
+            found.idle.append(lock)
     return found._replace(pieces=list(dict.fromkeys(found.pieces)))

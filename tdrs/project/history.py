@@ -23,6 +23,7 @@ from tdrs.support.errors import refusal
 
 HISTORY, SCHEMA_VERSION = "history.sqlite", 1
 WAIT_S = 30
+COMPRESSION_LEVEL = 3  # Low, since every edit waits for it.
 _SCHEMA = f"""
 CREATE TABLE contents (digest TEXT PRIMARY KEY, packed BLOB NOT NULL);
 CREATE TABLE versions (version INTEGER PRIMARY KEY, time TEXT NOT NULL, user TEXT NOT NULL, command TEXT NOT NULL,
@@ -113,7 +114,7 @@ class History:
 
     def store(self, data: bytes) -> str:
         if not self.has(digest := digest_of(data)):
-            self.sql("INSERT INTO contents VALUES (?, ?)", (digest, zlib.compress(data, 3)))
+            self.sql("INSERT INTO contents VALUES (?, ?)", (digest, zlib.compress(data, COMPRESSION_LEVEL)))
         return digest
 
     def content(self, digest: str) -> bytes:
@@ -134,7 +135,7 @@ class History:
     def write_files(self) -> None:
         """A file that someone has edited since is left as it is."""
         for name, old, new in self.sql("SELECT * FROM unwritten").fetchall():
-            if file_digest(self._folder / name) == old != new:
+            if new != old and file_digest(self._folder / name) == old:
                 write_bytes(self._folder / name, self.content(new))
         self.sql("DELETE FROM unwritten")
 

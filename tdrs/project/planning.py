@@ -122,7 +122,8 @@ def replan_in(
     if case.now_s is None:
         raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
     path, version = Path(out) if out else case.path, case.version
-    require_writable(path, case.files[1:])
+    _, *all_but_the_plan = case.files
+    require_writable(path, all_but_the_plan)
     if workspace.has_history(path) and not version:
         version = workspace.blank(path)[0].version
     new, revision = revised(case, locks=locks, unlock=unlock, force=force, progress=progress, budget=budget)

@@ -94,11 +94,15 @@ def parse_record(data: bytes, path: Path) -> Record:
             configured=tuple(content["configured"]),
             now_s=as_now_s(content["now"]),
             locks=tuple(as_name("a lock", lock) for lock in content["locks"]),
-            carried={
-                name: {key: value + 0 for key, value in state.items()} for name, state in content["carried"].items()
-            },
+            carried={name: _numbers(state) for name, state in content["carried"].items()},
             unserved=dict(content["unserved"]),
         )
+
+
+def _numbers(state: Mapping[str, object]) -> dict[str, object]:
+    if not all(isinstance(value, int | float) for value in state.values()):
+        raise TypeError("a need's state is not a number")
+    return dict(state)
 
 
 def read_record(plan: Path) -> Record | None:

@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
-from operator import attrgetter
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
@@ -27,12 +26,10 @@ class Displacement(NamedTuple):
     service: Service
     blockers: set[Booking]
 
-    @property
     def cost(self) -> tuple[int, float]:
         victims = jobs_of(self.blockers)
         return len(victims), sum(victim.weight for victim in victims)
 
-    @property
     def strict_cost(self) -> tuple[float, ...]:
         """The victims' priorities, highest first."""
         return tuple(victim.weight for victim in by_priority(jobs_of(self.blockers)))
@@ -66,7 +63,8 @@ class Displacer:
     ) -> None:
         """The `splitting` requests may also displace others to be served in pieces."""
         self._splitting = splitting
-        self._cost = attrgetter("strict_cost" if objective.goal is Measure.COUNT_BY_PRIORITY else "cost")
+        is_strict = objective.goal is Measure.COUNT_BY_PRIORITY
+        self._cost = Displacement.strict_cost if is_strict else Displacement.cost
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, _Failure] = {}
         self._fixed = by_request(schedule.instance.fixed)

@@ -53,11 +53,14 @@ def _with_each_priority(result: Result, bounds: Mapping[float, float], rank: Ran
     bounds = {level: achieved[level] if bound < achieved[level] + DUST else bound for level, bound in bounds.items()}
     short = [level for level in bounds if bounds[level] > achieved[level]]
     claim = "no plan can do better at any priority, so this plan is optimal"
-    if short:
-        above = "" if short[0] == max(bounds) else f"no plan can do better above priority {short[0]:g}, and "
-        figures = f"{bounds[short[0]]:,.8g}, against {achieved[short[0]]:,.8g}"
-        claim = f"{above}at priority {short[0]:g} none that does as well can pass {figures}"
-        claim = claim if above else f"no plan can complete more than {bounds[short[0]]:,.8g} there"
+    if short and short[0] == max(bounds):
+        claim = f"no plan can complete more than {bounds[short[0]]:,.8g} there"
+    elif short:
+        level = short[0]
+        claim = (
+            f"no plan can do better above priority {level:g}, and at priority {level:g} none that does as well "
+            f"can pass {bounds[level]:,.8g}, against {achieved[level]:,.8g}"
+        )
     return replace(
         result,
         upper_bound=bounds[max(bounds)],

@@ -78,14 +78,19 @@ def _told_apart(orbits: Sequence[Orbit]) -> list[Orbit]:
     named = list(orbits)
     for name, places in namesakes.items():
         if len(places) > 1:
-            tags: list[object] = [
-                orbits[place].designator if orbits[place].number is None else orbits[place].number for place in places
-            ]
-            for others in ([orbits[place].designator for place in places], list(range(1, len(places) + 1))):
-                tags = tags if len(set(tags) - {""}) == len(places) else list(others)
-            for place, tag in zip(places, tags, strict=True):
+            for place, tag in zip(places, _tags([orbits[place] for place in places]), strict=True):
                 named[place] = replace(orbits[place], name=f"{name} [{tag}]")
     return named
+
+
+def _tags(namesakes: Sequence[Orbit]) -> Sequence[object]:
+    """Their numbers if those tell them all apart; else their designators; else a count."""
+    numbers = [orbit.designator if orbit.number is None else orbit.number for orbit in namesakes]
+    designators = [orbit.designator for orbit in namesakes]
+    for tags in (numbers, designators):
+        if len(set(tags) - {""}) == len(namesakes):
+            return tags
+    return range(1, len(namesakes) + 1)
 
 
 def _with_ephemerides(sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]) -> tuple[list[Orbit], dict[str, int]]:

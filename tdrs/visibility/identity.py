@@ -122,12 +122,9 @@ def twin_of(ephemeris: Ephemeris, sets: Sequence[Elements]) -> int | None:
     ]
     for test in tests:
         twins = [place for place, one in enumerate(sets) if test(one)]
-        if (
-            len(
-                twins := twins if len(twins) < 2 else [place for place in twins if plain_name(sets[place].name) == name]
-            )
-            == 1
-        ):
+        if len(twins) > 1:
+            twins = [place for place in twins if plain_name(sets[place].name) == name]
+        if len(twins) == 1:
             return twins[0]
     return None
 

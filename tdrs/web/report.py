@@ -64,11 +64,12 @@ def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: st
 
 
 def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, Any]:
-    answers, left = {}, {False: MOST_REMEDIED, True: MOST_NEEDS_EXPLAINED}
+    answers, left = {}, {"request": MOST_REMEDIED, "need": MOST_NEEDS_EXPLAINED}
     for name in by_importance(diagnoser.problem, names):
         request = diagnoser.problem.request_by_id[name]
-        if known is None and left[request.is_need]:
-            left[request.is_need] -= 1
+        kind = "need" if request.is_need else "request"
+        if known is None and left[kind]:
+            left[kind] -= 1
             answers[name] = answer_content(explanation_of(diagnoser, request))
         else:
             found = diagnoser.diagnose(request, known)

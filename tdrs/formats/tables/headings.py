@@ -55,6 +55,12 @@ _ONE_IS_FIRST = re.compile(
     r"|(?:lower|smaller|lowest|smallest)(?: number| value)?s?\W{1,3}(?:is |are |means )?"
     r"(?:more|most|high|first|better)|越小"
 )
+_OWN_NAME, _NAME_WITHOUT_UNIT = 0, 1  # The two surest ranks of a heading.
+
+
+class _Claim(NamedTuple):
+    name: str
+    rank: int
 
 
 class Heading(NamedTuple):
@@ -80,12 +86,13 @@ class Layout:
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
 
     @cached_property
-    def _names(self) -> dict[str, tuple[str, int]]:
+    def _names(self) -> dict[str, _Claim]:
         columns = (*self.required, *self.optional)
-        names = {key_of(name): (name, 0) for name in columns}
+        names = {key_of(name): _Claim(name, _OWN_NAME) for name in columns}
         for name in () if self.is_machine_made else (*columns, *HELPERS):
-            for rank, alias in enumerate((_UNIT_IN_NAME.sub("", name), *_ALIASES.get(name, "").split("|")), 1):
-                names.setdefault(key_of(alias), (name, rank))
+            aliases = (_UNIT_IN_NAME.sub("", name), *_ALIASES.get(name, "").split("|"))
+            for rank, alias in enumerate(aliases, _NAME_WITHOUT_UNIT):
+                names.setdefault(key_of(alias), _Claim(name, rank))
         return {key: found for key, found in names.items() if key}
 
     def heading(self, text: str) -> Heading | None:
@@ -93,15 +100,18 @@ class Layout:
         plain = unicodedata.normalize("NFKC", text[:100])
         stem, remarks = _BRACKETS.sub(" ", plain), " ".join(_BRACKETS.findall(plain))
         for words, remark in _splits(stem):
-            key, part = key_of(words), _PART.search(key_of(words))
-            whole = self._names.get(key[: part.start()]) if part else None
-            if part and whole and whole[0] in TIME_COLUMNS:
-                kind: Literal["date", "clock"] = "date" if part[1] in ("date", "day", "日期") else "clock"
-                return Heading(*whole, text, f"{remark} {remarks}".strip(), kind)
-            if (found := self._names.get(key)) and (not remark or _suits(found[0], remark)):
-                own = unit[1] if not found[1] and (unit := _UNIT_IN_NAME.search(found[0])) else ""
-                said = f"{remark} {remarks}".strip()
-                return Heading(found[0], 0 if _suits(found[0], said) and found[1] == 1 else found[1], text, said or own)
+            key, said = key_of(words), f"{remark} {remarks}".strip()
+            part = _PART.search(key)
+            if part and (whole := self._names.get(key[: part.start()])) and whole.name in TIME_COLUMNS:
+                return Heading(*whole, text, said, "date" if part[1] in ("date", "day", "日期") else "clock")
+            if (found := self._names.get(key)) and (not remark or _suits(found.name, remark)):
+                name, rank = found
+                if rank == _OWN_NAME and (unit := _UNIT_IN_NAME.search(name)):
+                    return Heading(name, rank, text, said or unit[1])
+                # "Duration (min)" is as sure as duration_s.
+                return Heading(
+                    name, _OWN_NAME if rank == _NAME_WITHOUT_UNIT and _suits(name, said) else rank, text, said
+                )
         return None
 
     def score(self, cells: Sequence[str]) -> int:

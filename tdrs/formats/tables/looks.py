@@ -44,11 +44,12 @@ class SheetLooks:
         if _tag(element) == "mergeCell":
             self.merged.append(_area(element.get("ref")))
         elif _tag(element) == "col":
-            self.hidden_columns.update(
-                range(int(element.get("min")) - 1, min(limits.COLUMNS, int(element.get("max")))) if is_hidden else ()
-            )
+            if is_hidden:
+                first, last = int(element.get("min")), min(limits.COLUMNS, int(element.get("max")))
+                self.hidden_columns.update(range(first - 1, last))
         elif element.get("r"):
-            self.hidden.update([int(element.get("r"))] if is_hidden else ())
+            if is_hidden:
+                self.hidden.add(int(element.get("r")))
             for cell in element:
                 parts = {_tag(part): part.text or "" for part in cell}
                 is_missing = not parts.get("v") and cell.get("t") not in ("str", "inlineStr")

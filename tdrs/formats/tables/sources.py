@@ -16,6 +16,7 @@ from tdrs.support import limits
 from tdrs.support.errors import Fault, listed, quoted, refusal, warn
 
 SEPARATORS = ",;\t|"
+_HEADER_SEARCH_LINES = 10 * HEADER_SEARCH_ROWS  # More, since empty lines are no rows.
 
 
 def read_table(path: StrPath, layout: Layout) -> Sheet:
@@ -49,7 +50,7 @@ def workbook_table(data: bytes, file: str, layout: Layout, known_names: Collecti
 
 
 def text_table(text: str, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
-    lines = text.split("\n", 10 * HEADER_SEARCH_ROWS)[: 10 * HEADER_SEARCH_ROWS]
+    lines = text.split("\n", _HEADER_SEARCH_LINES)[:_HEADER_SEARCH_LINES]
     best, place, separator = -1, 0, ","
     for (number, line), mark in itertools.product(enumerate(lines), SEPARATORS):
         if mark in line and (score := layout.score(_loosely(line, mark))) > best:

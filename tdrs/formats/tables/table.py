@@ -21,6 +21,7 @@ from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quo
 
 Value = TypeVar("Value")
 MOST_FAULTS = 1_000
+_MONTHS = 12
 _ONCE = ("no", "none", "never", "once", "-", "否", "无")
 _HARMLESS_REMARK = re.compile(
     r"(optional|required|\*|iso[ -]?8601|(?:[ymdhs]{1,4}[-/.: tz]*)+|time|date|\s)*", re.IGNORECASE
@@ -228,7 +229,7 @@ def _require_value(cell: str) -> None:
 
 def _could_be_swapped(cell: Dated) -> bool:
     day = date.fromisoformat(cell[: len("2019-05-15")])
-    return day.day != day.month and day.day <= date.max.month
+    return day.day != day.month and day.day <= _MONTHS
 
 
 def _beside(cells: Sequence[str], others: Sequence[str]) -> list[tuple[str, str] | str]:

@@ -14,6 +14,7 @@ from tdrs.support.arrays import Floats, Ints
 from tdrs.support.budget import Budget
 
 TOLERANCE = 1e-6  # What HiGHS may overlook in each variable.
+SOLVING_SHARE = 0.9  # Of the time left. HiGHS must stop sooner than we stop waiting, or its bound is lost.
 
 
 class Term(NamedTuple):
@@ -90,7 +91,7 @@ class Programme:
     def whole_bound(self, budget: Budget) -> float | None:
         """The same where every variable must be whole. It is HiGHS's own bound, with room for its tolerances."""
         gains, tops, matrix, limits = self._arrays()
-        rules, options = optimize.LinearConstraint(matrix, ub=limits), {"time_limit": 0.9 * budget.left_s}
+        rules, options = optimize.LinearConstraint(matrix, ub=limits), {"time_limit": SOLVING_SHARE * budget.left_s}
         found = budget.wait_for(
             partial(optimize.milp, -gains, integrality=1, bounds=(0, tops), constraints=rules, options=options)
         )

@@ -73,11 +73,11 @@ class Bounder:
 
     def __init__(self, instance: Instance, plan: Plan, effort: Effort) -> None:
         self._instance, self._effort, problem = instance, effort, instance.problem
-        self.forced_unmet_s = forced_unmet_s(instance)
+        unmet_s = forced_unmet_s(instance)
         self._achieved = deliveries(problem, plan)
         # What the fixed pieces deliver, with each need met as far as any plan could meet it.
         self._given = [
-            delivery_of_need(problem, one.request, self.forced_unmet_s[one.request.id]) if one.request.is_need else one
+            delivery_of_need(problem, one.request, unmet_s[one.request.id]) if one.request.is_need else one
             for one in deliveries(problem, instance.fixed)
         ]
         jobs = [job for job in instance.jobs if not job.standing]

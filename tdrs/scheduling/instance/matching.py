@@ -30,6 +30,14 @@ class _View(NamedTuple):
     ends_s: Sequence[int]
 
 
+class _Way(NamedTuple):
+    """A mode, and the spans of its view."""
+
+    mode: Mode
+    starts_s: Sequence[int]
+    ends_s: Sequence[int]
+
+
 class Matcher:
     """Finds slots, clear of outages and fixed pieces, and with no alignment before `now_s`."""
 
@@ -46,7 +54,7 @@ class Matcher:
         self._resources += [Resource(name, 1, False) for name in self._needs]
         self._modes: dict[tuple[object, ...], Mode] = {}
         self._views: dict[tuple[str, str], list[_View]] = {}
-        self._ways: dict[tuple[object, ...], list[tuple[Mode, Sequence[int], Sequence[int]]]] = {}
+        self._ways: dict[tuple[object, ...], list[_Way]] = {}
         self._reserved: list[Hold] = []
         self._blocked = self._blocked_timelines()
         self._is_blocked = any(timeline.starts_s for timeline in self._blocked)
@@ -111,7 +119,7 @@ class Matcher:
                 index += 1
         return slots
 
-    def _modes_of(self, request: Request) -> list[tuple[Mode, Sequence[int], Sequence[int]]]:
+    def _modes_of(self, request: Request) -> list[_Way]:
         """Each way to serve the request, with the spans of its view. Most requests share theirs with many."""
         problem = self._problem
         key = (
@@ -127,10 +135,10 @@ class Matcher:
                 view for view in self._views_of(request) if problem.equipment.allows(request.antennas, view.aperture)
             )
             ways = (
-                (self.mode(aperture.name, request.spacecraft, request), starts_s, ends_s)
+                _Way(self.mode(aperture.name, request.spacecraft, request), starts_s, ends_s)
                 for aperture, starts_s, ends_s in allowed
             )
-            self._ways[key] = [way for way in ways if way[0].ratio > 1]
+            self._ways[key] = [way for way in ways if way.mode.ratio > 1]  # A slower link drains no recorder.
         return self._ways[key]
 
     def service_of(self, piece: Piece) -> Service:

@@ -124,7 +124,8 @@ class Contention:
         """Take what a service fills out of the other slots: each is untouched, shortened, cut in two, or gone."""
         for resource, from_s, until_s in filled:
             first, count = self._near(resource, from_s, until_s)
-            rows, _ = self._usable(near := self._index.rows[first : first + count], near)
+            near = self._index.rows[first : first + count]
+            rows, _ = self._usable(near, labels=near)
             if not len(rows):
                 continue
             slots = self._slots.take(rows, axis=1)
@@ -153,10 +154,13 @@ class Contention:
 
     def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """These slots and their cut-off parts, if still long enough and still wanted, each with its label."""
-        found = [(rows, labels)]
-        while (rest := self._slots[_REST].take(found[-1][0])).any():
-            found.append((rest[more := rest != _NO_SLOT], found[-1][1][more]))
-        rows, labels = map(np.concatenate, zip(*found, strict=True)) if len(found) > 1 else found[0]
+        all_rows, all_labels = [rows], [labels]
+        while (rest := self._slots[_REST].take(all_rows[-1])).any():
+            has_rest = rest != _NO_SLOT
+            all_rows.append(rest[has_rest])
+            all_labels.append(all_labels[-1][has_rest])
+        if len(all_rows) > 1:
+            rows, labels = np.concatenate(all_rows), np.concatenate(all_labels)
         start_s, end_s, length_s, job = (self._slots[field].take(rows) for field in (_START, _END, _LENGTH, _JOB))
         kept = np.flatnonzero((end_s - start_s >= length_s) & (self._weights.take(job) > 0))
         return rows.take(kept), labels.take(kept)
