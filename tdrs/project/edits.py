@@ -12,7 +12,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import REQUIRED_COLUMNS, Request, Requests, request_of, written_cells
 from tdrs.model.series import series_of
 from tdrs.model.time import format_time
-from tdrs.project.record import fingerprint
+from tdrs.project.fingerprints import fingerprint
 from tdrs.support.errors import quoted, warn
 
 EDITS, FORMAT_VERSION = "edits.json", 1

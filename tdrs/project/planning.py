@@ -15,9 +15,10 @@ from tdrs.operations.explain import Explanation, explain
 from tdrs.operations.locks import lock_for, locked_by
 from tdrs.operations.move import piece_of, with_moved
 from tdrs.operations.replan import Revision, replan
+from tdrs.project.fingerprints import fingerprint
 from tdrs.project.loading import located
 from tdrs.project.options import options_for
-from tdrs.project.record import file_digest, fingerprint, read_record
+from tdrs.project.record import file_digest, read_record
 from tdrs.project.stand_ins import save_beside
 from tdrs.project.versions import PLAN, in_step
 from tdrs.project.workspace import OpenPlan, Workspace

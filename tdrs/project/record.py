@@ -1,18 +1,16 @@
 """The record beside a plan: what it was made from, and under which rules."""
 
 import hashlib
-import operator
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tdrs.formats.output import is_stream, require_writable, write_bytes
 from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.names import as_name
-from tdrs.model.requests import Request
 from tdrs.model.time import Horizon, as_now_s, format_time
 from tdrs.operations.rolling import Carried
 from tdrs.project.config import require_sound
@@ -20,7 +18,6 @@ from tdrs.project.options import RECORDED_OPTIONS, Options, options_for
 from tdrs.support.errors import InputError
 
 FORMAT_VERSION = 1
-_other_fields = operator.attrgetter(*(one.name for one in fields(Request) if one.name != "priority"))
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
 
 
@@ -70,11 +67,6 @@ def file_digest(path: Path) -> str | None:
             return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError:
         return None
-
-
-def fingerprint(request: Request) -> str:
-    """A priority of 5 is one of 5.0."""
-    return digest_of(repr((float(request.priority), _other_fields(request))).encode())[:12]
 
 
 def record_path(plan: Path) -> Path:

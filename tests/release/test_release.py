@@ -1,17 +1,19 @@
 """The two promises: programs written against a release keep working, and its files still open.
 
 `1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. `1.1.0.json` and `project/` are the
-same for that release. None of them is ever edited.
+same for that release, and `operated/` is a project that it rolled, published twice and edited at the desk.
+None of them is ever edited.
 """
 
 import json
 import shutil
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import pytest
 
 import tdrs
+from tdrs.project.fingerprints import fingerprint
 from tests.release.surface import surface
 
 HERE = Path(__file__).parent
@@ -119,3 +121,28 @@ def test_a_stored_project_opens_whole_and_goes_on(tdrs_cli, folder):
     assert (done.revision, done.changes) == (2, {"S": []})
     assert project.restore(1) == 4
     tdrs_cli("check")
+
+
+@pytest.fixture
+def operated(folder):
+    shutil.copytree(HERE / "operated", folder, dirs_exist_ok=True)
+
+
+@pytest.mark.usefixtures("operated")
+def test_the_rows_of_a_stored_project_are_not_taken_for_changed(tdrs_cli):
+    assert tdrs_cli("check").stderr == ""
+    requests = tdrs.Project().open().problem.request_by_id
+    assert tdrs.format_time(requests["upload"].earliest_s) == "2019-05-16T16:00:00Z"
+    assert "spare" not in requests
+    repair = json.loads(tdrs_cli("replan --json").stdout)
+    assert (repair["not_served"], repair["left_out"], repair["changes"]) == (["tight", "too-long"], [], [])
+
+
+def test_a_new_field_leaves_fingerprints_as_they_were():
+    @dataclass(frozen=True)
+    class Later(tdrs.Request):
+        colour: str = ""
+
+    row = ("tight", "YAK", 2, "2019-05-16T20:00", "2019-05-16T20:10", 1200)
+    stored = json.loads((HERE / "operated" / "plan.csv.record.json").read_text())["unserved"]["tight"]
+    assert fingerprint(Later(*row, customer="South")) == stored != fingerprint(Later(*row, "red", customer="South"))
