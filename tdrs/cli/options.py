@@ -3,7 +3,6 @@
 import functools
 import inspect
 import signal
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
@@ -18,7 +17,7 @@ from tdrs.model.objectives import ObjectiveName
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
 from tdrs.scheduling import Algorithm, Insertion, Settings
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import InputError, InputWarning, options_spelled
+from tdrs.support.errors import InputError, options_spelled, warnings_sent_to
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
@@ -142,8 +141,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         for name, group in groups.items():
             given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
         try:
-            with warnings.catch_warnings(action="always", category=InputWarning), options_spelled(_as_flag):
-                warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            with warnings_sent_to(lambda message: tell(f"warning: {message}")), options_spelled(_as_flag):
                 function(**given)
         except InputError as error:
             for line in str(error).splitlines():

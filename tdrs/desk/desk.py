@@ -2,7 +2,6 @@
 
 import os
 import threading
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -13,7 +12,7 @@ from tdrs.project.project import Project
 from tdrs.project.record import digest_of
 from tdrs.project.versions import PLAN, Conflict, require_newest
 from tdrs.project.workspace import OpenPlan
-from tdrs.support.errors import Fault, InputWarning, refusal
+from tdrs.support.errors import Fault, noting_warnings, refusal
 
 
 class Desk:
@@ -40,13 +39,10 @@ class Desk:
         with self.lock:
             stamp, project = self.stamp(), self.project
             if self._case is None or self._stamp != stamp:
-                with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+                with noting_warnings(shown=False) as noted:
                     self._case = project.open() if project.log() else project.blank(project.folder / PLAN)[0]
                 self._stamp = stamp
-                self.remarks = [
-                    *project.remarks,
-                    *(text for one in caught if (text := str(one.message)) not in project.remarks),
-                ]
+                self.remarks = list(dict.fromkeys((*project.remarks, *noted)))
             return self._case
 
     def edit(self, version: int | None, command: str, note: str, change: Callable[[OpenPlan], OpenPlan]) -> Saved:

@@ -1,6 +1,5 @@
 """How two versions differ, in their plans and in their inputs."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -16,6 +15,7 @@ from tdrs.project.history import History
 from tdrs.project.options import RECORDED_OPTIONS
 from tdrs.project.record import Record
 from tdrs.project.versions import own_files, stored_plan, stored_record
+from tdrs.support.errors import without_warnings
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Difference:
 def difference(history: History, old: int, new: int, folder: Path) -> Difference:
     """Version 0 is the empty plan before the first."""
     versions = [history.version(old) if old else None, history.version(new)]
-    with warnings.catch_warnings(action="ignore"):
+    with without_warnings():
         before, after = (stored_plan(history, one) if one else Pieces() for one in versions)
     records = [stored_record(history, one, folder) if one else None for one in versions]
     if records[0] and records[1]:  # What has rolled out of the horizon was not dropped.
@@ -78,7 +78,7 @@ def _option_lines(record: Record | None) -> list[str]:
 def _lines(history: History, digest: str | None, name: str) -> list[str]:
     if digest is None or not history.has(digest):
         return []
-    with warnings.catch_warnings(action="ignore"):
+    with without_warnings():
         if is_workbook(data := history.content(digest)):
             return [",".join(cells) for grid in read_sheets(data, name) for _, cells in grid.rows]
         return decode(data, name).splitlines()

@@ -1,6 +1,5 @@
 """The changes of a plan that go through its record, and in a project through its history."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -25,7 +24,7 @@ from tdrs.project.workspace import OpenPlan, Workspace
 from tdrs.scheduling import Result, solve
 from tdrs.support import limits
 from tdrs.support.budget import Budget
-from tdrs.support.errors import InputError, option, quoted, refusal, suggestion, warn
+from tdrs.support.errors import InputError, option, quoted, refusal, suggestion, warn, without_warnings
 from tdrs.support.progress import Progress, silent
 
 
@@ -52,7 +51,7 @@ def plan_in(
     )
     old: Plan = ()
     if blank.version:
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError), without_warnings():
             old = read_plan(path)
     workspace.save(planned(replace(blank, record=record), result), old, "plan", note)
     return result

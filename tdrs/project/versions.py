@@ -1,7 +1,6 @@
 """A project's plan.csv and its history, kept in step."""
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -15,7 +14,7 @@ from tdrs.project.config import CONFIG
 from tdrs.project.edits import EDITS
 from tdrs.project.history import History, Version, opened
 from tdrs.project.record import Record, digest_of, file_digest, parse_record, read_record, record_path
-from tdrs.support.errors import Fault, InputError, refusal, warn
+from tdrs.support.errors import Fault, InputError, refusal, warn, without_warnings
 
 PLAN = "plan.csv"
 HAND_EDIT = "hand edit"
@@ -75,7 +74,7 @@ def _store_found_record(history: History, folder: Path, plan: bytes) -> str | No
 
 def dropped_between(old_plan: bytes, new_plan: bytes) -> set[str]:
     """The requests that only the old plan serves. A plan that an edit spoiled is kept too, and tells of none."""
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+    with suppress(InputError), without_warnings():
         old, new = ({piece.request for piece in parse_plan(plan, PLAN)} for plan in (old_plan, new_plan))
         return old - new
     return set()

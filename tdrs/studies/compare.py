@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -32,7 +31,7 @@ from tdrs.project.loading import REQUESTS, orbits_and_horizon
 from tdrs.project.options import Options
 from tdrs.scheduling import Result, Settings, prepare_search, solve
 from tdrs.support import limits
-from tdrs.support.errors import InputError, InputWarning, option, refusal, warn
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, warn, without_warnings
 from tdrs.support.parallel import run_units, worker_count
 from tdrs.support.progress import Progress, silent
 from tdrs.visibility.catalogue import spacecraft_names
@@ -153,7 +152,7 @@ def compare_files(paths: Sequence[Path], options: Options, cluster: str | None, 
 def _every_name(networks: Iterable[Network], orbits: Sequence[Orbit], horizon: Horizon) -> Windows:
     """Empty windows that make every spacecraft and every antenna known."""
     antennas = dict.fromkeys(name for network in networks for name in network.antennas())
-    with warnings.catch_warnings(action="ignore"):  # Each network's own search for windows repeats them.
+    with without_warnings():  # Each network's own search for windows repeats them.
         spacecraft = spacecraft_names(orbits, horizon)
     pairs = zip(
         itertools.cycle(spacecraft), itertools.islice(itertools.cycle(antennas), len(spacecraft) + len(antennas))
@@ -167,7 +166,7 @@ def _plan(case: _Case, skip_bad: bool) -> tuple[Result, list[str]]:
     """The result, and the warnings, which a worker cannot show."""
     demand, horizon, own = case.demand, case.demand.horizon, case.network.antennas()
     asking = sorted({one.spacecraft for one in demand.requests} & demand.windows.spacecraft)
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+    with noting_warnings(shown=False) as noted:
         seen = find_windows(
             case.orbits,
             horizon,
@@ -195,7 +194,7 @@ def _plan(case: _Case, skip_bad: bool) -> tuple[Result, list[str]]:
         result = solve(problem, case.settings)
     if result.interrupted:
         raise KeyboardInterrupt
-    return result, [str(one.message) for one in caught if one.category is InputWarning]
+    return result, noted
 
 
 def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list[Path]:

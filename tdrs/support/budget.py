@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from types import FrameType
 from typing import TypeVar
 
@@ -87,7 +88,8 @@ def in_thread(work: Callable[[], Output], daemon: bool = False) -> Future[Output
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, name=HELPER_THREAD, daemon=daemon).start()
+    # The work keeps its caller's zone of times, spelling of options and listener for warnings.
+    threading.Thread(target=copy_context().run, args=(run,), name=HELPER_THREAD, daemon=daemon).start()
     return future
 
 

@@ -4,13 +4,13 @@ import difflib
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 SCREENFUL = 12
-_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 _spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
 _LONGEST_QUOTE, _MOST_SUGGESTED = 70, 6
 
@@ -69,20 +69,45 @@ def refusal(cause: str, remedy: str, file: str = "", line: int | None = None) ->
 
 def warn(*messages: object) -> None:
     for message in screenful(messages):
-        if (noted := _noted.get()) is not None:
-            noted.append(message)
-        warnings.warn(message, InputWarning, stacklevel=3)
+        _pass_on(message, _listener.get())
+
+
+def _pass_on(message: str, listener: Callable[[str], object] | None) -> None:
+    if listener:
+        listener(message)
+    else:
+        warnings.warn(message, InputWarning, stacklevel=4)
 
 
 @contextmanager
-def noting_warnings() -> Iterator[list[str]]:
-    """Yield a list of the warnings given inside the block. They are still shown."""
-    noted: list[str] = []
-    token = _noted.set(noted)
+def warnings_sent_to(listener: Callable[[str], object]) -> Iterator[None]:
+    """Give the block's warnings to a function. Unlike Python's warning filters, this leaves other threads alone."""
+    token = _listener.set(listener)
     try:
-        yield noted
+        yield
     finally:
-        _noted.reset(token)
+        _listener.reset(token)
+
+
+@contextmanager
+def noting_warnings(*, shown: bool = True) -> Iterator[list[str]]:
+    """Yield a list of the block's warnings, so that they can travel with its result. Each is noted once."""
+    noted: list[str] = []
+    outer = _listener.get()
+
+    def note(message: str) -> None:
+        if message not in noted:
+            noted.append(message)
+            if shown:
+                _pass_on(message, outer)
+
+    with warnings_sent_to(note):
+        yield noted
+
+
+def without_warnings() -> AbstractContextManager[object]:
+    """For reading what has been warned of before."""
+    return noting_warnings(shown=False)
 
 
 def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from dataclasses import replace
 from tdrs.model.network import Relay
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
-from tdrs.support.errors import quoted, refusal, suggestion, warn
+from tdrs.support.errors import quoted, refusal, suggestion, warn, without_warnings
 from tdrs.visibility.identity import has_own_name, joined_ephemerides, nearest_sets, plain_name, twin_of
 from tdrs.visibility.motion import Body, Geostationary
 
@@ -19,7 +18,7 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     """The day before the median epoch through the seventh day after it; for ephemerides alone, what all cover."""
     if epochs_s := [orbit.epoch_s for orbit in orbits if isinstance(orbit, Elements)]:
         return Horizon.of_days(to_datetime(statistics.median(epochs_s) - DAY_S).date(), 9 if days is None else days)
-    with warnings.catch_warnings(action="ignore"):  # The catalogue gives them.
+    with without_warnings():  # The catalogue gives them.
         segments = [ephemeris.segments for ephemeris in joined_ephemerides(orbits)]
     start_s = math.ceil(round(max(own[0].start_s for own in segments), 3))
     end_s = math.floor(round(min(max(segment.end_s for segment in own) for own in segments), 3))
