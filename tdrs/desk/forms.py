@@ -9,7 +9,7 @@ from tdrs.formats.tables.outages import parse_outages
 from tdrs.formats.tables.requests import parse_requests
 from tdrs.formats.times import unix_seconds
 from tdrs.model.needs import require_rate
-from tdrs.model.outages import Outage, OutageSeries
+from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request, idle_columns, why_idle
 from tdrs.support.errors import Fault, InputError, refusal
@@ -32,7 +32,7 @@ def request_in(row: RequestIn, problem: Problem) -> Request:
         )[0]
 
 
-def outage_in(row: SpanIn, problem: Problem) -> Outage | OutageSeries:
+def outage_in(row: SpanIn, problem: Problem) -> OutageRow:
     with _as_a_table(row.model_dump(exclude={"version", "instead_of"})) as data:
         if outages := parse_outages(data, "", problem.windows):
             return outages[0]

@@ -10,7 +10,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from tdrs.model.antennas import members
+from tdrs.model.credit import serves
 from tdrs.model.needs import is_too_slow
+from tdrs.model.outages import spacecraft_of
 from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -127,7 +129,7 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
         yield "serves a request that is withdrawn or unknown", True
         return
     if piece.spacecraft != request.spacecraft:
-        yield f"serves {quoted(piece.spacecraft)}, but the request is for {quoted(request.spacecraft)}", False
+        yield f"serves {quoted(piece.spacecraft)}, but the request is for {quoted(request.spacecraft)}", True
     if piece.start_s < request.earliest_s or piece.end_s > request.latest_s:
         yield f"is not inside the request's window, {format_span(request.earliest_s, request.latest_s)}", True
     if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
@@ -196,23 +198,28 @@ def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[_De
 
 
 def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
-    """Rule 2: an antenna is not held at all in an outage."""
-    outages = defaultdict(list)
-    for antenna, start_s, end_s in problem.outages:
-        outages[antenna].append((start_s, end_s))
-    for antenna, holds in _holds_by_antenna(problem, plan).items() if outages else ():
-        down = merged(outages[antenna])
+    """Rule 2: an antenna is not held at all in an outage, nor for a spacecraft in an outage of its own."""
+    spans = defaultdict(list)
+    for outage in problem.outages:
+        spans[outage.antenna, spacecraft_of(outage)].append((outage.start_s, outage.end_s))
+    down_by_key = {key: merged(own) for key, own in spans.items()}
+    for antenna, holds in _holds_by_antenna(problem, plan).items() if spans else ():
         for from_s, until_s, piece in holds:
-            first = bisect_right(down, from_s, key=lambda span: span[1])
-            if hit := down[first : bisect_left(down, until_s, key=lambda span: span[0])]:
-                cause = f"overlaps, with its overheads, the outage of {quoted(antenna)}, {format_span(*hit[-1])}"
-                yield _about(CHANNELS, piece, cause, piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s)
+            for spacecraft in ("", piece.spacecraft):
+                down = down_by_key.get((antenna, spacecraft), [])
+                first = bisect_right(down, from_s, key=lambda span: span[1])
+                if hit := down[first : bisect_left(down, until_s, key=lambda span: span[0])]:
+                    whose = f"{quoted(antenna)} for {quoted(spacecraft)}" if spacecraft else quoted(antenna)
+                    cause = f"overlaps, with its overheads, the outage of {whose}, {format_span(*hit[-1])}"
+                    is_past = piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s
+                    yield _about(CHANNELS, piece, cause, is_past)
 
 
 def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
     """Rule 3."""
-    for name, pieces in by_request(plan).items():
-        if (request := problem.request_by_id.get(name)) is None or request.is_need:
+    for name, named in by_request(plan).items():
+        request = problem.request_by_id.get(name)
+        if request is None or request.is_need or not (pieces := _counted(request, named, now_s)):
             continue
         total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
@@ -228,6 +235,15 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
             if len(pieces) > 1 and piece.length_s < request.min_piece_s:
                 cause = f"lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
                 yield _about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
+
+
+def _counted(request: Request, pieces: Plan, now_s: float) -> list[Piece]:
+    """History may hold pieces of an earlier request with this id, and failed attempts at one that may not be split."""
+    own = [piece for piece in pieces if piece.start_s >= now_s or serves(piece, request)]
+    if request.max_pieces != 1:
+        return own
+    attempts = [piece for piece in own[:-1] if piece.start_s < now_s and piece.length_s < request.needed_s]
+    return [piece for piece in own if piece not in attempts]
 
 
 def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
@@ -267,7 +283,10 @@ def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Depar
                 pieces = tuple(hold.piece for hold in clash)
                 has = "one link" if links == 1 else f"{links} links"
                 text = f"{quoted(spacecraft)} has {has}, but {_describe(*pieces)} overlap"
-                yield _Departure(Finding(LINKS, text, pieces), is_past=False)
+                # A need's past contacts may have overlapped under a handover that has been shortened since.
+                need = problem.request_by_id.get(pieces[0].request)
+                is_handover = bool(need and need.is_need) and len({piece.request for piece in pieces}) == 1
+                yield _Departure(Finding(LINKS, text, pieces), is_handover and pieces[-1].start_s < now_s)
 
 
 def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:

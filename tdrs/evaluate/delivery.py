@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from tdrs.evaluate.needs import measure_need
+from tdrs.model.credit import credited
 from tdrs.model.needs import cycle_s, span_of
 from tdrs.model.objectives import Delivery, Measure, priority_levels
 from tdrs.model.plan import Piece, Plan, service_s
@@ -22,7 +23,7 @@ def deliveries(problem: Problem, plan: Iterable[Piece], requests: Iterable[Reque
             outcome = measure_need(problem, request, pieces[request.id])
             found.append(delivery_of_need(problem, request, outcome.unmet_s))
         else:
-            served_s = service_s(pieces.get(request.id, ()))
+            served_s = service_s(credited(request, pieces.get(request.id, ())))
             found.append(Delivery(request, 1, served_s >= request.needed_s, min(served_s, request.duration_s)))
     return found
 

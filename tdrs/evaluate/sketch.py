@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from tdrs.model.antennas import members
+from tdrs.model.outages import spacecraft_of
 from tdrs.model.plan import Plan
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_span, to_datetime
@@ -34,7 +35,9 @@ def timeline_svg(problem: Problem, plan: Plan) -> str:
     for name, row in rows.items():
         shapes.append(f'<text x="4" y="{AXIS_HEIGHT + ROW_HEIGHT * row + 12}">{escape(name[:LONGEST_LABEL])}</text>')
     for outage in problem.outages:
-        shapes += bars(*outage, OUTAGE_COLOUR, "Outage")
+        shapes += bars(
+            outage.antenna, outage.start_s, outage.end_s, OUTAGE_COLOUR, f"Outage {spacecraft_of(outage)}".strip()
+        )
     for piece in plan:
         shapes += bars(piece.antenna, *problem.held_s(piece), OVERHEAD_COLOUR, "Alignment and reset")
     for piece in plan:

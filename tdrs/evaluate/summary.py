@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.model.antennas import members
+from tdrs.model.credit import credited_by_request
 from tdrs.model.objectives import significant, unserved_rms, worst_unserved
-from tdrs.model.plan import Plan, as_plan, by_request, service_s
+from tdrs.model.plan import Plan, as_plan, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
@@ -69,7 +70,7 @@ class Summary:
 def summarise(problem: Problem, plan: Plan) -> Summary:
     """Count what a plan achieves."""
     plan = as_plan(plan)
-    pieces, asked = by_request(plan), [request for request in problem.due if not request.is_need]
+    pieces, asked = credited_by_request(problem, plan), [request for request in problem.due if not request.is_need]
     needs = NeedOutcomes(measure_need(problem, need, pieces.get(need.id, ())) for need in problem.needs)
     delivered = deliveries(problem, plan, asked)
     done = {one.request.id: one.request for one in delivered if one.completed}

@@ -15,7 +15,7 @@ from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.antennas import members
 from tdrs.model.needs import require_rate
 from tdrs.model.network import Network
-from tdrs.model.outages import Outage, OutageSeries
+from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
@@ -33,7 +33,7 @@ def load_problem(
     windows: "StrPath | Iterable[Window] | DataFrame" = "windows.csv",
     requests: "StrPath | Iterable[Request] | DataFrame" = "requests.csv",
     *,
-    outages: "StrPath | Iterable[Outage | OutageSeries] | DataFrame | None" = None,
+    outages: "StrPath | Iterable[OutageRow] | DataFrame | None" = None,
     usable: "StrPath | Iterable[Usable] | DataFrame | None" = None,
     day: date | str | None = None,
     days: int | None = None,
@@ -43,9 +43,11 @@ def load_problem(
     parallel_links: bool = False,
     skip_bad: bool = False,
     horizon: Horizon | None = None,
+    margin_s: int = 0,
+    freeze_s: int = 0,
 ) -> Problem:
     """Read the tables, and hold them against each other. Each may also be given ready made, and so may the horizon."""
-    rules = Rules(align_s=align_s, reset_s=reset_s, parallel_links=parallel_links)
+    rules = Rules(align_s=align_s, reset_s=reset_s, parallel_links=parallel_links, margin_s=margin_s, freeze_s=freeze_s)
     if isinstance(windows, str | os.PathLike):
         file, known = os.fspath(windows), read_window_columns(windows)
     else:

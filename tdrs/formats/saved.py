@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
+from typing import NamedTuple
 
 from tdrs.formats.output import make_folder, replacing, require_writable
 from tdrs.formats.problem import horizon_of
@@ -14,11 +15,13 @@ from tdrs.formats.tables.windows import read_window_columns, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
 from tdrs.model.problem import Problem
+from tdrs.model.readings import Reading
 from tdrs.model.rules import Rules
-from tdrs.model.time import Horizon
+from tdrs.model.time import Horizon, format_time
+from tdrs.model.usable import Usables
 from tdrs.support.errors import warn
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 1 has no readings, and fewer rules.
 MANIFEST = "problem.json"
 
 
@@ -28,6 +31,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "horizon": horizon_as_json(problem.horizon),
         "rules": asdict(problem.rules),
         "usable": bool(problem.usable),
+        "readings": [[need, format_time(time_s), stored_gbit] for need, time_s, stored_gbit in problem.readings],
     }
     writers: dict[str, Callable[[Path], object]] = {
         "windows.csv": lambda path: write_windows(path, problem.windows),
@@ -51,15 +55,23 @@ def read_problem(folder: StrPath) -> Problem:
     source = Path(folder)
     windows = read_window_columns(source / "windows.csv")
     if (source / MANIFEST).exists():
-        horizon, rules, has_usable = read_manifest(source / MANIFEST)
+        manifest = _read_manifest(source / MANIFEST)
     else:
         warn(f"{source} has no {MANIFEST}, so the rules are the defaults and the horizon is the span of the windows.")
-        horizon, rules, has_usable = horizon_of(windows, None, None, str(source / "windows.csv")), Rules(), False
+        manifest = _Manifest(horizon_of(windows, None, None, str(source / "windows.csv")), Rules())
     requests, outages = read_requests(source / "requests.csv"), read_outages(source / "outages.csv")
-    return Problem(windows, requests, horizon, outages, rules, read_usable(source / "usable.csv") if has_usable else ())
+    usable = read_usable(source / "usable.csv") if manifest.has_usable else Usables()
+    return Problem(windows, requests, manifest.horizon, outages, manifest.rules, usable, readings=manifest.readings)
 
 
-def read_manifest(path: Path) -> tuple[Horizon, Rules, bool]:
-    """The horizon, the rules, and whether there is a table of usable spans."""
-    with parse_versioned(read_bytes(path), str(path), FORMAT_VERSION, "Save the problem again.") as manifest:
-        return Horizon(*manifest["horizon"]), Rules(**manifest["rules"]), manifest["usable"]
+class _Manifest(NamedTuple):
+    horizon: Horizon
+    rules: Rules
+    has_usable: bool = False
+    readings: Sequence[Reading] = ()
+
+
+def _read_manifest(path: Path) -> _Manifest:
+    with parse_versioned(read_bytes(path), str(path), FORMAT_VERSION, "Save the problem again.") as content:
+        readings = [Reading(*row) for row in content.get("readings", ())]
+        return _Manifest(Horizon(*content["horizon"]), Rules(**content["rules"]), content["usable"], readings)

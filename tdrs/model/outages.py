@@ -1,12 +1,13 @@
-"""When antennas are down."""
+"""When antennas are down, for every spacecraft or for one."""
 
 import math
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from tdrs.model.antennas import Equipment, members
 from tdrs.model.names import as_name
+from tdrs.model.plan import Piece
 from tdrs.model.series import checked_repeat, occurrences
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of, transposed
 from tdrs.model.time import Horizon, as_time_s, require_in_order
@@ -15,7 +16,7 @@ from tdrs.support.errors import quoted, suggestion, warn
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OUTAGE_COLUMNS, REPEAT_COLUMNS = ("antenna", "start", "end"), ("every_s", "until")
+OUTAGE_COLUMNS, OPTIONAL_OUTAGE_COLUMNS = ("antenna", "start", "end"), ("every_s", "until", "spacecraft")
 
 
 class Outage(NamedTuple):
@@ -36,59 +37,115 @@ class OutageSeries(NamedTuple):
     until_s: int | None = None
 
 
-class Outages(Table[Outage]):
+class SpacecraftOutage(NamedTuple):
+    """An outage that holds for one spacecraft alone, and may repeat. An empty `antenna` means every antenna."""
+
+    antenna: str
+    start_s: int
+    end_s: int
+    spacecraft: str
+    every_s: int | None = None
+    until_s: int | None = None
+
+
+OutageRow = Outage | OutageSeries | SpacecraftOutage
+SingleOutage = Outage | SpacecraftOutage
+"""One that does not repeat."""
+
+
+class OutageCells(NamedTuple):
+    """Any kind of outage as a row of the table, with None in the cells that it leaves empty."""
+
+    antenna: str
+    start_s: int
+    end_s: int
+    every_s: int | None = None
+    until_s: int | None = None
+    spacecraft: str | None = None
+
+    @classmethod
+    def of(cls, outage: OutageRow) -> "OutageCells":
+        return cls(**outage._asdict())
+
+
+def spacecraft_of(outage: OutageRow) -> str:
+    """The one spacecraft that an outage holds for; empty if it holds for all."""
+    return outage.spacecraft if isinstance(outage, SpacecraftOutage) else ""
+
+
+def stops(outage: SingleOutage, piece: Piece) -> bool:
+    """Whether an outage is of the piece's antenna and spacecraft, whatever their times."""
+    return outage.antenna in members(piece.antenna) and spacecraft_of(outage) in ("", piece.spacecraft)
+
+
+def _columns(outages: Iterable[OutageRow]) -> Columns:
+    rows = [OutageCells.of(outage) for outage in outages]
+    columns = dict(transposed((*OUTAGE_COLUMNS, *OPTIONAL_OUTAGE_COLUMNS), rows))
+    if not any(columns["every_s"]):
+        del columns["every_s"], columns["until"]
+    if not any(columns["spacecraft"]):
+        del columns["spacecraft"]
+    return columns
+
+
+class Outages(Table[SingleOutage]):
     def columns(self) -> Columns:
-        return transposed(OUTAGE_COLUMNS, self)
+        return _columns(self)
 
 
-class OutageRows(Table[Outage | OutageSeries]):
+class OutageRows(Table[OutageRow]):
     """The outages table as it is written, before a horizon tells which occurrences there are."""
 
     def columns(self) -> Columns:
-        repeats = any(isinstance(row, OutageSeries) for row in self)
-        names = (*OUTAGE_COLUMNS, *REPEAT_COLUMNS) if repeats else OUTAGE_COLUMNS
-        return transposed(names, [(*row, None, None) for row in self])
+        return _columns(self)
 
 
-def as_outages(given: "Iterable[Outage | OutageSeries] | DataFrame") -> OutageRows:
+def as_outages(given: "Iterable[OutageRow] | DataFrame") -> OutageRows:
     """Check any iterable of outages, or a DataFrame. Times are rounded outward."""
     rows: Iterable[tuple[Any, ...]]
     if is_frame(given):
-        columns = frame_columns(given, "outages", OUTAGE_COLUMNS, REPEAT_COLUMNS)
-        rows = zip_longest(*(columns.get(name, ()) for name in (*OUTAGE_COLUMNS, *REPEAT_COLUMNS)))
+        columns = frame_columns(given, "outages", OUTAGE_COLUMNS, OPTIONAL_OUTAGE_COLUMNS)
+        rows = zip_longest(*(columns.get(name, ()) for name in (*OUTAGE_COLUMNS, *OPTIONAL_OUTAGE_COLUMNS)))
     else:
-        rows = rows_of((Outage, OutageSeries), "outages", given)
+        kinds: tuple[type[OutageRow], ...] = get_args(OutageRow)
+        rows = map(OutageCells.of, rows_of(kinds, "outages", given))
     return OutageRows(outage for row in rows if (outage := outage_of(*row)))
 
 
 def outage_of(
-    antenna: object, start: object, end: object, every: object = None, until: object = None
-) -> Outage | OutageSeries | None:
+    antenna: object, start: object, end: object, every: object = None, until: object = None, spacecraft: object = None
+) -> OutageRow | None:
     """One row, checked; None if it has no length."""
     start_s, end_s = as_time_s("an outage's start_s", start), as_time_s("an outage's end_s", end)
     require_in_order(start_s, end_s)
-    outage = Outage(as_name("an outage's antenna", antenna), math.floor(start_s), math.ceil(end_s))
+    only = as_name("an outage's spacecraft", spacecraft, required=False)
+    outage = Outage(as_name("an outage's antenna", antenna, required=not only), math.floor(start_s), math.ceil(end_s))
     if start_s == end_s:
         return None
-    return outage if every is None else OutageSeries(*outage, *checked_repeat(outage.start_s, every, until))
+    if every is None:
+        return SpacecraftOutage(*outage, only) if only else outage
+    every_s, until_s = checked_repeat(outage.start_s, every, until)
+    return SpacecraftOutage(*outage, only, every_s, until_s) if only else OutageSeries(*outage, every_s, until_s)
 
 
-def each_outage(rows: Iterable[Outage | OutageSeries], horizon: Horizon) -> Iterator[Outage]:
+def each_outage(rows: Iterable[OutageRow], horizon: Horizon) -> Iterator[SingleOutage]:
     """The single outages, and the occurrences of each series that reach into the horizon."""
-    for row in rows:
-        if isinstance(row, Outage):
-            yield row
-            continue
-        antenna, start_s, end_s, every_s, until_s = row
-        for periods in occurrences(start_s, end_s, every_s, until_s, horizon, f"the outage of {quoted(antenna)}"):
-            yield Outage(antenna, start_s + periods * every_s, end_s + periods * every_s)
+    for antenna, start_s, end_s, every_s, until_s, spacecraft in map(OutageCells.of, rows):
+        shifts_s = [0]
+        if every_s is not None:
+            name = f"the outage of {quoted(antenna or spacecraft)}"
+            shifts_s = [periods * every_s for periods in occurrences(start_s, end_s, every_s, until_s, horizon, name)]
+        for shift_s in shifts_s:
+            outage = Outage(antenna, start_s + shift_s, end_s + shift_s)
+            yield SpacecraftOutage(*outage, spacecraft) if spacecraft else outage
 
 
-def on_single_antennas(outages: Iterable[Outage], equipment: Equipment) -> list[Outage]:
+def on_single_antennas(outages: Iterable[SingleOutage], equipment: Equipment) -> list[SingleOutage]:
     """An outage of a relay or an array is one of each of its antennas. Unknown names stay, with a warning."""
     single, unknown = [], set()
     for outage in outages:
-        if not (antennas := equipment.antennas_of(outage.antenna)):
+        antennas = equipment.antennas_of(outage.antenna) if outage.antenna else equipment.antennas
+        if not antennas:
             antennas = list(members(outage.antenna))
             unknown.add(outage.antenna)
         single += [outage._replace(antenna=antenna) for antenna in antennas]

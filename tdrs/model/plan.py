@@ -1,5 +1,6 @@
 """A plan is a sequence of pieces."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -86,6 +87,26 @@ def numbered(pieces: Iterable[Piece]) -> list[tuple[int, Piece]]:
 
 def service_s(pieces: Iterable[Piece]) -> int:
     return sum(piece.length_s for piece in pieces)
+
+
+def without(plan: Iterable[Piece], pieces: Iterable[Piece]) -> list[Piece]:
+    """A plan less some pieces. Two channels may carry identical pieces, so each takes out only one."""
+    left, kept = Counter(pieces), []
+    for piece in plan:
+        if left.get(piece):
+            left[piece] -= 1
+        else:
+            kept.append(piece)
+    return kept
+
+
+def union(plan: Plan, pieces: Iterable[Piece]) -> list[Piece]:
+    """A plan with those of some pieces that it lacks."""
+    return [*plan, *without(pieces, plan)]
+
+
+def shared_pieces(plan: Plan, other: Plan) -> list[Piece]:
+    return without(plan, without(plan, other))
 
 
 def piece_as_dict(piece: Piece) -> dict[str, str]:

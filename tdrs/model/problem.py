@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment
 from tdrs.model.needs import require_rate, span_of
-from tdrs.model.outages import Outage, Outages, OutageSeries, as_outages, each_outage, on_single_antennas
+from tdrs.model.outages import (
+    OutageRow,
+    Outages,
+    SingleOutage,
+    as_outages,
+    each_outage,
+    on_single_antennas,
+)
 from tdrs.model.plan import Piece
+from tdrs.model.readings import Reading, checked_readings
 from tdrs.model.requests import Request, Requests, as_requests
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span, merged
@@ -27,7 +35,7 @@ class _Requests(FrozenTable[Request], Requests):
     pass
 
 
-class _Outages(FrozenTable[Outage], Outages):
+class _Outages(FrozenTable[SingleOutage], Outages):
     pass
 
 
@@ -40,6 +48,7 @@ class Problem:
     """Everything that a plan depends on. Each table may be any iterable or a DataFrame; it is checked and copied.
 
     `requests` keeps each series as one row, while `outages` holds the occurrences that reach into the horizon.
+    `readings` are recorders' levels from telemetry, from which each is followed anew.
     A problem never changes. `dataclasses.replace` makes a new one, and shares the windows where they stay.
     """
 
@@ -49,15 +58,18 @@ class Problem:
     outages: Outages
     rules: Rules
     usable: Usables
+    readings: tuple[Reading, ...]
 
     def __init__(
         self,
         windows: "Iterable[Window] | DataFrame",
         requests: "Iterable[Request] | DataFrame",
         horizon: Horizon,
-        outages: "Iterable[Outage | OutageSeries] | DataFrame" = (),
+        outages: "Iterable[OutageRow] | DataFrame" = (),
         rules: Rules | None = None,
         usable: "Iterable[Usable] | DataFrame" = (),
+        *,
+        readings: Iterable[Reading] = (),
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -75,6 +87,7 @@ class Problem:
         for rows in (self.requests, self.occurrences):
             if repeated := [name for name, count in Counter(request.id for request in rows).items() if count > 1]:
                 raise refusal(f"the id {quoted(repeated[0])} is used twice", "Give each request its own id.")
+        keep("readings", checked_readings(readings, self.request_by_id))
         for need in self.needs:
             require_rate(need, self.windows, self.rules)
 

@@ -20,7 +20,9 @@ DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
 class Rules:
     """Overheads and capacities. An antenna has one channel, and a spacecraft one link, unless it is listed here.
 
-    `parallel_links` lets every spacecraft hold any number of links.
+    `parallel_links` lets every spacecraft hold any number of links. The last three bind the solvers, not the checker.
+    A piece that they place keeps `margin_s` inside its window, and a repair places none within `freeze_s` of now.
+    With `retry_whole`, as in a project, a request that was broken off and may not be split is tried again whole.
     """
 
     align_s: int = DEFAULT_ALIGN_S
@@ -31,11 +33,16 @@ class Rules:
     antenna_channels: Mapping[str, int] = field(default_factory=dict)
     antenna_rate_mbps: Mapping[str, float] = field(default_factory=dict)
     spacecraft_links: Mapping[str, int] = field(default_factory=dict)
+    margin_s: int = 0
+    freeze_s: int = 0
+    retry_whole: bool = False
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
         keep("align_s", as_overhead_s(option("align_s"), self.align_s))
         keep("reset_s", as_overhead_s(option("reset_s"), self.reset_s))
+        keep("margin_s", as_overhead_s(option("margin_s"), self.margin_s))
+        keep("freeze_s", as_duration_s(option("freeze_s"), self.freeze_s))
         if self.parallel_links not in (True, False):
             raise refusal(f"parallel_links is {quoted(self.parallel_links)}", "Give True or False.")
         keep("parallel_links", bool(self.parallel_links))

@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.antennas import members
+from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, by_request, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common
@@ -26,10 +27,10 @@ def _cause(problem: Problem, pieces: Plan, added: Plan, longest_s: int) -> str |
         return "it was withdrawn"
     rivals = []
     for piece in pieces:
-        (from_s, until_s), antennas = problem.held_s(piece), set(members(piece.antenna))
-        for antenna, start_s, end_s in problem.outages:
-            if antenna in antennas and start_s < until_s and from_s < end_s:
-                return f"the outage of {antenna} took its place"
+        from_s, until_s = problem.held_s(piece)
+        for outage in problem.outages:
+            if stops(outage, piece) and outage.start_s < until_s and from_s < outage.end_s:
+                return f"the outage of {outage.antenna} took its place"
         first = bisect_left(added, from_s - longest_s, key=lambda one: one.start_s)
         end = bisect_left(added, until_s + longest_s, key=lambda one: one.start_s)
         rivals += [other.request for other in added[first:end] if _compete(problem, piece, other)]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
-from tdrs.model.outages import Outage, Outages, OutageSeries, each_outage, on_single_antennas, outage_of
+from tdrs.model.outages import Outage, OutageRow, Outages, each_outage, on_single_antennas, outage_of
 from tdrs.model.problem import Problem
 from tdrs.model.requests import REQUIRED_COLUMNS, Request, Requests, request_of, written_cells
 from tdrs.model.series import series_of
@@ -27,7 +27,7 @@ class Edits:
 
     requests: Mapping[str, Request | None] = field(default_factory=dict)
     replaced: Mapping[str, str] = field(default_factory=dict)
-    outages: Sequence[Outage | OutageSeries] = ()
+    outages: Sequence[OutageRow] = ()
     lifted: Sequence[Outage] = ()
 
     def with_request(self, name: str, request: Request | None, problem: Problem) -> "Edits":
@@ -35,7 +35,7 @@ class Edits:
         replaced = {name: fingerprint(old)} if old and not old.is_need and name not in self.requests else {}
         return replace(self, requests={**self.requests, name: request}, replaced={**self.replaced, **replaced})
 
-    def with_outage(self, outage: Outage | OutageSeries) -> "Edits":
+    def with_outage(self, outage: OutageRow) -> "Edits":
         lifted = [one for one in self.lifted if one != outage]
         return replace(self, outages=[*self.outages, outage], lifted=lifted)
 
@@ -64,7 +64,7 @@ class Edits:
                 rows.pop(name, None)
 
     def as_bytes(self) -> bytes:
-        def outages(rows: Sequence[Outage | OutageSeries]) -> list[list[object]]:
+        def outages(rows: Sequence[OutageRow]) -> list[list[object]]:
             return [[row.antenna, format_time(row.start_s), format_time(row.end_s), *row[3:]] for row in rows]
 
         requests = {name: request and written_cells(request) for name, request in self.requests.items()}

@@ -19,7 +19,7 @@ from tdrs.formats.zones import times_in
 from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
-from tdrs.model.outages import Outage, OutageSeries
+from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
@@ -90,7 +90,7 @@ def compare_networks(
     horizon: Horizon,
     settings: Settings | None = None,
     *,
-    outages: "StrPath | Iterable[Outage | OutageSeries] | DataFrame" = (),
+    outages: "StrPath | Iterable[OutageRow] | DataFrame" = (),
     usable: "StrPath | Iterable[Usable] | DataFrame" = (),
     rules: Rules | None = None,
     skip_bad: bool = False,

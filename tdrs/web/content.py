@@ -9,8 +9,10 @@ import numpy as np
 from tdrs.evaluate.needs import NeedOutcome, NeedOutcomes
 from tdrs.evaluate.summary import summarise
 from tdrs.model.antennas import members
+from tdrs.model.credit import credited_by_request
 from tdrs.model.needs import cycle_s
-from tdrs.model.plan import Piece, Plan, by_request, numbered, service_s
+from tdrs.model.outages import Outage
+from tdrs.model.plan import Piece, Plan, numbered, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
@@ -24,7 +26,7 @@ LOAD_STEPS = 96
 
 def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, Any]:
     """All but the windows and the reasons, which take longer."""
-    summary, planned = summarise(problem, plan), by_request(plan)
+    summary, planned = summarise(problem, plan), credited_by_request(problem, plan)
     pieces = [_piece(problem, number, piece) for number, piece in numbered(plan)]
     needs = {need.id: need for need in summary.needs}
     antennas = [
@@ -158,6 +160,10 @@ def _demand(problem: Problem, request: Request) -> _Load:
 
 def _down(problem: Problem) -> Iterator[_Load]:
     for antenna in problem.antennas:
-        spans = ((outage.start_s, outage.end_s) for outage in problem.outages if antenna in members(outage.antenna))
+        spans = (
+            (outage.start_s, outage.end_s)
+            for outage in problem.outages
+            if isinstance(outage, Outage) and antenna in members(outage.antenna)
+        )
         for start_s, end_s in merged(spans):
             yield _Load(start_s, end_s, problem.rules.channels(antenna))

@@ -43,7 +43,9 @@ def write_report(
 def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: str) -> bytes:
     problem, plan, known = diagnoser.problem, diagnoser.plan, None if only is None else {one.id for one in only}
     if known is not None:
-        problem = replace(problem, requests=Requests(only or ()))
+        problem = replace(
+            problem, requests=Requests(only or ()), readings=tuple(one for one in problem.readings if one.need in known)
+        )
         plan = [piece for piece in plan if piece.request in known]
     content = plan_content(problem, plan, diagnoser.now_s)
     content["violations"] = screenful(

@@ -70,8 +70,7 @@ class Header(NamedTuple):
         return best
 
     def _require_all(self, columns: Mapping[str, Column]) -> None:
-        # A table of standing needs alone has no use for a window.
-        excused = self.layout.may_be_empty if "max_gap_s" in columns or "recorder_gbit" in columns else ()
+        excused = self.layout.may_be_empty if any(name in columns for name in self.layout.excusing) else ()
         missing = [name for name in self.layout.required if name not in columns and name not in excused]
         if not missing:
             return

@@ -82,6 +82,7 @@ class Layout:
     optional: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
     may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
+    excusing: tuple[str, ...] = ()  # A table with one of these may lack those columns altogether.
     derived: tuple[str, ...] = ()  # Columns that tdrs itself adds to an export. Together they get no warning.
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
 

@@ -12,7 +12,15 @@ from tdrs.formats.tables.table import blank_once
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.times import is_date_alone
 from tdrs.model.names import clean_name
-from tdrs.model.outages import OUTAGE_COLUMNS, REPEAT_COLUMNS, Outage, OutageRows, OutageSeries, as_outages, outage_of
+from tdrs.model.outages import (
+    OPTIONAL_OUTAGE_COLUMNS,
+    OUTAGE_COLUMNS,
+    OutageCells,
+    OutageRow,
+    OutageRows,
+    as_outages,
+    outage_of,
+)
 from tdrs.model.requests import why_idle
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.model.windows import Window, Windows
@@ -21,7 +29,14 @@ from tdrs.support.errors import quoted, refusal, suggestion
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OUTAGES = Layout("outages", OUTAGE_COLUMNS, REPEAT_COLUMNS, numeric=("every_s",))
+OUTAGES = Layout(
+    "outages",
+    OUTAGE_COLUMNS,
+    OPTIONAL_OUTAGE_COLUMNS,
+    numeric=("every_s",),
+    may_be_empty=("antenna",),
+    excusing=("spacecraft",),
+)
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
@@ -33,8 +48,8 @@ def read_outages(path: StrPath, windows: Iterable[Window] | None = None) -> Outa
 def parse_outages(
     data: bytes, file: str, windows: Iterable[Window] | None, horizon: Horizon | None = None
 ) -> OutageRows:
-    equipment = None if windows is None else Windows.of(windows).equipment
-    table = parse_table(data, file, OUTAGES, equipment.names if equipment else ())
+    known = None if windows is None else Windows.of(windows)
+    table = parse_table(data, file, OUTAGES, () if known is None else known.equipment.names | known.spacecraft)
 
     blank_once(table)
     spans = zip(table.lines, table.cells("start"), table.cells("end"), strict=True)
@@ -43,14 +58,15 @@ def parse_outages(
     empty, unrepeated, far = list[int](), list[int](), list[int]()
 
     def make(
-        line: int, name: str, start_s: float, end_s: float, every_s: object, until_s: object
-    ) -> Outage | OutageSeries | None:
-        if equipment and not equipment.antennas_of(name):
-            cause = f"the antenna {quoted(name)} has no row in the windows table"
-            raise refusal(cause, suggestion(name, equipment.names))
+        line: int, name: str | None, start_s: float, end_s: float, every_s: object, until_s: object, only: str | None
+    ) -> OutageRow | None:
+        if not (name or only):
+            raise refusal("antenna: the cell is empty", "Fill it in, or name a spacecraft to stop it on every antenna.")
+        if known is not None:
+            require_known_names(known, name, only)
         if until_s and not every_s:
             unrepeated.append(line)
-        outage = outage_of(name, start_s, end_s + (DAY_S if line in by_days else 0), every_s, until_s)
+        outage = outage_of(name, start_s, end_s + (DAY_S if line in by_days else 0), every_s, until_s, only)
         if outage is None:
             empty.append(line)
         elif horizon and _is_far(outage, horizon):
@@ -59,7 +75,8 @@ def parse_outages(
 
     starts_s, ends_s, untils_s = table.times("start", "end", "until")
     periods_s, names = table.numbers("every_s", parse_period), table.column("antenna", clean_name)
-    rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s)))
+    spacecraft = table.column("spacecraft", clean_name)
+    rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft)))
     whole_days = "outages given as dates alone last whole days, the last included"
     table.warn(whole_days, "Give times of day to be exact.", sorted(by_days))
     table.warn("outages that end as they start take no time", "Give each its end.", empty)
@@ -68,11 +85,22 @@ def parse_outages(
     return rows
 
 
-def _is_far(outage: Outage | OutageSeries, horizon: Horizon) -> bool:
-    last_s = outage.end_s if isinstance(outage, Outage) else outage.until_s or horizon.end_s
-    return not horizon.overlaps(outage.start_s - FAR_DAYS * DAY_S, last_s + FAR_DAYS * DAY_S)
+def require_known_names(windows: Windows, antenna: str | None, spacecraft: str | None) -> None:
+    """A misspelt name would leave the real one in service."""
+    if antenna and not windows.equipment.antennas_of(antenna):
+        cause = f"the antenna {quoted(antenna)} has no row in the windows table"
+        raise refusal(cause, suggestion(antenna, windows.equipment.names))
+    if spacecraft and spacecraft not in windows.spacecraft:
+        cause = f"the spacecraft {quoted(spacecraft)} has no row in the windows table"
+        raise refusal(cause, suggestion(spacecraft, windows.spacecraft))
 
 
-def write_outages(path: StrPath, outages: "Iterable[Outage | OutageSeries] | DataFrame") -> int:
+def _is_far(outage: OutageRow, horizon: Horizon) -> bool:
+    row = OutageCells.of(outage)
+    last_s = row.end_s if row.every_s is None else row.until_s or horizon.end_s
+    return not horizon.overlaps(row.start_s - FAR_DAYS * DAY_S, last_s + FAR_DAYS * DAY_S)
+
+
+def write_outages(path: StrPath, outages: "Iterable[OutageRow] | DataFrame") -> int:
     """Write the table, and return its number of rows."""
     return write_table(path, as_outages(outages).columns())

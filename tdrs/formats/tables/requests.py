@@ -44,6 +44,7 @@ REQUESTS = Layout(
     OPTIONAL_COLUMNS,
     numeric=tuple(_NUMBERS),
     may_be_empty=("earliest", "latest"),
+    excusing=("max_gap_s", "recorder_gbit"),
     derived=("outcome", "reason"),
 )
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.

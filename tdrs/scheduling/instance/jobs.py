@@ -126,6 +126,11 @@ class Job:
     standing: Standing | None = None
     fixed: Sequence[Service] = ()
 
+    @classmethod
+    def placeholder(cls, index: int, request: Request) -> "Job":
+        """A job that only stands for its services in a schedule needs no slots and no limits."""
+        return cls(index, request, min_s=0, max_s=0, min_piece_s=0, max_pieces=0, completes=True, slots=())
+
     @property
     def shortest_s(self) -> int:
         """The shortest piece that it can ever have."""

@@ -1,33 +1,25 @@
 """Matching: the spans in which a request's window, visibility, usable time and an allowed antenna all hold."""
 
 import math
-from array import array
 from bisect import bisect_right
-from collections.abc import Container, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
-import numpy as np
-
-from tdrs.model.antennas import Aperture
+from tdrs.model.credit import credited
 from tdrs.model.needs import link_mbps
+from tdrs.model.outages import Outage
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
+from tdrs.model.readings import from_reading, readings_within
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, Service, Slot, Use
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
+from tdrs.scheduling.instance.views import Views
 from tdrs.support import limits
-from tdrs.support.arrays import are_apart
-
-
-class _View(NamedTuple):
-    """When one aperture can serve one spacecraft, as sorted spans that do not touch."""
-
-    aperture: Aperture
-    starts_s: Sequence[int]
-    ends_s: Sequence[int]
 
 
 class _Way(NamedTuple):
@@ -39,10 +31,14 @@ class _Way(NamedTuple):
 
 
 class Matcher:
-    """Finds slots, clear of outages and fixed pieces, and with no alignment before `now_s`."""
+    """Finds slots, clear of outages and fixed pieces, with no alignment before `now_s` and no start in the freeze.
 
-    def __init__(self, problem: Problem, fixed: Plan = (), now_s: int | None = None) -> None:
+    Slots keep the margin, except where a piece of the `old` plan lies in it, which may stay there.
+    """
+
+    def __init__(self, problem: Problem, fixed: Plan = (), now_s: int | None = None, old: Plan = ()) -> None:
         self._problem, self._fixed, self._now_s = problem, fixed, now_s
+        self._old = by_request(old) if problem.rules.margin_s else {}
         rules = problem.rules
         self._resources = [Resource(name, rules.channels(name), True) for name in problem.antennas]
         self._resources += [
@@ -53,7 +49,7 @@ class Matcher:
         self._needs = {need.id: number for number, need in enumerate(problem.needs, len(self._resources))}
         self._resources += [Resource(name, 1, False) for name in self._needs]
         self._modes: dict[tuple[object, ...], Mode] = {}
-        self._views: dict[tuple[str, str], list[_View]] = {}
+        self._views = {margin_s: Views(problem, margin_s) for margin_s in (0, rules.margin_s)}
         self._ways: dict[tuple[object, ...], list[_Way]] = {}
         self._reserved: list[Hold] = []
         self._blocked = self._blocked_timelines()
@@ -72,6 +68,9 @@ class Matcher:
         """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""
         if request.is_need:
             return self._need(request, index, done)
+        done = credited(request, done) if done else ()
+        if self._problem.rules.retry_whole and request.max_pieces == 1 and service_s(done) < request.needed_s:
+            done = ()
         min_piece_s, done_s = max(1, request.min_piece_s), service_s(done)
         min_s = max(request.needed_s - done_s, min_piece_s) if done else request.needed_s
         max_s = request.duration_s - done_s
@@ -82,30 +81,53 @@ class Matcher:
         job = partial(Job, index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s)
         return job(self._slots(request, job(()).shortest_s))
 
+    def unblocked(self, slots: Iterable[Slot], shortest_s: int) -> list[Slot]:
+        """The parts of some slots that outages and fixed pieces leave."""
+        return clear_of(self._blocked, slots, shortest_s)
+
     def _slots(self, request: Request, shortest_s: int) -> list[Slot]:
         if self._is_blocked:
-            return clear_of(self._blocked, self.visible(request), shortest_s)
+            return self.unblocked(self.visible(request), shortest_s)
         return sorted([slot for slot in self.visible(request) if slot.end_s - slot.start_s >= shortest_s])
 
     def _need(self, need: Request, index: int, done: Sequence[Piece]) -> Job:
-        standing, fixed = Standing.of(need, self._problem.horizon, self._needs[need.id]), list[Service]()
-        for start_s, end_s, mode in map(self.service_of, done):
+        horizon = self._problem.horizon
+        readings = readings_within(self._problem.readings, need, horizon)
+        rest = from_reading(need, readings[-1]) if readings else need
+        standing, fixed = Standing.of(rest, horizon, self._needs[need.id]), list[Service]()
+        for start_s, end_s, mode in map(self.service_of, credited(need, done)):
             contact = Service(
                 max(start_s, fixed[-1].end_s if fixed else standing.start_s), min(end_s, standing.end_s), mode
             )
             if contact.length_s > 0 and mode.ratio > 1:
                 fixed.append(contact)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
-        slots = self._slots(need, least_s)
+        slots = self._slots(rest, least_s)
         return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
 
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
+        slots = self.in_windows(request, self._problem.rules.margin_s)
+        return self._with_old_places(request, slots) if request.id in self._old else slots
+
+    def _with_old_places(self, request: Request, slots: list[Slot]) -> list[Slot]:
+        spans_by_mode = defaultdict(list)
+        for start_s, end_s, mode in slots:
+            spans_by_mode[mode].append((start_s, end_s))
+        bare = defaultdict(list)
+        for start_s, end_s, mode in self.in_windows(request, margin_s=0):
+            bare[mode].append((start_s, end_s))
+        for start_s, end_s, mode in map(self.service_of, self._old[request.id]):
+            spans_by_mode[mode] += common([(start_s, end_s)], bare[mode])
+        return [Slot(*span, mode) for mode, spans in spans_by_mode.items() for span in merged(spans)]
+
+    def in_windows(self, request: Request, margin_s: int) -> list[Slot]:
+        """The same, with the rules' margin or with none."""
         horizon, now_s, slots = self._problem.horizon, self._now_s, []
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
-        handover_s = request.handover_s
-        for mode, starts_s, ends_s in self._modes_of(request):
-            first_s = opens_s if now_s is None else max(opens_s, now_s + mode.before_s - handover_s)
+        handover_s, freeze_s = request.handover_s, self._problem.rules.freeze_s
+        for mode, starts_s, ends_s in self._modes_of(request, margin_s):
+            first_s = opens_s if now_s is None else max(opens_s, now_s + max(freeze_s, mode.before_s - handover_s))
             index = bisect_right(ends_s, first_s) if first_s < last_s else len(ends_s)
             while index < len(ends_s) and (start_s := starts_s[index]) < last_s:
                 end_s = ends_s[index]
@@ -119,7 +141,7 @@ class Matcher:
                 index += 1
         return slots
 
-    def _modes_of(self, request: Request) -> list[_Way]:
+    def _modes_of(self, request: Request, margin_s: int) -> list[_Way]:
         """Each way to serve the request, with the spans of its view. Most requests share theirs with many."""
         problem = self._problem
         key = (
@@ -129,14 +151,12 @@ class Matcher:
             request.align_s,
             request.reset_s,
             request.is_need and request,
+            margin_s,
         )
         if key not in self._ways:
-            allowed = (
-                view for view in self._views_of(request) if problem.equipment.allows(request.antennas, view.aperture)
-            )
             ways = (
-                _Way(self.mode(aperture.name, request.spacecraft, request), starts_s, ends_s)
-                for aperture, starts_s, ends_s in allowed
+                _Way(self.mode(aperture.name, request.spacecraft, request), *view)
+                for aperture, view in self._views[margin_s].of(request)
             )
             self._ways[key] = [way for way in ways if way.mode.ratio > 1]  # A slower link drains no recorder.
         return self._ways[key]
@@ -200,26 +220,11 @@ class Matcher:
             spans[resource] += taken.full_spans(first_s, last_s)
             within = ((max(from_s, first_s), min(until_s, last_s)) for from_s, until_s in taken.taken_spans())
             self._reserved += [Hold(resource, from_s, until_s) for from_s, until_s in within if from_s < until_s]
-        for antenna, start_s, end_s in self._problem.outages:
-            if antenna in self._antennas:
-                spans[self._antennas[antenna]].append((start_s, end_s))
+        for outage in self._problem.outages:
+            if isinstance(outage, Outage) and outage.antenna in self._antennas:
+                spans[self._antennas[outage.antenna]].append((outage.start_s, outage.end_s))
         timelines = [Timeline[None]() for _ in spans]
         for timeline, own in zip(timelines, spans, strict=True):
             for span in merged(own):
                 timeline.add(*span, None)
         return timelines
-
-    def _views_of(self, request: Request) -> list[_View]:
-        windows = self._problem.windows
-        key = (request.spacecraft, windows.owner_for(request.id))
-        if key not in self._views:
-            self._views[key] = []
-            for aperture, rows in windows.rows_by_view(*key).items():
-                starts_s, ends_s = windows.start_s[rows], windows.end_s[rows]
-                usable = self._problem.usable_spans(request.spacecraft, aperture)
-                if usable is not None or not are_apart(starts_s, ends_s):
-                    spans = merged(windows.spans(rows))
-                    spans = spans if usable is None else common(spans, usable)
-                    starts_s, ends_s = np.array(spans, np.int64).reshape(-1, 2).T
-                self._views[key].append(_View(aperture, array("q", starts_s.tobytes()), array("q", ends_s.tobytes())))
-        return self._views[key]
