@@ -39,9 +39,11 @@ from .model.orbits import Ephemeris as Ephemeris
 from .model.orbits import Orbit as Orbit
 from .model.outages import Outage as Outage
 from .model.outages import OutageSeries as OutageSeries
+from .model.outages import SpacecraftOutage as SpacecraftOutage
 from .model.plan import Piece as Piece
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
+from .model.readings import Reading as Reading
 from .model.requests import Request as Request
 from .model.rules import Rules as Rules
 from .model.tables import Table as Table
@@ -53,12 +55,14 @@ from .model.windows import Window as Window
 from .model.windows import Windows as Windows
 from .model.windows import WindowStream as WindowStream
 from .operations.changes import Change as Change
+from .operations.changes import PieceChange as PieceChange
 from .operations.changes import write_changes as write_changes
 from .operations.explain import Explanation as Explanation
 from .operations.explain import explain as explain
 from .operations.export import export_plan as export_plan
 from .operations.free import free_time as free_time
 from .operations.lapses import Lapse as Lapse
+from .operations.locks import Lock as Lock
 from .operations.reasons import Reason as Reason
 from .operations.remedies import Remedy as Remedy
 from .operations.replan import Revision as Revision

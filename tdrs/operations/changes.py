@@ -1,14 +1,17 @@
 """How a new plan differs from the old one."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any, Literal
 
 from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
-from tdrs.model.plan import Piece, Plan, by_request, piece_as_dict
+from tdrs.model.antennas import Equipment
+from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s
 from tdrs.model.tables import Columns, Table, transposed
+from tdrs.operations.identity import paired
 
 Kind = Literal["added", "moved", "cut", "dropped"]
 KINDS: tuple[Kind, ...] = ("added", "moved", "cut", "dropped")
@@ -16,44 +19,106 @@ COLUMNS = ("change", "request", "spacecraft", "old_antenna", "old_start", "old_e
 
 
 @dataclass(frozen=True)
+class PieceChange:
+    """What became of one piece. It is "cut" only if service was lost, and "moved" for any other new time or place.
+
+    In a project, `booking` is its id, and `reason` says why where that is known.
+    """
+
+    before: Piece | None
+    after: Piece | None
+    kind: Kind = "moved"
+    booking: str = ""
+    reason: str = ""
+
+    @property
+    def piece(self) -> Piece:
+        """As it is now, or else as it last was."""
+        piece = self.after or self.before
+        assert piece
+        return piece
+
+    def as_dict(self) -> dict[str, Any]:
+        before, after = (piece and piece_as_dict(piece) for piece in (self.before, self.after))
+        named = {"booking": self.booking, "reason": self.reason} if self.booking else {}
+        return {"change": self.kind, **named, "before": before, "after": after}
+
+    def cells(self) -> tuple[object, ...]:
+        """Its row under `COLUMNS`."""
+        places = [
+            (one.antenna, one.start_s, one.end_s) if one else (None, None, None) for one in (self.before, self.after)
+        ]
+        return self.kind, self.piece.request, self.piece.spacecraft, *places[0], *places[1]
+
+
+@dataclass(frozen=True)
 class Change:
-    """One request's pieces that are gone, and those that are new. A piece that stays is in neither."""
+    """One request's pieces that are gone, and those that are new. A piece that stays is in neither.
+
+    `pieces` tells which became which.
+    """
 
     kind: Kind
     request: str
     before: Sequence[Piece]
     after: Sequence[Piece]
+    pieces: Sequence[PieceChange] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.pieces:
+            pairs = zip_longest(self.before, self.after)
+            object.__setattr__(self, "pieces", [PieceChange(old, new, self.kind) for old, new in pairs])
 
     def as_dict(self) -> dict[str, Any]:
         before, after = ([piece_as_dict(piece) for piece in pieces] for pieces in (self.before, self.after))
-        return {"change": self.kind, "request": self.request, "before": before, "after": after}
+        pieces = [one.as_dict() for one in self.pieces]
+        return {"change": self.kind, "request": self.request, "before": before, "after": after, "pieces": pieces}
 
 
 class Changes(Table[Change]):
+    def pieces(self) -> list[PieceChange]:
+        return [one for change in self for one in change.pieces]
+
     def columns(self) -> Columns:
-        def cells(piece: Piece | None) -> tuple[object, ...]:
-            return (piece.antenna, piece.start_s, piece.end_s) if piece else (None, None, None)
-
-        rows = [
-            (change.kind, change.request, (*change.after, *change.before)[0].spacecraft, *cells(old), *cells(new))
-            for change in self
-            for old, new in zip_longest(change.before, change.after)
-        ]
-        return transposed(COLUMNS, rows)
+        columns = transposed(COLUMNS, [one.cells() for one in self.pieces()])
+        bookings = [one.booking for one in self.pieces()]
+        return {**columns, "booking": bookings} if any(bookings) else columns
 
 
-def changes_between(old: Plan, new: Plan) -> Changes:
-    gone, fresh = by_request(set(old) - set(new)), by_request(set(new) - set(old))
-    changes = [_change(name, gone.get(name, []), fresh.get(name, [])) for name in gone | fresh]
+def changes_between(old: Plan, new: Plan, equipment: Equipment, now_s: int | None) -> Changes:
+    pairs = paired(old, new, lambda antenna: equipment.aperture(antenna).relay, now_s)
+    found = (PieceChange(None if was is None else old[was], None if now is None else new[now]) for was, now in pairs)
+    return by_request_and_kind(found, now_s)
+
+
+def by_request_and_kind(pieces: Iterable[PieceChange], now_s: int | None) -> Changes:
+    """Group the pieces that differ, and give each its kind."""
+    grouped = defaultdict(list)
+    for one in sorted((one for one in pieces if one.before != one.after), key=lambda one: one.piece.start_s):
+        grouped[one.piece.request].append(one)
+    changes = [_change(name, own, now_s) for name, own in grouped.items()]
     return Changes(sorted(changes, key=lambda change: KINDS.index(change.kind)))
 
 
-def _change(name: str, before: Sequence[Piece], after: Sequence[Piece]) -> Change:
+def _change(name: str, pieces: Sequence[PieceChange], now_s: int | None) -> Change:
+    before = in_time_order(one.before for one in pieces if one.before)
+    after = in_time_order(one.after for one in pieces if one.after)
+    has_less = service_s(after) < service_s(before)
+    pieces = [replace(one, kind=_kind(one, has_less, now_s)) for one in pieces]
     if not (before and after):
-        return Change("dropped" if before else "added", name, before, after)
-    old, new = before[0], after[0]
-    cut = (old.antenna, old.start_s) == (new.antenna, new.start_s) and new.end_s < old.end_s
-    return Change("cut" if cut else "moved", name, before, after)
+        return Change("dropped" if before else "added", name, before, after, pieces)
+    return Change(
+        "cut" if has_less or any(one.kind == "cut" for one in pieces) else "moved", name, before, after, pieces
+    )
+
+
+def _kind(change: PieceChange, request_has_less: bool, now_s: int | None) -> Kind:
+    """A shorter piece has lost nothing if its request has the time elsewhere, unless it was broken off under way."""
+    old, new = change.before, change.after
+    if not (old and new):
+        return "dropped" if old else "added"
+    has_begun = now_s is not None and old.start_s < now_s
+    return "cut" if new.length_s < old.length_s and (request_has_less or has_begun) else "moved"
 
 
 def write_changes(path: StrPath, changes: Iterable[Change]) -> int:

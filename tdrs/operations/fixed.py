@@ -1,10 +1,11 @@
-"""What a new plan must keep of the old one: the past, service under way, and locks."""
+"""What a new plan must keep of the old one: the past, service under way, locks, and what is agreed or frozen."""
 
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
-from tdrs.model.antennas import members
-from tdrs.model.plan import Piece, Plan, by_request, service_s
+from tdrs.model.credit import credited
+from tdrs.model.outages import stops
+from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
 from tdrs.operations.locks import Locked
@@ -27,11 +28,11 @@ def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:
 
 
 def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
-    request, antennas = problem.request_by_id.get(piece.request), members(piece.antenna)
+    request = problem.request_by_id.get(piece.request)
     align_s, reset_s = problem.rules.overheads_s(piece.antenna, request)
     end_s = piece.end_s
     for outage in problem.outages:
-        if outage.end_s > max(now_s, piece.start_s - align_s) and outage.antenna in antennas:
+        if outage.end_s > max(now_s, piece.start_s - align_s) and stops(outage, piece):
             end_s = min(end_s, outage.start_s - reset_s)
     if request is not None:
         aperture = problem.equipment.aperture(piece.antenna)
@@ -41,8 +42,8 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
             visible = common(visible, usable)
         end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
         # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
-        total_s = service_s(delivered) - (piece.end_s - end_s)
-        if end_s < piece.end_s and total_s < request.needed_s and not request.is_need:
+        total_s = service_s(credited(request, delivered)) - (piece.end_s - end_s)
+        if end_s < piece.end_s and total_s < request.needed_s and not request.is_need and request.max_pieces != 1:
             end_s -= max(0, request.min_piece_s - (request.duration_s - total_s))
     return max(now_s, end_s)
 
@@ -51,7 +52,7 @@ def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: 
     """The past and every locked piece. A lock that cannot be kept is refused with its cause."""
     remedy = f"Drop that lock, with {option('unlock')} if it is in the plan's record, or remove the cause."
     if locked.idle:
-        name = locked.idle[0]
+        name = str(locked.idle[0])
         hint = (
             "Only a planned request can be locked."
             if name in problem.request_by_id
@@ -68,13 +69,14 @@ def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: 
     return fixed
 
 
-def with_aligning(problem: Problem, plan: Plan, fixed: list[Piece], now_s: int) -> list[Piece]:
-    """Add each piece for which an antenna is aligning just now, if its request can still be served as planned."""
-    kept = list(fixed)
-    for own in by_request(piece for piece in plan if piece.start_s >= now_s).values():
-        aligning = [piece for piece in own if problem.held_s(piece)[0] < now_s and piece not in kept]
-        request = problem.request_by_id.get(own[0].request)
-        together = aligning if request and request.is_need else own
-        if aligning and check_plan(problem, kept + [piece for piece in together if piece not in kept], now_s=now_s):
-            kept += aligning
-    return kept
+def aligning(problem: Problem, coming: Plan, now_s: int) -> list[Piece]:
+    """The pieces for which an antenna is aligning just now."""
+    return [piece for piece in coming if problem.held_s(piece)[0] < now_s]
+
+
+def promised(problem: Problem, coming: Plan, agreed: Plan, now_s: int) -> list[Piece]:
+    """The pieces that are agreed or start within the freeze, and the others without which those could not stand."""
+    frozen = [piece for piece in coming if piece.start_s < now_s + problem.rules.freeze_s]
+    found = union(shared_pieces(coming, agreed), frozen)
+    whole = {piece.request for piece in found}.difference(need.id for need in problem.needs)
+    return union(found, [piece for piece in coming if piece.request in whole])

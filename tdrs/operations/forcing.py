@@ -1,7 +1,8 @@
 """Let requests in at the least cost by priority.
 
 They are planned as the most important of all, under strict priorities. Plain moves come first. If those drop something,
-a short search rearranges the plan; and if that does too, less important services under way may be cut.
+a short search rearranges the plan; if that does too, it may move what is agreed or frozen; and last, less important
+services under way may be cut.
 """
 
 from collections.abc import Sequence
@@ -12,11 +13,12 @@ from typing import NamedTuple
 from tdrs.evaluate.check import ALL_OR_NOTHING, check_plan
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, Rank
-from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Requests
-from tdrs.model.spans import common, merged
+from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import HOUR_S
+from tdrs.operations.fixed import aligning, promised
 from tdrs.operations.locks import Locked
 from tdrs.operations.reasons import Diagnoser
 from tdrs.operations.remedies import least_that_works
@@ -31,9 +33,9 @@ ITERATIONS = 100_000  # A count, so that the result repeats.
 
 
 class Forced(NamedTuple):
-    """A plan that serves the requests, and the pieces that were fixed in it."""
+    """A plan that serves the requests, and those of its pieces that no further repair may move."""
 
-    plan: Plan
+    plan: list[Piece]
     fixed: list[Piece]
 
 
@@ -48,29 +50,57 @@ class Forcing:
     progress: Progress
     budget: Budget | None
 
-    def force(self, fixed: list[Piece]) -> Forced:
+    def force(self, fixed: list[Piece], firm: list[Piece]) -> Forced:
+        """The `firm` pieces give way only where that spares something."""
         # What today's inputs cost anyway is no cost of forcing.
-        usual = repair(
-            self.problem, self.old, fixed, self.now_s, self._strict(0), locked=[*self._closed, *self.names]
-        ).plan
+        closed = [*self._closed, *self.names]
+        usual = repair(self.problem, self.old, fixed + firm, self.now_s, self._strict(0), locked=closed).plan
         wanted = self._rank(usual, as_if_served=True)
-        best = Forced(self._repair(fixed, wanted), fixed)
+        best = self._attempt(fixed + firm, wanted)
+        released = self._releasable(firm)
+        fixed = fixed + without(firm, released)
+        if self._rank(best.plan) < wanted and released:
+            best = max(best, self._attempt(fixed, wanted), key=lambda one: self._rank(one.plan))
         if self._rank(best.plan) < wanted and (yielding := list(filter(self._may_yield, fixed))):
-            firm = [piece for piece in fixed if piece not in yielding]
-            cut = [replace(piece, end_s=self.now_s) for piece in yielding if piece.start_s < self.now_s]
-            forced = [piece for piece in self._repair(firm + cut, wanted) if piece.request in self.names]
-            for piece in yielding:
-                firm += self._longest_part(piece, list(dict.fromkeys((*firm, *forced))))
-            best = max(best, Forced(self._repair(firm, wanted), firm), key=lambda one: self._rank(one.plan))
+            best = max(best, self._with_cuts(fixed, yielding, wanted), key=lambda one: self._rank(one.plan))
         self._require_served(best.plan)
-        return best
+        coming = [piece for piece in best.plan if piece.start_s >= self.now_s]
+        forced = [piece for piece in best.plan if piece.request in self.names]
+        kept = union(union(best.fixed, forced), promised(self.problem, coming, released, self.now_s))
+        return Forced(best.plan, shared_pieces(best.plan, kept))
+
+    def _attempt(self, fixed: list[Piece], wanted: Rank) -> Forced:
+        return Forced(list(self._repair(fixed, wanted)), fixed)
+
+    def _with_cuts(self, fixed: list[Piece], yielding: list[Piece], wanted: Rank) -> Forced:
+        stays = without(fixed, yielding)
+        cut = [replace(piece, end_s=self.now_s) for piece in yielding if piece.start_s < self.now_s]
+        forced = [piece for piece in self._repair(stays + cut, wanted) if piece.request in self.names]
+        for piece in yielding:
+            stays += self._longest_part(piece, union(stays, forced))
+        return self._attempt(stays, wanted)
+
+    def _releasable(self, firm: list[Piece]) -> list[Piece]:
+        """The firm pieces near a forced request's window, but for those whose antenna is aligning."""
+        near = [piece for piece in firm if self._is_near(piece)]
+        whole = {piece.request for piece in near}.difference(need.id for need in self.problem.needs)
+        released = union(near, [piece for piece in firm if piece.request in whole])
+        return without(released, aligning(self.problem, released, self.now_s))
+
+    @cached_property
+    def _reach(self) -> list[Span]:
+        requests = [self.problem.request_by_id[name] for name in self.names]
+        return merged((one.earliest_s - REACH_S, one.latest_s + REACH_S) for one in requests)
+
+    def _is_near(self, piece: Piece) -> bool:
+        return bool(common([(piece.start_s, piece.end_s)], self._reach))
 
     @cached_property
     def _urgent(self) -> Problem:
-        """The problem in which the forced requests come first."""
+        """The problem in which the forced requests come first, and nothing is frozen."""
         top = min(limits.PRIORITY, 2 * max(one.priority for one in self.problem.due))
         requests = [replace(one, priority=top) if one.id in self.names else one for one in self.problem.occurrences]
-        return replace(self.problem, requests=Requests(requests))
+        return replace(self.problem, requests=Requests(requests), rules=replace(self.problem.rules, freeze_s=0))
 
     @cached_property
     def _closed(self) -> list[str]:
@@ -96,15 +126,14 @@ class Forcing:
         plan = run(fixed, self.now_s, self._strict(0)).plan
         if self._rank(plan) >= wanted:
             return plan
-        return run(list(dict.fromkeys((*fixed, *self._far_pieces(plan)))), self.now_s, self._strict(ITERATIONS)).plan
+        return run(union(fixed, self._far_pieces(plan)), self.now_s, self._strict(ITERATIONS)).plan
 
     def _far_pieces(self, plan: Plan) -> list[Piece]:
         """The pieces that the plain moves left alone, and that lie far from every forced request's window."""
         requests, old = self.problem.request_by_id, set(self.old)
-        near = merged((requests[name].earliest_s - REACH_S, requests[name].latest_s + REACH_S) for name in self.names)
         far = []
         for name, own in by_request(plan).items():
-            stays = [piece for piece in own if piece in old and not common([(piece.start_s, piece.end_s)], near)]
+            stays = [piece for piece in own if piece in old and not self._is_near(piece)]
             far += stays if stays == own or (name in requests and requests[name].is_need) else []
         return far
 
@@ -117,8 +146,9 @@ class Forcing:
     def _may_yield(self, piece: Piece) -> bool:
         request = self.problem.request_by_id.get(piece.request)
         highest = max(self._priority(name) for name in self.names)
-        is_humbler = request is None or (request.priority < highest and request.id not in self.names)
-        return is_humbler and piece.end_s > self.now_s and piece not in self.locked.pieces
+        is_less_important = request is None or (request.priority < highest and request.id not in self.names)
+        is_in_progress = self.problem.held_s(piece)[0] < self.now_s < piece.end_s
+        return is_less_important and is_in_progress and piece not in self.locked.pieces
 
     def _priority(self, name: str) -> float:
         return self.problem.request_by_id[name].priority

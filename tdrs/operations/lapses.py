@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.needs import cycle_s
-from tdrs.model.plan import Piece, Plan
+from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import Span, common, gaps_between, merged
@@ -20,11 +20,12 @@ from tdrs.operations.reasons import Diagnoser
 from tdrs.scheduling import Situation
 from tdrs.support.errors import listed
 
-Cause = Literal["geometry", "not_usable", "outage", "past", "fits_now", "other_requests", "no_way_found"]
+Cause = Literal["geometry", "not_usable", "outage", "margin", "past", "fits_now", "other_requests", "no_way_found"]
 _WORDING: dict[Cause, str] = {
     "geometry": "no antenna that it allows sees the spacecraft soon enough, or for long enough",
     "not_usable": "its spacecraft's usable spans leave no time",
     "outage": "an outage takes the antenna time that it needs",
+    "margin": "the margin at the edges of its windows takes the time that it needs",
     "past": "that is past, or too near to mend",
     "fits_now": "free time would mend it",
     "other_requests": "other requests hold the time that it needs",
@@ -57,8 +58,8 @@ class NeedInHand:
     def __init__(self, problem: Problem, plan: Plan, need: Request, now_s: int | None) -> None:
         self.problem, self.need, self.now_s = problem, need, now_s
         own = [piece for piece in plan if piece.request == need.id]
-        self.begun = [piece for piece in own if now_s is not None and problem.held_s(piece)[0] < now_s]
-        self.coming = [piece for piece in own if piece not in self.begun]
+        self.begun = [piece for piece in own if now_s is not None and _is_too_near(problem, piece, now_s)]
+        self.coming = without(own, self.begun)
         self.others = [piece for piece in plan if piece.request != need.id]
         self.situation = Situation(problem, [*self.others, *self.begun], now_s)
 
@@ -76,6 +77,10 @@ class NeedInHand:
         )
 
 
+def _is_too_near(problem: Problem, piece: Piece, now_s: int) -> bool:
+    return problem.held_s(piece)[0] < now_s or piece.start_s < now_s + problem.rules.freeze_s
+
+
 def lapses_of(case: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     need, left = case.need, _whole(case.outcome(case.coming).unmet)
     found: list[Lapse] = []
@@ -88,9 +93,11 @@ def lapses_of(case: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
 
     blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
     blame("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
-    blame("outage", _whole(diagnoser.empty.forced_unmet(need)))
+    blame("outage", _whole(diagnoser.to_the_edges.forced_unmet(need)))
+    blame("margin", _whole(diagnoser.empty.forced_unmet(need)))
     alone = Situation(case.problem, case.begun, case.now_s)
     blame("past", _whole(alone.forced_unmet(need)))
+    blame("past", [] if case.now_s is None else [(ALWAYS_FROM_S, case.now_s)])
     blame("fits_now", _rest(_whole(case.outcome(case.mended()).unmet)))
     blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, case.coming)).unmet)))
     blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, ())).unmet)))

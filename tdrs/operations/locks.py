@@ -1,18 +1,41 @@
-"""A lock names a request or a series, or one contact of a standing need as ID@START."""
+"""Locks, which hold pieces where they are."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
-from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.plan import Piece, Plan, by_request, union
 from tdrs.model.problem import Problem
-from tdrs.model.series import named_by
-from tdrs.model.time import format_time
+from tdrs.model.series import named_by, series_of
+from tdrs.model.time import format_time, whole_time_s
+from tdrs.support.errors import InputError
 
 
-def lock_for(problem: Problem, piece: Piece) -> str:
-    """A need must stay free to mend itself, so only the one contact is locked."""
-    request = problem.request_by_id.get(piece.request)
-    return f"{piece.request}@{format_time(piece.start_s)}" if request and request.is_need else piece.request
+class Lock(NamedTuple):
+    """It holds every piece of a request or a series or, with `start_s`, one contact of a standing need."""
+
+    request: str
+    start_s: int | None = None
+
+    @classmethod
+    def on(cls, problem: Problem, piece: Piece) -> "Lock":
+        """A need must stay free to gain contacts, so only the one contact is locked."""
+        request = problem.request_by_id.get(piece.request)
+        return cls(piece.request, piece.start_s if request and request.is_need else None)
+
+    @classmethod
+    def parse(cls, text: "str | Lock", plan: Plan) -> "Lock":
+        """Users write one contact as ID@START, unless the plan has a request whose id looks like that."""
+        if isinstance(text, Lock):
+            return text
+        name, _, start = text.rpartition("@")
+        if name and not any(text in (piece.request, series_of(piece.request)) for piece in plan):
+            with suppress(InputError):
+                return cls(name, whole_time_s("a lock's start", start))
+        return cls(text)
+
+    def __str__(self) -> str:
+        return self.request if self.start_s is None else f"{self.request}@{format_time(self.start_s)}"
 
 
 class Locked(NamedTuple):
@@ -20,18 +43,19 @@ class Locked(NamedTuple):
 
     pieces: list[Piece]
     whole: list[str]
-    idle: list[str]
+    idle: list[Lock]
 
 
-def locked_by(locks: Iterable[str], plan: Plan) -> Locked:
-    planned, found = by_request(plan), Locked([], [], [])
+def locked_by(locks: Iterable[Lock], plan: Plan) -> Locked:
+    planned, pieces, whole, idle = by_request(plan), list[Piece](), list[str](), list[Lock]()
     for lock in dict.fromkeys(locks):
-        name, _, start = lock.rpartition("@")
-        whole = named_by(lock, planned)
-        pieces = [piece for one in whole for piece in planned[one]]
-        pieces = pieces or [piece for piece in planned.get(name, ()) if format_time(piece.start_s) == start]
-        found.whole.extend(whole)
-        found.pieces.extend(pieces)
-        if not pieces:
-            found.idle.append(lock)
-    return found._replace(pieces=list(dict.fromkeys(found.pieces)))
+        if lock.start_s is None:
+            names = named_by(lock.request, planned)
+            held = [piece for name in names for piece in planned[name]]
+            whole += names
+        else:
+            held = [piece for piece in planned.get(lock.request, ()) if piece.start_s == lock.start_s]
+        pieces = union(pieces, held)
+        if not held:
+            idle.append(lock)
+    return Locked(pieces, whole, idle)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tdrs.evaluate.check import ALL_OR_NOTHING, Finding, check_plan
-from tdrs.model.plan import Piece, Plan, by_request
+from tdrs.model.plan import Piece, Plan, by_request, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
@@ -23,9 +23,13 @@ def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
 
 
 def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Window]:
-    """The spans inside which the piece could lie, with all the others where they are."""
+    """The spans inside which the piece could lie, with all the others where they are.
+
+    The margin and the freeze bind only the solvers.
+    """
     request = problem.request_by_id.get(piece.request)
-    return free_beside(problem, _without(plan, piece), request, now_s) if request else []
+    by_hand = replace(problem, rules=replace(problem.rules, margin_s=0, freeze_s=0))
+    return free_beside(by_hand, without(plan, [piece]), request, now_s) if request else []
 
 
 def require_to_come(piece: Piece, now_s: int | None) -> None:
@@ -38,7 +42,7 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
     require_to_come(old, now_s)
     if not problem.equipment.antennas_of(new.antenna) or new.antenna not in problem.relay_by_antenna:
         raise refusal(f"there is no antenna {quoted(new.antenna)}", suggestion(new.antenna, problem.relay_by_antenna))
-    moved = [*_without(plan, old), new]
+    moved = [*without(plan, [old]), new]
     causes = [f"it would break {replace(one, pieces=())}" for one in _breaches(problem, moved, new, now_s)]
     if (
         now_s is not None
@@ -60,7 +64,7 @@ def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
     if not (found := check_plan(problem, near, now_s=now_s).violations):
         return []
     # A clash on several channels need not name the piece, and is its fault if there is none without it.
-    anyway = check_plan(problem, _without(near, piece)).violations
+    anyway = check_plan(problem, without(near, [piece])).violations
     return [one for one in found if piece in one.pieces or (one.rule != ALL_OR_NOTHING and one not in anyway)]
 
 
@@ -75,10 +79,6 @@ def _nearest(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | 
         if (start_s := min(max(new.start_s, one.start_s), one.end_s - new.length_s)) >= one.start_s
     ]
     best = min(places, key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna), default=None)
-    if best is None or _breaches(problem, [*_without(plan, old), best], best, now_s):
+    if best is None or _breaches(problem, [*without(plan, [old]), best], best, now_s):
         return "Nothing was changed, and no free place suits a piece of that length."
     return f"Nothing was changed. The nearest place that works is {best.antenna} at {format_time(best.start_s)}."
-
-
-def _without(plan: Plan, piece: Piece) -> list[Piece]:
-    return [one for one in plan if one.start_s != piece.start_s or one != piece]

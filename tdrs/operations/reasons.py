@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from tdrs.evaluate.check import Finding, check_plan
 from tdrs.evaluate.needs import NeedOutcome, measure_need
+from tdrs.model.credit import credited_by_request
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
@@ -29,6 +30,7 @@ Reason = Literal[
     "splitting_limits",
     "not_usable",
     "outage",
+    "margin",
     "too_late",
     "crowded_out",
     "fits_now",
@@ -51,7 +53,7 @@ class Diagnoser:
 
     def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None) -> None:
         self.problem, self.plan, self.now_s = problem, plan, now_s
-        self.pieces = by_request(plan)
+        self.pieces = credited_by_request(problem, plan)
 
     @cached_property
     def violations(self) -> tuple[Finding, ...]:
@@ -65,21 +67,34 @@ class Diagnoser:
     @cached_property
     def ideal(self) -> Situation:
         """Geometry alone: an empty plan, with no outage and no limit from usable spans."""
-        return Situation(replace(self.problem, outages=Outages(), usable=Usables()))
+        return Situation(replace(self._marginless, outages=Outages(), usable=Usables()))
 
     @cached_property
     def never_down(self) -> Situation:
         """An empty plan with no outage."""
-        return Situation(replace(self.problem, outages=Outages())) if self.problem.usable else self.ideal
+        return Situation(replace(self._marginless, outages=Outages())) if self.problem.usable else self.ideal
+
+    @cached_property
+    def to_the_edges(self) -> Situation:
+        """An empty plan, whose pieces need keep no margin."""
+        return Situation(self._marginless) if self.problem.outages else self.never_down
 
     @cached_property
     def empty(self) -> Situation:
         """An empty plan, under all of the problem's limits."""
-        return Situation(self.problem) if self.problem.outages else self.never_down
+        return Situation(self.problem) if self.problem.rules.margin_s else self.to_the_edges
+
+    @cached_property
+    def _marginless(self) -> Problem:
+        return replace(self.problem, rules=replace(self.problem.rules, margin_s=0))
 
     @cached_property
     def _after_now(self) -> Situation:
         return Situation(self.problem, (), self.now_s)
+
+    @cached_property
+    def _first_start_s(self) -> dict[str, int]:
+        return {name: own[0].start_s for name, own in by_request(self.plan).items()}
 
     def diagnose(self, request: Request, known: Container[str] | None = None) -> Diagnosis:
         pieces = self.pieces.get(request.id, [])
@@ -118,15 +133,21 @@ class Diagnoser:
             usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))
             text = f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that."
             return Diagnosis("not_usable", text)
-        empty = self.empty.decide(request) if self.problem.outages else never_down
+        to_the_edges = self.to_the_edges.decide(request) if self.problem.outages else never_down
+        if to_the_edges.impossible:
+            return Diagnosis("outage", "An outage, or a pass that was refused, takes the antenna time that it needs.")
+        empty = self.empty.decide(request) if self.problem.rules.margin_s else to_the_edges
         if empty.impossible:
-            return Diagnosis("outage", "An outage takes the antenna time that it needs.")
+            margin = format_duration(self.problem.rules.margin_s)
+            return Diagnosis("margin", f"Its windows are too short once the margin of {margin} is kept at each edge.")
         if not self.situation.allows_another_piece(request):
             return Diagnosis("splitting_limits", "Its splitting limits allow no further piece.")
         if self.now_s is not None and self._is_too_late(request):
-            return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}.")
+            freeze_s = self.problem.rules.freeze_s
+            frozen = f" and the freeze of {format_duration(freeze_s)}" if freeze_s else ""
+            return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}{frozen}.")
         rivals = sorted(
-            self.situation.rivals(request) - {request.id}, key=lambda name: (self.pieces[name][0].start_s, name)
+            self.situation.rivals(request) - {request.id}, key=lambda name: (self._first_start_s[name], name)
         )
         named = tuple(name for name in rivals if known is None or name in known)
         who = listed([*named, "other users' services"] if len(named) < len(rivals) else named)
@@ -152,7 +173,7 @@ class Diagnoser:
         return Diagnosis("splitting_limits", f"{text} forbid the pieces that {request.needed_s:,} s would take.")
 
     def _is_too_late(self, request: Request) -> bool:
-        rest_s = request.needed_s - service_s(self.pieces.get(request.id, ()))
+        rest_s = request.needed_s - (0 if request.max_pieces == 1 else service_s(self.pieces.get(request.id, ())))
         return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
 
 

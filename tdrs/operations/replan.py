@@ -1,20 +1,22 @@
 """Repair a plan for new requests, outages and windows, and move as little as possible."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from tdrs.evaluate.delivery import by_importance
-from tdrs.model.plan import Plan, as_plan
+from tdrs.model.plan import Piece, Plan, as_plan, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.series import named_by
 from tdrs.model.time import Moment, as_time_s
 from tdrs.operations.changes import Changes, changes_between
-from tdrs.operations.fixed import history_of, with_aligning, with_locks
+from tdrs.operations.fixed import aligning, history_of, promised, with_locks
 from tdrs.operations.forcing import Forcing
-from tdrs.operations.locks import locked_by
-from tdrs.scheduling import Result, Settings, repair
+from tdrs.operations.lengthening import lengthened, open_ended
+from tdrs.operations.locks import Lock, locked_by
+from tdrs.scheduling import Result, Settings, adjust, repair
 from tdrs.support.budget import Budget
 from tdrs.support.errors import option, quoted, refusal, suggestion
 from tdrs.support.progress import Progress, silent
@@ -41,32 +43,75 @@ class Revision:
         return {**self.result.as_dict(), "changes": changes, "left_out": list(self.left_out)}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """What a repair must hold to, beside the past.
+
+    `old_horizon_end_s` is given when the horizon has rolled on, since the contacts that it cut may then run on.
+    """
+
+    locks: Sequence[Lock] = ()
+    agreed: Plan = ()
+    force: Sequence[str] = ()
+    old_horizon_end_s: int | None = None
+
+
 def replan(
     problem: Problem,
     plan: Plan,
     now_s: Moment,
     settings: Settings | None = None,
     *,
-    locks: Iterable[str] = (),
+    locks: Iterable[str | Lock] = (),
     force: Iterable[str] = (),
+    agreed: Iterable[Piece] = (),
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Revision:
     """Plan what lies after `now_s`. `problem` holds today's inputs, and `plan` is the old plan.
 
-    The requests in `force` are let in, at the least cost by priority that is found.
+    The requests in `force` are let in, at the least cost by priority that is found. The `agreed` pieces change only
+    for that, or where they have become impossible.
     """
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
-    locked = locked_by([locks] if isinstance(locks, str) else locks, old)
-    fixed = with_aligning(problem, old, with_locks(problem, old, history_of(problem, old, now), locked, now), now)
-    start: Plan = old
-    if names := _requests_named(problem, [force] if isinstance(force, str) else force):
-        start, fixed = Forcing(problem, old, names, now, locked, settings or Settings(), progress, budget).force(fixed)
-        fixed = list(dict.fromkeys((*fixed, *(piece for piece in start if piece.request in names))))
+    terms = Terms(
+        locks=[Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)],
+        agreed=as_plan(agreed),
+        force=[force] if isinstance(force, str) else list(force),
+    )
+    result = repaired(problem, old, now, settings or Settings(), terms, progress, budget)
+    return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now))
+
+
+def revision_of(problem: Problem, result: Result, changes: Changes) -> Revision:
+    return Revision(result, changes, tuple(by_importance(problem, result.summary.not_served)))
+
+
+def repaired(
+    problem: Problem, old: Plan, now_s: int, settings: Settings, terms: Terms, progress: Progress, budget: Budget | None
+) -> Result:
+    locked, names = locked_by(terms.locks, old), _requests_named(problem, terms.force)
+    past = history_of(problem, old, now_s)
+    fixed = with_locks(problem, old, past, locked, now_s)
+    coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
+    firm = union(promised(problem, coming, terms.agreed, now_s), aligning(problem, coming, now_s))
+    firm, loose = adjust(problem, fixed, firm, without(coming, firm), now_s)
+    start = [*(piece for piece in old if piece.start_s < now_s), *without(fixed, past), *firm, *loose]
+    if names:
+        forcing = Forcing(problem, start, names, now_s, locked, settings, progress, budget)
+        start, fixed = forcing.force(fixed, firm)
         # Any other objective would trade back what strict priorities have just kept.
-        settings = replace(settings or Settings(), objective="strict")
-    result = repair(problem, start, fixed, now, settings, locked=locked.whole, progress=progress, budget=budget)
-    return Revision(result, changes_between(old, result.plan), tuple(by_importance(problem, result.summary.not_served)))
+        settings = replace(settings, objective="strict")
+    else:
+        fixed += firm
+    run = partial(repair, problem, now_s=now_s, locked=locked.whole, progress=progress, budget=budget)
+    if contacts := open_ended(problem, start, without(fixed, locked.pieces), now_s, terms.old_horizon_end_s):
+        plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
+        trial = run(start, fixed, settings=plain)
+        for contact in contacts:
+            longer = lengthened(problem, contact, fixed, trial.plan, trial.settings.objective == "strict")
+            start, fixed = ([*without(pieces, [contact]), longer] for pieces in (start, fixed))
+    return run(start, fixed, settings=settings)
 
 
 def _requests_named(problem: Problem, names: Iterable[str]) -> list[str]:

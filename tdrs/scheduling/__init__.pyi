@@ -1,3 +1,4 @@
+from .adjusting import adjust as adjust
 from .repairing import repair as repair
 from .result import Result as Result
 from .settings import ALGORITHMS as ALGORITHMS

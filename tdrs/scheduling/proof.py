@@ -26,6 +26,15 @@ def with_proof(
     result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
 ) -> Result:
     """`proven` tells that the exact model has shown the plan to be optimal. `ceiling` is a bound that is known."""
+    result = _with_claim(result, instance, proven, ceiling, effort, budget)
+    if margin_s := instance.problem.rules.margin_s:
+        return replace(result, proof=f"{result.proof} (counting only plans that keep the margin of {margin_s:,} s)")
+    return result
+
+
+def _with_claim(
+    result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
+) -> Result:
     objective, delivered = effort.objective, deliveries(instance.problem, result.plan)
     rank = objective.rank(delivered)
     result, headline = replace(result, forced_unmet_s=forced_unmet_s(instance)), objective.describe(rank)

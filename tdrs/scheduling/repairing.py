@@ -6,7 +6,7 @@ from collections.abc import Collection
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective
-from tdrs.model.plan import Plan, by_request
+from tdrs.model.plan import Plan, by_request, without
 from tdrs.model.problem import Problem
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.exchange import keep_what_fits
@@ -45,9 +45,10 @@ def repair(
         raise refusal("an algorithm of your own cannot repair a plan", f"Use one of {', '.join(ALGORITHMS)}.")
     with stopped_by_signals(effort.budget, signal.SIGINT):
         effort.report("Planning", 0)
-        matcher, stays = Matcher(problem, fixed, now_s), set(fixed)
+        coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
+        matcher = Matcher(problem, fixed, now_s, coming)
         schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
-        homes = _keep(schedule, matcher, [piece for piece in old if piece.start_s >= now_s and piece not in stays])
+        homes = _keep(schedule, matcher, coming)
         if urgent or not _is_settled(problem, old, effort):
             settle(schedule, effort, effort.budget, splitting={*urgent, *(piece.request for piece in old)})
         return refine(schedule, homes, effort, now_s)
@@ -69,7 +70,7 @@ def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
     """Whether the old plan is one that today's inputs could have given, so that nothing has changed."""
     if not check_plan(problem, plan):
         return False
-    matcher = Matcher(problem)
+    matcher = Matcher(problem, old=plan)
     schedule = Schedule(matcher.instance())
     _keep(schedule, matcher, plan)
     before = schedule.snapshot()

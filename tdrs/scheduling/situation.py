@@ -44,7 +44,7 @@ class Situation:
         stuck |= {name for name, request in problem.request_by_id.items() if request.is_need}
         self._matcher = Matcher(problem, [piece for piece in plan if piece.request in stuck], now_s)
         requests = [problem.request_by_id[name] for name in self._pieces if name not in stuck]
-        jobs = [_slotless(index, request) for index, request in enumerate(requests)]
+        jobs = [Job.placeholder(index, request) for index, request in enumerate(requests)]
         self._schedule = Schedule(replace(self._matcher.instance(closed=problem.request_by_id), jobs=jobs))
         for job in jobs:
             self._schedule.book(job, *map(self._matcher.service_of, self._pieces[job.request.id]))
@@ -120,7 +120,7 @@ class Situation:
         """The booked requests that must go to make room for these pieces of one request."""
         exchange, guest = Exchange(self._schedule, Budget()), None
         for piece in pieces:
-            guest = guest or _slotless(_GUEST, self.problem.request_by_id[piece.request])
+            guest = guest or Job.placeholder(_GUEST, self.problem.request_by_id[piece.request])
             exchange.note(guest)
             service = self._matcher.service_of(piece)
             exchange.evict(self._schedule.blockers(service, sparing=guest))
@@ -170,11 +170,6 @@ class Situation:
         shared = {resource for resource in used if instance.resources[resource].capacity > 1}
         booked = (hold for services in self._schedule.bookings.values() for one in services for hold in one.holds())
         return [hold for hold in (*instance.reserved, *booked) if hold.resource in shared] if shared else []
-
-
-def _slotless(index: int, request: Request) -> Job:
-    """A job that is only ever taken out and put back needs no slots and no limits."""
-    return Job(index, request, min_s=0, max_s=0, min_piece_s=0, max_pieces=0, completes=True, slots=())
 
 
 def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:

@@ -8,8 +8,9 @@ from dataclasses import replace
 from tdrs.evaluate.check import check_plan, require_valid
 from tdrs.evaluate.delivery import deliveries, given_up
 from tdrs.evaluate.summary import summarise
+from tdrs.model.credit import credited_by_request
 from tdrs.model.objectives import Measure
-from tdrs.model.plan import Pieces, Plan, as_plan, in_time_order
+from tdrs.model.plan import Piece, Pieces, Plan, as_plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.time import Horizon
@@ -90,7 +91,7 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         settle(schedule, effort, budget.part(SETTLING_S) if by_the_clock else budget, homes)
         bookings = schedule.bookings
 
-    plan = Pieces(in_time_order(instance.plan(bookings)))
+    plan = Pieces(in_time_order(without(instance.plan(bookings), _abandoned(instance, bookings, now_s))))
     require_valid(instance.problem, plan, now_s)
     result = Result(
         plan=plan,
@@ -109,6 +110,20 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         bounding = (budget if settings.bound else exact).part(settings.bound_s)
         result = with_proof(result, instance, proven, ceiling, effort, bounding)
     return replace(result, solve_s=time.monotonic() - effort.began, interrupted=budget.spent)
+
+
+def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> list[Piece]:
+    """The fixed pieces, still to come, of the requests whose rest has found no place."""
+    served = {job.request.id for job in bookings}
+    return [
+        piece
+        for name, own in credited_by_request(instance.problem, instance.fixed).items()
+        if not (request := instance.problem.request_by_id[name]).is_need
+        and name not in served
+        and service_s(own) < request.needed_s
+        for piece in own
+        if now_s is None or piece.start_s >= now_s
+    ]
 
 
 def _searched(schedule: Schedule, homes: Bookings, effort: Effort) -> tuple[Bookings, int]:

@@ -1,0 +1,179 @@
+"""Slide or trim each piece that today's inputs have made impossible, by the least that restores it on its antenna.
+
+New orbits shift a window by seconds, and this keeps the plan's answer that small. Only what cannot be restored here is
+moved by the repair that follows.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tdrs.evaluate.check import check_plan
+from tdrs.model.credit import credited_by_request, serves
+from tdrs.model.plan import Piece, Plan, in_time_order, service_s, without
+from tdrs.model.problem import Problem
+from tdrs.scheduling.instance.jobs import Job, Service, Slot
+from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.schedule import Schedule
+
+LEAST_SHARE_KEPT = 0.5  # With less than this left of a request's only piece, moving it whole is better than splitting.
+
+
+class Adjusted(NamedTuple):
+    """The `firm` pieces keep the rules, but for a request that still lacks some time. The `loose` ones may not."""
+
+    firm: list[Piece]
+    loose: list[Piece]
+
+
+def adjust(problem: Problem, fixed: Plan, firm: Plan, loose: Plan, now_s: int) -> Adjusted:
+    """The `fixed` pieces do not give way, and the `firm` ones come before the `loose`.
+
+    A piece that starts within the freeze is only trimmed. One that cannot be restored becomes loose, as it is.
+    """
+    violations = check_plan(problem, [*fixed, *firm, *loose], now_s=now_s).violations
+    if not violations:
+        return Adjusted(list(firm), list(loose))
+    adjuster = _Adjuster(problem, fixed, [*firm, *loose], now_s, {piece for one in violations for piece in one.pieces})
+    adjuster.keep(firm, is_firm=True)
+    adjuster.keep(loose, is_firm=False)
+    return adjuster.result()
+
+
+@dataclass
+class _Kept:
+    old: Piece
+    service: Service
+    is_firm: bool
+
+
+class _Adjuster:
+    def __init__(self, problem: Problem, fixed: Plan, coming: Plan, now_s: int, suspects: Collection[Piece]) -> None:
+        self._problem, self._now_s, self._suspects = problem, now_s, suspects
+        self._matcher = Matcher(problem, fixed)
+        self._schedule = Schedule(self._matcher.instance(closed=problem.request_by_id))
+        self._jobs = {request.id: Job.placeholder(index, request) for index, request in enumerate(problem.due)}
+        self._done, self._planned = credited_by_request(problem, fixed), Counter(one.request for one in coming)
+        self._kept: dict[Job, list[_Kept]] = defaultdict(list)
+        self._lost: list[Piece] = []
+
+    def keep(self, pieces: Plan, is_firm: bool) -> None:
+        """Those that are still possible take their places before any other slides."""
+        wanted = [one for one in pieces if one.request in self._jobs and serves(one, self._jobs[one.request].request)]
+        self._lost += without(pieces, wanted)
+        broken = []
+        for piece in sorted(wanted, key=lambda one: -self._jobs[one.request].weight):
+            if self._is_possible(piece):
+                self._book(piece, self._matcher.service_of(piece), is_firm)
+            else:
+                broken.append(piece)
+        for piece in in_time_order(broken):
+            if service := self._restored(piece, is_firm):
+                self._book(piece, service, is_firm)
+            else:
+                self._lost.append(piece)
+
+    def result(self) -> Adjusted:
+        found = Adjusted([], self._lost)
+        for job, own in self._kept.items():
+            is_sound = job.request.is_need or self._fit_to_duration(job, own)
+            for one in own:
+                (found.firm if one.is_firm and is_sound else found.loose).extend(job.pieces([one.service]))
+        return found
+
+    def _book(self, piece: Piece, service: Service, is_firm: bool) -> None:
+        job = self._jobs[piece.request]
+        self._schedule.book(job, service)
+        self._kept[job].append(_Kept(piece, service, is_firm))
+
+    def _is_possible(self, piece: Piece) -> bool:
+        service, request = self._matcher.service_of(piece), self._jobs[piece.request].request
+        if piece not in self._suspects:
+            return bool(self._schedule.free_parts([Slot(*service)], service.length_s))
+        is_long_enough = service.length_s >= (request.duration_s if request.is_need else 1)
+        return is_long_enough and any(slot.contains(service) for slot in self._rooms(piece, margin_s=0))
+
+    def _restored(self, piece: Piece, is_firm: bool) -> Service | None:
+        """The nearest place that overlaps the old one. It keeps the margin if that costs no service."""
+        old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
+        least_s, places = self._least_s(piece, is_firm), []
+        for margin_s in dict.fromkeys((self._problem.rules.margin_s, 0)):
+            for room in self._rooms(piece, margin_s):
+                length_s = max(old.length_s, least_s)
+                if request.is_need and request.recorder_gbit is None:  # Sliding a long contact would gain nothing.
+                    length_s = max(least_s, min(room.end_s, old.end_s) - max(room.start_s, old.start_s))
+                length_s = min(length_s, room.length_s)
+                if length_s >= least_s:
+                    places.append(room.service(min(max(old.start_s, room.start_s), room.end_s - length_s), length_s))
+        return max(places, key=lambda one: one.length_s, default=None)
+
+    def _least_s(self, piece: Piece, is_firm: bool) -> int:
+        request = self._jobs[piece.request].request
+        if request.is_need:
+            return request.duration_s
+        is_alone = self._planned[request.id] == 1 and request.id not in self._done
+        whole_s = min(piece.length_s, request.needed_s)
+        if request.max_pieces == 1 or (is_alone and not is_firm):
+            return whole_s
+        part_s = math.ceil(LEAST_SHARE_KEPT * whole_s) if is_alone and not self._is_frozen(piece) else 1
+        return min(whole_s, max(part_s, request.min_piece_s))
+
+    def _rooms(self, piece: Piece, margin_s: int) -> list[Slot]:
+        """The free spans on the piece's antenna that overlap it, as far as it may reach into them."""
+        old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
+        lead_s = max(old.mode.before_s, self._problem.rules.freeze_s + request.handover_s)
+        first_s = min(old.start_s, self._now_s + lead_s)
+        last_s = old.end_s if self._is_frozen(piece) else self._problem.horizon.end_s
+
+        def overlaps(slot: Slot) -> bool:
+            return slot.start_s < old.end_s and old.start_s < slot.end_s
+
+        slots = [
+            Slot(max(slot.start_s, first_s), min(slot.end_s, last_s), slot.mode)
+            for slot in self._matcher.in_windows(request, margin_s)
+            if slot.mode == old.mode and overlaps(slot)
+        ]
+        return list(filter(overlaps, self._schedule.free_parts(self._matcher.unblocked(slots, 1), 1)))
+
+    def _is_frozen(self, piece: Piece) -> bool:
+        return piece.start_s < self._now_s + self._problem.rules.freeze_s
+
+    def _fit_to_duration(self, job: Job, own: list[_Kept]) -> bool:
+        """Make the pieces add up to what is asked, or leave room for one more. Return whether they then can stand."""
+        request = job.request
+        done = [] if request.max_pieces == 1 else self._done.get(request.id, [])
+        total_s, count = service_s(done) + sum(one.service.length_s for one in own), len(done) + len(own)
+        # A piece that has changed already is the first to change again.
+        own.sort(key=lambda one: (one.service == self._matcher.service_of(one.old), -one.service.start_s))
+        if total_s > request.duration_s and not self._shorten(job, own[0], total_s - request.duration_s):
+            return False
+        lacking_s = request.needed_s - total_s
+        if lacking_s > 0 and not any(self._lengthen(job, one, lacking_s) for one in own):
+            # A rest that is shorter than min_piece_s could not be served.
+            cut_s = max(0, request.min_piece_s - (request.duration_s - total_s))
+            count += 1
+            if count > (request.max_pieces or count) or not self._shorten(job, own[0], cut_s):
+                return False
+        has_short_piece = count > 1 and any(one.service.length_s < request.min_piece_s for one in own)
+        return count <= (request.max_pieces or count) and not has_short_piece
+
+    def _shorten(self, job: Job, kept: _Kept, by_s: int) -> bool:
+        if by_s >= kept.service.length_s:
+            return False
+        self._schedule.release(job, kept.service)
+        kept.service = kept.service.lasting(kept.service.length_s - by_s)
+        self._schedule.book(job, kept.service)
+        return True
+
+    def _lengthen(self, job: Job, kept: _Kept, by_s: int) -> bool:
+        self._schedule.release(job, kept.service)
+        (piece,), length_s = job.pieces([kept.service]), kept.service.length_s + by_s
+        room = next(
+            (one for one in self._rooms(piece, 0) if one.contains(kept.service) and one.length_s >= length_s), None
+        )
+        if room:
+            kept.service = room.service(min(kept.service.start_s, room.end_s - length_s), length_s)
+        self._schedule.book(job, kept.service)
+        return room is not None
