@@ -108,11 +108,14 @@ def _too_deep(file: str, line: int) -> InputError:
 
 def read_toml(path: StrPath) -> tuple[dict[str, Any], list[str]]:
     """The document, and its lines for messages."""
-    text = read_text(path)
+    return parse_toml(read_text(path), os.fspath(path))
+
+
+def parse_toml(text: str, file: str) -> tuple[dict[str, Any], list[str]]:
     try:
         return tomllib.loads(text), text.split("\n")
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         cause = f"is not valid TOML: {error}" if isinstance(error, ValueError) else "is nested too deeply"
         remedy = "Mend it there; text needs straight quotes, and a path takes / for a backslash."
-        raise refusal(cause, remedy, os.fspath(path), int(line[1]) if line else None) from None
+        raise refusal(cause, remedy, file, int(line[1]) if line else None) from None

@@ -45,9 +45,17 @@ def load_problem(
     horizon: Horizon | None = None,
     margin_s: int = 0,
     freeze_s: int = 0,
+    retry_whole: bool = False,
 ) -> Problem:
     """Read the tables, and hold them against each other. Each may also be given ready made, and so may the horizon."""
-    rules = Rules(align_s=align_s, reset_s=reset_s, parallel_links=parallel_links, margin_s=margin_s, freeze_s=freeze_s)
+    rules = Rules(
+        align_s=align_s,
+        reset_s=reset_s,
+        parallel_links=parallel_links,
+        margin_s=margin_s,
+        freeze_s=freeze_s,
+        retry_whole=retry_whole,
+    )
     if isinstance(windows, str | os.PathLike):
         file, known = os.fspath(windows), read_window_columns(windows)
     else:

@@ -29,8 +29,14 @@ def parse_versioned(data: bytes, file: str, newest: int, remedy: str) -> Iterato
     except InputError as error:
         raise error.at(file) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise refusal(f"is damaged: {cause}", remedy, file, getattr(error, "lineno", None)) from None
+        raise refusal(f"is damaged: {_cause(error)}", remedy, file, getattr(error, "lineno", None)) from None
+
+
+def _cause(error: Exception) -> str:
+    if list_errors := getattr(error, "errors", None):  # Pydantic's, which is loaded only by those who use it.
+        first = list_errors()[0]
+        return f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}"
+    return f"it lacks {error}" if isinstance(error, KeyError) else str(error)
 
 
 def require_known_version(version: int, newest: int, file: str) -> None:

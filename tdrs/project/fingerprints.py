@@ -1,10 +1,10 @@
 """A short digest of a request, by which a stored project knows whether its row has changed."""
 
-import hashlib
 import operator
 from dataclasses import fields
 
 from tdrs.model.requests import Request
+from tdrs.support.digests import digest_of
 
 # Stored projects hold digests of just these fields, in this order. Never change the list.
 _FIELDS_OF_FORMAT_1 = (
@@ -24,4 +24,4 @@ def fingerprint(request: Request) -> str:
         if one.name not in ("priority", *_FIELDS_OF_FORMAT_1) and (value := getattr(request, one.name)) != one.default
     ]
     described = (float(request.priority), _first_fields(request), *later)  # A priority of 5 is one of 5.0.
-    return hashlib.sha256(repr(described).encode()).hexdigest()[:_LENGTH]
+    return digest_of(repr(described).encode())[:_LENGTH]

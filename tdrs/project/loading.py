@@ -1,9 +1,9 @@
-"""From options to a problem: the files are found, the windows computed, and the project's own state laid over them."""
+"""From options to a problem: the files are found and read, and the windows computed."""
 
 import json
 import os
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,12 @@ from tdrs.formats.tables.windows import read_window_columns, write_windows
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.problem import Problem
-from tdrs.model.requests import Requests, warn_of_stand_ins
+from tdrs.model.requests import warn_of_stand_ins
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Windows, WindowStream
-from tdrs.operations.rolling import Carried, with_carried
-from tdrs.project.edits import Edits
-from tdrs.project.options import Options, horizon_from
-from tdrs.project.record import digest_of, file_digest
-from tdrs.support.errors import InputError
+from tdrs.project.options import RULE_OPTIONS, Options, Topic, horizon_from, options_about
+from tdrs.support.digests import digest_of, file_digest
+from tdrs.support.errors import InputError, without_warnings
 from tdrs.support.progress import Progress, silent
 from tdrs.synthetic.constellation import demo_orbits
 
@@ -66,17 +64,19 @@ def windows_from(
 
 
 def computed_windows(options: Options, folder: Path, progress: Progress = silent) -> Windows:
-    """The windows of the orbits. They are kept under a digest of all that they depend on, so none is ever stale."""
+    """The windows of the orbits. They are kept under a digest of all that they depend on, so none is ever stale.
+
+    A bad orbit is left out with a warning. It stops a plan only where a table names its spacecraft.
+    """
     sources = {role: file_digest(path) for role, path in options.files().items() if role.startswith(("tle", "network"))}
-    given = options.given(
-        "day", "days", "relay", "station", "antennas", "spacecraft", "grazing_km", "max_age_days", "skip_bad"
-    )
+    given = options.given("day", "days", "max_age_days", *(set(options_about(Topic.ORBITS)) - {"tle"}))
     key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
     path = folder / CACHE / f"windows-{key}.csv"
     if all(sources.values()) and path.is_file():
         with suppress(InputError):
             return read_window_columns(path)
-    windows = Windows.of(windows_from(*orbits_and_horizon(options), options, progress))
+    lenient = replace(options, skip_bad=True)
+    windows = Windows.of(windows_from(*orbits_and_horizon(lenient), lenient, progress))
     with suppress(InputError, OSError):  # A folder that cannot be written does without.
         write_windows(make_folder(path.parent) / path.name, windows)
         for old in sorted(path.parent.glob("windows-*.csv"), key=os.path.getmtime)[:-KEPT_WINDOWS]:
@@ -85,32 +85,48 @@ def computed_windows(options: Options, folder: Path, progress: Progress = silent
 
 
 def load(
-    options: Options, folder: Path, horizon: Horizon | None, stand_ins: Mapping[str, Any], progress: Progress = silent
+    options: Options,
+    folder: Path,
+    horizon: Horizon | None,
+    stand_ins: Mapping[str, Any],
+    progress: Progress = silent,
+    *,
+    retry_whole: bool = False,
 ) -> Problem:
     """`horizon` holds where the options give none. `stand_ins` are tables that take the place of missing files."""
     files: dict[str, Any] = {"windows": folder / WINDOWS, "requests": folder / REQUESTS, **options.files(), **stand_ins}
-    if options.tle:
-        files["windows"] = computed_windows(options, folder, progress)
-    problem = load_problem(
-        files["windows"],
-        files["requests"],
-        outages=files.get("outages"),
-        usable=files.get("usable"),
-        network=read_network(files["network"]) if "network" in files else None,
-        horizon=None if options.given("day", "days") else horizon,
-        **options.given("day", "days", "align_s", "reset_s", "parallel_links", "skip_bad"),
-    )
+    with _with_the_orbits_faults(options):
+        if options.tle:
+            files["windows"] = computed_windows(options, folder, progress)
+        problem = load_problem(
+            files["windows"],
+            files["requests"],
+            outages=files.get("outages"),
+            usable=files.get("usable"),
+            network=read_network(files["network"]) if "network" in files else None,
+            horizon=None if options.given("day", "days") else horizon,
+            retry_whole=retry_whole,
+            **options.given("day", "days", "skip_bad", *RULE_OPTIONS),
+        )
     if "requests" not in stand_ins:
         warn_of_stand_ins(problem.requests, str(files["requests"]))
     return problem
 
 
-def with_state(problem: Problem, edits: Edits, carried: Carried) -> Problem:
-    problem = edits.applied_to(problem)
-    if not carried:
-        return problem
-    rows = [one for row in problem.requests for one in (row.occurrences(problem.horizon) if row.is_need else [row])]
-    return replace(problem, requests=Requests(with_carried(row, carried) for row in rows))
+@contextmanager
+def _with_the_orbits_faults(options: Options) -> Iterator[None]:
+    """A name may be unknown only because its orbit was left out, so a refusal also says what is wrong with those."""
+    try:
+        yield
+    except InputError as error:
+        if not options.tle or options.skip_bad:
+            raise
+        try:
+            with without_warnings():
+                Windows.of(windows_from(*orbits_and_horizon(options), options))
+        except InputError as of_orbits:
+            raise InputError(*dict.fromkeys((*of_orbits.faults, *error.faults))) from None
+        raise
 
 
 def windows_of(options: Options, folder: Path) -> Windows:

@@ -1,23 +1,55 @@
-"""The options of a command, a project or a plan's record. None means that one is not given."""
+"""Every option, declared once for the command line, `Options` and tdrs.toml. None means that one is not given."""
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from enum import Enum
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from tdrs.model.objectives import ObjectiveName
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
 from tdrs.model.time import Horizon
 from tdrs.scheduling import Algorithm, Insertion, Settings
 
-FILE_OPTIONS = ("windows", "requests", "outages", "usable", "network")
-PROBLEM_OPTIONS = (
-    *("day", "days", "align_s", "reset_s", "parallel_links", "skip_bad", "timezone"),
-    *("relay", "station", "antennas", "spacecraft", "grazing_km", "max_age_days"),
-)
-RECORDED_OPTIONS = (*PROBLEM_OPTIONS, "algorithm", "insertion", "objective", "seed")
+Clock = Literal["manual", "real"]
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
+DEFAULT_KEEP_DAYS = 14
+
+
+class Topic(Enum):
+    """What an option is about. The value is its heading in a command's help."""
+
+    HORIZON = "Horizon"
+    INPUTS = "Inputs and rules"
+    ORBITS = "Orbits and sites"
+    METHOD = "Method"
+    PROJECT = "Project"
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """`example` is a value as tdrs.toml has it. One that `is_recorded` is kept in a plan's record."""
+
+    topic: Topic
+    help: str
+    example: object
+    metavar: str | None = None
+    is_recorded: bool = True
+
+
+def _declared(topic: Topic, help: str, example: object, metavar: str | None = None, *, is_recorded: bool = True) -> Any:
+    return field(default=None, metadata={"declaration": Declaration(topic, help, example, metavar, is_recorded)})
+
+
+_horizon, _input, _orbits, _method = (
+    partial(_declared, topic) for topic in (Topic.HORIZON, Topic.INPUTS, Topic.ORBITS, Topic.METHOD)
+)
+# A record names files apart from options, and a search's effort is for one run alone.
+_file = partial(_declared, Topic.INPUTS, metavar="FILE", is_recorded=False)
+_effort = partial(_declared, Topic.METHOD, is_recorded=False)
+_project = partial(_declared, Topic.PROJECT, is_recorded=False)
 
 # Giving an option of one side sets aside those of the other that would be inherited.
 _RIVALS = (
@@ -31,40 +63,62 @@ _RIVALS = (
 class Options:
     """Each field is the flag of that name, and the key in tdrs.toml."""
 
-    day: str | None = None
-    days: int | None = None
-    windows: Path | None = None
-    requests: Path | None = None
-    outages: Path | None = None
-    usable: Path | None = None
-    network: Path | None = None
-    align_s: int | None = None
-    reset_s: int | None = None
-    parallel_links: bool | None = None
-    skip_bad: bool | None = None
-    timezone: str | None = None
-    tle: Sequence[Path] | None = None
-    relay: Sequence[str] | None = None
-    station: Sequence[str] | None = None
-    antennas: int | None = None
-    spacecraft: Sequence[str] | None = None
-    grazing_km: float | None = None
-    max_age_days: float | None = None
-    algorithm: Algorithm | None = None
-    insertion: Insertion | None = None
-    objective: ObjectiveName | None = None
-    improve: float | None = None
-    iterations: int | None = None
-    exact: float | None = None
-    bound: bool | None = None
-    bound_s: float | None = None
-    workers: int | None = None
-    seed: int | None = None
+    day: str | None = _horizon("The first day of the horizon, in UTC. tdrs roll moves it on.", "2019-05-15", "DATE")
+    days: int | None = _horizon("How many days the horizon lasts; 1 if only the first day is given.", 7)
+    clock: Clock | None = _project("Whether now is the real time, or the last time that was given.", "real")
+    keep_days: int | None = _project(
+        f"How many days a past booking stays in published calendars; by default {DEFAULT_KEEP_DAYS}.", DEFAULT_KEEP_DAYS
+    )
+    tle: Sequence[Path] | None = _orbits(
+        "A file of TLE, OMM, OEM or STK orbits, from which the windows are computed.",
+        ["orbits.tle"],
+        "FILE",
+        is_recorded=False,
+    )
+    windows: Path | None = _file("A windows table or an STK access report; by default windows.csv.", "windows.csv")
+    network: Path | None = _file("The network file, with relays, stations, channels and overheads.", "network.toml")
+    relay: Sequence[str] | None = _orbits(
+        "A relay, as NAME@LONGITUDE or an object's name or number, in place of a network file.",
+        ["East@77.1", "TDRS 12"],
+    )
+    station: Sequence[str] | None = _orbits(
+        "A ground station, as NAME@LATITUDE,LONGITUDE, in place of a network file.", ["Svalbard@78.23,15.41"]
+    )
+    antennas: int | None = _orbits("How many antennas each such relay and station has; by default 1.", 1)
+    spacecraft: Sequence[str] | None = _orbits("Take only this spacecraft, by name or number.", ["ISS (ZARYA)"])
+    grazing_km: float | None = _orbits("The least height of a relay's line of sight; by default 0.", 0)
+    max_age_days: float | None = _input("Refuse elements further than this from the horizon; by default 30.", 30)
+    requests: Path | None = _file("The requests table, as CSV or a workbook; by default requests.csv.", "requests.csv")
+    outages: Path | None = _file("The table of times at which antennas are down, or none.", "outages.csv")
+    usable: Path | None = _file("The table of times at which spacecraft can hold a link, or none.", "usable.csv")
+    timezone: str | None = _input("The zone of times in the tables that name none; by default UTC.", "Europe/Oslo")
+    skip_bad: bool | None = _input("Warn of bad orbits and unknown names, and go on without them.", False)
+    align_s: int | None = _input(
+        f"Alignment before each piece, where the network gives none; by default {DEFAULT_ALIGN_S}.", DEFAULT_ALIGN_S
+    )
+    reset_s: int | None = _input(
+        f"Reset after each piece, where the network gives none; by default {DEFAULT_RESET_S}.", DEFAULT_RESET_S
+    )
+    margin_s: int | None = _input("Keep new pieces this far inside their windows, to allow for new orbits.", 5)
+    freeze_s: int | None = _input("Add or move no booking that starts within this time of now.", 1800)
+    parallel_links: bool | None = _input("Let every spacecraft hold any number of links at once.", False)
+    objective: ObjectiveName | None = _method(
+        "What to maximise; by default completed, or strict in a project or with standing needs.", "strict"
+    )
+    improve: float | None = _effort("Search for a better plan for this many seconds.", 10, "SECONDS")
+    iterations: int | None = _effort("Search for this many iterations instead, which repeats exactly.", 100_000)
+    exact: float | None = _effort("Try for a proven optimum with CP-SAT for this many seconds.", 0, "SECONDS")
+    bound: bool | None = _effort("Prove a value that no plan can pass.", False)
+    bound_s: float | None = _effort(f"The bound's own time limit; by default {Settings.bound_s}.", 20, "SECONDS")
+    algorithm: Algorithm | None = _method("How the first plan is made: by TSCBT, or one of its baselines.", "tscbt")
+    insertion: Insertion | None = _method("Where in its slot a service goes; by default earliest.", "earliest")
+    seed: int | None = _method("The seed of every random choice; by default 0.", 0)
+    workers: int | None = _effort("How many cores to use; by default all.", 2)
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
         for name, value in self.given().items():
-            if name in ("tle", "relay", "station", "spacecraft"):
+            if name in LIST_OPTIONS:
                 values = [value] if isinstance(value, str | os.PathLike) else value
                 keep(name, tuple(map(Path if name == "tle" else str, values)) or None)
             elif name in FILE_OPTIONS or name == "day":
@@ -109,3 +163,19 @@ def options_for(files: Mapping[str, Path], **others: Any) -> Options:
     orbits = [path for role, path in files.items() if role.startswith("tle")]
     others |= {role: path for role, path in files.items() if role in FILE_OPTIONS}
     return Options(tle=orbits, **others)
+
+
+DECLARATIONS: Mapping[str, Declaration] = {one.name: one.metadata["declaration"] for one in fields(Options)}
+TYPES: Mapping[str, Any] = {name: get_args(hint)[0] for name, hint in get_type_hints(Options).items()}
+"""Each option's type when it is given."""
+
+
+def options_about(*topics: Topic) -> tuple[str, ...]:
+    return tuple(name for name, declared in DECLARATIONS.items() if declared.topic in topics)
+
+
+FILE_OPTIONS = tuple(name for name, kind in TYPES.items() if kind is Path)
+LIST_OPTIONS = tuple(name for name, kind in TYPES.items() if get_origin(kind) is Sequence)
+RECORDED_OPTIONS = tuple(name for name, declared in DECLARATIONS.items() if declared.is_recorded)
+PROBLEM_OPTIONS = tuple(name for name in RECORDED_OPTIONS if DECLARATIONS[name].topic is not Topic.METHOD)
+RULE_OPTIONS = ("align_s", "reset_s", "parallel_links", "margin_s", "freeze_s")

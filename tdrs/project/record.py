@@ -1,31 +1,49 @@
 """The record beside a plan: what it was made from, and under which rules."""
 
-import hashlib
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
 
 from tdrs.formats.output import is_stream, require_writable, write_bytes
 from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
-from tdrs.model.names import as_name
-from tdrs.model.time import Horizon, as_now_s, format_time
-from tdrs.operations.rolling import Carried
+from tdrs.model.readings import Reading
+from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
+from tdrs.operations.locks import Lock
+from tdrs.project.carried import Carried
 from tdrs.project.config import require_sound
 from tdrs.project.options import RECORDED_OPTIONS, Options, options_for
+from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 1 has its locks as text, and no needs or readings.
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
+
+
+class NeedStart(NamedTuple):
+    """When a project began to plan a standing need, and the state that its row was last seen to give.
+
+    The row's `stored_gbit` holds for the time `stored_at_s`.
+    """
+
+    begins_s: int
+    stored_gbit: float
+    stored_at_s: int
+    last_contact_s: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
     """`options` names the files, and `digests` tells by role what they held. `configured` came from tdrs.toml.
 
-    `unserved` has a fingerprint of each request that the plan did not serve.
+    `unserved` has a fingerprint of each request that the plan did not serve. `needs` is None if no ledger has seen
+    them. A project derives `carried` and `readings` from its ledger; they are here so that a plan can stand alone.
     """
 
     options: Options
@@ -33,8 +51,10 @@ class Record:
     digests: Mapping[str, str] = field(default_factory=dict)
     configured: Sequence[str] = ()
     now_s: int | None = None
-    locks: Sequence[str] = ()
+    locks: Sequence[Lock] = ()
     carried: Carried = field(default_factory=dict)
+    readings: Sequence[Reading] = ()
+    needs: Mapping[str, NeedStart] | None = None
     unserved: Mapping[str, str] = field(default_factory=dict)
 
     def as_bytes(self, folder: Path, plan: bytes) -> bytes:
@@ -44,29 +64,47 @@ class Record:
             "plan_sha256": digest_of(plan),
             "horizon": horizon_as_json(self.horizon),
             "now": None if self.now_s is None else format_time(self.now_s),
-            "locks": list(self.locks),
+            "locks": [lock._asdict() for lock in self.locks],
             "options": self.options.given(*RECORDED_OPTIONS),
             "configured": list(self.configured),
             "inputs": {role: {**files.get(role, {}), "sha256": digest} for role, digest in self.digests.items()},
             "carried": self.carried,
+            "readings": [reading._asdict() for reading in self.readings],
+            "needs": None
+            if self.needs is None
+            else [{"need": name, **one._asdict()} for name, one in self.needs.items()],
             "unserved": self.unserved,
         }
         return versioned_bytes(FORMAT_VERSION, content)
 
 
-def digest_of(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+class _StoredInput(BaseModel):
+    sha256: str
+    path: str | None = None
+    absolute: str | None = None
 
 
-def file_digest(path: Path) -> str | None:
-    """None for a file that is missing, or a pipe, which can be read only once."""
-    try:
-        if not path.is_file():
-            return None
-        with open(path, "rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return None
+class _StoredNeed(BaseModel):
+    need: str
+    begins_s: int
+    stored_gbit: float
+    stored_at_s: int
+    last_contact_s: int | None
+
+
+class _StoredRecord(BaseModel):
+    """The file, in either version."""
+
+    horizon: tuple[datetime, datetime]
+    now: datetime | None
+    locks: list[str | Lock]
+    options: dict[str, Any]
+    configured: list[str]
+    inputs: dict[str, _StoredInput]
+    carried: dict[str, dict[str, int | float]]
+    readings: list[Reading] = []
+    needs: list[_StoredNeed] | None = None
+    unserved: dict[str, str]
 
 
 def record_path(plan: Path) -> Path:
@@ -75,26 +113,23 @@ def record_path(plan: Path) -> Path:
 
 def parse_record(data: bytes, path: Path) -> Record:
     with parse_versioned(data, str(path), FORMAT_VERSION, _DAMAGED) as content:
-        inputs = content["inputs"]
-        files = {role: _find(place, path.parent) for role, place in inputs.items() if "path" in place}
-        options = options_for(files, **content["options"])
+        stored = _StoredRecord.model_validate(content)
+        files = {role: _find(one.path, one.absolute, path.parent) for role, one in stored.inputs.items() if one.path}
+        options = options_for(files, **stored.options)
         require_sound(options)
+        needs = {one.need: NeedStart(**one.model_dump(exclude={"need"})) for one in stored.needs or ()}
         return Record(
             options=options,
-            horizon=Horizon(*content["horizon"]),
-            digests={role: place["sha256"] for role, place in inputs.items()},
-            configured=tuple(content["configured"]),
-            now_s=as_now_s(content["now"]),
-            locks=tuple(as_name("a lock", lock) for lock in content["locks"]),
-            carried={name: _numbers(state) for name, state in content["carried"].items()},
-            unserved=dict(content["unserved"]),
+            horizon=Horizon(*(whole_time_s("the horizon", moment) for moment in stored.horizon)),
+            digests={role: one.sha256 for role, one in stored.inputs.items()},
+            configured=tuple(stored.configured),
+            now_s=as_now_s(stored.now),
+            locks=tuple(Lock.parse(lock, ()) for lock in stored.locks),
+            carried=stored.carried,
+            readings=tuple(stored.readings),
+            needs=None if stored.needs is None else needs,
+            unserved=stored.unserved,
         )
-
-
-def _numbers(state: Mapping[str, object]) -> dict[str, object]:
-    if not all(isinstance(value, int | float) for value in state.values()):
-        raise TypeError("a need's state is not a number")
-    return dict(state)
 
 
 def read_record(plan: Path) -> Record | None:
@@ -134,7 +169,7 @@ def _place(path: Path, folder: Path) -> dict[str, str]:
     return place if whole.is_relative_to(base) else place | {"absolute": str(whole)}
 
 
-def _find(place: Mapping[str, str], folder: Path) -> Path:
-    near = Path(os.path.realpath(folder / Path(place["path"]).parent), Path(place["path"]).name)
-    found = Path(place["absolute"]) if "absolute" in place and not near.exists() else near
+def _find(relative: str, absolute: str | None, folder: Path) -> Path:
+    near = Path(os.path.realpath(folder / Path(relative).parent), Path(relative).name)
+    found = Path(absolute) if absolute and not near.exists() else near
     return found.relative_to(Path.cwd()) if found.is_relative_to(Path.cwd()) else found

@@ -1,21 +1,30 @@
 """Requests and outages that were entered at the desk. They lie over the user's tables, which are never rewritten."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
-from tdrs.formats.text import read_bytes
+from pydantic import BaseModel
+
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
-from tdrs.model.outages import Outage, OutageRow, Outages, each_outage, on_single_antennas, outage_of
+from tdrs.model.antennas import Equipment
+from tdrs.model.outages import (
+    OutageCells,
+    OutageRow,
+    Outages,
+    SingleOutage,
+    each_outage,
+    on_single_antennas,
+    outage_of,
+)
 from tdrs.model.problem import Problem
 from tdrs.model.requests import REQUIRED_COLUMNS, Request, Requests, request_of, written_cells
 from tdrs.model.series import series_of
-from tdrs.model.time import format_time
+from tdrs.model.time import Horizon, format_time
 from tdrs.project.fingerprints import fingerprint
 from tdrs.support.errors import quoted, warn
 
-EDITS, FORMAT_VERSION = "edits.json", 1
+EDITS = "edits.json"
+FORMAT_VERSION = 2  # In version 1, no outage is of one spacecraft.
 
 
 @dataclass(frozen=True)
@@ -28,7 +37,7 @@ class Edits:
     requests: Mapping[str, Request | None] = field(default_factory=dict)
     replaced: Mapping[str, str] = field(default_factory=dict)
     outages: Sequence[OutageRow] = ()
-    lifted: Sequence[Outage] = ()
+    lifted: Sequence[OutageRow] = ()
 
     def with_request(self, name: str, request: Request | None, problem: Problem) -> "Edits":
         old = row_named(problem, name)
@@ -39,7 +48,7 @@ class Edits:
         lifted = [one for one in self.lifted if one != outage]
         return replace(self, outages=[*self.outages, outage], lifted=lifted)
 
-    def without_outage(self, outage: Outage) -> "Edits":
+    def without_outage(self, outage: SingleOutage) -> "Edits":
         return replace(self, outages=[one for one in self.outages if one != outage], lifted=[*self.lifted, outage])
 
     def applied_to(self, problem: Problem) -> Problem:
@@ -50,9 +59,13 @@ class Edits:
         for series in {series_of(name) for name in self.requests if name not in rows} & rows.keys():
             rows |= {one.id: one for one in rows.pop(series).occurrences(problem.horizon)}
         self._lay_over(rows, [name for name in self.requests if series_of(name) != name])
-        added = on_single_antennas(each_outage(self.outages, problem.horizon), problem.equipment)
-        outages = Outages(one for one in dict.fromkeys((*problem.outages, *added)) if one not in self.lifted)
+        outages = self.outages_with(problem.outages, problem.horizon, problem.equipment)
         return replace(problem, requests=Requests(rows.values()), outages=outages)
+
+    def outages_with(self, table: Iterable[OutageRow], horizon: Horizon, equipment: Equipment) -> Outages:
+        """The table's outages and the desk's, one by one."""
+        each = on_single_antennas(each_outage([*table, *self.outages], horizon), equipment)
+        return Outages(one for one in dict.fromkeys(each) if one not in self.lifted)
 
     def _lay_over(self, rows: dict[str, Request], names: Iterable[str]) -> None:
         for name in names:
@@ -65,7 +78,10 @@ class Edits:
 
     def as_bytes(self) -> bytes:
         def outages(rows: Sequence[OutageRow]) -> list[list[object]]:
-            return [[row.antenna, format_time(row.start_s), format_time(row.end_s), *row[3:]] for row in rows]
+            cells = map(OutageCells.of, rows)
+            return [
+                [antenna, format_time(start_s), format_time(end_s), *more] for antenna, start_s, end_s, *more in cells
+            ]
 
         requests = {name: request and written_cells(request) for name, request in self.requests.items()}
         content = {
@@ -82,13 +98,20 @@ def row_named(problem: Problem, name: str) -> Request | None:
     return next((row for row in problem.requests if row.id == name), None) or problem.request_by_id.get(name)
 
 
-def read_edits(path: Path) -> Edits:
-    return parse_edits(read_bytes(path), str(path)) if os.path.lexists(path) else Edits()
+class _StoredEdits(BaseModel):
+    """The file, in either version. A request has the cells of its row, and an outage those of `OutageCells`."""
+
+    requests: dict[str, dict[str, str | int | float | bool] | None]
+    replaced: dict[str, str]
+    outages: list[list[str | int | None]]
+    lifted: list[list[str | int | None]]
 
 
 def parse_edits(data: bytes, file: str) -> Edits:
-    with parse_versioned(data, file, FORMAT_VERSION, "Mend it, or delete it to drop the desk's edits.") as content:
-        empty = dict.fromkeys(REQUIRED_COLUMNS)
-        requests = {name: cells and request_of(empty | cells) for name, cells in content["requests"].items()}
-        outages, lifted = ([one for row in content[key] if (one := outage_of(*row))] for key in ("outages", "lifted"))
-        return Edits(requests, dict(content["replaced"]), tuple(outages), tuple(Outage(*one[:3]) for one in lifted))
+    with parse_versioned(data, file, FORMAT_VERSION, "Fix it, or delete it to drop the desk's edits.") as content:
+        stored, empty = _StoredEdits.model_validate(content), dict.fromkeys(REQUIRED_COLUMNS)
+        requests = {name: request_of(empty | cells) if cells else None for name, cells in stored.requests.items()}
+        outages, lifted = (
+            tuple(one for row in rows if (one := outage_of(*row))) for rows in (stored.outages, stored.lifted)
+        )
+        return Edits(requests, stored.replaced, outages, lifted)
