@@ -14,7 +14,9 @@ Value = TypeVar("Value")
 Columns = Mapping[str, Any]
 """A table's cells by the names of its columns. Times are Unix seconds."""
 
-TIME_COLUMNS = frozenset({"start", "end", "earliest", "latest", "until", "last_contact", "old_start", "old_end"})
+TIME_COLUMNS = frozenset(
+    {"start", "end", "earliest", "latest", "until", "last_contact", "old_start", "old_end", "from"}
+)
 ROWS_SHOWN = 2
 
 

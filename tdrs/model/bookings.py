@@ -1,0 +1,143 @@
+"""A booking is a piece with a lasting identity and a state."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, get_args
+
+from tdrs.model.plan import Piece, Plan
+from tdrs.model.spans import Span
+from tdrs.model.tables import Columns, Table, transposed
+from tdrs.model.time import format_time
+
+BookingState = Literal["planned", "agreed", "flown", "failed", "cancelled"]
+STATES: tuple[BookingState, ...] = get_args(BookingState)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Booking:
+    """One service of a project, past or to come. Its `id` never changes, and is never used again.
+
+    `start_s` and `end_s` are as booked; from `failed_from_s` on it delivered nothing. If it was refused,
+    `refused_pass` is the span in which its spacecraft is kept off its site. `uid` names it in calendars.
+    `has_ended` and `history` are filled in where bookings are listed.
+    """
+
+    id: str
+    request: str
+    spacecraft: str
+    antenna: str
+    start_s: int
+    end_s: int
+    customer: str = ""
+    is_agreed: bool = False
+    is_cancelled: bool = False
+    failed_from_s: int | None = None
+    refused_pass: Span | None = None
+    uid: str = field(default="", repr=False)
+    has_ended: bool = field(default=False, compare=False, repr=False)
+    history: "Sequence[BookingEntry]" = field(default=(), compare=False, repr=False)
+
+    @property
+    def state(self) -> BookingState:
+        if self.is_cancelled:
+            return "cancelled"
+        if self.failed_from_s is not None:
+            return "failed"
+        if self.has_ended:
+            return "flown"
+        return "agreed" if self.is_agreed else "planned"
+
+    @property
+    def piece(self) -> Piece | None:
+        """What a plan holds of it: nothing if it is cancelled, and of a failed one only what was delivered."""
+        if self.is_cancelled or self.failed_from_s == self.start_s:
+            return None
+        end_s = self.end_s if self.failed_from_s is None else self.failed_from_s
+        return Piece(self.request, self.spacecraft, self.antenna, self.start_s, end_s)
+
+    def at(self, now_s: int | None) -> "Booking":
+        """With its state as it is at some time."""
+        return replace(self, has_ended=now_s is not None and self.end_s <= now_s)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `tdrs bookings --json` prints of it."""
+        return {
+            "id": self.id,
+            "request": self.request,
+            "spacecraft": self.spacecraft,
+            "customer": self.customer,
+            **_place_and_state(self),
+            "history": [entry.as_dict() for entry in self.history],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class BookingEntry:
+    """One step of a booking's history: who changed it, when and why, and what it was then."""
+
+    version: int
+    time: str
+    user: str
+    command: str
+    note: str
+    reason: str
+    booking: Booking
+
+    def as_dict(self) -> dict[str, Any]:
+        told = {name: getattr(self, name) for name in ("version", "time", "user", "command", "note", "reason")}
+        return told | _place_and_state(self.booking)
+
+
+def _place_and_state(booking: Booking) -> dict[str, Any]:
+    return {
+        "antenna": booking.antenna,
+        "start": format_time(booking.start_s),
+        "end": format_time(booking.end_s),
+        "state": booking.state,
+        "failed_from": None if booking.failed_from_s is None else format_time(booking.failed_from_s),
+        "refused": booking.refused_pass is not None,
+    }
+
+
+class Bookings(Table[Booking]):
+    def columns(self) -> Columns:
+        names = ("booking", "request", "spacecraft", "customer", "antenna", "start", "end", "state", "from")
+        rows = [
+            (
+                one.id,
+                one.request,
+                one.spacecraft,
+                one.customer,
+                one.antenna,
+                one.start_s,
+                one.end_s,
+                one.state,
+                one.failed_from_s,
+            )
+            for one in self
+        ]
+        return transposed(names, rows)
+
+
+def booking_id(number: int) -> str:
+    return f"B{number}"
+
+
+def number_of(booking: str) -> int | None:
+    """The number in a booking's id, whatever its letter case; None if it is no such id."""
+    return int(found[1]) if (found := re.fullmatch(r"[Bb]([0-9]{1,15})", booking.strip())) else None
+
+
+def in_booking_order(bookings: Iterable[Booking]) -> list[Booking]:
+    """As the plan has their pieces."""
+    return sorted(bookings, key=lambda one: (one.start_s, one.antenna, one.request, len(one.id), one.id))
+
+
+def bookings_of(plan: Plan, bookings: Iterable[Booking]) -> list[Booking | None]:
+    """The booking of each piece. Identical pieces get one each."""
+    spare: dict[Piece | None, deque[Booking]] = defaultdict(deque)
+    for booking in in_booking_order(bookings):
+        spare[booking.piece].append(booking)
+    return [twins.popleft() if (twins := spare.get(piece)) else None for piece in plan]

@@ -1,0 +1,1 @@
+"""history.sqlite: the versions, the ledger and what was published."""

@@ -1,0 +1,42 @@
+"""The plans, records and inputs that versions keep."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from tdrs.formats.tables.plans import parse_plan
+from tdrs.formats.text import read_bytes
+from tdrs.formats.zones import times_in
+from tdrs.model.plan import Pieces
+from tdrs.project.record import Record, parse_record, record_path
+from tdrs.project.store.history import History, Version
+from tdrs.support.errors import InputError, without_warnings
+
+PLAN = "plan.csv"
+
+
+def stored_plan(history: History, version: Version, record: Record | None) -> Pieces | None:
+    """None for a plan that a hand edit spoiled."""
+    return readable_plan(history.content(version.plan), record)
+
+
+def readable_plan(data: bytes, record: Record | None) -> Pieces | None:
+    with suppress(InputError), without_warnings(), times_in(record.options.timezone if record else None):
+        return parse_plan(data, PLAN)
+    return None
+
+
+def stored_record(history: History, version: Version) -> Record | None:
+    return parse_record(history.content(version.record), record_path(history.folder / PLAN)) if version.record else None
+
+
+def store_inputs(history: History, record: Record, others: Mapping[str, Path]) -> list[Path]:
+    """Return the files that no longer hold what the record says."""
+    new = {
+        role: path
+        for role, path in (record.options.files() | dict(others)).items()
+        if role in record.digests and not history.has(record.digests[role])
+    }
+    return [
+        path for role, path in new.items() if path.is_file() and history.store(read_bytes(path)) != record.digests[role]
+    ]

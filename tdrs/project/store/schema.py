@@ -1,0 +1,42 @@
+"""The tables of history.sqlite."""
+
+SCHEMA_VERSION = 2
+
+# These are the same in version 1, whose other tables were `drops` and an earlier `publications`.
+VERSION_TABLES = (
+    "CREATE TABLE contents (digest TEXT PRIMARY KEY, packed BLOB NOT NULL)",
+    """CREATE TABLE versions (version INTEGER PRIMARY KEY, time TEXT NOT NULL, user TEXT NOT NULL,
+        command TEXT NOT NULL, note TEXT NOT NULL, plan TEXT NOT NULL, record TEXT)""",
+    "CREATE TABLE unwritten (path TEXT PRIMARY KEY, old TEXT, new TEXT NOT NULL)",
+)
+
+_BOOKING = """request TEXT NOT NULL, spacecraft TEXT NOT NULL, antenna TEXT NOT NULL, start_s INTEGER NOT NULL,
+    end_s INTEGER NOT NULL, customer TEXT NOT NULL, is_agreed INTEGER NOT NULL, is_cancelled INTEGER NOT NULL,
+    failed_from_s INTEGER, refused_from_s INTEGER, refused_until_s INTEGER, uid TEXT NOT NULL"""
+
+LEDGER_TABLES = (
+    # `entries` only grows. `bookings` repeats each booking's last entry, so that it is quick to find by time.
+    f"""CREATE TABLE entries (entry INTEGER PRIMARY KEY, version INTEGER NOT NULL, time TEXT NOT NULL,
+        user TEXT NOT NULL, command TEXT NOT NULL, note TEXT NOT NULL, reason TEXT NOT NULL,
+        number INTEGER NOT NULL, {_BOOKING})""",
+    "CREATE INDEX entries_by_booking ON entries (number)",
+    "CREATE INDEX entries_by_version ON entries (version)",
+    f"CREATE TABLE bookings (number INTEGER PRIMARY KEY, {_BOOKING})",
+    "CREATE INDEX bookings_by_end ON bookings (end_s)",
+    "CREATE INDEX bookings_by_request ON bookings (request, end_s)",
+    "CREATE INDEX bookings_by_length ON bookings (end_s - start_s)",
+    "CREATE INDEX refusals ON bookings (refused_until_s) WHERE refused_until_s IS NOT NULL",
+    # A recorder's level holds from the version that added it until the one that withdrew it.
+    """CREATE TABLE levels (need TEXT NOT NULL, time_s INTEGER NOT NULL, stored_gbit REAL NOT NULL,
+        source TEXT NOT NULL, added_in INTEGER NOT NULL, withdrawn_in INTEGER)""",
+    # A revision is begun, then staged in `out` under a hidden name, and then delivered.
+    """CREATE TABLE revisions (revision INTEGER PRIMARY KEY, version INTEGER NOT NULL, last_entry INTEGER NOT NULL,
+        time_s INTEGER NOT NULL, out TEXT NOT NULL, stage TEXT NOT NULL)""",
+    "CREATE TABLE recipients (role TEXT, name TEXT, folder TEXT NOT NULL, PRIMARY KEY (role, name))",
+    # Each row is what a revision told one recipient of one booking, where that was news.
+    """CREATE TABLE sent (number INTEGER, role TEXT, name TEXT, revision INTEGER, request TEXT NOT NULL,
+        spacecraft TEXT NOT NULL, antenna TEXT NOT NULL, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+        status TEXT NOT NULL, sequence INTEGER NOT NULL, stamp_s INTEGER NOT NULL, news_until_s INTEGER NOT NULL,
+        PRIMARY KEY (number, role, name, revision))""",
+    "CREATE INDEX sent_by_time ON sent (news_until_s)",
+)

@@ -1,0 +1,106 @@
+"""What each revision told each recipient, so that the next can say what has changed."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple
+
+from tdrs.formats.exports.events import Status
+from tdrs.model.bookings import booking_id, number_of
+from tdrs.model.plan import Piece
+from tdrs.project.store.history import History
+
+Role = Literal["customer"]
+Stage = Literal["begun", "staged", "delivered"]
+
+
+class Recipient(NamedTuple):
+    role: Role
+    name: str
+
+
+class Notice(NamedTuple):
+    """What a revision told a recipient of a booking. It stays in their files until the clock is at `news_until_s`."""
+
+    booking: str
+    recipient: Recipient
+    revision: int
+    piece: Piece
+    status: Status
+    sequence: int
+    stamp_s: int
+    news_until_s: int
+
+    @property
+    def live_piece(self) -> Piece | None:
+        return None if self.status == "CANCELLED" else self.piece
+
+
+class Issue(NamedTuple):
+    """One revision: the ledger's entry that it went up to, its real time, and its folder as from the project's."""
+
+    revision: int
+    version: int
+    last_entry: int
+    time_s: int
+    out: str
+    stage: Stage
+
+
+def newest_issue(history: History, condition: str = "1", *values: object) -> Issue | None:
+    row = history.sql(f"SELECT * FROM revisions WHERE {condition} ORDER BY revision DESC LIMIT 1", values).fetchone()
+    return Issue(*row) if row else None
+
+
+def save_issue(history: History, issue: Issue) -> None:
+    history.sql("REPLACE INTO revisions VALUES (?, ?, ?, ?, ?, ?)", issue)
+
+
+def still_news(history: History, clock_s: int) -> list[int]:
+    """The numbers of the bookings that some recipient's files still hold."""
+    return [number for (number,) in history.sql("SELECT DISTINCT number FROM sent WHERE news_until_s > ?", (clock_s,))]
+
+
+def notices_of(history: History, bookings: Iterable[str]) -> list[Notice]:
+    """Oldest first."""
+    query = "SELECT * FROM sent WHERE number IN (SELECT value FROM json_each(?)) ORDER BY revision"
+    return [
+        Notice(
+            booking_id(number),
+            Recipient(role, name),
+            revision,
+            Piece(request, spacecraft, antenna, start_s, end_s),
+            *more,
+        )
+        for number, role, name, revision, request, spacecraft, antenna, start_s, end_s, *more in history.sql(
+            query, (json.dumps([number_of(name) for name in bookings]),)
+        )
+    ]
+
+
+def save_notices(history: History, notices: Iterable[Notice]) -> None:
+    rows = (
+        (
+            number_of(booking),
+            *recipient,
+            revision,
+            piece.request,
+            piece.spacecraft,
+            piece.antenna,
+            piece.start_s,
+            piece.end_s,
+            *more,
+        )
+        for booking, recipient, revision, piece, *more in notices
+    )
+    history.sql_for_each("REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+
+
+def recipient_folders(history: History) -> dict[Recipient, str]:
+    return {
+        Recipient(role, name): folder for role, name, folder in history.sql("SELECT * FROM recipients ORDER BY rowid")
+    }
+
+
+def save_recipient_folders(history: History, folders: Mapping[Recipient, str]) -> None:
+    rows = ((*recipient, folder) for recipient, folder in folders.items())
+    history.sql_for_each("INSERT OR IGNORE INTO recipients VALUES (?, ?, ?)", rows)
