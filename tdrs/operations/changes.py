@@ -1,6 +1,6 @@
 """How a new plan differs from the old one."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
@@ -78,6 +78,11 @@ class Change:
 class Changes(Table[Change]):
     def pieces(self) -> list[PieceChange]:
         return [one for change in self for one in change.pieces]
+
+    def counts(self) -> str:
+        """How many pieces are of each kind, in words."""
+        counts = Counter(one.kind for one in self.pieces())
+        return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS)
 
     def columns(self) -> Columns:
         columns = transposed(COLUMNS, [one.cells() for one in self.pieces()])

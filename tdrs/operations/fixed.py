@@ -1,14 +1,15 @@
 """What a new plan must keep of the old one: the past, service under way, locks, and what is agreed or frozen."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.credit import credited
 from tdrs.model.outages import stops
-from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union
+from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
-from tdrs.operations.locks import Locked
+from tdrs.operations.locks import Lock, Locked, locked_by
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 
@@ -67,6 +68,15 @@ def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: 
     if violations := check_plan(problem, fixed, now_s=now_s).violations:
         raise InputError(*(Fault(f"a lock cannot be kept, as it would break {one}", remedy) for one in violations))
     return fixed
+
+
+def impossible_locks(problem: Problem, plan: Plan, locks: Sequence[Lock], now_s: int) -> list[Lock]:
+    """Those that `with_locks` would refuse."""
+    past, pieces = history_of(problem, plan, now_s), locked_by(locks, plan).pieces
+    violations = check_plan(problem, [*past, *(one for one in pieces if one.start_s >= now_s)], now_s=now_s).violations
+    broken = {piece for finding in violations for piece in finding.pieces}
+    broken.update(without((one for one in pieces if one.start_s < now_s), past))
+    return [lock for lock in locks if not broken.isdisjoint(locked_by([lock], plan).pieces)]
 
 
 def aligning(problem: Problem, coming: Plan, now_s: int) -> list[Piece]:

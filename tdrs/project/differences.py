@@ -1,20 +1,22 @@
-"""How two versions differ, in their plans and in their inputs."""
+"""How two versions differ, in their bookings and in their inputs."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 from tdrs.formats.tables.workbook import is_workbook, read_sheets
 from tdrs.formats.text import decode
-from tdrs.model.plan import Pieces
+from tdrs.model.bookings import Booking
 from tdrs.model.time import format_time
-from tdrs.operations.changes import Changes, changes_between
-from tdrs.project.history import History
+from tdrs.operations.changes import Changes
+from tdrs.project.ledger import changes_of
 from tdrs.project.options import RECORDED_OPTIONS
 from tdrs.project.record import Record
-from tdrs.project.versions import own_files, stored_plan, stored_record
+from tdrs.project.store import entries
+from tdrs.project.store.contents import stored_record
+from tdrs.project.store.history import History
+from tdrs.project.versions import own_files
 from tdrs.support.errors import without_warnings
 
 
@@ -29,36 +31,49 @@ class InputChange:
 
 @dataclass(frozen=True)
 class Difference:
+    """`marked` are the bookings that have another state, but the same place."""
+
     old: int
     new: int
     changes: Changes
     inputs: Sequence[InputChange]
+    marked: Sequence[Booking] = ()
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs diff --json` prints."""
         changes, inputs = [one.as_dict() for one in self.changes], [asdict(one) for one in self.inputs]
-        return {"old": self.old, "new": self.new, "changes": changes, "inputs": inputs}
+        marked = [{"booking": one.id, "state": one.state} for one in self.marked]
+        return {"old": self.old, "new": self.new, "changes": changes, "inputs": inputs, "marked": marked}
 
 
-def difference(history: History, old: int, new: int, folder: Path) -> Difference:
+def difference(history: History, old: int, new: int) -> Difference:
     """Version 0 is the empty plan before the first."""
-    versions = [history.version(old) if old else None, history.version(new)]
-    with without_warnings():
-        before, after = (stored_plan(history, one) if one else Pieces() for one in versions)
-    records = [stored_record(history, one, folder) if one else None for one in versions]
-    if records[0] and records[1]:  # What has rolled out of the horizon was not dropped.
-        start_s = max(records[0].horizon.start_s, records[1].horizon.start_s)
-        before, after = (Pieces(one for one in plan if one.end_s > start_s) for plan in (before, after))
+    records = [stored_record(history, history.version(number)) if number else None for number in (old, new)]
     inputs = [_change("options", *map(_option_lines, records))]
     was, now = (record.digests if record else {} for record in records)
-    files = own_files(folder)
+    files = own_files(history.folder)
     for record in filter(None, records):
         files |= record.options.files()
     for role in {**was, **now}:
         if was.get(role) != now.get(role):
             name = files[role].name if role in files else role
             inputs.append(_change(name, *(_lines(history, digests.get(role), name) for digests in (was, now))))
-    return Difference(old, new, changes_between(before, after), [one for one in inputs if one.removed or one.added])
+    inputs.append(_change("readings", *(_reading_lines(history, number) for number in (old, new))))
+    between = range(min(old, new) + 1, max(old, new) + 1)
+    before, after = (entries.at_version(history, number, between) for number in (old, new))
+    steps = [(before[name][0], *after[name]) for name in after]
+    now_s = records[1].now_s if records[1] else None
+    marked = [booking for earlier, booking, _ in steps if earlier and booking and _is_only_marked(earlier, booking)]
+    return Difference(old, new, changes_of(steps, now_s), [one for one in inputs if one.removed or one.added], marked)
+
+
+def _is_only_marked(old: Booking, new: Booking) -> bool:
+    return old.piece == new.piece and (old.state, old.refused_pass) != (new.state, new.refused_pass)
+
+
+def _reading_lines(history: History, version: int) -> list[str]:
+    readings = sorted(one for one in entries.levels_at(history, version) if one.source == "reading")
+    return [f"{one.need}: {one.stored_gbit:g} Gbit at {format_time(one.time_s)}" for one in readings]
 
 
 def _change(name: str, before: Sequence[str], after: Sequence[str]) -> InputChange:

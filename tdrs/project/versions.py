@@ -1,27 +1,58 @@
-"""A project's plan.csv and its history, kept in step."""
+"""A project's files and its history, kept in step."""
 
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tdrs.formats.output import write_bytes
-from tdrs.formats.tables.plans import parse_plan
+from tdrs.formats.output import same_file, write_bytes
 from tdrs.formats.text import read_bytes
-from tdrs.model.plan import Pieces
 from tdrs.project.config import CONFIG
-from tdrs.project.edits import EDITS
-from tdrs.project.history import History, Version, opened
-from tdrs.project.record import Record, digest_of, file_digest, parse_record, read_record, record_path
-from tdrs.support.errors import Fault, InputError, refusal, warn, without_warnings
-
-PLAN = "plan.csv"
-HAND_EDIT = "hand edit"
+from tdrs.project.desk_edits import EDITS
+from tdrs.project.hand_edits import is_edited, keep_edited_plan
+from tdrs.project.ledger import Ledger
+from tdrs.project.publishing.delivery import finish_staged
+from tdrs.project.record import Record, parse_record, record_path
+from tdrs.project.store import entries
+from tdrs.project.store.contents import PLAN, store_inputs, stored_record
+from tdrs.project.store.database import opened, warn_of_conflicted_copies
+from tdrs.project.store.history import Author, History, Version
+from tdrs.support.digests import digest_of, file_digest
+from tdrs.support.errors import Fault, InputError, refusal, warn
 
 
 class Conflict(InputError):
     """The plan has changed since the version that an edit was based on."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stored:
+    """What a plan's folder holds. Only a project's own plan has a `version` and a `ledger`.
+
+    `own` has tdrs.toml and edits.json by their roles, as they stand or are waiting to be written.
+    """
+
+    version: int = 0
+    plan: bytes | None = None
+    record: Record | None = None
+    ledger: Ledger | None = None
+    own: Mapping[str, bytes] = field(default_factory=dict)
+
+    @property
+    def now_s(self) -> int | None:
+        return self.record.now_s if self.record else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewVersion:
+    """What is to follow version `base`. `files` are written with the plan and its record."""
+
+    base: int
+    plan: bytes
+    record: Record | None
+    ledger: Ledger
+    files: Mapping[Path, bytes] = field(default_factory=dict)
 
 
 def own_files(folder: Path) -> dict[str, Path]:
@@ -29,114 +60,98 @@ def own_files(folder: Path) -> dict[str, Path]:
     return {"config": folder / CONFIG, "edits": folder / EDITS}
 
 
+def has_history(folder: Path, plan: Path) -> bool:
+    """Whether this is the plan of a project."""
+    return os.path.lexists(folder / CONFIG) and same_file(plan, folder / PLAN)
+
+
+def read_own_files(folder: Path) -> dict[str, bytes]:
+    return {role: read_bytes(path) for role, path in own_files(folder).items() if os.path.lexists(path)}
+
+
+def read_newest(folder: Path) -> Stored:
+    with in_step(folder) as history, history.reading():
+        newest, waiting = history.newest(), history.unwritten()
+        own = read_own_files(folder)
+        own |= {
+            role: history.content(waiting[path.name])
+            for role, path in own_files(folder).items()
+            if path.name in waiting
+        }
+        stored = Stored(ledger=entries.read_ledger(history), own=own)
+        if newest is None:
+            return stored
+        plan, record = history.content(newest.plan), stored_record(history, newest)
+        _compare_record_file(history, newest, record)
+        return replace(stored, version=newest.version, plan=plan, record=record)
+
+
+def _compare_record_file(history: History, newest: Version, record: Record | None) -> None:
+    """The file is only a copy of what the history holds."""
+    path = record_path(history.folder / PLAN)
+    if newest.record is None or path.name in history.unwritten() or file_digest(path) == newest.record:
+        return
+    if not os.path.lexists(path):
+        with suppress(InputError):
+            write_bytes(path, history.content(newest.record))
+        warn(f"{path} was missing, and is written again from version {newest.version}.")
+    elif parse_record(read_bytes(path), path) != record:
+        warn(f"{path} is not that of version {newest.version}, so it is not used. Delete it to have it written again.")
+
+
 @contextmanager
 def in_step(folder: Path) -> Iterator[History]:
     """The history, once an interrupted change is completed and a hand edit of the plan has become a version."""
+    warn_of_conflicted_copies(folder)
     with opened(folder) as history:
-        if history.has_unwritten() or _is_unknown(history, folder):
+        if history.unwritten() or is_edited(history):
             with history.writing():
-                _catch_up(history, folder)
+                _catch_up(history)
+        finish_staged(history)
         yield history
 
 
-def _is_unknown(history: History, folder: Path) -> bool:
-    newest, digest = history.newest(), file_digest(folder / PLAN)
-    return digest != (newest.plan if newest else None)
-
-
-def _catch_up(history: History, folder: Path) -> None:
+def _catch_up(history: History) -> None:
     history.write_files()
-    if not _is_unknown(history, folder):
-        return
-    path, newest = folder / PLAN, history.newest()
-    history.require_sound()
-    if newest and not os.path.lexists(path):
-        warn(f"{path} was missing, and is written again from version {newest.version}.")
-        return write_bytes(path, history.content(newest.plan))
-    data = read_bytes(path)
-    if newest:
-        drops = dict.fromkeys(dropped_between(history.content(newest.plan), data), "it was taken out by hand")
-        number = history.add(HAND_EDIT, "", history.store(data), newest.record, drops)
-        warn(f"{path} was edited by hand, and is kept as version {number}.")
-    else:
-        number = history.add("found", "", history.store(data), _store_found_record(history, folder, data), {})
-        warn(f"{path} was here already, and is kept as version {number}.")
+    if is_edited(history):
+        keep_edited_plan(history)
+        history.write_files()
 
 
-def _store_found_record(history: History, folder: Path, plan: bytes) -> str | None:
-    """Keep the record of a plan that is older than the project, with those of its inputs that are unchanged."""
-    if not (found := read_record(folder / PLAN)):
-        return None
-    _store_inputs(history, found, {})
-    known = {role: digest for role, digest in found.digests.items() if history.has(digest)}
-    return history.store(replace(found, digests=known).as_bytes(folder, plan))
-
-
-def dropped_between(old_plan: bytes, new_plan: bytes) -> set[str]:
-    """The requests that only the old plan serves. A plan that an edit spoiled is kept too, and tells of none."""
-    with suppress(InputError), without_warnings():
-        old, new = ({piece.request for piece in parse_plan(plan, PLAN)} for plan in (old_plan, new_plan))
-        return old - new
-    return set()
-
-
-def commit(
-    folder: Path,
-    base: int,
-    command: str,
-    note: str,
-    plan: bytes,
-    record: Record | None,
-    *,
-    drops: Mapping[str, str] | None = None,
-    files: Mapping[Path, bytes] | None = None,
-) -> int:
-    """Add a version after `base`, and write its plan, its record and any other `files`."""
-    path = folder / PLAN
+def commit(folder: Path, new: NewVersion, command: str, note: str) -> tuple[int, Ledger]:
+    """Save a version, and then write its files. Return its number, and its ledger as saved."""
+    author = Author.of_this_command()
     with in_step(folder) as history:
         with history.writing():
-            _catch_up(history, folder)
-            history.require_sound()
-            newest = history.newest()
-            require_newest(base, newest.version if newest else 0)
-            for other, data in (files or {}).items():
-                history.write_later(other, data)
-            stored = None
-            if record:
-                if changed := _store_inputs(history, record, own_files(folder)):
-                    remedy = "Nothing was saved. Run the command again."
-                    raise refusal("changed while the plan was made", remedy, str(changed[0]))
-                data = record.as_bytes(folder, plan)
-                history.write_later(record_path(path), data)
-                stored = digest_of(data)
-            history.write_later(path, plan)
-            number = history.add(command, note, digest_of(plan), stored, drops or {})
+            _catch_up(history)
+            require_unchanged(history, new.base, new.ledger)
+            for path, data in new.files.items():
+                history.write_later(path, data)
+            record = _store_record(history, new.record, new.plan) if new.record else None
+            history.write_later(folder / PLAN, new.plan)
+            number = history.add(author, command, note, digest_of(new.plan), record)
+            entries.save_ledger(history, new.ledger, number, author, command, note)
+            saved = new.ledger.as_saved(entries.last_entry(history))
         with history.writing():
             history.write_files()
-    return number
+    return number, saved
+
+
+def _store_record(history: History, record: Record, plan: bytes) -> str:
+    if changed := store_inputs(history, record, own_files(history.folder)):
+        raise refusal("changed while the plan was made", "Nothing was saved. Run the command again.", str(changed[0]))
+    data = record.as_bytes(history.folder, plan)
+    history.write_later(record_path(history.folder / PLAN), data)
+    return digest_of(data)
+
+
+def require_unchanged(history: History, base: int, ledger: Ledger) -> None:
+    require_newest(base, newest.version if (newest := history.newest()) else 0)
+    if ledger.last_entry != entries.last_entry(history):
+        raise Conflict(Fault("some bookings were agreed meanwhile", "Nothing was changed. Try again."))
 
 
 def require_newest(base: int, newest: int) -> None:
     if base != newest:
         cause = f"the plan is now at version {newest}, but this change was based on version {base}"
         raise Conflict(Fault(cause, "Nothing was changed. Look at the new version, and try again."))
-
-
-def _store_inputs(history: History, record: Record, others: Mapping[str, Path]) -> list[Path]:
-    """Return the files that no longer hold what the record says."""
-    new = {
-        role: path
-        for role, path in (record.options.files() | dict(others)).items()
-        if role in record.digests and not history.has(record.digests[role])
-    }
-    return [
-        path for role, path in new.items() if path.is_file() and history.store(read_bytes(path)) != record.digests[role]
-    ]
-
-
-def stored_plan(history: History, version: Version) -> Pieces:
-    return parse_plan(history.content(version.plan), f"version {version.version}")
-
-
-def stored_record(history: History, version: Version, folder: Path) -> Record | None:
-    return parse_record(history.content(version.record), record_path(folder / PLAN)) if version.record else None

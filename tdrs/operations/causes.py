@@ -1,0 +1,46 @@
+"""Why a piece of an old plan is not in the new one as it was."""
+
+from bisect import bisect_left
+
+from tdrs.evaluate.check import INSIDE_WINDOWS, check_plan
+from tdrs.model.antennas import members
+from tdrs.model.outages import spacecraft_of, stops
+from tdrs.model.plan import Piece, Plan, in_time_order
+from tdrs.model.problem import Problem
+from tdrs.model.spans import common
+from tdrs.support.errors import listed
+
+
+class Causes:
+    """`problem` holds the inputs of the new plan. `gone` are the old pieces that it lacks, and `added` its new ones."""
+
+    def __init__(self, problem: Problem, gone: Plan, added: Plan, now_s: int | None) -> None:
+        self._problem, self._added = problem, in_time_order(added)
+        self._longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
+        findings = check_plan(problem, gone, now_s=now_s).violations if gone else ()
+        self._misplaced = {piece for one in findings if one.rule == INSIDE_WINDOWS for piece in one.pieces}
+
+    def of(self, piece: Piece) -> str | None:
+        problem = self._problem
+        if piece.request not in problem.request_by_id:
+            return "it was withdrawn"
+        from_s, until_s = problem.held_s(piece)
+        for outage in problem.outages:
+            if outage.start_s < until_s and from_s < outage.end_s and stops(outage, piece):
+                only = f" for {piece.spacecraft}" if spacecraft_of(outage) else ""
+                return f"the outage of {outage.antenna}{only} took its place"
+        if piece in self._misplaced:
+            return "its place no longer suited its request or its windows"
+        first = bisect_left(self._added, from_s - self._longest_s, key=lambda one: one.start_s)
+        end = bisect_left(self._added, until_s + self._longest_s, key=lambda one: one.start_s)
+        near = (other for other in self._added[first:end] if other.request != piece.request)
+        rivals = list(dict.fromkeys(other.request for other in near if _compete(problem, piece, other)))
+        return f"{listed(rivals)} took its place" if rivals else None
+
+
+def _compete(problem: Problem, one: Piece, other: Piece) -> bool:
+    """Whether two pieces take one antenna, or one spacecraft, at the same time."""
+    shares_antenna = not set(members(one.antenna)).isdisjoint(members(other.antenna))
+    if shares_antenna and common([problem.held_s(one)], [problem.held_s(other)]):
+        return True
+    return one.spacecraft == other.spacecraft and other.start_s < one.end_s and one.start_s < other.end_s

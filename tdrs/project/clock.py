@@ -1,0 +1,32 @@
+"""A project's now, which never goes back."""
+
+import math
+import time
+
+from tdrs.model.time import Horizon, day_of, format_time
+from tdrs.project.options import Clock
+from tdrs.support.errors import option, warn
+
+
+def real_time_s() -> int:
+    return math.floor(time.time())
+
+
+def now_in_project(given_s: int | None, recorded_s: int | None, clock: Clock | None) -> int | None:
+    """The time that is given, else the real time under the real clock, but never one before that last recorded."""
+    if given_s is not None and recorded_s is not None and given_s < recorded_s:
+        earlier = f"{option('now_s')} {format_time(given_s)} is earlier than {format_time(recorded_s)}"
+        warn(f"{earlier}, which is recorded and holds, since a project's clock never goes back.")
+    if given_s is None and clock == "real":
+        given_s = real_time_s()
+    return max((time_s for time_s in (given_s, recorded_s) if time_s is not None), default=None)
+
+
+def warn_if_past(horizon: Horizon, now_s: int | None) -> None:
+    if now_s is not None and now_s > horizon.end_s:
+        past = f"Now, {format_time(now_s)}, is past the end of the horizon, {format_time(horizon.end_s)}"
+        warn(f"{past}. Move the horizon on with tdrs roll --to {day_of(now_s)}.")
+
+
+def has_begun(start_s: int, now_s: int | None) -> bool:
+    return now_s is not None and start_s < now_s

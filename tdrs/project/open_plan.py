@@ -1,0 +1,90 @@
+"""A plan in hand, with all that it rests on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from tdrs.model.bookings import Booking, in_booking_order
+from tdrs.model.credit import request_served_by
+from tdrs.model.plan import Piece, Pieces, in_time_order
+from tdrs.model.problem import Problem
+from tdrs.operations.locks import Lock
+from tdrs.project.config import CONFIG
+from tdrs.project.desk_edits import EDITS, Edits
+from tdrs.project.ledger import Ledger
+from tdrs.project.record import Record, record_path
+from tdrs.project.store.history import HISTORY
+from tdrs.support.errors import without_warnings
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class OpenPlan:
+    """A plan with today's inputs, and the record that it would be saved with. `version` is 0 outside a history.
+
+    `warnings` are those that reading it gave. `tables` is the problem as the user's files alone have it.
+    """
+
+    problem: Problem
+    plan: Pieces
+    path: Path
+    record: Record
+    version: int = 0
+    edits: Edits = field(default_factory=Edits)
+    ledger: Ledger | None = None
+    tables: Problem | None = None
+    warnings: Sequence[str] = ()
+
+    @property
+    def now_s(self) -> int | None:
+        return self.record.now_s
+
+    @property
+    def locks(self) -> Sequence[str]:
+        """As `--lock` takes them."""
+        return tuple(map(str, self.record.locks))
+
+    @cached_property
+    def bookings(self) -> Sequence[Booking]:
+        """Those that the plan's pieces stand for, in the plan's order. Outside a project there are none."""
+        return bookings_in_plan(self.ledger, self.problem, self.now_s) if self.ledger else ()
+
+    @property
+    def files(self) -> list[Path]:
+        """What an output must not replace."""
+        own = (self.path.with_name(name) for name in (CONFIG, HISTORY, EDITS))
+        return [self.path, record_path(self.path), *own, *self.record.options.files().values()]
+
+    def __repr__(self) -> str:
+        return f"OpenPlan({self.path}, {len(self.plan):,} pieces)"
+
+
+def bookings_in_plan(ledger: Ledger, problem: Problem, now_s: int | None) -> list[Booking]:
+    """All that is to come, and of the past what holds an antenna in the horizon or serves a request that is due."""
+
+    def is_in_plan(piece: Piece) -> bool:
+        start_s = problem.horizon.start_s
+        if now_s is None or piece.end_s > min(now_s, start_s) or problem.held_s(piece)[1] > start_s:
+            return True
+        request = request_served_by(problem, piece)
+        return request is not None and not request.is_need and problem.is_due(request)
+
+    return in_booking_order(one for one in ledger.bookings.values() if (piece := one.piece) and is_in_plan(piece))
+
+
+def pieces_of(bookings: Iterable[Booking]) -> Pieces:
+    return Pieces(piece for one in bookings if (piece := one.piece))
+
+
+def with_locks(case: OpenPlan, locks: Iterable[Lock]) -> OpenPlan:
+    return replace(case, record=replace(case.record, locks=tuple(dict.fromkeys(locks))))
+
+
+def with_plan(case: OpenPlan, plan: Iterable[Piece]) -> OpenPlan:
+    return replace(case, plan=Pieces(in_time_order(plan)))
+
+
+def table_rows(case: OpenPlan) -> Problem:
+    """The problem as the tables and the desk's edits state it, without what the ledger adds."""
+    with without_warnings():
+        return case.edits.applied_to(case.tables or case.problem)
