@@ -86,7 +86,7 @@ class Header(NamedTuple):
         if self.layout.is_machine_made:
             return
         used = _used_places(columns, rows)
-        derived = self.layout.derived if set(self.layout.derived) <= set(self.headings) else ()
+        derived = [name for names in self.layout.derived if set(names) <= set(self.headings) for name in names]
         unused = {place: text for place, text in enumerate(self.headings) if place not in used and text not in derived}
         names = [
             quoted(text) if text else f"column {place + 1}"

@@ -39,6 +39,9 @@ _ALIASES = {
     "max_gap_s": "maximum gap|最大间隔",
     "recorder_gbit": "recorder size|存储容量",
     "customer": "client|客户",
+    "booking": "booking id|id",
+    "state": "status|answer|状态",
+    "from": "failed from",
     # These say something of the other cells of their row.
     "zone": "timezone|time zone|tz|utc offset|时区",
     "unit": "units|duration unit|单位",
@@ -83,7 +86,9 @@ class Layout:
     numeric: tuple[str, ...] = ()
     may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
     excusing: tuple[str, ...] = ()  # A table with one of these may lack those columns altogether.
-    derived: tuple[str, ...] = ()  # Columns that tdrs itself adds to an export. Together they get no warning.
+    derived: tuple[
+        tuple[str, ...], ...
+    ] = ()  # Sets of columns that tdrs adds to an export. A whole set gets no warning.
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
 
     @cached_property

@@ -45,7 +45,7 @@ REQUESTS = Layout(
     numeric=tuple(_NUMBERS),
     may_be_empty=("earliest", "latest"),
     excusing=("max_gap_s", "recorder_gbit"),
-    derived=("outcome", "reason"),
+    derived=(("outcome", "reason"),),
 )
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.
 
@@ -162,3 +162,8 @@ def _turned_round(ranks: Sequence[float | None], file: str) -> list[float | None
 def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> int:
     """Write the table with those optional columns that some request uses, and return its number of rows."""
     return write_table(path, as_requests(requests).columns())
+
+
+def unknown_names(request: Request, windows: Windows) -> Iterator[tuple[str, str]]:
+    """A cause and a remedy for each name of the request that has no window."""
+    return _Names(windows).unknown(request)

@@ -1,0 +1,53 @@
+"""The table of what became of bookings, such as a provider's answers."""
+
+import math
+from typing import NamedTuple
+
+from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.sources import read_table
+from tdrs.formats.text import StrPath
+from tdrs.model.names import clean_name
+from tdrs.support.errors import quoted, refusal
+
+MARKS = Layout("marks", ("booking", "state"), ("from",), may_be_empty=("state",))
+_WORDS = {
+    "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|yes|ok",
+    "refused": "refused|rejected|declined|denied|no",
+    "failed": "failed",
+    "planned": "planned",
+    "flown": "flown",
+}
+_STATE_BY_WORD = {word: state for state, words in _WORDS.items() for word in words.split("|")}
+
+
+class MarkRow(NamedTuple):
+    booking: str
+    state: str
+    from_s: int | None
+    line: int
+
+
+def read_marks(path: StrPath) -> list[MarkRow]:
+    """A row whose state is empty has no answer yet, and is left out with a warning."""
+    table = read_table(path, MARKS)
+    unanswered, first_by_booking = list[int](), dict[str, MarkRow]()
+
+    def make(line: int, booking: str, state: str | None, from_s: float | None) -> MarkRow | None:
+        if state is None:
+            unanswered.append(line)
+            return None
+        row = MarkRow(booking, state, None if from_s is None else math.floor(from_s), line)
+        first = first_by_booking.setdefault(booking.casefold(), row)
+        if (first.state, first.from_s) != (row.state, row.from_s):
+            raise refusal(f"{quoted(booking)} has another answer on line {first.line}", "Keep one of them.")
+        return row
+
+    rows = table.build(make, table.column("booking", clean_name), table.column("state", _state), *table.times("from"))
+    table.warn("rows have no state", "Those bookings are left as they are.", unanswered)
+    return [row for row in rows if row]
+
+
+def _state(cell: str) -> str:
+    if state := _STATE_BY_WORD.get(cell.strip().casefold()):
+        return state
+    raise refusal(f"{quoted(cell)} is not a state", "Write agreed, refused or failed, or leave it empty.")

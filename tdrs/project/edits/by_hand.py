@@ -1,0 +1,142 @@
+"""The edits that change the plan with no solver. Each names a booking, or a request and the number of its piece."""
+
+from dataclasses import dataclass, field, fields, replace
+
+from tdrs.evaluate.check import check_plan
+from tdrs.model.bookings import Booking
+from tdrs.model.plan import Piece, shared_pieces, without
+from tdrs.model.requests import Request
+from tdrs.model.time import Moment, require_in_order, whole_time_s
+from tdrs.operations.locks import Lock, locked_by
+from tdrs.operations.move import require_to_come, with_moved
+from tdrs.operations.remedies import Remedy
+from tdrs.project.clock import has_begun
+from tdrs.project.deriving import derived
+from tdrs.project.desk_edits import row_named
+from tdrs.project.edits.base import Context, Draft, Edit, booking_named, ledger_of, piece_named
+from tdrs.project.ledger import moved_to
+from tdrs.project.open_plan import OpenPlan, table_rows, with_locks, with_plan
+from tdrs.support.errors import listed, option, quoted, refusal
+
+
+@dataclass(frozen=True)
+class _OfPiece(Edit):
+    name: str
+    piece: int | None = field(default=None, kw_only=True)
+
+    @property
+    def subject(self) -> str:
+        return self.name
+
+    def _piece_in(self, case: OpenPlan) -> Piece:
+        return piece_named(case, self.name, self.piece)
+
+    def _booking_in(self, case: OpenPlan) -> Booking | None:
+        """Of two identical pieces, just the one that is named."""
+        if booking := booking_named(case, self.name):
+            return booking
+        own = [one for one in case.bookings if one.request == self.name]
+        return own[(self.piece or 1) - 1] if own else None
+
+
+@dataclass(frozen=True)
+class Move(_OfPiece):
+    """Shift or stretch one piece, or change its antenna, and lock it. Nothing else gives way."""
+
+    start_time: Moment
+    end_time: Moment | None = field(default=None, kw_only=True)
+    antenna: str | None = field(default=None, kw_only=True)
+
+    command = "move"
+
+    def target(self, case: OpenPlan) -> Piece:
+        old, start_s = self._piece_in(case), whole_time_s(option("start"), self.start_time)
+        end_s = start_s + old.length_s if self.end_time is None else whole_time_s(option("end"), self.end_time)
+        require_in_order(start_s, end_s)
+        return Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        old, new, booking = self._piece_in(case), self.target(case), self._booking_in(case)
+        locks = [lock for lock in case.record.locks if lock != Lock.on(case.problem, old)]
+        case = with_plan(case, with_moved(case.problem, case.plan, old, new, case.now_s))
+        if booking:  # It is the same booking, however far it goes.
+            case = replace(case, ledger=ledger_of(case).changed([(moved_to(booking, new), "it was moved by hand")]))
+        return replace(draft, case=with_locks(case, [*locks, Lock.on(case.problem, new)]))
+
+
+@dataclass(frozen=True)
+class SetLock(_OfPiece):
+    """Lock a request, or one contact of a need. Unlocking one occurrence of a series leaves the others locked."""
+
+    locked: bool = True
+
+    @property
+    def command(self) -> str:
+        return "lock" if self.locked else "unlock"
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        piece = self._piece_in(case)
+        own = Lock.on(case.problem, piece)
+        each = [one for lock in case.record.locks for one in [*map(Lock, locked_by([lock], case.plan).whole)] or [lock]]
+        others = [lock for lock in each if lock not in (Lock(piece.request), own)]
+        return replace(draft, case=with_locks(case, [*others, own] if self.locked else others))
+
+
+@dataclass(frozen=True)
+class Drop(_OfPiece):
+    """Take a service out. A need loses the one contact, and a request all that has not begun."""
+
+    command = "drop"
+    reason = "it was dropped by hand"
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        piece = self._piece_in(case)
+        require_to_come(piece, case.now_s)
+        request = case.problem.request_by_id.get(piece.request)
+        rest = [one for one in case.plan if one.request == piece.request and not has_begun(one.start_s, case.now_s)]
+        return replace(
+            draft, case=with_plan(case, without(case.plan, [piece] if request and request.is_need else rest))
+        )
+
+
+@dataclass(frozen=True)
+class ApplyRemedy(Edit):
+    """Do what one of the remedies of `explain` says."""
+
+    remedy: Remedy
+
+    command = "remedy"
+    reason = "a remedy changed it"
+
+    @property
+    def subject(self) -> str:
+        return self.remedy.request.id
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case, remedy = draft.case, self.remedy
+        gone = [*remedy.remove, *(one for one in case.plan if one.request in remedy.displace)]
+        if held := sorted({one.request for one in shared_pieces(gone, locked_by(case.record.locks, case.plan).pieces)}):
+            raise refusal(f"that would move {listed(held)}, which is locked", "Unlock it first.")
+        if remedy.request != case.problem.request_by_id.get(remedy.request.id):
+            ledger_of(case)
+            edits = case.edits.with_request(remedy.request.id, self._changed_row(case), table_rows(case))
+            case = derived(replace(case, edits=edits), context.opener.folder)
+        plan = [*without(case.plan, gone), *remedy.pieces]
+        for finding in check_plan(case.problem, plan, now_s=case.now_s).violations:
+            if not set(remedy.pieces).isdisjoint(finding.pieces):
+                raise refusal(f"the remedy would now break {finding}", "Ask for its explanation again.")
+        return replace(draft, case=with_plan(case, plan))
+
+    def _changed_row(self, case: OpenPlan) -> Request:
+        """Only what the remedy changes, since the problem has a need in its state of the moment."""
+        wanted = self.remedy.request
+        present, row = case.problem.request_by_id.get(wanted.id), row_named(table_rows(case), wanted.id)
+        if present is None or row is None:
+            raise refusal(f"there is no request {quoted(wanted.id)}", "Ask for its explanation again.")
+        names = (one.name for one in fields(wanted))
+        return replace(
+            row, **{name: getattr(wanted, name) for name in names if getattr(wanted, name) != getattr(present, name)}
+        )

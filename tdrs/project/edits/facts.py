@@ -1,0 +1,191 @@
+"""The edits that record what was agreed and what happened. A repair then brings the plan into step."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal, get_args
+
+from tdrs.evaluate.check import check_plan
+from tdrs.model.bookings import Booking, booking_id, number_of
+from tdrs.model.readings import Reading, checked_reading
+from tdrs.model.series import series_of
+from tdrs.model.time import Moment, format_span, format_time, whole_time_s
+from tdrs.project.clock import has_begun
+from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
+from tdrs.project.facts import failures, pass_of
+from tdrs.project.ledger import Ledger
+from tdrs.project.open_plan import OpenPlan, pieces_of, table_rows
+from tdrs.project.store import entries
+from tdrs.project.store.database import opened
+from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, warn
+
+MarkedAs = Literal["agreed", "refused", "failed", "planned", "flown"]
+
+
+@dataclass(frozen=True)
+class Mark(Edit):
+    """Record that a booking is agreed, was refused, or failed from its start or from `from_time`.
+
+    "planned" takes back an agreement or a refusal, and "flown" a failure. `file` and `line` are where it was read.
+    """
+
+    booking: str
+    state: MarkedAs
+    from_time: Moment | None = None
+    file: str = field(default="", kw_only=True, compare=False)
+    line: int | None = field(default=None, kw_only=True, compare=False)
+
+    command = "mark"
+    scope = Scope.FACTS
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        try:
+            require_choice(option("state"), self.state, get_args(MarkedAs))
+            ledger, booking = self._found(ledger_of(case), context.opener.folder)
+            marked = self._marked(booking, case)
+        except InputError as error:
+            raise error.at(self.file, self.line) from None
+        return replace(draft, case=replace(case, ledger=ledger.changed([(marked, f"it was marked {self.state}")])))
+
+    def _found(self, ledger: Ledger, folder: Path) -> tuple[Ledger, Booking]:
+        number = number_of(self.booking)
+        if number is None or not 1 <= number <= ledger.count:
+            remedy = f"They run from {booking_id(1)} to {booking_id(ledger.count)}; tdrs bookings lists them."
+            raise refusal(
+                f"there is no booking {quoted(self.booking)}", remedy if ledger.count else "There is none yet."
+            )
+        if booking_id(number) not in ledger.bookings:
+            with opened(folder) as history:
+                ledger = ledger.including(entries.numbered_bookings(history, [number]))
+        return ledger, ledger.bookings[booking_id(number)]
+
+    def _marked(self, booking: Booking, case: OpenPlan) -> Booking:
+        if self.from_time is not None and self.state != "failed":
+            raise refusal(f"{option('from_time')} is given, but only a failure has a time", "Leave it out.")
+        match self.state:
+            case "agreed":
+                return self._agreed(booking)
+            case "refused":
+                if has_begun(booking.start_s, case.now_s) and not booking.is_cancelled:
+                    raise refusal(f"{booking.id} began at {format_time(booking.start_s)}", "Mark it as failed instead.")
+                refused_pass = booking.refused_pass or pass_of(case.problem, booking)
+                return replace(booking, is_cancelled=True, is_agreed=False, refused_pass=refused_pass)
+            case "failed":
+                return replace(booking, failed_from_s=self._failed_from_s(booking, case.now_s))
+            case "planned":
+                return replace(booking, is_agreed=False, refused_pass=None)
+            case "flown":
+                return _flown(booking, case)
+
+    def _agreed(self, booking: Booking) -> Booking:
+        if booking.state not in ("cancelled", "failed"):
+            return replace(booking, is_agreed=True)
+        cause = f"{booking.id} is {booking.state}, so it cannot be agreed"
+        remedy = f"tdrs bookings {booking.id} shows what became of it."
+        if not self.file:
+            raise refusal(cause, remedy)
+        warn(Fault(cause, remedy, self.file, self.line))  # An answer may cross with a repair.
+        return booking
+
+    def _failed_from_s(self, booking: Booking, now_s: int | None) -> int:
+        _require_begun(booking, now_s, "fail")
+        from_s = booking.start_s if self.from_time is None else whole_time_s(option("from_time"), self.from_time)
+        if from_s >= booking.end_s:
+            cause = f"{booking.id} ended at {format_time(booking.end_s)}, so it did not fail from {format_time(from_s)}"
+            raise refusal(cause, "Give a time inside the booking.")
+        if from_s > (now_s or 0):
+            cause = f"{option('from_time')} {format_time(from_s)} is after now, {format_time(now_s or 0)}"
+            raise refusal(cause, f"Give a later {option('now_s')}, or enter an outage for what is still to come.")
+        return max(from_s, booking.start_s)
+
+
+def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
+    if booking.is_cancelled:
+        raise refusal(f"{booking.id} was cancelled, so it cannot {verb}", "Check its id with tdrs bookings.")
+    if now_s is None or booking.start_s > now_s:
+        now = "the project has no now yet" if now_s is None else f"now is {format_time(now_s)}"
+        cause = (
+            f"{booking.id} has not begun, so it cannot {verb}: it starts at {format_time(booking.start_s)}, and {now}"
+        )
+        raise refusal(cause, f"Give a later {option('now_s')}, or mark it as refused.")
+
+
+def _flown(booking: Booking, case: OpenPlan) -> Booking:
+    """Its time may have gone to something else since it was taken to have failed."""
+    _require_begun(booking, case.now_s, "have been flown")
+    flown, now_s = replace(booking, failed_from_s=None), case.now_s or 0
+    if failure := next(failures([flown], table_rows(case).outages, now_s), None):
+        raise refusal(f"{booking.id} cannot have been flown: {failure[1]}", "Correct the outage first.")
+    others = pieces_of(one for one in case.bookings if one.id != booking.id and one.start_s < now_s)
+    for finding in check_plan(case.problem, [*others, *pieces_of([flown])], now_s=now_s).violations:
+        if flown.piece in finding.pieces and len(finding.pieces) > 1:
+            raise refusal(
+                f"{booking.id} cannot have been flown, as that would break {finding}", "Mark the other as failed first."
+            )
+    return flown
+
+
+@dataclass(frozen=True)
+class AddReading(Edit):
+    """Record what a need's recorder held at some time. A manual clock moves on to that time if it is later."""
+
+    need: str
+    stored_gbit: float
+    at: Moment
+
+    command = "reading"
+    scope = Scope.FACTS
+
+    @property
+    def subject(self) -> str:
+        return f"{self.need}: {self.stored_gbit:g} Gbit at {format_time(self.at)}"
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case, at_s = draft.case, whole_time_s(option("at"), self.at)
+        covering = (one.id for one in case.problem.needs if one.earliest_s <= at_s < one.latest_s)
+        name = next((one for one in covering if self.need in (one, series_of(one))), self.need)
+        reading = checked_reading(Reading(name, at_s, self.stored_gbit), case.problem.request_by_id)
+        self._require_in_span(case, reading)
+        record = case.record
+        if case.now_s is None or at_s > case.now_s:
+            if record.options.clock == "real":
+                cause = f"{option('at')} {format_time(at_s)} is after now, {format_time(case.now_s or 0)}"
+                raise refusal(cause, "Give the time of the telemetry, in UTC unless you name a zone.")
+            warn(f"The clock moves on to {format_time(at_s)}, the time of the reading.")
+            record = replace(record, now_s=at_s)
+        return replace(draft, case=replace(case, record=record, ledger=ledger_of(case).with_reading(reading)))
+
+    def _require_in_span(self, case: OpenPlan, reading: Reading) -> None:
+        start, need = (case.record.needs or {}).get(reading.need), case.problem.request_by_id[reading.need]
+        first_s, last_s = (
+            start.stored_at_s - need.handover_s if start else need.earliest_s,
+            min(need.latest_s, case.problem.horizon.end_s),
+        )
+        if not first_s <= reading.time_s <= last_s:
+            followed = f"the recorder of {quoted(need.id)} is followed only from {format_span(first_s, last_s)}"
+            remedy = "Give a time in that span; for a later one, run tdrs roll first."
+            raise refusal(f"{option('at')} is {format_time(reading.time_s)}, but {followed}", remedy)
+
+
+@dataclass(frozen=True)
+class AgreeAll(Edit):
+    """Record that all of the plan is agreed, as `publish --agreed` does."""
+
+    command = "publish"
+    scope = Scope.FACTS
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        agreed = [(replace(one, is_agreed=True), "it was published as agreed") for one in case.bookings]
+        return replace(draft, case=replace(case, ledger=ledger_of(case).changed(agreed)))
+
+
+@dataclass(frozen=True)
+class SetClock(Edit):
+    """Record the `now` that is given to `propose`, and what follows from it, with no repair."""
+
+    command = "clock"
+    scope = Scope.FACTS
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        return draft

@@ -1,0 +1,207 @@
+"""The edits that run a solver: plan afresh, repair, and roll."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from tdrs.model.plan import Pieces, Plan, union, without
+from tdrs.model.time import DAY_S, Horizon, day_of, format_span
+from tdrs.operations.fixed import aligning, impossible_locks, promised
+from tdrs.operations.locks import Lock, locked_by
+from tdrs.operations.replan import Terms, repaired
+from tdrs.project.clock import now_in_project, real_time_s
+from tdrs.project.config import CONFIG, with_day
+from tdrs.project.edits.base import Context, Draft, Edit, booking_named
+from tdrs.project.fingerprints import fingerprint
+from tdrs.project.open_plan import OpenPlan, pieces_of, with_locks
+from tdrs.project.opening import differences, require_plan
+from tdrs.project.options import Options, horizon_from
+from tdrs.project.versions import Stored
+from tdrs.scheduling import Result, Settings, solve
+from tdrs.support import limits
+from tdrs.support.errors import listed, option, options_spelled, quoted, refusal, suggestion, warn, whole_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Solving(Edit):
+    """`improve_s` is the length of the search, in the place of the options'."""
+
+    improve_s: float | None = None
+
+    repairs = True
+
+    def _settings(self, case: OpenPlan) -> Settings:
+        return Options(improve=self.improve_s).over(case.record.options).settings()
+
+    def _repaired(self, draft: Draft, old: Plan, terms: Terms, context: Context) -> Draft:
+        case, settings = draft.case, self._settings(draft.case)
+        problem, busy_s = case.problem, math.ceil(settings.improve_s + settings.exact_s)
+        if case.record.options.clock == "real" and busy_s > problem.rules.freeze_s:  # Time goes on during the search.
+            problem = replace(problem, rules=replace(problem.rules, freeze_s=busy_s))
+        return _with_result(
+            draft, repaired(problem, old, _now_s(case), settings, terms, context.progress, context.budget)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanAfresh(_Solving):
+    """Plan the horizon anew. A project keeps what is past, agreed or frozen. Locks are lifted."""
+
+    command = "plan"
+    reason = "the horizon was planned afresh"
+
+    def start(self, context: Context) -> Draft:
+        case, stand_ins = context.opener.blank(context.path, context.now_s, context.progress)
+        return Draft(case, stand_ins=stand_ins)
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case, now_s = with_locks(draft.case, ()), _now_s(draft.case)
+        if lifted := [str(lock) for lock in draft.case.record.locks]:
+            warn(f"This plans afresh, and lifts the locks on {listed(lifted)}. tdrs replan keeps them.")
+        coming = [piece for piece in case.plan if piece.start_s >= now_s]
+        firm = union(promised(case.problem, coming, _agreed(case), now_s), aligning(case.problem, coming, now_s))
+        if (kept := [*without(case.plan, coming), *firm]) or case.now_s is not None:
+            return self._repaired(replace(draft, case=case), kept, Terms(agreed=_agreed(case)), context)
+        result = solve(case.problem, self._settings(case), progress=context.progress, budget=context.budget)
+        return _with_result(replace(draft, case=case), result)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair(_Solving):
+    """Mend the plan for today's inputs, moving as little as possible.
+
+    `locks` and `unlock` name requests, series or bookings. What is in `force` is let in, and locked from then on.
+    """
+
+    locks: Sequence[str | Lock] = ()
+    unlock: Sequence[str | Lock] = ()
+    force: Sequence[str] = ()
+
+    command = "replan"
+    reason = "the repair gained by it"
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        locks = [*_kept_locks(case, _as_locks(case, self.unlock)), *_as_locks(case, self.locks)]
+        force = [self.force] if isinstance(self.force, str) else list(self.force)
+        draft = self._repaired(
+            replace(draft, case=case), case.plan, Terms(locks=locks, agreed=_agreed(case), force=force), context
+        )
+        needs = {need.id for need in case.problem.needs}
+        return replace(
+            draft, case=with_locks(draft.case, [*locks, *(Lock(name) for name in force if name not in needs)])
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roll(_Solving):
+    """Move the horizon on `by_days`, or `to` a day such as "2019-05-16" or "today", and plan the new days.
+
+    The new horizon's start becomes now. A lock that can no longer be kept is lifted, so that nobody need be there.
+    """
+
+    by_days: int = 1
+    to: date | str | None = None
+
+    command = "roll"
+    reason = "the roll gained by it"
+
+    def horizons(self, stored: Stored, options: Options) -> tuple[Horizon, Horizon]:
+        """The present one and the new one, which is no earlier."""
+        recorded = stored.record.horizon if stored.record else None
+        old = horizon_from(options.day, options) if options.day else recorded
+        if old is None:
+            raise refusal("the project has no horizon to roll", "Give tdrs.toml a day, and run tdrs plan.")
+        old_days = math.ceil(old.length_s / DAY_S)
+        if self.to is None:
+            by_days = whole_number(option("by_days"), self.by_days, 1, limits.HORIZON_DAYS)
+            if by_days > old_days:
+                cause = f"{option('by_days')} {by_days} would skip time that no plan covers"
+                raise refusal(cause, f"Roll by at most the horizon's length, or name the day with {option('to')}.")
+            start_s = old.start_s + by_days * DAY_S
+        else:
+            name = option("to")
+            with options_spelled(lambda _: name):
+                start_s = real_time_s() if str(self.to).casefold() == "today" else Horizon.of_days(self.to).start_s
+        return old, Horizon.of_days(day_of(max(start_s, old.start_s)), options.days or old_days)
+
+    def start(self, context: Context) -> Draft:
+        """The old horizon's inputs are not read, since today's orbits may no longer cover it."""
+        opener, config = context.opener, context.opener.folder / CONFIG
+        stored = opener.stored(context.path)
+        require_plan(stored, context.path)
+        options = opener.resolved(stored, context.path)
+        old, new = self.horizons(stored, options)
+        if new.start_s > old.end_s:
+            warn(f"No plan covered {format_span(old.end_s, new.start_s)}.")
+        now_s = now_in_project(context.now_s, stored.now_s, options.clock)
+        if options.clock == "real" and new.start_s > (now_s or 0):
+            warn(f"{day_of(new.start_s)} has not begun, but all that is booked before it now counts as past.")
+        options = replace(options, day=day_of(new.start_s), days=new.length_s // DAY_S)
+        case = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
+        if stored.record:
+            warn(*differences(stored.record, case))
+        _, windows_end_s = case.problem.windows.extent_s() or (0, 0)
+        if windows_end_s <= new.end_s - DAY_S:
+            warn(f"The windows end before the last day of the new horizon, {new}.")
+        files = {config: with_day(stored.own["config"], day_of(new.start_s))}
+        return Draft(case, files=files, old_horizon_end_s=(stored.record.horizon if stored.record else old).end_s)
+
+    def applied_to(self, draft: Draft, context: Context) -> Draft:
+        case = draft.case
+        locks = _kept_locks(case, ())
+        broken = impossible_locks(case.problem, case.plan, locks, _now_s(case))
+        warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is lifted." for lock in broken))
+        locks = [lock for lock in locks if lock not in broken]
+        agreed = union(_agreed(case), locked_by(broken, case.plan).pieces)  # These too only slide, if they can.
+        terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
+        return self._repaired(replace(draft, case=with_locks(case, locks)), case.plan, terms, context)
+
+
+def _now_s(case: OpenPlan) -> int:
+    """With no now, nothing is past."""
+    if case.now_s is not None:
+        return case.now_s
+    first_s = min([case.problem.horizon.start_s, *(piece.start_s for piece in case.plan)])
+    return first_s - limits.OVERHEAD_S - case.problem.rules.freeze_s
+
+
+def _agreed(case: OpenPlan) -> Pieces:
+    return pieces_of(one for one in case.bookings if one.is_agreed)
+
+
+def _with_result(draft: Draft, result: Result) -> Draft:
+    case, options = draft.case, draft.case.record.options
+    unserved = {name: fingerprint(case.problem.request_by_id[name]) for name in result.summary.not_served}
+    options = replace(options, objective=options.objective or result.settings.objective)
+    record = replace(case.record, options=options, unserved=unserved)
+    return replace(draft, case=replace(case, plan=result.plan, record=record), result=result)
+
+
+def _as_locks(case: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:
+    def lock(name: str | Lock) -> Lock:
+        if isinstance(name, str) and (booking := booking_named(case, name)) and booking.piece:
+            return Lock.on(case.problem, booking.piece)
+        return Lock.parse(name, case.plan)
+
+    return [lock(name) for name in ([names] if isinstance(names, str | Lock) else names)]
+
+
+def _kept_locks(case: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
+    """The record's locks, but for those that are lifted, past, or of a request that is gone."""
+
+    def lifts(lifted: Lock, lock: Lock) -> bool:
+        return lifted in (lock, Lock(lock.request))
+
+    for lifted in unlock:
+        if not any(lifts(lifted, lock) for lock in case.record.locks):
+            raise refusal(f"{quoted(lifted)} is not locked", suggestion(str(lifted), case.locks))
+    kept = []
+    for lock in case.record.locks:
+        coming = [one for one in locked_by([lock], case.plan).pieces if one.end_s > _now_s(case)]
+        if coming and not any(one.request in case.problem.request_by_id for one in coming):
+            warn(f"{quoted(lock)} was locked, but is no longer asked for, so its lock is lifted.")
+        elif coming and not any(lifts(lifted, lock) for lifted in unlock):
+            kept.append(lock)
+    return kept
