@@ -7,15 +7,16 @@ from typing import cast, get_args
 
 from tdrs.evaluate.check import check_plan
 from tdrs.formats.exports import Format
-from tdrs.formats.exports.events import Edition, Event, status_of
-from tdrs.formats.exports.extract import Extract
+from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
+from tdrs.formats.exports.extract import Extract, Listed, listed_pieces
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
-from tdrs.model.plan import Plan, as_plan, numbered
+from tdrs.model.bookings import Booking
+from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.time import DAY_S, Moment, as_now_s
+from tdrs.model.time import DAY_S, Horizon, Moment, as_now_s
 from tdrs.operations.reasons import Diagnoser
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, suggestion
 
@@ -27,14 +28,15 @@ def export_plan(
     format: Format,
     *,
     spacecraft: str | Iterable[str] | None = None,
-    antenna: str | None = None,
+    antenna: str | Iterable[str] | None = None,
     agreed: bool = False,
     now_s: Moment | None = None,
+    bookings: Iterable[Booking] = (),
 ) -> int:
-    """Write the plan, or the part for some spacecraft or for an antenna or relay, and return the number of pieces.
+    """Write the plan, or the part for some spacecraft, antennas or relays, and return the number of pieces.
 
     A plan that breaks a rule is not sent out. An `agreed` one is marked as committed, not as tentative.
-    A part names no request outside it.
+    A part names no request outside it. Given a project's `bookings`, each piece has its booking's ids and state.
     """
     require_choice(option("format"), format, get_args(Format))
     plan, now_s = as_plan(plan), as_now_s(now_s)
@@ -42,24 +44,26 @@ def export_plan(
     chosen, antennas = requests_of(problem, spacecraft), _antennas(problem, plan, antenna)
     names = {one.spacecraft for one in chosen}
     pieces = [
-        (number, piece)
-        for number, piece in numbered(plan)
-        if (not spacecraft or piece.spacecraft in names) and antennas.intersection(members(piece.antenna))
+        one
+        for one in listed_pieces(plan, bookings, agreed, now_s)
+        if (not spacecraft or one.piece.spacecraft in names) and antennas.intersection(members(one.piece.antenna))
     ]
-    served = {piece.request for _, piece in pieces}
+    served = {one.piece.request for one in pieces}
     requests = [one for one in chosen if not antenna or one.id in served]
-    outcomes = partial(
-        Diagnoser(problem, plan, now_s).outcome, known={one.id for one in requests} if spacecraft or antenna else None
-    )
-    # The dates are nominal, so that exports repeat byte for byte.
-    start_s, status = problem.horizon.start_s, status_of(agreed)
-    edition = Edition(
-        1, start_s, start_s // DAY_S, [Event(piece, number, 0, now_s or start_s, status) for number, piece in pieces]
-    )
-    write_bytes(
-        path, rendered(Extract(problem, pieces, requests, sorted(antennas), now_s, agreed, outcomes, edition), format)
-    )
+    known = {one.id for one in requests} if spacecraft or antenna else None
+    outcomes = partial(Diagnoser(problem, plan, now_s).outcome, known=known)
+    edition = _nominal_edition(pieces, problem.horizon, now_s)
+    write_bytes(path, rendered(Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition), format))
     return len(pieces)
+
+
+def _nominal_edition(pieces: Iterable[Listed], horizon: Horizon, now_s: int | None) -> Edition:
+    """Its dates are not the real ones, so that exports repeat byte for byte."""
+    events = []
+    for number, piece, is_agreed, booking in pieces:
+        uid = booking.uid if booking else numbered_uid(piece, number, horizon.start_s // DAY_S)
+        events.append(Event(uid, piece, status_of(is_agreed), sequence=0, stamp_s=now_s or horizon.start_s))
+    return Edition(1, horizon.start_s, events)
 
 
 def rendered(extract: Extract, format: Format) -> bytes:
@@ -82,10 +86,10 @@ def requests_of(problem: Problem, spacecraft: str | Iterable[str] | None) -> lis
     return [one for one in problem.occurrences if not names or one.spacecraft in names]
 
 
-def _antennas(problem: Problem, plan: Plan, name: str | None) -> set[str]:
-    every = {*problem.antennas, *(member for piece in plan for member in members(piece.antenna))}
-    if name is None:
-        return every
-    if found := set(problem.equipment.antennas_of(name)) or every & {name}:
-        return found
-    raise refusal(f"there is no antenna {quoted(name)}", suggestion(name, every))
+def _antennas(problem: Problem, plan: Plan, names: str | Iterable[str] | None) -> set[str]:
+    every, found = {*problem.antennas, *(member for piece in plan for member in members(piece.antenna))}, set[str]()
+    for name in [names] if isinstance(names, str) else names or ():
+        if not (own := set(problem.equipment.antennas_of(name)) or every & {name}):
+            raise refusal(f"there is no antenna {quoted(name)}", suggestion(name, every))
+        found |= own
+    return found or every

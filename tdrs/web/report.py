@@ -4,11 +4,12 @@ import json
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
+from tdrs.model.outages import Outages, spacecraft_of
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request, Requests
@@ -37,16 +38,31 @@ def write_report(
     The page for some `spacecraft` holds nothing of the others.
     """
     diagnoser = Diagnoser(problem, as_plan(plan), as_now_s(now_s))
-    write_bytes(path, report_bytes(diagnoser, requests_of(problem, spacecraft) if spacecraft else None, "Relay plan"))
+    part = None
+    if spacecraft:
+        names = {request.spacecraft for request in requests_of(problem, spacecraft)}
+        part = Part(requests_of(problem, spacecraft), [one for one in diagnoser.plan if one.spacecraft in names])
+    write_bytes(path, report_bytes(diagnoser, part, "Relay plan"))
 
 
-def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: str) -> bytes:
-    problem, plan, known = diagnoser.problem, diagnoser.plan, None if only is None else {one.id for one in only}
-    if known is not None:
+class Part(NamedTuple):
+    """All that a page may tell of."""
+
+    requests: Sequence[Request]
+    pieces: Plan
+
+
+def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_html: str = "") -> bytes:
+    problem, plan, known = diagnoser.problem, diagnoser.plan, None
+    if part is not None:
+        plan, known = part.pieces, {one.id for one in part.requests}
+        spacecraft = {"", *(one.spacecraft for one in part.requests)}
         problem = replace(
-            problem, requests=Requests(only or ()), readings=tuple(one for one in problem.readings if one.need in known)
+            problem,
+            requests=Requests(part.requests),
+            outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
+            readings=tuple(one for one in problem.readings if one.need in known),
         )
-        plan = [piece for piece in plan if piece.request in known]
     content = plan_content(problem, plan, diagnoser.now_s)
     content["violations"] = screenful(
         one
@@ -62,7 +78,7 @@ def report_bytes(diagnoser: Diagnoser, only: Sequence[Request] | None, title: st
         content["outages"] = [one for one in content["outages"] if one["antenna"] in used]
     # With no < in it, no name can end the script element.
     data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
-    return page(files("tdrs.web") / "assets", ["report.js"], content=data).encode()
+    return page(files("tdrs.web") / "assets", ["report.js"], content=data, extras=extras_html).encode()
 
 
 def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, Any]:

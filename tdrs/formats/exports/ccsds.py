@@ -23,22 +23,25 @@ def render(extract: Extract) -> bytes:
         startTime=_time(horizon.start_s),
         endTime=_time(horizon.end_s),
     )
-    packages: dict[str, ElementTree.Element] = {}
-    for number, piece in extract.pieces:
-        if piece.request not in packages:
-            packages[piece.request] = ElementTree.SubElement(
+    packages: dict[tuple[str, str], ElementTree.Element] = {}
+    for number, piece, is_agreed, booking in extract.pieces:
+        if (key := (piece.request, piece.spacecraft)) not in packages:
+            # A flown request's id may have been used again, for another spacecraft.
+            request = extract.problem.request_by_id.get(piece.request)
+            is_reused = request is not None and request.spacecraft != piece.spacecraft
+            packages[key] = ElementTree.SubElement(
                 root,
                 "scheduledPackage",
-                scheduledPackageId=_package_id(piece.request),
+                scheduledPackageId=_package_id(" ".join(key) if is_reused else piece.request),
                 originatingRequestId=piece.request,
                 user=piece.spacecraft,
             )
-        package, (from_s, until_s) = packages[piece.request], extract.problem.held_s(piece)
+        package, (from_s, until_s) = packages[key], extract.problem.held_s(piece)
         activity = ElementTree.SubElement(
             package,
             "scheduledActivity",
-            scheduledActivityId=f"{package.get('scheduledPackageId')}-{number}",
-            activityStatus="COMMITTED" if extract.agreed else "TENTATIVE",
+            scheduledActivityId=f"{_package_id(piece.request)}-{booking.id if booking else number}",
+            activityStatus="COMMITTED" if is_agreed else "TENTATIVE",
             siteRef=extract.problem.equipment.aperture(piece.antenna).relay,
             apertureRef=piece.antenna,
             beginningOfActivity=_time(from_s),

@@ -1,8 +1,5 @@
 """An iCalendar file with an event for each piece."""
 
-import json
-import uuid
-
 from icalendar import Calendar, vText
 from icalendar import Event as Entry
 
@@ -43,8 +40,7 @@ def render(extract: Extract) -> bytes:
 def _entry(extract: Extract, event: Event) -> Entry:
     """A moved piece keeps its id, so that importing a new plan updates the event and does not double it."""
     piece, entry = event.piece, Entry()
-    key = json.dumps([piece.request, piece.spacecraft, event.serial, extract.edition.first_day])
-    entry.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, key)))
+    entry.add("uid", event.uid)
     entry.add("sequence", event.sequence)
     entry.add("dtstamp", to_datetime(event.stamp_s))
     entry.add("dtstart", to_datetime(piece.start_s))

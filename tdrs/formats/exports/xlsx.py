@@ -32,15 +32,17 @@ def render(extract: Extract) -> bytes:
             piece.spacecraft,
             piece.antenna,
             *map(_moment, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
+            *((booking.id, booking.state) if booking else ()),
         )
-        for number, piece in extract.pieces
+        for number, piece, _, booking in extract.pieces
     ]
-    header = (*PLAN_COLUMNS, "alignment_from", "reset_until")
+    has_bookings = any(one.booking for one in extract.pieces)
+    header = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(("booking", "booking_state") if has_bookings else ()))
     _add_sheet(book, "Plan", header, rows)
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
     for antenna in extract.antennas:
         _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
-    summary, rules = summarise(extract.problem, [piece for _, piece in extract.pieces]), extract.problem.rules
+    summary, rules = summarise(extract.problem, [one.piece for one in extract.pieces]), extract.problem.rules
     shares = [
         (name, rules.channels(name), summary.utilisation_by_antenna.get(name, 0), summary.held_by_antenna.get(name, 0))
         for name in extract.antennas

@@ -1,0 +1,1 @@
+"""A folder for each recipient, which holds nothing of any other's."""

@@ -1,0 +1,63 @@
+"""The files of a customer's folder."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from tdrs.formats.exports.events import Edition
+from tdrs.formats.exports.extract import Extract, listed_pieces
+from tdrs.formats.output import table_bytes
+from tdrs.model.antennas import members
+from tdrs.model.tables import transposed
+from tdrs.operations.changes import COLUMNS, Changes
+from tdrs.operations.export import rendered
+from tdrs.operations.reasons import Diagnoser
+from tdrs.project.open_plan import OpenPlan
+from tdrs.project.publishing.notices import News
+from tdrs.project.store.sent import Issue, Recipient
+from tdrs.web.report import Part, report_bytes
+from tdrs.web.revisions import revisions_html
+
+
+class CustomerFiles:
+    def __init__(self, case: OpenPlan, issue: Issue, news: News) -> None:
+        self._problem, self._issue, self._news = case.problem, issue, news
+        self._diagnoser = Diagnoser(case.problem, case.plan, case.now_s)
+        self._pieces, self._requests = defaultdict(list), defaultdict(list)
+        for one in listed_pieces(case.plan, case.bookings, False, case.now_s):
+            self._pieces[one.booking.customer if one.booking else ""].append(one)
+        for request in case.problem.occurrences:
+            self._requests[request.published_to].append(request)
+
+    def of_each(self, changes: Mapping[Recipient, Changes]) -> Iterator[tuple[Recipient, dict[str, bytes]]]:
+        for recipient, own in changes.items():
+            yield recipient, self._files(recipient, own)
+
+    def _files(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
+        issue, pieces, requests = self._issue, self._pieces[recipient.name], self._requests[recipient.name]
+        by_revision = self._news.changes_by_revision(recipient)
+        coming = [one for one in pieces if one.booking and not one.booking.has_ended]
+        extract = Extract(
+            self._problem,
+            pieces,
+            requests,
+            antennas=sorted({member for one in pieces for member in members(one.piece.antenna)}),
+            agreed=bool(pieces) and all(one.is_agreed for one in coming or pieces),
+            outcomes=partial(self._diagnoser.outcome, known={one.id for one in requests}),
+            edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
+        )
+        part = Part(requests, [one.piece for one in pieces])
+        title = f"{recipient.name}, revision {issue.revision}"
+        return {
+            "plan.xlsx": rendered(extract, "xlsx"),
+            "plan.ics": rendered(extract, "ics"),
+            "schedule.xml": rendered(extract, "ccsds"),
+            "plan.html": report_bytes(self._diagnoser, part, title, revisions_html(by_revision, issue.revision)),
+            "changes.csv": changes_table({issue.revision: changes}),
+            "all-changes.csv": changes_table(by_revision),
+        }
+
+
+def changes_table(by_revision: Mapping[int, Changes]) -> bytes:
+    rows = [(*one.cells(), one.booking, revision) for revision, own in by_revision.items() for one in own.pieces()]
+    return table_bytes(transposed((*COLUMNS, "booking", "revision"), rows))

@@ -1,0 +1,126 @@
+"""Publish a revision: note what it tells, make its files, and deliver them."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tdrs.formats.output import make_folder
+from tdrs.operations.changes import Changes
+from tdrs.operations.export import require_sendable
+from tdrs.project.clock import real_time_s
+from tdrs.project.edits.base import ledger_of
+from tdrs.project.open_plan import OpenPlan
+from tdrs.project.publishing.customers import CustomerFiles
+from tdrs.project.publishing.delivery import deliver, discard, require_deliverable, stage
+from tdrs.project.publishing.notices import News
+from tdrs.project.service import Proposal, save
+from tdrs.project.store import entries
+from tdrs.project.store.history import Author, History
+from tdrs.project.store.sent import (
+    Issue,
+    Recipient,
+    newest_issue,
+    recipient_folders,
+    save_issue,
+    save_notices,
+    save_recipient_folders,
+)
+from tdrs.project.versions import in_step, require_unchanged
+from tdrs.support.digests import digest_of
+
+PUBLISHED = "published"
+LONGEST_NAME_BYTES = 120
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # By Windows.
+
+
+@dataclass(frozen=True)
+class Publication:
+    """The revision that was published, and each customer's folder and changes."""
+
+    revision: int
+    folders: Mapping[str, Path]
+    changes: Mapping[str, Changes]
+    warnings: Sequence[str] = ()
+
+
+def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
+    """The revision is noted before its files are made, so that no number is ever used for two."""
+    case = proposal.after
+    assert case
+    require_sendable(case.problem, case.plan, case.now_s)
+    make_folder(out)
+    with in_step(folder) as history:
+        with history.writing():
+            require_unchanged(history, case.version, ledger_of(case))
+            issue, news, folders = _begin(history, case, _as_from(folder, out))
+            since = _last_revision_for(history, issue.out)
+        changes = {recipient: news.changes_since(recipient, since) for recipient in folders}
+        files = {
+            Path(folders[recipient], name): data
+            for recipient, own in CustomerFiles(case, issue, news).of_each(changes)
+            for name, data in own.items()
+        }
+        require_deliverable(out, files)
+        stage(out, issue.revision, files)
+        try:
+            _save_ledger(folder, proposal, case)
+        except BaseException:
+            discard(out, issue.revision)
+            raise
+        deliver(history, issue)
+    return Publication(
+        issue.revision,
+        {recipient.name: out / name for recipient, name in folders.items()},
+        {recipient.name: own for recipient, own in changes.items()},
+    )
+
+
+def _begin(history: History, case: OpenPlan, out: str) -> tuple[Issue, News, dict[Recipient, str]]:
+    """A customer with no booking gets a folder too, to learn of that."""
+    last = newest_issue(history) or Issue(0, 0, 0, 0, "", "delivered")
+    time_s = max(real_time_s(), last.time_s + 1)  # Some calendars ignore an update whose stamp is not later.
+    issue = Issue(last.revision + 1, case.version, entries.last_entry(history), time_s, out, "begun")
+    news, folders = News(history, case, issue, last.last_entry), recipient_folders(history)
+    asking = {Recipient("customer", request.published_to) for request in case.problem.due}
+    for recipient in sorted(asking.union(news.recipients()) - folders.keys()):
+        folders[recipient] = folder_name(recipient.name, folders.values())
+    save_issue(history, issue)
+    save_notices(history, news.fresh)
+    save_recipient_folders(history, folders)
+    return issue, news, folders
+
+
+def _last_revision_for(history: History, out: str) -> int:
+    """Each folder has its own last revision. A new one, other than the usual, starts from the last of any."""
+    last = newest_issue(history, "stage = 'delivered' AND out = ?", out)
+    if last is None and out != PUBLISHED:
+        usual = newest_issue(history, "stage = 'delivered' AND out = ?", PUBLISHED)
+        last = usual or newest_issue(history, "stage = 'delivered'")
+    return last.revision if last else 0
+
+
+def _as_from(folder: Path, out: Path) -> str:
+    whole, base = Path(os.path.realpath(out.parent), out.name), os.path.realpath(folder)
+    return (whole.relative_to(base) if whole.is_relative_to(base) else whole).as_posix()
+
+
+def _save_ledger(folder: Path, proposal: Proposal, case: OpenPlan) -> None:
+    """An agreement changes no plan, and so adds no version. A failure that an outage has brought to light does."""
+    ledger = ledger_of(case)
+    if proposal.changes:
+        save(folder, case, "publish", "", {})
+    elif ledger.unsaved:
+        with in_step(folder) as history, history.writing():
+            require_unchanged(history, case.version, ledger)
+            saved = replace(ledger, levels=entries.levels_at(history, case.version))
+            entries.save_ledger(history, saved, case.version, Author.of_this_command(), "publish", "")
+
+
+def folder_name(recipient: str, taken: Iterable[str]) -> str:
+    """One plain part of a path on any system, and never that of another recipient, even where case does not count."""
+    name = re.sub(r'[\\/:*?"<>|]', "_", recipient).encode()[:LONGEST_NAME_BYTES].decode(errors="ignore").strip(". ")
+    if not name or _RESERVED.match(name) or name.casefold() in {other.casefold() for other in taken}:
+        return f"{name.replace('.', '_') or 'customer'}-{digest_of(recipient.encode())[:8]}"
+    return name
