@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import converting, keeping, planning, preparing, studying, working
+from tdrs.cli import bookings, compare, imports, plan, project, review, visibility
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
@@ -24,29 +24,32 @@ app = typer.Typer(
 importer = typer.Typer(help="Turn other tools' files into tdrs tables.", no_args_is_help=True)
 
 for function in (
-    preparing.visibility,
-    preparing.coverage,
-    preparing.generate,
-    planning.plan,
-    planning.check,
-    working.report,
-    working.explain,
-    working.free,
-    planning.replan,
-    planning.move,
-    working.export,
-    keeping.init,
-    keeping.roll,
-    keeping.log,
-    keeping.diff,
-    keeping.restore,
-    keeping.publish,
-    keeping.desk,
-    studying.compare,
-    studying.experiment,
+    visibility.visibility,
+    visibility.coverage,
+    visibility.generate,
+    plan.plan,
+    plan.check,
+    review.report,
+    review.explain,
+    review.free,
+    plan.replan,
+    plan.move,
+    review.export,
+    project.init,
+    project.roll,
+    bookings.bookings,
+    bookings.mark,
+    bookings.reading,
+    project.log,
+    project.diff,
+    project.restore,
+    project.publish,
+    project.desk,
+    compare.compare,
+    compare.experiment,
 ):
     app.command()(command(function))
-for converter in (converting.stk, converting.satnet):
+for converter in (imports.stk, imports.satnet):
     importer.command()(command(converter))
 app.add_typer(importer, name="import")
 

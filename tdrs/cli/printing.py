@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,7 @@ from tdrs.support.errors import listed, screenful
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
-    from tdrs.operations.changes import Change
+    from tdrs.operations.changes import Changes
     from tdrs.scheduling import Result
 
 MOST_ROWS, MOST_IDS, MOST_NEEDS, MOST_CHANGES = 24, 12, 100, 50
@@ -127,20 +126,21 @@ def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str
         print()
 
 
-def print_changes(changes: Sequence["Change"], otherwise: str) -> None:
-    from tdrs.operations.changes import KINDS
+def print_changes(changes: "Changes", otherwise: str) -> None:
+    def place(piece: "Piece | None") -> str:
+        return f"{piece.antenna} {format_time(piece.start_s)} {piece.length_s} s" if piece else ""
 
-    def places(pieces: Sequence["Piece"]) -> str:
-        return "\n".join(screenful(f"{one.antenna} {format_time(one.start_s)} {one.length_s} s" for one in pieces))
-
-    counts = Counter(change.kind for change in changes)
-    print(f"Changes: {', '.join(f'{counts[kind]} {kind}' for kind in KINDS)}." if changes else otherwise)
-    if changes:
+    print(f"Changes: {changes.counts()}." if changes else otherwise)
+    if pieces := changes.pieces():
         # What was promised and is now lost or elsewhere matters most, so those are never cut from a long list.
-        shown = changes if len(changes) <= MOST_CHANGES else [one for one in changes if one.kind != "added"]
-        rows = ((change.kind, change.request, places(change.before), places(change.after)) for change in shown)
+        shown = pieces if len(pieces) <= MOST_CHANGES else [one for one in pieces if one.kind != "added"]
+        header = ["change", "request", "was", "now"]
+        rows = [[one.kind, one.piece.request, place(one.before), place(one.after)] for one in shown]
+        if any(one.booking for one in shown):
+            header += ["booking", "why"]
+            rows = [[*row, one.booking, one.reason if one.before else ""] for row, one in zip(rows, shown, strict=True)]
         if shown:
-            print_table(("change", "request", "was", "now"), rows, most=None)
+            print_table(header, rows, most=None)
         print()
 
 

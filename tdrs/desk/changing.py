@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from tdrs.desk.forms import outage_in, request_in, time_in
-from tdrs.desk.reading import TheDesk, request_row
+from tdrs.desk.reading import TheDesk
 from tdrs.desk.schemas import (
     Based,
     IdIn,
@@ -23,14 +23,12 @@ from tdrs.desk.schemas import (
     SpanIn,
 )
 from tdrs.model.outages import Outage
-from tdrs.model.plan import Piece
-from tdrs.model.time import require_in_order
-from tdrs.operations.move import piece_of
-from tdrs.project.editing import with_edits, with_lock, with_remedy, without_service
-from tdrs.project.edits import Edits, row_named
-from tdrs.project.planning import explain_in, moved
+from tdrs.project.desk_edits import row_named
+from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
+from tdrs.project.edits.restoring import Redo, Restore, Undo
+from tdrs.project.edits.tables import AddOutage, LiftOutage, PutRequest, Withdraw
+from tdrs.project.shortcuts import explain_in
 from tdrs.project.versions import require_newest
-from tdrs.project.workspace import OpenPlan
 from tdrs.support.errors import quoted, refusal
 
 router = APIRouter()
@@ -39,113 +37,81 @@ router = APIRouter()
 @router.post("/move")
 def move(desk: TheDesk, wish: MoveIn) -> Saved:
     """Shift or stretch a piece, or change its antenna, and lock it."""
-
-    def change(case: OpenPlan) -> OpenPlan:
-        old, start_s = piece_of(case.plan, wish.request, wish.piece), time_in("start", wish.start)
-        end_s = time_in("end", wish.end) if wish.end else start_s + old.length_s
-        require_in_order(start_s, end_s)
-        return moved(case, old, Piece(old.request, old.spacecraft, wish.antenna or old.antenna, start_s, end_s))
-
-    return desk.edit(wish.version, "move", wish.request, change)
+    end_s = time_in("end", wish.end) if wish.end else None
+    edit = Move(wish.request, time_in("start", wish.start), piece=wish.piece, end_time=end_s, antenna=wish.antenna)
+    return desk.edit(wish.version, edit)
 
 
 @router.post("/lock")
 def lock(desk: TheDesk, wish: LockIn) -> Saved:
-    command = "lock" if wish.locked else "unlock"
-    return desk.edit(
-        wish.version,
-        command,
-        wish.request,
-        lambda case: with_lock(case, piece_of(case.plan, wish.request, wish.piece), wish.locked),
-    )
+    return desk.edit(wish.version, SetLock(wish.request, wish.locked, piece=wish.piece))
 
 
 @router.post("/drop")
 def drop(desk: TheDesk, wish: PieceIn) -> Saved:
     """Take a service out of the plan. Its request stays, so a repair may serve it again."""
-    return desk.edit(
-        wish.version,
-        "drop",
-        wish.request,
-        lambda case: without_service(case, piece_of(case.plan, wish.request, wish.piece)),
-    )
+    return desk.edit(wish.version, Drop(wish.request, piece=wish.piece))
 
 
 @router.post("/requests")
 def put_request(desk: TheDesk, row: RequestIn) -> Saved:
     """Add a request or a need, or replace one. A repair then plans it."""
-
-    def change(case: OpenPlan) -> OpenPlan:
-        request = request_in(row, case.problem)
-        if row_named(case.problem, request.id) and not (row.replace and row.version is not None):
+    with desk.lock:
+        problem = desk.case().problem
+        request = request_in(row, problem)
+        if row_named(problem, request.id) and not (row.replace and row.version is not None):
             raise refusal(f"the id {quoted(request.id)} is taken", "Choose another, or edit that request.")
-        return with_edits(desk.project, case, case.edits.with_request(request.id, request, case.problem))
-
-    return desk.edit(row.version, "request", row.id, change)
+        return desk.edit(row.version, PutRequest(request))
 
 
 @router.post("/withdraw")
 def withdraw(desk: TheDesk, wish: IdIn) -> Saved:
     """Withdraw a request, an occurrence or a series."""
-    request_row(desk, wish.id)
-    return desk.edit(
-        wish.version,
-        "withdraw",
-        wish.id,
-        lambda case: with_edits(desk.project, case, case.edits.with_request(wish.id, None, case.problem)),
-    )
+    return desk.edit(wish.version, Withdraw(wish.id))
 
 
 @router.post("/outages")
 def put_outage(desk: TheDesk, row: OutageIn) -> Saved:
     """Add an outage. The services in its way are taken out, and a repair finds them other places."""
-
-    def change(case: OpenPlan) -> OpenPlan:
-        edits = _lifted(case, row.instead_of) if row.instead_of else case.edits
-        return with_edits(desk.project, case, edits.with_outage(outage_in(row, case.problem)))
-
-    return desk.edit(row.version, "outage", row.antenna, change)
+    return desk.edit(
+        row.version,
+        AddOutage(outage_in(row, desk.case().problem), instead_of=_outage(row.instead_of) if row.instead_of else None),
+    )
 
 
 @router.post("/lift")
 def lift_outage(desk: TheDesk, row: LiftIn) -> Saved:
-    return desk.edit(row.version, "lift", row.antenna, lambda case: with_edits(desk.project, case, _lifted(case, row)))
+    return desk.edit(row.version, LiftOutage(_outage(row)))
 
 
-def _lifted(case: OpenPlan, row: SpanIn) -> Edits:
-    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
-    if outage not in case.problem.outages:
-        raise refusal("there is no such outage", "Give its antenna and its exact times.")
-    return case.edits.without_outage(outage)
+def _outage(row: SpanIn) -> Outage:
+    return Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
 
 
 @router.post("/remedy")
 def apply_remedy(desk: TheDesk, wish: RemedyIn) -> Saved:
-    def change(case: OpenPlan) -> OpenPlan:
+    with desk.lock:
+        case = desk.case()
+        require_newest(wish.version, case.version)
         remedies = explain_in(desk.project, case, wish.id).remedies
         if wish.remedy >= len(remedies):
             raise refusal(f"{quoted(wish.id)} has no such remedy", "Ask for its explanation again.")
-        return with_remedy(desk.project, case, remedies[wish.remedy])
-
-    return desk.edit(wish.version, "remedy", wish.id, change)
+        return desk.edit(wish.version, ApplyRemedy(remedies[wish.remedy]))
 
 
 @router.post("/restore")
 def restore(desk: TheDesk, wish: RestoreIn) -> Saved:
-    with desk.lock:
-        return Saved(version=desk.project.restore(wish.restore, base=wish.version))
+    return desk.go_back(wish.version, Restore(wish.restore))
 
 
 @router.post("/undo")
 def undo(desk: TheDesk, wish: Based) -> Saved:
-    with desk.lock:
-        return Saved(version=desk.project.step("undo", wish.version))
+    return desk.go_back(wish.version, Undo())
 
 
 @router.post("/redo")
 def redo(desk: TheDesk, wish: Based) -> Saved:
-    with desk.lock:
-        return Saved(version=desk.project.step("redo", wish.version))
+    return desk.go_back(wish.version, Redo())
 
 
 @router.post("/publish")

@@ -2,17 +2,20 @@
 
 import os
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from tdrs.desk.schemas import Saved, SearchIn
 from tdrs.desk.search import Search
-from tdrs.evaluate.check import check_plan
+from tdrs.project.edits.base import Edit
+from tdrs.project.edits.restoring import GoBack
+from tdrs.project.open_plan import OpenPlan
 from tdrs.project.project import Project
-from tdrs.project.record import digest_of
-from tdrs.project.versions import PLAN, Conflict, require_newest
-from tdrs.project.workspace import OpenPlan
-from tdrs.support.errors import Fault, noting_warnings, refusal
+from tdrs.project.service import Proposal, accept
+from tdrs.project.store.contents import PLAN
+from tdrs.project.versions import Conflict, require_newest
+from tdrs.support.digests import digest_of
+from tdrs.support.errors import Fault, refusal, without_warnings
 
 
 class Desk:
@@ -36,47 +39,48 @@ class Desk:
 
     def case(self) -> OpenPlan:
         """The newest plan, with today's inputs. Before the first plan it is empty, and its version is 0."""
-        with self.lock:
+        with self.lock, without_warnings():
             stamp, project = self.stamp(), self.project
             if self._case is None or self._stamp != stamp:
-                with noting_warnings(shown=False) as noted:
-                    self._case = project.open() if project.log() else project.blank(project.folder / PLAN)[0]
-                self._stamp = stamp
-                self.remarks = list(dict.fromkeys((*project.remarks, *noted)))
+                self._case = project.open() if project.log() else project.blank(project.folder / PLAN)[0]
+                self._stamp, self.remarks = stamp, list(self._case.warnings)
             return self._case
 
-    def edit(self, version: int | None, command: str, note: str, change: Callable[[OpenPlan], OpenPlan]) -> Saved:
-        with self.lock:
-            old = self.case()
-            require_newest(old.version if version is None else version, old.version)
-            new = change(old)
-            if violations := check_plan(new.problem, new.plan, now_s=new.now_s).violations:
-                raise refusal(f"the plan breaks {violations[0]}", "Repair it first.")
-            saved = self.project.save(new, old.plan, command, note)
-            self._remember(saved)
-        lost = () if command == "move" else set(old.plan) - set(new.plan)
-        return Saved(version=saved.version, taken_out=sorted({piece.request for piece in lost}))
+    def edit(self, version: int | None, *edits: Edit) -> Saved:
+        with self.lock, without_warnings():
+            case = self.case()
+            require_newest(case.version if version is None else version, case.version)
+            return self.accept(self.project.propose(*edits, base=case))
 
-    def _remember(self, saved: OpenPlan) -> None:
-        """Spare the reading of what was just written, unless a file has changed meanwhile."""
-        stamp = self.stamp()
-        if self.project.is_current(saved):
-            self._case, self._stamp, self.remarks = saved, stamp, list(self.project.remarks)
+    def go_back(self, version: int, edit: GoBack) -> Saved:
+        """That must work even while the inputs cannot be read."""
+        with self.lock, without_warnings():
+            return self.accept(self.project.propose(edit, base=version))
+
+    def accept(self, proposal: Proposal) -> Saved:
+        with self.lock, without_warnings():
+            version, saved = accept(self.project.folder, proposal)
+            stamp = self.stamp()
+            # That spares reading what was just written, unless a file has changed meanwhile.
+            if saved and self.project.is_current(saved):
+                self._case, self._stamp, self.remarks = saved, stamp, list(self.project.remarks)
+        lost = {one.piece.request for one in proposal.changes.pieces() if one.kind in ("cut", "dropped")}
+        return Saved(version=version, taken_out=[] if proposal.command == "move" else sorted(lost))
 
     def start_search(self, wish: SearchIn) -> Search:
         with self.lock:
             if self.search and self.search.state == "running":
                 raise Conflict(Fault("a search is running already", "Stop it first."))
-            self.search = Search(self.case(), wish)
+            self.search = Search(self.project, self.case(), wish)
             return self.search
 
     def accept_search(self) -> Saved:
         with self.lock:
-            if not (search := self.search) or not (new := search.proposed):
+            if not (search := self.search) or not (proposal := search.proposal) or not proposal.before:
                 raise refusal("there is no finished search to accept", "Start one.")
-            if self.case().record.digests != new.record.digests:
+            if self.case().record.digests != proposal.before.record.digests:
                 raise Conflict(Fault("an input has changed since the search began", "Discard it, and search again."))
-            saved = self.edit(new.version, search.kind, "", lambda _: new)
+            saved = self.accept(replace(proposal, command=search.kind))
             self.search = None
             return saved
 

@@ -18,9 +18,10 @@ from tdrs.model.windows import Window
 from tdrs.operations.free import free_time
 from tdrs.operations.locks import locked_by
 from tdrs.operations.move import piece_of, places_for
-from tdrs.project.editing import steps_in
-from tdrs.project.edits import row_named
-from tdrs.project.planning import explain_in
+from tdrs.project.desk_edits import row_named
+from tdrs.project.edits.restoring import steps_in
+from tdrs.project.open_plan import table_rows
+from tdrs.project.shortcuts import explain_in
 from tdrs.support.errors import quoted, refusal, screenful, suggestion
 from tdrs.web.content import answer_content, plan_content, views_of
 
@@ -78,7 +79,7 @@ def explanation(desk: TheDesk, id: str) -> dict[str, Any]:
 @router.get("/request")
 def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     """The row of a request, an occurrence or a series."""
-    problem = desk.case().problem
+    problem = table_rows(desk.case())
     if not (found := row_named(problem, id)):
         raise refusal(f"there is no request {quoted(id)}", suggestion(id, problem.request_by_id))
     return written_cells(found)
@@ -104,7 +105,7 @@ def status(desk: TheDesk) -> Status:
 def page_plan(desk: TheDesk) -> Response:
     with desk.lock:
         stamp, case, steps = desk.stamp(), desk.case(), steps_in(desk.project.log())
-    locked = {(piece.request, piece.start_s) for piece in locked_by(case.locks, case.plan).pieces}
+    locked = {(piece.request, piece.start_s) for piece in locked_by(case.record.locks, case.plan).pieces}
     content = plan_content(case.problem, case.plan, case.now_s)
     for piece in content["pieces"]:
         piece["locked"] = (piece["request"], piece["start"]) in locked

@@ -1,8 +1,7 @@
 """A repair or a search in the background. Its plan is only a proposal until it is accepted."""
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal
 
@@ -10,46 +9,45 @@ from tdrs.desk.forms import time_in
 from tdrs.desk.schemas import SearchIn, SearchOut
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
-from tdrs.operations.changes import changes_between
 from tdrs.project.config import require_sound
+from tdrs.project.edits.planning import PlanAfresh, Repair
+from tdrs.project.open_plan import OpenPlan
 from tdrs.project.options import Options
-from tdrs.project.planning import planned, revised
-from tdrs.project.workspace import OpenPlan
-from tdrs.scheduling import solve
+from tdrs.project.project import Project
+from tdrs.project.service import Proposal
 from tdrs.support.budget import Budget, in_thread
+from tdrs.support.errors import without_warnings
 
 IMPROVE_S = 10  # Where neither the caller nor the project says.
 _numbers = itertools.count(1)
 
 
 class Search:
-    def __init__(self, case: OpenPlan, wish: SearchIn) -> None:
+    def __init__(self, project: Project, case: OpenPlan, wish: SearchIn) -> None:
         self.kind, self.budget, self._number = wish.kind, Budget(), next(_numbers)
         self.state: Literal["running", "done", "failed"] = "running"
-        self.proposed: OpenPlan | None = None
+        self.proposal: Proposal | None = None
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
-        options = case.record.options
-        options = Options(improve=_search_s(wish, options)).over(options)
-        require_sound(options)
-        now_s = time_in("now", wish.now) if wish.now else case.now_s
-        case = replace(case, record=replace(case.record, options=options, now_s=now_s))
-        in_thread(partial(self._run, case, wish.force))
+        improve_s = _search_s(wish, case.record.options)
+        require_sound(Options(improve=improve_s))
+        edit = PlanAfresh(improve_s=improve_s) if wish.kind == "plan" else Repair(force=wish.force, improve_s=improve_s)
+        now_s = time_in("now", wish.now) if wish.now else None
+        propose = partial(project.propose, edit, base=case, now=now_s, progress=self._note, budget=self.budget)
+        in_thread(partial(self._run, propose))
 
-    def _run(self, case: OpenPlan, force: Sequence[str]) -> None:
+    def _run(self, propose: Callable[[], Proposal]) -> None:
         try:
-            if self.kind == "plan":
-                result = solve(case.problem, case.record.options.settings(), progress=self._note, budget=self.budget)
-                new = planned(replace(case, record=replace(case.record, now_s=None, locks=())), result)
-            else:
-                new, revision = revised(case, force=force, progress=self._note, budget=self.budget)
-                result = revision.result
+            with without_warnings():
+                proposal = propose()
+            before, result = proposal.before, proposal.revision.result
+            assert before
             self._proposal = {
-                "missed": [summarise(case.problem, case.plan).missed, result.summary.missed],
-                "not_served": by_importance(case.problem, result.summary.not_served),
-                "changes": [change.as_dict() for change in changes_between(case.plan, new.plan)],
+                "missed": [summarise(before.problem, before.plan).missed, result.summary.missed],
+                "not_served": by_importance(before.problem, result.summary.not_served),
+                "changes": [change.as_dict() for change in proposal.changes],
             }
-            self.proposed, self.state = new, "done"
+            self.proposal, self.state = proposal, "done"
         except Exception as error:  # Whatever it is, the page must hear of it.
             self._progress, self.state = ("Failed", 1, str(error)), "failed"
 

@@ -1,35 +1,46 @@
 """A project: a folder with a tdrs.toml, whose plan has a history."""
 
-import math
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self, cast
 
 import tdrs
 from tdrs.formats.output import make_folder, write_bytes
+from tdrs.formats.problem import horizon_of
+from tdrs.formats.tables.marks import read_marks
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.model.plan import Pieces
-from tdrs.model.time import DAY_S, Horizon, day_of
+from tdrs.formats.zones import times_in
+from tdrs.model.bookings import Booking
+from tdrs.model.tables import Table
+from tdrs.model.time import DAY_S, Moment, as_now_s, day_of
 from tdrs.operations.replan import Revision
-from tdrs.operations.rolling import carried_into, handed_on
-from tdrs.project.config import CONFIG, config_text, require_sound, with_day
+from tdrs.project.clock import real_time_s
+from tdrs.project.config import CONFIG, config_text, require_sound
 from tdrs.project.differences import Difference, difference
-from tdrs.project.editing import steps_in
-from tdrs.project.history import Version
-from tdrs.project.loading import located, orbits_and_horizon, read_site_network
-from tdrs.project.options import Options, options_for
-from tdrs.project.planning import revised
-from tdrs.project.publishing import Publication, publish
-from tdrs.project.restoring import restore
-from tdrs.project.versions import in_step
-from tdrs.project.workspace import OpenPlan, Workspace
-from tdrs.support import limits
+from tdrs.project.edits.base import Edit
+from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, MarkedAs, SetClock
+from tdrs.project.edits.planning import Roll
+from tdrs.project.edits.restoring import Redo, Restore, Undo
+from tdrs.project.listing import list_bookings
+from tdrs.project.loading import located, orbits_and_horizon, read_site_network, windows_of
+from tdrs.project.opening import require_plan
+from tdrs.project.options import Options, horizon_from, options_for
+from tdrs.project.publishing.publish import PUBLISHED, Publication, publish
+from tdrs.project.service import Proposal
+from tdrs.project.store.contents import PLAN
+from tdrs.project.store.history import Version
+from tdrs.project.versions import in_step, read_newest
+from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
-from tdrs.support.errors import option, refusal, warn, whole_number
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, without_warnings
 from tdrs.support.progress import Progress, silent
 
-NEW_PROJECT = Options(objective="strict", improve=10)
+USUAL_IMPROVE_S = 10
+USUAL_MARGIN_S = 5  # A day's new elements seldom shift a window by more.
 EXAMPLE = Options(
     day="2019-05-15",
     days=7,
@@ -72,42 +83,73 @@ class Project(Workspace):
             read_site_network(options)
             horizon = orbits_and_horizon(options)[1]
             options = options.over(Options(day=day_of(horizon.start_s), days=max(1, horizon.length_s // DAY_S)))
-        files[base / CONFIG] = config_text(located(options, base).over(NEW_PROJECT), base).encode()
+        options = located(options, base)
+        files[base / CONFIG] = config_text(options.over(_usual_options(options, base)), base).encode()
         for path, data in files.items():
             write_bytes(path, data)
         return cls(base)
 
     def roll(
-        self, by_days: int = 1, *, note: str = "", progress: Progress = silent, budget: Budget | None = None
+        self,
+        by_days: int = 1,
+        *,
+        note: str = "",
+        progress: Progress = silent,
+        budget: Budget | None = None,
     ) -> Revision:
         """Move the horizon on, carry the needs across, and plan the new days while moving little."""
-        case = self.open()
-        horizon = self._rolled(case, whole_number(option("by_days"), by_days, 1, limits.HORIZON_DAYS))
-        day = day_of(horizon.start_s)
-        options = replace(case.record.options, day=day, days=horizon.length_s // DAY_S)
-        record = replace(
-            case.record,
-            horizon=horizon,
-            carried=carried_into(horizon, case.problem, case.plan),
-            now_s=max(horizon.start_s, case.now_s or 0),
-        )
-        new = self.opened(case.path, options, record, {}, progress)
-        _, windows_end_s = new.problem.windows.extent_s() or (0, 0)
-        if windows_end_s <= horizon.end_s - DAY_S:
-            warn(f"The windows end before the last day of the new horizon, {horizon}.")
-        kept = Pieces(handed_on(case.problem, new.problem, case.plan))
-        new, revision = revised(replace(new, plan=kept, version=case.version), progress=progress, budget=budget)
-        self.save(new, kept, "roll", note, {self.folder / CONFIG: with_day(self.folder / CONFIG, day)})
-        return revision
+        return self._changed(Roll(by_days=by_days), note=note, progress=progress, budget=budget).revision
 
-    def _rolled(self, case: OpenPlan, by_days: int) -> Horizon:
-        old = case.problem.horizon
-        old_days = math.ceil(old.length_s / DAY_S)
-        if by_days > old_days:
-            cause = f"{option('by_days')} {by_days} would skip time that no plan covers"
-            raise refusal(cause, "Roll by at most the horizon's length.")
-        days = self.configured().days or case.record.options.days or old_days
-        return Horizon.of_days(day_of(old.start_s + by_days * DAY_S), days)
+    def roll_to(
+        self, day: date | str, *, note: str = "", progress: Progress = silent, budget: Budget | None = None
+    ) -> Revision | None:
+        """The same, to a day or to "today". If the horizon has reached that day already, nothing is done."""
+        roll, stored = Roll(to=day), read_newest(self.folder)
+        require_plan(stored, self.folder / PLAN)
+        _, new = roll.horizons(stored, self._opener.resolved(stored, self.folder / PLAN))
+        if stored.record and new.start_s <= stored.record.horizon.start_s:
+            return None
+        return self._changed(roll, base=stored.version, note=note, progress=progress, budget=budget).revision
+
+    def bookings(
+        self, *ids: str, request: str | None = None, states: Iterable[str] = (), now: Moment | None = None
+    ) -> Table[Booking]:
+        """The bookings in time order, each with its history: all, or those named, of a request, or in some states."""
+        return list_bookings(
+            self._opener, ids, request, [states] if isinstance(states, str) else list(states), as_now_s(now)
+        )
+
+    def mark(
+        self,
+        bookings: str | Iterable[str],
+        state: MarkedAs,
+        *,
+        from_time: Moment | None = None,
+        now: Moment | None = None,
+        note: str = "",
+    ) -> Proposal:
+        """Record that some bookings are agreed, were refused or failed. `replan_in` then repairs the plan."""
+        if not (names := [bookings] if isinstance(bookings, str) else list(bookings)):
+            raise refusal("no booking is named", "Give their ids; tdrs bookings lists them.")
+        return self._changed(*(Mark(name, state, from_time) for name in names), now=now, note=note)
+
+    def mark_from(self, table: StrPath, *, now: Moment | None = None, note: str = "") -> Proposal:
+        """The same, from a table with the columns booking and state, and optionally from."""
+        with times_in(self.resolved(self.folder / PLAN).timezone):
+            rows = read_marks(table)
+        if not rows:
+            raise refusal("gives no booking a state", "Fill in its column state.", os.fspath(table))
+        marks = (
+            Mark(row.booking, cast(MarkedAs, row.state), row.from_s, file=os.fspath(table), line=row.line)
+            for row in rows
+        )
+        return self._changed(*marks, now=now, note=note)
+
+    def add_reading(
+        self, need: str, stored_gbit: float, at: Moment, *, now: Moment | None = None, note: str = ""
+    ) -> Proposal:
+        """Record a recorder's level from telemetry. `replan_in` then repairs the plan."""
+        return self._changed(AddReading(need, stored_gbit, at), now=now, note=note)
 
     def log(self) -> list[Version]:
         """The versions, oldest first."""
@@ -117,25 +159,35 @@ class Project(Workspace):
     def diff(self, old: int | None = None, new: int | None = None) -> Difference:
         """By default `new` is the newest version, and `old` the one before it."""
         with in_step(self.folder) as history:
-            new = history.current().version if new is None else new
-            return difference(history, new - 1 if old is None else old, new, self.folder)
+            new = history.version(history.current().version if new is None else new).version
+            return difference(history, new - 1 if old is None else old, new)
 
     def restore(self, version: int, *, inputs: bool = False, note: str = "", base: int | None = None) -> int:
         """Add a version with an earlier one's plan, horizon, locks and desk edits, and return its number.
 
-        The user's own files tell of the world as it is now, so they come back only with `inputs`.
+        Under the real clock only what is still to come returns. The user's own files tell of the world as it is now,
+        so they come back only with `inputs`.
         """
-        return restore(self.folder, version, "restore", inputs=inputs, note=note, base=base)
+        return self.accept(self.propose(Restore(version, inputs=inputs), base=base), note=note)
 
     def step(self, way: Literal["undo", "redo"], base: int | None = None) -> int:
-        """Undo the last change, or redo the last that was undone. Either adds a version."""
-        if (version := getattr(steps_in(self.log()), way)) is None:
-            raise refusal(f"there is nothing to {way}", "tdrs log lists the versions.")
-        return restore(self.folder, version, way, base=base)
+        """Undo the last change, or redo the last that was undone. Either adds a version, and leaves the past alone."""
+        return self.accept(self.propose(Undo() if way == "undo" else Redo(), base=base))
 
     def publish(self, out: StrPath | None = None, *, agreed: bool = False) -> Publication:
-        """Write a folder for each customer, with what has changed for them since the last publication."""
-        return publish(self.open(), self.folder, Path(out) if out else self.folder / "published", agreed)
+        """Write a folder for each customer, with what has changed for them. With `agreed`, all bookings become so."""
+        with noting_warnings() as noted:
+            done = publish(
+                self.propose(AgreeAll() if agreed else SetClock()),
+                self.folder,
+                Path(out) if out else self.folder / PUBLISHED,
+            )
+        return replace(done, warnings=tuple(noted))
+
+    def _changed(self, *edits: Edit, note: str, **how: Any) -> Proposal:
+        proposal = self.propose(*edits, **how)
+        self.accept(proposal, note=note)
+        return proposal
 
 
 def _example_files(folder: Path) -> dict[Path, bytes]:
@@ -145,3 +197,17 @@ def _example_files(folder: Path) -> dict[Path, bytes]:
         folder / path.name: (data / ("" if role == "tle" else "week") / path).read_bytes()
         for role, path in EXAMPLE.files().items()
     }
+
+
+def _usual_options(options: Options, folder: Path) -> Options:
+    """What a new project has unless it is told otherwise. Its clock is the real one if its horizon has not ended."""
+    horizon = horizon_from(options.day, options) if options.day else None
+    if horizon is None and options.windows:
+        with suppress(InputError), without_warnings(), times_in(options.timezone):  # The first plan will tell of them.
+            horizon = horizon_of(windows_of(options, folder), None, options.days)
+    return Options(
+        objective="strict",
+        improve=USUAL_IMPROVE_S,
+        margin_s=USUAL_MARGIN_S if options.tle else None,
+        clock="real" if horizon and horizon.end_s > real_time_s() else "manual",
+    )

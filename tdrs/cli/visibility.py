@@ -4,34 +4,27 @@ from pathlib import Path
 from typing import Annotated
 
 import tdrs
-from tdrs.cli.options import Cluster, Day, Days, Json, Sky, Workers, flag, option, workspace_for
+from tdrs.cli.options import Cluster, Flags, Json, Orbits, flag, option, workspace_for
 from tdrs.cli.printing import print_coverage, print_json
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable
+from tdrs.project.options import Options
 from tdrs.support.errors import refusal
 from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
 
 def visibility(
-    sky: Sky,
+    orbits_and_sites: Orbits,
+    others: Annotated[Options, Flags(("day", "days", "network", "max_age_days", "skip_bad", "workers"))],
     demo: Annotated[bool, flag("Use ten synthetic spacecraft instead; needs --day.", "--demo")] = False,
-    day: Day = None,
-    days: Days = None,
-    network: Annotated[Path | None, option("A network file, in place of --relay and --antennas.")] = None,
-    skip_bad: Annotated[
-        bool | None, flag("Leave out damaged, old and decayed orbits, with a warning.", "--skip-bad")
-    ] = None,
-    workers: Workers = None,
     cluster: Cluster = None,
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
     """Find when each antenna can see each spacecraft."""
     from tdrs.project.loading import orbits_and_horizon, windows_from
 
-    options = workspace_for(
-        None, sky, day=day, days=days, network=network, skip_bad=skip_bad, workers=workers
-    ).configured()
-    has_one_source = (not sky.tle and options.day is not None) if demo else bool(options.tle)
+    options = workspace_for(None, orbits_and_sites, others).configured()
+    has_one_source = (not orbits_and_sites.tle and options.day is not None) if demo else bool(options.tle)
     if not has_one_source:
         raise refusal("the orbits are not given, or given twice", "Give either --tle FILE, or --demo with --day.")
     require_writable(out, [*(options.tle or ()), options.network])
@@ -44,15 +37,10 @@ def visibility(
 
 
 def coverage(
-    windows: Annotated[Path | None, option("The windows table; by default windows.csv.")] = None,
-    day: Day = None,
-    days: Days = None,
+    inputs: Annotated[Options, Flags(("windows", "day", "days", "network", "relay", "station"))],
     plan: Annotated[Path | None, option("Describe this plan's service, not visibility.")] = None,
     figure: Annotated[Path | None, option("Draw a map and the gaps into this PNG, SVG or PDF.")] = None,
     altitude_km: Annotated[float, option("The altitude that the map shows.")] = 500,
-    network: Annotated[Path | None, option("The network file, for the map.")] = None,
-    relay: Annotated[list[str] | None, option("A relay for the map, as for visibility.")] = None,
-    station: Annotated[list[str] | None, option("A station for the map, as for visibility.")] = None,
     tle: Annotated[list[Path] | None, option("The orbits of real relays, for the map.", metavar="FILE")] = None,
     json: Json = False,
 ) -> None:
@@ -60,7 +48,7 @@ def coverage(
     from tdrs.formats.problem import require_same_sites
     from tdrs.project.loading import read_site_network
 
-    workspace = workspace_for(plan, windows=windows, day=day, days=days, network=network, relay=relay, station=station)
+    workspace = workspace_for(plan, inputs)
     (rows, horizon), options = workspace.windows(plan), workspace.resolved(plan)
     found = tdrs.measure_coverage(rows, horizon, tdrs.read_plan(plan) if plan else None)
     if figure:
@@ -76,9 +64,7 @@ def coverage(
 
 
 def generate(
-    day: Day = None,
-    days: Days = None,
-    windows: Annotated[Path | None, option("The windows table, which names the spacecraft.")] = None,
+    inputs: Annotated[Options, Flags(("day", "days", "windows"))],
     count: Annotated[int, option("How many requests.")] = DEFAULT_COUNT,
     seed: Annotated[int, option("Seed of the draws.")] = 0,
     duration_s: Annotated[float, option("Mean duration.")] = Demand.duration_s,
@@ -90,7 +76,7 @@ def generate(
     out: Annotated[Path, option("The requests table to write.")] = Path("requests.csv"),
 ) -> None:
     """Draw synthetic requests, as the paper does."""
-    workspace = workspace_for(None, windows=windows, day=day, days=days)
+    workspace = workspace_for(None, inputs)
     require_writable(out, [workspace.resolved().windows])
     demand = Demand(
         duration_s=duration_s,

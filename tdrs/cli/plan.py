@@ -15,7 +15,6 @@ from tdrs.cli.options import (
     Now,
     PlanFile,
     PlanOption,
-    RequestId,
     flag,
     open_plan,
     option,
@@ -37,12 +36,15 @@ def plan(
     inputs: Inputs,
     method: Method,
     out: Annotated[Path, option("The plan table to write.")] = PLAN,
+    now: Now = None,
     note: Note = "",
     json: Json = False,
 ) -> None:
     """Plan the requests into the windows, and check the result."""
+    workspace = workspace_for(out, inputs, method)
+    now_s = time_given("--now", now, workspace, out)
     with stoppable() as budget, shown_progress() as progress:
-        result = tdrs.plan_in(workspace_for(out, inputs, method), out, note=note, progress=progress, budget=budget)
+        result = tdrs.plan_in(workspace, out, now=now_s, note=note, progress=progress, budget=budget)
     if result.interrupted:
         tell(INTERRUPTED)
     if json:
@@ -69,7 +71,9 @@ def replan(
     method: Method,
     plan: PlanFile = PLAN,
     now: Now = None,
-    lock: Annotated[list[str] | None, option("Hold this request where it is. May repeat.", metavar="ID")] = None,
+    lock: Annotated[
+        list[str] | None, option("Hold this request or booking where it is. May repeat.", metavar="ID")
+    ] = None,
     unlock: Annotated[list[str] | None, option("Lift an earlier lock. May repeat.", metavar="ID")] = None,
     force: Annotated[
         list[str] | None, option("Let this request in, at the least cost. May repeat.", metavar="ID")
@@ -122,12 +126,13 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool) -> None:
 
 
 def move(
-    request: RequestId,
+    request: Annotated[str, typer.Argument(help="The request's id, or a booking's.", metavar="ID")],
     inputs: Inputs,
     start: Annotated[str, option("When the service is to start.", metavar="TIME")],
     piece: Annotated[int | None, option("Which of the request's pieces, from 1.", metavar="N")] = None,
     antenna: Annotated[str | None, option("Another antenna for it.", metavar="NAME")] = None,
     plan: PlanOption = PLAN,
+    now: Now = None,
     note: Note = "",
 ) -> None:
     """Shift one piece or change its antenna, and lock it. If that breaks a rule, nothing changes."""
@@ -140,6 +145,7 @@ def move(
         piece=piece,
         antenna=antenna and clean_name(antenna),
         plan=plan,
+        now=time_given("--now", now, workspace, plan),
         note=note,
     )
     print(f"Moved {new.request} to {new.antenna}, {format_span(new.start_s, new.end_s)}, and locked it.")

@@ -73,7 +73,9 @@ def export(
     out: Annotated[Path, option("The file to write.")],
     plan: PlanFile = PLAN,
     spacecraft: OnlySpacecraft = None,
-    antenna: Annotated[str | None, option("Only this antenna or relay.")] = None,
+    antenna: Annotated[
+        list[str] | None, option("Only this antenna, relay or station. May repeat.", metavar="NAME")
+    ] = None,
     agreed: Agreed = False,
     now: Now = None,
 ) -> None:
@@ -82,7 +84,15 @@ def export(
     require_writable(out, case.files)
     names = list(map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(
-        out, case.problem, case.plan, format, spacecraft=names, antenna=antenna, agreed=agreed, now_s=case.now_s
+        out,
+        case.problem,
+        case.plan,
+        format,
+        spacecraft=names,
+        antenna=list(map(clean_name, antenna or ())),
+        agreed=agreed,
+        now_s=case.now_s,
+        bookings=case.bookings,
     )
     print(f"Wrote {count:,} pieces to {out}.")
     if format == "ccsds":

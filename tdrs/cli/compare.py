@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 import tdrs
-from tdrs.cli.options import Cluster, Inputs, Json, Method, Workers, flag, option, workspace_for
+from tdrs.cli.options import Cluster, Flags, Inputs, Json, Method, flag, option, workspace_for
 from tdrs.cli.printing import print_comparison, print_json
 from tdrs.cli.terminal import shown_progress
+from tdrs.project.options import Options
 from tdrs.support.errors import refusal
 
 
@@ -16,8 +17,7 @@ def compare(
     networks: Annotated[list[Path], typer.Argument(help="Network files.", metavar="NETWORK...")],
     inputs: Inputs,
     method: Method,
-    tle: Annotated[list[Path] | None, option("A file of orbits. May repeat.", metavar="FILE")] = None,
-    max_age_days: Annotated[float | None, option("Refuse elements further than this from the horizon.")] = None,
+    orbits: Annotated[Options, Flags(("tle",))],
     out: Annotated[Path, option("The folder for the table and the figure.")] = Path("compare"),
     cluster: Cluster = None,
     json: Json = False,
@@ -27,7 +27,7 @@ def compare(
 
     if inputs.windows or inputs.network:
         raise refusal("compare makes the windows itself, for each NETWORK", "Leave out --windows and --network.")
-    options = workspace_for(None, inputs, method, tle=tle, max_age_days=max_age_days).configured()
+    options = workspace_for(None, inputs, method, orbits).configured()
     with shown_progress() as progress:
         found = compare_files(networks, options, cluster, progress)
     paths = tdrs.write_comparison(out, found)
@@ -38,13 +38,15 @@ def compare(
 
 
 def experiment(
+    method: Annotated[Options, Flags(("workers",))],
     out: Annotated[Path, option("The folder for tables and figures.")] = Path("experiment"),
     quick: Annotated[bool, flag("Only the ends of each sweep, two seeds and a short search.", "--quick")] = False,
     seeds: Annotated[int | None, option("Days drawn at each point; by default 10.")] = None,
-    workers: Workers = None,
     cluster: Cluster = None,
 ) -> None:
     """Repeat the paper's study. Run it again to go on after an interruption."""
     with shown_progress() as progress:
-        paths = tdrs.run_experiment(out, quick=quick, seeds=seeds, workers=workers, cluster=cluster, progress=progress)
+        paths = tdrs.run_experiment(
+            out, quick=quick, seeds=seeds, workers=method.workers, cluster=cluster, progress=progress
+        )
     print(f"Wrote {', '.join(path.name for path in paths)} to {out}.")

@@ -3,38 +3,57 @@
 import threading
 import webbrowser
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import tdrs
-from tdrs.cli.options import PLAN, Agreed, Inputs, Json, Method, Note, Sky, flag, option, options_of, stoppable
-from tdrs.cli.planning import show_revision
+from tdrs.cli.options import PLAN, Flags, Inputs, Json, Method, Note, Orbits, flag, joined, option, stoppable
+from tdrs.cli.plan import show_revision
 from tdrs.cli.printing import print_changes, print_json, print_table
 from tdrs.cli.terminal import shown_progress, tell
-from tdrs.support.errors import InputError
+from tdrs.project.options import Options, Topic, options_about
+from tdrs.support.errors import InputError, refusal
 
 MOST_LINES = 40  # Of a change in one input.
 
 
 def init(
     inputs: Inputs,
-    sky: Sky,
+    orbits: Orbits,
     method: Method,
+    project: Annotated[Options, Flags(options_about(Topic.PROJECT))],
     example: Annotated[bool, flag("Lay out the synthetic example week.", "--example")] = False,
 ) -> None:
     """Make this folder a project. Its commands then need no flags, and its plan has a history."""
-    tdrs.Project.init(".", options_of(inputs, sky, method), example=example)
+    tdrs.Project.init(".", joined(inputs, orbits, method, project), example=example)
     print(f"Wrote tdrs.toml{' and the synthetic example week' if example else ''}. Next, run tdrs plan or tdrs desk.")
 
 
 def roll(
-    method: Method, by_days: Annotated[int, option("By how many days.")] = 1, note: Note = "", json: Json = False
+    inputs: Annotated[Options, Flags(("days", *options_about(Topic.INPUTS)))],
+    orbits: Orbits,
+    method: Method,
+    by_days: Annotated[int | None, option("By how many days; by default 1.", show_default=False)] = None,
+    to: Annotated[
+        str | None, option("The new first day, or today. Nothing is done if it is reached already.", metavar="DAY")
+    ] = None,
+    note: Note = "",
+    json: Json = False,
 ) -> None:
     """Move the horizon on, and plan the new days while moving little."""
+    if to is not None and by_days is not None:
+        raise refusal("both --by-days and --to are given", "Keep one of them.")
+    project = tdrs.Project(".", joined(inputs, orbits, method))
     with stoppable() as budget, shown_progress() as progress:
-        revision = tdrs.Project(".", options_of(method)).roll(by_days, note=note, progress=progress, budget=budget)
-    show_revision(revision, PLAN, json)
+        how: dict[str, Any] = {"note": note, "progress": progress, "budget": budget}
+        revision = project.roll(1 if by_days is None else by_days, **how) if to is None else project.roll_to(to, **how)
+    if revision:
+        show_revision(revision, PLAN, json)
+    elif json:
+        print_json({"changes": [], "left_out": []})
+    else:
+        print(f"The horizon has reached {to} already, so nothing changed.")
 
 
 def log(json: Json = False) -> None:
@@ -63,6 +82,10 @@ def diff(
         lines = [*(f"- {line}" for line in change.removed), *(f"+ {line}" for line in change.added)]
         more = [f"... and {len(lines) - MOST_LINES:,} more; --json has them all."] if len(lines) > MOST_LINES else []
         print("\n  ".join([f"{change.input}:", *lines[:MOST_LINES], *more]))
+    for booking in found.marked[:MOST_LINES]:
+        print(f"{booking.id} ({booking.request}) became {booking.state}.")
+    if len(found.marked) > MOST_LINES:
+        print(f"... and {len(found.marked) - MOST_LINES:,} more changed state; --json has them all.")
     print_changes(found.changes, "The plans are the same.")
 
 
@@ -75,7 +98,9 @@ def restore(
 ) -> None:
     """Bring back an earlier plan, as a new version."""
     project = tdrs.Project()
-    print(f"Restored version {version} as version {project.restore(version, inputs=inputs, note=note)}.")
+    proposal = project.propose(tdrs.Restore(version, inputs=inputs))
+    print(f"Restored version {version} as version {project.accept(proposal, note=note)}.")
+    print_changes(proposal.changes, "No booking changed its place.")
     try:
         case = project.open()
     except InputError as error:
@@ -84,12 +109,16 @@ def restore(
         tell("warning: With today's inputs it breaks a rule. Run tdrs replan, or restore it with --inputs.")
 
 
-def publish(out: Annotated[Path, option("The folder to write.")] = Path("published"), agreed: Agreed = False) -> None:
+def publish(
+    keeping: Annotated[Options, Flags(("keep_days",))],
+    out: Annotated[Path, option("The folder to write.")] = Path("published"),
+    agreed: Annotated[bool, flag("Record every booking as agreed, and publish it as committed.", "--agreed")] = False,
+) -> None:
     """Write a folder for each customer, with what has changed for them since the last time."""
-    done = tdrs.Project().publish(out, agreed=agreed)
+    done = tdrs.Project(".", keeping).publish(out, agreed=agreed)
     print(f"Published revision {done.revision}.")
-    rows = ((name, str(folder), f"{len(done.changes[name]):,}") for name, folder in done.folders.items())
-    print_table(("customer", "folder", "requests changed"), rows, numbers=1, most=None)
+    rows = ((name, str(folder), f"{len(done.changes[name].pieces()):,}") for name, folder in done.folders.items())
+    print_table(("customer", "folder", "bookings changed"), rows, numbers=1, most=None)
 
 
 def desk(

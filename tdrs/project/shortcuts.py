@@ -1,0 +1,108 @@
+"""The usual changes of a plan, each proposed and accepted in one call."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from tdrs.formats.output import require_writable
+from tdrs.formats.text import StrPath
+from tdrs.model.plan import Piece
+from tdrs.model.time import Moment
+from tdrs.operations.explain import Explanation, explain
+from tdrs.operations.locks import Lock
+from tdrs.operations.replan import Revision
+from tdrs.project.edits.base import booking_named
+from tdrs.project.edits.by_hand import Move
+from tdrs.project.edits.planning import PlanAfresh, Repair
+from tdrs.project.loading import located
+from tdrs.project.open_plan import OpenPlan
+from tdrs.project.record import read_record
+from tdrs.project.store import entries
+from tdrs.project.store.contents import PLAN
+from tdrs.project.store.database import opened
+from tdrs.project.workspace import Workspace
+from tdrs.scheduling import Result
+from tdrs.support.budget import Budget
+from tdrs.support.errors import option, refusal
+from tdrs.support.progress import Progress, silent
+
+
+def plan_in(
+    workspace: Workspace,
+    out: StrPath | None = None,
+    *,
+    now: Moment | None = None,
+    note: str = "",
+    progress: Progress = silent,
+    budget: Budget | None = None,
+) -> Result:
+    """Plan the horizon afresh, and save the plan. Synthetic tables stand in for missing ones.
+
+    A project keeps what is past, agreed or frozen.
+    """
+    path = Path(out) if out else workspace.folder / PLAN
+    require_writable(path, located(workspace.configured(), workspace.folder).files().values())
+    if not workspace.has_history(path):
+        read_record(path)  # A record that must not be replaced is refused before the work.
+    proposal = workspace.propose(PlanAfresh(), now=now, plan=path, progress=progress, budget=budget)
+    workspace.accept(proposal, note=note)
+    return proposal.revision.result
+
+
+def replan_in(
+    workspace: Workspace,
+    now: Moment | None = None,
+    *,
+    plan: StrPath | None = None,
+    out: StrPath | None = None,
+    locks: Iterable[str | Lock] = (),
+    unlock: Iterable[str | Lock] = (),
+    force: Iterable[str] = (),
+    note: str = "",
+    progress: Progress = silent,
+    budget: Budget | None = None,
+) -> Revision:
+    """Repair a plan, and save it in its place or as `out`. Without `now`, the clock's or the record's holds."""
+    case = workspace.open(plan, now=now)
+    if case.now_s is None and case.ledger is None:
+        raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
+    _, *all_but_the_plan = case.files
+    require_writable(out or case.path, all_but_the_plan)
+    repair = Repair(locks=list(locks), unlock=list(unlock), force=list(force))
+    proposal = workspace.propose(repair, base=case, now=case.now_s, plan=plan, progress=progress, budget=budget)
+    workspace.accept(proposal, note=note, out=out)
+    return proposal.revision
+
+
+def move_in(
+    workspace: Workspace,
+    request_id: str,
+    start: Moment,
+    *,
+    piece: int | None = None,
+    antenna: str | None = None,
+    plan: StrPath | None = None,
+    now: Moment | None = None,
+    note: str = "",
+) -> Piece:
+    """Shift one piece of a request, or a booking, lock it, and return it. If that breaks a rule, nothing is changed."""
+    case, move = workspace.open(plan, now=now), Move(request_id, start, piece=piece, antenna=antenna)
+    workspace.accept(workspace.propose(move, base=case, now=case.now_s, plan=plan), note=note)
+    return move.target(case)
+
+
+def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explanation:
+    """`explain`, with what the ledger knows of a request that was served once. A booking stands for its request."""
+    name = booking.request if (booking := booking_named(case, request_id)) else request_id
+    answer = explain(case.problem, case.plan, name, now_s=case.now_s)
+    if not case.version:
+        return answer
+    with opened(workspace.folder) as history:
+
+        def told(one: Explanation) -> Explanation:
+            request = case.problem.request_by_id.get(one.id)
+            loss = entries.last_loss(history, request) if request and not one.pieces else None
+            past = f" It was served until version {loss.version}, when {loss.reason}." if loss else ""
+            return replace(one, text=one.text + past, occurrences=[told(each) for each in one.occurrences])
+
+        return told(answer)
