@@ -42,7 +42,7 @@ def test_what_differs_from_the_record_is_said(tdrs_cli, save):
 @pytest.mark.usefixtures("planned")
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("{", "is damaged"), ('{"format_version": 2}', "newer release"), ('{"format_version": 1}', "is damaged")],
+    [("{", "is damaged"), ('{"format_version": 99}', "newer release"), ('{"format_version": 1}', "is damaged")],
 )
 @pytest.mark.parametrize("line", ["check", "plan"])
 def test_a_damaged_or_newer_record_is_left_alone(tdrs_cli, save, line, content, cause):
