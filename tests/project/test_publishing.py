@@ -1,3 +1,4 @@
+import csv
 import re
 import zipfile
 from collections import defaultdict
@@ -5,10 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
+import pytest
 import vobject
 
 import tdrs
-from tdrs.project.publishing import folder_name
+from tdrs.operations.changes import changes_between
+from tdrs.project.publishing.publish import folder_name
 from tests.support import T0, piece, problem, request, window
 
 
@@ -150,3 +153,102 @@ def test_an_odd_antenna_name_fits_a_sheets_title(folder):
     name = "🛰" * 20 + "'"
     tdrs.export_plan("out.xlsx", problem([window(antenna=name)], [request("a", 60)]), [piece("a", 0, 60, name)], "xlsx")
     assert openpyxl.load_workbook("out.xlsx").sheetnames[2] == "🛰" * 15
+
+
+CALL = "call,OWL,5,2019-05-15 08:00,2019-05-15 10:00,600"
+
+
+def statuses(customer):
+    return re.findall(r"STATUS:(\w+)", Path(f"published/{customer}/plan.ics").read_text())
+
+
+def rows_of(path, *columns):
+    with open(path, encoding="utf-8") as table:
+        return [" ".join(row[name] for name in columns) for row in csv.DictReader(table)]
+
+
+def test_a_flown_service_stays_confirmed_until_it_leaves_the_calendar(live):
+    live.start(CALL, "long,YAK,1,2019-05-15 01:00,2019-05-30 00:00,600", config="keep_days = 3")
+    for expected in [["CONFIRMED"]] * 4 + [[]]:
+        live("publish --agreed")
+        assert statuses("OWL") == expected
+        live("roll")
+
+
+def test_a_service_that_was_dropped_before_a_roll_is_cancelled(live):
+    live.start(CALL, antennas="X")
+    live("publish --agreed")
+    live.outages("X,2019-05-15 07:00,2019-05-15 11:00")
+    for line in ("replan --now 2019-05-15T06:00", "roll", "publish --agreed"):
+        live(line)
+    assert (statuses("OWL"), rows_of("published/OWL/changes.csv", "change", "booking")) == (
+        ["CANCELLED"],
+        ["dropped B1"],
+    )
+
+
+@pytest.mark.parametrize("rolls", [0, 2])
+def test_a_reused_id_puts_nothing_in_another_customers_folder(live, rolls):
+    live.start(f"{CALL},alice", columns="customer", days=3)
+    live("publish")
+    live.ask("call,YAK,1,2019-05-17 08:00,2019-05-17 10:00,600,bob")
+    for line in (*["roll"] * rolls, "replan --now 2019-05-17", "publish"):
+        live(line)
+    assert not re.search("YAK|bob|2019-05-17T08|20190517T08|2019-137T08", all_text("published/alice"))
+    assert "OWL" not in all_text("published/bob")
+    assert statuses("alice") == ["TENTATIVE"]
+
+
+def test_ids_come_from_the_booking_in_publications_and_exports(live):
+    def ids(path, pattern):
+        return set(re.findall(pattern, Path(path).read_text()))
+
+    live.start("orbit,OWL,1,,,600,20000", columns="max_gap_s")
+    live("publish")
+    first = ids("published/OWL/schedule.xml", r'ActivityId="(.*?)".*?OfTrack="2019-136')
+    live("roll")
+    live("publish")
+    live("export --format ics --out own.ics")
+    assert first < ids("published/OWL/schedule.xml", r'ActivityId="(.*?)"')
+    assert set() < ids("own.ics", "UID:(.*)") < ids("published/OWL/plan.ics", "UID:(.*)")
+
+
+def test_each_revisions_changes_are_kept_and_another_folder_does_not_use_them_up(live):
+    live.start(CALL)
+    live("publish")
+    live("move call --start 2019-05-15T09:00")
+    for line in ("publish --out preview", "publish"):
+        live(line)
+    for out in ("preview", "published"):
+        assert rows_of(f"{out}/OWL/changes.csv", "change", "start") == ["moved 2019-05-15T09:00:00Z"]
+    live("publish")
+    assert rows_of("published/OWL/changes.csv") == []
+    assert rows_of("published/OWL/all-changes.csv", "revision", "change") == ["1 added", "2 moved"]
+    assert "Revision 2: 0 added, 1 moved" in Path("published/OWL/plan.html").read_text()
+
+
+def test_cut_means_that_service_was_lost():
+    def kinds(old, new):
+        equipment = problem([window()], []).equipment
+        return [one.kind for one in changes_between(old, new, equipment, None).pieces()]
+
+    old = [piece("a", 0, 600), piece("a", 2000, 2600)]
+    assert kinds(old, [piece("a", 0, 500), piece("a", 2000, 2700)]) == ["moved", "moved"]
+    assert kinds(old, [piece("a", 100, 600), old[1]]) == ["cut"]
+
+
+def test_a_file_that_cannot_be_replaced_leaves_the_last_revision_whole(live, monkeypatch):
+    def replace_unless_held(draft, target):
+        if Path(target).resolve() == Path("published/YAK/plan.xlsx").resolve():
+            raise PermissionError(13, "Permission denied", str(target))
+        return usual(draft, target)
+
+    live.start(CALL, CALL.replace("call,OWL", "other,YAK"))
+    live("publish")
+    live("move call --start 2019-05-15T09:00")
+    before, usual = {path: path.read_bytes() for path in Path("published").rglob("*.*")}, Path.replace
+    with monkeypatch.context() as held:
+        held.setattr(Path, "replace", replace_unless_held)
+        assert "Nothing was published" in live("publish", status=2).stderr
+    assert {path: path.read_bytes() for path in Path("published").rglob("*.*")} == before
+    assert [one.kind for one in live.project.publish().changes["OWL"]] == ["moved"]

@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import pytest
+import vobject
 
 import tdrs
 from tdrs.project.fingerprints import fingerprint
@@ -146,3 +147,41 @@ def test_a_new_field_leaves_fingerprints_as_they_were():
     row = ("tight", "YAK", 2, "2019-05-16T20:00", "2019-05-16T20:10", 1200)
     stored = json.loads((HERE / "operated" / "plan.csv.record.json").read_text())["unserved"]["tight"]
     assert fingerprint(Later(*row, customer="South")) == stored != fingerprint(Later(*row, "red", customer="South"))
+
+
+def events_in(folder):
+    calendars = (vobject.readOne(path.read_text()) for path in Path(folder).glob("*/plan.ics"))
+    return {
+        one.uid.value: (
+            one.summary.value,
+            one.location.value,
+            one.dtstart.value,
+            one.status.value,
+            int(one.sequence.value),
+        )
+        for calendar in calendars
+        for one in calendar.vevent_list
+    }
+
+
+@pytest.mark.usefixtures("operated")
+def test_a_stored_project_gets_its_ledger_and_keeps_its_calendar_ids(tdrs_cli):
+    before, project = events_in("published"), tdrs.Project()
+    assert (len(project.log()), project.open().locks, project.open().plan) == (
+        8,
+        ("call#3",),
+        tdrs.read_plan("plan.csv"),
+    )
+    assert [one.state for one in project.bookings(request="call")] == ["flown", "agreed", "planned"]
+    assert project.bookings(request="spare")[0].history[1].reason == "it was withdrawn"
+    assert project.publish().revision == 3
+    after = events_in("published")
+    assert after.keys() == before.keys()
+    assert [after[uid][:2] for uid in after if after[uid] != before[uid]] == [("call#3: OWL", "East/SA1")]
+    tdrs_cli("roll")
+    tdrs_cli("publish")
+    assert before.keys() < events_in("published").keys()
+    assert [need.unmet_s for need in tdrs.summarise(project.open().problem, project.open().plan).needs] == [0, 0]
+    for version in range(1, 9):
+        project.restore(version, inputs=True)
+        assert tdrs_cli("check").stderr == ""
