@@ -10,6 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import bench_live
 import bench_needs
 import bench_plans
 import bench_project
@@ -46,6 +47,8 @@ SECTIONS = {
         bench_visibility.stations,
         bench_project.desk,
         bench_project.history,
+        bench_live.new_orbits,
+        bench_live.year,
         bench_shapes.shapes,
         bench_shapes.budgets,
         bench_speed.growth,

@@ -80,7 +80,7 @@ class Ledger:
         present = sorted(present, key=lambda one: not one.is_agreed)  # Of twins, the agreed one stays.
         old = [piece for one in present if (piece := one.piece)]
         changed, count = [], self.count
-        for was, now in paired(old, plan, site_of, now_s):
+        for was, now in sorted(paired(old, plan, site_of, now_s), key=lambda pair: pair.new or 0):
             if now is None:
                 changed.append(replace(present[was or 0], is_cancelled=True))
             elif was is None:
