@@ -11,7 +11,7 @@ from tdrs.cli.options import PLAN, Json, Note, Now, flag, option, time_given
 from tdrs.cli.printing import print_json, print_table
 from tdrs.model.bookings import STATES
 from tdrs.model.names import clean_name
-from tdrs.model.time import format_time
+from tdrs.model.time import format_span, format_time
 from tdrs.support.errors import listed, refusal
 
 MOST_LISTED = 12
@@ -97,6 +97,11 @@ def mark(
         by_state[_state(booking)].append(booking.id)
     for told, names in by_state.items():
         print(f"Now {told}: {listed(names, MOST_LISTED)}.")
+    for booking in done.bookings[:MOST_LISTED]:
+        if booking.refused_pass:
+            print(
+                f"{booking.spacecraft} is kept off the site of {booking.antenna}, {format_span(*booking.refused_pass)}."
+            )
     if done.changes:
         print(REPAIR_ADVICE)
     elif not done.bookings:

@@ -26,7 +26,7 @@ def flag(text: str, name: str, panel: str | None = None) -> Any:
     return option(text, name, panel=panel)
 
 
-Json = Annotated[bool, flag("Print one JSON object.", "--json")]
+Json = Annotated[bool, flag("Print the result as JSON.", "--json")]
 Now = Annotated[
     str | None, option("The present time. Service that began before it is past.", metavar="TIME", show_default=False)
 ]

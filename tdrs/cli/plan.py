@@ -109,15 +109,17 @@ def replan(
         )
         if changes:
             tdrs.write_changes(changes, revision.changes)
-    show_revision(revision, out, json)
+    show_revision(revision, out, json, has_more_changed=bool(lock or unlock))
 
 
-def show_revision(revision: "tdrs.Revision", out: Path, json: bool) -> None:
+def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_changed: bool) -> None:
     if revision.result.interrupted:
         tell(INTERRUPTED)
     if json:
         return print_json(revision.as_dict())
-    print_changes(revision.changes, "No service changed." if revision.left_out else "Nothing changed.")
+    print_changes(
+        revision.changes, "No service changed." if revision.left_out or has_more_changed else "Nothing changed."
+    )
     if revision.left_out:
         print(f"Left out by this repair: {', '.join(revision.left_out)}.")
         print("tdrs explain ID says why, and tdrs replan --force ID lets one in.\n")

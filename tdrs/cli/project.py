@@ -49,7 +49,7 @@ def roll(
         how: dict[str, Any] = {"note": note, "progress": progress, "budget": budget}
         revision = project.roll(1 if by_days is None else by_days, **how) if to is None else project.roll_to(to, **how)
     if revision:
-        show_revision(revision, PLAN, json)
+        show_revision(revision, PLAN, json, has_more_changed=True)
     elif json:
         print_json({"changes": [], "left_out": []})
     else:

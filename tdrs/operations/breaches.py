@@ -1,18 +1,22 @@
-"""Take out of a plan what today's inputs rule out."""
+"""Make a plan keep the rules under today's inputs, with no solver."""
 
 from collections.abc import Sequence
 
 from tdrs.evaluate.check import ALL_OR_NOTHING, Finding, check_plan
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
-from tdrs.operations.fixed import history_of
+from tdrs.operations.fixed import before_all_s, history_of, promised
+from tdrs.scheduling import adjust
 from tdrs.support.errors import refusal
 
 
-def without_breaches(problem: Problem, plan: Plan, now_s: int | None) -> list[Piece]:
-    """Service under way is cut where it must be, and what has not begun is taken out whole."""
+def without_breaches(problem: Problem, plan: Plan, now_s: int | None, agreed: Plan = ()) -> list[Piece]:
+    """Service under way is cut where it must be. What has not begun slides or is trimmed, or else is taken out."""
     past = [] if now_s is None else history_of(problem, plan, now_s)
     coming = [piece for piece in plan if now_s is None or piece.start_s >= now_s]
+    from_s = before_all_s(problem, plan) if now_s is None else now_s
+    firm = promised(problem, coming, agreed, from_s)
+    coming = [piece for own in adjust(problem, past, firm, without(coming, firm), from_s) for piece in own]
     while violations := check_plan(problem, [*past, *coming], now_s=now_s).violations:
         kept = without(coming, {piece for finding in violations for piece in _at_fault(finding)})
         if len(kept) == len(coming):

@@ -27,8 +27,9 @@ class Causes:
         from_s, until_s = problem.held_s(piece)
         for outage in problem.outages:
             if outage.start_s < until_s and from_s < outage.end_s and stops(outage, piece):
-                only = f" for {piece.spacecraft}" if spacecraft_of(outage) else ""
-                return f"the outage of {outage.antenna}{only} took its place"
+                if spacecraft_of(outage):
+                    return f"{outage.antenna} is closed to {piece.spacecraft} then, by an outage or a refusal"
+                return f"the outage of {outage.antenna} took its place"
         if piece in self._misplaced:
             return "its place no longer suited its request or its windows"
         first = bisect_left(self._added, from_s - self._longest_s, key=lambda one: one.start_s)

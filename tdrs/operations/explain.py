@@ -1,6 +1,6 @@
 """The answer for a user who asks what became of a request, a series or a standing need."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -54,8 +54,10 @@ class Explanation:
         }
 
 
-def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | None = None) -> Explanation:
-    """Say where a request is served, or why not and what would let it in."""
+def explain(
+    problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | None = None, agreed: Iterable[Piece] = ()
+) -> Explanation:
+    """Say where a request is served, or why not and what would let it in. No repair changes `agreed` pieces."""
     plan, now_s = as_plan(plan), as_now_s(now_s)
     rows = {row.id: row for row in problem.requests}
     names = named_by(request_id, problem.request_by_id)
@@ -67,7 +69,7 @@ def explain(problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | No
         warn(
             f"The plan breaks {violations[0]}. Run tdrs check for all {len(violations)}; this answer takes it as it is."
         )
-    diagnoser = Diagnoser(problem, plan, now_s)
+    diagnoser = Diagnoser(problem, plan, now_s, as_plan(agreed))
     if names == [request_id]:
         return explanation_of(diagnoser, problem.request_by_id[request_id])
     each, unserved = [], 0

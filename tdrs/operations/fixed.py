@@ -10,6 +10,7 @@ from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, u
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
 from tdrs.operations.locks import Lock, Locked, locked_by
+from tdrs.support import limits
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 
@@ -90,3 +91,9 @@ def promised(problem: Problem, coming: Plan, agreed: Plan, now_s: int) -> list[P
     found = union(shared_pieces(coming, agreed), frozen)
     whole = {piece.request for piece in found}.difference(need.id for need in problem.needs)
     return union(found, [piece for piece in coming if piece.request in whole])
+
+
+def before_all_s(problem: Problem, plan: Plan) -> int:
+    """A now at which nothing is past, aligning or frozen."""
+    first_s = min([problem.horizon.start_s, *(piece.start_s for piece in plan)])
+    return first_s - limits.OVERHEAD_S - problem.rules.freeze_s

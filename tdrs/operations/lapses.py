@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.needs import cycle_s
-from tdrs.model.plan import Piece, Plan, without
+from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import Span, common, gaps_between, merged
@@ -20,7 +20,9 @@ from tdrs.operations.reasons import Diagnoser
 from tdrs.scheduling import Situation
 from tdrs.support.errors import listed
 
-Cause = Literal["geometry", "not_usable", "outage", "margin", "past", "fits_now", "other_requests", "no_way_found"]
+Cause = Literal[
+    "geometry", "not_usable", "outage", "margin", "past", "fits_now", "agreed", "other_requests", "no_way_found"
+]
 _WORDING: dict[Cause, str] = {
     "geometry": "no antenna that it allows sees the spacecraft soon enough, or for long enough",
     "not_usable": "its spacecraft's usable spans leave no time",
@@ -28,6 +30,7 @@ _WORDING: dict[Cause, str] = {
     "margin": "the margin at the edges of its windows takes the time that it needs",
     "past": "that is past, or too near to mend",
     "fits_now": "free time would mend it",
+    "agreed": "its agreed contacts would have to change, which only tdrs replan --force or a remedy does",
     "other_requests": "other requests hold the time that it needs",
     "no_way_found": "no way was found to meet it then, even alone, though there may be one",
 }
@@ -55,10 +58,11 @@ class Lapse:
 class NeedInHand:
     """One need of a plan, with its contacts to come lifted out, so that others can be tried in their place."""
 
-    def __init__(self, problem: Problem, plan: Plan, need: Request, now_s: int | None) -> None:
+    def __init__(self, problem: Problem, plan: Plan, need: Request, now_s: int | None, firm: Plan = ()) -> None:
         self.problem, self.need, self.now_s = problem, need, now_s
         own = [piece for piece in plan if piece.request == need.id]
         self.begun = [piece for piece in own if now_s is not None and _is_too_near(problem, piece, now_s)]
+        self.begun = union(self.begun, shared_pieces(own, firm))
         self.coming = without(own, self.begun)
         self.others = [piece for piece in plan if piece.request != need.id]
         self.situation = Situation(problem, [*self.others, *self.begun], now_s)
@@ -98,7 +102,11 @@ def lapses_of(case: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     alone = Situation(case.problem, case.begun, case.now_s)
     blame("past", _whole(alone.forced_unmet(need)))
     blame("past", [] if case.now_s is None else [(ALWAYS_FROM_S, case.now_s)])
-    blame("fits_now", _rest(_whole(case.outcome(case.mended()).unmet)))
+    as_agreed = (
+        NeedInHand(case.problem, diagnoser.plan, need, case.now_s, diagnoser.agreed) if diagnoser.agreed else case
+    )
+    blame("fits_now", _rest(_whole(as_agreed.outcome(as_agreed.mended()).unmet)))
+    blame("agreed", _rest(_whole(case.outcome(case.mended()).unmet)))
     blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, case.coming)).unmet)))
     blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, ())).unmet)))
     blame("no_way_found", left)

@@ -51,8 +51,8 @@ class Diagnosis(NamedTuple):
 class Diagnoser:
     """Answers for any number of requests against one plan."""
 
-    def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None) -> None:
-        self.problem, self.plan, self.now_s = problem, plan, now_s
+    def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None, agreed: Plan = ()) -> None:
+        self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
         self.pieces = credited_by_request(problem, plan)
 
     @cached_property

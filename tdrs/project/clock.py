@@ -7,6 +7,8 @@ from tdrs.model.time import Horizon, day_of, format_time
 from tdrs.project.options import Clock
 from tdrs.support.errors import option, warn
 
+CLOCK_SKEW_S = 300  # A time that is typed may be a little ahead of this machine's.
+
 
 def real_time_s() -> int:
     return math.floor(time.time())
@@ -17,6 +19,9 @@ def now_in_project(given_s: int | None, recorded_s: int | None, clock: Clock | N
     if given_s is not None and recorded_s is not None and given_s < recorded_s:
         earlier = f"{option('now_s')} {format_time(given_s)} is earlier than {format_time(recorded_s)}"
         warn(f"{earlier}, which is recorded and holds, since a project's clock never goes back.")
+    if given_s is not None and clock == "real" and given_s > max(real_time_s() + CLOCK_SKEW_S, recorded_s or 0):
+        ahead = f"{format_time(given_s)} is ahead of the real time, so all that is booked before it counts as past"
+        warn(f'{ahead}. To take that back, set clock = "manual" in tdrs.toml and restore the version before.')
     if given_s is None and clock == "real":
         given_s = real_time_s()
     return max((time_s for time_s in (given_s, recorded_s) if time_s is not None), default=None)

@@ -1,15 +1,16 @@
 """What follows for bookings from outages in the past, and for later plans from passes that were refused."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from tdrs.model.antennas import members
 from tdrs.model.bookings import Booking
 from tdrs.model.outages import SingleOutage, SpacecraftOutage, stops
 from tdrs.model.problem import Problem
-from tdrs.model.spans import Span, merged
+from tdrs.model.spans import Span, gaps_between, merged
 from tdrs.model.time import format_span
+from tdrs.project.clock import has_begun
 
 
 def failures(bookings: Iterable[Booking], outages: Iterable[SingleOutage], now_s: int) -> Iterator[tuple[Booking, str]]:
@@ -37,11 +38,20 @@ def pass_of(problem: Problem, booking: Booking) -> Span:
     return next(span for span in passes if span[0] <= booking.start_s < span[1])
 
 
-def refused_passes(problem: Problem, bookings: Iterable[Booking], now_s: int | None) -> Iterator[SpacecraftOutage]:
-    """What is left of each pass that was refused, as it was then and as today's orbits have it."""
+def refused_passes(problem: Problem, bookings: Collection[Booking], now_s: int | None) -> Iterator[SpacecraftOutage]:
+    """What is left of each pass that was refused, as it was then and as today's orbits have it.
+
+    Another booking in that pass stands if it is under way, or has been agreed.
+    """
+    standing = [one for one in bookings if one.is_agreed or has_begun(one.start_s, now_s)]
     for booking in bookings:
-        site = problem.equipment.aperture(booking.antenna).relay
-        if booking.refused_pass and problem.equipment.antennas_of(site):
-            for start_s, end_s in merged([booking.refused_pass, pass_of(problem, booking)]):
-                if (from_s := max(start_s, now_s or 0)) < end_s:
-                    yield SpacecraftOutage(site, from_s, end_s, booking.spacecraft)
+        site = problem.equipment.aperture(booking.antenna).relay if booking.refused_pass else ""
+        if not (booking.refused_pass and problem.equipment.antennas_of(site)):
+            continue
+        own = (one.piece for one in standing if one.spacecraft == booking.spacecraft)
+        held = merged(
+            problem.held_s(one) for one in own if one and problem.equipment.aperture(one.antenna).relay == site
+        )
+        for start_s, end_s in merged([booking.refused_pass, pass_of(problem, booking)]):
+            for span in gaps_between(held, max(start_s, now_s or 0), end_s):
+                yield SpacecraftOutage(site, *span, booking.spacecraft)

@@ -55,6 +55,8 @@ def keep_edited_plan(history: History) -> None:
         if (typed := readable_plan(data, record)) is not None:
             now_s = _now_when_saved(history.folder, record, saved_s)
             ledger = _following_typed(history, ledger, typed, stored_plan(history, newest, record), now_s)
+        else:
+            warn(f"{path} cannot be read now; tdrs check says why. Fix it, or run tdrs restore {newest.version}.")
     else:
         command, record = "found", read_record(path)
         number = history.add(

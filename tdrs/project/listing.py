@@ -21,7 +21,7 @@ def list_bookings(
     opener: Opener, ids: Sequence[str], request: str | None, states: Sequence[str], now_s: int | None
 ) -> Bookings:
     for state in states:
-        require_choice(option("state"), state, STATES)
+        require_choice(option("state"), state, (*STATES, "refused"))
     path = opener.folder / PLAN
     stored = opener.stored(path)
     options = opener.resolved(stored, path)
@@ -38,7 +38,11 @@ def list_bookings(
             raise refusal(f"there is no request {quoted(request)}", suggestion(request, case.problem.request_by_id))
     known = case.ledger.bookings if case and case.ledger else {}
     found = (replace(known.get(one.id, one), history=one.history).at(now_s) for one in saved)
-    return Bookings(in_booking_order(one for one in found if not states or one.state in states))
+    return Bookings(
+        in_booking_order(
+            one for one in found if not states or one.state in states or (one.refused_pass and "refused" in states)
+        )
+    )
 
 
 def _opened(opener: Opener, options: Options, stored: Stored, now_s: int | None) -> OpenPlan | None:

@@ -76,6 +76,10 @@ def pieces_of(bookings: Iterable[Booking]) -> Pieces:
     return Pieces(piece for one in bookings if (piece := one.piece))
 
 
+def agreed_pieces(case: OpenPlan) -> Pieces:
+    return pieces_of(one for one in case.bookings if one.is_agreed)
+
+
 def with_locks(case: OpenPlan, locks: Iterable[Lock]) -> OpenPlan:
     return replace(case, record=replace(case.record, locks=tuple(dict.fromkeys(locks))))
 

@@ -15,6 +15,7 @@ from tdrs.formats.tables.marks import read_marks
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.zones import times_in
 from tdrs.model.bookings import Booking
+from tdrs.model.names import as_names
 from tdrs.model.tables import Table
 from tdrs.model.time import DAY_S, Moment, as_now_s, day_of
 from tdrs.operations.replan import Revision
@@ -129,7 +130,7 @@ class Project(Workspace):
         note: str = "",
     ) -> Proposal:
         """Record that some bookings are agreed, were refused or failed. `replan_in` then repairs the plan."""
-        if not (names := [bookings] if isinstance(bookings, str) else list(bookings)):
+        if not (names := as_names("bookings", bookings)):
             raise refusal("no booking is named", "Give their ids; tdrs bookings lists them.")
         return self._changed(*(Mark(name, state, from_time) for name in names), now=now, note=note)
 

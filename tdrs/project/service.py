@@ -22,7 +22,7 @@ from tdrs.project.desk_edits import EDITS, Edits, parse_edits
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
 from tdrs.project.edits.restoring import GoBack, Restored
 from tdrs.project.ledger import Ledger
-from tdrs.project.open_plan import OpenPlan, pieces_of, with_locks, with_plan
+from tdrs.project.open_plan import OpenPlan, agreed_pieces, pieces_of, with_locks, with_plan
 from tdrs.project.opening import Opener, TablesCache
 from tdrs.project.options import Options, options_for
 from tdrs.project.record import read_record, write_with_record
@@ -69,6 +69,9 @@ class Proposal:
 
 
 def propose(edits: Sequence[Edit], context: Context, base: int | OpenPlan | None) -> Proposal:
+    for edit in edits:
+        if not isinstance(edit, Edit):
+            raise refusal(f"{quoted(edit)} is not an edit", "Give one or more, as in propose(tdrs.Repair()).")
     with noting_warnings() as noted:
         first = edits[0]
         proposal = (
@@ -112,7 +115,10 @@ def _edited(edits: Sequence[Edit], context: Context, base: int | OpenPlan | None
     case = draft.case
     since_repair = itertools.takewhile(lambda edit: not edit.repairs, reversed(edits))
     if of_tables := next((edit for edit in since_repair if edit.scope is Scope.TABLES), None):
-        case = booked(with_plan(case, without_breaches(case.problem, case.plan, case.now_s)), of_tables.reason)
+        case = booked(
+            with_plan(case, without_breaches(case.problem, case.plan, case.now_s, agreed_pieces(case))),
+            of_tables.reason,
+        )
     if case.ledger:
         changes = case.ledger.changes(case.now_s)
     else:
@@ -206,10 +212,17 @@ def accept(folder: Path, proposal: Proposal, note: str = "", out: Path | None = 
         return Accepted(commit(folder, new, proposal.command, note or proposal.subject)[0], None)
     case = replace(saving.case, path=out or saving.case.path)
     if has_history(folder, case.path):
+        _require_same_inputs(case)
         _require_still_to_come(proposal, case)
         note = note or proposal.subject
     case = save(folder, _with_stand_ins(case, saving.stand_ins), proposal.command, note, saving.files)
     return Accepted(case.version, case)
+
+
+def _require_same_inputs(case: OpenPlan) -> None:
+    for role, path in case.record.options.files().items():
+        if file_digest(path) != case.record.digests.get(role):
+            raise Conflict(Fault("changed while the plan was made", "Nothing was saved. Try again.", str(path)))
 
 
 def _require_still_to_come(proposal: Proposal, case: OpenPlan) -> None:

@@ -15,7 +15,7 @@ from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair
 from tdrs.project.loading import located
-from tdrs.project.open_plan import OpenPlan
+from tdrs.project.open_plan import OpenPlan, agreed_pieces
 from tdrs.project.record import read_record
 from tdrs.project.store import entries
 from tdrs.project.store.contents import PLAN
@@ -94,7 +94,7 @@ def move_in(
 def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explanation:
     """`explain`, with what the ledger knows of a request that was served once. A booking stands for its request."""
     name = booking.request if (booking := booking_named(case, request_id)) else request_id
-    answer = explain(case.problem, case.plan, name, now_s=case.now_s)
+    answer = explain(case.problem, case.plan, name, now_s=case.now_s, agreed=agreed_pieces(case))
     if not case.version:
         return answer
     with opened(workspace.folder) as history:

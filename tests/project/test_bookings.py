@@ -223,3 +223,50 @@ def test_a_proposal_saves_nothing_and_is_refused_once_the_project_has_changed(li
         live.project.accept(proposal)
     assert live.project.accept(live.project.propose(outage, tdrs.Repair())) == 2
     assert live.bookings(*PLACE) == ["B1 Y 15T08:00:00 planned"]
+
+
+def test_a_refusal_spares_the_bookings_of_that_pass_that_are_agreed_or_under_way(live):
+    live.start(
+        *(f"r{hour},OWL,1,2019-05-15 {hour}:00,2019-05-15 {hour}:20,600" for hour in (10, 12, 14, 16)), antennas="X"
+    )
+    live("mark B2 --as agreed")
+    assert "OWL is kept off the site of X" in live("mark B3 --as refused --now 2019-05-15T10:05").stdout
+    live("replan")
+    assert live.bookings("end", "state")[:2] == ["15T10:10:00 planned", "15T12:10:00 agreed"]
+    assert live.bookings("id", options="--state cancelled") == ["B3", "B4"]
+
+
+def test_an_outage_from_the_desk_slides_a_booking_as_one_from_the_table_does(live):
+    live.start(CALL)
+    live("mark B1 --as agreed")
+    live.project.accept(live.project.propose(tdrs.AddOutage(tdrs.Outage("X", T0, T0 + 8 * 3600 - 300))))
+    assert live.bookings(*PLACE) == ["B1 X 15T08:01:00 agreed"]
+
+
+def test_a_proposal_is_refused_once_a_table_has_changed(live):
+    live.start(CALL)
+    proposal = live.project.propose(tdrs.Move("call", T0 + 10 * 3600))
+    live.outages("X,2019-05-15 09:00,2019-05-15 11:00")
+    with pytest.raises(tdrs.Conflict, match="changed while"):
+        live.project.accept(proposal)
+
+
+def test_an_answer_to_an_outdated_publication_and_a_fact_that_is_taken_back_are_warned_of(live):
+    live.start(CALL)
+    live("publish")
+    live("move call --start 2019-05-15T10:00 --now 2019-05-15T07:00")
+    assert "has changed since revision 1" in live("mark B1 --as agreed").stderr
+    live("mark B1 --as refused")
+    assert "takes back the failure or refusal of B1" in live("restore 3").stderr
+
+
+def test_explain_says_when_only_an_agreement_leaves_a_gap(live, save):
+    windows = "spacecraft,antenna,start,end\nOWL,X,2019-05-15,2019-05-15 {}\nOWL,Y,2019-05-15 11:00,2019-05-16\n"
+    live.start("cover,OWL,1,,,600,0", columns="max_gap_s", days=1, plan=False)
+    save("windows.csv", windows.format("12:00:00"))
+    live("plan")
+    live("publish --agreed")
+    save("windows.csv", windows.format("11:59:30"))
+    live("replan")
+    assert [one["cause"] for one in live.json("explain cover")["unmet"]] == ["agreed"]
+    assert live.json("replan --force cover")["missed"] == 0

@@ -122,3 +122,16 @@ def test_within_the_freeze_nothing_is_added_or_moved_except_by_force(live):
     ]
     assert live.json("explain new")["reason"] == "too_late"
     assert live.json("replan --force new")["not_served"] == ["exact"]
+
+
+def test_a_frozen_booking_is_cancelled_even_if_its_request_is_served_later(live):
+    live.start(EARLY, antennas="X", config="freeze_s = 7200")
+    live.outages("X,2019-05-15 07:30,2019-05-15 08:30")
+    live("replan --now 2019-05-15T07:00")
+    assert live.bookings("id", "start", "state") == ["B1 15T08:00:00 cancelled", "B2 15T09:00:00 planned"]
+
+
+def test_a_now_that_is_ahead_of_the_real_clock_is_warned_of(live, real_time):
+    real_time("2019-05-15 00:00")
+    live.start(EARLY, config='clock = "real"')
+    assert "ahead of the real time" in live("replan --now 2019-05-16").stderr

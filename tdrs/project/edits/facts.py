@@ -16,6 +16,7 @@ from tdrs.project.ledger import Ledger
 from tdrs.project.open_plan import OpenPlan, pieces_of, table_rows
 from tdrs.project.store import entries
 from tdrs.project.store.database import opened
+from tdrs.project.store.sent import notices_of
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, warn
 
 MarkedAs = Literal["agreed", "refused", "failed", "planned", "flown"]
@@ -43,12 +44,14 @@ class Mark(Edit):
             require_choice(option("state"), self.state, get_args(MarkedAs))
             ledger, booking = self._found(ledger_of(case), context.opener.folder)
             marked = self._marked(booking, case)
+            if marked.is_agreed and not booking.is_agreed:
+                _warn_if_moved_since_sent(booking, context.opener.folder)
         except InputError as error:
             raise error.at(self.file, self.line) from None
         return replace(draft, case=replace(case, ledger=ledger.changed([(marked, f"it was marked {self.state}")])))
 
     def _found(self, ledger: Ledger, folder: Path) -> tuple[Ledger, Booking]:
-        number = number_of(self.booking)
+        number = number_of(str(self.booking))
         if number is None or not 1 <= number <= ledger.count:
             remedy = f"They run from {booking_id(1)} to {booking_id(ledger.count)}; tdrs bookings lists them."
             raise refusal(
@@ -73,6 +76,8 @@ class Mark(Edit):
             case "failed":
                 return replace(booking, failed_from_s=self._failed_from_s(booking, case.now_s))
             case "planned":
+                if booking.failed_from_s is not None:
+                    raise refusal(f"{booking.id} has failed", "To take that back, mark it as flown.")
                 return replace(booking, is_agreed=False, refused_pass=None)
             case "flown":
                 return _flown(booking, case)
@@ -93,6 +98,8 @@ class Mark(Edit):
         if from_s >= booking.end_s:
             cause = f"{booking.id} ended at {format_time(booking.end_s)}, so it did not fail from {format_time(from_s)}"
             raise refusal(cause, "Give a time inside the booking.")
+        if from_s < booking.start_s:
+            warn(f"{booking.id} began only at {format_time(booking.start_s)}, so all of it has failed.")
         if from_s > (now_s or 0):
             cause = f"{option('from_time')} {format_time(from_s)} is after now, {format_time(now_s or 0)}"
             raise refusal(cause, f"Give a later {option('now_s')}, or enter an outage for what is still to come.")
@@ -108,6 +115,14 @@ def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
             f"{booking.id} has not begun, so it cannot {verb}: it starts at {format_time(booking.start_s)}, and {now}"
         )
         raise refusal(cause, f"Give a later {option('now_s')}, or mark it as refused.")
+
+
+def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
+    with opened(folder) as history:
+        notices = notices_of(history, [booking.id])
+    if notices and (sent := notices[-1]).piece != booking.piece:
+        was = f"{sent.piece.antenna} at {format_time(sent.piece.start_s)}"
+        warn(f"{booking.id} has changed since revision {sent.revision} gave it as {was}. Check the new place.")
 
 
 def _flown(booking: Booking, case: OpenPlan) -> Booking:

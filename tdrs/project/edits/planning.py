@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from tdrs.model.plan import Pieces, Plan, union, without
+from tdrs.model.plan import Plan, by_request, union, without
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span
-from tdrs.operations.fixed import aligning, impossible_locks, promised
+from tdrs.operations.fixed import aligning, before_all_s, impossible_locks, promised
 from tdrs.operations.locks import Lock, locked_by
 from tdrs.operations.replan import Terms, repaired
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.config import CONFIG, with_day
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named
 from tdrs.project.fingerprints import fingerprint
-from tdrs.project.open_plan import OpenPlan, pieces_of, with_locks
+from tdrs.project.open_plan import OpenPlan, agreed_pieces, with_locks
 from tdrs.project.opening import differences, require_plan
 from tdrs.project.options import Options, horizon_from
 from tdrs.project.versions import Stored
@@ -39,9 +39,10 @@ class _Solving(Edit):
         problem, busy_s = case.problem, math.ceil(settings.improve_s + settings.exact_s)
         if case.record.options.clock == "real" and busy_s > problem.rules.freeze_s:  # Time goes on during the search.
             problem = replace(problem, rules=replace(problem.rules, freeze_s=busy_s))
-        return _with_result(
+        draft = _with_result(
             draft, repaired(problem, old, _now_s(case), settings, terms, context.progress, context.budget)
         )
+        return draft if terms.force else replace(draft, case=_with_frozen_cancelled(draft.case))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,9 +61,9 @@ class PlanAfresh(_Solving):
         if lifted := [str(lock) for lock in draft.case.record.locks]:
             warn(f"This plans afresh, and lifts the locks on {listed(lifted)}. tdrs replan keeps them.")
         coming = [piece for piece in case.plan if piece.start_s >= now_s]
-        firm = union(promised(case.problem, coming, _agreed(case), now_s), aligning(case.problem, coming, now_s))
+        firm = union(promised(case.problem, coming, agreed_pieces(case), now_s), aligning(case.problem, coming, now_s))
         if (kept := [*without(case.plan, coming), *firm]) or case.now_s is not None:
-            return self._repaired(replace(draft, case=case), kept, Terms(agreed=_agreed(case)), context)
+            return self._repaired(replace(draft, case=case), kept, Terms(agreed=agreed_pieces(case)), context)
         result = solve(case.problem, self._settings(case), progress=context.progress, budget=context.budget)
         return _with_result(replace(draft, case=case), result)
 
@@ -79,14 +80,14 @@ class Repair(_Solving):
     force: Sequence[str] = ()
 
     command = "replan"
-    reason = "the repair gained by it"
+    reason = "the repair rearranged it"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         case = draft.case
         locks = [*_kept_locks(case, _as_locks(case, self.unlock)), *_as_locks(case, self.locks)]
         force = [self.force] if isinstance(self.force, str) else list(self.force)
         draft = self._repaired(
-            replace(draft, case=case), case.plan, Terms(locks=locks, agreed=_agreed(case), force=force), context
+            replace(draft, case=case), case.plan, Terms(locks=locks, agreed=agreed_pieces(case), force=force), context
         )
         needs = {need.id for need in case.problem.needs}
         return replace(
@@ -105,7 +106,7 @@ class Roll(_Solving):
     to: date | str | None = None
 
     command = "roll"
-    reason = "the roll gained by it"
+    reason = "the roll rearranged it"
 
     def horizons(self, stored: Stored, options: Options) -> tuple[Horizon, Horizon]:
         """The present one and the new one, which is no earlier."""
@@ -136,8 +137,6 @@ class Roll(_Solving):
         if new.start_s > old.end_s:
             warn(f"No plan covered {format_span(old.end_s, new.start_s)}.")
         now_s = now_in_project(context.now_s, stored.now_s, options.clock)
-        if options.clock == "real" and new.start_s > (now_s or 0):
-            warn(f"{day_of(new.start_s)} has not begun, but all that is booked before it now counts as past.")
         options = replace(options, day=day_of(new.start_s), days=new.length_s // DAY_S)
         case = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
         if stored.record:
@@ -154,21 +153,13 @@ class Roll(_Solving):
         broken = impossible_locks(case.problem, case.plan, locks, _now_s(case))
         warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is lifted." for lock in broken))
         locks = [lock for lock in locks if lock not in broken]
-        agreed = union(_agreed(case), locked_by(broken, case.plan).pieces)  # These too only slide, if they can.
+        agreed = union(agreed_pieces(case), locked_by(broken, case.plan).pieces)  # These too only slide, if they can.
         terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
         return self._repaired(replace(draft, case=with_locks(case, locks)), case.plan, terms, context)
 
 
 def _now_s(case: OpenPlan) -> int:
-    """With no now, nothing is past."""
-    if case.now_s is not None:
-        return case.now_s
-    first_s = min([case.problem.horizon.start_s, *(piece.start_s for piece in case.plan)])
-    return first_s - limits.OVERHEAD_S - case.problem.rules.freeze_s
-
-
-def _agreed(case: OpenPlan) -> Pieces:
-    return pieces_of(one for one in case.bookings if one.is_agreed)
+    return before_all_s(case.problem, case.plan) if case.now_s is None else case.now_s
 
 
 def _with_result(draft: Draft, result: Result) -> Draft:
@@ -177,6 +168,23 @@ def _with_result(draft: Draft, result: Result) -> Draft:
     options = replace(options, objective=options.objective or result.settings.objective)
     record = replace(case.record, options=options, unserved=unserved)
     return replace(draft, case=replace(case, plan=result.plan, record=record), result=result)
+
+
+def _with_frozen_cancelled(case: OpenPlan) -> OpenPlan:
+    """A frozen booking cannot move. If its request is now served elsewhere, that is another booking."""
+    if case.ledger is None or case.now_s is None:
+        return case
+    planned, until_s = by_request(case.plan), case.now_s + case.problem.rules.freeze_s
+    gone = [
+        (replace(booking, is_cancelled=True), "it became impossible within the freeze")
+        for booking in case.bookings
+        if case.now_s <= booking.start_s < until_s
+        and not any(
+            one.antenna == booking.antenna and booking.start_s <= one.start_s < booking.end_s
+            for one in planned.get(booking.request, ())
+        )
+    ]
+    return replace(case, ledger=case.ledger.changed(gone))
 
 
 def _as_locks(case: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple, Self
 
 from tdrs.evaluate.check import check_plan
 from tdrs.formats.output import same_file, table_bytes
-from tdrs.model.bookings import Booking, number_of
+from tdrs.model.bookings import Booking, in_booking_order, number_of
 from tdrs.model.plan import Piece
 from tdrs.model.time import day_of, format_time
 from tdrs.operations.fixed import aligning
@@ -167,13 +167,28 @@ def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
     now_s, then_s = (one.now_s if one else None for one in (stored.record, earlier.record))
     if now_s is not None and (then_s is None or then_s < now_s):
         back_to = "before any time was given" if then_s is None else format_time(then_s)
-        warn(
-            f"This turns the clock back from {format_time(now_s)} to {back_to}, and takes back what was recorded since."
-        )
+        warn(f"This turns the clock back from {format_time(now_s)} to {back_to}.")
+    if facts := _facts_since(earlier):
+        warn(f"This takes back the failure or refusal of {listed(facts)}.")
+    if _has_other_readings(earlier.ledger, earlier):
+        warn("This takes back the readings that were recorded since.")
     ledger = earlier.ledger.changed((earlier.as_then(one), earlier.reason) for one in earlier.ledger.bookings.values())
     return NewVersion(
         base=stored.version, plan=earlier.plan, record=earlier.record, ledger=replace(ledger, levels=earlier.levels)
     )
+
+
+def _facts_since(earlier: _Earlier) -> list[str]:
+    pairs = ((one, earlier.as_then(one)) for one in in_booking_order(earlier.ledger.bookings.values()))
+    return [
+        now.id
+        for now, then in pairs
+        if (now.failed_from_s, now.refused_pass) not in ((then.failed_from_s, then.refused_pass), (None, None))
+    ]
+
+
+def _has_other_readings(ledger: Ledger, earlier: _Earlier) -> bool:
+    return any(one.source == "reading" for one in ledger.levels ^ earlier.levels)
 
 
 def _with_its_future(context: Context, stored: Stored, earlier: _Earlier, is_undo: bool) -> NewVersion:
@@ -201,7 +216,7 @@ def _with_its_future(context: Context, stored: Stored, earlier: _Earlier, is_und
         if (old.piece and has_begun(old.start_s, now_s)) or (is_beyond and not old.piece):
             doubtful.add(booking.id)  # That version has nothing to put in its place.
         else:
-            agreed = old.is_agreed if is_undo else booking.is_agreed and old.piece == booking.piece
+            agreed = old.is_agreed or (not is_undo and booking.is_agreed and old.piece == booking.piece)
             changed.append((replace(old, is_agreed=agreed), earlier.reason))
     ledger = earlier.ledger.changed(changed)
     own = {**stored.own, "edits": earlier.edits or Edits().as_bytes()}
@@ -261,7 +276,7 @@ def _warn_of_facts_that_stay(ledger: Ledger, earlier: _Earlier) -> None:
     ]
     if failed:
         warn(f"The past stays as it is recorded for {listed(failed)}. To correct that, use tdrs mark.")
-    if any(one.source == "reading" for one in ledger.levels ^ earlier.levels):
+    if _has_other_readings(ledger, earlier):
         warn("Readings stay as they are recorded. To correct one, enter another for the same time.")
 
 
