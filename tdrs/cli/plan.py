@@ -56,13 +56,13 @@ def plan(
 
 def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = False) -> None:
     """List every rule that a plan breaks, and where a need is unmet. The exit status is 1 if a rule is broken."""
-    case = open_plan(plan, inputs, now)
-    verdict = tdrs.check_plan(case.problem, case.plan, now_s=case.now_s)
-    summary = tdrs.summarise(case.problem, case.plan)
+    current = open_plan(plan, inputs, now)
+    verdict = tdrs.check_plan(current.problem, current.plan, now_s=current.now_s)
+    summary = tdrs.summarise(current.problem, current.plan)
     if json:
         print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
     else:
-        print_verdict(plan, verdict, summary, case.problem.horizon)
+        print_verdict(plan, verdict, summary, current.problem.horizon)
     raise typer.Exit(0 if verdict.valid else 1)
 
 

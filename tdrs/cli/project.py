@@ -102,10 +102,10 @@ def restore(
     print(f"Restored version {version} as version {project.accept(proposal, note=note)}.")
     print_changes(proposal.changes, "No booking changed its place.")
     try:
-        case = project.open()
+        current = project.open()
     except InputError as error:
         return tell(f"warning: It cannot be checked: {error.faults[0]}")
-    if not tdrs.check_plan(case.problem, case.plan, now_s=case.now_s):
+    if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
         tell("warning: With today's inputs it breaks a rule. Run tdrs replan, or restore it with --inputs.")
 
 

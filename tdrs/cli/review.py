@@ -33,10 +33,10 @@ def report(
     now: Now = None,
 ) -> None:
     """Write the plan as one web page that works offline."""
-    case = open_plan(plan, inputs, now)
-    require_writable(out, case.files)
+    current = open_plan(plan, inputs, now)
+    require_writable(out, current.files)
     tdrs.write_report(
-        out, case.problem, case.plan, now_s=case.now_s, spacecraft=list(map(clean_name, spacecraft or ()))
+        out, current.problem, current.plan, now_s=current.now_s, spacecraft=list(map(clean_name, spacecraft or ()))
     )
     print(f"Wrote {out}. Open it in a browser.")
 
@@ -56,8 +56,8 @@ def free(
     json: Json = False,
 ) -> None:
     """List the time that a spacecraft could still book, with overheads allowed for."""
-    case, name = open_plan(plan, inputs, now), clean_name(spacecraft)
-    spans = tdrs.free_time(case.problem, case.plan, name, shortest_s=shortest_s, now_s=case.now_s)
+    current, name = open_plan(plan, inputs, now), clean_name(spacecraft)
+    spans = tdrs.free_time(current.problem, current.plan, name, shortest_s=shortest_s, now_s=current.now_s)
     header = ("antenna", "start", "end", "duration_s")
     rows = [(one.antenna, *map(tdrs.format_time, (one.start_s, one.end_s)), one.end_s - one.start_s) for one in spans]
     if json:
@@ -80,19 +80,19 @@ def export(
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
-    case = open_plan(plan, inputs, now, inferring=True)
-    require_writable(out, case.files)
+    current = open_plan(plan, inputs, now, inferring=True)
+    require_writable(out, current.files)
     names = list(map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(
         out,
-        case.problem,
-        case.plan,
+        current.problem,
+        current.plan,
         format,
         spacecraft=names,
         antenna=list(map(clean_name, antenna or ())),
         agreed=agreed,
-        now_s=case.now_s,
-        bookings=case.bookings,
+        now_s=current.now_s,
+        bookings=current.bookings,
     )
     print(f"Wrote {count:,} pieces to {out}.")
     if format == "ccsds":

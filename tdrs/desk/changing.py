@@ -35,29 +35,29 @@ router = APIRouter()
 
 
 @router.post("/move")
-def move(desk: TheDesk, wish: MoveIn) -> Saved:
+def move(desk: TheDesk, body: MoveIn) -> Saved:
     """Shift or stretch a piece, or change its antenna, and lock it."""
-    end_s = time_in("end", wish.end) if wish.end else None
-    edit = Move(wish.request, time_in("start", wish.start), piece=wish.piece, end_time=end_s, antenna=wish.antenna)
-    return desk.edit(wish.version, edit)
+    end_s = time_in("end", body.end) if body.end else None
+    edit = Move(body.request, time_in("start", body.start), piece=body.piece, end_time=end_s, antenna=body.antenna)
+    return desk.edit(body.version, edit)
 
 
 @router.post("/lock")
-def lock(desk: TheDesk, wish: LockIn) -> Saved:
-    return desk.edit(wish.version, SetLock(wish.request, wish.locked, piece=wish.piece))
+def lock(desk: TheDesk, body: LockIn) -> Saved:
+    return desk.edit(body.version, SetLock(body.request, body.locked, piece=body.piece))
 
 
 @router.post("/drop")
-def drop(desk: TheDesk, wish: PieceIn) -> Saved:
+def drop(desk: TheDesk, body: PieceIn) -> Saved:
     """Take a service out of the plan. Its request stays, so a repair may serve it again."""
-    return desk.edit(wish.version, Drop(wish.request, piece=wish.piece))
+    return desk.edit(body.version, Drop(body.request, piece=body.piece))
 
 
 @router.post("/requests")
 def put_request(desk: TheDesk, row: RequestIn) -> Saved:
     """Add a request or a need, or replace one. A repair then plans it."""
     with desk.lock:
-        problem = desk.case().problem
+        problem = desk.current().problem
         request = request_in(row, problem)
         if row_named(problem, request.id) and not (row.replace and row.version is not None):
             raise refusal(f"the id {quoted(request.id)} is taken", "Choose another, or edit that request.")
@@ -65,9 +65,9 @@ def put_request(desk: TheDesk, row: RequestIn) -> Saved:
 
 
 @router.post("/withdraw")
-def withdraw(desk: TheDesk, wish: IdIn) -> Saved:
+def withdraw(desk: TheDesk, body: IdIn) -> Saved:
     """Withdraw a request, an occurrence or a series."""
-    return desk.edit(wish.version, Withdraw(wish.id))
+    return desk.edit(body.version, Withdraw(body.id))
 
 
 @router.post("/outages")
@@ -75,7 +75,9 @@ def put_outage(desk: TheDesk, row: OutageIn) -> Saved:
     """Add an outage. The services in its way are taken out, and a repair finds them other places."""
     return desk.edit(
         row.version,
-        AddOutage(outage_in(row, desk.case().problem), instead_of=_outage(row.instead_of) if row.instead_of else None),
+        AddOutage(
+            outage_in(row, desk.current().problem), instead_of=_outage(row.instead_of) if row.instead_of else None
+        ),
     )
 
 
@@ -89,44 +91,44 @@ def _outage(row: SpanIn) -> Outage:
 
 
 @router.post("/remedy")
-def apply_remedy(desk: TheDesk, wish: RemedyIn) -> Saved:
+def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
     with desk.lock:
-        case = desk.case()
-        require_newest(wish.version, case.version)
-        remedies = explain_in(desk.project, case, wish.id).remedies
-        if wish.remedy >= len(remedies):
-            raise refusal(f"{quoted(wish.id)} has no such remedy", "Ask for its explanation again.")
-        return desk.edit(wish.version, ApplyRemedy(remedies[wish.remedy]))
+        current = desk.current()
+        require_newest(body.version, current.version)
+        remedies = explain_in(desk.project, current, body.id).remedies
+        if body.remedy >= len(remedies):
+            raise refusal(f"{quoted(body.id)} has no such remedy", "Ask for its explanation again.")
+        return desk.edit(body.version, ApplyRemedy(remedies[body.remedy]))
 
 
 @router.post("/restore")
-def restore(desk: TheDesk, wish: RestoreIn) -> Saved:
-    return desk.go_back(wish.version, Restore(wish.restore))
+def restore(desk: TheDesk, body: RestoreIn) -> Saved:
+    return desk.go_back(body.version, Restore(body.restore))
 
 
 @router.post("/undo")
-def undo(desk: TheDesk, wish: Based) -> Saved:
-    return desk.go_back(wish.version, Undo())
+def undo(desk: TheDesk, body: Based) -> Saved:
+    return desk.go_back(body.version, Undo())
 
 
 @router.post("/redo")
-def redo(desk: TheDesk, wish: Based) -> Saved:
-    return desk.go_back(wish.version, Redo())
+def redo(desk: TheDesk, body: Based) -> Saved:
+    return desk.go_back(body.version, Redo())
 
 
 @router.post("/publish")
-def publish_plan(desk: TheDesk, wish: PublishIn) -> Published:
+def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
     """Write the customers' folders under published/ in the project."""
     with desk.lock:
-        require_newest(wish.version, desk.case().version)
-        done = desk.project.publish(agreed=wish.agreed)
+        require_newest(body.version, desk.current().version)
+        done = desk.project.publish(agreed=body.agreed)
     return Published(revision=done.revision, folders={name: str(path) for name, path in done.folders.items()})
 
 
 @router.post("/search")
-def start_search(desk: TheDesk, wish: SearchIn) -> SearchOut:
+def start_search(desk: TheDesk, body: SearchIn) -> SearchOut:
     """Plan, repair or improve in the background. /api/status tells how it stands."""
-    return desk.start_search(wish).as_out()
+    return desk.start_search(body).as_out()
 
 
 @router.post("/search/stop", status_code=204)

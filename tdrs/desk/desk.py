@@ -28,8 +28,8 @@ class Desk:
 
     def stamp(self) -> str:
         """A digest of the times and sizes of the project's files."""
-        folder, case = self.project.folder, self._case
-        paths = [*folder.iterdir(), *(case.record.options.files().values() if case else ())]
+        folder, current = self.project.folder, self._case
+        paths = [*folder.iterdir(), *(current.record.options.files().values() if current else ())]
         marks = set()
         for path in paths:
             with suppress(OSError):
@@ -37,7 +37,7 @@ class Desk:
                     marks.add((os.path.abspath(path), (found := path.stat()).st_mtime_ns, found.st_size))
         return digest_of(repr(sorted(marks)).encode("utf-8", "replace"))[:16]
 
-    def case(self) -> OpenPlan:
+    def current(self) -> OpenPlan:
         """The newest plan, with today's inputs. Before the first plan it is empty, and its version is 0."""
         with self.lock, without_warnings():
             stamp, project = self.stamp(), self.project
@@ -48,9 +48,9 @@ class Desk:
 
     def edit(self, version: int | None, *edits: Edit) -> Saved:
         with self.lock, without_warnings():
-            case = self.case()
-            require_newest(case.version if version is None else version, case.version)
-            return self.accept(self.project.propose(*edits, base=case))
+            current = self.current()
+            require_newest(current.version if version is None else version, current.version)
+            return self.accept(self.project.propose(*edits, base=current))
 
     def go_back(self, version: int, edit: GoBack) -> Saved:
         """That must work even while the inputs cannot be read."""
@@ -67,18 +67,18 @@ class Desk:
         lost = {one.piece.request for one in proposal.changes.pieces() if one.kind in ("cut", "dropped")}
         return Saved(version=version, taken_out=[] if proposal.command == "move" else sorted(lost))
 
-    def start_search(self, wish: SearchIn) -> Search:
+    def start_search(self, body: SearchIn) -> Search:
         with self.lock:
             if self.search and self.search.state == "running":
                 raise Conflict(Fault("a search is running already", "Stop it first."))
-            self.search = Search(self.project, self.case(), wish)
+            self.search = Search(self.project, self.current(), body)
             return self.search
 
     def accept_search(self) -> Saved:
         with self.lock:
             if not (search := self.search) or not (proposal := search.proposal) or not proposal.before:
                 raise refusal("there is no finished search to accept", "Start one.")
-            if self.case().record.digests != proposal.before.record.digests:
+            if self.current().record.digests != proposal.before.record.digests:
                 raise Conflict(Fault("an input has changed since the search began", "Discard it, and search again."))
             saved = self.accept(replace(proposal, command=search.kind))
             self.search = None

@@ -37,15 +37,15 @@ router = APIRouter()
 
 @router.get("/plan")
 def plan(desk: TheDesk) -> PlanOut:
-    case = desk.case()
+    current = desk.current()
     pieces = [
         PieceOut(request=one.request, piece=number, spacecraft=one.spacecraft, **piece_as_dict(one))
-        for number, one in numbered(case.plan)
+        for number, one in numbered(current.plan)
     ]
     return PlanOut(
-        version=case.version,
-        now=None if case.now_s is None else format_time(case.now_s),
-        locks=list(case.locks),
+        version=current.version,
+        now=None if current.now_s is None else format_time(current.now_s),
+        locks=list(current.locks),
         pieces=pieces,
     )
 
@@ -53,15 +53,15 @@ def plan(desk: TheDesk) -> PlanOut:
 @router.get("/free")
 def free(desk: TheDesk, spacecraft: str, shortest_s: int = 1) -> list[FreeSpan]:
     """The spans that a spacecraft could still book, each on its own."""
-    case = desk.case()
-    return _spans(free_time(case.problem, case.plan, spacecraft, shortest_s=shortest_s, now_s=case.now_s))
+    current = desk.current()
+    return _spans(free_time(current.problem, current.plan, spacecraft, shortest_s=shortest_s, now_s=current.now_s))
 
 
 @router.get("/places")
 def places(desk: TheDesk, request: str, piece: int = 1) -> list[FreeSpan]:
     """The spans inside which a piece could be moved."""
-    case = desk.case()
-    return _spans(places_for(case.problem, case.plan, piece_of(case.plan, request, piece), case.now_s))
+    current = desk.current()
+    return _spans(places_for(current.problem, current.plan, piece_of(current.plan, request, piece), current.now_s))
 
 
 def _spans(windows: Iterable[Window]) -> list[FreeSpan]:
@@ -73,13 +73,13 @@ def _spans(windows: Iterable[Window]) -> list[FreeSpan]:
 @router.get("/explain")
 def explanation(desk: TheDesk, id: str) -> dict[str, Any]:
     """What `tdrs explain --json` prints."""
-    return explain_in(desk.project, desk.case(), id).as_dict()
+    return explain_in(desk.project, desk.current(), id).as_dict()
 
 
 @router.get("/request")
 def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     """The row of a request, an occurrence or a series."""
-    problem = table_rows(desk.case())
+    problem = table_rows(desk.current())
     if not (found := row_named(problem, id)):
         raise refusal(f"there is no request {quoted(id)}", suggestion(id, problem.request_by_id))
     return written_cells(found)
@@ -104,23 +104,28 @@ def status(desk: TheDesk) -> Status:
 @router.get("/page/plan", include_in_schema=False)
 def page_plan(desk: TheDesk) -> Response:
     with desk.lock:
-        stamp, case, steps = desk.stamp(), desk.case(), steps_in(desk.project.log())
-    locked = {(piece.request, piece.start_s) for piece in locked_by(case.record.locks, case.plan).pieces}
-    content = plan_content(case.problem, case.plan, case.now_s)
+        stamp, current, steps = desk.stamp(), desk.current(), steps_in(desk.project.log())
+    locked = {(piece.request, piece.start_s) for piece in locked_by(current.record.locks, current.plan).pieces}
+    content = plan_content(current.problem, current.plan, current.now_s)
     for piece in content["pieces"]:
         piece["locked"] = (piece["request"], piece["start"]) in locked
-    content |= {"title": desk.project.folder.resolve().name, "version": case.version, "stamp": stamp, **steps._asdict()}
-    content |= {"remarks": desk.remarks, "fleet": sorted(case.problem.windows.spacecraft)}
-    content["violations"] = screenful(check_plan(case.problem, case.plan, now_s=case.now_s).violations)
+    content |= {
+        "title": desk.project.folder.resolve().name,
+        "version": current.version,
+        "stamp": stamp,
+        **steps._asdict(),
+    }
+    content |= {"remarks": desk.remarks, "fleet": sorted(current.problem.windows.spacecraft)}
+    content["violations"] = screenful(check_plan(current.problem, current.plan, now_s=current.now_s).violations)
     return Response(json.dumps(content, separators=(",", ":")), media_type="application/json")
 
 
 @router.get("/page/request", include_in_schema=False)
 def page_request(desk: TheDesk, id: str, why: bool = False) -> Response:
-    case = desk.case()
-    request = case.problem.request_by_id.get(id)
-    answer = answer_content(explain_in(desk.project, case, id)) if why and request else None
+    current = desk.current()
+    request = current.problem.request_by_id.get(id)
+    answer = answer_content(explain_in(desk.project, current, id)) if why and request else None
     return Response(
-        json.dumps({"views": views_of(case.problem, [request] if request else []), "answer": answer}),
+        json.dumps({"views": views_of(current.problem, [request] if request else []), "answer": answer}),
         media_type="application/json",
     )

@@ -23,17 +23,17 @@ _numbers = itertools.count(1)
 
 
 class Search:
-    def __init__(self, project: Project, case: OpenPlan, wish: SearchIn) -> None:
-        self.kind, self.budget, self._number = wish.kind, Budget(), next(_numbers)
+    def __init__(self, project: Project, current: OpenPlan, body: SearchIn) -> None:
+        self.kind, self.budget, self._number = body.kind, Budget(), next(_numbers)
         self.state: Literal["running", "done", "failed"] = "running"
         self.proposal: Proposal | None = None
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
-        improve_s = _search_s(wish, case.record.options)
+        improve_s = _search_s(body, current.record.options)
         require_sound(Options(improve=improve_s))
-        edit = PlanAfresh(improve_s=improve_s) if wish.kind == "plan" else Repair(force=wish.force, improve_s=improve_s)
-        now_s = time_in("now", wish.now) if wish.now else None
-        propose = partial(project.propose, edit, base=case, now=now_s, progress=self._note, budget=self.budget)
+        edit = PlanAfresh(improve_s=improve_s) if body.kind == "plan" else Repair(force=body.force, improve_s=improve_s)
+        now_s = time_in("now", body.now) if body.now else None
+        propose = partial(project.propose, edit, base=current, now=now_s, progress=self._note, budget=self.budget)
         in_thread(partial(self._run, propose))
 
     def _run(self, propose: Callable[[], Proposal]) -> None:
@@ -67,9 +67,9 @@ class Search:
         )
 
 
-def _search_s(wish: SearchIn, options: Options) -> float:
-    if wish.seconds is not None:
-        return wish.seconds
-    if wish.kind == "repair":
+def _search_s(body: SearchIn, options: Options) -> float:
+    if body.seconds is not None:
+        return body.seconds
+    if body.kind == "repair":
         return 0
-    return options.improve or (IMPROVE_S if wish.kind == "improve" else 0)
+    return options.improve or (IMPROVE_S if body.kind == "improve" else 0)

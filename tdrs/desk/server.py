@@ -71,7 +71,7 @@ def application(desk: Desk, html: str) -> FastAPI:
         app.include_router(router, prefix="/api", responses={"4XX": {"model": Refusal}})
 
     @app.get("/", include_in_schema=False)
-    def home() -> HTMLResponse:
+    def old_place() -> HTMLResponse:
         return HTMLResponse(html)
 
     @app.exception_handler(InputError)

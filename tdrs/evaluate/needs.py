@@ -16,7 +16,9 @@ from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import format_time
 
-DUST_S = 1e-6  # Rates are not whole numbers, so a recorder that is drained just in time may seem late by this much.
+TOLERANCE_S = (
+    1e-6  # Rates are not whole numbers, so a recorder that is drained just in time may seem late by this much.
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +75,7 @@ def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> Ne
         unmet, levels = [(max(0, from_s + need.max_gap_s), until_s) for from_s, until_s in gaps], []
     else:
         unmet, levels = _follow_readings(need, contacts, span_s, _known_levels(problem, need))
-    unmet = [(from_s, until_s) for from_s, until_s in unmet if until_s - from_s > DUST_S]
+    unmet = [(from_s, until_s) for from_s, until_s in unmet if until_s - from_s > TOLERANCE_S]
     unmet_s = round(sum(until_s - from_s for from_s, until_s in unmet), 6)
     return NeedOutcome(
         id=need.id,

@@ -52,7 +52,7 @@ def parse_json(text: str, file: str) -> Any:
         raise
     except ValueError as error:
         cause, line = getattr(error, "msg", "a number is too long"), getattr(error, "lineno", None)
-        raise refusal(f"is not valid JSON: {cause}", "Mend it there, or fetch the file again.", file, line) from None
+        raise refusal(f"is not valid JSON: {cause}", "Fix it there, or fetch the file again.", file, line) from None
 
 
 def _object_lines(text: str, file: str) -> list[int]:
@@ -96,7 +96,7 @@ def parse_xml(text: str, file: str) -> Node:
         parser.Parse(re.sub(r"<\?xml [^>\n]*>", "", text, count=1), True)
     except expat.ExpatError as error:
         cause = f"is not well-formed XML: {expat.ErrorString(error.code)}"
-        raise refusal(cause, "Mend it there, or fetch the file again.", file, error.lineno) from None
+        raise refusal(cause, "Fix it there, or fetch the file again.", file, error.lineno) from None
     return path[0]
 
 
@@ -117,5 +117,5 @@ def parse_toml(text: str, file: str) -> tuple[dict[str, Any], list[str]]:
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         cause = f"is not valid TOML: {error}" if isinstance(error, ValueError) else "is nested too deeply"
-        remedy = "Mend it there; text needs straight quotes, and a path takes / for a backslash."
+        remedy = "Fix it there; text needs straight quotes, and a path takes / for a backslash."
         raise refusal(cause, remedy, file, int(line[1]) if line else None) from None

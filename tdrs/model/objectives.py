@@ -157,7 +157,7 @@ def whole_weights(priorities: Sequence[float]) -> list[int]:
 
 
 def significant(number: float) -> float:
-    """Drop floating-point dust, so that 0.1 + 0.2 ties with 0.3."""
+    """Drop rounding errors, so that 0.1 + 0.2 ties with 0.3."""
     return float(f"{number:.{_SIGNIFICANT_DIGITS}g}")
 
 

@@ -39,7 +39,7 @@ ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The w
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Request:
-    """A spacecraft's wish for `duration_s` of service inside [earliest_s, latest_s). None means the default.
+    """A spacecraft's request for `duration_s` of service inside [earliest_s, latest_s). None means the default.
 
     Datetimes and timedeltas may be given, and become whole seconds. The window is rounded inward.
 

@@ -84,11 +84,14 @@ def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool =
     pieces = diagnoser.pieces.get(request.id, [])
     found = Explanation(id=request.id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=[])
     if reason == "unmet":
-        case = NeedInHand(diagnoser.problem, diagnoser.plan, request, diagnoser.now_s)
-        lapses = lapses_of(case, diagnoser)
+        in_hand = NeedInHand(diagnoser.problem, diagnoser.plan, request, diagnoser.now_s)
+        lapses = lapses_of(in_hand, diagnoser)
         blockers = tuple(dict.fromkeys(name for lapse in lapses for name in lapse.blockers))
         return replace(
-            found, lapses=lapses, blockers=blockers, remedies=remedies_for_need(case, lapses) if with_remedies else []
+            found,
+            lapses=lapses,
+            blockers=blockers,
+            remedies=remedies_for_need(in_hand, lapses) if with_remedies else [],
         )
     if found.served or request.is_need or not with_remedies:
         return found

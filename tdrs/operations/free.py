@@ -23,5 +23,5 @@ def free_time(
     plan = as_plan(plan)
     taken = {*problem.request_by_id, *problem.windows.owners, *(piece.request for piece in plan)}
     name = next(name for number in itertools.count() if (name := f"free {number}") not in taken)
-    wish = Request(name, spacecraft, 1, problem.horizon.start_s, problem.horizon.end_s, shortest_s, max_pieces=1)
-    return WindowList(Situation(problem, plan, as_now_s(now_s)).free(wish))
+    request = Request(name, spacecraft, 1, problem.horizon.start_s, problem.horizon.end_s, shortest_s, max_pieces=1)
+    return WindowList(Situation(problem, plan, as_now_s(now_s)).free(request))

@@ -28,8 +28,8 @@ _WORDING: dict[Cause, str] = {
     "not_usable": "its spacecraft's usable spans leave no time",
     "outage": "an outage takes the antenna time that it needs",
     "margin": "the margin at the edges of its windows takes the time that it needs",
-    "past": "that is past, or too near to mend",
-    "fits_now": "free time would mend it",
+    "past": "that is past, or too near to change",
+    "fits_now": "free time would meet it",
     "agreed": "its agreed contacts would have to change, which only tdrs replan --force or a remedy does",
     "other_requests": "other requests hold the time that it needs",
     "no_way_found": "no way was found to meet it then, even alone, though there may be one",
@@ -70,8 +70,8 @@ class NeedInHand:
     def outcome(self, coming: Sequence[Piece], need: Request | None = None) -> NeedOutcome:
         return measure_need(self.problem, need or self.need, [*self.begun, *coming])
 
-    def mended(self, need: Request | None = None, without: Collection[str] = ()) -> Sequence[Piece]:
-        """Its contacts to come, mended in free time and in that of some requests."""
+    def repaired(self, need: Request | None = None, without: Collection[str] = ()) -> Sequence[Piece]:
+        """Its contacts to come, repaired in free time and in that of some requests."""
         return self.situation.contacts(need or self.need, self.coming, without)
 
     def rivals(self, span: Span) -> list[str]:
@@ -85,30 +85,32 @@ def _is_too_near(problem: Problem, piece: Piece, now_s: int) -> bool:
     return problem.held_s(piece)[0] < now_s or piece.start_s < now_s + problem.rules.freeze_s
 
 
-def lapses_of(case: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
-    need, left = case.need, _whole(case.outcome(case.coming).unmet)
+def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
+    need, left = in_hand.need, _whole(in_hand.outcome(in_hand.coming).unmet)
     found: list[Lapse] = []
 
     def blame(cause: Cause, spans: Sequence[Span]) -> None:
         nonlocal left
         for span in common(left, spans):
-            found.append(Lapse(*span, cause, tuple(case.rivals(span)) if cause == "other_requests" else ()))
+            found.append(Lapse(*span, cause, tuple(in_hand.rivals(span)) if cause == "other_requests" else ()))
         left = common(left, _rest(spans))
 
     blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
     blame("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
     blame("outage", _whole(diagnoser.to_the_edges.forced_unmet(need)))
     blame("margin", _whole(diagnoser.empty.forced_unmet(need)))
-    alone = Situation(case.problem, case.begun, case.now_s)
+    alone = Situation(in_hand.problem, in_hand.begun, in_hand.now_s)
     blame("past", _whole(alone.forced_unmet(need)))
-    blame("past", [] if case.now_s is None else [(ALWAYS_FROM_S, case.now_s)])
+    blame("past", [] if in_hand.now_s is None else [(ALWAYS_FROM_S, in_hand.now_s)])
     as_agreed = (
-        NeedInHand(case.problem, diagnoser.plan, need, case.now_s, diagnoser.agreed) if diagnoser.agreed else case
+        NeedInHand(in_hand.problem, diagnoser.plan, need, in_hand.now_s, diagnoser.agreed)
+        if diagnoser.agreed
+        else in_hand
     )
-    blame("fits_now", _rest(_whole(as_agreed.outcome(as_agreed.mended()).unmet)))
-    blame("agreed", _rest(_whole(case.outcome(case.mended()).unmet)))
-    blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, case.coming)).unmet)))
-    blame("other_requests", _rest(_whole(case.outcome(alone.contacts(need, ())).unmet)))
+    blame("fits_now", _rest(_whole(as_agreed.outcome(as_agreed.repaired()).unmet)))
+    blame("agreed", _rest(_whole(in_hand.outcome(in_hand.repaired()).unmet)))
+    blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet)))
+    blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, ())).unmet)))
     blame("no_way_found", left)
     return sorted(found, key=lambda lapse: lapse.start_s)
 

@@ -22,12 +22,12 @@ from tdrs.project.store.database import opened
 from tdrs.project.store.history import History
 
 
-def derived(case: OpenPlan, folder: Path, earlier: "Earlier | None" = None) -> OpenPlan:
+def derived(current: OpenPlan, folder: Path, earlier: "Earlier | None" = None) -> OpenPlan:
     """The plan in hand, brought into step with its edits, its ledger and its now."""
-    problem = case.edits.applied_to(case.tables or case.problem)
-    if (ledger := case.ledger) is None:
-        return replace(case, problem=in_recorded_state(problem, case.record))
-    record, now_s = case.record, case.now_s
+    problem = current.edits.applied_to(current.tables or current.problem)
+    if (ledger := current.ledger) is None:
+        return replace(current, problem=in_recorded_state(problem, current.record))
+    record, now_s = current.record, current.now_s
     outages = [*problem.outages, *(earlier.outages if earlier else ())]
     with opened(folder) as history:
         ledger = ledger.including(_bearing_on(history, problem, outages, now_s))
@@ -38,8 +38,8 @@ def derived(case: OpenPlan, folder: Path, earlier: "Earlier | None" = None) -> O
             record = replace(record, needs=starts)
         ledger, record = with_need_states(history, ledger, problem, record)
     problem = in_recorded_state(problem, record, list(refused_passes(problem, ledger.bookings.values(), now_s)))
-    case = replace(case, problem=problem, record=record, ledger=with_customers(ledger, problem, now_s))
-    return replace(case, plan=pieces_of(case.bookings))
+    current = replace(current, problem=problem, record=record, ledger=with_customers(ledger, problem, now_s))
+    return replace(current, plan=pieces_of(current.bookings))
 
 
 class Earlier(NamedTuple):

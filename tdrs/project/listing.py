@@ -31,12 +31,12 @@ def list_bookings(
     for name in ids:
         if number_of(name) not in {number_of(one.id) for one in saved}:
             raise refusal(f"there is no booking {quoted(name)}", "Leave it out to list them all.")
-    case = _opened(opener, options, stored, now_s)
+    current = _opened(opener, options, stored, now_s)
     if request is not None:
         saved = [one for one in saved if request in (one.request, series_of(one.request))]
-        if not saved and case and not row_named(case.problem, request):
-            raise refusal(f"there is no request {quoted(request)}", suggestion(request, case.problem.request_by_id))
-    known = case.ledger.bookings if case and case.ledger else {}
+        if not saved and current and not row_named(current.problem, request):
+            raise refusal(f"there is no request {quoted(request)}", suggestion(request, current.problem.request_by_id))
+    known = current.ledger.bookings if current and current.ledger else {}
     found = (replace(known.get(one.id, one), history=one.history).at(now_s) for one in saved)
     return Bookings(
         in_booking_order(

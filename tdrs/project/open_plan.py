@@ -76,19 +76,19 @@ def pieces_of(bookings: Iterable[Booking]) -> Pieces:
     return Pieces(piece for one in bookings if (piece := one.piece))
 
 
-def agreed_pieces(case: OpenPlan) -> Pieces:
-    return pieces_of(one for one in case.bookings if one.is_agreed)
+def agreed_pieces(current: OpenPlan) -> Pieces:
+    return pieces_of(one for one in current.bookings if one.is_agreed)
 
 
-def with_locks(case: OpenPlan, locks: Iterable[Lock]) -> OpenPlan:
-    return replace(case, record=replace(case.record, locks=tuple(dict.fromkeys(locks))))
+def with_locks(current: OpenPlan, locks: Iterable[Lock]) -> OpenPlan:
+    return replace(current, record=replace(current.record, locks=tuple(dict.fromkeys(locks))))
 
 
-def with_plan(case: OpenPlan, plan: Iterable[Piece]) -> OpenPlan:
-    return replace(case, plan=Pieces(in_time_order(plan)))
+def with_plan(current: OpenPlan, plan: Iterable[Piece]) -> OpenPlan:
+    return replace(current, plan=Pieces(in_time_order(plan)))
 
 
-def table_rows(case: OpenPlan) -> Problem:
+def table_rows(current: OpenPlan) -> Problem:
     """The problem as the tables and the desk's edits state it, without what the ledger adds."""
     with without_warnings():
-        return case.edits.applied_to(case.tables or case.problem)
+        return current.edits.applied_to(current.tables or current.problem)

@@ -83,11 +83,13 @@ class Opener:
             options = self.resolved(stored, path)
             with times_in(options.timezone):
                 pieces = parse_plan(read_bytes(path) if stored.plan is None else stored.plan, str(path))
-            case = self.with_inputs(path, options, stored, now_s, inferred_from(pieces, options) if inferring else {})
+            current = self.with_inputs(
+                path, options, stored, now_s, inferred_from(pieces, options) if inferring else {}
+            )
             if stored.record:
-                warn(*horizon_differences(stored.record, case), *differences(stored.record, case))
-            plan = _with_lines(case, pieces, stored) if case.ledger else pieces
-        return replace(case, plan=plan, warnings=self._with_those_of_the_tables(noted))
+                warn(*horizon_differences(stored.record, current), *differences(stored.record, current))
+            plan = _with_lines(current, pieces, stored) if current.ledger else pieces
+        return replace(current, plan=plan, warnings=self._with_those_of_the_tables(noted))
 
     def blank(self, path: Path, now_s: int | None, progress: Progress) -> tuple[OpenPlan, dict[str, Any]]:
         """The inputs for a new plan, with a project's bookings, and the tables that stand in for missing ones."""
@@ -95,8 +97,8 @@ class Opener:
             stored = read_newest(self.folder) if self.is_project else Stored()
             options = self.resolved(stored, None)
             made_up = demonstration(options, self.folder)
-            case = self.with_inputs(path, options, stored, now_s, made_up, progress)
-        return replace(case, warnings=self._with_those_of_the_tables(noted)), made_up
+            current = self.with_inputs(path, options, stored, now_s, made_up, progress)
+        return replace(current, warnings=self._with_those_of_the_tables(noted)), made_up
 
     def with_inputs(
         self,
@@ -124,7 +126,7 @@ class Opener:
             warn_if_past(record.horizon, record.now_s)
         else:
             record = _standing_alone(record, old, now_s)
-        case = OpenPlan(
+        current = OpenPlan(
             problem=tables,
             tables=tables,
             plan=Pieces(),
@@ -134,7 +136,9 @@ class Opener:
             edits=edits,
             ledger=stored.ledger,
         )
-        return derived(case, self.folder, Earlier(old, _outages_since(old, case)) if old and stored.ledger else None)
+        return derived(
+            current, self.folder, Earlier(old, _outages_since(old, current)) if old and stored.ledger else None
+        )
 
     def _tables(
         self,
@@ -171,38 +175,40 @@ def _standing_alone(record: Record, old: Record | None, now_s: int | None) -> Re
     return record if now_s is None else replace(record, now_s=now_s)
 
 
-def _outages_since(old: Record, case: OpenPlan) -> Sequence[SingleOutage]:
+def _outages_since(old: Record, current: OpenPlan) -> Sequence[SingleOutage]:
     """A problem has no repeats from before its horizon, though they may have hit what was flown since the last roll."""
-    if old.horizon.start_s >= case.problem.horizon.start_s:
+    if old.horizon.start_s >= current.problem.horizon.start_s:
         return ()
-    options, span = case.record.options, Horizon(old.horizon.start_s, case.problem.horizon.start_s)
+    options, span = current.record.options, Horizon(old.horizon.start_s, current.problem.horizon.start_s)
     with without_warnings(), times_in(options.timezone):
         rows = read_outages(file) if (file := options.files().get("outages")) else OutageRows()
-        return case.edits.outages_with(rows, span, case.problem.equipment)
+        return current.edits.outages_with(rows, span, current.problem.equipment)
 
 
-def _with_lines(case: OpenPlan, in_file: Pieces, stored: Stored) -> Pieces:
+def _with_lines(current: OpenPlan, in_file: Pieces, stored: Stored) -> Pieces:
     """The ledger's pieces, with the lines on which the file has them."""
-    unlisted = without(case.plan, in_file)
-    if not unlisted and len(case.plan) == len(in_file):
+    unlisted = without(current.plan, in_file)
+    if not unlisted and len(current.plan) == len(in_file):
         return in_file
-    if stored.record and stored.record.horizon == case.problem.horizon:
+    if stored.record and stored.record.horizon == current.problem.horizon:
         failed = (
-            [name for name in case.ledger.unsaved if case.ledger.bookings[name].failed_from_s] if case.ledger else []
+            [name for name in current.ledger.unsaved if current.ledger.bookings[name].failed_from_s]
+            if current.ledger
+            else []
         )
         news = f"An outage has made {listed(failed)} fail" if failed else "The ledger has more to say of the past"
-        warn(f"{news}, which {case.path} shows only after the next change, such as tdrs replan.")
-    return Pieces(in_time_order([*shared_pieces(in_file, case.plan), *unlisted]))
+        warn(f"{news}, which {current.path} shows only after the next change, such as tdrs replan.")
+    return Pieces(in_time_order([*shared_pieces(in_file, current.plan), *unlisted]))
 
 
-def horizon_differences(old: Record, case: OpenPlan) -> Iterator[str]:
-    if case.record.horizon != old.horizon:
-        yield f"The horizon is {case.record.horizon}, but {case.path} was made with {old.horizon}."
+def horizon_differences(old: Record, current: OpenPlan) -> Iterator[str]:
+    if current.record.horizon != old.horizon:
+        yield f"The horizon is {current.record.horizon}, but {current.path} was made with {old.horizon}."
 
 
-def differences(old: Record, case: OpenPlan) -> Iterator[str]:
+def differences(old: Record, current: OpenPlan) -> Iterator[str]:
     """Each rule and input that is not the one in the plan's record."""
-    new, plan = case.record, case.path
+    new, plan = current.record, current.path
     made = f"{plan} was made with"
     for name, usual in {**_RULE_DEFAULTS, "objective": None}.items():
         was, now = (one.options.given().get(name, usual) for one in (old, new))

@@ -102,37 +102,37 @@ def _going_back(edit: GoBack, context: Context) -> Proposal:
 
 def _edited(edits: Sequence[Edit], context: Context, base: int | OpenPlan | None) -> Proposal:
     draft = _start(edits[0], context, base)
-    before = draft.case
+    before = draft.current
     if isinstance(base, int):  # Before any long work.
         require_newest(base, before.version)
     for scope, group in itertools.groupby(edits, key=lambda edit: edit.scope):
         for edit in group:
             draft = edit.applied_to(draft, context)
             if scope is Scope.PLAN:
-                draft = replace(draft, case=booked(draft.case, edit.reason))
+                draft = replace(draft, current=booked(draft.current, edit.reason))
         if scope is not Scope.PLAN:
-            draft = replace(draft, case=derived(draft.case, context.opener.folder))
-    case = draft.case
+            draft = replace(draft, current=derived(draft.current, context.opener.folder))
+    current = draft.current
     since_repair = itertools.takewhile(lambda edit: not edit.repairs, reversed(edits))
     if of_tables := next((edit for edit in since_repair if edit.scope is Scope.TABLES), None):
-        case = booked(
-            with_plan(case, without_breaches(case.problem, case.plan, case.now_s, agreed_pieces(case))),
+        current = booked(
+            with_plan(current, without_breaches(current.problem, current.plan, current.now_s, agreed_pieces(current))),
             of_tables.reason,
         )
-    if case.ledger:
-        changes = case.ledger.changes(case.now_s)
+    if current.ledger:
+        changes = current.ledger.changes(current.now_s)
     else:
-        changes = changes_between(before.plan, case.plan, case.problem.equipment, case.now_s)
+        changes = changes_between(before.plan, current.plan, current.problem.equipment, current.now_s)
     return Proposal(
         command=edits[0].command,
         subject=edits[0].subject,
         base=before.version,
         changes=changes,
-        bookings=_changed_bookings(case.ledger, case.now_s) if case.ledger else (),
+        bookings=_changed_bookings(current.ledger, current.now_s) if current.ledger else (),
         before=before,
-        after=case,
+        after=current,
         result=draft.result,
-        _saving=replace(draft, case=case),
+        _saving=replace(draft, current=current),
     )
 
 
@@ -141,31 +141,33 @@ def _start(edit: Edit, context: Context, base: int | OpenPlan | None) -> Draft:
     if not isinstance(base, OpenPlan) or type(edit).start is not Edit.start:
         draft = edit.start(context)
         if isinstance(base, OpenPlan):
-            require_newest(base.version, draft.case.version)
+            require_newest(base.version, draft.current.version)
         return draft
     return Draft(at_now(base, context.opener.folder, context.now_s))
 
 
-def at_now(case: OpenPlan, folder: Path, given_s: int | None) -> OpenPlan:
+def at_now(current: OpenPlan, folder: Path, given_s: int | None) -> OpenPlan:
     """A plan in hand, with its clock moved on."""
-    if case.ledger:
-        now_s = now_in_project(given_s, case.now_s, case.record.options.clock)
+    if current.ledger:
+        now_s = now_in_project(given_s, current.now_s, current.record.options.clock)
     else:
-        now_s = case.now_s if given_s is None else given_s
-    if now_s == case.now_s:
-        return case
-    moved_on = replace(case, record=replace(case.record, now_s=now_s))
-    return derived(moved_on, folder) if case.ledger else moved_on
+        now_s = current.now_s if given_s is None else given_s
+    if now_s == current.now_s:
+        return current
+    moved_on = replace(current, record=replace(current.record, now_s=now_s))
+    return derived(moved_on, folder) if current.ledger else moved_on
 
 
-def booked(case: OpenPlan, reason: str) -> OpenPlan:
+def booked(current: OpenPlan, reason: str) -> OpenPlan:
     """With its ledger brought into step with its plan. That is refused if it would change the past."""
-    idle = locked_by(case.record.locks, case.plan).idle
-    case = with_locks(case, (lock for lock in case.record.locks if lock not in idle))
-    if (old := case.ledger) is None:
-        return case
-    problem, now_s = case.problem, case.now_s
-    new = old.following(case.bookings, case.plan, lambda antenna: problem.equipment.aperture(antenna).relay, now_s)
+    idle = locked_by(current.record.locks, current.plan).idle
+    current = with_locks(current, (lock for lock in current.record.locks if lock not in idle))
+    if (old := current.ledger) is None:
+        return current
+    problem, now_s = current.problem, current.now_s
+    new = old.following(
+        current.bookings, current.plan, lambda antenna: problem.equipment.aperture(antenna).relay, now_s
+    )
     steps = [
         (old.bookings.get(name), one) for name in new.unsaved if (one := new.bookings[name]) != old.bookings.get(name)
     ]
@@ -176,7 +178,7 @@ def booked(case: OpenPlan, reason: str) -> OpenPlan:
     reasons = {
         booking.id: (causes.of(was.piece) or reason) if was and was.piece else "it was booked" for was, booking in steps
     }
-    return replace(case, ledger=with_customers(new.explained(reasons), problem, now_s))
+    return replace(current, ledger=with_customers(new.explained(reasons), problem, now_s))
 
 
 def _require_same_past(old: Booking | None, new: Booking, now_s: int | None) -> None:
@@ -198,7 +200,7 @@ class Accepted(NamedTuple):
     """The new version's number, which is 0 outside a history, and its plan unless it was restored."""
 
     version: int
-    case: OpenPlan | None
+    current: OpenPlan | None
 
 
 def accept(folder: Path, proposal: Proposal, note: str = "", out: Path | None = None) -> Accepted:
@@ -210,65 +212,65 @@ def accept(folder: Path, proposal: Proposal, note: str = "", out: Path | None = 
             kept, _ = commit(folder, saving.first, proposal.command, "the inputs as they were found")
             new = replace(new, base=kept)
         return Accepted(commit(folder, new, proposal.command, note or proposal.subject)[0], None)
-    case = replace(saving.case, path=out or saving.case.path)
-    if has_history(folder, case.path):
-        _require_same_inputs(case)
-        _require_still_to_come(proposal, case)
+    current = replace(saving.current, path=out or saving.current.path)
+    if has_history(folder, current.path):
+        _require_same_inputs(current)
+        _require_still_to_come(proposal, current)
         note = note or proposal.subject
-    case = save(folder, _with_stand_ins(case, saving.stand_ins), proposal.command, note, saving.files)
-    return Accepted(case.version, case)
+    current = save(folder, _with_stand_ins(current, saving.stand_ins), proposal.command, note, saving.files)
+    return Accepted(current.version, current)
 
 
-def _require_same_inputs(case: OpenPlan) -> None:
-    for role, path in case.record.options.files().items():
-        if file_digest(path) != case.record.digests.get(role):
+def _require_same_inputs(current: OpenPlan) -> None:
+    for role, path in current.record.options.files().items():
+        if file_digest(path) != current.record.digests.get(role):
             raise Conflict(Fault("changed while the plan was made", "Nothing was saved. Try again.", str(path)))
 
 
-def _require_still_to_come(proposal: Proposal, case: OpenPlan) -> None:
-    if case.record.options.clock != "real" or case.now_s is None:
+def _require_still_to_come(proposal: Proposal, current: OpenPlan) -> None:
+    if current.record.options.clock != "real" or current.now_s is None:
         return
     starts_s = (piece.start_s for change in proposal.changes for piece in (*change.before, *change.after))
-    if any(case.now_s <= start_s < real_time_s() - GRACE_S for start_s in starts_s):
+    if any(current.now_s <= start_s < real_time_s() - GRACE_S for start_s in starts_s):
         cause = "time has passed since this was proposed, and some service that it changes has begun"
         raise Conflict(Fault(cause, f"Nothing was changed. Try again, with a longer {option('freeze_s')} if need be."))
 
 
-def _with_stand_ins(case: OpenPlan, tables: Mapping[str, Any]) -> OpenPlan:
+def _with_stand_ins(current: OpenPlan, tables: Mapping[str, Any]) -> OpenPlan:
     if not tables:
-        return case
-    saved, record = save_beside(case.path, tables), case.record
+        return current
+    saved, record = save_beside(current.path, tables), current.record
     digests = {**record.digests, **{role: file_digest(file) or "" for role, file in saved.items()}}
-    return replace(case, record=replace(record, options=options_for(saved).over(record.options), digests=digests))
+    return replace(current, record=replace(record, options=options_for(saved).over(record.options), digests=digests))
 
 
-def save(folder: Path, case: OpenPlan, command: str, note: str, files: Mapping[Path, bytes]) -> OpenPlan:
+def save(folder: Path, current: OpenPlan, command: str, note: str, files: Mapping[Path, bytes]) -> OpenPlan:
     """Write a plan and its record. A project's own plan becomes a version, unless another has come since."""
-    data = table_bytes(case.plan.columns())
-    if not has_history(folder, case.path):
+    data = table_bytes(current.plan.columns())
+    if not has_history(folder, current.path):
         if note:
             warn(f"{option('note')} is kept only for the plan.csv of a project, which tdrs init makes.")
-        read_record(case.path)  # One that is damaged or from a newer release is not replaced.
-        write_with_record(case.path, data, case.record)
-        return replace(case, version=0, ledger=None)
-    if case.ledger is None:  # It was read from another file.
-        case = _as_the_projects(Opener(folder, Options(), TablesCache()), case)
+        read_record(current.path)  # One that is damaged or from a newer release is not replaced.
+        write_with_record(current.path, data, current.record)
+        return replace(current, version=0, ledger=None)
+    if current.ledger is None:  # It was read from another file.
+        current = _as_the_projects(Opener(folder, Options(), TablesCache()), current)
     files, saved_edits = dict(files), read_newest(folder).own.get("edits")
-    if case.edits != (parse_edits(saved_edits, EDITS) if saved_edits else Edits()):
-        files[folder / EDITS] = case.edits.as_bytes()
+    if current.edits != (parse_edits(saved_edits, EDITS) if saved_edits else Edits()):
+        files[folder / EDITS] = current.edits.as_bytes()
     written = {role: digest_of(files[path]) for role, path in own_files(folder).items() if path in files}
-    record = replace(case.record, digests={**case.record.digests, **written})
-    new = NewVersion(base=case.version, plan=data, record=record, ledger=ledger_of(case), files=files)
+    record = replace(current.record, digests={**current.record.digests, **written})
+    new = NewVersion(base=current.version, plan=data, record=record, ledger=ledger_of(current), files=files)
     version, ledger = commit(folder, new, command, note)
-    return replace(case, record=record, version=version, ledger=ledger)
+    return replace(current, record=record, version=version, ledger=ledger)
 
 
-def _as_the_projects(opener: Opener, case: OpenPlan) -> OpenPlan:
+def _as_the_projects(opener: Opener, current: OpenPlan) -> OpenPlan:
     """A plan from elsewhere, as the next version of the project's own. It too must leave the past as it is."""
     with without_warnings():
-        own = opener.with_inputs(case.path, case.record.options, read_newest(opener.folder), case.now_s, {})
-    record = replace(own.record, locks=case.record.locks, unserved=case.record.unserved)
+        own = opener.with_inputs(current.path, current.record.options, read_newest(opener.folder), current.now_s, {})
+    record = replace(own.record, locks=current.record.locks, unserved=current.record.unserved)
     return booked(
-        replace(own, plan=case.plan, record=record, edits=case.edits, version=case.version or own.version),
+        replace(own, plan=current.plan, record=record, edits=current.edits, version=current.version or own.version),
         "another plan took its place",
     )

@@ -63,13 +63,13 @@ def replan_in(
     budget: Budget | None = None,
 ) -> Revision:
     """Repair a plan, and save it in its place or as `out`. Without `now`, the clock's or the record's holds."""
-    case = workspace.open(plan, now=now)
-    if case.now_s is None and case.ledger is None:
+    current = workspace.open(plan, now=now)
+    if current.now_s is None and current.ledger is None:
         raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
-    _, *all_but_the_plan = case.files
-    require_writable(out or case.path, all_but_the_plan)
+    _, *all_but_the_plan = current.files
+    require_writable(out or current.path, all_but_the_plan)
     repair = Repair(locks=list(locks), unlock=list(unlock), force=list(force))
-    proposal = workspace.propose(repair, base=case, now=case.now_s, plan=plan, progress=progress, budget=budget)
+    proposal = workspace.propose(repair, base=current, now=current.now_s, plan=plan, progress=progress, budget=budget)
     workspace.accept(proposal, note=note, out=out)
     return proposal.revision
 
@@ -86,9 +86,9 @@ def move_in(
     note: str = "",
 ) -> Piece:
     """Shift one piece of a request, or a booking, lock it, and return it. If that breaks a rule, nothing is changed."""
-    case, move = workspace.open(plan, now=now), Move(request_id, start, piece=piece, antenna=antenna)
-    workspace.accept(workspace.propose(move, base=case, now=case.now_s, plan=plan), note=note)
-    return move.target(case)
+    current, move = workspace.open(plan, now=now), Move(request_id, start, piece=piece, antenna=antenna)
+    workspace.accept(workspace.propose(move, base=current, now=current.now_s, plan=plan), note=note)
+    return move.target(current)
 
 
 def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explanation:

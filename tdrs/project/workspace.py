@@ -123,8 +123,8 @@ class Workspace:
 
     def blank(self, path: Path, progress: Progress = silent) -> tuple[OpenPlan, dict[str, Any]]:
         """The inputs for a new plan, and the synthetic tables that stand in for missing ones."""
-        case, made_up = self._opener.blank(path, None, progress)
-        return replace(case, plan=Pieces(), version=case.version if self.has_history(path) else 0), made_up
+        current, made_up = self._opener.blank(path, None, progress)
+        return replace(current, plan=Pieces(), version=current.version if self.has_history(path) else 0), made_up
 
     def opened(
         self,
@@ -146,5 +146,5 @@ class Workspace:
         self, new: OpenPlan, old: Plan, command: str, note: str = "", files: Mapping[Path, bytes] | None = None
     ) -> OpenPlan:
         """Write a plan and its record. A project's own plan becomes a version, unless another has come since."""
-        case = service.booked(new, f"{command} changed it") if self.has_history(new.path) else new
-        return service.save(self.folder, case, command, note, files or {})
+        current = service.booked(new, f"{command} changed it") if self.has_history(new.path) else new
+        return service.save(self.folder, current, command, note, files or {})

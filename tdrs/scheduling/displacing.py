@@ -14,7 +14,7 @@ from tdrs.model.requests import Request
 from tdrs.scheduling.exchange import Exchange
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 from tdrs.scheduling.instance.schedule import Booking, Schedule, by_priority, jobs_of
-from tdrs.scheduling.instance.standing import DUST_S, Standing
+from tdrs.scheduling.instance.standing import TOLERANCE_S, Standing
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, inserter
 from tdrs.support.budget import Budget
@@ -76,7 +76,7 @@ class Displacer:
         """Try the displacement that costs least, and return whether it was kept."""
         schedule = self._schedule
         if job.standing:
-            return self._mend(job, job.standing)
+            return self._repair_need(job, job.standing)
         failure = self._failures.get(job)
         if failure and schedule.surroundings(failure.involved) == failure.surroundings:
             return False
@@ -114,7 +114,7 @@ class Displacer:
             schedule.book(job, service)
         return bool(services) and self._keep_if_a_gain(exchange)
 
-    def _mend(self, job: Job, need: Standing) -> bool:
+    def _repair_need(self, job: Job, need: Standing) -> bool:
         """Plan each unmet span as if less important services were not there, first beside its contacts, then anew."""
         schedule, changed = self._schedule, False
         if not (spans := need.unmet(schedule.contacts(job))):
@@ -132,12 +132,12 @@ class Displacer:
                     following = bisect_left(own, until_s, key=lambda one: one.start_s)
                     firm.release(job, *own[max(0, following - 1) : following + 1])
                 stretch = (math.floor(from_s) - math.ceil(need.allowance_s), until_s)
-                place_contacts(firm, job, self._budget, stretch, partial(self._tolls, job))
-                if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - DUST_S:
+                place_contacts(firm, job, self._budget, stretch, partial(self._displacement_costs, job))
+                if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - TOLERANCE_S:
                     changed |= self._adopt(job, firm.bookings[job])
         return changed
 
-    def _tolls(self, job: Job, contacts: Sequence[Service]) -> Iterator[float]:
+    def _displacement_costs(self, job: Job, contacts: Sequence[Service]) -> Iterator[float]:
         """For each contact, the sum of the priorities that it would displace."""
         for contact in contacts:
             yield sum(other.weight for other in jobs_of(self._schedule.blockers(contact)) if other is not job)

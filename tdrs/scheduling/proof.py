@@ -7,7 +7,7 @@ from dataclasses import replace
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, Rank, significant
 from tdrs.scheduling.bound.needs import forced_unmet_s
-from tdrs.scheduling.bound.run import DUST, Bounder
+from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Instance
 from tdrs.scheduling.result import Result
@@ -59,7 +59,9 @@ def _with_claim(
 def _with_each_priority(result: Result, bounds: Mapping[float, float], rank: Rank, headline: str) -> Result:
     """The plan is optimal if it meets the bound at every priority."""
     achieved = dict(zip(bounds, rank, strict=False))
-    bounds = {level: achieved[level] if bound < achieved[level] + DUST else bound for level, bound in bounds.items()}
+    bounds = {
+        level: achieved[level] if bound < achieved[level] + TOLERANCE else bound for level, bound in bounds.items()
+    }
     short = [level for level in bounds if bounds[level] > achieved[level]]
     claim = "no plan can do better at any priority, so this plan is optimal"
     if short and short[0] == max(bounds):

@@ -48,10 +48,10 @@ def repair(
         coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
         matcher = Matcher(problem, fixed, now_s, coming)
         schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
-        homes = _keep(schedule, matcher, coming)
+        old_places = _keep(schedule, matcher, coming)
         if urgent or not _is_settled(problem, old, effort):
             settle(schedule, effort, effort.budget, splitting={*urgent, *(piece.request for piece in old)})
-        return refine(schedule, homes, effort, now_s)
+        return refine(schedule, old_places, effort, now_s)
 
 
 def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) -> set[str]:
@@ -80,20 +80,20 @@ def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
 
 def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
     """Book the old pieces that still fit, complete the jobs that lost some, and return the jobs' old places."""
-    planned, homes, short = by_request(pieces), {}, []
+    planned, old_places, short = by_request(pieces), {}, []
     for job in by_priority(job for job in schedule.instance.jobs if job.request.id in planned):
         own = [matcher.service_of(one) for one in planned[job.request.id] if one.spacecraft == job.request.spacecraft]
         if job.standing:
             for contact in own:
                 keep_what_fits(schedule, job, contact)
-            homes[job] = list(schedule.bookings.get(job, ()))
+            old_places[job] = list(schedule.bookings.get(job, ()))
             continue
         for service in own[: job.max_pieces]:
             _keep_service(schedule, job, service, alone=len(own) == 1)
         if (kept := schedule.bookings.get(job)) and not job.allows(kept):
             short.append(job)
         elif kept:
-            homes[job] = list(kept)
+            old_places[job] = list(kept)
     for job in short:
         if not _lengthen(schedule, job):
             # One piece elsewhere is better than two, so only a job that was split already keeps what it has left.
@@ -101,7 +101,7 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
             if len(planned[job.request.id]) > 1:
                 schedule.book(job, *kept)
                 place_split(schedule, job, inserter())
-    return homes
+    return old_places
 
 
 def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool) -> None:

@@ -1,4 +1,4 @@
-"""Plain moves that mend a plan and disturb little. A plan that none of them improves is settled.
+"""Plain moves that improve a plan and disturb little. A plan that none of them improves is settled.
 
 A plan that tdrs makes is settled, which is why replanning with nothing changed changes nothing.
 """
@@ -43,11 +43,15 @@ def fill(schedule: Schedule, settings: Settings, budget: Budget) -> None:
 
 
 def settle(
-    schedule: Schedule, effort: Effort, budget: Budget, homes: Bookings | None = None, splitting: Container[str] = ()
+    schedule: Schedule,
+    effort: Effort,
+    budget: Budget,
+    old_places: Bookings | None = None,
+    splitting: Container[str] = (),
 ) -> None:
     """Fill free time, and let requests displace less important ones for a gain.
 
-    Given `homes`, even none, split jobs that are not at home are also joined where they fit whole. Under strict
+    Given `old_places`, even none, split jobs that are not in their old place are also joined where they fit whole. Under strict
     priorities, the `splitting` requests may displace others to be served in pieces too.
     """
     method = _method(effort.settings)
@@ -59,15 +63,19 @@ def settle(
         changed = False
         for job in budget.until_spent(by_priority(schedule.unserved()) if method.goes_by_priority else []):
             changed |= displacer.let_in(job)
-        if not changed and homes is not None:
-            changed = join_pieces(schedule, homes, effort.objective, budget)
+        if not changed and old_places is not None:
+            changed = join_pieces(schedule, old_places, effort.objective, budget)
 
 
-def join_pieces(schedule: Schedule, homes: Bookings, objective: Objective, budget: Budget) -> bool:
+def join_pieces(schedule: Schedule, old_places: Bookings, objective: Objective, budget: Budget) -> bool:
     """Serve split jobs whole where they now fit at no loss. Return whether any did."""
     joined = False
     for job in budget.until_spent(schedule.instance.jobs):
-        if not job.standing and len(schedule.bookings.get(job, ())) > 1 and schedule.bookings[job] != homes.get(job):
+        if (
+            not job.standing
+            and len(schedule.bookings.get(job, ())) > 1
+            and schedule.bookings[job] != old_places.get(job)
+        ):
             needed_s = schedule.served_s(job) if objective.rewards_extra_time else job.min_s
             services = schedule.cancel(job)
             slots, length_s = whole_slots(schedule, job)

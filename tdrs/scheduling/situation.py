@@ -101,7 +101,7 @@ class Situation:
         return forced_unmet(job) if job else []
 
     def contacts(self, need: Request, keeping: Sequence[Piece], without: Collection[str] = ()) -> list[Piece]:
-        """Contacts for a need, beside any that it has: those to keep, mended in free time and in that of others."""
+        """Contacts for a need, beside any that it has: those to keep, repaired in free time and in that of others."""
         if (job := self._job(need)) is None:
             return []
         lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}

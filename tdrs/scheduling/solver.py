@@ -54,7 +54,7 @@ def solve(
 def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
     plan = as_plan(algorithm(problem))
     if violations := check_plan(problem, plan).violations:
-        remedy = "Mend the algorithm; tdrs.check_plan lists all that is wrong with a plan."
+        remedy = "Fix the algorithm; tdrs.check_plan lists all that is wrong with a plan."
         raise InputError(*(Fault(f"the plan of {quoted(name)} breaks {one}", remedy) for one in violations))
     return plan
 
@@ -66,15 +66,15 @@ def prepare_search(progress: Progress = silent) -> None:
         raise KeyboardInterrupt
 
 
-def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | None = None) -> Result:
-    """All that follows the first plan. At equal value, jobs stay in their `homes`."""
+def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int | None = None) -> Result:
+    """All that follows the first plan. At equal value, jobs stay in their `old_places`."""
     instance, settings, budget = schedule.instance, effort.settings, effort.budget
     budget.has_plan = True
     bookings: Bookings = schedule.bookings
     steps, iterations, proven, ceiling = [settings.algorithm_name], 0, False, math.inf
     first = instance.plan(bookings) if settings.searches or settings.exact_s else []
     if settings.searches and not budget.spent:
-        bookings, iterations = _searched(schedule, homes, effort)
+        bookings, iterations = _searched(schedule, old_places, effort)
         if iterations:
             steps.append("search")
     exact = budget.part(settings.exact_s)
@@ -82,13 +82,13 @@ def refine(schedule: Schedule, homes: Bookings, effort: Effort, now_s: int | Non
         from tdrs.scheduling.exact.run import solve_exactly
 
         ceiling = _ceiling(instance, bookings, effort, exact)
-        if outcome := solve_exactly(instance, bookings, homes, effort, exact, ceiling):
+        if outcome := solve_exactly(instance, bookings, old_places, effort, exact, ceiling):
             bookings, proven = outcome
             steps.append("CP-SAT")
     if bookings != schedule.bookings and not budget.spent:
         schedule = Schedule(instance, bookings)
         by_the_clock = settings.improve_s or settings.exact_s
-        settle(schedule, effort, budget.part(SETTLING_S) if by_the_clock else budget, homes)
+        settle(schedule, effort, budget.part(SETTLING_S) if by_the_clock else budget, old_places)
         bookings = schedule.bookings
 
     plan = Pieces(in_time_order(without(instance.plan(bookings), _abandoned(instance, bookings, now_s))))
@@ -126,16 +126,16 @@ def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> lis
     ]
 
 
-def _searched(schedule: Schedule, homes: Bookings, effort: Effort) -> tuple[Bookings, int]:
+def _searched(schedule: Schedule, old_places: Bookings, effort: Effort) -> tuple[Bookings, int]:
     """The best plan that the search found, and its number of iterations."""
     from tdrs.scheduling.search.run import improve
 
     began, improve_s = time.monotonic(), effort.settings.improve_s
-    if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not homes:
+    if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not old_places:
         # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
         opening = effort.budget.part(improve_s * OPENING_SHARE) if improve_s else effort.budget
         settle(schedule, effort, opening, splitting=schedule.instance.job_by_id)
-    return improve(schedule.instance, schedule.bookings, homes, effort, time.monotonic() - began)
+    return improve(schedule.instance, schedule.bookings, old_places, effort, time.monotonic() - began)
 
 
 def _ceiling(instance: Instance, bookings: Bookings, effort: Effort, exact: Budget) -> float:

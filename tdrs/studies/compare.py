@@ -74,7 +74,7 @@ class Comparisons(Table[Comparison]):
         }
 
 
-class _Case(NamedTuple):
+class _Trial(NamedTuple):
     name: str
     network: Network
     orbits: Sequence[Orbit]
@@ -118,12 +118,12 @@ def compare_networks(
     if settings.searches and cluster in (None, "local"):
         prepare_search(progress)
     each = replace(settings, workers=max(1, worker_count(settings.workers) // len(networks)))
-    cases = [_Case(name, network, orbits, demand, each, max_age_days) for name, network in networks.items()]
+    cases = [_Trial(name, network, orbits, demand, each, max_age_days) for name, network in networks.items()]
     found = Comparisons()
     with closing(run_units(partial(_plan, skip_bad=skip_bad), cases, settings.workers, cluster)) as results:
-        for case, (result, remarks) in zip(cases, results, strict=True):
-            warn(*(f"{case.name}: {remark}" for remark in remarks))
-            found.append(Comparison(case.name, result))
+        for trial, (result, remarks) in zip(cases, results, strict=True):
+            warn(*(f"{trial.name}: {remark}" for remark in remarks))
+            found.append(Comparison(trial.name, result))
             progress("Comparing", len(found) / len(cases), f"{len(found)} of {len(cases)}")
     return found
 
@@ -162,17 +162,17 @@ def _every_name(networks: Iterable[Network], orbits: Sequence[Orbit], horizon: H
     )
 
 
-def _plan(case: _Case, skip_bad: bool) -> tuple[Result, list[str]]:
+def _plan(trial: _Trial, skip_bad: bool) -> tuple[Result, list[str]]:
     """The result, and the warnings, which a worker cannot show."""
-    demand, horizon, own = case.demand, case.demand.horizon, case.network.antennas()
+    demand, horizon, own = trial.demand, trial.demand.horizon, trial.network.antennas()
     asking = sorted({one.spacecraft for one in demand.requests} & demand.windows.spacecraft)
     with noting_warnings(shown=False) as noted:
         seen = find_windows(
-            case.orbits,
+            trial.orbits,
             horizon,
-            case.network,
+            trial.network,
             spacecraft=asking,
-            max_age_days=case.max_age_days,
+            max_age_days=trial.max_age_days,
             skip_bad=skip_bad,
             workers=1,
         )
@@ -188,10 +188,12 @@ def _plan(case: _Case, skip_bad: bool) -> tuple[Result, list[str]]:
             if row.spacecraft in asking
         ]
         try:
-            problem = Problem(windows, demand.requests, horizon, outages, case.network.applied_to(demand.rules), usable)
+            problem = Problem(
+                windows, demand.requests, horizon, outages, trial.network.applied_to(demand.rules), usable
+            )
         except InputError as error:
-            raise error.at(case.name) from None
-        result = solve(problem, case.settings)
+            raise error.at(trial.name) from None
+        result = solve(problem, trial.settings)
     if result.interrupted:
         raise KeyboardInterrupt
     return result, noted

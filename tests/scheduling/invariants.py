@@ -8,7 +8,7 @@ from tdrs.model.objectives import Measure, weight_scale
 from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.search.records import HEAD, NO_PIECE, TAIL
 from tdrs.scheduling.search.score import EVENNESS_UNITS
-from tdrs.scheduling.search.state import AT_HOME, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, GOAL, SERVICE, TIE_BREAK
+from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, GOAL, IN_PLACE, SERVICE, TIE_BREAK
 
 
 def check_invariants(tables, state):
@@ -67,12 +67,12 @@ def _check_starts(tables, state, piece, holds):
     assert piece["earliest_s"] <= piece["latest_s"]
 
 
-def check_score(encoding, chain, homes):
+def check_score(encoding, chain, old_places):
     """The running score, which counts from the plan of fixed pieces alone, is the plain one."""
     instance, objective, score = encoding.instance, encoding.objective, chain.scores.now
     bookings = encoding.bookings(chain.state.pieces)
-    *_, at_home, little_antenna, few_pieces, few_switches, served_s = np.subtract(
-        *(merit(instance, objective, one, homes) for one in (bookings, {}))
+    *_, in_place, little_antenna, few_pieces, few_switches, served_s = np.subtract(
+        *(merit(instance, objective, one, old_places) for one in (bookings, {}))
     )
     pinned = sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
     assert score[[BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [
@@ -81,7 +81,7 @@ def check_score(encoding, chain, homes):
         few_switches,
         served_s,
     ]
-    assert score[AT_HOME] <= at_home, "a job may also come home by chance, unnoticed"
+    assert score[IN_PLACE] <= in_place, "a job may also come home by chance, unnoticed"
     now, base = deliveries(instance.problem, instance.plan(bookings)), encoding.baseline()
     rounding = 0.02 if encoding.has_needs else 1e-9  # Each unmet span is rounded up to a millisecond.
     units = {

@@ -5,7 +5,7 @@ import pytest
 import tdrs
 from tdrs import InputWarning, Settings
 from tdrs.model import objectives
-from tdrs.scheduling.bound.axis import Wishes
+from tdrs.scheduling.bound.axis import Gains
 from tdrs.scheduling.bound.core import core_bounds
 from tdrs.scheduling.bound.prices import price_bounds
 from tdrs.scheduling.bound.run import Bounder
@@ -113,7 +113,7 @@ def test_no_plan_passes_any_of_the_bounds(seed):
     best, instance = best_ranks(case, ("completed", "hours", "strict")), Matcher(case).instance()
     jobs = Bounder(instance, [], Effort(case))._jobs
     for objective, gain, second_gain in (("completed", 1, 0), ("hours", 0, 1)) if jobs else ():
-        wishes = Wishes(instance, jobs, [gain] * len(jobs), second_gain)
+        wishes = Gains(instance, jobs, [gain] * len(jobs), second_gain)
         found = [*price_bounds(wishes, Budget(20)), *(core_bounds(wishes, Budget(20)) if gain else ())]
         assert min(found) >= best[objective][0] - 1e-9
     result = solved(case, objective="strict", algorithm="greedy", bound=True)

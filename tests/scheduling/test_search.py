@@ -33,15 +33,15 @@ def test_the_invariants_hold_after_every_iteration(make, seed, objective):
     begun = [one for one in solved(case, algorithm="ha-tp").plan if one.request == "N0"][:2]
     schedule = Schedule(instance := Matcher(case, fixed + begun).instance(closed={one.request for one in fixed}))
     fill(schedule, Settings(), Budget())
-    homes, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
-    encoding = Encoding(instance, goal, homes)
+    old_places, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
+    encoding = Encoding(instance, goal, old_places)
     chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed)), ()
     for _ in range(150):
         chain.run(1, cooled=0)
         check_invariants(encoding.tables, chain.state)
         plan = instance.plan(encoding.bookings(chain.state.pieces))
         assert tdrs.check_plan(case, plan).violations == ()
-        check_score(encoding, chain, homes)
+        check_score(encoding, chain, old_places)
         found = rank(objective, case, instance.plan(chain.best()))[:-1]
         assert case.needs or found >= max(best, rank(objective, case, plan)[:-1])
         best = found
@@ -61,9 +61,9 @@ def test_a_needless_split_is_joined():
     case = problem([window(0, 500), window(2000, 2500), window(5000, 6000)], [request("a", 1000)])
     schedule = Schedule((matcher := Matcher(case)).instance())
     schedule.book(schedule.instance.jobs[0], *map(matcher.service_of, [piece("a", 0, 500), piece("a", 2000, 2500)]))
-    settle(schedule, Effort(case), Budget(), homes=schedule.snapshot())
+    settle(schedule, Effort(case), Budget(), old_places=schedule.snapshot())
     assert len(schedule.instance.plan(schedule.bookings)) == 2, "a job at home is left alone"
-    settle(schedule, Effort(case), Budget(), homes={})
+    settle(schedule, Effort(case), Budget(), old_places={})
     assert schedule.instance.plan(schedule.bookings) == [piece("a", 5000, 6000)]
     assert tdrs.check_plan(case, schedule.instance.plan(schedule.bookings))
 

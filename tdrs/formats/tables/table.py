@@ -122,7 +122,7 @@ class Sheet:
         is_said_twice = name == "duration_s" and titled and heading.remark
         if is_said_twice and unit_for(name, titled) != unit_for(name, heading.remark):
             cause = f"the title gives durations in {titled}, but the heading is {quoted(heading.text)}"
-            remedy = f"If they are in {titled}, call the column Duration ({titled}); else mend the title."
+            remedy = f"If they are in {titled}, call the column Duration ({titled}); else correct the title."
             raise refusal(cause, remedy, self.file, self._frame.line)
         return heading.remark or titled
 

@@ -34,7 +34,7 @@ class Context:
 class Draft:
     """A plan on its way to being proposed. `files` are written with it, and `stand_ins` are saved beside it."""
 
-    case: OpenPlan
+    current: OpenPlan
     result: Result | None = None
     files: Mapping[Path, bytes] = field(default_factory=dict)
     stand_ins: Mapping[str, Any] = field(default_factory=dict)
@@ -74,20 +74,20 @@ class Edit(ABC):
     def applied_to(self, draft: Draft, context: Context) -> Draft: ...
 
 
-def ledger_of(case: OpenPlan) -> Ledger:
-    if case.ledger is None:
-        raise refusal("only the plan.csv of a project has bookings", "Run tdrs init here first.", str(case.path))
-    return case.ledger
+def ledger_of(current: OpenPlan) -> Ledger:
+    if current.ledger is None:
+        raise refusal("only the plan.csv of a project has bookings", "Run tdrs init here first.", str(current.path))
+    return current.ledger
 
 
-def piece_named(case: OpenPlan, name: str, number: int | None) -> Piece:
+def piece_named(current: OpenPlan, name: str, number: int | None) -> Piece:
     """A request's piece, or the piece of a booking. A request's id wins over a booking's that is the same."""
-    booking = booking_named(case, name)
-    return booking.piece if booking and booking.piece else piece_of(case.plan, name, number)
+    booking = booking_named(current, name)
+    return booking.piece if booking and booking.piece else piece_of(current.plan, name, number)
 
 
-def booking_named(case: OpenPlan, name: str) -> Booking | None:
-    if case.ledger is None or name in case.problem.request_by_id or (number := number_of(name)) is None:
+def booking_named(current: OpenPlan, name: str) -> Booking | None:
+    if current.ledger is None or name in current.problem.request_by_id or (number := number_of(name)) is None:
         return None
-    booking = case.ledger.bookings.get(booking_id(number))
+    booking = current.ledger.bookings.get(booking_id(number))
     return booking if booking and booking.piece else None

@@ -28,14 +28,14 @@ class _OfPiece(Edit):
     def subject(self) -> str:
         return self.name
 
-    def _piece_in(self, case: OpenPlan) -> Piece:
-        return piece_named(case, self.name, self.piece)
+    def _piece_in(self, current: OpenPlan) -> Piece:
+        return piece_named(current, self.name, self.piece)
 
-    def _booking_in(self, case: OpenPlan) -> Booking | None:
+    def _booking_in(self, current: OpenPlan) -> Booking | None:
         """Of two identical pieces, just the one that is named."""
-        if booking := booking_named(case, self.name):
+        if booking := booking_named(current, self.name):
             return booking
-        own = [one for one in case.bookings if one.request == self.name]
+        own = [one for one in current.bookings if one.request == self.name]
         return own[(self.piece or 1) - 1] if own else None
 
 
@@ -49,20 +49,22 @@ class Move(_OfPiece):
 
     command = "move"
 
-    def target(self, case: OpenPlan) -> Piece:
-        old, start_s = self._piece_in(case), whole_time_s(option("start"), self.start_time)
+    def target(self, current: OpenPlan) -> Piece:
+        old, start_s = self._piece_in(current), whole_time_s(option("start"), self.start_time)
         end_s = start_s + old.length_s if self.end_time is None else whole_time_s(option("end"), self.end_time)
         require_in_order(start_s, end_s)
         return Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        old, new, booking = self._piece_in(case), self.target(case), self._booking_in(case)
-        locks = [lock for lock in case.record.locks if lock != Lock.on(case.problem, old)]
-        case = with_plan(case, with_moved(case.problem, case.plan, old, new, case.now_s))
+        current = draft.current
+        old, new, booking = self._piece_in(current), self.target(current), self._booking_in(current)
+        locks = [lock for lock in current.record.locks if lock != Lock.on(current.problem, old)]
+        current = with_plan(current, with_moved(current.problem, current.plan, old, new, current.now_s))
         if booking:  # It is the same booking, however far it goes.
-            case = replace(case, ledger=ledger_of(case).changed([(moved_to(booking, new), "it was moved by hand")]))
-        return replace(draft, case=with_locks(case, [*locks, Lock.on(case.problem, new)]))
+            current = replace(
+                current, ledger=ledger_of(current).changed([(moved_to(booking, new), "it was moved by hand")])
+            )
+        return replace(draft, current=with_locks(current, [*locks, Lock.on(current.problem, new)]))
 
 
 @dataclass(frozen=True)
@@ -76,12 +78,16 @@ class SetLock(_OfPiece):
         return "lock" if self.locked else "unlock"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        piece = self._piece_in(case)
-        own = Lock.on(case.problem, piece)
-        each = [one for lock in case.record.locks for one in [*map(Lock, locked_by([lock], case.plan).whole)] or [lock]]
+        current = draft.current
+        piece = self._piece_in(current)
+        own = Lock.on(current.problem, piece)
+        each = [
+            one
+            for lock in current.record.locks
+            for one in [*map(Lock, locked_by([lock], current.plan).whole)] or [lock]
+        ]
         others = [lock for lock in each if lock not in (Lock(piece.request), own)]
-        return replace(draft, case=with_locks(case, [*others, own] if self.locked else others))
+        return replace(draft, current=with_locks(current, [*others, own] if self.locked else others))
 
 
 @dataclass(frozen=True)
@@ -92,13 +98,15 @@ class Drop(_OfPiece):
     reason = "it was dropped by hand"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        piece = self._piece_in(case)
-        require_to_come(piece, case.now_s)
-        request = case.problem.request_by_id.get(piece.request)
-        rest = [one for one in case.plan if one.request == piece.request and not has_begun(one.start_s, case.now_s)]
+        current = draft.current
+        piece = self._piece_in(current)
+        require_to_come(piece, current.now_s)
+        request = current.problem.request_by_id.get(piece.request)
+        rest = [
+            one for one in current.plan if one.request == piece.request and not has_begun(one.start_s, current.now_s)
+        ]
         return replace(
-            draft, case=with_plan(case, without(case.plan, [piece] if request and request.is_need else rest))
+            draft, current=with_plan(current, without(current.plan, [piece] if request and request.is_need else rest))
         )
 
 
@@ -116,24 +124,26 @@ class ApplyRemedy(Edit):
         return self.remedy.request.id
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case, remedy = draft.case, self.remedy
-        gone = [*remedy.remove, *(one for one in case.plan if one.request in remedy.displace)]
-        if held := sorted({one.request for one in shared_pieces(gone, locked_by(case.record.locks, case.plan).pieces)}):
+        current, remedy = draft.current, self.remedy
+        gone = [*remedy.remove, *(one for one in current.plan if one.request in remedy.displace)]
+        if held := sorted(
+            {one.request for one in shared_pieces(gone, locked_by(current.record.locks, current.plan).pieces)}
+        ):
             raise refusal(f"that would move {listed(held)}, which is locked", "Unlock it first.")
-        if remedy.request != case.problem.request_by_id.get(remedy.request.id):
-            ledger_of(case)
-            edits = case.edits.with_request(remedy.request.id, self._changed_row(case), table_rows(case))
-            case = derived(replace(case, edits=edits), context.opener.folder)
-        plan = [*without(case.plan, gone), *remedy.pieces]
-        for finding in check_plan(case.problem, plan, now_s=case.now_s).violations:
+        if remedy.request != current.problem.request_by_id.get(remedy.request.id):
+            ledger_of(current)
+            edits = current.edits.with_request(remedy.request.id, self._changed_row(current), table_rows(current))
+            current = derived(replace(current, edits=edits), context.opener.folder)
+        plan = [*without(current.plan, gone), *remedy.pieces]
+        for finding in check_plan(current.problem, plan, now_s=current.now_s).violations:
             if not set(remedy.pieces).isdisjoint(finding.pieces):
                 raise refusal(f"the remedy would now break {finding}", "Ask for its explanation again.")
-        return replace(draft, case=with_plan(case, plan))
+        return replace(draft, current=with_plan(current, plan))
 
-    def _changed_row(self, case: OpenPlan) -> Request:
+    def _changed_row(self, current: OpenPlan) -> Request:
         """Only what the remedy changes, since the problem has a need in its state of the moment."""
         wanted = self.remedy.request
-        present, row = case.problem.request_by_id.get(wanted.id), row_named(table_rows(case), wanted.id)
+        present, row = current.problem.request_by_id.get(wanted.id), row_named(table_rows(current), wanted.id)
         if present is None or row is None:
             raise refusal(f"there is no request {quoted(wanted.id)}", "Ask for its explanation again.")
         names = (one.name for one in fields(wanted))

@@ -39,16 +39,18 @@ class Mark(Edit):
     scope = Scope.FACTS
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
+        current = draft.current
         try:
             require_choice(option("state"), self.state, get_args(MarkedAs))
-            ledger, booking = self._found(ledger_of(case), context.opener.folder)
-            marked = self._marked(booking, case)
+            ledger, booking = self._found(ledger_of(current), context.opener.folder)
+            marked = self._marked(booking, current)
             if marked.is_agreed and not booking.is_agreed:
                 _warn_if_moved_since_sent(booking, context.opener.folder)
         except InputError as error:
             raise error.at(self.file, self.line) from None
-        return replace(draft, case=replace(case, ledger=ledger.changed([(marked, f"it was marked {self.state}")])))
+        return replace(
+            draft, current=replace(current, ledger=ledger.changed([(marked, f"it was marked {self.state}")]))
+        )
 
     def _found(self, ledger: Ledger, folder: Path) -> tuple[Ledger, Booking]:
         number = number_of(str(self.booking))
@@ -62,25 +64,25 @@ class Mark(Edit):
                 ledger = ledger.including(entries.numbered_bookings(history, [number]))
         return ledger, ledger.bookings[booking_id(number)]
 
-    def _marked(self, booking: Booking, case: OpenPlan) -> Booking:
+    def _marked(self, booking: Booking, current: OpenPlan) -> Booking:
         if self.from_time is not None and self.state != "failed":
             raise refusal(f"{option('from_time')} is given, but only a failure has a time", "Leave it out.")
         match self.state:
             case "agreed":
                 return self._agreed(booking)
             case "refused":
-                if has_begun(booking.start_s, case.now_s) and not booking.is_cancelled:
+                if has_begun(booking.start_s, current.now_s) and not booking.is_cancelled:
                     raise refusal(f"{booking.id} began at {format_time(booking.start_s)}", "Mark it as failed instead.")
-                refused_pass = booking.refused_pass or pass_of(case.problem, booking)
+                refused_pass = booking.refused_pass or pass_of(current.problem, booking)
                 return replace(booking, is_cancelled=True, is_agreed=False, refused_pass=refused_pass)
             case "failed":
-                return replace(booking, failed_from_s=self._failed_from_s(booking, case.now_s))
+                return replace(booking, failed_from_s=self._failed_from_s(booking, current.now_s))
             case "planned":
                 if booking.failed_from_s is not None:
                     raise refusal(f"{booking.id} has failed", "To take that back, mark it as flown.")
                 return replace(booking, is_agreed=False, refused_pass=None)
             case "flown":
-                return _flown(booking, case)
+                return _flown(booking, current)
 
     def _agreed(self, booking: Booking) -> Booking:
         if booking.state not in ("cancelled", "failed"):
@@ -125,14 +127,14 @@ def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
         warn(f"{booking.id} has changed since revision {sent.revision} gave it as {was}. Check the new place.")
 
 
-def _flown(booking: Booking, case: OpenPlan) -> Booking:
+def _flown(booking: Booking, current: OpenPlan) -> Booking:
     """Its time may have gone to something else since it was taken to have failed."""
-    _require_begun(booking, case.now_s, "have been flown")
-    flown, now_s = replace(booking, failed_from_s=None), case.now_s or 0
-    if failure := next(failures([flown], table_rows(case).outages, now_s), None):
+    _require_begun(booking, current.now_s, "have been flown")
+    flown, now_s = replace(booking, failed_from_s=None), current.now_s or 0
+    if failure := next(failures([flown], table_rows(current).outages, now_s), None):
         raise refusal(f"{booking.id} cannot have been flown: {failure[1]}", "Correct the outage first.")
-    others = pieces_of(one for one in case.bookings if one.id != booking.id and one.start_s < now_s)
-    for finding in check_plan(case.problem, [*others, *pieces_of([flown])], now_s=now_s).violations:
+    others = pieces_of(one for one in current.bookings if one.id != booking.id and one.start_s < now_s)
+    for finding in check_plan(current.problem, [*others, *pieces_of([flown])], now_s=now_s).violations:
         if flown.piece in finding.pieces and len(finding.pieces) > 1:
             raise refusal(
                 f"{booking.id} cannot have been flown, as that would break {finding}", "Mark the other as failed first."
@@ -156,25 +158,25 @@ class AddReading(Edit):
         return f"{self.need}: {self.stored_gbit:g} Gbit at {format_time(self.at)}"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case, at_s = draft.case, whole_time_s(option("at"), self.at)
-        covering = (one.id for one in case.problem.needs if one.earliest_s <= at_s < one.latest_s)
+        current, at_s = draft.current, whole_time_s(option("at"), self.at)
+        covering = (one.id for one in current.problem.needs if one.earliest_s <= at_s < one.latest_s)
         name = next((one for one in covering if self.need in (one, series_of(one))), self.need)
-        reading = checked_reading(Reading(name, at_s, self.stored_gbit), case.problem.request_by_id)
-        self._require_in_span(case, reading)
-        record = case.record
-        if case.now_s is None or at_s > case.now_s:
+        reading = checked_reading(Reading(name, at_s, self.stored_gbit), current.problem.request_by_id)
+        self._require_in_span(current, reading)
+        record = current.record
+        if current.now_s is None or at_s > current.now_s:
             if record.options.clock == "real":
-                cause = f"{option('at')} {format_time(at_s)} is after now, {format_time(case.now_s or 0)}"
+                cause = f"{option('at')} {format_time(at_s)} is after now, {format_time(current.now_s or 0)}"
                 raise refusal(cause, "Give the time of the telemetry, in UTC unless you name a zone.")
             warn(f"The clock moves on to {format_time(at_s)}, the time of the reading.")
             record = replace(record, now_s=at_s)
-        return replace(draft, case=replace(case, record=record, ledger=ledger_of(case).with_reading(reading)))
+        return replace(draft, current=replace(current, record=record, ledger=ledger_of(current).with_reading(reading)))
 
-    def _require_in_span(self, case: OpenPlan, reading: Reading) -> None:
-        start, need = (case.record.needs or {}).get(reading.need), case.problem.request_by_id[reading.need]
+    def _require_in_span(self, current: OpenPlan, reading: Reading) -> None:
+        start, need = (current.record.needs or {}).get(reading.need), current.problem.request_by_id[reading.need]
         first_s, last_s = (
             start.stored_at_s - need.handover_s if start else need.earliest_s,
-            min(need.latest_s, case.problem.horizon.end_s),
+            min(need.latest_s, current.problem.horizon.end_s),
         )
         if not first_s <= reading.time_s <= last_s:
             followed = f"the recorder of {quoted(need.id)} is followed only from {format_span(first_s, last_s)}"
@@ -190,9 +192,9 @@ class AgreeAll(Edit):
     scope = Scope.FACTS
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        agreed = [(replace(one, is_agreed=True), "it was published as agreed") for one in case.bookings]
-        return replace(draft, case=replace(case, ledger=ledger_of(case).changed(agreed)))
+        current = draft.current
+        agreed = [(replace(one, is_agreed=True), "it was published as agreed") for one in current.bookings]
+        return replace(draft, current=replace(current, ledger=ledger_of(current).changed(agreed)))
 
 
 @dataclass(frozen=True)

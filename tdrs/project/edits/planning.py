@@ -31,18 +31,20 @@ class _Solving(Edit):
 
     repairs = True
 
-    def _settings(self, case: OpenPlan) -> Settings:
-        return Options(improve=self.improve_s).over(case.record.options).settings()
+    def _settings(self, current: OpenPlan) -> Settings:
+        return Options(improve=self.improve_s).over(current.record.options).settings()
 
     def _repaired(self, draft: Draft, old: Plan, terms: Terms, context: Context) -> Draft:
-        case, settings = draft.case, self._settings(draft.case)
-        problem, busy_s = case.problem, math.ceil(settings.improve_s + settings.exact_s)
-        if case.record.options.clock == "real" and busy_s > problem.rules.freeze_s:  # Time goes on during the search.
+        current, settings = draft.current, self._settings(draft.current)
+        problem, busy_s = current.problem, math.ceil(settings.improve_s + settings.exact_s)
+        if (
+            current.record.options.clock == "real" and busy_s > problem.rules.freeze_s
+        ):  # Time goes on during the search.
             problem = replace(problem, rules=replace(problem.rules, freeze_s=busy_s))
         draft = _with_result(
-            draft, repaired(problem, old, _now_s(case), settings, terms, context.progress, context.budget)
+            draft, repaired(problem, old, _now_s(current), settings, terms, context.progress, context.budget)
         )
-        return draft if terms.force else replace(draft, case=_with_frozen_cancelled(draft.case))
+        return draft if terms.force else replace(draft, current=_with_frozen_cancelled(draft.current))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,24 +55,26 @@ class PlanAfresh(_Solving):
     reason = "the horizon was planned afresh"
 
     def start(self, context: Context) -> Draft:
-        case, stand_ins = context.opener.blank(context.path, context.now_s, context.progress)
-        return Draft(case, stand_ins=stand_ins)
+        current, stand_ins = context.opener.blank(context.path, context.now_s, context.progress)
+        return Draft(current, stand_ins=stand_ins)
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case, now_s = with_locks(draft.case, ()), _now_s(draft.case)
-        if lifted := [str(lock) for lock in draft.case.record.locks]:
+        current, now_s = with_locks(draft.current, ()), _now_s(draft.current)
+        if lifted := [str(lock) for lock in draft.current.record.locks]:
             warn(f"This plans afresh, and lifts the locks on {listed(lifted)}. tdrs replan keeps them.")
-        coming = [piece for piece in case.plan if piece.start_s >= now_s]
-        firm = union(promised(case.problem, coming, agreed_pieces(case), now_s), aligning(case.problem, coming, now_s))
-        if (kept := [*without(case.plan, coming), *firm]) or case.now_s is not None:
-            return self._repaired(replace(draft, case=case), kept, Terms(agreed=agreed_pieces(case)), context)
-        result = solve(case.problem, self._settings(case), progress=context.progress, budget=context.budget)
-        return _with_result(replace(draft, case=case), result)
+        coming = [piece for piece in current.plan if piece.start_s >= now_s]
+        firm = union(
+            promised(current.problem, coming, agreed_pieces(current), now_s), aligning(current.problem, coming, now_s)
+        )
+        if (kept := [*without(current.plan, coming), *firm]) or current.now_s is not None:
+            return self._repaired(replace(draft, current=current), kept, Terms(agreed=agreed_pieces(current)), context)
+        result = solve(current.problem, self._settings(current), progress=context.progress, budget=context.budget)
+        return _with_result(replace(draft, current=current), result)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Repair(_Solving):
-    """Mend the plan for today's inputs, moving as little as possible.
+    """Repair the plan for today's inputs, moving as little as possible.
 
     `locks` and `unlock` name requests, series or bookings. What is in `force` is let in, and locked from then on.
     """
@@ -83,15 +87,18 @@ class Repair(_Solving):
     reason = "the repair rearranged it"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        locks = [*_kept_locks(case, _as_locks(case, self.unlock)), *_as_locks(case, self.locks)]
+        current = draft.current
+        locks = [*_kept_locks(current, _as_locks(current, self.unlock)), *_as_locks(current, self.locks)]
         force = [self.force] if isinstance(self.force, str) else list(self.force)
         draft = self._repaired(
-            replace(draft, case=case), case.plan, Terms(locks=locks, agreed=agreed_pieces(case), force=force), context
+            replace(draft, current=current),
+            current.plan,
+            Terms(locks=locks, agreed=agreed_pieces(current), force=force),
+            context,
         )
-        needs = {need.id for need in case.problem.needs}
+        needs = {need.id for need in current.problem.needs}
         return replace(
-            draft, case=with_locks(draft.case, [*locks, *(Lock(name) for name in force if name not in needs)])
+            draft, current=with_locks(draft.current, [*locks, *(Lock(name) for name in force if name not in needs)])
         )
 
 
@@ -138,77 +145,79 @@ class Roll(_Solving):
             warn(f"No plan covered {format_span(old.end_s, new.start_s)}.")
         now_s = now_in_project(context.now_s, stored.now_s, options.clock)
         options = replace(options, day=day_of(new.start_s), days=new.length_s // DAY_S)
-        case = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
+        current = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
         if stored.record:
-            warn(*differences(stored.record, case))
-        _, windows_end_s = case.problem.windows.extent_s() or (0, 0)
+            warn(*differences(stored.record, current))
+        _, windows_end_s = current.problem.windows.extent_s() or (0, 0)
         if windows_end_s <= new.end_s - DAY_S:
             warn(f"The windows end before the last day of the new horizon, {new}.")
         files = {config: with_day(stored.own["config"], day_of(new.start_s))}
-        return Draft(case, files=files, old_horizon_end_s=(stored.record.horizon if stored.record else old).end_s)
+        return Draft(current, files=files, old_horizon_end_s=(stored.record.horizon if stored.record else old).end_s)
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        case = draft.case
-        locks = _kept_locks(case, ())
-        broken = impossible_locks(case.problem, case.plan, locks, _now_s(case))
+        current = draft.current
+        locks = _kept_locks(current, ())
+        broken = impossible_locks(current.problem, current.plan, locks, _now_s(current))
         warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is lifted." for lock in broken))
         locks = [lock for lock in locks if lock not in broken]
-        agreed = union(agreed_pieces(case), locked_by(broken, case.plan).pieces)  # These too only slide, if they can.
+        agreed = union(
+            agreed_pieces(current), locked_by(broken, current.plan).pieces
+        )  # These too only slide, if they can.
         terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
-        return self._repaired(replace(draft, case=with_locks(case, locks)), case.plan, terms, context)
+        return self._repaired(replace(draft, current=with_locks(current, locks)), current.plan, terms, context)
 
 
-def _now_s(case: OpenPlan) -> int:
-    return before_all_s(case.problem, case.plan) if case.now_s is None else case.now_s
+def _now_s(current: OpenPlan) -> int:
+    return before_all_s(current.problem, current.plan) if current.now_s is None else current.now_s
 
 
 def _with_result(draft: Draft, result: Result) -> Draft:
-    case, options = draft.case, draft.case.record.options
-    unserved = {name: fingerprint(case.problem.request_by_id[name]) for name in result.summary.not_served}
+    current, options = draft.current, draft.current.record.options
+    unserved = {name: fingerprint(current.problem.request_by_id[name]) for name in result.summary.not_served}
     options = replace(options, objective=options.objective or result.settings.objective)
-    record = replace(case.record, options=options, unserved=unserved)
-    return replace(draft, case=replace(case, plan=result.plan, record=record), result=result)
+    record = replace(current.record, options=options, unserved=unserved)
+    return replace(draft, current=replace(current, plan=result.plan, record=record), result=result)
 
 
-def _with_frozen_cancelled(case: OpenPlan) -> OpenPlan:
+def _with_frozen_cancelled(current: OpenPlan) -> OpenPlan:
     """A frozen booking cannot move. If its request is now served elsewhere, that is another booking."""
-    if case.ledger is None or case.now_s is None:
-        return case
-    planned, until_s = by_request(case.plan), case.now_s + case.problem.rules.freeze_s
+    if current.ledger is None or current.now_s is None:
+        return current
+    planned, until_s = by_request(current.plan), current.now_s + current.problem.rules.freeze_s
     gone = [
         (replace(booking, is_cancelled=True), "it became impossible within the freeze")
-        for booking in case.bookings
-        if case.now_s <= booking.start_s < until_s
+        for booking in current.bookings
+        if current.now_s <= booking.start_s < until_s
         and not any(
             one.antenna == booking.antenna and booking.start_s <= one.start_s < booking.end_s
             for one in planned.get(booking.request, ())
         )
     ]
-    return replace(case, ledger=case.ledger.changed(gone))
+    return replace(current, ledger=current.ledger.changed(gone))
 
 
-def _as_locks(case: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:
+def _as_locks(current: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:
     def lock(name: str | Lock) -> Lock:
-        if isinstance(name, str) and (booking := booking_named(case, name)) and booking.piece:
-            return Lock.on(case.problem, booking.piece)
-        return Lock.parse(name, case.plan)
+        if isinstance(name, str) and (booking := booking_named(current, name)) and booking.piece:
+            return Lock.on(current.problem, booking.piece)
+        return Lock.parse(name, current.plan)
 
     return [lock(name) for name in ([names] if isinstance(names, str | Lock) else names)]
 
 
-def _kept_locks(case: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
+def _kept_locks(current: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
     """The record's locks, but for those that are lifted, past, or of a request that is gone."""
 
     def lifts(lifted: Lock, lock: Lock) -> bool:
         return lifted in (lock, Lock(lock.request))
 
     for lifted in unlock:
-        if not any(lifts(lifted, lock) for lock in case.record.locks):
-            raise refusal(f"{quoted(lifted)} is not locked", suggestion(str(lifted), case.locks))
+        if not any(lifts(lifted, lock) for lock in current.record.locks):
+            raise refusal(f"{quoted(lifted)} is not locked", suggestion(str(lifted), current.locks))
     kept = []
-    for lock in case.record.locks:
-        coming = [one for one in locked_by([lock], case.plan).pieces if one.end_s > _now_s(case)]
-        if coming and not any(one.request in case.problem.request_by_id for one in coming):
+    for lock in current.record.locks:
+        coming = [one for one in locked_by([lock], current.plan).pieces if one.end_s > _now_s(current)]
+        if coming and not any(one.request in current.problem.request_by_id for one in coming):
             warn(f"{quoted(lock)} was locked, but is no longer asked for, so its lock is lifted.")
         elif coming and not any(lifts(lifted, lock) for lifted in unlock):
             kept.append(lock)

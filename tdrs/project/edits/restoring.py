@@ -231,7 +231,7 @@ def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier
     try:
         with without_warnings():
             options = Options(**record.options.given("day", "days")).over(_options(context, wanted))
-            case = context.opener.with_inputs(context.path, options, wanted, record.now_s, {})
+            current = context.opener.with_inputs(context.path, options, wanted, record.now_s, {})
     except InputError:
         with opened(context.opener.folder) as history:
             ledger = ledger.including(entries.ending_after(history, min(record.now_s or 0, record.horizon.start_s)))
@@ -239,29 +239,33 @@ def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier
             one for one in ledger.bookings.values() if one.end_s > min(record.now_s or 0, record.horizon.start_s)
         )
         return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger)
-    while ruled_out := _ruled_out(case, doubtful):
+    while ruled_out := _ruled_out(current, doubtful):
         reason = f"{earlier.reason}, but what has happened since rules this booking out"
-        case = replace(
-            case, ledger=ledger_of(case).changed((replace(one, is_cancelled=True), reason) for one in ruled_out)
+        current = replace(
+            current, ledger=ledger_of(current).changed((replace(one, is_cancelled=True), reason) for one in ruled_out)
         )
-    plan = pieces_of(case.bookings)
+    plan = pieces_of(current.bookings)
     locks = [lock for lock in record.locks if lock not in locked_by(record.locks, plan).idle]
     record = replace(
-        record, locks=tuple(locks), needs=case.record.needs, carried=case.record.carried, readings=case.record.readings
+        record,
+        locks=tuple(locks),
+        needs=current.record.needs,
+        carried=current.record.carried,
+        readings=current.record.readings,
     )
-    return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger_of(case))
+    return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger_of(current))
 
 
-def _ruled_out(case: OpenPlan, doubtful: Collection[str]) -> list[Booking]:
+def _ruled_out(current: OpenPlan, doubtful: Collection[str]) -> list[Booking]:
     """A booking that only today's inputs rule out comes back all the same, for a repair to deal with."""
-    if (now_s := case.now_s) is None:
-        coming = list(case.bookings)
+    if (now_s := current.now_s) is None:
+        coming = list(current.bookings)
     else:
-        coming = [one for one in case.bookings if one.start_s >= now_s]
-    returned = [one for one in coming if one.id in ledger_of(case).unsaved and one.piece]
-    late = set() if now_s is None else set(aligning(case.problem, pieces_of(returned), now_s))
-    late -= {saved.piece for one in returned if (saved := ledger_of(case).unsaved[one.id].saved)}
-    violations = check_plan(case.problem, pieces_of(case.bookings), now_s=now_s).violations
+        coming = [one for one in current.bookings if one.start_s >= now_s]
+    returned = [one for one in coming if one.id in ledger_of(current).unsaved and one.piece]
+    late = set() if now_s is None else set(aligning(current.problem, pieces_of(returned), now_s))
+    late -= {saved.piece for one in returned if (saved := ledger_of(current).unsaved[one.id].saved)}
+    violations = check_plan(current.problem, pieces_of(current.bookings), now_s=now_s).violations
     shared = [set(finding.pieces) for finding in violations if len(finding.pieces) > 1]
     at_fault = set[Piece]().union(*shared)
     if yielding := [one for one in coming if one.id in doubtful and one.piece in at_fault]:

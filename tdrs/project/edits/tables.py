@@ -18,11 +18,11 @@ class _OfTables(Edit):
     reason = "an edit ruled it out"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        ledger_of(draft.case)
-        return replace(draft, case=replace(draft.case, edits=self._edited(draft.case)))
+        ledger_of(draft.current)
+        return replace(draft, current=replace(draft.current, edits=self._edited(draft.current)))
 
     @abstractmethod
-    def _edited(self, case: OpenPlan) -> Edits: ...
+    def _edited(self, current: OpenPlan) -> Edits: ...
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class PutRequest(_OfTables):
     def subject(self) -> str:
         return self.request.id
 
-    def _edited(self, case: OpenPlan) -> Edits:
-        for cause, remedy in unknown_names(self.request, case.problem.windows):
+    def _edited(self, current: OpenPlan) -> Edits:
+        for cause, remedy in unknown_names(self.request, current.problem.windows):
             raise refusal(cause, remedy)
-        return case.edits.with_request(self.request.id, self.request, table_rows(case))
+        return current.edits.with_request(self.request.id, self.request, table_rows(current))
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,11 @@ class Withdraw(_OfTables):
     def subject(self) -> str:
         return self.id
 
-    def _edited(self, case: OpenPlan) -> Edits:
-        rows = table_rows(case)
+    def _edited(self, current: OpenPlan) -> Edits:
+        rows = table_rows(current)
         if not row_named(rows, self.id):
             raise refusal(f"there is no request {quoted(self.id)}", suggestion(self.id, rows.request_by_id))
-        return case.edits.with_request(self.id, None, rows)
+        return current.edits.with_request(self.id, None, rows)
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,11 @@ class AddOutage(_OfTables):
     def subject(self) -> str:
         return self.outage.antenna or spacecraft_of(self.outage)
 
-    def _edited(self, case: OpenPlan) -> Edits:
-        require_known_names(case.problem.windows, self.outage.antenna, spacecraft_of(self.outage))
+    def _edited(self, current: OpenPlan) -> Edits:
+        require_known_names(current.problem.windows, self.outage.antenna, spacecraft_of(self.outage))
         if not (checked := as_outages([self.outage])):
             raise refusal("the end is the same as the start", "Give the outage a length.")
-        edits = _without_outage(case, self.instead_of) if self.instead_of else case.edits
+        edits = _without_outage(current, self.instead_of) if self.instead_of else current.edits
         return edits.with_outage(checked[0])
 
 
@@ -95,11 +95,11 @@ class LiftOutage(_OfTables):
     def subject(self) -> str:
         return self.outage.antenna
 
-    def _edited(self, case: OpenPlan) -> Edits:
-        return _without_outage(case, self.outage)
+    def _edited(self, current: OpenPlan) -> Edits:
+        return _without_outage(current, self.outage)
 
 
-def _without_outage(case: OpenPlan, outage: SingleOutage) -> Edits:
-    if outage not in table_rows(case).outages:
+def _without_outage(current: OpenPlan, outage: SingleOutage) -> Edits:
+    if outage not in table_rows(current).outages:
         raise refusal("there is no such outage", "Give its antenna and its exact times.")
-    return case.edits.without_outage(outage)
+    return current.edits.without_outage(outage)

@@ -20,13 +20,13 @@ from tdrs.web.revisions import revisions_html
 
 
 class CustomerFiles:
-    def __init__(self, case: OpenPlan, issue: Issue, news: News) -> None:
-        self._problem, self._issue, self._news = case.problem, issue, news
-        self._diagnoser = Diagnoser(case.problem, case.plan, case.now_s)
+    def __init__(self, current: OpenPlan, issue: Issue, news: News) -> None:
+        self._problem, self._issue, self._news = current.problem, issue, news
+        self._diagnoser = Diagnoser(current.problem, current.plan, current.now_s)
         self._pieces, self._requests = defaultdict(list), defaultdict(list)
-        for one in listed_pieces(case.plan, case.bookings, False, case.now_s):
+        for one in listed_pieces(current.plan, current.bookings, False, current.now_s):
             self._pieces[one.booking.customer if one.booking else ""].append(one)
-        for request in case.problem.occurrences:
+        for request in current.problem.occurrences:
             self._requests[request.published_to].append(request)
 
     def of_each(self, changes: Mapping[Recipient, Changes]) -> Iterator[tuple[Recipient, dict[str, bytes]]]:

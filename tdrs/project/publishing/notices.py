@@ -24,16 +24,16 @@ from tdrs.project.store.sent import Issue, Notice, Recipient, notices_of, still_
 class News:
     """The notices of the bookings that are to come, lately past or lately changed, with those of one new revision."""
 
-    def __init__(self, history: History, case: OpenPlan, issue: Issue, since_entry: int) -> None:
-        horizon_s, keep_days = case.problem.horizon.start_s, case.record.options.keep_days
-        self._issue, self._problem = issue, case.problem
-        self._clock_s = horizon_s if case.now_s is None else case.now_s
+    def __init__(self, history: History, current: OpenPlan, issue: Issue, since_entry: int) -> None:
+        horizon_s, keep_days = current.problem.horizon.start_s, current.record.options.keep_days
+        self._issue, self._problem = issue, current.problem
+        self._clock_s = horizon_s if current.now_s is None else current.now_s
         self._keep_s = (DEFAULT_KEEP_DAYS if keep_days is None else keep_days) * DAY_S
         recent = entries.ending_after(history, self._clock_s - self._keep_s)
         changed = entries.changed_after(history, since_entry)
         saved = (*recent, *changed, *entries.numbered_bookings(history, still_news(history, self._clock_s)))
-        self._bookings = ledger_of(case).including(saved).bookings
-        self._in_plan = {one.id for one in case.bookings}
+        self._bookings = ledger_of(current).including(saved).bookings
+        self._in_plan = {one.id for one in current.bookings}
         # One that was made and flown between two revisions is still worth telling of.
         self._worth_telling = self._in_plan | ({one.id for one in recent} & {one.id for one in changed})
         self._told: dict[str, dict[Recipient, list[Notice]]] = defaultdict(lambda: defaultdict(list))

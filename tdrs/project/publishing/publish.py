@@ -47,25 +47,25 @@ class Publication:
 
 def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
     """The revision is noted before its files are made, so that no number is ever used for two."""
-    case = proposal.after
-    assert case
-    require_sendable(case.problem, case.plan, case.now_s)
+    current = proposal.after
+    assert current
+    require_sendable(current.problem, current.plan, current.now_s)
     make_folder(out)
     with in_step(folder) as history:
         with history.writing():
-            require_unchanged(history, case.version, ledger_of(case))
-            issue, news, folders = _begin(history, case, _as_from(folder, out))
+            require_unchanged(history, current.version, ledger_of(current))
+            issue, news, folders = _begin(history, current, _as_from(folder, out))
             since = _last_revision_for(history, issue.out)
         changes = {recipient: news.changes_since(recipient, since) for recipient in folders}
         files = {
             Path(folders[recipient], name): data
-            for recipient, own in CustomerFiles(case, issue, news).of_each(changes)
+            for recipient, own in CustomerFiles(current, issue, news).of_each(changes)
             for name, data in own.items()
         }
         require_deliverable(out, files)
         stage(out, issue.revision, files)
         try:
-            _save_ledger(folder, proposal, case)
+            _save_ledger(folder, proposal, current)
         except BaseException:
             discard(out, issue.revision)
             raise
@@ -77,13 +77,13 @@ def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
     )
 
 
-def _begin(history: History, case: OpenPlan, out: str) -> tuple[Issue, News, dict[Recipient, str]]:
+def _begin(history: History, current: OpenPlan, out: str) -> tuple[Issue, News, dict[Recipient, str]]:
     """A customer with no booking gets a folder too, to learn of that."""
     last = newest_issue(history) or Issue(0, 0, 0, 0, "", "delivered")
     time_s = max(real_time_s(), last.time_s + 1)  # Some calendars ignore an update whose stamp is not later.
-    issue = Issue(last.revision + 1, case.version, entries.last_entry(history), time_s, out, "begun")
-    news, folders = News(history, case, issue, last.last_entry), recipient_folders(history)
-    asking = {Recipient("customer", request.published_to) for request in case.problem.due}
+    issue = Issue(last.revision + 1, current.version, entries.last_entry(history), time_s, out, "begun")
+    news, folders = News(history, current, issue, last.last_entry), recipient_folders(history)
+    asking = {Recipient("customer", request.published_to) for request in current.problem.due}
     for recipient in sorted(asking.union(news.recipients()) - folders.keys()):
         folders[recipient] = folder_name(recipient.name, folders.values())
     save_issue(history, issue)
@@ -106,16 +106,16 @@ def _as_from(folder: Path, out: Path) -> str:
     return (whole.relative_to(base) if whole.is_relative_to(base) else whole).as_posix()
 
 
-def _save_ledger(folder: Path, proposal: Proposal, case: OpenPlan) -> None:
+def _save_ledger(folder: Path, proposal: Proposal, current: OpenPlan) -> None:
     """An agreement changes no plan, and so adds no version. A failure that an outage has brought to light does."""
-    ledger = ledger_of(case)
+    ledger = ledger_of(current)
     if proposal.changes:
-        save(folder, case, "publish", "", {})
+        save(folder, current, "publish", "", {})
     elif ledger.unsaved:
         with in_step(folder) as history, history.writing():
-            require_unchanged(history, case.version, ledger)
-            saved = replace(ledger, levels=entries.levels_at(history, case.version))
-            entries.save_ledger(history, saved, case.version, Author.of_this_command(), "publish", "")
+            require_unchanged(history, current.version, ledger)
+            saved = replace(ledger, levels=entries.levels_at(history, current.version))
+            entries.save_ledger(history, saved, current.version, Author.of_this_command(), "publish", "")
 
 
 def folder_name(recipient: str, taken: Iterable[str]) -> str:

@@ -136,7 +136,7 @@ def fewest_pieces(job: Job) -> int:
     return len(job.slots) + 1
 
 
-class Wishes:
+class Gains:
     """What is bounded: `gains` for completing each job, and `second_gain` for each second of service."""
 
     def __init__(self, instance: Instance, jobs: Sequence[Job], gains: Sequence[float], second_gain: float) -> None:

@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from tdrs.scheduling.bound.axis import RESOURCE_S, Places, Slots, Wishes
+from tdrs.scheduling.bound.axis import RESOURCE_S, Gains, Places, Slots
 from tdrs.scheduling.bound.programme import Programme, Term
 from tdrs.support.arrays import Ints, spread
 from tdrs.support.budget import Budget
@@ -20,25 +20,25 @@ MOST_PLACES = 60_000
 MOST_INSTANTS = 4 * MOST_PLACES  # Counted once for each slot that gives rise to one.
 
 
-def core_bounds(wishes: Wishes, budget: Budget) -> Iterator[float]:
+def core_bounds(wanted: Gains, budget: Budget) -> Iterator[float]:
     """A bound for each core in turn, from the tightest, for as long as they can be solved."""
-    slack_s = np.array([max(slot.length_s for slot in job.slots) - job.min_s for job in wishes.jobs])
-    hold_s = np.median([job.min_s + job.slots[0].mode.overhead_s for job in wishes.jobs])
+    slack_s = np.array([max(slot.length_s for slot in job.slots) - job.min_s for job in wanted.jobs])
+    hold_s = np.median([job.min_s + job.slots[0].mode.overhead_s for job in wanted.jobs])
     last_size = 0
     for slack in budget.until_spent(SLACKS):
-        is_core = (wishes.most == 1) & (slack_s <= slack * hold_s)
+        is_core = (wanted.most == 1) & (slack_s <= slack * hold_s)
         if is_core.sum() == last_size:
             continue
         last_size = is_core.sum()
-        programme = _programme(wishes, wishes.slots(is_core, wishes.min_s), hold_s)
+        programme = _programme(wanted, wanted.slots(is_core, wanted.min_s), hold_s)
         if programme is None or (found := programme.whole_bound(budget)) is None:
             return
-        yield found + wishes.gains[~is_core].sum()
+        yield found + wanted.gains[~is_core].sum()
 
 
-def _programme(wishes: Wishes, slots: Slots, hold_s: float) -> Programme | None:
+def _programme(wanted: Gains, slots: Slots, hold_s: float) -> Programme | None:
     """None if it would be too large."""
-    length_s = wishes.min_s[slots.job]
+    length_s = wanted.min_s[slots.job]
     if (instants_s := _instants_s(slots, length_s, hold_s)) is None:
         return None
     places = _places(slots, length_s, instants_s)
@@ -48,10 +48,10 @@ def _programme(wishes: Wishes, slots: Slots, hold_s: float) -> Programme | None:
     hold, instant = _instants_within(instants_s, from_s, until_s)
 
     job, programme = slots.job[places.slot], Programme()
-    taken = programme.variables(np.ones(len(job)), wishes.gains[job])
-    programme.require("a job is served at most once", [Term(job, taken)], limits=np.ones(len(wishes.jobs)))
+    taken = programme.variables(np.ones(len(job)), wanted.gains[job])
+    programme.require("a job is served at most once", [Term(job, taken)], limits=np.ones(len(wanted.jobs)))
     programme.require(
-        "no instant is overfilled", [Term(instant, taken[place[hold]])], limits=wishes.channels(instants_s)
+        "no instant is overfilled", [Term(instant, taken[place[hold]])], limits=wanted.channels(instants_s)
     )
     return programme
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from tdrs.scheduling.bound.axis import RESOURCE_S, UNIT_S, Slots, Wishes, cell_edges_s, corner_places, overlaps
+from tdrs.scheduling.bound.axis import RESOURCE_S, UNIT_S, Gains, Slots, cell_edges_s, corner_places, overlaps
 from tdrs.support.arrays import Floats, Ints
 from tdrs.support.budget import Budget
 
@@ -36,13 +36,13 @@ class _OutOfTime(Exception):
     pass
 
 
-def price_bounds(wishes: Wishes, budget: Budget) -> Iterator[float]:
-    slots = wishes.slots(np.ones(len(wishes.jobs), bool), np.zeros_like(wishes.min_s), antennas_only=True)
+def price_bounds(wanted: Gains, budget: Budget) -> Iterator[float]:
+    slots = wanted.slots(np.ones(len(wanted.jobs), bool), np.zeros_like(wanted.min_s), antennas_only=True)
     affordable = MOST_CHOICES / len(slots.job) / CHOICES_PER_CELL
     edges_s = cell_edges_s([slots], min(FINEST_CELLS_PER_SLOT, max(COARSEST_CELLS_PER_SLOT, affordable)))
-    if (choices := budget.wait_for(partial(_choices, wishes, slots, edges_s))) is None or not len(choices.job):
+    if (choices := budget.wait_for(partial(_choices, wanted, slots, edges_s))) is None or not len(choices.job):
         return
-    supply = wishes.channels(edges_s[:-1]) * np.diff(edges_s) / UNIT_S
+    supply = wanted.channels(edges_s[:-1]) * np.diff(edges_s) / UNIT_S
     market = _Market(choices, supply, budget)
     prices = np.zeros(len(supply))
     for softness in budget.until_spent(SOFTNESSES):
@@ -74,9 +74,9 @@ class _Market:
         return bound + softness * float(np.log(totals).sum()), self._supply - demand
 
 
-def _choices(wishes: Wishes, slots: Slots, edges_s: Ints) -> _Choices:
+def _choices(wanted: Gains, slots: Slots, edges_s: Ints) -> _Choices:
     """In the order of their jobs."""
-    kinds = [_whole(wishes, slots, edges_s), *_split(wishes, slots, edges_s)]
+    kinds = [_whole(wanted, slots, edges_s), *_split(wanted, slots, edges_s)]
     job = np.concatenate([kind.job for kind in kinds])
     gain = np.concatenate([kind.gain for kind in kinds])
     loads = sparse.vstack([kind.loads for kind in kinds], format="csr")
@@ -84,26 +84,26 @@ def _choices(wishes: Wishes, slots: Slots, edges_s: Ints) -> _Choices:
     return _Choices(job[order], gain[order], loads[order])
 
 
-def _whole(wishes: Wishes, slots: Slots, edges_s: Ints) -> _Choices:
+def _whole(wanted: Gains, slots: Slots, edges_s: Ints) -> _Choices:
     """A job that is served in one piece pays for the cells that the piece holds."""
-    places = corner_places(slots, edges_s, wishes.min_s[slots.job], wishes.longest_s[slots.job])
+    places = corner_places(slots, edges_s, wanted.min_s[slots.job], wanted.longest_s[slots.job])
     place, from_s, until_s = places.holds(slots)
     held, job = overlaps(edges_s, from_s, until_s), slots.job[places.slot]
     loads = sparse.csr_array((held.shared_s / UNIT_S, (place[held.span], held.cell)), (len(job), len(edges_s) - 1))
-    return _Choices(job, wishes.gains[job] + wishes.second_gain * places.length_s, loads)
+    return _Choices(job, wanted.gains[job] + wanted.second_gain * places.length_s, loads)
 
 
-def _split(wishes: Wishes, slots: Slots, edges_s: Ints) -> Iterator[_Choices]:
+def _split(wanted: Gains, slots: Slots, edges_s: Ints) -> Iterator[_Choices]:
     """A job that is split pays at least the cheapest rate in its reach, as if all its time lay in that one cell."""
     reaches, cells = slots.reaches, len(edges_s) - 1
     job_of_reach = slots.job[reaches.slot]
-    least_overhead_s = np.full(len(wishes.jobs), RESOURCE_S)
+    least_overhead_s = np.full(len(wanted.jobs), RESOURCE_S)
     np.minimum.at(least_overhead_s, job_of_reach, reaches.overhead_s)
     reached = overlaps(edges_s, reaches.from_s, reaches.until_s)
     job, cell = np.divmod(np.unique(job_of_reach[reached.span] * cells + reached.cell), cells)
-    may_split = (wishes.fewest <= wishes.most)[job]
+    may_split = (wanted.fewest <= wanted.most)[job]
     job, cell = job[may_split], cell[may_split]
-    for length_s in (wishes.min_s, wishes.max_s) if wishes.second_gain else (wishes.min_s,):
-        held_s = (length_s + wishes.fewest * least_overhead_s)[job]
+    for length_s in (wanted.min_s, wanted.max_s) if wanted.second_gain else (wanted.min_s,):
+        held_s = (length_s + wanted.fewest * least_overhead_s)[job]
         loads = sparse.csr_array((held_s / UNIT_S, (np.arange(len(job)), cell)), (len(job), cells))
-        yield _Choices(job, wishes.gains[job] + wishes.second_gain * length_s[job], loads)
+        yield _Choices(job, wanted.gains[job] + wanted.second_gain * length_s[job], loads)

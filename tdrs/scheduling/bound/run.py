@@ -21,7 +21,7 @@ from tdrs.model.objectives import (
 from tdrs.model.plan import Plan
 from tdrs.model.requests import Request
 from tdrs.model.time import HOUR_S
-from tdrs.scheduling.bound.axis import Wishes, fewest_pieces
+from tdrs.scheduling.bound.axis import Gains, fewest_pieces
 from tdrs.scheduling.bound.capacity import capacity_bound, most_service_s
 from tdrs.scheduling.bound.cells import Floors, Relaxation
 from tdrs.scheduling.bound.core import core_bounds
@@ -38,8 +38,8 @@ CORE_FROM_SHARE = 0.85  # The tight core can tell something only where nearly al
 FIRST_SHARE = 0.5  # Of the time, for the core or the prices, where a programme is to follow.
 # Under strict priorities, what a more important request weighs beside one of the priority at hand. Any weight is valid.
 WEIGHT_ABOVE, WEIGHT_ABOVE_IF_ALL_SERVED = 2, 16
-DUST = 1e-6
-RELATIVE_DUST = 1e-9
+TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-9
 LEAST_ROUND_GAIN = 1e-4  # As a share of the bound. After a round that gains less, the cells are made no finer.
 
 
@@ -56,7 +56,7 @@ class _Target(NamedTuple):
 
     def rounded_down(self, bound: float) -> float:
         """Where all gains are whole numbers, so is the best plan's value."""
-        return math.floor(bound + DUST + bound * RELATIVE_DUST) if self.whole else bound
+        return math.floor(bound + TOLERANCE + bound * RELATIVE_TOLERANCE) if self.whole else bound
 
 
 _HOURS = _Target(lambda request: 0, second_gain=1, scale=HOUR_S)
@@ -110,7 +110,7 @@ class Bounder:
         for job in self._jobs:
             most[job.weight] += 1
         levels = priority_levels(self._instance.problem.due)
-        open_levels = {level for level in levels if most[level] > achieved[level] + DUST}
+        open_levels = {level for level in levels if most[level] > achieved[level] + TOLERANCE}
         bounds = {level: significant(most[level]) for level in levels}
         weights_above: dict[float, float] = {}
         for level in levels:
@@ -150,17 +150,17 @@ class Bounder:
             return
         # HiGHS likes gains near 1.
         unit = max(gain + second_gain * job.max_s for job, gain in zip(jobs, gains, strict=True))
-        wishes = Wishes(self._instance, jobs, [gain / unit for gain in gains], second_gain / unit)
+        wanted = Gains(self._instance, jobs, [gain / unit for gain in gains], second_gain / unit)
         if not second_gain and achieved >= CORE_FROM_SHARE * sum(gains):
-            for found in core_bounds(wishes, budget.part(FIRST_SHARE * budget.left_s)):
+            for found in core_bounds(wanted, budget.part(FIRST_SHARE * budget.left_s)):
                 yield found * unit
         if slots > PRICED_FROM_SLOTS:
             share = 1 if slots > MOST_SLOTS else FIRST_SHARE
-            for found in price_bounds(wishes, budget.part(share * budget.left_s)):
+            for found in price_bounds(wanted, budget.part(share * budget.left_s)):
                 if found < math.inf:
                     yield found * unit
         if slots <= MOST_SLOTS:
-            yield from _cell_bounds(Relaxation(wishes), unit, budget)
+            yield from _cell_bounds(Relaxation(wanted), unit, budget)
 
     def _worst_share(self, budget: Budget) -> float:
         """The most that the spacecraft that fares worst can get of the time that it asked for."""
@@ -173,17 +173,17 @@ class Bounder:
         spacecraft = np.array([numbers[job.request.spacecraft] for job in self._jobs], np.int64)
         alone_s = np.bincount(spacecraft, [most_service_s(job) for job in self._jobs], len(times))
         best = float(np.min((given_s + alone_s) / asked_s))
-        if best <= Measure.WORST_SHARE.of(self._achieved)[0] + DUST:
+        if best <= Measure.WORST_SHARE.of(self._achieved)[0] + TOLERANCE:
             return significant(best)
 
         if 0 < _slot_count(self._jobs) <= MOST_SLOTS and not budget.spent:
-            wishes = Wishes(self._instance, self._jobs, gains=[0] * len(self._jobs), second_gain=0)
-            relaxation = Relaxation(wishes, Floors(spacecraft, asked_s, given_s))
+            wanted = Gains(self._instance, self._jobs, gains=[0] * len(self._jobs), second_gain=0)
+            relaxation = Relaxation(wanted, Floors(spacecraft, asked_s, given_s))
             for found in _cell_bounds(relaxation, 1, budget, whole=False):
-                best = min(best, found + DUST)
+                best = min(best, found + TOLERANCE)
                 self._effort.report("Bounding", budget.share_spent, f"at most {best:.4f}")
         else:  # The worst fares no better than all do on average.
-            best = min(best, self._bound(_HOURS, budget) * HOUR_S / asked_s.sum() + DUST)
+            best = min(best, self._bound(_HOURS, budget) * HOUR_S / asked_s.sum() + TOLERANCE)
         return significant(best)
 
 

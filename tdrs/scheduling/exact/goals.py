@@ -91,19 +91,19 @@ def _worst_share(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVar
     return Tier(-worst, exact=parts == most_s**2)
 
 
-def jobs_at_home(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables], homes: Bookings) -> Tier:
+def jobs_in_place(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables], old_places: Bookings) -> Tier:
     stays = []
-    for variables in (one for one in jobs if one.job in homes):
+    for variables in (one for one in jobs if one.job in old_places):
         stay, spare = cp.new_bool_var(""), list(variables.pieces)
         stays.append(stay)
-        cp.add(sum(piece.used for piece in spare) == len(homes[variables.job])).only_enforce_if(stay)
-        for home in homes[variables.job]:
-            if (place := next((at for at, piece in enumerate(spare) if piece.slot.contains(home)), None)) is None:
+        cp.add(sum(piece.used for piece in spare) == len(old_places[variables.job])).only_enforce_if(stay)
+        for old_place in old_places[variables.job]:
+            if (place := next((at for at, piece in enumerate(spare) if piece.slot.contains(old_place)), None)) is None:
                 cp.add(stay == 0)
                 break
             piece = spare.pop(place)
-            cp.add(piece.start_s == home.start_s - instance.problem.horizon.start_s).only_enforce_if(stay)
-            cp.add(piece.length_s == home.length_s).only_enforce_if(stay)
+            cp.add(piece.start_s == old_place.start_s - instance.problem.horizon.start_s).only_enforce_if(stay)
+            cp.add(piece.length_s == old_place.length_s).only_enforce_if(stay)
     return Tier(sum(stays))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from ortools.sat.python import cp_model
 
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.exact.goals import Tier, few_pieces, jobs_at_home, keep_under, tiers_of
+from tdrs.scheduling.exact.goals import Tier, few_pieces, jobs_in_place, keep_under, tiers_of
 from tdrs.scheduling.exact.rules import JobVariables, all_or_nothing, inside_windows, most_pieces, within_capacity
 from tdrs.scheduling.instance.jobs import Bookings, Instance
 from tdrs.scheduling.instance.merit import merit
@@ -30,11 +30,11 @@ class Outcome(NamedTuple):
 
 
 def solve_exactly(
-    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, budget: Budget, ceiling: float = math.inf
+    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, budget: Budget, ceiling: float = math.inf
 ) -> Outcome | None:
     """Improve on `start`, or return None if CP-SAT was never run. No plan's goal passes the `ceiling`."""
     if any(job.standing for job in instance.jobs):
-        return _around_needs(instance, start, homes, effort, budget)
+        return _around_needs(instance, start, old_places, effort, budget)
     objective = effort.objective
     if _size(instance, cap=1) > MOST_PIECES:
         warn(f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing.")
@@ -49,9 +49,9 @@ def solve_exactly(
         solved = model.maximise(goals, effort, budget)
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
-            ties += [jobs_at_home(model.cp, instance, model.jobs, homes), few_pieces(model.jobs)]
+            ties += [jobs_in_place(model.cp, instance, model.jobs, old_places), few_pieces(model.jobs)]
             model.maximise(ties, effort, budget)
-        best = max(best, model.best, key=partial(merit, instance, objective, homes=homes))
+        best = max(best, model.best, key=partial(merit, instance, objective, old_places=old_places))
         outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals))
         if not solved:
             break
@@ -59,11 +59,11 @@ def solve_exactly(
 
 
 def _around_needs(
-    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, budget: Budget
+    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, budget: Budget
 ) -> Outcome | None:
     warn("The exact model does not hold standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
     requests = {job: services for job, services in start.items() if not job.standing}
-    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, homes, effort, budget)
+    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, old_places, effort, budget)
     contacts = {job: services for job, services in start.items() if job.standing}
     return outcome and Outcome({**contacts, **outcome.bookings}, proven=False)
 

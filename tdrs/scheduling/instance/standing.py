@@ -14,7 +14,7 @@ from tdrs.model.needs import allowance_s, filling_s, span_of
 from tdrs.model.requests import Request
 from tdrs.model.time import Horizon
 
-DUST_S = 1e-6
+TOLERANCE_S = 1e-6
 
 
 class Contact(Protocol):
@@ -53,7 +53,9 @@ class Standing:
         for contact in contacts:
             spans.append((due_s, contact.start_s))
             due_s = self.due_after(due_s, contact)
-        return [(from_s, until_s) for from_s, until_s in (*spans, (due_s, self.end_s)) if until_s - from_s > DUST_S]
+        return [
+            (from_s, until_s) for from_s, until_s in (*spans, (due_s, self.end_s)) if until_s - from_s > TOLERANCE_S
+        ]
 
     def required_s(self, later: Iterable[Contact]) -> float:
         """The least due time, before the `later` contacts, beyond which a later one would leave no less unmet."""

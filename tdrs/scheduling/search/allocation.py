@@ -54,7 +54,7 @@ def empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
 
 def _likely_pieces(jobs: Array) -> Array:
     """For each job, somewhat more pieces than it must have, though hardly more than it has slots."""
-    fewest_splits, slots = jobs["max_s"] // jobs["longest_s"], jobs["first_home"] - jobs["first_slot"]
+    fewest_splits, slots = jobs["max_s"] // jobs["longest_s"], jobs["first_old_place"] - jobs["first_slot"]
     of_request = np.minimum(3 + 2 * fewest_splits, 2 + slots)
     cycles = jobs["max_s"] / np.maximum(1, jobs["cycle_s"] + jobs["overhead_s"])
     of_need = np.minimum(CONTACTS_PER_CYCLE * cycles + jobs["end_slot"] - jobs["first_slot"], MOST_CONTACTS)

@@ -13,11 +13,11 @@ from tdrs.scheduling.search.kernel import Start, advance
 from tdrs.scheduling.search.records import Array
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.tuning import (
-    HOME_WORTH,
-    HUMBLE_QUANTILE,
+    IN_PLACE_WORTH,
     LAPSE_COST,
+    LOW_WORTH_QUANTILE,
     NEEDS_TUNING,
-    STRAIN_WIDTHS,
+    PENALTY_WIDTHS,
     TUNINGS,
     WORTHLESS,
 )
@@ -44,7 +44,7 @@ class Chain:
             self._unit = worths.min() if encoding.has_needs else None
             self._hot, self._cold = tuning.hot * (self._unit or worths.max()), tuning.cold * worths.min()
         else:
-            self._hot, self._cold = tuning.hot, tuning.cold * math.sqrt(np.quantile(worths, HUMBLE_QUANTILE))
+            self._hot, self._cold = tuning.hot, tuning.cold * math.sqrt(np.quantile(worths, LOW_WORTH_QUANTILE))
         self._mean_weight = max(1, jobs["weight"].mean())
         self._mean_s = jobs["min_s"].mean()
         self._mean_antenna_s = np.mean(jobs["min_s"] + jobs["overhead_s"].astype(float))
@@ -57,15 +57,15 @@ class Chain:
         self._set(
             temperature=temperature,
             second_cost=self._tuning.time_cost * unit / self._mean_antenna_s,
-            home_worth=HOME_WORTH * unit,
+            in_place_worth=IN_PLACE_WORTH * unit,
             goal_worth=1 / self._average_job(self._goal),
             tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
         )
         if self._goal is Measure.WORST_SHARE:
-            spacecraft, (wide, narrow) = self.state.spacecraft, STRAIN_WIDTHS
+            spacecraft, (wide, narrow) = self.state.spacecraft, PENALTY_WIDTHS
             worst = np.max(spacecraft["missed"] / spacecraft["asked"])
             self._set(
-                strain_cost=1 / self._mean_share, strain_width=wide * (narrow / wide) ** cooled, worst_missed=worst
+                penalty_cost=1 / self._mean_share, penalty_width=wide * (narrow / wide) ** cooled, worst_missed=worst
             )
         advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
         if self._glimpse is None:

@@ -25,10 +25,10 @@ def hold_before(state: State, channel: int, time_s: int) -> int:
 
 
 @compiled
-def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, length_s: int, release_s: int) -> None:
+def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, length_s: int, release_s: int) -> None:
     """Put a piece on the chosen channels, behind all that can start by `parting_s` and before the rest. It must fit.
 
-    Parting every channel at one time keeps the orders on the channels from contradicting each other.
+    Cutting every channel at one time keeps the orders on the channels from contradicting each other.
     """
     control, slot = state.control[0], tables.slots[slot_index]
     piece, tally = edit_piece(state, control.free_piece), edit_tally(state, slot.job)
@@ -43,7 +43,7 @@ def add_piece(tables: Tables, state: State, slot_index: int, parting_s: int, len
     tally.antenna_s += slot.antennas * slot.overhead_s
     for place in range(slot.uses):
         use, channel = tables.uses[slot.first_use + place], state.chosen_channels[place]
-        previous = edit_hold(state, hold_before(state, channel, parting_s))
+        previous = edit_hold(state, hold_before(state, channel, cut_time_s))
         hold = edit_hold(state, hold_of(state, piece, place).id)
         hold.channel, hold.before_s, hold.after_s = channel, use.before_s, use.after_s
         hold.previous, hold.next = previous.id, previous.next
@@ -75,7 +75,7 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
         count_contact(state, slot.job, piece, 0, False)
         edit_piece(state, state.holds[hold_of(state, piece, piece.holds - 1).next].piece)  # So that it is rescored.
     else:
-        tally.at_home = 0
+        tally.in_place = 0
         _leave_siblings(state, tally, piece)
     outdate_neighbours(state, piece, EARLIEST)
     outdate_neighbours(state, piece, LATEST)
@@ -100,14 +100,14 @@ def has_free_piece(state: State) -> bool:
 
 
 @inlined
-def count_contact(state: State, job: int, contact: Record, unmet_ms: int, at_home: bool) -> None:
+def count_contact(state: State, job: int, contact: Record, unmet_ms: int, in_place: bool) -> None:
     """Set what a contact adds to its need's tally."""
-    if unmet_ms != contact.unmet_ms or at_home != contact.at_home:
+    if unmet_ms != contact.unmet_ms or in_place != contact.in_place:
         tally = edit_tally(state, job)
         tally.unmet_ms += unmet_ms - contact.unmet_ms
         tally.lapses += int(unmet_ms > 0) - int(contact.unmet_ms > 0)
-        tally.at_home += int(at_home) - int(contact.at_home)
-        contact.unmet_ms, contact.at_home = unmet_ms, at_home
+        tally.in_place += int(in_place) - int(contact.in_place)
+        contact.unmet_ms, contact.in_place = unmet_ms, in_place
 
 
 @inlined

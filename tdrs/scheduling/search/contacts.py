@@ -7,7 +7,7 @@ it only as far as its `deadline_s`, the due time before it. So making room for a
 
 import math
 
-from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.channels import count_contact, hold_before
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece
@@ -37,7 +37,7 @@ def contact_at(state: State, need: Record, time_s: int) -> Record:
 
 @inlined
 def is_pinned(tables: Tables, piece: Record) -> bool:
-    return bool(piece.slot >= tables.jobs[tables.slots[piece.slot].job].end_home)
+    return bool(piece.slot >= tables.jobs[tables.slots[piece.slot].job].end_old_place)
 
 
 @inlined
@@ -82,9 +82,9 @@ def rescore_from(tables: Tables, state: State, contact: Record) -> None:
         due_s = need.first_due_s
         if before.id != HEAD:
             due_s = due_after_s(need, ratio_of(tables, slot), before.due_s, contact.earliest_s, contact.length_s)
-            unmet_ms = max(0, math.ceil((contact.earliest_s - before.due_s - DUST_S) * MS_PER_S))
-            count_contact(state, index, contact, unmet_ms, _is_at_home(tables, need, contact))
-            _set_deadline(state, contact, max(contact.earliest_s, math.floor(before.due_s + DUST_S)))
+            unmet_ms = max(0, math.ceil((contact.earliest_s - before.due_s - TOLERANCE_S) * MS_PER_S))
+            count_contact(state, index, contact, unmet_ms, _is_in_place(tables, need, contact))
+            _set_deadline(state, contact, max(contact.earliest_s, math.floor(before.due_s + TOLERANCE_S)))
         has_changed, contact.due_s = due_s != contact.due_s, due_s
         contact = contact_after(state, contact)
     propagate(tables, state)
@@ -98,13 +98,13 @@ def _set_deadline(state: State, contact: Record, deadline_s: int) -> None:
 
 
 @inlined
-def _is_at_home(tables: Tables, need: Record, contact: Record) -> bool:
-    index = first_slot_past(tables, wide(need.first_home), wide(need.end_home), wide(contact.earliest_s))
-    if index == need.end_home:
+def _is_in_place(tables: Tables, need: Record, contact: Record) -> bool:
+    index = first_slot_past(tables, wide(need.first_old_place), wide(need.end_old_place), wide(contact.earliest_s))
+    if index == need.end_old_place:
         return False
-    home = tables.slots[index]
-    is_in_place = home.start_s == contact.earliest_s and home.end_s - home.start_s == contact.length_s
-    return bool(is_in_place and home.wider == contact.slot)
+    old_place = tables.slots[index]
+    is_in_place = old_place.start_s == contact.earliest_s and old_place.end_s - old_place.start_s == contact.length_s
+    return bool(is_in_place and old_place.wider == contact.slot)
 
 
 @inlined

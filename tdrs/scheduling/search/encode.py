@@ -32,13 +32,13 @@ LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps, so t
 
 
 class Encoding:
-    """One problem's tables, which all chains share. `homes` are where jobs would rather stay.
+    """One problem's tables, which all chains share. `old_places` are where jobs would rather stay.
 
     After the real jobs comes the reserve. Each reserved hold is a pinned piece of it, of no length.
     """
 
-    def __init__(self, instance: Instance, objective: Objective, homes: Bookings) -> None:
-        self.instance, self.objective, self._homes = instance, objective, homes
+    def __init__(self, instance: Instance, objective: Objective, old_places: Bookings) -> None:
+        self.instance, self.objective, self._old_places = instance, objective, old_places
         self._zero_s = instance.problem.horizon.start_s
         self.jobs = [job for job in instance.jobs if job.slots]
         self._number = {job: number for number, job in enumerate(self.jobs)}
@@ -51,7 +51,7 @@ class Encoding:
         self._pinned = [*map(_pinned_contacts, self.jobs), reserve]
         self._slots: list[Slot | Service] = []
         for job, pinned in zip(self.jobs, self._pinned, strict=False):
-            self._slots += [*job.slots, *homes.get(job, ()), *pinned]
+            self._slots += [*job.slots, *old_places.get(job, ()), *pinned]
         self._slots += reserve
         self.has_needs = any(job.standing for job in self.jobs)
         self.parts = PARTS if instance.problem.needs else 1
@@ -77,7 +77,7 @@ class Encoding:
     def start(self, bookings: Bookings) -> Start:
         placed = [
             (service, index)
-            for first, pinned in zip(self.tables.jobs["end_home"].tolist(), self._pinned, strict=True)
+            for first, pinned in zip(self.tables.jobs["end_old_place"].tolist(), self._pinned, strict=True)
             for index, service in enumerate(pinned, first)
         ]
         for job, services in bookings.items():
@@ -92,7 +92,7 @@ class Encoding:
     def bookings(self, pieces: Array) -> Bookings:
         found: dict[Job, list[Service]] = {}
         used = pieces[pieces["length_s"] > 0]
-        used = used[used["slot"] < self.tables.jobs["end_home"][self.tables.slots["job"][used["slot"]]]]
+        used = used[used["slot"] < self.tables.jobs["end_old_place"][self.tables.slots["job"][used["slot"]]]]
         used = used[np.argsort(used["earliest_s"], kind="stable")]
         jobs = self.tables.slots["job"][used["slot"]].tolist()
         for job, (slot, start_s, length_s) in zip(jobs, used[["slot", "earliest_s", "length_s"]].tolist(), strict=True):
@@ -102,8 +102,8 @@ class Encoding:
 
     def _slots_of(self, job: Job, services: Sequence[Service]) -> Iterable[int]:
         record = self.tables.jobs[self._number[job]]
-        if services == self._homes.get(job) and not job.standing:
-            return range(record["first_home"], record["end_home"])
+        if services == self._old_places.get(job) and not job.standing:
+            return range(record["first_old_place"], record["end_old_place"])
         return (record["first_slot"] + _slot_holding(job, service) for service in services)
 
     def _channels(self, services: Sequence[Service]) -> Array:
@@ -166,12 +166,12 @@ class Encoding:
         reserve["is_reserve"], reserve["longest_s"] = True, 1
 
         own = [*(len(job.slots) for job in jobs), 0]
-        homes = [*(len(self._homes.get(job, ())) for job in jobs), 0]
+        old_places = [*(len(self._old_places.get(job, ())) for job in jobs), 0]
         pinned = [len(services) for services in self._pinned]
-        table["end_slot"] = np.cumsum(np.sum((own, homes, pinned), axis=0))
-        table["end_home"] = table["end_slot"] - pinned
-        table["first_home"] = table["end_home"] - homes
-        table["first_slot"] = table["first_home"] - own
+        table["end_slot"] = np.cumsum(np.sum((own, old_places, pinned), axis=0))
+        table["end_old_place"] = table["end_slot"] - pinned
+        table["first_old_place"] = table["end_old_place"] - old_places
+        table["first_slot"] = table["first_old_place"] - own
         return table
 
     def _weights(self) -> Array:
@@ -230,15 +230,20 @@ class Encoding:
     def _link_contact_slots(self, jobs: Array, slots: Array) -> None:
         for job, row in zip(self.jobs, jobs, strict=False):
             if job.standing:
-                own, homes = slots[row["first_slot"] : row["first_home"]], slots[row["first_home"] : row["end_home"]]
-                for part in (own, homes):
+                own, old_places = (
+                    slots[row["first_slot"] : row["first_old_place"]],
+                    slots[row["first_old_place"] : row["end_old_place"]],
+                )
+                for part in (own, old_places):
                     part["furthest_s"] = np.maximum.accumulate(part["end_s"])
-                homes["wider"] = [row["first_slot"] + _slot_holding(job, home) for home in self._homes.get(job, ())]
+                old_places["wider"] = [
+                    row["first_slot"] + _slot_holding(job, old_place) for old_place in self._old_places.get(job, ())
+                ]
 
     def _bucket_index(self, jobs: Array, slots: Array, uses: Array) -> tuple[Array, Array]:
-        """List each slot, homes aside, under each of its antennas in each stretch of time that it touches."""
+        """List each slot, old places aside, under each of its antennas in each stretch of time that it touches."""
         buckets, bucket_s = self.control[["buckets", "bucket_s"]][0].tolist()
-        index = np.flatnonzero(np.arange(len(slots)) < jobs["first_home"][slots["job"]])
+        index = np.flatnonzero(np.arange(len(slots)) < jobs["first_old_place"][slots["job"]])
         owner, place = spread(slots["antennas"][index])
         index = index[owner]
         antenna = uses["resource"][slots["first_use"][index] + place].astype(np.int64)

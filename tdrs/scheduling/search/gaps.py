@@ -1,7 +1,7 @@
 """Where a piece could go, if its neighbours were pushed as far as they can be.
 
-A parting is a time that divides the pieces on every channel into those that can start by then and the rest. Between
-the two lies an opening. A slot is searched by moving the parting from one piece's start to the next.
+A cut time divides the pieces on every channel into those that can start by then and the rest. Between
+the two lies an opening. A slot is searched by moving the cut from one piece's start to the next.
 """
 
 import math
@@ -24,15 +24,15 @@ class Opening(NamedTuple):
 
     from_s: int
     until_s: int
-    next_parting_s: int
-    later_from_s: int  # No opening at a later parting begins before this.
+    next_cut_time_s: int
+    later_from_s: int  # No opening at a later cut begins before this.
 
 
 class Gap(NamedTuple):
     """The best opening of some slots, with the room that it has in its slot, 0 if there is none, and that of all."""
 
     slot: int
-    parting_s: int
+    cut_time_s: int
     room_s: int
     all_room_s: int
 
@@ -40,25 +40,25 @@ class Gap(NamedTuple):
 @compiled
 def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, least_s: int, wanted_s: int) -> Gap:
     """A gap that holds `wanted_s` and strands little idle time, or else a wide one for `least_s`."""
-    best_cost, best_slot, best_parting_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
+    best_cost, best_slot, best_cut_time_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
     for slot_index in range(first_slot, end_slot):
         slot = tables.slots[slot_index]
         if slot.end_s - slot.start_s < least_s:
             continue
-        parting_s = first_parting_s(tables, state, slot, slot.start_s, least_s)
+        cut_time_s = first_cut_time_s(tables, state, slot, slot.start_s, least_s)
         while True:
-            opening = opening_at(tables, state, slot, parting_s, slot.start_s, slot.end_s)
+            opening = opening_at(tables, state, slot, cut_time_s, slot.start_s, slot.end_s)
             room_s = min(opening.until_s, slot.end_s) - max(opening.from_s, slot.start_s)
             if room_s >= least_s:
                 all_room_s += room_s * slot.at_once
                 cost = _cost(state, slot, opening, room_s, wanted_s)
                 if cost < best_cost:
-                    best_cost, best_slot, best_parting_s, best_room_s = cost, slot_index, parting_s, room_s
+                    best_cost, best_slot, best_cut_time_s, best_room_s = cost, slot_index, cut_time_s, room_s
                     choose_tried_channels(state, slot)
             if is_last(opening, slot.end_s, least_s):
                 break
-            parting_s = opening.next_parting_s
-    return Gap(best_slot, best_parting_s, best_room_s, all_room_s)
+            cut_time_s = opening.next_cut_time_s
+    return Gap(best_slot, best_cut_time_s, best_room_s, all_room_s)
 
 
 @inlined
@@ -79,39 +79,39 @@ def stranded_s(opening: Opening, from_s: int, until_s: int) -> int:
 
 
 @inlined
-def first_parting_s(tables: Tables, state: State, slot: Record, from_s: int, least_s: int) -> int:
+def first_cut_time_s(tables: Tables, state: State, slot: Record, from_s: int, least_s: int) -> int:
     """A piece that can start before `from_s` may still be pushed behind ours, so the search begins before those."""
-    antenna, parting_s = tables.uses[slot.first_use], from_s - 1
+    antenna, cut_time_s = tables.uses[slot.first_use], from_s - 1
     for channel in range(antenna.first_channel, antenna.first_channel + antenna.channels):
         hold = hold_before(state, channel, from_s - 1)
         while free_until_s(state, state.holds[hold]) >= from_s + least_s + antenna.after_s:
-            parting_s, hold = min(parting_s, start_of_s(state, hold) - 1), state.holds[hold].previous
-    return parting_s
+            cut_time_s, hold = min(cut_time_s, start_of_s(state, hold) - 1), state.holds[hold].previous
+    return cut_time_s
 
 
 @inlined
 def is_last(opening: Opening, until_s: int, least_s: int) -> bool:
     """Whether no later opening can hold `least_s` before `until_s`."""
-    return opening.next_parting_s + least_s >= until_s or opening.later_from_s + least_s > until_s
+    return opening.next_cut_time_s + least_s >= until_s or opening.later_from_s + least_s > until_s
 
 
 @inlined
-def opening_at(tables: Tables, state: State, slot: Record, parting_s: int, first_s: int, last_s: int) -> Opening:
+def opening_at(tables: Tables, state: State, slot: Record, cut_time_s: int, first_s: int, last_s: int) -> Opening:
     """What all the slot's resources leave open. Of several channels, the roomiest between two times is tried."""
-    from_s, until_s, next_parting_s, later_from_s = -FAR_S, FAR_S, FAR_S, -FAR_S
+    from_s, until_s, next_cut_time_s, later_from_s = -FAR_S, FAR_S, FAR_S, -FAR_S
     for place in range(slot.uses):
         use = tables.uses[slot.first_use + place]
         channel = wide(use.first_channel)
         if use.channels > 1:
-            channel, next_s = _roomiest_channel(state, use, parting_s, max(from_s, first_s), min(until_s, last_s))
-            next_parting_s = min(next_parting_s, next_s)
+            channel, next_s = _roomiest_channel(state, use, cut_time_s, max(from_s, first_s), min(until_s, last_s))
+            next_cut_time_s = min(next_cut_time_s, next_s)
         state.tried_channels[place] = channel
-        own = _opening_on(state, use, channel, parting_s)
+        own = _opening_on(state, use, channel, cut_time_s)
         from_s, until_s = max(from_s, own.from_s), min(until_s, own.until_s)
-        next_parting_s = min(next_parting_s, own.next_parting_s)
+        next_cut_time_s = min(next_cut_time_s, own.next_cut_time_s)
         if use.channels == 1:
             later_from_s = max(later_from_s, own.from_s)
-    return Opening(from_s, until_s, next_parting_s, later_from_s)
+    return Opening(from_s, until_s, next_cut_time_s, later_from_s)
 
 
 @inlined
@@ -121,21 +121,21 @@ def choose_tried_channels(state: State, slot: Record) -> None:
 
 
 @inlined
-def _opening_on(state: State, use: Record, channel: int, parting_s: int) -> Opening:
-    previous = state.holds[hold_before(state, channel, parting_s)]
+def _opening_on(state: State, use: Record, channel: int, cut_time_s: int) -> Opening:
+    previous = state.holds[hold_before(state, channel, cut_time_s)]
     from_s = free_from_s(state, previous) + use.before_s
     until_s = free_until_s(state, state.holds[previous.next]) - use.after_s
     return Opening(from_s, until_s, start_of_s(state, previous.next), from_s)
 
 
 @compiled
-def _roomiest_channel(state: State, use: Record, parting_s: int, first_s: int, last_s: int) -> tuple[int, int]:
-    """The channel with the most room between two times, the tighter of equals; and the next parting of any."""
-    best, best_room_s, best_width_s, next_parting_s = 0, -2 * FAR_S, 0, FAR_S
+def _roomiest_channel(state: State, use: Record, cut_time_s: int, first_s: int, last_s: int) -> tuple[int, int]:
+    """The channel with the most room between two times, the tighter of equals; and the next cut time of any."""
+    best, best_room_s, best_width_s, next_cut_time_s = 0, -2 * FAR_S, 0, FAR_S
     for channel in range(use.first_channel, use.first_channel + use.channels):
-        own = _opening_on(state, use, channel, parting_s)
+        own = _opening_on(state, use, channel, cut_time_s)
         room_s, width_s = min(own.until_s, last_s) - max(own.from_s, first_s), own.until_s - own.from_s
         if room_s > best_room_s or (room_s == best_room_s and width_s < best_width_s):
             best, best_room_s, best_width_s = channel, room_s, width_s
-        next_parting_s = min(next_parting_s, own.next_parting_s)
-    return best, next_parting_s
+        next_cut_time_s = min(next_cut_time_s, own.next_cut_time_s)
+    return best, next_cut_time_s

@@ -5,20 +5,22 @@ import math
 from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
-from tdrs.scheduling.search.mending import mend
+from tdrs.scheduling.search.need_repair import repair_need
 from tdrs.scheduling.search.records import FAR_S, Record
-from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE, strain_of
-from tdrs.scheduling.search.serving import go_home, lengthen, serve
+from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE, penalty_of
+from tdrs.scheduling.search.serving import lengthen, return_to_old_place, serve
 from tdrs.scheduling.search.state import State, Tables
 
 # Chances, each drawn once for an iteration or for a job.
 GENEROUS = 0.15  # Jobs take their full duration at once, not their least and afterwards what is left.
-HOMING = 0.8  # A job tries its old place first.
-SHUFFLE = 0.4  # The order is left to chance, so that needs, which can often go elsewhere, give way to humbler jobs.
+TRY_OLD_PLACE = 0.8  # A job tries its old place first.
+SHUFFLE = (
+    0.4  # The order is left to chance, so that needs, which can often go elsewhere, give way to less important jobs.
+)
 BLINK = 0.01  # A job is passed over.
 
 
-KEY_FLOOR = 0.1  # Of the worst spacecraft's strain, so that the jobs of those that fare well still have an order.
+KEY_FLOOR = 0.1  # Of the worst spacecraft's penalty, so that the jobs of those that fare well still have an order.
 
 
 @compiled
@@ -32,9 +34,11 @@ def recreate(tables: Tables, state: State) -> None:
         index = state.candidates[place].job
         job, tally = tables.jobs[index], state.tallies[index]
         if job.is_need:
-            mend(tables, state, wide(index))
+            repair_need(tables, state, wide(index))
             continue
-        if tally.at_home or (tally.pieces == 0 and uniform(state) < HOMING and go_home(tables, state, index)):
+        if tally.in_place or (
+            tally.pieces == 0 and uniform(state) < TRY_OLD_PLACE and return_to_old_place(tables, state, index)
+        ):
             continue
         is_outsider = place > control.shortlist and not was_disturbed(state, index)
         if is_outsider or (tally.pieces == 0 and uniform(state) < BLINK):
@@ -90,7 +94,7 @@ def _shortlist(tables: Tables, state: State) -> int:
 def _worth_per_second(state: State, job: Record) -> float:
     worth = job.worth
     if state.control[0].goal == WORST_SHARE:
-        worth *= strain_of(state, state.spacecraft[job.spacecraft]) + KEY_FLOOR * state.control[0].strain_width
+        worth *= penalty_of(state, state.spacecraft[job.spacecraft]) + KEY_FLOOR * state.control[0].penalty_width
     elif state.control[0].goal == EVENNESS:  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
         worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked

@@ -50,7 +50,7 @@ def _load(tables: Tables, state: State, start: Start) -> None:
         add_piece(tables, state, slot, wide(FAR_S - 1), start.lengths_s[row], start.releases_s[row])
         job = tables.slots[slot].job
         if not tables.jobs[job].is_need:
-            state.tallies[job].at_home = slot >= tables.jobs[job].first_home
+            state.tallies[job].in_place = slot >= tables.jobs[job].first_old_place
     if state.control[0].polishing:
         for piece in state.pieces:
             if piece.holds and not piece.is_contact:

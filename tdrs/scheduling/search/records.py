@@ -31,8 +31,8 @@ JOB = record(
     ("longest_s", int32),  # Its longest slot.
     ("overhead_s", int32),  # About what a piece costs beside its length.
     ("first_slot", int32),  # Its slots, in time order, run from here to `first_home`.
-    ("first_home", int32),  # Then comes an exact slot for each piece that an old plan gave it,
-    ("end_home", int32),  # and then, up to `end_slot`, one for each piece that is pinned.
+    ("first_old_place", int32),  # Then comes an exact slot for each piece that an old plan gave it,
+    ("end_old_place", int32),  # and then, up to `end_slot`, one for each piece that is pinned.
     ("end_slot", int32),
     ("spacecraft", uint32),
     ("level", uint32),  # The place of its priority, from the highest.
@@ -53,8 +53,8 @@ SLOT = record(
     ("antennas", int32),  # How many of its uses, the first ones, are of antennas.
     ("at_once", int32),  # How many pieces it can hold side by side.
     ("job", uint32),
-    ("furthest_s", int32),  # For a need, the latest end of its slots, or of its homes, up to this one.
-    ("wider", uint32),  # The slot that a piece put here belongs to: itself, unless it is a contact's home.
+    ("furthest_s", int32),  # For a need, the latest end of its slots, or of its old places, up to this one.
+    ("wider", uint32),  # The slot that a piece put here belongs to: itself, unless it is a contact's old place.
 )
 USE = record(
     ("first_channel", int32),
@@ -79,7 +79,7 @@ PIECE = record(
     ("slot", uint32),
     ("sibling", uint32),  # A request's next piece, in no order; or the next free record.
     ("is_contact", bool_),  # The rest is a contact's.
-    ("at_home", bool_),
+    ("in_place", bool_),
     ("due_s", float64),  # When the need falls due after it.
     ("unmet_ms", int64),  # For how long the need is unmet just before it.
 )
@@ -101,7 +101,7 @@ TALLY = record(  # What one job has.
     ("served_s", int32),
     ("pieces", int32),
     ("switches", int32),  # Changes of relay from one piece to the next in time.
-    ("at_home", int32),  # 1 if it is exactly where the old plan had it; for a need, how many contacts are.
+    ("in_place", int32),  # 1 if it is exactly where the old plan had it; for a need, how many contacts are.
     ("id", uint32),
     ("first_piece", uint32),
 )
@@ -133,9 +133,9 @@ CONTROL = record(
     ("temperature", float64),
     ("goal_worth", float64),  # What a unit of each tier adds to the gain that annealing goes by.
     ("tie_worth", float64),
-    ("home_worth", float64),
-    ("strain_cost", float64),  # For the worst share; see score.py.
-    ("strain_width", float64),
+    ("in_place_worth", float64),
+    ("penalty_cost", float64),  # For the worst share; see score.py.
+    ("penalty_width", float64),
     ("worst_missed", float64),
     ("lapse_cost", float64),  # What a need's being unmet at all takes from it, in cycles.
     ("second_cost", float64),  # What a second of antenna time takes from it.

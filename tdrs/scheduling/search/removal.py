@@ -6,7 +6,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import first_slot_past, is_pinned
 from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.records import HEAD, TAIL, Record
-from tdrs.scheduling.search.score import WORST_SHARE, strain_of
+from tdrs.scheduling.search.score import WORST_SHARE, penalty_of
 from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables
@@ -54,7 +54,7 @@ def _time_in(tables: Tables, state: State, slot: Record, near_s: int) -> int:
 @inlined
 def _another_slot(tables: Tables, state: State, job: Record, near_s: int) -> int:
     """Any slot of a request, or one of a need's that could take the place of its contact at about this time."""
-    first, end = wide(job.first_slot), wide(job.first_home)
+    first, end = wide(job.first_slot), wide(job.first_old_place)
     if job.is_need:
         reach_s = wide(job.cycle_s * uniform(state))
         first = last = min(first_slot_past(tables, first, end, near_s - reach_s), end - 1)
@@ -76,10 +76,10 @@ def _slot_near_focus(tables: Tables, state: State) -> int:
     for _ in range(control.looks - 1):
         job = wide(tables.slots[index].job)
         spacecraft = state.spacecraft[tables.jobs[job].spacecraft]
-        is_strained = control.goal != WORST_SHARE or uniform(state) * control.strain_width < strain_of(
+        is_near_worst = control.goal != WORST_SHARE or uniform(state) * control.penalty_width < penalty_of(
             state, spacecraft
         )
-        if is_strained and wants_more(tables, state, job, control.focus_s, control.focus_s):
+        if is_near_worst and wants_more(tables, state, job, control.focus_s, control.focus_s):
             break
         index = _any_slot_at_focus(tables, state)
     return index
@@ -140,10 +140,10 @@ def _take_out(tables: Tables, state: State, piece: Record) -> bool:
     list_job(state, index)
     # Cutting a piece to its least lets time pass between jobs, and between the pieces of one.
     least_s = job.min_s if tally.pieces == 1 else job.min_piece_s
-    if least_s < piece.length_s and not tally.at_home and uniform(state) <= SHORTEN:
+    if least_s < piece.length_s and not tally.in_place and uniform(state) <= SHORTEN:
         resize_piece(tables, state, piece.id, least_s)
         return False
-    if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not tally.at_home):
+    if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not tally.in_place):
         remove_piece(tables, state, piece.id)
     else:
         remove_all_pieces(tables, state, index)

@@ -24,7 +24,7 @@ REPORT_SHARE = 0.02  # Working out the best plan for show may take this share of
 
 
 def improve(
-    instance: Instance, start: Bookings, homes: Bookings, effort: Effort, spent_s: float = 0
+    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, spent_s: float = 0
 ) -> tuple[Bookings, int]:
     """Search from `start`, and return a plan that is no worse, with the number of iterations.
 
@@ -33,12 +33,12 @@ def improve(
     if not any(job.slots for job in instance.jobs):
         return start, 0
     began = time.monotonic()
-    encoding = Encoding(instance, effort.objective, homes)
+    encoding = Encoding(instance, effort.objective, old_places)
     encoding_s = time.monotonic() - began
     if not _compile(encoding, effort):
         return start, 0
     settings = effort.settings
-    search = _Search(encoding, start, homes, effort)
+    search = _Search(encoding, start, old_places, effort)
     if settings.iterations:
         annealing = round((1 - POLISH_SHARE) * settings.iterations)
         search.phase(effort.budget, annealing, polishing=False)
@@ -63,9 +63,9 @@ def _compile(encoding: Encoding, effort: Effort) -> bool:
 
 
 class _Search:
-    def __init__(self, encoding: Encoding, start: Bookings, homes: Bookings, effort: Effort) -> None:
+    def __init__(self, encoding: Encoding, start: Bookings, old_places: Bookings, effort: Effort) -> None:
         self._encoding, self._effort = encoding, effort
-        self._merit = partial(merit, encoding.instance, effort.objective, homes=homes)
+        self._merit = partial(merit, encoding.instance, effort.objective, old_places=old_places)
         self._threads = worker_count(effort.settings.workers)
         self.best, self.iterations = start, 0
         self._remark, self._next_remark = "", 0.0

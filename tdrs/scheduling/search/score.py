@@ -9,11 +9,11 @@ from tdrs.scheduling.search.contacts import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
 from tdrs.scheduling.search.state import (
-    AT_HOME,
     BRIEF_CONTACTS,
     FEW_PIECES,
     FEW_SWITCHES,
     GOAL,
+    IN_PLACE,
     SERVICE,
     TIE_BREAK,
     TIERS,
@@ -26,8 +26,8 @@ COUNT, PRIORITY, SECONDS = Measure.COUNT.value, Measure.PRIORITY.value, Measure.
 COUNT_BY_PRIORITY, EVENNESS = Measure.COUNT_BY_PRIORITY.value, Measure.EVENNESS.value
 WORST_SHARE = Measure.WORST_SHARE.value
 EVENNESS_UNITS = float(1 << 44)  # In a share, or a squared one.
-STEEPEST = 2.0  # Strain rises exponentially up to this many widths past the worst share, and evenly from there.
-DEAREST_SHARE = 0.8  # However long or humble a job is, its antenna time costs at most this share of its worth.
+STEEPEST = 2.0  # The penalty rises exponentially up to this many widths past the worst share, and evenly from there.
+DEAREST_SHARE = 0.8  # However long or unimportant a job is, its antenna time costs at most this share of its worth.
 
 
 @inlined
@@ -48,11 +48,11 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         if job.is_reserve:
             continue
         served, service = _completed(state, job, new) - _completed(state, job, old), _service(state, job, old, new)
-        strain = strain_of(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
+        penalty = penalty_of(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
         evenness = shift_totals(tables, state, scores, old, new)
         change[GOAL] += _measured(control.goal, job, served, service, evenness)
         change[TIE_BREAK] += _measured(control.tie_break, job, served, service, evenness)
-        change[AT_HOME] += new.at_home - old.at_home
+        change[IN_PLACE] += new.in_place - old.in_place
         change[FEW_PIECES] -= new.pieces - old.pieces
         if job.is_need:
             change[BRIEF_CONTACTS] -= new.antenna_s - old.antenna_s
@@ -61,7 +61,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             change[FEW_SWITCHES] -= new.switches - old.switches
             change[SERVICE] += new.served_s - old.served_s
         if control.goal == WORST_SHARE:
-            gain += control.strain_cost * (strain - strain_of(state, state.spacecraft[job.spacecraft]))
+            gain += control.penalty_cost * (penalty - penalty_of(state, state.spacecraft[job.spacecraft]))
         if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
         second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
@@ -69,7 +69,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
     gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
     if control.goal == WORST_SHARE:
         change[GOAL] = -int(EVENNESS_UNITS * _worst_missed(state)) - scores.now[GOAL]
-    return float(gain + control.home_worth * change[AT_HOME])
+    return float(gain + control.in_place_worth * change[IN_PLACE])
 
 
 @inlined
@@ -81,11 +81,11 @@ def _worst_missed(state: State) -> float:
 
 
 @inlined
-def strain_of(state: State, spacecraft: Record) -> float:
+def penalty_of(state: State, spacecraft: Record) -> float:
     """The worst share gives annealing no slope, so it goes by this, which weighs the spacecraft near the worst most."""
     control = state.control[0]
-    excess = (spacecraft.missed / spacecraft.asked - control.worst_missed) / control.strain_width
-    return float(control.strain_width * math.exp(min(excess, STEEPEST)) * (1 + max(0, excess - STEEPEST)))
+    excess = (spacecraft.missed / spacecraft.asked - control.worst_missed) / control.penalty_width
+    return float(control.penalty_width * math.exp(min(excess, STEEPEST)) * (1 + max(0, excess - STEEPEST)))
 
 
 @inlined

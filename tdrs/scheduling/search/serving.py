@@ -21,14 +21,14 @@ def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bo
     while tally.served_s < target_s and _may_add_piece(state, job, tally, most_pieces):
         least_s = _least_piece_s(job, tally, is_last=tally.pieces + 1 == most_pieces)
         wanted_s = max(target_s - tally.served_s, least_s)
-        gap = best_gap(tables, state, job.first_slot, job.first_home, least_s, wanted_s)
+        gap = best_gap(tables, state, job.first_slot, job.first_old_place, least_s, wanted_s)
         length_s = _legal_s(job, tally.served_s, min(gap.room_s, wanted_s))
         lacking_s = job.min_s - tally.served_s
         completes = length_s >= lacking_s
         can_be_one_of_several = length_s >= job.min_piece_s and gap.all_room_s >= lacking_s
         if length_s < least_s or not (completes or can_be_one_of_several):
             break
-        add_piece(tables, state, gap.slot, gap.parting_s, length_s, wide(tables.slots[gap.slot].start_s))
+        add_piece(tables, state, gap.slot, gap.cut_time_s, length_s, wide(tables.slots[gap.slot].start_s))
     if 0 < tally.served_s < job.min_s:
         withdraw(tables, state, index)
 
@@ -73,16 +73,16 @@ def withdraw(tables: Tables, state: State, index: int) -> None:
 
 
 @compiled
-def go_home(tables: Tables, state: State, index: int) -> bool:
+def return_to_old_place(tables: Tables, state: State, index: int) -> bool:
     """Put a job back exactly where an earlier plan had it, if it had a place and that can be cleared."""
     job = tables.jobs[index]
-    if job.first_home == job.end_home:
+    if job.first_old_place == job.end_old_place:
         return False
-    for home in range(job.first_home, job.end_home):
-        if not fill_slot(tables, state, home):
+    for old_place in range(job.first_old_place, job.end_old_place):
+        if not fill_slot(tables, state, old_place):
             withdraw(tables, state, index)
             return False
-    edit_tally(state, index).at_home = 1
+    edit_tally(state, index).in_place = 1
     return True
 
 
@@ -94,5 +94,5 @@ def fill_slot(tables: Tables, state: State, slot_index: int) -> bool:
     gap = best_gap(tables, state, slot_index, slot_index + 1, length_s, length_s)
     if gap.room_s < length_s or not has_free_piece(state):
         return False
-    add_piece(tables, state, wide(slot.wider), gap.parting_s, length_s, wide(slot.start_s))
+    add_piece(tables, state, wide(slot.wider), gap.cut_time_s, length_s, wide(slot.start_s))
     return True

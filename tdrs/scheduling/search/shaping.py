@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, resize_piece
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
@@ -15,7 +15,7 @@ from tdrs.scheduling.search.contacts import (
     ratio_of,
     rescore_from,
 )
-from tdrs.scheduling.search.gaps import choose_tried_channels, first_parting_s, is_last, opening_at
+from tdrs.scheduling.search.gaps import choose_tried_channels, first_cut_time_s, is_last, opening_at
 from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.records import FAR_S, Record
 from tdrs.scheduling.search.starts import free_end_s, free_start_s
@@ -45,14 +45,14 @@ class Shape(NamedTuple):
 @compiled
 def best_shape(need: Record, slot: Record, ratio: float, aim: Aim, first_s: int, last_s: int) -> Shape:
     """As late as is in time, and no longer than serves the aim."""
-    start_s = max(first_s, min(math.floor(aim.due_s + DUST_S), last_s - need.min_s))
+    start_s = max(first_s, min(math.floor(aim.due_s + TOLERANCE_S), last_s - need.min_s))
     since_s, reach_s = max(aim.due_s, start_s), min(aim.target_s, last_s + need.allowance_s)
     draining_s = (reach_s - since_s) / ratio
     emptying_s = (start_s + need.allowance_s - since_s) / (ratio - 1)
     brief_s = max(need.min_s, min(draining_s, emptying_s))
     staying_s = max(brief_s, draining_s, reach_s - need.allowance_s - start_s)
     stays = staying_s - brief_s <= aim.patience_s or need.allowance_s <= slot.overhead_s
-    length_s = min(math.ceil((staying_s if stays else brief_s) - DUST_S), last_s - first_s)
+    length_s = min(math.ceil((staying_s if stays else brief_s) - TOLERANCE_S), last_s - first_s)
     start_s = min(start_s, last_s - length_s)
     return Shape(start_s, length_s, due_after_s(need, ratio, aim.due_s, start_s, length_s))
 
@@ -64,7 +64,7 @@ def reshape(tables: Tables, state: State, contact: Record, target_s: float, pati
     need, first_s = tables.jobs[slot.job], free_start_s(tables, state, contact)
     aim = Aim(contact_before(state, contact).due_s, target_s, patience_s)
     shape = best_shape(need, slot, ratio_of(tables, slot), aim, first_s, free_end_s(tables, state, contact))
-    soonest_s = max(first_s, math.ceil(min(target_s, shape.due_s) - need.allowance_s - shape.length_s - DUST_S))
+    soonest_s = max(first_s, math.ceil(min(target_s, shape.due_s) - need.allowance_s - shape.length_s - TOLERANCE_S))
     share = min(1.0, max(0.0, 3 * uniform(state) - 1))  # None, some or all, as often each.
     start_s = shape.start_s - int(share * max(0, shape.start_s - soonest_s))
     if start_s != contact.release_s or shape.length_s != contact.length_s:
@@ -87,30 +87,32 @@ def add_contact(tables: Tables, state: State, before: Record, aim: Aim, stretch:
     from_s = max(before.earliest_s + before.length_s, min(aim.due_s, stretch.from_s) - need.allowance_s)
     from_s = wide(max(from_s, stretch.from_s - 2 * need.cycle_s))
     until_s = wide(min(following.earliest_s - 1, max(aim.due_s, stretch.until_s)))
-    best_cost, best_slot, best_parting_s, best = math.inf, 0, 0, Shape(0, 0, 0.0)
-    for index in range(first_slot_past(tables, wide(need.first_slot), wide(need.first_home), from_s), need.first_home):
+    best_cost, best_slot, best_cut_time_s, best = math.inf, 0, 0, Shape(0, 0, 0.0)
+    for index in range(
+        first_slot_past(tables, wide(need.first_slot), wide(need.first_old_place), from_s), need.first_old_place
+    ):
         slot = tables.slots[index]
         if slot.start_s > until_s:
             break
         first_s, last_s = max(wide(slot.start_s), from_s), min(wide(slot.end_s), wide(following.latest_s))
         if last_s - first_s < need.min_s:
             continue
-        parting_s = max(first_parting_s(tables, state, slot, first_s, need.min_s), wide(before.earliest_s))
-        while parting_s <= until_s:
-            opening = opening_at(tables, state, slot, parting_s, first_s, last_s)
+        cut_time_s = max(first_cut_time_s(tables, state, slot, first_s, need.min_s), wide(before.earliest_s))
+        while cut_time_s <= until_s:
+            opening = opening_at(tables, state, slot, cut_time_s, first_s, last_s)
             opens_s, closes_s = max(opening.from_s, first_s), min(opening.until_s, last_s)
             if closes_s - opens_s >= need.min_s:
                 shape = best_shape(need, slot, ratio_of(tables, slot), aim, opens_s, closes_s)
                 cost = _cost(state, slot, aim, shape)
                 if cost < best_cost:
-                    best_cost, best_slot, best_parting_s, best = cost, index, parting_s, shape
+                    best_cost, best_slot, best_cut_time_s, best = cost, index, cut_time_s, shape
                     choose_tried_channels(state, slot)
             if is_last(opening, last_s, need.min_s):
                 break
-            parting_s = opening.next_parting_s
+            cut_time_s = opening.next_cut_time_s
     if best_cost == math.inf or not has_free_piece(state):
         return False
-    add_piece(tables, state, best_slot, best_parting_s, best.length_s, best.start_s)
+    add_piece(tables, state, best_slot, best_cut_time_s, best.length_s, best.start_s)
     rescore_from(tables, state, contact_after(state, before))
     return True
 
@@ -122,6 +124,6 @@ def _cost(state: State, slot: Record, aim: Aim, shape: Shape) -> float:
     gained_s = min(aim.target_s, shape.due_s) - since_s
     if gained_s <= 0:
         return math.inf
-    contacts = 1 if shape.due_s >= aim.target_s - DUST_S else max(2.0, (aim.target_s - since_s) / gained_s)
+    contacts = 1 if shape.due_s >= aim.target_s - TOLERANCE_S else max(2.0, (aim.target_s - since_s) / gained_s)
     antenna_s = slot.antennas * (shape.length_s + slot.overhead_s)
     return float(LATE_COST * (since_s - aim.due_s) + contacts * antenna_s * (1 + PLACE_NOISE * uniform(state)))

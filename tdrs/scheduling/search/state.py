@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tdrs.scheduling.search.records import Array
 
 # The tiers of the score, in falling importance. Each is a whole number, and more is better.
-GOAL, TIE_BREAK, AT_HOME, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE = range(7)
+GOAL, TIE_BREAK, IN_PLACE, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE = range(7)
 TIERS = 7
 # The two starts of a piece, each with its own queue.
 EARLIEST, LATEST = 0, 1
@@ -49,7 +49,7 @@ class State(NamedTuple):
     tried_channels: Array  # For each use of the slot at hand, the channel of the opening that was looked at last.
     chosen_channels: Array  # The same for the best opening so far; `add_piece` takes these.
     candidates: Array  # The jobs to which this iteration offers room.
-    stretches: Array  # Where the needs among them are to be mended.
+    stretches: Array  # Where the needs among them are to be repaired.
     listed: Array  # The last iteration in which each job was a candidate.
     outdated: Outdated
     journal: Journal

@@ -30,15 +30,15 @@ TUNINGS = {
         runs=4, shortlist=12, noise=2.5, hot=0.07, cold=0.006, time_cost=0.01, tie_worth=0.1, looks=6, favour=0.3
     ),
 }
-STRAIN_WIDTHS = (0.2, 0.03)  # At first and at last: how far below the worst unserved share a spacecraft still counts.
+PENALTY_WIDTHS = (0.2, 0.03)  # At first and at last: how far below the worst unserved share a spacecraft still counts.
 # With standing needs, requests and cycles are counted under these, strictly or not.
 NEEDS_TUNING = Tuning(
     runs=2, shortlist=5, noise=1.0, hot=0.05, cold=0.007, time_cost=0.3, tie_worth=0.003, looks=6, favour=0.7
 )
 LAPSE_COST = 0.3  # Under strict priorities, what a need's being unmet at all costs, in cycles.
 
-HOME_WORTH = 0.1  # Of leaving a job where the old plan had it.
-HUMBLE_QUANTILE = 0.1  # The chain cools until jobs of this quantile of worth stay put.
+IN_PLACE_WORTH = 0.1  # Of leaving a job where the old plan had it.
+LOW_WORTH_QUANTILE = 0.1  # The chain cools until jobs of this quantile of worth stay put.
 PRIORITY_NUDGE = 0.05  # Where requests are counted, an average priority adds this much to a job's worth.
 LEVEL_RATIO = 8.0  # Where priorities are strict, each is worth this many of the next,
 LEVEL_RANGE = 1e12  # but the highest no more than this many of the lowest.
@@ -47,5 +47,5 @@ POLISH_SHARE = 0.04  # Of the budget, at its end, for changes that leave the pla
 VISITS_PER_BUCKET = 16  # How often each antenna is ruined in a stretch of time before the focus has passed it.
 MOST_BUCKETS = 20_000
 LONGEST_BUCKET_S = 3_600  # Where there are needs, whose slots say nothing of how far an iteration reaches.
-MOST_STRETCHES = 64  # Of needs, to be mended in one iteration.
+MOST_STRETCHES = 64  # Of needs, to be repaired in one iteration.
 MOST_CONTACTS = 200_000  # That the search may add to one need.

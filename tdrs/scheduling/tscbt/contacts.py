@@ -17,20 +17,20 @@ from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.schedule import Schedule
-from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.support.budget import Budget
 
-Toll = Callable[[Sequence[Service]], Iterable[float]]
+ContactCosts = Callable[[Sequence[Service]], Iterable[float]]
 """What each of some contacts would cost."""
 
 CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
 
 
 def place_contacts(
-    schedule: Schedule, job: Job, budget: Budget, within: Span | None = None, toll: Toll | None = None
+    schedule: Schedule, job: Job, budget: Budget, within: Span | None = None, costs: ContactCosts | None = None
 ) -> list[Service]:
     """Meet the need as well as free time allows, everywhere or `within` a span. Return the contacts that are new."""
-    before, contacts = set(schedule.bookings.get(job, ())), _Contacts(schedule, job, toll)
+    before, contacts = set(schedule.bookings.get(job, ())), _Contacts(schedule, job, costs)
     # A shortage that one sweep leaves in a recorder may be made up at an earlier place by the next.
     while contacts.sweep(*(within or (contacts.need.start_s, contacts.need.end_s)), budget):
         pass
@@ -40,9 +40,9 @@ def place_contacts(
 class _Contacts:
     """A need's contacts in order. The place at hand is just before the contact `_next`, or the end of the span."""
 
-    def __init__(self, schedule: Schedule, job: Job, toll: Toll | None) -> None:
+    def __init__(self, schedule: Schedule, job: Job, costs: ContactCosts | None) -> None:
         assert job.standing
-        self._schedule, self._job, self.need, self._toll = schedule, job, job.standing, toll
+        self._schedule, self._job, self.need, self._costs = schedule, job, job.standing, costs
         self._chain = schedule.contacts(job)
         self._furthest_s = list(accumulate((slot.end_s for slot in job.slots), max))
         self._view_s = max(DAY_S, math.ceil(CYCLES_IN_VIEW * cycle_s(job.request)))
@@ -71,7 +71,7 @@ class _Contacts:
         """Make one change at the place at hand, if it needs one and there is one to make."""
         later = (self._chain[index] for index in range(self._next, len(self._chain)))
         due_s, target_s = self._dues_s[-1], self.need.required_s(later)
-        if due_s >= target_s - DUST_S:
+        if due_s >= target_s - TOLERANCE_S:
             return False
         if self._lengthen_previous(target_s, cheaply=True) or self._advance_next(target_s, cheaply=True):
             return True
@@ -118,17 +118,17 @@ class _Contacts:
     def _best_contact(self, target_s: float) -> Service | None:
         (from_s, last_s), due_s = self._room(), self._dues_s[-1]
 
-        def cost(contact: Service, toll: float) -> tuple[float, ...]:
+        def cost(contact: Service, costs: float) -> tuple[float, ...]:
             reached_s = min(target_s, self.need.due_after(due_s, contact))
             antenna_s = contact.length_s + contact.mode.overhead_s
-            return max(due_s, contact.start_s), toll / max(1, reached_s - due_s), -reached_s, antenna_s
+            return max(due_s, contact.start_s), costs / max(1, reached_s - due_s), -reached_s, antenna_s
 
         until_s = max(from_s, math.floor(due_s))
         while from_s < last_s:
             until_s = min(last_s, until_s + self._view_s)
             if slots := self._free(from_s, until_s, self._job.min_s, starting_by_s=due_s):
                 contacts = [self._fitted(slot, target_s) for slot in slots]
-                costs = list(map(cost, contacts, self._toll(contacts) if self._toll else itertools.repeat(0)))
+                costs = list(map(cost, contacts, self._costs(contacts) if self._costs else itertools.repeat(0)))
                 return contacts[costs.index(min(costs))]
             from_s = last_s if until_s == last_s else until_s - self._job.min_s
         return None
@@ -136,7 +136,7 @@ class _Contacts:
     def _fitted(self, slot: Slot, target_s: float) -> Service:
         """The contact in a free slot: as late as is in time, and as long as a recorder needs to empty."""
         allowance, least_s, ratio = self.need.allowance_s, self._job.min_s, slot.mode.ratio
-        due_s = max(math.floor(self._dues_s[-1] + DUST_S), slot.start_s)
+        due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), slot.start_s)
         to_empty_s = min(allowance / (ratio - 1), (slot.end_s + allowance - due_s) / ratio)
         length_s = min(to_empty_s, (target_s - due_s) / ratio)
         if allowance <= slot.mode.overhead_s:  # Then staying on costs the antenna less than coming back.
@@ -164,4 +164,4 @@ class _Room(NamedTuple):
 
 
 def _whole_s(length_s: float) -> int:
-    return math.ceil(length_s - DUST_S)
+    return math.ceil(length_s - TOLERANCE_S)

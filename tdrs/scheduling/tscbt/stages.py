@@ -11,7 +11,7 @@ from tdrs.scheduling.tscbt.insertion import Insert, whole_slots
 from tdrs.scheduling.tscbt.splitting import place_split
 from tdrs.support.budget import Budget
 
-CONTACT_TOLL = 0.25  # What a contact costs even where nobody else wants its place, as a share of its priority.
+BASE_CONTACT_COST = 0.25  # What a contact costs even where nobody else wants its place, as a share of its priority.
 _DEGREE_DIGITS = 9  # Rounding lets equal degrees tie, and a tie goes to the earliest slot.
 
 
@@ -34,7 +34,7 @@ def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     contention = Contention(available, schedule.instance.resources)
     for job in budget.until_spent(waiting):
         if job.standing:
-            contacts = place_contacts(schedule, job, budget, toll=partial(_toll, contention, job))
+            contacts = place_contacts(schedule, job, budget, costs=partial(_costs, contention, job))
             contention.update(hold for contact in contacts for hold in schedule.filled_by(contact))
         if job not in available:
             continue
@@ -47,8 +47,8 @@ def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
             contention.update(schedule.filled_by(service))
 
 
-def _toll(contention: Contention, need: Job, contacts: Sequence[Service]) -> Iterable[float]:
-    return contention.degrees(contacts).round(_DEGREE_DIGITS) + CONTACT_TOLL * need.weight
+def _costs(contention: Contention, need: Job, contacts: Sequence[Service]) -> Iterable[float]:
+    return contention.degrees(contacts).round(_DEGREE_DIGITS) + BASE_CONTACT_COST * need.weight
 
 
 def place_in_pieces(schedule: Schedule, waiting: Sequence[Job], insert: Insert, budget: Budget) -> list[Job]:

@@ -1,8 +1,8 @@
-"""Mend a standing need where an iteration has disturbed it, a contact at a time from the earliest."""
+"""Repair a standing need where an iteration has disturbed it, a contact at a time from the earliest."""
 
 import math
 
-from tdrs.scheduling.instance.standing import DUST_S
+from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import remove_piece
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
@@ -29,16 +29,16 @@ PATIENCE = 1.5  # A contact stays on for up to this many times the antenna time 
 STEP_BACK = 0.5  # The work begins one contact earlier, and so on.
 ADVANCE = 0.6  # Where the next contact can start in time it does, and none is added before it.
 FORESIGHT = 0.5  # A contact is added for a recorder that will overflow only after the next.
-HOMING = 0.8  # Contacts first go back to their old places.
+TRY_OLD_PLACE = 0.8  # Contacts first go back to their old places.
 
 
 @compiled
-def mend(tables: Tables, state: State, index: int) -> None:
+def repair_need(tables: Tables, state: State, index: int) -> None:
     rescore_changed(tables, state)
     for place in range(state.control[0].stretches):
         if state.stretches[place].job == index:
-            if tables.jobs[index].first_home < tables.jobs[index].end_home and uniform(state) < HOMING:
-                _bring_home(tables, state, state.stretches[place])
+            if tables.jobs[index].first_old_place < tables.jobs[index].end_old_place and uniform(state) < TRY_OLD_PLACE:
+                _return_to_old_places(tables, state, state.stretches[place])
             _sweep(tables, state, state.stretches[place])
 
 
@@ -53,14 +53,14 @@ def _sweep(tables: Tables, state: State, stretch: Record) -> None:
         target_s = required_s(tables, state, need, following)
         patience_s = PATIENCE * uniform(state) * (need.min_s + need.overhead_s)
         if _may_change(tables, contact, target_s):
-            if before.due_s >= target_s - DUST_S:  # The need can do without it.
+            if before.due_s >= target_s - TOLERANCE_S:  # The need can do without it.
                 remove_piece(tables, state, contact.id)
                 propagate(tables, state)
                 rescore_from(tables, state, following)
                 contact = following
                 continue
             reshape(tables, state, contact, target_s, patience_s)
-        is_short = contact.due_s < target_s - DUST_S
+        is_short = contact.due_s < target_s - TOLERANCE_S
         if contact.earliest_s > stretch.until_s:
             further += 1 if is_short else FURTHER_CONTACTS
         if is_short:
@@ -70,7 +70,7 @@ def _sweep(tables: Tables, state: State, stretch: Record) -> None:
 
 @inlined
 def _may_change(tables: Tables, contact: Record, target_s: float) -> bool:
-    is_content = contact.at_home and contact.unmet_ms == 0 and contact.due_s >= target_s - DUST_S
+    is_content = contact.in_place and contact.unmet_ms == 0 and contact.due_s >= target_s - TOLERANCE_S
     return not (is_content or is_pinned(tables, contact))
 
 
@@ -82,7 +82,7 @@ def _bridge(tables: Tables, state: State, contact: Record, aim: Aim, stretch: Re
         if uniform(state) < FORESIGHT:
             add_contact(tables, state, contact, aim, stretch)
         return
-    can_advance = not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.due_s + DUST_S
+    can_advance = not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.due_s + TOLERANCE_S
     if can_advance and uniform(state) < ADVANCE:
         return
     if not add_contact(tables, state, contact, aim, stretch) and can_advance:
@@ -93,20 +93,22 @@ def _bridge(tables: Tables, state: State, contact: Record, aim: Aim, stretch: Re
 
 
 @compiled
-def _bring_home(tables: Tables, state: State, stretch: Record) -> None:
+def _return_to_old_places(tables: Tables, state: State, stretch: Record) -> None:
     """Put back the old plan's contacts in this stretch where there is room, in the place of the present ones."""
     need = tables.jobs[stretch.job]
-    first = first_slot_past(tables, wide(need.first_home), wide(need.end_home), wide(stretch.from_s - need.cycle_s))
-    for index in range(first, need.end_home):
-        home = tables.slots[index]
-        if home.start_s > stretch.until_s + need.cycle_s:
+    first = first_slot_past(
+        tables, wide(need.first_old_place), wide(need.end_old_place), wide(stretch.from_s - need.cycle_s)
+    )
+    for index in range(first, need.end_old_place):
+        old_place = tables.slots[index]
+        if old_place.start_s > stretch.until_s + need.cycle_s:
             break
-        contact = contact_at(state, need, wide(home.end_s - 1))
-        while contact.earliest_s + contact.length_s > home.start_s and not contact.at_home:
+        contact = contact_at(state, need, wide(old_place.end_s - 1))
+        while contact.earliest_s + contact.length_s > old_place.start_s and not contact.in_place:
             before = contact_before(state, contact)
             remove_piece(tables, state, contact.id)
             contact = before
         propagate(tables, state)
-        if contact.earliest_s + contact.length_s <= home.start_s:
+        if contact.earliest_s + contact.length_s <= old_place.start_s:
             fill_slot(tables, state, index)
         rescore_changed(tables, state)
