@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 from typing import Literal, NamedTuple
 
 from tdrs.model.requests import Request
@@ -34,13 +34,42 @@ class Delivery(NamedTuple):
         return self.asked * self.request.duration_s
 
 
+@dataclass(frozen=True, kw_only=True)
+class Nature:
+    """What solvers may ask of a measure. `claim` words a bound on it."""
+
+    claim: str
+    counts_requests: bool = False  # Each request that is completed adds to it, however long it is served.
+    is_by_priority: bool = False  # It has a figure for each priority, and the highest decides first.
+    is_plain_sum: bool = False  # It adds up whole requests or whole seconds, with no weights.
+    compares_spacecraft: bool = False  # What a request is worth depends on how its spacecraft's others fare.
+    is_of_worst: bool = False  # Only the spacecraft that fares worst counts.
+    has_bound: bool = True  # If not, the service time is bounded in its place.
+
+
 class Measure(Enum):
-    COUNT = auto()  # Requests completed.
-    PRIORITY = auto()  # The sum of their priorities.
-    COUNT_BY_PRIORITY = auto()  # Requests completed at the highest priority, then at the next, and so on.
-    SECONDS = auto()  # Service time.
-    EVENNESS = auto()  # Minus the root mean square of the spacecraft's unserved shares.
-    WORST_SHARE = auto()  # The share served of the spacecraft that fares worst.
+    # Requests completed.
+    COUNT = Nature(claim="no plan can complete more than {:,.8g}", counts_requests=True, is_plain_sum=True)
+    # The sum of their priorities.
+    PRIORITY = Nature(claim="no plan can complete more than {:,.10g}", counts_requests=True)
+    # Requests completed at the highest priority, then at the next, and so on.
+    COUNT_BY_PRIORITY = Nature(
+        claim="no plan can complete more than {:,.8g}", counts_requests=True, is_by_priority=True
+    )
+    # Service time.
+    SECONDS = Nature(claim="no plan can serve more than {:,.2f}", is_plain_sum=True)
+    # Minus the root mean square of the spacecraft's unserved shares.
+    EVENNESS = Nature(
+        claim="evenness is not bounded, but no plan can serve more than {:,.2f} hours",
+        compares_spacecraft=True,
+        has_bound=False,
+    )
+    # The share served of the spacecraft that fares worst.
+    WORST_SHARE = Nature(claim="no plan can give it more than {:.2%}", compares_spacecraft=True, is_of_worst=True)
+
+    @property
+    def nature(self) -> Nature:
+        return self.value
 
     def of(self, deliveries: Sequence[Delivery]) -> Rank:
         match self:
@@ -74,12 +103,17 @@ class Objective:
     @property
     def rewards_extra_time(self) -> bool:
         """Whether service beyond a request's least duration is a gain."""
-        return self.goal is Measure.SECONDS or self.compares_spacecraft
+        return not self.goal.nature.counts_requests
 
     @property
     def compares_spacecraft(self) -> bool:
         """Whether what a request is worth depends on how the rest of its spacecraft's requests fare."""
-        return self.goal in (Measure.EVENNESS, Measure.WORST_SHARE)
+        return self.goal.nature.compares_spacecraft
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether no number of less important requests makes up for a more important one."""
+        return self.goal.nature.is_by_priority
 
     def rank(self, deliveries: Sequence[Delivery]) -> Rank:
         return (*self.goal.of(deliveries), *(self.tie_break.of(deliveries) if self.tie_break else ()))
@@ -93,7 +127,7 @@ class Objective:
 
     def tell_progress(self, deliveries: Sequence[Delivery]) -> str:
         """The count at the highest priority seldom moves, so strict priorities are told by all that is missed."""
-        if self.goal is Measure.COUNT_BY_PRIORITY:
+        if self.is_strict:
             return f"{round(math.fsum(one.asked - one.completed for one in deliveries), 1):,.8g} missed"
         return self.describe(self.rank(deliveries))
 

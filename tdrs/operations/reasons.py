@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from tdrs.evaluate.check import Finding, check_plan
-from tdrs.evaluate.needs import NeedOutcome, measure_need
-from tdrs.model.credit import credited_by_request
+from tdrs.evaluate.needs import NeedOutcome
+from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
@@ -53,7 +53,8 @@ class Diagnoser:
 
     def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None, agreed: Plan = ()) -> None:
         self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
-        self.pieces = credited_by_request(problem, plan)
+        self.outcomes = Outcomes(problem, plan)
+        self.pieces = self.outcomes.pieces
 
     @cached_property
     def violations(self) -> tuple[Finding, ...]:
@@ -98,10 +99,10 @@ class Diagnoser:
 
     def diagnose(self, request: Request, known: Container[str] | None = None) -> Diagnosis:
         pieces = self.pieces.get(request.id, [])
-        if not self.problem.is_due(request) and (request.is_need or service_s(pieces) < request.needed_s):
+        if self.outcomes.of(request) is Outcome.OUTSIDE_HORIZON:
             return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self.problem.horizon}.")
         if request.is_need:
-            return _of_need(measure_need(self.problem, request, pieces))
+            return _of_need(self.outcomes.of_need(request))
         served_s = service_s(pieces)
         if served_s >= request.needed_s:
             how = "whole" if len(pieces) == 1 else f"in {len(pieces)} pieces"
@@ -115,12 +116,7 @@ class Diagnoser:
 
     def outcome(self, request: Request, known: Container[str] | None = None) -> tuple[str, str]:
         """A request's fate in a word or two, for tables, and in a sentence that names only `known` requests."""
-        found = self.diagnose(request, known)
-        if request.is_need and found.reason != "outside_horizon":
-            return "met" if found.reason == "served" else "unmet", found.text
-        if found.reason == "served":
-            return "whole" if len(self.pieces[request.id]) == 1 else "split", found.text
-        return "outside horizon" if found.reason == "outside_horizon" else "not served", found.text
+        return self.outcomes.of(request), self.diagnose(request, known).text
 
     def _obstacle(self, request: Request, known: Container[str] | None) -> Diagnosis:
         fit = self.situation.decide(request)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from tdrs.evaluate.delivery import by_importance
+from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.plan import Piece, Plan, as_plan, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.series import named_by
@@ -109,7 +110,7 @@ def repaired(
         plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
         trial = run(start, fixed, settings=plain)
         for contact in contacts:
-            longer = lengthened(problem, contact, fixed, trial.plan, trial.settings.objective == "strict")
+            longer = lengthened(problem, contact, fixed, trial.plan, OBJECTIVES[trial.settings.objective].is_strict)
             start, fixed = ([*without(pieces, [contact]), longer] for pieces in (start, fixed))
     return run(start, fixed, settings=settings)
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, Objective, Rank
+from tdrs.model.objectives import Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
 from tdrs.scheduling.exchange import Exchange
@@ -63,8 +63,7 @@ class Displacer:
     ) -> None:
         """The `splitting` requests may also displace others to be served in pieces."""
         self._splitting = splitting
-        is_strict = objective.goal is Measure.COUNT_BY_PRIORITY
-        self._cost = Displacement.strict_cost if is_strict else Displacement.cost
+        self._cost = Displacement.strict_cost if objective.is_strict else Displacement.cost
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, _Failure] = {}
         self._fixed = by_request(schedule.instance.fixed)

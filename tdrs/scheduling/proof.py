@@ -5,21 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Measure, Rank, significant
+from tdrs.model.objectives import Rank, significant
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Instance
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
-
-_CLAIMS = {
-    Measure.COUNT: "no plan can complete more than {:,.8g}",
-    Measure.PRIORITY: "no plan can complete more than {:,.10g}",
-    Measure.SECONDS: "no plan can serve more than {:,.2f}",
-    Measure.EVENNESS: "evenness is not bounded, but no plan can serve more than {:,.2f} hours",
-    Measure.WORST_SHARE: "no plan can give it more than {:.2%}",
-}
 
 
 def with_proof(
@@ -40,19 +32,17 @@ def _with_claim(
     result, headline = replace(result, forced_unmet_s=forced_unmet_s(instance)), objective.describe(rank)
     if proven or all(one.served_s >= one.asked_s for one in delivered):
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")
-    if objective.goal is Measure.COUNT_BY_PRIORITY:
+    if objective.is_strict:
         return _with_each_priority(result, Bounder(instance, result.plan, effort).by_priority(budget), rank, headline)
-    is_needless = ceiling < math.inf and (
-        budget.spent or (objective.goal is not Measure.EVENNESS and ceiling <= significant(result.value))
-    )
+    bounds_the_goal = objective.goal.nature.has_bound
+    is_needless = ceiling < math.inf and (budget.spent or (bounds_the_goal and ceiling <= significant(result.value)))
     bound = ceiling if is_needless else min(ceiling, Bounder(instance, result.plan, effort).bound(budget))
-    bounds_the_goal = objective.goal is not Measure.EVENNESS
     optimal = bounds_the_goal and bound <= significant(result.value)
     return replace(
         result,
         upper_bound=(result.value if optimal else bound) if bounds_the_goal else None,
         optimal=optimal,
-        proof=f"{headline}; {_CLAIMS[objective.goal].format(bound)}{', so this plan is optimal' if optimal else ''}",
+        proof=f"{headline}; {objective.goal.nature.claim.format(bound)}{', so this plan is optimal' if optimal else ''}",
     )
 
 

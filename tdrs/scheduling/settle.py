@@ -6,7 +6,7 @@ A plan that tdrs makes is settled, which is why replanning with nothing changed 
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
-from tdrs.model.objectives import Measure, Objective
+from tdrs.model.objectives import Objective
 from tdrs.scheduling.displacing import Displacer
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.jobs import Bookings, Job
@@ -55,7 +55,7 @@ def settle(
     priorities, the `splitting` requests may displace others to be served in pieces too.
     """
     method = _method(effort.settings)
-    splitting = splitting if effort.objective.goal is Measure.COUNT_BY_PRIORITY else ()
+    splitting = splitting if effort.objective.is_strict else ()
     displacer = Displacer(schedule, effort.objective, method.place, budget, splitting)
     changed = True
     while changed and not budget.spent:

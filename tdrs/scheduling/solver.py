@@ -9,7 +9,6 @@ from tdrs.evaluate.check import check_plan, require_valid
 from tdrs.evaluate.delivery import deliveries, given_up
 from tdrs.evaluate.summary import summarise
 from tdrs.model.credit import credited_by_request
-from tdrs.model.objectives import Measure
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -131,7 +130,7 @@ def _searched(schedule: Schedule, old_places: Bookings, effort: Effort) -> tuple
     from tdrs.scheduling.search.run import improve
 
     began, improve_s = time.monotonic(), effort.settings.improve_s
-    if effort.objective.goal is Measure.COUNT_BY_PRIORITY and not old_places:
+    if effort.objective.is_strict and not old_places:
         # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
         opening = effort.budget.part(improve_s * OPENING_SHARE) if improve_s else effort.budget
         settle(schedule, effort, opening, splitting=schedule.instance.job_by_id)

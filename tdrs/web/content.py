@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdrs.evaluate.needs import NeedOutcome, NeedOutcomes
+from tdrs.evaluate.outcomes import Outcomes
 from tdrs.evaluate.summary import summarise
 from tdrs.model.antennas import members
-from tdrs.model.credit import credited_by_request
 from tdrs.model.needs import cycle_s
 from tdrs.model.outages import Outage
 from tdrs.model.plan import Piece, Plan, numbered, service_s
@@ -26,7 +26,7 @@ LOAD_STEPS = 96
 
 def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, Any]:
     """All but the windows and the reasons, which take longer."""
-    summary, planned = summarise(problem, plan), credited_by_request(problem, plan)
+    summary, outcomes = summarise(problem, plan), Outcomes(problem, plan)
     pieces = [_piece(problem, number, piece) for number, piece in numbered(plan)]
     needs = {need.id: need for need in summary.needs}
     antennas = [
@@ -45,7 +45,7 @@ def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, A
         "antennas": antennas,
         "pieces": pieces,
         "outages": [outage._asdict() for outage in problem.outages],
-        "requests": [_request(problem, one, planned.get(one.id, []), needs.get(one.id)) for one in problem.occurrences],
+        "requests": [_request(problem, one, outcomes, needs.get(one.id)) for one in problem.occurrences],
         "load": _load(problem, plan),
     }
 
@@ -63,7 +63,7 @@ def _piece(problem: Problem, number: int, piece: Piece) -> dict[str, Any]:
     }
 
 
-def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome | None) -> dict[str, Any]:
+def _request(problem: Problem, request: Request, outcomes: Outcomes, need: NeedOutcome | None) -> dict[str, Any]:
     allowed = {one.name for name in request.antennas for one in problem.equipment.named(name)}
     row = {
         "id": request.id,
@@ -74,8 +74,8 @@ def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome
         "earliest": max(request.earliest_s, problem.horizon.start_s) if need else request.earliest_s,
         "latest": min(request.latest_s, problem.horizon.end_s) if need else request.latest_s,
         "duration": request.duration_s,
-        "served": service_s(pieces),
-        "outcome": _outcome(problem, request, pieces, need),
+        "served": service_s(outcomes.pieces.get(request.id, ())),
+        "outcome": outcomes.of(request),
         "owner": problem.windows.owner_for(request.id),
         "allowed": sorted(allowed) if request.antennas else None,
     }
@@ -89,18 +89,6 @@ def _request(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome
             "max_gap": request.max_gap_s,
         }
     return row
-
-
-def _outcome(problem: Problem, request: Request, pieces: Plan, need: NeedOutcome | None) -> str:
-    if need:
-        return "unmet" if need.unmet_s else "met"
-    if not problem.is_due(request):
-        return "outside horizon"
-    if service_s(pieces) < request.needed_s:
-        return "not served"
-    if service_s(pieces) < request.duration_s:
-        return "shortened"
-    return "whole" if len(pieces) == 1 else "split"
 
 
 def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, Any]]:

@@ -70,7 +70,7 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_htm
         else f"rule {one.rule}, with another user's service"
         for one in diagnoser.violations
     )
-    wanting = [row["id"] for row in content["requests"] if row["outcome"] in ("not served", "unmet")]
+    wanting = [row["id"] for row in content["requests"] if row["outcome"].is_wanting]
     content |= {"title": title, "views": views_of(problem, problem.due), "answers": _answers(diagnoser, wanting, known)}
     if known is not None:  # Only those antennas are shown that these spacecraft have to do with.
         used = {name for row in (*content["views"], *content["pieces"]) for name in row["members"]}

@@ -132,7 +132,7 @@ class Bounder:
         def in_units(found: float) -> float:
             return significant((given + target.rounded_down(found)) / target.scale)
 
-        is_weighted = self._effort.objective.goal is Measure.COUNT_BY_PRIORITY  # Then the figure tells a user nothing.
+        is_weighted = self._effort.objective.is_strict  # Then the figure tells a user nothing.
         best = in_units(capacity_bound(self._instance, jobs, gains, target.second_gain))
         tighter = self._tighter(jobs, gains, target.second_gain, achieved - given, budget)
         while best > significant(achieved / target.scale) and not budget.spent:

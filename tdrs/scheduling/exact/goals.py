@@ -51,7 +51,7 @@ def tiers_of(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariabl
 
 def keep_under(cp: cp_model.CpModel, instance: Instance, goal: Tier, objective: Objective, ceiling: float) -> None:
     """Tell the model of a bound on a count or a time, which CP-SAT seldom finds by itself."""
-    if objective.goal in (Measure.COUNT, Measure.SECONDS) and ceiling < math.inf and not isinstance(goal.gain, int):
+    if objective.goal.nature.is_plain_sum and ceiling < math.inf and not isinstance(goal.gain, int):
         fixed = objective.goal.of(deliveries(instance.problem, instance.fixed))[0]
         cp.add(goal.gain <= round(ceiling * objective.unit - fixed))
 

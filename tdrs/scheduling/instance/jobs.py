@@ -14,6 +14,8 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.standing import Standing
 
+NEED_USE = -1
+
 
 class Resource(NamedTuple):
     """An antenna, a spacecraft's links, or a need: something that does at most `capacity` things at once."""
@@ -32,7 +34,10 @@ class Use(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """A way to serve a request: an antenna or an array, and all that a service on it uses, the antennas first."""
+    """A way to serve a request: an antenna or an array, and all that a service on it uses.
+
+    The antennas' uses come first. A standing need's use of its own resource comes last, at `NEED_USE`.
+    """
 
     antenna: str
     relay: str

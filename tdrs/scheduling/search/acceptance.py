@@ -5,7 +5,7 @@ import math
 from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import roll_back
-from tdrs.scheduling.search.score import COUNT_BY_PRIORITY, score_iteration, shift_totals
+from tdrs.scheduling.search.score import score_iteration, shift_totals
 from tdrs.scheduling.search.state import TIERS, Scores, State, Tables
 
 
@@ -37,7 +37,7 @@ def judge(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
 @inlined
 def _lead_over_best(state: State, scores: Scores) -> int:
     """Positive if the iteration's plan beats the best, and negative if it is worse."""
-    if state.control[0].goal == COUNT_BY_PRIORITY:
+    if state.control[0].is_strict:
         for lead in scores.level_lead:
             if lead:
                 return int(lead)

@@ -28,7 +28,7 @@ class Chain:
 
     def __init__(self, encoding: Encoding, start: Start, seed: str, polishing: bool = False) -> None:
         self._encoding, self._start, self._goal = encoding, start, encoding.objective.goal
-        is_counted = self._goal in (Measure.COUNT, Measure.PRIORITY, Measure.COUNT_BY_PRIORITY)
+        is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
         self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
@@ -39,7 +39,7 @@ class Chain:
         jobs = encoding.tables.jobs[: len(encoding.jobs)]
         worths = jobs["worth"][jobs["worth"] > math.sqrt(WORTHLESS)]
         self._unit: float | None = 1  # Of the gains: an average job's worth, or else that of the one just now freezing.
-        if self._goal is Measure.COUNT_BY_PRIORITY:
+        if self._goal.nature.is_by_priority:
             # The priorities freeze one after the other. Needs are slow to recover, so there only the lowest is warm.
             self._unit = worths.min() if encoding.has_needs else None
             self._hot, self._cold = tuning.hot * (self._unit or worths.max()), tuning.cold * worths.min()
@@ -61,7 +61,7 @@ class Chain:
             goal_worth=1 / self._average_job(self._goal),
             tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
         )
-        if self._goal is Measure.WORST_SHARE:
+        if self._goal.nature.is_of_worst:
             spacecraft, (wide, narrow) = self.state.spacecraft, PENALTY_WIDTHS
             worst = np.max(spacecraft["missed"] / spacecraft["asked"])
             self._set(
@@ -82,7 +82,7 @@ class Chain:
                 spacecraft = self.state.spacecraft
                 missed = math.sqrt(np.mean((spacecraft["missed"] / spacecraft["asked"]) ** 2))
                 return float(EVENNESS_UNITS * self._mean_share * (2 * missed + self._mean_share))
-            case _:
+            case Measure.COUNT | Measure.COUNT_BY_PRIORITY | Measure.WORST_SHARE | None:
                 return self._encoding.parts
 
     def _set(self, **values: float) -> None:

@@ -3,7 +3,14 @@
 from tdrs.scheduling.search.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
 from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, Record
-from tdrs.scheduling.search.starts import earliest_start_s, hold_of, latest_start_s, outdate_neighbours, propagate
+from tdrs.scheduling.search.starts import (
+    earliest_start_s,
+    hold_of,
+    latest_start_s,
+    need_hold_of,
+    outdate_neighbours,
+    propagate,
+)
 from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
 
 
@@ -73,7 +80,7 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
     tally.antenna_s -= slot.antennas * slot.overhead_s
     if piece.is_contact:
         count_contact(state, slot.job, piece, 0, False)
-        edit_piece(state, state.holds[hold_of(state, piece, piece.holds - 1).next].piece)  # So that it is rescored.
+        edit_piece(state, state.holds[need_hold_of(state, piece).next].piece)  # So that it is rescored.
     else:
         tally.in_place = 0
         _leave_siblings(state, tally, piece)

@@ -17,8 +17,6 @@ import numba
 import numpy as np
 import platformdirs
 
-from tdrs.model.objectives import Measure
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, so numba's reference counting is only a cost.
@@ -59,7 +57,7 @@ class Cache(NamedTuple):
         numba notices edits only to an entry point's own file, so the name holds a digest of the whole package.
         """
         sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-        versions = f"{numba.__version__} {sys.version} {__file__} {[(one.name, one.value) for one in Measure]}"
+        versions = f"{numba.__version__} {sys.version} {__file__}"
         name = hashlib.sha256(sources + versions.encode()).hexdigest()[:16]
         chosen, user = os.environ.get("NUMBA_CACHE_DIR"), os.getuid() if hasattr(os, "getuid") else getpass.getuser()
         usual = Path(chosen, "tdrs") if chosen else platformdirs.user_cache_path("tdrs", appauthor=False)

@@ -12,7 +12,7 @@ from tdrs.scheduling.search.channels import count_contact, hold_before
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.records import HEAD, TAIL, Record
-from tdrs.scheduling.search.starts import hold_of, outdate, propagate
+from tdrs.scheduling.search.starts import need_hold_of, outdate, propagate
 from tdrs.scheduling.search.state import LATEST, State, Tables
 
 MS_PER_S = 1_000
@@ -20,12 +20,12 @@ MS_PER_S = 1_000
 
 @inlined
 def contact_before(state: State, contact: Record) -> Record:
-    return state.pieces[state.holds[hold_of(state, contact, contact.holds - 1).previous].piece]
+    return state.pieces[state.holds[need_hold_of(state, contact).previous].piece]
 
 
 @inlined
 def contact_after(state: State, contact: Record) -> Record:
-    return state.pieces[state.holds[hold_of(state, contact, contact.holds - 1).next].piece]
+    return state.pieces[state.holds[need_hold_of(state, contact).next].piece]
 
 
 @inlined

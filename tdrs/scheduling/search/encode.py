@@ -3,14 +3,14 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import Delivery, Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
-from tdrs.scheduling.instance.jobs import Bookings, Instance, Job, Mode, Service, Slot, Use
+from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Instance, Job, Mode, Service, Slot, Use
 from tdrs.scheduling.search import records
 from tdrs.scheduling.search.kernel import Start
 from tdrs.scheduling.search.records import TAIL, Array
@@ -64,7 +64,7 @@ class Encoding:
         slots, uses = self._slot_table(jobs)
         self._link_contact_slots(jobs, slots)
         self.control = self._control(slots)
-        self.tables = Tables(jobs, slots, uses, *self._bucket_index(jobs, slots, uses))
+        self.tables = Tables(jobs, slots, uses, _terms(objective), *self._bucket_index(jobs, slots, uses))
 
     def baseline(self) -> list[Delivery]:
         """What the score counts from: the fixed pieces alone, but with the needs that it plans met throughout."""
@@ -126,8 +126,9 @@ class Encoding:
         mean_slot_s = int(np.mean(np.minimum(lengths_s, LONGEST_BUCKET_S) if self.has_needs else lengths_s))
         bucket_s = max(1, mean_slot_s, problem.horizon.length_s // MOST_BUCKETS)
         values = {
-            "goal": objective.goal.value,
-            "tie_break": objective.tie_break.value if objective.tie_break else 0,
+            "is_strict": objective.is_strict,
+            "compares_spacecraft": objective.compares_spacecraft,
+            "is_of_worst": objective.goal.nature.is_of_worst,
             "rewards_extra_time": objective.rewards_extra_time,
             "pieces_may_overlap": any(problem.rules.links(name) != 1 for name in problem.windows.spacecraft),
             "has_needs": self.has_needs,
@@ -230,6 +231,7 @@ class Encoding:
     def _link_contact_slots(self, jobs: Array, slots: Array) -> None:
         for job, row in zip(self.jobs, jobs, strict=False):
             if job.standing:
+                assert all(slot.mode.uses[NEED_USE].resource == job.standing.resource for slot in job.slots)
                 own, old_places = (
                     slots[row["first_slot"] : row["first_old_place"]],
                     slots[row["first_old_place"] : row["end_old_place"]],
@@ -253,6 +255,30 @@ class Encoding:
         order = np.argsort(bucket, kind="stable")
         ends = np.searchsorted(bucket[order], np.arange(self.instance.antenna_count * buckets + 1))
         return ends, index[owner][order].astype(np.uint32)
+
+
+def _terms(objective: Objective) -> Array:
+    terms = np.zeros(2, records.TERMS)
+    for row, measure in zip(terms, (objective.goal, objective.tie_break), strict=True):
+        if measure and (name := _term_of(measure)):
+            row[name] = 1
+    return terms
+
+
+def _term_of(measure: Measure) -> str | None:
+    match measure:
+        case Measure.COUNT:
+            return "count"
+        case Measure.PRIORITY:
+            return "priority"
+        case Measure.SECONDS:
+            return "seconds"
+        case Measure.EVENNESS:
+            return "evenness"
+        case Measure.COUNT_BY_PRIORITY | Measure.WORST_SHARE:  # These are no sums, and are scored apart.
+            return None
+        case _:
+            assert_never(measure)
 
 
 def _pinned_contacts(job: Job) -> list[Service]:

@@ -7,7 +7,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
 from tdrs.scheduling.search.need_repair import repair_need
 from tdrs.scheduling.search.records import FAR_S, Record
-from tdrs.scheduling.search.score import EVENNESS, WORST_SHARE, penalty_of
+from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.serving import lengthen, return_to_old_place, serve
 from tdrs.scheduling.search.state import State, Tables
 
@@ -93,9 +93,9 @@ def _shortlist(tables: Tables, state: State) -> int:
 @inlined
 def _worth_per_second(state: State, job: Record) -> float:
     worth = job.worth
-    if state.control[0].goal == WORST_SHARE:
+    if state.control[0].is_of_worst:
         worth *= penalty_of(state, state.spacecraft[job.spacecraft]) + KEY_FLOOR * state.control[0].penalty_width
-    elif state.control[0].goal == EVENNESS:  # The worse its spacecraft fares, the more a job is worth.
+    elif state.control[0].compares_spacecraft:  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
         worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked
     return float(worth / (job.min_s + job.overhead_s))

@@ -110,10 +110,13 @@ STRETCH = record(("from_s", int64), ("until_s", int64), ("job", int64))
 CANDIDATE = record(("key", float64), ("job", uint32))
 QUEUE = record(("first", int64), ("length", int64))
 
+# What each kind of change adds to a measure. The first is the goal's, and the second the tie-break's.
+TERMS = record(("count", int64), ("priority", int64), ("seconds", int64), ("evenness", int64))
 CONTROL = record(
     # The problem.
-    ("goal", int64),  # The value of a Measure.
-    ("tie_break", int64),  # The same, or 0.
+    ("is_strict", bool_),  # This and the next two tell the goal's nature.
+    ("compares_spacecraft", bool_),
+    ("is_of_worst", bool_),
     ("rewards_extra_time", bool_),
     ("pieces_may_overlap", bool_),  # Some spacecraft can hold several links at once.
     ("has_needs", bool_),

@@ -6,7 +6,7 @@ from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import first_slot_past, is_pinned
 from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.records import HEAD, TAIL, Record
-from tdrs.scheduling.search.score import WORST_SHARE, penalty_of
+from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables
@@ -76,7 +76,7 @@ def _slot_near_focus(tables: Tables, state: State) -> int:
     for _ in range(control.looks - 1):
         job = wide(tables.slots[index].job)
         spacecraft = state.spacecraft[tables.jobs[job].spacecraft]
-        is_near_worst = control.goal != WORST_SHARE or uniform(state) * control.penalty_width < penalty_of(
+        is_near_worst = not control.is_of_worst or uniform(state) * control.penalty_width < penalty_of(
             state, spacecraft
         )
         if is_near_worst and wants_more(tables, state, job, control.focus_s, control.focus_s):

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from tdrs.model.objectives import Measure
 from tdrs.scheduling.search.compiler import inlined, wide
 from tdrs.scheduling.search.contacts import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
@@ -22,9 +21,6 @@ from tdrs.scheduling.search.state import (
     Tables,
 )
 
-COUNT, PRIORITY, SECONDS = Measure.COUNT.value, Measure.PRIORITY.value, Measure.SECONDS.value
-COUNT_BY_PRIORITY, EVENNESS = Measure.COUNT_BY_PRIORITY.value, Measure.EVENNESS.value
-WORST_SHARE = Measure.WORST_SHARE.value
 EVENNESS_UNITS = float(1 << 44)  # In a share, or a squared one.
 STEEPEST = 2.0  # The penalty rises exponentially up to this many widths past the worst share, and evenly from there.
 DEAREST_SHARE = 0.8  # However long or unimportant a job is, its antenna time costs at most this share of its worth.
@@ -48,10 +44,10 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         if job.is_reserve:
             continue
         served, service = _completed(state, job, new) - _completed(state, job, old), _service(state, job, old, new)
-        penalty = penalty_of(state, state.spacecraft[job.spacecraft]) if control.goal == WORST_SHARE else 0.0
+        penalty = penalty_of(state, state.spacecraft[job.spacecraft]) if control.is_of_worst else 0.0
         evenness = shift_totals(tables, state, scores, old, new)
-        change[GOAL] += _measured(control.goal, job, served, service, evenness)
-        change[TIE_BREAK] += _measured(control.tie_break, job, served, service, evenness)
+        change[GOAL] += _measured(tables.terms[GOAL], job, served, service, evenness)
+        change[TIE_BREAK] += _measured(tables.terms[TIE_BREAK], job, served, service, evenness)
         change[IN_PLACE] += new.in_place - old.in_place
         change[FEW_PIECES] -= new.pieces - old.pieces
         if job.is_need:
@@ -60,14 +56,14 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             new.switches = _switches(tables, state, new)
             change[FEW_SWITCHES] -= new.switches - old.switches
             change[SERVICE] += new.served_s - old.served_s
-        if control.goal == WORST_SHARE:
+        if control.is_of_worst:
             gain += control.penalty_cost * (penalty - penalty_of(state, state.spacecraft[job.spacecraft]))
-        if control.goal == COUNT_BY_PRIORITY:  # No one number holds it, so annealing goes by the jobs' worths.
+        if control.is_strict:  # No one number holds it, so annealing goes by the jobs' worths.
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
         second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
     gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
-    if control.goal == WORST_SHARE:
+    if control.is_of_worst:
         change[GOAL] = -int(EVENNESS_UNITS * _worst_missed(state)) - scores.now[GOAL]
     return float(gain + control.in_place_worth * change[IN_PLACE])
 
@@ -106,14 +102,9 @@ def _service(state: State, job: Record, old: Record, new: Record) -> int:
 
 
 @inlined
-def _measured(measure: int, job: Record, served: int, service: int, evenness: int) -> int:
-    if measure == COUNT:
-        return int(served * job.count)
-    if measure == PRIORITY:
-        return int(served * job.weight)
-    if measure == SECONDS:
-        return service
-    return evenness if measure == EVENNESS else 0
+def _measured(terms: Record, job: Record, served: int, service: int, evenness: int) -> int:
+    of_requests = served * (terms.count * job.count + terms.priority * job.weight)
+    return int(of_requests + terms.seconds * service + terms.evenness * evenness)
 
 
 @inlined

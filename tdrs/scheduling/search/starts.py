@@ -13,6 +13,12 @@ def hold_of(state: State, piece: Record, place: int) -> Record:
 
 
 @inlined
+def need_hold_of(state: State, contact: Record) -> Record:
+    """A contact's hold on its need's own channel, which is its last, as `NEED_USE` says."""
+    return hold_of(state, contact, contact.holds - 1)
+
+
+@inlined
 def free_from_s(state: State, hold: Record) -> int:
     """The earliest time at which a hold can let go of its channel."""
     piece = state.pieces[hold.piece]

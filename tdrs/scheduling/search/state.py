@@ -17,6 +17,7 @@ class Tables(NamedTuple):
     jobs: Array
     slots: Array
     uses: Array
+    terms: Array
     bucket_ends: Array
     nearby: Array
 
