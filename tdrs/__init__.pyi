@@ -18,6 +18,8 @@ from .formats.tables.outages import read_outages as read_outages
 from .formats.tables.outages import write_outages as write_outages
 from .formats.tables.plans import read_plan as read_plan
 from .formats.tables.plans import write_plan as write_plan
+from .formats.tables.quotas import read_quotas as read_quotas
+from .formats.tables.quotas import write_quotas as write_quotas
 from .formats.tables.requests import read_requests as read_requests
 from .formats.tables.requests import write_requests as write_requests
 from .formats.tables.satnet import read_satnet as read_satnet
@@ -45,6 +47,7 @@ from .model.outages import SpacecraftOutage as SpacecraftOutage
 from .model.plan import Piece as Piece
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
+from .model.quotas import Quota as Quota
 from .model.readings import Reading as Reading
 from .model.requests import Request as Request
 from .model.rules import Rules as Rules

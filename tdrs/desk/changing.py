@@ -22,7 +22,7 @@ from tdrs.desk.schemas import (
     SearchOut,
     SpanIn,
 )
-from tdrs.model.outages import Outage
+from tdrs.model.outages import Outage, SingleOutage, SpacecraftOutage
 from tdrs.project.desk_edits import row_named
 from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
 from tdrs.project.edits.restoring import Redo, Restore, Undo
@@ -58,9 +58,14 @@ def put_request(desk: TheDesk, row: RequestIn) -> Saved:
     """Add a request or a need, or replace one. A repair then plans it."""
     with desk.lock:
         problem = desk.current().problem
-        request = request_in(row, problem)
+        request = request_in(row)
         if row_named(problem, request.id) and not (row.replace and row.version is not None):
-            raise refusal(f"the id {quoted(request.id)} is taken", "Choose another, or edit that request.")
+            raise refusal(
+                f"the id {quoted(request.id)} is taken",
+                "Choose another, or edit that request.",
+                code="duplicate",
+                field="id",
+            )
         return desk.edit(row.version, PutRequest(request))
 
 
@@ -75,9 +80,7 @@ def put_outage(desk: TheDesk, row: OutageIn) -> Saved:
     """Add an outage. The services in its way are taken out, and a repair finds them other places."""
     return desk.edit(
         row.version,
-        AddOutage(
-            outage_in(row, desk.current().problem), instead_of=_outage(row.instead_of) if row.instead_of else None
-        ),
+        AddOutage(outage_in(row), instead_of=_outage(row.instead_of) if row.instead_of else None),
     )
 
 
@@ -86,8 +89,9 @@ def lift_outage(desk: TheDesk, row: LiftIn) -> Saved:
     return desk.edit(row.version, LiftOutage(_outage(row)))
 
 
-def _outage(row: SpanIn) -> Outage:
-    return Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
+def _outage(row: SpanIn) -> SingleOutage:
+    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
+    return SpacecraftOutage(*outage, row.spacecraft) if row.spacecraft else outage
 
 
 @router.post("/remedy")

@@ -12,7 +12,7 @@ from tdrs.desk.desk import Desk
 from tdrs.desk.schemas import Cell, FreeSpan, PieceOut, PlanOut, Status, VersionOut
 from tdrs.evaluate.check import check_plan
 from tdrs.model.plan import numbered, piece_as_dict
-from tdrs.model.requests import written_cells
+from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.free import free_time
@@ -82,7 +82,7 @@ def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     problem = table_rows(desk.current())
     if not (found := row_named(problem, id)):
         raise refusal(f"there is no request {quoted(id)}", suggestion(id, problem.request_by_id))
-    return written_cells(found)
+    return REQUEST_COLUMNS.written_cells_of(found)
 
 
 @router.get("/versions")

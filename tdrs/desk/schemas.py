@@ -1,8 +1,14 @@
 """What the API takes and gives. Times and durations are text in any form that a table may hold."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from tdrs.model.columns import RowColumns
+from tdrs.model.outages import OUTAGE_COLUMNS
+from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.support.errors import FaultCode
 
 Cell = str | float | None
 
@@ -38,32 +44,23 @@ class RemedyIn(IdIn):
     remedy: int = Field(ge=0, description="Its place in the explanation's list, from 0.")
 
 
-class RequestIn(Body):
+def _row_model(name: str, columns: RowColumns, required: Sequence[str]) -> Any:
+    """A body with a field for each column that a form has."""
+    cells: dict[str, Any] = {
+        column.name: (
+            Cell if column.kind.is_numeric else str if column.name in required else str | None,
+            Field(... if column.name in required else None, title=column.label, description=column.help),
+        )
+        for column in columns.values()
+        if column.label
+    }
+    return create_model(name, __base__=Body, **cells)
+
+
+class RequestIn(_row_model("RequestRow", REQUEST_COLUMNS, ("id", "spacecraft", "priority", "duration_s"))):  # type: ignore[misc]
     """A row of the requests table. To replace a request of the same id, give the version too."""
 
     version: int | None = None
-    id: str
-    spacecraft: str
-    priority: Cell
-    duration_s: Cell
-    earliest: str | None = None
-    latest: str | None = None
-    antennas: str | None = None
-    max_pieces: Cell = None
-    min_piece_s: Cell = None
-    min_duration_s: Cell = None
-    align_s: Cell = None
-    reset_s: Cell = None
-    every_s: Cell = None
-    until: str | None = None
-    max_gap_s: Cell = None
-    last_contact: str | None = None
-    recorder_gbit: Cell = None
-    data_mbps: Cell = None
-    rate_mbps: Cell = None
-    stored_gbit: Cell = None
-    handover_s: Cell = None
-    customer: str | None = None
     replace: bool = False
 
 
@@ -71,12 +68,11 @@ class SpanIn(Body):
     antenna: str
     start: str
     end: str
+    spacecraft: str | None = None
 
 
-class OutageIn(SpanIn):
+class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start", "end"))):  # type: ignore[misc]
     version: int | None = None
-    every_s: Cell = None
-    until: str | None = None
     instead_of: SpanIn | None = None
 
 
@@ -157,6 +153,7 @@ class Status(BaseModel):
 class Objection(BaseModel):
     message: str
     field: str | None
+    code: FaultCode = "invalid"
 
 
 class Refusal(BaseModel):

@@ -1,7 +1,6 @@
 """Start the desk on the loopback address."""
 
 import os
-import re
 import secrets
 import socket
 from collections.abc import Callable
@@ -19,8 +18,6 @@ from tdrs.desk import changing, reading
 from tdrs.desk.desk import Desk
 from tdrs.desk.guard import Guard, policy_for
 from tdrs.desk.schemas import Objection, Refusal
-from tdrs.model.outages import OUTAGE_COLUMNS
-from tdrs.model.requests import OPTIONAL_COLUMNS, REQUIRED_COLUMNS
 from tdrs.project.project import Project
 from tdrs.project.versions import Conflict
 from tdrs.support.errors import SCREENFUL, Fault, InputError, option, refusal, require_between
@@ -39,7 +36,6 @@ ASSETS = (
     "versions.js",
     "desk.js",
 )
-_FIELD = re.compile(rf"\b({'|'.join((*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, *OUTAGE_COLUMNS, 'now'))})\b")
 
 
 def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] = print) -> None:
@@ -76,9 +72,7 @@ def application(desk: Desk, html: str) -> FastAPI:
 
     @app.exception_handler(InputError)
     def refused(call: Call, error: InputError) -> JSONResponse:
-        errors = [
-            Objection(message=_sentence(str(fault)), field=_field_of(fault)) for fault in error.faults[:SCREENFUL]
-        ]
+        errors = [_objection(fault) for fault in error.faults[:SCREENFUL]]
         return _answer(errors, 409 if isinstance(error, Conflict) else 422)
 
     @app.exception_handler(RequestValidationError)
@@ -93,15 +87,8 @@ def _answer(errors: list[Objection], status: int) -> JSONResponse:
     return JSONResponse(Refusal(errors=errors).model_dump(), status)
 
 
-def _sentence(text: str) -> str:
-    return (
-        text[0].upper() + text[1:]
-        if text.startswith(("the ", "it ", "its ", "there ", "that ", "no ", "a ", "both "))
-        else text
-    )
-
-
-def _field_of(fault: Fault) -> str | None:
-    """The first column that a cause speaks of."""
-    found = _FIELD.search(fault.cause)
-    return found[1] if found and not fault.file else None
+def _objection(fault: Fault) -> Objection:
+    """A fault in one of the project's files is in no field of the form."""
+    if fault.file:
+        return Objection(message=str(fault), field=None, code=fault.code)
+    return Objection(message=str(fault)[0].upper() + str(fault)[1:], field=fault.field or None, code=fault.code)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from tdrs.model.needs import MEGABITS_PER_GIGABIT, cycle_s, is_too_slow, link_mbps, span_of
+from tdrs.model.demands import MEGABITS_PER_GIGABIT, Recorder
+from tdrs.model.needs import cycle_s, is_too_slow, link_mbps, span_of
 from tdrs.model.plan import Piece, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading, readings_within
-from tdrs.model.requests import Request
+from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table
@@ -71,10 +72,10 @@ def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> Ne
     gaps = list(zip(opens_s, [*(one.start_s for one in contacts), span_s], strict=True))
     unmet: list[tuple[float, float]]
     levels: list[tuple[float, float]]
-    if need.max_gap_s is not None:
-        unmet, levels = [(max(0, from_s + need.max_gap_s), until_s) for from_s, until_s in gaps], []
-    else:
-        unmet, levels = _follow_readings(need, contacts, span_s, _known_levels(problem, need))
+    _, _, gap, recorder = standing_of(need)
+    unmet, levels = [(max(0, from_s + gap.max_gap_s), until_s) for from_s, until_s in gaps if gap], []
+    if recorder:
+        unmet, levels = _follow_readings(recorder, contacts, span_s, _known_levels(problem, need))
     unmet = [(from_s, until_s) for from_s, until_s in unmet if until_s - from_s > TOLERANCE_S]
     unmet_s = round(sum(until_s - from_s for from_s, until_s in unmet), 6)
     return NeedOutcome(
@@ -86,7 +87,7 @@ def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> Ne
         unmet_s=unmet_s,
         missed=unmet_s / cycle_s(need),
         longest_gap_s=max(0, *(until_s - from_s for from_s, until_s in gaps)),
-        lost_gbit=None if need.data_mbps is None else unmet_s * need.data_mbps / MEGABITS_PER_GIGABIT,
+        lost_gbit=unmet_s * recorder.data_mbps / MEGABITS_PER_GIGABIT if recorder else None,
         unmet=tuple((zero_s + from_s, zero_s + until_s) for from_s, until_s in unmet),
         levels=tuple((zero_s + time_s, level_gbit) for time_s, level_gbit in levels),
     )
@@ -112,7 +113,7 @@ def _known_levels(problem: Problem, need: Request) -> dict[int, float]:
 
 
 def _follow_readings(
-    need: Request, contacts: Sequence[_Contact], span_s: int, known_gbit: Mapping[int, float]
+    recorder: Recorder, contacts: Sequence[_Contact], span_s: int, known_gbit: Mapping[int, float]
 ) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
     """The spans in which the recorder is full, and the corners of its level. Each known level starts it anew."""
     full, levels = [], []
@@ -122,16 +123,16 @@ def _follow_readings(
             for one in contacts
             if one.start_s < until_s and from_s < one.end_s
         ]
-        more_full, more_levels = _follow_recorder(need, inside, (from_s, known_gbit[from_s]), until_s)
+        more_full, more_levels = _follow_recorder(recorder, inside, (from_s, known_gbit[from_s]), until_s)
         full += more_full
         levels += more_levels
     return full, levels
 
 
 def _follow_recorder(
-    need: Request, contacts: Sequence[_Contact], first_level: tuple[float, float], until_s: int
+    recorder: Recorder, contacts: Sequence[_Contact], first_level: tuple[float, float], until_s: int
 ) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
-    size_gbit, filling_gbit_s = need.recorder_gbit or 0, (need.data_mbps or 0) / MEGABITS_PER_GIGABIT
+    size_gbit, filling_gbit_s = recorder.size_gbit, recorder.data_mbps / MEGABITS_PER_GIGABIT
     full: list[tuple[float, float]] = []
     levels = [first_level]
     for start_s, end_s, rate_mbps in [*contacts, _Contact(until_s, until_s, math.inf)]:
@@ -152,5 +153,7 @@ def _follow_recorder(
 def level_after(need: Request, rules: Rules, known: Reading, pieces: Iterable[Piece], time_s: int) -> float:
     """What a recorder holds at some time, from an earlier level and the pieces that were delivered since."""
     contacts = _contacts(need, rules, pieces, (known.time_s, time_s))
-    _, levels = _follow_recorder(need, contacts, (0, known.stored_gbit), time_s - known.time_s)
+    recorder = standing_of(need).recorder
+    assert recorder
+    _, levels = _follow_recorder(recorder, contacts, (0, known.stored_gbit), time_s - known.time_s)
     return levels[-1][1]

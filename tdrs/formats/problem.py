@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tdrs.formats.network import read_network
 from tdrs.formats.tables.outages import parse_outages
+from tdrs.formats.tables.quotas import read_quotas_for
 from tdrs.formats.tables.requests import parse_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
@@ -17,12 +18,14 @@ from tdrs.model.needs import require_rate
 from tdrs.model.network import Network
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
-from tdrs.model.requests import Request
+from tdrs.model.quotas import Quota
+from tdrs.model.requests import Request, as_requests, occurrence_numbers, stands_for_many
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
-from tdrs.model.series import occurrences
+from tdrs.model.series import require_few_enough
 from tdrs.model.time import Horizon, format_span, to_datetime
 from tdrs.model.usable import Usable
 from tdrs.model.windows import Window, Windows
+from tdrs.support import limits
 from tdrs.support.errors import listed, option, quoted, refusal, suggestion, warn
 
 if TYPE_CHECKING:
@@ -46,6 +49,7 @@ def load_problem(
     margin_s: int = 0,
     freeze_s: int = 0,
     retry_whole: bool = False,
+    quotas: "StrPath | Iterable[Quota] | DataFrame | None" = None,
 ) -> Problem:
     """Read the tables, and hold them against each other. Each may also be given ready made, and so may the horizon."""
     rules = Rules(
@@ -65,10 +69,14 @@ def load_problem(
         network.warn_of_unknown_spacecraft(known.spacecraft, "windows")
         known, rules = _admitted(known, network), network.applied_to(rules)
 
+    count = 0
+
     def check(request: Request) -> None:
+        nonlocal count
         require_rate(request, known, rules)
-        if request.every_s:
-            occurrences(request.earliest_s, request.latest_s, request.every_s, request.until_s, span, "it")
+        if stands_for_many(request) and count <= limits.ALL_OCCURRENCES:  # One row is told of it.
+            count += len(occurrence_numbers(request, span)) * request.count
+            require_few_enough(count, "requests")
 
     if isinstance(requests, str | os.PathLike):
         requests = parse_requests(read_bytes(requests), os.fspath(requests), known, skip_bad, check)
@@ -76,7 +84,18 @@ def load_problem(
         outages = parse_outages(read_bytes(outages), os.fspath(outages), known, span)
     if isinstance(usable, str | os.PathLike):
         usable = read_usable(usable, known)
-    return Problem(known, requests, span, () if outages is None else outages, rules, () if usable is None else usable)
+    if isinstance(quotas, str | os.PathLike):
+        requests = as_requests(requests)
+        quotas = read_quotas_for(quotas, requests, known, skip_bad)
+    return Problem(
+        known,
+        requests,
+        span,
+        () if outages is None else outages,
+        rules,
+        () if usable is None else usable,
+        quotas=() if quotas is None else quotas,
+    )
 
 
 def load_network(

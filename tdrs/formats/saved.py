@@ -1,27 +1,29 @@
 """A problem saved whole: its tables, and problem.json with the horizon and the rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tdrs.formats.output import make_folder, replacing, require_writable
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.outages import read_outages, write_outages
+from tdrs.formats.tables.quotas import read_quotas, write_quotas
 from tdrs.formats.tables.requests import read_requests, write_requests
 from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import read_window_columns, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
 from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quotas, QuotaUse
 from tdrs.model.readings import Reading
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon, format_time
 from tdrs.model.usable import Usables
 from tdrs.support.errors import warn
 
-FORMAT_VERSION = 2  # Version 1 has no readings, and fewer rules.
+FORMAT_VERSION = 2  # Version 1 has no readings or quotas, and fewer rules.
 MANIFEST = "problem.json"
 
 
@@ -31,6 +33,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "horizon": horizon_as_json(problem.horizon),
         "rules": asdict(problem.rules),
         "usable": bool(problem.usable),
+        "quotas_used": {name: use._asdict() for name, use in problem.quotas_used.items()} if problem.quotas else None,
         "readings": [[need, format_time(time_s), stored_gbit] for need, time_s, stored_gbit in problem.readings],
     }
     writers: dict[str, Callable[[Path], object]] = {
@@ -38,10 +41,13 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "requests.csv": lambda path: write_requests(path, problem.requests),
         "outages.csv": lambda path: write_outages(path, problem.outages),
         "usable.csv": lambda path: write_usable(path, problem.usable),
+        "quotas.csv": lambda path: write_quotas(path, problem.quotas),
         MANIFEST: lambda path: write_versioned(path, FORMAT_VERSION, manifest),
     }
     if not problem.usable:
         del writers["usable.csv"]
+    if not problem.quotas:
+        del writers["quotas.csv"]
     out = make_folder(folder)
     for name in writers:
         require_writable(out / name, keep)
@@ -61,7 +67,9 @@ def read_problem(folder: StrPath) -> Problem:
         manifest = _Manifest(horizon_of(windows, None, None, str(source / "windows.csv")), Rules())
     requests, outages = read_requests(source / "requests.csv"), read_outages(source / "outages.csv")
     usable = read_usable(source / "usable.csv") if manifest.has_usable else Usables()
-    return Problem(windows, requests, manifest.horizon, outages, manifest.rules, usable, readings=manifest.readings)
+    quotas = Quotas() if manifest.quotas_used is None else read_quotas(source / "quotas.csv")
+    state: dict[str, Any] = {"readings": manifest.readings, "quotas": quotas, "quotas_used": manifest.quotas_used}
+    return Problem(windows, requests, manifest.horizon, outages, manifest.rules, usable, **state)
 
 
 class _Manifest(NamedTuple):
@@ -69,9 +77,12 @@ class _Manifest(NamedTuple):
     rules: Rules
     has_usable: bool = False
     readings: Sequence[Reading] = ()
+    quotas_used: Mapping[str, QuotaUse] | None = None  # None if there is no table of quotas.
 
 
 def _read_manifest(path: Path) -> _Manifest:
     with parse_versioned(read_bytes(path), str(path), FORMAT_VERSION, "Save the problem again.") as content:
         readings = [Reading(*row) for row in content.get("readings", ())]
-        return _Manifest(Horizon(*content["horizon"]), Rules(**content["rules"]), content["usable"], readings)
+        used = content.get("quotas_used")
+        used = used and {name: QuotaUse(**use) for name, use in used.items()}
+        return _Manifest(Horizon(*content["horizon"]), Rules(**content["rules"]), content["usable"], readings, used)

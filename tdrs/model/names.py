@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import bad_value, quoted, refusal
 
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
@@ -27,10 +27,10 @@ def clean_name(text: str) -> str:
 def as_name(field: str, value: object, required: bool = True) -> str:
     """A name from Python, where it may also be a whole number."""
     if type(value) is not str and not isinstance(value, str | numbers.Integral | None):
-        raise refusal(f"{field} is {quoted(value)}, which is not a name", "Give text.")
+        raise bad_value(field, f"is {quoted(value)}, which is not a name", "Give text.", "unreadable")
     name = "" if value is None else clean_name(str(value))
     if required and not name:
-        raise refusal(f"{field} is empty", "Give a name.")
+        raise bad_value(field, "is empty", "Give a name.", "empty")
     return name
 
 

@@ -1,16 +1,14 @@
-"""What the columns of a standing need mean."""
+"""What follows from a standing need's demand, on some network and in some horizon."""
 
 import math
 
 from tdrs.model.antennas import members
-from tdrs.model.requests import Request
+from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Windows
 from tdrs.support.errors import option, quoted, refusal
-
-MEGABITS_PER_GIGABIT = 1_000
 
 
 def span_of(need: Request, horizon: Horizon) -> Span:
@@ -20,12 +18,8 @@ def span_of(need: Request, horizon: Horizon) -> Span:
 
 def allowance_s(need: Request) -> float:
     """How long it can go without contact: its greatest gap, or the time in which its empty recorder fills."""
-    return need.max_gap_s if need.max_gap_s is not None else filling_s(need, need.recorder_gbit or 0)
-
-
-def filling_s(need: Request, data_gbit: float) -> float:
-    """The time in which so much is recorded."""
-    return data_gbit * MEGABITS_PER_GIGABIT / (need.data_mbps or math.inf)
+    _, _, gap, recorder = standing_of(need)
+    return min(gap.max_gap_s if gap else math.inf, recorder.filling_s(recorder.size_gbit) if recorder else math.inf)
 
 
 def cycle_s(need: Request) -> float:
@@ -49,4 +43,9 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
     for aperture in windows.rows_by_view(need.spacecraft, need.id):
         if windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf:
             cause = f"the recorder {quoted(need.id)} has no rate_mbps, and nor has the antenna {quoted(aperture.name)}"
-            raise refusal(cause, f"Give it in the row, or for the antenna in the file given as {option('network')}.")
+            raise refusal(
+                cause,
+                f"Give it in the row, or for the antenna in the file given as {option('network')}.",
+                code="empty",
+                field="rate_mbps",
+            )

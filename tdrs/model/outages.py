@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from tdrs.model.antennas import Equipment, members
+from tdrs.model.columns import EVERY, UNTIL, Column, Kind, RowColumns, declared
 from tdrs.model.names import as_name
 from tdrs.model.plan import Piece
-from tdrs.model.series import checked_repeat, occurrences
-from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of, transposed
+from tdrs.model.series import checked_repeat, occurrences, require_few_enough
+from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
 from tdrs.model.time import Horizon, as_time_s, require_in_order
 from tdrs.support.errors import quoted, suggestion, warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-OUTAGE_COLUMNS, OPTIONAL_OUTAGE_COLUMNS = ("antenna", "start", "end"), ("every_s", "until", "spacecraft")
 
 
 class Outage(NamedTuple):
@@ -53,19 +53,30 @@ SingleOutage = Outage | SpacecraftOutage
 """One that does not repeat."""
 
 
-class OutageCells(NamedTuple):
-    """Any kind of outage as a row of the table, with None in the cells that it leaves empty."""
+@dataclass(frozen=True)
+class OutageCells:
+    """Any kind of outage as a row of the table."""
 
-    antenna: str
-    start_s: int
-    end_s: int
-    every_s: int | None = None
-    until_s: int | None = None
-    spacecraft: str | None = None
+    antenna: str = declared(
+        Column(Kind.NAME, "Antenna", "The antenna, relay or station. With a spacecraft it may be empty, for all.")
+    )
+    start_s: int = declared(Column(Kind.TIME_ROUNDED_DOWN, "Start", "When it goes down."))
+    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "When it is back."))
+    every_s: int | None = declared(EVERY, None)
+    until_s: int | None = declared(UNTIL, None)
+    spacecraft: str | None = declared(
+        Column(Kind.NAME, "Spacecraft", "The outage holds for this spacecraft alone.", when_empty="all"), None
+    )
 
     @classmethod
     def of(cls, outage: OutageRow) -> "OutageCells":
         return cls(**outage._asdict())
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(vars(self).values())
+
+
+OUTAGE_COLUMNS = RowColumns(OutageCells)
 
 
 def spacecraft_of(outage: OutageRow) -> str:
@@ -79,13 +90,7 @@ def stops(outage: SingleOutage, piece: Piece) -> bool:
 
 
 def _columns(outages: Iterable[OutageRow]) -> Columns:
-    rows = [OutageCells.of(outage) for outage in outages]
-    columns = dict(transposed((*OUTAGE_COLUMNS, *OPTIONAL_OUTAGE_COLUMNS), rows))
-    if not any(columns["every_s"]):
-        del columns["every_s"], columns["until"]
-    if not any(columns["spacecraft"]):
-        del columns["spacecraft"]
-    return columns
+    return OUTAGE_COLUMNS.table_of([OutageCells.of(outage) for outage in outages])
 
 
 class Outages(Table[SingleOutage]):
@@ -102,10 +107,10 @@ class OutageRows(Table[OutageRow]):
 
 def as_outages(given: "Iterable[OutageRow] | DataFrame") -> OutageRows:
     """Check any iterable of outages, or a DataFrame. Times are rounded outward."""
-    rows: Iterable[tuple[Any, ...]]
+    rows: Iterable[Iterable[Any]]
     if is_frame(given):
-        columns = frame_columns(given, "outages", OUTAGE_COLUMNS, OPTIONAL_OUTAGE_COLUMNS)
-        rows = zip_longest(*(columns.get(name, ()) for name in (*OUTAGE_COLUMNS, *OPTIONAL_OUTAGE_COLUMNS)))
+        columns = frame_columns(given, "outages", OUTAGE_COLUMNS.required, OUTAGE_COLUMNS.optional)
+        rows = zip_longest(*(columns.get(name, ()) for name in OUTAGE_COLUMNS))
     else:
         kinds: tuple[type[OutageRow], ...] = get_args(OutageRow)
         rows = map(OutageCells.of, rows_of(kinds, "outages", given))
@@ -130,11 +135,13 @@ def outage_of(
 
 def each_outage(rows: Iterable[OutageRow], horizon: Horizon) -> Iterator[SingleOutage]:
     """The single outages, and the occurrences of each series that reach into the horizon."""
+    count = 0
     for antenna, start_s, end_s, every_s, until_s, spacecraft in map(OutageCells.of, rows):
         shifts_s = [0]
         if every_s is not None:
             name = f"the outage of {quoted(antenna or spacecraft)}"
             shifts_s = [periods * every_s for periods in occurrences(start_s, end_s, every_s, until_s, horizon, name)]
+            require_few_enough(count := count + len(shifts_s), "outages")
         for shift_s in shifts_s:
             outage = Outage(antenna, start_s + shift_s, end_s + shift_s)
             yield SpacecraftOutage(*outage, spacecraft) if spacecraft else outage

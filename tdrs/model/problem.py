@@ -17,15 +17,18 @@ from tdrs.model.outages import (
     on_single_antennas,
 )
 from tdrs.model.plan import Piece
+from tdrs.model.quotas import Quota, Quotas, QuotaUse, as_quotas
 from tdrs.model.readings import Reading, checked_readings
-from tdrs.model.requests import Request, Requests, as_requests
+from tdrs.model.relations import Relations, relation_faults
+from tdrs.model.requests import Request, Requests, as_requests, occurrence_numbers, stands_for_many
 from tdrs.model.rules import Rules
+from tdrs.model.series import require_few_enough
 from tdrs.model.spans import Span, merged
-from tdrs.model.tables import FrozenTable
+from tdrs.model.tables import FrozenDict, FrozenTable
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable, Usables, as_usable, require_known
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import InputError, quoted, refusal
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -39,6 +42,10 @@ class _Outages(FrozenTable[SingleOutage], Outages):
     pass
 
 
+class _Quotas(FrozenTable[Quota], Quotas):
+    pass
+
+
 class _Usables(FrozenTable[Usable], Usables):
     pass
 
@@ -48,7 +55,8 @@ class Problem:
     """Everything that a plan depends on. Each table may be any iterable or a DataFrame; it is checked and copied.
 
     `requests` keeps each series as one row, while `outages` holds the occurrences that reach into the horizon.
-    `readings` are recorders' levels from telemetry, from which each is followed anew.
+    `readings` are recorders' levels from telemetry, from which each is followed anew. `quotas_used` has what
+    service outside the plan, such as a project's earlier days, has taken of each span of the `quotas`.
     A problem never changes. `dataclasses.replace` makes a new one, and shares the windows where they stay.
     """
 
@@ -59,6 +67,8 @@ class Problem:
     rules: Rules
     usable: Usables
     readings: tuple[Reading, ...]
+    quotas: Quotas
+    quotas_used: Mapping[str, QuotaUse]
 
     def __init__(
         self,
@@ -70,6 +80,8 @@ class Problem:
         usable: "Iterable[Usable] | DataFrame" = (),
         *,
         readings: Iterable[Reading] = (),
+        quotas: "Iterable[Quota] | DataFrame" = (),
+        quotas_used: Mapping[str, QuotaUse] | None = None,
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -84,9 +96,20 @@ class Problem:
         keep("usable", _Usables(as_usable(usable)))
         for row in self.usable:
             require_known(row, self.windows)
-        for rows in (self.requests, self.occurrences):
+        keep("quotas", _Quotas(as_quotas(quotas)))
+        keep("quotas_used", FrozenDict(quotas_used or {}))
+        many = (len(occurrence_numbers(row, horizon)) * row.count for row in self.requests if stands_for_many(row))
+        require_few_enough(sum(many), "requests")
+        if faults := [fault for _, fault in relation_faults(self.requests)]:
+            raise InputError(*faults)
+        for rows in (self.requests, self.occurrences, self.quotas):
             if repeated := [name for name, count in Counter(request.id for request in rows).items() if count > 1]:
-                raise refusal(f"the id {quoted(repeated[0])} is used twice", "Give each request its own id.")
+                raise refusal(
+                    f"the id {quoted(repeated[0])} is used twice",
+                    "Give each row its own id.",
+                    code="duplicate",
+                    field="id",
+                )
         keep("readings", checked_readings(readings, self.request_by_id))
         for need in self.needs:
             require_rate(need, self.windows, self.rules)
@@ -112,6 +135,15 @@ class Problem:
     @cached_property
     def needs(self) -> Sequence[Request]:
         return _Requests(one for one in self.due if one.is_need)
+
+    @cached_property
+    def relations(self) -> Relations:
+        return Relations(self.requests, self.occurrences)
+
+    @cached_property
+    def quota_spans(self) -> Sequence[Quota]:
+        """The quotas that reach into the horizon, with the occurrences of each series in its place."""
+        return _Quotas(one for row in self.quotas for one in row.occurrences(self.horizon))
 
     @property
     def equipment(self) -> Equipment:

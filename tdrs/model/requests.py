@@ -1,40 +1,34 @@
-"""What is asked for."""
+"""What is asked for. Each field of `Request` declares its column of the requests table."""
 
 import math
-import operator
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tdrs.model.names import as_name, as_names
-from tdrs.model.series import checked_repeat, occurrences
-from tdrs.model.tables import TIME_COLUMNS, Columns, Table, frame_columns, is_frame, rows_of
-from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_time
+from tdrs.model.columns import END_HEADINGS, EVERY, START_HEADINGS, UNTIL, Column, Kind, RowColumns, declared, rows_from
+from tdrs.model.demands import Gap, OneOff, Recorder, RequestDemand, StandingNeed
+from tdrs.model.names import as_name
+from tdrs.model.series import Place, occurrences, require_until_after
+from tdrs.model.tables import Columns, Table
+from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_duration, format_time
 from tdrs.support import limits
-from tdrs.support.errors import Fault, InputError, quoted, refusal, require_between, warn, whole_number
+from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, require_between, warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 DEFAULT_MIN_PIECE_S = 60
-REQUIRED_COLUMNS = ("id", "spacecraft", "priority", "earliest", "latest", "duration_s")
-SPLITTING_COLUMNS = ("max_pieces", "min_piece_s", "min_duration_s")
-GAP_COLUMNS = ("max_gap_s", "last_contact", "handover_s")
-RECORDER_COLUMNS = ("recorder_gbit", "data_mbps", "rate_mbps", "stored_gbit", "handover_s")
-NEED_COLUMNS = (*GAP_COLUMNS[:-1], *RECORDER_COLUMNS)
-OPTIONAL_COLUMNS = (
-    "antennas",
-    *SPLITTING_COLUMNS,
-    "align_s",
-    "reset_s",
-    "every_s",
-    "until",
-    *NEED_COLUMNS,
-    "customer",
-    "stand_in",
-)
 ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The window of a need that has none.
+NEED_KEYS = ("max_gap_s", "recorder_gbit")  # A row that has one of these is a standing need.
+
+_splitting = partial(Column, rows="requests", group="Splitting")
+_linking = partial(Column, rows="requests", group="Links to other requests")
+_of_gaps = partial(Column, rows="needs", group="Gaps")
+_of_recorder = partial(Column, Kind.NUMBER, rows="needs", group="Recorder", only_with=("recorder_gbit",))
+_overhead = partial(
+    Column, Kind.DURATION, when_empty="the antenna's, else the options'", high=limits.OVERHEAD_S, group="Overheads"
+)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -45,105 +39,350 @@ class Request:
 
     With `every_s` it is a series, whose occurrence n is the request "ID#n". With `max_gap_s` or `recorder_gbit` it is a
     standing need, for any number of contacts of at least `duration_s`; its window may then be None, for always.
+    Each field is the table's column of that name, with `_s` after that of a time.
     """
 
-    id: str
-    spacecraft: str
-    priority: float
-    earliest_s: int
-    latest_s: int
-    duration_s: int
+    id: str = declared(
+        Column(
+            Kind.NAME,
+            "Id",
+            "The request's own name.",
+            aliases="request|request id|request name|task|task id|name|编号|任务编号|任务|请求编号|需求编号|任务名称",
+        )
+    )
+    spacecraft: str = declared(Column(Kind.NAME, "Spacecraft", "The spacecraft, as the windows name it."))
+    priority: float = declared(
+        Column(
+            Kind.NUMBER,
+            "Priority",
+            "A positive weight. Larger is more important.",
+            example="5",
+            aliases="prio|weight|优先级|权重",
+        )
+    )
+    earliest_s: int = declared(
+        Column(
+            Kind.TIME_ROUNDED_UP,
+            "Earliest",
+            "No service starts before this. A standing need may leave it empty.",
+            default=ALWAYS_FROM_S,
+            aliases=f"earliest start|not before|window start|最早|最早开始|最早开始时间|最早时间|{START_HEADINGS}",
+        )
+    )
+    latest_s: int = declared(
+        Column(
+            Kind.TIME_ROUNDED_DOWN,
+            "Latest",
+            "All service ends by this. A standing need may leave it empty.",
+            default=ALWAYS_UNTIL_S,
+            aliases="latest end|latest stop|latest finish|not after|window end|deadline|"
+            f"最晚|最晚结束|最晚结束时间|最晚时间|{END_HEADINGS}",
+        )
+    )
+    duration_s: int = declared(
+        Column(
+            Kind.DURATION,
+            "Duration",
+            "The service time that it asks for. For a standing need, the shortest contact.",
+            example="20 min",
+            aliases="length|service time|持续时间|时长|服务时长|任务时长",
+        )
+    )
     _: KW_ONLY
-    antennas: tuple[str, ...] = ()
-    max_pieces: int | None = None
-    min_piece_s: int = DEFAULT_MIN_PIECE_S
-    min_duration_s: int | None = None
-    align_s: int | None = None
-    reset_s: int | None = None
-    every_s: int | None = None
-    until_s: int | None = None
-    max_gap_s: int | None = None
-    last_contact_s: int | None = None
-    recorder_gbit: float | None = None
-    data_mbps: float | None = None
-    rate_mbps: float | None = None
-    stored_gbit: float = 0
-    handover_s: int = 0
-    customer: str = ""
-    stand_in: bool = False  # Made up by tdrs, in the place of a table that was not there.
+    antennas: tuple[str, ...] = declared(
+        Column(
+            Kind.NAMES,
+            "Antennas",
+            "The antennas, relays or stations that may serve it, separated by |. A * stands for any text.",
+            when_empty="any",
+            example="East|*/SA*",
+        ),
+        (),
+    )
+    max_pieces: int | None = declared(
+        _splitting(
+            Kind.COUNT,
+            "Most pieces",
+            "The most pieces that it may be cut into; 1 forbids splitting.",
+            when_empty="no limit",
+            low=1,
+            aliases="maximum pieces|最大分段数",
+        ),
+        None,
+    )
+    min_piece_s: int = declared(
+        _splitting(
+            Kind.DURATION,
+            "Shortest piece",
+            "The shortest piece of a request that is split.",
+            when_empty=f"{DEFAULT_MIN_PIECE_S} s",
+            aliases="minimum piece|shortest piece|最短分段",
+        ),
+        DEFAULT_MIN_PIECE_S,
+    )
+    min_duration_s: int | None = declared(
+        _splitting(
+            Kind.DURATION,
+            "Least duration",
+            "The least service that still completes it.",
+            when_empty="the whole duration",
+            low=1,
+            aliases="minimum duration|最短时长",
+        ),
+        None,
+    )
+    align_s: int | None = declared(
+        _overhead("Alignment", "Its own alignment time.", aliases="alignment|setup|setup time|对准时间|准备时间"), None
+    )
+    reset_s: int | None = declared(
+        _overhead("Reset", "Its own reset time.", aliases="teardown|teardown time|复位时间|恢复时间"), None
+    )
+    every_s: int | None = declared(EVERY, None)
+    until_s: int | None = declared(UNTIL, None)
+    max_gap_s: int | None = declared(
+        _of_gaps(
+            Kind.DURATION,
+            "Greatest gap",
+            "The need is unmet once its last contact ended longer ago than this. 0 asks for unbroken cover.",
+            example="90 min, or 0",
+            aliases="maximum gap|最大间隔",
+        ),
+        None,
+    )
+    last_contact_s: int | None = declared(
+        _of_gaps(
+            Kind.TIME_ROUNDED_DOWN,
+            "Last contact",
+            "When the last contact before its span ended.",
+            when_empty="the start of its span",
+            only_with=("max_gap_s",),
+        ),
+        None,
+    )
+    recorder_gbit: float | None = declared(
+        _of_recorder(
+            "Recorder size",
+            "The need is unmet while a recorder of this size is full and no contact is under way.",
+            example="300 Gbit",
+            low=limits.RECORDER_GBIT[0],
+            high=limits.RECORDER_GBIT[1],
+            aliases="recorder size|存储容量",
+        ),
+        None,
+    )
+    data_mbps: float | None = declared(
+        _of_recorder(
+            "Recording rate",
+            "The rate at which the recorder fills, in contact too. A recorder must have one.",
+            example="16 Mbps",
+            low=limits.RATE_MBPS[0],
+            high=limits.RATE_MBPS[1],
+        ),
+        None,
+    )
+    rate_mbps: float | None = declared(
+        _of_recorder(
+            "Downlink rate",
+            "A contact sends at the lower of this and the antenna's rate, which must be above the recording rate.",
+            when_empty="the antenna's",
+            low=limits.RATE_MBPS[0],
+            high=limits.RATE_MBPS[1],
+        ),
+        None,
+    )
+    stored_gbit: float = declared(
+        _of_recorder("Stored at the start", "What the recorder holds at the start of its span.", when_empty="0"), 0
+    )
+    handover_s: int = declared(
+        _overhead(
+            "Handover",
+            "This much of each piece only acquires the signal. It takes no link, so it may overlap the last piece.",
+            when_empty="0",
+            rows="needs",
+            only_with=NEED_KEYS,
+        ),
+        0,
+    )
+    customer: str = declared(Column(Kind.NAME, "Customer", "Whom it is published to.", when_empty="the spacecraft"), "")
+    stand_in: bool = declared(
+        Column(Kind.YES_OR_NO, "", "tdrs made it up, in the place of a table that was not there.", when_empty="no"),
+        False,
+    )
+    prefer: tuple[str, ...] = declared(
+        Column(
+            Kind.NAMES,
+            "Preferred antennas",
+            "The antennas that it would rather have, written as in antennas.",
+            when_empty="none",
+            aliases="preferred|preferred antennas|preferred antenna",
+        ),
+        (),
+    )
+    count: int = declared(
+        Column(
+            Kind.COUNT,
+            "Copies",
+            "The row, or each of its occurrences, stands for this many requests: ID#n.1, ID#n.2 and so on.",
+            when_empty="1",
+            low=1,
+            high=limits.OCCURRENCES,
+            rows="requests",
+            group="Repeats",
+        ),
+        1,
+    )
+    min_gap_s: int | None = declared(
+        Column(
+            Kind.DURATION,
+            "Least gap",
+            "The least time between any two pieces of the row, over all its occurrences and copies.",
+            when_empty="none",
+            group="Repeats",
+            aliases="minimum gap|least gap|最小间隔",
+        ),
+        None,
+    )
+    skip: tuple[str, ...] = declared(
+        Column(
+            Kind.NAMES,
+            "Except",
+            "The occurrences that are left out, by their numbers, separated by |.",
+            when_empty="none",
+            only_with=("every_s", "count"),
+            group="Repeats",
+            aliases="except|exceptions|exdate",
+        ),
+        (),
+    )
+    after: str = declared(
+        _linking(
+            Kind.NAME,
+            "After",
+            "It is served only if this request is, and starts after that one ends. Occurrence n follows occurrence n.",
+            when_empty="none",
+            aliases="follows|predecessor",
+        ),
+        "",
+    )
+    min_lag_s: int = declared(
+        _linking(
+            Kind.DURATION,
+            "Least lag",
+            "The least time from that request's end to its own first start.",
+            when_empty="0",
+            only_with=("after",),
+            aliases="minimum lag",
+        ),
+        0,
+    )
+    max_lag_s: int | None = declared(
+        _linking(
+            Kind.DURATION,
+            "Greatest lag",
+            "The greatest such time.",
+            when_empty="no limit",
+            only_with=("after",),
+            aliases="maximum lag",
+        ),
+        None,
+    )
+    one_of: str = declared(
+        _linking(
+            Kind.NAME,
+            "One of",
+            "Of the requests with this label, at most one is served. Series are grouped occurrence by occurrence.",
+            when_empty="none",
+        ),
+        "",
+    )
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
         keep("id", as_name("id", self.id))
         keep("spacecraft", as_name("spacecraft", self.spacecraft))
-        if self.antennas != ():
-            keep("antennas", as_names("antennas", self.antennas))
         keep("priority", _as_priority(self.priority))
-        if self.stand_in is not False:
-            keep("stand_in", bool(self.stand_in))
-        if self.customer != "":
-            keep("customer", as_name("customer", self.customer, required=False))
-        if _standing_fields(self) != _NOT_STANDING:
-            self._check_standing_fields()
-        keep("earliest_s", math.ceil(as_time_s("earliest", self.earliest_s)))
-        keep("latest_s", math.floor(as_time_s("latest", self.latest_s)))
+        given = REQUEST_COLUMNS.given_in(self)
+        if given:
+            given = self._with_optional_fields_checked(given)
+        is_always = bool(given) and self.is_need
+        keep(
+            "earliest_s",
+            ALWAYS_FROM_S
+            if is_always and self.earliest_s is None
+            else math.ceil(as_time_s("earliest", self.earliest_s)),
+        )
+        keep(
+            "latest_s",
+            ALWAYS_UNTIL_S if is_always and self.latest_s is None else math.floor(as_time_s("latest", self.latest_s)),
+        )
         if self.latest_s <= self.earliest_s:
-            cause = f"latest, {format_time(self.latest_s)}, is not after earliest, {format_time(self.earliest_s)}"
-            raise refusal(cause, "Correct the two times.")
+            earliest, latest = format_time(self.earliest_s), format_time(self.latest_s)
+            cause = f"{label('latest')}, {latest}, is not after {label('earliest')}, {earliest}"
+            raise refusal(cause, "Correct the two times.", code="out_of_order", field="latest")
         keep("duration_s", as_duration_s("duration_s", self.duration_s, 1))
-        if self.min_piece_s is not DEFAULT_MIN_PIECE_S:
-            keep("min_piece_s", as_duration_s("min_piece_s", self.min_piece_s))
+        if given:
+            self._check_together(given)
+
+    def _with_optional_fields_checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those that are then still not the defaults."""
+        keep, kept = partial(object.__setattr__, self), {}
+        for name, value in given.items():
+            column = REQUEST_COLUMNS[name]
+            keep(column.field, checked := column.default if value is None else column.checked(value))
+            if checked != column.default:
+                kept[name] = checked
+        for name in REQUEST_COLUMNS.idle_in(kept):
+            warn(f"{quoted(self.id)} has {name}, which is not used. {REQUEST_COLUMNS.why_idle(name)}")
+            keep(REQUEST_COLUMNS[name].field, REQUEST_COLUMNS[name].default)
+            del kept[name]
+        return kept
+
+    def _check_together(self, given: Mapping[str, Any]) -> None:
+        if self.is_need:
+            _refuse_on_a_need(given)
         if self.min_duration_s is not None:
-            keep("min_duration_s", as_duration_s("min_duration_s", self.min_duration_s, 1, self.duration_s))
-        if self.max_pieces is not None:
-            keep("max_pieces", whole_number("max_pieces", self.max_pieces, 1, math.inf))
-        for name in ("align_s", "reset_s"):
-            if (given := getattr(self, name)) is not None:
-                keep(name, as_duration_s(name, given, 0, limits.OVERHEAD_S))
+            require_between("min_duration_s", self.min_duration_s, 1, self.duration_s)
         if self.every_s is not None:
             if self.earliest_s == ALWAYS_FROM_S or self.latest_s == ALWAYS_UNTIL_S:
-                raise refusal("every_s is given, but earliest or latest is empty", "Give the first occurrence's times.")
-            for name, value in zip(
-                ("every_s", "until_s"), checked_repeat(self.earliest_s, self.every_s, self.until_s), strict=True
-            ):
-                keep(name, value)
-
-    def _check_standing_fields(self) -> None:
-        keep = partial(object.__setattr__, self)
+                cause = f"is given, but {label('earliest')} or {label('latest')} is empty"
+                raise bad_value("every_s", cause, "Give the first occurrence's times.", "empty")
+            require_until_after(self.earliest_s, self.until_s)
+        for entry in self.skip:
+            if Place.of(f"id#{entry}").number is None:
+                raise bad_value(
+                    "skip", f"holds {quoted(entry)}", "Give numbers of occurrences, as in 2|5.", "unreadable"
+                )
+        if self.max_lag_s is not None and self.max_lag_s < self.min_lag_s:
+            least, most = format_duration(self.min_lag_s), format_duration(self.max_lag_s)
+            cause = f"is {most}, less than {label('min_lag_s')}, {least}"
+            raise bad_value("max_lag_s", cause, "Swap them, or correct one.", "out_of_order")
         if self.max_gap_s is not None and self.recorder_gbit is not None:
             raise refusal("both max_gap_s and recorder_gbit are given", "Give each need a row of its own.")
-        for name in idle_columns(request_cells(self)):
-            warn(f"{quoted(self.id)} has {name}, which is not used. {why_idle(name)}")
-            keep(_FIELDS[name], _DEFAULTS[_FIELDS[name]])
-        if not self.is_need:
-            return
-        _refuse_splitting_limits(request_cells(self))
-        keep("earliest_s", ALWAYS_FROM_S if self.earliest_s is None else self.earliest_s)
-        keep("latest_s", ALWAYS_UNTIL_S if self.latest_s is None else self.latest_s)
-        keep("handover_s", as_duration_s("handover_s", self.handover_s, 0, limits.OVERHEAD_S))
         if self.recorder_gbit is not None:
             self._check_recorder(self.recorder_gbit)
-            return
-        keep("max_gap_s", as_duration_s("max_gap_s", self.max_gap_s))
-        if self.last_contact_s is not None:
-            keep("last_contact_s", math.floor(as_time_s("last_contact", self.last_contact_s)))
 
     def _check_recorder(self, size_gbit: float) -> None:
         if self.data_mbps is None:
-            raise refusal("recorder_gbit is given without data_mbps", "Give the rate at which the recorder fills.")
-        require_between("recorder_gbit", size_gbit, *limits.RECORDER_GBIT)
+            cause = f"{label('recorder_gbit')} is given without {label('data_mbps')}"
+            raise refusal(cause, "Give the rate at which the recorder fills.", code="empty", field="data_mbps")
         require_between("stored_gbit", self.stored_gbit, 0, size_gbit)
-        require_between("data_mbps", self.data_mbps, *limits.RATE_MBPS)
-        if self.rate_mbps is not None:
-            require_between("rate_mbps", self.rate_mbps, *limits.RATE_MBPS)
-            if self.rate_mbps <= self.data_mbps:
-                cause = (
-                    f"rate_mbps, {self.rate_mbps:g}, is no more than data_mbps, so no contact can drain the recorder"
-                )
-                raise refusal(cause, "Give the rate of the downlink, and the mean rate of recording.")
-        for name in ("recorder_gbit", "stored_gbit", "data_mbps", "rate_mbps"):
-            if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, float(given))
+        object.__setattr__(self, "stored_gbit", float(self.stored_gbit))
+        if self.rate_mbps is not None and self.rate_mbps <= self.data_mbps:
+            cause = f"is {self.rate_mbps:g}, no more than {label('data_mbps')}, so no contact can drain the recorder"
+            raise bad_value(
+                "rate_mbps", cause, "Give the rate of the downlink, and the mean rate of recording.", "out_of_range"
+            )
+
+    @property
+    def demand(self) -> RequestDemand:
+        """What it asks for, as a type of its own kind."""
+        if not self.is_need:
+            return OneOff(self.duration_s, self.needed_s, self.max_pieces, self.min_piece_s)
+        gap = None if self.max_gap_s is None else Gap(self.max_gap_s, self.last_contact_s)
+        recorder = None
+        if self.recorder_gbit is not None and self.data_mbps is not None:
+            recorder = Recorder(self.recorder_gbit, self.data_mbps, self.rate_mbps, self.stored_gbit)
+        return StandingNeed(self.duration_s, self.handover_s, gap, recorder)
 
     @property
     def is_need(self) -> bool:
@@ -153,121 +392,120 @@ class Request:
     def published_to(self) -> str:
         return self.customer or self.spacecraft
 
-    def occurrences(self, horizon: Horizon) -> "list[Request]":
-        """The requests that a series stands for in the horizon. Any other request stands for itself."""
-        if (every_s := self.every_s) is None:
-            return [self]
-        return [
-            replace(
-                self,
-                id=f"{self.id}#{periods + 1}",
-                earliest_s=self.earliest_s + periods * every_s,
-                latest_s=self.latest_s + periods * every_s,
-                last_contact_s=None if periods else self.last_contact_s,
-                every_s=None,
-                until_s=None,
-            )
-            for periods in occurrences(self.earliest_s, self.latest_s, every_s, self.until_s, horizon, quoted(self.id))
-        ]
-
     @property
     def needed_s(self) -> int:
         """The least total service that completes the request."""
         return self.duration_s if self.min_duration_s is None else self.min_duration_s
 
+    def occurrences(self, horizon: Horizon) -> "list[Request]":
+        """The requests that a series, or a row with copies, stands for in the horizon. Any other stands for itself."""
+        if not stands_for_many(self):
+            return [self]
+        return [one for number in occurrence_numbers(self, horizon) for one in copies_of(self, number)]
+
     def __repr__(self) -> str:
-        given = ", ".join(f"{_FIELDS[name]}={cell!r}" for name, cell in request_cells(self).items() if cell is not None)
+        cells = REQUEST_COLUMNS.cells_of(self).items()
+        given = ", ".join(f"{REQUEST_COLUMNS[name].field}={cell!r}" for name, cell in cells if cell is not None)
         return f"Request({given})"
 
 
-_FIELDS = {name: f"{name}_s" if name in TIME_COLUMNS else name for name in (*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS)}
-_DEFAULTS = {one.name: one.default for one in fields(Request)} | {
-    "earliest_s": ALWAYS_FROM_S,
-    "latest_s": ALWAYS_UNTIL_S,
-}
-_standing_fields = operator.attrgetter(*(_FIELDS[name] for name in ("until", *NEED_COLUMNS)))
-_NOT_STANDING = tuple(_DEFAULTS[_FIELDS[name]] for name in ("until", *NEED_COLUMNS))
+REQUEST_COLUMNS = RowColumns(Request)
 
 
-def request_cells(request: Request) -> dict[str, Any]:
-    """A request's row, with times in Unix seconds and None where a cell is left empty."""
-    cells = {name: getattr(request, field) for name, field in _FIELDS.items()}
-    cells = {name: None if cell == _DEFAULTS[_FIELDS[name]] else cell for name, cell in cells.items()}
-    return cells | {"antennas": "|".join(request.antennas) or None}
+def stands_for_many(row: Request) -> bool:
+    return row.every_s is not None or row.count > 1
 
 
-def written_cells(request: Request) -> dict[str, Any]:
-    """Only the cells that are filled in, with times as text."""
-    given = {name: cell for name, cell in request_cells(request).items() if cell is not None}
-    return {name: format_time(cell) if name in TIME_COLUMNS else cell for name, cell in given.items()}
+def occurrence_numbers(row: Request, horizon: Horizon) -> range:
+    """Those that reach into the horizon, counted from 1. A row that does not repeat is its own first."""
+    if row.every_s is None:
+        return range(1, 2)
+    periods = occurrences(row.earliest_s, row.latest_s, row.every_s, row.until_s, horizon, quoted(row.id))
+    return range(periods.start + 1, periods.stop + 1)
+
+
+def copies_of(row: Request, number: int) -> list[Request]:
+    """The requests of one occurrence, wherever it lies; none if the series does not have it."""
+    shift_s = (number - 1) * (row.every_s or 0)
+    is_past_the_end = number > 1 if row.every_s is None else row.earliest_s + shift_s >= (row.until_s or ALWAYS_UNTIL_S)
+    if number < 1 or is_past_the_end or str(number) in row.skip:
+        return []
+    places = [Place(row.id, number, copy) for copy in (range(1, row.count + 1) if row.count > 1 else [None])]
+    return [
+        replace(
+            row,
+            id=str(place),
+            earliest_s=row.earliest_s + shift_s,
+            latest_s=row.latest_s + shift_s,
+            last_contact_s=None if shift_s else row.last_contact_s,
+            every_s=None,
+            until_s=None,
+            count=1,
+            skip=(),
+        )
+        for place in places
+        if place.suffix not in row.skip
+    ]
+
+
+def with_replaced(rows: Iterable[Request], changed: Mapping[str, Request | None]) -> "Requests":
+    """The rows, with some requests replaced, added, or for None withdrawn. An occurrence's series then skips it."""
+    found = {row.id: row for row in rows}
+    for name, request in sorted(changed.items(), key=lambda entry: Place.of(entry[0]).number is not None):
+        place = Place.of(name)
+        if name not in found and (series := found.get(place.row)) and stands_for_many(series):
+            found[place.row] = replace(series, skip=(*series.skip, place.suffix))
+        if request:
+            found[name] = request
+        else:
+            found.pop(name, None)
+    return Requests(found.values())
+
+
+def standing_of(need: Request) -> StandingNeed:
+    """The demand of a request that is known to be a standing need."""
+    demand = need.demand
+    assert isinstance(demand, StandingNeed)
+    return demand
 
 
 def is_need_row(cells: Mapping[str, Any]) -> bool:
-    return cells.get("max_gap_s") is not None or cells.get("recorder_gbit") is not None
+    return any(cells.get(name) is not None for name in NEED_KEYS)
 
 
-def idle_columns(cells: Mapping[str, Any]) -> list[str]:
-    """The columns that are filled in, but mean nothing on a row of this kind."""
-    used = {"until"} if cells.get("every_s") is not None else set()
-    for columns in (GAP_COLUMNS, RECORDER_COLUMNS):
-        if cells.get(columns[0]) is not None:
-            used.update(columns)
-    return [name for name in ("until", *NEED_COLUMNS) if cells.get(name) is not None and name not in used]
-
-
-def why_idle(column: str) -> str:
-    kinds = [columns[0] for columns in (GAP_COLUMNS, RECORDER_COLUMNS, ("every_s", "until")) if column in columns]
-    return f"It applies only to a row that has {' or '.join(kinds)}."
-
-
-def _refuse_splitting_limits(cells: Mapping[str, Any]) -> None:
-    if given := [name for name in SPLITTING_COLUMNS if cells.get(name) is not None]:
-        raise refusal(
-            f"{given[0]} does not apply to a standing need", "Leave it empty; duration_s is its least contact."
-        )
+def _refuse_on_a_need(cells: Mapping[str, Any]) -> None:
+    for name, cell in cells.items():
+        if cell is not None and REQUEST_COLUMNS[name].rows == "requests" and (name, cell) != ("count", 1):
+            remedy = (
+                f"Leave it empty. A need takes as many contacts as it requires, each of at least {label('duration_s')}."
+            )
+            raise bad_value(name, "does not apply to a standing need", remedy, "does_not_apply")
 
 
 def request_of(cells: Mapping[str, Any]) -> Request:
     """The request of such a row."""
     if is_need_row(cells):
-        _refuse_splitting_limits(cells)
-    return Request(
-        **{_FIELDS[name]: cell for name, cell in cells.items() if cell is not None or name in REQUIRED_COLUMNS}
-    )
+        _refuse_on_a_need(cells)  # Even a value that equals the default shows a misunderstanding.
+    return Request(**REQUEST_COLUMNS.arguments_from(cells))
 
 
 class Requests(Table[Request]):
     def columns(self) -> Columns:
         """The required columns, and those optional ones that some request uses."""
-        columns = {
-            name: [None if cell == _DEFAULTS[field] else cell for cell in map(operator.attrgetter(field), self)]
-            for name, field in _FIELDS.items()
-        }
-        columns["antennas"] = [names and "|".join(names) for names in columns["antennas"]]
-        return {
-            name: cells
-            for name, cells in columns.items()
-            if name in REQUIRED_COLUMNS or any(cell is not None for cell in cells)
-        }
+        return REQUEST_COLUMNS.table_of(self)
 
 
 def as_requests(given: "Iterable[Request] | DataFrame") -> Requests:
-    if not is_frame(given):
-        return Requests(rows_of(Request, "requests", given))
-    columns, requests = frame_columns(given, "requests", REQUIRED_COLUMNS, OPTIONAL_COLUMNS), Requests()
-    for number, row in enumerate(zip(*columns.values(), strict=True), 1):
-        try:
-            requests.append(request_of(dict(zip(columns, row, strict=True))))
-        except InputError as error:
-            raise error.at(f"row {number} of the requests frame") from None
-    return requests
+    return Requests(rows_from(given, "requests", Request, REQUEST_COLUMNS, request_of))
 
 
 def _as_priority(given: Any) -> float:
     if type(given) is not float:
         require_between("priority", given, -math.inf, math.inf)
     if not 0 < given <= limits.PRIORITY:
-        raise refusal(f"priority is {given}", f"Give a positive number, up to {limits.PRIORITY:g}.")
+        raise bad_value(
+            "priority", f"is {given}", f"Give a positive number, up to {limits.PRIORITY:g}.", "out_of_range"
+        )
     return given if type(given) is int else float(given)
 
 

@@ -1,11 +1,15 @@
 """Rows that repeat."""
 
 import math
+import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 from tdrs.model.time import Horizon, as_duration_s, as_seconds, as_time_s, format_time
 from tdrs.support import limits
-from tdrs.support.errors import refusal
+from tdrs.support.errors import bad_value, refusal
+
+_OCCURRENCE = re.compile(r"(.+)#([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
 def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, horizon: Horizon, name: str) -> range:
@@ -14,27 +18,70 @@ def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, hor
     periods = range(max(0, (horizon.start_s - end_s) // every_s + 1), -((start_s - last_start_s) // every_s))
     if len(periods) > limits.OCCURRENCES:
         cause = f"{name} repeats {len(periods):,} times in the horizon, past the limit of {limits.OCCURRENCES:,}"
-        raise refusal(cause, "Check that every_s is in seconds, or end the series with until.")
+        raise refusal(
+            cause, "Check that every_s is in seconds, or end the series with until.", code="too_many", field="every_s"
+        )
     return periods
+
+
+def as_period_s(every: object) -> int:
+    if as_seconds(every) == 0:
+        remedy = "Give the period, such as 86400 or daily; leave it empty for once."
+        raise bad_value("every_s", "is 0", remedy, "out_of_range")
+    return as_duration_s("every_s", every, 1)
+
+
+def require_until_after(start_s: int, until_s: int | None) -> None:
+    if until_s is not None and until_s <= start_s:
+        cause = f"is {format_time(until_s)}, which is not after the first start, {format_time(start_s)}"
+        raise bad_value("until", cause, "Correct it, or leave it empty for no end.", "out_of_order")
 
 
 def checked_repeat(start_s: int, every: object, until: object) -> tuple[int, int | None]:
     """The period and the end of a series."""
-    if as_seconds(every) == 0:
-        raise refusal("every_s is 0", "Give the period, such as 86400 or daily; leave it empty for once.")
-    until_s = None if until is None else math.ceil(as_time_s("until", until))
-    if until_s is not None and until_s <= start_s:
-        cause = f"until, {format_time(until_s)}, is not after the first start, {format_time(start_s)}"
-        raise refusal(cause, "Correct it, or leave it empty for no end.")
-    return as_duration_s("every_s", every, 1), until_s
+    every_s, until_s = as_period_s(every), None if until is None else math.ceil(as_time_s("until", until))
+    require_until_after(start_s, until_s)
+    return every_s, until_s
+
+
+def require_few_enough(count: int, what: str) -> None:
+    """For all the repeats and copies of one table together."""
+    if count > limits.ALL_OCCURRENCES:
+        cause = (
+            f"the table stands for {count:,} {what} in the horizon by now, past the limit of {limits.ALL_OCCURRENCES:,}"
+        )
+        raise refusal(cause, "Check that every_s is in seconds, or shorten the horizon.", code="too_many")
+
+
+class Place(NamedTuple):
+    """What an id such as "call#3" or "call#3.2" tells: its row, its occurrence, and which copy it is."""
+
+    row: str
+    number: int | None = None
+    copy: int | None = None
+
+    @classmethod
+    def of(cls, name: str) -> "Place":
+        if not ("#" in name and (found := _OCCURRENCE.fullmatch(name))):
+            return cls(name)
+        return cls(found[1], int(found[2]), int(found[3]) if found[3] else None)
+
+    @property
+    def suffix(self) -> str:
+        return str(self.number) if self.copy is None else f"{self.number}.{self.copy}"
+
+    def __str__(self) -> str:
+        return self.row if self.number is None else f"{self.row}#{self.suffix}"
 
 
 def series_of(name: str) -> str:
-    """The id of the series that an occurrence's id, ID#n, tells of. Any other id is returned as it is."""
-    series, mark, number = name.rpartition("#")
-    return series if mark and series and number.isascii() and number.isdigit() else name
+    """The id of the row that an occurrence's or a copy's id tells of. Any other id is returned as it is."""
+    return Place.of(name).row
 
 
 def named_by(name: str, ids: Collection[str]) -> list[str]:
-    """The id itself, if it is there; or else the occurrences of the series of that name."""
-    return [name] if name in ids else [one for one in ids if series_of(one) == name]
+    """The id itself, if it is there; or else the occurrences of the series, or the copies, that it names."""
+    if name in ids:
+        return [name]
+    places = ((one, Place.of(one)) for one in ids if one.startswith(name))
+    return [one for one, place in places if name in (place.row, str(place._replace(copy=None)))]

@@ -11,7 +11,7 @@ from typing import Any, Protocol, Self, cast
 
 from tdrs.model.tables import is_missing
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, require_between, whole_number
+from tdrs.support.errors import bad_value, option, quoted, refusal, require_between, whole_number
 
 HOUR_S, DAY_S = 3_600, 86_400
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -93,7 +93,7 @@ def as_time_s(name: str, value: Any) -> float:
         value = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     if not isinstance(value, int | float | numbers.Real) or not FIRST_TIME_S <= cast(float, value) < LAST_TIME_S:
         remedy = f"Give a datetime or Unix seconds, in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
-        raise refusal(f"{name} is {quoted(value)}, which is not a time", remedy)
+        raise bad_value(name, f"is {quoted(value)}, which is not a time", remedy, "unreadable")
     return float(value)
 
 
@@ -125,7 +125,10 @@ def as_now_s(now: Moment | None) -> int | None:
 def require_in_order(start_s: float, end_s: float) -> None:
     if end_s < start_s:
         raise refusal(
-            f"the end, {format_time(end_s)}, is before the start, {format_time(start_s)}", "Correct the two times."
+            f"the end, {format_time(end_s)}, is before the start, {format_time(start_s)}",
+            "Correct the two times.",
+            code="out_of_order",
+            field="end",
         )
 
 

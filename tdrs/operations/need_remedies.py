@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
-from tdrs.model.needs import allowance_s, filling_s
+from tdrs.model.needs import allowance_s
 from tdrs.model.plan import Piece, in_time_order
-from tdrs.model.requests import Request
+from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import format_duration
 from tdrs.operations.lapses import Lapse, NeedInHand
 from tdrs.operations.remedies import Remedy, RemedyKind, least_that_works
@@ -31,9 +31,9 @@ def _relax(in_hand: NeedInHand) -> Remedy | None:
     need = in_hand.need
 
     def relaxed(more_s: int) -> Request:
-        if need.max_gap_s is not None:
-            return replace(need, max_gap_s=need.max_gap_s + more_s)
-        size_gbit = (allowance_s(need) + more_s) / filling_s(need, 1)
+        if not (recorder := standing_of(need).recorder):
+            return replace(need, max_gap_s=round(allowance_s(need)) + more_s)
+        size_gbit = (allowance_s(need) + more_s) / recorder.filling_s(1)
         rounding = Context(prec=SIZE_DIGITS, rounding=ROUND_CEILING)
         return replace(need, recorder_gbit=min(float(rounding.create_decimal(size_gbit)), limits.RECORDER_GBIT[1]))
 

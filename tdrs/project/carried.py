@@ -7,21 +7,15 @@ from typing import Any
 
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading
-from tdrs.model.requests import Request, Requests
-from tdrs.model.series import series_of
-from tdrs.model.time import Horizon
+from tdrs.model.requests import Request, Requests, with_replaced
 
 Carried = Mapping[str, Mapping[str, Any]]
 """For each such need, some of the fields `stored_gbit`, `last_contact_s` and `earliest_s`."""
 
 
-def with_carried(requests: Iterable[Request], carried: Carried, horizon: Horizon) -> Requests:
-    """A series of needs is written out if one of its occurrences has a state."""
-    series = {series_of(name) for name in carried}
-    rows = (
-        one for row in requests for one in (row.occurrences(horizon) if row.is_need and row.id in series else [row])
-    )
-    return Requests(_in_state(row, carried[row.id]) if row.id in carried and row.is_need else row for row in rows)
+def with_carried(problem: Problem, carried: Carried) -> Requests:
+    needs = (need for name in carried if (need := problem.request_by_id.get(name)) and need.is_need)
+    return with_replaced(problem.requests, {need.id: _in_state(need, carried[need.id]) for need in needs})
 
 
 def _in_state(need: Request, state: Mapping[str, Any]) -> Request:

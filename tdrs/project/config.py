@@ -39,7 +39,7 @@ from tdrs.support.errors import (
 )
 
 CONFIG = "tdrs.toml"
-FORMAT_VERSION = 2  # Version 1 has no clock, keep_days, margin_s or freeze_s.
+FORMAT_VERSION = 2  # Version 1 has no clock, keep_days, quotas, margin_s or freeze_s.
 _ANY_DAY = "2019-05-15"  # For checking a number of days alone.
 _HEADING = "A tdrs project. Commands in this folder take their options from here, unless a flag says otherwise."
 

@@ -54,7 +54,7 @@ def in_recorded_state(problem: Problem, record: Record, more_outages: Sequence[S
         return problem
     return replace(
         problem,
-        requests=with_carried(problem.requests, record.carried, problem.horizon),
+        requests=with_carried(problem, record.carried),
         outages=Outages([*problem.outages, *more_outages]),
         readings=usable_readings(record.readings, problem),
     )

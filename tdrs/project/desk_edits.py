@@ -17,8 +17,7 @@ from tdrs.model.outages import (
     outage_of,
 )
 from tdrs.model.problem import Problem
-from tdrs.model.requests import REQUIRED_COLUMNS, Request, Requests, request_of, written_cells
-from tdrs.model.series import series_of
+from tdrs.model.requests import REQUEST_COLUMNS, Request, request_of, with_replaced
 from tdrs.model.time import Horizon, format_time
 from tdrs.project.fingerprints import fingerprint
 from tdrs.support.errors import quoted, warn
@@ -54,27 +53,19 @@ class Edits:
     def applied_to(self, problem: Problem) -> Problem:
         if self == Edits():
             return problem
-        rows = {row.id: row for row in problem.requests}
-        self._lay_over(rows, [name for name in self.requests if series_of(name) == name])
-        for series in {series_of(name) for name in self.requests if name not in rows} & rows.keys():
-            rows |= {one.id: one for one in rows.pop(series).occurrences(problem.horizon)}
-        self._lay_over(rows, [name for name in self.requests if series_of(name) != name])
+        self._warn_of_changed_rows(problem)
         outages = self.outages_with(problem.outages, problem.horizon, problem.equipment)
-        return replace(problem, requests=Requests(rows.values()), outages=outages)
+        return replace(problem, requests=with_replaced(problem.requests, self.requests), outages=outages)
 
     def outages_with(self, table: Iterable[OutageRow], horizon: Horizon, equipment: Equipment) -> Outages:
         """The table's outages and the desk's, one by one."""
         each = on_single_antennas(each_outage([*table, *self.outages], horizon), equipment)
         return Outages(one for one in dict.fromkeys(each) if one not in self.lifted)
 
-    def _lay_over(self, rows: dict[str, Request], names: Iterable[str]) -> None:
-        for name in names:
-            if name in rows and not rows[name].is_need and self.replaced.get(name) != fingerprint(rows[name]):
+    def _warn_of_changed_rows(self, problem: Problem) -> None:
+        for name in self.requests:
+            if (row := row_named(problem, name)) and not row.is_need and self.replaced.get(name) != fingerprint(row):
                 warn(f"The table's {quoted(name)} has changed, but its edit holds until it is deleted from {EDITS}.")
-            if request := self.requests[name]:
-                rows[name] = request
-            else:
-                rows.pop(name, None)
 
     def as_bytes(self) -> bytes:
         def outages(rows: Sequence[OutageRow]) -> list[list[object]]:
@@ -83,7 +74,9 @@ class Edits:
                 [antenna, format_time(start_s), format_time(end_s), *more] for antenna, start_s, end_s, *more in cells
             ]
 
-        requests = {name: request and written_cells(request) for name, request in self.requests.items()}
+        requests = {
+            name: request and REQUEST_COLUMNS.written_cells_of(request) for name, request in self.requests.items()
+        }
         content = {
             "requests": requests,
             "replaced": self.replaced,
@@ -109,7 +102,7 @@ class _StoredEdits(BaseModel):
 
 def parse_edits(data: bytes, file: str) -> Edits:
     with parse_versioned(data, file, FORMAT_VERSION, "Fix it, or delete it to drop the desk's edits.") as content:
-        stored, empty = _StoredEdits.model_validate(content), dict.fromkeys(REQUIRED_COLUMNS)
+        stored, empty = _StoredEdits.model_validate(content), dict.fromkeys(REQUEST_COLUMNS.required)
         requests = {name: request_of(empty | cells) if cells else None for name, cells in stored.requests.items()}
         outages, lifted = (
             tuple(one for row in rows if (one := outage_of(*row))) for rows in (stored.outages, stored.lifted)

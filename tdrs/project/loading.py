@@ -103,6 +103,7 @@ def load(
             files["requests"],
             outages=files.get("outages"),
             usable=files.get("usable"),
+            quotas=files.get("quotas"),
             network=read_network(files["network"]) if "network" in files else None,
             horizon=None if options.given("day", "days") else horizon,
             retry_whole=retry_whole,

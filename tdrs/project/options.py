@@ -91,6 +91,7 @@ class Options:
     requests: Path | None = _file("The requests table, as CSV or a workbook; by default requests.csv.", "requests.csv")
     outages: Path | None = _file("The table of times at which antennas are down, or none.", "outages.csv")
     usable: Path | None = _file("The table of times at which spacecraft can hold a link, or none.", "usable.csv")
+    quotas: Path | None = _file("The table of limits on what a customer or a spacecraft gets, or none.", "quotas.csv")
     timezone: str | None = _input("The zone of times in the tables that name none; by default UTC.", "Europe/Oslo")
     skip_bad: bool | None = _input("Warn of bad orbits and unknown names, and go on without them.", False)
     align_s: int | None = _input(

@@ -154,4 +154,4 @@ def require_unchanged(history: History, base: int, ledger: Ledger) -> None:
 def require_newest(base: int, newest: int) -> None:
     if base != newest:
         cause = f"the plan is now at version {newest}, but this change was based on version {base}"
-        raise Conflict(Fault(cause, "Nothing was changed. Look at the new version, and try again."))
+        raise Conflict(Fault(cause, "Nothing was changed. Look at the new version, and try again.", code="conflict"))

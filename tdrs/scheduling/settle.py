@@ -51,8 +51,8 @@ def settle(
 ) -> None:
     """Fill free time, and let requests displace less important ones for a gain.
 
-    Given `old_places`, even none, split jobs that are not in their old place are also joined where they fit whole. Under strict
-    priorities, the `splitting` requests may displace others to be served in pieces too.
+    Given `old_places`, even none, split jobs that have left theirs are also joined where they fit whole. Under
+    strict priorities, the `splitting` requests may displace others to be served in pieces too.
     """
     method = _method(effort.settings)
     splitting = splitting if effort.objective.is_strict else ()

@@ -1,28 +1,51 @@
 """What users are told about bad input: the file, the line, the cause and the remedy."""
 
+import dataclasses
 import difflib
 import numbers
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 SCREENFUL = 12
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 _spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
+_labels: ContextVar[Mapping[str, str]] = ContextVar("labels")
 _LONGEST_QUOTE, _MOST_SUGGESTED = 70, 6
+
+
+FaultCode = Literal[
+    "invalid",
+    "empty",
+    "unreadable",
+    "out_of_range",
+    "out_of_order",
+    "unknown_name",
+    "duplicate",
+    "does_not_apply",
+    "too_many",
+    "breaks_rule",
+    "past",
+    "conflict",
+]
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input. `file` is empty when the fault is in an option."""
+    """One thing wrong with the input. `file` is empty when the fault is in an option.
+
+    `code` is its kind, and `field` the column or key that it is in, if it is in one.
+    """
 
     cause: str
     remedy: str
     file: str = ""
     line: int | None = None
+    code: FaultCode = dataclasses.field(default="invalid", kw_only=True, compare=False)
+    field: str = dataclasses.field(default="", kw_only=True, compare=False)
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file
@@ -41,7 +64,11 @@ class InputError(ValueError):
 
     def at(self, file: str, line: int | None = None) -> "InputError":
         """The same faults, placed by a caller that knows where they were read."""
-        return InputError(*(Fault(one.cause, one.remedy, one.file or file, one.line or line) for one in self.faults))
+        return InputError(*(replace(one, file=one.file or file, line=one.line or line) for one in self.faults))
+
+    def in_field(self, field: str) -> "InputError":
+        """The same faults, in the column or key that a caller was reading."""
+        return InputError(*(replace(one, field=one.field or field) for one in self.faults))
 
 
 class InputWarning(UserWarning):
@@ -63,8 +90,29 @@ def options_spelled(spell: Callable[[str], str]) -> Iterator[None]:
         _spelling.reset(token)
 
 
-def refusal(cause: str, remedy: str, file: str = "", line: int | None = None) -> InputError:
-    return InputError(Fault(cause, remedy, file, line))
+def label(column: str) -> str:
+    """A column as the user knows it: by its name, unless a form has given it a label."""
+    return _labels.get({}).get(column, column)
+
+
+@contextmanager
+def columns_labelled(labels: Mapping[str, str]) -> Iterator[None]:
+    token = _labels.set(labels)
+    try:
+        yield
+    finally:
+        _labels.reset(token)
+
+
+def refusal(
+    cause: str, remedy: str, file: str = "", line: int | None = None, *, code: FaultCode = "invalid", field: str = ""
+) -> InputError:
+    return InputError(Fault(cause, remedy, file, line, code=code, field=field))
+
+
+def bad_value(name: str, cause: str, remedy: str, code: FaultCode) -> InputError:
+    """A refusal that begins with what is at fault, which may be a column, an option or a phrase."""
+    return refusal(f"{label(name)} {cause}", remedy, code=code, field=name if name.isidentifier() else "")
 
 
 def warn(*messages: object) -> None:
@@ -115,7 +163,7 @@ def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:
     if faults and not skip_bad:
         raise InputError(*faults)
     for fault in faults:
-        warn(Fault(fault.cause, outcome, fault.file, fault.line))
+        warn(replace(fault, remedy=outcome))
 
 
 def screenful(items: Iterable[object]) -> list[str]:
@@ -145,15 +193,15 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def require_between(name: str, value: float, low: float, high: float) -> None:
     """Refuse an option that is out of range or not a number."""
     if not isinstance(value, (int, float, numbers.Real)):
-        raise refusal(f"{name} is {quoted(value)}, which is not a number", "Give a number.")
+        raise bad_value(name, f"is {quoted(value)}, which is not a number", "Give a number.", "unreadable")
     if not low <= value <= high:
-        raise refusal(f"{name} is {value}", f"Give a value from {low:,.15g} to {high:,.15g}.")
+        raise bad_value(name, f"is {value}", f"Give a value from {low:,.15g} to {high:,.15g}.", "out_of_range")
 
 
 def whole_number(name: str, value: Any, low: float, high: float) -> int:
     require_between(name, value, low, high)
     if value != int(value):
-        raise refusal(f"{name} is {value}", "Give a whole number.")
+        raise bad_value(name, f"is {value}", "Give a whole number.", "unreadable")
     return int(value)
 
 
@@ -169,4 +217,4 @@ def on_lines(lines: Sequence[int]) -> str:
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
     if value not in choices:
-        raise refusal(f"{name} is {quoted(value)}", f"Use one of {', '.join(choices)}.")
+        raise bad_value(name, f"is {quoted(value)}", f"Use one of {', '.join(choices)}.", "unknown_name")

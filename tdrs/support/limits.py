@@ -16,6 +16,7 @@ RATE_MBPS = (1e-6, 1e9)
 CHANNELS = 64  # Of an antenna, and links of a spacecraft.
 GENERATED_REQUESTS = 1_000_000
 OCCURRENCES = 100_000  # Of one series, in the horizon.
+ALL_OCCURRENCES = 1_000_000  # Of all the series and copies of one table.
 RECORDER_GBIT = (1e-6, 1e12)
 WORKERS = 256
 BUDGET_S = 7 * 86_400

@@ -66,7 +66,7 @@ def test_an_occurrence_is_edited_without_its_series(server, small):
         "requests",
         json=api.get("request", params={"id": "new#3"}).json() | {"priority": 8, "replace": True, "version": 3},
     ).raise_for_status()
-    assert [(one.id, one.priority) for one in small.open().problem.due[2:]] == [
+    assert sorted((one.id, one.priority) for one in small.open().problem.due[2:]) == [
         ("new#1", 3),
         ("new#3", 8),
         ("new#4", 3),

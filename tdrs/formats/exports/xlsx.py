@@ -14,7 +14,7 @@ from tdrs.formats.exports.extract import Extract
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
 from tdrs.model.plan import PLAN_COLUMNS
-from tdrs.model.requests import request_cells
+from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.time import to_datetime
 
@@ -56,7 +56,7 @@ def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:
     for request in extract.requests:
         cells = (
             _moment(cell) if name in TIME_COLUMNS and cell is not None else cell
-            for name, cell in request_cells(request).items()
+            for name, cell in REQUEST_COLUMNS.cells_of(request).items()
         )
         yield (*cells, *extract.outcomes(request))
 

@@ -2,42 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from tdrs.formats.units import unit_for
 from tdrs.formats.zones import is_zone
+from tdrs.model.columns import END_HEADINGS, START_HEADINGS, RowColumns
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.support import limits
 
-_START = "start|start time|begin|from|beginning|aos|开始|开始时间|起始时间"
-_END = "end|end time|stop|stop time|finish|to|los|结束|结束时间|终止时间|截止时间"
-# Other headings for each column, the surest first. A table uses only those of its own columns.
+# Other headings for the columns that several tables have, the surest first. A declared column may have its own.
 _ALIASES = {
-    "id": "request|request id|request name|task|task id|name|编号|任务编号|任务|请求编号|需求编号|任务名称",
     "request": "request id|task|任务编号|任务",
     "spacecraft": "satellite|sat|s/c|spacecraft name|satellite name|vehicle|航天器|用户航天器|卫星|卫星名称|用户星",
-    "priority": "prio|weight|优先级|权重",
-    "earliest": f"earliest start|not before|window start|最早|最早开始|最早开始时间|最早时间|{_START}",
-    "latest": "latest end|latest stop|latest finish|not after|window end|deadline|"
-    f"最晚|最晚结束|最晚结束时间|最晚时间|{_END}",
-    "start": _START,
-    "end": _END,
-    "duration_s": "length|service time|持续时间|时长|服务时长|任务时长",
+    "start": START_HEADINGS,
+    "end": END_HEADINGS,
     "antenna": "antennas|antenna name|dish|resource|天线|天线名称|relay|station|ground station|中继星|地面站",
     "antennas": "allowed antennas|antenna|allowed|relay|relays|station|stations|allowed relays|天线|可用天线|中继星",
     "relay": "station|ground station|site|中继星|中继卫星|地面站",
-    "max_pieces": "maximum pieces|最大分段数",
-    "min_piece_s": "minimum piece|shortest piece|最短分段",
-    "min_duration_s": "minimum duration|最短时长",
-    "align_s": "alignment|setup|setup time|对准时间|准备时间",
-    "reset_s": "teardown|teardown time|复位时间|恢复时间",
     "every_s": "repeat|repeats|repeat every|recurrence|重复|重复周期",
     "until": "repeat until",
-    "max_gap_s": "maximum gap|最大间隔",
-    "recorder_gbit": "recorder size|存储容量",
     "customer": "client|客户",
     "booking": "booking id|id",
     "state": "status|answer|状态",
@@ -90,13 +76,20 @@ class Layout:
         tuple[str, ...], ...
     ] = ()  # Sets of columns that tdrs adds to an export. A whole set gets no warning.
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, columns: RowColumns, **more: Any) -> "Layout":
+        numeric = tuple(one.name for one in columns.values() if one.kind.is_numeric)
+        aliases = {one.name: one.aliases for one in columns.values() if one.aliases}
+        return cls(name, columns.required, columns.optional, numeric, aliases=aliases, **more)
 
     @cached_property
     def _names(self) -> dict[str, _Claim]:
         columns = (*self.required, *self.optional)
         names = {key_of(name): _Claim(name, _OWN_NAME) for name in columns}
         for name in () if self.is_machine_made else (*columns, *HELPERS):
-            aliases = (_UNIT_IN_NAME.sub("", name), *_ALIASES.get(name, "").split("|"))
+            aliases = (_UNIT_IN_NAME.sub("", name), *(self.aliases.get(name) or _ALIASES.get(name, "")).split("|"))
             for rank, alias in enumerate(aliases, _NAME_WITHOUT_UNIT):
                 names.setdefault(key_of(alias), _Claim(name, rank))
         return {key: found for key, found in names.items() if key}

@@ -12,16 +12,7 @@ from tdrs.formats.tables.table import blank_once
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.times import is_date_alone
 from tdrs.model.names import clean_name
-from tdrs.model.outages import (
-    OPTIONAL_OUTAGE_COLUMNS,
-    OUTAGE_COLUMNS,
-    OutageCells,
-    OutageRow,
-    OutageRows,
-    as_outages,
-    outage_of,
-)
-from tdrs.model.requests import why_idle
+from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells, OutageRow, OutageRows, as_outages, outage_of
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.model.windows import Window, Windows
 from tdrs.support.errors import quoted, refusal, suggestion
@@ -29,14 +20,7 @@ from tdrs.support.errors import quoted, refusal, suggestion
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OUTAGES = Layout(
-    "outages",
-    OUTAGE_COLUMNS,
-    OPTIONAL_OUTAGE_COLUMNS,
-    numeric=("every_s",),
-    may_be_empty=("antenna",),
-    excusing=("spacecraft",),
-)
+OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",))
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
@@ -80,7 +64,7 @@ def parse_outages(
     whole_days = "outages given as dates alone last whole days, the last included"
     table.warn(whole_days, "Give times of day to be exact.", sorted(by_days))
     table.warn("outages that end as they start take no time", "Give each its end.", empty)
-    table.warn("until is not used", why_idle("until"), unrepeated)
+    table.warn("until is not used", OUTAGE_COLUMNS.why_idle("until"), unrepeated)
     table.warn(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their year, month and day.", far)
     return rows
 
@@ -89,10 +73,10 @@ def require_known_names(windows: Windows, antenna: str | None, spacecraft: str |
     """A misspelt name would leave the real one in service."""
     if antenna and not windows.equipment.antennas_of(antenna):
         cause = f"the antenna {quoted(antenna)} has no row in the windows table"
-        raise refusal(cause, suggestion(antenna, windows.equipment.names))
+        raise refusal(cause, suggestion(antenna, windows.equipment.names), code="unknown_name", field="antenna")
     if spacecraft and spacecraft not in windows.spacecraft:
         cause = f"the spacecraft {quoted(spacecraft)} has no row in the windows table"
-        raise refusal(cause, suggestion(spacecraft, windows.spacecraft))
+        raise refusal(cause, suggestion(spacecraft, windows.spacecraft), code="unknown_name", field="spacecraft")
 
 
 def _is_far(outage: OutageRow, horizon: Horizon) -> bool:

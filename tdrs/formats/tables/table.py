@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache, cached_property
 from typing import Any, TypeVar
@@ -51,7 +52,7 @@ class Sheet:
         for line, cells in self._frame.rows:
             if len(cells) > width and any(cells[width:]):
                 remedy = "Put quotes round a cell that holds the separator, or give the column a heading."
-                self.note(f"the row has {len(cells)} cells, but the header has {width}", remedy, line)
+                self.note(Fault(f"the row has {len(cells)} cells, but the header has {width}", remedy), line)
 
     def blank(self, name: str, lines: Collection[int]) -> None:
         self._blanked[name] = {*self._blanked.get(name, ()), *lines}
@@ -93,7 +94,9 @@ class Sheet:
                         _require_value(cell[0] if type(cell) is tuple else cell)
                     known[cell] = parse(cell)
             except InputError as error:
-                self.note(f"{name}: {error.faults[0].cause}", error.faults[0].remedy, line)
+                fault = error.faults[0]
+                code = "unreadable" if fault.code == "invalid" else fault.code
+                self.note(replace(fault, cause=f"{name}: {fault.cause}", code=code, field=name), line)
             values.append(known.get(cell))
         return values
 
@@ -204,12 +207,12 @@ class Sheet:
                 if line not in faulty:
                     made.append(make(line, *cells))
             except InputError as error:
-                self.note(error.faults[0].cause, error.faults[0].remedy, line)
+                self.note(error.faults[0], line)
         self._raise_beyond(0)
         return made
 
-    def note(self, cause: str, remedy: str, line: int) -> None:
-        self.faults.append(Fault(cause, remedy, self.file, line))
+    def note(self, fault: Fault, line: int) -> None:
+        self.faults.append(replace(fault, file=self.file, line=line))
         self._raise_beyond(MOST_FAULTS)
 
     def _raise_beyond(self, count: int) -> None:
@@ -219,7 +222,7 @@ class Sheet:
 
 def _require_value(cell: str) -> None:
     if not cell:
-        raise refusal("the cell is empty", "Fill it in, or delete the row.")
+        raise refusal("the cell is empty", "Fill it in, or delete the row.", code="empty")
     if type(cell) is Uncalculated:
         raise refusal(
             f"the formula {quoted(cell)} has no calculated value",
@@ -245,4 +248,8 @@ def blank_once(table: Sheet) -> None:
     """People write a word for a row that does not repeat."""
     if table.has("every_s"):
         cells = zip(table.lines, table.cells("every_s"), strict=True)
-        table.blank("every_s", [line for line, cell in cells if cell.casefold() in _ONCE])
+        table.blank("every_s", [line for line, cell in cells if says_once(cell)])
+
+
+def says_once(cell: str) -> bool:
+    return cell.casefold() in _ONCE

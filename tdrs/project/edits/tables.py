@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from tdrs.formats.tables.outages import require_known_names
 from tdrs.formats.tables.requests import unknown_names
+from tdrs.model.needs import require_rate
 from tdrs.model.outages import OutageRow, SingleOutage, as_outages, spacecraft_of
 from tdrs.model.requests import Request
 from tdrs.project.desk_edits import Edits, row_named
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
 from tdrs.project.open_plan import OpenPlan, table_rows
-from tdrs.support.errors import quoted, refusal, suggestion
+from tdrs.support.errors import InputError, quoted, refusal, suggestion
 
 
 class _OfTables(Edit):
@@ -38,8 +39,9 @@ class PutRequest(_OfTables):
         return self.request.id
 
     def _edited(self, current: OpenPlan) -> Edits:
-        for cause, remedy in unknown_names(self.request, current.problem.windows):
-            raise refusal(cause, remedy)
+        if faults := unknown_names(self.request, current.problem.windows):
+            raise InputError(*faults)
+        require_rate(self.request, current.problem.windows, current.problem.rules)
         return current.edits.with_request(self.request.id, self.request, table_rows(current))
 
 

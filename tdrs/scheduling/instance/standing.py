@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol, Self
 
-from tdrs.model.needs import allowance_s, filling_s, span_of
-from tdrs.model.requests import Request
+from tdrs.model.needs import allowance_s, span_of
+from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import Horizon
 
 TOLERANCE_S = 1e-6
@@ -39,8 +39,9 @@ class Standing:
     @classmethod
     def of(cls, need: Request, horizon: Horizon, resource: int) -> Self:
         start_s, end_s = span_of(need, horizon)
-        since_s = start_s if need.last_contact_s is None else need.last_contact_s
-        due_s = since_s + allowance_s(need) - filling_s(need, need.stored_gbit)
+        _, _, gap, recorder = standing_of(need)
+        since_s = start_s if gap is None or gap.last_contact_s is None else gap.last_contact_s
+        due_s = since_s + allowance_s(need) - (recorder.filling_s(recorder.stored_gbit) if recorder else 0)
         return cls(start_s, end_s, max(start_s, due_s), allowance_s(need), resource)
 
     def due_after(self, due_s: float, contact: Contact) -> float:

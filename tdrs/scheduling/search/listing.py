@@ -1,4 +1,4 @@
-"""Which jobs an iteration offers room to. A standing need is listed with the stretches of it that are to be repaired."""
+"""Which jobs an iteration offers room to. A standing need is listed with the stretches of it to repair."""
 
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import contact_after, contact_at

@@ -1,0 +1,94 @@
+"""Read declared columns, from a table or from a form. Both take the same ways of writing a value."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from tdrs.formats.numbers import (
+    Exact,
+    decimal_mark,
+    in_own_unit,
+    parse_count,
+    parse_duration,
+    parse_number,
+    parse_period,
+    parse_yes_or_no,
+)
+from tdrs.formats.tables.table import Sheet, blank_once, says_once
+from tdrs.formats.times import parse_time
+from tdrs.formats.units import has_unit
+from tdrs.formats.zones import default_zone
+from tdrs.model.columns import Column, Kind, RowColumns
+from tdrs.model.names import clean_name
+from tdrs.support.errors import Fault, InputError, label, on_lines, warn
+
+_NUMBER_PARSERS: Mapping[Kind, Callable[[str, str | None], float]] = {
+    Kind.NUMBER: parse_number,
+    Kind.COUNT: parse_count,
+    Kind.DURATION: parse_duration,
+    Kind.PERIOD: parse_period,
+}
+
+
+def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
+    """The values of each column that the table has, and of every required one."""
+    blank_once(table)
+    _set_idle_cells_aside(table, columns)
+    present = [column for column in columns.values() if column.is_required or table.has(column.name)]
+    times = [column.name for column in present if column.kind.is_time]
+    values: dict[str, list[Any]] = dict(zip(times, table.times(*times), strict=True))
+    for column in present:
+        if column.kind.is_numeric:
+            values[column.name] = table.numbers(column.name, _NUMBER_PARSERS[column.kind])
+        elif not column.kind.is_time:
+            values[column.name] = table.column(column.name, _text_parser(column))
+    return values
+
+
+def _set_idle_cells_aside(table: Sheet, columns: RowColumns) -> None:
+    """A column such as rate_mbps may be the user's own, so where it means nothing it is only warned of."""
+    if not any(column.only_with and table.has(name) for name, column in columns.items()):
+        return
+    present, lines = {name: table.cells(name) for name in columns.optional if table.has(name)}, defaultdict(list)
+    for line, *cells in zip(table.lines, *present.values(), strict=True):
+        for name in columns.idle_in({name: cell or None for name, cell in zip(present, cells, strict=True)}):
+            lines[name].append(line)
+    for name, own in lines.items():
+        table.blank(name, own)
+        warn(Fault(f"{name} is not used on {on_lines(own)}", columns.why_idle(name), table.file, own[0]))
+
+
+def _text_parser(column: Column) -> Callable[[str], Any]:
+    return parse_yes_or_no if column.kind is Kind.YES_OR_NO else clean_name
+
+
+def read_form(form: Mapping[str, str | float | None], columns: RowColumns) -> dict[str, Any]:
+    """The cells of one row. A number with no unit is in the unit that its column's name ends in."""
+    cells, faults = dict.fromkeys(columns.required), list[Fault]()
+    for name, typed in form.items():
+        text = Exact(f"{typed:.15g}") if isinstance(typed, int | float) else (typed or "").strip()
+        try:
+            if text and not (columns[name].kind is Kind.PERIOD and says_once(text)):
+                cells[name] = _parsed(columns[name], text)
+        except InputError as error:
+            faults += [
+                replace(one, cause=f"{label(name)}: {one.cause}", code="unreadable", field=name) for one in error.faults
+            ]
+    for name in columns.idle_in(cells) if not faults else ():
+        faults.append(
+            Fault(f"{label(name)} is not used here", columns.why_idle(name), code="does_not_apply", field=name)
+        )
+    if faults:
+        raise InputError(*faults)
+    return cells
+
+
+def _parsed(column: Column, text: str) -> Any:
+    if column.kind.is_time:
+        return parse_time(text, usual=default_zone())
+    if not column.kind.is_numeric:
+        return _text_parser(column)(text)
+    if has_unit(column.name):
+        text = in_own_unit(column.name, text, column.name.rpartition("_")[2], None, column.name)
+    return _NUMBER_PARSERS[column.kind](text, decimal_mark([text]))

@@ -1,0 +1,156 @@
+"""Limits on what some customer, spacecraft or antennas may be given in a span of time."""
+
+import math
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tdrs.model.antennas import Equipment
+from tdrs.model.columns import EVERY, UNTIL, Column, Kind, RowColumns, declared, rows_from
+from tdrs.model.requests import Request
+from tdrs.model.series import Place, occurrences, require_until_after
+from tdrs.model.tables import Columns, Table
+from tdrs.model.time import Horizon, format_time
+from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, suggestion
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+LIMITS = ("max_s", "max_pieces")
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Quota:
+    """The pieces that start in [start_s, end_s) stay within each limit that is given. A piece counts wholly.
+
+    `customer`, `spacecraft` and `antennas` narrow the pieces that count. With `every_s` it repeats, as "ID#n".
+    """
+
+    id: str = declared(Column(Kind.NAME, "Id", "The quota's own name.", aliases="quota|quota id|name"))
+    start_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "Start", "A piece counts if it starts at or after this,"))
+    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "and before this."))
+    _: KW_ONLY
+    max_s: int | None = declared(
+        Column(
+            Kind.DURATION,
+            "Most time",
+            "The most service time.",
+            when_empty="no limit",
+            aliases="max time|maximum|max duration|limit",
+        ),
+        None,
+    )
+    max_pieces: int | None = declared(
+        Column(
+            Kind.COUNT,
+            "Most pieces",
+            "The most pieces.",
+            when_empty="no limit",
+            aliases="max contacts|max passes|maximum pieces",
+        ),
+        None,
+    )
+    customer: str = declared(Column(Kind.NAME, "Customer", "Only this customer's pieces count.", when_empty="all"), "")
+    spacecraft: str = declared(
+        Column(Kind.NAME, "Spacecraft", "Only this spacecraft's pieces count.", when_empty="all"), ""
+    )
+    antennas: tuple[str, ...] = declared(
+        Column(Kind.NAMES, "Antennas", "Only the pieces on these count, written as in a request.", when_empty="all"), ()
+    )
+    every_s: int | None = declared(EVERY, None)
+    until_s: int | None = declared(UNTIL, None)
+
+    def __post_init__(self) -> None:
+        for column in QUOTA_COLUMNS.values():
+            value = getattr(self, column.field)
+            is_empty = value is None and not column.is_required
+            object.__setattr__(self, column.field, column.default if is_empty else column.checked(value))
+        if self.end_s <= self.start_s:
+            cause = f"is {format_time(self.end_s)}, which is not after the start, {format_time(self.start_s)}"
+            raise bad_value("end", cause, "Correct the two times.", "out_of_order")
+        if all(getattr(self, name) is None for name in LIMITS):
+            remedy = f"Give at least one of {', '.join(map(label, LIMITS))}."
+            raise refusal(f"the quota {quoted(self.id)} has no limit", remedy, code="empty", field=LIMITS[0])
+        require_until_after(self.start_s, self.until_s)
+
+    def occurrences(self, horizon: Horizon) -> "list[Quota]":
+        """Its spans that reach into the horizon."""
+        if (every_s := self.every_s) is None:
+            return [self] if horizon.overlaps(self.start_s, self.end_s) else []
+        return [
+            replace(
+                self,
+                id=str(Place(self.id, periods + 1)),
+                start_s=self.start_s + periods * every_s,
+                end_s=self.end_s + periods * every_s,
+                every_s=None,
+                until_s=None,
+            )
+            for periods in occurrences(
+                self.start_s, self.end_s, every_s, self.until_s, horizon, f"the quota {quoted(self.id)}"
+            )
+        ]
+
+    def is_for(self, customer: str, spacecraft: str) -> bool:
+        return self.customer in ("", customer) and self.spacecraft in ("", spacecraft)
+
+    def __repr__(self) -> str:
+        given = ", ".join(f"{name}={cell!r}" for name, cell in QUOTA_COLUMNS.written_cells_of(self).items())
+        return f"Quota({given})"
+
+
+QUOTA_COLUMNS = RowColumns(Quota)
+
+
+class QuotaUse(NamedTuple):
+    """What some pieces take of a quota."""
+
+    service_s: int = 0
+    pieces: int = 0
+
+    def plus(self, other: "QuotaUse") -> "QuotaUse":
+        return QuotaUse(*map(operator.add, self, other))
+
+    def minus(self, other: "QuotaUse") -> "QuotaUse":
+        return QuotaUse(*map(operator.sub, self, other))
+
+
+def limits_of(quota: Quota) -> list[float]:
+    """In the order of `QuotaUse`, and infinite where there is none."""
+    return [math.inf if (limit := getattr(quota, name)) is None else limit for name in LIMITS]
+
+
+class Quotas(Table[Quota]):
+    def columns(self) -> Columns:
+        return QUOTA_COLUMNS.table_of(self)
+
+
+def quota_of(cells: Mapping[str, Any]) -> Quota:
+    return Quota(**QUOTA_COLUMNS.arguments_from(cells))
+
+
+def as_quotas(given: "Iterable[Quota] | DataFrame") -> Quotas:
+    return Quotas(rows_from(given, "quotas", Quota, QUOTA_COLUMNS, quota_of))
+
+
+def unmatched(quota: Quota, rows: Sequence[Request], equipment: Equipment) -> Fault | None:
+    """Why no piece could ever count towards a quota. A misspelt name would leave the real one unlimited."""
+    start = f"the quota {quoted(quota.id)} matches nothing"
+    for name in quota.antennas:
+        if not equipment.named(name):
+            cause = f"{start}: the windows have no antenna {quoted(name)}"
+            return Fault(cause, suggestion(name, equipment.names), code="unknown_name", field="antennas")
+    for column, known in (
+        ("customer", {row.published_to for row in rows}),
+        ("spacecraft", {row.spacecraft for row in rows}),
+    ):
+        if (name := getattr(quota, column)) and name not in known:
+            cause = f"{start}: no request has the {column} {quoted(name)}"
+            return Fault(cause, suggestion(name, known), code="unknown_name", field=column)
+    own = {row.antennas for row in rows if quota.is_for(row.published_to, row.spacecraft)}
+    counted = [one for one in equipment.apertures if equipment.allows(quota.antennas, one)]
+    if rows and not any(equipment.allows(antennas, one) for antennas in own for one in counted):
+        cause = f"{start}: no request has its customer, spacecraft and antennas together"
+        return Fault(cause, "Correct one of them, or leave it empty.")
+    return None
