@@ -1,6 +1,6 @@
 from .desk.server import serve_desk as serve_desk
-from .evaluate.check import Finding as Finding
-from .evaluate.check import Verdict as Verdict
+from .evaluate.findings import Finding as Finding
+from .evaluate.findings import Verdict as Verdict
 from .evaluate.check import check_plan as check_plan
 from .evaluate.coverage import Coverage as Coverage
 from .evaluate.coverage import measure_coverage as measure_coverage

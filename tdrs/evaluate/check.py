@@ -1,16 +1,27 @@
-"""The four rules of a plan, checked the plain way. Nothing here is shared with the solvers."""
+"""The rules of a plan, checked the plain way. Nothing here is shared with the solvers."""
 
 import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from tdrs.evaluate.check_relations import after_leaders, at_most_one, least_gaps, within_quotas
+from tdrs.evaluate.findings import (
+    ALL_OR_NOTHING,
+    CHANNELS,
+    INSIDE_WINDOWS,
+    LINKS,
+    Departure,
+    Finding,
+    Verdict,
+    about,
+    counted,
+    describe,
+)
 from tdrs.model.antennas import members
-from tdrs.model.credit import serves
 from tdrs.model.needs import is_too_slow
 from tdrs.model.outages import spacecraft_of
 from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
@@ -18,51 +29,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, merged
 from tdrs.model.time import Moment, as_now_s, format_span
-from tdrs.support import limits
-from tdrs.support.errors import on_lines, quoted
-
-# The rules' numbers. Only the third is about a whole request, and not about where a piece lies.
-INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS = 1, 2, 3, 4
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A departure from rule 1, 2, 3 or 4, with the pieces at fault."""
-
-    rule: int
-    message: str
-    pieces: tuple[Piece, ...]
-
-    def __str__(self) -> str:
-        lines = [piece.line for piece in self.pieces if piece.line]
-        where = f" ({on_lines(lines)})" if lines else ""
-        return f"rule {self.rule}{where}: {self.message}"
-
-
-@dataclass(frozen=True, repr=False)
-class Verdict:
-    """`violations` make a plan invalid, and the verdict false. `history` holds accepted departures in the past."""
-
-    violations: tuple[Finding, ...]
-    history: tuple[Finding, ...]
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
-
-    def as_dict(self) -> dict[str, Any]:
-        """The first findings of each kind, and their counts, ready for JSON."""
-        shown = Verdict(self.violations[: limits.FINDINGS_SHOWN], self.history[: limits.FINDINGS_SHOWN])
-        counts = {"violation_count": len(self.violations), "history_count": len(self.history)}
-        return {"valid": self.valid, **counts, **asdict(shown)}
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def __repr__(self) -> str:
-        if self.valid:
-            return "Verdict(valid)"
-        return f"Verdict({len(self.violations):,} violations; the first is of {self.violations[0]})"
+from tdrs.support.errors import quoted
 
 
 class _Hold(NamedTuple):
@@ -75,11 +42,6 @@ class _Begun(NamedTuple):
     end_s: int
     turn: int
     hold: _Hold
-
-
-class _Departure(NamedTuple):
-    finding: Finding
-    is_past: bool
 
 
 def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> Verdict:
@@ -98,6 +60,10 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         _all_or_nothing,
         _whole_contacts,
         _within_links,
+        after_leaders,
+        at_most_one,
+        least_gaps,
+        within_quotas,
     )
     found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
     return Verdict(
@@ -112,11 +78,11 @@ def require_valid(problem: Problem, plan: Plan, now_s: int | None = None) -> Non
         raise RuntimeError(f"tdrs made an invalid plan, which is a fault in tdrs; please report it: {violations[0]}")
 
 
-def _as_requested(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _as_requested(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 1, visibility aside."""
     for piece in plan:
         for cause, can_be_history in _misplacements(problem, piece, problem.request_by_id.get(piece.request)):
-            yield _about(INSIDE_WINDOWS, piece, cause, can_be_history and piece.start_s < now_s)
+            yield about(INSIDE_WINDOWS, piece, cause, can_be_history and piece.start_s < now_s)
 
 
 def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> Iterator[tuple[str, bool]]:
@@ -138,7 +104,7 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
         yield f"is on an antenna that is no faster than its data_mbps, {request.data_mbps:g}", True
 
 
-def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 1: the antenna sees the spacecraft throughout."""
     windows, groups = problem.windows, defaultdict(list)
     for piece in plan:
@@ -152,17 +118,17 @@ def _inside_windows(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
                 visible[aperture] = windows.merged_spans(rows[aperture]) if aperture in rows else []
             if not _covered(visible[aperture], piece.start_s, piece.end_s):
                 is_past = _covered(visible[aperture], max(piece.start_s, now_s), piece.end_s)
-                yield _about(INSIDE_WINDOWS, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
+                yield about(INSIDE_WINDOWS, piece, f"is not inside a window of {quoted(spacecraft)}", is_past)
 
 
-def _inside_usable(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _inside_usable(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 1: the spacecraft itself can hold the link throughout."""
     usable_spans = cache(problem.usable_spans)
     for piece in plan:
         spans = usable_spans(piece.spacecraft, problem.equipment.aperture(piece.antenna))
         if spans is not None and not _covered(spans, piece.start_s, piece.end_s):
             is_past = _covered(spans, max(piece.start_s, now_s), piece.end_s)
-            yield _about(INSIDE_WINDOWS, piece, f"is not inside a usable span of {quoted(piece.spacecraft)}", is_past)
+            yield about(INSIDE_WINDOWS, piece, f"is not inside a usable span of {quoted(piece.spacecraft)}", is_past)
 
 
 def _covered(spans: Sequence[Span], start_s: float, end_s: float) -> bool:
@@ -179,7 +145,7 @@ def _holds_by_antenna(problem: Problem, plan: Plan) -> dict[str, list[_Hold]]:
     return holds
 
 
-def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 2: an antenna is never held more times at once than it has channels."""
     for antenna, holds in _holds_by_antenna(problem, plan).items():
         channels = problem.rules.channels(antenna)
@@ -192,12 +158,12 @@ def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[_De
             held = f"both hold {quoted(antenna)}"
             if channels > 1:
                 held = f"all hold {quoted(antenna)}, which has {channels} channels,"
-            text = f"{_describe(*pieces)} {held} for {overlap_s} s, alignment and reset included"
+            text = f"{describe(*pieces)} {held} for {overlap_s} s, alignment and reset included"
             is_past = all(piece.start_s < now_s for piece in pieces) and pieces[-1] not in impossible
-            yield _Departure(Finding(CHANNELS, text, pieces), is_past)
+            yield Departure(Finding(CHANNELS, text, pieces), is_past)
 
 
-def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 2: an antenna is not held at all in an outage, nor for a spacecraft in an outage of its own."""
     spans = defaultdict(list)
     for outage in problem.outages:
@@ -212,14 +178,14 @@ def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[_D
                     whose = f"{quoted(antenna)} for {quoted(spacecraft)}" if spacecraft else quoted(antenna)
                     cause = f"overlaps, with its overheads, the outage of {whose}, {format_span(*hit[-1])}"
                     is_past = piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s
-                    yield _about(CHANNELS, piece, cause, is_past)
+                    yield about(CHANNELS, piece, cause, is_past)
 
 
-def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 3."""
     for name, named in by_request(plan).items():
         request = problem.request_by_id.get(name)
-        if request is None or request.is_need or not (pieces := _counted(request, named, now_s)):
+        if request is None or request.is_need or not (pieces := counted(request, named, now_s)):
             continue
         total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
@@ -230,23 +196,14 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
             causes.append(f"is in {len(pieces)} pieces, but max_pieces is {request.max_pieces}")
         for cause in causes:
             finding = Finding(ALL_OR_NOTHING, f"{quoted(name)} {cause}", tuple(pieces))
-            yield _Departure(finding, is_past=pieces[-1].start_s < now_s)
+            yield Departure(finding, is_past=pieces[-1].start_s < now_s)
         for piece in pieces:
             if len(pieces) > 1 and piece.length_s < request.min_piece_s:
                 cause = f"lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
-                yield _about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
+                yield about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
 
 
-def _counted(request: Request, pieces: Plan, now_s: float) -> list[Piece]:
-    """History may hold pieces of an earlier request with this id, and failed attempts at one that may not be split."""
-    own = [piece for piece in pieces if piece.start_s >= now_s or serves(piece, request)]
-    if request.max_pieces != 1:
-        return own
-    attempts = [piece for piece in own[:-1] if piece.start_s < now_s and piece.length_s < request.needed_s]
-    return [piece for piece in own if piece not in attempts]
-
-
-def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 3, for a standing need: its contacts are long enough, and never overlap."""
     contacts = defaultdict(list)
     for piece in plan:
@@ -256,12 +213,12 @@ def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Dep
             if (length_s := contact.end_s - contact.start_s) < need.duration_s:
                 after = f" after its handover of {need.handover_s} s" if need.handover_s else ""
                 cause = f"lasts {max(0, length_s)} s{after}, but a contact needs {need.duration_s} s"
-                yield _about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
+                yield about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
     for own in contacts.values():
         for first, second in _clashes(own, 1):
             pieces = (first.piece, second.piece)
-            finding = Finding(ALL_OR_NOTHING, f"the contacts {_describe(*pieces)} overlap", pieces)
-            yield _Departure(finding, second.piece.start_s < now_s)
+            finding = Finding(ALL_OR_NOTHING, f"the contacts {describe(*pieces)} overlap", pieces)
+            yield Departure(finding, second.piece.start_s < now_s)
 
 
 def _contact(problem: Problem, piece: Piece) -> _Hold:
@@ -270,7 +227,7 @@ def _contact(problem: Problem, piece: Piece) -> _Hold:
     return _Hold(piece.start_s + (request.handover_s if request else 0), piece.end_s, piece)
 
 
-def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Departure]:
+def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 4."""
     holds = defaultdict(list)
     for piece in plan:
@@ -282,11 +239,11 @@ def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[_Depar
             for clash in _clashes(own, links):
                 pieces = tuple(hold.piece for hold in clash)
                 has = "one link" if links == 1 else f"{links} links"
-                text = f"{quoted(spacecraft)} has {has}, but {_describe(*pieces)} overlap"
+                text = f"{quoted(spacecraft)} has {has}, but {describe(*pieces)} overlap"
                 # A need's past contacts may have overlapped under a handover that has been shortened since.
                 need = problem.request_by_id.get(pieces[0].request)
                 is_handover = bool(need and need.is_need) and len({piece.request for piece in pieces}) == 1
-                yield _Departure(Finding(LINKS, text, pieces), is_handover and pieces[-1].start_s < now_s)
+                yield Departure(Finding(LINKS, text, pieces), is_handover and pieces[-1].start_s < now_s)
 
 
 def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:
@@ -299,14 +256,3 @@ def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:
         heapq.heappush(longest, _Begun(hold.end_s, turn, hold))
         if len(longest) > capacity:
             heapq.heappop(longest)
-
-
-def _about(rule: int, piece: Piece, cause: str, is_past: bool) -> _Departure:
-    return _Departure(Finding(rule, f"{_describe(piece)} {cause}", (piece,)), is_past)
-
-
-def _describe(*pieces: Piece) -> str:
-    return " and ".join(
-        f"{quoted(piece.request)} on {quoted(piece.antenna)} ({format_span(piece.start_s, piece.end_s)})"
-        for piece in pieces
-    )

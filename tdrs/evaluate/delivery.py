@@ -1,7 +1,8 @@
 """What a plan does for each request, from the plan alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cache
 
 from tdrs.evaluate.needs import measure_need
 from tdrs.model.credit import credited
@@ -9,11 +10,15 @@ from tdrs.model.needs import cycle_s, span_of
 from tdrs.model.objectives import Delivery, Measure, priority_levels
 from tdrs.model.plan import Piece, Plan, service_s
 from tdrs.model.problem import Problem
+from tdrs.model.relations import AtMostOne
 from tdrs.model.requests import Request
 
 
 def deliveries(problem: Problem, plan: Iterable[Piece], requests: Iterable[Request] | None = None) -> list[Delivery]:
-    """For the given requests, or else for all that count. A need asks for one request in each cycle of its span."""
+    """For the given requests, or else for all that count. A need asks for one request in each cycle of its span.
+
+    Of a group of alternatives, only the member that counts asks for anything.
+    """
     pieces = defaultdict(list)
     for piece in plan:
         pieces[piece.request].append(piece)
@@ -25,7 +30,26 @@ def deliveries(problem: Problem, plan: Iterable[Piece], requests: Iterable[Reque
         else:
             served_s = service_s(credited(request, pieces.get(request.id, ())))
             found.append(Delivery(request, 1, served_s >= request.needed_s, min(served_s, request.duration_s)))
-    return found
+    if not (group_of := problem.relations.group_of):
+        return found
+    chosen = cache(lambda group: counted_member(problem, group, pieces))
+    return [
+        Delivery(one.request, 0, 0, 0)
+        if (group := group_of.get(one.request.id)) and chosen(group) != one.request.id
+        else one
+        for one in found
+    ]
+
+
+def counted_member(problem: Problem, group: AtMostOne, pieces: Mapping[str, Plan]) -> str:
+    """A group counts as one request: the member that is served, or else the most important that is due."""
+
+    def claim(name: str) -> tuple[bool, bool, float]:
+        member = problem.relations.requests[name]
+        is_served = service_s(credited(member, pieces.get(name, ()))) >= member.needed_s
+        return is_served, problem.is_due(member), member.priority
+
+    return max(group.members, key=claim)
 
 
 def delivery_of_need(problem: Problem, need: Request, unmet_s: float) -> Delivery:

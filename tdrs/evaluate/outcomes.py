@@ -1,11 +1,10 @@
 """A request's fate in a word or two. Every table, page and export takes it from here."""
 
-from collections.abc import Iterable
 from enum import StrEnum
 
 from tdrs.evaluate.needs import NeedOutcome, measure_need
-from tdrs.model.credit import credited_by_request
-from tdrs.model.plan import Piece, service_s
+from tdrs.model.credit import credited, credited_by_request
+from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 
@@ -15,6 +14,7 @@ class Outcome(StrEnum):
     SPLIT = "split"
     SHORTENED = "shortened"  # It is completed, with less than the time that it asked for.
     NOT_SERVED = "not served"
+    NOT_NEEDED = "not needed"  # One of its alternatives is served.
     MET = "met"
     UNMET = "unmet"
     OUTSIDE_HORIZON = "outside horizon"
@@ -27,8 +27,9 @@ class Outcome(StrEnum):
 class Outcomes:
     """The outcomes of one plan. `pieces` are those that count towards each request."""
 
-    def __init__(self, problem: Problem, plan: Iterable[Piece]) -> None:
-        self._problem, self.pieces = problem, credited_by_request(problem, plan)
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self._problem, self._named = problem, by_request(plan)
+        self.pieces = credited_by_request(problem, plan)
         self._needs: dict[str, NeedOutcome] = {}
 
     def of(self, request: Request) -> Outcome:
@@ -41,7 +42,21 @@ class Outcomes:
             return Outcome.OUTSIDE_HORIZON
         if request.is_need:
             return Outcome.UNMET if self.of_need(request).unmet_s else Outcome.MET
-        return Outcome.NOT_SERVED
+        return Outcome.NOT_NEEDED if self.served_alternative(request) else Outcome.NOT_SERVED
+
+    def is_served(self, name: str) -> bool:
+        """For a request that is related to others. It may have been flown before the horizon."""
+        request = self._problem.relations.requests.get(name)
+        return request is not None and service_s(self.pieces_of_related(request)) >= request.needed_s
+
+    def pieces_of_related(self, request: Request) -> list[Piece]:
+        return credited(request, self._named.get(request.id, ()))
+
+    def served_alternative(self, request: Request) -> str | None:
+        group = self._problem.relations.group_of.get(request.id)
+        return (
+            next((one for one in group.members if one != request.id and self.is_served(one)), None) if group else None
+        )
 
     def of_need(self, need: Request) -> NeedOutcome:
         if need.id not in self._needs:

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
+from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
 from tdrs.model.antennas import members
 from tdrs.model.credit import credited_by_request
 from tdrs.model.objectives import significant, unserved_rms, worst_unserved
@@ -30,7 +31,8 @@ class Summary:
 
     `utilisation` is the share of the channels' time that is in service, and `held` the share with overheads too.
     Standing needs are not counted as requests, but their contacts are pieces and service. `missed` is the requests
-    not served plus the needs' unmet cycles.
+    not served plus the needs' unmet cycles. A group of alternatives counts as one request. `shortened` requests are
+    completed with less than their duration, by `shortened_s` in all.
     """
 
     requests: int
@@ -53,6 +55,9 @@ class Summary:
     needs: NeedOutcomes = field(default_factory=NeedOutcomes)
     missed: float = 0
     worst_unserved: float = 0
+    shortened: int = 0
+    shortened_s: int = 0
+    quotas: Sequence[QuotaAccount] = ()
 
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
@@ -60,7 +65,8 @@ class Summary:
     def as_dict(self) -> dict[str, Any]:
         """The same figures, ready for JSON."""
         return {
-            **asdict(replace(self, needs=NeedOutcomes())),
+            **asdict(replace(self, needs=NeedOutcomes(), quotas=())),
+            "quotas": [account.as_dict() for account in self.quotas],
             "needs": [need.as_dict() for need in self.needs],
             "by_priority": {f"{level:.15g}": tally._asdict() for level, tally in self.by_priority.items()},
             "by_spacecraft": {name: tally._asdict() for name, tally in self.by_spacecraft.items()},
@@ -70,9 +76,11 @@ class Summary:
 def summarise(problem: Problem, plan: Plan) -> Summary:
     """Count what a plan achieves."""
     plan = as_plan(plan)
-    pieces, asked = credited_by_request(problem, plan), [request for request in problem.due if not request.is_need]
+    pieces = credited_by_request(problem, plan)
     needs = NeedOutcomes(measure_need(problem, need, pieces.get(need.id, ())) for need in problem.needs)
-    delivered = deliveries(problem, plan, asked)
+    delivered = deliveries(problem, plan, (request for request in problem.due if not request.is_need))
+    asked = [one.request for one in delivered if one.asked]
+    lacking_s = [one.asked_s - one.served_s for one in delivered if one.completed and one.served_s < one.asked_s]
     done = {one.request.id: one.request for one in delivered if one.completed}
     delivered += [delivery_of_need(problem, need, one.unmet_s) for need, one in zip(problem.needs, needs, strict=True)]
     whole = sum(len(pieces[name]) == 1 for name in done)
@@ -99,6 +107,9 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         not_served=tuple(one.id for one in asked if one.id not in done),
         needs=needs,
         missed=len(asked) - len(done) + sum(need.missed for need in needs),
+        shortened=len(lacking_s),
+        shortened_s=round(sum(lacking_s)),
+        quotas=quota_accounts(problem, plan),
     )
 
 

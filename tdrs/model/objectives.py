@@ -92,7 +92,7 @@ class Measure(Enum):
 
 @dataclass(frozen=True)
 class Objective:
-    """The `goal` is maximised, then the `tie_break`; then fewer pieces win."""
+    """The `goal` is maximised, then the `tie_break`. `scheduling/instance/merit.py` has the further ties."""
 
     name: ObjectiveName
     goal: Measure
@@ -158,13 +158,18 @@ def time_by_spacecraft(deliveries: Iterable[Delivery]) -> dict[str, tuple[float,
 
 def unserved_rms(deliveries: Iterable[Delivery]) -> float:
     """Root mean square, over the spacecraft that asked, of the share of requested time not served."""
-    squares = [(missed_s / asked_s) ** 2 for asked_s, missed_s in time_by_spacecraft(deliveries).values()]
+    squares = [share**2 for share in _unserved_shares(deliveries)]
     return math.sqrt(math.fsum(squares) / max(1, len(squares)))
 
 
 def worst_unserved(deliveries: Iterable[Delivery]) -> float:
     """The largest share of its requested time that any spacecraft is not served."""
-    return max((missed_s / asked_s for asked_s, missed_s in time_by_spacecraft(deliveries).values()), default=0.0)
+    return max(_unserved_shares(deliveries), default=0.0)
+
+
+def _unserved_shares(deliveries: Iterable[Delivery]) -> list[float]:
+    """A spacecraft whose only requests are alternatives that do not count has asked for nothing, and misses none."""
+    return [missed_s / asked_s if asked_s else 0.0 for asked_s, missed_s in time_by_spacecraft(deliveries).values()]
 
 
 def priority_levels(requests: Iterable[Request]) -> list[float]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from tdrs.evaluate.check import ALL_OR_NOTHING, Finding, check_plan
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.operations.fixed import before_all_s, history_of, promised

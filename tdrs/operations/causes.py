@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 
-from tdrs.evaluate.check import INSIDE_WINDOWS, check_plan
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.findings import INSIDE_WINDOWS
 from tdrs.model.antennas import members
 from tdrs.model.outages import spacecraft_of, stops
 from tdrs.model.plan import Piece, Plan, in_time_order

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from tdrs.evaluate.check import ALL_OR_NOTHING, check_plan
+from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import deliveries
+from tdrs.evaluate.findings import ALL_OR_NOTHING
 from tdrs.model.objectives import Measure, Rank
 from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
 from tdrs.model.problem import Problem

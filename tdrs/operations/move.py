@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from tdrs.evaluate.check import ALL_OR_NOTHING, Finding, check_plan
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.model.plan import Piece, Plan, by_request, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import Span

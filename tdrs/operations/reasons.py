@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from tdrs.evaluate.check import Finding, check_plan
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.findings import Finding
 from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.model.outages import Outages

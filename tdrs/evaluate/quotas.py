@@ -1,0 +1,72 @@
+"""What a plan takes of each quota, from the plan alone."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from tdrs.model.plan import Piece, Plan, in_time_order, service_s
+from tdrs.model.problem import Problem
+from tdrs.model.quotas import LIMITS, Quota, QuotaUse, limits_of
+from tdrs.model.time import format_duration, format_time
+
+
+class QuotaAccount(NamedTuple):
+    """One span of a quota, and the plan's `pieces` that count towards it. `used` includes service outside the plan."""
+
+    quota: Quota
+    used: QuotaUse
+    pieces: tuple[Piece, ...]
+
+    def excesses(self) -> list[str]:
+        return [
+            f"{_AMOUNTS[name].format(used)}, but {name} is {limit}"
+            for name, used, limit in zip(LIMITS, self.used, limits_of(self.quota), strict=True)
+            if used > limit
+        ]
+
+    def __str__(self) -> str:
+        """Such as "50 min of 1 h, 3 of 4 pieces"."""
+        quota, used, parts = self.quota, self.used, []
+        if quota.max_s is not None:
+            parts.append(f"{format_duration(used.service_s)} of {format_duration(quota.max_s)}")
+        if quota.max_pieces is not None:
+            parts.append(f"{used.pieces:,} of {quota.max_pieces:,} pieces")
+        return ", ".join(parts)
+
+    def as_dict(self) -> dict[str, Any]:
+        quota = self.quota
+        span = {"id": quota.id, "start": format_time(quota.start_s), "end": format_time(quota.end_s)}
+        return {**span, **self.used._asdict(), **{name: getattr(quota, name) for name in LIMITS}}
+
+
+_AMOUNTS = {"max_s": "its pieces last {} s", "max_pieces": "it has {} pieces"}
+
+
+def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount]:
+    """For each span of a quota that reaches into the horizon."""
+    accounts, pieces = [], in_time_order(plan) if problem.quotas else []
+    for row in problem.quotas:
+        own = [piece for piece in pieces if counts_towards(problem, row, piece, _customer_of(problem, piece))]
+        starts_s = [piece.start_s for piece in own]
+        for span in row.occurrences(problem.horizon):
+            inside = tuple(own[bisect_left(starts_s, span.start_s) : bisect_left(starts_s, span.end_s)])
+            used = use_of(inside).plus(problem.quotas_used.get(span.id, QuotaUse()))
+            accounts.append(QuotaAccount(span, used, inside))
+    return accounts
+
+
+def counts_towards(problem: Problem, quota: Quota, piece: Piece, customer: str) -> bool:
+    """Whatever its time."""
+    equipment = problem.equipment
+    return quota.is_for(customer, piece.spacecraft) and equipment.allows(
+        quota.antennas, equipment.aperture(piece.antenna)
+    )
+
+
+def use_of(pieces: Plan) -> QuotaUse:
+    return QuotaUse(service_s(pieces), len(pieces))
+
+
+def _customer_of(problem: Problem, piece: Piece) -> str:
+    request = problem.request_by_id.get(piece.request)
+    return request.published_to if request else ""
