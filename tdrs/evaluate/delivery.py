@@ -14,10 +14,12 @@ from tdrs.model.relations import AtMostOne
 from tdrs.model.requests import Request
 
 
-def deliveries(problem: Problem, plan: Iterable[Piece], requests: Iterable[Request] | None = None) -> list[Delivery]:
+def deliveries(
+    problem: Problem, plan: Iterable[Piece], requests: Iterable[Request] | None = None, each_alternative: bool = False
+) -> list[Delivery]:
     """For the given requests, or else for all that count. A need asks for one request in each cycle of its span.
 
-    Of a group of alternatives, only the member that counts asks for anything.
+    Of a group of alternatives, only the member that counts asks for anything, unless `each_alternative` does.
     """
     pieces = defaultdict(list)
     for piece in plan:
@@ -30,7 +32,7 @@ def deliveries(problem: Problem, plan: Iterable[Piece], requests: Iterable[Reque
         else:
             served_s = service_s(credited(request, pieces.get(request.id, ())))
             found.append(Delivery(request, 1, served_s >= request.needed_s, min(served_s, request.duration_s)))
-    if not (group_of := problem.relations.group_of):
+    if each_alternative or not (group_of := problem.relations.group_of):
         return found
     chosen = cache(lambda group: counted_member(problem, group, pieces))
     return [

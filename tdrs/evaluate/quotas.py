@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import LIMITS, Quota, QuotaUse, limits_of
+from tdrs.model.requests import Request
 from tdrs.model.time import format_duration, format_time
 
 
@@ -23,6 +24,12 @@ class QuotaAccount(NamedTuple):
             for name, used, limit in zip(LIMITS, self.used, limits_of(self.quota), strict=True)
             if used > limit
         ]
+
+    def may_count(self, request: Request) -> bool:
+        """Whether a piece of the request could, on some antenna."""
+        quota = self.quota
+        is_in_time = request.earliest_s < quota.end_s and quota.start_s < request.latest_s
+        return is_in_time and quota.is_for(request.published_to, request.spacecraft)
 
     def __str__(self) -> str:
         """Such as "50 min of 1 h, 3 of 4 pieces"."""

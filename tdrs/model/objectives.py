@@ -122,14 +122,11 @@ class Objective:
         """The head of a rank in the user's unit."""
         return abs(rank[0]) if self.unit == 1 else rank[0] / self.unit
 
-    def describe(self, rank: Rank) -> str:
-        return self.wording.format(self.value(rank))
-
-    def tell_progress(self, deliveries: Sequence[Delivery]) -> str:
-        """The count at the highest priority seldom moves, so strict priorities are told by all that is missed."""
+    def describe(self, deliveries: Sequence[Delivery]) -> str:
+        """The count at the top tells a user little, so strict priorities are told by all that is missed."""
         if self.is_strict:
-            return f"{round(math.fsum(one.asked - one.completed for one in deliveries), 1):,.8g} missed"
-        return self.describe(self.rank(deliveries))
+            return self.wording.format(tell_missed(math.fsum(one.asked - one.completed for one in deliveries)))
+        return self.wording.format(self.value(self.rank(deliveries)))
 
 
 OBJECTIVES: Mapping[str, Objective] = {
@@ -137,7 +134,7 @@ OBJECTIVES: Mapping[str, Objective] = {
     for objective in (
         Objective("completed", Measure.COUNT, Measure.PRIORITY, "{:,.8g} completed"),
         Objective("priority", Measure.PRIORITY, Measure.COUNT, "priority {:,.10g} completed"),
-        Objective("strict", Measure.COUNT_BY_PRIORITY, None, "{:,.8g} completed at the highest priority"),
+        Objective("strict", Measure.COUNT_BY_PRIORITY, None, "{} missed"),
         Objective("hours", Measure.SECONDS, Measure.COUNT, "{:,.2f} hours served", HOUR_S),
         Objective("fair", Measure.EVENNESS, Measure.SECONDS, "unserved root mean square {:.4f}"),
         Objective(
@@ -165,6 +162,11 @@ def unserved_rms(deliveries: Iterable[Delivery]) -> float:
 def worst_unserved(deliveries: Iterable[Delivery]) -> float:
     """The largest share of its requested time that any spacecraft is not served."""
     return max(_unserved_shares(deliveries), default=0.0)
+
+
+def tell_missed(missed: float) -> str:
+    """Needs give fractions, of which a small one must not look like none."""
+    return f"{round(missed, 2) if missed >= 0.1 else float(f'{missed:.1g}'):,.8g}"
 
 
 def _unserved_shares(deliveries: Iterable[Delivery]) -> list[float]:

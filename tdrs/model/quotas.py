@@ -1,6 +1,5 @@
 """Limits on what some customer, spacecraft or antennas may be given in a span of time."""
 
-import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -17,7 +16,8 @@ from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, sugges
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-LIMITS = ("max_s", "max_pieces")
+LIMITS = ("max_s", "max_pieces")  # In the order of `QuotaUse`.
+NO_LIMIT = 1 << 60
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -116,9 +116,8 @@ class QuotaUse(NamedTuple):
         return QuotaUse(*map(operator.sub, self, other))
 
 
-def limits_of(quota: Quota) -> list[float]:
-    """In the order of `QuotaUse`, and infinite where there is none."""
-    return [math.inf if (limit := getattr(quota, name)) is None else limit for name in LIMITS]
+def limits_of(quota: Quota) -> QuotaUse:
+    return QuotaUse(*(NO_LIMIT if (limit := getattr(quota, name)) is None else limit for name in LIMITS))
 
 
 class Quotas(Table[Quota]):

@@ -9,7 +9,7 @@ from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
-from tdrs.operations.locks import Lock, Locked, locked_by
+from tdrs.operations.locks import Lock, Locked, locked_by, with_leaders
 from tdrs.support import limits
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
@@ -73,11 +73,11 @@ def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: 
 
 def impossible_locks(problem: Problem, plan: Plan, locks: Sequence[Lock], now_s: int) -> list[Lock]:
     """Those that `with_locks` would refuse."""
-    past, pieces = history_of(problem, plan, now_s), locked_by(locks, plan).pieces
+    past, pieces = history_of(problem, plan, now_s), locked_by(locks, plan, problem).pieces
     violations = check_plan(problem, [*past, *(one for one in pieces if one.start_s >= now_s)], now_s=now_s).violations
     broken = {piece for finding in violations for piece in finding.pieces}
     broken.update(without((one for one in pieces if one.start_s < now_s), past))
-    return [lock for lock in locks if not broken.isdisjoint(locked_by([lock], plan).pieces)]
+    return [lock for lock in locks if not broken.isdisjoint(locked_by([lock], plan, problem).pieces)]
 
 
 def aligning(problem: Problem, coming: Plan, now_s: int) -> list[Piece]:
@@ -90,7 +90,7 @@ def promised(problem: Problem, coming: Plan, agreed: Plan, now_s: int) -> list[P
     frozen = [piece for piece in coming if piece.start_s < now_s + problem.rules.freeze_s]
     found = union(shared_pieces(coming, agreed), frozen)
     whole = {piece.request for piece in found}.difference(need.id for need in problem.needs)
-    return union(found, [piece for piece in coming if piece.request in whole])
+    return with_leaders(problem, union(found, [piece for piece in coming if piece.request in whole]), coming)
 
 
 def before_all_s(problem: Problem, plan: Plan) -> int:

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import deliveries
-from tdrs.evaluate.findings import ALL_OR_NOTHING
+from tdrs.evaluate.findings import ALL_OR_NOTHING, RELATIONS
+from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.objectives import Measure, Rank
 from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
 from tdrs.model.problem import Problem
-from tdrs.model.requests import Requests
+from tdrs.model.requests import with_replaced
 from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import HOUR_S
 from tdrs.operations.fixed import aligning, promised
@@ -93,15 +94,30 @@ class Forcing:
         requests = [self.problem.request_by_id[name] for name in self.names]
         return merged((one.earliest_s - REACH_S, one.latest_s + REACH_S) for one in requests)
 
+    @cached_property
+    def _alternatives(self) -> set[str]:
+        groups = filter(None, map(self.problem.relations.group_of.get, self.names))
+        return {member for group in groups for member in group.members}.difference(self.names)
+
+    @cached_property
+    def _competing(self) -> set[Piece]:
+        found = {piece for piece in self.old if piece.request in self._alternatives}
+        for account in quota_accounts(self.problem, self.old):
+            if any(account.may_count(self.problem.request_by_id[name]) for name in self.names):
+                found.update(account.pieces)
+        return found
+
     def _is_near(self, piece: Piece) -> bool:
-        return bool(common([(piece.start_s, piece.end_s)], self._reach))
+        """In time, or as an alternative or a user of the same quota."""
+        return piece in self._competing or bool(common([(piece.start_s, piece.end_s)], self._reach))
 
     @cached_property
     def _urgent(self) -> Problem:
         """The problem in which the forced requests come first, and nothing is frozen."""
         top = min(limits.PRIORITY, 2 * max(one.priority for one in self.problem.due))
-        requests = [replace(one, priority=top) if one.id in self.names else one for one in self.problem.occurrences]
-        return replace(self.problem, requests=Requests(requests), rules=replace(self.problem.rules, freeze_s=0))
+        raised = {name: replace(self.problem.request_by_id[name], priority=top) for name in self.names}
+        requests = with_replaced(self.problem.requests, raised)
+        return replace(self.problem, requests=requests, rules=replace(self.problem.rules, freeze_s=0))
 
     @cached_property
     def _closed(self) -> list[str]:
@@ -141,7 +157,8 @@ class Forcing:
     def _rank(self, plan: Plan, as_if_served: bool = False) -> Rank:
         found = deliveries(self._urgent, plan)
         if as_if_served:
-            found = [one._replace(completed=one.asked) if one.request.id in self.names else one for one in found]
+            found = [one._replace(completed=0) if one.request.id in self._alternatives else one for one in found]
+            found = [one._replace(completed=one.asked or 1) if one.request.id in self.names else one for one in found]
         return Measure.COUNT_BY_PRIORITY.of(found)
 
     def _may_yield(self, piece: Piece) -> bool:
@@ -160,7 +177,7 @@ class Forcing:
         def fits(cut_s: int) -> bool:
             part = replace(piece, end_s=piece.end_s - cut_s)
             found = check_plan(self.problem, [*beside, part], now_s=self.now_s).violations
-            return not any(part in one.pieces and one.rule != ALL_OR_NOTHING for one in found)
+            return not any(part in one.pieces and one.rule not in (ALL_OR_NOTHING, RELATIONS) for one in found)
 
         if fits(0):
             return [piece]

@@ -46,7 +46,8 @@ class Locked(NamedTuple):
     idle: list[Lock]
 
 
-def locked_by(locks: Iterable[Lock], plan: Plan) -> Locked:
+def locked_by(locks: Iterable[Lock], plan: Plan, problem: Problem | None = None) -> Locked:
+    """Given the problem, a follower's lock holds its leaders too."""
     planned, pieces, whole, idle = by_request(plan), list[Piece](), list[str](), list[Lock]()
     for lock in dict.fromkeys(locks):
         if lock.start_s is None:
@@ -58,4 +59,11 @@ def locked_by(locks: Iterable[Lock], plan: Plan) -> Locked:
         pieces = union(pieces, held)
         if not held:
             idle.append(lock)
-    return Locked(pieces, whole, idle)
+    return Locked(with_leaders(problem, pieces, plan) if problem else pieces, whole, idle)
+
+
+def with_leaders(problem: Problem, pieces: list[Piece], plan: Plan) -> list[Piece]:
+    """Some pieces, and those of the plan on which they depend."""
+    names = {piece.request for piece in pieces}
+    leaders = problem.relations.with_leaders(names) - names
+    return union(pieces, [piece for piece in plan if piece.request in leaders]) if leaders else pieces

@@ -16,7 +16,7 @@ from tdrs.operations.changes import Changes, changes_between
 from tdrs.operations.fixed import aligning, history_of, promised, with_locks
 from tdrs.operations.forcing import Forcing
 from tdrs.operations.lengthening import lengthened, open_ended
-from tdrs.operations.locks import Lock, locked_by
+from tdrs.operations.locks import Lock, locked_by, with_leaders
 from tdrs.scheduling import Result, Settings, adjust, repair
 from tdrs.support.budget import Budget
 from tdrs.support.errors import option, quoted, refusal, suggestion
@@ -91,11 +91,12 @@ def revision_of(problem: Problem, result: Result, changes: Changes) -> Revision:
 def repaired(
     problem: Problem, old: Plan, now_s: int, settings: Settings, terms: Terms, progress: Progress, budget: Budget | None
 ) -> Result:
-    locked, names = locked_by(terms.locks, old), _requests_named(problem, terms.force)
+    locked, names = locked_by(terms.locks, old, problem), _requests_named(problem, terms.force)
     past = history_of(problem, old, now_s)
     fixed = with_locks(problem, old, past, locked, now_s)
     coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
     firm = union(promised(problem, coming, terms.agreed, now_s), aligning(problem, coming, now_s))
+    firm = with_leaders(problem, firm, coming)
     firm, loose = adjust(problem, fixed, firm, without(coming, firm), now_s)
     start = [*(piece for piece in old if piece.start_s < now_s), *without(fixed, past), *firm, *loose]
     if names:
@@ -121,4 +122,5 @@ def _requests_named(problem: Problem, names: Iterable[str]) -> list[str]:
         if not (own := sorted(named_by(name, due))):
             raise refusal(f"there is no request {quoted(name)} in the horizon to force", suggestion(name, due))
         found += own
-    return found
+    leaders = sorted(problem.relations.with_leaders(found).intersection(due).difference(found))
+    return [*leaders, *found]

@@ -6,8 +6,8 @@ moved by the repair that follows.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
@@ -16,6 +16,7 @@ from tdrs.model.plan import Piece, Plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.relations import OpenRelations
 from tdrs.scheduling.instance.schedule import Schedule
 
 LEAST_SHARE_KEPT = 0.5  # With less than this left of a request's only piece, moving it whole is better than splitting.
@@ -53,7 +54,8 @@ class _Adjuster:
     def __init__(self, problem: Problem, fixed: Plan, coming: Plan, now_s: int, suspects: Collection[Piece]) -> None:
         self._problem, self._now_s, self._suspects = problem, now_s, suspects
         self._matcher = Matcher(problem, fixed)
-        self._schedule = Schedule(self._matcher.instance(closed=problem.request_by_id))
+        instance = self._matcher.instance(closed=problem.request_by_id)
+        self._schedule = Schedule(replace(instance, relations=OpenRelations(problem, fixed, now_s)))
         self._jobs = {request.id: Job.placeholder(index, request) for index, request in enumerate(problem.due)}
         self._done, self._planned = credited_by_request(problem, fixed), Counter(one.request for one in coming)
         self._kept: dict[Job, list[_Kept]] = defaultdict(list)
@@ -76,12 +78,52 @@ class _Adjuster:
                 self._lost.append(piece)
 
     def result(self) -> Adjusted:
+        for job, own in self._kept.items():
+            if not (job.request.is_need or self._fit_to_duration(job, own)):
+                _loosen(own)
+        self._keep_relations_and_quotas()
         found = Adjusted([], self._lost)
         for job, own in self._kept.items():
-            is_sound = job.request.is_need or self._fit_to_duration(job, own)
             for one in own:
-                (found.firm if one.is_firm and is_sound else found.loose).extend(job.pieces([one.service]))
+                (found.firm if one.is_firm else found.loose).extend(job.pieces([one.service]))
         return found
+
+    def _keep_relations_and_quotas(self) -> None:
+        """Book what they bear on again, the firm and the important first. What no longer fits becomes loose."""
+        related = self._problem.relations.requests
+        limited = [
+            job
+            for job, own in self._kept.items()
+            if job.request.id in related or any(one.service.mode.quotas for one in own)
+        ]
+        for job in limited:
+            self._schedule.cancel(job)
+        limited.sort(key=lambda job: (not any(one.is_firm for one in self._kept[job]), -job.weight))
+        for job in self._schedule.leaders_first(limited):
+            own = self._kept[job]
+            if job.request.after and len(own) == 1:
+                own[0].service = self._within_lags(job, own[0])
+            refused = [one for one in own if not self._book_if_allowed(job, one.service)]
+            if not job.request.is_need and (refused or not self._schedule.limits.keeps_relations(job)):
+                self._schedule.cancel(job)
+                refused = own
+            _loosen(refused)
+
+    def _within_lags(self, job: Job, kept: _Kept) -> Service:
+        """A follower slides after its leader, if it can and must."""
+        bounds, service = self._schedule.limits.bounds(job), kept.service
+        start_s = min(max(service.start_s, bounds.first_s), bounds.start_by_s)
+        slid = Service(start_s, start_s + service.length_s, service.mode)
+        return slid if slid != service and any(room.contains(slid) for room in self._rooms(kept.old, 0)) else service
+
+    def _book_if_allowed(self, job: Job, service: Service) -> bool:
+        schedule = self._schedule
+        if is_allowed := schedule.limits.allowances.affords(service) and self._is_free(service):
+            schedule.book(job, service)
+        return is_allowed
+
+    def _is_free(self, service: Service) -> bool:
+        return bool(self._schedule.free_parts([Slot(*service)], service.length_s))
 
     def _book(self, piece: Piece, service: Service, is_firm: bool) -> None:
         job = self._jobs[piece.request]
@@ -91,7 +133,7 @@ class _Adjuster:
     def _is_possible(self, piece: Piece) -> bool:
         service, request = self._matcher.service_of(piece), self._jobs[piece.request].request
         if piece not in self._suspects:
-            return bool(self._schedule.free_parts([Slot(*service)], service.length_s))
+            return self._is_free(service)
         is_long_enough = service.length_s >= (request.duration_s if request.is_need else 1)
         return is_long_enough and any(slot.contains(service) for slot in self._rooms(piece, margin_s=0))
 
@@ -177,3 +219,8 @@ class _Adjuster:
             kept.service = room.service(min(kept.service.start_s, room.end_s - length_s), length_s)
         self._schedule.book(job, kept.service)
         return room is not None
+
+
+def _loosen(pieces: Iterable[_Kept]) -> None:
+    for one in pieces:
+        one.is_firm = False

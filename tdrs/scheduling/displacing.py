@@ -2,21 +2,18 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Objective, Rank
-from tdrs.model.plan import by_request
-from tdrs.model.requests import Request
-from tdrs.scheduling.exchange import Exchange
-from tdrs.scheduling.instance.jobs import Bookings, Job, Service
-from tdrs.scheduling.instance.schedule import Booking, Schedule, by_priority, jobs_of
+from tdrs.model.objectives import Objective
+from tdrs.scheduling.exchange import Exchange, Place, Referee
+from tdrs.scheduling.instance.jobs import Booking, Job, Service
+from tdrs.scheduling.instance.relations import NEVER_S
+from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
 from tdrs.scheduling.instance.standing import TOLERANCE_S, Standing
 from tdrs.scheduling.tscbt.contacts import place_contacts
-from tdrs.scheduling.tscbt.insertion import Insert, inserter
+from tdrs.scheduling.tscbt.insertion import inserter
 from tdrs.support.budget import Budget
 
 
@@ -37,10 +34,16 @@ class Displacement(NamedTuple):
 
 def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displacement]:
     """Ways to serve a job whole by removing only jobs of a priority `below` the given one."""
-    for service in schedule.placements(job.slots, job.min_s):
-        blockers = schedule.blockers(service)
-        if all(blocker.job.weight < below for blocker in blockers):
-            yield Displacement(service, blockers)
+    slots, start_by_s, alternatives = job.slots, NEVER_S, set[Booking]()
+    if job.is_limited:
+        slots, start_by_s = schedule.limits.within_lags(job, slots, job.min_s)
+        served = schedule.limits.served_alternatives(job)
+        alternatives = {Booking(other, service) for other in served for service in schedule.bookings[other]}
+    for service in schedule.placements(slots, job.min_s):
+        if service.start_s <= start_by_s and schedule.instance.allowances.affords(service):
+            blockers = schedule.blockers(service) | alternatives
+            if all(blocker.job.urgency < below for blocker in blockers):
+                yield Displacement(service, blockers)
 
 
 class _Failure(NamedTuple):
@@ -57,7 +60,7 @@ class Displacer:
         self,
         schedule: Schedule,
         objective: Objective,
-        place: Callable[[Schedule, Job, Insert], bool],
+        place: Place,
         budget: Budget,
         splitting: Container[str],
     ) -> None:
@@ -66,10 +69,7 @@ class Displacer:
         self._cost = Displacement.strict_cost if objective.is_strict else Displacement.cost
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, _Failure] = {}
-        self._fixed = by_request(schedule.instance.fixed)
-        self._by_spacecraft: dict[str, list[Request]] = defaultdict(list)
-        for request in schedule.instance.problem.due:
-            self._by_spacecraft[request.spacecraft].append(request)
+        self._referee = Referee(schedule, objective)
 
     def let_in(self, job: Job) -> bool:
         """Try the displacement that costs least, and return whether it was kept."""
@@ -79,30 +79,32 @@ class Displacer:
         failure = self._failures.get(job)
         if failure and schedule.surroundings(failure.involved) == failure.surroundings:
             return False
-        way = min(displacements(schedule, job, below=job.weight), key=self._cost, default=None)
+        way = min(displacements(schedule, job, below=job.urgency), key=self._cost, default=None)
         if way and self._exchange(job, way):
             return True
         if job.request.id in self._splitting and job.max_pieces > 1 and self._split_in(job):
             return True
-        if not (way and self._objective.compares_spacecraft):
-            involved = [job, *jobs_of(way.blockers if way else ())]
+        involved = [job, *jobs_of(way.blockers if way else ())]
+        if not (way and self._objective.compares_spacecraft) and not any(one.is_limited for one in involved):
             self._failures[job] = _Failure(involved, schedule.surroundings(involved))
         return False
 
     def _exchange(self, job: Job, way: Displacement) -> bool:
-        schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)
+        schedule, exchange, service = self._schedule, Exchange(self._schedule, self._budget), way.service
         exchange.note(job)
         exchange.evict(way.blockers)
-        room = next(slot for slot in schedule.available(job, job.min_s) if slot.contains(way.service))
-        start_s = min(way.service.start_s, max(room.start_s, room.end_s - job.max_s))
-        schedule.book(job, room.service(start_s, min(room.length_s, job.max_s)))
-        return self._keep_if_a_gain(exchange)
+        if not job.is_limited:
+            room = next(slot for slot in schedule.available(job, job.min_s) if slot.contains(service))
+            start_s = min(service.start_s, max(room.start_s, room.end_s - job.max_s))
+            service = room.service(start_s, min(room.length_s, job.max_s))
+        schedule.book(job, service)
+        return self._keep_if_a_gain(exchange, job)
 
     def _split_in(self, job: Job) -> bool:
         """Place a job in pieces as if less important services were not there, and evict those that it then meets."""
         schedule, trial = self._schedule, Exchange(self._schedule, self._budget)
         trial.note(job)
-        trial.evict({one for slot in job.slots for one in schedule.rivals(slot) if one.job.weight < job.weight})
+        trial.evict({one for slot in job.slots for one in schedule.rivals(slot) if one.job.urgency < job.urgency})
         has_evicted = len(trial.before) > 1
         services = list(schedule.bookings[job]) if has_evicted and self._place(schedule, job, inserter()) else []
         trial.take_back()
@@ -111,14 +113,14 @@ class Displacer:
         for service in services:
             exchange.evict(schedule.blockers(service, sparing=job))
             schedule.book(job, service)
-        return bool(services) and self._keep_if_a_gain(exchange)
+        return bool(services) and self._keep_if_a_gain(exchange, job)
 
     def _repair_need(self, job: Job, need: Standing) -> bool:
         """Plan each unmet span as if less important services were not there, first beside its contacts, then anew."""
         schedule, changed = self._schedule, False
         if not (spans := need.unmet(schedule.contacts(job))):
             return False
-        as_important = {other: own for other, own in schedule.bookings.items() if other.weight >= job.weight}
+        as_important = {other: own for other, own in schedule.bookings.items() if other.urgency >= job.weight}
         firm = Schedule(schedule.instance, as_important)
         for from_s, until_s in self._budget.until_spent(spans):
             for anew in (False, True):
@@ -148,29 +150,18 @@ class Displacer:
         schedule.release(job, *old.difference(contacts))
         for contact in contacts:
             if contact not in old:
-                exchange.evict(schedule.blockers(contact))
+                exchange.evict(schedule.blockers(contact, sparing=job))
                 schedule.book(job, contact)
-        return self._keep_if_a_gain(exchange)
+        return self._keep_if_a_gain(exchange, job)
 
-    def _keep_if_a_gain(self, exchange: Exchange) -> bool:
+    def _keep_if_a_gain(self, exchange: Exchange, job: Job) -> bool:
+        if job.inherited_weight:
+            exchange.admit(self._schedule.instance.relations.dependants_of(job.request.id), self._place)
         exchange.rehouse(self._place)
-        jobs = list(exchange.before)
-        if self._rank(jobs, {}) > self._rank(jobs, exchange.before):
+        if exchange.keeps_relations() and self._referee.rank(exchange.after) > self._referee.rank(exchange.before):
             return True
         exchange.take_back()
         return False
-
-    def _rank(self, jobs: list[Job], instead: Bookings) -> Rank:
-        """The rank of as much of the plan as these jobs bear on, with some bookings in place of the present ones."""
-        instance, requests = self._schedule.instance, [job.request for job in jobs]
-        if self._objective.compares_spacecraft:
-            names = sorted({request.spacecraft for request in requests})
-            requests = [request for name in names for request in self._by_spacecraft[name]]
-        pieces = [piece for request in requests for piece in self._fixed.get(request.id, ())]
-        for request in requests:
-            if job := instance.job_by_id.get(request.id):
-                pieces += job.pieces(instead.get(job, self._schedule.bookings.get(job, ())))
-        return self._objective.rank(deliveries(instance.problem, pieces, requests))
 
 
 def _unmet_s(need: Standing, contacts: Iterable[Service]) -> float:

@@ -1,12 +1,20 @@
 """Trial changes to a schedule: evict some services, find them other places, and keep the result or take it back."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from tdrs.scheduling.instance.jobs import Job, Service, Slot
-from tdrs.scheduling.instance.schedule import Booking, Schedule, by_priority
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.objectives import Objective, Rank
+from tdrs.model.plan import by_request
+from tdrs.model.requests import Request
+from tdrs.scheduling.instance.jobs import Booking, Bookings, Job, Service, Slot
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, inserter
 from tdrs.support.budget import Budget
+
+Place = Callable[[Schedule, Job, Insert], bool]
+"""A method's way to find free time for one job."""
 
 
 class Exchange:
@@ -30,16 +38,42 @@ class Exchange:
             else:
                 self._schedule.cancel(job)
 
-    def rehouse(self, place: Callable[[Schedule, Job, Insert], bool]) -> None:
+    def rehouse(self, place: Place) -> None:
         """Find free time for what was evicted. A contact first keeps what is left of its place."""
-        for job in by_priority(self._lost):
-            if not job.standing:
+        for job in self._schedule.in_turn(self._lost):
+            if job.standing:
+                for service in self._lost[job]:
+                    keep_what_fits(self._schedule, job, service)
+                for service in self._lost[job]:
+                    place_contacts(self._schedule, job, self._budget, (service.start_s, service.end_s))
+            elif job not in self._schedule.bookings and not place(self._schedule, job, inserter()) and job.is_limited:
+                self._rehouse_with_relatives(job, place)
+
+    def _rehouse_with_relatives(self, job: Job, place: Place) -> None:
+        """A leader that fits nowhere before its followers is planned anew with them, or gives way to an alternative."""
+        instance = self._schedule.instance
+        if dependants := self._schedule.limits.dependants(job):
+            for other in dependants:
+                self.note(other)
+                self._schedule.cancel(other)
+            self.admit([job.request.id, *instance.relations.dependants_of(job.request.id)], place)
+        self.admit(instance.relations.alternatives_of(job.request.id), place)
+
+    def admit(self, names: Iterable[str], place: Place) -> None:
+        """Offer free time to some requests that are not served."""
+        for job in filter(None, map(self._schedule.instance.job_by_id.get, names)):
+            if job not in self._schedule.bookings and not self._schedule.limits.lacks_leader(job):
+                self.note(job)
                 place(self._schedule, job, inserter())
-                continue
-            for service in self._lost[job]:
-                keep_what_fits(self._schedule, job, service)
-            for service in self._lost[job]:
-                place_contacts(self._schedule, job, self._budget, (service.start_s, service.end_s))
+
+    def keeps_relations(self) -> bool:
+        """A job that was booked by hand may not suit the place that its evicted leader has found since."""
+        limits, booked = self._schedule.limits, (job for job, services in self.after.items() if services)
+        return all(limits.keeps_relations(job) and not limits.lacks_leader(job) for job in booked if job.is_limited)
+
+    @property
+    def after(self) -> Bookings:
+        return {job: self._schedule.bookings.get(job, []) for job in self.before}
 
     def take_back(self) -> None:
         self._schedule.rebook(self.before)
@@ -52,5 +86,37 @@ def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
         for start_s, end_s, mode in job.slots
         if start_s < contact.end_s and contact.start_s < end_s and mode == contact.mode
     )
-    if part := max(schedule.free_parts(inside, job.min_s), key=lambda slot: slot.length_s, default=None):
-        schedule.book(job, part.service(part.start_s, part.length_s))
+    parts = (schedule.limits.allowances.trimmed(Service(*slot)) for slot in schedule.free_parts(inside, job.min_s))
+    if (part := max(parts, key=lambda one: one.length_s, default=None)) and part.length_s >= job.min_s:
+        schedule.book(job, part)
+
+
+class Referee:
+    """Ranks as much of a plan as an exchange bears on."""
+
+    def __init__(self, schedule: Schedule, objective: Objective) -> None:
+        self._schedule, self._objective = schedule, objective
+        self._fixed = by_request(schedule.instance.fixed)
+        self._by_spacecraft: dict[str, list[Request]] = defaultdict(list)
+        for request in schedule.instance.problem.due:
+            self._by_spacecraft[request.spacecraft].append(request)
+
+    def rank(self, bookings: Bookings) -> Rank:
+        """With these in the place of the schedule's own."""
+        instance = self._schedule.instance
+        names = self._with_alternatives(job.request.id for job in bookings)
+        requests = [
+            one for name in names if (one := instance.problem.request_by_id.get(name)) and instance.problem.is_due(one)
+        ]
+        if self._objective.compares_spacecraft:
+            spacecraft = sorted({request.spacecraft for request in requests})
+            requests = [request for name in spacecraft for request in self._by_spacecraft[name]]
+            names = self._with_alternatives(request.id for request in requests)
+        pieces = [piece for name in names for piece in self._fixed.get(name, ())]
+        for job in filter(None, map(instance.job_by_id.get, names)):
+            pieces += job.pieces(bookings.get(job, self._schedule.bookings.get(job, ())))
+        return self._objective.rank(deliveries(instance.problem, pieces, requests))
+
+    def _with_alternatives(self, names: Iterable[str]) -> list[str]:
+        relations = self._schedule.instance.relations
+        return list(dict.fromkeys(one for name in names for one in (name, *relations.alternatives_of(name))))

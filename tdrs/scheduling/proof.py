@@ -1,15 +1,15 @@
 """What can be said for certain about a plan."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from tdrs.evaluate.delivery import deliveries
-from tdrs.model.objectives import Rank, significant
+from tdrs.model.objectives import Delivery, Measure, significant, tell_missed
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Instance
+from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
 
@@ -28,40 +28,44 @@ def _with_claim(
     result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
 ) -> Result:
     objective, delivered = effort.objective, deliveries(instance.problem, result.plan)
-    rank = objective.rank(delivered)
-    result, headline = replace(result, forced_unmet_s=forced_unmet_s(instance)), objective.describe(rank)
-    if proven or all(one.served_s >= one.asked_s for one in delivered):
+    result = replace(result, forced_unmet_s=forced_unmet_s(instance))
+    headline = objective.describe(delivered)
+    is_all_served = all(one.served_s >= one.asked_s for one in delivered) and not instance.problem.relations.groups
+    if proven or is_all_served:
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")
     if objective.is_strict:
-        return _with_each_priority(result, Bounder(instance, result.plan, effort).by_priority(budget), rank, headline)
+        bounds = Bounder(instance, result.plan, effort).by_priority(budget)
+        return _with_each_priority(result, bounds, delivered, headline)
     bounds_the_goal = objective.goal.nature.has_bound
     is_needless = ceiling < math.inf and (budget.spent or (bounds_the_goal and ceiling <= significant(result.value)))
     bound = ceiling if is_needless else min(ceiling, Bounder(instance, result.plan, effort).bound(budget))
     optimal = bounds_the_goal and bound <= significant(result.value)
+    claim = objective.goal.nature.claim.format(bound)
     return replace(
         result,
         upper_bound=(result.value if optimal else bound) if bounds_the_goal else None,
         optimal=optimal,
-        proof=f"{headline}; {objective.goal.nature.claim.format(bound)}{', so this plan is optimal' if optimal else ''}",
+        proof=f"{headline}; {claim}{', so this plan is optimal' if optimal else ''}",
     )
 
 
-def _with_each_priority(result: Result, bounds: Mapping[float, float], rank: Rank, headline: str) -> Result:
+def _with_each_priority(
+    result: Result, bounds: Mapping[float, float], delivered: Sequence[Delivery], headline: str
+) -> Result:
     """The plan is optimal if it meets the bound at every priority."""
-    achieved = dict(zip(bounds, rank, strict=False))
+    achieved = dict(zip(bounds, Measure.COUNT_BY_PRIORITY.of(delivered), strict=False))
     bounds = {
         level: achieved[level] if bound < achieved[level] + TOLERANCE else bound for level, bound in bounds.items()
     }
-    short = [level for level in bounds if bounds[level] > achieved[level]]
     claim = "no plan can do better at any priority, so this plan is optimal"
-    if short and short[0] == max(bounds):
-        claim = f"no plan can complete more than {bounds[short[0]]:,.8g} there"
-    elif short:
+    if short := [level for level in bounds if bounds[level] > achieved[level]]:
         level = short[0]
-        claim = (
-            f"no plan can do better above priority {level:g}, and at priority {level:g} none that does as well "
-            f"can pass {bounds[level]:,.8g}, against {achieved[level]:,.8g}"
-        )
+        missed = math.fsum(one.asked - one.completed for one in delivered if one.request.priority == level)
+        least = max(0, missed - (bounds[level] - achieved[level]))
+        above = "" if level == max(bounds) else f"no plan can do better above priority {level:g}; "
+        rivals = "no plan" if level == max(bounds) else "no plan that does as well above"
+        floor = f"{rivals} can miss less than {tell_missed(least)}" if least else "a better plan may miss none"
+        claim = f"{above}at priority {level:g} it misses {tell_missed(missed)}, and {floor}"
     return replace(
         result,
         upper_bound=bounds[max(bounds)],

@@ -12,13 +12,14 @@ from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.exchange import keep_what_fits
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 from tdrs.scheduling.instance.matching import Matcher
-from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.instance.relations import tethered
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
 from tdrs.scheduling.settings import ALGORITHMS, Settings
 from tdrs.scheduling.settle import settle
 from tdrs.scheduling.solver import refine
 from tdrs.scheduling.tscbt.insertion import inserter
-from tdrs.scheduling.tscbt.splitting import place_split
+from tdrs.scheduling.tscbt.splitting import place_anyhow, place_split
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import refusal
 from tdrs.support.progress import Progress, silent
@@ -45,12 +46,14 @@ def repair(
         raise refusal("an algorithm of your own cannot repair a plan", f"Use one of {', '.join(ALGORITHMS)}.")
     with stopped_by_signals(effort.budget, signal.SIGINT):
         effort.report("Planning", 0)
+        fixed = tethered(problem, fixed, now_s)
         coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
         matcher = Matcher(problem, fixed, now_s, coming)
         schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
         old_places = _keep(schedule, matcher, coming)
         if urgent or not _is_settled(problem, old, effort):
-            settle(schedule, effort, effort.budget, splitting={*urgent, *(piece.request for piece in old)})
+            staying = old_places if schedule.instance.has_choices else None
+            settle(schedule, effort, effort.budget, staying, splitting={*urgent, *(piece.request for piece in old)})
         return refine(schedule, old_places, effort, now_s)
 
 
@@ -81,7 +84,7 @@ def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
 def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
     """Book the old pieces that still fit, complete the jobs that lost some, and return the jobs' old places."""
     planned, old_places, short = by_request(pieces), {}, []
-    for job in by_priority(job for job in schedule.instance.jobs if job.request.id in planned):
+    for job in schedule.in_turn(job for job in schedule.instance.jobs if job.request.id in planned):
         own = [matcher.service_of(one) for one in planned[job.request.id] if one.spacecraft == job.request.spacecraft]
         if job.standing:
             for contact in own:
@@ -90,10 +93,12 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
             continue
         for service in own[: job.max_pieces]:
             _keep_service(schedule, job, service, alone=len(own) == 1)
-        if (kept := schedule.bookings.get(job)) and not job.allows(kept):
-            short.append(job)
-        elif kept:
+        if (kept := schedule.bookings.get(job)) and job.allows(kept):
             old_places[job] = list(kept)
+        if job.is_limited and not schedule.limits.keeps_relations(job):
+            schedule.cancel(job)
+        elif kept and job not in old_places:
+            short.append(job)
     for job in short:
         if not _lengthen(schedule, job):
             # One piece elsewhere is better than two, so only a job that was split already keeps what it has left.
@@ -101,13 +106,26 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
             if len(planned[job.request.id]) > 1:
                 schedule.book(job, *kept)
                 place_split(schedule, job, inserter())
+    _mend_chains(schedule)
     return old_places
+
+
+def _mend_chains(schedule: Schedule) -> None:
+    """A leader that has lost its place looks for one that suits its followers. If it finds none, they lose theirs."""
+    instance, limits = schedule.instance, schedule.limits
+    for job in filter(None, map(instance.job_by_id.get, instance.relations.in_order())):
+        if job in schedule.bookings and (limits.lacks_leader(job) or not limits.keeps_relations(job)):
+            schedule.cancel(job)
+        followers = (link.follower for link in instance.relations.links_from(job.request.id))
+        if job not in schedule.bookings and any(map(limits.booked, followers)):
+            place_anyhow(schedule, job, inserter())
 
 
 def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool) -> None:
     """A piece is trimmed if its request now asks for less, or if its end is lost and the job can spare it."""
     room_s = next((slot.end_s - service.start_s for slot in job.slots if slot.contains(service.lasting(1))), 0)
-    service = service.lasting(min(service.length_s, room_s, job.max_s - schedule.served_s(job)))
+    length_s = min(service.length_s, room_s, job.max_s - schedule.served_s(job))
+    service = schedule.limits.allowances.trimmed(service.lasting(length_s))
     if service.length_s >= (1 if alone else job.min_piece_s) and not schedule.blockers(service):
         schedule.book(job, service)
 
@@ -117,6 +135,7 @@ def _lengthen(schedule: Schedule, job: Job) -> bool:
     *others, last = schedule.bookings[job]
     schedule.release(job, last)
     longer = last.lasting(job.min_s - sum(service.length_s for service in others))
-    fits = any(slot.contains(longer) for slot in schedule.available(job, longer.length_s))
+    is_free = any(slot.contains(longer) for slot in schedule.free(job, longer.length_s))
+    fits = is_free and schedule.limits.allowances.affords(longer)
     schedule.book(job, longer if fits else last)
     return fits

@@ -6,22 +6,24 @@ A plan that tdrs makes is settled, which is why replanning with nothing changed 
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
-from tdrs.model.objectives import Objective
 from tdrs.scheduling.displacing import Displacer
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Bookings, Job
-from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.exchange import Place
+from tdrs.scheduling.instance.jobs import Bookings
+from tdrs.scheduling.instance.merit import ties_of
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import Settings
 from tdrs.scheduling.tscbt import baselines
 from tdrs.scheduling.tscbt.insertion import Insert, inserter, place_first_fit, whole_slots
 from tdrs.scheduling.tscbt.splitting import place_anyhow
 from tdrs.scheduling.tscbt.stages import tscbt
+from tdrs.scheduling.upgrading import Upgrader
 from tdrs.support.budget import Budget
 
 
 class _Method(NamedTuple):
     fill: Callable[[Schedule, Insert, Budget], None]
-    place: Callable[[Schedule, Job, Insert], bool]  # How it finds another place for one job.
+    place: Place
     goes_by_priority: bool  # If not, its own plans would not survive displacing.
 
 
@@ -51,8 +53,9 @@ def settle(
 ) -> None:
     """Fill free time, and let requests displace less important ones for a gain.
 
-    Given `old_places`, even none, split jobs that have left theirs are also joined where they fit whole. Under
-    strict priorities, the `splitting` requests may displace others to be served in pieces too.
+    Given `old_places`, even none, split jobs that have left theirs are also joined where they fit whole, and
+    services move to preferred antennas. Under strict priorities, the `splitting` requests may displace others to be
+    served in pieces too.
     """
     method = _method(effort.settings)
     splitting = splitting if effort.objective.is_strict else ()
@@ -61,25 +64,23 @@ def settle(
     while changed and not budget.spent:
         fill(schedule, effort.settings, budget)
         changed = False
-        for job in budget.until_spent(by_priority(schedule.unserved()) if method.goes_by_priority else []):
+        for job in budget.until_spent(schedule.in_turn(schedule.unserved()) if method.goes_by_priority else []):
             changed |= displacer.let_in(job)
         if not changed and old_places is not None:
-            changed = join_pieces(schedule, old_places, effort.objective, budget)
+            changed = join_pieces(schedule, old_places, budget)
+            if schedule.instance.has_choices:
+                changed |= Upgrader(schedule, effort.objective, old_places, method.place, budget).upgrade_all()
 
 
-def join_pieces(schedule: Schedule, old_places: Bookings, objective: Objective, budget: Budget) -> bool:
+def join_pieces(schedule: Schedule, old_places: Bookings, budget: Budget) -> bool:
     """Serve split jobs whole where they now fit at no loss. Return whether any did."""
     joined = False
     for job in budget.until_spent(schedule.instance.jobs):
-        if (
-            not job.standing
-            and len(schedule.bookings.get(job, ())) > 1
-            and schedule.bookings[job] != old_places.get(job)
-        ):
-            needed_s = schedule.served_s(job) if objective.rewards_extra_time else job.min_s
+        if not job.standing and len(schedule.bookings.get(job, ())) > 1:
             services = schedule.cancel(job)
             slots, length_s = whole_slots(schedule, job)
-            if length_s >= needed_s:
-                services, joined = [slots[0].service(slots[0].start_s, length_s)], True
-            schedule.book(job, *services)
+            ways = [services, *([slot.service(slot.start_s, length_s)] for slot in slots)]
+            best = max(ways, key=lambda way: ties_of({job: way}, old_places))
+            schedule.book(job, *best)
+            joined |= best is not services
     return joined

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
@@ -16,6 +17,7 @@ from tdrs.scheduling.displacing import displacements
 from tdrs.scheduling.exchange import Exchange, keep_what_fits
 from tdrs.scheduling.instance.jobs import Hold, Job, Slot
 from tdrs.scheduling.instance.matching import Matcher
+from tdrs.scheduling.instance.relations import OpenRelations
 from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
 from tdrs.scheduling.settings import has_cp_sat
 from tdrs.scheduling.tscbt.contacts import place_contacts
@@ -38,7 +40,7 @@ class Situation:
     """Needs, and requests that have begun or break a rule, are fixed; the rest are booked, and could be displaced."""
 
     def __init__(self, problem: Problem, plan: Plan = (), now_s: int | None = None) -> None:
-        self.problem, self._pieces = problem, by_request(plan)
+        self.problem, self._pieces, self._now_s = problem, by_request(plan), now_s
         stuck = {piece.request for finding in check_plan(problem, plan).violations for piece in finding.pieces}
         stuck |= {piece.request for piece in plan if now_s is not None and piece.start_s < now_s}
         stuck |= {name for name, request in problem.request_by_id.items() if request.is_need}
@@ -57,7 +59,7 @@ class Situation:
     def free(self, request: Request) -> list[Window]:
         """The spans in which one more piece of the request would fit, with nothing moved."""
         job = self._job(request)
-        return _as_windows(request, self._schedule.available(job, job.shortest_s) if job else [])
+        return _as_windows(request, _open_slots(self._schedule, job) if job else [])
 
     def allows_another_piece(self, request: Request) -> bool:
         return self._job(request) is not None
@@ -73,9 +75,10 @@ class Situation:
         """The same, but where TSCBT finds no way, try to find one or to prove that there is none."""
         if pieces := self.fit(request):
             return Fit(pieces)
-        if (job := self._job(request)) is None or job.max_pieces == 1:
+        job = self._job(request)
+        if job is None or job.max_pieces == 1 or not self._schedule.available(job, job.min_piece_s):
             return Fit((), impossible=True)
-        job = replace(job, slots=self._schedule.available(job, job.min_piece_s))
+        job = replace(job, slots=self._schedule.free(job, job.min_piece_s))
         if self._most_service_s(job) < job.min_s:
             return Fit((), impossible=True)
         if not has_cp_sat() or self._exact_decisions >= MOST_EXACT_DECISIONS:
@@ -83,8 +86,15 @@ class Situation:
         from tdrs.scheduling.exact.run import serve_alone
 
         self._exact_decisions += 1
-        bookings, proven = serve_alone(replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job)))
+        instance = replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job))
+        if job.is_limited:
+            instance = replace(instance, relations=self._relations_in_plan, allowances=self._schedule.limits.allowances)
+        bookings, proven = serve_alone(instance)
         return Fit(job.pieces(bookings.get(job, ())), impossible=proven and not bookings)
+
+    @cached_property
+    def _relations_in_plan(self) -> OpenRelations:
+        return OpenRelations(self.problem, [piece for own in self._pieces.values() for piece in own], self._now_s)
 
     def rivals(self, request: Request, within: Span | None = None) -> set[str]:
         """The requests that hold time which this one could use. Its own earlier pieces may be among them."""
@@ -106,7 +116,7 @@ class Situation:
             return []
         lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}
         for piece in keeping:
-            mode = self._matcher.mode(piece.antenna, need.spacecraft, need)
+            mode = self._matcher.mode(piece.antenna, need)
             keep_what_fits(self._schedule, job, self._matcher.service_of(piece)._replace(mode=mode))
         place_contacts(self._schedule, job, Budget())
         pieces = job.pieces(self._schedule.cancel(job))
@@ -126,24 +136,32 @@ class Situation:
             exchange.evict(self._schedule.blockers(service, sparing=guest))
             self._schedule.book(guest, service)
         exchange.take_back()
-        return [job.request.id for job in exchange.before if job is not guest]
+        victims = self._with_dependants([job for job in exchange.before if job is not guest])
+        return [job.request.id for job in victims]
 
     def displacement(self, request: Request) -> tuple[list[Request], Sequence[Piece]] | None:
         """The least important requests whose removal was found to let this one in, and its pieces then."""
         if not (job := self._job(request)):
             return None
+        limits, leaders = self._schedule.limits, set(self.problem.relations.leaders_of(request.id))
         options = [jobs_of(way.blockers) for way in displacements(self._schedule, job, below=math.inf)]
-        needed = jobs_of(rival for slot in job.slots for rival in self._schedule.rivals(slot))
+        rivals = {rival for slot in job.slots for rival in self._schedule.rivals(slot) | limits.users_of(slot)}
+        needed = [one for one in [*jobs_of(rivals), *limits.served_alternatives(job)] if one.request.id not in leaders]
+        needed = list(dict.fromkeys(needed))
         if self._fit_without(request, needed):
             for spared in by_priority(needed):
                 rest = [victim for victim in needed if victim is not spared]
                 if self._fit_without(request, rest):
                     needed = rest
             options.append(needed)
+        options = [self._with_dependants(one) for one in options if leaders.isdisjoint(job.request.id for job in one)]
         if not options:
             return None
         victims = min(options, key=lambda victims: (sum(victim.weight for victim in victims), len(victims)))
         return [victim.request for victim in victims], self._fit_without(request, victims)
+
+    def _with_dependants(self, jobs: Sequence[Job]) -> list[Job]:
+        return list(dict.fromkeys([*jobs, *(other for job in jobs for other in self._schedule.limits.dependants(job))]))
 
     def _job(self, request: Request) -> Job | None:
         """The job for a request that is not served, or for the rest of one that is served in part."""
@@ -181,3 +199,14 @@ def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | Non
     job = Matcher(problem, plan, now_s).job(request, _GUEST)
     slots = (slot._replace(start_s=slot.start_s - request.handover_s) for slot in (job.slots if job else ()))
     return _as_windows(request, slots)
+
+
+def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
+    """Unlike the available set, these are not cut to the longest piece that a quota allows."""
+    slots = schedule.free(job, job.shortest_s)
+    if job.is_limited:
+        slots, start_by_s = schedule.limits.within_lags(job, slots, job.shortest_s)
+        slots = [
+            slot for slot in schedule.limits.allowances.parts_of(slots, job.shortest_s) if slot.start_s <= start_by_s
+        ]
+    return slots

@@ -15,7 +15,8 @@ from tdrs.model.requests import Request
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Bookings, Instance
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
@@ -47,6 +48,8 @@ def solve(
                 schedule.book(schedule.instance.job_by_id[piece.request], matcher.service_of(piece))
         else:
             fill(schedule, effort.settings, effort.budget)
+            if schedule.instance.has_choices:
+                settle(schedule, effort, effort.budget, old_places={})
         return refine(schedule, {}, effort)
 
 

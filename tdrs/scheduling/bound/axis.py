@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from tdrs.scheduling.instance.jobs import Instance, Job, Mode, Slot, Use
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Job, Mode, Slot, Use
 from tdrs.support.arrays import Ints, spread
 
 UNIT_S = 1000  # Keeps the coefficients near 1.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from tdrs.model.spans import Span, merged, total_s
 from tdrs.scheduling.bound.axis import fewest_pieces
-from tdrs.scheduling.instance.jobs import Instance, Job, Mode
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Job, Mode
 
 
 class _Offer(NamedTuple):

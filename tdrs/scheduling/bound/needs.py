@@ -6,7 +6,8 @@ from typing import NamedTuple
 from tdrs.evaluate.needs import measure_need
 from tdrs.model.plan import by_request
 from tdrs.model.spans import Span, common, gaps_between, merged
-from tdrs.scheduling.instance.jobs import Instance, Job
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Job
 
 
 class _Pass(NamedTuple):

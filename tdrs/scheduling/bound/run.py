@@ -25,10 +25,13 @@ from tdrs.scheduling.bound.axis import Gains, fewest_pieces
 from tdrs.scheduling.bound.capacity import capacity_bound, most_service_s
 from tdrs.scheduling.bound.cells import Floors, Relaxation
 from tdrs.scheduling.bound.core import core_bounds
+from tdrs.scheduling.bound.groups import as_one_job
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.prices import price_bounds
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Instance, Job
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Job
+from tdrs.scheduling.instance.relations import grouped
 from tdrs.support.budget import Budget
 
 PRICED_FROM_SLOTS = 4_000  # From here on a linear programme is slow, so prices come first.
@@ -78,12 +81,13 @@ class Bounder:
         # What the fixed pieces deliver, with each need met as far as any plan could meet it.
         self._given = [
             delivery_of_need(problem, one.request, unmet_s[one.request.id]) if one.request.is_need else one
-            for one in deliveries(problem, instance.fixed)
+            for one in deliveries(problem, instance.fixed, each_alternative=True)
         ]
         jobs = [job for job in instance.jobs if not job.standing]
         if any(resource.capacity > 1 for resource in instance.resources):
             jobs = [_with_a_slot_for_each_channel(instance, job) for job in jobs]
         self._jobs = [job for job in jobs if fewest_pieces(job) <= min(job.max_pieces, len(job.slots))]
+        self._groups = grouped(self._jobs, problem.relations)
 
     def bound(self, budget: Budget) -> float:
         """Bound the goal; for `strict` its count at the highest priority, and for `fair` the hours served."""
@@ -107,8 +111,9 @@ class Bounder:
     def by_priority(self, budget: Budget) -> dict[float, float]:
         """At each priority, the most that a plan can complete if it does as well as this one at all above."""
         achieved, most = _completed_by_priority(self._achieved), _completed_by_priority(self._given)
-        for job in self._jobs:
-            most[job.weight] += 1
+        for group in self._groups:
+            for level in {job.weight for job in group}:
+                most[level] += 1
         levels = priority_levels(self._instance.problem.due)
         open_levels = {level for level in levels if most[level] > achieved[level] + TOLERANCE}
         bounds = {level: significant(most[level]) for level in levels}
@@ -125,8 +130,12 @@ class Bounder:
         return bounds
 
     def _bound(self, target: _Target, budget: Budget) -> float:
-        jobs = [job for job in self._jobs if target.second_gain or (job.completes and target.gain(job.request))]
-        gains = [job.completes * target.gain(job.request) for job in jobs]
+        def gain_of(job: Job) -> float:
+            return job.completes * target.gain(job.request)
+
+        of_use = ([job for job in group if target.second_gain or gain_of(job)] for group in self._groups)
+        groups = [group for group in of_use if group]
+        jobs, gains = [as_one_job(group) for group in groups], [max(map(gain_of, group)) for group in groups]
         given, achieved = target.of(self._given), target.of(self._achieved)
 
         def in_units(found: float) -> float:
@@ -164,27 +173,35 @@ class Bounder:
 
     def _worst_share(self, budget: Budget) -> float:
         """The most that the spacecraft that fares worst can get of the time that it asked for."""
-        times = time_by_spacecraft(self._given)
+        # Whichever alternative counts, no spacecraft fares better than if all of them did, and were served for free.
+        in_groups = self._instance.problem.relations.group_of
+        jobs = [job for job in self._jobs if job.request.id not in in_groups]
+        given = [_served_in_full(one.request) if one.request.id in in_groups else one for one in self._given]
+        times = time_by_spacecraft(given)
         if not times:
             return 1
         asked_s, missed_s = np.array(list(times.values()), float).T
         given_s = asked_s - missed_s
         numbers = {name: number for number, name in enumerate(times)}
-        spacecraft = np.array([numbers[job.request.spacecraft] for job in self._jobs], np.int64)
-        alone_s = np.bincount(spacecraft, [most_service_s(job) for job in self._jobs], len(times))
+        spacecraft = np.array([numbers[job.request.spacecraft] for job in jobs], np.int64)
+        alone_s = np.bincount(spacecraft, [most_service_s(job) for job in jobs], len(times))
         best = float(np.min((given_s + alone_s) / asked_s))
         if best <= Measure.WORST_SHARE.of(self._achieved)[0] + TOLERANCE:
             return significant(best)
 
-        if 0 < _slot_count(self._jobs) <= MOST_SLOTS and not budget.spent:
-            wanted = Gains(self._instance, self._jobs, gains=[0] * len(self._jobs), second_gain=0)
+        if 0 < _slot_count(jobs) <= MOST_SLOTS and not budget.spent:
+            wanted = Gains(self._instance, jobs, gains=[0] * len(jobs), second_gain=0)
             relaxation = Relaxation(wanted, Floors(spacecraft, asked_s, given_s))
             for found in _cell_bounds(relaxation, 1, budget, whole=False):
                 best = min(best, found + TOLERANCE)
                 self._effort.report("Bounding", budget.share_spent, f"at most {best:.4f}")
-        else:  # The worst fares no better than all do on average.
+        elif not in_groups:  # The worst fares no better than all do on average.
             best = min(best, self._bound(_HOURS, budget) * HOUR_S / asked_s.sum() + TOLERANCE)
         return significant(best)
+
+
+def _served_in_full(request: Request) -> Delivery:
+    return Delivery(request, 1, 1, request.duration_s)
 
 
 def _completed_by_priority(found: Iterable[Delivery]) -> dict[float, float]:

@@ -1,8 +1,9 @@
 """Each measure of a plan, as expressions of the exact model."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
@@ -17,9 +18,11 @@ from tdrs.model.objectives import (
     whole_weights,
 )
 from tdrs.scheduling.exact.rules import JobVariables
-from tdrs.scheduling.instance.jobs import Bookings, Instance
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings
 
 _LARGEST_SUM = 1 << 60
+_ROUGH_PARTS = 100_000  # Of a share, where alternatives make its denominator a variable.
 
 
 class Tier(NamedTuple):
@@ -42,7 +45,12 @@ def tiers_of(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariabl
             levels = priority_levels(one.job.request for one in counted)
             return [Tier(sum(one.served for one in counted if one.job.weight == level)) for level in levels]
         case Measure.SECONDS:
-            return [Tier(sum(one.service_s for one in jobs))]
+            swapped_s = (
+                (swap.asked_s - swap.missed_s) * one.served
+                for one in jobs
+                for swap in instance.swap_of(one.job).values()
+            )
+            return [Tier(sum([*(one.service_s for one in jobs), *swapped_s]))]
         case Measure.EVENNESS:
             return [_evenness(cp, instance, jobs)]
         case Measure.WORST_SHARE:
@@ -56,38 +64,70 @@ def keep_under(cp: cp_model.CpModel, instance: Instance, goal: Tier, objective: 
         cp.add(goal.gain <= round(ceiling * objective.unit - fixed))
 
 
-def _missed_by_spacecraft(
-    cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]
-) -> list[tuple[int, cp_model.IntVar]]:
-    """The seconds that each spacecraft asked for, and a variable for those of them that are not served."""
+class _Times(NamedTuple):
+    """The seconds that one spacecraft asks for, at most `most_s`, and those of them that are not served."""
+
+    asked_s: cp_model.LinearExprT
+    missed_s: cp_model.IntVar
+    most_s: int
+
+
+def _times_by_spacecraft(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]) -> list[_Times]:
+    baseline = deliveries(instance.problem, instance.fixed)
+    more_asked_s, more_missed_s = (defaultdict[str, Any](int) for _ in range(2))
+    most_more_s = Counter[str]()
+    for one in jobs:  # An alternative that is served asks in the place of the member that counts otherwise.
+        for name, change in instance.swap_of(one.job).items():
+            more_asked_s[name] += change.asked_s * one.served
+            more_missed_s[name] += change.missed_s * one.served
+            most_more_s[name] += max(0, change.asked_s)
     found = []
-    for name, (asked_s, open_s) in time_by_spacecraft(deliveries(instance.problem, instance.fixed)).items():
-        missed_s = cp.new_int_var(0, round(open_s), "")
-        cp.add(missed_s == round(open_s) - sum(one.service_s for one in jobs if one.job.request.spacecraft == name))
-        found.append((round(asked_s), missed_s))
+    for name, (asked_s, open_s) in time_by_spacecraft(baseline).items():
+        most_s = max(1, round(asked_s) + most_more_s[name])
+        missed_s = cp.new_int_var(0, most_s, "")
+        served_s = sum(one.service_s for one in jobs if one.job.request.spacecraft == name)
+        cp.add(missed_s == round(open_s) + more_missed_s[name] - served_s)
+        found.append(_Times(round(asked_s) + more_asked_s[name], missed_s, most_s))
     return found
+
+
+def _share_missed(cp: cp_model.CpModel, times: _Times, parts: int) -> cp_model.IntVar:
+    """In parts, rounded up."""
+    share = cp.new_int_var(0, parts, "")
+    if isinstance(times.asked_s, int):
+        cp.add(share * times.asked_s >= times.missed_s * parts)
+    else:
+        product = cp.new_int_var(0, parts * times.most_s, "")
+        cp.add_multiplication_equality(product, [share, times.asked_s])
+        cp.add(product >= times.missed_s * parts)
+    return share
 
 
 def _evenness(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]) -> Tier:
     """Minus the sum of squared shares. It is exact only where a common denominator fits in 64 bits."""
-    spacecraft = _missed_by_spacecraft(cp, instance, jobs)
-    common, room = math.lcm(*(asked_s for asked_s, _ in spacecraft)) ** 2, _LARGEST_SUM // max(1, len(spacecraft))
-    terms = []
-    for asked_s, missed_s in spacecraft:
-        square = cp.new_int_var(0, asked_s**2, "")
-        cp.add_multiplication_equality(square, [missed_s, missed_s])
-        terms.append(min(common, room) // asked_s**2 * square)
+    spacecraft = _times_by_spacecraft(cp, instance, jobs)
+    if not all(isinstance(one.asked_s, int) for one in spacecraft):
+        shares = [_share_missed(cp, one, _ROUGH_PARTS) for one in spacecraft]
+        return Tier(-sum(_square(cp, share, _ROUGH_PARTS) for share in shares), exact=False)
+    common, room = math.lcm(*(one.most_s for one in spacecraft)) ** 2, _LARGEST_SUM // max(1, len(spacecraft))
+    terms = (min(common, room) // one.most_s**2 * _square(cp, one.missed_s, one.most_s) for one in spacecraft)
     return Tier(-sum(terms), exact=common <= room)
+
+
+def _square(cp: cp_model.CpModel, value: cp_model.IntVar, most: int) -> cp_model.IntVar:
+    square = cp.new_int_var(0, most**2, "")
+    cp.add_multiplication_equality(square, [value, value])
+    return square
 
 
 def _worst_share(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]) -> Tier:
     """Minus the largest unserved share, in parts that are fine enough to tell any two shares apart."""
-    spacecraft = _missed_by_spacecraft(cp, instance, jobs)
-    most_s = max((asked_s for asked_s, _ in spacecraft), default=1)
+    spacecraft = _times_by_spacecraft(cp, instance, jobs)
+    most_s = max((one.most_s for one in spacecraft), default=1)
     parts = min(most_s**2, _LARGEST_SUM // (2 * most_s))
     worst = cp.new_int_var(0, parts, "")
-    for asked_s, missed_s in spacecraft:
-        cp.add(worst * asked_s >= missed_s * parts)
+    for one in spacecraft:
+        cp.add(worst >= _share_missed(cp, one, parts))
     return Tier(-worst, exact=parts == most_s**2)
 
 
@@ -107,5 +147,11 @@ def jobs_in_place(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVa
     return Tier(sum(stays))
 
 
-def few_pieces(jobs: Sequence[JobVariables]) -> Tier:
-    return Tier(-sum(piece.used for one in jobs for piece in one.pieces))
+def further_ties(jobs: Sequence[JobVariables]) -> list[Tier]:
+    """In the order of `Ties`."""
+    pieces = [piece for one in jobs for piece in one.pieces]
+    return [
+        Tier(sum(one.service_s for one in jobs)),
+        Tier(-sum(piece.length_s for piece in pieces if not piece.slot.mode.is_preferred)),
+        Tier(-sum(piece.used for piece in pieces)),
+    ]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from tdrs.model.spans import total_s
-from tdrs.scheduling.instance.jobs import Bookings, Instance, Job, Slot
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings, Job, Slot
 
 
 class PieceVariables(NamedTuple):

@@ -9,9 +9,11 @@ from typing import NamedTuple, Self
 from ortools.sat.python import cp_model
 
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.exact.goals import Tier, few_pieces, jobs_in_place, keep_under, tiers_of
+from tdrs.scheduling.exact.goals import Tier, further_ties, jobs_in_place, keep_under, tiers_of
+from tdrs.scheduling.exact.relations import after_leaders, at_most_one, within_quotas
 from tdrs.scheduling.exact.rules import JobVariables, all_or_nothing, inside_windows, most_pieces, within_capacity
-from tdrs.scheduling.instance.jobs import Bookings, Instance
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.merit import merit
 from tdrs.support.budget import POLL_S, Budget, in_thread
 from tdrs.support.errors import warn
@@ -45,11 +47,12 @@ def solve_exactly(
         if (model := _Model.within(budget, instance, cap, best)) is None:
             break
         goals = tiers_of(model.cp, instance, model.jobs, objective.goal)
-        keep_under(model.cp, instance, goals[0], objective, ceiling)
+        for goal in goals[:1]:  # Strict priorities have none where no request is left.
+            keep_under(model.cp, instance, goal, objective, ceiling)
         solved = model.maximise(goals, effort, budget)
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
-            ties += [jobs_in_place(model.cp, instance, model.jobs, old_places), few_pieces(model.jobs)]
+            ties += [jobs_in_place(model.cp, instance, model.jobs, old_places), *further_ties(model.jobs)]
             model.maximise(ties, effort, budget)
         best = max(best, model.best, key=partial(merit, instance, objective, old_places=old_places))
         outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals))
@@ -114,6 +117,8 @@ class _Model:
             model.jobs.append(inside_windows(model.cp, instance, job, cap, start))
             all_or_nothing(model.cp, model.jobs[-1])
         within_capacity(model.cp, instance, budget.until_spent(model.jobs))
+        for rule in (after_leaders, at_most_one, within_quotas):
+            rule(model.cp, instance, model.jobs)
         return None if budget.spent else model
 
     def maximise(self, tiers: Sequence[Tier], effort: Effort, budget: Budget) -> bool:

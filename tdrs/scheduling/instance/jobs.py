@@ -5,12 +5,10 @@ Outages, fixed services and the present moment are cut out of the slots beforeha
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from tdrs.model.plan import Piece, Plan
-from tdrs.model.problem import Problem
+from tdrs.model.plan import Piece
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.standing import Standing
 
@@ -18,7 +16,7 @@ NEED_USE = -1
 
 
 class Resource(NamedTuple):
-    """An antenna, a spacecraft's links, or a need: something that does at most `capacity` things at once."""
+    """An antenna, a spacecraft's links, a need or a least gap: it does at most `capacity` things at once."""
 
     name: str
     capacity: int
@@ -44,6 +42,9 @@ class Mode(NamedTuple):
     uses: tuple[Use, ...]
     antenna_count: int
     ratio: float = math.inf  # For a recorder, the link's rate over the rate of recording.
+    is_preferred: bool = True  # As is any antenna, where the request prefers none.
+    quotas: tuple[int, ...] = ()  # The rows of the quotas table that count its services.
+    handover_s: int = 0  # A piece starts this long before its service.
 
     @property
     def before_s(self) -> int:
@@ -118,6 +119,7 @@ class Job:
     """What is left to plan of a request: from `min_s` to `max_s` of service, or none. Slots are in time order.
 
     A `standing` need takes any number of contacts of `min_s` or more instead, beside those that are `fixed`.
+    A job `is_limited` if relations or quotas bear on it. `inherited_weight` is that of its most important follower.
     """
 
     index: int
@@ -130,6 +132,8 @@ class Job:
     slots: Sequence[Slot]
     standing: Standing | None = None
     fixed: Sequence[Service] = ()
+    is_limited: bool = False
+    inherited_weight: float = 0
 
     @classmethod
     def placeholder(cls, index: int, request: Request) -> "Job":
@@ -144,6 +148,11 @@ class Job:
     @property
     def weight(self) -> float:
         return self.request.priority if self.completes else 0.0
+
+    @property
+    def urgency(self) -> float:
+        """A leader is as urgent as the requests that depend on it."""
+        return max(self.weight, self.inherited_weight)
 
     def allows(self, services: Sequence[Service]) -> bool:
         """Whether these pieces serve it by rule 3."""
@@ -162,42 +171,10 @@ class Job:
         ]
 
 
+class Booking(NamedTuple):
+    job: Job
+    service: Service
+
+
 Bookings = Mapping[Job, Sequence[Service]]
 """The services of each job that has any, in time order."""
-
-
-@dataclass(frozen=True)
-class Instance:
-    """Resources are numbered from 0, the antennas first. `jobs` leaves out requests that have nothing left to plan.
-
-    A fixed piece takes only one channel of a resource that has several, so there it is `reserved`, not cut out.
-    """
-
-    problem: Problem
-    jobs: Sequence[Job]
-    resources: Sequence[Resource]
-    fixed: Plan = ()
-    reserved: Sequence[Hold] = ()
-
-    @property
-    def antenna_count(self) -> int:
-        return len(self.problem.antennas)
-
-    @cached_property
-    def job_by_id(self) -> Mapping[str, Job]:
-        return {job.request.id: job for job in self.jobs}
-
-    def plan(self, bookings: Bookings) -> list[Piece]:
-        """The fixed pieces, and these."""
-        return [*self.fixed, *(piece for job, services in bookings.items() for piece in job.pieces(services))]
-
-    def with_fixed_contacts(self, bookings: Bookings) -> "Instance":
-        """The instance of the ordinary requests alone, around the needs' contacts as they are booked."""
-        contacts = {job: services for job, services in bookings.items() if job.standing}
-        holds = [hold for services in contacts.values() for service in services for hold in service.holds()]
-        jobs = [job for job in self.jobs if not job.standing]
-        return replace(self, jobs=jobs, fixed=self.plan(contacts), reserved=[*self.reserved, *holds])
-
-    def at_once(self, mode: Mode) -> int:
-        """How many services of this mode can be under way together."""
-        return min(self.resources[use.resource].capacity for use in mode.uses)

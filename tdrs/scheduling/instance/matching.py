@@ -15,7 +15,10 @@ from tdrs.model.problem import Problem
 from tdrs.model.readings import from_reading, readings_within
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
-from tdrs.scheduling.instance.jobs import Hold, Instance, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.allowances import Allowances
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, tightened
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.scheduling.instance.views import Views
@@ -28,6 +31,18 @@ class _Way(NamedTuple):
     mode: Mode
     starts_s: Sequence[int]
     ends_s: Sequence[int]
+
+
+class _Terms(NamedTuple):
+    """All that a mode depends on, beside its antenna."""
+
+    spacecraft: str
+    gap: Use | None
+    align_s: int | None = None
+    reset_s: int | None = None
+    prefer: tuple[str, ...] = ()
+    customer: str = ""
+    need: Request | None = None
 
 
 class Matcher:
@@ -48,6 +63,10 @@ class Matcher:
         self._links = {one.name: number for number, one in enumerate(self._resources) if not one.is_antenna}
         self._needs = {need.id: number for number, need in enumerate(problem.needs, len(self._resources))}
         self._resources += [Resource(name, 1, False) for name in self._needs]
+        gaps = problem.relations.least_gaps.values()
+        self._gaps = {gap: Use(number, 0, gap.min_gap_s) for number, gap in enumerate(gaps, len(self._resources))}
+        self._resources += [Resource(gap.row, 1, False) for gap in gaps]
+        self._relations = OpenRelations(problem, fixed, now_s)
         self._modes: dict[tuple[object, ...], Mode] = {}
         self._views = {margin_s: Views(problem, margin_s) for margin_s in (0, rules.margin_s)}
         self._ways: dict[tuple[object, ...], list[_Way]] = {}
@@ -62,7 +81,9 @@ class Matcher:
         for request in self._problem.due:
             if request.id not in closed and (job := self.job(request, len(jobs), done.get(request.id, ()))):
                 jobs.append(job)
-        return Instance(self._problem, jobs, self._resources, self._fixed, self._reserved)
+        jobs = tightened(jobs, self._relations) if self._relations.link_of else jobs
+        allowances = Allowances(self._problem).less(map(self.service_of, self._fixed if self._problem.quotas else ()))
+        return Instance(self._problem, jobs, self._resources, self._relations, allowances, self._fixed, self._reserved)
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
         """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""
@@ -75,11 +96,25 @@ class Matcher:
         min_s = max(request.needed_s - done_s, min_piece_s) if done else request.needed_s
         max_s = request.duration_s - done_s
         allowed = max_s if request.max_pieces is None else request.max_pieces - len(done)
-        if min_s > max_s or allowed < 1:
+        is_related = request.id in self._problem.relations.requests
+        if min_s > max_s or allowed < 1 or (is_related and self._relations.is_closed(request.id)):
             return None
         max_pieces = min(allowed, max(1, max_s // min_piece_s))
         job = partial(Job, index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s)
-        return job(self._slots(request, job(()).shortest_s))
+        shortest_s = job(()).shortest_s
+        slots = self._slots(request, shortest_s)
+        if is_related:
+            slots = clipped(slots, self._relations.first_start_s(request.id), NEVER_S, shortest_s)
+        return job(slots, is_limited=is_related or self._has_gap_or_quota(request, slots))
+
+    def _has_gap_or_quota(self, request: Request, slots: Iterable[Slot]) -> bool:
+        has_quota = bool(self._problem.quotas) and any(slot.mode.quotas for slot in slots)
+        return has_quota or self._gap_use(request.id, request.spacecraft) is not None
+
+    def _gap_use(self, name: str, spacecraft: str) -> Use | None:
+        """A row's least gap is a resource of its own, which each of its pieces holds for that long after its end."""
+        gap = self._problem.relations.least_gap_for(name, spacecraft) if self._gaps else None
+        return gap and self._gaps[gap]
 
     def unblocked(self, slots: Iterable[Slot], shortest_s: int) -> list[Slot]:
         """The parts of some slots that outages and fixed pieces leave."""
@@ -103,7 +138,8 @@ class Matcher:
                 fixed.append(contact)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
         slots = self._slots(rest, least_s)
-        return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
+        is_limited = self._has_gap_or_quota(need, slots)
+        return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed, is_limited)
 
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
@@ -143,45 +179,61 @@ class Matcher:
 
     def _modes_of(self, request: Request, margin_s: int) -> list[_Way]:
         """Each way to serve the request, with the spans of its view. Most requests share theirs with many."""
-        problem = self._problem
-        key = (
-            request.spacecraft,
-            problem.windows.owner_for(request.id),
-            request.antennas,
-            request.align_s,
-            request.reset_s,
-            request.is_need and request,
-            margin_s,
-        )
+        owner, terms = self._problem.windows.owner_for(request.id), self._terms(request.id, request.spacecraft, request)
+        key = (terms, owner, request.antennas, margin_s)
         if key not in self._ways:
             ways = (
-                _Way(self.mode(aperture.name, request.spacecraft, request), *view)
-                for aperture, view in self._views[margin_s].of(request)
+                _Way(self.mode(aperture.name, request), *view) for aperture, view in self._views[margin_s].of(request)
             )
             self._ways[key] = [way for way in ways if way.mode.ratio > 1]  # A slower link drains no recorder.
         return self._ways[key]
 
     def service_of(self, piece: Piece) -> Service:
         request = self._problem.request_by_id.get(piece.request)
-        start_s = piece.start_s + (request.handover_s if request else 0)
-        return Service(start_s, piece.end_s, self.mode(piece.antenna, piece.spacecraft, request))
+        mode = self._mode(piece.antenna, self._terms(piece.request, piece.spacecraft, request), request)
+        return Service(piece.start_s + mode.handover_s, piece.end_s, mode)
 
-    def mode(self, antenna: str, spacecraft: str, request: Request | None) -> Mode:
-        need = request if request and request.is_need else None
-        key = (antenna, spacecraft, request and request.align_s, request and request.reset_s, need)
-        if key not in self._modes:
-            aperture, rules = self._problem.equipment.aperture(antenna), self._problem.rules
-            before_s, after_s = rules.overheads_s(antenna, request)
-            before_s += need.handover_s if need else 0
-            uses = [Use(self._antennas[name], before_s, after_s) for name in aperture.members if name in self._antennas]
-            antenna_count = len(uses)
-            if spacecraft in self._links:
-                uses.append(Use(self._links[spacecraft]))
-            if need and need.id in self._needs:
-                uses.append(Use(self._needs[need.id]))
-            ratio = link_mbps(need, rules, antenna) / need.data_mbps if need and need.data_mbps else math.inf
-            self._modes[key] = Mode(aperture.name, aperture.relay, tuple(uses), antenna_count, ratio)
-        return self._modes[key]
+    def mode(self, antenna: str, request: Request) -> Mode:
+        return self._mode(antenna, self._terms(request.id, request.spacecraft, request), request)
+
+    def _terms(self, name: str, spacecraft: str, request: Request | None) -> _Terms:
+        gap = self._gap_use(name, spacecraft)
+        if request is None:
+            return _Terms(spacecraft, gap)
+        customer, need = request.published_to if self._problem.quotas else "", request if request.is_need else None
+        return _Terms(spacecraft, gap, request.align_s, request.reset_s, request.prefer, customer, need)
+
+    def _mode(self, antenna: str, terms: _Terms, request: Request | None) -> Mode:
+        if (antenna, terms) not in self._modes:
+            self._modes[antenna, terms] = self._new_mode(antenna, terms, request)
+        return self._modes[antenna, terms]
+
+    def _new_mode(self, antenna: str, terms: _Terms, request: Request | None) -> Mode:
+        problem, need = self._problem, terms.need
+        aperture, handover_s = problem.equipment.aperture(antenna), need.handover_s if need else 0
+        align_s, reset_s = problem.rules.overheads_s(antenna, request)
+        antennas = [self._antennas[name] for name in aperture.members if name in self._antennas]
+        uses = [Use(resource, align_s + handover_s, reset_s) for resource in antennas]
+        if terms.spacecraft in self._links:
+            uses.append(Use(self._links[terms.spacecraft]))
+        if terms.gap:
+            uses.append(terms.gap._replace(before_s=handover_s))
+        if need and need.id in self._needs:
+            uses.append(Use(self._needs[need.id]))
+        return Mode(
+            aperture.name,
+            aperture.relay,
+            tuple(uses),
+            len(antennas),
+            ratio=link_mbps(need, problem.rules, antenna) / need.data_mbps if need and need.data_mbps else math.inf,
+            is_preferred=problem.equipment.allows(terms.prefer, aperture),
+            quotas=tuple(
+                row
+                for row, quota in enumerate(problem.quotas)
+                if quota.is_for(terms.customer, terms.spacecraft) and problem.equipment.allows(quota.antennas, aperture)
+            ),
+            handover_s=handover_s,
+        )
 
     def fixed_rivals(self, request: Request) -> set[str]:
         """The requests whose fixed pieces take time that this one could use."""

@@ -1,25 +1,45 @@
 """Which of two plans the solvers prefer."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective, Rank
-from tdrs.scheduling.instance.jobs import Bookings, Instance
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service
+
+
+class Ties(NamedTuple):
+    """What decides between plans of equal value, in that order. More of each is better, and each adds up over jobs."""
+
+    in_place: int = 0  # Jobs and contacts that are where an old plan had them.
+    service_s: int = 0  # Of ordinary requests.
+    preferred_s: int = 0  # Minus the time on antennas that a request would rather not have.
+    brief_contacts_s: int = 0  # Minus the antenna time of needs.
+    few_pieces: int = 0
+    few_switches: int = 0  # Minus the changes of relay within requests.
 
 
 def merit(instance: Instance, objective: Objective, bookings: Bookings, old_places: Bookings) -> Rank:
-    """The objective and its tie-break; then jobs and contacts left in place, less antenna time for contacts, fewer
-    pieces, and for requests fewer changes of relay and more service.
-    """
-    plan = instance.plan(bookings)
-    in_place = antenna_s = switches = served_s = 0
-    for job, services in bookings.items():
-        if job.standing:
-            in_place += len(set(services).intersection(old_places.get(job, ())))
-            antenna_s += sum(one.mode.antenna_count * (one.length_s + one.mode.overhead_s) for one in services)
-        else:
-            in_place += services == old_places.get(job)
-            visits = sorted((one.start_s, one.mode.relay) for one in services)
-            switches += sum(one != two for (_, one), (_, two) in pairwise(visits))
-            served_s += sum(one.length_s for one in services)
-    return (*objective.rank(deliveries(instance.problem, plan)), in_place, -antenna_s, -len(plan), -switches, served_s)
+    return (*objective.rank(deliveries(instance.problem, instance.plan(bookings))), *ties_of(bookings, old_places))
+
+
+def ties_of(bookings: Bookings, old_places: Bookings) -> Ties:
+    each = (_ties_of_job(job, services, old_places.get(job, ())) for job, services in bookings.items() if services)
+    return Ties(*map(sum, zip(*each, strict=True)))
+
+
+def _ties_of_job(job: Job, services: Sequence[Service], old_place: Sequence[Service]) -> Ties:
+    shared = Ties(
+        preferred_s=-sum(one.length_s for one in services if not one.mode.is_preferred), few_pieces=-len(services)
+    )
+    if job.standing:
+        antenna_s = sum(one.mode.antenna_count * (one.length_s + one.mode.overhead_s) for one in services)
+        return shared._replace(in_place=len(set(services).intersection(old_place)), brief_contacts_s=-antenna_s)
+    visits = sorted((one.start_s, one.mode.relay) for one in services)
+    return shared._replace(
+        in_place=int(services == old_place),
+        service_s=sum(one.length_s for one in services),
+        few_switches=-sum(one != two for (_, one), (_, two) in pairwise(visits)),
+    )

@@ -3,16 +3,12 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import NamedTuple
 
 from tdrs.model.spans import Span, merged
-from tdrs.scheduling.instance.jobs import Bookings, Hold, Instance, Job, Service, Slot
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Booking, Bookings, Hold, Job, Service, Slot
+from tdrs.scheduling.instance.limits import Limits
 from tdrs.scheduling.instance.timeline import Timeline, clear_of, timeline_for
-
-
-class Booking(NamedTuple):
-    job: Job
-    service: Service
 
 
 class Schedule:
@@ -22,6 +18,7 @@ class Schedule:
         self.instance = instance
         self.bookings: dict[Job, list[Service]] = {}
         self._timelines: list[Timeline[Booking | None]] = [timeline_for(one) for one in instance.resources]
+        self.limits = Limits(instance, self.bookings)
         self._reach = cache(_reach)
         for resource, from_s, until_s in instance.reserved:
             self._timelines[resource].add(from_s, until_s, None)
@@ -31,6 +28,7 @@ class Schedule:
     def book(self, job: Job, *services: Service) -> None:
         for service in services:
             insort(self.bookings.setdefault(job, []), service)
+            self.limits.note_booked(job, service)
             booking = Booking(job, service)
             for resource, from_s, until_s in service.holds():
                 self._timelines[resource].add(from_s, until_s, booking)
@@ -42,6 +40,7 @@ class Schedule:
             del own[bisect_left(own, service)]
             if not own:
                 del self.bookings[job]
+            self.limits.note_released(job, service)
             for resource, from_s, until_s in service.holds():
                 self._timelines[resource].remove(from_s, until_s, Booking(job, service))
 
@@ -74,11 +73,39 @@ class Schedule:
         """The requests that have no service, and all standing needs, since those may always want more."""
         return [job for job in self.instance.jobs if job.slots and (job.standing or job not in self.bookings)]
 
+    def in_turn(self, jobs: Iterable[Job]) -> list[Job]:
+        """By falling priority, which a leader inherits from its followers."""
+        return self.leaders_first(sorted(jobs, key=lambda job: -job.urgency))
+
+    def leaders_first(self, jobs: list[Job]) -> list[Job]:
+        """The same order, but no follower comes before its leader, and one that is as urgent comes just after it."""
+        relations = self.instance.relations
+        if not relations.link_of:
+            return jobs
+        waiting, passed, found = {job.request.id: job for job in jobs}, set[Job](), []
+        for job in jobs:
+            passed.add(job)
+            link = relations.link_of.get(job.request.id)
+            ready = [job] if job.request.id in waiting and not (link and link.leader in waiting) else []
+            while ready:
+                found.append(leader := waiting.pop(ready.pop().request.id))
+                followers = (waiting.get(link.follower) for link in reversed(relations.links_from(leader.request.id)))
+                ready += [one for one in followers if one and (one in passed or one.urgency >= leader.urgency)]
+        return found
+
     def served_s(self, job: Job) -> int:
         return sum(service.length_s for service in self.bookings.get(job, ()))
 
     def available(self, job: Job, length_s: int) -> list[Slot]:
-        """The available set: the job's free slots that are long enough for the piece at hand, in time order."""
+        """The available set: the job's free slots that are long enough for the piece at hand, in time order.
+
+        The piece of a limited job must start where its slot does.
+        """
+        slots = self.free(job, length_s)
+        return self.limits.allowed(job, slots, length_s) if job.is_limited else slots
+
+    def free(self, job: Job, length_s: int) -> list[Slot]:
+        """The same, whatever its relations and quotas allow."""
         if not (self.bookings or self.instance.reserved):
             return [slot for slot in job.slots if slot.end_s - slot.start_s >= length_s]
         return self.free_parts(job.slots, length_s)
@@ -108,8 +135,12 @@ class Schedule:
         for holders in self._holders(service):
             if found.isdisjoint(holders):
                 movable = (one for one in holders if one and one.job is not sparing)
-                found.add(min(movable, key=lambda one: (one.job.weight, -one.service.end_s, one.job.index)))
-        return found
+                found.add(min(movable, key=lambda one: (one.job.urgency, -one.service.end_s, one.job.index)))
+        return found | self.limits.quota_blockers(service, found, sparing) if service.mode.quotas else found
+
+    def is_blocked_by(self, job: Job, service: Service) -> bool:
+        """Whether it would have to give up another of its own services for this one."""
+        return any(all(one is None or one.job is job for one in holders) for holders in self._holders(service))
 
     def placements(self, slots: Iterable[Slot], length_s: int) -> Iterator[Service]:
         """Places for one piece, free or not. Any other place has all the blockers of one of these."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from tdrs.scheduling.instance.jobs import Job
-from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, place_first_fit
 from tdrs.scheduling.tscbt.stages import place_whole
@@ -17,13 +17,13 @@ def ha_mcd(schedule: Schedule, insert: Insert, budget: Budget) -> None:
 
 def ha_tp(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """By priority, in the first slot that fits."""
-    _first_fit(schedule, by_priority(schedule.unserved()), insert, budget)
+    _first_fit(schedule, schedule.in_turn(schedule.unserved()), insert, budget)
 
 
 def greedy(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """By priority over duration, in the first slot that fits."""
-    jobs = sorted(schedule.unserved(), key=lambda job: -job.weight / (job.min_s if job.standing else job.max_s))
-    _first_fit(schedule, jobs, insert, budget)
+    jobs = sorted(schedule.unserved(), key=lambda job: -job.urgency / (job.min_s if job.standing else job.max_s))
+    _first_fit(schedule, schedule.leaders_first(jobs), insert, budget)
 
 
 def _first_fit(schedule: Schedule, jobs: Iterable[Job], insert: Insert, budget: Budget) -> None:

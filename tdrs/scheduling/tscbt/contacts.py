@@ -8,7 +8,7 @@ HA-MCD, furthest for its conflict degree.
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ ContactCosts = Callable[[Sequence[Service]], Iterable[float]]
 """What each of some contacts would cost."""
 
 CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
+SHORT_CYCLE_S, MOST_SHORT_CYCLES = 60, 10_000  # More contacts than this, so close together, are of use to nobody.
 
 
 def place_contacts(
@@ -43,9 +44,11 @@ class _Contacts:
     def __init__(self, schedule: Schedule, job: Job, costs: ContactCosts | None) -> None:
         assert job.standing
         self._schedule, self._job, self.need, self._costs = schedule, job, job.standing, costs
-        self._chain = schedule.contacts(job)
+        self._chain, self._allowances = schedule.contacts(job), schedule.limits.allowances
         self._furthest_s = list(accumulate((slot.end_s for slot in job.slots), max))
         self._view_s = max(DAY_S, math.ceil(CYCLES_IN_VIEW * cycle_s(job.request)))
+        cycles = (self.need.end_s - self.need.start_s) / cycle_s(job.request)
+        self._is_too_frequent = cycle_s(job.request) < SHORT_CYCLE_S and cycles > MOST_SHORT_CYCLES
         self._dues_s: list[float] = []  # Before each contact up to the next.
 
     @property
@@ -109,9 +112,10 @@ class _Contacts:
         if old in job.fixed or (cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s):
             return False
         self._schedule.release(job, old)
-        room = next(slot for slot in self._free(wanted.start_s, wanted.end_s, old.length_s) if slot.contains(old))
-        new = room.service(room.start_s, room.length_s)
-        self._chain[index] = new if new == wanted or not cheaply else old
+        rooms = self._schedule.free_parts(self._slots_between(wanted.start_s, wanted.end_s, wanted.end_s), old.length_s)
+        new = self._allowances.trimmed(Service(*next(slot for slot in rooms if slot.contains(old))))
+        is_wider = new.end_s >= old.end_s
+        self._chain[index] = new if new == wanted or (is_wider and not cheaply) else old
         self._schedule.book(job, self._chain[index])
         return self._chain[index] != old
 
@@ -126,8 +130,8 @@ class _Contacts:
         until_s = max(from_s, math.floor(due_s))
         while from_s < last_s:
             until_s = min(last_s, until_s + self._view_s)
-            if slots := self._free(from_s, until_s, self._job.min_s, starting_by_s=due_s):
-                contacts = [self._fitted(slot, target_s) for slot in slots]
+            if slots := self._free(from_s, until_s, starting_by_s=due_s):
+                contacts = [self._affordable(slot, self._fitted(slot, target_s)) for slot in slots]
                 costs = list(map(cost, contacts, self._costs(contacts) if self._costs else itertools.repeat(0)))
                 return contacts[costs.index(min(costs))]
             from_s = last_s if until_s == last_s else until_s - self._job.min_s
@@ -139,23 +143,32 @@ class _Contacts:
         due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), slot.start_s)
         to_empty_s = min(allowance / (ratio - 1), (slot.end_s + allowance - due_s) / ratio)
         length_s = min(to_empty_s, (target_s - due_s) / ratio)
-        if allowance <= slot.mode.overhead_s:  # Then staying on costs the antenna less than coming back.
+        if allowance <= slot.mode.overhead_s or self._is_too_frequent:  # Then staying on is better than coming back.
             length_s = min(target_s - allowance, slot.end_s) - due_s
             if slot.end_s < target_s - allowance:
                 length_s = min(length_s, self._room().end_s - least_s - due_s)  # The rest must hold a contact too.
         whole_s = min(slot.length_s, max(least_s, _whole_s(length_s)))
         return slot.service(min(due_s, slot.end_s - whole_s), whole_s)
 
-    def _free(self, from_s: int, until_s: int, least_s: int, starting_by_s: float = -math.inf) -> list[Slot]:
-        """The free slots between two times; only those that start by a given time, if there are any."""
-        slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
+    def _affordable(self, slot: Slot, contact: Service) -> Service:
+        """The contact as far as its quotas allow, or else the least one at the start of its slot, which they do."""
+        trimmed = self._allowances.trimmed(contact) if contact.mode.quotas else contact
+        return trimmed if trimmed.length_s >= self._job.min_s else slot.service(slot.start_s, self._job.min_s)
+
+    def _free(self, from_s: int, until_s: int, starting_by_s: float) -> list[Slot]:
+        """The slots for a new contact between two times; only those that start by a given time, if there are any."""
         free: list[Slot] = []
         for last_start_s in (min(until_s, starting_by_s), until_s):
-            near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
-            inside = (Slot(max(from_s, start_s), min(until_s, end_s), mode) for start_s, end_s, mode in near)
-            if (free := self._schedule.free_parts(inside, least_s)) and free[0].start_s <= starting_by_s:
+            free = self._schedule.free_parts(self._slots_between(from_s, until_s, last_start_s), self._job.min_s)
+            free = self._allowances.parts_of(free, self._job.min_s) if self._job.is_limited else free
+            if free and free[0].start_s <= starting_by_s:
                 break
         return free
+
+    def _slots_between(self, from_s: int, until_s: int, last_start_s: float) -> Iterator[Slot]:
+        slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
+        near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
+        return (Slot(max(from_s, start_s), min(until_s, end_s), mode) for start_s, end_s, mode in near)
 
 
 class _Room(NamedTuple):

@@ -6,13 +6,14 @@ from collections.abc import Container, Iterator
 
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.schedule import Schedule
-from tdrs.scheduling.tscbt.insertion import Insert, place_first_fit
+from tdrs.scheduling.tscbt.insertion import Insert, inserter, place_first_fit
 
 
 def place_split(schedule: Schedule, job: Job, insert: Insert) -> bool:
     """Add pieces until the job is complete. If the remainder cannot be placed, every piece is taken back."""
     booked = schedule.bookings.get(job, [])
-    free, served_s, count = _FreeSlots(schedule, job), schedule.served_s(job), len(booked)
+    free, insert = (_LimitedSlots(schedule, job), inserter()) if job.is_limited else (_FreeSlots(schedule, job), insert)
+    served_s, count = schedule.served_s(job), len(booked)
     relays = {piece.mode.relay for piece in booked}
     while served_s < job.min_s:  # The paper's recursion on the remainder, as a loop.
         if count >= job.max_pieces or not (piece := _next_piece(free, job, served_s, relays, insert)):
@@ -54,6 +55,20 @@ class _FreeSlots:
 
     def at_least(self, length_s: int) -> Iterator[Slot]:
         return itertools.takewhile(lambda slot: slot.length_s >= length_s, self.by_length)
+
+
+class _LimitedSlots(_FreeSlots):
+    """Under relations and quotas, a piece may change any of them."""
+
+    def __init__(self, schedule: Schedule, job: Job) -> None:
+        self._schedule, self._job = schedule, job
+        self.update()
+
+    def update(self, piece: Service | None = None) -> None:
+        job = self._job
+        free = self._schedule.free(job, job.min_piece_s)
+        self.by_length = sorted(self._schedule.limits.allowed(job, free, job.min_piece_s), key=_falling_length)
+        self.total_s = sum(slot.length_s for slot in free) if self.by_length else 0
 
 
 def _falling_length(slot: Slot) -> tuple[int, Slot]:

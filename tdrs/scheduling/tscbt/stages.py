@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from tdrs.scheduling.instance.jobs import Job, Service
-from tdrs.scheduling.instance.schedule import Schedule, by_priority
+from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.conflict import Contention
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, whole_slots
-from tdrs.scheduling.tscbt.splitting import place_split
+from tdrs.scheduling.tscbt.splitting import place_anyhow, place_split
 from tdrs.support.budget import Budget
 
 BASE_CONTACT_COST = 0.25  # What a contact costs even where nobody else wants its place, as a share of its priority.
@@ -19,7 +19,8 @@ def tscbt(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """Add what can be added to the schedule."""
     place_whole(schedule, insert, budget)
     # A request may succeed once another has taken the slot that misled it, so stage two repeats.
-    waiting = [job for job in by_priority(schedule.unserved()) if job.max_pieces > 1 and not job.standing]
+    unserved = schedule.in_turn(job for job in schedule.unserved() if not job.standing)
+    waiting = [job for job in unserved if job.max_pieces > 1 or job.request.after]
     while waiting := place_in_pieces(schedule, waiting, insert, budget):
         pass
 
@@ -27,9 +28,9 @@ def tscbt(schedule: Schedule, insert: Insert, budget: Budget) -> None:
 def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """Stage one: by falling priority, place each request whole in its slot of least conflict degree."""
     # Time is only taken here, so a job that does not fit now never will.
-    waiting, available = by_priority(schedule.unserved()), {}
+    waiting, available = schedule.in_turn(schedule.unserved()), {}
     for job in budget.until_spent(waiting):
-        if not job.standing and (slots := schedule.available(job, job.min_s)):
+        if not job.standing and (slots := schedule.free(job, job.min_s)):
             available[job] = slots
     contention = Contention(available, schedule.instance.resources)
     for job in budget.until_spent(waiting):
@@ -55,8 +56,9 @@ def place_in_pieces(schedule: Schedule, waiting: Sequence[Job], insert: Insert, 
     """Stage two: split the requests that were set aside. If any was placed, return those that may yet be."""
     hopeful, has_placed = [], False
     for job in budget.until_spent(waiting):
-        if sum(slot.length_s for slot in schedule.available(job, job.min_piece_s)) >= job.min_s:
-            if place_split(schedule, job, insert):
+        place = place_anyhow if job.request.after else place_split  # Its leader may have been placed only just now.
+        if job.request.after or sum(slot.length_s for slot in schedule.free(job, job.min_piece_s)) >= job.min_s:
+            if place(schedule, job, insert):
                 has_placed = True
             else:
                 hopeful.append(job)

@@ -1,0 +1,86 @@
+"""All that a solver is given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from tdrs.evaluate.delivery import counted_member
+from tdrs.model.credit import credited
+from tdrs.model.plan import Piece, Plan, by_request, service_s
+from tdrs.model.problem import Problem
+from tdrs.scheduling.instance.allowances import Allowances
+from tdrs.scheduling.instance.jobs import Bookings, Hold, Job, Mode, Resource
+from tdrs.scheduling.instance.relations import OpenRelations
+
+
+class Swap(NamedTuple):
+    """A change in the seconds that a spacecraft asks for, and in those of them that the fixed pieces do not serve."""
+
+    asked_s: int
+    missed_s: int
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Resources are numbered from 0, the antennas first. `jobs` leaves out requests that have nothing left to plan.
+
+    A fixed piece takes only one channel of a resource that has several, so there it is `reserved`, not cut out.
+    """
+
+    problem: Problem
+    jobs: Sequence[Job]
+    resources: Sequence[Resource]
+    relations: OpenRelations
+    allowances: Allowances
+    fixed: Plan = ()
+    reserved: Sequence[Hold] = ()
+
+    @property
+    def antenna_count(self) -> int:
+        return len(self.problem.antennas)
+
+    @cached_property
+    def job_by_id(self) -> Mapping[str, Job]:
+        return {job.request.id: job for job in self.jobs}
+
+    @cached_property
+    def has_choices(self) -> bool:
+        """Whether it has rules or wishes that the paper's method does not weigh."""
+        return any(job.is_limited or job.request.prefer for job in self.jobs)
+
+    def swap_of(self, job: Job) -> dict[str, Swap]:
+        """What serving an alternative changes for each spacecraft, if another member counts until then."""
+        group = self.problem.relations.group_of.get(job.request.id)
+        counted = group and counted_member(self.problem, group, self._fixed_by_request)
+        if not counted or counted == job.request.id:
+            return {}
+        swaps: dict[str, Swap] = {}
+        for request, sign in ((job.request, 1), (self.problem.relations.requests[counted], -1)):
+            done_s = service_s(credited(request, self._fixed_by_request.get(request.id, ())))
+            asked_s, missed_s = swaps.get(request.spacecraft, (0, 0))
+            swaps[request.spacecraft] = Swap(
+                asked_s + sign * request.duration_s, missed_s + sign * (request.duration_s - done_s)
+            )
+        return swaps
+
+    @cached_property
+    def _fixed_by_request(self) -> Mapping[str, Plan]:
+        return by_request(self.fixed)
+
+    def plan(self, bookings: Bookings) -> list[Piece]:
+        """The fixed pieces, and these."""
+        return [*self.fixed, *(piece for job, services in bookings.items() for piece in job.pieces(services))]
+
+    def with_fixed_contacts(self, bookings: Bookings) -> "Instance":
+        """The instance of the ordinary requests alone, around the needs' contacts as they are booked."""
+        contacts = {job: services for job, services in bookings.items() if job.standing}
+        holds = [hold for services in contacts.values() for service in services for hold in service.holds()]
+        jobs = [job for job in self.jobs if not job.standing]
+        allowances = self.allowances.less(service for services in contacts.values() for service in services)
+        reserved = [*self.reserved, *holds]
+        return replace(self, jobs=jobs, allowances=allowances, fixed=self.plan(contacts), reserved=reserved)
+
+    def at_once(self, mode: Mode) -> int:
+        """How many services of this mode can be under way together."""
+        return min(self.resources[use.resource].capacity for use in mode.uses)

@@ -1,0 +1,109 @@
+"""What relations and quotas leave open to a job, beside the services that are booked."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from tdrs.scheduling.instance.allowances import taken_by
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Booking, Bookings, Job, Service, Slot
+from tdrs.scheduling.instance.relations import NEVER_S, Bounds, Extent, clipped
+
+
+class Limits:
+    """A schedule tells it of every service that is booked or released. `bookings` are the schedule's own."""
+
+    def __init__(self, instance: Instance, bookings: Bookings) -> None:
+        self._relations, self._bookings = instance.relations, bookings
+        self.allowances = instance.allowances.less(())
+        self._jobs: dict[str, Job] = {}
+        self._users: dict[int, list[Booking]] = defaultdict(list)  # Of each span of a quota.
+
+    def note_booked(self, job: Job, service: Service) -> None:
+        self._jobs[job.request.id] = job
+        if service.mode.quotas:
+            self.allowances.take(service)
+            for span in self.allowances.counting(service.mode, service.start_s):
+                self._users[span].append(Booking(job, service))
+
+    def note_released(self, job: Job, service: Service) -> None:
+        if service.mode.quotas:
+            self.allowances.give_back(service)
+            for span in self.allowances.counting(service.mode, service.start_s):
+                self._users[span].remove(Booking(job, service))
+
+    def booked(self, name: str) -> Job | None:
+        job = self._jobs.get(name)
+        return job if job in self._bookings else None
+
+    def lacks_leader(self, job: Job) -> bool:
+        link = self._relations.link_of.get(job.request.id)
+        return link is not None and not (self.booked(link.leader) or self._relations.is_complete(link.leader))
+
+    def served_alternatives(self, job: Job) -> list[Job]:
+        return [other for name in self._relations.alternatives_of(job.request.id) if (other := self.booked(name))]
+
+    def dependants(self, job: Job) -> list[Job]:
+        """The booked jobs that follow it, however distantly, each after its leader."""
+        return [other for name in self._relations.dependants_of(job.request.id) if (other := self.booked(name))]
+
+    def bounds(self, job: Job) -> Bounds:
+        """What its leader and its followers ask of it, as far as they are booked."""
+        bounds, link = Bounds(), self._relations.link_of.get(job.request.id)
+        if link and not self.lacks_leader(job) and (leader := self._extent(link.leader)):
+            bounds = bounds.after(link, leader.end_s)
+        for link in self._relations.links_from(job.request.id):
+            if follower := self._extent(link.follower):
+                bounds = bounds.before(link, follower.start_s)
+        return bounds
+
+    def keeps_relations(self, job: Job) -> bool:
+        """For a job that is booked. Its leader may still be missing."""
+        extent = self._extent(job.request.id)
+        return not self.served_alternatives(job) and (extent is None or self.bounds(job).hold(extent))
+
+    def within_lags(self, job: Job, slots: Iterable[Slot], length_s: int) -> tuple[list[Slot], int]:
+        """The parts of some slots in which the job's next piece may lie, and the time by which it must start."""
+        if self.lacks_leader(job):
+            return [], NEVER_S
+        bounds, own = self.bounds(job), self._extent(job.request.id)
+        start_by_s = NEVER_S if own and own.start_s <= bounds.start_by_s else bounds.start_by_s
+        end_from_s = -NEVER_S if own and own.end_s >= bounds.end_from_s else bounds.end_from_s
+        return clipped(slots, max(bounds.first_s, end_from_s - length_s), bounds.last_s, length_s), start_by_s
+
+    def allowed(self, job: Job, slots: Iterable[Slot], length_s: int) -> list[Slot]:
+        """Parts of the slots in which a piece of this length or more keeps rule 6, if it starts where the part does."""
+        if self.served_alternatives(job):
+            return []
+        slots, start_by_s = self.within_lags(job, slots, length_s)
+        parts = (
+            self.allowances.trimmed(Service(starts.first_s, slot.end_s, slot.mode))
+            for slot in slots
+            for starts in self.allowances.starts_in(slot)
+        )
+        return sorted(Slot(*part) for part in parts if part.length_s >= length_s and part.start_s <= start_by_s)
+
+    def users_of(self, slot: Slot) -> set[Booking]:
+        """The services that draw on the same spans of quotas as one in this slot would."""
+        spans = {span for starts in self.allowances.starts_in(slot) for span in starts.spans}
+        return {user for span in spans for user in self._users[span]}
+
+    def quota_blockers(self, service: Service, gone: Collection[Booking], sparing: Job | None) -> set[Booking]:
+        """The least important services, beside those that are `gone`, that must go for the quotas to afford one."""
+        found: set[Booking] = set()
+        for span in self.allowances.counting(service.mode, service.start_s):
+            left = self.allowances.left[span].minus(taken_by(service))
+            users = (user for user in self._users[span] if user.job is not sparing)
+            for user in sorted(
+                users, key=lambda one: (one not in gone and one not in found, one.job.urgency, one.service)
+            ):
+                if min(left) >= 0:
+                    break
+                found.add(user)
+                left = left.plus(taken_by(user.service))
+        return found
+
+    def _extent(self, name: str) -> Extent | None:
+        extents = [Extent(one.start_s, one.end_s) for one in self._bookings[job]] if (job := self.booked(name)) else []
+        if done := self._relations.done.get(name):
+            extents.append(done.extent)
+        return Extent(min(one.start_s for one in extents), max(one.end_s for one in extents)) if extents else None

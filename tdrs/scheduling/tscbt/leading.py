@@ -1,0 +1,36 @@
+"""Relations and quotas, which the paper does not have. This rule is ours.
+
+A request that they bear on is placed in its turn like any other, at the earliest start that they allow in its slot.
+A leader takes its turn with its most important follower, and looks for an end that leaves free time for its followers.
+"""
+
+from collections.abc import Sequence
+
+from tdrs.model.spans import Span, common, merged
+from tdrs.scheduling.instance.jobs import Job, Slot
+from tdrs.scheduling.instance.relations import Bounds, clipped
+from tdrs.scheduling.instance.schedule import Schedule
+
+
+def places_of_limited(schedule: Schedule, job: Job, slots: Sequence[Slot], length_s: int) -> list[Slot]:
+    """Slots of just this length: those that suit the job's followers, if there are any such."""
+    suiting = [
+        part
+        for first_s, last_s in _ends_for_followers_s(schedule, job)
+        for part in schedule.limits.allowed(job, clipped(slots, first_s - length_s, last_s - 1, length_s), length_s)
+    ]
+    return sorted(slot._replace(end_s=slot.start_s + length_s) for slot in suiting or slots)
+
+
+def _ends_for_followers_s(schedule: Schedule, leader: Job) -> list[Span]:
+    """The ends after which its followers find free time. One that cannot be suited beside the others is passed over."""
+    instance, found = schedule.instance, list[Span]()
+    for link in instance.relations.links_from(leader.request.id):
+        if (follower := instance.job_by_id.get(link.follower)) and follower not in schedule.bookings:
+            slots = schedule.free(follower, follower.min_s)
+            own = merged(
+                (Bounds().before(link, start_s).end_from_s, Bounds().before(link, end_s - follower.min_s).last_s + 1)
+                for start_s, end_s, _ in slots
+            )
+            found = (common(found, own) or found) if found else own
+    return found

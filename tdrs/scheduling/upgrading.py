@@ -1,0 +1,71 @@
+"""Move services to the antennas that their requests prefer, where that costs the objective nothing."""
+
+import heapq
+import math
+
+from tdrs.model.objectives import Objective, Rank
+from tdrs.scheduling.exchange import Exchange, Place, Referee
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
+from tdrs.scheduling.instance.merit import ties_of
+from tdrs.scheduling.instance.relations import clipped
+from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.support.budget import Budget
+
+MOST_TRIES = 4  # For one service, of the better places that have the fewest others in the way.
+
+
+class Upgrader:
+    def __init__(
+        self, schedule: Schedule, objective: Objective, old_places: Bookings, place: Place, budget: Budget
+    ) -> None:
+        self._schedule, self._old_places, self._place, self._budget = schedule, old_places, place, budget
+        self._referee = Referee(schedule, objective)
+
+    def upgrade_all(self) -> bool:
+        """Return whether anything moved."""
+        schedule, changed = self._schedule, False
+        for job in schedule.in_turn(job for job in schedule.bookings if job.request.prefer):
+            for service in self._budget.until_spent(list(schedule.bookings.get(job, ()))):
+                is_new = service in schedule.bookings.get(job, ()) and service not in self._old_places.get(job, ())
+                if is_new and not service.mode.is_preferred:
+                    changed |= any(self._move(job, service, better) for better in self._better_places(job, service))
+        return changed
+
+    def _better_places(self, job: Job, service: Service) -> list[Service]:
+        schedule, slots = self._schedule, [slot for slot in job.slots if slot.mode.is_preferred]
+        if job.standing:  # A contact keeps about its time.
+            reach_s = math.ceil(job.standing.allowance_s)
+            slots = clipped(slots, service.start_s - reach_s, service.end_s + reach_s, service.length_s)
+        elif job.is_limited:
+            bounds = schedule.limits.bounds(job)
+            slots = clipped(slots, bounds.first_s, bounds.last_s, service.length_s)
+        schedule.release(job, service)
+        nearest = (_nearest(slot, service) for slot in slots if slot.length_s >= service.length_s)
+        places = sorted({*schedule.placements(slots, service.length_s), *nearest})
+        found = heapq.nsmallest(
+            MOST_TRIES,
+            (one for one in places if not schedule.is_blocked_by(job, one)),
+            key=lambda one: (len(schedule.blockers(one, sparing=job)), abs(one.start_s - service.start_s)),
+        )
+        schedule.book(job, service)
+        return found
+
+    def _move(self, job: Job, old: Service, new: Service) -> bool:
+        schedule, exchange = self._schedule, Exchange(self._schedule, self._budget)
+        exchange.note(job)
+        schedule.release(job, old)
+        exchange.evict(schedule.blockers(new, sparing=job))
+        if schedule.limits.allowances.affords(new):
+            schedule.book(job, new)
+            exchange.rehouse(self._place)
+            if exchange.keeps_relations() and self._merit(exchange.after) > self._merit(exchange.before):
+                return True
+        exchange.take_back()
+        return False
+
+    def _merit(self, bookings: Bookings) -> Rank:
+        return (*self._referee.rank(bookings), *ties_of(bookings, self._old_places))
+
+
+def _nearest(slot: Slot, service: Service) -> Service:
+    return slot.service(min(max(service.start_s, slot.start_s), slot.end_s - service.length_s), service.length_s)
