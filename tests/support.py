@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tdrs
-from tdrs import Horizon, Outage, Piece, Problem, Request, Rules, Settings, Usable, Window
+from tdrs import Horizon, Outage, Piece, Problem, Quota, Request, Rules, Settings, Usable, Window
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model import objectives
 
@@ -50,8 +50,18 @@ def solved(problem, **options):
 
 
 def rank(objective, case, plan):
-    """The objective, its tie-break, then fewer pieces."""
-    return (*objectives.OBJECTIVES[objective].rank(deliveries(case, plan)), -len(plan))
+    """The objective and its tie-break; then the time given, the time on preferred antennas, and fewer pieces."""
+    requests, equipment = case.request_by_id, case.equipment
+    given_s = sum(one.length_s for one in plan if not requests[one.request].is_need)
+    elsewhere = [
+        one for one in plan if not equipment.allows(requests[one.request].prefer, equipment.aperture(one.antenna))
+    ]
+    return (*value(objective, case, plan), given_s, -sum(one.length_s for one in elsewhere), -len(plan))
+
+
+def value(objective, case, plan):
+    """The objective and its tie-break."""
+    return objectives.OBJECTIVES[objective].rank(deliveries(case, plan))
 
 
 def demo_day(count=300, seed=0, days=1, demand=None):
@@ -155,6 +165,45 @@ def problem_with_needs(seed, requests=8, length_s=400, needs=3):
         requests=[*case.requests, *standing],
         rules=replace(case.rules, antenna_rate_mbps={"X/2": draw.choice((70, 200))}),
     )
+
+
+def with_relations(case, seed):
+    """The same problem with followers, alternatives, least gaps, preferences and quotas."""
+    draw, length_s = random.Random(f"relations {seed}"), case.horizon.length_s
+    rows = []
+    for row in case.requests:
+        leaders, more = [one.id for one in rows if not one.is_need], {}
+        if not row.is_need and leaders and draw.random() < 0.4:
+            least_s = draw.choice((0, draw.randint(0, length_s // 8)))
+            most_s = draw.choice((None, least_s + draw.randint(0, length_s // 4)))
+            more = {"after": draw.choice(leaders[-3:]), "min_lag_s": least_s, "max_lag_s": most_s}
+            more |= {"earliest_s": T0, "latest_s": T0 + length_s}
+        if not row.is_need and draw.random() < 0.35:
+            more["one_of"] = draw.choice("GH")
+        if draw.random() < 0.25:
+            more["min_gap_s"] = draw.randint(0, length_s // 5)
+            more["count"] = 1 if row.is_need or draw.random() < 0.5 else 2
+        if draw.random() < 0.3:
+            more["prefer"] = (draw.choice(sorted(case.relay_by_antenna)),)
+        rows.append(replace(row, **more))
+    copied = {row.id for row in rows if row.count > 1}
+    rows = [replace(row, after=f"{row.after}#1.2") if row.after in copied else row for row in rows]
+    quotas = []
+    for number in range(draw.randint(0, 2)):
+        span_s = draw.randint(length_s // 4, length_s)
+        limit = draw.choice(({"max_s": draw.randint(1, span_s // 2)}, {"max_pieces": draw.randint(0, 3)}))
+        whose = draw.choice(({"spacecraft": draw.choice(rows).spacecraft}, {"antennas": ("X",)}))
+        every_s = draw.choice((None, span_s, span_s // 2))
+        quotas.append(Quota(f"Q{number}", T0, T0 + span_s, every_s=every_s, **limit, **whose))
+    return replace(case, requests=rows, quotas=quotas)
+
+
+def linked_problem(seed, requests=12, length_s=400):
+    return with_relations(random_problem(seed, requests, length_s), seed)
+
+
+def linked_problem_with_needs(seed, requests=8, length_s=400):
+    return with_relations(problem_with_needs(seed, requests, length_s), seed)
 
 
 def shared_week(shared, name):

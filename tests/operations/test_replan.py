@@ -14,10 +14,10 @@ from tests.support import (
     piece,
     problem,
     random_problem,
-    rank,
     request,
     settings_of,
     solved,
+    value,
     window,
 )
 
@@ -132,7 +132,7 @@ def test_the_search_moves_services_only_for_a_gain():
         case, objective = random_problem(seed, requests=14), OBJECTIVES[seed % 5]
         old = solved(case, objective=objective, insertion="latest").plan  # The search would never put them there.
         plan, changes = replanned(case, old, -100, objective=objective, insertion="latest", iterations=1000)
-        assert not changes or rank(objective, case, plan)[:-1] > rank(objective, case, old)[:-1], seed
+        assert not changes or value(objective, case, plan) > value(objective, case, old), seed
         changed.append(bool(changes))
     assert 5 < sum(changed) < 35
 

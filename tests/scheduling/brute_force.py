@@ -4,21 +4,21 @@ import itertools
 from collections import Counter
 from dataclasses import replace
 
-from tdrs import Piece, check_plan
-from tdrs.evaluate.needs import measure_need
+from tdrs import check_plan
 from tdrs.model.antennas import members
+from tdrs.model.plan import Piece
 from tests.support import rank
 
 
 def best_ranks(problem, objectives):
     best = dict.fromkeys(objectives, ())
-    # Plans that serve each request equally long, in as many pieces, rank the same, so one of each kind is enough.
+    # Plans that serve each request alike, as `_kind` tells, rank the same, so one of each kind is enough.
     groups = [[[([], Counter())], *ways_to_serve(problem, wish).values()] for wish in problem.due]
     for kinds in itertools.product(*groups):
         sample = [piece for kind in kinds for piece in kind[0][0]]
         ranks = {objective: rank(objective, problem, sample) for objective in objectives}
-        if any(ranks[one] > best[one] for one in objectives) and (plan := _combine(kinds, Counter())) is not None:
-            assert check_plan(problem, plan).valid
+        is_better = any(ranks[one] > best[one] for one in objectives) and _may_be_linked(problem, sample)
+        if is_better and _can_be_added(problem, [], kinds, Counter()):
             best = {one: max(best[one], ranks[one]) for one in objectives}
     return best
 
@@ -27,17 +27,39 @@ def _fits(taken, seconds):
     return all(taken[key] + count <= key[0] for key, count in seconds.items())
 
 
-def _combine(kinds, taken):
-    if not kinds:
-        return []
-    for pieces, seconds in kinds[0]:
-        if _fits(taken, seconds) and (rest := _combine(kinds[1:], taken + seconds)) is not None:
-            return pieces + rest
-    return None
+def _may_be_linked(problem, sample):
+    """Whether the requests that are served could be, whatever their times. It only saves work."""
+    served = {piece.request for piece in sample}
+    has_leaders = all(link.leader in served for link in problem.relations.follows.values() if link.follower in served)
+    return has_leaders and all(len(served.intersection(group.members)) < 2 for group in problem.relations.groups)
+
+
+def _can_be_added(problem, plan, kinds, taken):
+    """Leaders come before their followers in these tables, so each plan on the way must be valid."""
+    return not kinds or any(
+        _fits(taken, seconds)
+        and check_plan(problem, plan + pieces).valid
+        and _can_be_added(problem, plan + pieces, kinds[1:], taken + seconds)
+        for pieces, seconds in kinds[0]
+    )
+
+
+def _alone(problem, wish):
+    """The problem of one request, free of the others."""
+    wish = replace(wish, after="", min_lag_s=0, max_lag_s=None, one_of="")
+    owner = problem.windows.owner_for(wish.id)
+    owned = [one._replace(request=wish.id) for one in problem.windows if one.request == owner != ""]
+    return replace(problem, requests=[wish], windows=[*problem.windows, *owned])
+
+
+def _kind(problem, pieces):
+    return rank("hours", problem, pieces)
 
 
 def ways_to_serve(problem, wish):
     """Every way to serve one request on its own, with the seconds that it takes of each antenna and spacecraft."""
+    problem = _alone(problem, wish)
+    (wish,) = problem.requests
     if wish.is_need:
         return ways_to_meet(problem, wish)
     loose = replace(problem, requests=[replace(wish, min_duration_s=1)])
@@ -53,7 +75,7 @@ def ways_to_serve(problem, wish):
     def extend(pieces, taken, first):
         total_s = sum(piece.length_s for piece in pieces)
         if total_s >= wish.needed_s and check_plan(problem, pieces).valid:
-            ways.setdefault((total_s, len(pieces)), []).append((pieces, taken))
+            ways.setdefault(_kind(problem, pieces), []).append((pieces, taken))
         for index, (piece, seconds) in enumerate(singles[first:], first):
             if total_s + piece.length_s <= wish.duration_s and _fits(taken, seconds):
                 extend([*pieces, piece], taken + seconds, index)
@@ -63,7 +85,7 @@ def ways_to_serve(problem, wish):
 
 
 def ways_to_meet(problem, need):
-    """The same for a need. Ways that leave it unmet equally long, with as many contacts, are of one kind."""
+    """The same for a need."""
     times_s = range(problem.horizon.start_s, problem.horizon.end_s + 1)
     candidates = (
         Piece(need.id, need.spacecraft, antenna, *span)
@@ -73,7 +95,7 @@ def ways_to_meet(problem, need):
     singles, ways = [piece for piece in candidates if check_plan(problem, [piece]).valid], {}
 
     def extend(pieces, taken):
-        ways.setdefault((measure_need(problem, need, pieces).unmet_s, len(pieces)), []).append((pieces, taken))
+        ways.setdefault(_kind(problem, pieces), []).append((pieces, taken))
         for piece in singles:
             if (not pieces or pieces[-1].end_s <= piece.start_s + need.handover_s) and _fits(
                 taken, seconds := _seconds(problem, piece)

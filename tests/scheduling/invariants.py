@@ -5,10 +5,10 @@ import pytest
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, weight_scale
-from tdrs.scheduling.instance.merit import merit
+from tdrs.scheduling.instance.merit import Ties, ties_of
 from tdrs.scheduling.search.records import HEAD, NO_PIECE, TAIL
 from tdrs.scheduling.search.score import EVENNESS_UNITS
-from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, GOAL, IN_PLACE, SERVICE, TIE_BREAK
+from tdrs.scheduling.search.state import GOAL, IN_PLACE, TIE_BREAK
 
 
 def check_invariants(tables, state):
@@ -56,7 +56,10 @@ def _channel(state, head):
 
 def _check_starts(tables, state, piece, holds):
     slot = tables.slots[piece["slot"]]
-    from_s, until_s = [slot["start_s"], piece["release_s"]], [slot["end_s"], piece["deadline_s"] + piece["length_s"]]
+    from_s, until_s = [piece["release_s"]], [piece["end_by_s"], piece["deadline_s"] + piece["length_s"]]
+    assert slot["start_s"] <= piece["release_s"]
+    assert piece["end_by_s"] <= slot["end_s"]
+    assert piece["deadline_s"] <= slot["start_by_s"]
     for hold in holds:
         previous, following = state.holds[hold["previous"]], state.holds[hold["next"]]
         before, after = state.pieces[previous["piece"]], state.pieces[following["piece"]]
@@ -71,17 +74,13 @@ def check_score(encoding, chain, old_places):
     """The running score, which counts from the plan of fixed pieces alone, is the plain one."""
     instance, objective, score = encoding.instance, encoding.objective, chain.scores.now
     bookings = encoding.bookings(chain.state.pieces)
-    *_, in_place, little_antenna, few_pieces, few_switches, served_s = np.subtract(
-        *(merit(instance, objective, one, old_places) for one in (bookings, {}))
-    )
-    pinned = sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
-    assert score[[BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE]].tolist() == [
-        little_antenna,
-        few_pieces - pinned,
-        few_switches,
-        served_s,
-    ]
-    assert score[IN_PLACE] <= in_place, "a job may also come home by chance, unnoticed"
+    ties, pinned = ties_of(bookings, old_places), sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
+    assert Ties(ties.in_place, *score[IN_PLACE + 1 :]) == ties._replace(few_pieces=ties.few_pieces - pinned)
+    assert score[IN_PLACE] <= ties.in_place, "a job may also return to its old place by chance, unnoticed"
+    left = instance.allowances.less(service for services in bookings.values() for service in services).left
+    for allowance, first, now in zip(chain.state.allowances, instance.allowances.left, left, strict=True):
+        for name, first_left, now_left in zip(now._fields, first, now, strict=True):
+            assert allowance[name] == now_left - min(0, first_left)
     now, base = deliveries(instance.problem, instance.plan(bookings)), encoding.baseline()
     rounding = 0.02 if encoding.has_needs else 1e-9  # Each unmet span is rounded up to a millisecond.
     units = {

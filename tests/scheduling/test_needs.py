@@ -16,10 +16,10 @@ from tests.support import (
     piece,
     problem,
     problem_with_needs,
-    rank,
     request,
     shared_week,
     solved,
+    value,
     window,
 )
 
@@ -60,7 +60,7 @@ def test_the_exact_model_says_that_it_proves_nothing():
 def test_the_search_is_never_worse_and_nothing_passes_the_bound(seed):
     case, objective = problem_with_needs(seed), OBJECTIVES[seed % len(OBJECTIVES)]
     plain, found = solved(case, objective=objective), solved(case, objective=objective, iterations=500, bound=True)
-    assert rank(objective, case, found.plan)[:-1] >= rank(objective, case, plain.plan)[:-1]
+    assert value(objective, case, found.plan) >= value(objective, case, plain.plan)
     assert all(need.unmet_s >= found.forced_unmet_s[need.id] - 1e-4 for need in found.summary.needs)
     assert found.upper_bound is None or found.value <= found.upper_bound
 

@@ -13,7 +13,18 @@ from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.support.budget import Budget
 from tests.scheduling.brute_force import best_ranks
-from tests.support import OBJECTIVES, benchmark, piece, problem, random_problem, rank, request, solved, window
+from tests.support import (
+    OBJECTIVES,
+    benchmark,
+    linked_problem,
+    piece,
+    problem,
+    random_problem,
+    rank,
+    request,
+    solved,
+    window,
+)
 
 
 def bound_of(case, objective):
@@ -35,6 +46,21 @@ def test_tiny_problems_against_brute_force(batch):
         searched = solved(case, objective=objective, iterations=3000, workers=1)
         misses += [seed] * (rank(objective, case, searched.plan)[0] != best[objective][0])
     assert len(misses) <= 1, misses
+
+
+@pytest.mark.filterwarnings("ignore:The outage")
+@pytest.mark.parametrize("batch", range(6))
+def test_tiny_linked_problems_against_brute_force(batch):
+    """With every relation and quotas, both solvers equal brute force in every tier, and nothing passes the bound."""
+    for seed in range(200 + 24 * batch, 224 + 24 * batch):
+        case, objective = linked_problem(seed, requests=4, length_s=8), OBJECTIVES[seed % len(OBJECTIVES)]
+        case = replace(case, requests=[replace(row, max_pieces=min(2, row.max_pieces or 2)) for row in case.requests])
+        best = best_ranks(case, OBJECTIVES)
+        for one in set(OBJECTIVES) - {"fair"}:
+            assert bound_of(case, one) >= objectives.OBJECTIVES[one].value(best[one]) - 1e-12, (seed, one)
+        for solver in ({"exact_s": 20}, {"iterations": 10_000}):
+            result = solved(case, objective=objective, workers=1, **solver)
+            assert rank(objective, case, result.plan) == best[objective], (seed, solver)
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -5,7 +5,7 @@ from tdrs import Budget, Settings
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
-from tdrs.scheduling.search.chain import Chain
+from tdrs.scheduling.search.chain import Chain, Phase
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.settle import fill, settle
 from tests.scheduling.invariants import check_invariants, check_score
@@ -13,6 +13,8 @@ from tests.support import (
     OBJECTIVES,
     benchmark,
     demo_day,
+    linked_problem,
+    linked_problem_with_needs,
     piece,
     problem,
     problem_with_needs,
@@ -20,30 +22,33 @@ from tests.support import (
     rank,
     request,
     solved,
+    value,
     window,
 )
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("make", [random_problem, problem_with_needs])
+@pytest.mark.parametrize("make", [random_problem, problem_with_needs, linked_problem, linked_problem_with_needs])
 def test_the_invariants_hold_after_every_iteration(make, seed, objective):
     case = make(seed, requests=20)
     fixed = [one for one in solved(case, algorithm="ha-tp").plan if one.request in ("R0", "R1", "R2")]
+    fixed = [one for one in fixed if not case.request_by_id[one.request].after]
     begun = [one for one in solved(case, algorithm="ha-tp").plan if one.request == "N0"][:2]
     schedule = Schedule(instance := Matcher(case, fixed + begun).instance(closed={one.request for one in fixed}))
     fill(schedule, Settings(), Budget())
     old_places, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
     encoding = Encoding(instance, goal, old_places)
-    chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed)), ()
+    phase = Phase.BREAKING_TIES if seed % 5 == 4 else Phase.ANNEALING
+    chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed), phase), ()
     for _ in range(150):
         chain.run(1, cooled=0)
         check_invariants(encoding.tables, chain.state)
         plan = instance.plan(encoding.bookings(chain.state.pieces))
         assert tdrs.check_plan(case, plan).violations == ()
         check_score(encoding, chain, old_places)
-        found = rank(objective, case, instance.plan(chain.best()))[:-1]
-        assert case.needs or found >= max(best, rank(objective, case, plan)[:-1])
+        found = value(objective, case, instance.plan(chain.best()))
+        assert case.needs or found >= max(best, value(objective, case, plan))
         best = found
 
 

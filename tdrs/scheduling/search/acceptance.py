@@ -6,7 +6,7 @@ from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import roll_back
 from tdrs.scheduling.search.score import score_iteration, shift_totals
-from tdrs.scheduling.search.state import TIERS, Scores, State, Tables
+from tdrs.scheduling.search.state import SERVICE, TIERS, Scores, State, Tables
 
 
 @compiled
@@ -14,11 +14,13 @@ def judge(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
     """Keep the iteration or undo it. A `forced` one is kept, and its plan taken as the best."""
     control = state.control[0]
     gain = score_iteration(tables, state, scores)
-    lead = _lead_over_best(state, scores)
+    lead = _lead_over_best(state, scores, TIERS)
     if forced:
         accepted = True
     elif control.polishing:
         accepted = lead >= 0
+    elif control.holds_value and _lead_over_best(state, scores, SERVICE) < 0:
+        accepted = False
     else:
         accepted = gain >= control.temperature * math.log(1 - uniform(state)) or lead > 0
     if accepted:
@@ -35,13 +37,13 @@ def judge(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
 
 
 @inlined
-def _lead_over_best(state: State, scores: Scores) -> int:
-    """Positive if the iteration's plan beats the best, and negative if it is worse."""
+def _lead_over_best(state: State, scores: Scores, end_tier: int) -> int:
+    """Positive if the iteration's plan beats the best in the tiers before this one, and negative if it is worse."""
     if state.control[0].is_strict:
         for lead in scores.level_lead:
             if lead:
                 return int(lead)
-    for tier in range(TIERS):
+    for tier in range(end_tier):
         lead = scores.now[tier] + scores.change[tier] - scores.best[tier]
         if lead:
             return int(lead)

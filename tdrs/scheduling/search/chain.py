@@ -2,6 +2,7 @@
 
 import math
 import random
+from enum import Enum, auto
 
 import numpy as np
 
@@ -11,28 +12,50 @@ from tdrs.scheduling.search.allocation import empty_plan
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import Start, advance
 from tdrs.scheduling.search.records import Array
+from tdrs.scheduling.search.references import by_reference
 from tdrs.scheduling.search.score import EVENNESS_UNITS
+from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, GOAL, IN_PLACE, TIE_BREAK
 from tdrs.scheduling.search.tuning import (
+    CHOOSINESS,
+    GENEROSITY,
     IN_PLACE_WORTH,
     LAPSE_COST,
     LOW_WORTH_QUANTILE,
     NEEDS_TUNING,
     PENALTY_WIDTHS,
+    TIER_RATIO,
+    TIES_CHOOSINESS,
+    TIES_GENEROSITY,
+    TIES_TEMPERATURES,
     TUNINGS,
+    WHIMSY,
     WORTHLESS,
 )
 
 
-class Chain:
-    """A plan that is being annealed or, if `polishing`, changed only in ways that leave it at least as good."""
+class Phase(Enum):
+    ANNEALING = auto()  # Of the objective.
+    BREAKING_TIES = auto()  # The objective is held, and the time given and the antennas preferred are annealed.
+    POLISHING = auto()  # Only changes are kept that leave the plan at least as good in every way.
 
-    def __init__(self, encoding: Encoding, start: Start, seed: str, polishing: bool = False) -> None:
-        self._encoding, self._start, self._goal = encoding, start, encoding.objective.goal
+
+class Chain:
+    """A plan in one phase of the search."""
+
+    def __init__(self, encoding: Encoding, start: Start, seed: str, phase: Phase = Phase.ANNEALING) -> None:
+        self._encoding, self._goal, self._phase = encoding, encoding.objective.goal, phase
         is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
+        self._arguments = tuple(by_reference(arrays) for arrays in (encoding.tables, self.state, self.scores, start))
         self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
-        self._set(polishing=polishing, runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
+        holds_value = phase is not Phase.ANNEALING
+        self._set(holds_value=holds_value, polishing=phase is Phase.POLISHING)
+        self._set(lengthens=holds_value or encoding.objective.rewards_extra_time)
+        self._set(generosity=TIES_GENEROSITY if holds_value else GENEROSITY)
+        self._set(choosiness=TIES_CHOOSINESS if holds_value else CHOOSINESS)
+        self._set(whimsy=WHIMSY / (1 + len(encoding.jobs)))
+        self._set(runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
         self._set(looks=tuning.looks, favour=tuning.favour, lapse_cost=LAPSE_COST)
         self._set(random=random.Random(seed).getrandbits(64))
 
@@ -48,28 +71,46 @@ class Chain:
         self._mean_weight = max(1, jobs["weight"].mean())
         self._mean_s = jobs["min_s"].mean()
         self._mean_antenna_s = np.mean(jobs["min_s"] + jobs["overhead_s"].astype(float))
-        self._mean_share = np.mean(encoding.parts * (jobs["min_s"] / encoding.spacecraft["asked"][jobs["spacecraft"]]))
+        self._mean_share = np.mean(encoding.parts * (jobs["min_s"] / encoding.asked_by(jobs)))
 
     def run(self, iterations: int, cooled: float) -> None:
         """Iterate at the temperature for that share of the budget, from 0 to 1. Other threads run meanwhile."""
-        temperature = self._hot * (self._cold / self._hot) ** cooled
-        unit = self._unit or temperature / self._tuning.hot
-        self._set(
-            temperature=temperature,
-            second_cost=self._tuning.time_cost * unit / self._mean_antenna_s,
-            in_place_worth=IN_PLACE_WORTH * unit,
-            goal_worth=1 / self._average_job(self._goal),
-            tie_worth=self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break),
-        )
-        if self._goal.nature.is_of_worst:
-            spacecraft, (wide, narrow) = self.state.spacecraft, PENALTY_WIDTHS
-            worst = np.max(spacecraft["missed"] / spacecraft["asked"])
-            self._set(
-                penalty_cost=1 / self._mean_share, penalty_width=wide * (narrow / wide) ** cooled, worst_missed=worst
-            )
-        advance(self._encoding.tables, self.state, self.scores, self._start, iterations)
+        self._cool_objective(cooled)
+        if self._phase is Phase.BREAKING_TIES:
+            self._cool_ties(cooled)
+        advance(*self._arguments, iterations)
         if self._glimpse is None:
             self._glimpse = self.scores.best_pieces.copy()
+
+    def _cool_objective(self, cooled: float) -> None:
+        temperature = self._hot * (self._cold / self._hot) ** cooled
+        unit, worths = self._unit or temperature / self._tuning.hot, self.scores.worths
+        self._set(temperature=temperature, second_cost=self._tuning.time_cost * unit / self._mean_antenna_s)
+        worths[GOAL] = 1 / self._average_job(self._goal)
+        worths[TIE_BREAK] = self._tuning.tie_worth / self._average_job(self._encoding.objective.tie_break)
+        worths[IN_PLACE] = IN_PLACE_WORTH * unit
+        if self._goal.nature.is_of_worst:
+            wide, narrow = PENALTY_WIDTHS
+            self._set(penalty_cost=1 / self._mean_share, penalty_width=wide * (narrow / wide) ** cooled)
+            self._set(worst_missed=self._shares_missed().max())
+
+    def _cool_ties(self, cooled: float) -> None:
+        """The tiers freeze one after the other."""
+        worth, (hot, cold) = 1.0, TIES_TEMPERATURES
+        for tier, average in self._encoding.open_ties.items():
+            self.scores.worths[tier], worth = worth / average, worth * TIER_RATIO
+        self.scores.worths[BRIEF_CONTACTS] = worth / self._mean_antenna_s
+        self.scores.worths[FEW_PIECES] = worth * TIER_RATIO
+        self._set(temperature=hot * (cold * worth / TIER_RATIO / hot) ** cooled)
+
+    def _shares_missed(self) -> Array:
+        return self.state.spacecraft["missed"] / np.maximum(self.state.spacecraft["asked"], 1)
+
+    @property
+    def misses_nothing(self) -> bool:
+        """Whether the present plan serves as many requests as there are, and meets every need."""
+        tallies = self.state.tallies[:-1]
+        return np.count_nonzero(tallies["pieces"]) == self._encoding.most_served and not tallies["unmet_ms"].any()
 
     def _average_job(self, measure: Measure | None) -> float:
         """What serving an average job adds to a tier of the score."""
@@ -79,8 +120,7 @@ class Chain:
             case Measure.SECONDS:
                 return float(self._mean_s * self._encoding.parts)
             case Measure.EVENNESS:  # A share counts by its square, so it is worth more the more is still missed.
-                spacecraft = self.state.spacecraft
-                missed = math.sqrt(np.mean((spacecraft["missed"] / spacecraft["asked"]) ** 2))
+                missed = math.sqrt(np.mean(self._shares_missed() ** 2))
                 return float(EVENNESS_UNITS * self._mean_share * (2 * missed + self._mean_share))
             case Measure.COUNT | Measure.COUNT_BY_PRIORITY | Measure.WORST_SHARE | None:
                 return self._encoding.parts

@@ -2,6 +2,7 @@
 
 from tdrs.scheduling.search.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
+from tdrs.scheduling.search.quotas import charge
 from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, Record
 from tdrs.scheduling.search.starts import (
     earliest_start_s,
@@ -33,7 +34,7 @@ def hold_before(state: State, channel: int, time_s: int) -> int:
 
 @compiled
 def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, length_s: int, release_s: int) -> None:
-    """Put a piece on the chosen channels, behind all that can start by `parting_s` and before the rest. It must fit.
+    """Put a piece on the chosen channels, behind all that can start by the cut time and before the rest. It must fit.
 
     Cutting every channel at one time keeps the orders on the channels from contradicting each other.
     """
@@ -41,13 +42,15 @@ def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, le
     piece, tally = edit_piece(state, control.free_piece), edit_tally(state, slot.job)
     control.free_piece = piece.sibling
     piece.slot, piece.holds, piece.length_s = slot_index, slot.uses, 0
-    piece.release_s, piece.deadline_s, piece.is_contact = release_s, FAR_S, tables.jobs[slot.job].is_need
+    piece.release_s, piece.deadline_s, piece.end_by_s = release_s, slot.start_by_s, slot.end_s
+    piece.is_contact = tables.jobs[slot.job].is_need
     if piece.is_contact:
         piece.due_s = -FAR_S  # It is still to be scored.
     else:
         piece.sibling, tally.first_piece = tally.first_piece, piece.id
     tally.pieces += 1
     tally.antenna_s += slot.antennas * slot.overhead_s
+    charge(tables, state, slot, 1, 0)
     for place in range(slot.uses):
         use, channel = tables.uses[slot.first_use + place], state.chosen_channels[place]
         previous = edit_hold(state, hold_before(state, channel, cut_time_s))
@@ -63,10 +66,10 @@ def resize_piece(tables: Tables, state: State, index: int, length_s: int) -> Non
     """The new length must fit."""
     piece = edit_piece(state, index)
     _set_length(tables, state, piece, length_s)
-    piece.earliest_s, piece.latest_s = earliest_start_s(state, piece), latest_start_s(tables, state, piece)
+    piece.earliest_s, piece.latest_s = earliest_start_s(state, piece), latest_start_s(state, piece)
     outdate_neighbours(state, piece, EARLIEST)
     outdate_neighbours(state, piece, LATEST)
-    propagate(tables, state)
+    propagate(state)
 
 
 @compiled
@@ -78,6 +81,7 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
     tally = state.tallies[slot.job]
     tally.pieces -= 1
     tally.antenna_s -= slot.antennas * slot.overhead_s
+    charge(tables, state, slot, -1, 0)
     if piece.is_contact:
         count_contact(state, slot.job, piece, 0, False)
         edit_piece(state, state.holds[need_hold_of(state, piece).next].piece)  # So that it is rescored.
@@ -134,4 +138,7 @@ def _set_length(tables: Tables, state: State, piece: Record, length_s: int) -> N
     tally = edit_tally(state, slot.job)
     tally.served_s += length_s - piece.length_s
     tally.antenna_s += slot.antennas * (length_s - piece.length_s)
+    if not slot.is_preferred:
+        tally.unpreferred_s += length_s - piece.length_s
+    charge(tables, state, slot, 0, length_s - piece.length_s)
     piece.length_s = length_s

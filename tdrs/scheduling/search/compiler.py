@@ -17,6 +17,8 @@ import numba
 import numpy as np
 import platformdirs
 
+from tdrs.scheduling.search.linking import PartCompiler, WholeCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, so numba's reference counting is only a cost.
@@ -28,17 +30,20 @@ _compiling = threading.Lock()
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """The same for a small function, for which passing the state would cost more than the work."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    return cast(
+        Function,
+        numba.njit(function, no_cpython_wrapper=True, forceinline=True, pipeline_class=PartCompiler, **_OPTIONS),
+    )
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls. Call it first through `make_ready`."""
-    return cast(Function, numba.njit(function, **_OPTIONS))
+    return cast(Function, numba.njit(function, pipeline_class=WholeCompiler, **_OPTIONS))
 
 
 wide = cast(Callable[[Any], int], np.int64)

@@ -84,10 +84,11 @@ def rescore_from(tables: Tables, state: State, contact: Record) -> None:
             due_s = due_after_s(need, ratio_of(tables, slot), before.due_s, contact.earliest_s, contact.length_s)
             unmet_ms = max(0, math.ceil((contact.earliest_s - before.due_s - TOLERANCE_S) * MS_PER_S))
             count_contact(state, index, contact, unmet_ms, _is_in_place(tables, need, contact))
-            _set_deadline(state, contact, max(contact.earliest_s, math.floor(before.due_s + TOLERANCE_S)))
+            in_time_s = min(math.floor(before.due_s + TOLERANCE_S), slot.start_by_s)
+            _set_deadline(state, contact, max(contact.earliest_s, in_time_s))
         has_changed, contact.due_s = due_s != contact.due_s, due_s
         contact = contact_after(state, contact)
-    propagate(tables, state)
+    propagate(state)
 
 
 @inlined

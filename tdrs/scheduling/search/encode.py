@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, assert_never
 
 import numpy as np
@@ -10,11 +11,14 @@ import numpy as np
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import Delivery, Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
-from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Instance, Job, Mode, Service, Slot, Use
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Job, Mode, Service, Use
+from tdrs.scheduling.instance.relations import grouped
 from tdrs.scheduling.search import records
+from tdrs.scheduling.search.encode_limits import CutSlot, cut_slots, exact_slot, quota_tables, relation_tables
 from tdrs.scheduling.search.kernel import Start
-from tdrs.scheduling.search.records import TAIL, Array
-from tdrs.scheduling.search.state import Tables
+from tdrs.scheduling.search.records import FAR_S, NO_JOB, TAIL, Array
+from tdrs.scheduling.search.state import PREFERRED, SERVICE, Tables
 from tdrs.scheduling.search.tuning import (
     LEVEL_RANGE,
     LEVEL_RATIO,
@@ -49,10 +53,12 @@ class Encoding:
             for resource, from_s, until_s in instance.reserved
         ]
         self._pinned = [*map(_pinned_contacts, self.jobs), reserve]
-        self._slots: list[Slot | Service] = []
+        self._own_slots = {job: cut_slots(job, job.slots, instance.allowances) for job in self.jobs}
+        self._slots: list[CutSlot] = []
         for job, pinned in zip(self.jobs, self._pinned, strict=False):
-            self._slots += [*job.slots, *old_places.get(job, ()), *pinned]
-        self._slots += reserve
+            self._slots += self._own_slots[job]
+            self._slots += (exact_slot(one, instance.allowances) for one in (*old_places.get(job, ()), *pinned))
+        self._slots += (CutSlot(*service) for service in reserve)
         self.has_needs = any(job.standing for job in self.jobs)
         self.parts = PARTS if instance.problem.needs else 1
         by_spacecraft = time_by_spacecraft(self.baseline())
@@ -61,10 +67,30 @@ class Encoding:
         levels = priority_levels(instance.problem.due)
         self.levels = len(levels)
         jobs = self._job_table(_numbers(by_spacecraft), _numbers(levels))
+        relations, swaps = relation_tables(instance, self.jobs, _numbers(by_spacecraft), self.parts)
+        jobs["is_linked"] = (np.maximum(relations["leader"], relations["first_follower"]) != NO_JOB) | (
+            relations["start_by_s"] < FAR_S
+        )
+        jobs["has_alternatives"][:-1] = [job.request.id in instance.problem.relations.group_of for job in self.jobs]
         slots, uses = self._slot_table(jobs)
+        quotas = quota_tables(self._slots, instance.allowances.left)
+        self.allowances, slots["quota_set"] = quotas.allowances, quotas.of_slots
         self._link_contact_slots(jobs, slots)
-        self.control = self._control(slots)
-        self.tables = Tables(jobs, slots, uses, _terms(objective), *self._bucket_index(jobs, slots, uses))
+        self.control = self._control(jobs, slots)
+        bucket_ends, nearby = self._bucket_index(jobs, slots, uses)
+        self.tables = Tables(
+            jobs,
+            slots,
+            uses,
+            _terms(objective),
+            bucket_ends,
+            nearby,
+            relations,
+            swaps,
+            quotas.sets,
+            quotas.spans,
+            quotas.counted_slots,
+        )
 
     def baseline(self) -> list[Delivery]:
         """What the score counts from: the fixed pieces alone, but with the needs that it plans met throughout."""
@@ -73,6 +99,24 @@ class Encoding:
             delivery_of_need(problem, one.request, 0) if one.request.id in planned else one
             for one in deliveries(problem, self.instance.fixed)
         ]
+
+    @cached_property
+    def open_ties(self) -> dict[int, float]:
+        """The tiers below the objective that deserve a phase of their own, each with what an average job can add."""
+        requests = [job for job in self.jobs if not (job.standing or self.objective.rewards_extra_time)]
+        amounts = {
+            SERVICE: [job.max_s - job.min_s for job in requests if job.min_s < job.max_s],
+            PREFERRED: [job.min_s for job in self.jobs if job.request.prefer],
+        }
+        return {tier: float(np.mean(each)) for tier, each in amounts.items() if each}
+
+    @cached_property
+    def most_served(self) -> int:
+        return len(grouped(self.jobs, self.instance.problem.relations))
+
+    def asked_by(self, jobs: Array) -> Array:
+        """About what each job's spacecraft asks for, in parts of a second."""
+        return np.maximum(self.spacecraft["asked"][jobs["spacecraft"]], self.parts * jobs["min_s"].astype(np.int64))
 
     def start(self, bookings: Bookings) -> Start:
         placed = [
@@ -86,7 +130,8 @@ class Encoding:
         rows = [(slot, service.start_s - self._zero_s, service.length_s) for service, slot in placed]
         index, start_s, length_s = np.array(rows, np.int64).reshape(-1, 3).T.copy()
         slots = self.tables.slots[index]
-        release_s = np.where(self.tables.jobs["is_need"][slots["job"]], start_s, slots["start_s"])
+        jobs = self.tables.jobs[slots["job"]]
+        release_s = np.where(jobs["is_need"] | jobs["is_linked"], start_s, slots["start_s"])
         return Start(index, length_s, release_s, self._channels([service for service, _ in placed]))
 
     def bookings(self, pieces: Array) -> Bookings:
@@ -104,7 +149,7 @@ class Encoding:
         record = self.tables.jobs[self._number[job]]
         if services == self._old_places.get(job) and not job.standing:
             return range(record["first_old_place"], record["end_old_place"])
-        return (record["first_slot"] + _slot_holding(job, service) for service in services)
+        return (record["first_slot"] + _slot_holding(self._own_slots[job], service) for service in services)
 
     def _channels(self, services: Sequence[Service]) -> Array:
         """Give each hold, in time order, the first channel that is free. No more are ever needed than there are."""
@@ -120,7 +165,7 @@ class Encoding:
             channels[row, place], free_from_s[channel] = channel, until_s
         return channels
 
-    def _control(self, slots: Array) -> Array:
+    def _control(self, jobs: Array, slots: Array) -> Array:
         problem, objective, antennas = self.instance.problem, self.objective, self.instance.antenna_count
         lengths_s = slots["end_s"] - slots["start_s"]
         mean_slot_s = int(np.mean(np.minimum(lengths_s, LONGEST_BUCKET_S) if self.has_needs else lengths_s))
@@ -129,9 +174,9 @@ class Encoding:
             "is_strict": objective.is_strict,
             "compares_spacecraft": objective.compares_spacecraft,
             "is_of_worst": objective.goal.nature.is_of_worst,
-            "rewards_extra_time": objective.rewards_extra_time,
             "pieces_may_overlap": any(problem.rules.links(name) != 1 for name in problem.windows.spacecraft),
             "has_needs": self.has_needs,
+            "has_links": jobs["is_linked"].any(),
             "parts": self.parts,
             "width": slots["uses"].max(),
             "antennas": antennas,
@@ -166,7 +211,7 @@ class Encoding:
         real["worth"] = worth / worth.mean()
         reserve["is_reserve"], reserve["longest_s"] = True, 1
 
-        own = [*(len(job.slots) for job in jobs), 0]
+        own = [*(len(self._own_slots[job]) for job in jobs), 0]
         old_places = [*(len(self._old_places.get(job, ())) for job in jobs), 0]
         pinned = [len(services) for services in self._pinned]
         table["end_slot"] = np.cumsum(np.sum((own, old_places, pinned), axis=0))
@@ -193,20 +238,25 @@ class Encoding:
             case Measure.SECONDS:
                 return jobs["min_s"].astype(float)
             case Measure.EVENNESS | Measure.WORST_SHARE:
-                return jobs["min_s"] / self.spacecraft["asked"][jobs["spacecraft"]]
+                return jobs["min_s"] / self.asked_by(jobs)
 
     def _slot_table(self, jobs: Array) -> tuple[Array, Array]:
         modes: dict[Mode, int] = {}
-        rows = ((start_s, end_s, modes.setdefault(mode, len(modes))) for start_s, end_s, mode in self._slots)
-        start_s, end_s, mode_of_slot = np.fromiter(rows, (np.int64, 3)).T
+        rows = (
+            (start_s, end_s, start_by_s, modes.setdefault(mode, len(modes)))
+            for start_s, end_s, mode, start_by_s, _ in self._slots
+        )
+        start_s, end_s, start_by_s, mode_of_slot = np.fromiter(rows, (np.int64, 4)).T
         relays = _numbers(sorted({mode.relay for mode in modes}))
         slots = np.zeros(len(self._slots), records.SLOT)
         slots["start_s"], slots["end_s"] = start_s - self._zero_s, end_s - self._zero_s
+        slots["start_by_s"] = np.minimum(start_by_s - self._zero_s, FAR_S)
         slots["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
         slots["wider"] = np.arange(len(slots))
         by_mode = {
             "overhead_s": [mode.overhead_s for mode in modes],
             "relay": [relays[mode.relay] for mode in modes],
+            "is_preferred": [mode.is_preferred for mode in modes],
             "antennas": [mode.antenna_count for mode in modes],
             "at_once": [self.instance.at_once(mode) for mode in modes],
             "uses": [len(mode.uses) for mode in modes],
@@ -239,7 +289,8 @@ class Encoding:
                 for part in (own, old_places):
                     part["furthest_s"] = np.maximum.accumulate(part["end_s"])
                 old_places["wider"] = [
-                    row["first_slot"] + _slot_holding(job, old_place) for old_place in self._old_places.get(job, ())
+                    row["first_slot"] + _slot_holding(self._own_slots[job], old_place)
+                    for old_place in self._old_places.get(job, ())
                 ]
 
     def _bucket_index(self, jobs: Array, slots: Array, uses: Array) -> tuple[Array, Array]:
@@ -290,9 +341,9 @@ def _pinned_contacts(job: Job) -> list[Service]:
     return [Service(need.start_s - 1, need.start_s - 1, own), *fixed, Service(need.end_s, need.end_s, own)]
 
 
-def _slot_holding(job: Job, service: Service) -> int:
-    begun = bisect_right(job.slots, service.start_s, key=lambda slot: slot.start_s)
-    return next(index for index in reversed(range(begun)) if job.slots[index].contains(service))
+def _slot_holding(slots: Sequence[CutSlot], service: Service) -> int:
+    begun = bisect_right(slots, service.start_s, key=lambda slot: slot.start_s)
+    return next(index for index in reversed(range(begun)) if slots[index].contains(service))
 
 
 def _numbers(keys: Iterable[Any]) -> dict[Any, int]:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import hold_before, start_of_s
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.search.quotas import affordable_s
 from tdrs.scheduling.search.records import FAR_S, Record
 from tdrs.scheduling.search.starts import free_from_s, free_until_s
-from tdrs.scheduling.search.state import State, Tables
+from tdrs.scheduling.search.state import Bounds, State, Tables
 
 FIT_NOISE, WIDTH_NOISE = 3.0, 0.5  # By how much chance may raise the cost of a fitting gap, and the room of another.
 LEAST_WASTE = 0.2  # Of the wanted length. Without it, chance could not tell perfect fits apart.
@@ -28,6 +29,11 @@ class Opening(NamedTuple):
     later_from_s: int  # No opening at a later cut begins before this.
 
 
+class Wish(NamedTuple):
+    least_s: int
+    wanted_s: int
+
+
 class Gap(NamedTuple):
     """The best opening of some slots, with the room that it has in its slot, 0 if there is none, and that of all."""
 
@@ -38,36 +44,55 @@ class Gap(NamedTuple):
 
 
 @compiled
-def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, least_s: int, wanted_s: int) -> Gap:
-    """A gap that holds `wanted_s` and strands little idle time, or else a wide one for `least_s`."""
+def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, wish: Wish, bounds: Bounds) -> Gap:
+    """A gap that holds all that is wanted and strands little idle time, or else a wide one that holds the least."""
+    least_s, wanted_s = wish
     best_cost, best_slot, best_cut_time_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
     for slot_index in range(first_slot, end_slot):
         slot = tables.slots[slot_index]
-        if slot.end_s - slot.start_s < least_s:
+        first_s, last_s = max(wide(slot.start_s), bounds.first_s), min(wide(slot.end_s), bounds.last_s)
+        longest_s = affordable_s(tables, state, slot, 1)
+        if min(last_s - first_s, longest_s) < least_s:
             continue
-        cut_time_s = first_cut_time_s(tables, state, slot, slot.start_s, least_s)
+        cut_time_s = first_cut_time_s(tables, state, slot, first_s, least_s)
         while True:
-            opening = opening_at(tables, state, slot, cut_time_s, slot.start_s, slot.end_s)
-            room_s = min(opening.until_s, slot.end_s) - max(opening.from_s, slot.start_s)
+            opening = opening_at(tables, state, slot, cut_time_s, first_s, last_s)
+            opens_s, closes_s = max(opening.from_s, first_s), min(opening.until_s, last_s)
+            room_s = min(closes_s - opens_s, longest_s)
             if room_s >= least_s:
                 all_room_s += room_s * slot.at_once
-                cost = _cost(state, slot, opening, room_s, wanted_s)
-                if cost < best_cost:
-                    best_cost, best_slot, best_cut_time_s, best_room_s = cost, slot_index, cut_time_s, room_s
-                    choose_tried_channels(state, slot)
-            if is_last(opening, slot.end_s, least_s):
+                if opens_s <= min(slot.start_by_s, bounds.start_by_s) and closes_s >= bounds.end_from_s:
+                    cost = _cost(state, slot, opening, room_s, wanted_s)
+                    if cost < best_cost:
+                        best_cost, best_slot, best_cut_time_s, best_room_s = cost, slot_index, cut_time_s, room_s
+                        choose_tried_channels(state, slot)
+            if is_last(opening, last_s, least_s):
                 break
             cut_time_s = opening.next_cut_time_s
     return Gap(best_slot, best_cut_time_s, best_room_s, all_room_s)
 
 
 @inlined
+def no_bounds() -> Bounds:
+    return Bounds(wide(-FAR_S), wide(FAR_S), wide(-FAR_S), wide(FAR_S))
+
+
+@inlined
+def dislike(state: State, slot: Record) -> float:
+    """The factor by which the cost of a place in this slot is raised."""
+    return 1.0 if slot.is_preferred else float(1 + state.control[0].choosiness * uniform(state))
+
+
+@inlined
 def _cost(state: State, slot: Record, opening: Opening, room_s: int, wanted_s: int) -> float:
+    if state.control[0].is_whimsical:
+        return uniform(state)
     if room_s < wanted_s:
         return TOO_NARROW - room_s * (1 + WIDTH_NOISE * uniform(state))
     return float(
         (stranded_s(opening, slot.start_s, slot.end_s) + LEAST_WASTE * wanted_s)
         * slot.antennas
+        * dislike(state, slot)
         * (1 + FIT_NOISE * uniform(state))
     )
 

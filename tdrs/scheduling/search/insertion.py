@@ -6,17 +6,14 @@ from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
 from tdrs.scheduling.search.need_repair import repair_need
+from tdrs.scheduling.search.offering import Mood, offer, offer_chain, withdraw_orphans
 from tdrs.scheduling.search.records import FAR_S, Record
 from tdrs.scheduling.search.score import penalty_of
-from tdrs.scheduling.search.serving import lengthen, return_to_old_place, serve
+from tdrs.scheduling.search.serving import lengthen
 from tdrs.scheduling.search.state import State, Tables
 
 # Chances, each drawn once for an iteration or for a job.
-GENEROUS = 0.15  # Jobs take their full duration at once, not their least and afterwards what is left.
-TRY_OLD_PLACE = 0.8  # A job tries its old place first.
-SHUFFLE = (
-    0.4  # The order is left to chance, so that needs, which can often go elsewhere, give way to less important jobs.
-)
+SHUFFLE = 0.4  # The order is left to chance, so that needs give way to less important jobs.
 BLINK = 0.01  # A job is passed over.
 
 
@@ -27,37 +24,28 @@ KEY_FLOOR = 0.1  # Of the worst spacecraft's penalty, so that the jobs of those 
 def recreate(tables: Tables, state: State) -> None:
     """Afterwards every job is served by the rules, or not at all."""
     control = state.control[0]
-    lengthens = control.rewards_extra_time or control.polishing
-    generous = lengthens and uniform(state) < GENEROUS
-    reluctance = uniform(state)
+    control.is_whimsical = uniform(state) < control.whimsy
+    reluctance = 0.0 if control.is_whimsical else uniform(state)
+    mood = Mood(control.lengthens and uniform(state) < control.generosity, reluctance)
     for place in range(_shortlist(tables, state)):
-        index = state.candidates[place].job
+        index = wide(state.candidates[place].job)
         job, tally = tables.jobs[index], state.tallies[index]
-        if job.is_need:
-            repair_need(tables, state, wide(index))
-            continue
-        if tally.in_place or (
-            tally.pieces == 0 and uniform(state) < TRY_OLD_PLACE and return_to_old_place(tables, state, index)
-        ):
-            continue
         is_outsider = place > control.shortlist and not was_disturbed(state, index)
-        if is_outsider or (tally.pieces == 0 and uniform(state) < BLINK):
+        if job.is_need:
+            repair_need(tables, state, index)
+        elif tally.in_place or is_outsider or (tally.pieces == 0 and uniform(state) < BLINK):
             continue
-        serve(tables, state, index, job.max_s if generous else job.min_s, _may_split(job, tally, reluctance))
-    if lengthens:
+        elif job.is_linked:
+            offer_chain(tables, state, index, mood)
+        else:
+            offer(tables, state, index, mood)
+    if control.has_links:
+        withdraw_orphans(tables, state)
+    if control.lengthens:
         for place in range(control.saved_pieces):  # Only a piece that has moved can have gained room.
             piece = state.pieces[state.journal.pieces[place].id]
             if piece.holds and not piece.is_contact:
-                lengthen(tables, state, piece, FAR_S)
-
-
-@inlined
-def _may_split(job: Record, tally: Record, reluctance: float) -> bool:
-    """Always where it must; otherwise the more seldom, the more of a piece is overhead. Reluctance is from 0 to 1."""
-    if tally.pieces > 0 or job.longest_s < job.min_s:
-        return True
-    useful_share = job.min_s / (job.min_s + job.overhead_s)
-    return bool(reluctance < useful_share**2)
+                lengthen(tables, state, piece, wide(FAR_S))
 
 
 @inlined
@@ -97,5 +85,5 @@ def _worth_per_second(state: State, job: Record) -> float:
         worth *= penalty_of(state, state.spacecraft[job.spacecraft]) + KEY_FLOOR * state.control[0].penalty_width
     elif state.control[0].compares_spacecraft:  # The worse its spacecraft fares, the more a job is worth.
         spacecraft = state.spacecraft[job.spacecraft]
-        worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / spacecraft.asked
+        worth *= (spacecraft.missed + job.min_s * state.control[0].parts) / max(spacecraft.asked, 1)
     return float(worth / (job.min_s + job.overhead_s))

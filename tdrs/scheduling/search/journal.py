@@ -13,7 +13,7 @@ def begin(state: State) -> None:
     control = state.control[0]
     control.iteration += 1
     control.saved_pieces = control.saved_holds = control.saved_tallies = control.candidates = control.stretches = 0
-    control.saved_free_piece = control.free_piece
+    control.saved_allowances, control.saved_free_piece = 0, control.free_piece
 
 
 @inlined
@@ -38,6 +38,13 @@ def edit_tally(state: State, job: int) -> Record:
 
 
 @inlined
+def edit_allowance(state: State, span: int) -> Record:
+    control, allowance = state.control[0], state.allowances[span]
+    control.saved_allowances = _save(allowance, state.journal.allowances, control.saved_allowances, control.iteration)
+    return allowance
+
+
+@inlined
 def was_disturbed(state: State, job: int) -> bool:
     return bool(state.tallies[job].stamp == state.control[0].iteration)
 
@@ -59,6 +66,8 @@ def roll_back(state: State) -> None:
         state.pieces[journal.pieces[index].id] = journal.pieces[index]
     for index in range(control.saved_tallies):
         state.tallies[journal.tallies[index].id] = journal.tallies[index]
+    for index in range(control.saved_allowances):
+        state.allowances[journal.allowances[index].id] = journal.allowances[index]
     for index in range(control.saved_holds):
         hold = journal.holds[index]
         state.holds[hold.id] = hold

@@ -8,9 +8,11 @@ from tdrs.scheduling.search.compiler import compiled, entry_point, wide
 from tdrs.scheduling.search.contacts import rescore_changed
 from tdrs.scheduling.search.insertion import recreate
 from tdrs.scheduling.search.journal import begin
+from tdrs.scheduling.search.lags import confine, is_served, share_slack, tied_bounds
 from tdrs.scheduling.search.records import FAR_S, Array
 from tdrs.scheduling.search.removal import ruin
 from tdrs.scheduling.search.serving import lengthen
+from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import Scores, State, Tables
 
 
@@ -51,7 +53,21 @@ def _load(tables: Tables, state: State, start: Start) -> None:
         job = tables.slots[slot].job
         if not tables.jobs[job].is_need:
             state.tallies[job].in_place = slot >= tables.jobs[job].first_old_place
-    if state.control[0].polishing:
+    if state.control[0].has_links:
+        _tie_all(tables, state)
+    if state.control[0].holds_value:
         for piece in state.pieces:
             if piece.holds and not piece.is_contact:
-                lengthen(tables, state, piece, FAR_S)
+                lengthen(tables, state, piece, wide(FAR_S))
+
+
+@compiled
+def _tie_all(tables: Tables, state: State) -> None:
+    """Until now, linked pieces are held where the plan has them."""
+    for index in range(len(tables.jobs)):
+        if is_served(state, index) and is_served(state, tables.relations[index].leader):
+            share_slack(tables, state, index)
+    for index in range(len(tables.jobs)):
+        if tables.jobs[index].is_linked:
+            confine(tables, state, index, tied_bounds(tables, state, index))
+    propagate(state)

@@ -1,5 +1,6 @@
 """Which jobs an iteration offers room to. A standing need is listed with the stretches of it to repair."""
 
+from tdrs.scheduling.search.alternatives import is_ruled_out
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import contact_after, contact_at
 from tdrs.scheduling.search.records import TAIL
@@ -49,7 +50,7 @@ def list_nearby(tables: Tables, state: State, antenna: int, from_s: int, until_s
 
 @inlined
 def wants_more(tables: Tables, state: State, index: int, from_s: int, until_s: int) -> bool:
-    """Whether a request is not served, or a need is unmet between two times or at the next contact after them."""
+    """Whether a request could fare better, or a need is unmet between two times or at the next contact after them."""
     tally = state.tallies[index]
     if tally.unmet_ms:
         contact = contact_at(state, tables.jobs[index], from_s)
@@ -59,6 +60,7 @@ def wants_more(tables: Tables, state: State, index: int, from_s: int, until_s: i
                 return True
         return False
     if tally.pieces == 0:
-        return True
-    job = tables.jobs[index]
-    return bool(state.control[0].rewards_extra_time and not job.is_need and tally.served_s < job.max_s)
+        return not is_ruled_out(tables, state, index)
+    control, job = state.control[0], tables.jobs[index]
+    is_short = control.lengthens and tally.served_s < job.max_s
+    return bool(not job.is_need and (is_short or (control.holds_value and tally.unpreferred_s > 0)))

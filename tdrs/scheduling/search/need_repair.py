@@ -55,7 +55,7 @@ def _sweep(tables: Tables, state: State, stretch: Record) -> None:
         if _may_change(tables, contact, target_s):
             if before.due_s >= target_s - TOLERANCE_S:  # The need can do without it.
                 remove_piece(tables, state, contact.id)
-                propagate(tables, state)
+                propagate(state)
                 rescore_from(tables, state, following)
                 contact = following
                 continue
@@ -108,7 +108,7 @@ def _return_to_old_places(tables: Tables, state: State, stretch: Record) -> None
             before = contact_before(state, contact)
             remove_piece(tables, state, contact.id)
             contact = before
-        propagate(tables, state)
+        propagate(state)
         if contact.earliest_s + contact.length_s <= old_place.start_s:
             fill_slot(tables, state, index)
         rescore_changed(tables, state)

@@ -10,7 +10,8 @@ Record = Any
 
 HEAD, TAIL = 0, 1  # The two pieces that stand before the first and after the last on every channel.
 NO_PIECE = 0  # Ends a list of siblings. HEAD is never in one.
-NO_CHANNEL = -1
+NO_CHANNEL = NO_JOB = -1
+NO_QUOTAS = 0  # The quota set of a slot that none counts.
 FAR_S = 1 << 30  # Beyond any horizon.
 
 
@@ -30,12 +31,14 @@ JOB = record(
     ("max_pieces", int32),
     ("longest_s", int32),  # Its longest slot.
     ("overhead_s", int32),  # About what a piece costs beside its length.
-    ("first_slot", int32),  # Its slots, in time order, run from here to `first_home`.
+    ("first_slot", int32),  # Its slots, in time order, run from here to `first_old_place`.
     ("first_old_place", int32),  # Then comes an exact slot for each piece that an old plan gave it,
     ("end_old_place", int32),  # and then, up to `end_slot`, one for each piece that is pinned.
     ("end_slot", int32),
     ("spacecraft", uint32),
     ("level", uint32),  # The place of its priority, from the highest.
+    ("is_linked", bool_),  # It has a leader or followers.
+    ("has_alternatives", bool_),
     ("is_need", bool_),
     ("channel", int32),  # This and the next three are a standing need's; see contacts.py.
     ("first_due_s", float64),
@@ -43,9 +46,30 @@ JOB = record(
     ("cycle_s", float64),
     ("is_reserve", bool_),  # It stands for no request, and its pieces keep reserved channels taken.
 )
+RELATION = record(  # One for each job.
+    ("leader", int32),
+    ("min_lag_s", int32),
+    ("max_lag_s", int32),
+    ("start_by_s", int32),  # What a leader that is all fixed asks of its first start.
+    ("fixed_end_s", int32),  # When its own fixed pieces end.
+    ("first_follower", int32),
+    ("next_follower", int32),  # Of the same leader.
+    ("next_alternative", int32),  # The members of a group form a ring.
+    ("first_swap", int32),  # What serving it changes in the time that spacecraft ask for.
+    ("end_swap", int32),
+)
+SWAP = record(("spacecraft", int64), ("asked", int64), ("missed", int64))
+QUOTA_SET = record(  # The spans of quotas that count a slot's pieces.
+    ("first", int32),
+    ("end", int32),
+    ("handover_s", int32),  # A piece takes this much beside its length.
+)
 SLOT = record(
     ("start_s", int32),
     ("end_s", int32),
+    ("start_by_s", int32),  # A piece that started later would count towards other quotas.
+    ("quota_set", int32),
+    ("is_preferred", bool_),
     ("overhead_s", int32),  # Alignment and reset on one antenna.
     ("relay", int32),
     ("first_use", uint32),
@@ -73,7 +97,8 @@ PIECE = record(
     ("latest_s", int32),  # The latest; never before earliest_s.
     ("length_s", int32),
     ("release_s", int32),  # It never starts before this,
-    ("deadline_s", int32),  # nor after this.
+    ("deadline_s", int32),  # nor after this,
+    ("end_by_s", int32),  # and it ends by this.
     ("holds", int32),  # One for each use of its slot; 0 while the record is free.
     ("id", uint32),
     ("slot", uint32),
@@ -102,8 +127,20 @@ TALLY = record(  # What one job has.
     ("pieces", int32),
     ("switches", int32),  # Changes of relay from one piece to the next in time.
     ("in_place", int32),  # 1 if it is exactly where the old plan had it; for a need, how many contacts are.
+    ("unpreferred_s", int32),
     ("id", uint32),
     ("first_piece", uint32),
+    ("is_tied", bool_),  # To its leader, whose end then stays between the next two; see lags.py.
+    ("lead_from_s", int32),
+    ("lead_until_s", int32),
+)
+ALLOWANCE = record(  # What is left of one span of a quota.
+    ("stamp", int64),
+    ("service_s", int64),
+    ("pieces", int64),
+    ("id", uint32),
+    ("first_slot", uint32),  # The slots that it counts, in `counted_slots`.
+    ("end_slot", uint32),
 )
 SPACECRAFT = record(("asked", int64), ("missed", int64))  # In parts of a second.
 STRETCH = record(("from_s", int64), ("until_s", int64), ("job", int64))
@@ -117,9 +154,9 @@ CONTROL = record(
     ("is_strict", bool_),  # This and the next two tell the goal's nature.
     ("compares_spacecraft", bool_),
     ("is_of_worst", bool_),
-    ("rewards_extra_time", bool_),
     ("pieces_may_overlap", bool_),  # Some spacecraft can hold several links at once.
     ("has_needs", bool_),
+    ("has_links", bool_),
     ("parts", int64),  # The score counts requests and seconds in this many parts each, since needs give fractions.
     ("width", int64),  # The most uses of any slot. Piece p has the holds from p * width on.
     ("antennas", int64),
@@ -127,16 +164,18 @@ CONTROL = record(
     ("buckets", int64),  # The index of slots cuts the horizon into this many stretches of bucket_s.
     ("bucket_s", int64),
     # The tuning; see tuning.py.
-    ("polishing", bool_),
+    ("holds_value", bool_),  # No iteration may lose in the objective, or move more of the old plan.
+    ("polishing", bool_),  # Nor may it lose in any other tier.
+    ("lengthens", bool_),  # Jobs take more than their least time.
+    ("generosity", float64),  # The chance that they take it all at once, not their least and afterwards what is left.
+    ("whimsy", float64),  # The chance that an iteration leaves the places and lengths of pieces wholly to chance.
+    ("choosiness", float64),  # By how much a place on an antenna that is not preferred seems worse.
     ("runs", int64),
     ("shortlist", int64),
     ("noise", float64),
     ("looks", int64),
     ("favour", float64),
     ("temperature", float64),
-    ("goal_worth", float64),  # What a unit of each tier adds to the gain that annealing goes by.
-    ("tie_worth", float64),
-    ("in_place_worth", float64),
     ("penalty_cost", float64),  # For the worst share; see score.py.
     ("penalty_width", float64),
     ("worst_missed", float64),
@@ -147,11 +186,14 @@ CONTROL = record(
     ("iteration", int64),
     ("random", uint64),
     ("focus_s", int64),
+    ("is_whimsical", bool_),
     ("free_piece", int64),  # The first of the free records.
     ("saved_free_piece", int64),
     ("saved_pieces", int64),  # How much of each journal is in use.
     ("saved_holds", int64),
     ("saved_tallies", int64),
+    ("saved_allowances", int64),
+    ("pending", int64),
     ("candidates", int64),
     ("stretches", int64),
     ("unsaved", int64),  # How many pieces differ from the best plan's.

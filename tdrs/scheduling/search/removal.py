@@ -1,11 +1,14 @@
 """Ruin: take out a few runs of neighbouring pieces, and list the jobs that might use the room."""
 
+from tdrs.scheduling.search.alternatives import any_member, is_ruled_out, served_alternative
 from tdrs.scheduling.search.chance import below, uniform
 from tdrs.scheduling.search.channels import hold_before, remove_all_pieces, remove_piece, resize_piece
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
-from tdrs.scheduling.search.contacts import first_slot_past, is_pinned
+from tdrs.scheduling.search.contacts import contact_at, first_slot_past, is_pinned
 from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
-from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.offering import take_back
+from tdrs.scheduling.search.quotas import affordable_s
+from tdrs.scheduling.search.records import HEAD, NO_JOB, NO_QUOTAS, TAIL, Record
 from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
@@ -18,6 +21,12 @@ TAKE_NEXT = 0.3  # A run of one is the piece after the chosen time, not the one 
 SHORTEN = 0.3  # A piece is shortened, not removed.
 CUT_FRONT = 0.5  # A contact is shortened at its start, not its end.
 KEEP_SIBLINGS = 0.5  # A split job loses only the piece that was hit.
+MOVE_LEADER = 0.4  # The leader of the job at the focus is taken out, and so on up its chain.
+MOVE_FOLLOWER = 0.2  # Each follower of a job that is taken out goes too.
+START_AFRESH = 0.5  # The job at the focus is taken out, if it is served but could fare better.
+FREE_QUOTA = 0.3  # Another user of a slot's quota is taken out, though it has room for the least piece.
+
+QUOTA_LOOKS = 12  # At how many of a quota's slots an iteration looks for a user.
 
 
 @compiled
@@ -25,8 +34,10 @@ def ruin(tables: Tables, state: State) -> None:
     """Clear a run in some slot near the focus; then more, each where a job that was removed could go instead."""
     control = state.control[0]
     slot_index, time_s = _slot_near_focus(tables, state), control.focus_s
-    job = tables.slots[slot_index].job
+    job = wide(tables.slots[slot_index].job)
     list_job(state, job)
+    if tables.jobs[job].is_linked or tables.jobs[job].has_alternatives or control.lengthens:
+        _make_way(tables, state, job)
     for run in range(1 + below(state, control.runs)):
         slot = tables.slots[slot_index]
         time_s = _time_in(tables, state, slot, time_s)
@@ -35,10 +46,64 @@ def ruin(tables: Tables, state: State) -> None:
         for place in range(slot.uses):
             if place < slot.antennas or uniform(state) < CLEAR_LINK:
                 _clear_run(tables, state, tables.uses[slot.first_use + place], time_s, place < slot.antennas)
+        if slot.quota_set != NO_QUOTAS:
+            _free_quota(tables, state, slot)
         if control.saved_tallies:
-            job = state.journal.tallies[below(state, control.saved_tallies)].id
+            job = wide(state.journal.tallies[below(state, control.saved_tallies)].id)
+        if tables.jobs[job].has_alternatives:
+            job = any_member(tables, state, job)
         slot_index = _another_slot(tables, state, tables.jobs[job], time_s)
-    propagate(tables, state)
+    propagate(state)
+
+
+@compiled
+def _make_way(tables: Tables, state: State, index: int) -> None:
+    """Take out what else may keep the job at the focus from faring better: an alternative, its leaders, or itself."""
+    job = tables.jobs[index]
+    if is_ruled_out(tables, state, index):
+        _take_out_job(tables, state, served_alternative(tables, state, index))
+    is_served = state.tallies[index].pieces > 0 and not job.is_need
+    may_move = job.is_linked or state.control[0].holds_value
+    if is_served and may_move and wants_more(tables, state, index, 0, 0) and uniform(state) < START_AFRESH:
+        _take_out_job(tables, state, index)
+    while job.is_linked and tables.relations[index].leader != NO_JOB and uniform(state) < MOVE_LEADER:
+        index = wide(tables.relations[index].leader)
+        _take_out_job(tables, state, index)
+
+
+@compiled
+def _take_out_job(tables: Tables, state: State, index: int) -> None:
+    """All of a request goes, and perhaps some of its followers. Its alternatives are offered the room too."""
+    take_back(tables, state, index)
+    list_job(state, index)
+    if tables.jobs[index].has_alternatives:
+        list_job(state, any_member(tables, state, index))
+    follower = wide(tables.relations[index].first_follower)
+    while follower != NO_JOB:
+        if uniform(state) < MOVE_FOLLOWER:
+            take_back(tables, state, follower)
+            list_job(state, follower)
+        follower = wide(tables.relations[follower].next_follower)
+
+
+@compiled
+def _free_quota(tables: Tables, state: State, slot: Record) -> None:
+    """Take out a piece that draws on one of the slot's quotas, wherever it is."""
+    if affordable_s(tables, state, slot, 1) >= tables.jobs[slot.job].min_s and uniform(state) >= FREE_QUOTA:
+        return
+    quota_set = tables.quota_sets[slot.quota_set]
+    span = state.allowances[tables.quota_spans[quota_set.first + below(state, quota_set.end - quota_set.first)]]
+    for _ in range(QUOTA_LOOKS):
+        index = tables.counted_slots[span.first_slot + below(state, span.end_slot - span.first_slot)]
+        counted = tables.slots[index]
+        if tables.jobs[counted.job].is_need:
+            time_s = counted.start_s + below(state, min(counted.end_s, counted.start_by_s) - counted.start_s + 1)
+            piece = contact_at(state, tables.jobs[counted.job], wide(time_s))
+        else:
+            piece = state.pieces[state.tallies[counted.job].first_piece]
+        if piece.holds and tables.slots[piece.slot].quota_set != NO_QUOTAS:
+            _take_out(tables, state, piece)
+            return
 
 
 @inlined
@@ -128,15 +193,18 @@ def _hold_before_run(state: State, channel: int, time_s: int, length: int) -> in
     return int(state.holds[first].previous)
 
 
-@inlined
+@compiled
 def _take_out(tables: Tables, state: State, piece: Record) -> bool:
     """Remove a piece, perhaps with its siblings, or only shorten it. Return whether it is gone."""
-    index = tables.slots[piece.slot].job
+    index = wide(tables.slots[piece.slot].job)
     job, tally = tables.jobs[index], state.tallies[index]
     if is_pinned(tables, piece):
         return False
     if piece.is_contact:
         return _take_out_contact(tables, state, piece)
+    if job.is_linked or job.has_alternatives:
+        _take_out_job(tables, state, index)
+        return True
     list_job(state, index)
     # Cutting a piece to its least lets time pass between jobs, and between the pieces of one.
     least_s = job.min_s if tally.pieces == 1 else job.min_piece_s
@@ -156,9 +224,10 @@ def _take_out_contact(tables: Tables, state: State, contact: Record) -> bool:
     start_s, spare_s = wide(contact.earliest_s), contact.length_s - tables.jobs[index].min_s
     list_stretch(state, index, start_s, start_s + contact.length_s)
     if spare_s > 0 and uniform(state) <= SHORTEN:
-        propagate(tables, state)
+        propagate(state)
         cut_s = 1 + below(state, spare_s)
         start_s = contact.earliest_s + (cut_s if uniform(state) < CUT_FRONT else 0)
+        start_s = min(start_s, tables.slots[contact.slot].start_by_s)
         move_contact(tables, state, contact, start_s, contact.length_s - cut_s)
         return False
     remove_piece(tables, state, contact.id)

@@ -3,16 +3,18 @@
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
+from threading import Event
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.instance.jobs import Bookings, Instance
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.merit import merit
-from tdrs.scheduling.search.chain import Chain
+from tdrs.scheduling.search.chain import Chain, Phase
 from tdrs.scheduling.search.compiler import Cache, make_ready
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import advance
-from tdrs.scheduling.search.tuning import POLISH_SHARE
+from tdrs.scheduling.search.tuning import POLISH_SHARE, TIES_SHARE
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
 
@@ -39,14 +41,19 @@ def improve(
         return start, 0
     settings = effort.settings
     search = _Search(encoding, start, old_places, effort)
+    ties_share = TIES_SHARE if encoding.open_ties else 0
+    shares = {Phase.ANNEALING: 1 - ties_share - POLISH_SHARE, Phase.BREAKING_TIES: ties_share}
     if settings.iterations:
-        annealing = round((1 - POLISH_SHARE) * settings.iterations)
-        search.phase(effort.budget, annealing, polishing=False)
-        search.phase(effort.budget, settings.iterations - annealing, polishing=True)
+        counts = {phase: round(share * settings.iterations) for phase, share in shares.items()}
+        for phase, count in {**counts, Phase.POLISHING: settings.iterations - sum(counts.values())}.items():
+            search.run(phase, effort.budget, max(0, count))
     else:
         whole = effort.budget.part(max(LEAST_SHARE * settings.improve_s, settings.improve_s - spent_s - encoding_s))
-        search.phase(whole.part((1 - POLISH_SHARE) * whole.left_s), None, polishing=False)
-        search.phase(whole, None, polishing=True)
+        polishing_s = POLISH_SHARE * whole.left_s
+        search.run(Phase.ANNEALING, whole.part(shares[Phase.ANNEALING] * whole.left_s), None)
+        if ties_share:
+            search.run(Phase.BREAKING_TIES, whole.part(max(0, whole.left_s - polishing_s)), None)
+        search.run(Phase.POLISHING, whole, None)
     return search.best, search.iterations
 
 
@@ -70,14 +77,15 @@ class _Search:
         self.best, self.iterations = start, 0
         self._remark, self._next_remark = "", 0.0
 
-    def phase(self, budget: Budget, iterations: int | None, polishing: bool) -> None:
+    def run(self, phase: Phase, budget: Budget, iterations: int | None) -> None:
         """Run each chain from the best plan so far, for so many iterations or else until the budget is spent."""
         if budget.spent or iterations == 0:
             return
         start, seed = self._encoding.start(self.best), self._effort.settings.seed
         count = COUNTED_CHAINS if iterations else self._threads
-        chains = [Chain(self._encoding, start, f"{seed} {number} {polishing}", polishing) for number in range(count)]
-        work = partial(_run_counted, budget, iterations) if iterations else partial(_run_timed, budget)
+        chains = [Chain(self._encoding, start, f"{seed} {number} {phase.name}", phase) for number in range(count)]
+        enough = Event() if phase is Phase.ANNEALING and self._encoding.open_ties else None
+        work = partial(_run_counted, budget, iterations) if iterations else partial(_run_timed, budget, enough)
         with ThreadPoolExecutor(self._threads) as pool:
             futures = [pool.submit(work, chain) for chain in chains]
             try:
@@ -87,7 +95,7 @@ class _Search:
                         if iterations
                         else budget.share_spent
                     )
-                    self._effort.report("Improving", 1 if polishing else done, self._describe(chains[0]))
+                    self._effort.report("Improving", done if phase is Phase.ANNEALING else 1, self._describe(chains[0]))
             except BaseException:
                 budget.stop()
                 raise
@@ -100,7 +108,7 @@ class _Search:
         if (began := time.monotonic()) >= self._next_remark and (best := chain.glimpse()) is not None:
             instance, objective = self._encoding.instance, self._effort.objective
             found = deliveries(instance.problem, instance.plan(best))
-            self._remark = f"best: {objective.tell_progress(found)}"
+            self._remark = f"best: {objective.describe(found)}"
             self._next_remark = began + (time.monotonic() - began) / REPORT_SHARE
         return self._remark
 
@@ -111,9 +119,12 @@ def _run_counted(budget: Budget, iterations: int, chain: Chain) -> None:
         chain.run(min(batch, iterations - first), first / iterations)
 
 
-def _run_timed(budget: Budget, chain: Chain) -> None:
+def _run_timed(budget: Budget, enough: Event | None, chain: Chain) -> None:
+    """If there is an event, all chains stop as soon as one misses nothing."""
     batch = 1
-    while not budget.spent:
+    while not (budget.spent or (enough and enough.is_set())):
         began = time.monotonic()
         chain.run(batch, budget.share_spent)
+        if enough and chain.misses_nothing:
+            enough.set()
         batch = batch * 2 if time.monotonic() - began < BATCH_S / 2 else max(1, batch * 3 // 4)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tdrs.scheduling.search.compiler import inlined, wide
+from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
@@ -13,6 +13,7 @@ from tdrs.scheduling.search.state import (
     FEW_SWITCHES,
     GOAL,
     IN_PLACE,
+    PREFERRED,
     SERVICE,
     TIE_BREAK,
     TIERS,
@@ -49,6 +50,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         change[GOAL] += _measured(tables.terms[GOAL], job, served, service, evenness)
         change[TIE_BREAK] += _measured(tables.terms[TIE_BREAK], job, served, service, evenness)
         change[IN_PLACE] += new.in_place - old.in_place
+        change[PREFERRED] -= new.unpreferred_s - old.unpreferred_s
         change[FEW_PIECES] -= new.pieces - old.pieces
         if job.is_need:
             change[BRIEF_CONTACTS] -= new.antenna_s - old.antenna_s
@@ -62,17 +64,26 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
         second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
-    gain += control.goal_worth * change[GOAL] + control.tie_worth * change[TIE_BREAK]
+    if control.holds_value:
+        gain = 0.0
+    for tier in range(TIERS):
+        gain += scores.worths[tier] * change[tier]
     if control.is_of_worst:
         change[GOAL] = -int(EVENNESS_UNITS * _worst_missed(state)) - scores.now[GOAL]
-    return float(gain + control.in_place_worth * change[IN_PLACE])
+    return float(gain)
+
+
+@inlined
+def share_missed(spacecraft: Record) -> float:
+    """Where alternatives are swapped, a spacecraft may ask for nothing, and halfway through even for less."""
+    return float(min(max(spacecraft.missed, 0), max(spacecraft.asked, 0)) / max(spacecraft.asked, 1))
 
 
 @inlined
 def _worst_missed(state: State) -> float:
     worst = 0.0
     for spacecraft in state.spacecraft:
-        worst = max(worst, spacecraft.missed / spacecraft.asked)
+        worst = max(worst, share_missed(spacecraft))
     return worst
 
 
@@ -80,7 +91,7 @@ def _worst_missed(state: State) -> float:
 def penalty_of(state: State, spacecraft: Record) -> float:
     """The worst share gives annealing no slope, so it goes by this, which weighs the spacecraft near the worst most."""
     control = state.control[0]
-    excess = (spacecraft.missed / spacecraft.asked - control.worst_missed) / control.penalty_width
+    excess = (share_missed(spacecraft) - control.worst_missed) / control.penalty_width
     return float(control.penalty_width * math.exp(min(excess, STEEPEST)) * (1 + max(0, excess - STEEPEST)))
 
 
@@ -115,12 +126,29 @@ def shift_totals(tables: Tables, state: State, scores: Scores, old: Record, new:
     spacecraft = state.spacecraft[job.spacecraft]
     before = _unevenness(spacecraft)
     spacecraft.missed -= _service(state, job, old, new)
-    return before - _unevenness(spacecraft)
+    gain = before - _unevenness(spacecraft)
+    if job.has_alternatives:
+        gain += _swap(tables, state, wide(old.id), wide(new.pieces > 0) - wide(old.pieces > 0))
+    return gain
+
+
+@compiled
+def _swap(tables: Tables, state: State, index: int, sign: int) -> int:
+    """An alternative that is served asks in the place of the one that counted. Return the gain in evenness."""
+    gain = 0
+    for place in range(tables.relations[index].first_swap, tables.relations[index].end_swap):
+        swap = tables.swaps[place]
+        spacecraft = state.spacecraft[swap.spacecraft]
+        gain += _unevenness(spacecraft)
+        spacecraft.asked += sign * swap.asked
+        spacecraft.missed += sign * swap.missed
+        gain -= _unevenness(spacecraft)
+    return gain
 
 
 @inlined
 def _unevenness(spacecraft: Record) -> int:
-    return int(EVENNESS_UNITS * (spacecraft.missed / spacecraft.asked) ** 2)
+    return int(EVENNESS_UNITS * share_missed(spacecraft) ** 2)
 
 
 @inlined

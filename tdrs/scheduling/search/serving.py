@@ -1,34 +1,41 @@
 """Serve one job by rule 3: lengthen the pieces that it has, add more, or take all of them back."""
 
+from tdrs.scheduling.search.chance import below
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, remove_all_pieces, resize_piece
 from tdrs.scheduling.search.compiler import compiled, inlined, wide
-from tdrs.scheduling.search.gaps import best_gap
+from tdrs.scheduling.search.gaps import Wish, best_gap, no_bounds
 from tdrs.scheduling.search.journal import edit_tally
-from tdrs.scheduling.search.records import NO_PIECE, Record
-from tdrs.scheduling.search.starts import propagate
-from tdrs.scheduling.search.state import State, Tables
+from tdrs.scheduling.search.quotas import affordable_s
+from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
+from tdrs.scheduling.search.starts import free_end_s, propagate
+from tdrs.scheduling.search.state import Bounds, State, Tables
 
 
 @compiled
-def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bool) -> None:
+def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bool, bounds: Bounds) -> None:
     """Bring a job's service towards `target_s`, and withdraw it if it cannot be completed."""
     job, tally = tables.jobs[index], state.tallies[index]
     piece = tally.first_piece
     while piece != NO_PIECE:
-        lengthen(tables, state, state.pieces[piece], target_s)
+        lengthen(tables, state, state.pieces[piece], wide(target_s))
         piece = state.pieces[piece].sibling
     most_pieces = job.max_pieces if may_split else 1
     while tally.served_s < target_s and _may_add_piece(state, job, tally, most_pieces):
         least_s = _least_piece_s(job, tally, is_last=tally.pieces + 1 == most_pieces)
         wanted_s = max(target_s - tally.served_s, least_s)
-        gap = best_gap(tables, state, job.first_slot, job.first_old_place, least_s, wanted_s)
-        length_s = _legal_s(job, tally.served_s, min(gap.room_s, wanted_s))
+        gap = best_gap(tables, state, wide(job.first_slot), wide(job.first_old_place), Wish(least_s, wanted_s), bounds)
+        length_s = min(gap.room_s, wanted_s)
+        if state.control[0].is_whimsical and length_s > least_s:
+            length_s -= below(state, length_s - least_s + 1)
+        length_s = _legal_s(job, tally.served_s, length_s)
         lacking_s = job.min_s - tally.served_s
         completes = length_s >= lacking_s
         can_be_one_of_several = length_s >= job.min_piece_s and gap.all_room_s >= lacking_s
         if length_s < least_s or not (completes or can_be_one_of_several):
             break
-        add_piece(tables, state, gap.slot, gap.cut_time_s, length_s, wide(tables.slots[gap.slot].start_s))
+        release_s = max(wide(tables.slots[gap.slot].start_s), bounds.first_s)
+        add_piece(tables, state, gap.slot, gap.cut_time_s, length_s, release_s)
+        bounds = Bounds(bounds.first_s, wide(FAR_S), wide(-FAR_S), bounds.last_s)  # This piece keeps the other two.
     if 0 < tally.served_s < job.min_s:
         withdraw(tables, state, index)
 
@@ -57,11 +64,15 @@ def _legal_s(job: Record, served_s: int, extra_s: int) -> int:
     return int(min(extra_s, allowed_s))
 
 
-@inlined
+@compiled
 def lengthen(tables: Tables, state: State, piece: Record, target_s: int) -> None:
     index = tables.slots[piece.slot].job
     served_s = state.tallies[index].served_s
-    extra_s = _legal_s(tables.jobs[index], served_s, min(piece.latest_s - piece.earliest_s, target_s - served_s))
+    if served_s >= min(target_s, tables.jobs[index].max_s):
+        return
+    room_s = free_end_s(state, piece) - piece.earliest_s - piece.length_s
+    room_s = min(room_s, affordable_s(tables, state, tables.slots[piece.slot], 0))
+    extra_s = _legal_s(tables.jobs[index], served_s, min(room_s, target_s - served_s))
     if extra_s > 0:
         resize_piece(tables, state, piece.id, piece.length_s + extra_s)
 
@@ -69,7 +80,7 @@ def lengthen(tables: Tables, state: State, piece: Record, target_s: int) -> None
 @compiled
 def withdraw(tables: Tables, state: State, index: int) -> None:
     remove_all_pieces(tables, state, index)
-    propagate(tables, state)
+    propagate(state)
 
 
 @compiled
@@ -90,8 +101,8 @@ def return_to_old_place(tables: Tables, state: State, index: int) -> bool:
 def fill_slot(tables: Tables, state: State, slot_index: int) -> bool:
     """Add a piece as long as its slot, if there is room."""
     slot = tables.slots[slot_index]
-    length_s = slot.end_s - slot.start_s
-    gap = best_gap(tables, state, slot_index, slot_index + 1, length_s, length_s)
+    length_s = wide(slot.end_s - slot.start_s)
+    gap = best_gap(tables, state, wide(slot_index), wide(slot_index + 1), Wish(length_s, length_s), no_bounds())
     if gap.room_s < length_s or not has_free_piece(state):
         return False
     add_piece(tables, state, wide(slot.wider), gap.cut_time_s, length_s, wide(slot.start_s))

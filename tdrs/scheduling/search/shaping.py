@@ -15,9 +15,10 @@ from tdrs.scheduling.search.contacts import (
     ratio_of,
     rescore_from,
 )
-from tdrs.scheduling.search.gaps import choose_tried_channels, first_cut_time_s, is_last, opening_at
+from tdrs.scheduling.search.gaps import choose_tried_channels, dislike, first_cut_time_s, is_last, opening_at
 from tdrs.scheduling.search.journal import edit_piece
-from tdrs.scheduling.search.records import FAR_S, Record
+from tdrs.scheduling.search.quotas import affordable_s
+from tdrs.scheduling.search.records import Record
 from tdrs.scheduling.search.starts import free_end_s, free_start_s
 from tdrs.scheduling.search.state import State, Tables
 
@@ -36,6 +37,12 @@ class Aim(NamedTuple):
     patience_s: float
 
 
+class Room(NamedTuple):
+    first_s: int
+    last_s: int
+    longest_s: int  # By its quotas.
+
+
 class Shape(NamedTuple):
     start_s: int
     length_s: int
@@ -43,16 +50,17 @@ class Shape(NamedTuple):
 
 
 @compiled
-def best_shape(need: Record, slot: Record, ratio: float, aim: Aim, first_s: int, last_s: int) -> Shape:
+def best_shape(need: Record, slot: Record, ratio: float, aim: Aim, room: Room) -> Shape:
     """As late as is in time, and no longer than serves the aim."""
-    start_s = max(first_s, min(math.floor(aim.due_s + TOLERANCE_S), last_s - need.min_s))
+    first_s, last_s, longest_s = room
+    start_s = max(first_s, min(math.floor(aim.due_s + TOLERANCE_S), last_s - need.min_s, slot.start_by_s))
     since_s, reach_s = max(aim.due_s, start_s), min(aim.target_s, last_s + need.allowance_s)
     draining_s = (reach_s - since_s) / ratio
     emptying_s = (start_s + need.allowance_s - since_s) / (ratio - 1)
     brief_s = max(need.min_s, min(draining_s, emptying_s))
     staying_s = max(brief_s, draining_s, reach_s - need.allowance_s - start_s)
     stays = staying_s - brief_s <= aim.patience_s or need.allowance_s <= slot.overhead_s
-    length_s = min(math.ceil((staying_s if stays else brief_s) - TOLERANCE_S), last_s - first_s)
+    length_s = min(math.ceil((staying_s if stays else brief_s) - TOLERANCE_S), last_s - first_s, longest_s)
     start_s = min(start_s, last_s - length_s)
     return Shape(start_s, length_s, due_after_s(need, ratio, aim.due_s, start_s, length_s))
 
@@ -63,7 +71,8 @@ def reshape(tables: Tables, state: State, contact: Record, target_s: float, pati
     slot = tables.slots[contact.slot]
     need, first_s = tables.jobs[slot.job], free_start_s(tables, state, contact)
     aim = Aim(contact_before(state, contact).due_s, target_s, patience_s)
-    shape = best_shape(need, slot, ratio_of(tables, slot), aim, first_s, free_end_s(tables, state, contact))
+    room = Room(first_s, free_end_s(state, contact), contact.length_s + affordable_s(tables, state, slot, 0))
+    shape = best_shape(need, slot, ratio_of(tables, slot), aim, room)
     soonest_s = max(first_s, math.ceil(min(target_s, shape.due_s) - need.allowance_s - shape.length_s - TOLERANCE_S))
     share = min(1.0, max(0.0, 3 * uniform(state) - 1))  # None, some or all, as often each.
     start_s = shape.start_s - int(share * max(0, shape.start_s - soonest_s))
@@ -76,7 +85,7 @@ def reshape(tables: Tables, state: State, contact: Record, target_s: float, pati
 def move_contact(tables: Tables, state: State, contact: Record, start_s: int, length_s: int) -> None:
     """It must fit."""
     edit_piece(state, contact.id)
-    contact.release_s, contact.deadline_s = start_s, FAR_S
+    contact.release_s, contact.deadline_s = start_s, tables.slots[contact.slot].start_by_s
     resize_piece(tables, state, contact.id, length_s)
 
 
@@ -95,14 +104,15 @@ def add_contact(tables: Tables, state: State, before: Record, aim: Aim, stretch:
         if slot.start_s > until_s:
             break
         first_s, last_s = max(wide(slot.start_s), from_s), min(wide(slot.end_s), wide(following.latest_s))
-        if last_s - first_s < need.min_s:
+        longest_s = affordable_s(tables, state, slot, 1)
+        if min(last_s - first_s, longest_s) < need.min_s:
             continue
         cut_time_s = max(first_cut_time_s(tables, state, slot, first_s, need.min_s), wide(before.earliest_s))
         while cut_time_s <= until_s:
             opening = opening_at(tables, state, slot, cut_time_s, first_s, last_s)
             opens_s, closes_s = max(opening.from_s, first_s), min(opening.until_s, last_s)
-            if closes_s - opens_s >= need.min_s:
-                shape = best_shape(need, slot, ratio_of(tables, slot), aim, opens_s, closes_s)
+            if closes_s - opens_s >= need.min_s and opens_s <= slot.start_by_s:
+                shape = best_shape(need, slot, ratio_of(tables, slot), aim, Room(opens_s, closes_s, longest_s))
                 cost = _cost(state, slot, aim, shape)
                 if cost < best_cost:
                     best_cost, best_slot, best_cut_time_s, best = cost, index, cut_time_s, shape
@@ -125,5 +135,5 @@ def _cost(state: State, slot: Record, aim: Aim, shape: Shape) -> float:
     if gained_s <= 0:
         return math.inf
     contacts = 1 if shape.due_s >= aim.target_s - TOLERANCE_S else max(2.0, (aim.target_s - since_s) / gained_s)
-    antenna_s = slot.antennas * (shape.length_s + slot.overhead_s)
+    antenna_s = slot.antennas * (shape.length_s + slot.overhead_s) * dislike(state, slot)
     return float(LATE_COST * (since_s - aim.due_s) + contacts * antenna_s * (1 + PLACE_NOISE * uniform(state)))

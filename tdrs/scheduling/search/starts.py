@@ -51,9 +51,9 @@ def _start_from_s(state: State, piece: Record, start_s: int) -> int:
 
 
 @inlined
-def free_end_s(tables: Tables, state: State, piece: Record) -> int:
+def free_end_s(state: State, piece: Record) -> int:
     """The latest end, whatever its deadline."""
-    end_s = wide(tables.slots[piece.slot].end_s)
+    end_s = wide(piece.end_by_s)
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
         end_s = min(end_s, free_until_s(state, state.holds[hold.next]) - hold.after_s)
@@ -61,12 +61,12 @@ def free_end_s(tables: Tables, state: State, piece: Record) -> int:
 
 
 @inlined
-def latest_start_s(tables: Tables, state: State, piece: Record) -> int:
-    return int(min(free_end_s(tables, state, piece) - piece.length_s, piece.deadline_s))
+def latest_start_s(state: State, piece: Record) -> int:
+    return int(min(free_end_s(state, piece) - piece.length_s, piece.deadline_s))
 
 
 @compiled
-def propagate(tables: Tables, state: State) -> None:
+def propagate(state: State) -> None:
     """Bring the outdated pieces up to date, and their neighbours in turn for as long as something changes."""
     while state.outdated.queues[EARLIEST].length:
         piece = state.pieces[_dequeue(state, EARLIEST)]
@@ -77,7 +77,7 @@ def propagate(tables: Tables, state: State) -> None:
             outdate_neighbours(state, piece, EARLIEST)
     while state.outdated.queues[LATEST].length:
         piece = state.pieces[_dequeue(state, LATEST)]
-        start_s = latest_start_s(tables, state, piece) if piece.holds else piece.latest_s
+        start_s = latest_start_s(state, piece) if piece.holds else piece.latest_s
         if start_s != piece.latest_s:
             edit_piece(state, piece.id)
             piece.latest_s = start_s

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from tdrs.scheduling.search.records import Array
 
 # The tiers of the score, in falling importance. Each is a whole number, and more is better.
-GOAL, TIE_BREAK, IN_PLACE, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES, SERVICE = range(7)
-TIERS = 7
+# From the third on they are the `Ties`.
+TIERS = 8
+GOAL, TIE_BREAK, IN_PLACE, SERVICE, PREFERRED, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES = range(TIERS)
 # The two starts of a piece, each with its own queue.
 EARLIEST, LATEST = 0, 1
 
@@ -20,6 +21,11 @@ class Tables(NamedTuple):
     terms: Array
     bucket_ends: Array
     nearby: Array
+    relations: Array
+    swaps: Array
+    quota_sets: Array
+    quota_spans: Array  # The numbers of the spans in each set.
+    counted_slots: Array
 
 
 class Journal(NamedTuple):
@@ -28,6 +34,7 @@ class Journal(NamedTuple):
     pieces: Array
     holds: Array
     tallies: Array
+    allowances: Array
 
 
 class Outdated(NamedTuple):
@@ -46,12 +53,15 @@ class State(NamedTuple):
     holds: Array
     tallies: Array
     spacecraft: Array
+    allowances: Array
     cursors: Array  # For each channel, a hold near where it was last looked at.
     tried_channels: Array  # For each use of the slot at hand, the channel of the opening that was looked at last.
     chosen_channels: Array  # The same for the best opening so far; `add_piece` takes these.
     candidates: Array  # The jobs to which this iteration offers room.
     stretches: Array  # Where the needs among them are to be repaired.
     listed: Array  # The last iteration in which each job was a candidate.
+    pending: Array  # A stack of linked jobs that are still to be served, or withdrawn.
+    offered: Array  # The last iteration in which each linked job was put on it to be served.
     outdated: Outdated
     journal: Journal
 
@@ -62,7 +72,17 @@ class Scores(NamedTuple):
     now: Array
     change: Array  # By this iteration.
     best: Array
+    worths: Array  # What a unit of each tier adds to the gain that annealing goes by.
     level_lead: Array  # How much more the present plan completes than the best, at each priority.
     best_pieces: Array
     unsaved: Array  # The pieces that have changed since the best plan was copied.
     is_unsaved: Array
+
+
+class Bounds(NamedTuple):
+    """As in `instance/relations.py`."""
+
+    first_s: int
+    start_by_s: int
+    end_from_s: int
+    last_s: int

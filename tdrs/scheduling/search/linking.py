@@ -1,0 +1,70 @@
+"""Optimise the search once, as a whole.
+
+Left to itself, numba optimises each function together with all that it calls, and makes machine code of that. So the
+deep ones are compiled dozens of times. Here a function is only translated, and the entry point links them all.
+This leans on numba's own classes, which is why pyproject.toml limits its version.
+"""
+
+from graphlib import TopologicalSorter
+from typing import Any, Self
+
+from llvmlite.binding import Linkage
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _Part(JITCodeLibrary):  # type: ignore[misc]
+    """The code of a function that only compiled code calls. It is never loaded by itself."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Self:
+        return self
+
+    def set_env(self, name: str, environment: object) -> None:
+        """numba would tell the loaded code of its Python objects. It uses none."""
+
+
+class _Whole(JITCodeLibrary):  # type: ignore[misc]
+    def finalize(self) -> None:
+        # A definition is linked only if something before it has asked for it.
+        self._linking_libraries = list(reversed([*TopologicalSorter(_callees(self)).static_order()]))[1:]
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal  # So that it is dropped once it is inlined.
+        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False, slp_vectorize=False)
+        passes.run(self._final_module, builder)
+
+
+def _callees(library: Any) -> dict[Any, list[Any]]:
+    """Of each library that this one reaches. Those that numba has finished hold their own callees already."""
+    found, waiting = {}, [library]
+    while waiting:
+        if (one := waiting.pop()) not in found:
+            found[one] = list(one._linking_libraries) if isinstance(one, _Part | _Whole) else []
+            waiting += found[one]
+    return found
+
+
+class PartCompiler(Compiler):  # type: ignore[misc]
+    library_class = _Part
+
+    def _compile_bytecode(self) -> Any:
+        self.state.library = self.library_class(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super()._compile_bytecode()
+
+
+class WholeCompiler(PartCompiler):
+    library_class = _Whole

@@ -1,0 +1,87 @@
+"""Pass a named tuple of arrays to compiled code as one address.
+
+numba passes such a tuple as hundreds of separate words, in every call. That makes the code several times larger, and
+the compiler several times slower. Compiled functions use a reference just as they would the tuple.
+"""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+
+
+def by_reference(arrays: Arrays) -> Arrays:
+    """Only compiled code can use the result."""
+    return cast(Arrays, _Reference(arrays))
+
+
+class _Reference:
+    def __init__(self, arrays: tuple[Any, ...]) -> None:
+        self._arrays, self._words = arrays, np.array(list(_words_of(arrays)), np.intp)
+        self.address = self._words.ctypes.data
+        self._numba_type_ = ReferenceType(numba.typeof(arrays))
+
+
+def _words_of(arrays: tuple[Any, ...]) -> Iterator[int]:
+    """The tuple as numba lays it out. An array has no owner there, since nothing counts references."""
+    no_owner = (0, 0)
+    for one in arrays:
+        if isinstance(one, tuple):
+            yield from _words_of(one)
+        else:
+            yield from (*no_owner, one.size, one.itemsize, one.ctypes.data, *one.shape, *one.strides)
+
+
+class ReferenceType(numba.types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target.instance_class.__name__}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+    def member(self, name: str) -> Any:
+        member = self.target.types[self.target.fields.index(name)]
+        return member if isinstance(member, numba.types.Array) else ReferenceType(member)
+
+
+@register_model(ReferenceType)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: ReferenceType) -> None:
+        super().__init__(manager, reference, cgutils.voidptr_t)
+
+
+@infer_getattr
+class _Members(AttributeTemplate):  # type: ignore[misc]
+    key = ReferenceType
+
+    def generic_resolve(self, reference: ReferenceType, name: str) -> Any:
+        return reference.member(name)
+
+
+def _load_member(context: Any, builder: Any, reference: ReferenceType, address: Any, name: str) -> Any:
+    whole = builder.bitcast(address, context.get_value_type(reference.target).as_pointer())
+    member = cgutils.gep_inbounds(builder, whole, 0, reference.target.fields.index(name))
+    if isinstance(reference.member(name), ReferenceType):
+        return builder.bitcast(member, cgutils.voidptr_t)
+    array = builder.load(member)
+    array.set_metadata("invariant.load", builder.module.add_metadata([]))  # So that it is not read again and again.
+    return array
+
+
+def _unbox(reference: ReferenceType, given: Any, context: Any) -> Any:
+    address = context.pyapi.object_getattr_string(given, "address")
+    pointer = context.pyapi.long_as_voidptr(address)
+    context.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+lower_getattr_generic(ReferenceType)(_load_member)
+unbox(ReferenceType)(_unbox)
