@@ -208,8 +208,9 @@ def linked_problem_with_needs(seed, requests=8, length_s=400):
 
 def shared_week(shared, name):
     folder = shared / "weeks" / name
-    tables = {"outages": folder / "outages.csv", "usable": folder / "usable.csv" if name == "agency" else None}
-    network, days = tdrs.read_network(folder / "network.toml"), 7 if name == "agency" else 3
+    beside = folder.with_name("agency") if name == "linked" else folder
+    tables = {role: path for role in ("outages", "usable", "quotas") if (path := folder / f"{role}.csv").exists()}
+    network, days = tdrs.read_network(beside / "network.toml"), 7 if beside.name == "agency" else 3
     return tdrs.load_problem(
-        folder / "windows.csv", folder / "requests.csv", **tables, network=network, day="2026-03-23", days=days
+        beside / "windows.csv", folder / "requests.csv", **tables, network=network, day="2026-03-23", days=days
     )

@@ -52,21 +52,27 @@ def print_result(result: "Result") -> None:
     print(f"{method}, {result.problem.horizon}, in {result.solve_s:.2f} s")
     print_needs(result.summary.needs, result.forced_unmet_s)
     _print_totals(result)
-    _print_priorities(result)
+    if result.summary.requests:
+        _print_priorities(result)
     _print_antennas(result.summary)
+    _print_quotas(result.summary)
     print()
     _print_not_served(result, result.problem)
 
 
 def _print_totals(result: "Result") -> None:
     summary = result.summary
-    print(
-        f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
-        f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
-    )
+    if summary.requests or not summary.needs:
+        print(
+            f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
+            f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
+        )
+    if summary.shortened:
+        print(f"Shortened: {summary.shortened:,} of those, by {format_duration(summary.shortened_s)} in all.")
+    priority = f", priority {summary.priority_completed:,.10g}" if summary.requests else ""
     print(
         f"Service {summary.service_s / HOUR_S:,.1f} h, utilisation {summary.utilisation:.1%}, "
-        f"held {summary.held:.1%} with overheads, priority {summary.priority_completed:,.10g}."
+        f"held {summary.held:.1%} with overheads{priority}."
     )
     if summary.needs:
         print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
@@ -93,6 +99,13 @@ def _print_antennas(summary: "tdrs.Summary") -> None:
     shares = summary.utilisation_by_antenna.items()
     rows = ((name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}") for name, share in shares)
     print_table(("antenna", "in service", "held"), rows, numbers=2)
+
+
+def _print_quotas(summary: "tdrs.Summary") -> None:
+    """The fullest come first."""
+    if accounts := sorted(summary.quotas, key=lambda one: -one.share_used):
+        rows = ((one.quota.id, format_span(one.quota.start_s, one.quota.end_s), str(one)) for one in accounts)
+        print_table(("quota", "span", "used"), rows, numbers=1)
 
 
 def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
@@ -189,7 +202,9 @@ def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", 
     for need in summary.needs:
         if spans := [format_span(from_s, math.ceil(until_s)) for from_s, until_s in need.unmet]:
             print(f"{need.id} is unmet for {format_duration(math.ceil(need.unmet_s))}: {listed(spans)}.")
-    valid = f"valid: {summary.pieces:,} pieces complete {summary.completed:,} of {summary.requests:,} requests"
+    valid = f"valid: {summary.pieces:,} pieces"
+    if summary.requests or not summary.needs:
+        valid += f" complete {summary.completed:,} of {summary.requests:,} requests"
     print(f"{plan} is {valid if verdict.valid else f'not valid. Violations: {len(verdict.violations):,}'}.")
 
 

@@ -1,7 +1,7 @@
 """What a plan takes of each quota, from the plan alone."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s
@@ -24,6 +24,11 @@ class QuotaAccount(NamedTuple):
             for name, used, limit in zip(LIMITS, self.used, limits_of(self.quota), strict=True)
             if used > limit
         ]
+
+    @property
+    def share_used(self) -> float:
+        """Of the limit that is nearest."""
+        return max(used / limit if limit else 1 for used, limit in zip(self.used, limits_of(self.quota), strict=True))
 
     def may_count(self, request: Request) -> bool:
         """Whether a piece of the request could, on some antenna."""
@@ -77,3 +82,15 @@ def use_of(pieces: Plan) -> QuotaUse:
 def _customer_of(problem: Problem, piece: Piece) -> str:
     request = problem.request_by_id.get(piece.request)
     return request.published_to if request else ""
+
+
+def accounts_of(problem: Problem, plan: Plan, requests: Sequence[Request], pieces: Plan) -> list[QuotaAccount]:
+    """Those that a page for only some requests and pieces may show: the quotas that count nobody else's service."""
+    own, outside = set(pieces), set(problem.due).difference(requests) if problem.quotas else ()
+    return [
+        account
+        for account in quota_accounts(problem, plan)
+        if own.issuperset(account.pieces)
+        and any(account.quota.is_for(one.published_to, one.spacecraft) for one in requests)
+        if not any(account.quota.is_for(one.published_to, one.spacecraft) for one in outside)
+    ]

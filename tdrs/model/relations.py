@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from tdrs.model.requests import Request, copies_of, stands_for_many
@@ -84,6 +85,25 @@ class Relations:
             seen.update(link.follower for link in self.followers.get(name, ()))
         return found
 
+    def relatives_of(self, name: str) -> list[str]:
+        """Its leader, its followers and its alternatives."""
+        leaders = [self.follows[name].leader] if name in self.follows else []
+        members = self.group_of[name].members if name in self.group_of else ()
+        return [
+            *leaders,
+            *(link.follower for link in self.followers.get(name, ())),
+            *(one for one in members if one != name),
+        ]
+
+    def among(self, requests: Sequence[Request]) -> list[Request]:
+        """Some requests as a table of their own, in which only their links to each other are left."""
+        names, found = {request.id for request in requests}, []
+        for request in requests:
+            link, group = self.follows.get(request.id), self.group_of.get(request.id)
+            one = replace(request, after=link.leader) if link and link.leader in names else without_leader(request)
+            found.append(replace(one, one_of=group.members[0] if group else "") if one.one_of else one)
+        return found
+
     def _place(self, name: str) -> Place:
         """An id only tells of an occurrence if there is such a series."""
         place = Place.of(name)
@@ -118,6 +138,10 @@ class Relations:
             own |= {one.id: one for row in series[name] for one in copies_of(row, number) if one.id not in own}
             self.requests |= own
         return [AtMostOne(name, tuple(own)) for (name, _), own in members.items() if len(own) > 1]
+
+
+def without_leader(request: Request) -> Request:
+    return replace(request, after="", min_lag_s=0, max_lag_s=None) if request.after else request
 
 
 def relation_faults(rows: Sequence[Request]) -> Iterator[tuple[Request, Fault]]:

@@ -19,6 +19,7 @@ class Causes:
         self._problem, self._added = problem, in_time_order(added)
         self._longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
         findings = check_plan(problem, gone, now_s=now_s).violations if gone else ()
+        self._changed = {piece.request for piece in (*gone, *added)}
         self._misplaced = {piece for one in findings if one.rule == INSIDE_WINDOWS for piece in one.pieces}
 
     def of(self, piece: Piece) -> str | None:
@@ -37,7 +38,15 @@ class Causes:
         end = bisect_left(self._added, until_s + self._longest_s, key=lambda one: one.start_s)
         near = (other for other in self._added[first:end] if other.request != piece.request)
         rivals = list(dict.fromkeys(other.request for other in near if _compete(problem, piece, other)))
-        return f"{listed(rivals)} took its place" if rivals else None
+        return f"{listed(rivals)} took its place" if rivals else self._of_relations(piece)
+
+    def _of_relations(self, piece: Piece) -> str | None:
+        relations = self._problem.relations
+        if (link := relations.follows.get(piece.request)) and link.leader in self._changed:
+            return f"it is after {link.leader}, which changed"
+        group = relations.group_of.get(piece.request)
+        others = {one.request for one in self._added}.intersection(group.members) - {piece.request} if group else ()
+        return f"its alternative {listed(sorted(others))} is served in its place" if others else None
 
 
 def _compete(problem: Problem, one: Piece, other: Piece) -> bool:

@@ -95,7 +95,8 @@ def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool =
         )
     if found.served or request.is_need or not with_remedies:
         return found
-    return replace(found, remedies=remedies_for(diagnoser.situation, request, pieces, fit))
+    relaxing = [] if fit else diagnoser.lifted.remedies(request, diagnoser.leader_end_s(request))
+    return replace(found, remedies=[*relaxing, *remedies_for(diagnoser.situation, request, pieces, fit)])
 
 
 def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import cast, get_args
 
 from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports import Format
 from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
 from tdrs.formats.exports.extract import Extract, Listed, listed_pieces
@@ -53,7 +54,9 @@ def export_plan(
     known = {one.id for one in requests} if spacecraft or antenna else None
     outcomes = partial(Diagnoser(problem, plan, now_s).outcome, known=known)
     edition = _nominal_edition(pieces, problem.horizon, now_s)
-    write_bytes(path, rendered(Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition), format))
+    quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
+    extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas)
+    write_bytes(path, rendered(extract, format))
     return len(pieces)
 
 

@@ -21,7 +21,17 @@ from tdrs.scheduling import Situation
 from tdrs.support.errors import listed
 
 Cause = Literal[
-    "geometry", "not_usable", "outage", "margin", "past", "fits_now", "agreed", "other_requests", "no_way_found"
+    "geometry",
+    "not_usable",
+    "outage",
+    "margin",
+    "past",
+    "fits_now",
+    "agreed",
+    "quota",
+    "least_gap",
+    "other_requests",
+    "no_way_found",
 ]
 _WORDING: dict[Cause, str] = {
     "geometry": "no antenna that it allows sees the spacecraft soon enough, or for long enough",
@@ -31,6 +41,8 @@ _WORDING: dict[Cause, str] = {
     "past": "that is past, or too near to change",
     "fits_now": "free time would meet it",
     "agreed": "its agreed contacts would have to change, which only tdrs replan --force or a remedy does",
+    "quota": "a quota allows it no more",
+    "least_gap": "its contacts must keep their least gap",
     "other_requests": "other requests hold the time that it needs",
     "no_way_found": "no way was found to meet it then, even alone, though there may be one",
 }
@@ -44,15 +56,22 @@ class Lapse:
     end_s: int
     cause: Cause
     blockers: tuple[str, ...] = ()
+    quotas: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        named = f": {listed(self.blockers)}" if self.blockers else ""
+        named = f": {listed(names)}" if (names := self.blockers or self.quotas) else ""
         span = f"{format_span(self.start_s, self.end_s)} ({format_duration(self.end_s - self.start_s)})"
         return f"{span}, since {_WORDING[self.cause]}{named}."
 
     def as_dict(self) -> dict[str, Any]:
         span = {"start": format_time(self.start_s), "end": format_time(self.end_s)}
-        return {**span, "cause": self.cause, "blockers": list(self.blockers), "text": str(self)}
+        return {
+            **span,
+            "cause": self.cause,
+            "blockers": list(self.blockers),
+            "quotas": list(self.quotas),
+            "text": str(self),
+        }
 
 
 class NeedInHand:
@@ -89,10 +108,10 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     need, left = in_hand.need, _whole(in_hand.outcome(in_hand.coming).unmet)
     found: list[Lapse] = []
 
-    def blame(cause: Cause, spans: Sequence[Span]) -> None:
+    def blame(cause: Cause, spans: Sequence[Span], quotas: tuple[str, ...] = ()) -> None:
         nonlocal left
         for span in common(left, spans):
-            found.append(Lapse(*span, cause, tuple(in_hand.rivals(span)) if cause == "other_requests" else ()))
+            found.append(Lapse(*span, cause, tuple(in_hand.rivals(span)) if cause == "other_requests" else (), quotas))
         left = common(left, _rest(spans))
 
     blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
@@ -109,6 +128,11 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     )
     blame("fits_now", _rest(_whole(as_agreed.outcome(as_agreed.repaired()).unmet)))
     blame("agreed", _rest(_whole(in_hand.outcome(in_hand.repaired()).unmet)))
+    for limit, problem in diagnoser.lifted.problems.items():
+        if limit != "leader" and left:
+            contacts = NeedInHand(problem, diagnoser.plan, need, in_hand.now_s).repaired()
+            full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
+            blame(limit, _rest(_whole(in_hand.outcome(contacts).unmet)), tuple(one.quota.id for one in full))
     blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet)))
     blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, ())).unmet)))
     blame("no_way_found", left)

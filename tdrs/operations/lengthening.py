@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.credit import credited_by_request, request_served_by
 from tdrs.model.needs import span_of
 from tdrs.model.plan import Piece, Plan, without
@@ -38,6 +39,9 @@ def lengthened(problem: Problem, contact: Piece, fixed: Plan, trial: Plan, may_d
     room_end_s = max(
         (one.end_s for one in rooms if one.antenna == contact.antenna and one.start_s <= contact.end_s), default=0
     )
+    for quota, used, pieces in quota_accounts(problem, fixed):
+        if contact in pieces and quota.max_s is not None:
+            room_end_s = min(room_end_s, contact.end_s + quota.max_s - used.service_s)
     contacts = [piece for piece in trial if piece.request == need.id]
     while True:
         following = _next_after(contact, contacts)

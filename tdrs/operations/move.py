@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
+from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece, Plan, by_request, without
 from tdrs.model.problem import Problem
+from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
@@ -30,7 +32,31 @@ def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) ->
     """
     request = problem.request_by_id.get(piece.request)
     by_hand = replace(problem, rules=replace(problem.rules, margin_s=0, freeze_s=0))
-    return free_beside(by_hand, without(plan, [piece]), request, now_s) if request else []
+    if request is None:
+        return []
+    others = without(plan, [piece])
+    first_s, last_s = _within_lags(problem, others, piece)
+    places = free_beside(by_hand, others, request, now_s, piece.length_s if problem.quotas else 1)
+    inside = (one._replace(start_s=max(one.start_s, first_s), end_s=min(one.end_s, last_s)) for one in places)
+    return [one for one in inside if one.start_s < one.end_s]
+
+
+def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
+    """The span that its leader and its followers leave. The greatest lags bear only on a request's only piece."""
+    relations, (first_s, last_s) = problem.relations, (problem.horizon.start_s, problem.horizon.end_s)
+    planned = by_request(one for one in others if one.request in relations.requests)
+    is_alone = piece.request not in planned
+    if (link := relations.follows.get(piece.request)) and link.leader in planned:
+        end_s = max(one.end_s for one in planned[link.leader])
+        first_s = end_s + link.min_lag_s
+        if is_alone and link.max_lag_s is not None:
+            last_s = end_s + link.max_lag_s + piece.length_s
+    for link in relations.followers.get(piece.request, ()):
+        if own := planned.get(link.follower):
+            last_s = min(last_s, own[0].start_s - link.min_lag_s)
+            if is_alone and link.max_lag_s is not None:
+                first_s = max(first_s, own[0].start_s - link.max_lag_s - piece.length_s)
+    return first_s, last_s
 
 
 def require_to_come(piece: Piece, now_s: int | None) -> None:
@@ -57,9 +83,7 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
 
 
 def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:
-    """Only the pieces near it in time, and its request's, can bear on a piece."""
-    from_s, until_s = problem.held_s(piece)
-    near = [one for one in plan if one.request == piece.request or _overlap(problem.held_s(one), from_s, until_s)]
+    near = _bearing_on(problem, plan, piece)
     if now_s is not None and piece.start_s < now_s:
         now_s = piece.start_s  # Or it would pass for history.
     if not (found := check_plan(problem, near, now_s=now_s).violations):
@@ -67,6 +91,22 @@ def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
     # A clash on several channels need not name the piece, and is its fault if there is none without it.
     anyway = check_plan(problem, without(near, [piece])).violations
     return [one for one in found if piece in one.pieces or (one.rule != ALL_OR_NOTHING and one not in anyway)]
+
+
+def _bearing_on(problem: Problem, plan: Plan, piece: Piece) -> list[Piece]:
+    """The pieces near it in time, those of its row and its relatives, and those that draw on its quotas."""
+    (from_s, until_s), row = problem.held_s(piece), series_of(piece.request)
+    names = {piece.request, *problem.relations.relatives_of(piece.request)}
+    sharing = {other for one in quota_accounts(problem, plan) if piece in one.pieces for other in one.pieces}
+    has_gap = problem.relations.least_gap_for(piece.request, piece.spacecraft)
+    return [
+        one
+        for one in plan
+        if one.request in names
+        or _overlap(problem.held_s(one), from_s, until_s)
+        or (sharing and one in sharing)
+        or (has_gap and series_of(one.request) == row)
+    ]
 
 
 def _overlap(span: Span, from_s: int, until_s: int) -> bool:

@@ -4,7 +4,7 @@ Every reason that says a request cannot be served is proven. Where nothing is, t
 """
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -20,8 +20,10 @@ from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
 from tdrs.model.time import format_duration, format_span, format_time
 from tdrs.model.usable import Usables
+from tdrs.operations.lifting import Lifted, without_limits
+from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
-from tdrs.support.errors import listed
+from tdrs.support.errors import listed, quoted
 
 Reason = Literal[
     "served",
@@ -33,6 +35,10 @@ Reason = Literal[
     "outage",
     "margin",
     "too_late",
+    "leader",
+    "alternative",
+    "least_gap",
+    "quota",
     "crowded_out",
     "fits_now",
     "no_way_found",
@@ -55,7 +61,7 @@ class Diagnoser:
     def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None, agreed: Plan = ()) -> None:
         self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
         self.outcomes = Outcomes(problem, plan)
-        self.pieces = self.outcomes.pieces
+        self.pieces, self.lifted = self.outcomes.pieces, Lifted(problem, plan, now_s)
 
     @cached_property
     def violations(self) -> tuple[Finding, ...]:
@@ -83,16 +89,20 @@ class Diagnoser:
 
     @cached_property
     def empty(self) -> Situation:
-        """An empty plan, under all of the problem's limits."""
-        return Situation(self.problem) if self.problem.rules.margin_s else self.to_the_edges
+        """An empty plan, whose pieces keep the margin. Like those above, it has no relations and no quotas."""
+        return Situation(self._unlimited) if self.problem.rules.margin_s else self.to_the_edges
 
     @cached_property
     def _marginless(self) -> Problem:
-        return replace(self.problem, rules=replace(self.problem.rules, margin_s=0))
+        return replace(self._unlimited, rules=replace(self.problem.rules, margin_s=0))
+
+    @cached_property
+    def _unlimited(self) -> Problem:
+        return without_limits(self.problem)
 
     @cached_property
     def _after_now(self) -> Situation:
-        return Situation(self.problem, (), self.now_s)
+        return Situation(self._unlimited, (), self.now_s)
 
     @cached_property
     def _first_start_s(self) -> dict[str, int]:
@@ -110,6 +120,9 @@ class Diagnoser:
             if served_s < request.duration_s:
                 how = f"for {served_s:,} of {request.duration_s:,} s{'' if len(pieces) == 1 else f', {how}'}"
             return Diagnosis("served", f"It is served {how}: {where(pieces)}.")
+        if other := self.outcomes.served_alternative(request):
+            text = f"Only one of {quoted(request.one_of)} is wanted, and {_named(other, known)} is served."
+            return Diagnosis("alternative", text, _known([other], known))
         found = self._obstacle(request, known)
         if pieces:
             return found._replace(text=f"It got only {served_s:,} s of {request.needed_s:,} s. {found.text}")
@@ -143,6 +156,12 @@ class Diagnoser:
             freeze_s = self.problem.rules.freeze_s
             frozen = f" and the freeze of {format_duration(freeze_s)}" if freeze_s else ""
             return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}{frozen}.")
+        link = self.problem.relations.follows.get(request.id)
+        if link and not self.outcomes.is_served(link.leader):
+            text = f"It is after {_named(link.leader, known)}, which {self._fate_of_leader(link.leader)}."
+            return Diagnosis("leader", text, _known([link.leader], known))
+        if fit.impossible and (limit := self._limit(request, known)):
+            return limit
         rivals = sorted(
             self.situation.rivals(request) - {request.id}, key=lambda name: (self._first_start_s[name], name)
         )
@@ -154,6 +173,43 @@ class Diagnoser:
             return Diagnosis("splitting_limits", "The rest does not fit beside the pieces that it has.")
         past = f" past {who}" if rivals else ""
         return Diagnosis("no_way_found", f"No way was found to fit it in{past}, though there may be one.", named)
+
+    def _fate_of_leader(self, name: str) -> str:
+        if (leader := self.problem.relations.requests.get(name)) is None:
+            return "its series does not have"
+        return "is not served" if self.problem.is_due(leader) else "lies outside the horizon, and is not in the plan"
+
+    def leader_end_s(self, request: Request) -> int | None:
+        """If it has a leader, and that is served."""
+        link = self.problem.relations.follows.get(request.id)
+        if link is None or not self.outcomes.is_served(link.leader):
+            return None
+        return max(one.end_s for one in self.outcomes.pieces_of_related(self.problem.relations.requests[link.leader]))
+
+    def _limit(self, request: Request, known: Container[str] | None) -> Diagnosis | None:
+        """For a request that is proven not to fit, but would without some relation or quota."""
+        limit, pieces = self.lifted.obstacle(request) or (None, ())
+        if limit == "quota":
+            accounts = self.lifted.overdrawn_by(pieces)
+            named = listed([f"the quota {one.quota.id} ({one} used)" for one in accounts])
+            users = dict.fromkeys(piece.request for one in accounts for piece in one.pieces)
+            return Diagnosis(limit, f"It would overdraw {named if known is None else 'a quota'}.", _known(users, known))
+        if limit == "least_gap":
+            near = list(dict.fromkeys(piece.request for piece in self.lifted.neighbours(request)))
+            others = listed([name for name in near if name != request.id]) or "its own other pieces"
+            text = (
+                f"Wherever there is room, it would lie within its least gap, {format_duration(request.min_gap_s or 0)},"
+            )
+            return Diagnosis(limit, f"{text} of {others}.", _known(near, known))
+        if limit == "leader" and (end_s := self.leader_end_s(request)) is not None:
+            leader, first_s = self.problem.relations.follows[request.id].leader, end_s + request.min_lag_s
+            last_s = request.latest_s if request.max_lag_s is None else end_s + request.max_lag_s
+            when = f"from {format_time(first_s)} on" if request.max_lag_s is None else format_span(first_s, last_s)
+            text = f"After {_named(leader, known)} it must start {when}, and it finds no room then."
+            is_open = first_s < request.latest_s and request.earliest_s < last_s + request.duration_s
+            rivals = sorted(self.situation.rivals(request, (first_s, last_s)) - {request.id}) if is_open else []
+            return Diagnosis(limit, text, _known(dict.fromkeys([leader, *rivals]), known))
+        return None
 
     def _geometry(self, request: Request) -> Diagnosis:
         """The reason for a request that is proven not to fit even an empty plan."""
@@ -182,5 +238,9 @@ def _of_need(outcome: NeedOutcome) -> Diagnosis:
     return Diagnosis("unmet", f"It is unmet for {format_duration(math.ceil(outcome.unmet_s))}{lost}. {contacts}.")
 
 
-def where(pieces: Sequence[Piece]) -> str:
-    return "; ".join(f"{piece.antenna}, {format_span(piece.start_s, piece.end_s)}" for piece in pieces)
+def _named(name: str, known: Container[str] | None) -> str:
+    return name if known is None or name in known else "another user's request"
+
+
+def _known(names: Iterable[str], known: Container[str] | None) -> tuple[str, ...]:
+    return tuple(name for name in names if known is None or name in known)

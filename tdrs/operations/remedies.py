@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from tdrs.model.plan import Piece, piece_as_dict, service_s
-from tdrs.model.requests import Request
+from tdrs.model.quotas import QUOTA_COLUMNS, Quota
+from tdrs.model.requests import REQUEST_COLUMNS, Request
 from tdrs.model.time import format_span, format_time
-from tdrs.operations.reasons import where
+from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
 
 WIDENING_TRIALS = 12  # For each end of the window.
@@ -20,7 +21,7 @@ RemedyKind = Literal["book", "widen", "shorten", "displace", "relax"]
 class Remedy:
     """Put `request` in the place of the old one, drop the requests in `displace`, and add `pieces` to the plan.
 
-    For a standing need, its contacts in `remove` go too.
+    For a standing need, its contacts in `remove` go too. The `quotas` take the place of those with their ids.
     """
 
     kind: RemedyKind
@@ -29,6 +30,7 @@ class Remedy:
     pieces: Sequence[Piece]
     displace: tuple[str, ...] = ()
     remove: Sequence[Piece] = ()
+    quotas: Sequence[Quota] = ()
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -39,6 +41,8 @@ class Remedy:
             "duration_s": self.request.duration_s,
             "max_gap_s": self.request.max_gap_s,
             "recorder_gbit": self.request.recorder_gbit,
+            "row": REQUEST_COLUMNS.written_cells_of(self.request),
+            "quotas": [QUOTA_COLUMNS.written_cells_of(quota) for quota in self.quotas],
             "remove": [piece_as_dict(piece) for piece in self.remove],
             "displace": list(self.displace),
             "pieces": [piece_as_dict(piece) for piece in self.pieces],

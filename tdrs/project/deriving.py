@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from tdrs.evaluate.quotas import counts_towards, use_of
 from tdrs.model.bookings import Booking
 from tdrs.model.credit import serves
 from tdrs.model.outages import Outages, SingleOutage
@@ -15,7 +16,7 @@ from tdrs.project.clock import has_begun
 from tdrs.project.facts import failures, refused_passes
 from tdrs.project.ledger import Ledger
 from tdrs.project.need_states import first_seen, with_need_states
-from tdrs.project.open_plan import OpenPlan, pieces_of
+from tdrs.project.open_plan import OpenPlan, pieces_of, with_a_past
 from tdrs.project.record import Record
 from tdrs.project.store import entries
 from tdrs.project.store.database import opened
@@ -39,7 +40,27 @@ def derived(current: OpenPlan, folder: Path, earlier: "Earlier | None" = None) -
         ledger, record = with_need_states(history, ledger, problem, record)
     problem = in_recorded_state(problem, record, list(refused_passes(problem, ledger.bookings.values(), now_s)))
     current = replace(current, problem=problem, record=record, ledger=with_customers(ledger, problem, now_s))
-    return replace(current, plan=pieces_of(current.bookings))
+    return replace(current, problem=_with_quotas_used(current, ledger), plan=pieces_of(current.bookings))
+
+
+def _with_quotas_used(current: OpenPlan, ledger: Ledger) -> Problem:
+    """Those bookings count too that the plan no longer holds, or whose customer only the ledger knows."""
+    problem = current.problem
+    if not problem.quotas:
+        return problem
+    in_plan, used = {one.id for one in current.bookings}, {}
+    begun = (one for one in ledger.bookings.values() if has_begun(one.start_s, current.now_s))
+    others = [one for one in begun if one.id not in in_plan or one.request not in problem.request_by_id]
+    for quota in problem.quota_spans:
+        pieces = [
+            piece
+            for one in others
+            if quota.start_s <= one.start_s < quota.end_s and (quota.customer or one.id not in in_plan)
+            if (piece := one.piece) and counts_towards(problem, quota, piece, one.customer)
+        ]
+        if pieces:
+            used[quota.id] = use_of(pieces)
+    return replace(problem, quotas_used=used)
 
 
 class Earlier(NamedTuple):
@@ -63,15 +84,17 @@ def in_recorded_state(problem: Problem, record: Record, more_outages: Sequence[S
 def _bearing_on(
     history: History, problem: Problem, outages: Iterable[SingleOutage], now_s: int | None
 ) -> Iterator[Booking]:
-    """The bookings that may be in the plan, that an earlier outage may have hit, or whose pass is refused."""
+    """The bookings that may be in the plan, count towards a quota, have been hit by an outage, or be refused."""
     start_s, rules = problem.horizon.start_s, problem.rules
     resets_s = (rules.reset_s, *rules.antenna_reset_s.values(), *(row.reset_s or 0 for row in problem.requests))
     yield from entries.ending_after(history, None if now_s is None else min(now_s, start_s - max(resets_s)))
     yield from entries.refused_after(history, start_s)
-    for request in problem.due:
-        if request.earliest_s < start_s and not request.is_need:
-            yield from entries.of_request(history, request.id, request.earliest_s, start_s)
-    for from_s, until_s in merged((one.start_s, one.end_s) for one in outages if one.start_s < start_s):
+    for request in with_a_past(problem):
+        yield from entries.of_request(history, request.id, request.earliest_s, start_s)
+    spans = [(one.start_s, one.end_s) for one in outages if one.start_s < start_s]
+    spans += [(quota.start_s, start_s) for quota in problem.quota_spans]
+    spans += [(start_s - gap.min_gap_s, start_s) for gap in problem.relations.least_gaps.values()]
+    for from_s, until_s in merged(spans):
         yield from entries.overlapping(history, from_s, until_s)
 
 

@@ -6,9 +6,10 @@ from functools import cached_property
 from pathlib import Path
 
 from tdrs.model.bookings import Booking, in_booking_order
-from tdrs.model.credit import request_served_by
+from tdrs.model.credit import serves
 from tdrs.model.plan import Piece, Pieces, in_time_order
 from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
 from tdrs.operations.locks import Lock
 from tdrs.project.config import CONFIG
 from tdrs.project.desk_edits import EDITS, Edits
@@ -60,16 +61,27 @@ class OpenPlan:
 
 
 def bookings_in_plan(ledger: Ledger, problem: Problem, now_s: int | None) -> list[Booking]:
-    """All that is to come, and of the past what holds an antenna in the horizon or serves a request that is due."""
+    """All that is to come, and of the past what holds an antenna in the horizon or bears on a request that is due."""
+    start_s, requests = problem.horizon.start_s, {one.id: one for one in with_a_past(problem)}
 
     def is_in_plan(piece: Piece) -> bool:
-        start_s = problem.horizon.start_s
         if now_s is None or piece.end_s > min(now_s, start_s) or problem.held_s(piece)[1] > start_s:
             return True
-        request = request_served_by(problem, piece)
-        return request is not None and not request.is_need and problem.is_due(request)
+        gap = problem.relations.least_gap_for(piece.request, piece.spacecraft)
+        is_within_gap = gap is not None and piece.end_s + gap.min_gap_s > start_s
+        return is_within_gap or (piece.request in requests and serves(piece, requests[piece.request]))
 
     return in_booking_order(one for one in ledger.bookings.values() if (piece := one.piece) and is_in_plan(piece))
+
+
+def with_a_past(problem: Problem) -> list[Request]:
+    """The requests that are due, and their leaders and alternatives, if they could be served before the horizon."""
+    found, relations = {one.id: one for one in problem.due if not one.is_need}, problem.relations
+    for name in [name for name in found if name in relations.requests]:
+        found |= {
+            other: relations.requests[other] for other in relations.relatives_of(name) if other in relations.requests
+        }
+    return [one for one in found.values() if one.earliest_s < problem.horizon.start_s]
 
 
 def pieces_of(bookings: Iterable[Booking]) -> Pieces:

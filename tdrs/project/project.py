@@ -49,6 +49,7 @@ EXAMPLE = Options(
     network=Path("network.toml"),
     requests=Path("requests.csv"),
     outages=Path("outages.csv"),
+    quotas=Path("quotas.csv"),
 )
 
 

@@ -194,11 +194,15 @@ def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
     return [Window(request.spacecraft, mode.relay, mode.antenna, start_s, end_s) for start_s, end_s, mode in slots]
 
 
-def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | None) -> list[Window]:
-    """The spans in which a piece of the request could lie, its handover included, with the whole plan held fixed."""
-    job = Matcher(problem, plan, now_s).job(request, _GUEST)
-    slots = (slot._replace(start_s=slot.start_s - request.handover_s) for slot in (job.slots if job else ()))
-    return _as_windows(request, slots)
+def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | None, length_s: int = 1) -> list[Window]:
+    """The spans in which a piece of the request could lie, its handover included, with the whole plan held fixed.
+
+    The quotas allow one of `length_s` in them. Lags are left to the caller.
+    """
+    matcher = Matcher(problem, plan, now_s)
+    slots = job.slots if (job := matcher.job(request, _GUEST)) else ()
+    slots = matcher.allowances().starts_allowed(slots, max(1, length_s - request.handover_s))
+    return _as_windows(request, (slot._replace(start_s=slot.start_s - request.handover_s) for slot in slots))
 
 
 def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
@@ -206,7 +210,6 @@ def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
     slots = schedule.free(job, job.shortest_s)
     if job.is_limited:
         slots, start_by_s = schedule.limits.within_lags(job, slots, job.shortest_s)
-        slots = [
-            slot for slot in schedule.limits.allowances.parts_of(slots, job.shortest_s) if slot.start_s <= start_by_s
-        ]
+        slots = schedule.limits.allowances.starts_allowed(slots, job.shortest_s)
+        slots = [slot for slot in slots if slot.start_s <= start_by_s]
     return slots

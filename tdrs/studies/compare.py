@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder, replacing, write_table
 from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.quotas import read_quotas_for
 from tdrs.formats.tables.requests import read_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.text import StrPath
@@ -21,6 +22,7 @@ from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quota, as_quotas
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table
@@ -97,6 +99,7 @@ def compare_networks(
     max_age_days: float = 30,
     cluster: str | None = None,
     progress: Progress = silent,
+    quotas: "StrPath | Iterable[Quota] | DataFrame" = (),
 ) -> Comparisons:
     """Find the windows of each network, and plan the requests on it. The tables may be files.
 
@@ -115,6 +118,9 @@ def compare_networks(
         replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1])),
         read_usable(usable, known) if isinstance(usable, str | os.PathLike) else usable,
     )
+    if isinstance(quotas, str | os.PathLike):
+        quotas = read_quotas_for(quotas, demand.requests, known, skip_bad)
+    demand = replace(demand, quotas=as_quotas(quotas))
     if settings.searches and cluster in (None, "local"):
         prepare_search(progress)
     each = replace(settings, workers=max(1, worker_count(settings.workers) // len(networks)))
@@ -133,7 +139,9 @@ def compare_files(paths: Sequence[Path], options: Options, cluster: str | None, 
     if not options.tle:
         raise refusal("the orbits are not given", f"Give {option('tle')} FILE.")
     stems_differ, (orbits, horizon) = len({path.stem for path in paths}) == len(paths), orbits_and_horizon(options)
-    tables: dict[str, Any] = {role: path for role, path in options.files().items() if role in ("outages", "usable")}
+    tables: dict[str, Any] = {
+        role: path for role, path in options.files().items() if role in ("outages", "usable", "quotas")
+    }
     with times_in(options.timezone):
         return compare_networks(
             {path.stem if stems_differ else str(path): read_network(path) for path in paths},
@@ -141,7 +149,7 @@ def compare_files(paths: Sequence[Path], options: Options, cluster: str | None, 
             options.requests or REQUESTS,
             horizon,
             options.settings(),
-            rules=Rules(**options.given("align_s", "reset_s", "parallel_links")),
+            rules=Rules(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
             **tables,
             **options.given("skip_bad", "max_age_days"),
             cluster=cluster,
@@ -188,9 +196,8 @@ def _plan(trial: _Trial, skip_bad: bool) -> tuple[Result, list[str]]:
             if row.spacecraft in asking
         ]
         try:
-            problem = Problem(
-                windows, demand.requests, horizon, outages, trial.network.applied_to(demand.rules), usable
-            )
+            rules = trial.network.applied_to(demand.rules)
+            problem = Problem(windows, demand.requests, horizon, outages, rules, usable, quotas=demand.quotas)
         except InputError as error:
             raise error.at(trial.name) from None
         result = solve(problem, trial.settings)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tdrs.evaluate.needs import NeedOutcome, NeedOutcomes
 from tdrs.evaluate.outcomes import Outcomes
+from tdrs.evaluate.quotas import QuotaAccount
 from tdrs.evaluate.summary import summarise
 from tdrs.model.antennas import members
 from tdrs.model.needs import cycle_s
@@ -17,9 +18,10 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
 from tdrs.model.spans import common, merged
+from tdrs.model.time import format_duration
 from tdrs.operations.explain import Explanation
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import screenful
+from tdrs.support.errors import listed, screenful
 
 LOAD_STEPS = 96
 
@@ -41,7 +43,8 @@ def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, A
     return {
         "horizon": (problem.horizon.start_s, problem.horizon.end_s),
         "now": now_s,
-        "summary": replace(summary, needs=NeedOutcomes(), not_served=()).as_dict(),
+        "summary": replace(summary, needs=NeedOutcomes(), not_served=(), quotas=()).as_dict(),
+        "quotas": quota_rows(summary.quotas),
         "antennas": antennas,
         "pieces": pieces,
         "outages": [outage._asdict() for outage in problem.outages],
@@ -79,6 +82,8 @@ def _request(problem: Problem, request: Request, outcomes: Outcomes, need: NeedO
         "owner": problem.windows.owner_for(request.id),
         "allowed": sorted(allowed) if request.antennas else None,
     }
+    if links := _links(problem, request):
+        row["links"] = links
     if need:
         levels = [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in need.levels]
         row["need"] = {
@@ -89,6 +94,37 @@ def _request(problem: Problem, request: Request, outcomes: Outcomes, need: NeedO
             "max_gap": request.max_gap_s,
         }
     return row
+
+
+def _links(problem: Problem, request: Request) -> list[dict[str, Any]]:
+    """Each is a phrase, and the requests that it is about."""
+    relations, found = problem.relations, list[tuple[str, Sequence[str]]]()
+    if link := relations.follows.get(request.id):
+        least, most = format_duration(link.min_lag_s), link.max_lag_s
+        lags = f"at least {least}" if most is None else f"{least} to {format_duration(most)}"
+        found.append((f"Starts {lags} after" if link.min_lag_s or most is not None else "Starts after", [link.leader]))
+    if followers := relations.followers.get(request.id):
+        found.append(("Followed by", [link.follower for link in followers]))
+    if group := relations.group_of.get(request.id):
+        found.append(("An alternative to", [name for name in group.members if name != request.id]))
+    if request.min_gap_s is not None:
+        found.append((f"The pieces of its row keep {format_duration(request.min_gap_s)} apart", []))
+    if request.prefer:
+        found.append((f"Prefers {listed(request.prefer)}", []))
+    return [{"text": text, "requests": names} for text, names in found]
+
+
+def quota_rows(accounts: Iterable[QuotaAccount]) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": one.quota.id,
+            "start": one.quota.start_s,
+            "end": one.quota.end_s,
+            "text": str(one),
+            "share": one.share_used,
+        }
+        for one in accounts
+    ]
 
 
 def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, Any]]:

@@ -7,18 +7,20 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
+from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.outages import Outages, spacecraft_of
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quotas
 from tdrs.model.requests import Request, Requests
 from tdrs.model.time import Moment, as_now_s
 from tdrs.operations.explain import explanation_of
 from tdrs.operations.export import requests_of
 from tdrs.operations.reasons import Diagnoser
 from tdrs.support.errors import screenful
-from tdrs.web.content import answer_content, plan_content, views_of
+from tdrs.web.content import answer_content, plan_content, quota_rows, views_of
 from tdrs.web.page import page
 
 MOST_BLOCKERS = 200  # For each of the others, since all may compete with all.
@@ -59,7 +61,8 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_htm
         spacecraft = {"", *(one.spacecraft for one in part.requests)}
         problem = replace(
             problem,
-            requests=Requests(part.requests),
+            requests=Requests(problem.relations.among(part.requests)),
+            quotas=Quotas(),
             outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
             readings=tuple(one for one in problem.readings if one.need in known),
         )
@@ -70,9 +73,12 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_htm
         else f"rule {one.rule}, with another user's service"
         for one in diagnoser.violations
     )
+    for row in content["requests"] if part else ():  # The alternative that is served may be another user's.
+        row["outcome"] = diagnoser.outcomes.of(diagnoser.problem.request_by_id[row["id"]])
     wanting = [row["id"] for row in content["requests"] if row["outcome"].is_wanting]
     content |= {"title": title, "views": views_of(problem, problem.due), "answers": _answers(diagnoser, wanting, known)}
-    if known is not None:  # Only those antennas are shown that these spacecraft have to do with.
+    if part is not None:  # Only those antennas are shown that these spacecraft have to do with.
+        content["quotas"] = quota_rows(accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces))
         used = {name for row in (*content["views"], *content["pieces"]) for name in row["members"]}
         content["antennas"] = [one for one in content["antennas"] if one["name"] in used]
         content["outages"] = [one for one in content["outages"] if one["antenna"] in used]

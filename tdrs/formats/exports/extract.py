@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tdrs.evaluate.quotas import QuotaAccount
 from tdrs.formats.exports.events import Edition
 from tdrs.model.bookings import Booking, bookings_of
 from tdrs.model.plan import Piece, Plan, numbered
@@ -29,6 +30,7 @@ class Extract:
     agreed: bool
     outcomes: Callable[[Request], tuple[str, str]]  # A request's fate in a word or two, and in a sentence.
     edition: Edition
+    quotas: Sequence[QuotaAccount] = ()
 
 
 def listed_pieces(plan: Plan, bookings: Iterable[Booking], agreed: bool, now_s: int | None) -> list[Listed]:

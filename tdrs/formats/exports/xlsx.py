@@ -9,11 +9,13 @@ from typing import Any
 
 import xlsxwriter
 
+from tdrs.evaluate.quotas import QuotaAccount
 from tdrs.evaluate.summary import summarise
 from tdrs.formats.exports.extract import Extract
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
 from tdrs.model.plan import PLAN_COLUMNS
+from tdrs.model.quotas import LIMITS, QuotaUse
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.time import to_datetime
@@ -48,8 +50,21 @@ def render(extract: Extract) -> bytes:
         for name in extract.antennas
     ]
     _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
+    if accounts := extract.quotas:
+        _add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))
     book.close()
     return data.getvalue()
+
+
+def _quota_row(account: QuotaAccount) -> Sequence[object]:
+    quota = account.quota
+    return (
+        quota.id,
+        _moment(quota.start_s),
+        _moment(quota.end_s),
+        *account.used,
+        *(getattr(quota, name) for name in LIMITS),
+    )
 
 
 def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:

@@ -16,7 +16,7 @@ from tdrs.project.desk_edits import row_named
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named, ledger_of, piece_named
 from tdrs.project.ledger import moved_to
 from tdrs.project.open_plan import OpenPlan, table_rows, with_locks, with_plan
-from tdrs.support.errors import listed, option, quoted, refusal
+from tdrs.support.errors import listed, option, quoted, refusal, warn
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,10 @@ class SetLock(_OfPiece):
 
 @dataclass(frozen=True)
 class Drop(_OfPiece):
-    """Take a service out. A need loses the one contact, and a request all that has not begun."""
+    """Take a service out. A need loses the one contact, and a request all that has not begun.
+
+    The requests that follow it go too, until the next repair.
+    """
 
     command = "drop"
     reason = "it was dropped by hand"
@@ -102,9 +105,12 @@ class Drop(_OfPiece):
         piece = self._piece_in(current)
         require_to_come(piece, current.now_s)
         request = current.problem.request_by_id.get(piece.request)
-        rest = [
-            one for one in current.plan if one.request == piece.request and not has_begun(one.start_s, current.now_s)
-        ]
+        followers = set(current.problem.relations.with_followers([piece.request])[1:])
+        followers -= {one.request for one in current.plan if has_begun(one.start_s, current.now_s)}
+        coming = [one for one in current.plan if not has_begun(one.start_s, current.now_s)]
+        rest = [one for one in coming if one.request == piece.request or one.request in followers]
+        if lost := sorted({one.request for one in rest} - {piece.request}):
+            warn(f"This also drops what is after {quoted(piece.request)}: {listed(lost)}.")
         return replace(
             draft, current=with_plan(current, without(current.plan, [piece] if request and request.is_need else rest))
         )
@@ -130,7 +136,9 @@ class ApplyRemedy(Edit):
             {one.request for one in shared_pieces(gone, locked_by(current.record.locks, current.plan).pieces)}
         ):
             raise refusal(f"that would move {listed(held)}, which is locked", "Unlock it first.")
-        if remedy.request != current.problem.request_by_id.get(remedy.request.id):
+        if any(quota not in current.problem.quotas for quota in remedy.quotas):
+            raise refusal("this remedy raises a quota", "Change that in the quotas table, and repair the plan.")
+        if remedy.request != row_named(current.problem, remedy.request.id):
             ledger_of(current)
             edits = current.edits.with_request(remedy.request.id, self._changed_row(current), table_rows(current))
             current = derived(replace(current, edits=edits), context.opener.folder)
@@ -143,7 +151,7 @@ class ApplyRemedy(Edit):
     def _changed_row(self, current: OpenPlan) -> Request:
         """Only what the remedy changes, since the problem has a need in its state of the moment."""
         wanted = self.remedy.request
-        present, row = current.problem.request_by_id.get(wanted.id), row_named(table_rows(current), wanted.id)
+        present, row = row_named(current.problem, wanted.id), row_named(table_rows(current), wanted.id)
         if present is None or row is None:
             raise refusal(f"there is no request {quoted(wanted.id)}", "Ask for its explanation again.")
         names = (one.name for one in fields(wanted))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports.events import Edition
 from tdrs.formats.exports.extract import Extract, listed_pieces
 from tdrs.formats.output import table_bytes
@@ -37,6 +38,7 @@ class CustomerFiles:
         issue, pieces, requests = self._issue, self._pieces[recipient.name], self._requests[recipient.name]
         by_revision = self._news.changes_by_revision(recipient)
         coming = [one for one in pieces if one.booking and not one.booking.has_ended]
+        part = Part(requests, [one.piece for one in pieces])
         extract = Extract(
             self._problem,
             pieces,
@@ -45,8 +47,8 @@ class CustomerFiles:
             agreed=bool(pieces) and all(one.is_agreed for one in coming or pieces),
             outcomes=partial(self._diagnoser.outcome, known={one.id for one in requests}),
             edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
+            quotas=accounts_of(self._problem, self._diagnoser.plan, *part),
         )
-        part = Part(requests, [one.piece for one in pieces])
         title = f"{recipient.name}, revision {issue.revision}"
         return {
             "plan.xlsx": rendered(extract, "xlsx"),

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import QuotaUse, limits_of
+from tdrs.model.spans import merged
 from tdrs.scheduling.instance.jobs import Mode, Service, Slot
 from tdrs.support import limits
 
@@ -70,6 +71,15 @@ class Allowances:
             for first_s, last_s, spans in self.starts_in(slot)
             if min(longest_s := self.longest_s(slot.mode, spans), slot.end_s - first_s) >= shortest_s
         )
+
+    def starts_allowed(self, slots: Iterable[Slot], length_s: int) -> list[Slot]:
+        """The parts of some slots in which the quotas allow a service of this length, wherever it lies."""
+        found = []
+        for slot in slots:
+            allowed = (one for one in self.starts_in(slot) if self.longest_s(slot.mode, one.spans) >= length_s)
+            for first_s, end_s in merged((one.first_s, one.last_s + 1) for one in allowed):
+                found.append(Slot(first_s, min(slot.end_s, end_s - 1 + length_s), slot.mode))
+        return sorted(slot for slot in found if slot.length_s >= length_s)
 
     def trimmed(self, service: Service) -> Service:
         """As much of a service as the quotas allow, which may be nothing."""

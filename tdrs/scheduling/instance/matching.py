@@ -82,8 +82,12 @@ class Matcher:
             if request.id not in closed and (job := self.job(request, len(jobs), done.get(request.id, ()))):
                 jobs.append(job)
         jobs = tightened(jobs, self._relations) if self._relations.link_of else jobs
-        allowances = Allowances(self._problem).less(map(self.service_of, self._fixed if self._problem.quotas else ()))
-        return Instance(self._problem, jobs, self._resources, self._relations, allowances, self._fixed, self._reserved)
+        return Instance(
+            self._problem, jobs, self._resources, self._relations, self.allowances(), self._fixed, self._reserved
+        )
+
+    def allowances(self) -> Allowances:
+        return Allowances(self._problem).less(map(self.service_of, self._fixed if self._problem.quotas else ()))
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
         """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""

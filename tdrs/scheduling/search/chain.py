@@ -3,6 +3,8 @@
 import math
 import random
 from enum import Enum, auto
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +49,8 @@ class Chain:
         is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
-        self._arguments = tuple(by_reference(arrays) for arrays in (encoding.tables, self.state, self.scores, start))
+        arguments: tuple[Any, ...] = (encoding.tables, self.state, self.scores, start)
+        self._advance = partial(advance, *map(by_reference, arguments))
         self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
         holds_value = phase is not Phase.ANNEALING
         self._set(holds_value=holds_value, polishing=phase is Phase.POLISHING)
@@ -78,7 +81,7 @@ class Chain:
         self._cool_objective(cooled)
         if self._phase is Phase.BREAKING_TIES:
             self._cool_ties(cooled)
-        advance(*self._arguments, iterations)
+        self._advance(iterations)
         if self._glimpse is None:
             self._glimpse = self.scores.best_pieces.copy()
 

@@ -31,6 +31,10 @@ function showCharts() {
   $("#antennas").replaceChildren(...antennas.flatMap(antennaMeter));
   $("#priorities").replaceChildren(...priorities.flatMap(tallyMeter));
   $("#fleet").replaceChildren(...fleet.flatMap(tallyMeter));
+  $("#quotas").parentNode.hidden = !plan.quotas.length;
+  $("#quotas").replaceChildren(
+    ...plan.quotas.flatMap(({ id, text, share }) => meter(id, text, meterBar(share, COLOURS.service))),
+  );
   showLoad();
 }
 

@@ -44,6 +44,9 @@ function aboutRequest(request) {
       ? remark(`Met ${metText(need)} of the time. Longest gap ${durationText(need.longest_gap_s)}.`)
       : remark(`Window ${spanText(request.earliest, request.latest)}`),
     request.series !== request.id && element("p", {}, seriesLink),
+    (request.links ?? []).map(({ text, requests }) =>
+      element("p", {}, text, ...requests.flatMap((id, index) => [index ? ", " : " ", requestLink(id)])),
+    ),
     isWanting(request) && aboutAnswer(request),
     host.actions(request, chosenPiece()),
     aboutPieces(request),
