@@ -10,7 +10,7 @@ HORIZON = $(if $(DAY),--day "$(DAY)")
 ORBITS = $(if $(TLE),--tle "$(TLE)",--demo)
 INPUTS = $(HORIZON) --windows out/windows.csv --requests "$(or $(REQUESTS),out/requests.csv)"
 
-.PHONY: plan week test lint bench picture FORCE
+.PHONY: plan week test lint bench docs picture FORCE
 .DELETE_ON_ERROR:
 
 plan: out/report.html
@@ -29,6 +29,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/dev
+	$(BIN)/python scripts/reference.py
 
 bench: .venv/dev
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'

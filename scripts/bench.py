@@ -10,6 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import bench_links
 import bench_live
 import bench_needs
 import bench_plans
@@ -43,6 +44,8 @@ SECTIONS = {
         bench_needs.weeks,
         bench_needs.long_weeks,
         bench_needs.cover_repair,
+        bench_links.flexible,
+        bench_links.relations,
         bench_visibility.relays,
         bench_visibility.stations,
         bench_project.desk,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bench_plans import SEEDS
 from measure import DAY, SHARED, command, table
-from planted_week import EXAMPLE, example_weeks, planted
+from planted_week import EXAMPLE, example_weeks, planted, planted_linked
 
 import tdrs
 
@@ -15,20 +15,21 @@ SEARCH_S = 30
 
 def shared_week(name):
     folder = SHARED / "weeks" / name
+    beside = folder.with_name("agency") if name == "linked" else folder
     return tdrs.load_problem(
-        folder / "windows.csv",
+        beside / "windows.csv",
         folder / "requests.csv",
-        outages=folder / "outages.csv",
-        usable=folder / "usable.csv" if name == "agency" else None,
-        network=tdrs.read_network(folder / "network.toml"),
+        **{role: path for role in ("outages", "usable", "quotas") if (path := folder / f"{role}.csv").exists()},
+        network=tdrs.read_network(beside / "network.toml"),
         day="2026-03-23",
-        days=7 if name == "agency" else 3,
+        days=7 if beside.name == "agency" else 3,
     )
 
 
 def weeks():
     rows = []
-    for name, problem in (*((f"`{one}`", shared_week(one)) for one in ("agency", "fleet")), ("planted", planted(0))):
+    problems = {f"`{one}`": shared_week(one) for one in ("agency", "fleet", "linked")}
+    for name, problem in (problems | {"planted": planted(0), "planted, linked": planted_linked(0)}).items():
         plain = tdrs.solve(problem)
         results = [tdrs.solve(problem, tdrs.Settings(improve_s=SEARCH_S, seed=seed)) for seed in SEEDS]
         best = sorted((one.summary for one in results), key=lambda one: one.missed)[len(SEEDS) // 2]

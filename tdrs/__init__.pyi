@@ -1,9 +1,9 @@
 from .desk.server import serve_desk as serve_desk
-from .evaluate.findings import Finding as Finding
-from .evaluate.findings import Verdict as Verdict
 from .evaluate.check import check_plan as check_plan
 from .evaluate.coverage import Coverage as Coverage
 from .evaluate.coverage import measure_coverage as measure_coverage
+from .evaluate.findings import Finding as Finding
+from .evaluate.findings import Verdict as Verdict
 from .evaluate.needs import NeedOutcome as NeedOutcome
 from .evaluate.summary import Summary as Summary
 from .evaluate.summary import Tally as Tally

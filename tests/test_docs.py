@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -30,7 +31,7 @@ def clone(folder):
 
 
 @pytest.mark.usefixtures("clone")
-@pytest.mark.parametrize("page", ["docs/manual.md", "docs/planning.md"])
+@pytest.mark.parametrize("page", ["docs/manual.md", "docs/planning.md", "docs/links.md"])
 def test_the_commands_of_a_page(tdrs_cli, page):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, *shown = step.splitlines()
@@ -66,3 +67,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             text = (page.parent / path).read_text("utf-8").lower().replace("'", "")
             assert f"# {anchor.replace('-', ' ')}\n" in text
+
+
+def test_the_generated_tables_are_current():
+    done = subprocess.run([sys.executable, ROOT / "scripts/reference.py", "--check"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -28,8 +28,14 @@ class Quota:
     """
 
     id: str = declared(Column(Kind.NAME, "Id", "The quota's own name.", aliases="quota|quota id|name"))
-    start_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "Start", "A piece counts if it starts at or after this,"))
-    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "and before this."))
+    start_s: int = declared(
+        Column(
+            Kind.TIME_ROUNDED_UP,
+            "Start",
+            "The start of the span. A piece counts wholly in the span in which it starts.",
+        )
+    )
+    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "The end of the span."))
     _: KW_ONLY
     max_s: int | None = declared(
         Column(

@@ -93,7 +93,7 @@ class Request:
         Column(
             Kind.NAMES,
             "Antennas",
-            "The antennas, relays or stations that may serve it, separated by |. A * stands for any text.",
+            "The antennas, relays or stations that may serve it, separated by |. A star stands for any text.",
             when_empty="any",
             example="East|*/SA*",
         ),

@@ -76,6 +76,8 @@ class Displacer:
         schedule = self._schedule
         if job.standing:
             return self._repair_need(job, job.standing)
+        if job in schedule.bookings:  # It has come in with its leader, or in the place of an alternative.
+            return False
         failure = self._failures.get(job)
         if failure and schedule.surroundings(failure.involved) == failure.surroundings:
             return False

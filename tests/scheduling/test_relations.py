@@ -146,3 +146,14 @@ def test_the_search_gives_flexible_series_at_least_the_time_that_tscbt_does(shar
     plain, searched = solved(case).summary, solved(case, iterations=100_000).summary
     assert searched.missed <= plain.missed
     assert searched.shortened_s < plain.shortened_s
+
+
+def test_a_follower_that_came_in_with_its_leader_is_not_let_in_again():
+    windows = [window(0, 300), window(0, 300, spacecraft="T")]
+    blocker = request("low", 100, 0, 100, 1, "T", max_pieces=1)
+    rows = request("dump", 100, 0, 100, 5), request("load", 100, 100, 300, 5, after="dump"), blocker
+    case = case_of(*rows, request("filler", 50, 250, 300, 1, "T"), windows=windows)
+    old = [piece("low", 0, 100, spacecraft="T"), piece("filler", 250, 300, spacecraft="T")]
+    plan = tdrs.replan(case, old, T0 - 1, tdrs.Settings(objective="strict"), force=["load"]).result.plan
+    assert tdrs.check_plan(case, plan).valid
+    assert [one.request for one in plan] == ["dump", "load", "filler"]

@@ -17,6 +17,8 @@ def judge(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
     lead = _lead_over_best(state, scores, TIERS)
     if forced:
         accepted = True
+    elif control.patience < 0:
+        accepted = False
     elif control.polishing:
         accepted = lead >= 0
     elif control.holds_value and _lead_over_best(state, scores, SERVICE) < 0:

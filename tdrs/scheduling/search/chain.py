@@ -4,7 +4,6 @@ import math
 import random
 from enum import Enum, auto
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -49,8 +48,13 @@ class Chain:
         is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
-        arguments: tuple[Any, ...] = (encoding.tables, self.state, self.scores, start)
-        self._advance = partial(advance, *map(by_reference, arguments))
+        self._advance = partial(
+            advance,
+            by_reference(encoding.tables),
+            by_reference(self.state),
+            by_reference(self.scores),
+            by_reference(start),
+        )
         self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
         holds_value = phase is not Phase.ANNEALING
         self._set(holds_value=holds_value, polishing=phase is Phase.POLISHING)

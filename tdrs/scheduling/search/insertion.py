@@ -17,6 +17,7 @@ SHUFFLE = 0.4  # The order is left to chance, so that needs give way to less imp
 BLINK = 0.01  # A job is passed over.
 
 
+LEAST_PATIENCE = 8  # Ten times as many followers are withdrawn a tenth as often, so long chains cost little more.
 KEY_FLOOR = 0.1  # Of the worst spacecraft's penalty, so that the jobs of those that fare well still have an order.
 
 
@@ -25,6 +26,7 @@ def recreate(tables: Tables, state: State) -> None:
     """Afterwards every job is served by the rules, or not at all."""
     control = state.control[0]
     control.is_whimsical = uniform(state) < control.whimsy
+    control.patience = int(LEAST_PATIENCE / (1 - uniform(state))) if control.has_links else 0
     reluctance = 0.0 if control.is_whimsical else uniform(state)
     mood = Mood(control.lengthens and uniform(state) < control.generosity, reluctance)
     for place in range(_shortlist(tables, state)):

@@ -62,6 +62,8 @@ def offer_chain(tables: Tables, state: State, index: int, mood: Mood) -> None:
     while control.pending:
         control.pending -= 1
         index = wide(state.pending[control.pending])
+        if control.patience < 0:
+            continue
         offer(tables, state, index, mood)
         if not is_served(state, index) and _withdraw_dependants(tables, state, index):
             offer(tables, state, index, mood)
@@ -83,7 +85,7 @@ def _push_unserved(state: State, index: int) -> None:
 
 @compiled
 def withdraw_orphans(tables: Tables, state: State) -> None:
-    """Afterwards no follower is served without its leader."""
+    """Afterwards no follower is served without its leader, unless the iteration is given up."""
     for place in range(state.control[0].saved_tallies):
         index = wide(state.journal.tallies[place].id)
         if tables.jobs[index].is_linked:
@@ -101,13 +103,14 @@ def _withdraw_dependants(tables: Tables, state: State, index: int) -> bool:
     control, had_any = state.control[0], False
     bottom = top = control.pending  # It works on the free part of the stack.
     state.pending[top] = index
-    while top >= bottom:
+    while top >= bottom and control.patience >= 0:
         follower = wide(tables.relations[state.pending[top]].first_follower)
         top -= 1
         while follower != NO_JOB:
             if is_served(state, follower):
                 take_back(tables, state, follower)
                 top += 1
+                control.patience -= 1
                 state.offered[follower], state.pending[top], had_any = 0, follower, True
             follower = wide(tables.relations[follower].next_follower)
     propagate(state)

@@ -187,6 +187,7 @@ CONTROL = record(
     ("random", uint64),
     ("focus_s", int64),
     ("is_whimsical", bool_),
+    ("patience", int64),  # How many more followers it may withdraw. Below 0 it is given up, and will be undone.
     ("free_piece", int64),  # The first of the free records.
     ("saved_free_piece", int64),
     ("saved_pieces", int64),  # How much of each journal is in use.

@@ -1,0 +1,61 @@
+"""Write the tables of the docs that follow from declarations in the code.
+
+Usage: python scripts/reference.py [--check]
+"""
+
+import re
+import sys
+from pathlib import Path
+
+from tdrs.model.quotas import QUOTA_COLUMNS
+from tdrs.model.requests import REQUEST_COLUMNS
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+LINKING = ("after", "min_lag_s", "max_lag_s", "one_of", "count", "min_gap_s", "prefer")
+
+
+def table(header, rows):
+    lines = (header, ["---"] * len(header), *rows)
+    return "".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |\n" for line in lines)
+
+
+def column_table(columns):
+    rows = ((f"`{one.name}`", one.help, "required" if one.is_required else one.when_empty) for one in columns)
+    return table(("column", "meaning", "when empty"), rows)
+
+
+def request_columns():
+    return column_table(one for one in REQUEST_COLUMNS.values() if one.rows != "needs" and one.name not in LINKING)
+
+
+def need_columns():
+    return column_table(one for one in REQUEST_COLUMNS.values() if one.rows == "needs")
+
+
+def link_columns():
+    return column_table(REQUEST_COLUMNS[name] for name in LINKING)
+
+
+def quota_columns():
+    return column_table(QUOTA_COLUMNS.values())
+
+
+SECTIONS = {section.__name__: section for section in (request_columns, need_columns, link_columns, quota_columns)}
+
+
+def fresh(text):
+    marked = rf"(<!-- ({'|'.join(SECTIONS)}) -->\n).*?(<!-- end -->)"
+    return re.sub(marked, lambda found: f"{found[1]}{SECTIONS[found[2]]()}{found[3]}", text, flags=re.DOTALL)
+
+
+def main(only_checks):
+    pages = {page: page.read_text("utf-8") for page in sorted(DOCS.glob("*.md"))}
+    stale = {page: new for page, text in pages.items() if (new := fresh(text)) != text}
+    if only_checks and stale:
+        sys.exit(f"Out of date: {', '.join(page.name for page in stale)}. Run make docs.")
+    for page, text in stale.items():
+        page.write_text(text, "utf-8")
+
+
+if __name__ == "__main__":
+    main("--check" in sys.argv)
