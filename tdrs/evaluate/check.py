@@ -14,6 +14,7 @@ from tdrs.evaluate.findings import (
     CHANNELS,
     INSIDE_WINDOWS,
     LINKS,
+    WHOLE_PASSES,
     Departure,
     Finding,
     Verdict,
@@ -27,7 +28,7 @@ from tdrs.model.outages import spacecraft_of
 from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.spans import Span, merged
+from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import Moment, as_now_s, format_span
 from tdrs.support.errors import quoted
 
@@ -60,6 +61,7 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         _all_or_nothing,
         _whole_contacts,
         _within_links,
+        _whole_passes,
         after_leaders,
         at_most_one,
         least_gaps,
@@ -190,7 +192,7 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depa
         total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
             causes.append(f"is only partly served: {total_s} s of the {request.needed_s} s that it needs")
-        if total_s > request.duration_s:
+        if total_s > request.duration_s and not any(problem.rules.takes_whole_passes(one.antenna) for one in pieces):
             causes.append(f"gets {total_s} s, more than its duration of {request.duration_s} s")
         if request.max_pieces is not None and len(pieces) > request.max_pieces:
             causes.append(f"is in {len(pieces)} pieces, but max_pieces is {request.max_pieces}")
@@ -244,6 +246,28 @@ def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
                 need = problem.request_by_id.get(pieces[0].request)
                 is_handover = bool(need and need.is_need) and len({piece.request for piece in pieces}) == 1
                 yield Departure(Finding(LINKS, text, pieces), is_handover and pieces[-1].start_s < now_s)
+
+
+def _whole_passes(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
+    """Rule 5. A piece that has begun may have been cut short, or its pass may have shifted since."""
+    windows, horizon = problem.windows, problem.horizon
+
+    @cache
+    def passes(spacecraft: str, owner: str, antenna: str) -> list[Span]:
+        rows = windows.rows_by_view(spacecraft, owner).get(problem.equipment.aperture(antenna))
+        return [] if rows is None else common(windows.merged_spans(rows), [(horizon.start_s, horizon.end_s)])
+
+    for piece in plan if problem.rules.antenna_whole_passes else ():
+        if problem.rules.takes_whole_passes(piece.antenna):
+            own = passes(piece.spacecraft, windows.owner_for(piece.request), piece.antenna)
+            if (
+                piece.length_s > 0
+                and _covered(own, piece.start_s, piece.end_s)
+                and (piece.start_s, piece.end_s) not in own
+            ):
+                whole = own[bisect_right(own, piece.start_s, key=lambda span: span[0]) - 1]
+                cause = f"is only a part of the pass {format_span(*whole)}, but its antenna takes whole passes"
+                yield about(WHOLE_PASSES, piece, cause, piece.start_s < now_s)
 
 
 def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:

@@ -26,7 +26,8 @@ TOLERANCE_S = (
 class NeedOutcome:
     """`unmet` are the spans in which the need is not met, in Unix seconds. `missed` is their time in cycles.
 
-    `levels` are the corners of a recorder's level, as times and gigabits; a need of gaps has none.
+    `levels` are the corners of a recorder's level, as times and gigabits; a need of gaps has none. The age of
+    a recorder's data is the time in which it records what it holds, and its mean is taken over the span.
     """
 
     id: str
@@ -38,6 +39,8 @@ class NeedOutcome:
     missed: float
     longest_gap_s: int
     lost_gbit: float | None
+    greatest_age_s: float | None = None
+    mean_age_s: float | None = None
     unmet: tuple[tuple[float, float], ...] = field(repr=False)
     levels: tuple[tuple[float, float], ...] = field(repr=False)
 
@@ -65,19 +68,27 @@ class _Contact(NamedTuple):
     rate_mbps: float
 
 
+class _Course(NamedTuple):
+    """The spans with no contact in which a recorder is `full`, or its data `late`; and the corners of its level."""
+
+    full: list[tuple[float, float]]
+    late: list[tuple[float, float]]
+    levels: list[tuple[float, float]]
+
+
 def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> NeedOutcome:
     zero_s, last_s = span_of(need, problem.horizon)
     span_s, contacts = last_s - zero_s, _contacts(need, problem.rules, pieces, (zero_s, last_s))
     opens_s = [0 if need.last_contact_s is None else need.last_contact_s - zero_s, *(one.end_s for one in contacts)]
     gaps = list(zip(opens_s, [*(one.start_s for one in contacts), span_s], strict=True))
-    unmet: list[tuple[float, float]]
-    levels: list[tuple[float, float]]
     _, _, gap, recorder = standing_of(need)
-    unmet, levels = [(max(0, from_s + gap.max_gap_s), until_s) for from_s, until_s in gaps if gap], []
-    if recorder:
-        unmet, levels = _follow_readings(recorder, contacts, span_s, _known_levels(problem, need))
-    unmet = [(from_s, until_s) for from_s, until_s in unmet if until_s - from_s > TOLERANCE_S]
-    unmet_s = round(sum(until_s - from_s for from_s, until_s in unmet), 6)
+    too_long = [(max(0, from_s + gap.max_gap_s), until_s) for from_s, until_s in gaps if gap]
+    course = (
+        _follow_readings(recorder, contacts, span_s, _known_levels(problem, need)) if recorder else _Course([], [], [])
+    )
+    unmet, levels = _lapses([*too_long, *course.full, *course.late]), course.levels
+    unmet_s = _total_s(unmet)
+    ages_s = [(time_s, recorder.filling_s(level_gbit)) for time_s, level_gbit in levels if recorder]
     return NeedOutcome(
         id=need.id,
         spacecraft=need.spacecraft,
@@ -87,10 +98,31 @@ def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> Ne
         unmet_s=unmet_s,
         missed=unmet_s / cycle_s(need),
         longest_gap_s=max(0, *(until_s - from_s for from_s, until_s in gaps)),
-        lost_gbit=unmet_s * recorder.data_mbps / MEGABITS_PER_GIGABIT if recorder else None,
+        lost_gbit=_total_s(_lapses(course.full)) * recorder.data_mbps / MEGABITS_PER_GIGABIT if recorder else None,
+        greatest_age_s=round(max(age_s for _, age_s in ages_s), 3) if recorder else None,
+        mean_age_s=round(_area(ages_s) / max(1, span_s), 3) if recorder else None,
         unmet=tuple((zero_s + from_s, zero_s + until_s) for from_s, until_s in unmet),
         levels=tuple((zero_s + time_s, level_gbit) for time_s, level_gbit in levels),
     )
+
+
+def _lapses(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Those that overlap become one."""
+    found: list[tuple[float, float]] = []
+    for from_s, until_s in sorted(span for span in spans if span[1] - span[0] > TOLERANCE_S):
+        if found and from_s < found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], until_s)
+        else:
+            found.append((from_s, until_s))
+    return found
+
+
+def _total_s(spans: Iterable[tuple[float, float]]) -> float:
+    return round(sum(until_s - from_s for from_s, until_s in spans), 6)
+
+
+def _area(corners: Sequence[tuple[float, float]]) -> float:
+    return sum((next_s - time_s) * (one + other) / 2 for (time_s, one), (next_s, other) in pairwise(corners))
 
 
 def _contacts(need: Request, rules: Rules, pieces: Iterable[Piece], span: Span) -> list[_Contact]:
@@ -114,29 +146,31 @@ def _known_levels(problem: Problem, need: Request) -> dict[int, float]:
 
 def _follow_readings(
     recorder: Recorder, contacts: Sequence[_Contact], span_s: int, known_gbit: Mapping[int, float]
-) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
-    """The spans in which the recorder is full, and the corners of its level. Each known level starts it anew."""
-    full, levels = [], []
+) -> _Course:
+    """Each known level starts it anew."""
+    course = _Course([], [], [])
     for from_s, until_s in pairwise((*known_gbit, span_s)):
         inside = [
             _Contact(max(one.start_s, from_s), min(one.end_s, until_s), one.rate_mbps)
             for one in contacts
             if one.start_s < until_s and from_s < one.end_s
         ]
-        more_full, more_levels = _follow_recorder(recorder, inside, (from_s, known_gbit[from_s]), until_s)
-        full += more_full
-        levels += more_levels
-    return full, levels
+        for whole, part in zip(
+            course, _follow_recorder(recorder, inside, (from_s, known_gbit[from_s]), until_s), strict=True
+        ):
+            whole += part
+    return course
 
 
 def _follow_recorder(
     recorder: Recorder, contacts: Sequence[_Contact], first_level: tuple[float, float], until_s: int
-) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
+) -> _Course:
     size_gbit, filling_gbit_s = recorder.size_gbit, recorder.data_mbps / MEGABITS_PER_GIGABIT
-    full: list[tuple[float, float]] = []
-    levels = [first_level]
+    full, late, levels = course = _Course([], [], [first_level])
     for start_s, end_s, rate_mbps in [*contacts, _Contact(until_s, until_s, math.inf)]:
         since_s, level_gbit = levels[-1]
+        if recorder.allowance_s < recorder.filling_s(size_gbit):
+            late.append((since_s + max(0, recorder.allowance_s - recorder.filling_s(level_gbit)), start_s))
         if (full_s := since_s + max(0, size_gbit - level_gbit) / filling_gbit_s) < start_s:
             full.append((full_s, start_s))
             levels.append((full_s, size_gbit))
@@ -147,7 +181,7 @@ def _follow_recorder(
             if (empty_s := start_s + level_gbit / draining_gbit_s) < end_s:
                 levels.append((empty_s, 0))
             levels.append((end_s, max(0, level_gbit - (end_s - start_s) * draining_gbit_s)))
-    return full, levels
+    return course
 
 
 def level_after(need: Request, rules: Rules, known: Reading, pieces: Iterable[Piece], time_s: int) -> float:
@@ -155,5 +189,4 @@ def level_after(need: Request, rules: Rules, known: Reading, pieces: Iterable[Pi
     contacts = _contacts(need, rules, pieces, (known.time_s, time_s))
     recorder = standing_of(need).recorder
     assert recorder
-    _, levels = _follow_recorder(recorder, contacts, (0, known.stored_gbit), time_s - known.time_s)
-    return levels[-1][1]
+    return _follow_recorder(recorder, contacts, (0, known.stored_gbit), time_s - known.time_s).levels[-1][1]

@@ -4,10 +4,13 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from tdrs.evaluate.costs import cost_of
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s
+from tdrs.model.prices import PRICE_DIGITS, format_price
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import LIMITS, Quota, QuotaUse, limits_of
 from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
 from tdrs.model.time import format_duration, format_time
 
 
@@ -20,9 +23,9 @@ class QuotaAccount(NamedTuple):
 
     def excesses(self) -> list[str]:
         return [
-            f"{_AMOUNTS[name].format(used)}, but {name} is {limit}"
+            f"{_AMOUNTS[name].format(used)}, but {name} is {limit:.12g}"
             for name, used, limit in zip(LIMITS, self.used, limits_of(self.quota), strict=True)
-            if used > limit
+            if round(used - limit, PRICE_DIGITS) > 0
         ]
 
     @property
@@ -43,6 +46,8 @@ class QuotaAccount(NamedTuple):
             parts.append(f"{format_duration(used.service_s)} of {format_duration(quota.max_s)}")
         if quota.max_pieces is not None:
             parts.append(f"{used.pieces:,} of {quota.max_pieces:,} pieces")
+        if quota.max_cost is not None:
+            parts.append(f"a cost of {format_price(used.cost)} of {format_price(quota.max_cost)}")
         return ", ".join(parts)
 
     def as_dict(self) -> dict[str, Any]:
@@ -51,7 +56,7 @@ class QuotaAccount(NamedTuple):
         return {**span, **self.used._asdict(), **{name: getattr(quota, name) for name in LIMITS}}
 
 
-_AMOUNTS = {"max_s": "its pieces last {} s", "max_pieces": "it has {} pieces"}
+_AMOUNTS = {"max_s": "its pieces last {} s", "max_pieces": "it has {} pieces", "max_cost": "its pieces cost {:.12g}"}
 
 
 def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount]:
@@ -62,7 +67,7 @@ def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount
         starts_s = [piece.start_s for piece in own]
         for span in row.occurrences(problem.horizon):
             inside = tuple(own[bisect_left(starts_s, span.start_s) : bisect_left(starts_s, span.end_s)])
-            used = use_of(inside).plus(problem.quotas_used.get(span.id, QuotaUse()))
+            used = use_of(problem.rules, inside).plus(problem.quotas_used.get(span.id, QuotaUse()))
             accounts.append(QuotaAccount(span, used, inside))
     return accounts
 
@@ -75,8 +80,8 @@ def counts_towards(problem: Problem, quota: Quota, piece: Piece, customer: str) 
     )
 
 
-def use_of(pieces: Plan) -> QuotaUse:
-    return QuotaUse(service_s(pieces), len(pieces))
+def use_of(rules: Rules, pieces: Plan) -> QuotaUse:
+    return QuotaUse(service_s(pieces), len(pieces), cost_of(rules, pieces))
 
 
 def _customer_of(problem: Problem, piece: Piece) -> str:

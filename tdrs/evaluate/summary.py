@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
+from tdrs.evaluate.costs import cost_of, costs_of, in_horizon
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
@@ -32,7 +33,8 @@ class Summary:
     `utilisation` is the share of the channels' time that is in service, and `held` the share with overheads too.
     Standing needs are not counted as requests, but their contacts are pieces and service. `missed` is the requests
     not served plus the needs' unmet cycles. A group of alternatives counts as one request. `shortened` requests are
-    completed with less than their duration, by `shortened_s` in all.
+    completed with less than their duration, by `shortened_s` in all. `cost` is the price of the pieces that
+    reach into the horizon.
     """
 
     requests: int
@@ -58,6 +60,10 @@ class Summary:
     shortened: int = 0
     shortened_s: int = 0
     quotas: Sequence[QuotaAccount] = ()
+    cost: float = 0
+    cost_by_provider: Mapping[str, float] = field(default_factory=dict)
+    cost_by_station: Mapping[str, float] = field(default_factory=dict)
+    cost_by_spacecraft: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
@@ -86,6 +92,8 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     whole = sum(len(pieces[name]) == 1 for name in done)
     service, held = _shares_of_antenna_time(problem, plan)
     due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
+    charged = in_horizon(problem, plan)
+    costs = costs_of(problem, charged)
     return Summary(
         requests=len(asked),
         outside_horizon=sum(row.id not in due_rows for row in problem.requests),
@@ -110,6 +118,10 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         shortened=len(lacking_s),
         shortened_s=round(sum(lacking_s)),
         quotas=quota_accounts(problem, plan),
+        cost=cost_of(problem.rules, charged),
+        cost_by_provider=costs.by_provider,
+        cost_by_station=costs.by_station,
+        cost_by_spacecraft=costs.by_spacecraft,
     )
 
 

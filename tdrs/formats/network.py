@@ -11,7 +11,8 @@ from tdrs.formats.numbers import Exact, parse_duration
 from tdrs.formats.text import StrPath
 from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station, checked_mask
-from tdrs.model.rules import as_capacity
+from tdrs.model.prices import as_price
+from tdrs.model.rules import as_capacity, as_switch
 from tdrs.support.errors import InputError, quoted, refusal, suggestion
 
 Made = TypeVar("Made")
@@ -61,6 +62,8 @@ class _Reader:
             **dict.fromkeys(("align_s", "reset_s"), _duration),
             **dict.fromkeys(("east_west_deg", "north_south_deg", "max_range_km", "sun_exclusion_deg"), _number),
             **dict.fromkeys(("channels", "rate_mbps"), _number),
+            **dict.fromkeys(("price_per_contact", "price_per_min"), _price),
+            "whole_passes": _switch,
             **dict.fromkeys(("bands", "spacecraft"), _names),
         }
         return tuple(
@@ -138,6 +141,14 @@ def _number(value: Any) -> float:
     return value
 
 
+def _price(value: Any) -> float:
+    return as_price("the price", _number(value))
+
+
+def _switch(value: Any) -> bool:
+    return as_switch("it", value)
+
+
 def _duration(value: Any) -> int:
     return parse_duration(value if isinstance(value, str) else Exact(_number(value)))
 
@@ -150,6 +161,9 @@ def _station(**values: Any) -> Station:
 
 
 _STATION_KEYS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("latitude_deg", "longitude_deg", "height_m", "min_elevation_deg"), _number),
+    **dict.fromkeys(("latitude_deg", "longitude_deg", "height_m", "min_elevation_deg", "min_peak_deg"), _number),
+    "provider": _name,
+    "candidate": _switch,
+    "price_per_day": _price,
     "mask_deg": checked_mask,
 }

@@ -1,5 +1,6 @@
 """What a request asks for, as types. The flat `Request` is the row that users write."""
 
+import math
 from typing import NamedTuple
 
 MEGABITS_PER_GIGABIT = 1_000
@@ -22,12 +23,21 @@ class Gap(NamedTuple):
 
 
 class Recorder(NamedTuple):
-    """The need is unmet while this is full. `rate_mbps` is the spacecraft's own limit on sending, if it has one."""
+    """The need is unmet while this is full, or holds more than it records in `max_age_s`.
+
+    `rate_mbps` is the spacecraft's own limit on sending, if it has one.
+    """
 
     size_gbit: float
     data_mbps: float
     rate_mbps: float | None
     stored_gbit: float
+    max_age_s: int | None
+
+    @property
+    def allowance_s(self) -> float:
+        """How long it can go without contact, once it is empty."""
+        return min(self.filling_s(self.size_gbit), math.inf if self.max_age_s is None else self.max_age_s)
 
     def filling_s(self, data_gbit: float) -> float:
         """The time in which so much is recorded."""

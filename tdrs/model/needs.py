@@ -17,9 +17,9 @@ def span_of(need: Request, horizon: Horizon) -> Span:
 
 
 def allowance_s(need: Request) -> float:
-    """How long it can go without contact: its greatest gap, or the time in which its empty recorder fills."""
+    """How long it can go without contact: the least of its greatest gap, its greatest age and its filling time."""
     _, _, gap, recorder = standing_of(need)
-    return min(gap.max_gap_s if gap else math.inf, recorder.filling_s(recorder.size_gbit) if recorder else math.inf)
+    return min(gap.max_gap_s if gap else math.inf, recorder.allowance_s if recorder else math.inf)
 
 
 def cycle_s(need: Request) -> float:

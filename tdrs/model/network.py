@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from tdrs.model.rules import Rules, as_capacity, as_overhead_s
+from tdrs.model.names import as_name
+from tdrs.model.prices import as_price
+from tdrs.model.rules import Rules, as_capacity, as_overhead_s, as_switch
 from tdrs.support import limits
 from tdrs.support.errors import option, quoted, refusal, require_between, suggestion, warn, whole_number
 
@@ -23,6 +25,7 @@ _STATION_RANGES = {
     "longitude_deg": (-360, 360),
     "height_m": (-1_000, 100_000),
     "min_elevation_deg": (-90, 90),
+    "min_peak_deg": (-90, 90),
 }
 
 
@@ -45,7 +48,8 @@ def _require_plain_name(kind: str, name: str) -> None:
 class Antenna:
     """An antenna that carries `channels` services at once. A limit left at None does not apply.
 
-    The field of view, which only a relay's antenna has, is in half-angles about nadir.
+    The field of view, which only a relay's antenna has, is in half-angles about nadir. With `whole_passes` it is booked
+    only from rise to set. A piece costs `price_per_contact`, and `price_per_min` for each started minute.
     """
 
     name: str
@@ -59,6 +63,9 @@ class Antenna:
     spacecraft: tuple[str, ...] = ()
     channels: int = 1
     rate_mbps: float | None = None
+    whole_passes: bool = False
+    price_per_contact: float = 0
+    price_per_min: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", as_capacity("channels", self.channels))
@@ -66,6 +73,9 @@ class Antenna:
         for key in ("align_s", "reset_s"):
             if (value := getattr(self, key)) is not None:
                 object.__setattr__(self, key, as_overhead_s(key, value))
+        object.__setattr__(self, "whole_passes", as_switch("whole_passes", self.whole_passes))
+        for key in ("price_per_contact", "price_per_min"):
+            object.__setattr__(self, key, as_price(key, getattr(self, key)))
         for key in ("bands", "spacecraft"):
             object.__setattr__(self, key, _as_tuple(getattr(self, key)))
         for key, (low, high) in _ANTENNA_RANGES.items():
@@ -95,6 +105,8 @@ class Station:
     """A ground station at a geodetic place on WGS84. A link needs an elevation above the least and above the mask.
 
     The mask's (azimuth, elevation) points, clockwise from north, are joined by straight lines, the last to the first.
+    A pass that never rises to `min_peak_deg` is left out. The `provider` is sent the station's bookings. A study may
+    leave out a `candidate`, and counts its `price_per_day`.
     """
 
     name: str
@@ -104,11 +116,19 @@ class Station:
     min_elevation_deg: float = 5.0
     mask_deg: tuple[tuple[float, float], ...] = ()
     antennas: tuple[Antenna, ...] = (Antenna(name="A1"),)
+    min_peak_deg: float | None = None
+    provider: str = ""
+    candidate: bool = False
+    price_per_day: float = 0
 
     def __post_init__(self) -> None:
         _require_antennas("station", self)
         for key, (low, high) in _STATION_RANGES.items():
-            require_between(f"{key} of {quoted(self.name)}", getattr(self, key), low, high)
+            if key != "min_peak_deg" or self.min_peak_deg is not None:
+                require_between(f"{key} of {quoted(self.name)}", getattr(self, key), low, high)
+        object.__setattr__(self, "provider", as_name("provider", self.provider, required=False))
+        object.__setattr__(self, "candidate", as_switch("candidate", self.candidate))
+        object.__setattr__(self, "price_per_day", as_price("price_per_day", self.price_per_day))
         if any(one.east_west_deg or one.north_south_deg for one in self.antennas):
             cause = f"an antenna of the station {quoted(self.name)} has a field of view"
             raise refusal(cause, "Only a relay's has one; give the station a mask_deg instead.")
@@ -197,7 +217,18 @@ class Network:
             antenna_reset_s=by_antenna("reset_s"),
             antenna_channels=by_antenna("channels", 1),
             antenna_rate_mbps=by_antenna("rate_mbps"),
+            antenna_whole_passes=by_antenna("whole_passes", False),
+            antenna_price_per_contact=by_antenna("price_per_contact", 0),
+            antenna_price_per_min=by_antenna("price_per_min", 0),
+            antenna_bands=by_antenna("bands", ()),
+            antenna_provider={
+                full_name(station.name, antenna): station.provider
+                for station in self.stations
+                for antenna in station.antennas
+                if station.provider
+            },
             spacecraft_links=self.spacecraft_links,
+            spacecraft_bands={name: bands for name, bands in self.spacecraft_bands.items() if bands},
         )
 
     def admits(self, antenna: Antenna, spacecraft: str) -> bool:

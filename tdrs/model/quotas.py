@@ -11,12 +11,13 @@ from tdrs.model.requests import Request
 from tdrs.model.series import Place, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon, format_time
+from tdrs.support import limits
 from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-LIMITS = ("max_s", "max_pieces")  # In the order of `QuotaUse`.
+LIMITS = ("max_s", "max_pieces", "max_cost")  # In the order of `QuotaUse`.
 NO_LIMIT = 1 << 60
 
 
@@ -54,6 +55,17 @@ class Quota:
             "The most pieces.",
             when_empty="no limit",
             aliases="max contacts|max passes|maximum pieces",
+        ),
+        None,
+    )
+    max_cost: float | None = declared(
+        Column(
+            Kind.NUMBER,
+            "Budget",
+            "The most that the pieces may cost, at the antennas' prices.",
+            when_empty="no limit",
+            high=limits.BUDGET,
+            aliases="budget|maximum cost|max price",
         ),
         None,
     )
@@ -114,6 +126,7 @@ class QuotaUse(NamedTuple):
 
     service_s: int = 0
     pieces: int = 0
+    cost: float = 0
 
     def plus(self, other: "QuotaUse") -> "QuotaUse":
         return QuotaUse(*map(operator.add, self, other))
@@ -123,7 +136,7 @@ class QuotaUse(NamedTuple):
 
 
 def limits_of(quota: Quota) -> QuotaUse:
-    return QuotaUse(*(NO_LIMIT if (limit := getattr(quota, name)) is None else limit for name in LIMITS))
+    return QuotaUse._make(NO_LIMIT if (limit := getattr(quota, name)) is None else limit for name in LIMITS)
 
 
 class Quotas(Table[Quota]):

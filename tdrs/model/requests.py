@@ -296,6 +296,20 @@ class Request:
         "",
     )
 
+    max_age_s: int | None = declared(
+        Column(
+            Kind.DURATION,
+            "Greatest age",
+            "The need is unmet while no contact is under way and the recorder holds data older than this.",
+            when_empty="no limit",
+            example="3 h",
+            rows="needs",
+            group="Recorder",
+            aliases="maximum age|latency|max latency",
+        ),
+        None,
+    )
+
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
         keep("id", as_name("id", self.id))
@@ -356,8 +370,10 @@ class Request:
             least, most = format_duration(self.min_lag_s), format_duration(self.max_lag_s)
             cause = f"is {most}, less than {label('min_lag_s')}, {least}"
             raise bad_value("max_lag_s", cause, "Swap them, or correct one.", "out_of_order")
-        if self.max_gap_s is not None and self.recorder_gbit is not None:
-            raise refusal("both max_gap_s and recorder_gbit are given", "Give each need a row of its own.")
+        if self.max_age_s is not None and self.recorder_gbit is None:
+            cause = f"is given without {label('recorder_gbit')}, so there is no data to grow old"
+            remedy = f"Give the recorder's size and {label('data_mbps')}; or {label('max_gap_s')} to limit the gaps."
+            raise bad_value("max_age_s", cause, remedy, "empty")
         if self.recorder_gbit is not None:
             self._check_recorder(self.recorder_gbit)
 
@@ -381,7 +397,7 @@ class Request:
         gap = None if self.max_gap_s is None else Gap(self.max_gap_s, self.last_contact_s)
         recorder = None
         if self.recorder_gbit is not None and self.data_mbps is not None:
-            recorder = Recorder(self.recorder_gbit, self.data_mbps, self.rate_mbps, self.stored_gbit)
+            recorder = Recorder(self.recorder_gbit, self.data_mbps, self.rate_mbps, self.stored_gbit, self.max_age_s)
         return StandingNeed(self.duration_s, self.handover_s, gap, recorder)
 
     @property

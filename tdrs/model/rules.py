@@ -1,4 +1,4 @@
-"""The settings of the four rules."""
+"""What the rules of a plan depend on: overheads, capacities, whole passes and prices."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from tdrs.model.antennas import members
-from tdrs.model.names import as_name
+from tdrs.model.names import as_name, as_names
+from tdrs.model.prices import as_price
 from tdrs.model.requests import Request
 from tdrs.model.tables import FrozenDict
 from tdrs.model.time import as_duration_s
@@ -20,8 +21,8 @@ DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
 class Rules:
     """Overheads and capacities. An antenna has one channel, and a spacecraft one link, unless it is listed here.
 
-    `parallel_links` lets every spacecraft hold any number of links. The last three bind the solvers, not the checker.
-    A piece that they place keeps `margin_s` inside its window, and a repair places none within `freeze_s` of now.
+    `parallel_links` lets every spacecraft hold any number of links. `margin_s`, `freeze_s` and `retry_whole` bind only
+    the solvers. A piece that they place keeps the margin inside its window, and a repair places none within the freeze.
     With `retry_whole`, as in a project, a request that was broken off and may not be split is tried again whole.
     """
 
@@ -36,6 +37,12 @@ class Rules:
     margin_s: int = 0
     freeze_s: int = 0
     retry_whole: bool = False
+    antenna_whole_passes: Mapping[str, bool] = field(default_factory=dict)
+    antenna_price_per_contact: Mapping[str, float] = field(default_factory=dict)
+    antenna_price_per_min: Mapping[str, float] = field(default_factory=dict)
+    antenna_provider: Mapping[str, str] = field(default_factory=dict)
+    antenna_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -43,9 +50,7 @@ class Rules:
         keep("reset_s", as_overhead_s(option("reset_s"), self.reset_s))
         keep("margin_s", as_overhead_s(option("margin_s"), self.margin_s))
         keep("freeze_s", as_duration_s(option("freeze_s"), self.freeze_s))
-        if self.parallel_links not in (True, False):
-            raise refusal(f"parallel_links is {quoted(self.parallel_links)}", "Give True or False.")
-        keep("parallel_links", bool(self.parallel_links))
+        keep("parallel_links", as_switch("parallel_links", self.parallel_links))
         for name, check in _CHECKS.items():
             if not isinstance(given := getattr(self, name), Mapping):
                 raise refusal(f"{name} is {quoted(given)}", "Give a value for each name, as a dict.")
@@ -66,6 +71,17 @@ class Rules:
     def channels(self, antenna: str) -> int:
         return self.antenna_channels.get(antenna, 1)
 
+    def takes_whole_passes(self, antenna: str) -> bool:
+        """An array does if any of its antennas does."""
+        return any(self.antenna_whole_passes.get(member) for member in members(antenna))
+
+    @property
+    def has_prices(self) -> bool:
+        return any(self.antenna_price_per_contact.values()) or any(self.antenna_price_per_min.values())
+
+    def providers(self, antenna: str) -> list[str]:
+        return sorted({self.antenna_provider[member] for member in members(antenna) if member in self.antenna_provider})
+
     def links(self, spacecraft: str) -> int | None:
         """None where there is no limit."""
         return None if self.parallel_links else self.spacecraft_links.get(spacecraft, 1)
@@ -73,6 +89,12 @@ class Rules:
 
 def as_overhead_s(name: str, value: object) -> int:
     return as_duration_s(name, value, 0, limits.OVERHEAD_S)
+
+
+def as_switch(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise refusal(f"{name} is {quoted(value)}", "Give true or false, without quotes.")
+    return bool(value)
 
 
 def as_capacity(name: str, value: object) -> int:
@@ -84,7 +106,13 @@ def as_rate_mbps(name: str, value: Any) -> float:
     return float(value)
 
 
-_CHECKS: dict[str, Callable[[str, object], float]] = {
+_CHECKS: dict[str, Callable[[str, Any], object]] = {
+    "antenna_whole_passes": as_switch,
+    "antenna_price_per_contact": as_price,
+    "antenna_price_per_min": as_price,
+    "antenna_provider": as_name,
+    "antenna_bands": as_names,
+    "spacecraft_bands": as_names,
     "antenna_rate_mbps": as_rate_mbps,
     "antenna_align_s": as_overhead_s,
     "antenna_reset_s": as_overhead_s,

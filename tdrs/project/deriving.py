@@ -59,7 +59,7 @@ def _with_quotas_used(current: OpenPlan, ledger: Ledger) -> Problem:
             if (piece := one.piece) and counts_towards(problem, quota, piece, one.customer)
         ]
         if pieces:
-            used[quota.id] = use_of(pieces)
+            used[quota.id] = use_of(problem.rules, pieces)
     return replace(problem, quotas_used=used)
 
 

@@ -135,10 +135,16 @@ class _Adjuster:
         if piece not in self._suspects:
             return self._is_free(service)
         is_long_enough = service.length_s >= (request.duration_s if request.is_need else 1)
-        return is_long_enough and any(slot.contains(service) for slot in self._rooms(piece, margin_s=0))
+        rooms = self._rooms(piece, margin_s=0)
+        return is_long_enough and (
+            Slot(*service) in rooms if service.mode.is_whole else any(one.contains(service) for one in rooms)
+        )
 
     def _restored(self, piece: Piece, is_firm: bool) -> Service | None:
-        """The nearest place that overlaps the old one. It keeps the margin if that costs no service."""
+        """The nearest place that overlaps the old one. It keeps the margin if that costs no service.
+
+        A piece of whole passes follows its pass.
+        """
         old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
         least_s, places = self._least_s(piece, is_firm), []
         for margin_s in dict.fromkeys((self._problem.rules.margin_s, 0)):
@@ -146,7 +152,7 @@ class _Adjuster:
                 length_s = max(old.length_s, least_s)
                 if request.is_need and request.recorder_gbit is None:  # Sliding a long contact would gain nothing.
                     length_s = max(least_s, min(room.end_s, old.end_s) - max(room.start_s, old.start_s))
-                length_s = min(length_s, room.length_s)
+                length_s = min(room.least_s(length_s), room.length_s)
                 if length_s >= least_s:
                     places.append(room.service(min(max(old.start_s, room.start_s), room.end_s - length_s), length_s))
         return max(places, key=lambda one: one.length_s, default=None)
@@ -169,11 +175,14 @@ class _Adjuster:
         first_s = min(old.start_s, self._now_s + lead_s)
         last_s = old.end_s if self._is_frozen(piece) else self._problem.horizon.end_s
 
+        if old.mode.is_whole:  # A pass shifts with its orbit, even within the freeze.
+            first_s, last_s = self._now_s + request.handover_s, self._problem.horizon.end_s
+
         def overlaps(slot: Slot) -> bool:
             return slot.start_s < old.end_s and old.start_s < slot.end_s
 
         slots = [
-            Slot(max(slot.start_s, first_s), min(slot.end_s, last_s), slot.mode)
+            slot.between(first_s, last_s)
             for slot in self._matcher.in_windows(request, margin_s)
             if slot.mode == old.mode and overlaps(slot)
         ]
@@ -189,12 +198,19 @@ class _Adjuster:
         total_s, count = service_s(done) + sum(one.service.length_s for one in own), len(done) + len(own)
         # A piece that has changed already is the first to change again.
         own.sort(key=lambda one: (one.service == self._matcher.service_of(one.old), -one.service.start_s))
-        if total_s > request.duration_s and not self._shorten(job, own[0], total_s - request.duration_s):
+        has_pass = any(
+            self._problem.rules.takes_whole_passes(one.antenna) for one in (*done, *(kept.old for kept in own))
+        )
+        if (
+            total_s > request.duration_s
+            and not has_pass
+            and not self._shorten(job, own[0], total_s - request.duration_s)
+        ):
             return False
         lacking_s = request.needed_s - total_s
         if lacking_s > 0 and not any(self._lengthen(job, one, lacking_s) for one in own):
             # A rest that is shorter than min_piece_s could not be served.
-            cut_s = max(0, request.min_piece_s - (request.duration_s - total_s))
+            cut_s = 0 if has_pass else max(0, request.min_piece_s - (request.duration_s - total_s))
             count += 1
             if count > (request.max_pieces or count) or not self._shorten(job, own[0], cut_s):
                 return False
@@ -202,7 +218,7 @@ class _Adjuster:
         return count <= (request.max_pieces or count) and not has_short_piece
 
     def _shorten(self, job: Job, kept: _Kept, by_s: int) -> bool:
-        if by_s >= kept.service.length_s:
+        if by_s >= kept.service.length_s or (by_s and kept.service.mode.is_whole):
             return False
         self._schedule.release(job, kept.service)
         kept.service = kept.service.lasting(kept.service.length_s - by_s)
@@ -210,6 +226,8 @@ class _Adjuster:
         return True
 
     def _lengthen(self, job: Job, kept: _Kept, by_s: int) -> bool:
+        if kept.service.mode.is_whole:
+            return False
         self._schedule.release(job, kept.service)
         (piece,), length_s = job.pieces([kept.service]), kept.service.length_s + by_s
         room = next(

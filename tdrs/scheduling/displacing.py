@@ -134,7 +134,7 @@ class Displacer:
                 if anew:  # The contacts on either side of the span go.
                     following = bisect_left(own, until_s, key=lambda one: one.start_s)
                     firm.release(job, *own[max(0, following - 1) : following + 1])
-                stretch = (math.floor(from_s) - math.ceil(need.allowance_s), until_s)
+                stretch = (math.floor(from_s) - math.ceil(need.allowance_s + need.overdraft_s), until_s)
                 place_contacts(firm, job, self._budget, stretch, partial(self._displacement_costs, job))
                 if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - TOLERANCE_S:
                     changed |= self._adopt(job, firm.bookings[job])

@@ -25,6 +25,11 @@ class Effort:
         self.began = time.monotonic()
         self._progress = progress
 
+    @property
+    def elapsed_s(self) -> float:
+        """Compiling is left out."""
+        return time.monotonic() - self.began
+
     def report(self, stage: str, done: float, remark: str = "") -> None:
         """An exception from the caller's function ends the work. KeyboardInterrupt keeps the plan, as Ctrl-C does."""
         try:

@@ -80,9 +80,11 @@ class Exchange:
 
 
 def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
-    """Book the longest part of an old contact that is still free, if that is long enough."""
+    """Book the longest part of an old contact that is still free, if that is long enough; or all of its pass."""
     inside = (
-        Slot(max(start_s, contact.start_s), min(end_s, contact.end_s), mode)
+        Slot(start_s, end_s, mode)
+        if mode.is_whole
+        else Slot(max(start_s, contact.start_s), min(end_s, contact.end_s), mode)
         for start_s, end_s, mode in job.slots
         if start_s < contact.end_s and contact.start_s < end_s and mode == contact.mode
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Delivery, Measure, significant, tell_missed
+from tdrs.model.prices import format_price
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.effort import Effort
@@ -22,6 +23,25 @@ def with_proof(
     if margin_s := instance.problem.rules.margin_s:
         return replace(result, proof=f"{result.proof} (counting only plans that keep the margin of {margin_s:,} s)")
     return result
+
+
+def with_cost_bound(result: Result, instance: Instance, ties_proven: bool, effort: Effort, budget: Budget) -> Result:
+    """`ties_proven` tells that the exact model has shown no plan to be better in the objective or in any tie."""
+    from tdrs.scheduling.bound.cost import cost_bound
+
+    cost, objective = result.summary.cost, effort.objective
+    # Other ties come before the cost, so a plan of this value that is worse in those could be cheaper.
+    has_earlier_ties = any(job.min_s < job.max_s for job in instance.jobs) and not objective.rewards_extra_time
+    has_earlier_ties |= objective.tie_break is not None and bool(
+        result.summary.missed or instance.problem.relations.groups
+    )
+    bound = cost if ties_proven and not has_earlier_ties else cost_bound(instance, result, effort, budget)
+    claim = f"no plan as good can cost less than {format_price(bound)}"
+    if bound >= cost:
+        claim = "no plan as good can cost less"
+    elif bound:
+        claim += f", and this one is {math.ceil(10_000 * (cost / bound - 1)) / 10_000:.2%} above that"
+    return replace(result, cost_bound=bound, proof=f"{result.proof}. It costs {format_price(cost)}; {claim}")
 
 
 def _with_claim(

@@ -10,7 +10,7 @@ from tdrs.model.plan import Plan, by_request, without
 from tdrs.model.problem import Problem
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.exchange import keep_what_fits
-from tdrs.scheduling.instance.jobs import Bookings, Job, Service
+from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.relations import tethered
 from tdrs.scheduling.instance.schedule import Schedule
@@ -91,8 +91,9 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
                 keep_what_fits(schedule, job, contact)
             old_places[job] = list(schedule.bookings.get(job, ()))
             continue
-        for service in own[: job.max_pieces]:
-            _keep_service(schedule, job, service, alone=len(own) == 1)
+        for service in sorted(own[: job.max_pieces], key=lambda one: not one.mode.is_whole):
+            has_pass = any(one.mode.is_whole for one in schedule.bookings.get(job, ()))
+            _keep_service(schedule, job, service, alone=len(own) == 1, has_pass=has_pass)
         if (kept := schedule.bookings.get(job)) and job.allows(kept):
             old_places[job] = list(kept)
         if job.is_limited and not schedule.limits.keeps_relations(job):
@@ -121,11 +122,15 @@ def _mend_chains(schedule: Schedule) -> None:
             place_anyhow(schedule, job, inserter())
 
 
-def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool) -> None:
+def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool, has_pass: bool) -> None:
     """A piece is trimmed if its request now asks for less, or if its end is lost and the job can spare it."""
     room_s = next((slot.end_s - service.start_s for slot in job.slots if slot.contains(service.lasting(1))), 0)
-    length_s = min(service.length_s, room_s, job.max_s - schedule.served_s(job))
-    service = schedule.limits.allowances.trimmed(service.lasting(length_s))
+    if not service.mode.is_whole:
+        spare_s = job.max_s - schedule.served_s(job)
+        service = service.lasting(min(service.length_s, room_s, service.length_s if has_pass else spare_s))
+    elif Slot(*service) not in job.slots:
+        return
+    service = schedule.limits.allowances.trimmed(service)
     if service.length_s >= (1 if alone else job.min_piece_s) and not schedule.blockers(service):
         schedule.book(job, service)
 
@@ -133,6 +138,8 @@ def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool) -
 def _lengthen(schedule: Schedule, job: Job) -> bool:
     """Let the last piece run on until the job is complete, if there is room."""
     *others, last = schedule.bookings[job]
+    if last.mode.is_whole or last.length_s + sum(service.length_s for service in others) >= job.min_s:
+        return job.allows(schedule.bookings[job])
     schedule.release(job, last)
     longer = last.lasting(job.min_s - sum(service.length_s for service in others))
     is_free = any(slot.contains(longer) for slot in schedule.free(job, longer.length_s))

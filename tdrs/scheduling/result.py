@@ -19,6 +19,7 @@ class Result:
     optimal; `proof` says in words what is bounded. For `strict`, `bound_by_priority` has at each priority the most that
     a plan can complete if it does as well as this one above. `solve_s` leaves out compiling.
     With a bound, `forced_unmet_s` is for each need the unmet time that windows and outages force on any plan.
+    Where there are prices, `cost_bound` is one that no plan of at least this value can go under.
     `steps` names the methods that really ran. `given_up` are the requests that the first plan served, and that were
     traded for less important ones.
     """
@@ -38,10 +39,12 @@ class Result:
     forced_unmet_s: Mapping[str, float] = field(default_factory=dict)
     given_up: tuple[str, ...] = ()
     problem: Problem | None = field(default=None, compare=False)
+    cost_bound: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs plan --json` prints."""
         proven: dict[str, Any] = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
+        proven["cost_bound"] = self.cost_bound or 0
         if self.bound_by_priority:
             proven["bound_by_priority"] = {f"{level:.15g}": bound for level, bound in self.bound_by_priority.items()}
         figures = self.summary.as_dict()

@@ -54,8 +54,8 @@ def settle(
     """Fill free time, and let requests displace less important ones for a gain.
 
     Given `old_places`, even none, split jobs that have left theirs are also joined where they fit whole, and
-    services move to preferred antennas. Under strict priorities, the `splitting` requests may displace others to be
-    served in pieces too.
+    services move to cheaper or preferred antennas. Under strict priorities, the `splitting` requests may displace
+    others to be served in pieces too.
     """
     method = _method(effort.settings)
     splitting = splitting if effort.objective.is_strict else ()

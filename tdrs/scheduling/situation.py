@@ -89,7 +89,7 @@ class Situation:
         instance = replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job))
         if job.is_limited:
             instance = replace(instance, relations=self._relations_in_plan, allowances=self._schedule.limits.allowances)
-        bookings, proven = serve_alone(instance)
+        bookings, proven, _ = serve_alone(instance)
         return Fit(job.pieces(bookings.get(job, ())), impossible=proven and not bookings)
 
     @cached_property

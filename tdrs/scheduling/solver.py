@@ -2,7 +2,6 @@
 
 import math
 import signal
-import time
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan, require_valid
@@ -20,13 +19,13 @@ from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.result import Result
+from tdrs.scheduling.searching import searched
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
 from tdrs.scheduling.settle import fill, settle
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, quoted
 from tdrs.support.progress import Progress, silent
 
-OPENING_SHARE = 0.1  # Of the time of a search, for settling before it.
 CEILING_SHARE = 0.3  # Of the exact model's time, the most for the bound before it.
 SETTLING_S = 0.5  # After a phase that ran by the clock, settling gets this long.
 
@@ -73,10 +72,10 @@ def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int 
     instance, settings, budget = schedule.instance, effort.settings, effort.budget
     budget.has_plan = True
     bookings: Bookings = schedule.bookings
-    steps, iterations, proven, ceiling = [settings.algorithm_name], 0, False, math.inf
+    steps, iterations, ceiling, proven, ties_proven = [settings.algorithm_name], 0, math.inf, False, False
     first = instance.plan(bookings) if settings.searches or settings.exact_s else []
     if settings.searches and not budget.spent:
-        bookings, iterations = _searched(schedule, old_places, effort)
+        bookings, iterations = searched(schedule, old_places, effort)
         if iterations:
             steps.append("search")
     exact = budget.part(settings.exact_s)
@@ -85,7 +84,7 @@ def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int 
 
         ceiling = _ceiling(instance, bookings, effort, exact)
         if outcome := solve_exactly(instance, bookings, old_places, effort, exact, ceiling):
-            bookings, proven = outcome
+            bookings, proven, ties_proven = outcome
             steps.append("CP-SAT")
     if bookings != schedule.bookings and not budget.spent:
         schedule = Schedule(instance, bookings)
@@ -107,11 +106,14 @@ def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int 
         given_up=tuple(given_up(instance.problem, first, plan)),
     )
     if settings.bound or settings.exact_s:
-        from tdrs.scheduling.proof import with_proof
+        from tdrs.scheduling.proof import with_cost_bound, with_proof
 
         bounding = (budget if settings.bound else exact).part(settings.bound_s)
         result = with_proof(result, instance, proven, ceiling, effort, bounding)
-    return replace(result, solve_s=time.monotonic() - effort.began, interrupted=budget.spent)
+        if instance.problem.rules.has_prices:
+            bounding = (budget if settings.bound else exact).part(settings.bound_s)
+            result = with_cost_bound(result, instance, ties_proven and not old_places, effort, bounding)
+    return replace(result, solve_s=effort.elapsed_s, interrupted=budget.spent)
 
 
 def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> list[Piece]:
@@ -126,18 +128,6 @@ def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> lis
         for piece in own
         if now_s is None or piece.start_s >= now_s
     ]
-
-
-def _searched(schedule: Schedule, old_places: Bookings, effort: Effort) -> tuple[Bookings, int]:
-    """The best plan that the search found, and its number of iterations."""
-    from tdrs.scheduling.search.run import improve
-
-    began, improve_s = time.monotonic(), effort.settings.improve_s
-    if effort.objective.is_strict and not old_places:
-        # The search's small steps seldom make room for a long request, which strict priorities cannot do without.
-        opening = effort.budget.part(improve_s * OPENING_SHARE) if improve_s else effort.budget
-        settle(schedule, effort, opening, splitting=schedule.instance.job_by_id)
-    return improve(schedule.instance, schedule.bookings, old_places, effort, time.monotonic() - began)
 
 
 def _ceiling(instance: Instance, bookings: Bookings, effort: Effort, exact: Budget) -> float:

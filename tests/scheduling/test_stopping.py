@@ -12,7 +12,7 @@ from sgp4.io import fix_checksum
 
 import tdrs
 from tdrs import Budget
-from tdrs.scheduling.search import compiler
+from tdrs.scheduling.compiled import compiler
 from tests.support import ROOT, demo_day, settings_of, solved
 
 PHASES = {
@@ -155,7 +155,7 @@ def test_a_damaged_cache_is_rebuilt_and_old_ones_are_pruned(tmp_path, monkeypatc
     for number in range(9):
         (old := tmp_path / "tdrs" / f"{number:016x}").mkdir(parents=True)
         os.utime(old, (number, number))
-    cache = compiler.Cache.find()
+    cache = compiler.Cache.find(tmp_path)
     assert [doubled(cache), doubled(cache)] == [False, True]
     assert len(list(cache.folder.parent.iterdir())) == compiler.KEPT_CACHES
     for pattern in ("*.nbc", "*.nbi"):
@@ -168,7 +168,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert compiler.Cache.find().folder.parent.parent == tmp_path
+    assert compiler.Cache.find(tmp_path).folder.parent.parent == tmp_path
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
-    assert compiler.Cache.find() is None
+    assert compiler.Cache.find(tmp_path) is None
     assert [doubled(None), doubled(compiler.Cache(tmp_path / "file"))] == [False, False]

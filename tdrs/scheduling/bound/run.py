@@ -83,7 +83,8 @@ class Bounder:
             delivery_of_need(problem, one.request, unmet_s[one.request.id]) if one.request.is_need else one
             for one in deliveries(problem, instance.fixed, each_alternative=True)
         ]
-        jobs = [job for job in instance.jobs if not job.standing]
+        # Whole passes are taken for slots like any other. To keep to a job's duration, one may then be cut short.
+        jobs = [replace(job, min_piece_s=1) if job.has_passes else job for job in instance.jobs if not job.standing]
         if any(resource.capacity > 1 for resource in instance.resources):
             jobs = [_with_a_slot_for_each_channel(instance, job) for job in jobs]
         self._jobs = [job for job in jobs if fewest_pieces(job) <= min(job.max_pieces, len(job.slots))]

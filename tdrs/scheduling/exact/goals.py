@@ -152,6 +152,7 @@ def further_ties(jobs: Sequence[JobVariables]) -> list[Tier]:
     pieces = [piece for one in jobs for piece in one.pieces]
     return [
         Tier(sum(one.service_s for one in jobs)),
+        Tier(-sum(piece.price for piece in pieces)),
         Tier(-sum(piece.length_s for piece in pieces if not piece.slot.mode.is_preferred)),
         Tier(-sum(piece.used for piece in pieces)),
     ]

@@ -11,7 +11,9 @@ from tdrs.model.quotas import NO_LIMIT
 from tdrs.model.time import Horizon
 from tdrs.scheduling.exact.rules import JobVariables, PieceVariables
 from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Service
 from tdrs.scheduling.instance.relations import Done
+from tdrs.scheduling.instance.tariffs import FREE
 
 
 def after_leaders(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariables]) -> None:
@@ -77,7 +79,7 @@ def within_quotas(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVa
     for span, own in taken.items():
         for left, each in zip(instance.allowances.left[span], zip(*own, strict=True), strict=True):
             if left < NO_LIMIT // 2:
-                cp.add(sum(each) <= max(0, left))
+                cp.add(sum(each) <= max(0, int(left)))
 
 
 class _Taken(NamedTuple):
@@ -85,6 +87,7 @@ class _Taken(NamedTuple):
 
     service_s: cp_model.LinearExprT
     pieces: cp_model.LinearExprT
+    cost: cp_model.LinearExprT
 
 
 def _taken_by(
@@ -98,6 +101,10 @@ def _taken_by(
         cp.add_linear_constraint(piece.start_s, first_s - zero_s, last_s - zero_s).only_enforce_if(starts_here)
         longest_s = min(piece.slot.length_s, instance.allowances.longest_s(piece.slot.mode, spans))
         cp.add(length_s <= longest_s * starts_here)
-        yield spans, _Taken(length_s, starts_here)
+        price: cp_model.LinearExprT = 0
+        if piece.slot.mode.tariff != FREE:
+            price = cp.new_int_var(0, Service(*piece.slot).price, "")
+            cp.add(price >= piece.price).only_enforce_if(starts_here)
+        yield spans, _Taken(length_s, starts_here, price)
     cp.add(sum(choices) == piece.used)
     cp.add(sum(lengths_s) == piece.length_s)

@@ -13,7 +13,7 @@ from tdrs.scheduling.exact.goals import Tier, further_ties, jobs_in_place, keep_
 from tdrs.scheduling.exact.relations import after_leaders, at_most_one, within_quotas
 from tdrs.scheduling.exact.rules import JobVariables, all_or_nothing, inside_windows, most_pieces, within_capacity
 from tdrs.scheduling.instance.instance import Instance
-from tdrs.scheduling.instance.jobs import Bookings
+from tdrs.scheduling.instance.jobs import Bookings, Service
 from tdrs.scheduling.instance.merit import merit
 from tdrs.support.budget import POLL_S, Budget, in_thread
 from tdrs.support.errors import warn
@@ -25,10 +25,14 @@ MOST_PIECES_ALONE, WORK_ALONE = 2_000, 0.05  # For one request; the work is in C
 
 
 class Outcome(NamedTuple):
-    """`proven`: no plan at all is better in the objective. A model that caps the pieces never proves that."""
+    """`proven`: no plan at all is better in the objective. A model that caps the pieces never proves that.
+
+    `ties_proven`: nor is any better in the ties that follow, such as the cost.
+    """
 
     bookings: Bookings
     proven: bool
+    ties_proven: bool = False
 
 
 def solve_exactly(
@@ -49,13 +53,13 @@ def solve_exactly(
         goals = tiers_of(model.cp, instance, model.jobs, objective.goal)
         for goal in goals[:1]:  # Strict priorities have none where no request is left.
             keep_under(model.cp, instance, goal, objective, ceiling)
-        solved = model.maximise(goals, effort, budget)
+        solved, ties_proven = model.maximise(goals, effort, budget), False
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
             ties += [jobs_in_place(model.cp, instance, model.jobs, old_places), *further_ties(model.jobs)]
-            model.maximise(ties, effort, budget)
+            ties_proven = model.maximise(ties, effort, budget) and all(tier.exact for tier in (*goals, *ties))
         best = max(best, model.best, key=partial(merit, instance, objective, old_places=old_places))
-        outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals))
+        outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals), ties_proven)
         if not solved:
             break
     return outcome
@@ -159,7 +163,7 @@ class _Model:
                 booked = next(filter(piece.slot.contains, waiting), None)
                 if booked:
                     waiting.remove(booked)
-                service = booked or piece.slot.service(piece.slot.start_s, 0)
+                service = booked or Service(*piece.slot).lasting(0)
                 self.cp.add_hint(piece.used, bool(booked))
                 self.cp.add_hint(piece.start_s, service.start_s - self._zero_s)
                 self.cp.add_hint(piece.length_s, service.length_s)

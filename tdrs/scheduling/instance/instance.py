@@ -47,7 +47,7 @@ class Instance:
     @cached_property
     def has_choices(self) -> bool:
         """Whether it has rules or wishes that the paper's method does not weigh."""
-        return any(job.is_limited or job.request.prefer for job in self.jobs)
+        return any(job.is_limited or job.is_priced or job.request.prefer for job in self.jobs)
 
     def swap_of(self, job: Job) -> dict[str, Swap]:
         """What serving an alternative changes for each spacecraft, if another member counts until then."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tdrs.model.plan import Piece
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.standing import Standing
+from tdrs.scheduling.instance.tariffs import FREE, Tariff
 
 NEED_USE = -1
 
@@ -45,6 +46,8 @@ class Mode(NamedTuple):
     is_preferred: bool = True  # As is any antenna, where the request prefers none.
     quotas: tuple[int, ...] = ()  # The rows of the quotas table that count its services.
     handover_s: int = 0  # A piece starts this long before its service.
+    is_whole: bool = False  # Each of its slots is a pass, which a service fills or leaves alone.
+    tariff: Tariff = FREE
 
     @property
     def before_s(self) -> int:
@@ -75,7 +78,17 @@ class Slot(NamedTuple):
         return self.end_s - self.start_s
 
     def service(self, start_s: int, length_s: int) -> "Service":
-        return Service(start_s, start_s + length_s, self.mode)
+        """A whole pass is taken as it is, whatever is asked."""
+        return Service(*self) if self.mode.is_whole else Service(start_s, start_s + length_s, self.mode)
+
+    def between(self, first_s: int, last_s: int) -> "Slot":
+        """The part that lies between two times. Nothing is left of a whole pass that they cut."""
+        part = Slot(max(self.start_s, first_s), min(self.end_s, last_s), self.mode)
+        return part._replace(end_s=part.start_s) if self.mode.is_whole and part != self else part
+
+    def least_s(self, length_s: int) -> int:
+        """How long a service of at least this length lasts here."""
+        return max(length_s, self.length_s) if self.mode.is_whole else length_s
 
     def contains(self, service: "Service") -> bool:
         return self.start_s <= service.start_s and service.end_s <= self.end_s and self.mode == service.mode
@@ -95,6 +108,10 @@ class Service(NamedTuple):
     @property
     def ratio(self) -> float:
         return self.mode.ratio
+
+    @property
+    def price(self) -> int:
+        return self.mode.tariff.price(self.length_s + self.mode.handover_s)
 
     def lasting(self, length_s: int) -> "Service":
         return Service(self.start_s, self.start_s + length_s, self.mode)
@@ -134,6 +151,8 @@ class Job:
     fixed: Sequence[Service] = ()
     is_limited: bool = False
     inherited_weight: float = 0
+    has_passes: bool = False  # Some of its slots are whole passes, with one of which it may get more than `max_s`.
+    is_priced: bool = False
 
     @classmethod
     def placeholder(cls, index: int, request: Request) -> "Job":
@@ -158,7 +177,8 @@ class Job:
         """Whether these pieces serve it by rule 3."""
         lengths_s = [service.length_s for service in services]
         return (
-            self.min_s <= sum(lengths_s) <= self.max_s
+            self.min_s <= sum(lengths_s)
+            and (sum(lengths_s) <= self.max_s or any(service.mode.is_whole for service in services))
             and len(services) <= self.max_pieces
             and (len(services) == 1 or min(lengths_s) >= self.min_piece_s)
         )

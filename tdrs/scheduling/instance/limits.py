@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from tdrs.scheduling.instance.allowances import taken_by
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Booking, Bookings, Job, Service, Slot
-from tdrs.scheduling.instance.relations import NEVER_S, Bounds, Extent, clipped
+from tdrs.scheduling.instance.relations import NEVER_S, Bounds, Extent
 
 
 class Limits:
@@ -68,7 +68,10 @@ class Limits:
         bounds, own = self.bounds(job), self._extent(job.request.id)
         start_by_s = NEVER_S if own and own.start_s <= bounds.start_by_s else bounds.start_by_s
         end_from_s = -NEVER_S if own and own.end_s >= bounds.end_from_s else bounds.end_from_s
-        return clipped(slots, max(bounds.first_s, end_from_s - length_s), bounds.last_s, length_s), start_by_s
+        parts = (
+            slot.between(max(bounds.first_s, end_from_s - slot.least_s(length_s)), bounds.last_s) for slot in slots
+        )
+        return sorted(part for part in parts if part.length_s >= length_s), start_by_s
 
     def allowed(self, job: Job, slots: Iterable[Slot], length_s: int) -> list[Slot]:
         """Parts of the slots in which a piece of this length or more keeps rule 6, if it starts where the part does."""
@@ -96,7 +99,7 @@ class Limits:
             for user in sorted(
                 users, key=lambda one: (one not in gone and one not in found, one.job.urgency, one.service)
             ):
-                if min(left) >= 0:
+                if min(left) >= 0 or (min(left.service_s, left.pieces) >= 0 and not service.price):
                     break
                 found.add(user)
                 left = left.plus(taken_by(user.service))

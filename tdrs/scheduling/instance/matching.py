@@ -4,15 +4,16 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
 from tdrs.model.credit import credited
-from tdrs.model.needs import link_mbps
+from tdrs.model.needs import link_mbps, span_of
 from tdrs.model.outages import Outage
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
-from tdrs.model.readings import from_reading, readings_within
+from tdrs.model.readings import Reading, from_reading, readings_within
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.allowances import Allowances
@@ -20,6 +21,7 @@ from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
 from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, tightened
 from tdrs.scheduling.instance.standing import Standing
+from tdrs.scheduling.instance.tariffs import FREE, Tariff
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.scheduling.instance.views import Views
 from tdrs.support import limits
@@ -71,6 +73,7 @@ class Matcher:
         self._views = {margin_s: Views(problem, margin_s) for margin_s in (0, rules.margin_s)}
         self._ways: dict[tuple[object, ...], list[_Way]] = {}
         self._reserved: list[Hold] = []
+        self._is_rented = rules.has_prices or any(rules.antenna_whole_passes.values())
         self._blocked = self._blocked_timelines()
         self._is_blocked = any(timeline.starts_s for timeline in self._blocked)
 
@@ -101,15 +104,28 @@ class Matcher:
         max_s = request.duration_s - done_s
         allowed = max_s if request.max_pieces is None else request.max_pieces - len(done)
         is_related = request.id in self._problem.relations.requests
+        has_passes, is_priced = self._kinds_of_mode(request)
+        is_rest_too_short = min_s > max_s  # Only a request with a whole pass may get more than it asks for.
+        has_had_pass = any(self._problem.rules.takes_whole_passes(piece.antenna) for piece in done)
+        if is_rest_too_short and done_s < request.needed_s and (has_passes or has_had_pass):
+            max_s = min_s
         if min_s > max_s or allowed < 1 or (is_related and self._relations.is_closed(request.id)):
             return None
-        max_pieces = min(allowed, max(1, max_s // min_piece_s))
+        max_pieces = min(allowed, max(1, math.ceil(max_s / min_piece_s) if has_passes else max_s // min_piece_s))
         job = partial(Job, index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s)
         shortest_s = job(()).shortest_s
         slots = self._slots(request, shortest_s)
+        if is_rest_too_short and not has_had_pass:
+            slots = [slot for slot in slots if slot.mode.is_whole]
         if is_related:
             slots = clipped(slots, self._relations.first_start_s(request.id), NEVER_S, shortest_s)
-        return job(slots, is_limited=is_related or self._has_gap_or_quota(request, slots))
+        is_limited = is_related or self._has_gap_or_quota(request, slots)
+        return job(slots, is_limited=is_limited, has_passes=has_passes, is_priced=is_priced)
+
+    def _kinds_of_mode(self, request: Request) -> tuple[bool, bool]:
+        """Whether any of its antennas takes whole passes, and whether any has a price."""
+        modes = [way.mode for way in self._modes_of(request, self._problem.rules.margin_s)] if self._is_rented else []
+        return any(mode.is_whole for mode in modes), any(mode.tariff != FREE for mode in modes)
 
     def _has_gap_or_quota(self, request: Request, slots: Iterable[Slot]) -> bool:
         has_quota = bool(self._problem.quotas) and any(slot.mode.quotas for slot in slots)
@@ -132,7 +148,7 @@ class Matcher:
     def _need(self, need: Request, index: int, done: Sequence[Piece]) -> Job:
         horizon = self._problem.horizon
         readings = readings_within(self._problem.readings, need, horizon)
-        rest = from_reading(need, readings[-1]) if readings else need
+        rest = self._after_reading(need, readings[-1], done) if readings else need
         standing, fixed = Standing.of(rest, horizon, self._needs[need.id]), list[Service]()
         for start_s, end_s, mode in map(self.service_of, credited(need, done)):
             contact = Service(
@@ -142,8 +158,18 @@ class Matcher:
                 fixed.append(contact)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
         slots = self._slots(rest, least_s)
-        is_limited = self._has_gap_or_quota(need, slots)
-        return Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed, is_limited)
+        job = Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
+        has_passes, is_priced = self._kinds_of_mode(need)
+        return replace(job, is_limited=self._has_gap_or_quota(need, slots), has_passes=has_passes, is_priced=is_priced)
+
+    def _after_reading(self, need: Request, reading: Reading, done: Sequence[Piece]) -> Request:
+        """A reading starts the recorder anew, but a gap goes on."""
+        rest = from_reading(need, reading)
+        if need.max_gap_s is None:
+            return rest
+        first_s = span_of(need, self._problem.horizon)[0] if need.last_contact_s is None else need.last_contact_s
+        earlier = (one for one in credited(need, done) if one.start_s + need.handover_s < reading.time_s)
+        return replace(rest, last_contact_s=max([first_s, *(min(one.end_s, reading.time_s) for one in earlier)]))
 
     def visible(self, request: Request) -> list[Slot]:
         """The request's slots if every antenna were free."""
@@ -158,7 +184,7 @@ class Matcher:
         for start_s, end_s, mode in self.in_windows(request, margin_s=0):
             bare[mode].append((start_s, end_s))
         for start_s, end_s, mode in map(self.service_of, self._old[request.id]):
-            spans_by_mode[mode] += common([(start_s, end_s)], bare[mode])
+            spans_by_mode[mode] += [] if mode.is_whole else common([(start_s, end_s)], bare[mode])
         return [Slot(*span, mode) for mode, spans in spans_by_mode.items() for span in merged(spans)]
 
     def in_windows(self, request: Request, margin_s: int) -> list[Slot]:
@@ -171,14 +197,11 @@ class Matcher:
             index = bisect_right(ends_s, first_s) if first_s < last_s else len(ends_s)
             while index < len(ends_s) and (start_s := starts_s[index]) < last_s:
                 end_s = ends_s[index]
-                slots.append(
-                    Slot(
-                        (start_s if start_s > first_s else first_s) + handover_s,
-                        end_s if end_s < last_s else last_s,
-                        mode,
-                    )
-                )
                 index += 1
+                if mode.is_whole and (start_s < first_s or end_s > last_s):
+                    continue
+                start_s, end_s = (start_s if start_s > first_s else first_s), (end_s if end_s < last_s else last_s)
+                slots.append(Slot(start_s + handover_s, end_s, mode))
         return slots
 
     def _modes_of(self, request: Request, margin_s: int) -> list[_Way]:
@@ -237,6 +260,8 @@ class Matcher:
                 if quota.is_for(terms.customer, terms.spacecraft) and problem.equipment.allows(quota.antennas, aperture)
             ),
             handover_s=handover_s,
+            is_whole=problem.rules.takes_whole_passes(antenna),
+            tariff=Tariff.of(problem.rules, aperture.members),
         )
 
     def fixed_rivals(self, request: Request) -> set[str]:

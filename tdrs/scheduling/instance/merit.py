@@ -14,7 +14,8 @@ class Ties(NamedTuple):
     """What decides between plans of equal value, in that order. More of each is better, and each adds up over jobs."""
 
     in_place: int = 0  # Jobs and contacts that are where an old plan had them.
-    service_s: int = 0  # Of ordinary requests.
+    service_s: int = 0  # Of ordinary requests, up to what they ask for.
+    low_cost: int = 0  # Minus the price, in millionths.
     preferred_s: int = 0  # Minus the time on antennas that a request would rather not have.
     brief_contacts_s: int = 0  # Minus the antenna time of needs.
     few_pieces: int = 0
@@ -32,7 +33,9 @@ def ties_of(bookings: Bookings, old_places: Bookings) -> Ties:
 
 def _ties_of_job(job: Job, services: Sequence[Service], old_place: Sequence[Service]) -> Ties:
     shared = Ties(
-        preferred_s=-sum(one.length_s for one in services if not one.mode.is_preferred), few_pieces=-len(services)
+        low_cost=-sum(one.price for one in services) if job.is_priced else 0,
+        preferred_s=-sum(one.length_s for one in services if not one.mode.is_preferred),
+        few_pieces=-len(services),
     )
     if job.standing:
         antenna_s = sum(one.mode.antenna_count * (one.length_s + one.mode.overhead_s) for one in services)
@@ -40,6 +43,6 @@ def _ties_of_job(job: Job, services: Sequence[Service], old_place: Sequence[Serv
     visits = sorted((one.start_s, one.mode.relay) for one in services)
     return shared._replace(
         in_place=int(services == old_place),
-        service_s=sum(one.length_s for one in services),
+        service_s=min(job.max_s, sum(one.length_s for one in services)),
         few_switches=-sum(one != two for (_, one), (_, two) in pairwise(visits)),
     )

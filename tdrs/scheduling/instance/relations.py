@@ -127,14 +127,14 @@ def _possible_ends_s(leader: Job | None, done: Done | None) -> Span | None:
 
 def _slots_after(job: Job, link: Follows, ends_s: Span) -> list[Slot]:
     first_s, start_by_s = ends_s[0] + link.min_lag_s, Bounds().after(link, ends_s[1]).start_by_s
-    last_s = start_by_s + job.max_s if job.max_pieces == 1 else NEVER_S
+    last_s = start_by_s + job.max_s if job.max_pieces == 1 and not job.has_passes else NEVER_S
     slots = clipped(job.slots, first_s, last_s, job.shortest_s)
     return slots if slots and slots[0].start_s <= start_by_s else []
 
 
 def clipped(slots: Iterable[Slot], first_s: int, last_s: int, shortest_s: int) -> list[Slot]:
     """What is long enough of some slots between two times, in time order."""
-    inside = (Slot(max(start_s, first_s), min(end_s, last_s), mode) for start_s, end_s, mode in slots)
+    inside = (slot.between(first_s, last_s) for slot in slots)
     return sorted(slot for slot in inside if slot.length_s >= shortest_s)
 
 

@@ -148,7 +148,7 @@ class Schedule:
             if (last_s := slot.end_s - length_s) < slot.start_s:
                 continue
             starts_s = {slot.start_s}
-            for resource, before_s, _ in slot.mode.uses:
+            for resource, before_s, _ in () if slot.mode.is_whole else slot.mode.uses:
                 timeline = self._timelines[resource]
                 starts_s.update(
                     end_s + before_s for end_s in timeline.ends_s[timeline.overlapping(slot.start_s - before_s, last_s)]

@@ -3,6 +3,8 @@
 A contact puts that time off. For a need of gaps it moves to the contact's end plus the greatest gap. For a recorder,
 each second of contact sends what is recorded in `ratio` seconds, until it is empty. So gaps are the case of an infinite
 ratio. The solvers' times are those of the contact; the handover before it counts as part of the alignment.
+
+A need with a recorder and a greatest gap has the recorder's due time, and lapses sooner where the gap is too long.
 """
 
 import math
@@ -10,7 +12,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol, Self
 
-from tdrs.model.needs import allowance_s, span_of
+from tdrs.model.needs import span_of
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import Horizon
 
@@ -28,35 +30,57 @@ class Contact(Protocol):
 
 @dataclass(frozen=True)
 class Standing:
-    """The need's span, when it first falls due, and how far off it can be put. `resource` keeps its contacts apart."""
+    """The need's span, when it first falls due, and how far off it can be put. `resource` keeps its contacts apart.
+
+    Under a greatest age, a recorder that has fallen due goes on filling for `overdraft_s`. `max_gap_s` and
+    `first_gap_due_s` are those of a gap beside a recorder.
+    """
 
     start_s: int
     end_s: int
     first_due_s: float
     allowance_s: float
     resource: int
+    overdraft_s: float = 0
+    max_gap_s: float = math.inf
+    first_gap_due_s: float = math.inf
 
     @classmethod
     def of(cls, need: Request, horizon: Horizon, resource: int) -> Self:
         start_s, end_s = span_of(need, horizon)
         _, _, gap, recorder = standing_of(need)
         since_s = start_s if gap is None or gap.last_contact_s is None else gap.last_contact_s
-        due_s = since_s + allowance_s(need) - (recorder.filling_s(recorder.stored_gbit) if recorder else 0)
-        return cls(start_s, end_s, max(start_s, due_s), allowance_s(need), resource)
+        max_gap_s = gap.max_gap_s if gap else math.inf
+        gap_due_s = max(start_s, since_s + max_gap_s)
+        if recorder is None:
+            return cls(start_s, end_s, gap_due_s, max_gap_s, resource)
+        overdraft_s = recorder.filling_s(recorder.size_gbit) - recorder.allowance_s
+        due_s = max(start_s - overdraft_s, start_s + recorder.allowance_s - recorder.filling_s(recorder.stored_gbit))
+        return cls(start_s, end_s, due_s, recorder.allowance_s, resource, overdraft_s, max_gap_s, gap_due_s)
+
+    @property
+    def longest_pause_s(self) -> float:
+        """How long it can go without contact at best."""
+        return min(self.allowance_s, self.max_gap_s)
+
+    def lapse_s(self, due_s: float, last: Contact | None) -> float:
+        """When it becomes unmet, if no contact follows the `last`."""
+        if last is None:
+            return max(self.start_s, min(due_s, self.first_gap_due_s))
+        return max(last.end_s, min(due_s, last.end_s + self.max_gap_s))
 
     def due_after(self, due_s: float, contact: Contact) -> float:
         drained_s = (contact.end_s - contact.start_s) * contact.ratio
-        return min(contact.end_s + self.allowance_s, max(due_s, contact.start_s) + drained_s)
+        return min(contact.end_s + self.allowance_s, max(due_s, contact.start_s - self.overdraft_s) + drained_s)
 
     def unmet(self, contacts: Iterable[Contact]) -> list[tuple[float, int]]:
         """The spans that these contacts, which are in time order, leave unmet."""
-        due_s, spans = self.first_due_s, []
+        due_s, last, spans = self.first_due_s, None, []
         for contact in contacts:
-            spans.append((due_s, contact.start_s))
-            due_s = self.due_after(due_s, contact)
-        return [
-            (from_s, until_s) for from_s, until_s in (*spans, (due_s, self.end_s)) if until_s - from_s > TOLERANCE_S
-        ]
+            spans.append((self.lapse_s(due_s, last), contact.start_s))
+            due_s, last = self.due_after(due_s, contact), contact
+        spans.append((self.lapse_s(due_s, last), self.end_s))
+        return [(from_s, until_s) for from_s, until_s in spans if until_s - from_s > TOLERANCE_S]
 
     def required_s(self, later: Iterable[Contact]) -> float:
         """The least due time, before the `later` contacts, beyond which a later one would leave no less unmet."""

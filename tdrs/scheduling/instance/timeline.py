@@ -127,7 +127,7 @@ def clear_of(timelines: Sequence[Timeline[Any]], slots: Iterable[Slot], shortest
                 break
         if spans == whole:
             found.append(slot)
-        elif spans:
+        elif spans and not mode.is_whole:
             found += [Slot(start_s, end_s, mode) for start_s, end_s in spans]
     found.sort()
     return found

@@ -1,4 +1,7 @@
-"""When each aperture can serve each spacecraft: its windows, less the margin, the unusable time and its own outages."""
+"""When each aperture can serve each spacecraft: its windows, less the margin, the unusable time and its own outages.
+
+A whole pass keeps no margin, and is left out if anything but the horizon would cut it.
+"""
 
 from array import array
 from collections import defaultdict
@@ -48,6 +51,10 @@ class Views:
     def _view(self, spacecraft: str, aperture: Aperture, rows: Ints) -> View:
         windows, usable = self._problem.windows, self._problem.usable_spans(spacecraft, aperture)
         starts_s, ends_s = windows.start_s[rows], windows.end_s[rows]
+        if self._problem.rules.takes_whole_passes(aperture.name):
+            horizon = self._problem.horizon
+            passes = common(windows.merged_spans(rows), [(horizon.start_s, horizon.end_s)])
+            return View.of(passes if usable is None else _inside(passes, usable))
         if usable is None and not self._margin_s and are_apart(starts_s, ends_s):  # The usual case, and much faster.
             return View(array("q", starts_s.tobytes()), array("q", ends_s.tobytes()))
         spans = merged(map(self._inside_margin, windows.merged_spans(rows)))
@@ -68,4 +75,10 @@ class Views:
         align_s, reset_s = self._problem.rules.overheads_s(aperture.name, request)
         closed = merged((one.start_s - reset_s, one.end_s + align_s) for one in outages)
         horizon, spans = self._problem.horizon, list(zip(*view, strict=True))
-        return View.of(common(spans, gaps_between(closed, horizon.start_s, horizon.end_s)))
+        within = _inside if self._problem.rules.takes_whole_passes(aperture.name) else common
+        return View.of(within(spans, gaps_between(closed, horizon.start_s, horizon.end_s)))
+
+
+def _inside(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
+    """The spans that lie wholly inside one of the others."""
+    return sorted(set(spans).intersection(common(spans, others)))

@@ -2,8 +2,8 @@
 
 import math
 
-from tdrs.scheduling.search.chance import uniform
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined
 from tdrs.scheduling.search.journal import roll_back
 from tdrs.scheduling.search.score import score_iteration, shift_totals
 from tdrs.scheduling.search.state import SERVICE, TIERS, Scores, State, Tables

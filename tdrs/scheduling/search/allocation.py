@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.search import records
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.search.records import FAR_S, HEAD, NO_CHANNEL, TAIL, Array
+from tdrs.scheduling.search.records import FAR_S, HEAD, NO_CHANNEL, TAIL
 from tdrs.scheduling.search.state import TIERS, Journal, Outdated, Scores, State
 from tdrs.scheduling.search.tuning import MOST_CONTACTS, MOST_STRETCHES
 

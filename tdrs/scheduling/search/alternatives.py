@@ -1,7 +1,7 @@
 """Groups of which at most one job is served."""
 
-from tdrs.scheduling.search.chance import uniform
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.records import NO_JOB
 from tdrs.scheduling.search.state import State, Tables
 

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from tdrs.model.objectives import Measure
+from tdrs.scheduling.compiled.arrays import Array
+from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.search.allocation import empty_plan
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import Start, advance
-from tdrs.scheduling.search.records import Array
-from tdrs.scheduling.search.references import by_reference
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, GOAL, IN_PLACE, TIE_BREAK
 from tdrs.scheduling.search.tuning import (
@@ -36,7 +36,7 @@ from tdrs.scheduling.search.tuning import (
 
 class Phase(Enum):
     ANNEALING = auto()  # Of the objective.
-    BREAKING_TIES = auto()  # The objective is held, and the time given and the antennas preferred are annealed.
+    BREAKING_TIES = auto()  # The objective is held, and the time given, the cost and the preferences are annealed.
     POLISHING = auto()  # Only changes are kept that leave the plan at least as good in every way.
 
 

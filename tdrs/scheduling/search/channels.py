@@ -1,9 +1,11 @@
 """Pieces in order on their channels. Each channel is a doubly linked list of holds."""
 
-from tdrs.scheduling.search.compiler import compiled, inlined
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
+from tdrs.scheduling.instance.tariffs import MINUTE_S
 from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
 from tdrs.scheduling.search.quotas import charge
-from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, Record
+from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, NO_TARIFF
 from tdrs.scheduling.search.starts import (
     earliest_start_s,
     hold_of,
@@ -45,12 +47,12 @@ def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, le
     piece.release_s, piece.deadline_s, piece.end_by_s = release_s, slot.start_by_s, slot.end_s
     piece.is_contact = tables.jobs[slot.job].is_need
     if piece.is_contact:
-        piece.due_s = -FAR_S  # It is still to be scored.
+        piece.due_s = piece.lapse_s = -FAR_S  # It is still to be scored.
     else:
         piece.sibling, tally.first_piece = tally.first_piece, piece.id
     tally.pieces += 1
     tally.antenna_s += slot.antennas * slot.overhead_s
-    charge(tables, state, slot, 1, 0)
+    charge(tables, state, slot, 1, 0, 0)
     for place in range(slot.uses):
         use, channel = tables.uses[slot.first_use + place], state.chosen_channels[place]
         previous = edit_hold(state, hold_before(state, channel, cut_time_s))
@@ -81,7 +83,7 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
     tally = state.tallies[slot.job]
     tally.pieces -= 1
     tally.antenna_s -= slot.antennas * slot.overhead_s
-    charge(tables, state, slot, -1, 0)
+    charge(tables, state, slot, -1, 0, 0)
     if piece.is_contact:
         count_contact(state, slot.job, piece, 0, False)
         edit_piece(state, state.holds[need_hold_of(state, piece).next].piece)  # So that it is rescored.
@@ -140,5 +142,16 @@ def _set_length(tables: Tables, state: State, piece: Record, length_s: int) -> N
     tally.antenna_s += slot.antennas * (length_s - piece.length_s)
     if not slot.is_preferred:
         tally.unpreferred_s += length_s - piece.length_s
-    charge(tables, state, slot, 0, length_s - piece.length_s)
+    cost = 0
+    if slot.tariff != NO_TARIFF:
+        tariff = tables.tariffs[slot.tariff]
+        cost = _price(tariff, wide(length_s)) - _price(tariff, wide(piece.length_s))
+        tally.cost += cost
+    charge(tables, state, slot, 0, length_s - piece.length_s, cost)
     piece.length_s = length_s
+
+
+@inlined
+def _price(tariff: Record, length_s: int) -> int:
+    minutes = (length_s + tariff.handover_s + MINUTE_S - 1) // MINUTE_S
+    return int(tariff.per_contact + tariff.per_min * minutes) if length_s else 0

@@ -7,11 +7,12 @@ it only as far as its `deadline_s`, the due time before it. So making room for a
 
 import math
 
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.channels import count_contact, hold_before
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece
-from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.records import HEAD, TAIL
 from tdrs.scheduling.search.starts import need_hold_of, outdate, propagate
 from tdrs.scheduling.search.state import LATEST, State, Tables
 
@@ -47,7 +48,12 @@ def ratio_of(tables: Tables, slot: Record) -> float:
 
 @inlined
 def due_after_s(need: Record, ratio: float, due_s: float, start_s: int, length_s: int) -> float:
-    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s) + length_s * ratio))
+    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s - need.overdraft_s) + length_s * ratio))
+
+
+@inlined
+def lapse_after_s(need: Record, due_s: float, end_s: int) -> float:
+    return float(max(end_s, min(due_s, end_s + need.max_gap_s)))
 
 
 @compiled
@@ -79,14 +85,16 @@ def rescore_from(tables: Tables, state: State, contact: Record) -> None:
     while has_changed and contact.id != TAIL:
         before, slot = contact_before(state, contact), tables.slots[contact.slot]
         edit_piece(state, contact.id)
-        due_s = need.first_due_s
+        due_s, lapse_s = need.first_due_s, need.first_lapse_s
         if before.id != HEAD:
             due_s = due_after_s(need, ratio_of(tables, slot), before.due_s, contact.earliest_s, contact.length_s)
-            unmet_ms = max(0, math.ceil((contact.earliest_s - before.due_s - TOLERANCE_S) * MS_PER_S))
+            lapse_s = lapse_after_s(need, due_s, contact.earliest_s + contact.length_s)
+            unmet_ms = max(0, math.ceil((contact.earliest_s - before.lapse_s - TOLERANCE_S) * MS_PER_S))
             count_contact(state, index, contact, unmet_ms, _is_in_place(tables, need, contact))
-            in_time_s = min(math.floor(before.due_s + TOLERANCE_S), slot.start_by_s)
+            in_time_s = min(math.floor(before.lapse_s + TOLERANCE_S), slot.start_by_s)
             _set_deadline(state, contact, max(contact.earliest_s, in_time_s))
-        has_changed, contact.due_s = due_s != contact.due_s, due_s
+        has_changed = due_s != contact.due_s or lapse_s != contact.lapse_s
+        contact.due_s, contact.lapse_s = due_s, lapse_s
         contact = contact_after(state, contact)
     propagate(state)
 

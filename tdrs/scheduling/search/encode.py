@@ -11,14 +11,22 @@ import numpy as np
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import Delivery, Measure, Objective, priority_levels, time_by_spacecraft, whole_weights
+from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.instance.instance import Instance
-from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Job, Mode, Service, Use
+from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Job, Mode, Service, Slot, Use
 from tdrs.scheduling.instance.relations import grouped
 from tdrs.scheduling.search import records
-from tdrs.scheduling.search.encode_limits import CutSlot, cut_slots, exact_slot, quota_tables, relation_tables
+from tdrs.scheduling.search.encode_limits import (
+    CutSlot,
+    cut_slots,
+    exact_slot,
+    quota_tables,
+    relation_tables,
+    tariff_table,
+)
 from tdrs.scheduling.search.kernel import Start
-from tdrs.scheduling.search.records import FAR_S, NO_JOB, TAIL, Array
-from tdrs.scheduling.search.state import PREFERRED, SERVICE, Tables
+from tdrs.scheduling.search.records import FAR_S, NO_JOB, TAIL
+from tdrs.scheduling.search.state import LOW_COST, PREFERRED, SERVICE, Tables
 from tdrs.scheduling.search.tuning import (
     LEVEL_RANGE,
     LEVEL_RATIO,
@@ -72,8 +80,8 @@ class Encoding:
             relations["start_by_s"] < FAR_S
         )
         jobs["has_alternatives"][:-1] = [job.request.id in instance.problem.relations.group_of for job in self.jobs]
-        slots, uses = self._slot_table(jobs)
-        quotas = quota_tables(self._slots, instance.allowances.left)
+        slots, uses, tariffs = self._slot_table(jobs)
+        quotas = quota_tables(self._slots, instance.allowances.left, slots["tariff"])
         self.allowances, slots["quota_set"] = quotas.allowances, quotas.of_slots
         self._link_contact_slots(jobs, slots)
         self.control = self._control(jobs, slots)
@@ -90,6 +98,7 @@ class Encoding:
             quotas.sets,
             quotas.spans,
             quotas.counted_slots,
+            tariffs,
         )
 
     def baseline(self) -> list[Delivery]:
@@ -104,11 +113,21 @@ class Encoding:
     def open_ties(self) -> dict[int, float]:
         """The tiers below the objective that deserve a phase of their own, each with what an average job can add."""
         requests = [job for job in self.jobs if not (job.standing or self.objective.rewards_extra_time)]
-        amounts = {
+        amounts: dict[int, Sequence[float]] = {
             SERVICE: [job.max_s - job.min_s for job in requests if job.min_s < job.max_s],
+            LOW_COST: [price for job in self.jobs if job.is_priced and (price := self._least_prices[job].mean())],
             PREFERRED: [job.min_s for job in self.jobs if job.request.prefer],
         }
         return {tier: float(np.mean(each)) for tier, each in amounts.items() if each}
+
+    @cached_property
+    def _least_prices(self) -> dict[Job, Array]:
+        """For each job that may have to pay, the price of its least service in each of its slots."""
+        return {
+            job: np.array([Slot(*slot[:3]).service(0, job.min_s).price for slot in self._own_slots[job]], float)
+            for job in self.jobs
+            if job.is_priced
+        }
 
     @cached_property
     def most_served(self) -> int:
@@ -202,6 +221,8 @@ class Encoding:
             if need := job.standing:
                 row["is_need"], row["channel"] = True, self._first_channel[need.resource]
                 row["first_due_s"], row["allowance_s"] = need.first_due_s - self._zero_s, need.allowance_s
+                row["first_lapse_s"] = need.lapse_s(need.first_due_s, None) - self._zero_s
+                row["overdraft_s"], row["max_gap_s"] = need.overdraft_s, need.max_gap_s
                 row["cycle_s"] = cycle_s(job.request)
         real["longest_s"] = [max(slot.end_s - slot.start_s for slot in job.slots) for job in jobs]
         real["overhead_s"] = [min(job.slots[0].mode.overhead_s, job.slots[-1].mode.overhead_s) for job in jobs]
@@ -240,7 +261,7 @@ class Encoding:
             case Measure.EVENNESS | Measure.WORST_SHARE:
                 return jobs["min_s"] / self.asked_by(jobs)
 
-    def _slot_table(self, jobs: Array) -> tuple[Array, Array]:
+    def _slot_table(self, jobs: Array) -> tuple[Array, Array, Array]:
         modes: dict[Mode, int] = {}
         rows = (
             (start_s, end_s, start_by_s, modes.setdefault(mode, len(modes)))
@@ -253,7 +274,10 @@ class Encoding:
         slots["start_by_s"] = np.minimum(start_by_s - self._zero_s, FAR_S)
         slots["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
         slots["wider"] = np.arange(len(slots))
-        by_mode = {
+        tariffs, tariff_of_mode = tariff_table(modes)
+        by_mode: dict[str, Sequence[object]] = {
+            "tariff": tariff_of_mode,
+            "is_whole": [mode.is_whole for mode in modes],
             "overhead_s": [mode.overhead_s for mode in modes],
             "relay": [relays[mode.relay] for mode in modes],
             "is_preferred": [mode.is_preferred for mode in modes],
@@ -264,6 +288,10 @@ class Encoding:
         }
         for name, values in by_mode.items():
             slots[name] = np.array(values)[mode_of_slot]
+        slots["drawback"] = ~slots["is_preferred"]
+        for job, prices in self._least_prices.items():
+            first = jobs["first_slot"][self._number[job]]
+            slots["drawback"][first : first + len(prices)] += (prices - prices.min()) / max(1, prices.mean())
         uses = [
             (
                 self._first_channel[resource],
@@ -276,7 +304,7 @@ class Encoding:
             for mode in modes
             for resource, before_s, after_s in mode.uses
         ]
-        return slots, np.array(uses, records.USE)
+        return slots, np.array(uses, records.USE), tariffs
 
     def _link_contact_slots(self, jobs: Array, slots: Array) -> None:
         for job, row in zip(self.jobs, jobs, strict=False):

@@ -1,4 +1,4 @@
-"""From an instance's relations and quotas to the search's arrays."""
+"""From an instance's relations, quotas and tariffs to the search's arrays."""
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence, Sized
@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tdrs.model.quotas import QuotaUse
+from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.instance.allowances import Allowances
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job, Mode, Service, Slot
 from tdrs.scheduling.instance.relations import NEVER_S
+from tdrs.scheduling.instance.tariffs import FREE
 from tdrs.scheduling.search import records
-from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_QUOTAS, Array
+from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_QUOTAS, NO_TARIFF
 
 
 class CutSlot(NamedTuple):
@@ -33,7 +35,7 @@ def cut_slots(job: Job, slots: Sequence[Slot | Service], allowances: Allowances)
     if not job.is_limited:
         return [CutSlot(*slot) for slot in slots]
     return sorted(
-        CutSlot(first_s, min(slot.end_s, last_s + job.max_s), slot.mode, last_s, spans)
+        CutSlot(first_s, min(slot.end_s, last_s + Slot(*slot).least_s(job.max_s)), slot.mode, last_s, spans)
         for slot in slots
         for first_s, last_s, spans in allowances.starts_in(Slot(*slot))
         if slot.end_s - first_s >= job.shortest_s
@@ -54,23 +56,34 @@ class QuotaTables(NamedTuple):
     of_slots: Array
 
 
-def quota_tables(slots: Sequence[CutSlot], left: Sequence[QuotaUse]) -> QuotaTables:
-    numbers: dict[tuple[tuple[int, ...], int], int] = {((), 0): NO_QUOTAS}
+def quota_tables(slots: Sequence[CutSlot], left: Sequence[QuotaUse], tariffs: Array) -> QuotaTables:
+    """`tariffs` has the number of each slot's tariff."""
+    numbers: dict[tuple[tuple[int, ...], int, int], int] = {((), 0, NO_TARIFF): NO_QUOTAS}
     of_slots, counted = np.full(len(slots), NO_QUOTAS), [list[int]() for _ in left]
     for index, slot in enumerate(slots) if left else ():
         if slot.spans:
-            of_slots[index] = numbers.setdefault((slot.spans, slot.mode.handover_s), len(numbers))
+            of_slots[index] = numbers.setdefault((slot.spans, slot.mode.handover_s, tariffs[index]), len(numbers))
         for span in slot.spans:
             counted[span].append(index)
     sets = np.zeros(len(numbers), records.QUOTA_SET)
-    sets["first"], sets["end"] = _borders([spans for spans, _ in numbers])
-    sets["handover_s"] = [handover_s for _, handover_s in numbers]
+    spans_of_sets, sets["handover_s"], sets["tariff"] = zip(*numbers, strict=True)
+    sets["first"], sets["end"] = _borders(spans_of_sets)
     allowances = np.zeros(len(left), records.ALLOWANCE)
     allowances["id"] = np.arange(len(left))
     allowances["first_slot"], allowances["end_slot"] = _borders(counted)
     for name in QuotaUse._fields:
         allowances[name] = [max(0, getattr(use, name)) for use in left]
-    return QuotaTables(allowances, sets, _joined(spans for spans, _ in numbers), _joined(counted), of_slots)
+    return QuotaTables(allowances, sets, _joined(spans_of_sets), _joined(counted), of_slots)
+
+
+def tariff_table(modes: Iterable[Mode]) -> tuple[Array, list[int]]:
+    """The TARIFFs, and the number of each mode's."""
+    numbers = {(0, 0, 0): NO_TARIFF}
+    of_modes = [
+        NO_TARIFF if mode.tariff == FREE else numbers.setdefault((*mode.tariff, mode.handover_s), len(numbers))
+        for mode in modes
+    ]
+    return np.array(list(numbers), records.TARIFF), of_modes
 
 
 def relation_tables(

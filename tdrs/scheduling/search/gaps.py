@@ -7,11 +7,12 @@ the two lies an opening. A slot is searched by moving the cut from one piece's s
 import math
 from typing import NamedTuple
 
-from tdrs.scheduling.search.chance import uniform
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.channels import hold_before, start_of_s
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.quotas import affordable_s
-from tdrs.scheduling.search.records import FAR_S, Record
+from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.starts import free_from_s, free_until_s
 from tdrs.scheduling.search.state import Bounds, State, Tables
 
@@ -46,12 +47,12 @@ class Gap(NamedTuple):
 @compiled
 def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, wish: Wish, bounds: Bounds) -> Gap:
     """A gap that holds all that is wanted and strands little idle time, or else a wide one that holds the least."""
-    least_s, wanted_s = wish
+    wanted_s = wish.wanted_s
     best_cost, best_slot, best_cut_time_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
     for slot_index in range(first_slot, end_slot):
         slot = tables.slots[slot_index]
         first_s, last_s = max(wide(slot.start_s), bounds.first_s), min(wide(slot.end_s), bounds.last_s)
-        longest_s = affordable_s(tables, state, slot, 1)
+        least_s, longest_s = least_in_s(slot, wish.least_s), affordable_s(tables, state, slot, 1)
         if min(last_s - first_s, longest_s) < least_s:
             continue
         cut_time_s = first_cut_time_s(tables, state, slot, first_s, least_s)
@@ -73,6 +74,12 @@ def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, wish:
 
 
 @inlined
+def least_in_s(slot: Record, length_s: int) -> int:
+    """How long a piece of at least this length lasts in a slot."""
+    return max(wide(length_s), wide(slot.end_s - slot.start_s)) if slot.is_whole else wide(length_s)
+
+
+@inlined
 def no_bounds() -> Bounds:
     return Bounds(wide(-FAR_S), wide(FAR_S), wide(-FAR_S), wide(FAR_S))
 
@@ -80,7 +87,7 @@ def no_bounds() -> Bounds:
 @inlined
 def dislike(state: State, slot: Record) -> float:
     """The factor by which the cost of a place in this slot is raised."""
-    return 1.0 if slot.is_preferred else float(1 + state.control[0].choosiness * uniform(state))
+    return float(1 + state.control[0].choosiness * slot.drawback * uniform(state)) if slot.drawback else 1.0
 
 
 @inlined

@@ -2,12 +2,13 @@
 
 import math
 
-from tdrs.scheduling.search.chance import uniform
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import was_disturbed
 from tdrs.scheduling.search.need_repair import repair_need
 from tdrs.scheduling.search.offering import Mood, offer, offer_chain, withdraw_orphans
-from tdrs.scheduling.search.records import FAR_S, Record
+from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.serving import lengthen
 from tdrs.scheduling.search.state import State, Tables

@@ -3,8 +3,9 @@
 A record is saved the first time that an iteration asks to edit it. Nothing may be changed without asking.
 """
 
-from tdrs.scheduling.search.compiler import compiled, inlined
-from tdrs.scheduling.search.records import NO_CHANNEL, Array, Record
+from tdrs.scheduling.compiled.arrays import Array, Record
+from tdrs.scheduling.compiled.compiler import compiled, inlined
+from tdrs.scheduling.search.records import NO_CHANNEL
 from tdrs.scheduling.search.state import State
 
 

@@ -2,14 +2,15 @@
 
 from typing import NamedTuple
 
+from tdrs.scheduling.compiled.arrays import Array
+from tdrs.scheduling.compiled.compiler import compiled, entry_point, wide
 from tdrs.scheduling.search.acceptance import judge
 from tdrs.scheduling.search.channels import add_piece
-from tdrs.scheduling.search.compiler import compiled, entry_point, wide
 from tdrs.scheduling.search.contacts import rescore_changed
 from tdrs.scheduling.search.insertion import recreate
 from tdrs.scheduling.search.journal import begin
 from tdrs.scheduling.search.lags import confine, is_served, share_slack, tied_bounds
-from tdrs.scheduling.search.records import FAR_S, Array
+from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.removal import ruin
 from tdrs.scheduling.search.serving import lengthen
 from tdrs.scheduling.search.starts import propagate

@@ -6,10 +6,11 @@ the lags wherever the other lies within its own, so that pushing a piece never b
 
 from typing import NamedTuple
 
-from tdrs.scheduling.search.chance import uniform
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece, edit_tally
-from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_PIECE, Record
+from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_PIECE
 from tdrs.scheduling.search.serving import lengthen
 from tdrs.scheduling.search.starts import outdate, propagate
 from tdrs.scheduling.search.state import EARLIEST, LATEST, Bounds, State, Tables

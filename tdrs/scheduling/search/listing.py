@@ -1,7 +1,7 @@
 """Which jobs an iteration offers room to. A standing need is listed with the stretches of it to repair."""
 
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.alternatives import is_ruled_out
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import contact_after, contact_at
 from tdrs.scheduling.search.records import TAIL
 from tdrs.scheduling.search.state import State, Tables
@@ -63,4 +63,4 @@ def wants_more(tables: Tables, state: State, index: int, from_s: int, until_s: i
         return not is_ruled_out(tables, state, index)
     control, job = state.control[0], tables.jobs[index]
     is_short = control.lengthens and tally.served_s < job.max_s
-    return bool(not job.is_need and (is_short or (control.holds_value and tally.unpreferred_s > 0)))
+    return bool(not job.is_need and (is_short or (control.holds_value and (tally.unpreferred_s > 0 or tally.cost > 0))))

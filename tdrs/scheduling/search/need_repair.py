@@ -2,10 +2,11 @@
 
 import math
 
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import TOLERANCE_S
-from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import remove_piece
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import (
     contact_after,
     contact_at,
@@ -16,9 +17,9 @@ from tdrs.scheduling.search.contacts import (
     rescore_changed,
     rescore_from,
 )
-from tdrs.scheduling.search.records import HEAD, TAIL, Record
+from tdrs.scheduling.search.records import HEAD, TAIL
 from tdrs.scheduling.search.serving import fill_slot
-from tdrs.scheduling.search.shaping import Aim, add_contact, reshape
+from tdrs.scheduling.search.shaping import Aim, add_contact, aim_between, is_reached, reshape
 from tdrs.scheduling.search.starts import free_start_s, propagate
 from tdrs.scheduling.search.state import State, Tables
 
@@ -52,25 +53,26 @@ def _sweep(tables: Tables, state: State, stretch: Record) -> None:
         following, before = contact_after(state, contact), contact_before(state, contact)
         target_s = required_s(tables, state, need, following)
         patience_s = PATIENCE * uniform(state) * (need.min_s + need.overhead_s)
-        if _may_change(tables, contact, target_s):
-            if before.due_s >= target_s - TOLERANCE_S:  # The need can do without it.
+        if _may_change(tables, contact, aim_between(contact, following, target_s, patience_s)):
+            if is_reached(aim_between(before, following, target_s, patience_s)):  # The need can do without it.
                 remove_piece(tables, state, contact.id)
                 propagate(state)
                 rescore_from(tables, state, following)
                 contact = following
                 continue
             reshape(tables, state, contact, target_s, patience_s)
-        is_short = contact.due_s < target_s - TOLERANCE_S
+        aim = aim_between(contact, following, target_s, patience_s)
+        is_short = not is_reached(aim)
         if contact.earliest_s > stretch.until_s:
             further += 1 if is_short else FURTHER_CONTACTS
         if is_short:
-            _bridge(tables, state, contact, Aim(contact.due_s, target_s, patience_s), stretch)
+            _bridge(tables, state, contact, aim, stretch)
         contact = contact_after(state, contact)
 
 
 @inlined
-def _may_change(tables: Tables, contact: Record, target_s: float) -> bool:
-    is_content = contact.in_place and contact.unmet_ms == 0 and contact.due_s >= target_s - TOLERANCE_S
+def _may_change(tables: Tables, contact: Record, aim: Aim) -> bool:
+    is_content = contact.in_place and contact.unmet_ms == 0 and is_reached(aim)
     return not (is_content or is_pinned(tables, contact))
 
 
@@ -82,7 +84,9 @@ def _bridge(tables: Tables, state: State, contact: Record, aim: Aim, stretch: Re
         if uniform(state) < FORESIGHT:
             add_contact(tables, state, contact, aim, stretch)
         return
-    can_advance = not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.due_s + TOLERANCE_S
+    can_advance = (
+        not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.lapse_s + TOLERANCE_S
+    )
     if can_advance and uniform(state) < ADVANCE:
         return
     if not add_contact(tables, state, contact, aim, stretch) and can_advance:

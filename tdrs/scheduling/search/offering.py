@@ -5,13 +5,14 @@ Within an iteration a follower may be served before its leader, which then looks
 
 from typing import NamedTuple
 
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.alternatives import is_ruled_out
-from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import remove_all_pieces
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.gaps import no_bounds
 from tdrs.scheduling.search.lags import is_served, open_bounds, tie, untie
-from tdrs.scheduling.search.records import NO_JOB, Record
+from tdrs.scheduling.search.records import NO_JOB
 from tdrs.scheduling.search.serving import return_to_old_place, serve
 from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables

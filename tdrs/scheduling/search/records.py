@@ -1,22 +1,15 @@
 """The records that the search works on."""
 
-from typing import Any
+from numpy import bool_, float32, float64, int32, int64, uint32, uint64
 
-import numpy as np
-from numpy import bool_, float64, int32, int64, uint32, uint64
-
-Array = Any  # numba types the arrays, and their records, when it compiles.
-Record = Any
+from tdrs.scheduling.compiled.arrays import record
 
 HEAD, TAIL = 0, 1  # The two pieces that stand before the first and after the last on every channel.
 NO_PIECE = 0  # Ends a list of siblings. HEAD is never in one.
 NO_CHANNEL = NO_JOB = -1
+NO_TARIFF = 0  # That of a slot that is free.
 NO_QUOTAS = 0  # The quota set of a slot that none counts.
 FAR_S = 1 << 30  # Beyond any horizon.
-
-
-def record(*fields: tuple[str, type]) -> np.dtype[np.void]:
-    return np.dtype(list(fields), align=True)
 
 
 # What never changes.
@@ -40,9 +33,12 @@ JOB = record(
     ("is_linked", bool_),  # It has a leader or followers.
     ("has_alternatives", bool_),
     ("is_need", bool_),
-    ("channel", int32),  # This and the next three are a standing need's; see contacts.py.
+    ("channel", int32),  # This and the next six are a standing need's; see instance/standing.py.
     ("first_due_s", float64),
+    ("first_lapse_s", float64),
     ("allowance_s", float64),
+    ("overdraft_s", float64),
+    ("max_gap_s", float64),
     ("cycle_s", float64),
     ("is_reserve", bool_),  # It stands for no request, and its pieces keep reserved channels taken.
 )
@@ -63,13 +59,18 @@ QUOTA_SET = record(  # The spans of quotas that count a slot's pieces.
     ("first", int32),
     ("end", int32),
     ("handover_s", int32),  # A piece takes this much beside its length.
+    ("tariff", int32),
 )
+TARIFF = record(("per_contact", int64), ("per_min", int64), ("handover_s", int64))  # In millionths.
 SLOT = record(
     ("start_s", int32),
     ("end_s", int32),
     ("start_by_s", int32),  # A piece that started later would count towards other quotas.
     ("quota_set", int32),
+    ("tariff", int32),
     ("is_preferred", bool_),
+    ("is_whole", bool_),
+    ("drawback", float32),  # 1 if it is not preferred, and more the dearer it is than the job's cheapest slot.
     ("overhead_s", int32),  # Alignment and reset on one antenna.
     ("relay", int32),
     ("first_use", uint32),
@@ -105,7 +106,8 @@ PIECE = record(
     ("sibling", uint32),  # A request's next piece, in no order; or the next free record.
     ("is_contact", bool_),  # The rest is a contact's.
     ("in_place", bool_),
-    ("due_s", float64),  # When the need falls due after it.
+    ("due_s", float64),  # When the need falls due after it,
+    ("lapse_s", float64),  # and when it becomes unmet, which a gap may bring about sooner.
     ("unmet_ms", int64),  # For how long the need is unmet just before it.
 )
 HOLD = record(
@@ -121,6 +123,7 @@ HOLD = record(
 TALLY = record(  # What one job has.
     ("stamp", int64),
     ("antenna_s", int64),  # Overheads included.
+    ("cost", int64),
     ("unmet_ms", int64),
     ("lapses", int32),  # In how many spans a need is unmet.
     ("served_s", int32),
@@ -138,6 +141,7 @@ ALLOWANCE = record(  # What is left of one span of a quota.
     ("stamp", int64),
     ("service_s", int64),
     ("pieces", int64),
+    ("cost", int64),
     ("id", uint32),
     ("first_slot", uint32),  # The slots that it counts, in `counted_slots`.
     ("end_slot", uint32),
@@ -169,7 +173,7 @@ CONTROL = record(
     ("lengthens", bool_),  # Jobs take more than their least time.
     ("generosity", float64),  # The chance that they take it all at once, not their least and afterwards what is left.
     ("whimsy", float64),  # The chance that an iteration leaves the places and lengths of pieces wholly to chance.
-    ("choosiness", float64),  # By how much a place on an antenna that is not preferred seems worse.
+    ("choosiness", float64),  # By how much a slot's drawback makes a place in it seem worse.
     ("runs", int64),
     ("shortlist", int64),
     ("noise", float64),

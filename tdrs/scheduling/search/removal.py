@@ -1,14 +1,15 @@
 """Ruin: take out a few runs of neighbouring pieces, and list the jobs that might use the room."""
 
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import below, uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.alternatives import any_member, is_ruled_out, served_alternative
-from tdrs.scheduling.search.chance import below, uniform
 from tdrs.scheduling.search.channels import hold_before, remove_all_pieces, remove_piece, resize_piece
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import contact_at, first_slot_past, is_pinned
 from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.offering import take_back
 from tdrs.scheduling.search.quotas import affordable_s
-from tdrs.scheduling.search.records import HEAD, NO_JOB, NO_QUOTAS, TAIL, Record
+from tdrs.scheduling.search.records import HEAD, NO_JOB, NO_QUOTAS, TAIL
 from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.shaping import move_contact
 from tdrs.scheduling.search.starts import propagate
@@ -208,10 +209,12 @@ def _take_out(tables: Tables, state: State, piece: Record) -> bool:
     list_job(state, index)
     # Cutting a piece to its least lets time pass between jobs, and between the pieces of one.
     least_s = job.min_s if tally.pieces == 1 else job.min_piece_s
-    if least_s < piece.length_s and not tally.in_place and uniform(state) <= SHORTEN:
+    is_whole = tables.slots[piece.slot].is_whole
+    if least_s < piece.length_s and not (tally.in_place or is_whole) and uniform(state) <= SHORTEN:
         resize_piece(tables, state, piece.id, least_s)
         return False
-    if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not tally.in_place):
+    is_excess_left = tally.served_s - piece.length_s > job.max_s  # Only a whole pass can excuse that.
+    if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not (tally.in_place or is_excess_left)):
         remove_piece(tables, state, piece.id)
     else:
         remove_all_pieces(tables, state, index)
@@ -223,7 +226,7 @@ def _take_out_contact(tables: Tables, state: State, contact: Record) -> bool:
     index = wide(tables.slots[contact.slot].job)
     start_s, spare_s = wide(contact.earliest_s), contact.length_s - tables.jobs[index].min_s
     list_stretch(state, index, start_s, start_s + contact.length_s)
-    if spare_s > 0 and uniform(state) <= SHORTEN:
+    if spare_s > 0 and not tables.slots[contact.slot].is_whole and uniform(state) <= SHORTEN:
         propagate(state)
         cut_s = 1 + below(state, spare_s)
         start_s = contact.earliest_s + (cut_s if uniform(state) < CUT_FRONT else 0)

@@ -6,12 +6,12 @@ from functools import partial
 from threading import Event
 
 from tdrs.evaluate.delivery import deliveries
+from tdrs.scheduling.compiled.loading import load
 from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.search.chain import Chain, Phase
-from tdrs.scheduling.search.compiler import Cache, make_ready
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import advance
 from tdrs.scheduling.search.tuning import POLISH_SHARE, TIES_SHARE
@@ -26,18 +26,18 @@ REPORT_SHARE = 0.02  # Working out the best plan for show may take this share of
 
 
 def improve(
-    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, spent_s: float = 0
+    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, seconds: float
 ) -> tuple[Bookings, int]:
     """Search from `start`, and return a plan that is no worse, with the number of iterations.
 
-    `spent_s` of the search's time are gone already.
+    It takes so many `seconds`, unless the settings count iterations.
     """
     if not any(job.slots for job in instance.jobs):
         return start, 0
     began = time.monotonic()
     encoding = Encoding(instance, effort.objective, old_places)
     encoding_s = time.monotonic() - began
-    if not _compile(encoding, effort):
+    if not load(advance, lambda: Chain(encoding, encoding.start({}), "").run(0, 0), effort):
         return start, 0
     settings = effort.settings
     search = _Search(encoding, start, old_places, effort)
@@ -48,25 +48,13 @@ def improve(
         for phase, count in {**counts, Phase.POLISHING: settings.iterations - sum(counts.values())}.items():
             search.run(phase, effort.budget, max(0, count))
     else:
-        whole = effort.budget.part(max(LEAST_SHARE * settings.improve_s, settings.improve_s - spent_s - encoding_s))
+        whole = effort.budget.part(max(LEAST_SHARE * seconds, seconds - encoding_s))
         polishing_s = POLISH_SHARE * whole.left_s
         search.run(Phase.ANNEALING, whole.part(shares[Phase.ANNEALING] * whole.left_s), None)
         if ties_share:
             search.run(Phase.BREAKING_TIES, whole.part(max(0, whole.left_s - polishing_s)), None)
         search.run(Phase.POLISHING, whole, None)
     return search.best, search.iterations
-
-
-def _compile(encoding: Encoding, effort: Effort) -> bool:
-    """Load the compiled search or compile it, outside the time of the search. Return whether it is ready."""
-    if not advance.signatures:  # type: ignore[attr-defined]
-        began, first_call = time.monotonic(), partial(Chain(encoding, encoding.start({}), "").run, 0, 0)
-        cache = Cache.find()
-        if not (cache and cache.is_sound()):
-            effort.report("Compiling the search, once; this takes about half a minute", 0)
-        effort.budget.wait_for(partial(make_ready, advance, first_call, cache))
-        effort.began += time.monotonic() - began
-    return not effort.budget.spent
 
 
 class _Search:

@@ -3,16 +3,18 @@
 import math
 from typing import NamedTuple
 
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
-from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
+from tdrs.scheduling.search.records import FAR_S, NO_PIECE
 from tdrs.scheduling.search.state import (
     BRIEF_CONTACTS,
     FEW_PIECES,
     FEW_SWITCHES,
     GOAL,
     IN_PLACE,
+    LOW_COST,
     PREFERRED,
     SERVICE,
     TIE_BREAK,
@@ -50,6 +52,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         change[GOAL] += _measured(tables.terms[GOAL], job, served, service, evenness)
         change[TIE_BREAK] += _measured(tables.terms[TIE_BREAK], job, served, service, evenness)
         change[IN_PLACE] += new.in_place - old.in_place
+        change[LOW_COST] -= new.cost - old.cost
         change[PREFERRED] -= new.unpreferred_s - old.unpreferred_s
         change[FEW_PIECES] -= new.pieces - old.pieces
         if job.is_need:
@@ -57,7 +60,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
         else:
             new.switches = _switches(tables, state, new)
             change[FEW_SWITCHES] -= new.switches - old.switches
-            change[SERVICE] += new.served_s - old.served_s
+            change[SERVICE] += _more_given_s(job, old, new)
         if control.is_of_worst:
             gain += control.penalty_cost * (penalty - penalty_of(state, state.spacecraft[job.spacecraft]))
         if control.is_strict:  # No one number holds it, so annealing goes by the jobs' worths.
@@ -109,7 +112,13 @@ def _service(state: State, job: Record, old: Record, new: Record) -> int:
     """The gain in service time, in parts of a second."""
     if job.is_need:
         return int(job.min_s * (_completed(state, job, new) - _completed(state, job, old)))
-    return int(state.control[0].parts * (new.served_s - old.served_s))
+    return int(state.control[0].parts * _more_given_s(job, old, new))
+
+
+@inlined
+def _more_given_s(job: Record, old: Record, new: Record) -> int:
+    """Time beyond a request's duration, as a whole pass may give, is no gain."""
+    return int(min(new.served_s, job.max_s) - min(old.served_s, job.max_s))
 
 
 @inlined

@@ -1,12 +1,13 @@
 """Serve one job by rule 3: lengthen the pieces that it has, add more, or take all of them back."""
 
-from tdrs.scheduling.search.chance import below
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import below
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, remove_all_pieces, resize_piece
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.gaps import Wish, best_gap, no_bounds
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.quotas import affordable_s
-from tdrs.scheduling.search.records import FAR_S, NO_PIECE, Record
+from tdrs.scheduling.search.records import FAR_S, NO_PIECE
 from tdrs.scheduling.search.starts import free_end_s, propagate
 from tdrs.scheduling.search.state import Bounds, State, Tables
 
@@ -27,7 +28,9 @@ def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bo
         length_s = min(gap.room_s, wanted_s)
         if state.control[0].is_whimsical and length_s > least_s:
             length_s -= below(state, length_s - least_s + 1)
-        length_s = _legal_s(job, tally.served_s, length_s)
+        length_s = (
+            gap.room_s if gap.room_s and tables.slots[gap.slot].is_whole else _legal_s(job, tally.served_s, length_s)
+        )
         lacking_s = job.min_s - tally.served_s
         completes = length_s >= lacking_s
         can_be_one_of_several = length_s >= job.min_piece_s and gap.all_room_s >= lacking_s

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.chance import uniform
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import TOLERANCE_S
-from tdrs.scheduling.search.chance import uniform
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, resize_piece
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.contacts import (
     contact_after,
     contact_before,
@@ -15,10 +16,16 @@ from tdrs.scheduling.search.contacts import (
     ratio_of,
     rescore_from,
 )
-from tdrs.scheduling.search.gaps import choose_tried_channels, dislike, first_cut_time_s, is_last, opening_at
+from tdrs.scheduling.search.gaps import (
+    choose_tried_channels,
+    dislike,
+    first_cut_time_s,
+    is_last,
+    least_in_s,
+    opening_at,
+)
 from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.quotas import affordable_s
-from tdrs.scheduling.search.records import Record
 from tdrs.scheduling.search.starts import free_end_s, free_start_s
 from tdrs.scheduling.search.state import State, Tables
 
@@ -29,12 +36,25 @@ PLACE_NOISE = 1.0  # By how much chance may raise the cost of a new contact.
 class Aim(NamedTuple):
     """The need falls due at `due_s`, and should be put off to `target_s`.
 
+    It lapses at `lapse_s`, and should not do so before the next contact, at `resumes_s`.
     For that, a contact may stay on for `patience_s` after it has sent all that there is.
     """
 
     due_s: float
     target_s: float
+    lapse_s: float
+    resumes_s: int
     patience_s: float
+
+
+@inlined
+def aim_between(before: Record, following: Record, target_s: float, patience_s: float) -> Aim:
+    return Aim(before.due_s, target_s, before.lapse_s, wide(following.earliest_s), patience_s)
+
+
+@inlined
+def is_reached(aim: Aim) -> bool:
+    return aim.due_s >= aim.target_s - TOLERANCE_S and aim.lapse_s >= aim.resumes_s - TOLERANCE_S
 
 
 class Room(NamedTuple):
@@ -53,14 +73,16 @@ class Shape(NamedTuple):
 def best_shape(need: Record, slot: Record, ratio: float, aim: Aim, room: Room) -> Shape:
     """As late as is in time, and no longer than serves the aim."""
     first_s, last_s, longest_s = room
-    start_s = max(first_s, min(math.floor(aim.due_s + TOLERANCE_S), last_s - need.min_s, slot.start_by_s))
-    since_s, reach_s = max(aim.due_s, start_s), min(aim.target_s, last_s + need.allowance_s)
+    start_s = max(first_s, min(math.floor(aim.lapse_s + TOLERANCE_S), last_s - need.min_s, slot.start_by_s))
+    since_s, reach_s = max(aim.due_s, start_s - need.overdraft_s), min(aim.target_s, last_s + need.allowance_s)
     draining_s = (reach_s - since_s) / ratio
     emptying_s = (start_s + need.allowance_s - since_s) / (ratio - 1)
     brief_s = max(need.min_s, min(draining_s, emptying_s))
     staying_s = max(brief_s, draining_s, reach_s - need.allowance_s - start_s)
-    stays = staying_s - brief_s <= aim.patience_s or need.allowance_s <= slot.overhead_s
+    staying_s = max(staying_s, min(aim.resumes_s - need.max_gap_s, last_s) - start_s)
+    stays = staying_s - brief_s <= aim.patience_s or min(need.allowance_s, need.max_gap_s) <= slot.overhead_s
     length_s = min(math.ceil((staying_s if stays else brief_s) - TOLERANCE_S), last_s - first_s, longest_s)
+    length_s = least_in_s(slot, length_s)
     start_s = min(start_s, last_s - length_s)
     return Shape(start_s, length_s, due_after_s(need, ratio, aim.due_s, start_s, length_s))
 
@@ -70,10 +92,11 @@ def reshape(tables: Tables, state: State, contact: Record, target_s: float, pati
     """Slide, lengthen or shorten a contact, between the same neighbours. Chance shares its slack with the next."""
     slot = tables.slots[contact.slot]
     need, first_s = tables.jobs[slot.job], free_start_s(tables, state, contact)
-    aim = Aim(contact_before(state, contact).due_s, target_s, patience_s)
+    aim = aim_between(contact_before(state, contact), contact_after(state, contact), target_s, patience_s)
     room = Room(first_s, free_end_s(state, contact), contact.length_s + affordable_s(tables, state, slot, 0))
     shape = best_shape(need, slot, ratio_of(tables, slot), aim, room)
-    soonest_s = max(first_s, math.ceil(min(target_s, shape.due_s) - need.allowance_s - shape.length_s - TOLERANCE_S))
+    end_from_s = max(min(target_s, shape.due_s) - need.allowance_s, aim.resumes_s - need.max_gap_s)
+    soonest_s = max(first_s, math.ceil(end_from_s - shape.length_s - TOLERANCE_S))
     share = min(1.0, max(0.0, 3 * uniform(state) - 1))  # None, some or all, as often each.
     start_s = shape.start_s - int(share * max(0, shape.start_s - soonest_s))
     if start_s != contact.release_s or shape.length_s != contact.length_s:
@@ -93,9 +116,9 @@ def move_contact(tables: Tables, state: State, contact: Record, start_s: int, le
 def add_contact(tables: Tables, state: State, before: Record, aim: Aim, stretch: Record) -> bool:
     """Add the contact, just after `before` and near the stretch, that serves the aim for the least antenna time."""
     need, following = tables.jobs[stretch.job], contact_after(state, before)
-    from_s = max(before.earliest_s + before.length_s, min(aim.due_s, stretch.from_s) - need.allowance_s)
+    from_s = max(before.earliest_s + before.length_s, min(aim.lapse_s, stretch.from_s) - need.allowance_s)
     from_s = wide(max(from_s, stretch.from_s - 2 * need.cycle_s))
-    until_s = wide(min(following.earliest_s - 1, max(aim.due_s, stretch.until_s)))
+    until_s = wide(min(following.earliest_s - 1, max(aim.lapse_s, stretch.until_s)))
     best_cost, best_slot, best_cut_time_s, best = math.inf, 0, 0, Shape(0, 0, 0.0)
     for index in range(
         first_slot_past(tables, wide(need.first_slot), wide(need.first_old_place), from_s), need.first_old_place
@@ -104,20 +127,20 @@ def add_contact(tables: Tables, state: State, before: Record, aim: Aim, stretch:
         if slot.start_s > until_s:
             break
         first_s, last_s = max(wide(slot.start_s), from_s), min(wide(slot.end_s), wide(following.latest_s))
-        longest_s = affordable_s(tables, state, slot, 1)
-        if min(last_s - first_s, longest_s) < need.min_s:
+        least_s, longest_s = least_in_s(slot, need.min_s), affordable_s(tables, state, slot, 1)
+        if min(last_s - first_s, longest_s) < least_s:
             continue
-        cut_time_s = max(first_cut_time_s(tables, state, slot, first_s, need.min_s), wide(before.earliest_s))
+        cut_time_s = max(first_cut_time_s(tables, state, slot, first_s, least_s), wide(before.earliest_s))
         while cut_time_s <= until_s:
             opening = opening_at(tables, state, slot, cut_time_s, first_s, last_s)
             opens_s, closes_s = max(opening.from_s, first_s), min(opening.until_s, last_s)
-            if closes_s - opens_s >= need.min_s and opens_s <= slot.start_by_s:
+            if closes_s - opens_s >= least_s and opens_s <= slot.start_by_s:
                 shape = best_shape(need, slot, ratio_of(tables, slot), aim, Room(opens_s, closes_s, longest_s))
-                cost = _cost(state, slot, aim, shape)
+                cost = _cost(state, need, slot, aim, shape)
                 if cost < best_cost:
                     best_cost, best_slot, best_cut_time_s, best = cost, index, cut_time_s, shape
                     choose_tried_channels(state, slot)
-            if is_last(opening, last_s, need.min_s):
+            if is_last(opening, last_s, least_s):
                 break
             cut_time_s = opening.next_cut_time_s
     if best_cost == math.inf or not has_free_piece(state):
@@ -128,12 +151,13 @@ def add_contact(tables: Tables, state: State, before: Record, aim: Aim, stretch:
 
 
 @inlined
-def _cost(state: State, slot: Record, aim: Aim, shape: Shape) -> float:
+def _cost(state: State, need: Record, slot: Record, aim: Aim, shape: Shape) -> float:
     """The antenna time of as many such contacts as the aim would take."""
-    since_s = max(aim.due_s, shape.start_s)
-    gained_s = min(aim.target_s, shape.due_s) - since_s
-    if gained_s <= 0:
+    since_s, gap_due_s = max(aim.lapse_s, shape.start_s), shape.start_s + shape.length_s + need.max_gap_s
+    reached_s = min(aim.target_s, shape.due_s, gap_due_s if gap_due_s < aim.resumes_s else math.inf)
+    if reached_s <= since_s and shape.due_s <= aim.due_s:
         return math.inf
-    contacts = 1 if shape.due_s >= aim.target_s - TOLERANCE_S else max(2.0, (aim.target_s - since_s) / gained_s)
+    is_enough = reached_s >= aim.target_s - TOLERANCE_S
+    contacts = 1 if is_enough else max(2.0, (aim.target_s - since_s) / max(1, reached_s - since_s))
     antenna_s = slot.antennas * (shape.length_s + slot.overhead_s) * dislike(state, slot)
-    return float(LATE_COST * (since_s - aim.due_s) + contacts * antenna_s * (1 + PLACE_NOISE * uniform(state)))
+    return float(LATE_COST * (since_s - aim.lapse_s) + contacts * antenna_s * (1 + PLACE_NOISE * uniform(state)))

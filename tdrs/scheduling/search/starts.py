@@ -1,8 +1,9 @@
 """The earliest and the latest start of each piece, as they follow from the order on its channels."""
 
-from tdrs.scheduling.search.compiler import compiled, inlined, wide
+from tdrs.scheduling.compiled.arrays import Record
+from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece
-from tdrs.scheduling.search.records import TAIL, Record
+from tdrs.scheduling.search.records import TAIL
 from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
 
 

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from tdrs.scheduling.search.records import Array
+from tdrs.scheduling.compiled.arrays import Array
 
 # The tiers of the score, in falling importance. Each is a whole number, and more is better.
 # From the third on they are the `Ties`.
-TIERS = 8
-GOAL, TIE_BREAK, IN_PLACE, SERVICE, PREFERRED, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES = range(TIERS)
+TIERS = 9
+GOAL, TIE_BREAK, IN_PLACE, SERVICE, LOW_COST, PREFERRED, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES = range(TIERS)
 # The two starts of a piece, each with its own queue.
 EARLIEST, LATEST = 0, 1
 
@@ -26,6 +26,7 @@ class Tables(NamedTuple):
     quota_sets: Array
     quota_spans: Array  # The numbers of the spans in each set.
     counted_slots: Array
+    tariffs: Array
 
 
 class Journal(NamedTuple):

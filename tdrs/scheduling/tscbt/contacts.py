@@ -2,13 +2,15 @@
 
 Go through the need's span. Where it would fall due before its next contact, lengthen a contact beside that place if
 that is cheap. Otherwise add, of those that start in time, the contact that puts the need off furthest; for TSCBT and
-HA-MCD, furthest for its conflict degree.
+HA-MCD, furthest for its conflict degree. Where antennas have prices, it is furthest for its price too.
 """
 
 import itertools
 import math
+import statistics
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -24,6 +26,7 @@ ContactCosts = Callable[[Sequence[Service]], Iterable[float]]
 """What each of some contacts would cost."""
 
 CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
+FREE_CONTACT_WEIGHT = 0.1  # Beside priced contacts, a free one weighs this much of a typical price.
 SHORT_CYCLE_S, MOST_SHORT_CYCLES = 60, 10_000  # More contacts than this, so close together, are of use to nobody.
 
 
@@ -36,6 +39,18 @@ def place_contacts(
     while contacts.sweep(*(within or (contacts.need.start_s, contacts.need.end_s)), budget):
         pass
     return [service for service in schedule.bookings.get(job, ()) if service not in before]
+
+
+def economise(schedule: Schedule, job: Job, staying: Container[Service], budget: Budget) -> bool:
+    """Drop each contact that the need can do without, or take a cheaper one that does as well. Say if any changed."""
+    return _Contacts(schedule, job, None).economise(staying, budget)
+
+
+class _Aim(NamedTuple):
+    """The due time that should be reached, and the start of the contact that a gap should last until."""
+
+    target_s: float
+    resumes_s: int
 
 
 class _Contacts:
@@ -70,46 +85,94 @@ class _Contacts:
         start_s = self._chain[self._next - 1].end_s if self._next else self.need.start_s
         return _Room(start_s, self._chain[self._next].start_s if self._next < len(self._chain) else self.need.end_s)
 
+    def economise(self, staying: Container[Service], budget: Budget) -> bool:
+        self._dues_s, changed = [self.need.first_due_s], False
+        while self._next < len(self._chain) and not budget.spent:
+            old = self._chain[self._next]
+            if old.price and old not in staying and old not in self._job.fixed:
+                self._schedule.release(self._job, self._chain.pop(self._next))
+                new = self._cheapest_as_good(old)
+                changed |= new != old
+                if new is None:
+                    continue
+                self._schedule.book(self._job, new)
+                self._chain.insert(self._next, new)
+            self._dues_s.append(self.need.due_after(self._dues_s[-1], self._chain[self._next]))
+        return changed
+
+    def _cheapest_as_good(self, old: Service) -> Service | None:
+        """For the place at hand, from which `old` has been lifted. None if it needs no contact."""
+        aim, due_s, lapse_s = self._aim(), self._dues_s[-1], self._lapse_s()
+        if self._is_reached(aim, due_s, lapse_s):
+            return None
+        if old.start_s > lapse_s + TOLERANCE_S:
+            return old
+        old_due_s = self.need.due_after(due_s, old)
+        enough = _Aim(min(aim.target_s, old_due_s), math.ceil(min(aim.resumes_s, self.need.lapse_s(old_due_s, old))))
+        best = old
+        for slot in self._free(*self._room(), starting_by_s=lapse_s):
+            new = self._affordable(slot, self._fitted(slot, enough))
+            new_due_s = self.need.due_after(due_s, new)
+            is_as_good = self._is_reached(enough, new_due_s, self.need.lapse_s(new_due_s, new))
+            if new.price < best.price and new.start_s <= lapse_s + TOLERANCE_S and is_as_good:
+                best = new
+        return best
+
+    def _aim(self) -> _Aim:
+        later = (self._chain[index] for index in range(self._next, len(self._chain)))
+        return _Aim(self.need.required_s(later), self._room().end_s)
+
+    def _lapse_s(self) -> float:
+        return self.need.lapse_s(self._dues_s[-1], self._chain[self._next - 1] if self._next else None)
+
+    @staticmethod
+    def _is_reached(aim: _Aim, due_s: float, lapse_s: float) -> bool:
+        return due_s >= aim.target_s - TOLERANCE_S and lapse_s >= aim.resumes_s - TOLERANCE_S
+
     def _improve(self) -> bool:
         """Make one change at the place at hand, if it needs one and there is one to make."""
-        later = (self._chain[index] for index in range(self._next, len(self._chain)))
-        due_s, target_s = self._dues_s[-1], self.need.required_s(later)
-        if due_s >= target_s - TOLERANCE_S:
+        aim, due_s, lapse_s = self._aim(), self._dues_s[-1], self._lapse_s()
+        if self._is_reached(aim, due_s, lapse_s):
             return False
-        if self._lengthen_previous(target_s, cheaply=True) or self._advance_next(target_s, cheaply=True):
+        if self._lengthen_previous(aim, cheaply=True) or self._advance_next(aim, cheaply=True):
             return True
-        if contact := self._best_contact(target_s):
-            if contact.start_s > due_s and self._lengthen_previous(contact.start_s, cheaply=False):
+        if contact := self._best_contact(aim):
+            in_time = _Aim(contact.start_s, contact.start_s)
+            if contact.start_s > lapse_s and self._lengthen_previous(in_time, cheaply=False):
                 return True
             self._schedule.book(self._job, contact)
             self._chain.insert(self._next, contact)
             self._dues_s.append(self.need.due_after(due_s, contact))
             return True
-        return self._lengthen_previous(target_s, cheaply=False) or self._advance_next(target_s, cheaply=False)
+        return self._lengthen_previous(aim, cheaply=False) or self._advance_next(aim, cheaply=False)
 
-    def _lengthen_previous(self, target_s: float, cheaply: bool) -> bool:
+    def _lengthen_previous(self, aim: _Aim, cheaply: bool) -> bool:
         if not self._next:
             return False
         old, before_s = self._chain[self._next - 1], self._dues_s[-2]
         length_s = max(
-            target_s - self.need.allowance_s - old.start_s, (target_s - max(before_s, old.start_s)) / old.ratio
+            aim.target_s - self.need.allowance_s - old.start_s,
+            (aim.target_s - max(before_s, old.start_s - self.need.overdraft_s)) / old.ratio,
+            aim.resumes_s - self.need.max_gap_s - old.start_s,
+            old.length_s,
         )
         if not self._widen(self._next - 1, old.lasting(_whole_s(length_s)), cheaply):
             return False
         self._dues_s[-1] = self.need.due_after(before_s, self._chain[self._next - 1])
         return True
 
-    def _advance_next(self, target_s: float, cheaply: bool) -> bool:
+    def _advance_next(self, aim: _Aim, cheaply: bool) -> bool:
         if self._next == len(self._chain):
             return False
         old, due_s = self._chain[self._next], self._dues_s[-1]
-        extra_s = _whole_s(max(old.start_s - due_s, (target_s - due_s) / old.ratio))
+        extra_s = _whole_s(max(old.start_s - self._lapse_s(), (aim.target_s - due_s) / old.ratio))
         return self._widen(self._next, old._replace(start_s=old.start_s - extra_s), cheaply)
 
     def _widen(self, index: int, wanted: Service, cheaply: bool) -> bool:
         """Let a contact take what is free of `wanted`; `cheaply`, only all of it, for less than a new one costs."""
         old, job = self._chain[index], self._job
-        if old in job.fixed or (cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s):
+        is_dear = cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s
+        if is_dear or old.mode.is_whole or old in job.fixed:
             return False
         self._schedule.release(job, old)
         rooms = self._schedule.free_parts(self._slots_between(wanted.start_s, wanted.end_s, wanted.end_s), old.length_s)
@@ -119,36 +182,56 @@ class _Contacts:
         self._schedule.book(job, self._chain[index])
         return self._chain[index] != old
 
-    def _best_contact(self, target_s: float) -> Service | None:
-        (from_s, last_s), due_s = self._room(), self._dues_s[-1]
+    def _best_contact(self, aim: _Aim) -> Service | None:
+        (from_s, last_s), lapse_s = self._room(), self._lapse_s()
 
         def cost(contact: Service, costs: float) -> tuple[float, ...]:
-            reached_s = min(target_s, self.need.due_after(due_s, contact))
+            reached_s = self._reached_s(aim, contact)
+            if self._typical_price:
+                costs = (costs or 1) * (FREE_CONTACT_WEIGHT + contact.price / self._typical_price)
             antenna_s = contact.length_s + contact.mode.overhead_s
-            return max(due_s, contact.start_s), costs / max(1, reached_s - due_s), -reached_s, antenna_s
+            return max(lapse_s, contact.start_s), costs / max(1, reached_s - lapse_s), -reached_s, antenna_s
 
-        until_s = max(from_s, math.floor(due_s))
+        until_s = max(from_s, math.floor(lapse_s))
         while from_s < last_s:
             until_s = min(last_s, until_s + self._view_s)
-            if slots := self._free(from_s, until_s, starting_by_s=due_s):
-                contacts = [self._affordable(slot, self._fitted(slot, target_s)) for slot in slots]
+            if slots := self._free(from_s, until_s, starting_by_s=lapse_s):
+                contacts = [self._affordable(slot, self._fitted(slot, aim)) for slot in slots]
                 costs = list(map(cost, contacts, self._costs(contacts) if self._costs else itertools.repeat(0)))
                 return contacts[costs.index(min(costs))]
             from_s = last_s if until_s == last_s else until_s - self._job.min_s
         return None
 
-    def _fitted(self, slot: Slot, target_s: float) -> Service:
+    def _reached_s(self, aim: _Aim, contact: Service) -> float:
+        """How far a new contact puts the need off, as far as that is of use."""
+        gap_due_s = contact.end_s + self.need.max_gap_s
+        due_s = min(aim.target_s, self.need.due_after(self._dues_s[-1], contact))
+        return min(due_s, gap_due_s) if gap_due_s < aim.resumes_s else due_s
+
+    @cached_property
+    def _typical_price(self) -> float:
+        if not (self._job.is_priced and self._job.slots):
+            return 0
+        sample = self._job.slots[:: math.isqrt(len(self._job.slots))]
+        return max(1, statistics.fmean(slot.service(slot.start_s, self._job.min_s).price for slot in sample))
+
+    def _fitted(self, slot: Slot, aim: _Aim) -> Service:
         """The contact in a free slot: as late as is in time, and as long as a recorder needs to empty."""
-        allowance, least_s, ratio = self.need.allowance_s, self._job.min_s, slot.mode.ratio
-        due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), slot.start_s)
-        to_empty_s = min(allowance / (ratio - 1), (slot.end_s + allowance - due_s) / ratio)
-        length_s = min(to_empty_s, (target_s - due_s) / ratio)
-        if allowance <= slot.mode.overhead_s or self._is_too_frequent:  # Then staying on is better than coming back.
-            length_s = min(target_s - allowance, slot.end_s) - due_s
-            if slot.end_s < target_s - allowance:
-                length_s = min(length_s, self._room().end_s - least_s - due_s)  # The rest must hold a contact too.
+        if slot.mode.is_whole:
+            return Service(*slot)
+        need, least_s, ratio = self.need, self._job.min_s, slot.mode.ratio
+        start_s = max(math.floor(self._lapse_s() + TOLERANCE_S), slot.start_s)
+        due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), start_s - need.overdraft_s)
+        stored_s = need.allowance_s + start_s - due_s
+        to_empty_s = min(stored_s / (ratio - 1), (slot.end_s + need.allowance_s - due_s) / ratio)
+        length_s = min(to_empty_s, (aim.target_s - due_s) / ratio)
+        if need.longest_pause_s <= slot.mode.overhead_s or self._is_too_frequent:  # Staying on beats coming back.
+            until_s = max(aim.target_s - need.allowance_s, aim.resumes_s - need.max_gap_s)
+            length_s = min(until_s, slot.end_s) - start_s
+            if slot.end_s < until_s:
+                length_s = min(length_s, self._room().end_s - least_s - start_s)  # The rest must hold a contact too.
         whole_s = min(slot.length_s, max(least_s, _whole_s(length_s)))
-        return slot.service(min(due_s, slot.end_s - whole_s), whole_s)
+        return slot.service(min(start_s, slot.end_s - whole_s), whole_s)
 
     def _affordable(self, slot: Slot, contact: Service) -> Service:
         """The contact as far as its quotas allow, or else the least one at the start of its slot, which they do."""
@@ -168,7 +251,8 @@ class _Contacts:
     def _slots_between(self, from_s: int, until_s: int, last_start_s: float) -> Iterator[Slot]:
         slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
         near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
-        return (Slot(max(from_s, start_s), min(until_s, end_s), mode) for start_s, end_s, mode in near)
+        room = self._room()
+        return (slot.between(*room) if slot.mode.is_whole else slot.between(from_s, until_s) for slot in near)
 
 
 class _Room(NamedTuple):

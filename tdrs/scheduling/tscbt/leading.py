@@ -19,7 +19,7 @@ def places_of_limited(schedule: Schedule, job: Job, slots: Sequence[Slot], lengt
         for first_s, last_s in _ends_for_followers_s(schedule, job)
         for part in schedule.limits.allowed(job, clipped(slots, first_s - length_s, last_s - 1, length_s), length_s)
     ]
-    return sorted(slot._replace(end_s=slot.start_s + length_s) for slot in suiting or slots)
+    return sorted(Slot(*slot.service(slot.start_s, length_s)) for slot in suiting or slots)
 
 
 def _ends_for_followers_s(schedule: Schedule, leader: Job) -> list[Span]:

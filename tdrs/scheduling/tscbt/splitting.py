@@ -77,13 +77,13 @@ def _falling_length(slot: Slot) -> tuple[int, Slot]:
 
 def _next_piece(free: _FreeSlots, job: Job, served_s: int, relays: Container[str], insert: Insert) -> Service | None:
     needed_s, allowed_s = job.min_s - served_s, job.max_s - served_s
-    if allowed_s < job.min_piece_s or free.total_s < needed_s:
+    if (allowed_s < job.min_piece_s and not job.has_passes) or free.total_s < needed_s:
         return None
-    if final := list(free.at_least(needed_s)):
+    if final := [slot for slot in free.at_least(needed_s) if allowed_s >= job.min_piece_s or slot.mode.is_whole]:
         # The same relay, then the most service, then the slot that wastes least.
         slot = min(final, key=lambda one: (one.mode.relay not in relays, -min(one.length_s, allowed_s), one.length_s))
         return insert(slot, min(slot.length_s, allowed_s))
     longest = free.by_length[0]
     slot = next((one for one in free.at_least(longest.length_s) if one.mode.relay in relays), longest)
     length_s = min(slot.length_s, allowed_s - job.min_piece_s)
-    return insert(slot, length_s) if length_s >= job.min_piece_s else None
+    return insert(slot, length_s) if length_s >= job.min_piece_s or slot.mode.is_whole else None

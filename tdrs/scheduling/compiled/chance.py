@@ -1,16 +1,24 @@
 """Random draws, from a 64-bit linear congruential generator with Knuth's MMIX constants."""
 
+from typing import Protocol
+
 import numpy as np
 
-from tdrs.scheduling.search.compiler import inlined
-from tdrs.scheduling.search.state import State
+from tdrs.scheduling.compiled.arrays import Array
+from tdrs.scheduling.compiled.compiler import inlined
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _BITS = 40  # Only the top bits of such a generator are random enough.
 
 
+class Chancy(Protocol):
+    @property
+    def control(self) -> Array:
+        """One record, whose field `random` is the generator's state."""
+
+
 @inlined
-def uniform(state: State) -> float:
+def uniform(state: Chancy) -> float:
     """A draw from [0, 1)."""
     control = state.control[0]
     control.random = control.random * _MULTIPLIER + _INCREMENT
@@ -18,6 +26,6 @@ def uniform(state: State) -> float:
 
 
 @inlined
-def below(state: State, count: int) -> int:
+def below(state: Chancy, count: int) -> int:
     """A draw from 0 to count - 1."""
     return int(uniform(state) * count)

@@ -17,13 +17,13 @@ import numba
 import numpy as np
 import platformdirs
 
-from tdrs.scheduling.search.linking import PartCompiler, WholeCompiler
+from tdrs.scheduling.compiled.linking import PartCompiler, WholeCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, so numba's reference counting is only a cost.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-KEPT_CACHES = 4  # Several installs may share a user's cache. Those used longest ago are removed.
+KEPT_CACHES = 8  # Several installs may share a user's cache. Those used longest ago are removed.
 _SEAL = "seal"
 _compiling = threading.Lock()
 
@@ -56,12 +56,14 @@ class Cache(NamedTuple):
     folder: Path
 
     @classmethod
-    def find(cls) -> "Cache | None":
+    def find(cls, package: Path) -> "Cache | None":
         """A folder of the user's own, since the install may be read-only; None if there is none to write to.
 
-        numba notices edits only to an entry point's own file, so the name holds a digest of the whole package.
+        numba notices edits only to an entry point's own file, so the name holds a digest of its whole package.
         """
-        sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+        sources = b"".join(
+            path.read_bytes() for path in sorted([*package.glob("*.py"), *Path(__file__).parent.glob("*.py")])
+        )
         versions = f"{numba.__version__} {sys.version} {__file__}"
         name = hashlib.sha256(sources + versions.encode()).hexdigest()[:16]
         chosen, user = os.environ.get("NUMBA_CACHE_DIR"), os.getuid() if hasattr(os, "getuid") else getpass.getuser()

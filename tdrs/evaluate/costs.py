@@ -1,0 +1,60 @@
+"""What a plan costs, from the plan alone."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from tdrs.model.antennas import members
+from tdrs.model.plan import Piece
+from tdrs.model.prices import PRICE_DIGITS
+from tdrs.model.problem import Problem
+from tdrs.model.rules import Rules
+
+SECONDS_PER_MINUTE = 60
+
+
+class Costs(NamedTuple):
+    """The dearest come first. Stations that have no provider are under the empty name, and relays count as stations."""
+
+    by_provider: Mapping[str, float] = {}
+    by_station: Mapping[str, float] = {}
+    by_spacecraft: Mapping[str, float] = {}
+
+
+def price_on(rules: Rules, antenna: str, piece: Piece) -> float:
+    """What one single antenna charges for a piece."""
+    minutes = math.ceil(piece.length_s / SECONDS_PER_MINUTE)
+    return rules.antenna_price_per_contact.get(antenna, 0) + minutes * rules.antenna_price_per_min.get(antenna, 0)
+
+
+def in_horizon(problem: Problem, plan: Iterable[Piece]) -> list[Piece]:
+    """A project's plan may keep earlier pieces, which belong to the cost of earlier days."""
+    return [piece for piece in plan if problem.horizon.overlaps(piece.start_s, piece.end_s)]
+
+
+def cost_of(rules: Rules, pieces: Iterable[Piece]) -> float:
+    """Each antenna of an array charges its own price."""
+    if not rules.has_prices:
+        return 0
+    return _total(price_on(rules, antenna, piece) for piece in pieces for antenna in members(piece.antenna))
+
+
+def costs_of(problem: Problem, pieces: Iterable[Piece]) -> Costs:
+    providers, stations, spacecraft = (defaultdict[str, list[float]](list) for _ in Costs._fields)
+    for piece in pieces if problem.rules.has_prices else ():
+        for antenna in members(piece.antenna):
+            if price := price_on(problem.rules, antenna, piece):
+                providers[problem.rules.antenna_provider.get(antenna, "")].append(price)
+                stations[problem.equipment.aperture(antenna).relay].append(price)
+                spacecraft[piece.spacecraft].append(price)
+    return Costs(*map(_dearest_first, (providers, stations, spacecraft)))
+
+
+def _dearest_first(prices: Mapping[str, Sequence[float]]) -> dict[str, float]:
+    totals = {name: _total(own) for name, own in prices.items()}
+    return dict(sorted(totals.items(), key=lambda entry: (-entry[1], entry[0])))
+
+
+def _total(prices: Iterable[float]) -> float:
+    return round(math.fsum(prices), PRICE_DIGITS)

@@ -1,0 +1,222 @@
+"""A price that no plan of at least a given value can go under.
+
+Such a plan loses no more than the plan in hand does. So for any price on a unit of loss, the least cost plus loss of
+each job alone, less the price of that allowed loss, is a bound. Needs of whole passes also pay tolls where they clash.
+"""
+
+import math
+import statistics
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
+from typing import NamedTuple
+
+from tdrs.evaluate.costs import cost_of, in_horizon
+from tdrs.evaluate.delivery import deliveries
+from tdrs.model.needs import cycle_s
+from tdrs.model.objectives import (
+    Delivery,
+    Measure,
+    Objective,
+    priority_levels,
+    time_by_spacecraft,
+    unserved_rms,
+    worst_unserved,
+)
+from tdrs.model.plan import shared_pieces
+from tdrs.model.problem import Problem
+from tdrs.model.requests import Request
+from tdrs.scheduling.compiled.loading import load
+from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.jobs import Job, Service, Slot
+from tdrs.scheduling.instance.losses import loss_weights
+from tdrs.scheduling.instance.standing import Standing
+from tdrs.scheduling.instance.tariffs import MINUTE_S, in_currency, in_millionths
+from tdrs.scheduling.passes.encode import PassEncoding, takes_only_passes
+from tdrs.scheduling.passes.records import MS_PER_S
+from tdrs.scheduling.passes.replanning import plan_alone
+from tdrs.scheduling.passes.tolls import Tolls
+from tdrs.scheduling.result import Result
+from tdrs.support.budget import Budget
+from tdrs.support.parallel import worker_count
+
+SPOTLESS_WEIGHT = 1e6  # Under strict priorities, of a level at which the plan loses nothing.
+LADDER = [
+    4.0**power for power in range(-3, 14)
+]  # The prices of loss that are tried, in average prices for an average loss.
+MOST_STEPS, MOST_LABELS = 3_000, 32
+
+Weights = Callable[[Request], float]
+
+
+class _Terms(NamedTuple):
+    """What each request or cycle weighs, and the sum that a plan as good as the one in hand may lose."""
+
+    weights: Weights
+    loss_allowed: float
+
+
+class _Offer(NamedTuple):
+    """A job costs at least this, in millionths, or else loses this much."""
+
+    cost: float
+    loss: float
+
+
+def cost_bound(instance: Instance, result: Result, effort: Effort, budget: Budget) -> float:
+    problem, terms = instance.problem, _terms(instance.problem, result, effort.objective)
+    fixed = cost_of(problem.rules, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
+    jobs = [job for job in instance.jobs if job.is_priced and job.slots and terms.weights(job.request)]
+    of_passes = [job for job in jobs if takes_only_passes(job)]
+    offers = _offers(instance, [job for job in jobs if not takes_only_passes(job)], terms.weights)
+    if not jobs or result.summary.cost <= fixed:
+        return min(fixed, result.summary.cost)
+    unit = in_millionths(result.summary.cost) / max(1, len(result.plan))
+    ladder = [step / statistics.fmean(terms.weights(job.request) for job in jobs) for step in LADDER]
+
+    def of_offers(price: float) -> float:
+        return math.fsum(min(cost / unit, price * loss) for cost, loss in offers)
+
+    best = max(of_offers(price) - price * terms.loss_allowed for price in ladder)
+    if of_passes:
+        ceiling = in_millionths(result.summary.cost - fixed) / unit
+        best = max(
+            best, _with_passes(instance, of_passes, terms, _Pricing(unit, ladder, of_offers, ceiling), effort, budget)
+        )
+    return min(result.summary.cost, fixed + in_currency(_rounded_up(instance, max(0, best) * unit)))
+
+
+class _Pricing(NamedTuple):
+    """Costs count in `unit`. `of_offers` is what the other jobs add at a price of loss."""
+
+    unit: float
+    ladder: Sequence[float]
+    of_offers: Callable[[float], float]
+    ceiling: float
+
+
+def _with_passes(
+    instance: Instance, jobs: Sequence[Job], terms: _Terms, pricing: _Pricing, effort: Effort, budget: Budget
+) -> float:
+    encoding, threads = PassEncoding(instance, jobs, {}), worker_count(effort.settings.workers)
+    encoding.tables.burdens[:] = encoding.prices / pricing.unit
+    encoding.tables.needs["loss_per_ms"] = [
+        terms.weights(job.request) / cycle_s(job.request) / MS_PER_S for job in jobs
+    ]
+    with ThreadPoolExecutor(threads) as pool:
+        tolls, left_s = Tolls(encoding, pool, threads, MOST_LABELS, is_bound=True), budget.left_s
+        if budget.spent or not load(plan_alone, tolls.first_call, effort):
+            return 0
+        budget = effort.budget.part(left_s)
+
+        @cache
+        def value_at(step: int) -> float:
+            price = pricing.ladder[step]
+            return tolls.evaluate(price) + price * (tolls.loss - terms.loss_allowed) + pricing.of_offers(price)
+
+        def steps() -> Iterator[int]:
+            for step in budget.until_spent(range(MOST_STEPS)):
+                effort.report("Bounding the cost", budget.share_spent)
+                yield step
+
+        # The value is concave in the price of loss, and never falls with it if no loss is allowed.
+        step = last = len(pricing.ladder) - 1
+        if terms.loss_allowed:
+            step = bisect_left(range(last), True, key=lambda step: value_at(step + 1) <= value_at(step))
+        price, untolled = pricing.ladder[step], value_at(step)
+        tolls.raise_value(price, pricing.ceiling - pricing.of_offers(price), steps(), terms.loss_allowed)
+        return max(untolled, tolls.value + pricing.of_offers(price))
+
+
+def _terms(problem: Problem, result: Result, objective: Objective) -> _Terms:
+    weights, nature = loss_weights(problem, objective), objective.goal.nature
+    delivered = deliveries(problem, result.plan)
+    if nature.compares_spacecraft:  # The shares add up to no more than their number times their root mean square.
+        share = worst_unserved(delivered) if nature.is_of_worst else unserved_rms(delivered)
+        allowed = share * len(time_by_spacecraft(delivered))
+        return _Terms(lambda request: 0, 0) if problem.relations.groups else _Terms(weights, allowed)
+    if not nature.is_by_priority:
+        return _Terms(weights, _loss(problem, delivered, weights, in_seconds=not nature.counts_requests))
+    # A plan that is better at some priority may do anything below it.
+    by_level, allowed = dict[float, float](), 0.0
+    for level, done in zip(priority_levels(problem.due), Measure.COUNT_BY_PRIORITY.of(delivered), strict=False):
+        loss = _loss(problem, delivered, partial(_is_at, level), in_seconds=False)
+        by_level[level], allowed = 1 if loss else SPOTLESS_WEIGHT, allowed + loss
+        if loss and not result.optimal and result.bound_by_priority.get(level, math.inf) > done:
+            break
+    return _Terms(lambda request: by_level.get(request.priority, 0), allowed)
+
+
+def _is_at(level: float, request: Request) -> bool:
+    return request.priority == level
+
+
+def _loss(problem: Problem, delivered: Sequence[Delivery], weights: Weights, in_seconds: bool) -> float:
+    """What a plan lacks of all that could be gained. A group of alternatives could gain what its best member does."""
+    most: dict[object, float] = defaultdict(float)
+    gained: dict[object, float] = defaultdict(float)
+    for one in delivered:
+        group, weight = problem.relations.group_of.get(one.request.id, one.request.id), weights(one.request)
+        most[group] = max(most[group], weight * (one.asked if one.request.is_need else 1))
+        gained[group] += weight * (one.served_s / one.request.duration_s if in_seconds else one.completed)
+    return math.fsum(
+        max(0, most[group] - gained[group])
+        for group in most
+        if not math.isclose(most[group], gained[group], rel_tol=1e-14)
+    )
+
+
+def _offers(instance: Instance, jobs: Sequence[Job], weights: Weights) -> list[_Offer]:
+    """Alternatives are left out, since a free one may be served in their place."""
+    groups = instance.problem.relations.group_of
+    return [
+        _offer_of_need(job, job.standing, weights) if job.standing else _offer_of_request(job, weights)
+        for job in jobs
+        if job.completes and job.request.id not in groups
+    ]
+
+
+def _offer_of_request(job: Job, weights: Weights) -> _Offer:
+    whole = [slot.service(slot.start_s, job.min_s).price for slot in job.slots if slot.length_s >= job.min_s]
+    cost: float = min(whole, default=math.inf)
+    if job.max_pieces > 1:
+        least = min(slot.service(slot.start_s, job.shortest_s).price for slot in job.slots)
+        per_s = min(_least_rate(slot, job.shortest_s, lambda length_s: length_s) for slot in job.slots)
+        cost = min(cost, max(2 * least, per_s * job.min_s))
+    # Under hours, the part of it that is fixed is not lost.
+    return _Offer(cost, weights(job.request) * min(1, job.max_s / job.request.duration_s))
+
+
+def _offer_of_need(job: Job, need: Standing, weights: Weights) -> _Offer:
+    """A contact puts the need off by no more than its length and a pause, nor by more than it drains."""
+    pause_s, offers = need.longest_pause_s, []
+    for first_s, reach_s in (
+        (need.lapse_s(need.first_due_s, None), lambda ratio, length_s: length_s + pause_s),
+        (need.first_due_s, lambda ratio, length_s: length_s * ratio),
+    ):
+        open_s = max(0, need.end_s - first_s - sum(reach_s(one.ratio, one.length_s) for one in job.fixed))
+        per_s = min(_least_rate(slot, job.min_s, partial(reach_s, slot.mode.ratio)) for slot in job.slots)
+        offers.append(_Offer(per_s * open_s, weights(job.request) * open_s / cycle_s(job.request)))
+    return max(offers) if not need.overdraft_s else offers[0]
+
+
+def _least_rate(slot: Slot, shortest_s: int, gain_s: Callable[[int], float]) -> float:
+    """The least price for each second gained. It lies at the shortest service or at the longest."""
+    if slot.mode.is_whole:
+        return Service(*slot).price / gain_s(slot.length_s)
+    per_contact, per_min = slot.mode.tariff
+    return min(
+        (per_contact + per_min * length_s / MINUTE_S) / gain_s(length_s) for length_s in (shortest_s, slot.length_s)
+    )
+
+
+def _rounded_up(instance: Instance, cost: float) -> int:
+    """Every plan's cost is a multiple of what all the prices have in common."""
+    rules = instance.problem.rules
+    grain = math.gcd(
+        *map(in_millionths, (*rules.antenna_price_per_contact.values(), *rules.antenna_price_per_min.values()))
+    )
+    return grain * math.ceil(cost * (1 - 1e-9) / grain)
