@@ -13,6 +13,7 @@ from pathlib import Path
 import bench_links
 import bench_live
 import bench_needs
+import bench_passes
 import bench_plans
 import bench_project
 import bench_shapes
@@ -20,6 +21,7 @@ import bench_speed
 import bench_visibility
 from measure import ROOT, SHARED
 
+from tdrs.model.rules import Rules
 from tdrs.scheduling import prepare_search
 
 PAGE = ROOT / "docs/benchmarks.md"
@@ -46,6 +48,8 @@ SECTIONS = {
         bench_needs.cover_repair,
         bench_links.flexible,
         bench_links.relations,
+        bench_passes.rented,
+        bench_passes.large_fleet,
         bench_visibility.relays,
         bench_visibility.stations,
         bench_project.desk,
@@ -63,7 +67,7 @@ SECTIONS = {
 def main(names):
     if not SHARED.is_dir() or set(names) - SECTIONS.keys():
         sys.exit(f"This needs the outside data in ../shared. The sections are: {', '.join(SECTIONS)}.")
-    prepare_search()  # So that no figure includes compiling it.
+    prepare_search(rules=Rules(antenna_whole_passes={"A": True}))  # So that no figure includes compiling.
     for name in names or SECTIONS:
         print(text := SECTIONS[name](), end="\n\n", flush=True)
         before, _, rest = PAGE.read_text("utf-8").partition(opening := f"<!-- {name} -->\n")

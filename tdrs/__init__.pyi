@@ -127,3 +127,5 @@ from .visibility.windows import find_windows as find_windows
 from .web.report import write_report as write_report
 
 __version__: str
+
+from .visibility.sky import Sky as Sky

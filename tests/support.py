@@ -8,6 +8,7 @@ import pytest
 
 import tdrs
 from tdrs import Horizon, Outage, Piece, Problem, Quota, Request, Rules, Settings, Usable, Window
+from tdrs.evaluate.costs import cost_of
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model import objectives
 
@@ -50,13 +51,14 @@ def solved(problem, **options):
 
 
 def rank(objective, case, plan):
-    """The objective and its tie-break; then the time given, the time on preferred antennas, and fewer pieces."""
+    """The objective and its tie-break; then the time given, the cost, the preferences, and fewer pieces."""
     requests, equipment = case.request_by_id, case.equipment
-    given_s = sum(one.length_s for one in plan if not requests[one.request].is_need)
+    given_s = sum(one.served_s for one in deliveries(case, plan, each_alternative=True) if not one.request.is_need)
     elsewhere = [
         one for one in plan if not equipment.allows(requests[one.request].prefer, equipment.aperture(one.antenna))
     ]
-    return (*value(objective, case, plan), given_s, -sum(one.length_s for one in elsewhere), -len(plan))
+    ties = given_s, -cost_of(case.rules, plan), -sum(one.length_s for one in elsewhere), -len(plan)
+    return (*value(objective, case, plan), *ties)
 
 
 def value(objective, case, plan):
@@ -204,6 +206,65 @@ def linked_problem(seed, requests=12, length_s=400):
 
 def linked_problem_with_needs(seed, requests=8, length_s=400):
     return with_relations(problem_with_needs(seed, requests, length_s), seed)
+
+
+def with_passes(case, seed, share=0.6):
+    """The same problem with prices, budgets, antennas of whole passes, and needs that have several conditions."""
+    draw, length_s = random.Random(f"passes {seed}"), case.horizon.length_s
+    rules = replace(
+        case.rules,
+        antenna_whole_passes={name: True for name in case.antennas if draw.random() < share},
+        antenna_price_per_contact={name: draw.choice((0, 2, 3.5, 9)) for name in case.antennas},
+        antenna_price_per_min={name: draw.choice((0, 0, 1, 4.25)) for name in case.antennas},
+    )
+
+    def conditions(row):
+        limits_s = {name: draw.randint(0, length_s // 5) for name in ("max_gap_s", "max_age_s") if draw.random() < 0.6}
+        return replace(row, **limits_s) if row.recorder_gbit else row
+
+    budgets = [Quota("budget", T0, T0 + length_s, max_cost=draw.randint(0, 40))] if draw.random() < 0.3 else []
+    return replace(case, rules=rules, requests=map(conditions, case.requests), quotas=[*case.quotas, *budgets])
+
+
+def rented_problem(seed, requests=12, length_s=400):
+    return with_passes((random_problem, linked_problem)[seed // 2 % 2](seed, requests, length_s), seed)
+
+
+def rented_problem_with_needs(seed, requests=8, length_s=400):
+    make = (problem_with_needs, linked_problem_with_needs)[seed // 2 % 2]
+    return with_passes(make(seed, requests, length_s), seed, share=(0.6, 1)[seed // 4 % 2])
+
+
+def fleet_problem(seed, spacecraft=2, passes=6, length_s=300):
+    """Only needs, and only whole passes."""
+    draw, names = random.Random(f"fleet {seed}"), [f"S{number}" for number in range(spacecraft)]
+    starts_s = ((name, draw.randrange(length_s - 10)) for name in names for _ in range(passes))
+    windows = [window(start_s, start_s + draw.randint(5, 70), draw.choice("AB"), name) for name, start_s in starts_s]
+    recorder = {"data_mbps": 10, "rate_mbps": 50}
+    needs = [
+        request(name, 8, 0, length_s, draw.choice((1, 2)), name, recorder_gbit=draw.randint(8, 25) / 10, **recorder)
+        for name in names
+    ]
+    case = Problem(windows, needs, Horizon(T0, T0 + length_s), rules=Rules(align_s=4, reset_s=2))
+    case = replace(with_passes(case, seed, share=1), quotas=())
+    eased = [
+        replace(row, max_gap_s=row.max_gap_s and 3 * row.max_gap_s, max_age_s=row.max_age_s and 4 * row.max_age_s)
+        for row in case.requests
+    ]
+    return replace(case, requests=eased)
+
+
+EVERY_KIND = (linked_problem, linked_problem_with_needs, rented_problem, rented_problem_with_needs)
+
+
+def any_problem(seed, requests=16):
+    """Of each kind in turn."""
+    return EVERY_KIND[seed % 4](seed // 4, requests)
+
+
+def in_few_pieces(case, most):
+    """Brute force takes minutes on requests that can be cut into any number of pieces."""
+    return replace(case, requests=[replace(row, max_pieces=min(most, row.max_pieces or most)) for row in case.requests])
 
 
 def shared_week(shared, name):

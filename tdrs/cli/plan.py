@@ -26,6 +26,7 @@ from tdrs.cli.printing import print_changes, print_json, print_result, print_ver
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable, same_file
 from tdrs.model.names import clean_name
+from tdrs.model.prices import format_price
 from tdrs.model.time import format_span
 from tdrs.support.errors import refusal
 
@@ -120,6 +121,8 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_cha
     print_changes(
         revision.changes, "No service changed." if revision.left_out or has_more_changed else "Nothing changed."
     )
+    if cost := revision.cost_change:
+        print(f"The changes {'cost' if cost > 0 else 'save'} {format_price(abs(cost))}.\n")
     if revision.left_out:
         print(f"Left out by this repair: {', '.join(revision.left_out)}.")
         print("tdrs explain ID says why, and tdrs replan --force ID lets one in.\n")

@@ -1,5 +1,6 @@
 """Standard output: summaries and tables."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.model.objectives import OBJECTIVES
+from tdrs.model.prices import format_price
 from tdrs.model.time import HOUR_S, Horizon, format_duration, format_span, format_time
 from tdrs.support import limits
 from tdrs.support.errors import listed, screenful
@@ -56,6 +58,7 @@ def print_result(result: "Result") -> None:
         _print_priorities(result)
     _print_antennas(result.summary)
     _print_quotas(result.summary)
+    _print_costs(result.summary)
     print()
     _print_not_served(result, result.problem)
 
@@ -76,6 +79,8 @@ def _print_totals(result: "Result") -> None:
     )
     if summary.needs:
         print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
+    if result.problem and result.problem.rules.has_prices:
+        print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.")
     if OBJECTIVES[result.settings.objective].compares_spacecraft:
         print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
         print(f"Unserved share of the spacecraft that fares worst: {summary.worst_unserved:.4f}.")
@@ -108,6 +113,13 @@ def _print_quotas(summary: "tdrs.Summary") -> None:
         print_table(("quota", "span", "used"), rows, numbers=1)
 
 
+def _print_costs(summary: "tdrs.Summary") -> None:
+    from tdrs.evaluate.summary import cost_rows
+
+    for kind, rows in itertools.groupby(cost_rows(summary), key=lambda row: row[0]):
+        print_table((kind, "cost"), ((name, format_price(cost)) for _, name, cost in rows), numbers=1)
+
+
 def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
     from tdrs.evaluate.delivery import by_importance
 
@@ -118,8 +130,8 @@ def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
         print("Use --objective strict never to trade a request for less important ones.")
     if missed := by_importance(problem, result.summary.not_served):
         print(f"Not served: {listed(missed, MOST_IDS)}. Ask why with tdrs explain ID.")
-        if not (result.settings.searches or result.settings.exact_s):
-            print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
+    if (missed or result.summary.cost) and not (result.settings.searches or result.settings.exact_s):
+        print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
 
 
 def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str, float]) -> None:
@@ -130,12 +142,27 @@ def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str
         lost = "" if need.lost_gbit is None else f"{need.lost_gbit:,.1f} Gbit"
         forced = [format_duration(forced_unmet_s[need.id])] if forced_unmet_s else []
         durations = (format_duration(math.ceil(one)) for one in (need.longest_gap_s, need.unmet_s))
-        return [need.id, need.spacecraft, f"{need.contacts:,}", met, *durations, *forced, lost]
+        ages = ["" if one is None else format_duration(round(one)) for one in (need.greatest_age_s, need.mean_age_s)]
+        return [need.id, need.spacecraft, f"{need.contacts:,}", met, *durations, *forced, lost, *ages]
 
     if needs:
         forced = ["unavoidable"] if forced_unmet_s else []
-        header = ["need", "spacecraft", "contacts", "met", "longest gap", "unmet", *forced, "data lost"]
-        print_table(header, map(row, sorted(needs, key=lambda one: one.share_met)), len(header) - 2, most=MOST_NEEDS)
+        header = [
+            "need",
+            "spacecraft",
+            "contacts",
+            "met",
+            "longest gap",
+            "unmet",
+            *forced,
+            "data lost",
+            "greatest age",
+            "mean age",
+        ]
+        if all(need.lost_gbit is None for need in needs):
+            del header[-3:]
+        rows = (row(need)[: len(header)] for need in sorted(needs, key=lambda one: one.share_met))
+        print_table(header, rows, len(header) - 2, most=MOST_NEEDS)
         print()
 
 

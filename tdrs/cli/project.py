@@ -3,7 +3,7 @@
 import threading
 import webbrowser
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -23,11 +23,16 @@ def init(
     orbits: Orbits,
     method: Method,
     project: Annotated[Options, Flags(options_about(Topic.PROJECT))],
-    example: Annotated[bool, flag("Lay out the synthetic example week.", "--example")] = False,
+    example: Annotated[bool, flag("Lay out a synthetic example, by default the week.", "--example")] = False,
+    which: Annotated[
+        Literal["week", "fleet"] | None,
+        typer.Argument(help="With --example: week, of relays, or fleet, which rents passes.", metavar="[EXAMPLE]"),
+    ] = None,
 ) -> None:
     """Make this folder a project. Its commands then need no flags, and its plan has a history."""
-    tdrs.Project.init(".", joined(inputs, orbits, method, project), example=example)
-    print(f"Wrote tdrs.toml{' and the synthetic example week' if example else ''}. Next, run tdrs plan or tdrs desk.")
+    tdrs.Project.init(".", joined(inputs, orbits, method, project), example=which or example)
+    laid_out = f" and the synthetic example {which or 'week'}" if which or example else ""
+    print(f"Wrote tdrs.toml{laid_out}. Next, run tdrs plan or tdrs desk.")
 
 
 def roll(
@@ -114,11 +119,15 @@ def publish(
     out: Annotated[Path, option("The folder to write.")] = Path("published"),
     agreed: Annotated[bool, flag("Record every booking as agreed, and publish it as committed.", "--agreed")] = False,
 ) -> None:
-    """Write a folder for each customer, with what has changed for them since the last time."""
+    """Write a folder for each customer and provider, with what has changed for them since the last time."""
     done = tdrs.Project(".", keeping).publish(out, agreed=agreed)
     print(f"Published revision {done.revision}.")
-    rows = ((name, str(folder), f"{len(done.changes[name].pieces()):,}") for name, folder in done.folders.items())
-    print_table(("customer", "folder", "bookings changed"), rows, numbers=1, most=None)
+    for role, folders, changes in (
+        ("customer", done.folders, done.changes),
+        ("provider", done.provider_folders, done.provider_changes),
+    ):
+        if rows := [(name, str(folder), f"{len(changes[name].pieces()):,}") for name, folder in folders.items()]:
+            print_table((role, "folder", "bookings changed"), rows, numbers=1, most=None)
 
 
 def desk(

@@ -7,6 +7,7 @@ import tdrs
 from tdrs.cli.options import (
     PLAN,
     Agreed,
+    Flags,
     Inputs,
     Json,
     Now,
@@ -18,9 +19,10 @@ from tdrs.cli.options import (
     workspace_for,
 )
 from tdrs.cli.printing import print_explanation, print_json, print_table
-from tdrs.formats.exports import Format
+from tdrs.formats.exports import DEFAULT_STEP_S, WITH_ANGLES, Format
 from tdrs.formats.output import require_writable
 from tdrs.model.names import clean_name
+from tdrs.project.options import Options
 
 OnlySpacecraft = Annotated[list[str] | None, option("Only this spacecraft. May repeat.", metavar="NAME")]
 
@@ -69,7 +71,11 @@ def free(
 
 def export(
     inputs: Inputs,
-    format: Annotated[Format, option("A CCSDS Simple Schedule, a workbook or a calendar.")],
+    format: Annotated[
+        Format,
+        option("A CCSDS Simple Schedule, a workbook, a calendar, a table of passes, or angles as a table or a TDM."),
+    ],
+    geometry: Annotated[Options, Flags(("tle", "station"))],
     out: Annotated[Path, option("The file to write.")],
     plan: PlanFile = PLAN,
     spacecraft: OnlySpacecraft = None,
@@ -77,11 +83,12 @@ def export(
         list[str] | None, option("Only this antenna, relay or station. May repeat.", metavar="NAME")
     ] = None,
     agreed: Agreed = False,
+    step_s: Annotated[int, option("The seconds between the angles of a track.")] = DEFAULT_STEP_S,
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
     current = open_plan(plan, inputs, now, inferring=True)
-    require_writable(out, current.files)
+    require_writable(out, [*current.files, *geometry.files().values()])
     names = list(map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(
         out,
@@ -93,6 +100,8 @@ def export(
         agreed=agreed,
         now_s=current.now_s,
         bookings=current.bookings,
+        sky=current.sky(geometry) if format in WITH_ANGLES else None,
+        step_s=step_s,
     )
     print(f"Wrote {count:,} pieces to {out}.")
     if format == "ccsds":

@@ -125,6 +125,16 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     )
 
 
+def cost_rows(summary: Summary) -> list[tuple[str, str, float]]:
+    """Each of the costs: by what it is summed, for whom, and how much."""
+    parts = {
+        "provider": summary.cost_by_provider,
+        "station": summary.cost_by_station,
+        "spacecraft": summary.cost_by_spacecraft,
+    }
+    return [(kind, name or "(no provider)", cost) for kind, costs in parts.items() for name, cost in costs.items()]
+
+
 def _shares_of_antenna_time(problem: Problem, plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
     """For each antenna, the share of its channels' time in service, and held. An array's counts on each member."""
     horizon = problem.horizon

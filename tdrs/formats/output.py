@@ -120,7 +120,7 @@ def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
         if name in TIME_COLUMNS and cell is not None:
             return format_time(int(cell))
         if isinstance(cell, float):
-            return str(cell).removesuffix(".0")
+            return int(cell) if str(cell).endswith(".0") else float(cell)
         return "yes" if cell is True else cell
 
     return zip(*([text(name, cell) for cell in column] for name, column in columns.items()), strict=True)

@@ -14,7 +14,7 @@ from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.antennas import members
-from tdrs.model.needs import require_rate
+from tdrs.model.needs import require_rate, warn_if_no_window_suffices
 from tdrs.model.network import Network
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
@@ -74,6 +74,8 @@ def load_problem(
     def check(request: Request) -> None:
         nonlocal count
         require_rate(request, known, rules)
+        if request.is_need:
+            warn_if_no_window_suffices(request, known)
         if stands_for_many(request) and count <= limits.ALL_OCCURRENCES:  # One row is told of it.
             count += len(occurrence_numbers(request, span)) * request.count
             require_few_enough(count, "requests")

@@ -8,7 +8,7 @@ from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Windows
-from tdrs.support.errors import option, quoted, refusal
+from tdrs.support.errors import label, option, quoted, refusal, warn
 
 
 def span_of(need: Request, horizon: Horizon) -> Span:
@@ -49,3 +49,15 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
                 code="empty",
                 field="rate_mbps",
             )
+
+
+def warn_if_no_window_suffices(need: Request, windows: Windows) -> None:
+    """Such a need would be unmet throughout, for a cause that is easily overlooked."""
+    views, wanted_s = windows.rows_by_view(need.spacecraft, need.id), need.duration_s + need.handover_s
+    longest_s = 0
+    for aperture, rows in views.items():
+        if longest_s < wanted_s and windows.equipment.allows(need.antennas, aperture):
+            longest_s = max([longest_s, *(end_s - start_s for start_s, end_s in windows.merged_spans(rows))])
+    if 0 < longest_s < wanted_s:
+        cause = f"its least contact takes {wanted_s:,} s, but its longest pass or window lasts {longest_s:,} s"
+        warn(f"The need {quoted(need.id)} can have no contact: {cause}. Shorten its {label('duration_s')}.")

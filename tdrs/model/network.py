@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from tdrs.model.bands import shared_bands
 from tdrs.model.names import as_name
 from tdrs.model.prices import as_price
 from tdrs.model.rules import Rules, as_capacity, as_overhead_s, as_switch
@@ -235,8 +236,8 @@ class Network:
         """Whether the spacecraft may use the antenna. One whose bands are not listed is taken to carry all."""
         if antenna.spacecraft and spacecraft not in antenna.spacecraft:
             return False
-        carried = {band.casefold() for band in self.spacecraft_bands.get(spacecraft, ())}
-        return not (carried and antenna.bands) or any(band.casefold() in carried for band in antenna.bands)
+        carried = self.spacecraft_bands.get(spacecraft, ())
+        return not (carried and antenna.bands) or bool(shared_bands(antenna.bands, carried))
 
     def warn_of_unknown_spacecraft(self, known: Collection[str], lacking: str) -> None:
         for name in sorted(self.named_spacecraft().difference(known)):

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 
 from tdrs.evaluate.check import check_plan
-from tdrs.evaluate.findings import INSIDE_WINDOWS
+from tdrs.evaluate.findings import INSIDE_WINDOWS, WHOLE_PASSES
 from tdrs.model.antennas import members
 from tdrs.model.outages import spacecraft_of, stops
 from tdrs.model.plan import Piece, Plan, in_time_order
@@ -20,7 +20,9 @@ class Causes:
         self._longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
         findings = check_plan(problem, gone, now_s=now_s).violations if gone else ()
         self._changed = {piece.request for piece in (*gone, *added)}
-        self._misplaced = {piece for one in findings if one.rule == INSIDE_WINDOWS for piece in one.pieces}
+        self._misplaced = {
+            piece for one in findings if one.rule in (INSIDE_WINDOWS, WHOLE_PASSES) for piece in one.pieces
+        }
 
     def of(self, piece: Piece) -> str | None:
         problem = self._problem

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any, Literal
 
+from tdrs.evaluate.costs import cost_of
 from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import Equipment
 from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s
+from tdrs.model.prices import PRICE_DIGITS
+from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table, transposed
 from tdrs.operations.identity import paired
 
@@ -83,6 +86,11 @@ class Changes(Table[Change]):
         """How many pieces are of each kind, in words."""
         counts = Counter(one.kind for one in self.pieces())
         return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS)
+
+    def cost(self, rules: Rules) -> float:
+        """What the changes add to the price of the plan. A saving is negative."""
+        added, gone = ([piece for one in self for piece in getattr(one, side)] for side in ("after", "before"))
+        return round(cost_of(rules, added) - cost_of(rules, gone), PRICE_DIGITS)
 
     def columns(self) -> Columns:
         columns = transposed(COLUMNS, [one.cells() for one in self.pieces()])

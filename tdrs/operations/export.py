@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
-from typing import cast, get_args
+from typing import TYPE_CHECKING, cast, get_args
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.quotas import accounts_of
-from tdrs.formats.exports import Format
+from tdrs.formats.exports import DEFAULT_STEP_S, WITH_TRACKS, Format
 from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
 from tdrs.formats.exports.extract import Extract, Listed, listed_pieces
+from tdrs.formats.exports.tracks import station_of
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
@@ -17,9 +18,12 @@ from tdrs.model.bookings import Booking
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.model.time import DAY_S, Horizon, Moment, as_now_s
+from tdrs.model.time import DAY_S, Horizon, Moment, as_duration_s, as_now_s
 from tdrs.operations.reasons import Diagnoser
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, suggestion
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 
 def export_plan(
@@ -33,14 +37,17 @@ def export_plan(
     agreed: bool = False,
     now_s: Moment | None = None,
     bookings: Iterable[Booking] = (),
+    sky: "Sky | None" = None,
+    step_s: int = DEFAULT_STEP_S,
 ) -> int:
     """Write the plan, or the part for some spacecraft, antennas or relays, and return the number of pieces.
 
     A plan that breaks a rule is not sent out. An `agreed` one is marked as committed, not as tentative.
     A part names no request outside it. Given a project's `bookings`, each piece has its booking's ids and state.
+    Angles come from the `sky`, and a track has a row every `step_s`.
     """
     require_choice(option("format"), format, get_args(Format))
-    plan, now_s = as_plan(plan), as_now_s(now_s)
+    plan, now_s, step_s = as_plan(plan), as_now_s(now_s), as_duration_s(option("step_s"), step_s, 1)
     require_sendable(problem, plan, now_s)
     chosen, antennas = requests_of(problem, spacecraft), _antennas(problem, plan, antenna)
     names = {one.spacecraft for one in chosen}
@@ -55,9 +62,9 @@ def export_plan(
     outcomes = partial(Diagnoser(problem, plan, now_s).outcome, known=known)
     edition = _nominal_edition(pieces, problem.horizon, now_s)
     quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
-    extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas)
+    extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas, sky, step_s)
     write_bytes(path, rendered(extract, format))
-    return len(pieces)
+    return sum(format not in WITH_TRACKS or bool(station_of(extract, one.piece)) for one in pieces)
 
 
 def _nominal_edition(pieces: Iterable[Listed], horizon: Horizon, now_s: int | None) -> Edition:

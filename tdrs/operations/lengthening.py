@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.costs import SECONDS_PER_MINUTE
 from tdrs.evaluate.quotas import quota_accounts
+from tdrs.model.antennas import members
 from tdrs.model.credit import credited_by_request, request_served_by
 from tdrs.model.needs import span_of
-from tdrs.model.plan import Piece, Plan, without
+from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.operations.passes import passes_of
 from tdrs.scheduling import free_beside
 
 
@@ -18,9 +22,38 @@ def open_ended(problem: Problem, plan: Plan, fixed: Plan, now_s: int, old_horizo
         piece
         for piece in fixed
         if piece.start_s < now_s < piece.end_s or now_s <= piece.end_s == old_horizon_end_s
+        if not problem.rules.takes_whole_passes(piece.antenna)
         if (need := request_served_by(problem, piece)) and need.max_gap_s is not None and problem.is_due(need)
         if _wanted_end_s(problem, need, _next_after(piece, contacts.get(need.id, []))) > piece.end_s
     ]
+
+
+def with_passes_completed(problem: Problem, plan: Plan, firm: Plan, now_s: int, old_horizon_end_s: int | None) -> Plan:
+    """Each whole pass that is under way runs on to its set, if new orbits or a new horizon have put that later.
+
+    It does not if that would overdraw a quota, or clash with what has begun or is `firm`.
+    """
+    for piece in [one for one in plan if problem.rules.takes_whole_passes(one.antenna)]:
+        if piece.start_s < now_s < piece.end_s or piece.start_s < now_s == piece.end_s == old_horizon_end_s:
+            longer = replace(
+                piece,
+                end_s=next((end_s for start_s, end_s in passes_of(problem, piece) if start_s <= now_s < end_s), 0),
+            )
+            staying = without(union([one for one in plan if one.start_s < now_s], shared_pieces(plan, firm)), [piece])
+            if longer.end_s > piece.end_s and _breaks_no_more(problem, staying, piece, longer, now_s):
+                plan = [*without(plan, [piece]), longer]
+    return plan
+
+
+def _breaks_no_more(problem: Problem, others: Plan, old: Piece, new: Piece, now_s: int) -> bool:
+    request = request_served_by(problem, new)
+    before, after = (check_plan(problem, [*others, piece], now_s=now_s) for piece in (old, new))
+    overdraws = any(new in one.pieces and one.excesses() for one in quota_accounts(problem, [*others, new]))
+    return (
+        bool(request and new.end_s <= request.latest_s)
+        and not overdraws
+        and len(after.violations) <= len(before.violations)
+    )
 
 
 def lengthened(problem: Problem, contact: Piece, fixed: Plan, trial: Plan, may_displace: bool) -> Piece:
@@ -42,6 +75,11 @@ def lengthened(problem: Problem, contact: Piece, fixed: Plan, trial: Plan, may_d
     for quota, used, pieces in quota_accounts(problem, fixed):
         if contact in pieces and quota.max_s is not None:
             room_end_s = min(room_end_s, contact.end_s + quota.max_s - used.service_s)
+        per_min = sum(problem.rules.antenna_price_per_min.get(name, 0) for name in members(contact.antenna))
+        if contact in pieces and quota.max_cost is not None and per_min:
+            room_end_s = min(
+                room_end_s, contact.end_s + SECONDS_PER_MINUTE * int((quota.max_cost - used.cost) // per_min)
+            )
     contacts = [piece for piece in trial if piece.request == need.id]
     while True:
         following = _next_after(contact, contacts)

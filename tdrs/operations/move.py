@@ -1,5 +1,7 @@
 """Move one piece by hand. Nothing else in the plan gives way."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
@@ -11,8 +13,11 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
+from tdrs.operations.wording import where
 from tdrs.scheduling import free_beside
 from tdrs.support.errors import option, quoted, refusal, suggestion
+
+PASSES_OFFERED, MOST_TRIED = 3, 12
 
 
 def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
@@ -37,8 +42,14 @@ def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) ->
     others = without(plan, [piece])
     first_s, last_s = _within_lags(problem, others, piece)
     places = free_beside(by_hand, others, request, now_s, piece.length_s if problem.quotas else 1)
-    inside = (one._replace(start_s=max(one.start_s, first_s), end_s=min(one.end_s, last_s)) for one in places)
-    return [one for one in inside if one.start_s < one.end_s]
+    inside = (
+        one
+        if problem.rules.takes_whole_passes(one.antenna)
+        else one._replace(start_s=max(one.start_s, first_s), end_s=min(one.end_s, last_s))
+        for one in places
+        if one.start_s >= first_s or not problem.rules.takes_whole_passes(one.antenna)
+    )
+    return [one for one in inside if one.start_s < min(one.end_s, last_s)]
 
 
 def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
@@ -78,7 +89,7 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
     ):
         causes.append(f"its antenna would have to start aligning before {format_time(now_s)}")
     if causes:
-        raise refusal("; and ".join(causes), _nearest(problem, plan, old, new, now_s))
+        raise refusal("; and ".join(causes), _advice(problem, nearest_places(problem, plan, old, new, now_s)))
     return moved
 
 
@@ -113,13 +124,32 @@ def _overlap(span: Span, from_s: int, until_s: int) -> bool:
     return span[0] < until_s and from_s < span[1]
 
 
-def _nearest(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> str:
-    places = [
-        replace(new, antenna=one.antenna, start_s=start_s, end_s=start_s + new.length_s)
-        for one in places_for(problem, plan, old, now_s)
-        if (start_s := min(max(new.start_s, one.start_s), one.end_s - new.length_s)) >= one.start_s
-    ]
-    best = min(places, key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna), default=None)
-    if best is None or _breaches(problem, [*without(plan, [old]), best], best, now_s):
+def nearest_places(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Piece]:
+    """The places that work, and are nearest to one that does not: one, or a few if it is on whole passes."""
+    wants_passes = problem.rules.takes_whole_passes(new.antenna)
+    places = [place for one in places_for(problem, plan, old, now_s) if (place := _nearest_in(problem, one, new))]
+    places.sort(key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna))
+    others = without(plan, [old])
+    working = (one for one in places[:MOST_TRIED] if not _breaches(problem, [*others, one], one, now_s))
+    return list(itertools.islice(working, PASSES_OFFERED if wants_passes else 1))
+
+
+def _nearest_in(problem: Problem, room: Window, piece: Piece) -> Piece | None:
+    if problem.rules.takes_whole_passes(room.antenna):
+        return replace(piece, antenna=room.antenna, start_s=room.start_s, end_s=room.end_s)
+    start_s = min(max(piece.start_s, room.start_s), room.end_s - piece.length_s)
+    return (
+        replace(piece, antenna=room.antenna, start_s=start_s, end_s=start_s + piece.length_s)
+        if start_s >= room.start_s
+        else None
+    )
+
+
+def _advice(problem: Problem, places: Sequence[Piece]) -> str:
+    if not places:
         return "Nothing was changed, and no free place suits a piece of that length."
-    return f"Nothing was changed. The nearest place that works is {best.antenna} at {format_time(best.start_s)}."
+    if problem.rules.takes_whole_passes(places[0].antenna):
+        return f"Nothing was changed. These whole passes nearby work, if you give their start: {where(places)}."
+    return (
+        f"Nothing was changed. The nearest place that works is {places[0].antenna} at {format_time(places[0].start_s)}."
+    )

@@ -28,28 +28,38 @@ def remedies_for_need(in_hand: NeedInHand, lapses: Sequence[Lapse]) -> list[Reme
 
 
 def _relax(in_hand: NeedInHand) -> Remedy | None:
-    need = in_hand.need
+    need, least_s = in_hand.need, math.floor(allowance_s(in_hand.need))
 
-    def relaxed(more_s: int) -> Request:
-        if not (recorder := standing_of(need).recorder):
-            return replace(need, max_gap_s=round(allowance_s(need)) + more_s)
-        size_gbit = (allowance_s(need) + more_s) / recorder.filling_s(1)
-        rounding = Context(prec=SIZE_DIGITS, rounding=ROUND_CEILING)
-        return replace(need, recorder_gbit=min(float(rounding.create_decimal(size_gbit)), limits.RECORDER_GBIT[1]))
-
-    def is_met(more_s: int) -> bool:
-        return not in_hand.outcome(in_hand.repaired(relaxed(more_s)), relaxed(more_s)).unmet_s
+    def is_met(pause_s: int) -> bool:
+        relaxed = _allowing(need, pause_s)
+        return not in_hand.outcome(in_hand.repaired(relaxed), relaxed).unmet_s
 
     outcome = in_hand.outcome(in_hand.coming)
-    enough_s = math.ceil(outcome.unmet_s if need.max_gap_s is None else outcome.longest_gap_s - need.max_gap_s)
-    if allowance_s(need) + enough_s > limits.DURATION_S or (more_s := least_that_works(1, enough_s, is_met)) is None:
+    enough_s = math.ceil(max(outcome.longest_gap_s, (outcome.greatest_age_s or -math.inf) + outcome.unmet_s))
+    if enough_s > limits.DURATION_S or (pause_s := least_that_works(least_s + 1, enough_s, is_met)) is None:
         return None
-    new = relaxed(more_s)
-    if need.max_gap_s is None:
-        text = f"Enlarge its recorder from {need.recorder_gbit:g} to {new.recorder_gbit:g} Gbit"
-    else:
-        text = f"Allow a gap of {new.max_gap_s:,} s, not {need.max_gap_s:,} s"
-    return _remedy(in_hand, "relax", text, new, in_hand.repaired(new))
+    new, steps = _allowing(need, pause_s), []
+    if new.max_gap_s != need.max_gap_s:
+        steps.append(f"allow a gap of {new.max_gap_s:,} s, not {need.max_gap_s:,} s")
+    if new.max_age_s != need.max_age_s:
+        steps.append(f"allow data to be {new.max_age_s:,} s old, not {need.max_age_s:,} s")
+    if new.recorder_gbit != need.recorder_gbit:
+        steps.append(f"enlarge its recorder from {need.recorder_gbit:g} to {new.recorder_gbit:g} Gbit")
+    text = ", and ".join(steps)
+    return _remedy(in_hand, "relax", text[:1].upper() + text[1:], new, in_hand.repaired(new))
+
+
+def _allowing(need: Request, pause_s: int) -> Request:
+    """The need with each of its conditions eased, where that takes it, so that it can go so long without contact."""
+    _, _, gap, recorder = standing_of(need)
+    if gap:
+        need = replace(need, max_gap_s=max(gap.max_gap_s, pause_s))
+    if recorder and recorder.max_age_s is not None:
+        need = replace(need, max_age_s=max(recorder.max_age_s, pause_s))
+    if recorder and recorder.filling_s(recorder.size_gbit) < pause_s:
+        size_gbit = Context(prec=SIZE_DIGITS, rounding=ROUND_CEILING).create_decimal(pause_s / recorder.filling_s(1))
+        need = replace(need, recorder_gbit=min(float(size_gbit), limits.RECORDER_GBIT[1]))
+    return need
 
 
 def _displace(in_hand: NeedInHand, lapses: Sequence[Lapse], unmet_s: float) -> Remedy | None:

@@ -214,6 +214,9 @@ class Diagnoser:
     def _geometry(self, request: Request) -> Diagnosis:
         """The reason for a request that is proven not to fit even an empty plan."""
         spans = [(window.start_s, window.end_s) for window in self.ideal.visible(request)]
+        if self._has_whole_passes(request) and total_s(spans) < request.needed_s:
+            text = f"It needs {request.needed_s:,} s, but the whole passes inside its window last {total_s(spans):,} s."
+            return Diagnosis("visible_too_short" if spans else "never_visible", text)
         if not spans:
             return Diagnosis("never_visible", "No antenna that it allows sees the spacecraft in its window.")
         if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
@@ -225,6 +228,11 @@ class Diagnoser:
         text = f"It is visible for at most {longest_s:,} s at a stretch, and its splitting limits ({limits})"
         return Diagnosis("splitting_limits", f"{text} forbid the pieces that {request.needed_s:,} s would take.")
 
+    def _has_whole_passes(self, request: Request) -> bool:
+        equipment = self.problem.equipment
+        allowed = [one for one in equipment.apertures if equipment.allows(request.antennas, one)]
+        return bool(allowed) and all(self.problem.rules.takes_whole_passes(one.name) for one in allowed)
+
     def _is_too_late(self, request: Request) -> bool:
         rest_s = request.needed_s - (0 if request.max_pieces == 1 else service_s(self.pieces.get(request.id, ())))
         return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
@@ -232,6 +240,8 @@ class Diagnoser:
 
 def _of_need(outcome: NeedOutcome) -> Diagnosis:
     contacts = f"It has {outcome.contacts:,} contacts, and a longest gap of {format_duration(outcome.longest_gap_s)}"
+    if outcome.greatest_age_s is not None:
+        contacts += f". Its data is at most {format_duration(math.ceil(outcome.greatest_age_s))} old"
     if not outcome.unmet_s:
         return Diagnosis("served", f"It is met throughout. {contacts}.")
     lost = f", and loses {outcome.lost_gbit:,.1f} Gbit" if outcome.lost_gbit else ""

@@ -15,8 +15,9 @@ from tdrs.model.time import Moment, as_time_s
 from tdrs.operations.changes import Changes, changes_between
 from tdrs.operations.fixed import aligning, history_of, promised, with_locks
 from tdrs.operations.forcing import Forcing
-from tdrs.operations.lengthening import lengthened, open_ended
+from tdrs.operations.lengthening import lengthened, open_ended, with_passes_completed
 from tdrs.operations.locks import Lock, locked_by, with_leaders
+from tdrs.operations.passes import with_locked_passes_followed
 from tdrs.scheduling import Result, Settings, adjust, repair
 from tdrs.support.budget import Budget
 from tdrs.support.errors import option, quoted, refusal, suggestion
@@ -35,13 +36,23 @@ class Revision:
     changes: Changes
     left_out: tuple[str, ...] = ()
 
+    @property
+    def cost_change(self) -> float:
+        """What the changes add to the price of the plan. A saving is negative."""
+        return self.changes.cost(self.result.problem.rules) if self.result.problem else 0
+
     def __repr__(self) -> str:
         return f"Revision({self.result!r}, {len(self.changes):,} changes)"
 
     def as_dict(self) -> dict[str, Any]:
         """What `tdrs replan --json` prints."""
         changes = [change.as_dict() for change in self.changes]
-        return {**self.result.as_dict(), "changes": changes, "left_out": list(self.left_out)}
+        return {
+            **self.result.as_dict(),
+            "changes": changes,
+            "cost_change": self.cost_change,
+            "left_out": list(self.left_out),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,12 +86,14 @@ def replan(
     for that, or where they have become impossible.
     """
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
+    held = [Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)]
+    followed, held = with_locked_passes_followed(problem, old, held, now)
     terms = Terms(
-        locks=[Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)],
+        locks=held,
         agreed=as_plan(agreed),
         force=[force] if isinstance(force, str) else list(force),
     )
-    result = repaired(problem, old, now, settings or Settings(), terms, progress, budget)
+    result = repaired(problem, followed, now, settings or Settings(), terms, progress, budget)
     return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now))
 
 
@@ -92,7 +105,8 @@ def repaired(
     problem: Problem, old: Plan, now_s: int, settings: Settings, terms: Terms, progress: Progress, budget: Budget | None
 ) -> Result:
     locked, names = locked_by(terms.locks, old, problem), _requests_named(problem, terms.force)
-    past = history_of(problem, old, now_s)
+    old = with_passes_completed(problem, old, union(locked.pieces, terms.agreed), now_s, terms.old_horizon_end_s)
+    locked, past = locked_by(terms.locks, old, problem), history_of(problem, old, now_s)
     fixed = with_locks(problem, old, past, locked, now_s)
     coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
     firm = union(promised(problem, coming, terms.agreed, now_s), aligning(problem, coming, now_s))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.formats.network import read_network
@@ -24,6 +24,9 @@ from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError, without_warnings
 from tdrs.support.progress import Progress, silent
 from tdrs.synthetic.constellation import demo_orbits
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 WINDOWS, REQUESTS = "windows.csv", "requests.csv"
 CACHE, KEPT_WINDOWS = ".tdrs", 3
@@ -134,3 +137,15 @@ def windows_of(options: Options, folder: Path) -> Windows:
     return (
         computed_windows(options, folder) if options.tle else read_window_columns(options.windows or folder / WINDOWS)
     )
+
+
+def sky_for(options: Options, horizon: Horizon) -> "Sky | None":
+    """None if the options name no orbits."""
+    if not options.tle:
+        return None
+    from tdrs.formats.orbits.files import read_orbits
+    from tdrs.visibility.sky import Sky
+
+    with without_warnings():  # A bad orbit has no windows, and so no piece.
+        orbits = read_orbits(*options.tle, skip_bad=True)
+    return Sky(orbits, horizon, read_site_network(options))

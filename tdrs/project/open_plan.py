@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.credit import serves
@@ -14,9 +15,14 @@ from tdrs.operations.locks import Lock
 from tdrs.project.config import CONFIG
 from tdrs.project.desk_edits import EDITS, Edits
 from tdrs.project.ledger import Ledger
+from tdrs.project.loading import sky_for
+from tdrs.project.options import Options
 from tdrs.project.record import Record, record_path
 from tdrs.project.store.history import HISTORY
 from tdrs.support.errors import without_warnings
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -55,6 +61,10 @@ class OpenPlan:
         """What an output must not replace."""
         own = (self.path.with_name(name) for name in (CONFIG, HISTORY, EDITS))
         return [self.path, record_path(self.path), *own, *self.record.options.files().values()]
+
+    def sky(self, options: Options | None = None) -> "Sky | None":
+        """The plan's orbits and stations, or those that `options` name in their place. None if there are no orbits."""
+        return sky_for((options or Options()).over(self.record.options), self.problem.horizon)
 
     def __repr__(self) -> str:
         return f"OpenPlan({self.path}, {len(self.plan):,} pieces)"

@@ -8,7 +8,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self, cast
 
-import tdrs
 from tdrs.formats.output import make_folder, write_bytes
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.marks import read_marks
@@ -26,10 +25,11 @@ from tdrs.project.edits.base import Edit
 from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, MarkedAs, SetClock
 from tdrs.project.edits.planning import Roll
 from tdrs.project.edits.restoring import Redo, Restore, Undo
+from tdrs.project.examples import example_in
 from tdrs.project.listing import list_bookings
 from tdrs.project.loading import located, orbits_and_horizon, read_site_network, windows_of
 from tdrs.project.opening import require_plan
-from tdrs.project.options import Options, horizon_from, options_for
+from tdrs.project.options import Options, horizon_from
 from tdrs.project.publishing.publish import PUBLISHED, Publication, publish
 from tdrs.project.service import Proposal
 from tdrs.project.store.contents import PLAN
@@ -42,15 +42,6 @@ from tdrs.support.progress import Progress, silent
 
 USUAL_IMPROVE_S = 10
 USUAL_MARGIN_S = 5  # A day's new elements seldom shift a window by more.
-EXAMPLE = Options(
-    day="2019-05-15",
-    days=7,
-    tle=[Path("orbits.tle")],
-    network=Path("network.toml"),
-    requests=Path("requests.csv"),
-    outages=Path("outages.csv"),
-    quotas=Path("quotas.csv"),
-)
 
 
 class Project(Workspace):
@@ -66,10 +57,10 @@ class Project(Workspace):
             )
 
     @classmethod
-    def init(cls, folder: StrPath = ".", options: Options | None = None, *, example: bool = False) -> Self:
-        """Write a commented tdrs.toml from the options, and with `example` the synthetic week too."""
+    def init(cls, folder: StrPath = ".", options: Options | None = None, *, example: bool | str = False) -> Self:
+        """Write a commented tdrs.toml from the options, and the synthetic `example`: "week" or True, or "fleet"."""
         base, options = make_folder(folder), options or Options()
-        files = _example_files(base) if example else {}
+        shown, files = example_in(base, example) if example else (Options(), {})
         for path in (base / CONFIG, *files):
             if os.path.lexists(path):
                 raise refusal("exists already", "Edit it, or start the project in another folder.", str(path))
@@ -79,8 +70,7 @@ class Project(Workspace):
         for path in options.files().values():
             read_bytes(path)
         if example:
-            paths = {role: base / path for role, path in EXAMPLE.files().items()}
-            options = options.over(options_for(paths, **EXAMPLE.given("day", "days")))
+            options = options.over(shown)
         elif options.tle:
             read_site_network(options)
             horizon = orbits_and_horizon(options)[1]
@@ -177,7 +167,7 @@ class Project(Workspace):
         return self.accept(self.propose(Undo() if way == "undo" else Redo(), base=base))
 
     def publish(self, out: StrPath | None = None, *, agreed: bool = False) -> Publication:
-        """Write a folder for each customer, with what has changed for them. With `agreed`, all bookings become so."""
+        """Write a folder for each customer and provider, with their changes. With `agreed`, all bookings become so."""
         with noting_warnings() as noted:
             done = publish(
                 self.propose(AgreeAll() if agreed else SetClock()),
@@ -190,15 +180,6 @@ class Project(Workspace):
         proposal = self.propose(*edits, **how)
         self.accept(proposal, note=note)
         return proposal
-
-
-def _example_files(folder: Path) -> dict[Path, bytes]:
-    package = Path(tdrs.__file__).parent
-    data = next(path for path in (package / "example", package.parent / "data") if (path / "week").is_dir())
-    return {
-        folder / path.name: (data / ("" if role == "tle" else "week") / path).read_bytes()
-        for role, path in EXAMPLE.files().items()
-    }
 
 
 def _usual_options(options: Options, folder: Path) -> Options:

@@ -64,6 +64,11 @@ class Proposal:
         news = (name for name in self.result.summary.not_served if known.get(name) != unserved[name])
         return Revision(self.result, self.changes, tuple(by_importance(self.after.problem, news)))
 
+    @property
+    def cost_change(self) -> float | None:
+        """What it would add to the price of the plan. It is not known for a restore."""
+        return self.changes.cost(self.after.problem.rules) if self.after else None
+
     def __repr__(self) -> str:
         return f"Proposal({self.command} on version {self.base}: {len(self.changes.pieces()):,} changes)"
 

@@ -11,6 +11,7 @@ from tdrs.model.credit import credited_by_request
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
 from tdrs.scheduling.effort import Effort
@@ -60,11 +61,16 @@ def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
     return plan
 
 
-def prepare_search(progress: Progress = silent) -> None:
-    """Compile the search now, so that worker processes find it in the cache."""
-    problem = Problem([Window("S", "A", "A", 0, 1)], [Request("R", "S", 1, 0, 1, 1)], Horizon(0, 1))
-    if solve(problem, Settings(iterations=1), progress=progress).interrupted:
-        raise KeyboardInterrupt
+def prepare_search(progress: Progress = silent, rules: Rules | None = None) -> None:
+    """Compile the searches that these rules may need now, so that worker processes find them in the cache."""
+    window, horizon = Window("S", "A", "A", 0, 1), Horizon(0, 1)
+    problems = [Problem([window], [Request("R", "S", 1, 0, 1, 1)], horizon)]
+    if rules and rules.antenna_whole_passes:
+        need = Request("N", "S", 1, 0, 1, 1, max_gap_s=0)
+        problems.append(Problem([window], [need], horizon, rules=Rules(antenna_whole_passes={"A": True})))
+    for problem in problems:
+        if solve(problem, Settings(iterations=1), progress=progress).interrupted:
+            raise KeyboardInterrupt
 
 
 def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int | None = None) -> Result:

@@ -15,6 +15,7 @@ from tdrs.visibility.fitness import decay_fault
 from tdrs.visibility.geometry import AboveGrazing, LineOfSight, Margin
 from tdrs.visibility.grid import Grid, probe_of
 from tdrs.visibility.motion import Body, Fleet
+from tdrs.visibility.peaks import Peaks, look_beyond
 from tdrs.visibility.stations import seen_from_station
 
 STEP_S = 240  # No orbit makes a line of sight or an elevation turn twice in this time.
@@ -48,6 +49,7 @@ def run_scan(scan: Scan) -> Sightings:
     step_s = STEP_S if all(isinstance(margin, LineOfSight | AboveGrazing) for margin in margins) else FINE_STEP_S
     decayed_s: dict[int, float] = {}
     days: dict[int, list[Spans]] = defaultdict(list)
+    peaks = {one: Peaks(one, one.min_peak_deg) for one in scan.stations if one.min_peak_deg is not None}
     for start_s in range(scan.horizon.start_s, scan.horizon.end_s, DAY_S):
         end_s = min(start_s + DAY_S, scan.horizon.end_s)
         grid = Grid(users, np.append(np.arange(start_s, end_s, step_s), end_s).astype(float))
@@ -58,7 +60,15 @@ def run_scan(scan: Scan) -> Sightings:
         found += [spans for station in scan.stations for spans in seen_from_station(station, grid)]
         for antenna, spans in enumerate(found):
             days[antenna].append(spans)
-    return Sightings([covered(spans, 1) for spans in days.values()], decayed_s)
+        for own in peaks.values():
+            own.add(grid)
+    look_beyond(peaks.values(), scan.users, scan.horizon)
+    found, high = [covered(spans, 1) for spans in days.values()], {one: own.high_passes() for one, own in peaks.items()}
+    sites = [station for station in scan.stations for _ in station.antennas]
+    for antenna, station in enumerate(sites, len(found) - len(sites)):
+        if station in high:
+            found[antenna] = covered([found[antenna], high[station]], 2)
+    return Sightings(found, decayed_s)
 
 
 def _seen_from_relay(viewpoint: Viewpoint, grid: Grid, shared: dict[Margin, Spans]) -> list[Spans]:

@@ -22,9 +22,9 @@ def seen_from_station(station: Station, grid: Grid) -> list[Spans]:
     site = Fleet([ground_of(station)])
     elevations_deg = [elevation_deg for _, elevation_deg in station.mask_deg] or [station.min_elevation_deg]
     floor_deg, ceiling_deg = max(station.min_elevation_deg, min(elevations_deg)), max(elevations_deg)
-    passes = _above(Elevation(station.latitude_deg, floor_deg), site, grid)
+    passes = above(Elevation(station.latitude_deg, floor_deg), site, grid)
     if ceiling_deg > floor_deg:
-        high = covered([passes, _above(Elevation(station.latitude_deg, ceiling_deg), site, grid)], 2)
+        high = covered([passes, above(Elevation(station.latitude_deg, ceiling_deg), site, grid)], 2)
         low = _clear_of_mask(AboveMask(station.latitude_deg, station.mask_deg), without(passes, high), site, grid.users)
         passes = covered([high, low], 1)
 
@@ -40,7 +40,7 @@ def ground_of(station: Station) -> Ground:
     return Ground(station.latitude_deg, station.longitude_deg, station.height_m / 1000)
 
 
-def _above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
+def above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
     """Most of a day a low orbit is far under the station's horizon, as one dot product shows, and is skipped."""
     station, _ = site.sample(grid.times_s)
     up = up_teme(margin.latitude_deg, station.teme_km[:, 0])

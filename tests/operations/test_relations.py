@@ -14,8 +14,8 @@ from tdrs.operations.move import places_for, with_moved
 from tests.support import (
     OBJECTIVES,
     T0,
+    any_problem,
     linked_problem,
-    linked_problem_with_needs,
     outage,
     piece,
     problem,
@@ -88,7 +88,7 @@ def test_a_smaller_quota_takes_the_least_important_agreed_piece():
 
 @pytest.mark.parametrize("seed", range(120))
 def test_any_repair_keeps_rule_6(seed):
-    draw, case = random.Random(seed), (linked_problem, linked_problem_with_needs)[seed % 2](seed, requests=16)
+    draw, case = random.Random(seed), any_problem(seed)
     old, now_s, other = solved(case).plan, draw.randrange(-20, 250), linked_problem(seed + 1000)
     today = replace(
         case,
@@ -171,7 +171,7 @@ def test_the_quota_is_named():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_remedy_keeps_rule_6(seed):
-    case = (linked_problem, linked_problem_with_needs)[seed % 2](seed, requests=16)
+    case = any_problem(seed)
     plan, now_s = solved(case).plan, (None, T0 + 100)[seed // 2 % 2]
     for wish in case.due:
         for remedy in tdrs.explain(case, plan, wish.id, now_s=now_s).remedies:

@@ -84,9 +84,8 @@ def test_a_week_is_lived_with_no_repeated_option(tdrs_cli):
         flown |= {one for one in before if one.end_s <= project.open().now_s}
     joined = {*flown, *project.open().plan}
     assert [need.unmet_s for need in tdrs.summarise(whole, list(joined)).needs] == [0] * 6
-    assert len({one.request for one in joined if "#" in one.request}) == tdrs.summarise(
-        whole, list(joined)
-    ).completed - len({one.request for one in joined} & {"rescue", "spacewalk", "deep-field", "flood-map"})
+    served = {one.request for one in joined}.difference(need.id for need in whole.needs)
+    assert len(served) == tdrs.summarise(whole, list(joined)).completed
     step("publish")
     assert calendars() == as_events(joined)
     step("restore 6")

@@ -1,13 +1,15 @@
 """The best plan of a tiny problem, by trying everything. It knows the rules only through the checker."""
 
 import itertools
+import math
 from collections import Counter
 from dataclasses import replace
 
 from tdrs import check_plan
+from tdrs.evaluate.costs import cost_of
 from tdrs.model.antennas import members
 from tdrs.model.plan import Piece
-from tests.support import rank
+from tests.support import rank, value
 
 
 def best_ranks(problem, objectives):
@@ -62,14 +64,16 @@ def ways_to_serve(problem, wish):
     (wish,) = problem.requests
     if wish.is_need:
         return ways_to_meet(problem, wish)
+    is_whole = problem.rules.takes_whole_passes
     loose = replace(problem, requests=[replace(wish, min_duration_s=1)])
     candidates = (
         Piece(wish.id, wish.spacecraft, antenna, start_s, start_s + length_s)
         for start_s in range(problem.horizon.start_s, problem.horizon.end_s)
-        for length_s in range(1, wish.duration_s + 1)
         for antenna in problem.relay_by_antenna
+        for length_s in range(1, (problem.horizon.length_s if is_whole(antenna) else wish.duration_s) + 1)
     )
     singles = [(piece, _seconds(problem, piece)) for piece in candidates if check_plan(loose, [piece]).valid]
+    singles.sort(key=lambda single: not is_whole(single[0].antenna))
     ways = {}
 
     def extend(pieces, taken, first):
@@ -77,7 +81,9 @@ def ways_to_serve(problem, wish):
         if total_s >= wish.needed_s and check_plan(problem, pieces).valid:
             ways.setdefault(_kind(problem, pieces), []).append((pieces, taken))
         for index, (piece, seconds) in enumerate(singles[first:], first):
-            if total_s + piece.length_s <= wish.duration_s and _fits(taken, seconds):
+            may_exceed = any(is_whole(one.antenna) for one in (*pieces, piece))
+            has_room = len(pieces) < (wish.max_pieces or math.inf) and _fits(taken, seconds)
+            if has_room and (may_exceed or total_s + piece.length_s <= wish.duration_s):
                 extend([*pieces, piece], taken + seconds, index)
 
     extend([], Counter(), 0)
@@ -118,3 +124,17 @@ def _seconds(problem, piece):
         first_s = piece.start_s + problem.request_by_id[piece.request].handover_s
         held += [(links, piece.spacecraft, time_s) for time_s in range(first_s, piece.end_s)]
     return Counter(held)
+
+
+def every_plan_of_passes(problem, objective):
+    """For needs that take only whole passes: the value and the cost of every plan."""
+    passes = [
+        Piece(need.id, need.spacecraft, aperture.name, start_s, min(end_s, problem.horizon.end_s))
+        for need in problem.needs
+        for aperture, rows in problem.windows.rows_by_view(need.spacecraft).items()
+        for start_s, end_s in problem.windows.merged_spans(rows)
+    ]
+    plans = [[]]
+    for piece in passes:
+        plans += [[*plan, piece] for plan in plans if check_plan(problem, [*plan, piece]).valid]
+    return [(value(objective, problem, plan), cost_of(problem.rules, plan)) for plan in plans]

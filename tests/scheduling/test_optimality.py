@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 import tdrs
@@ -16,6 +14,7 @@ from tests.scheduling.brute_force import best_ranks
 from tests.support import (
     OBJECTIVES,
     benchmark,
+    in_few_pieces,
     linked_problem,
     piece,
     problem,
@@ -37,6 +36,7 @@ def test_tiny_problems_against_brute_force(batch):
     misses = []
     for seed in range(30 * batch, 30 * batch + 30):
         case, objective = random_problem(seed, requests=5, length_s=8), OBJECTIVES[seed % len(OBJECTIVES)]
+        case = in_few_pieces(case, 3)
         best = best_ranks(case, OBJECTIVES)
         exact = solved(case, objective=objective, exact_s=20, workers=1)
         assert exact.optimal, seed
@@ -54,7 +54,7 @@ def test_tiny_linked_problems_against_brute_force(batch):
     """With every relation and quotas, both solvers equal brute force in every tier, and nothing passes the bound."""
     for seed in range(200 + 24 * batch, 224 + 24 * batch):
         case, objective = linked_problem(seed, requests=4, length_s=8), OBJECTIVES[seed % len(OBJECTIVES)]
-        case = replace(case, requests=[replace(row, max_pieces=min(2, row.max_pieces or 2)) for row in case.requests])
+        case = in_few_pieces(case, 2)
         best = best_ranks(case, OBJECTIVES)
         for one in set(OBJECTIVES) - {"fair"}:
             assert bound_of(case, one) >= objectives.OBJECTIVES[one].value(best[one]) - 1e-12, (seed, one)
@@ -133,9 +133,7 @@ def test_strict_is_bounded_at_every_priority():
 
 @pytest.mark.parametrize("seed", range(80))
 def test_no_plan_passes_any_of_the_bounds(seed):
-    case = random_problem(seed, requests=5, length_s=9)
-    if seed % 2:
-        case = replace(case, requests=[replace(one, max_pieces=1) for one in case.requests])
+    case = in_few_pieces(random_problem(seed, requests=5, length_s=9), 1 if seed % 2 else 3)
     best, instance = best_ranks(case, ("completed", "hours", "strict")), Matcher(case).instance()
     jobs = Bounder(instance, [], Effort(case))._jobs
     for objective, gain, second_gain in (("completed", 1, 0), ("hours", 0, 1)) if jobs else ():

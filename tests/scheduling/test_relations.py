@@ -11,8 +11,7 @@ from tdrs.scheduling import ALGORITHMS
 from tests.support import (
     OBJECTIVES,
     T0,
-    linked_problem,
-    linked_problem_with_needs,
+    any_problem,
     piece,
     problem,
     request,
@@ -30,10 +29,10 @@ def case_of(*rows, windows=None, quotas=()):
     return replace(problem(windows or [window()], rows, align_s=0, reset_s=0), quotas=quotas)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(160))
 def test_every_plan_keeps_the_rules_and_is_left_alone_by_a_repair(seed):
-    case = (linked_problem, linked_problem_with_needs)[seed % 2](seed, requests=16)
-    options = {"algorithm": ALGORITHMS[seed // 2 % 4], "objective": OBJECTIVES[seed % 6]}
+    case = any_problem(seed)
+    options = {"algorithm": ALGORITHMS[seed // 4 % 4], "objective": OBJECTIVES[seed % 6]}
     options |= {"insertion": ("earliest", "latest", "random")[seed % 3], "iterations": 200 * (seed % 5 == 0)}
     plan = solved(case, **options).plan
     assert not tdrs.replan(case, plan, T0 - 100, tdrs.Settings(**options | {"iterations": 0})).changes

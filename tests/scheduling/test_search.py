@@ -10,11 +10,10 @@ from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.settle import fill, settle
 from tests.scheduling.invariants import check_invariants, check_score
 from tests.support import (
+    EVERY_KIND,
     OBJECTIVES,
     benchmark,
     demo_day,
-    linked_problem,
-    linked_problem_with_needs,
     piece,
     problem,
     problem_with_needs,
@@ -29,7 +28,7 @@ from tests.support import (
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("make", [random_problem, problem_with_needs, linked_problem, linked_problem_with_needs])
+@pytest.mark.parametrize("make", [random_problem, problem_with_needs, *EVERY_KIND])
 def test_the_invariants_hold_after_every_iteration(make, seed, objective):
     case = make(seed, requests=20)
     fixed = [one for one in solved(case, algorithm="ha-tp").plan if one.request in ("R0", "R1", "R2")]

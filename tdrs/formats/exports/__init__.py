@@ -2,4 +2,8 @@
 
 from typing import Literal
 
-Format = Literal["ccsds", "xlsx", "ics"]
+Format = Literal["ccsds", "xlsx", "ics", "passes", "pointing", "tdm"]
+
+WITH_TRACKS = ("pointing", "tdm")
+WITH_ANGLES = ("passes", *WITH_TRACKS)
+DEFAULT_STEP_S = 10  # Between the rows of a track.

@@ -4,9 +4,16 @@ import re
 from xml.etree import ElementTree
 
 from tdrs.formats.exports.extract import Extract
+from tdrs.model.antennas import members
+from tdrs.model.bands import shared_bands
+from tdrs.model.plan import Piece
+from tdrs.model.rules import Rules
 from tdrs.model.time import to_datetime
 
 NAMESPACE = "urn:ccsds:schema:cssm:1.0.0"
+# The schema's bands. It parts S, X and Ka into near Earth and deep space, and a plain letter is taken as the first.
+_LISTED = "HF VHF UHF L S-NE S-DS C X-NE X-DS Ku K Ka-NE Ka-DS Ka-S V W mm O1 O2"
+_BANDS = {spelling.casefold(): band for band in _LISTED.split() for spelling in (band, band.removesuffix("-NE"))}
 
 
 def render(extract: Extract) -> bytes:
@@ -49,7 +56,8 @@ def render(extract: Extract) -> bytes:
             endOfTrack=_time(piece.end_s),
             endOfActivity=_time(until_s),
         )
-        ElementTree.SubElement(activity, "serviceInfo", serviceType="TBD", frequencyBand="N/A")
+        for band in _bands(extract.problem.rules, piece):
+            ElementTree.SubElement(activity, "serviceInfo", serviceType="TBD", frequencyBand=band)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
 
@@ -57,6 +65,12 @@ def render(extract: Extract) -> bytes:
 def _package_id(request: str) -> str:
     """An xsd:ID. The underscore, and all that one may not hold, is spelt out, so no two requests share it."""
     return "pkg-" + re.sub(r"[^A-Za-z0-9.-]", lambda found: f"_{ord(found[0]):x}_", request)
+
+
+def _bands(rules: Rules, piece: Piece) -> list[str]:
+    offered = (band for member in members(piece.antenna) for band in rules.antenna_bands.get(member, ()))
+    bands = shared_bands(offered, rules.spacecraft_bands.get(piece.spacecraft, ()))
+    return list(dict.fromkeys(_BANDS.get(band, "OTHER") for band in bands)) or ["N/A"]
 
 
 def _status(extract: Extract) -> str:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdrs.evaluate.quotas import QuotaAccount
+from tdrs.formats.exports import DEFAULT_STEP_S
 from tdrs.formats.exports.events import Edition
 from tdrs.model.bookings import Booking, bookings_of
 from tdrs.model.plan import Piece, Plan, numbered
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 
 class Listed(NamedTuple):
@@ -31,6 +35,8 @@ class Extract:
     outcomes: Callable[[Request], tuple[str, str]]  # A request's fate in a word or two, and in a sentence.
     edition: Edition
     quotas: Sequence[QuotaAccount] = ()
+    sky: "Sky | None" = None
+    step_s: int = DEFAULT_STEP_S
 
 
 def listed_pieces(plan: Plan, bookings: Iterable[Booking], agreed: bool, now_s: int | None) -> list[Listed]:

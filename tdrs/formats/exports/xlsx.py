@@ -9,8 +9,9 @@ from typing import Any
 
 import xlsxwriter
 
+from tdrs.evaluate.costs import cost_of
 from tdrs.evaluate.quotas import QuotaAccount
-from tdrs.evaluate.summary import summarise
+from tdrs.evaluate.summary import cost_rows, summarise
 from tdrs.formats.exports.extract import Extract
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
@@ -27,6 +28,7 @@ def render(extract: Extract) -> bytes:
     data = io.BytesIO()
     book = xlsxwriter.Workbook(data, {"in_memory": True})
     book.set_properties({"created": _moment(extract.problem.horizon.start_s)})  # So that exports repeat.
+    rules = extract.problem.rules
     rows = [
         (
             piece.request,
@@ -34,22 +36,26 @@ def render(extract: Extract) -> bytes:
             piece.spacecraft,
             piece.antenna,
             *map(_moment, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
+            *([cost_of(rules, [piece])] if rules.has_prices else []),
             *((booking.id, booking.state) if booking else ()),
         )
         for number, piece, _, booking in extract.pieces
     ]
     has_bookings = any(one.booking for one in extract.pieces)
-    header = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(("booking", "booking_state") if has_bookings else ()))
+    header: tuple[str, ...] = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(["price"] if rules.has_prices else []))
+    header += ("booking", "booking_state") if has_bookings else ()
     _add_sheet(book, "Plan", header, rows)
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
     for antenna in extract.antennas:
         _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
-    summary, rules = summarise(extract.problem, [one.piece for one in extract.pieces]), extract.problem.rules
+    summary = summarise(extract.problem, [one.piece for one in extract.pieces])
     shares = [
         (name, rules.channels(name), summary.utilisation_by_antenna.get(name, 0), summary.held_by_antenna.get(name, 0))
         for name in extract.antennas
     ]
     _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
+    if rules.has_prices:
+        _add_sheet(book, "Cost", ("by", "name", "cost"), [("total", "", summary.cost), *cost_rows(summary)])
     if accounts := extract.quotas:
         _add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))
     book.close()

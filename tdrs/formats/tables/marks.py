@@ -9,7 +9,11 @@ from tdrs.formats.text import StrPath
 from tdrs.model.names import clean_name
 from tdrs.support.errors import quoted, refusal
 
-MARKS = Layout("marks", ("booking", "state"), ("from",), may_be_empty=("state",))
+PASS_COLUMNS = (  # Of the table that a provider is sent, and returns with a state added.
+    *("booking", "spacecraft", "catalogue_number", "antenna", "aos", "los"),
+    *("max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg", "price", "agreed"),
+)
+MARKS = Layout("marks", ("booking", "state"), ("from",), may_be_empty=("state",), derived=(PASS_COLUMNS,))
 _WORDS = {
     "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|yes|ok",
     "refused": "refused|rejected|declined|denied|no",

@@ -16,7 +16,7 @@ PLAN = Layout(
     ("request", "spacecraft", "antenna", "start", "end"),
     ("piece",),
     numeric=("piece",),
-    derived=(("alignment_from", "reset_until"), ("booking", "booking_state")),
+    derived=(("alignment_from", "reset_until"), ("booking", "booking_state"), ("alignment_from", "price")),
 )
 
 

@@ -9,6 +9,7 @@ from tdrs.model.requests import Request
 from tdrs.model.time import Moment, require_in_order, whole_time_s
 from tdrs.operations.locks import Lock, locked_by
 from tdrs.operations.move import require_to_come, with_moved
+from tdrs.operations.passes import filling_its_pass
 from tdrs.operations.remedies import Remedy
 from tdrs.project.clock import has_begun
 from tdrs.project.deriving import derived
@@ -53,7 +54,8 @@ class Move(_OfPiece):
         old, start_s = self._piece_in(current), whole_time_s(option("start"), self.start_time)
         end_s = start_s + old.length_s if self.end_time is None else whole_time_s(option("end"), self.end_time)
         require_in_order(start_s, end_s)
-        return Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
+        new = Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
+        return filling_its_pass(current.problem, new) if self.end_time is None else new
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current = draft.current

@@ -9,6 +9,7 @@ from tdrs.model.plan import Plan, by_request, union, without
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span
 from tdrs.operations.fixed import aligning, before_all_s, impossible_locks, promised
 from tdrs.operations.locks import Lock, locked_by
+from tdrs.operations.passes import with_locked_passes_followed
 from tdrs.operations.replan import Terms, repaired
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.config import CONFIG, with_day
@@ -89,10 +90,11 @@ class Repair(_Solving):
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current = draft.current
         locks = [*_kept_locks(current, _as_locks(current, self.unlock)), *_as_locks(current, self.locks)]
+        plan, locks = with_locked_passes_followed(current.problem, current.plan, locks, _now_s(current))
         force = [self.force] if isinstance(self.force, str) else list(self.force)
         draft = self._repaired(
-            replace(draft, current=current),
-            current.plan,
+            draft,
+            plan,
             Terms(locks=locks, agreed=agreed_pieces(current), force=force),
             context,
         )
@@ -156,15 +158,15 @@ class Roll(_Solving):
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current = draft.current
-        locks = _kept_locks(current, ())
-        broken = impossible_locks(current.problem, current.plan, locks, _now_s(current))
+        plan, locks = with_locked_passes_followed(
+            current.problem, current.plan, _kept_locks(current, ()), _now_s(current)
+        )
+        broken = impossible_locks(current.problem, plan, locks, _now_s(current))
         warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is lifted." for lock in broken))
         locks = [lock for lock in locks if lock not in broken]
-        agreed = union(
-            agreed_pieces(current), locked_by(broken, current.plan).pieces
-        )  # These too only slide, if they can.
+        agreed = union(agreed_pieces(current), locked_by(broken, plan).pieces)  # These too only slide, if they can.
         terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
-        return self._repaired(replace(draft, current=with_locks(current, locks)), current.plan, terms, context)
+        return self._repaired(replace(draft, current=with_locks(current, locks)), plan, terms, context)
 
 
 def _now_s(current: OpenPlan) -> int:
@@ -189,7 +191,7 @@ def _with_frozen_cancelled(current: OpenPlan) -> OpenPlan:
         for booking in current.bookings
         if current.now_s <= booking.start_s < until_s
         and not any(
-            one.antenna == booking.antenna and booking.start_s <= one.start_s < booking.end_s
+            one.antenna == booking.antenna and booking.start_s < one.end_s and one.start_s < booking.end_s
             for one in planned.get(booking.request, ())
         )
     ]

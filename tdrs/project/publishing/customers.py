@@ -1,7 +1,7 @@
 """The files of a customer's folder."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 from tdrs.evaluate.quotas import accounts_of
@@ -30,11 +30,7 @@ class CustomerFiles:
         for request in current.problem.occurrences:
             self._requests[request.published_to].append(request)
 
-    def of_each(self, changes: Mapping[Recipient, Changes]) -> Iterator[tuple[Recipient, dict[str, bytes]]]:
-        for recipient, own in changes.items():
-            yield recipient, self._files(recipient, own)
-
-    def _files(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
+    def of(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
         issue, pieces, requests = self._issue, self._pieces[recipient.name], self._requests[recipient.name]
         by_revision = self._news.changes_by_revision(recipient)
         coming = [one for one in pieces if one.booking and not one.booking.has_ended]

@@ -76,7 +76,8 @@ class News:
             and row.spacecraft == booking.spacecraft
         ):
             customer = row.published_to if row.every_s or serves(cast(Piece, booking.piece), row) else ""
-        return [Recipient("customer", customer)] if customer else []
+        providers = [Recipient("provider", name) for name in self._problem.rules.providers(booking.antenna)]
+        return [Recipient("customer", customer), *providers] if customer else providers
 
     @cached_property
     def _row_by_id(self) -> dict[str, Request]:

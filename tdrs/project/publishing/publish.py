@@ -3,8 +3,9 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 from tdrs.formats.output import make_folder
 from tdrs.operations.changes import Changes
@@ -15,12 +16,14 @@ from tdrs.project.open_plan import OpenPlan
 from tdrs.project.publishing.customers import CustomerFiles
 from tdrs.project.publishing.delivery import deliver, discard, require_deliverable, stage
 from tdrs.project.publishing.notices import News
+from tdrs.project.publishing.providers import ProviderFiles
 from tdrs.project.service import Proposal, save
 from tdrs.project.store import entries
 from tdrs.project.store.history import Author, History
 from tdrs.project.store.sent import (
     Issue,
     Recipient,
+    Role,
     newest_issue,
     recipient_folders,
     save_issue,
@@ -30,6 +33,8 @@ from tdrs.project.store.sent import (
 from tdrs.project.versions import in_step, require_unchanged
 from tdrs.support.digests import digest_of
 
+Value = TypeVar("Value")
+
 PUBLISHED = "published"
 LONGEST_NAME_BYTES = 120
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # By Windows.
@@ -37,12 +42,14 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  #
 
 @dataclass(frozen=True)
 class Publication:
-    """The revision that was published, and each customer's folder and changes."""
+    """The revision that was published, and each customer's and each provider's folder and changes."""
 
     revision: int
     folders: Mapping[str, Path]
     changes: Mapping[str, Changes]
     warnings: Sequence[str] = ()
+    provider_folders: Mapping[str, Path] = field(default_factory=dict)
+    provider_changes: Mapping[str, Changes] = field(default_factory=dict)
 
 
 def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
@@ -57,10 +64,14 @@ def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
             issue, news, folders = _begin(history, current, _as_from(folder, out))
             since = _last_revision_for(history, issue.out)
         changes = {recipient: news.changes_since(recipient, since) for recipient in folders}
+        makers = {
+            "customer": CustomerFiles(current, issue, news).of,
+            "provider": ProviderFiles(current, issue, news).of,
+        }
         files = {
             Path(folders[recipient], name): data
-            for recipient, own in CustomerFiles(current, issue, news).of_each(changes)
-            for name, data in own.items()
+            for recipient, own in changes.items()
+            for name, data in makers[recipient.role](recipient, own).items()
         }
         require_deliverable(out, files)
         stage(out, issue.revision, files)
@@ -70,20 +81,28 @@ def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
             discard(out, issue.revision)
             raise
         deliver(history, issue)
+    places = {recipient: out / name for recipient, name in folders.items()}
     return Publication(
         issue.revision,
-        {recipient.name: out / name for recipient, name in folders.items()},
-        {recipient.name: own for recipient, own in changes.items()},
+        _of_role("customer", places),
+        _of_role("customer", changes),
+        provider_folders=_of_role("provider", places),
+        provider_changes=_of_role("provider", changes),
     )
 
 
+def _of_role(role: Role, by_recipient: Mapping[Recipient, Value]) -> dict[str, Value]:
+    return {recipient.name: value for recipient, value in by_recipient.items() if recipient.role == role}
+
+
 def _begin(history: History, current: OpenPlan, out: str) -> tuple[Issue, News, dict[Recipient, str]]:
-    """A customer with no booking gets a folder too, to learn of that."""
+    """A customer or a provider with no booking gets a folder too, to learn of that."""
     last = newest_issue(history) or Issue(0, 0, 0, 0, "", "delivered")
     time_s = max(real_time_s(), last.time_s + 1)  # Some calendars ignore an update whose stamp is not later.
     issue = Issue(last.revision + 1, current.version, entries.last_entry(history), time_s, out, "begun")
     news, folders = News(history, current, issue, last.last_entry), recipient_folders(history)
     asking = {Recipient("customer", request.published_to) for request in current.problem.due}
+    asking |= {Recipient("provider", name) for name in current.problem.rules.antenna_provider.values()}
     for recipient in sorted(asking.union(news.recipients()) - folders.keys()):
         folders[recipient] = folder_name(recipient.name, folders.values())
     save_issue(history, issue)

@@ -9,7 +9,7 @@ from tdrs.model.bookings import booking_id, number_of
 from tdrs.model.plan import Piece
 from tdrs.project.store.history import History
 
-Role = Literal["customer"]
+Role = Literal["customer", "provider"]
 Stage = Literal["begun", "staged", "delivered"]
 
 

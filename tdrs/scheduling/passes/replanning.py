@@ -16,6 +16,8 @@ LEAST_APPEAL = 0.05  # The chance that a pass is looked at which was never chose
 REACH = (1.0, 8.0)  # An iteration changes passes within so many of the need's longest pauses, before and after.
 MOST_TOLL = 1.3  # Each iteration charges up to this much of the tolls.
 NOISE = 0.06  # By how much chance may raise the cost of a pass.
+# An iteration may pass over some passes at random, so that needs which cannot all be met share what there is.
+BLINK, BLINK_IF_UNMET, MOST_PASSED_OVER = 0.05, 0.5, 0.4
 MEND = 0.5  # The chance that an iteration looks at a lapse, while there are any.
 
 
@@ -108,6 +110,8 @@ def _plan_again(tables: Tables, state: State, stretch: Stretch) -> None:
         _release(tables, state, need)
         for index in range(need.first_pass, need.end_pass):
             state.was_chosen[index] = state.is_chosen[index]
+    blinks = uniform(state) < (BLINK_IF_UNMET if state.saved[0].unmet_ms else BLINK)
+    passed_over = MOST_PASSED_OVER * uniform(state) if blinks and control.iteration > len(tables.needs) else 0.0
     for place in range(control.members):
         need = tables.needs[state.members[place]]
         share = (
@@ -117,11 +121,13 @@ def _plan_again(tables: Tables, state: State, stretch: Stretch) -> None:
         )
         for index in range(need.first_pass, need.end_pass):
             one, state.costs[index] = tables.passes[index], math.inf
-            if stretch.from_s <= one.start_s <= stretch.until_s:
-                if _fits(tables, state, one):
+            if one.is_fixed:
+                state.costs[index] = 0.0
+            elif stretch.from_s <= one.start_s <= stretch.until_s:
+                if _fits(tables, state, one) and uniform(state) >= passed_over:
                     cost = tables.burdens[index] + share * tables.tolls[index]
                     state.costs[index] = cost * (1 + noise * uniform(state))
-            elif one.is_fixed or (state.was_chosen[index] and _fits(tables, state, one)):
+            elif state.was_chosen[index] and _fits(tables, state, one):
                 state.costs[index] = tables.burdens[index]
         best_path(tables, state, need)
         _book(tables, state, wide(state.members[place]))

@@ -1,0 +1,67 @@
+"""The files of a provider's folder. They name no request and no customer."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from tdrs.formats.exports.events import Edition
+from tdrs.formats.exports.extract import Extract, listed_pieces
+from tdrs.formats.output import table_bytes
+from tdrs.model.plan import Piece
+from tdrs.model.tables import transposed
+from tdrs.model.time import format_time
+from tdrs.operations.changes import Changes
+from tdrs.operations.export import rendered
+from tdrs.project.open_plan import OpenPlan
+from tdrs.project.publishing.notices import News
+from tdrs.project.store.sent import Issue, Recipient
+
+CHANGE_COLUMNS = (
+    "change",
+    "booking",
+    "spacecraft",
+    "old_antenna",
+    "old_aos",
+    "old_los",
+    "antenna",
+    "aos",
+    "los",
+    "revision",
+)
+
+
+class ProviderFiles:
+    def __init__(self, current: OpenPlan, issue: Issue, news: News) -> None:
+        self._current, self._issue, self._news = current, issue, news
+        self._pieces = defaultdict(list)
+        for one in listed_pieces(current.plan, current.bookings, False, current.now_s):
+            for provider in current.problem.rules.providers(one.piece.antenna):
+                self._pieces[provider].append(one)
+
+    @cached_property
+    def _blank(self) -> Extract:
+        edition = Edition(self._issue.revision, self._issue.time_s, ())
+        return Extract(
+            self._current.problem, (), (), (), False, lambda request: ("", ""), edition, sky=self._current.sky()
+        )
+
+    def of(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
+        return {
+            "passes.csv": rendered(replace(self._blank, pieces=self._pieces[recipient.name]), "passes"),
+            "changes.csv": _changes_table({self._issue.revision: changes}),
+            "all-changes.csv": _changes_table(self._news.changes_by_revision(recipient)),
+        }
+
+
+def _changes_table(by_revision: Mapping[int, Changes]) -> bytes:
+    rows = [
+        (one.kind, one.booking, one.piece.spacecraft, *_place(one.before), *_place(one.after), revision)
+        for revision, changes in by_revision.items()
+        for one in sorted(changes.pieces(), key=lambda one: one.piece.start_s)
+    ]
+    return table_bytes(transposed(CHANGE_COLUMNS, rows))
+
+
+def _place(piece: Piece | None) -> Sequence[str]:
+    return (piece.antenna, format_time(piece.start_s), format_time(piece.end_s)) if piece else ("", "", "")

@@ -1,0 +1,52 @@
+"""Leave out the passes that never rise to a station's least peak, and keep the others whole."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from tdrs.model.network import Station
+from tdrs.model.orbits import Elements, Orbit
+from tdrs.model.time import Horizon
+from tdrs.support.arrays import Ints
+from tdrs.visibility.events import Spans, covered
+from tdrs.visibility.geometry import Elevation
+from tdrs.visibility.grid import Grid
+from tdrs.visibility.motion import Fleet
+from tdrs.visibility.stations import above, ground_of
+
+LOOK_BEYOND_S, LOOK_STEP_S = 7_200, 120  # A pass that the horizon cuts may have its peak outside it.
+
+ROW_S = 1 << 36  # Longer than all time, so that one number orders spans by row and by time.
+
+
+class Peaks:
+    """Gathers one station's passes, and the parts of them that are high enough, a stretch of time at a time."""
+
+    def __init__(self, station: Station, least_peak_deg: float) -> None:
+        self._site = Fleet([ground_of(station)])
+        self._limits = [Elevation(station.latitude_deg, deg) for deg in (station.min_elevation_deg, least_peak_deg)]
+        self._passes: list[Spans] = []
+        self._high: list[Spans] = []
+
+    def add(self, grid: Grid, rows: Ints | None = None) -> None:
+        """`rows` are those of the grid's users among all, if it has only some."""
+        for found, limit in zip((self._passes, self._high), self._limits, strict=True):
+            spans = above(limit, self._site, grid)
+            found.append(spans if rows is None else spans._replace(row=rows[spans.row]))
+
+    def high_passes(self) -> Spans:
+        passes, high = covered(self._passes, 1), covered(self._high, 1)
+        high = covered([passes, high], 2)
+        of_passes, of_high = (spans.row * ROW_S + spans.start_s for spans in (passes, high))
+        kept = np.unique(np.searchsorted(of_passes, of_high, side="right") - 1)
+        return Spans(*(column[kept] for column in passes))
+
+
+def look_beyond(peaks: Collection[Peaks], users: Sequence[Orbit], horizon: Horizon) -> None:
+    """An ephemeris may end with the horizon, so its passes are judged by what lies inside."""
+    rows = np.flatnonzero([isinstance(user, Elements) for user in users])
+    for start_s in (horizon.start_s - LOOK_BEYOND_S, horizon.end_s) if peaks and len(rows) else ():
+        times_s = np.arange(start_s, start_s + LOOK_BEYOND_S + 1, LOOK_STEP_S, dtype=float)
+        grid = Grid(Fleet([users[row] for row in rows.tolist()]), times_s)
+        for one in peaks:
+            one.add(grid, rows)
