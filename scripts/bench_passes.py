@@ -36,7 +36,8 @@ def rented():
     rows = []
     for name in ("rented", "rented-tight"):
         folder = SHARED / "weeks" / name
-        peer = json.loads(run(sys.executable, BASELINE, folder, FIRST_DAY, 3, BASELINE_S).output)
+        printed = run(sys.executable, BASELINE, folder, FIRST_DAY, 3, BASELINE_S).output
+        peer = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))  # HiGHS prints too.
         plain, _ = _planned(folder)
         runs = [
             _planned(folder, "--improve", SEARCH_S, "--seed", seed, *["--bound"] * (seed == 0))[0] for seed in range(3)
