@@ -43,6 +43,7 @@ for function in (
     project.log,
     project.diff,
     project.restore,
+    project.settle,
     project.publish,
     project.desk,
     compare.compare,

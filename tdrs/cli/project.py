@@ -8,12 +8,13 @@ from typing import Annotated, Any, Literal
 import typer
 
 import tdrs
-from tdrs.cli.options import PLAN, Flags, Inputs, Json, Method, Note, Orbits, flag, joined, option, stoppable
+from tdrs.cli.options import PLAN, Flags, Inputs, Json, Method, Note, Orbits, RequestId, flag, joined, option, stoppable
 from tdrs.cli.plan import show_revision
 from tdrs.cli.printing import print_changes, print_json, print_table
 from tdrs.cli.terminal import shown_progress, tell
+from tdrs.model.names import clean_name
 from tdrs.project.options import Options, Topic, options_about
-from tdrs.support.errors import InputError, refusal
+from tdrs.support.errors import InputError, refusal, without_warnings
 
 MOST_LINES = 40  # Of a change in one input.
 
@@ -112,6 +113,20 @@ def restore(
         return tell(f"warning: It cannot be checked: {error.faults[0]}")
     if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
         tell("warning: With today's inputs it breaks a rule. Run tdrs replan, or restore it with --inputs.")
+
+
+def settle(
+    request: RequestId,
+    keep: Annotated[Literal["desk", "table"], option("Whose value holds.")],
+    column: Annotated[str | None, option("Only this column; by default all that differ.", metavar="NAME")] = None,
+    note: Note = "",
+) -> None:
+    """Decide a row that both the desk and the requests table have changed."""
+    project = tdrs.Project()
+    with without_warnings():
+        proposal = project.propose(tdrs.Settle(clean_name(request), keep, column))
+    print(f"The {keep}'s value holds for {request}, as version {project.accept(proposal, note=note)}.")
+    print_changes(proposal.changes, "No booking changed its place.")
 
 
 def publish(

@@ -124,6 +124,11 @@ class Problem:
         return {request.id: request for request in self.occurrences}
 
     @cached_property
+    def row_by_id(self) -> Mapping[str, Request]:
+        """A series is one row."""
+        return {row.id: row for row in self.requests}
+
+    @cached_property
     def due(self) -> Sequence[Request]:
         """The requests, occurrences and needs that count: those whose window reaches into the horizon."""
         return _Requests(filter(self.is_due, self.occurrences))
@@ -172,6 +177,13 @@ class Problem:
         for row in self.usable:
             rows.setdefault(row.spacecraft, []).append(row)
         return rows
+
+    @cached_property
+    def longest_overhead_s(self) -> int:
+        rules, own_s = self.rules, (time_s or 0 for row in self.requests for time_s in (row.align_s, row.reset_s))
+        return max(
+            rules.align_s, rules.reset_s, *rules.antenna_align_s.values(), *rules.antenna_reset_s.values(), *own_s
+        )
 
     def held_s(self, piece: Piece) -> Span:
         """When a piece holds its antenna: from the start of alignment to the end of reset."""

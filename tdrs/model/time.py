@@ -157,6 +157,12 @@ def format_duration(duration_s: float) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"
 
 
+def format_exactly(duration_s: int | None) -> str:
+    """The same to the second, for a figure that a user may copy into a table."""
+    hours, rest_s = divmod(duration_s or 0, HOUR_S)
+    return f"{hours} h {format_duration(rest_s)}".removesuffix(" 0 s") if hours else format_duration(rest_s)
+
+
 def format_span(start_s: float, end_s: float) -> str:
     return f"{format_time(start_s)} to {format_time(end_s)}"
 

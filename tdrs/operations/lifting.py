@@ -17,6 +17,7 @@ from tdrs.model.relations import without_leader
 from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span, gaps_between, merged
+from tdrs.model.time import format_exactly
 from tdrs.operations.remedies import Remedy, least_that_works
 from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
@@ -134,7 +135,8 @@ class Lifted:
         if (less_s := least_that_works(1, gap.min_gap_s, fit)) is None:
             return None
         row = next(row for row in self._problem.requests if row.id == gap.row)
-        text = f"Allow a least gap of {gap.min_gap_s - less_s:,} s in {row.id}, not {gap.min_gap_s:,} s."
+        new, old = format_exactly(gap.min_gap_s - less_s), format_exactly(gap.min_gap_s)
+        text = f"Allow a least gap of {new} in {row.id}, not {old}."
         narrower = replace(row, min_gap_s=gap.min_gap_s - less_s)
         return Remedy(kind="relax", text=text, request=narrower, pieces=fit(less_s))
 
@@ -149,12 +151,15 @@ class Lifted:
         found: list[Remedy | None] = []
         if request.max_lag_s is not None and (pieces := fit_from(request.max_lag_s)):
             lag_s = pieces[0].start_s - leader_end_s
-            text = f"Allow a lag of up to {lag_s:,} s, not {request.max_lag_s:,} s: {where(pieces)}."
+            new, old = format_exactly(lag_s), format_exactly(request.max_lag_s)
+            text = f"Allow a lag of up to {new}, not {old}: {where(pieces)}."
             found.append(Remedy(kind="relax", text=text, request=replace(request, max_lag_s=lag_s), pieces=pieces))
         if less_s := least_that_works(1, request.min_lag_s, fits_sooner):
             pieces = fit_from(request.min_lag_s - less_s)
             lag_s = pieces[0].start_s - leader_end_s
-            text = f"Allow a lag from {lag_s:,} s, not {request.min_lag_s:,} s: {where(pieces)}."
+            text = (
+                f"Allow a lag from {format_exactly(lag_s)}, not {format_exactly(request.min_lag_s)}: {where(pieces)}."
+            )
             found.append(Remedy(kind="relax", text=text, request=replace(request, min_lag_s=lag_s), pieces=pieces))
         return found or [self._unlink(request)]
 

@@ -7,17 +7,26 @@ from dataclasses import replace
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.evaluate.quotas import quota_accounts
-from tdrs.model.plan import Piece, Plan, by_request, without
+from tdrs.model.credit import credited
+from tdrs.model.plan import Piece, Plan, by_request, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
-from tdrs.operations.wording import where
-from tdrs.scheduling import free_beside
-from tdrs.support.errors import option, quoted, refusal, suggestion
+from tdrs.operations.wording import brief_cause, where
+from tdrs.scheduling import free_beside, in_time_for_its_need
+from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
 
 PASSES_OFFERED, MOST_TRIED = 3, 12
+
+
+class MoveRefused(InputError):
+    """With the cause in one sentence, the pieces that are in the way, and the nearest places that work."""
+
+    brief: str = ""
+    blockers: Sequence[Piece] = ()
+    nearest: Sequence[Piece] = ()
 
 
 def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
@@ -33,7 +42,7 @@ def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
 def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Window]:
     """The spans inside which the piece could lie, with all the others where they are.
 
-    The margin and the freeze bind only the solvers.
+    A need's contact gets only those that leave it no worse met. The margin and the freeze bind only the solvers.
     """
     request = problem.request_by_id.get(piece.request)
     by_hand = replace(problem, rules=replace(problem.rules, margin_s=0, freeze_s=0))
@@ -49,7 +58,8 @@ def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) ->
         for one in places
         if one.start_s >= first_s or not problem.rules.takes_whole_passes(one.antenna)
     )
-    return [one for one in inside if one.start_s < min(one.end_s, last_s)]
+    places = [one for one in inside if one.start_s < min(one.end_s, last_s)]
+    return in_time_for_its_need(problem, others, piece, places) if request.is_need else places
 
 
 def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
@@ -70,6 +80,16 @@ def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
     return first_s, last_s
 
 
+def lengths_for(problem: Problem, plan: Plan, piece: Piece) -> Span:
+    """The least and the most that a piece may last, beside its request's others."""
+    request = problem.request_by_id.get(piece.request)
+    if request is None or request.is_need:
+        return request.duration_s + request.handover_s if request else 1, problem.horizon.length_s
+    others = without(credited(request, plan), [piece])
+    least_s = max(request.needed_s - service_s(others), request.min_piece_s if others else 1)
+    return least_s, request.duration_s - service_s(others)
+
+
 def require_to_come(piece: Piece, now_s: int | None) -> None:
     if now_s is not None and piece.start_s < now_s:
         raise refusal(f"{quoted(piece.request)} began before {format_time(now_s)}", "The past cannot be changed.")
@@ -81,7 +101,8 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
     if not problem.equipment.antennas_of(new.antenna) or new.antenna not in problem.relay_by_antenna:
         raise refusal(f"there is no antenna {quoted(new.antenna)}", suggestion(new.antenna, problem.relay_by_antenna))
     moved = [*without(plan, [old]), new]
-    causes = [f"it would break {replace(one, pieces=())}" for one in _breaches(problem, moved, new, now_s)]
+    breaches = breaches_of(problem, moved, new, now_s)
+    causes = [f"it would break {replace(one, pieces=())}" for one in breaches]
     if (
         now_s is not None
         and problem.held_s(new)[0] < now_s
@@ -89,11 +110,16 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
     ):
         causes.append(f"its antenna would have to start aligning before {format_time(now_s)}")
     if causes:
-        raise refusal("; and ".join(causes), _advice(problem, nearest_places(problem, plan, old, new, now_s)))
+        nearest = nearest_places(problem, plan, old, new, now_s)
+        error = MoveRefused(Fault("; and ".join(causes), _advice(problem, nearest)))
+        error.brief = brief_cause(problem, new, breaches[0]) if breaches else "Its antenna could not align in time."
+        error.blockers, error.nearest = [one for found in breaches for one in found.pieces if one != new], nearest
+        raise error
     return moved
 
 
-def _breaches(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:
+def breaches_of(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:
+    """The rules that one piece of a plan breaks. Only the pieces that bear on it are checked."""
     near = _bearing_on(problem, plan, piece)
     if now_s is not None and piece.start_s < now_s:
         now_s = piece.start_s  # Or it would pass for history.
@@ -110,11 +136,12 @@ def _bearing_on(problem: Problem, plan: Plan, piece: Piece) -> list[Piece]:
     names = {piece.request, *problem.relations.relatives_of(piece.request)}
     sharing = {other for one in quota_accounts(problem, plan) if piece in one.pieces for other in one.pieces}
     has_gap = problem.relations.least_gap_for(piece.request, piece.spacecraft)
+    first_s, last_s = from_s - problem.longest_overhead_s, until_s + problem.longest_overhead_s
     return [
         one
         for one in plan
         if one.request in names
-        or _overlap(problem.held_s(one), from_s, until_s)
+        or (one.start_s < last_s and first_s < one.end_s and _overlap(problem.held_s(one), from_s, until_s))
         or (sharing and one in sharing)
         or (has_gap and series_of(one.request) == row)
     ]
@@ -130,7 +157,7 @@ def nearest_places(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: 
     places = [place for one in places_for(problem, plan, old, now_s) if (place := _nearest_in(problem, one, new))]
     places.sort(key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna))
     others = without(plan, [old])
-    working = (one for one in places[:MOST_TRIED] if not _breaches(problem, [*others, one], one, now_s))
+    working = (one for one in places[:MOST_TRIED] if not breaches_of(problem, [*others, one], one, now_s))
     return list(itertools.islice(working, PASSES_OFFERED if wants_passes else 1))
 
 

@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, Context
 from tdrs.model.needs import allowance_s
 from tdrs.model.plan import Piece, in_time_order
 from tdrs.model.requests import Request, standing_of
-from tdrs.model.time import format_duration
+from tdrs.model.time import format_duration, format_exactly
 from tdrs.operations.lapses import Lapse, NeedInHand
 from tdrs.operations.remedies import Remedy, RemedyKind, least_that_works
 from tdrs.support import limits
@@ -40,9 +40,9 @@ def _relax(in_hand: NeedInHand) -> Remedy | None:
         return None
     new, steps = _allowing(need, pause_s), []
     if new.max_gap_s != need.max_gap_s:
-        steps.append(f"allow a gap of {new.max_gap_s:,} s, not {need.max_gap_s:,} s")
+        steps.append(f"allow a gap of {format_exactly(new.max_gap_s)}, not {format_exactly(need.max_gap_s)}")
     if new.max_age_s != need.max_age_s:
-        steps.append(f"allow data to be {new.max_age_s:,} s old, not {need.max_age_s:,} s")
+        steps.append(f"allow data to be {format_exactly(new.max_age_s)} old, not {format_exactly(need.max_age_s)}")
     if new.recorder_gbit != need.recorder_gbit:
         steps.append(f"enlarge its recorder from {need.recorder_gbit:g} to {new.recorder_gbit:g} Gbit")
     text = ", and ".join(steps)

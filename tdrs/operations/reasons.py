@@ -18,7 +18,7 @@ from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
-from tdrs.model.time import format_duration, format_span, format_time
+from tdrs.model.time import format_duration, format_exactly, format_span, format_time
 from tdrs.model.usable import Usables
 from tdrs.operations.lifting import Lifted, without_limits
 from tdrs.operations.wording import where
@@ -118,14 +118,17 @@ class Diagnoser:
         if served_s >= request.needed_s:
             how = "whole" if len(pieces) == 1 else f"in {len(pieces)} pieces"
             if served_s < request.duration_s:
-                how = f"for {served_s:,} of {request.duration_s:,} s{'' if len(pieces) == 1 else f', {how}'}"
+                share = f"for {format_exactly(served_s)} of {format_exactly(request.duration_s)}"
+                how = share if len(pieces) == 1 else f"{share}, {how}"
             return Diagnosis("served", f"It is served {how}: {where(pieces)}.")
         if other := self.outcomes.served_alternative(request):
             text = f"Only one of {quoted(request.one_of)} is wanted, and {_named(other, known)} is served."
             return Diagnosis("alternative", text, _known([other], known))
         found = self._obstacle(request, known)
         if pieces:
-            return found._replace(text=f"It got only {served_s:,} s of {request.needed_s:,} s. {found.text}")
+            return found._replace(
+                text=f"It got only {format_exactly(served_s)} of {format_exactly(request.needed_s)}. {found.text}"
+            )
         return found
 
     def outcome(self, request: Request, known: Container[str] | None = None) -> tuple[str, str]:
@@ -141,7 +144,7 @@ class Diagnoser:
         never_down = self.never_down.decide(request) if self.problem.usable else ideal
         if never_down.impossible:
             usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))
-            text = f"Its spacecraft is seen for long enough, but its usable spans leave only {usable_s:,} s of that."
+            text = f"Its spacecraft is seen for long enough, but is usable for only {format_exactly(usable_s)} of that."
             return Diagnosis("not_usable", text)
         to_the_edges = self.to_the_edges.decide(request) if self.problem.outages else never_down
         if to_the_edges.impossible:
@@ -214,19 +217,24 @@ class Diagnoser:
     def _geometry(self, request: Request) -> Diagnosis:
         """The reason for a request that is proven not to fit even an empty plan."""
         spans = [(window.start_s, window.end_s) for window in self.ideal.visible(request)]
+        needed, seen = format_exactly(request.needed_s), format_exactly(total_s(spans))
         if self._has_whole_passes(request) and total_s(spans) < request.needed_s:
-            text = f"It needs {request.needed_s:,} s, but the whole passes inside its window last {total_s(spans):,} s."
+            text = f"It needs {needed}, but the whole passes inside its window last {seen}."
             return Diagnosis("visible_too_short" if spans else "never_visible", text)
         if not spans:
             return Diagnosis("never_visible", "No antenna that it allows sees the spacecraft in its window.")
         if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
-            text = f"It needs {request.needed_s:,} s, but is visible for only {total_s(spans):,} s in its window"
+            text = f"It needs {needed}, but is visible for only {seen} in its window"
             more = ", which overheads cut further" if total_s(spans) >= request.needed_s else ""
             return Diagnosis("visible_too_short", f"{text}{more}.")
         longest_s = max(end_s - start_s for start_s, end_s in spans)
         limits = f"max_pieces {request.max_pieces or 'unlimited'}, min_piece_s {request.min_piece_s}"
-        text = f"It is visible for at most {longest_s:,} s at a stretch, and its splitting limits ({limits})"
-        return Diagnosis("splitting_limits", f"{text} forbid the pieces that {request.needed_s:,} s would take.")
+        text = (
+            f"It is visible for at most {format_exactly(longest_s)} at a stretch, and its splitting limits ({limits})"
+        )
+        return Diagnosis(
+            "splitting_limits", f"{text} forbid the pieces that {format_exactly(request.needed_s)} would take."
+        )
 
     def _has_whole_passes(self, request: Request) -> bool:
         equipment = self.problem.equipment

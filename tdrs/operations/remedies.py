@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from tdrs.model.plan import Piece, piece_as_dict, service_s
 from tdrs.model.quotas import QUOTA_COLUMNS, Quota
 from tdrs.model.requests import REQUEST_COLUMNS, Request
-from tdrs.model.time import format_span, format_time
+from tdrs.model.time import format_exactly, format_span, format_time
 from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
 
@@ -74,7 +74,7 @@ def _widen(situation: Situation, request: Request) -> Remedy | None:
     if best is None:
         return None
     wider = best.of(request)
-    text = f"Widen its window by {sum(best):,} s, to {format_span(wider.earliest_s, wider.latest_s)}."
+    text = f"Widen its window by {format_exactly(sum(best))}, to {format_span(wider.earliest_s, wider.latest_s)}."
     return Remedy(kind="widen", text=text, request=wider, pieces=situation.fit(wider))
 
 
@@ -116,7 +116,7 @@ def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | No
     if cut_s is None:
         return None
     shorter = shortened(cut_s)
-    text = f"Shorten it from {request.needed_s:,} s to {shorter.duration_s:,} s."
+    text = f"Shorten it from {format_exactly(request.needed_s)} to {format_exactly(shorter.duration_s)}."
     return Remedy(kind="shorten", text=text, request=shorter, pieces=situation.fit(shorter))
 
 

@@ -2,9 +2,53 @@
 
 from collections.abc import Sequence
 
+from tdrs.evaluate.findings import ALL_OR_NOTHING, INSIDE_WINDOWS, LINKS, WHOLE_PASSES, Finding
+from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
-from tdrs.model.time import format_span
+from tdrs.model.problem import Problem
+from tdrs.model.time import format_exactly, format_span
+from tdrs.support.errors import listed
+from tdrs.support.limits import CHANNELS
 
 
 def where(pieces: Sequence[Piece]) -> str:
     return "; ".join(f"{piece.antenna}, {format_span(piece.start_s, piece.end_s)}" for piece in pieces)
+
+
+def brief_cause(problem: Problem, piece: Piece, breach: Finding) -> str:
+    """Why a piece cannot be where it was put, in one sentence with no rule's number and no times."""
+    request, others = (
+        problem.request_by_id.get(piece.request),
+        listed(list(dict.fromkeys(one.request for one in breach.pieces if one != piece))),
+    )
+    if request is None:
+        return "Its request is withdrawn."
+    if breach.rule == INSIDE_WINDOWS:
+        if piece.start_s < max(request.earliest_s, problem.horizon.start_s) or piece.end_s > min(
+            request.latest_s, problem.horizon.end_s
+        ):
+            return "That is outside its request's window."
+        if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
+            return f"Its request does not allow {piece.antenna}."
+        return f"{piece.antenna} cannot hold a link with {piece.spacecraft} for all of that time."
+    if breach.rule == CHANNELS:
+        state = f"held by {others}" if others else "in an outage"
+        return f"{piece.antenna} is {state} then, counting alignment and reset."
+    if breach.rule == LINKS or (breach.rule == ALL_OR_NOTHING and request.is_need and others):
+        return f"{piece.spacecraft} is already in contact then, for {others}."
+    if breach.rule == ALL_OR_NOTHING:
+        least, most = format_exactly(request.needed_s), format_exactly(request.duration_s)
+        wanted = (
+            f"contacts of at least {least}" if request.is_need else least if least == most else f"{least} to {most}"
+        )
+        return f"A piece of {format_exactly(piece.length_s)} does not suit its request, which takes {wanted}."
+    if breach.rule == WHOLE_PASSES:
+        return f"{piece.antenna} takes only whole passes."
+    is_over_quota = any(
+        piece in account.pieces and account.excesses() for account in quota_accounts(problem, breach.pieces)
+    )
+    return (
+        "That would overdraw a quota."
+        if is_over_quota or not others
+        else f"That would break its lag or least gap to {others}."
+    )

@@ -16,7 +16,7 @@ from tdrs.project.clock import has_begun
 from tdrs.project.facts import failures, refused_passes
 from tdrs.project.ledger import Ledger
 from tdrs.project.need_states import first_seen, with_need_states
-from tdrs.project.open_plan import OpenPlan, pieces_of, with_a_past
+from tdrs.project.open_plan import OpenPlan, own_tables, pieces_of, with_a_past
 from tdrs.project.record import Record
 from tdrs.project.store import entries
 from tdrs.project.store.database import opened
@@ -25,7 +25,7 @@ from tdrs.project.store.history import History
 
 def derived(current: OpenPlan, folder: Path, earlier: "Earlier | None" = None) -> OpenPlan:
     """The plan in hand, brought into step with its edits, its ledger and its now."""
-    problem = current.edits.applied_to(current.tables or current.problem)
+    problem = current.edits.applied_to(own_tables(current))
     if (ledger := current.ledger) is None:
         return replace(current, problem=in_recorded_state(problem, current.record))
     record, now_s = current.record, current.now_s

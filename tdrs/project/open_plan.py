@@ -16,6 +16,7 @@ from tdrs.project.config import CONFIG
 from tdrs.project.desk_edits import EDITS, Edits
 from tdrs.project.ledger import Ledger
 from tdrs.project.loading import sky_for
+from tdrs.project.merging import Clash
 from tdrs.project.options import Options
 from tdrs.project.record import Record, record_path
 from tdrs.project.store.history import HISTORY
@@ -98,6 +99,13 @@ def pieces_of(bookings: Iterable[Booking]) -> Pieces:
     return Pieces(piece for one in bookings if (piece := one.piece))
 
 
+def bookings_shown(current: OpenPlan) -> list[Booking]:
+    """Those of the plan, and those in the horizon that failed from their start."""
+    known = current.ledger.bookings.values() if current.ledger else ()
+    failed = (one for one in known if one.failed_from_s == one.start_s and not one.is_cancelled)
+    return [*current.bookings, *(one for one in failed if current.problem.horizon.overlaps(one.start_s, one.end_s))]
+
+
 def agreed_pieces(current: OpenPlan) -> Pieces:
     return pieces_of(one for one in current.bookings if one.is_agreed)
 
@@ -110,7 +118,16 @@ def with_plan(current: OpenPlan, plan: Iterable[Piece]) -> OpenPlan:
     return replace(current, plan=Pieces(in_time_order(plan)))
 
 
+def own_tables(current: OpenPlan) -> Problem:
+    """The problem as the user's files alone state it."""
+    return current.tables or current.problem
+
+
+def clashes_in(current: OpenPlan) -> list[Clash]:
+    return current.edits.clashes(own_tables(current))
+
+
 def table_rows(current: OpenPlan) -> Problem:
     """The problem as the tables and the desk's edits state it, without what the ledger adds."""
     with without_warnings():
-        return current.edits.applied_to(current.tables or current.problem)
+        return current.edits.applied_to(own_tables(current))

@@ -133,7 +133,7 @@ class Opener:
             path=path,
             record=record,
             version=stored.version,
-            edits=edits,
+            edits=edits.with_bases(tables),
             ledger=stored.ledger,
         )
         return derived(

@@ -15,6 +15,7 @@ from tdrs.operations.breaches import without_breaches
 from tdrs.operations.causes import Causes
 from tdrs.operations.changes import Changes, changes_between
 from tdrs.operations.locks import locked_by
+from tdrs.operations.losses import Loss, losses_from
 from tdrs.operations.replan import Revision
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.deriving import derived, with_customers
@@ -65,6 +66,13 @@ class Proposal:
         return Revision(self.result, self.changes, tuple(by_importance(self.after.problem, news)))
 
     @property
+    def losses(self) -> Sequence[Loss]:
+        """The requests and needs that would fare worse, the most important first. They are not known for a restore."""
+        if not (self.before and self.after):
+            return ()
+        return losses_from(self.before.problem, self.before.plan, self.changes, self.after.problem)
+
+    @property
     def cost_change(self) -> float | None:
         """What it would add to the price of the plan. It is not known for a restore."""
         return self.changes.cost(self.after.problem.rules) if self.after else None
@@ -103,6 +111,13 @@ def _going_back(edit: GoBack, context: Context) -> Proposal:
         bookings=_changed_bookings(ledger, now_s),
         _saving=restored,
     )
+
+
+def edits_after(proposal: Proposal, folder: Path) -> Edits | None:
+    """The desk's edits as a restore would leave them, if it changes them."""
+    saving = proposal._saving
+    data = saving.new.files.get(folder / EDITS) if isinstance(saving, Restored) else None
+    return None if data is None else parse_edits(data, EDITS)
 
 
 def _edited(edits: Sequence[Edit], context: Context, base: int | OpenPlan | None) -> Proposal:

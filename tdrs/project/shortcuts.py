@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from tdrs.formats.output import require_writable
 from tdrs.formats.text import StrPath
 from tdrs.model.plan import Piece
-from tdrs.model.time import Moment
+from tdrs.model.time import Moment, day_of
 from tdrs.operations.explain import Explanation, explain
 from tdrs.operations.locks import Lock
 from tdrs.operations.replan import Revision
@@ -15,7 +16,8 @@ from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair
 from tdrs.project.loading import located
-from tdrs.project.open_plan import OpenPlan, agreed_pieces
+from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown
+from tdrs.project.options import horizon_from
 from tdrs.project.record import read_record
 from tdrs.project.store import entries
 from tdrs.project.store.contents import PLAN
@@ -106,3 +108,26 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
             return replace(one, text=one.text + past, occurrences=[told(each) for each in one.occurrences])
 
         return told(answer)
+
+
+def report_in(
+    workspace: Workspace, out: StrPath, plan: StrPath | None = None, *, now: Moment | None = None, **limits: Any
+) -> None:
+    """Write a plan's page, with the `limits` of `write_report`.
+
+    Days that the workspace's options give inside the plan's own horizon are those that the page opens on.
+    """
+    from tdrs.web.report import write_report
+
+    options, path = workspace.options, Path(plan) if plan else workspace.folder / PLAN
+    if options.given("day", "days") and (record := read_record(path)):
+        days = horizon_from(options.day or day_of(record.horizon.start_s), options)
+        if record.horizon.overlaps(days.start_s, days.end_s) and not (
+            days.start_s <= record.horizon.start_s and record.horizon.end_s <= days.end_s
+        ):
+            workspace = Workspace(workspace.folder, replace(options, day=None, days=None))
+            limits = {"start": days.start_s, "end": days.end_s} | {name: one for name, one in limits.items() if one}
+    current = workspace.open(path, now=now)
+    require_writable(out, current.files)
+    project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings_shown(current), "version": current.version}
+    write_report(out, current.problem, current.plan, **project, **limits)

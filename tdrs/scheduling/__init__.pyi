@@ -11,3 +11,5 @@ from .situation import Situation as Situation
 from .situation import free_beside as free_beside
 from .solver import prepare_search as prepare_search
 from .solver import solve as solve
+
+from .situation import in_time_for_its_need as in_time_for_its_need

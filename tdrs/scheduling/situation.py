@@ -1,9 +1,10 @@
 """A plan in hand, and whether one more request would fit beside it."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
@@ -19,6 +20,7 @@ from tdrs.scheduling.instance.jobs import Hold, Job, Slot
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.relations import OpenRelations
 from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
+from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.settings import has_cp_sat
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import inserter
@@ -213,3 +215,37 @@ def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
         slots = schedule.limits.allowances.starts_allowed(slots, job.shortest_s)
         slots = [slot for slot in slots if slot.start_s <= start_by_s]
     return slots
+
+
+def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: Iterable[Window]) -> list[Window]:
+    """The parts of some places in which a contact of this length leaves its need no worse met than where it is."""
+    request, own = problem.request_by_id[piece.request], [one for one in others if one.request == piece.request]
+    matcher = Matcher(problem)
+    job, old = matcher.job(request, _GUEST, own), matcher.service_of(piece)
+    assert job
+    assert job.standing
+    need, split = job.standing, bisect_left(job.fixed, old)
+    due_s, later = reduce(need.due_after, job.fixed[:split], need.first_due_s), job.fixed[split:]
+    lapse_s, resumes_s = (
+        need.lapse_s(due_s, job.fixed[split - 1] if split else None),
+        later[0].start_s if later else need.end_s,
+    )
+    target_s, old_due_s = need.required_s(later), need.due_after(due_s, old)
+    if due_s >= target_s and lapse_s >= resumes_s:
+        return list(places)
+    target_s, found = min(target_s, old_due_s), []
+    end_from_s = math.ceil(max(target_s - need.allowance_s, min(resumes_s - need.max_gap_s, old.end_s)) - TOLERANCE_S)
+    start_by_s = math.floor(max(lapse_s, old.start_s) + TOLERANCE_S) - request.handover_s
+    for place in places:
+        mode = matcher.mode(place.antenna, request)
+        length_s = place.end_s - place.start_s if mode.is_whole else piece.length_s
+        part = place._replace(
+            start_s=max(place.start_s, end_from_s - length_s), end_s=min(place.end_s, start_by_s + length_s)
+        )
+        drained_s = (length_s - request.handover_s) * mode.ratio
+        if (
+            part.end_s - part.start_s >= length_s
+            and max(due_s, old.start_s - need.overdraft_s) + drained_s >= target_s - TOLERANCE_S
+        ):
+            found.append(part)
+    return found

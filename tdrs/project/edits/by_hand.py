@@ -16,7 +16,7 @@ from tdrs.project.deriving import derived
 from tdrs.project.desk_edits import row_named
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named, ledger_of, piece_named
 from tdrs.project.ledger import moved_to
-from tdrs.project.open_plan import OpenPlan, table_rows, with_locks, with_plan
+from tdrs.project.open_plan import OpenPlan, own_tables, table_rows, with_locks, with_plan
 from tdrs.support.errors import listed, option, quoted, refusal, warn
 
 
@@ -142,7 +142,7 @@ class ApplyRemedy(Edit):
             raise refusal("this remedy raises a quota", "Change that in the quotas table, and repair the plan.")
         if remedy.request != row_named(current.problem, remedy.request.id):
             ledger_of(current)
-            edits = current.edits.with_request(remedy.request.id, self._changed_row(current), table_rows(current))
+            edits = current.edits.with_request(remedy.request.id, self._changed_row(current), own_tables(current))
             current = derived(replace(current, edits=edits), context.opener.folder)
         plan = [*without(current.plan, gone), *remedy.pieces]
         for finding in check_plan(current.problem, plan, now_s=current.now_s).violations:

@@ -33,10 +33,11 @@ from tdrs.support.errors import InputError, listed, refusal, warn, without_warni
 
 
 class Steps(NamedTuple):
-    """The versions that undo and redo would bring back."""
+    """The versions that undo and redo would bring back, and the one whose change undo would take back."""
 
     undo: int | None
     redo: int | None
+    last: int | None
 
 
 def steps_in(log: Sequence[Version]) -> Steps:
@@ -51,7 +52,7 @@ def steps_in(log: Sequence[Version]) -> Steps:
         else:
             done.append(one.version)
             undone.clear()
-    return Steps(done[-2] if len(done) > 1 else None, undone[-1] if undone else None)
+    return Steps(done[-2] if len(done) > 1 else None, undone[-1] if undone else None, done[-1] if done else None)
 
 
 class Restored(NamedTuple):

@@ -2,16 +2,27 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
-from tdrs.formats.tables.outages import require_known_names
+from tdrs.formats.tables.outages import read_outages, require_known_names
 from tdrs.formats.tables.requests import unknown_names
+from tdrs.formats.zones import times_in
 from tdrs.model.needs import require_rate
-from tdrs.model.outages import OutageRow, SingleOutage, as_outages, spacecraft_of
+from tdrs.model.outages import (
+    OutageCells,
+    OutageRow,
+    OutageRows,
+    SingleOutage,
+    as_outages,
+    each_outage,
+    on_single_antennas,
+    spacecraft_of,
+)
 from tdrs.model.requests import Request
 from tdrs.project.desk_edits import Edits, row_named
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
-from tdrs.project.open_plan import OpenPlan, table_rows
-from tdrs.support.errors import InputError, quoted, refusal, suggestion
+from tdrs.project.open_plan import OpenPlan, own_tables, table_rows
+from tdrs.support.errors import InputError, option, quoted, refusal, require_choice, suggestion, without_warnings
 
 
 class _OfTables(Edit):
@@ -42,7 +53,7 @@ class PutRequest(_OfTables):
         if faults := unknown_names(self.request, current.problem.windows):
             raise InputError(*faults)
         require_rate(self.request, current.problem.windows, current.problem.rules)
-        return current.edits.with_request(self.request.id, self.request, table_rows(current))
+        return current.edits.with_request(self.request.id, self.request, own_tables(current))
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,7 @@ class Withdraw(_OfTables):
         rows = table_rows(current)
         if not row_named(rows, self.id):
             raise refusal(f"there is no request {quoted(self.id)}", suggestion(self.id, rows.request_by_id))
-        return current.edits.with_request(self.id, None, rows)
+        return current.edits.with_request(self.id, None, own_tables(current))
 
 
 @dataclass(frozen=True)
@@ -69,7 +80,7 @@ class AddOutage(_OfTables):
     """Add an outage, perhaps `instead_of` another. A past booking that it overlaps has failed from there on."""
 
     outage: OutageRow
-    instead_of: SingleOutage | None = field(default=None, kw_only=True)
+    instead_of: OutageRow | None = field(default=None, kw_only=True)
 
     command = "outage"
 
@@ -87,9 +98,9 @@ class AddOutage(_OfTables):
 
 @dataclass(frozen=True)
 class LiftOutage(_OfTables):
-    """Take away one outage of one antenna, which may be an occurrence of a series."""
+    """Take away one outage of one antenna, which may be an occurrence of a series; or a whole series."""
 
-    outage: SingleOutage
+    outage: OutageRow
 
     command = "lift"
 
@@ -101,7 +112,43 @@ class LiftOutage(_OfTables):
         return _without_outage(current, self.outage)
 
 
-def _without_outage(current: OpenPlan, outage: SingleOutage) -> Edits:
-    if outage not in table_rows(current).outages:
+@dataclass(frozen=True)
+class Settle(_OfTables):
+    """Where the desk and the table have both changed a row, `keep` one side's value: in one column, or in all."""
+
+    id: str
+    keep: Literal["desk", "table"]
+    column: str | None = None
+
+    command = "settle"
+
+    @property
+    def subject(self) -> str:
+        return self.id
+
+    def _edited(self, current: OpenPlan) -> Edits:
+        require_choice(option("keep"), self.keep, ("desk", "table"))
+        return current.edits.settled(self.id, self.column, self.keep == "table", own_tables(current))
+
+
+def _without_outage(current: OpenPlan, outage: OutageRow) -> Edits:
+    if outage not in table_rows(current).outages and outage not in _outage_rows(current):
         raise refusal("there is no such outage", "Give its antenna and its exact times.")
-    return current.edits.without_outage(outage)
+    return current.edits.without_outage(outage, own_tables(current))
+
+
+def _outage_rows(current: OpenPlan) -> list[OutageRow]:
+    options = current.record.options
+    with without_warnings(), times_in(options.timezone):
+        rows = read_outages(file) if (file := options.files().get("outages")) else OutageRows()
+    return [*current.edits.outages, *(row for row in rows if row not in current.edits.lifted)]
+
+
+def series_of_outage(current: OpenPlan, outage: SingleOutage) -> OutageRow | None:
+    """The row that repeats, if this is one of its occurrences."""
+    horizon, equipment = current.problem.horizon, current.problem.equipment
+    with without_warnings():
+        series = (row for row in _outage_rows(current) if OutageCells.of(row).every_s)
+        return next(
+            (row for row in series if outage in on_single_antennas(each_outage([row], horizon), equipment)), None
+        )

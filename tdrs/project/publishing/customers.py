@@ -16,7 +16,7 @@ from tdrs.operations.reasons import Diagnoser
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.publishing.notices import News
 from tdrs.project.store.sent import Issue, Recipient
-from tdrs.web.report import Part, report_bytes
+from tdrs.web.report import Heading, Part, report_bytes
 from tdrs.web.revisions import revisions_html
 
 
@@ -45,12 +45,14 @@ class CustomerFiles:
             edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
             quotas=accounts_of(self._problem, self._diagnoser.plan, *part),
         )
-        title = f"{recipient.name}, revision {issue.revision}"
+        heading = Heading(
+            f"{recipient.name}, revision {issue.revision}", extras_html=revisions_html(by_revision, issue.revision)
+        )
         return {
             "plan.xlsx": rendered(extract, "xlsx"),
             "plan.ics": rendered(extract, "ics"),
             "schedule.xml": rendered(extract, "ccsds"),
-            "plan.html": report_bytes(self._diagnoser, part, title, revisions_html(by_revision, issue.revision)),
+            "plan.html": report_bytes(self._diagnoser, part, heading, (one.booking for one in pieces if one.booking)),
             "changes.csv": changes_table({issue.revision: changes}),
             "all-changes.csv": changes_table(by_revision),
         }

@@ -9,7 +9,6 @@ from tdrs.formats.exports.events import Event, Status, status_of
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.credit import serves
 from tdrs.model.plan import Piece
-from tdrs.model.requests import Request
 from tdrs.model.series import series_of
 from tdrs.model.time import DAY_S
 from tdrs.operations.changes import Changes, PieceChange, by_request_and_kind
@@ -72,16 +71,12 @@ class News:
         customer = booking.customer
         if (
             not customer
-            and (row := self._row_by_id.get(series_of(booking.request)))
+            and (row := self._problem.row_by_id.get(series_of(booking.request)))
             and row.spacecraft == booking.spacecraft
         ):
             customer = row.published_to if row.every_s or serves(cast(Piece, booking.piece), row) else ""
         providers = [Recipient("provider", name) for name in self._problem.rules.providers(booking.antenna)]
         return [Recipient("customer", customer), *providers] if customer else providers
-
-    @cached_property
-    def _row_by_id(self) -> dict[str, Request]:
-        return {row.id: row for row in self._problem.requests}
 
     @cached_property
     def _by_recipient(self) -> dict[Recipient, list[list[Notice]]]:

@@ -34,7 +34,7 @@ MOST_LABELS = 12  # Of one pass.
 ROUNDS = 8  # After each, all chains go on from the best plan.
 TEMPERATURES = (0.1, 0.004)  # The first and the last, in the burden of an average pass.
 SEARCH_ITERATIONS = 50  # An iteration here takes about as long as so many of the general search, and counts as such.
-ITERATIONS_PER_TOLL_STEP = 20
+ITERATIONS_PER_TOLL_STEP = 2  # For each need, where iterations are counted.
 COUNTED_CHAINS, BATCH_S = 2, 0.01
 # What each tier of the ties weighs in a burden, beside the one above; and what keeping an old pass weighs.
 TIER_RATIO, IN_PLACE_WORTH = 1e-4, 100.0
@@ -59,7 +59,9 @@ def improve_passes(
         if not (load(plan_alone, tolls.first_call, effort) and load(anneal, partial(chains[0].start, best), effort)):
             return start, 0
         budget = effort.budget if iterations else effort.budget.part(left_s)
-        steps = min(MOST_TOLL_STEPS, iterations // ITERATIONS_PER_TOLL_STEP if iterations else MOST_TOLL_STEPS)
+        steps = min(
+            MOST_TOLL_STEPS, iterations // (ITERATIONS_PER_TOLL_STEP * len(jobs)) if iterations else MOST_TOLL_STEPS
+        )
         tolling = budget if iterations else budget.part(TOLL_SHARE * left_s)
         tolls.raise_value(UNMET_COST, _ceiling(encoding, best), tolling.until_spent(range(steps)), None)
         for done in budget.until_spent(range(ROUNDS)):
