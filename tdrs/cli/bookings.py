@@ -102,6 +102,8 @@ def mark(
             print(
                 f"{booking.spacecraft} is kept off the site of {booking.antenna}, {format_span(*booking.refused_pass)}."
             )
+        elif booking.is_cancelled and state == "planned":
+            print(f"The pass of {booking.id} is no longer refused, so tdrs replan may book it again.")
     if done.changes:
         print(REPAIR_ADVICE)
     elif not done.bookings:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, Self
 
 from tdrs.formats.output import make_folder, write_bytes
 from tdrs.formats.problem import horizon_of
@@ -21,6 +21,7 @@ from tdrs.operations.replan import Revision
 from tdrs.project.clock import real_time_s
 from tdrs.project.config import CONFIG, config_text, require_sound
 from tdrs.project.differences import Difference, difference
+from tdrs.project.edits.answers import Answer
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, MarkedAs, SetClock
 from tdrs.project.edits.planning import Roll
@@ -131,11 +132,7 @@ class Project(Workspace):
             rows = read_marks(table)
         if not rows:
             raise refusal("gives no booking a state", "Fill in its column state.", os.fspath(table))
-        marks = (
-            Mark(row.booking, cast(MarkedAs, row.state), row.from_s, file=os.fspath(table), line=row.line)
-            for row in rows
-        )
-        return self._changed(*marks, now=now, note=note)
+        return self._changed(*(Answer(row, os.fspath(table)) for row in rows), now=now, note=note)
 
     def add_reading(
         self, need: str, stored_gbit: float, at: Moment, *, now: Moment | None = None, note: str = ""

@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -63,6 +64,48 @@ def test_a_provider_sees_only_its_own_and_answers(fleet, tdrs_cli):
     ]
     dropped = {row["booking"] for row in rows_in("published/Flat Rate/changes.csv") if row["change"] == "dropped"}
     assert dropped == {row["booking"] for row in rows[::3]}
+
+
+def answer(tdrs_cli, row, status=0, **cells):
+    row = row | cells
+    Path("answers.csv").write_text(f"{','.join(row)}\n{','.join(row.values())}\n")
+    return tdrs_cli("mark --file answers.csv", status=status).stderr
+
+
+def test_a_late_answer_is_about_the_pass_that_was_sent(fleet, tdrs_cli):
+    tdrs_cli("publish")
+    sent = rows_in("published/Flat Rate/passes.csv")[5]
+    other = next(one for one in fleet.bookings() if one.spacecraft != sent["spacecraft"])
+    assert "Check the booking's id" in answer(tdrs_cli, sent, 2, booking=other.id, state="refused")
+    for free in (one for one in fleet.open().problem.windows if one.spacecraft == sent["spacecraft"]):
+        with suppress(tdrs.InputError):
+            if free.antenna != sent["antenna"]:
+                fleet.accept(fleet.propose(tdrs.Move(sent["booking"], free.start_s, antenna=free.antenna)))
+                break
+    assert "left as it is" in answer(tdrs_cli, sent, state="agreed")
+    for _ in range(2):
+        assert "The booking stays" in answer(tdrs_cli, sent, state="refused")
+    assert [one.antenna for one in fleet.bookings(states="cancelled")] == [sent["antenna"]]
+    tdrs_cli("replan")
+    tdrs_cli("publish")
+    moved = next(one for one in fleet.bookings() if one.id == sent["booking"])
+    assert (moved.state, moved.antenna) == ("planned", free.antenna)
+    passes = {(row["spacecraft"], row["aos"]) for row in rows_in("published/Flat Rate/passes.csv")}
+    assert (sent["spacecraft"], sent["aos"]) not in passes
+
+
+def test_other_times_in_an_answer_are_named(fleet, tdrs_cli):
+    tdrs_cli("publish")
+    sent = rows_in("published/Flat Rate/passes.csv")[5]
+    later = tdrs.format_time(datetime.fromisoformat(sent["aos"]).timestamp() + 120)
+    assert "changes no time" in answer(tdrs_cli, sent, aos=later, state="agreed")
+    assert [one.id for one in fleet.bookings(states="agreed")] == [sent["booking"]]
+
+
+def test_a_lone_alternative_is_named(save):
+    rows = "".join(f"{name},S,1,2019-05-15,2019-05-16,60,{label}\n" for name, label in (("a", "L"), ("b", "l")))
+    with pytest.warns(tdrs.InputWarning, match="no other row has the one_of label"):
+        tdrs.read_requests(save("r.csv", f"id,spacecraft,priority,earliest,latest,duration_s,one_of\n{rows}"))
 
 
 def test_a_booking_follows_its_pass(fleet, tdrs_cli):

@@ -1,7 +1,7 @@
 """The table of what became of bookings, such as a provider's answers."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
@@ -13,7 +13,13 @@ PASS_COLUMNS = (  # Of the table that a provider is sent, and returns with a sta
     *("booking", "spacecraft", "catalogue_number", "antenna", "aos", "los"),
     *("max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg", "price", "agreed"),
 )
-MARKS = Layout("marks", ("booking", "state"), ("from",), may_be_empty=("state",), derived=(PASS_COLUMNS,))
+MARKS = Layout(
+    "marks",
+    ("booking", "state"),
+    ("from", "spacecraft", "antenna", "aos", "los"),
+    may_be_empty=("state",),
+    derived=(PASS_COLUMNS,),
+)
 _WORDS = {
     "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|yes|ok",
     "refused": "refused|rejected|declined|denied|no",
@@ -21,6 +27,7 @@ _WORDS = {
     "planned": "planned",
     "flown": "flown",
 }
+_UNANSWERED = ("pending", "open", "requested", "tbc", "tbd")
 _STATE_BY_WORD = {word: state for state, words in _WORDS.items() for word in words.split("|")}
 
 
@@ -29,6 +36,10 @@ class MarkRow(NamedTuple):
     state: str
     from_s: int | None
     line: int
+    spacecraft: str | None
+    antenna: str | None
+    aos_s: float | None
+    los_s: float | None
 
 
 def read_marks(path: StrPath) -> list[MarkRow]:
@@ -36,17 +47,19 @@ def read_marks(path: StrPath) -> list[MarkRow]:
     table = read_table(path, MARKS)
     unanswered, first_by_booking = list[int](), dict[str, MarkRow]()
 
-    def make(line: int, booking: str, state: str | None, from_s: float | None) -> MarkRow | None:
-        if state is None:
+    def make(line: int, booking: str, state: str | None, from_s: float | None, *its_pass: Any) -> MarkRow | None:
+        if not state:
             unanswered.append(line)
             return None
-        row = MarkRow(booking, state, None if from_s is None else math.floor(from_s), line)
+        row = MarkRow(booking, state, None if from_s is None else math.floor(from_s), line, *its_pass)
         first = first_by_booking.setdefault(booking.casefold(), row)
         if (first.state, first.from_s) != (row.state, row.from_s):
             raise refusal(f"{quoted(booking)} has another answer on line {first.line}", "Keep one of them.")
         return row
 
-    rows = table.build(make, table.column("booking", clean_name), table.column("state", _state), *table.times("from"))
+    bookings, spacecraft, antennas = (table.column(name, clean_name) for name in ("booking", "spacecraft", "antenna"))
+    from_s, aos_s, los_s = table.times("from", "aos", "los")
+    rows = table.build(make, bookings, table.column("state", _state), from_s, spacecraft, antennas, aos_s, los_s)
     table.warn("rows have no state", "Those bookings are left as they are.", unanswered)
     return [row for row in rows if row]
 
@@ -54,4 +67,6 @@ def read_marks(path: StrPath) -> list[MarkRow]:
 def _state(cell: str) -> str:
     if state := _STATE_BY_WORD.get(cell.strip().casefold()):
         return state
+    if cell.strip().casefold() in _UNANSWERED:
+        return ""
     raise refusal(f"{quoted(cell)} is not a state", "Write agreed, refused or failed, or leave it empty.")

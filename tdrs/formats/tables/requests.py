@@ -1,6 +1,7 @@
 """The requests table."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -94,8 +95,17 @@ def parse_requests(
         replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)
     ]:
         raise InputError(*faults)
-    warn(*passed_over)
+    warn(*passed_over, *_lone_alternatives(requests, table.file, first_lines))
     return requests
+
+
+def _lone_alternatives(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
+    """A label that no other row has is most likely mistyped."""
+    counts = Counter(one.one_of for one in requests if one.one_of)
+    for one in requests if 1 in counts.values() else ():
+        if counts[one.one_of] == 1:
+            cause = f"no other row has the one_of label {quoted(one.one_of)}, so {quoted(one.id)} has no alternative"
+            yield Fault(cause, "Give alternatives the very same label.", file, line_by_id[one.id])
 
 
 def request_from(cells: Mapping[str, Any]) -> Request:

@@ -42,7 +42,7 @@ class Mark(Edit):
         current = draft.current
         try:
             require_choice(option("state"), self.state, get_args(MarkedAs))
-            ledger, booking = self._found(ledger_of(current), context.opener.folder)
+            ledger, booking = found_booking(ledger_of(current), self.booking, context.opener.folder)
             marked = self._marked(booking, current)
             if marked.is_agreed and not booking.is_agreed:
                 _warn_if_moved_since_sent(booking, context.opener.folder)
@@ -51,18 +51,6 @@ class Mark(Edit):
         return replace(
             draft, current=replace(current, ledger=ledger.changed([(marked, f"it was marked {self.state}")]))
         )
-
-    def _found(self, ledger: Ledger, folder: Path) -> tuple[Ledger, Booking]:
-        number = number_of(str(self.booking))
-        if number is None or not 1 <= number <= ledger.count:
-            remedy = f"They run from {booking_id(1)} to {booking_id(ledger.count)}; tdrs bookings lists them."
-            raise refusal(
-                f"there is no booking {quoted(self.booking)}", remedy if ledger.count else "There is none yet."
-            )
-        if booking_id(number) not in ledger.bookings:
-            with opened(folder) as history:
-                ledger = ledger.including(entries.numbered_bookings(history, [number]))
-        return ledger, ledger.bookings[booking_id(number)]
 
     def _marked(self, booking: Booking, current: OpenPlan) -> Booking:
         if self.from_time is not None and self.state != "failed":
@@ -106,6 +94,18 @@ class Mark(Edit):
             cause = f"{option('from_time')} {format_time(from_s)} is after now, {format_time(now_s or 0)}"
             raise refusal(cause, f"Give a later {option('now_s')}, or enter an outage for what is still to come.")
         return max(from_s, booking.start_s)
+
+
+def found_booking(ledger: Ledger, name: str, folder: Path) -> tuple[Ledger, Booking]:
+    """A booking, and the ledger with it in hand."""
+    number = number_of(str(name))
+    if number is None or not 1 <= number <= ledger.count:
+        remedy = f"They run from {booking_id(1)} to {booking_id(ledger.count)}; tdrs bookings lists them."
+        raise refusal(f"there is no booking {quoted(name)}", remedy if ledger.count else "There is none yet.")
+    if booking_id(number) not in ledger.bookings:
+        with opened(folder) as history:
+            ledger = ledger.including(entries.numbered_bookings(history, [number]))
+    return ledger, ledger.bookings[booking_id(number)]
 
 
 def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
