@@ -107,23 +107,29 @@ def write_table(path: StrPath, columns: Columns) -> int:
 
 def table_bytes(columns: Columns) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        map(_inert, row) for row in (list(columns), *_rows_as_text(columns))
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_inert, columns))
+    writer.writerows(_rows_as_text(columns))
     return text.getvalue().encode()
 
 
 def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
-    """Times become text, and whole numbers lose their point."""
+    return zip(*(_column_as_text(name, cells) for name, cells in columns.items()), strict=True)
 
-    def text(name: str, cell: Any) -> object:
-        if name in TIME_COLUMNS and cell is not None:
-            return format_time(int(cell))
-        if isinstance(cell, float):
-            return int(cell) if str(cell).endswith(".0") else float(cell)
-        return "yes" if cell is True else cell
 
-    return zip(*([text(name, cell) for cell in column] for name, column in columns.items()), strict=True)
+def _column_as_text(name: str, cells: Sequence[Any]) -> Iterable[object]:
+    """Times become text, whole numbers lose their point, and text is made inert."""
+    if name in TIME_COLUMNS:
+        return [None if cell is None else format_time(int(cell)) for cell in cells]
+    if set(map(type, cells)) in ({str}, {int}):  # Such cells recur, so each is worked out once.
+        return map({cell: _inert(cell) for cell in set(cells)}.__getitem__, cells)
+    return map(_cell_as_text, cells)
+
+
+def _cell_as_text(cell: object) -> object:
+    if isinstance(cell, float):
+        return int(cell) if str(cell).endswith(".0") else float(cell)
+    return "yes" if cell is True else _inert(cell)
 
 
 def _inert(cell: object) -> object:

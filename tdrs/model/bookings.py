@@ -4,6 +4,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 from tdrs.model.plan import Piece, Plan
@@ -15,7 +16,7 @@ BookingState = Literal["planned", "agreed", "flown", "failed", "cancelled"]
 STATES: tuple[BookingState, ...] = get_args(BookingState)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Booking:
     """One service of a project, past or to come. Its `id` never changes, and is never used again.
 
@@ -49,7 +50,7 @@ class Booking:
             return "flown"
         return "agreed" if self.is_agreed else "planned"
 
-    @property
+    @cached_property
     def piece(self) -> Piece | None:
         """What a plan holds of it: nothing if it is cancelled, and of a failed one only what was delivered."""
         if self.is_cancelled or self.failed_from_s == self.start_s:

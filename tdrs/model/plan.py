@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from tdrs.model.names import as_name
@@ -64,7 +65,7 @@ def as_plan(given: "Iterable[Piece] | DataFrame") -> Pieces:
 
 
 def in_time_order(pieces: Iterable[Piece]) -> list[Piece]:
-    return sorted(pieces, key=lambda piece: (piece.start_s, piece.antenna, piece.request))
+    return sorted(pieces, key=attrgetter("start_s", "antenna", "request"))
 
 
 def by_request(pieces: Iterable[Piece]) -> dict[str, list[Piece]]:
@@ -92,12 +93,20 @@ def service_s(pieces: Iterable[Piece]) -> int:
 def without(plan: Iterable[Piece], pieces: Iterable[Piece]) -> list[Piece]:
     """A plan less some pieces. Two channels may carry identical pieces, so each takes out only one."""
     left, kept = Counter(pieces), []
+    starts_s = {piece.start_s for piece in left}  # A number is much faster to look up than a piece.
     for piece in plan:
-        if left.get(piece):
+        if piece.start_s in starts_s and left.get(piece):
             left[piece] -= 1
         else:
             kept.append(piece)
     return kept
+
+
+def requests_that_differ(old: Plan, new: Plan) -> set[str]:
+    """Those whose pieces are not the same in both plans."""
+    cells = attrgetter("request", "spacecraft", "antenna", "start_s", "end_s")
+    differing = Counter(map(cells, old)).items() ^ Counter(map(cells, new)).items()
+    return {request for (request, *_), _ in differing}
 
 
 def union(plan: Plan, pieces: Iterable[Piece]) -> list[Piece]:

@@ -48,8 +48,11 @@ class Locked(NamedTuple):
 
 def locked_by(locks: Iterable[Lock], plan: Plan, problem: Problem | None = None) -> Locked:
     """Given the problem, a follower's lock holds its leaders too."""
-    planned, pieces, whole, idle = by_request(plan), list[Piece](), list[str](), list[Lock]()
-    for lock in dict.fromkeys(locks):
+    locks, requests = dict.fromkeys(locks), {piece.request for piece in plan}
+    locked = {name for named in {lock.request for lock in locks} for name in named_by(named, requests)}
+    planned = by_request(piece for piece in plan if piece.request in locked)
+    pieces, whole, idle = list[Piece](), list[str](), list[Lock]()
+    for lock in locks:
         if lock.start_s is None:
             names = named_by(lock.request, planned)
             held = [piece for name in names for piece in planned[name]]

@@ -8,7 +8,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.credit import credited
-from tdrs.model.plan import Piece, Plan, by_request, service_s, without
+from tdrs.model.plan import Piece, Plan, by_request, in_time_order, service_s, without
 from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span
@@ -30,8 +30,8 @@ class MoveRefused(InputError):
 
 
 def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
-    planned = by_request(plan)
-    if not (own := planned.get(request_id)):
+    if not (own := in_time_order(piece for piece in plan if piece.request == request_id)):
+        planned = {piece.request for piece in plan}
         raise refusal(f"the plan has no piece of {quoted(request_id)}", suggestion(request_id, planned))
     if (number is None and len(own) > 1) or (number is not None and not 1 <= number <= len(own)):
         count = f"{len(own):,} pieces" if len(own) > 1 else "one piece"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from tdrs.model.bookings import Booking, booking_id
-from tdrs.model.plan import Piece, Plan
+from tdrs.model.plan import Piece, Plan, requests_that_differ
 from tdrs.model.readings import Reading
 from tdrs.operations.changes import Changes, PieceChange, by_request_and_kind
 from tdrs.operations.identity import paired
@@ -77,7 +77,10 @@ class Ledger:
         self, present: Sequence[Booking], plan: Plan, site_of: Callable[[str], str], now_s: int | None
     ) -> "Ledger":
         """With the `present` bookings moved, cancelled and added to, so that they are just this plan."""
-        present = sorted(present, key=lambda one: not one.is_agreed)  # Of twins, the agreed one stays.
+        names = requests_that_differ([piece for one in present if (piece := one.piece)], plan)
+        plan = [piece for piece in plan if piece.request in names]
+        present = [one for one in present if one.request in names]
+        present.sort(key=lambda one: not one.is_agreed)  # Of twins, the agreed one stays.
         old = [piece for one in present if (piece := one.piece)]
         changed, count = [], self.count
         for was, now in sorted(paired(old, plan, site_of, now_s), key=lambda pair: pair.new or 0):

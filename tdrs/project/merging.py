@@ -22,7 +22,7 @@ class Clash(NamedTuple):
     def __str__(self) -> str:
         if self.column == WHOLE_ROW:
             return f"{quoted(self.id)} was {self.desk} at the desk, but has since been {self.table} in the table"
-        desk, table = ("empty" if cell is None else cell for cell in (self.desk, self.table))
+        desk, table = ("empty" if cell is None else str(cell).removesuffix(".0") for cell in (self.desk, self.table))
         return f"The {self.column} of {quoted(self.id)} is {desk} at the desk, but has become {table} in the table"
 
 
