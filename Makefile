@@ -24,11 +24,14 @@ week: .venv/base
 test: .venv/dev
 	$(BIN)/pytest -q -n 2
 
-lint: .venv/dev
+lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	npx eslint tdrs
+	npx tsc --checkJs
+	npx prettier --check --log-level warn 'tdrs/*/assets/*.{js,css}'
 
 docs: .venv/dev
 	$(BIN)/python scripts/reference.py
@@ -71,4 +74,9 @@ out/.planning: FORCE
 
 .venv/dev: .venv/base
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
+
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund
 	@touch $@

@@ -1,4 +1,4 @@
-"""Write the tables of the docs that follow from declarations in the code.
+"""Write the parts of the docs, and the page's types, that follow from declarations in the code.
 
 Usage: python scripts/reference.py [--check]
 """
@@ -6,6 +6,8 @@ Usage: python scripts/reference.py [--check]
 import re
 import sys
 from pathlib import Path
+
+from page_types import declaration_files
 
 from tdrs.model.quotas import QUOTA_COLUMNS
 from tdrs.model.requests import REQUEST_COLUMNS
@@ -49,8 +51,9 @@ def fresh(text):
 
 
 def main(only_checks):
-    pages = {page: page.read_text("utf-8") for page in sorted(DOCS.glob("*.md"))}
-    stale = {page: new for page, text in pages.items() if (new := fresh(text)) != text}
+    wanted = {page: fresh(page.read_text("utf-8")) for page in sorted(DOCS.glob("*.md"))}
+    wanted |= {DOCS.parent / path: text for path, text in declaration_files().items()}
+    stale = {path: text for path, text in wanted.items() if not path.exists() or path.read_text("utf-8") != text}
     if only_checks and stale:
         sys.exit(f"Out of date: {', '.join(page.name for page in stale)}. Run make docs.")
     for page, text in stale.items():

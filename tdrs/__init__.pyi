@@ -129,3 +129,7 @@ from .web.report import write_report as write_report
 __version__: str
 
 from .visibility.sky import Sky as Sky
+
+from .project.edits.tables import Settle as Settle
+from .operations.losses import Loss as Loss
+from .project.shortcuts import report_in as report_in

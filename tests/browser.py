@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
@@ -52,7 +53,8 @@ PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobil
 def point(page, lane, time_s):
     """Where on the screen a time lies in a lane's first track."""
     return page.evaluate(
-        """([name, time]) => {
+        """async ([name, time]) => {
+            const { timeline } = await import("web/timeline.js");
             const box = document.querySelector("#lanes").getBoundingClientRect();
             const lane = timeline.lanes.find((one) => one.name === name);
             return [box.left + timeline.frame.x(time), box.top + lane.top + 16];
@@ -78,3 +80,19 @@ def show_hours(page, first, last):
         page.press(f"#{name}", "Enter")
     page.locator("#from").blur()
     page.evaluate("new Promise(requestAnimationFrame)")
+
+
+def shown(page, expression):
+    """The value of an expression of the page's `state` and `timeline`."""
+    modules = 'const { state } = await import("web/store.js"), { timeline } = await import("web/timeline.js");'
+    return page.evaluate(f"async () => {{ {modules} return {expression}; }}")
+
+
+def serious_barriers(page):
+    """What axe finds that would keep someone from using the page."""
+    axe = Path(__file__).parents[1] / "node_modules/axe-core/axe.min.js"
+    if not axe.exists() and not os.environ.get("CI"):
+        pytest.skip("axe is not installed; run `npm install`")
+    page.evaluate(axe.read_text("utf-8"))
+    found = page.evaluate("axe.run()")["violations"]
+    return [(one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")]

@@ -16,6 +16,7 @@ from tdrs.cli.options import (
     RequestId,
     open_plan,
     option,
+    time_given,
     workspace_for,
 )
 from tdrs.cli.printing import print_explanation, print_json, print_table
@@ -31,14 +32,27 @@ def report(
     inputs: Inputs,
     plan: PlanFile = PLAN,
     spacecraft: OnlySpacecraft = None,
+    customer: Annotated[str | None, option("Only this customer.", metavar="NAME")] = None,
+    antenna: Annotated[str | None, option("Open on this antenna, relay or station.", metavar="NAME")] = None,
+    provider: Annotated[str | None, option("Open on this provider's stations.", metavar="NAME")] = None,
+    from_time: Annotated[str | None, option("Open on the time from this on.", "--from", metavar="TIME")] = None,
+    until: Annotated[str | None, option("Open on the time up to this.", metavar="TIME")] = None,
     out: Annotated[Path, option("The page to write.")] = Path("report.html"),
     now: Now = None,
 ) -> None:
     """Write the plan as one web page that works offline."""
-    current = open_plan(plan, inputs, now)
-    require_writable(out, current.files)
-    tdrs.write_report(
-        out, current.problem, current.plan, now_s=current.now_s, spacecraft=list(map(clean_name, spacecraft or ()))
+    workspace = workspace_for(plan, inputs)
+    tdrs.report_in(
+        workspace,
+        out,
+        plan,
+        now=time_given("--now", now, workspace, plan),
+        spacecraft=list(map(clean_name, spacecraft or ())),
+        customer=customer and clean_name(customer),
+        antenna=antenna and clean_name(antenna),
+        provider=provider and clean_name(provider),
+        start=time_given("--from", from_time, workspace, plan),
+        end=time_given("--until", until, workspace, plan),
     )
     print(f"Wrote {out}. Open it in a browser.")
 

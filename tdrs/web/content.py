@@ -1,102 +1,148 @@
-"""What the page shows, as plain data. Times are Unix seconds."""
+"""From a problem and a plan to what the page shows."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from tdrs.evaluate.needs import NeedOutcome, NeedOutcomes
+from tdrs.evaluate.costs import price_on
+from tdrs.evaluate.delivery import counted_member
+from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcomes
-from tdrs.evaluate.quotas import QuotaAccount
-from tdrs.evaluate.summary import summarise
+from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
+from tdrs.formats.exports.extract import listed_pieces
+from tdrs.formats.exports.tracks import name_of
 from tdrs.model.antennas import members
-from tdrs.model.needs import cycle_s
-from tdrs.model.outages import Outage
-from tdrs.model.plan import Piece, Plan, numbered, service_s
+from tdrs.model.bookings import Booking
+from tdrs.model.needs import allowance_s, cycle_s
+from tdrs.model.outages import spacecraft_of
+from tdrs.model.plan import Piece, Plan, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
-from tdrs.model.spans import common, merged
+from tdrs.model.spans import common
 from tdrs.model.time import format_duration
 from tdrs.operations.explain import Explanation
-from tdrs.support.arrays import Floats
-from tdrs.support.errors import listed, screenful
-
-LOAD_STEPS = 96
+from tdrs.support.errors import listed
+from tdrs.web.payload import AnswerData, LinkData, NeedData, PieceData, PlanData, QuotaData, RequestData, ViewData
 
 
-def plan_content(problem: Problem, plan: Plan, now_s: int | None) -> dict[str, Any]:
-    """All but the windows and the reasons, which take longer."""
-    summary, outcomes = summarise(problem, plan), Outcomes(problem, plan)
-    pieces = [_piece(problem, number, piece) for number, piece in numbered(plan)]
-    needs = {need.id: need for need in summary.needs}
-    antennas = [
-        {
-            "name": name,
-            "channels": problem.rules.channels(name),
-            "service": share,
-            "held": summary.held_by_antenna[name],
-        }
-        for name, share in summary.utilisation_by_antenna.items()
+def plan_content(problem: Problem, plan: Plan, now_s: int | None, bookings: Iterable[Booking] = ()) -> PlanData:
+    """All but the windows, the reasons and the broken rules, which take longer."""
+    rules, outcomes, bookings = problem.rules, Outcomes(problem, plan), list(bookings)
+    rows = listed_pieces(plan, bookings, False, now_s)
+    pieces = [
+        booking_content(problem, one.booking) if one.booking else _piece(problem, name_of(one), one.piece)
+        for one in rows
     ]
     return {
+        "title": "",
+        "version": 0,
         "horizon": (problem.horizon.start_s, problem.horizon.end_s),
         "now": now_s,
-        "summary": replace(summary, needs=NeedOutcomes(), not_served=(), quotas=()).as_dict(),
-        "quotas": quota_rows(summary.quotas),
-        "antennas": antennas,
-        "pieces": pieces,
-        "outages": [outage._asdict() for outage in problem.outages],
-        "requests": [_request(problem, one, outcomes, needs.get(one.id)) for one in problem.occurrences],
-        "load": _load(problem, plan),
+        "antennas": [
+            {
+                "name": name,
+                "site": problem.equipment.aperture(name).relay,
+                "provider": rules.antenna_provider.get(name, ""),
+                "channels": rules.channels(name),
+            }
+            for name in problem.antennas
+        ],
+        "pieces": pieces + [booking_content(problem, one) for one in bookings if not (one.piece or one.is_cancelled)],
+        "outages": [
+            {"antenna": one.antenna, "start": one.start_s, "end": one.end_s, "spacecraft": spacecraft_of(one)}
+            for one in problem.outages
+        ],
+        "requests": [request_content(problem, one, outcomes) for one in problem.occurrences],
+        "quotas": quota_content(problem, quota_accounts(problem, plan)),
+        "violations": [],
     }
 
 
-def _piece(problem: Problem, number: int, piece: Piece) -> dict[str, Any]:
-    return {
+def booking_content(problem: Problem, booking: Booking) -> PieceData:
+    """As it was booked, even if it failed."""
+    piece = Piece(booking.request, booking.spacecraft, booking.antenna, booking.start_s, booking.end_s)
+    content = _piece(problem, booking.id, piece)
+    content["state"] = "agreed" if booking.is_agreed else "planned"
+    if booking.failed_from_s is not None:
+        content["state"], content["failed_from"] = "failed", booking.failed_from_s
+        if "prices" in content:
+            delivered = booking.piece
+            content["prices"] = [
+                price_on(problem.rules, one, delivered) if delivered else 0 for one in content["members"]
+            ]
+    return content
+
+
+def _piece(problem: Problem, key: str, piece: Piece) -> PieceData:
+    content: PieceData = {
+        "key": key,
         "request": piece.request,
-        "number": number,
         "spacecraft": piece.spacecraft,
         "antenna": piece.antenna,
-        "members": members(piece.antenna),
+        "members": list(members(piece.antenna)),
         "start": piece.start_s,
         "end": piece.end_s,
         "held": problem.held_s(piece),
     }
+    if problem.rules.has_prices:
+        content["prices"] = [price_on(problem.rules, antenna, piece) for antenna in content["members"]]
+    if problem.rules.antenna_whole_passes and problem.rules.takes_whole_passes(piece.antenna):
+        content["is_whole_pass"] = True
+    return content
 
 
-def _request(problem: Problem, request: Request, outcomes: Outcomes, need: NeedOutcome | None) -> dict[str, Any]:
-    allowed = {one.name for name in request.antennas for one in problem.equipment.named(name)}
-    row = {
+def request_content(problem: Problem, request: Request, outcomes: Outcomes) -> RequestData:
+    horizon, is_due = problem.horizon, problem.is_due(request)
+    start_s, end_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
+    held_s, group = (
+        request.duration_s + sum(problem.rules.overheads_s("", request)),
+        problem.relations.group_of.get(request.id),
+    )
+    is_need = request.is_need and is_due
+    row: RequestData = {
         "id": request.id,
         "series": series_of(request.id),
         "spacecraft": request.spacecraft,
         "customer": request.published_to,
         "priority": request.priority,
-        "earliest": max(request.earliest_s, problem.horizon.start_s) if need else request.earliest_s,
-        "latest": min(request.latest_s, problem.horizon.end_s) if need else request.latest_s,
+        "earliest": start_s if is_need else request.earliest_s,
+        "latest": end_s if is_need else request.latest_s,
         "duration": request.duration_s,
         "served": service_s(outcomes.pieces.get(request.id, ())),
         "outcome": outcomes.of(request),
+        "counts": is_due and (group is None or counted_member(problem, group, outcomes.pieces) == request.id),
+        "channels": round(
+            min(1, held_s / cycle_s(request)) if is_need else is_due * held_s / max(1, end_s - start_s), 4
+        ),
         "owner": problem.windows.owner_for(request.id),
-        "allowed": sorted(allowed) if request.antennas else None,
+        "allowed": _allowed(problem, request.antennas),
     }
     if links := _links(problem, request):
         row["links"] = links
-    if need:
-        levels = [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in need.levels]
-        row["need"] = {
-            **need.as_dict(),
-            "unmet": need.unmet,
-            "levels": levels,
-            "size": request.recorder_gbit,
-            "max_gap": request.max_gap_s,
-        }
+    if is_need:
+        row["need"] = _need(request, outcomes.of_need(request))
     return row
 
 
-def _links(problem: Problem, request: Request) -> list[dict[str, Any]]:
+def _allowed(problem: Problem, names: Sequence[str]) -> list[str] | None:
+    return sorted({one.name for name in names for one in problem.equipment.named(name)}) if names else None
+
+
+def _need(need: Request, outcome: NeedOutcome) -> NeedData:
+    return {
+        "share_met": outcome.share_met,
+        "missed": outcome.missed,
+        "longest_gap_s": outcome.longest_gap_s,
+        "lost_gbit": outcome.lost_gbit,
+        "greatest_age_s": outcome.greatest_age_s,
+        "mean_age_s": outcome.mean_age_s,
+        "unmet": list(outcome.unmet),
+        "levels": [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in outcome.levels],
+        "size_gbit": need.recorder_gbit,
+        "pause_s": allowance_s(need),
+    }
+
+
+def _links(problem: Problem, request: Request) -> list[LinkData]:
     """Each is a phrase, and the requests that it is about."""
     relations, found = problem.relations, list[tuple[str, Sequence[str]]]()
     if link := relations.follows.get(request.id):
@@ -111,15 +157,16 @@ def _links(problem: Problem, request: Request) -> list[dict[str, Any]]:
         found.append((f"The pieces of its row keep {format_duration(request.min_gap_s)} apart", []))
     if request.prefer:
         found.append((f"Prefers {listed(request.prefer)}", []))
-    return [{"text": text, "requests": names} for text, names in found]
+    return [{"text": text, "requests": list(names)} for text, names in found]
 
 
-def quota_rows(accounts: Iterable[QuotaAccount]) -> list[dict[str, Any]]:
+def quota_content(problem: Problem, accounts: Iterable[QuotaAccount]) -> list[QuotaData]:
     return [
         {
             "id": one.quota.id,
-            "start": one.quota.start_s,
-            "end": one.quota.end_s,
+            "customer": one.quota.customer,
+            "spacecraft": one.quota.spacecraft,
+            "antennas": _allowed(problem, one.quota.antennas),
             "text": str(one),
             "share": one.share_used,
         }
@@ -127,9 +174,9 @@ def quota_rows(accounts: Iterable[QuotaAccount]) -> list[dict[str, Any]]:
     ]
 
 
-def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, Any]]:
+def views_of(problem: Problem, requests: Iterable[Request]) -> list[ViewData]:
     """When each antenna can serve each spacecraft. The page cuts that to the chosen request."""
-    windows, horizon, views = problem.windows, [(problem.horizon.start_s, problem.horizon.end_s)], []
+    windows, horizon, views = problem.windows, [(problem.horizon.start_s, problem.horizon.end_s)], list[ViewData]()
     for spacecraft, owner in sorted({(one.spacecraft, windows.owner_for(one.id)) for one in requests}):
         for aperture, rows in windows.rows_by_view(spacecraft, owner).items():
             usable = problem.usable_spans(spacecraft, aperture)
@@ -139,55 +186,13 @@ def views_of(problem: Problem, requests: Iterable[Request]) -> list[dict[str, An
                     "spacecraft": spacecraft,
                     "owner": owner,
                     "antenna": aperture.name,
-                    "members": aperture.members,
+                    "members": list(aperture.members),
                     "spans": spans,
                 }
             )
     return views
 
 
-def answer_content(answer: Explanation) -> dict[str, Any]:
-    remedies = [remedy.text for remedy in answer.remedies]
-    return {"text": answer.text, "blockers": answer.blockers, "lapses": screenful(answer.lapses), "remedies": remedies}
-
-
-class _Load(NamedTuple):
-    start_s: int
-    end_s: int
-    channels: float
-
-
-def _load(problem: Problem, plan: Plan) -> dict[str, list[float]]:
-    """The channels that are wanted, booked and working, as means over even steps."""
-    edges_s = np.linspace(problem.horizon.start_s, problem.horizon.end_s, LOAD_STEPS + 1)
-
-    def means(loads: Sequence[_Load]) -> Floats:
-        start_s, end_s, channels = np.array(loads, dtype=float).reshape(-1, len(_Load._fields)).T
-        up_to_edge = [channels @ (np.clip(edge_s, start_s, end_s) - start_s) for edge_s in edges_s]
-        return np.asarray(np.diff(up_to_edge) / np.diff(edges_s))
-
-    series = {
-        "demand": means([_demand(problem, request) for request in problem.due]),
-        "booked": means([_Load(*problem.held_s(piece), len(members(piece.antenna))) for piece in plan]),
-        "capacity": sum(map(problem.rules.channels, problem.antennas)) - means(list(_down(problem))),
-    }
-    return {"edges": edges_s.tolist(), **{name: values.round(3).tolist() for name, values in series.items()}}
-
-
-def _demand(problem: Problem, request: Request) -> _Load:
-    """A request's time, with one set of overheads, is spread over its window; a need's over its cycle."""
-    start_s, end_s = max(request.earliest_s, problem.horizon.start_s), min(request.latest_s, problem.horizon.end_s)
-    held_s = request.duration_s + sum(problem.rules.overheads_s("", request))
-    channels = min(1, held_s / cycle_s(request)) if request.is_need else held_s / (end_s - start_s)
-    return _Load(start_s, end_s, channels)
-
-
-def _down(problem: Problem) -> Iterator[_Load]:
-    for antenna in problem.antennas:
-        spans = (
-            (outage.start_s, outage.end_s)
-            for outage in problem.outages
-            if isinstance(outage, Outage) and antenna in members(outage.antenna)
-        )
-        for start_s, end_s in merged(spans):
-            yield _Load(start_s, end_s, problem.rules.channels(antenna))
+def answer_content(answer: Explanation) -> AnswerData:
+    remedies, lapses = [remedy.text for remedy in answer.remedies], [str(lapse) for lapse in answer.lapses]
+    return {"text": answer.text, "blockers": list(answer.blockers), "lapses": lapses, "remedies": remedies}

@@ -1,30 +1,32 @@
-"""Put the markup, the styles and the scripts into one file."""
+"""Put the markup, the styles and the scripts into one page. The scripts are ES modules, found through an import map."""
 
+import base64
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
-SHARED_SCRIPTS = (
-    "common.js",
-    "view.js",
-    "lanes.js",
-    "paint.js",
-    "timeline.js",
-    "gestures.js",
-    "details.js",
-    "tables.js",
-    "charts.js",
-    "paper.js",
-)
+ASSETS = files("tdrs.web") / "assets"
 
 
-def page(folder: Traversable, own: Sequence[str], **parts: str) -> str:
-    """The shared views, and the `own` files of a folder: scripts, styles, and markup named for its place."""
-    shared = files("tdrs.web") / "assets"
-    sources = [*(shared / name for name in ("style.css", *SHARED_SCRIPTS)), *(folder / name for name in own)]
-    for source in sources:
-        stem, _, kind = source.name.partition(".")
-        place = stem if kind == "html" else kind
-        parts[place] = parts.get(place, "") + source.read_text("utf-8")
-    return re.sub(r"/\* (\w+) \*/", lambda found: parts.get(found[1], ""), (shared / "page.html").read_text("utf-8"))
+def modules_in(folder: Traversable) -> dict[str, Traversable]:
+    return {
+        path.name: path for path in sorted(folder.iterdir(), key=lambda path: path.name) if path.name.endswith(".js")
+    }
+
+
+def embedded_modules() -> dict[str, str]:
+    """An import map that holds the shared modules themselves, for a page that is one file."""
+    sources = {name: base64.b64encode(path.read_bytes()).decode() for name, path in modules_in(ASSETS).items()}
+    return {f"web/{name}": f"data:text/javascript;base64,{source}" for name, source in sources.items()}
+
+
+def page(imports: Mapping[str, str], entry: str, css: str = "", **parts: str) -> str:
+    """`entry` is the module that starts it, and `parts` are markup, named for their places in page.html."""
+    parts |= {
+        "css": (ASSETS / "style.css").read_text("utf-8") + css,
+        "imports": json.dumps({"imports": imports}),
+        "entry": f'import "{entry}";',
+    }
+    return re.sub(r"/\* (\w+) \*/", lambda found: parts.get(found[1], ""), (ASSETS / "page.html").read_text("utf-8"))

@@ -1,27 +1,31 @@
 """A plan as one web page that works offline."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
+from tdrs.evaluate.outcomes import Outcome
 from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
+from tdrs.model.antennas import members
+from tdrs.model.bookings import Booking
 from tdrs.model.outages import Outages, spacecraft_of
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quotas
 from tdrs.model.requests import Request, Requests
-from tdrs.model.time import Moment, as_now_s
+from tdrs.model.time import Moment, as_now_s, format_span, format_time, whole_time_s
 from tdrs.operations.explain import explanation_of
 from tdrs.operations.export import requests_of
 from tdrs.operations.reasons import Diagnoser
-from tdrs.support.errors import screenful
-from tdrs.web.content import answer_content, plan_content, quota_rows, views_of
-from tdrs.web.page import page
+from tdrs.support import limits
+from tdrs.support.errors import option, quoted, refusal, suggestion
+from tdrs.web.content import answer_content, plan_content, quota_content, views_of
+from tdrs.web.page import embedded_modules, page
+from tdrs.web.payload import AnswerData, ReportData
 
 MOST_BLOCKERS = 200  # For each of the others, since all may compete with all.
 MOST_REMEDIED, MOST_NEEDS_EXPLAINED = 40, 5  # The most important of those not served. Remedies are slow to find.
@@ -34,17 +38,66 @@ def write_report(
     *,
     now_s: Moment | None = None,
     spacecraft: str | Iterable[str] | None = None,
+    customer: str | None = None,
+    antenna: str | None = None,
+    provider: str | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    bookings: Iterable[Booking] = (),
+    version: int = 0,
 ) -> None:
     """Write the page. A plan that breaks rules is drawn too, under a list of them.
 
-    The page for some `spacecraft` holds nothing of the others.
+    The page for some `spacecraft`, or for a `customer`, holds nothing of the others. It opens on one `antenna` or site,
+    on a `provider`, and on the time from `start` to `end`, if those are given. A project gives its `bookings` and its
+    `version` too.
     """
-    diagnoser = Diagnoser(problem, as_plan(plan), as_now_s(now_s))
-    part = None
-    if spacecraft:
-        names = {request.spacecraft for request in requests_of(problem, spacecraft)}
-        part = Part(requests_of(problem, spacecraft), [one for one in diagnoser.plan if one.spacecraft in names])
-    write_bytes(path, report_bytes(diagnoser, part, "Relay plan"))
+    diagnoser, part = Diagnoser(problem, as_plan(plan), as_now_s(now_s)), None
+    if spacecraft or customer:
+        requests = requests_of(problem, spacecraft)
+        names = {one.spacecraft for one in requests}
+        pieces = [one for one in diagnoser.plan if one.spacecraft in names]
+        if customer:
+            _require_known("customer", customer, {one.published_to for one in requests})
+            requests = [one for one in requests if one.published_to == customer]
+            names = {one.id for one in requests}
+            pieces = [one for one in pieces if one.request in names]
+        part = Part(requests, pieces)
+    heading = Heading("Relay plan", version, _address(problem, antenna, provider, start, end))
+    write_bytes(path, report_bytes(diagnoser, part, heading, bookings))
+
+
+def _address(
+    problem: Problem, antenna: str | None, provider: str | None, start: Moment | None, end: Moment | None
+) -> dict[str, str]:
+    horizon, address = problem.horizon, {}
+    if antenna:
+        _require_known("antenna", antenna, {*problem.antennas, *problem.relay_by_antenna.values()})
+        address["antenna" if antenna in problem.antennas else "site"] = antenna
+    if provider:
+        _require_known("provider", provider, set(problem.rules.antenna_provider.values()))
+        address["provider"] = provider
+    start_s = horizon.start_s if start is None else whole_time_s(option("from_time"), start)
+    end_s = horizon.end_s if end is None else whole_time_s(option("until"), end)
+    if start_s >= end_s or not horizon.overlaps(start_s, end_s):
+        raise refusal(
+            f"{format_span(start_s, end_s)} is no part of the plan", f"Choose a span in its horizon, {horizon}."
+        )
+    return address | {"from": format_time(start_s), "until": format_time(end_s)}
+
+
+def _require_known(kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise refusal(f"there is no {kind} {quoted(name)}", suggestion(name, known))
+
+
+class Heading(NamedTuple):
+    """What a page is called, the filters that it opens with, and any markup above the plan."""
+
+    title: str
+    version: int = 0
+    address: Mapping[str, str] = {}
+    extras_html: str = ""
 
 
 class Part(NamedTuple):
@@ -54,7 +107,7 @@ class Part(NamedTuple):
     pieces: Plan
 
 
-def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_html: str = "") -> bytes:
+def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, bookings: Iterable[Booking] = ()) -> bytes:
     problem, plan, known = diagnoser.problem, diagnoser.plan, None
     if part is not None:
         plan, known = part.pieces, {one.id for one in part.requests}
@@ -66,29 +119,37 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, title: str, extras_htm
             outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
             readings=tuple(one for one in problem.readings if one.need in known),
         )
-    content = plan_content(problem, plan, diagnoser.now_s)
-    content["violations"] = screenful(
-        one
+        customers = {one.published_to for one in part.requests}
+        bookings = [one for one in bookings if one.customer in customers and one.spacecraft in spacecraft]
+    content = plan_content(problem, plan, diagnoser.now_s, bookings)
+    content["title"], content["version"] = heading.title, heading.version
+    content["violations"] = [
+        str(one)
         if known is None or all(piece.request in known for piece in one.pieces)
         else f"rule {one.rule}, with another user's service"
-        for one in diagnoser.violations
-    )
+        for one in diagnoser.violations[: limits.FINDINGS_SHOWN]
+    ]
     for row in content["requests"] if part else ():  # The alternative that is served may be another user's.
         row["outcome"] = diagnoser.outcomes.of(diagnoser.problem.request_by_id[row["id"]])
-    wanting = [row["id"] for row in content["requests"] if row["outcome"].is_wanting]
-    content |= {"title": title, "views": views_of(problem, problem.due), "answers": _answers(diagnoser, wanting, known)}
+    wanting = [row["id"] for row in content["requests"] if Outcome(row["outcome"]).is_wanting]
+    views = views_of(problem, problem.due)
     if part is not None:  # Only those antennas are shown that these spacecraft have to do with.
-        content["quotas"] = quota_rows(accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces))
-        used = {name for row in (*content["views"], *content["pieces"]) for name in row["members"]}
+        accounts = accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces)
+        content["quotas"] = quota_content(problem, accounts)
+        used = {name for one in views for name in one["members"]} | {
+            name for one in plan for name in members(one.antenna)
+        }
         content["antennas"] = [one for one in content["antennas"] if one["name"] in used]
         content["outages"] = [one for one in content["outages"] if one["antenna"] in used]
-    # With no < in it, no name can end the script element.
-    data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
-    return page(files("tdrs.web") / "assets", ["report.js"], content=data, extras=extras_html).encode()
+    report = ReportData(
+        plan=content, views=views, answers=_answers(diagnoser, wanting, known), address=dict(heading.address)
+    )
+    data = json.dumps(report, separators=(",", ":")).replace("<", "\\u003c")  # So that no name can end the element.
+    return page(embedded_modules(), "web/report.js", content=data, extras=heading.extras_html).encode()
 
 
-def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, Any]:
-    answers, left = {}, {"request": MOST_REMEDIED, "need": MOST_NEEDS_EXPLAINED}
+def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, AnswerData]:
+    answers, left = dict[str, AnswerData](), {"request": MOST_REMEDIED, "need": MOST_NEEDS_EXPLAINED}
     for name in by_importance(diagnoser.problem, names):
         request = diagnoser.problem.request_by_id[name]
         kind = "need" if request.is_need else "request"
@@ -99,7 +160,7 @@ def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] 
             found = diagnoser.diagnose(request, known)
             answers[name] = {
                 "text": found.text,
-                "blockers": found.blockers[:MOST_BLOCKERS],
+                "blockers": list(found.blockers[:MOST_BLOCKERS]),
                 "lapses": [],
                 "remedies": None,
             }

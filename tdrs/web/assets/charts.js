@@ -1,93 +1,114 @@
-// Small charts, as SVG.
+// Small charts, as SVG. Each shape's class is the name of its colour.
 
-const STRIP_WIDTH = 1000; // A strip's own units, in which it is 1 high.
-const THINNEST = { contact: 1.5, unmet: 4 }; // In those units.
-const LOAD_PX = { height: 170, left: 30, top: 8, foot: 20, usualWidth: 900 };
-const LOAD_TICK_SHARE = 0.6; // Its labels hold the date too, so it has fewer ticks than a timeline.
+import { element, fill, find, shape } from "web/dom.js";
+import { clamp, minuteText, number } from "web/format.js";
+import { ticksOf } from "web/paint.js";
+import { deliveredEnd, piecesOf } from "web/plan.js";
+import { state } from "web/store.js";
 
-const stretched = (width, height, ...shapes) =>
-  shape("svg", { viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: "none", "aria-hidden": true }, ...shapes);
-const meterBar = (share, fill) => shape("rect", { width: share, height: 1, fill });
+const STRIP_WIDTH = 1000; // In a strip's own units, in which it is 1 high.
+const THINNEST = { contact: 1.5, unmet: 4 };
+const LOAD = { steps: 96, height: 170, left: 30, top: 8, foot: 20, usualWidth: 900, tickShare: 0.6 };
 
-function meter(name, text, ...bars) {
-  const picture = stretched(1, 1, meterBar(1, COLOURS.ground), ...bars);
-  return [element("span", { title: name }, name), picture, element("span", {}, text)];
-}
-
-function antennaMeter({ name, channels, service, held }) {
-  const title = channels > 1 ? `${name} ×${channels}` : name;
-  const bars = [meterBar(held, COLOURS.held), meterBar(service, COLOURS.service)];
-  return meter(title, `${percent(service)} / ${percent(held)}`, ...bars);
-}
-
-function tallyMeter([name, { completed, requests }]) {
-  return meter(name, `${count(completed)} of ${count(requests)}`, meterBar(completed / requests, COLOURS.service));
-}
-
-function showCharts() {
-  const antennas = [...plan.antennas].sort((one, other) => naturally(one.name, other.name));
-  const priorities = Object.entries(plan.summary.by_priority).sort(([one], [other]) => other - one);
-  const fleet = Object.entries(plan.summary.by_spacecraft).sort(([one], [other]) => naturally(one, other));
-  $("#antennas").replaceChildren(...antennas.flatMap(antennaMeter));
-  $("#priorities").replaceChildren(...priorities.flatMap(tallyMeter));
-  $("#fleet").replaceChildren(...fleet.flatMap(tallyMeter));
-  $("#quotas").parentNode.hidden = !plan.quotas.length;
-  $("#quotas").replaceChildren(
-    ...plan.quotas.flatMap(({ id, text, share }) => meter(id, text, meterBar(share, COLOURS.service))),
+/** @type {(width: number, ...shapes: Element[]) => Element} */
+const stretched = (width, ...shapes) =>
+  shape(
+    "svg",
+    { viewBox: `0 0 ${width} 1`, preserveAspectRatio: "none", "aria-hidden": true },
+    shape("rect", { width, height: 1, class: "ground" }),
+    shapes,
   );
-  showLoad();
+
+/** @type {(name: string, text: string, share: number, lighterShare?: number) => Element[]} */
+export function meter(name, text, share, lighterShare = 0) {
+  const bars = Object.entries({ held: lighterShare, service: share }).map(([colour, width]) =>
+    shape("rect", { width, height: 1, class: colour }),
+  );
+  return [element("span", { title: name }, name), stretched(1, ...bars), element("span", {}, text)];
 }
 
-function stripX(time_s) {
-  const [first_s, last_s] = plan.horizon;
-  return ((STRIP_WIDTH * (time_s - first_s)) / (last_s - first_s)).toFixed(2);
+/**
+ * A recorder's level, or else the contacts, over the whole horizon, with the unmet spans.
+ * @param {RequestData} request
+ */
+export function needStrip({ id, need }) {
+  if (!need) return "";
+  const [first, last] = state.plan.horizon;
+  const x = (/** @type {number} */ time_s) => Number(((STRIP_WIDTH * (time_s - first)) / (last - first)).toFixed(2));
+  /** @type {(spans: number[][], thinnest: number) => string} */
+  const boxes = (spans, thinnest) =>
+    spans.map(([start, end]) => `M${x(start)} 0h${Math.max(thinnest, x(end) - x(start))}v1H${x(start)}z`).join("");
+  const { size_gbit, levels } = need;
+  const path = size_gbit
+    ? `M${x(levels[0][0])} 1${levels.map(([time_s, gbit]) => `L${x(time_s)} ${(1 - gbit / size_gbit).toFixed(3)}`).join("")}V1z`
+    : boxes(
+        piecesOf(state.plan, id).map((piece) => [piece.start, deliveredEnd(piece)]),
+        THINNEST.contact,
+      );
+  return stretched(
+    STRIP_WIDTH,
+    shape("path", { d: path, class: "contact" }),
+    shape("path", { d: boxes(need.unmet, THINNEST.unmet), class: "unmet" }),
+  );
 }
 
-function boxesPath(spans, thinnest) {
-  const box = (left, right) => `M${left} 0h${Math.max(thinnest, right - left)}v1H${left}z`;
-  return spans.map(([start_s, end_s]) => box(stripX(start_s), stripX(end_s))).join("");
+/**
+ * The mean number of channels in each of some even steps of the horizon.
+ * @param {Array<[number, number, number]>} loads Each a start, an end and a number of channels.
+ */
+function meansOf(loads) {
+  const [first, last] = state.plan.horizon;
+  const stepOf = (/** @type {number} */ time_s) =>
+    clamp((LOAD.steps * (time_s - first)) / (last - first), 0, LOAD.steps);
+  const means = new Array(LOAD.steps).fill(0);
+  for (const [start, end, channels] of loads) {
+    const [from, until] = [stepOf(start), stepOf(end)];
+    for (let step = Math.floor(from); step < until; step++)
+      means[step] += channels * (Math.min(until, step + 1) - Math.max(from, step));
+  }
+  return means;
 }
 
-function levelPath({ levels, size }) {
-  const [[first_s]] = levels;
-  const lines = levels.map(([time_s, gbit]) => `L${stripX(time_s)} ${(1 - gbit / size).toFixed(3)}`);
-  return `M${stripX(first_s)} 1${lines.join("")}V1z`;
-}
+/** The channels that are asked for, booked and in working order. */
+export function showLoad() {
+  const { height, left, top, foot } = LOAD;
+  const { antennas, requests, pieces, outages } = state.shown;
+  const channelsOf = new Map(antennas.map((one) => [one.name, one.channels]));
+  const all = antennas.reduce((sum, one) => sum + one.channels, 0);
+  const demand = meansOf(requests.filter((one) => one.counts).map((one) => [one.earliest, one.latest, one.channels]));
+  const booked = meansOf(pieces.map(({ held, members }) => [held[0], held[1], members.length]));
+  const down = meansOf(
+    outages.filter((one) => !one.spacecraft).map((one) => [one.start, one.end, channelsOf.get(one.antenna) ?? 0]),
+  );
+  const working = down.map((channels) => Math.max(0, all - channels));
 
-// A recorder's level, or else the contacts, over the whole horizon, with the unmet spans.
-function needStrip({ id, need }) {
-  const contacts = piecesOf(id).map((piece) => [piece.start, piece.end]);
-  const path = need.size ? levelPath(need) : boxesPath(contacts, THINNEST.contact);
+  const width = find("#load").clientWidth || LOAD.usualWidth;
+  const [from, until] = state.plan.horizon;
+  const most = Math.ceil(Math.max(1, ...demand, ...booked, ...working));
+  const x = (/** @type {number} */ share) => left + (width - left) * share;
+  const y = (/** @type {number} */ channels) => height - foot - ((height - foot - top) * channels) / most;
+  const steps = (/** @type {number[]} */ values) =>
+    `M${left} ${y(values[0])}${values.map((value, step) => `V${y(value)}H${x((step + 1) / LOAD.steps)}`).join("")}`;
+  const ticks = ticksOf({ from, until, perSecond: (LOAD.tickShare * width) / (until - from) });
   const shapes = [
-    shape("rect", { width: STRIP_WIDTH, height: 1, fill: COLOURS.ground }),
-    shape("path", { d: path, fill: COLOURS.contact, opacity: 0.7 }),
-    shape("path", { d: boxesPath(need.unmet, THINNEST.unmet), fill: COLOURS.unmet }),
+    shape("path", { d: `${steps(booked)}V${y(0)}H${left}z`, class: "held" }),
+    shape("path", { d: steps(demand), class: "demand" }),
+    shape("path", { d: steps(working), class: "working" }),
+    ...[0, most].map((value) => shape("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, number(value))),
+    ...ticks.map((time_s) =>
+      shape(
+        "text",
+        { x: x((time_s - from) / (until - from)), y: height - 4 },
+        minuteText(time_s).slice("2019-".length),
+      ),
+    ),
   ];
-  return stretched(STRIP_WIDTH, 1, ...shapes);
+  fill(
+    find("#load"),
+    shape(
+      "svg",
+      { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Demand and capacity over time" },
+      shapes,
+    ),
+  );
 }
-
-// Channels that are asked for, booked and in working order, in each stretch between two edges.
-function showLoad() {
-  const { height, left, top, foot, usualWidth } = LOAD_PX;
-  const { edges, demand, booked, capacity } = plan.load;
-  const width = $("#load").clientWidth || usualWidth;
-  const [from, until] = [edges[0], edges.at(-1)];
-  const most = Math.ceil(Math.max(1, ...demand, ...booked, ...capacity));
-  const x = (time_s) => left + ((width - left) * (time_s - from)) / (until - from);
-  const y = (value) => height - foot - ((height - foot - top) * value) / most;
-  const step = (value, index) => `V${y(value)}H${x(edges[index + 1])}`;
-  const steps = (values) => `M${left} ${y(values[0])}${values.map(step).join("")}`;
-  const text = (content, place) => shape("text", { ...place, fill: COLOURS.faint }, content);
-  const ticks = ticksOf({ from, until, perSecond: (LOAD_TICK_SHARE * width) / (until - from) });
-  const shapes = [
-    shape("path", { d: `${steps(booked)}V${y(0)}H${left}z`, fill: COLOURS.held }),
-    shape("path", { d: steps(demand), fill: "none", stroke: COLOURS.unmet, "stroke-width": 1.5 }),
-    shape("path", { d: steps(capacity), fill: "none", stroke: COLOURS.ink, "stroke-dasharray": "4 3" }),
-    ...[0, most].map((value) => text(count(value), { x: left - 6, y: y(value) + 4, "text-anchor": "end" })),
-    ...ticks.map((time_s) => text(minuteText(time_s).slice("2019-".length), { x: x(time_s), y: height - 4 })),
-  ];
-  const frame = { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Demand and capacity over time" };
-  $("#load").replaceChildren(shape("svg", frame, ...shapes));
-}
-
-addEventListener("resize", () => plan && showLoad());

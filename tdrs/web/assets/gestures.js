@@ -1,114 +1,130 @@
-// Mouse, touch and keyboard on the timeline.
+// Mouse, touch and keyboard on the timeline. A drag pans, unless the desk takes it for an edit.
+
+import { find } from "web/dom.js";
+import { clamp } from "web/format.js";
+import { AXIS_PX, barsBetween } from "web/lanes.js";
+import { choose, chosenPiece, pan, state, zoom } from "web/store.js";
+import { barAt, barOf, describe, laneAt, redraw, revealLane, timeline } from "web/timeline.js";
+
+/** @typedef {import("web/lanes.js").Bar} Bar */
+/** @typedef {ReturnType<typeof pointOf>} Point */
+/** @typedef {{follow: (point: Point) => string, finish: () => void}} Drag `follow` returns the tip to show. */
 
 const TAP_PX = 5;
-const SLACK_PX = { mouse: 3, touch: 12, pen: 6 };
-const EDGE_PX = 6;
-const LEAST_STRETCHED_PX = 5 * EDGE_PX;
+const SLACK_PX = { mouse: 3, finger: 12 };
 const WHEEL_ZOOM = 0.002;
+
+/** What the desk adds. */
+export const editing = {
+  /** @type {(press: Point) => Drag | undefined} */
+  startDrag: () => undefined,
+  /** @type {(point: Point) => string} */
+  cursorAt: () => "",
+  /** @type {(outage: OutageData) => void} */
+  onOutage: () => {},
+  /** @type {(event: KeyboardEvent, piece: PieceData) => boolean} */
+  onKey: () => false,
+};
+
+const surface = find("#lanes");
+/** @type {Map<number, number>} The x of each pointer that is down. */
 const pointers = new Map();
-let press = null;
+/** @type {{at: Point, hasMoved: boolean, drag?: Drag} | undefined} */
+let press;
 
+export const isDragging = () => Boolean(press?.drag);
+
+/** @param {PointerEvent | WheelEvent} event */
 function pointOf(event) {
-  const box = $("#lanes").getBoundingClientRect();
-  const x = event.clientX - box.left;
-  const y = event.clientY - box.top;
-  const isOnAxis = y - $("#timeline").scrollTop < AXIS_PX;
-  const isOnGrip = event.target === $("#grip") && event.pointerType !== "mouse";
-  const bar = isOnGrip ? barOf(chosenPiece()) : barAt(x, y, SLACK_PX[event.pointerType] ?? SLACK_PX.mouse);
-  return { x, y, time: timeline.frame.time(x), lane: laneAt(y), bar: isOnAxis ? undefined : bar };
+  const box = surface.getBoundingClientRect();
+  const [x, y] = [event.clientX - box.left, event.clientY - box.top];
+  const isMouse = !(event instanceof PointerEvent) || event.pointerType === "mouse";
+  const isOnAxis = y - find("#timeline").scrollTop < AXIS_PX;
+  const isOnGrip = event.target === find("#grip") && !isMouse;
+  const bar = isOnGrip ? barOf(chosenPiece()) : barAt(x, y, isMouse ? SLACK_PX.mouse : SLACK_PX.finger);
+  return { x, y, isMouse, isOnGrip, time: timeline.frame.time(x), lane: laneAt(y), bar: isOnAxis ? undefined : bar };
 }
 
-// Which end of a bar a point would stretch, if it is near one and the bar is wide enough to tell.
-function edgeAt({ bar, x }) {
-  const [left, right] = [bar.piece.start, bar.piece.end].map(timeline.frame.x);
-  if (right - left < LEAST_STRETCHED_PX) return null;
-  if (x < left + EDGE_PX) return "start";
-  return x > right - EDGE_PX ? "end" : null;
-}
-
+/** @type {(text: string, event?: PointerEvent) => void} */
 function showTip(text, event) {
-  const tip = $("#tip");
-  Object.assign(tip, { hidden: !text, textContent: text });
-  if (!text) return;
+  const tip = Object.assign(find("#tip"), { hidden: !text, textContent: text });
+  if (!event) return;
   tip.style.left = `${clamp(event.clientX + 12, 0, innerWidth - tip.offsetWidth - 4)}px`;
   tip.style.top = `${Math.max(0, event.clientY - tip.offsetHeight - 18)}px`;
 }
 
-function hover(point, event) {
-  const overBar = point.bar && host.canEdit && edgeAt(point) ? "ew-resize" : "pointer";
-  $("#lanes").style.cursor = point.bar ? overBar : "grab";
-  showTip(point.bar && event.pointerType === "mouse" ? describe(point.bar.piece) : "", event);
-}
-
-// One finger has moved from `before` to `now`, and the time under the other stays where it is.
-function pinch(pointerId, before, now) {
-  const [, other] = [...pointers].find(([id]) => id !== pointerId);
-  const apart = (x) => Math.max(TAP_PX, Math.abs(x - other));
-  zoom(apart(before) / apart(now), timeline.frame.time(other));
-}
-
+/** @param {PointerEvent} event */
 function onPointerMove(event) {
   const point = pointOf(event);
   const before = pointers.get(event.pointerId);
-  if (before === undefined) return hover(point, event);
+  if (before === undefined || !press) {
+    surface.style.cursor = editing.cursorAt(point) || (point.bar ? "pointer" : "grab");
+    return showTip(point.bar && point.isMouse ? describe(point.bar.piece) : "", event);
+  }
   pointers.set(event.pointerId, point.x);
-  if (pointers.size > 1) return pinch(event.pointerId, before, point.x);
-  if (!press.hasMoved && Math.hypot(point.x - press.x, point.y - press.y) > TAP_PX) {
-    press.hasMoved = true;
-    timeline.drag = host.startDrag(press);
+  const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+  if (other !== undefined) {
+    // The time under the other finger stays where it is.
+    const apart = (/** @type {number} */ x) => Math.max(TAP_PX, Math.abs(x - other));
+    return zoom(apart(before) / apart(point.x), timeline.frame.time(other));
   }
-  if (timeline.drag) {
-    showTip(timeline.drag.follow(point), event);
-    redraw();
-  } else if (press.hasMoved) {
-    showTip("");
-    pan((before - point.x) / timeline.frame.perSecond);
+  if (!press.hasMoved && Math.hypot(point.x - press.at.x, point.y - press.at.y) > TAP_PX) {
+    Object.assign(press, { hasMoved: true, drag: editing.startDrag(press.at) });
   }
+  showTip(press.drag?.follow(point) ?? "", event);
+  if (press.drag) redraw();
+  else if (press.hasMoved) pan((before - point.x) / timeline.frame.perSecond);
 }
 
-function endPress(event) {
-  const { drag } = timeline;
-  const isDone = event.type === "pointerup";
-  if (!pointers.delete(event.pointerId)) return;
-  timeline.drag = null;
+/** @param {boolean} isDone */
+function endPress(isDone) {
+  const ended = press;
+  press = undefined;
+  pointers.clear();
+  timeline.preview = {};
   showTip("");
   redraw();
-  if (isDone && drag) drag.finish();
-  else if (isDone && !press.hasMoved) tap(press);
+  if (isDone && ended?.drag) ended.drag.finish();
+  else if (isDone && ended && !ended.hasMoved) tap(ended.at);
 }
 
+/** @param {Point} point */
 function tap({ bar, lane, time, isMouse }) {
-  const outage = lane?.outages.find((one) => one.start_s <= time && time < one.end_s);
-  if (bar) choose(bar.piece.request, bar.piece.number);
-  else if (outage && host.canEdit) host.onOutage(outage);
-  else if (isMouse) choose(""); // A finger often misses, and that must not lose the choice.
+  const outage = lane?.outages.find((one) => one.start <= time && time < one.end);
+  if (bar) choose(bar.piece);
+  else if (outage) editing.onOutage(outage);
+  else if (isMouse) choose(undefined); // A finger often misses, and that must not lose the choice.
 }
 
+/** @type {(bar: Bar | undefined, key: string) => Bar | undefined} */
 function neighbour(bar, key) {
+  if (!bar) return timeline.lanes.flatMap((lane) => barsBetween(lane, ...state.range).slice(0, 1))[0];
   const step = key === "ArrowRight" || key === "ArrowDown" ? 1 : -1;
   if (key === "ArrowLeft" || key === "ArrowRight") return bar.lane.bars[bar.lane.bars.indexOf(bar) + step];
   const lanes = timeline.lanes.filter((lane) => lane.bars.length);
-  const distance_s = (other) => Math.abs(other.piece.start - bar.piece.start);
-  return lanes[lanes.indexOf(bar.lane) + step]?.bars.reduce((best, other) =>
-    distance_s(other) < distance_s(best) ? other : best,
+  const distance_s = (/** @type {Bar} */ other) => Math.abs(other.piece.start - bar.piece.start);
+  return lanes[lanes.indexOf(bar.lane) + step]?.bars.reduce((best, one) =>
+    distance_s(one) < distance_s(best) ? one : best,
   );
 }
 
-function onBarKey(event) {
-  const { bar } = event.target;
-  if (host.onKey(event, bar)) return event.preventDefault();
-  if (event.key === "+" || event.key === "-") zoom(event.key === "+" ? 0.5 : 2, bar.piece.start);
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  const piece = chosenPiece();
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (piece && editing.onKey(event, piece)) return event.preventDefault();
+  if (event.key === "+" || event.key === "-") zoom(event.key === "+" ? 0.5 : 2, piece?.start);
   if (!event.key.startsWith("Arrow")) return;
   event.preventDefault();
-  const next = neighbour(bar, event.key);
+  const next = neighbour(barOf(piece), event.key)?.piece;
   if (!next) return;
-  choose(next.piece.request, next.piece.number);
-  if (next.piece.start < view.from || next.piece.end > view.until) pan(next.piece.start - (view.from + view.until) / 2);
-  revealLane(next.piece);
-  draw();
-  showBars();
+  const [from, until] = state.range;
+  choose(next, false);
+  if (next.end < from || next.start > until) pan(next.start - (from + until) / 2);
+  revealLane(next);
 }
 
+/** @param {WheelEvent} event */
 function onWheel(event) {
   const point = pointOf(event);
   if (point.x < timeline.frame.left) return; // Over the names, the wheel scrolls.
@@ -117,29 +133,23 @@ function onWheel(event) {
   else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
 }
 
-$("#lanes").addEventListener("pointerdown", (event) => {
-  if (event.button || !timeline.frame) return;
-  const point = pointOf(event);
-  press = {
-    ...point,
-    hasMoved: pointers.size > 0,
-    isMouse: event.pointerType === "mouse",
-    isOnGrip: event.target === $("#grip"),
-  };
-  timeline.drag = null;
-  pointers.set(event.pointerId, point.x);
-  $("#lanes").setPointerCapture(event.pointerId);
+surface.addEventListener("pointerdown", (event) => {
+  if (event.button) return;
+  press = { at: pointOf(event), hasMoved: pointers.size > 0 };
+  pointers.set(event.pointerId, press.at.x);
+  surface.setPointerCapture(event.pointerId);
+  find("#timeline").focus({ preventScroll: true });
 });
-$("#lanes").addEventListener("pointermove", (event) => timeline.frame && onPointerMove(event));
-$("#lanes").addEventListener("pointerup", endPress);
-$("#lanes").addEventListener("pointercancel", endPress);
+surface.addEventListener("pointermove", onPointerMove);
+surface.addEventListener("pointerup", () => endPress(true));
+surface.addEventListener("pointercancel", () => endPress(false));
 // A tap may scroll the page, and the click that follows a tap would then land on whatever came under the finger.
-$("#lanes").addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
-$("#lanes").addEventListener("pointerleave", () => showTip(""));
-$("#lanes").addEventListener("wheel", onWheel, { passive: false });
-$("#bars").addEventListener("keydown", onBarKey);
+surface.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
+surface.addEventListener("pointerleave", () => showTip(""));
+surface.addEventListener("wheel", onWheel, { passive: false });
+find("#timeline").addEventListener("keydown", onKey);
 addEventListener("keydown", (event) => {
-  if (event.key !== "Escape" || !plan || $("dialog[open]")) return;
-  if (timeline.drag) endPress({ type: "pointercancel", pointerId: [...pointers.keys()][0] });
-  else choose("");
+  if (event.key !== "Escape" || !state.plan || document.querySelector("dialog[open]")) return;
+  if (press) endPress(false);
+  else choose(undefined);
 });

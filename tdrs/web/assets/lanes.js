@@ -1,89 +1,100 @@
-// The rows of the timeline. A lane has as many tracks as it ever has services at once.
+// The rows of the timeline. A lane has as many tracks as it ever has pieces at once.
 
-const AXIS_PX = 34;
-const TRACK_PX = 24;
-const BAR_PX = 18;
-const LANE_GAP_PX = 8;
-const LEVEL_PX = 30;
+import { distinct } from "web/format.js";
+import { grouped, piecesOf } from "web/plan.js";
+
+/**
+ * @typedef {object} Lane
+ * @property {string} name
+ * @property {string} kind Antenna, spacecraft or need, as the state's rows.
+ * @property {Bar[]} bars In the order of their starts.
+ * @property {OutageData[]} outages
+ * @property {NeedData[]} needs
+ * @property {NeedData} [recorder]
+ * @property {number} longest_s
+ * @property {number} top
+ * @property {number} height
+ */
+/** @typedef {{piece: PieceData, lane: Lane, top: number}} Bar */
+/** @typedef {{name: string, pieces: PieceData[], outages?: OutageData[], needs?: NeedData[]}} LaneContent */
+
+export const AXIS_PX = 34;
+export const BAR_PX = 18;
+export const TRACK_PX = 24;
+export const LEVEL_PX = 30;
+const GAP_PX = 8;
 const MOST_TRACKS = 64; // Only a broken plan has more.
 
-function lanesFor(rows) {
-  const lanes = { antenna: antennaLanes, spacecraft: spacecraftLanes, need: needLanes }[rows]();
-  let top = AXIS_PX;
-  for (const lane of lanes) {
-    lane.bars = onTracks(lane, rows === "antenna" ? (piece) => piece.held : (piece) => [piece.start, piece.end]);
-    lane.longest_s = lane.bars.reduce((most, bar) => Math.max(most, bar.piece.held[1] - bar.piece.held[0]), 0);
-    const tracks = lane.bars.reduce((most, bar) => Math.max(most, bar.track + 1), 1);
-    Object.assign(lane, { top, height: tracks * TRACK_PX + LANE_GAP_PX + (lane.level ? LEVEL_PX : 0) });
-    top += lane.height;
+/** @type {(state: import("web/store.js").State) => LaneContent[]} */
+function contentsOf({ rows, plan, shown }) {
+  const needsOf = (/** @type {RequestData[]} */ requests) => requests.flatMap((one) => one.need ?? []);
+  if (rows === "need") {
+    const needs = shown.requests.filter((one) => one.need);
+    return needs.map((one) => ({ name: one.id, pieces: piecesOf(plan, one.id), needs: needsOf([one]) }));
   }
-  return lanes;
-}
-
-function antennaLanes() {
-  const pieces = grouped(plan.pieces, (piece) => piece.members);
-  const outages = grouped(plan.outages, (outage) => [outage.antenna]);
-  return distinct(plan.antennas.map((antenna) => antenna.name)).map((name) => ({
-    name,
-    antenna: name,
-    pieces: pieces.get(name) ?? [],
-    outages: outages.get(name) ?? [],
-    needs: [],
-  }));
-}
-
-function spacecraftLanes() {
-  const pieces = grouped(plan.pieces, (piece) => [piece.spacecraft]);
-  const requests = grouped(plan.shown, (one) => [one.spacecraft]);
-  return distinct(requests.keys()).map((name) => ({
-    name,
-    spacecraft: name,
-    pieces: pieces.get(name) ?? [],
-    outages: [],
-    needs: requests.get(name).filter((one) => one.need),
-  }));
-}
-
-function needLanes() {
-  return plan.shown
-    .filter((one) => one.need)
-    .map((one) => ({
-      name: one.id,
-      request: one.id,
-      pieces: piecesOf(one.id),
-      outages: [],
-      needs: [one],
-      level: one.need.size && one.need,
+  if (rows === "spacecraft") {
+    const pieces = grouped(plan.pieces, (piece) => [piece.spacecraft]);
+    const requests = grouped(shown.requests, (one) => [one.spacecraft]);
+    return distinct(requests.keys()).map((name) => ({
+      name,
+      pieces: pieces.get(name) ?? [],
+      needs: needsOf(requests.get(name) ?? []),
     }));
-}
-
-function onTracks(lane, spanOf) {
-  const ends_s = [];
-  const bars = lane.pieces.map((piece) => ({ piece, lane, track: 0 }));
-  for (const bar of [...bars].sort((one, other) => spanOf(one.piece)[0] - spanOf(other.piece)[0])) {
-    const [start_s, end_s] = spanOf(bar.piece);
-    const free = ends_s.findIndex((last_s) => last_s <= start_s);
-    bar.track = free < 0 ? Math.min(ends_s.length, MOST_TRACKS - 1) : free;
-    ends_s[bar.track] = end_s;
   }
-  return bars;
+  const pieces = grouped(plan.pieces, (piece) => piece.members);
+  const outages = grouped(shown.outages, (outage) => [outage.antenna]);
+  return distinct(shown.names).map((name) => ({ name, pieces: pieces.get(name) ?? [], outages: outages.get(name) }));
 }
 
-const isInView = (lane, frame) => lane.top + lane.height > frame.scroll && lane.top < frame.scroll + frame.height;
-const barTop = (bar) => bar.lane.top + bar.track * TRACK_PX + (LANE_GAP_PX + TRACK_PX - BAR_PX) / 2;
+/** @param {import("web/store.js").State} state */
+export function lanesOf(state) {
+  let top = AXIS_PX;
+  return contentsOf(state).map(({ name, pieces, outages = [], needs = [] }) => {
+    const recorder = state.rows === "need" && needs[0].size_gbit ? needs[0] : undefined;
+    /** @type {Lane} */
+    const lane = { name, kind: state.rows, bars: [], outages, needs, recorder, longest_s: 0, top, height: 0 };
+    lane.height = addBars(lane, pieces) * TRACK_PX + GAP_PX + (recorder ? LEVEL_PX : 0);
+    top += lane.height;
+    return lane;
+  });
+}
 
-// Bars are in the order of their starts, so those near a span are found by bisection.
-function barsBetween(lane, from_s, until_s) {
-  const firstFrom = (time_s) => {
-    let [low, high] = [0, lane.bars.length];
+/**
+ * Put each piece on the first track that is free, and return the number of tracks.
+ * @param {Lane} lane
+ * @param {PieceData[]} pieces
+ */
+function addBars(lane, pieces) {
+  const ends = [-Infinity];
+  for (const piece of pieces) {
+    const [start, end] = lane.kind === "antenna" ? piece.held : [piece.start, piece.end];
+    const free = ends.findIndex((last) => last <= start);
+    const track = free < 0 ? Math.min(ends.length, MOST_TRACKS - 1) : free;
+    ends[track] = end;
+    lane.bars.push({ piece, lane, top: lane.top + track * TRACK_PX + (GAP_PX + TRACK_PX - BAR_PX) / 2 });
+    lane.longest_s = Math.max(lane.longest_s, piece.held[1] - piece.held[0]);
+  }
+  return ends.length;
+}
+
+/** @type {(lane: Lane, piece: PieceData) => boolean} */
+export function isLaneOf({ kind, name }, piece) {
+  return kind === "antenna"
+    ? piece.members.includes(name)
+    : name === (kind === "need" ? piece.request : piece.spacecraft);
+}
+
+/** @type {(lane: Lane, from: number, until: number) => Bar[]} */
+export function barsBetween({ bars, longest_s }, from, until) {
+  const firstFrom = (/** @type {number} */ time_s) => {
+    let [low, high] = [0, bars.length];
     while (low < high) {
       const middle = Math.floor((low + high) / 2);
-      if (lane.bars[middle].piece.start < time_s) low = middle + 1;
+      if (bars[middle].piece.start < time_s) low = middle + 1;
       else high = middle;
     }
     return low;
   };
-  return lane.bars
-    .slice(firstFrom(from_s - lane.longest_s), firstFrom(until_s + lane.longest_s))
-    .filter((bar) => bar.piece.held[1] > from_s && bar.piece.held[0] < until_s);
+  const near = bars.slice(firstFrom(from - longest_s), firstFrom(until + longest_s));
+  return near.filter(({ piece }) => piece.held[1] > from && piece.held[0] < until);
 }

@@ -1,4 +1,21 @@
-// Draws lanes on a canvas, for the screen and for paper.
+// Draws lanes on a canvas, for the screen and for paper. The colours are those that the style sheet names.
+
+import { DAY_S, HOUR_S, MINUTE_S, minuteText } from "web/format.js";
+import { AXIS_PX, BAR_PX, barsBetween, LEVEL_PX } from "web/lanes.js";
+import { stateOf } from "web/plan.js";
+import { state } from "web/store.js";
+
+/** @typedef {import("web/lanes.js").Lane} Lane */
+/** @typedef {ReturnType<typeof frameOf>} Frame */
+/** @typedef {{lane: Lane, start: number, end: number, fits: boolean}} Ghost */
+/**
+ * What is drawn beside the plan itself.
+ * @typedef {object} Marks
+ * @property {{request: string, piece: string}} [choice]
+ * @property {Set<PieceData>} [inTheWay]
+ * @property {(lane: Lane) => Array<{start: number, end: number, colour: string}>} [behind]
+ * @property {Ghost} [ghost]
+ */
 
 const TICK_STEPS_S = [
   ...[1, 5, 15],
@@ -6,180 +23,192 @@ const TICK_STEPS_S = [
   ...[1, 3, 6, 12].map((hours) => hours * HOUR_S),
   ...[1, 2, 3, 7, 28, 91, 364].map((days) => days * DAY_S),
 ];
-const LEAST_TICK_PX = 78;
-const LEAST_NAMED_PX = 34;
-const LEAST_PARTED_PX = 6; // A hairline parts a bar this wide from the next.
-const THINNEST_PX = 0.6;
-const PHONE_PX = 600;
-const NAMES_PX = { phone: 92, wider: 150 };
+const LEAST_PX = { tick: 78, named: 34, parted: 6, drawn: 0.6, unmet: 2 };
+const NAMES_PX = { phone: 92, wider: 150, phoneBelow: 600 };
 const AXIS_TEXT_PX = { dayY: 9, clockY: 24, dayWidth: 68, clockWidth: 36 };
-const FADED_ALPHA = 0.16; // Of a service that the filters leave out.
-const NAME_TAIL_SHARE = 0.75;
-const FONT = "11px system-ui, sans-serif";
+const ALPHA = { filteredOut: 0.16, ghost: 0.7, level: 0.3 };
+const NAME_TAIL_SHARE = 0.75; // Names often differ only at their ends.
 
-// A frame is the part of the lanes that one canvas shows.
-function frameOf(width, height, from, until, scroll = 0) {
-  const left = width < PHONE_PX ? NAMES_PX.phone : NAMES_PX.wider;
+/**
+ * The part of the lanes that one canvas shows.
+ * @param {number} width
+ * @param {number} height
+ * @param {[number, number]} range
+ */
+export function frameOf(width, height, [from, until], scroll = 0) {
+  const left = width < NAMES_PX.phoneBelow ? NAMES_PX.phone : NAMES_PX.wider;
   const perSecond = (width - left) / (until - from);
   return {
-    width,
-    height,
-    from,
-    until,
-    scroll,
-    left,
-    perSecond,
-    x: (time_s) => left + (time_s - from) * perSecond,
-    time: (x) => from + (x - left) / perSecond,
+    ...{ width, height, from, until, scroll, left, perSecond },
+    x: (/** @type {number} */ time_s) => left + (time_s - from) * perSecond,
+    time: (/** @type {number} */ x) => from + (x - left) / perSecond,
+    shows: (/** @type {Lane} */ lane) => lane.top + lane.height > scroll && lane.top < scroll + height,
   };
 }
 
-function paint(canvas, frame, lanes, marks = {}, density = devicePixelRatio) {
-  const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * density));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const pen = canvas.getContext("2d");
-  pen.setTransform(density, 0, 0, density, 0, 0);
-  Object.assign(pen, { font: FONT, textBaseline: "middle", fillStyle: "white" });
-  pen.fillRect(0, 0, frame.width, frame.height);
-  const fill = (colour, start_s, end_s, top, height) => {
-    const left = Math.max(frame.left, frame.x(start_s));
-    const right = Math.min(frame.width, frame.x(end_s));
-    pen.fillStyle = colour;
-    if (right >= left) pen.fillRect(left, top - frame.scroll, Math.max(THINNEST_PX, right - left), height);
-  };
-  const ticks = ticksOf(frame);
-  if (plan.now) fill(COLOURS.history, frame.from, plan.now, frame.scroll, frame.height);
-  for (const time_s of ticks) {
-    fill(time_s % DAY_S ? COLOURS.line : COLOURS.midnight, time_s, time_s, frame.scroll, frame.height);
-  }
-  for (const lane of lanes) if (isInView(lane, frame)) paintLane(pen, fill, frame, lane, marks);
-  if (marks.ghost) {
-    const { lane, start, end, fits } = marks.ghost;
-    fill(`${fits ? COLOURS.chosen : COLOURS.unmet}b0`, start, end, lane.top + 2, lane.height - 4);
-  }
-  paintAxis(pen, frame, ticks);
+/** @param {{from: number, until: number, perSecond: number}} frame */
+export function ticksOf({ from, until, perSecond }) {
+  const step_s = TICK_STEPS_S.find((one) => one * perSecond >= LEAST_PX.tick) ?? Math.max(...TICK_STEPS_S);
+  const first = Math.ceil(from / step_s);
+  return Array.from({ length: Math.ceil(until / step_s) - first }, (_, place) => (first + place) * step_s);
 }
 
-function paintLane(pen, fill, frame, lane, marks) {
-  for (const [colour, spans] of marks.behind?.(lane) ?? []) {
-    for (const span of spans) fill(colour, ...span, lane.top + 1, lane.height - 2);
+export class Painter {
+  /** @type {Map<string, string>} */
+  #colours = new Map();
+
+  /**
+   * @param {HTMLCanvasElement} canvas It must be in the page, whose styles give it its colours.
+   * @param {Frame} frame
+   * @param {Marks} marks
+   */
+  constructor(canvas, frame, marks = {}, density = devicePixelRatio) {
+    const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * density));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    this.frame = frame;
+    this.marks = marks;
+    this.style = getComputedStyle(canvas);
+    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.pen.setTransform(density, 0, 0, density, 0, -frame.scroll * density);
+    Object.assign(this.pen, { font: "11px system-ui, sans-serif", textBaseline: "middle" });
   }
-  for (const outage of lane.outages) {
-    fill(COLOURS.outage, outage.start_s, outage.end_s, lane.top + 1, lane.height - 2);
-    label(pen, frame, "outage", outage.start_s, outage.end_s, lane.top + lane.height / 2, COLOURS.ink);
+
+  /** @param {Lane[]} lanes */
+  paint(lanes) {
+    const { frame, pen, marks } = this;
+    const { scroll, height } = frame;
+    const ticks = ticksOf(frame);
+    this.#use("sheet").fillRect(0, scroll, frame.width, height);
+    if (state.now) this.#span("history", frame.from, state.now, scroll, height);
+    for (const time_s of ticks) this.#span(time_s % DAY_S ? "line" : "edge", time_s, time_s, scroll, height);
+    for (const lane of lanes.filter(frame.shows)) this.#lane(lane);
+    if (marks.ghost) {
+      const { lane, start, end, fits } = marks.ghost;
+      pen.globalAlpha = ALPHA.ghost;
+      this.#span(fits ? "ink" : "unmet", start, end, lane.top + 2, lane.height - 4);
+      pen.globalAlpha = 1;
+    }
+    this.#axis(ticks);
   }
-  const bars = barsBetween(lane, frame.from, frame.until);
-  if (lane.antenna) for (const bar of bars) fill(COLOURS.overhead, ...bar.piece.held, barTop(bar) + 5, BAR_PX - 10);
-  for (const bar of bars) paintBar(pen, fill, frame, bar, colourOf(bar.piece, marks));
-  pen.globalAlpha = 1;
-  if (lane.level) paintLevel(pen, frame, lane);
-  for (const { need } of lane.needs) {
-    for (const [start_s, end_s] of need.unmet) {
-      fill(COLOURS.unmet, start_s, Math.max(end_s, start_s + 2 / frame.perSecond), lane.top + 1, lane.height - 2);
+
+  /** @param {string} name */
+  #use(name) {
+    if (!this.#colours.has(name)) this.#colours.set(name, this.style.getPropertyValue(`--${name}`));
+    this.pen.fillStyle = this.#colours.get(name) ?? "";
+    return this.pen;
+  }
+
+  /** @type {(colour: string, start: number, end: number, top: number, height: number) => void} */
+  #span = (colour, start, end, top, height) => {
+    const left = Math.max(this.frame.left, this.frame.x(start));
+    const right = Math.min(this.frame.width, this.frame.x(end));
+    if (right >= left) this.#use(colour).fillRect(left, top, Math.max(LEAST_PX.drawn, right - left), height);
+  };
+
+  /** @param {Lane} lane */
+  #lane(lane) {
+    const { frame } = this;
+    const middle = lane.top + lane.height / 2;
+    /** @type {(colour: string, start: number, end: number) => void} */
+    const shade = (colour, start, end) => this.#span(colour, start, end, lane.top + 1, lane.height - 2);
+    for (const { colour, start, end } of this.marks.behind?.(lane) ?? []) shade(colour, start, end);
+    for (const { start, end, spacecraft } of lane.outages) {
+      this.#span("outage", start, end, lane.top + 1, spacecraft ? LEAST_PX.parted : lane.height - 2);
+      if (!spacecraft) this.#label("outage", "ink", start, end, middle);
+    }
+    const bars = barsBetween(lane, frame.from, frame.until);
+    for (const { piece, top } of lane.kind === "antenna" ? bars : []) {
+      this.#span("overhead", piece.held[0], piece.held[1], top + 5, BAR_PX - 10);
+    }
+    for (const bar of bars) this.#bar(bar);
+    this.pen.globalAlpha = 1;
+    if (lane.recorder) this.#level(lane.recorder, lane.top + lane.height - 2);
+    for (const [start, end] of lane.needs.flatMap((need) => need.unmet)) {
+      shade("unmet", start, Math.max(end, start + LEAST_PX.unmet / frame.perSecond));
+    }
+    this.#use("line").fillRect(0, lane.top + lane.height, frame.width, 1);
+    this.#use("ink").fillText(this.#fitted(lane.name, frame.left - 6, NAME_TAIL_SHARE), 0, middle);
+  }
+
+  /** @param {import("web/lanes.js").Bar} bar */
+  #bar({ piece, lane, top }) {
+    const { perSecond } = this.frame;
+    const { start, end } = piece;
+    const colour = this.#colourOf(piece);
+    const hairline_s = (end - start) * perSecond > LEAST_PX.parted ? 1 / perSecond : 0;
+    this.pen.globalAlpha = state.shown.has(piece) || colour === "blocker" ? 1 : ALPHA.filteredOut;
+    this.#span(colour, start, end - hairline_s, top, BAR_PX);
+    if (piece.failed_from !== undefined) this.#span("failed", piece.failed_from, end - hairline_s, top, BAR_PX);
+    if (piece.locked) this.#span("ink", start, end, top - 3, 2);
+    if (piece.state === "agreed") this.#span("agreed", start, end - hairline_s, top + BAR_PX + 1, 2);
+    if (piece.key === this.marks.choice?.piece) {
+      for (const edge of [start, end])
+        this.#span("ink", edge - 1 / perSecond, edge + 1 / perSecond, top - 4, BAR_PX + 8);
+    }
+    const name = lane.kind === "need" ? piece.antenna : piece.request;
+    this.#label(name, colour === "blocker" ? "on-blocker" : "sheet", start, end, top + BAR_PX / 2);
+  }
+
+  /** @param {PieceData} piece */
+  #colourOf(piece) {
+    if (this.marks.inTheWay?.has(piece)) return "blocker";
+    if (piece.request === this.marks.choice?.request) return "ink";
+    if (stateOf(piece, state.now) === "flown") return "past";
+    return state.plan.requestById.get(piece.request)?.need ? "contact" : "service";
+  }
+
+  /** @type {(recorder: NeedData, floor: number) => void} */
+  #level = ({ levels, size_gbit }, floor) => {
+    const { frame, pen } = this;
+    pen.save();
+    pen.beginPath();
+    pen.rect(frame.left, floor - LEVEL_PX, frame.width, LEVEL_PX);
+    pen.clip();
+    pen.beginPath();
+    pen.moveTo(frame.x(levels[0][0]), floor);
+    for (const [time_s, gbit] of levels) pen.lineTo(frame.x(time_s), floor - (LEVEL_PX * gbit) / (size_gbit ?? 1));
+    pen.lineTo(frame.x(levels[levels.length - 1][0]), floor);
+    pen.globalAlpha = ALPHA.level;
+    this.#use("contact").fill();
+    pen.restore();
+  };
+
+  /** @type {(text: string, colour: string, start: number, end: number, middle: number) => void} */
+  #label = (text, colour, start, end, middle) => {
+    const left = Math.max(this.frame.left, this.frame.x(start));
+    const room = Math.min(this.frame.width, this.frame.x(end)) - left;
+    if (room >= LEAST_PX.named) this.#use(colour).fillText(this.#fitted(text, room - 6, 0), left + 3, middle + 0.5);
+  };
+
+  /** @type {(text: string, room: number, tailShare: number) => string} */
+  #fitted = (text, room, tailShare) => {
+    const { width } = this.pen.measureText(text);
+    if (width <= room) return text;
+    const letters = [...text];
+    const kept = Math.max(1, Math.floor((letters.length * room) / width) - 2);
+    const tail = Math.floor(kept * tailShare);
+    return `${letters.slice(0, kept - tail).join("")}…${letters.slice(letters.length - tail).join("")}`;
+  };
+
+  /** @param {number[]} ticks */
+  #axis(ticks) {
+    const { frame } = this;
+    const { dayY, clockY, dayWidth, clockWidth } = AXIS_TEXT_PX;
+    this.pen.translate(0, frame.scroll);
+    this.#use("sheet").fillRect(0, 0, frame.width, AXIS_PX);
+    const pen = this.#use("faint");
+    pen.fillText("UTC", 0, clockY);
+    pen.fillRect(frame.left, AXIS_PX - 1, frame.width, 1);
+    let lastDay = "";
+    for (const time_s of ticks.filter((one) => frame.x(one) < frame.width - clockWidth)) {
+      const [day, clock] = minuteText(time_s).split(" ");
+      const x = frame.x(time_s) + 2;
+      if (day !== lastDay) pen.fillText(day, Math.min(x, frame.width - dayWidth), dayY);
+      pen.fillText(clock, x, clockY);
+      lastDay = day;
+    }
+    if (state.now && state.now >= frame.from && state.now <= frame.until) {
+      this.#use("now").fillRect(frame.x(state.now) - 1, AXIS_PX - 5, 2, frame.height);
     }
   }
-  pen.fillStyle = COLOURS.line;
-  pen.fillRect(0, lane.top + lane.height - frame.scroll, frame.width, 1);
-  pen.fillStyle = COLOURS.ink;
-  pen.fillText(fitted(pen, lane.name, frame.left - 6, NAME_TAIL_SHARE), 0, lane.top + lane.height / 2 - frame.scroll);
-}
-
-function paintBar(pen, fill, frame, bar, colour) {
-  const { piece, lane } = bar;
-  const top = barTop(bar);
-  const isBlocker = colour === COLOURS.blocker;
-  const hairline_s = (piece.end - piece.start) * frame.perSecond > LEAST_PARTED_PX ? 1 / frame.perSecond : 0;
-  pen.globalAlpha = isShown(piece) || isBlocker ? 1 : FADED_ALPHA;
-  fill(colour, piece.start, piece.end - hairline_s, top, BAR_PX);
-  if (piece.locked) fill(COLOURS.ink, piece.start, piece.end, top - 3, 2);
-  const name = lane.request ? piece.antenna : piece.request;
-  label(pen, frame, name, piece.start, piece.end, top + BAR_PX / 2, isBlocker ? COLOURS.ink : "white");
-}
-
-function colourOf(piece, marks) {
-  if (piece.request === marks.chosen) return COLOURS.chosen;
-  if (marks.blockers?.has(piece.request) && marks.isInTheWay(piece)) return COLOURS.blocker;
-  if (plan.now && piece.end <= plan.now) return COLOURS.past;
-  return plan.byId.get(piece.request)?.need ? COLOURS.contact : COLOURS.service;
-}
-
-function paintLevel(pen, frame, lane) {
-  const floor = lane.top + lane.height - 2 - frame.scroll;
-  const { levels, size } = lane.level;
-  pen.save();
-  pen.beginPath();
-  pen.rect(frame.left, floor - LEVEL_PX, frame.width, LEVEL_PX);
-  pen.clip();
-  pen.beginPath();
-  pen.moveTo(frame.x(levels[0][0]), floor);
-  for (const [time_s, level] of levels) pen.lineTo(frame.x(time_s), floor - (LEVEL_PX * level) / size);
-  pen.lineTo(frame.x(levels.at(-1)[0]), floor);
-  pen.fillStyle = `${COLOURS.contact}45`;
-  pen.fill();
-  pen.restore();
-}
-
-function label(pen, frame, text, start_s, end_s, middle, colour) {
-  const left = Math.max(frame.left, frame.x(start_s));
-  const room = Math.min(frame.width, frame.x(end_s)) - left;
-  if (room < LEAST_NAMED_PX) return;
-  pen.fillStyle = colour;
-  pen.fillText(fitted(pen, text, room - 6), left + 3, middle + 0.5 - frame.scroll);
-}
-
-// Names often differ only at their ends, so a `tail` share of what fits may be taken from there.
-function fitted(pen, text, room, tail = 0) {
-  const letters = [...text];
-  const width = pen.measureText(text).width;
-  if (width <= room) return text;
-  const kept = Math.max(1, Math.floor((letters.length * room) / width) - 2);
-  const last = Math.floor(kept * tail);
-  return `${letters.slice(0, kept - last).join("")}…${letters.slice(letters.length - last).join("")}`;
-}
-
-function ticksOf(frame) {
-  const step_s = TICK_STEPS_S.find((one) => one * frame.perSecond >= LEAST_TICK_PX) ?? TICK_STEPS_S.at(-1);
-  const ticks = [];
-  for (let time_s = Math.ceil(frame.from / step_s) * step_s; time_s < frame.until; time_s += step_s) ticks.push(time_s);
-  return ticks;
-}
-
-function paintAxis(pen, frame, ticks) {
-  pen.fillStyle = "white";
-  pen.fillRect(0, 0, frame.width, AXIS_PX);
-  pen.fillStyle = COLOURS.faint;
-  const { dayY, clockY, dayWidth, clockWidth } = AXIS_TEXT_PX;
-  pen.fillText("UTC", 0, clockY);
-  pen.fillRect(frame.left, AXIS_PX - 1, frame.width, 1);
-  let lastDay = "";
-  for (const time_s of ticks.filter((one) => frame.x(one) < frame.width - clockWidth)) {
-    const [day, clock] = minuteText(time_s).split(" ");
-    const x = frame.x(time_s) + 2;
-    if (day !== lastDay) pen.fillText(day, Math.min(x, frame.width - dayWidth), dayY);
-    pen.fillText(clock, x, clockY);
-    lastDay = day;
-  }
-  if (plan.now && plan.now >= frame.from && plan.now <= frame.until) {
-    pen.fillStyle = COLOURS.unmet;
-    pen.fillRect(frame.x(plan.now) - 1, AXIS_PX - 4, 2, frame.height);
-  }
-}
-
-// Each colour's meaning. Nothing is chosen on paper, so that has only the first kind.
-const PLAN_LEGEND = {
-  service: "service",
-  contact: "need's contact",
-  overhead: "alignment, reset",
-  outage: "outage",
-  unmet: "unmet",
-  past: "past",
-};
-const CHOICE_LEGEND = { chosen: "chosen", blocker: "in its way", visible: "where it is visible" };
-
-function legendItems(legend) {
-  return Object.entries(legend).map(([colour, meaning]) => {
-    const swatch = element("i");
-    swatch.style.background = COLOURS[colour];
-    return listItem(swatch, meaning);
-  });
 }

@@ -1,21 +1,22 @@
-// What is printed: the timeline, every service in time order, and what is not served. The filters apply.
+// What is printed: the range in view, under the filters, with its outages and what is not served in it.
+
+import { bookingColumns, cellsOf, inRange, OUTAGE_COLUMNS, requestColumns } from "web/columns.js";
+import { element, fill, find } from "web/dom.js";
+import { DAY_S, minuteText, number, spanText } from "web/format.js";
+import { AXIS_PX } from "web/lanes.js";
+import { legend } from "web/legend.js";
+import { frameOf, Painter } from "web/paint.js";
+import { isWanting } from "web/plan.js";
+import { state } from "web/store.js";
+import { timeline } from "web/timeline.js";
 
 const PAPER_PX = { width: 1040, height: 620 };
 const MOST_STRIPS = 14;
-const PRINT_DENSITY = 2;
+const DENSITY = 2;
 
-const SERVICE_COLUMNS = [
-  { name: "Start (UTC)", text: (piece) => timeText(piece.start) },
-  { name: "End (UTC)", text: (piece) => timeText(piece.end) },
-  { name: "Antenna", text: (piece) => piece.antenna, kind: "text" },
-  { name: "Spacecraft", text: (piece) => piece.spacecraft, kind: "text" },
-  { name: "Request", text: (piece) => piece.request, kind: "text" },
-  { name: "Piece", text: (piece) => String(piece.number), kind: "number" },
-  { name: "Seconds", text: (piece) => count(piece.end - piece.start), kind: "number" },
-];
-
-// The lanes in groups, each of which fits the height of a page.
+/** The lanes in groups, each of which fits the height of a page. */
 function lanesByPage() {
+  /** @type {import("web/lanes.js").Lane[][]} */
   const pages = [];
   for (const lane of timeline.lanes) {
     const page = pages.at(-1);
@@ -25,45 +26,64 @@ function lanesByPage() {
   return pages;
 }
 
-function paperStrip(lanes, from_s, until_s) {
-  const scroll = lanes[0].top - AXIS_PX;
-  const height = lanes.at(-1).top + lanes.at(-1).height + 1 - scroll;
-  const canvas = element("canvas");
-  paint(canvas, frameOf(PAPER_PX.width, height, from_s, until_s, scroll), lanes, {}, PRINT_DENSITY);
-  return canvas;
-}
-
-// A strip shows one day, or more if the horizon is long.
-function paperStrips() {
-  const [first_s, last_s] = plan.horizon;
-  const step_s = DAY_S * Math.ceil((last_s - first_s) / DAY_S / MOST_STRIPS);
-  const strips = [];
-  for (let from_s = first_s; from_s < last_s; from_s += step_s) {
-    for (const lanes of lanesByPage()) strips.push(paperStrip(lanes, from_s, Math.min(last_s, from_s + step_s)));
+/** A strip shows one day, or more if the range is long. @param {HTMLElement} paper */
+function addStrips(paper) {
+  const [first, last] = state.range;
+  const step_s = DAY_S * Math.ceil((last - first) / DAY_S / MOST_STRIPS);
+  for (let from = first; from < last; from += step_s) {
+    for (const lanes of lanesByPage()) {
+      const [scroll, lowest] = [lanes[0].top - AXIS_PX, lanes[lanes.length - 1]];
+      const frame = frameOf(
+        PAPER_PX.width,
+        lowest.top + lowest.height + 1 - scroll,
+        [from, Math.min(last, from + step_s)],
+        scroll,
+      );
+      new Painter(paper.appendChild(element("canvas")), frame, {}, DENSITY).paint(lanes);
+    }
   }
-  return strips;
 }
 
-function paperTable(title, columns, rows) {
-  if (!rows.length) return [];
-  const headings = columns.map((column) => element("th", { className: classOf(column) }, column.name));
-  const table = element("table", {}, element("thead", {}, element("tr", {}, headings)));
-  const body = table.createTBody();
+/** @type {<Row>(title: string, columns: import("web/columns.js").Column<Row>[], rows: Row[]) => HTMLElement[]} */
+const table = (title, columns, rows) => {
+  const body = element("tbody");
   for (const row of rows) body.append(element("tr", {}, cellsOf(columns, row)));
-  return [element("h2", {}, `${title}: ${count(rows.length)}`), table];
-}
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      columns.map(({ name, kind = "" }) => element("th", { className: kind }, name)),
+    ),
+  );
+  return rows.length ? [element("h2", {}, `${title}: ${number(rows.length)}`), element("table", {}, head, body)] : [];
+};
 
 function showPaper() {
-  const filters = FILTERS.filter((name) => view[name]).map((name) => `${name} ${view[name]}`);
-  const notServed = plan.shown.filter((request) => request.outcome === "not served");
-  $("#paper").replaceChildren(
-    element("h2", {}, filters.length ? `Timeline, only for ${filters.join(", ")}` : "Timeline"),
-    element("ul", { id: "legend" }, legendItems(PLAN_LEGEND)),
-    ...paperStrips(),
-    ...paperTable("Services", SERVICE_COLUMNS, plan.pieces.filter(isShown)),
-    ...paperTable("Not served", requestTable.columns, notServed),
+  const { shown, range, now } = state;
+  const filters = Object.entries(state.filters).flatMap(([name, value]) => (value ? `${name} ${value}` : []));
+  const facts = [
+    `${spanText(Math.round(range[0]), Math.round(range[1]))} UTC`,
+    filters.length && `only ${filters.join(", ")}`,
+    now && `the plan's now is ${minuteText(now)}`,
+    `printed ${minuteText(Math.floor(Date.now() / 1000))} UTC`,
+  ];
+  const isInRange = (/** @type {RequestData} */ one) =>
+    (one.need?.unmet ?? [[one.earliest, one.latest]]).some(([start, end]) => start < range[1] && end > range[0]);
+  const paper = find("#paper");
+  fill(paper, element("h2", {}, facts.filter(Boolean).join(" · ")), legend(false));
+  addStrips(paper);
+  paper.append(
+    ...table("Outages", OUTAGE_COLUMNS, inRange(shown.outages)),
+    ...table("Bookings", bookingColumns(), inRange(shown.pieces)),
+    ...table(
+      "Not served or unmet",
+      requestColumns(),
+      shown.requests.filter((one) => isWanting(one) && isInRange(one)),
+    ),
   );
 }
 
-addEventListener("beforeprint", () => plan && showPaper());
-addEventListener("afterprint", () => $("#paper").replaceChildren());
+addEventListener("beforeprint", () => state.plan && showPaper());
+addEventListener("afterprint", () => fill(find("#paper")));

@@ -1,7 +1,17 @@
 // The report has all its content in the page.
 
+import "web/views.js";
+import { find } from "web/dom.js";
+import { host, showPlan } from "web/store.js";
+
+/** @type {ReportData} */
+const { plan, views, answers, address } = JSON.parse(find("#content").textContent ?? "");
+
+host.firstAddress = address;
 host.lookUp = (request) => ({
-  views: plan.views.filter((one) => one.spacecraft === request.spacecraft && one.owner === request.owner),
-  answer: Object.hasOwn(plan.answers, request.id) ? plan.answers[request.id] : null,
+  views: views.filter((one) => one.spacecraft === request.spacecraft && one.owner === request.owner),
+  answer: Object.hasOwn(answers, request.id) ? answers[request.id] : null,
+  history: [],
+  refused: [],
 });
-showPlan(JSON.parse($("#content").textContent));
+showPlan(plan);

@@ -1,129 +1,171 @@
-// The tables of needs and of requests.
+// The tables of bookings, outages, needs and requests. Each can be sorted, and is shown a page at a time.
+
+import { bookingColumns, cellsOf, inRange, needColumns, OUTAGE_COLUMNS, requestColumns } from "web/columns.js";
+import { button, element, fill, find, hint, link } from "web/dom.js";
+import { clamp, naturally, number } from "web/format.js";
+import { editing } from "web/gestures.js";
+import { goTo, state, watch } from "web/store.js";
 
 const ROWS_ON_A_PAGE = 25;
-// Only a need that is never unmet shows 100%.
-const metText = (need) => `${count(Math.floor(need.share_met * 10000) / 100, 2)}%`;
-const flagged = (text, isBad) => element("span", { className: isBad ? "wanting" : "" }, text);
+const RANGE_DELAY_MS = 120; // The tables wait until panning or zooming has paused.
 
-// A column shows its `text` and sorts by its `value`. A phone has no room for a `minor` one, which the panel shows.
-const firstColumns = (name) => [
-  { name, value: (one) => one.id, kind: "text" },
-  { name: "Spacecraft", value: (one) => one.spacecraft, kind: "text", minor: true },
-  { name: "Priority", value: (one) => one.priority, text: (one) => String(one.priority), kind: "number" },
-];
-const REQUEST_COLUMNS = [
-  ...firstColumns("Request"),
-  { name: "Earliest", value: (one) => one.earliest, text: (one) => minuteText(one.earliest), minor: true },
-  { name: "Latest", value: (one) => one.latest, text: (one) => minuteText(one.latest), minor: true },
-  { name: "Service", value: (one) => one.served, text: servedText, kind: "number", minor: true },
-  { name: "Outcome", value: (one) => one.outcome, text: (one) => flagged(one.outcome, isWanting(one)) },
-];
-const NEED_COLUMNS = [
-  ...firstColumns("Need"),
-  {
-    name: "Contacts",
-    value: ({ need }) => need.contacts,
-    text: ({ need }) => count(need.contacts),
-    kind: "number",
-    minor: true,
-  },
-  {
-    name: "Met",
-    value: ({ need }) => need.share_met,
-    text: ({ need }) => flagged(metText(need), need.unmet_s),
-    kind: "number",
-  },
-  {
-    name: "Longest gap",
-    value: ({ need }) => need.longest_gap_s,
-    text: ({ need }) => durationText(need.longest_gap_s),
-    kind: "number",
-    minor: true,
-  },
-  {
-    name: "Data lost",
-    value: ({ need }) => need.lost_gbit ?? -1,
-    text: ({ need }) => (need.size ? `${count(need.lost_gbit, 1)} Gbit` : ""),
-    kind: "number",
-  },
-  {
-    name: "Recorder level or contacts",
-    value: ({ need }) => need.unmet_s,
-    text: (one) => needStrip(one),
-    kind: "strip",
-  },
-];
-const requestTable = { id: "requests", columns: REQUEST_COLUMNS, sorted: null, sign: 1, page: 0 };
-const needTable = { id: "needs", columns: NEED_COLUMNS, sorted: null, sign: 1 };
+/**
+ * @template Row
+ * @typedef {object} Source
+ * @property {() => import("web/columns.js").Column<Row>[]} columns
+ * @property {() => Row[]} rows
+ * @property {(row: Row) => string} key
+ * @property {(row: Row) => void} open
+ * @property {string} [whenEmpty] Without this, an empty table is hidden.
+ */
 
-const classOf = ({ kind = "", minor = false }) => (minor ? `${kind} minor` : kind);
-const cellsOf = (columns, row) =>
-  columns.map((column) => element("td", { className: classOf(column) }, (column.text ?? column.value)(row)));
+/** @template Row */
+class Table {
+  page = 0;
+  #sortedBy = "";
+  #sign = 1;
 
-function sortedRows(table, rows) {
-  if (!table.sorted) return rows;
-  const { value } = table.sorted;
-  const compare = (one, other) => (typeof one === "string" ? naturally(one, other) : one - other);
-  return [...rows].sort((one, other) => table.sign * compare(value(one), value(other)));
-}
-
-function showTable(table, rows) {
-  const head = $(`#${table.id} thead`);
-  if (!head.rows.length) head.append(headingRow(table));
-  const direction = table.sign > 0 ? "ascending" : "descending";
-  for (const [index, column] of table.columns.entries()) {
-    head.rows[0].cells[index].setAttribute("aria-sort", column === table.sorted ? direction : "none");
+  /**
+   * @param {string} id
+   * @param {Source<Row>} source
+   */
+  constructor(id, source) {
+    this.section = find(`#${id}`);
+    this.source = source;
   }
-  $(`#${table.id} tbody`).replaceChildren(...rows.map((request) => requestRow(table, request)));
+
+  show() {
+    const { key, open, whenEmpty } = this.source;
+    const [columns, rows] = [this.source.columns(), this.#sorted()];
+    this.section.hidden = !rows.length && !whenEmpty;
+    this.page = clamp(this.page, 0, Math.max(0, Math.ceil(rows.length / ROWS_ON_A_PAGE) - 1));
+    const first = this.page * ROWS_ON_A_PAGE;
+    const shown = rows.slice(first, first + ROWS_ON_A_PAGE);
+    const rowOf = (/** @type {Row} */ row) => {
+      const cells = cellsOf(columns, row);
+      // The row's first cell is its control for the keyboard, and a click on that reaches the row.
+      fill(cells[0], element("button", { className: "link", "data-key": `row ${key(row)}` }, [...cells[0].childNodes]));
+      return element("tr", { onclick: () => open(row), "data-row": key(row) }, cells);
+    };
+    const head = element(
+      "thead",
+      {},
+      element(
+        "tr",
+        {},
+        columns.map((column) => this.#heading(column)),
+      ),
+    );
+    const table = element(
+      "div",
+      { className: "wide" },
+      element("table", {}, head, element("tbody", {}, shown.map(rowOf))),
+    );
+    const whyNone = state.shown.isAll ? whenEmpty : "Nothing here passes the filters.";
+    fill(
+      find(".content", this.section),
+      rows.length ? table : hint(whyNone),
+      this.#pages(first, shown.length, rows.length),
+    );
+    markChoice();
+  }
+
+  #sorted() {
+    const value = this.source.columns().find((column) => column.name === this.#sortedBy)?.value;
+    if (!value) return this.source.rows();
+    /** @type {(one: string | number, other: string | number) => number} */
+    const compare = (one, other) => (typeof one === "string" ? naturally(one, String(other)) : one - Number(other));
+    return this.source.rows().toSorted((one, other) => this.#sign * compare(value(one), value(other)));
+  }
+
+  /** @param {import("web/columns.js").Column<Row>} column */
+  #heading({ name, kind = "" }) {
+    const order = name !== this.#sortedBy ? "none" : this.#sign > 0 ? "ascending" : "descending";
+    const sort = () => {
+      [this.#sign, this.#sortedBy, this.page] = [order === "ascending" ? -1 : 1, name, 0];
+      this.show();
+    };
+    return element("th", { className: kind, "aria-sort": order }, Object.assign(link(name, sort), { onclick: sort }));
+  }
+
+  /** @type {(first: number, count: number, all: number) => HTMLElement | false} */
+  #pages = (first, count, all) => {
+    /** @type {(text: string, step: number, disabled: boolean) => HTMLElement} */
+    const turner = (text, step, disabled) => {
+      const turn = () => {
+        this.page += step;
+        this.show();
+      };
+      return button(text, turn, { disabled, onclick: turn });
+    };
+    const buttons = element(
+      "div",
+      { className: "group" },
+      turner("Previous", -1, !first),
+      turner("Next", 1, first + count === all),
+    );
+    return (
+      all > count &&
+      element(
+        "div",
+        { className: "bar pages" },
+        hint(`${number(first + 1)} to ${number(first + count)} of ${number(all)}`),
+        buttons,
+      )
+    );
+  };
 }
 
-function headingRow(table) {
-  const sorter = (column) => link(column.name, () => sortBy(table, column));
-  const headings = table.columns.map((column) => element("th", { className: classOf(column) }, sorter(column)));
-  return element("tr", {}, headings);
-}
-
-function requestRow(table, request) {
-  const onclick = () => goTo(request.id);
-  const onkeydown = (event) => event.key === "Enter" && onclick();
-  return element("tr", { tabIndex: 0, requestId: request.id, onclick, onkeydown }, cellsOf(table.columns, request));
-}
-
-function sortBy(table, one) {
-  Object.assign(table, { sign: table.sorted === one ? -table.sign : 1, sorted: one, page: 0 });
-  showTables();
-}
-
-function showTables() {
-  const needs = plan.shown.filter((one) => one.need);
-  const singles = plan.shown.filter((one) => !one.need);
-  const rows = sortedRows(requestTable, singles);
-  $("#needs").hidden = !needs.length;
-  showTable(needTable, sortedRows(needTable, needs));
-  requestTable.page = clamp(requestTable.page, 0, Math.max(0, Math.ceil(rows.length / ROWS_ON_A_PAGE) - 1));
-  const first = requestTable.page * ROWS_ON_A_PAGE;
-  const last = Math.min(rows.length, first + ROWS_ON_A_PAGE);
-  showTable(requestTable, rows.slice(first, last));
-  const whyNone = isFiltered()
-    ? "No request passes the filters. Clear them to see all."
-    : "There are no single requests.";
-  $("#shown").textContent = rows.length ? `${count(first + 1)} to ${count(last)} of ${count(rows.length)}` : whyNone;
-  $("#previous").disabled = !first;
-  $("#next").disabled = last === rows.length;
-  markChosenRow();
-}
-
-// The rows stay, so that the one with the focus keeps it.
-function markChosenRow() {
-  for (const row of document.querySelectorAll("tr[tabindex]")) {
-    row.setAttribute("aria-selected", row.requestId === view.chosen);
+function markChoice() {
+  for (const row of document.querySelectorAll("tr[data-row]")) {
+    const isOfPieces = Boolean(row.closest("#bookings"));
+    row.classList.toggle(
+      "chosen",
+      row.getAttribute("data-row") === (isOfPieces ? state.choice.piece : state.choice.request),
+    );
   }
 }
 
-function turnPage(step) {
-  requestTable.page += step;
-  showTables();
-}
+const ofRequests = {
+  key: (/** @type {RequestData} */ one) => one.id,
+  open: (/** @type {RequestData} */ one) => goTo(one.id),
+};
+const ofRange = [
+  new Table("bookings", {
+    columns: bookingColumns,
+    rows: () => inRange(state.shown.pieces),
+    key: (piece) => piece.key,
+    open: (piece) => goTo(piece.request, piece),
+    whenEmpty: "Nothing is booked in this range.",
+  }),
+  new Table("outages", {
+    columns: () => OUTAGE_COLUMNS,
+    rows: () => inRange(state.shown.outages).sort((one, other) => one.start - other.start),
+    key: ({ antenna, start }) => `${antenna} ${start}`,
+    open: (outage) => editing.onOutage(outage),
+  }),
+];
+const tables = [
+  ...ofRange,
+  new Table("needs", {
+    ...ofRequests,
+    columns: needColumns,
+    rows: () => state.shown.requests.filter((one) => one.need),
+  }),
+  new Table("requests", {
+    ...ofRequests,
+    columns: requestColumns,
+    rows: () => state.shown.requests.filter((one) => !one.need),
+    whenEmpty: "There are no single requests.",
+  }),
+];
 
-$("#previous").onclick = () => turnPage(-1);
-$("#next").onclick = () => turnPage(1);
+let rangeTimer = 0;
+watch(["filters"], () => tables.forEach((table) => (table.page = 0)));
+watch(["shown"], () => tables.forEach((table) => table.show()));
+watch(["choice"], markChoice);
+watch(["range"], () => ofRange.forEach((table) => (table.page = 0)));
+watch(["range", "now"], () => {
+  clearTimeout(rangeTimer);
+  rangeTimer = setTimeout(() => ofRange.forEach((table) => table.show()), RANGE_DELAY_MS);
+});

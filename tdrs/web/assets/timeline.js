@@ -1,182 +1,162 @@
 // The timeline on the screen. The canvas is only as tall as the view, so its cost does not grow with the lanes.
 
-const SHORTEST_VIEW_S = 60;
-const MOST_FOCUSABLE = 250;
-const SETTLE_MS = 120;
-const LEAST_COVER_PX = { grip: 28, button: 3 };
-const RECORDER_REACH_S = 6 * HOUR_S; // Blockers are marked this long before a recorder overflows.
-const NEAR_S = 10 * MINUTE_S; // A blocker's pieces are marked this far beyond a window, for the overheads.
-const timeline = { lanes: [], frame: null, drag: null, isDue: false, settling: 0 };
+import { element, fill, find } from "web/dom.js";
+import { clamp, HOUR_S, minuteText, parseTime, spanText } from "web/format.js";
+import { AXIS_PX, BAR_PX, barsBetween, isLaneOf, lanesOf, TRACK_PX } from "web/lanes.js";
+import { legend } from "web/legend.js";
+import { frameOf, Painter } from "web/paint.js";
+import { chancesOf, stateOf } from "web/plan.js";
+import { chosenPiece, chosenRequest, navigate, pan, showRange, state, watch, zoom } from "web/store.js";
 
-function layOut() {
-  timeline.lanes = lanesFor(view.rows);
-  const last = timeline.lanes.at(-1);
-  $("#lanes").style.height = `${last ? last.top + last.height + 1 : 2 * AXIS_PX}px`;
-  draw();
-  showBars();
-}
+/** @typedef {import("web/lanes.js").Lane} Lane */
+/** @typedef {import("web/lanes.js").Bar} Bar */
 
-function redraw() {
-  if (!timeline.isDue) requestAnimationFrame(draw);
-  timeline.isDue = true;
-  clearTimeout(timeline.settling);
-  timeline.settling = setTimeout(showBars, SETTLE_MS);
+const LEAST_GRIP_PX = 28;
+const SHIFT_S = 11 * HOUR_S; // How far ahead the button Now shows.
+
+export const timeline = {
+  /** @type {Lane[]} */
+  lanes: [],
+  frame: frameOf(1, 1, [0, 1]),
+  /** @type {Pick<import("web/paint.js").Marks, "behind" | "ghost">} What an edit under way shows. */
+  preview: {},
+};
+const box = find("#timeline");
+let isDue = false;
+
+export function redraw() {
+  if (!isDue) requestAnimationFrame(draw);
+  isDue = true;
 }
 
 function draw() {
-  const box = $("#timeline");
-  const canvas = $("#lanes canvas");
-  timeline.isDue = false;
-  if (!plan || !box.clientWidth) return;
-  const frame = frameOf(box.clientWidth, box.clientHeight, view.from, view.until, box.scrollTop);
-  timeline.frame = frame;
+  isDue = false;
+  if (!state.plan || !box.clientWidth) return;
+  const canvas = /** @type {HTMLCanvasElement} */ (find("#lanes canvas"));
+  const frame = (timeline.frame = frameOf(box.clientWidth, box.clientHeight, state.range, box.scrollTop));
   Object.assign(canvas.style, { width: `${frame.width}px`, height: `${frame.height}px` });
-  paint(canvas, frame, timeline.lanes, marksOf(chosenRequest()));
-  const bar = barOf(chosenPiece());
-  $("#grip").hidden = !bar || !layOver($("#grip"), bar, LEAST_COVER_PX.grip);
-  for (const name of ["from", "until"]) {
-    if (document.activeElement !== $(`#${name}`)) $(`#${name}`).value = minuteText(Math.round(view[name]));
-  }
+  const marks = { choice: state.choice, inTheWay: new Set(state.inTheWay), behind: visibility(), ...timeline.preview };
+  new Painter(canvas, frame, marks).paint(timeline.lanes);
+  placeGrip();
 }
 
-// What is drawn on top of the plan, for the chosen request and for a drag.
-function marksOf(request) {
-  return {
-    chosen: view.chosen,
-    ghost: timeline.drag?.ghost,
-    blockers: new Set(chosen.answer?.blockers),
-    isInTheWay: (piece) => request && isInTheWay(piece, request),
-    behind(lane) {
-      if (timeline.drag?.places) return [[COLOURS.place, timeline.drag.places(lane)]];
-      return request ? [[COLOURS.visible, visibleIn(lane, request)]] : [];
-    },
+function visibility() {
+  const request = chosenRequest();
+  const chances = request ? chancesOf(request, state.known?.views ?? []) : [];
+  return (/** @type {Lane} */ { kind, name }) => {
+    const isOwn = name === (kind === "need" ? request?.id : request?.spacecraft);
+    const there = chances.filter(({ members }) => (kind === "antenna" ? members.includes(name) : isOwn));
+    return there.map(({ start, end }) => ({ start, end, colour: "visible" }));
   };
 }
 
-// A need's contact was wanted some time before the need became unmet.
-function isInTheWay(piece, { need, earliest, latest }) {
-  const [from_s, until_s] = piece.held;
-  const meets = (start_s, end_s) => from_s < end_s + NEAR_S && until_s > start_s - NEAR_S;
-  if (!need) return meets(earliest, latest);
-  return need.unmet.some(([start_s, end_s]) => meets(start_s - (need.max_gap ?? RECORDER_REACH_S), end_s));
+// A finger drags the chosen piece by this, and the page does not scroll under it.
+function placeGrip() {
+  const { frame } = timeline;
+  const bar = barOf(chosenPiece());
+  const grip = find("#grip");
+  grip.hidden = !bar || bar.piece.end < frame.from || bar.piece.start > frame.until;
+  if (!bar) return;
+  const [left, right] = [bar.piece.start, bar.piece.end].map((time_s) =>
+    clamp(frame.x(time_s), frame.left, frame.width),
+  );
+  const width = Math.max(LEAST_GRIP_PX, right - left);
+  Object.assign(grip.style, {
+    left: `${(left + right - width) / 2}px`,
+    width: `${width}px`,
+    top: `${bar.top}px`,
+    height: `${BAR_PX}px`,
+  });
 }
 
-function visibleIn(lane, request) {
-  const isOwn = lane.spacecraft === request.spacecraft || lane.request === request.id;
-  return chosen.views
-    .filter((one) => (isOwn || one.members.includes(lane.antenna)) && (request.allowed?.includes(one.antenna) ?? true))
-    .flatMap((one) => one.spans)
-    .map(([start_s, end_s]) => [Math.max(start_s, request.earliest), Math.min(end_s, request.latest)])
-    .filter(([start_s, end_s]) => start_s < end_s);
-}
-
-function showSpan(from_s, until_s) {
-  const [first_s, last_s] = plan.horizon;
-  const length_s = clamp(until_s - from_s, Math.min(SHORTEST_VIEW_S, last_s - first_s), last_s - first_s);
-  view.from = clamp(from_s, first_s, last_s - length_s);
-  view.until = view.from + length_s;
-  redraw();
-}
-
-function showAround(start_s, end_s) {
-  const margin_s = Math.max(HOUR_S / 2, (end_s - start_s) / 4);
-  showSpan(start_s - margin_s, end_s + margin_s);
-}
-
-function zoom(factor, about_s = (view.from + view.until) / 2) {
-  const least = Math.max(factor, SHORTEST_VIEW_S / (view.until - view.from));
-  showSpan(about_s - (about_s - view.from) * least, about_s + (view.until - about_s) * least);
-}
-
-const pan = (shift_s) => showSpan(view.from + shift_s, view.until + shift_s);
-const laneAt = (y) => timeline.lanes.find((lane) => y >= lane.top && y < lane.top + lane.height);
-
-function barOf(piece) {
-  if (!piece) return undefined;
-  const holdsIt = (lane) =>
-    piece.members.includes(lane.antenna) || lane.spacecraft === piece.spacecraft || lane.request === piece.request;
-  const lane = timeline.lanes.find(holdsIt);
+/** @param {PieceData | undefined} piece */
+export function barOf(piece) {
+  const lane = piece && timeline.lanes.find((one) => isLaneOf(one, piece));
   return lane && barsBetween(lane, piece.start, piece.end).find((bar) => bar.piece === piece);
 }
 
-function barAt(x, y, slack_px) {
+/** @type {(y: number) => Lane | undefined} */
+export const laneAt = (y) => timeline.lanes.find((lane) => y >= lane.top && y < lane.top + lane.height);
+
+/**
+ * The chosen piece wins over a neighbour that is as near.
+ * @type {(x: number, y: number, slack_px: number) => Bar | undefined}
+ */
+export function barAt(x, y, slack_px) {
   const { frame } = timeline;
-  const lane = laneAt(y);
-  const time_s = frame.time(x);
-  const slack_s = slack_px / frame.perSecond;
-  const distance_s = ({ piece }) => Math.max(piece.start - time_s, time_s - piece.end);
-  const near = lane && x >= frame.left ? barsBetween(lane, time_s - slack_s, time_s + slack_s) : [];
-  return near
-    .filter((bar) => distance_s(bar) <= slack_s && Math.abs(barTop(bar) + BAR_PX / 2 - y) <= (TRACK_PX + slack_px) / 2)
-    .sort((one, other) => distance_s(one) - distance_s(other))[0];
+  const [lane, time_s, slack_s] = [laneAt(y), frame.time(x), slack_px / frame.perSecond];
+  const distance_s = (/** @type {Bar} */ { piece }) => Math.max(0, piece.start - time_s, time_s - piece.end);
+  const isChosen = (/** @type {Bar} */ { piece }) => Number(piece.key === state.choice.piece);
+  return (lane && x >= frame.left ? barsBetween(lane, time_s - slack_s, time_s + slack_s) : [])
+    .filter((bar) => distance_s(bar) <= slack_s && Math.abs(bar.top + BAR_PX / 2 - y) <= (TRACK_PX + slack_px) / 2)
+    .sort((one, other) => distance_s(one) - distance_s(other) || isChosen(other) - isChosen(one))[0];
 }
 
-function revealLane(piece) {
+/** @param {PieceData | undefined} piece */
+export function revealLane(piece) {
   const bar = barOf(piece);
-  if (!bar) return;
-  const box = $("#timeline");
-  const top = barTop(bar);
-  box.scrollTop = clamp(box.scrollTop, top + TRACK_PX - box.clientHeight, top - AXIS_PX - LANE_GAP_PX);
+  if (bar)
+    box.scrollTop = clamp(box.scrollTop, bar.top + TRACK_PX - box.clientHeight, bar.top - AXIS_PX - TRACK_PX / 2);
 }
 
-// Lay an element over a bar, and return whether any of it is in view.
-function layOver(cover, bar, least_px) {
-  const { frame } = timeline;
-  const left = Math.max(frame.left, frame.x(bar.piece.start));
-  const right = Math.min(frame.width, frame.x(bar.piece.end));
-  const width = Math.max(least_px, right - left);
-  Object.assign(cover.style, {
-    left: `${(left + right - width) / 2}px`,
-    width: `${width}px`,
-    top: `${barTop(bar)}px`,
-    height: `${BAR_PX}px`,
-  });
-  return right >= left;
+/** @param {PieceData} piece */
+export function describe(piece) {
+  const booking = piece.state ? ` (${piece.key}, ${stateOf(piece, state.now)})` : "";
+  return `${piece.request}${booking}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
 }
 
-// A canvas cannot take focus, so the bars in view get transparent buttons. One of them is a stop for the Tab key.
-function showBars() {
-  const { frame } = timeline;
-  const hadFocus = $("#bars").contains(document.activeElement);
-  if (!frame) return;
-  const current = barOf(chosenPiece());
-  const inView = timeline.lanes
-    .filter((lane) => isInView(lane, frame))
-    .flatMap((lane) => barsBetween(lane, frame.from, frame.until).slice(0, MOST_FOCUSABLE));
-  const bars = [...new Set([current, ...inView])].filter(Boolean).slice(0, MOST_FOCUSABLE);
-  $("#bars").replaceChildren(
-    ...bars.map((bar, index) => {
-      const made = button("", () => choose(bar.piece.request, bar.piece.number), {
-        tabIndex: index ? -1 : 0,
-        "aria-label": describe(bar.piece),
-        bar,
-      });
-      layOver(made, bar, LEAST_COVER_PX.button);
-      return made;
-    }),
-  );
-  if (hadFocus) $("#bars button")?.focus({ preventScroll: true });
+/** @type {(name: "from" | "until") => HTMLInputElement} */
+const timeInput = (name) => find(`#${name}`);
+
+/** @param {"from" | "until"} name */
+function onTimeTyped(name) {
+  const input = timeInput(name);
+  const time_s = parseTime(input.value);
+  const [from, until] = state.range;
+  input.ariaInvalid = String(Number.isNaN(time_s));
+  input.title = Number.isNaN(time_s) ? "Write it like 2019-05-15 08:30." : "";
+  if (Number.isNaN(time_s)) return;
+  if (name === "from") showRange(time_s, time_s < until ? until : time_s + until - from);
+  else showRange(time_s > from ? from : time_s - (until - from), time_s);
 }
 
-const describe = (piece) =>
-  `${piece.request}\n${piece.spacecraft} on ${piece.antenna}\n${spanText(piece.start, piece.end)}`;
+watch(["shown", "rows"], () => {
+  timeline.lanes = lanesOf(state);
+  const last = timeline.lanes.at(-1);
+  find("#lanes").style.height = `${last ? last.top + last.height + 1 : 2 * AXIS_PX}px`;
+  for (const one of find("#rows").children) one.ariaPressed = String(one.getAttribute("data-rows") === state.rows);
+  find("[data-rows=need]").hidden = !state.plan.requests.some((one) => one.need);
+  draw();
+});
+watch(["range", "now"], () => {
+  for (const [end, name] of /** @type {const} */ (["from", "until"]).entries()) {
+    if (document.activeElement !== timeInput(name)) timeInput(name).value = minuteText(Math.round(state.range[end]));
+  }
+  timeline.frame = frameOf(box.clientWidth || 1, box.clientHeight, state.range, box.scrollTop);
+  find("#zoom-now").hidden = !state.now;
+});
+watch(["range", "choice", "inTheWay", "now"], redraw);
+watch(["choice"], () => {
+  const piece = chosenPiece();
+  fill(find("#spoken"), piece && element("span", {}, describe(piece)));
+});
 
-$("#legend").append(...legendItems({ ...PLAN_LEGEND, ...CHOICE_LEGEND }));
-$("#timeline").addEventListener("scroll", redraw);
-new ResizeObserver(redraw).observe($("#timeline"));
-$("#zoom-in").onclick = () => zoom(0.5);
-$("#zoom-out").onclick = () => zoom(2);
-$("#zoom-all").onclick = () => showSpan(...plan.horizon);
-$("#earlier").onclick = () => pan((view.from - view.until) / 2);
-$("#later").onclick = () => pan((view.until - view.from) / 2);
-for (const input of [$("#from"), $("#until")]) {
-  input.onchange = () => {
-    const time_s = parseTime(input.value);
-    const length_s = view.until - view.from;
-    input.setAttribute("aria-invalid", Number.isNaN(time_s));
-    input.title = Number.isNaN(time_s) ? "Write it like 2019-05-15 08:30." : "";
-    if (Number.isNaN(time_s)) return;
-    if (input.id === "from") showSpan(time_s, time_s < view.until ? view.until : time_s + length_s);
-    else showSpan(time_s > view.from ? view.from : time_s - length_s, time_s);
-  };
-}
+addEventListener("reveal", () => {
+  revealLane(chosenPiece());
+  // On a phone the panel is a sheet, which covers the lower part of the screen.
+  if (getComputedStyle(find("#details")).position === "fixed") box.scrollIntoView({ block: "start" });
+  else find("#plan").scrollIntoView({ block: "nearest" });
+});
+const shown_s = () => state.range[1] - state.range[0];
+find("#plan").append(legend(true));
+find("#zoom-in").onclick = () => zoom(0.5);
+find("#zoom-out").onclick = () => zoom(2);
+find("#zoom-all").onclick = () => showRange(...state.plan.horizon);
+find("#zoom-now").onclick = () => state.now && showRange(state.now - HOUR_S, state.now + SHIFT_S);
+find("#earlier").onclick = () => pan(-shown_s() / 2);
+find("#later").onclick = () => pan(shown_s() / 2);
+for (const one of find("#rows").querySelectorAll("button")) one.onclick = () => navigate({ rows: one.dataset.rows });
+for (const name of /** @type {const} */ (["from", "until"])) timeInput(name).onchange = () => onTimeTyped(name);
+box.addEventListener("scroll", redraw);
+new ResizeObserver(redraw).observe(box);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);

@@ -1,0 +1,161 @@
+// The plan with its indexes, and the part of it that passes the filters.
+
+import { HOUR_S } from "web/format.js";
+
+/** @typedef {ReturnType<typeof indexed>} Plan */
+/** @typedef {ReturnType<typeof filtered>} Shown */
+/** @typedef {Record<(typeof FILTERS)[number], string>} Filters */
+
+export const FILTERS = /** @type {const} */ ([
+  "search",
+  "spacecraft",
+  "customer",
+  "antenna",
+  "site",
+  "provider",
+  "outcome",
+]);
+const OVERHEAD_REACH_S = HOUR_S / 6; // A piece is in the way this far beyond a window, for the overheads.
+
+/**
+ * @template Item
+ * @param {Item[]} items
+ * @param {(item: Item) => string[]} keysOf
+ */
+export function grouped(items, keysOf) {
+  /** @type {Map<string, Item[]>} */
+  const groups = new Map();
+  for (const item of items) {
+    for (const key of keysOf(item)) {
+      const group = groups.get(key);
+      if (group) group.push(item);
+      else groups.set(key, [item]);
+    }
+  }
+  return groups;
+}
+
+/** @param {PlanData} data */
+export function indexed(data) {
+  const pieces = data.pieces.toSorted((one, other) => one.start - other.start);
+  return {
+    ...data,
+    pieces,
+    pieceByKey: new Map(pieces.map((piece) => [piece.key, piece])),
+    piecesByRequest: grouped(pieces, (piece) => [piece.request]),
+    requestById: new Map(data.requests.map((request) => [request.id, request])),
+    hasPrices: pieces.some((piece) => piece.prices),
+  };
+}
+
+/** @type {(request: RequestData) => boolean} */
+export const isWanting = (request) => request.outcome === "not served" || request.outcome === "unmet";
+/** @type {(plan: Plan, id: string) => PieceData[]} */
+export const piecesOf = (plan, id) => plan.piecesByRequest.get(id) ?? [];
+/** @type {(piece: PieceData) => number} */
+export const deliveredEnd = (piece) => piece.failed_from ?? piece.end;
+/** @type {(piece: PieceData) => number} */
+export const priceOf = (piece) => (piece.prices ?? []).reduce((sum, price) => sum + price, 0);
+/** @type {(piece: PieceData, now: number | null) => boolean} */
+export const hasBegun = (piece, now) => now !== null && piece.start < now;
+
+/** @type {(piece: PieceData, now: number | null) => string} */
+export function stateOf(piece, now) {
+  return piece.state !== "failed" && now !== null && piece.end <= now ? "flown" : (piece.state ?? "planned");
+}
+
+/**
+ * A request passes a filter of antennas if it has a piece there, or is not served and could be.
+ * @param {Plan} plan
+ * @param {Filters} filters
+ */
+export function filtered(plan, filters) {
+  const { antenna, site, provider } = filters;
+  const antennas = plan.antennas.filter(
+    (one) =>
+      (!antenna || one.name === antenna) && (!site || one.site === site) && (!provider || one.provider === provider),
+  );
+  const names = new Set(antennas.map((one) => one.name));
+  const isOfAntennas = Boolean(antenna || site || provider);
+  const isThere = (/** @type {PieceData} */ piece) => !isOfAntennas || piece.members.some((name) => names.has(name));
+  const mayBeThere = (/** @type {RequestData} */ one) =>
+    piecesOf(plan, one.id).some(isThere) || (isWanting(one) && (one.allowed?.some((name) => names.has(name)) ?? true));
+
+  const isOfRequests = Boolean(filters.search || filters.spacecraft || filters.customer || filters.outcome);
+  const passes = requestFilter(plan, filters);
+  const requests = plan.requests.filter((one) => passes(one) && (!isOfAntennas || mayBeThere(one)));
+  const ids = new Set(requests.map((one) => one.id));
+  const has = (/** @type {PieceData} */ piece) => isThere(piece) && (!isOfRequests || ids.has(piece.request));
+  const spacecraft = new Set(requests.map((one) => one.spacecraft));
+  const customers = new Set(requests.map((one) => one.customer));
+  const quotas = plan.quotas.filter(
+    (one) =>
+      (!isOfRequests ||
+        ((!one.customer || customers.has(one.customer)) && (!one.spacecraft || spacecraft.has(one.spacecraft)))) &&
+      (one.antennas?.some((name) => names.has(name)) ?? true),
+  );
+  const outages = plan.outages.filter((one) => names.has(one.antenna));
+  const isAll = !isOfAntennas && !isOfRequests;
+  return { antennas, names, requests, pieces: plan.pieces.filter(has), has, quotas, outages, isAll };
+}
+
+/**
+ * A search for the very name of a series finds that series alone.
+ * @param {Plan} plan
+ * @param {Filters} filters
+ */
+function requestFilter(plan, { search, spacecraft, customer, outcome }) {
+  const wanted = search.trim().toLowerCase();
+  const isSeries = wanted && plan.requests.some((one) => one.series !== one.id && one.series.toLowerCase() === wanted);
+  const isFound = (/** @type {RequestData} */ one) => {
+    if (isSeries) return one.series.toLowerCase() === wanted;
+    const isBooking = piecesOf(plan, one.id).some((piece) => piece.key.toLowerCase() === wanted);
+    return isBooking || [one.id, one.spacecraft, one.customer].some((name) => name.toLowerCase().includes(wanted));
+  };
+  return (/** @type {RequestData} */ one) =>
+    (!spacecraft || one.spacecraft === spacecraft) &&
+    (!customer || one.customer === customer) &&
+    (!outcome || one.outcome === outcome) &&
+    (!wanted || isFound(one));
+}
+
+/**
+ * The spans, on each antenna that a request allows, in which it could be served.
+ * @param {RequestData} request
+ * @param {ViewData[]} views
+ */
+export function chancesOf(request, views) {
+  return views
+    .filter((view) => request.allowed?.includes(view.antenna) ?? true)
+    .flatMap(({ members, spans }) =>
+      spans.map(([start, end]) => ({
+        members,
+        start: Math.max(start, request.earliest),
+        end: Math.min(end, request.latest),
+      })),
+    )
+    .filter(({ start, end }) => start < end);
+}
+
+/**
+ * The pieces of some blockers that hold an antenna, or the spacecraft, when the request could use it.
+ * @param {Plan} plan
+ * @param {RequestData} request
+ * @param {string[]} blockers
+ * @param {ViewData[]} views
+ */
+export function piecesInTheWay(plan, request, blockers, views) {
+  /** @type {(piece: PieceData, start: number, end: number) => boolean} */
+  const meets = ({ held }, start, end) => held[0] < end + OVERHEAD_REACH_S && held[1] > start - OVERHEAD_REACH_S;
+  const { need } = request;
+  const chances = chancesOf(request, views);
+  const isWantedThen = (/** @type {PieceData} */ piece) =>
+    !need || need.unmet.some(([start, end]) => meets(piece, start - need.pause_s, end));
+  const takesItsPlace = (/** @type {PieceData} */ piece) =>
+    chances.some(
+      ({ members, start, end }) =>
+        meets(piece, start, end) &&
+        (piece.spacecraft === request.spacecraft || piece.members.some((name) => members.includes(name))),
+    );
+  return blockers.flatMap((id) => piecesOf(plan, id)).filter((piece) => isWantedThen(piece) && takesItsPlace(piece));
+}

@@ -1,0 +1,140 @@
+"""What a page is given. Times are Unix seconds. `make docs` writes these types into assets/payload.d.ts too."""
+
+from typing import Literal, NotRequired, TypedDict
+
+
+class AntennaData(TypedDict):
+    name: str
+    site: str
+    provider: str
+    channels: int
+
+
+class PieceData(TypedDict):
+    """`key` is its booking's id, or else its request and its number. It delivered nothing from `failed_from` on."""
+
+    key: str
+    request: str
+    spacecraft: str
+    antenna: str
+    members: list[str]
+    start: int
+    end: int
+    held: tuple[int, int]
+    state: NotRequired[Literal["planned", "agreed", "failed"]]
+    failed_from: NotRequired[int]
+    locked: NotRequired[bool]
+    prices: NotRequired[list[float]]  # Of each of its members.
+    is_whole_pass: NotRequired[bool]
+
+
+class NeedData(TypedDict):
+    share_met: float
+    missed: float
+    longest_gap_s: int
+    lost_gbit: float | None
+    greatest_age_s: float | None
+    mean_age_s: float | None
+    unmet: list[tuple[float, float]]
+    levels: list[tuple[int, float]]
+    size_gbit: float | None
+    pause_s: float
+
+
+class LinkData(TypedDict):
+    text: str
+    requests: list[str]
+
+
+class RequestData(TypedDict):
+    """`channels` is what it asks of an antenna on average. Of a group of alternatives, only one `counts`."""
+
+    id: str
+    series: str
+    spacecraft: str
+    customer: str
+    priority: float
+    earliest: int
+    latest: int
+    duration: int
+    served: int
+    outcome: str
+    counts: bool
+    channels: float
+    owner: str
+    allowed: list[str] | None
+    links: NotRequired[list[LinkData]]
+    need: NotRequired[NeedData]
+
+
+class OutageData(TypedDict):
+    antenna: str
+    start: int
+    end: int
+    spacecraft: str
+
+
+class QuotaData(TypedDict):
+    id: str
+    customer: str
+    spacecraft: str
+    antennas: list[str] | None
+    text: str
+    share: float
+
+
+class ViewData(TypedDict):
+    """When an antenna can serve a spacecraft."""
+
+    spacecraft: str
+    owner: str
+    antenna: str
+    members: list[str]
+    spans: list[tuple[int, int]]
+
+
+class AnswerData(TypedDict):
+    """Why a request is not served. A report has `remedies` only for the most important."""
+
+    text: str
+    blockers: list[str]
+    lapses: list[str]
+    remedies: list[str] | None
+
+
+class EntryData(TypedDict):
+    version: int
+    time: str
+    user: str
+    reason: str
+
+
+class LookUpData(TypedDict):
+    """All that is known of a chosen request and booking. `refused` are the request's passes that were refused."""
+
+    views: list[ViewData]
+    answer: AnswerData | None
+    history: list[EntryData]
+    refused: list[PieceData]
+
+
+class PlanData(TypedDict):
+    title: str
+    version: int
+    horizon: tuple[int, int]
+    now: int | None
+    antennas: list[AntennaData]
+    pieces: list[PieceData]
+    outages: list[OutageData]
+    requests: list[RequestData]
+    quotas: list[QuotaData]
+    violations: list[str]
+
+
+class ReportData(TypedDict):
+    """`address` holds the filters and the range that it opens with."""
+
+    plan: PlanData
+    views: list[ViewData]
+    answers: dict[str, AnswerData]
+    address: dict[str, str]
