@@ -1,123 +1,182 @@
 """The part of the API that adds versions."""
 
+from collections.abc import Callable
+from functools import partial
+
 from fastapi import APIRouter
 
-from tdrs.desk.forms import outage_in, request_in, time_in
+from tdrs.desk.consequences import InHand
+from tdrs.desk.desk import Desk
+from tdrs.desk.forms import changed_request, named_outage, outage_in, piece_in, request_in, time_in
 from tdrs.desk.reading import TheDesk
 from tdrs.desk.schemas import (
     Based,
+    CellsIn,
+    ClockIn,
     IdIn,
     LiftIn,
     LockIn,
+    MarkIn,
     MoveIn,
     OutageIn,
     PieceIn,
+    ProposalIn,
     Published,
     PublishIn,
+    ReadingIn,
     RemedyIn,
     RequestIn,
     RestoreIn,
     Saved,
     SearchIn,
     SearchOut,
-    SpanIn,
+    SettleIn,
 )
-from tdrs.model.outages import Outage, SingleOutage, SpacecraftOutage
 from tdrs.project.desk_edits import row_named
+from tdrs.project.edits.base import Edit
 from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
+from tdrs.project.edits.facts import AddReading, Mark, SetClock
+from tdrs.project.edits.planning import Repair
 from tdrs.project.edits.restoring import Redo, Restore, Undo
-from tdrs.project.edits.tables import AddOutage, LiftOutage, PutRequest, Withdraw
+from tdrs.project.edits.tables import AddOutage, LiftOutage, PutRequest, Settle, Withdraw
 from tdrs.project.shortcuts import explain_in
-from tdrs.project.versions import require_newest
-from tdrs.support.errors import quoted, refusal
+from tdrs.project.versions import Conflict, require_newest
+from tdrs.support.errors import Fault, options_spelled, quoted, refusal
 
 router = APIRouter()
+
+
+def _of_piece(desk: Desk, body: PieceIn, make: Callable[..., Edit]) -> Saved:
+    with desk.lock:
+        name, number = piece_in(desk.current(), body)
+        return desk.edit(body, make(name, piece=number), in_hand=InHand(booking=body.booking or ""))
+
+
+def _with_repair(edit: Edit, repair: bool) -> list[Edit]:
+    return [edit, Repair(improve_s=0)] if repair else [edit]
 
 
 @router.post("/move")
 def move(desk: TheDesk, body: MoveIn) -> Saved:
     """Shift or stretch a piece, or change its antenna, and lock it."""
-    end_s = time_in("end", body.end) if body.end else None
-    edit = Move(body.request, time_in("start", body.start), piece=body.piece, end_time=end_s, antenna=body.antenna)
-    return desk.edit(body.version, edit)
+    start_s, end_s = time_in("start", body.start), time_in("end", body.end) if body.end else None
+    return _of_piece(desk, body, partial(Move, start_time=start_s, end_time=end_s, antenna=body.antenna))
 
 
 @router.post("/lock")
 def lock(desk: TheDesk, body: LockIn) -> Saved:
-    return desk.edit(body.version, SetLock(body.request, body.locked, piece=body.piece))
+    return _of_piece(desk, body, partial(SetLock, locked=body.locked))
 
 
 @router.post("/drop")
 def drop(desk: TheDesk, body: PieceIn) -> Saved:
     """Take a service out of the plan. Its request stays, so a repair may serve it again."""
-    return desk.edit(body.version, Drop(body.request, piece=body.piece))
+    return _of_piece(desk, body, Drop)
 
 
 @router.post("/requests")
 def put_request(desk: TheDesk, row: RequestIn) -> Saved:
     """Add a request or a need, or replace one. A repair then plans it."""
     with desk.lock:
-        problem = desk.current().problem
-        request = request_in(row)
-        if row_named(problem, request.id) and not (row.replace and row.version is not None):
-            raise refusal(
-                f"the id {quoted(request.id)} is taken",
-                "Choose another, or edit that request.",
-                code="duplicate",
-                field="id",
-            )
-        return desk.edit(row.version, PutRequest(request))
+        request = request_in(row.model_dump())
+        if row_named(desk.current().problem, request.id) and not (row.replace and row.version is not None):
+            remedy = "Choose another, or edit that request."
+            raise refusal(f"the id {quoted(request.id)} is taken", remedy, code="duplicate", field="id")
+        return desk.edit(row, PutRequest(request))
+
+
+@router.post("/requests/change")
+def change_request(desk: TheDesk, body: CellsIn) -> Saved:
+    """Change some columns of a request, an occurrence or a series."""
+    with desk.lock:
+        return desk.edit(body, PutRequest(changed_request(desk.current(), body)))
 
 
 @router.post("/withdraw")
 def withdraw(desk: TheDesk, body: IdIn) -> Saved:
     """Withdraw a request, an occurrence or a series."""
-    return desk.edit(body.version, Withdraw(body.id))
+    return desk.edit(body, Withdraw(body.id))
+
+
+@router.post("/settle")
+def settle(desk: TheDesk, body: SettleIn) -> Saved:
+    """Decide a row that both the desk and the requests table have changed."""
+    return desk.edit(body, Settle(body.id, body.keep, body.column))
 
 
 @router.post("/outages")
 def put_outage(desk: TheDesk, row: OutageIn) -> Saved:
     """Add an outage. The services in its way are taken out, and a repair finds them other places."""
-    return desk.edit(
-        row.version,
-        AddOutage(outage_in(row), instead_of=_outage(row.instead_of) if row.instead_of else None),
-    )
+    with desk.lock:
+        old = named_outage(desk.current(), row.instead_of) if row.instead_of else None
+        return desk.edit(row, *_with_repair(AddOutage(outage_in(row), instead_of=old), row.repair))
 
 
 @router.post("/lift")
 def lift_outage(desk: TheDesk, row: LiftIn) -> Saved:
-    return desk.edit(row.version, LiftOutage(_outage(row)))
-
-
-def _outage(row: SpanIn) -> SingleOutage:
-    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
-    return SpacecraftOutage(*outage, row.spacecraft) if row.spacecraft else outage
+    with desk.lock:
+        return desk.edit(row, LiftOutage(named_outage(desk.current(), row)))
 
 
 @router.post("/remedy")
 def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
     with desk.lock:
         current = desk.current()
-        require_newest(body.version, current.version)
-        remedies = explain_in(desk.project, current, body.id).remedies
-        if body.remedy >= len(remedies):
+        require_newest(current.version if body.version is None else body.version, current.version)
+        remedies = explain_in(desk.project, current, body.id).remedies[body.remedy :]
+        if body.seen is not None and body.seen not in [remedy.text for remedy in remedies[:1]]:
+            raise Conflict(Fault("that remedy no longer holds", "Look at the new ones.", code="conflict"))
+        if not remedies:
             raise refusal(f"{quoted(body.id)} has no such remedy", "Ask for its explanation again.")
-        return desk.edit(body.version, ApplyRemedy(remedies[body.remedy]))
+        return desk.edit(body, ApplyRemedy(remedies[0]), in_hand=InHand(request=body.id))
+
+
+@router.post("/mark")
+def mark(desk: TheDesk, body: MarkIn) -> Saved:
+    """Record that a booking is agreed, was refused, or failed."""
+    edit = Mark(body.booking, body.state, time_in("from_time", body.from_time) if body.from_time else None)
+    return desk.edit(body, *_with_repair(edit, body.repair), in_hand=InHand(booking=body.booking))
+
+
+@router.post("/reading")
+def reading(desk: TheDesk, body: ReadingIn) -> Saved:
+    """Record a recorder's level from telemetry."""
+    with options_spelled(lambda name: {"at": "the time", "stored_gbit": "the level"}.get(name, name)):
+        return desk.edit(
+            body, *_with_repair(AddReading(body.need, body.stored_gbit, time_in("at", body.at)), body.repair)
+        )
+
+
+@router.post("/clock")
+def set_clock(desk: TheDesk, body: ClockIn) -> Saved:
+    """Move a manual clock on."""
+    now_s, current = time_in("now", body.now), desk.current()
+    if current.record.options.clock == "real":
+        raise refusal("this project follows the real time", 'Set clock = "manual" in tdrs.toml first.', field="now")
+    if current.now_s is not None and now_s < current.now_s:
+        raise refusal("the clock never goes back", "Give a later time, or restore an earlier version.", field="now")
+    return desk.edit(body, SetClock(), now_s=now_s)
+
+
+@router.post("/proposals/accept")
+def accept_proposal(desk: TheDesk, body: ProposalIn) -> Saved:
+    """Save what an edit proposed. A proposal that is never accepted changes nothing."""
+    return desk.accept_proposal(body.number)
 
 
 @router.post("/restore")
 def restore(desk: TheDesk, body: RestoreIn) -> Saved:
-    return desk.go_back(body.version, Restore(body.restore))
+    return desk.go_back(body, Restore(body.restore))
 
 
 @router.post("/undo")
 def undo(desk: TheDesk, body: Based) -> Saved:
-    return desk.go_back(body.version, Undo())
+    return desk.go_back(body, Undo())
 
 
 @router.post("/redo")
 def redo(desk: TheDesk, body: Based) -> Saved:
-    return desk.go_back(body.version, Redo())
+    return desk.go_back(body, Redo())
 
 
 @router.post("/publish")
@@ -126,7 +185,10 @@ def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
     with desk.lock:
         require_newest(body.version, desk.current().version)
         done = desk.project.publish(agreed=body.agreed)
-    return Published(revision=done.revision, folders={name: str(path) for name, path in done.folders.items()})
+    return Published(
+        revision=done.revision,
+        folders={name: str(path) for name, path in {**done.provider_folders, **done.folders}.items()},
+    )
 
 
 @router.post("/search")

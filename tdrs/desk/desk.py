@@ -1,11 +1,14 @@
 """The project as the server holds it: read again when a file changes, and changed by one caller at a time."""
 
+import itertools
 import os
 import threading
 from contextlib import suppress
 from dataclasses import replace
 
-from tdrs.desk.schemas import Saved, SearchIn
+from tdrs.desk.consequences import InHand, consequences_of, touches_more
+from tdrs.desk.pages import Pages
+from tdrs.desk.schemas import Based, Review, Reviewed, Saved, SearchIn
 from tdrs.desk.search import Search
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.restoring import GoBack
@@ -15,7 +18,9 @@ from tdrs.project.service import Proposal, accept
 from tdrs.project.store.contents import PLAN
 from tdrs.project.versions import Conflict, require_newest
 from tdrs.support.digests import digest_of
-from tdrs.support.errors import Fault, refusal, without_warnings
+from tdrs.support.errors import Fault, InputError, refusal, without_warnings
+
+KEPT_PROPOSALS = 8  # Several tabs may each have one open.
 
 
 class Desk:
@@ -25,6 +30,9 @@ class Desk:
         self.remarks: list[str] = []  # The warnings from reading the inputs.
         self._case: OpenPlan | None = None
         self._stamp = ""
+        self.pages = Pages()
+        self._proposals: dict[int, Proposal] = {}
+        self._numbers = itertools.count(1)
 
     def stamp(self) -> str:
         """A digest of the times and sizes of the project's files."""
@@ -46,16 +54,33 @@ class Desk:
                 self._stamp, self.remarks = stamp, list(self._case.warnings)
             return self._case
 
-    def edit(self, version: int | None, *edits: Edit) -> Saved:
+    def edit(self, body: Reviewed, *edits: Edit, in_hand: InHand | None = None, now_s: int | None = None) -> Saved:
         with self.lock, without_warnings():
-            current = self.current()
+            current, version = self.current(), getattr(body, "version", None)
             require_newest(current.version if version is None else version, current.version)
-            return self.accept(self.project.propose(*edits, base=current))
+            return self._offer(self.project.propose(*edits, base=current, now=now_s), body.review, in_hand)
 
-    def go_back(self, version: int, edit: GoBack) -> Saved:
+    def go_back(self, body: Based, edit: GoBack) -> Saved:
         """That must work even while the inputs cannot be read."""
         with self.lock, without_warnings():
-            return self.accept(self.project.propose(edit, base=version))
+            return self._offer(self.project.propose(edit, base=body.version), body.review, None)
+
+    def _offer(self, proposal: Proposal, review: Review, in_hand: InHand | None) -> Saved:
+        if review != "never":
+            current = None
+            with suppress(InputError):
+                current = self.current()
+            found = consequences_of(proposal, current, next(self._numbers))
+            if review == "always" or touches_more(found, in_hand or InHand()):
+                self._proposals = {**dict(list(self._proposals.items())[1 - KEPT_PROPOSALS :]), found.number: proposal}
+                return Saved(version=proposal.base, proposal=found)
+        return self.accept(proposal)
+
+    def accept_proposal(self, number: int) -> Saved:
+        with self.lock:
+            if number not in self._proposals:
+                raise Conflict(Fault("that proposal is no longer open", "Make the edit again.", code="conflict"))
+            return self.accept(self._proposals.pop(number))
 
     def accept(self, proposal: Proposal) -> Saved:
         with self.lock, without_warnings():
@@ -78,7 +103,7 @@ class Desk:
         with self.lock:
             if not (search := self.search) or not (proposal := search.proposal) or not proposal.before:
                 raise refusal("there is no finished search to accept", "Start one.")
-            if self.current().record.digests != proposal.before.record.digests:
+            if search.kind != "roll" and self.current().record.digests != proposal.before.record.digests:
                 raise Conflict(Fault("an input has changed since the search began", "Discard it, and search again."))
             saved = self.accept(replace(proposal, command=search.kind))
             self.search = None

@@ -1,12 +1,20 @@
 """A form's fields, read as the cells of a table are. A fault names its field by the form's label."""
 
-from tdrs.desk.schemas import Body
+from collections.abc import Mapping
+
+from tdrs.desk.schemas import Body, Cell, CellsIn, PieceIn, SpanIn
 from tdrs.formats.tables.cells import read_form
 from tdrs.formats.tables.requests import request_from
 from tdrs.formats.times import unix_seconds
-from tdrs.model.outages import OUTAGE_COLUMNS, OutageRow, outage_of
+from tdrs.model.outages import OUTAGE_COLUMNS, Outage, OutageRow, SingleOutage, SpacecraftOutage, outage_of
+from tdrs.model.plan import Piece
 from tdrs.model.requests import REQUEST_COLUMNS, Request
-from tdrs.support.errors import InputError, bad_value, columns_labelled, refusal
+from tdrs.project.desk_edits import row_named
+from tdrs.project.edits.tables import series_of_outage
+from tdrs.project.merging import cells_of
+from tdrs.project.open_plan import OpenPlan, table_rows
+from tdrs.project.versions import Conflict
+from tdrs.support.errors import Fault, InputError, bad_value, columns_labelled, quoted, refusal, suggestion
 
 
 def time_in(name: str, text: str) -> int:
@@ -16,9 +24,58 @@ def time_in(name: str, text: str) -> int:
         raise error.in_field(name) from None
 
 
-def request_in(form: Body) -> Request:
+def request_in(cells: Mapping[str, Cell]) -> Request:
     with columns_labelled(REQUEST_COLUMNS.labels()):
-        return request_from(read_form(form.model_dump(include=set(REQUEST_COLUMNS)), REQUEST_COLUMNS))
+        return request_from(
+            read_form({name: cells[name] for name in REQUEST_COLUMNS if name in cells}, REQUEST_COLUMNS)
+        )
+
+
+def changed_request(current: OpenPlan, body: CellsIn) -> Request:
+    """Only a column that someone else has changed too is a conflict."""
+    if (row := row_named(table_rows(current), body.id)) is None:
+        raise Conflict(Fault(f"{quoted(body.id)} has been withdrawn meanwhile", "Add it anew.", code="conflict"))
+    cells = {name: cell for name, cell in cells_of(row).items() if name != "stand_in"}  # It is the planner's own now.
+    for name in body.cells:
+        if name not in REQUEST_COLUMNS or name == "id":
+            raise refusal(f"{quoted(name)} is no column that can be changed", suggestion(name, REQUEST_COLUMNS))
+        if name in body.seen and body.seen[name] != cells.get(name):
+            cause = f"{REQUEST_COLUMNS[name].label} has been changed to {cells.get(name, 'empty')} meanwhile"
+            raise Conflict(Fault(cause, "Save again to put yours in its place.", code="conflict", field=name))
+    return request_in({**cells, **body.cells})
+
+
+def booked_piece(current: OpenPlan, booking: str) -> Piece:
+    found = current.ledger.bookings.get(booking) if current.ledger else None
+    if not (found and found.piece):
+        raise Conflict(Fault(f"{booking} is no longer in the plan", "Nothing was changed.", code="conflict"))
+    return found.piece
+
+
+def piece_in(current: OpenPlan, body: PieceIn) -> tuple[str, int]:
+    """The request, and the number of its piece."""
+    if body.booking is None:
+        return body.request or "", body.piece
+    piece, seen = booked_piece(current, body.booking), body.seen
+    if seen and (seen.antenna, time_in("seen", seen.start), time_in("seen", seen.end)) != (
+        piece.antenna,
+        piece.start_s,
+        piece.end_s,
+    ):
+        raise Conflict(
+            Fault(f"{body.booking} has been moved meanwhile", "Look at its new place, and try again.", code="conflict")
+        )
+    return piece.request, [one.id for one in current.bookings if one.request == piece.request].index(body.booking) + 1
+
+
+def single_outage_in(row: SpanIn) -> SingleOutage:
+    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
+    return SpacecraftOutage(*outage, row.spacecraft) if row.spacecraft else outage
+
+
+def named_outage(current: OpenPlan, row: SpanIn) -> OutageRow:
+    outage = single_outage_in(row)
+    return (row.series and series_of_outage(current, outage)) or outage
 
 
 def outage_in(form: Body) -> OutageRow:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import secrets
 from urllib.parse import parse_qs
 
@@ -9,7 +10,10 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from tdrs.desk.schemas import Objection, Refusal
+
 LARGEST_BODY_BYTES = 64_000
+MODULES_PATH = "/modules/"  # A browser cannot send the token for these. They are the same for every project.
 
 
 class Guard:
@@ -30,7 +34,9 @@ class Guard:
             await send(message)
 
         async def refuse(status: int, cause: str) -> None:
-            await JSONResponse({"errors": [{"message": cause, "field": None}]}, status)(scope, receive, send_guarded)
+            await JSONResponse(Refusal(errors=[Objection(message=cause, field=None)]).model_dump(), status)(
+                scope, receive, send_guarded
+            )
 
         if objection := self._objection(scope):
             return await refuse(*objection)
@@ -53,6 +59,8 @@ class Guard:
             return 403, "The desk answers only at the address that it printed."
         if headers.get("origin") not in (None, *(f"http://{host}" for host in self._hosts)):
             return 403, "The desk does not answer other sites' pages."
+        if scope["method"] == "GET" and scope["path"].startswith(MODULES_PATH):
+            return None
         scheme, _, token = headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             is_api = scope["path"].startswith("/api/")
@@ -65,9 +73,10 @@ class Guard:
 def policy_for(page: str) -> str:
     """A content security policy under which only the page's own script and style run, and it reaches only the desk."""
 
-    def digest(tag: str) -> str:
-        content = page.partition(f"<{tag}>")[2].partition(f"</{tag}>")[0]
-        return f"'sha256-{base64.b64encode(hashlib.sha256(content.encode()).digest()).decode()}'"
+    def digests(pattern: str) -> str:
+        found = (hashlib.sha256(content.encode()).digest() for content in re.findall(pattern, page, re.DOTALL))
+        return " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in found)
 
-    own = f"script-src {digest('script')}; style-src {digest('style')}; connect-src 'self'; img-src data:"
+    scripts, styles = digests('<script type="(?:importmap|module)">(.*?)</script>'), digests("<style>(.*?)</style>")
+    own = f"script-src 'self' {scripts}; style-src {styles}; connect-src 'self'; img-src data:"
     return f"default-src 'none'; {own}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"

@@ -1,29 +1,26 @@
 """The part of the API that changes nothing."""
 
-import json
 from collections.abc import Iterable
 from typing import Annotated, Any, cast
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends
 from fastapi import Request as Call
 from fastapi.security import HTTPBearer
 
+from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
 from tdrs.desk.schemas import Cell, FreeSpan, PieceOut, PlanOut, Status, VersionOut
-from tdrs.evaluate.check import check_plan
-from tdrs.model.plan import numbered, piece_as_dict
+from tdrs.formats.exports.extract import listed_pieces
+from tdrs.model.plan import piece_as_dict
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.free import free_time
-from tdrs.operations.locks import locked_by
 from tdrs.operations.move import piece_of, places_for
 from tdrs.project.desk_edits import row_named
-from tdrs.project.edits.restoring import steps_in
 from tdrs.project.open_plan import table_rows
 from tdrs.project.shortcuts import explain_in
-from tdrs.support.errors import quoted, refusal, screenful, suggestion
-from tdrs.web.content import answer_content, plan_content, views_of
+from tdrs.support.errors import quoted, refusal, suggestion
 
 
 def _desk(call: Call, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> Desk:
@@ -39,8 +36,14 @@ router = APIRouter()
 def plan(desk: TheDesk) -> PlanOut:
     current = desk.current()
     pieces = [
-        PieceOut(request=one.request, piece=number, spacecraft=one.spacecraft, **piece_as_dict(one))
-        for number, one in numbered(current.plan)
+        PieceOut(
+            request=one.request,
+            piece=number,
+            spacecraft=one.spacecraft,
+            booking=booking.id if booking else None,
+            **piece_as_dict(one),
+        )
+        for number, one, _, booking in listed_pieces(current.plan, current.bookings, False, current.now_s)
     ]
     return PlanOut(
         version=current.version,
@@ -65,9 +68,7 @@ def places(desk: TheDesk, request: str, piece: int = 1) -> list[FreeSpan]:
 
 
 def _spans(windows: Iterable[Window]) -> list[FreeSpan]:
-    return [
-        FreeSpan(antenna=one.antenna, start=format_time(one.start_s), end=format_time(one.end_s)) for one in windows
-    ]
+    return list(map(span_of_piece, windows))
 
 
 @router.get("/explain")
@@ -99,33 +100,3 @@ def diff(desk: TheDesk, old: int | None = None, new: int | None = None) -> dict[
 @router.get("/status")
 def status(desk: TheDesk) -> Status:
     return Status(stamp=desk.stamp(), search=search.as_out() if (search := desk.search) else None)
-
-
-@router.get("/page/plan", include_in_schema=False)
-def page_plan(desk: TheDesk) -> Response:
-    with desk.lock:
-        stamp, current, steps = desk.stamp(), desk.current(), steps_in(desk.project.log())
-    locked = {(piece.request, piece.start_s) for piece in locked_by(current.record.locks, current.plan).pieces}
-    content = plan_content(current.problem, current.plan, current.now_s)
-    for piece in content["pieces"]:
-        piece["locked"] = (piece["request"], piece["start"]) in locked
-    content |= {
-        "title": desk.project.folder.resolve().name,
-        "version": current.version,
-        "stamp": stamp,
-        **steps._asdict(),
-    }
-    content |= {"remarks": desk.remarks, "fleet": sorted(current.problem.windows.spacecraft)}
-    content["violations"] = screenful(check_plan(current.problem, current.plan, now_s=current.now_s).violations)
-    return Response(json.dumps(content, separators=(",", ":")), media_type="application/json")
-
-
-@router.get("/page/request", include_in_schema=False)
-def page_request(desk: TheDesk, id: str, why: bool = False) -> Response:
-    current = desk.current()
-    request = current.problem.request_by_id.get(id)
-    answer = answer_content(explain_in(desk.project, current, id)) if why and request else None
-    return Response(
-        json.dumps({"views": views_of(current.problem, [request] if request else []), "answer": answer}),
-        media_type="application/json",
-    )

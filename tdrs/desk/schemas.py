@@ -1,13 +1,14 @@
 """What the API takes and gives. Times and durations are text in any form that a table may hold."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 
 from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS
 from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.project.edits.facts import MarkedAs
 from tdrs.support.errors import FaultCode
 
 Cell = str | float | None
@@ -17,13 +18,41 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Based(Body):
+Review = Literal["never", "if_needed", "always"]
+
+
+class Reviewed(Body):
+    review: Review = Field(
+        "never",
+        description="When to answer with a proposal, and save nothing until it is accepted. "
+        "With if_needed, that is whenever the edit touches anything but the thing in hand.",
+    )
+
+
+class Based(Reviewed):
     version: int = Field(description="The version that this is based on. If there is a newer one, the answer is 409.")
 
 
-class PieceIn(Based):
-    request: str
+class Place(Body):
+    antenna: str
+    start: str
+    end: str
+
+
+class PieceIn(Reviewed):
+    """Name a request's piece and the version; or a booking, and the place in which it was seen."""
+
+    version: int | None = Field(None, description="If there is a newer one, the answer is 409.")
+    request: str | None = None
     piece: int = Field(1, description="Its number within its request, from 1.")
+    booking: str | None = None
+    seen: Place | None = Field(None, description="If the booking is elsewhere by now, the answer is 409.")
+
+    @model_validator(mode="after")
+    def _names_one_piece(self) -> Self:
+        if (self.request is None) == (self.booking is None) or (self.version is None and self.seen is None):
+            raise ValueError("give request and version, or booking and seen")
+        return self
 
 
 class MoveIn(PieceIn):
@@ -36,12 +65,54 @@ class LockIn(PieceIn):
     locked: bool = True
 
 
-class IdIn(Based):
+class IdIn(Reviewed):
+    version: int | None = Field(None, description="If there is a newer one, the answer is 409.")
     id: str
 
 
 class RemedyIn(IdIn):
     remedy: int = Field(ge=0, description="Its place in the explanation's list, from 0.")
+    seen: str | None = Field(None, description="Its text, in the place of a version.")
+
+    @model_validator(mode="after")
+    def _is_based(self) -> Self:
+        if self.version is None and self.seen is None:
+            raise ValueError("give version or seen")
+        return self
+
+
+class CellsIn(Reviewed):
+    """New values for some columns of a request. All its other columns stay as they are by then."""
+
+    id: str
+    cells: dict[str, Cell]
+    seen: dict[str, Cell] = Field(
+        {}, description="What those columns held. If one has changed since, the answer is 409."
+    )
+
+
+class SettleIn(Reviewed):
+    id: str
+    keep: Literal["desk", "table"]
+    column: str | None = None
+
+
+class MarkIn(Reviewed):
+    booking: str
+    state: MarkedAs
+    from_time: str | None = Field(None, description="When a failure began.")
+    repair: bool = False
+
+
+class ReadingIn(Reviewed):
+    need: str
+    stored_gbit: float
+    at: str
+    repair: bool = False
+
+
+class ClockIn(Reviewed):
+    now: str
 
 
 def _row_model(name: str, columns: RowColumns, required: Sequence[str]) -> Any:
@@ -54,7 +125,7 @@ def _row_model(name: str, columns: RowColumns, required: Sequence[str]) -> Any:
         for column in columns.values()
         if column.label
     }
-    return create_model(name, __base__=Body, **cells)
+    return create_model(name, __base__=Reviewed, **cells)
 
 
 class RequestIn(_row_model("RequestRow", REQUEST_COLUMNS, ("id", "spacecraft", "priority", "duration_s"))):  # type: ignore[misc]
@@ -69,19 +140,21 @@ class SpanIn(Body):
     start: str
     end: str
     spacecraft: str | None = None
+    series: bool = Field(default=False, description="It stands for the whole series that it is an occurrence of.")
 
 
 class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start", "end"))):  # type: ignore[misc]
     version: int | None = None
     instead_of: SpanIn | None = None
+    repair: bool = Field(False, description="Repair the plan in the same step.")
 
 
-class LiftIn(SpanIn, Based):
-    pass
+class LiftIn(SpanIn, Reviewed):
+    version: int | None = None
 
 
 class SearchIn(Body):
-    kind: Literal["plan", "repair", "improve"]
+    kind: Literal["plan", "repair", "improve", "roll"]
     seconds: float | None = Field(None, description="By default the project's, or none for a repair.")
     now: str | None = Field(None, description="Service begun before this is history. By default it is the plan's.")
     force: list[str] = []
@@ -91,7 +164,8 @@ class RestoreIn(Based):
     restore: int
 
 
-class PublishIn(Based):
+class PublishIn(Body):
+    version: int
     agreed: bool = False
 
 
@@ -102,6 +176,7 @@ class PieceOut(BaseModel):
     antenna: str
     start: str
     end: str
+    booking: str | None = None
 
 
 class PlanOut(BaseModel):
@@ -125,8 +200,41 @@ class VersionOut(BaseModel):
     note: str
 
 
+class LossOut(BaseModel):
+    request: str
+    priority: float
+    customer: str
+    kind: Literal["not served", "shortened", "unmet"]
+    lost_s: int
+
+
+class BookingChangeOut(BaseModel):
+    change: str
+    request: str
+    booking: str
+    before: FreeSpan | None
+    after: FreeSpan | None
+    reason: str
+
+
+class Consequences(BaseModel):
+    """All that an edit would do."""
+
+    number: int = Field(description="Give it to /api/proposals/accept.")
+    losses: list[LossOut]
+    bookings: list[BookingChangeOut]
+    rows: list[str] = Field(description="The requests and outages that a restore would change.")
+    cost_change: float
+    warnings: list[str]
+
+
+class ProposalIn(Body):
+    number: int
+
+
 class Saved(BaseModel):
     version: int
+    proposal: Consequences | None = Field(default=None, description="If there is one, nothing is saved yet.")
     taken_out: list[str] = Field(default=[], description="The requests that lost a service by this edit.")
 
 
@@ -143,6 +251,7 @@ class SearchOut(BaseModel):
     done: float
     remark: str
     proposal: dict[str, Any] | None = Field(description="The figures before and after, and the changes.")
+    consequences: Consequences | None = None
 
 
 class Status(BaseModel):
@@ -154,6 +263,9 @@ class Objection(BaseModel):
     message: str
     field: str | None
     code: FaultCode = "invalid"
+    brief: str | None = Field(default=None, description="For a move, the cause in one sentence,")
+    blockers: list[FreeSpan] = Field(default=[], description="the pieces that are in the way,")
+    nearest: list[FreeSpan] = Field(default=[], description="and the nearest places that work.")
 
 
 class Refusal(BaseModel):

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal
 
+from tdrs.desk.consequences import consequences_of
 from tdrs.desk.forms import time_in
-from tdrs.desk.schemas import SearchIn, SearchOut
+from tdrs.desk.schemas import Consequences, SearchIn, SearchOut
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
 from tdrs.project.config import require_sound
-from tdrs.project.edits.planning import PlanAfresh, Repair
+from tdrs.project.edits.planning import PlanAfresh, Repair, Roll
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.options import Options
 from tdrs.project.project import Project
@@ -29,24 +30,31 @@ class Search:
         self.proposal: Proposal | None = None
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
+        self._consequences: Consequences | None = None
         improve_s = _search_s(body, current.record.options)
         require_sound(Options(improve=improve_s))
-        edit = PlanAfresh(improve_s=improve_s) if body.kind == "plan" else Repair(force=body.force, improve_s=improve_s)
+        edits = {"plan": PlanAfresh, "roll": Roll}
+        edit = (
+            edits[body.kind](improve_s=improve_s)
+            if body.kind in edits
+            else Repair(force=body.force, improve_s=improve_s)
+        )
         now_s = time_in("now", body.now) if body.now else None
         propose = partial(project.propose, edit, base=current, now=now_s, progress=self._note, budget=self.budget)
-        in_thread(partial(self._run, propose))
+        in_thread(partial(self._run, propose, current))
 
-    def _run(self, propose: Callable[[], Proposal]) -> None:
+    def _run(self, propose: Callable[[], Proposal], current: OpenPlan) -> None:
         try:
             with without_warnings():
                 proposal = propose()
             before, result = proposal.before, proposal.revision.result
             assert before
             self._proposal = {
-                "missed": [summarise(before.problem, before.plan).missed, result.summary.missed],
+                "missed": [summarise(current.problem, current.plan).missed, result.summary.missed],
                 "not_served": by_importance(before.problem, result.summary.not_served),
                 "changes": [change.as_dict() for change in proposal.changes],
             }
+            self._consequences = consequences_of(proposal, current, self._number)
             self.proposal, self.state = proposal, "done"
         except Exception as error:  # Whatever it is, the page must hear of it.
             self._progress, self.state = ("Failed", 1, str(error)), "failed"
@@ -64,6 +72,7 @@ class Search:
             done=done,
             remark=remark,
             proposal=self._proposal,
+            consequences=self._consequences,
         )
 
 

@@ -8,34 +8,29 @@ from contextlib import suppress
 from importlib.resources import files
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
 from fastapi import Request as Call
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
+from starlette.exceptions import HTTPException
 
 import tdrs
-from tdrs.desk import changing, reading
+from tdrs.desk import changing, page_routes, reading
+from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
-from tdrs.desk.guard import Guard, policy_for
+from tdrs.desk.guard import MODULES_PATH, Guard, policy_for
 from tdrs.desk.schemas import Objection, Refusal
+from tdrs.operations.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.versions import Conflict
 from tdrs.support.errors import SCREENFUL, Fault, InputError, option, refusal, require_between
-from tdrs.web.page import page
+from tdrs.web import page as web_page
+from tdrs.web.page import modules_in
 
 LOOPBACK = "127.0.0.1"
 LARGEST_PORT = 65_535
-ASSETS = (
-    "desk.css",
-    "tools.html",
-    "extras.html",
-    "api.js",
-    "editing.js",
-    "forms.js",
-    "searching.js",
-    "versions.js",
-    "desk.js",
-)
+ASSETS = files("tdrs.desk") / "assets"
+MODULES = {"web": modules_in(web_page.ASSETS), "desk": modules_in(ASSETS)}
 
 
 def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] = print) -> None:
@@ -50,7 +45,9 @@ def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] =
     with listener, suppress(KeyboardInterrupt):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         desk, token, port = Desk(project), secrets.token_urlsafe(24), listener.getsockname()[1]
-        html = page(files("tdrs.desk") / "assets", ASSETS)
+        markup = {name: (ASSETS / f"{name}.html").read_text("utf-8") for name in ("tools", "extras")}
+        imports = {f"{folder}/": f"{MODULES_PATH}{folder}/" for folder in MODULES}
+        html = web_page.page(imports, "desk/main.js", (ASSETS / "desk.css").read_text("utf-8"), **markup)
         app = Guard(application(desk, html), port, token, policy_for(html))
         config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", proxy_headers=False)
         ready(f"http://{LOOPBACK}:{port}/?token={token}")
@@ -63,16 +60,31 @@ def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] =
 def application(desk: Desk, html: str) -> FastAPI:
     app = FastAPI(title="tdrs desk", version=tdrs.__version__, docs_url=None, redoc_url=None)
     app.state.desk = desk
-    for router in (reading.router, changing.router):
+    for router in (reading.router, changing.router, page_routes.router):
         app.include_router(router, prefix="/api", responses={"4XX": {"model": Refusal}})
 
     @app.get("/", include_in_schema=False)
-    def old_place() -> HTMLResponse:
+    def the_page() -> HTMLResponse:
         return HTMLResponse(html)
+
+    @app.get(MODULES_PATH + "{folder}/{name}", include_in_schema=False)
+    def module(folder: str, name: str) -> Response:
+        if name not in MODULES.get(folder, ()):
+            raise HTTPException(404)
+        return Response(MODULES[folder][name].read_bytes(), media_type="text/javascript")
+
+    @app.exception_handler(HTTPException)
+    def not_here(call: Call, error: HTTPException) -> JSONResponse:
+        return _answer([Objection(message=f"{error.detail}.", field=None)], error.status_code)
 
     @app.exception_handler(InputError)
     def refused(call: Call, error: InputError) -> JSONResponse:
         errors = [_objection(fault) for fault in error.faults[:SCREENFUL]]
+        if isinstance(error, MoveRefused):
+            errors[0].brief = error.brief
+            errors[0].blockers, errors[0].nearest = (
+                [*map(span_of_piece, one)] for one in (error.blockers, error.nearest)
+            )
         return _answer(errors, 409 if isinstance(error, Conflict) else 422)
 
     @app.exception_handler(RequestValidationError)
