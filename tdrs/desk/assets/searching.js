@@ -1,92 +1,97 @@
-// Repairing and improving: progress, then a proposal to accept or discard.
+// Planning, repairing, improving and rolling, in the background: progress, and then a proposal to accept or discard.
 
-const CHANGES_LISTED = 300;
-const PLACES_LISTED = 4;
-const KINDS_OF_CHANGE = ["dropped", "cut", "moved", "added"]; // The gravest first.
-const SEARCH_WORDS = {
-  plan: ["Plan", "This plans the whole horizon."],
-  repair: ["Repair", "This mends what is broken and fills free time, moving as little as it can."],
-  improve: ["Improve", "This searches for a better plan. Locked and past services stay."],
-};
-let shownSearch = "";
+import { post } from "desk/api.js";
+import { consequencesContent } from "desk/consequences.js";
+import { field, fields, form } from "desk/forms.js";
+import { closer, complain, openDialog } from "desk/messages.js";
+import { save } from "desk/queue.js";
+import { bar, button, element, fill, find, hint, once } from "web/dom.js";
+import { number } from "web/format.js";
 
-function searchForm(kind, force = []) {
-  const clock_s = Date.now() / 1000;
-  const isLive = clock_s > plan.horizon[0] && clock_s < plan.horizon[1];
-  const now_s = isLive ? Math.max(Math.floor(clock_s), plan.now ?? 0) : plan.now;
-  const [name, purpose] = SEARCH_WORDS[kind];
-  const fields = [
-    kind !== "plan" &&
-      field("now", "Service before this is past (UTC)", now_s ? timeText(now_s) : "", { hint: "nothing is past" }),
-    field("seconds", "Seconds of search", "", { hint: kind === "repair" ? "none" : "as the project says" }),
-  ];
-  const submit = async ({ now, seconds }) =>
-    showSearch(await post("search", { kind, force, now: now || null, seconds: seconds || null }));
-  showDialog(
-    force.length ? `Force in ${force[0]}` : name,
-    remark(`${purpose} You see the changes before anything is saved.`),
-    form(fields, "Start", submit, [closer()]),
-  );
+/** @type {Record<string, string>} */
+const NAMES = { plan: "First plan", repair: "Repair", improve: "Improve", roll: "Roll on a day" };
+const panel = find("#searching");
+/** The search that is shown, and those that this tab has named or closed, by their numbers. */
+const known = { shown: "", titles: new Map(), closed: new Set(), firstPlan: 0 };
+
+/** @param {{kind: string, force?: string[], seconds?: string | number}} body */
+export async function startSearch(body) {
+  /** @type {SearchOut} */
+  const search = await post("search", body);
+  if (body.force) known.titles.set(search.number, `Force in ${body.force.join(", ")}`);
+  if (body.kind === "plan") known.firstPlan = search.number;
+  showSearch(search);
+  panel.scrollIntoView({ block: "nearest" });
 }
 
-function placesText(pieces) {
-  const place = ({ antenna, start, end }) => `${antenna}  ${spanText(parseTime(start), parseTime(end))}`;
-  const lines = pieces.slice(0, PLACES_LISTED).map(place);
-  if (pieces.length > PLACES_LISTED) lines.push(`and ${count(pieces.length - PLACES_LISTED)} more`);
-  return lines.join("\n");
+/** The plain plan needs no compiled search, so it is saved at once. The search then looks for a better one. */
+export const makeFirstPlan = () => startSearch({ kind: "plan", seconds: 0 }).catch(complain);
+
+/** @param {SearchOut} search */
+function close(search) {
+  known.closed.add(search.number);
+  showSearch(null);
 }
 
-function tableRow(tag, contents) {
-  const cells = contents.map((content) => element(tag, {}, content));
-  return element("tr", {}, cells);
+/** @param {SearchOut} search */
+async function accept(search) {
+  if (known.closed.has(search.number)) return;
+  close(search);
+  try {
+    await save({ path: "search/accept", body: () => ({}), title: "", done: "The new plan is saved." });
+    if (search.number === known.firstPlan) await startSearch({ kind: "improve" });
+  } catch (error) {
+    known.closed.delete(search.number);
+    known.firstPlan = 0;
+    complain(error);
+  }
 }
 
-const scrollingTable = (...rows) => element("div", { className: "changes" }, element("table", {}, ...rows));
-
-function changesTable(changes) {
-  if (!changes.length) return [remark("No service changes.")];
-  const ofKind = (kind) => changes.filter((one) => one.change === kind);
-  const tally = KINDS_OF_CHANGE.map((kind) => `${count(ofKind(kind).length)} ${kind}`).join(", ");
-  const cut = changes.length > CHANGES_LISTED ? ` The first ${CHANGES_LISTED} are listed.` : "";
-  const listed = KINDS_OF_CHANGE.flatMap(ofKind).slice(0, CHANGES_LISTED);
-  const row = (one) => tableRow("td", [one.change, one.request, placesText(one.before), placesText(one.after)]);
+/** @param {SearchOut} search */
+function contentOf(search) {
+  const name = known.titles.get(search.number) ?? NAMES[search.kind];
+  const discard = button("Discard", () => post("search/discard").then(() => close(search), complain));
+  if (search.state === "running") {
+    const stop = button("Stop", () => post("search/stop").catch(complain));
+    return [bar(element("b", {}, name), element("progress", { "aria-label": "Progress" }), stop), hint()];
+  }
+  if (!search.consequences)
+    return [bar(element("b", { className: "wanting" }, `${name} failed`), discard), element("p", {}, search.remark)];
+  const [before, after] = (search.proposal?.missed ?? []).map((/** @type {number} */ missed) => number(missed, 2));
+  const outcome = element("b", {}, `${name}: missed goes from ${before} to ${after}`);
   return [
-    remark(`Requests: ${tally}.${cut}`),
-    scrollingTable(tableRow("th", ["Change", "Request", "Was", "Becomes"]), listed.map(row)),
+    bar(
+      outcome,
+      discard,
+      button("Accept", () => accept(search), { className: "primary" }),
+    ),
+    ...consequencesContent(search.consequences),
   ];
 }
 
-function showSearch(search) {
-  const panel = $("#searching");
+/** @param {SearchOut | null} found */
+export function showSearch(found) {
+  const search = found && known.closed.has(found.number) ? null : found;
+  if (search?.state === "done" && search.number === known.firstPlan) return void accept(search);
   const key = search ? `${search.number} ${search.state}` : "";
   panel.hidden = !search;
-  if (search && key !== shownSearch) panel.replaceChildren(...searchContent(search));
-  shownSearch = key;
+  if (search && key !== known.shown) fill(panel, contentOf(search));
+  known.shown = key;
   if (search?.state !== "running") return;
-  panel.querySelector("progress").value = search.done;
-  panel.querySelector(".hint").textContent = [search.stage, search.remark].filter(Boolean).join(": ");
+  find("progress", panel).setAttribute("value", String(search.done));
+  find(".hint", panel).textContent = [search.stage, search.remark].filter(Boolean).join(": ");
 }
 
-async function acceptProposal() {
-  await post("search/accept");
-  showSearch(null);
-  toast("The new plan is saved.");
-  await refresh();
+function askHowLong() {
+  const seconds = field("seconds", "Seconds of search", "", { hint: "as the project says" });
+  const submit = (/** @type {Record<string, string>} */ values) =>
+    startSearch({ kind: "improve", seconds: values.seconds || undefined });
+  const purpose =
+    "This searches for a better plan. What is past, locked or agreed stays, and you see the changes first.";
+  openDialog("Improve", hint(purpose), form(fields(seconds), "Start", submit, closer()));
 }
 
-function searchContent({ state, kind, remark: cause, proposal }) {
-  const [name] = SEARCH_WORDS[kind];
-  const stop = button("Stop", () => post("search/stop").catch(complain));
-  const accept = button("Accept", () => acceptProposal().catch(complain), { className: "primary" });
-  const discard = button("Discard", () => post("search/discard").then(() => showSearch(null), complain));
-  if (state === "running") return [buttonBar(element("b", {}, name), element("progress"), stop), remark("")];
-  if (state === "failed") {
-    return [buttonBar(element("b", { className: "wanting" }, `${name} failed`), discard), element("p", {}, cause)];
-  }
-  const [before, after] = proposal.missed.map((one) => count(one, 2));
-  const outcome = element("b", {}, `${name}: missed goes from ${before} to ${after}`);
-  return [buttonBar(outcome, accept, discard), ...changesTable(proposal.changes)];
-}
-
-$("#repair").onclick = () => searchForm("repair");
-$("#improve").onclick = () => searchForm("improve");
+export const repair = () => startSearch({ kind: "repair" }).catch(complain);
+find("#repair").onclick = once(repair);
+find("#roll").onclick = once(() => startSearch({ kind: "roll" }).catch(complain));
+find("#improve").onclick = once(askHowLong);

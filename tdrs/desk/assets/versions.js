@@ -1,68 +1,139 @@
-// The history: undo, redo, compare and restore.
+// The history: undo, redo, compare and restore; and publishing a version.
 
-const LINES_LISTED = 200;
+import { get, post } from "desk/api.js";
+import { changesContent } from "desk/consequences.js";
+import { field, fields, form } from "desk/forms.js";
+import { closer, complain, openDialog, tell } from "desk/messages.js";
+import { project, refresh } from "desk/project.js";
+import { act, ownVersions } from "desk/queue.js";
+import { bar, element, fill, find, hint, link, once, scrollingTable } from "web/dom.js";
+import { capitalised, counted, withPlainTimes } from "web/format.js";
+import { state } from "web/store.js";
 
-function differenceContent({ changes, inputs }) {
-  const lines = ({ removed, added }) => {
-    const marked = [...removed.map((line) => `− ${line}`), ...added.map((line) => `+ ${line}`)];
-    const more = marked.length > LINES_LISTED ? [`and ${count(marked.length - LINES_LISTED)} more lines`] : [];
-    return [...marked.slice(0, LINES_LISTED), ...more].join("\n");
+/** @type {(step: StepData) => string} */
+const stepText = ({ command, note }) => `${command} ${note}`.trim();
+
+/** A change that was made in another tab, or by a command, is never taken back unseen. @param {"undo" | "redo"} way */
+function step(way) {
+  const edit = {
+    path: way,
+    title: "",
+    done: "",
+    remark: "",
+    body: () => /** @type {object | undefined} */ (undefined),
   };
-  return [
-    ...changesTable(changes),
-    ...inputs.flatMap((one) => [element("h3", {}, one.input), element("pre", { className: "lines" }, lines(one))]),
-  ];
+  edit.body = () => {
+    const found = project.news?.[way];
+    if (!found) return undefined;
+    const isOwn = ownVersions.has(found.version);
+    edit.title = `${capitalised(way)} version ${found.version}: ${stepText(found)}`;
+    edit.remark = `${found.user} made that change in another tab, or with a command.`;
+    edit.done = `${way === "undo" ? "Undone" : "Redone"}: ${stepText(found)}.`;
+    return { version: state.plan.version, review: isOwn ? "never" : "always" };
+  };
+  return act(edit);
+}
+
+/** @param {{changes: any[], inputs: Array<{input: string, removed: string[], added: string[]}>}} difference */
+function differenceContent({ changes, inputs }) {
+  const bookings = changes.flatMap(({ request, pieces }) =>
+    pieces.map((/** @type {object} */ one) => ({ request, reason: "", booking: "", ...one })),
+  );
+  const lines = inputs.flatMap(({ input, removed, added }) => [
+    element("h3", {}, input),
+    element(
+      "pre",
+      { className: "lines", tabIndex: 0 },
+      [...removed.map((line) => `− ${line}`), ...added.map((line) => `+ ${line}`)].join("\n"),
+    ),
+  ]);
+  return [...changesContent(bookings), ...lines];
 }
 
 async function showVersions() {
+  /** @type {VersionOut[]} */
   const versions = (await get("versions")).reverse();
-  const { version } = plan;
   const found = element("div");
-  const choice = (name, number) =>
+  const menu = (/** @type {string} */ name) =>
     element(
       "select",
       { "aria-label": name, onchange: () => compare() },
-      versions.map((one) => new Option(one.version, one.version, false, one.version === number)),
+      versions.map(({ version }) => new Option(String(version))),
     );
-  const old = choice("Old version", Math.max(1, version - 1));
-  const recent = choice("New version", version);
+  const [older, newer] = [menu("Old version"), menu("New version")];
   const compare = () =>
-    get("diff", { old: old.value, new: recent.value }).then(
-      (difference) => found.replaceChildren(...differenceContent(difference)),
-      (error) => found.replaceChildren(error.message),
+    get("diff", { old: older.value, new: newer.value }).then(
+      (one) => fill(found, differenceContent(one)),
+      (error) => fill(found, error.message),
     );
-  const restore = (number) =>
-    act("restore", { restore: number }, `Version ${number} is restored.`, version).then(closeDialog);
-  const look = (number) => {
-    [old.value, recent.value] = [Math.max(1, number - 1), number];
-    compare();
+  const look = (/** @type {number} */ version) => {
+    [older.value, newer.value] = [String(Math.max(1, version - 1)), String(version)];
+    return compare();
   };
-  const row = (one) =>
-    tableRow("td", [
-      link(`Version ${one.version}`, () => look(one.version)),
-      one.version === version ? "newest" : link("Restore", () => restore(one.version)),
-      one.command,
-      one.note,
-      timeText(parseTime(one.time)),
-      one.user,
-    ]);
-  showDialog(
+  const restore = async (/** @type {number} */ version) => {
+    const body = () => ({ version: state.plan.version, restore: version, review: "always" });
+    const isSaved = await act({
+      path: "restore",
+      body,
+      title: `Restore version ${version}`,
+      done: `Version ${version} is restored.`,
+    });
+    if (isSaved !== false) dialog.close();
+  };
+  const rows = versions.map(({ version, command, note, time, user }, place) => [
+    link(`Version ${version}`, () => look(version)),
+    place ? link("Restore", () => restore(version)) : "newest",
+    ...[command, note, withPlainTimes(time), user],
+  ]);
+  const table = scrollingTable("Versions", ["Version", "Action", "Command", "Note", "Time (UTC)", "User"], rows);
+  const dialog = openDialog(
     "Versions",
-    scrollingTable(versions.map(row)),
+    table,
     element("h3", {}, "Compare"),
-    buttonBar("version", old, "with", recent),
+    bar("version", older, "with", newer),
     found,
-    element("div", { className: "bar pages" }, element("span"), closer("Close")),
+    bar(closer("Close")),
   );
-  await compare();
+  await look(versions[0].version);
 }
 
-$("#versions").onclick = () => showVersions().catch(complain);
-$("#undo").onclick = () => act("undo", {}, "Undone.");
-$("#redo").onclick = () => act("redo", {}, "Redone.");
+function publish() {
+  const submit = async (/** @type {Record<string, string>} */ { status }) => {
+    const { revision, folders } = await post("publish", {
+      version: state.plan.version,
+      agreed: status === "all agreed",
+    });
+    await refresh();
+    tell(
+      `Revision ${revision} is in the project's folder published, for ${counted(Object.keys(folders).length, "recipient")}.`,
+    );
+  };
+  const status = field("status", "The bookings are", "", { choices: ["as they are marked", "all agreed"] });
+  openDialog(
+    "Publish",
+    hint("Each customer and each provider gets a folder with its own bookings, and what has changed."),
+    form(fields(status), "Publish", submit, closer()),
+  );
+}
+
+project.watchers.push((news) => {
+  for (const way of /** @type {const} */ (["undo", "redo"])) {
+    const found = news[way];
+    const label = found ? `${capitalised(way)} ${found.command}` : capitalised(way);
+    Object.assign(find(`#${way}`), {
+      disabled: !found,
+      textContent: label,
+      title: found ? `Version ${found.version}: ${stepText(found)}` : "",
+    });
+  }
+});
+find("#undo").onclick = once(() => step("undo"));
+find("#redo").onclick = once(() => step("redo"));
+find("#versions").onclick = once(() => showVersions().catch(complain));
+find("#publish").onclick = once(publish);
 addEventListener("keydown", (event) => {
   const isShortcut = event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey);
-  if (!isShortcut || event.target.closest("input, dialog")) return;
+  if (!isShortcut || event.repeat || (event.target instanceof Element && event.target.closest("input, dialog"))) return;
   event.preventDefault();
-  $(event.shiftKey ? "#redo" : "#undo").click();
+  step(event.shiftKey ? "redo" : "undo");
 });

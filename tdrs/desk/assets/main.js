@@ -1,0 +1,50 @@
+// Starts the desk, and asks the server now and then whether anything has changed.
+
+import "web/views.js";
+import "desk/advice.js";
+import "desk/booking.js";
+import "desk/dragging.js";
+import "desk/requests.js";
+import "desk/versions.js";
+import { BAD_INPUT, get, Refusal } from "desk/api.js";
+import { followClock, project, refresh } from "desk/project.js";
+import { isBusy } from "desk/queue.js";
+import { showSearch } from "desk/searching.js";
+import { find } from "web/dom.js";
+import { isDragging } from "web/gestures.js";
+import { isWanting } from "web/plan.js";
+import { host } from "web/store.js";
+
+const POLL_MS = 500;
+let failedStamp = "";
+
+async function poll() {
+  try {
+    /** @type {{stamp: string, search: SearchOut | null}} */
+    const { stamp, search } = await get("status");
+    showSearch(search);
+    followClock();
+    const isStale = stamp !== project.news?.stamp || !find("#state").hidden;
+    if (isStale && stamp !== failedStamp && !isDragging() && !isBusy()) {
+      failedStamp = stamp;
+      await refresh();
+      failedStamp = "";
+    }
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    if (error.status !== BAD_INPUT) failedStamp = "";
+    const next = error.status === BAD_INPUT ? "\nMend that file, and this page carries on by itself." : "";
+    Object.assign(find("#state"), { hidden: false, className: "notice bad", textContent: error.message + next });
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+host.lookUp = (request, booking) =>
+  get("page/request", { id: request.id, booking, why: isWanting(request) }).catch((error) => ({
+    views: [],
+    answer: { text: error.message, blockers: [], lapses: [], remedies: [] },
+    history: [],
+    refused: [],
+  }));
+find("#state").textContent = "Reading the project. If the orbits are new, the windows are computed first…";
+poll();
