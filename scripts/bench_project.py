@@ -16,17 +16,24 @@ import tdrs
 from tdrs.model.plan import as_plan
 
 ZOOMING = """async () => {
+    const { zoom } = await import("web/store.js");
     const began = performance.now();
     for (let step = 0; step < 60; step++) { zoom(step < 30 ? 0.9 : 1.11); await new Promise(requestAnimationFrame); }
     return (performance.now() - began) / 60;
 }"""
 MOVING = """async () => {
-    const piece = plan.pieces.findLast((one) => !one.locked), began = performance.now();
-    await post("move", { version: plan.version, ...named(piece), start: timeText(piece.start) });
+    const [{ post }, { refresh }, { state }, { timeText }] = await Promise.all(
+        ["desk/api.js", "desk/project.js", "web/store.js", "web/format.js"].map((name) => import(name)));
+    const { key, antenna, start, end } = state.plan.pieces.findLast((one) => !one.locked), began = performance.now();
+    const seen = { antenna, start: timeText(start), end: timeText(end) };
+    await post("move", { booking: key, seen, antenna, start: timeText(start), review: "if_needed" });
     const answered = performance.now() - began;
     await refresh();
+    await new Promise(requestAnimationFrame);
     return [answered, performance.now() - began];
 }"""
+IMPROVING = "import('desk/api.js').then(({ post }) => post('search', { kind: 'improve', seconds: 60 }))"
+ASKING = "import('desk/api.js').then(({ get }) => get('status'))"
 
 
 def copies(problem, count):
@@ -94,9 +101,9 @@ def desk():
                     statistics.median, zip(*(page.evaluate(MOVING) for _ in range(5)), strict=True)
                 )
                 frame_ms = page.evaluate(ZOOMING)
-                page.evaluate("post('search', { kind: 'improve', seconds: 60 })")
+                page.evaluate(IMPROVING)
                 page.wait_for_selector("#searching >> text=Improving")
-                busy_ms = 1000 * least_s(partial(page.evaluate, "get('status')"))
+                busy_ms = 1000 * least_s(partial(page.evaluate, ASKING))
         rows.append(
             (f"{pieces:,}", f"{first_s:.1f}", *(f"{one:,.0f}" for one in (answered_ms, shown_ms, frame_ms, busy_ms)))
         )

@@ -15,7 +15,7 @@ def main():
         wanting = tdrs.plan_in(project).summary.not_served[0]
         with desk_on(project.folder) as (page, address):
             page.goto(address)
-            page.click(f"#details >> text={wanting}")
+            page.click(f"#about >> text={wanting}")
             page.wait_for_selector("#details >> text=Remedies")
             page.click("#zoom-out")
             page.wait_for_timeout(500)

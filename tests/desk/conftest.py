@@ -1,9 +1,11 @@
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import httpx
 import pytest
 
+from tests.browser import show_hours, watched_page
 from tests.project.conftest import small  # noqa: F401
 
 
@@ -34,3 +36,18 @@ def server(small):  # noqa: F811
     started = Server()
     yield started
     started.kill()
+
+
+@pytest.fixture
+def desk(browser, server):
+    """Each call opens a tab, on the first six hours."""
+    with ExitStack() as pages:
+
+        def open_desk(**options):
+            page = pages.enter_context(watched_page(browser, **options))
+            page.goto(server.address)
+            page.wait_for_selector("body[data-ready]")
+            show_hours(page, 0, 6)
+            return page
+
+        yield open_desk
