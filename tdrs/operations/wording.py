@@ -6,6 +6,7 @@ from tdrs.evaluate.findings import ALL_OR_NOTHING, INSIDE_WINDOWS, LINKS, WHOLE_
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
+from tdrs.model.series import series_of
 from tdrs.model.time import format_exactly, format_span
 from tdrs.support.errors import listed
 from tdrs.support.limits import CHANNELS
@@ -44,7 +45,8 @@ def brief_cause(problem: Problem, piece: Piece, breach: Finding) -> str:
         return f"A piece of {format_exactly(piece.length_s)} does not suit its request, which takes {wanted}."
     if breach.rule == WHOLE_PASSES:
         return f"{piece.antenna} takes only whole passes."
-    is_over_quota = any(
+    related = {series_of(name) for name in (piece.request, *problem.relations.relatives_of(piece.request))}
+    is_over_quota = any(series_of(one.request) not in related for one in breach.pieces) or any(
         piece in account.pieces and account.excesses() for account in quota_accounts(problem, breach.pieces)
     )
     return (

@@ -12,11 +12,7 @@ from marionette_driver.marionette import Marionette
 import tdrs
 from tests.support import T0
 
-POINT = """const [name, time, answer] = arguments;
-import("web/timeline.js").then(({ timeline }) => {
-    const box = document.querySelector("#lanes").getBoundingClientRect();
-    answer([box.left + timeline.frame.x(time), box.top + timeline.lanes.find((one) => one.name === name).top + 16]);
-});"""
+OFFLINE = {"services.settings.server": "data:,#remote-settings-dummy/v1"}
 
 
 class Tab:
@@ -26,15 +22,11 @@ class Tab:
     def find(self, selector):
         return Wait(self.driver, 30).until(lambda _: self.driver.find_elements("css selector", selector))[0]
 
-    def mouse_along(self, *places):
-        first, *rest = (
-            [round(one) for one in self.driver.execute_async_script(POINT, [lane, T0 + time_s], sandbox=None)]
-            for lane, time_s in places
-        )
+    def drag_the_chosen(self, by_lengths):
+        box = self.find("#grip:not([hidden])").rect
+        x, y = round(box["x"] + box["width"] / 2), round(box["y"] + box["height"] / 2)
         steps = self.driver.actions.sequence("pointer", "mouse", {"pointerType": "mouse"})
-        steps.pointer_move(*first).pointer_down()
-        for point in rest:
-            steps.pointer_move(*point, duration=200)
+        steps.pointer_move(x, y).pointer_down().pointer_move(round(x + by_lengths * box["width"]), y, duration=200)
         steps.pointer_up().perform()
 
     def saved(self, version):
@@ -46,14 +38,17 @@ class Tab:
 
 
 @pytest.fixture
-def tab(server, tmp_path_factory):
+def tab(server, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("MOZ_REMOTE_SETTINGS_DEVTOOLS", "1")  # Or Firefox fetches its settings whatever it is told.
     path = shutil.which("firefox-esr") or shutil.which("firefox")
     if not path and not os.environ.get("CI"):
         pytest.skip("no Firefox was found")
     workspace = tmp_path_factory.mktemp("firefox")
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
-    driver = Marionette(bin=path, port=port, headless=True, workspace=str(workspace), gecko_log=str(workspace / "log"))
+    driver = Marionette(
+        bin=path, port=port, prefs=OFFLINE, headless=True, workspace=str(workspace), gecko_log=str(workspace / "log")
+    )
     try:
         driver.start_session()
         driver.set_window_rect(width=1280, height=900)
@@ -66,14 +61,13 @@ def tab(server, tmp_path_factory):
 
 def test_dragging_keys_undo_and_a_proposal(tab):
     tab.saved(1)
-    tab.mouse_along(("A", 4500))
-    tab.find("#booking h3")
-    tab.mouse_along(("A", 4500), ("B", 8100))
-    assert tab.saved(2)["owl-1"] == ("B", 7200)
+    tab.find("#timeline").send_keys(Keys.ARROW_RIGHT)
+    tab.drag_the_chosen(by_lengths=2)
+    assert tab.saved(2)["owl-1"] == ("A", 7200)
     tab.find("#timeline").send_keys(Keys.SHIFT, *[Keys.ARROW_RIGHT] * 10)
-    assert tab.saved(3)["owl-1"] == ("B", 7800)
+    assert tab.saved(3)["owl-1"] == ("A", 7800)
     tab.find("#undo").click()
-    assert tab.saved(4)["owl-1"] == ("B", 7200)
+    assert tab.saved(4)["owl-1"] == ("A", 7200)
     tab.find("#add-outage").click()
     tab.find("dialog [name=start]").send_keys("2019-05-15 04:00")
     tab.find("dialog [name=end]").send_keys("2019-05-15 06:00", Keys.ENTER)

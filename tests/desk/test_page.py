@@ -127,13 +127,14 @@ def test_a_series_outlives_the_edit_of_one_occurrence(desk):
     add(page, "request", id="call", duration_s="5 min", every_s="daily", **window)
     saved(page, 2)
     press(page, "Edit")
-    submit(page, "dialog", priority="9")
+    submit(page, "dialog", priority="9", duration_s="7 min")
     saved(page, 3)
     press(page, "Edit series")
     submit(page, "dialog", duration_s="10 min")
     saved(page, 4)
     calls = [one for one in tdrs.Project().open().problem.requests if one.id.startswith("call")]
-    assert sorted((one.priority, one.duration_s) for one in calls) == [(5, 600), (9, 600)]
+    assert sorted((one.priority, one.duration_s) for one in calls) == [(5, 600), (9, 420)]
+    expect(page.locator("#advice")).not_to_contain_text("both changed")
     press(page, "Edit series")
     press(page, "Withdraw")
     saved(page, 5)
@@ -167,6 +168,9 @@ def test_the_clock_and_the_states_of_bookings(desk):
     press(page, "Record")
     press(page, "Accept")
     expect(page.locator("#bookings tr", has_text="owl-1")).to_contain_text(["failed", "planned"])
+    page.click("#undo")
+    expect(page.locator(PROPOSAL)).to_contain_text("failures and readings stay")
+    press(page, "Discard")
     page.click("#roll")
     press(page, "Accept")
     expect(page.locator("#horizon")).to_contain_text("2019-05-16 00:00 to")

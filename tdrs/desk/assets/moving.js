@@ -58,9 +58,11 @@ async function move(piece, body) {
     const isBlocker = (/** @type {PieceData} */ one) =>
       objection.blockers?.some(({ antenna, start }) => one.antenna === antenna && one.start === parseTime(start));
     update({ inTheWay: state.plan.pieces.filter(isBlocker) });
+    const isElsewhere = (/** @type {FreeSpan} */ { antenna, start }) =>
+      antenna !== piece.antenna || parseTime(start) !== piece.start;
     const offer = (/** @type {FreeSpan} */ place) =>
       button(`Move to ${placeText(place)}`, () => moveTo(piece, place).catch(complain));
-    complain(objection.brief, objection.nearest?.map(offer));
+    complain(objection.brief, objection.nearest?.filter(isElsewhere).map(offer));
     return false;
   }
 }

@@ -25,7 +25,8 @@ async function outageForm(cells, old, ...more) {
   const submit = (/** @type {Record<string, string>} */ values) => {
     requireUnits(columns, values);
     const body = () => ({ ...values, instead_of: old, repair: true });
-    return save({ path: "outages", body, title: "The outage, with its repair", done: "The outage is saved." });
+    const title = `The outage of ${values.antenna || values.spacecraft}, ${values.start} to ${values.end}, with its repair`;
+    return save({ path: "outages", body, title, done: "The outage is saved." });
   };
   const remove = async () => {
     const isSaved = await act({

@@ -9,7 +9,12 @@ import { bar, button, element, fill, find, hint, once } from "web/dom.js";
 import { number } from "web/format.js";
 
 /** @type {Record<string, string>} */
-const NAMES = { plan: "First plan", repair: "Repair", improve: "Improve", roll: "Roll on a day" };
+const NAMES = {
+  plan: "First plan",
+  repair: "Repair",
+  improve: "Improve",
+  roll: "Roll on a day, and move the clock to its start",
+};
 const panel = find("#searching");
 /** The search that is shown, and those that this tab has named or closed, by their numbers. */
 const known = { shown: "", titles: new Map(), closed: new Set(), firstPlan: 0 };

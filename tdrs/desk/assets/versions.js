@@ -10,6 +10,10 @@ import { bar, element, fill, find, hint, link, once, scrollingTable } from "web/
 import { capitalised, counted, withPlainTimes } from "web/format.js";
 import { state } from "web/store.js";
 
+const RECORDING_COMMANDS = ["mark", "reading", "clock", "roll"];
+const FACTS_STAY =
+  "The clock, failures and readings stay as they are recorded. Only what is still to come goes back, and may then need a repair.";
+
 /** @type {(step: StepData) => string} */
 const stepText = ({ command, note }) => `${command} ${note}`.trim();
 
@@ -27,9 +31,14 @@ function step(way) {
     if (!found) return undefined;
     const isOwn = ownVersions.has(found.version);
     edit.title = `${capitalised(way)} version ${found.version}: ${stepText(found)}`;
-    edit.remark = `${found.user} made that change in another tab, or with a command.`;
-    edit.done = `${way === "undo" ? "Undone" : "Redone"}: ${stepText(found)}.`;
-    return { version: state.plan.version, review: isOwn ? "never" : "always" };
+    const isOfFacts = RECORDING_COMMANDS.includes(found.command);
+    const remarks = [
+      !isOwn && `${found.user} made that change in another tab, or with a command.`,
+      isOfFacts && FACTS_STAY,
+    ];
+    edit.remark = remarks.filter(Boolean).join(" ");
+    edit.done = `${way === "undo" ? "Undone" : "Redone"}: ${stepText(found)}. ${isOfFacts ? FACTS_STAY : ""}`;
+    return { version: state.plan.version, review: edit.remark ? "always" : "never" };
   };
   return act(edit);
 }

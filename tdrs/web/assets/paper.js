@@ -18,7 +18,8 @@ const DENSITY = 2;
 function lanesByPage() {
   /** @type {import("web/lanes.js").Lane[][]} */
   const pages = [];
-  for (const lane of timeline.lanes) {
+  for (const whole of timeline.lanes) {
+    const lane = { ...whole, bars: whole.bars.filter((bar) => state.shown.has(bar.piece)) };
     const page = pages.at(-1);
     if (page && lane.top + lane.height - page[0].top + AXIS_PX <= PAPER_PX.height) page.push(lane);
     else pages.push([lane]);
