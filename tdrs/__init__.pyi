@@ -10,6 +10,8 @@ from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
 from .formats.exports import Format as Format
 from .formats.network import read_network as read_network
+from .formats.stations import read_stations as read_stations
+from .formats.stations import write_network as write_network
 from .formats.orbits.files import read_orbits as read_orbits
 from .formats.problem import load_problem as load_problem
 from .formats.saved import read_problem as read_problem

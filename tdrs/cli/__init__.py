@@ -50,7 +50,7 @@ for function in (
     compare.experiment,
 ):
     app.command()(command(function))
-for converter in (imports.stk, imports.satnet):
+for converter in (imports.stk, imports.satnet, imports.stations):
     importer.command()(command(converter))
 app.add_typer(importer, name="import")
 

@@ -7,6 +7,7 @@ import typer
 
 import tdrs
 from tdrs.cli.options import flag, option
+from tdrs.cli.printing import print_places
 from tdrs.formats.output import require_writable
 
 _NAMING = "Once for each block, or once for all, where {n} is the block's number."
@@ -40,3 +41,19 @@ def satnet(
         f"{len(problem.windows):,} windows, {len(problem.requests):,} requests and {len(problem.outages):,} outages"
     )
     print(f"Wrote {counts} to {out}. Plan there with --outages outages.csv.")
+
+
+def stations(
+    lists: Annotated[
+        list[Path], typer.Argument(help="Lists of stations: CSV, workbooks or GeoJSON.", metavar="LIST...")
+    ],
+    candidate: Annotated[bool, flag("Mark every station as a candidate.", "--candidate")] = False,
+    whole_passes: Annotated[bool, flag("Book every antenna only from AOS to LOS.", "--whole-passes")] = False,
+    out: Annotated[Path, option("The network file to write.")] = Path("network.toml"),
+) -> None:
+    """Turn lists of ground stations into a network file."""
+    require_writable(out, lists)
+    network = tdrs.read_stations(*lists, candidate=candidate, whole_passes=whole_passes)
+    tdrs.write_network(out, network)
+    print_places(network)
+    print(f"Wrote {len(network.stations):,} stations to {out}.")

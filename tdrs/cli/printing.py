@@ -248,3 +248,9 @@ def print_explanation(answer: "tdrs.Explanation") -> None:
         print("No single change that was tried lets it in.")
     for remedy in answer.remedies:
         print(f"  - {remedy.text}")
+
+
+def print_places(network: "tdrs.Network") -> None:
+    """With letters, so that a longitude that counts west as positive is noticed."""
+    for station in network.stations:
+        print(f"{station.name} is at {station.place}.")

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import tdrs
 from tdrs.cli.options import Cluster, Flags, Json, Orbits, flag, option, workspace_for
-from tdrs.cli.printing import print_coverage, print_json
+from tdrs.cli.printing import print_coverage, print_json, print_places
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable
 from tdrs.project.options import Options
-from tdrs.support.errors import refusal
+from tdrs.support.errors import refusal, without_warnings
 from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
 
@@ -21,7 +21,7 @@ def visibility(
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
     """Find when each antenna can see each spacecraft."""
-    from tdrs.project.loading import orbits_and_horizon, windows_from
+    from tdrs.project.loading import orbits_and_horizon, read_site_network, windows_from
 
     options = workspace_for(None, orbits_and_sites, others).configured()
     has_one_source = (not orbits_and_sites.tle and options.day is not None) if demo else bool(options.tle)
@@ -33,6 +33,8 @@ def visibility(
         tell(f"No --day was given, so the horizon follows from the orbits' epochs: {horizon}.")
     with shown_progress() as progress:
         count = tdrs.write_windows(out, windows_from(orbits, horizon, options, progress, cluster))
+    with without_warnings():
+        print_places(read_site_network(options))
     print(f"Wrote {count:,} windows{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
 
 

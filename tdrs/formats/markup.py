@@ -12,6 +12,14 @@ from tdrs.formats.text import StrPath, read_text
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
 
+_CONTROL_ESCAPE = re.compile(r"""[^#'"]*"(?:[^"\\]|\\[^btnfr])*\\[btnfr]""")
+_TOML_REMEDIES = {  # By the mistake that the line shows.
+    r"^[^\"']*=\s*[+-]?\d+,\d": "Write a decimal point in the place of the comma, as in 47.5.",
+    r"[=\[,]\s*[+-]?0\d(?![\d]*[-:])": "Write each number without a leading zero, as in 45 for 045.",
+    r"^[^\"']*=\s*[+-]?[\d.]+\s*[^\d\s.,\]}]": 'Put the value in quotes with its unit or hemisphere, as in "8.25 W".',
+    "": "Fix it there; text needs straight quotes, and a path takes / for a backslash.",
+}
+
 
 class JsonObject(dict[str, Any]):
     """An object, with the line on which it opens."""
@@ -112,10 +120,17 @@ def read_toml(path: StrPath) -> tuple[dict[str, Any], list[str]]:
 
 
 def parse_toml(text: str, file: str) -> tuple[dict[str, Any], list[str]]:
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        if _CONTROL_ESCAPE.match(line):
+            raise refusal("a backslash in quotes stands for a control character", "Write / in a path.", file, number)
     try:
-        return tomllib.loads(text), text.split("\n")
+        return tomllib.loads(text), lines
     except (ValueError, RecursionError) as error:
-        line = re.search(r"line (\d+)", str(error))
+        place = re.search(r"line (\d+)", str(error))
+        line = lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
         cause = f"is not valid TOML: {error}" if isinstance(error, ValueError) else "is nested too deeply"
-        remedy = "Fix it there; text needs straight quotes, and a path takes / for a backslash."
-        raise refusal(cause, remedy, file, int(line[1]) if line else None) from None
+        remedy = next(
+            remedy for mistake, remedy in _TOML_REMEDIES.items() if re.search(mistake, line.partition("#")[0])
+        )
+        raise refusal(cause, remedy, file, int(place[1]) if place else None) from None

@@ -2,26 +2,32 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from tdrs.formats.markup import read_toml
-from tdrs.formats.numbers import Exact, parse_duration
+from tdrs.formats.masks import read_mask
+from tdrs.formats.numbers import Exact, in_own_unit, parse_duration, parse_number
 from tdrs.formats.text import StrPath
+from tdrs.model.masks import Point, checked_mask, doubts_about
 from tdrs.model.names import clean_name
-from tdrs.model.network import Antenna, Network, Relay, Station, checked_mask
+from tdrs.model.network import Antenna, Network, Relay, Station
+from tdrs.model.places import Axis, parse_angle_deg
 from tdrs.model.prices import as_price
 from tdrs.model.rules import as_capacity, as_switch
-from tdrs.support.errors import InputError, quoted, refusal, suggestion
+from tdrs.model.units import BITS_OR_BYTES, has_unit, may_be_bytes, unit_for
+from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn
 
 Made = TypeVar("Made")
+_OTHER_WORDS_FOR_HEIGHT = ("altitude", "alt", "elevation", "elev")
 
 
 def read_network(path: StrPath) -> Network:
     document, lines = read_toml(path)
     try:
-        return _Reader(lines).network(document)
+        return _Reader(lines, Path(path)).network(document)
     except InputError as error:
         raise error.at(os.fspath(path)) from None
 
@@ -29,8 +35,8 @@ def read_network(path: StrPath) -> Network:
 class _Reader:
     """Builds the network. tomllib keeps no line numbers, so a cursor follows the tables through the text."""
 
-    def __init__(self, lines: Sequence[str]) -> None:
-        self._lines = lines
+    def __init__(self, lines: Sequence[str], path: Path) -> None:
+        self._lines, self._path = lines, path
         self._cursor = 1
 
     def network(self, document: Mapping[str, Any]) -> Network:
@@ -40,9 +46,11 @@ class _Reader:
             return Network(relays=relay, stations=station, spacecraft_bands=bands, spacecraft_links=links, **rest)
 
         keys: dict[str, Callable[[Any], Any]] = {
-            "grazing_km": _number,
-            "relay": partial(self._sites, "relay", Relay, {"longitude_deg": _number, "orbit": _name}),
-            "station": partial(self._sites, "station", _station, _STATION_KEYS),
+            "grazing_km": partial(_quantity, "grazing_km"),
+            "relay": partial(
+                self._sites, "relay", Relay, {"longitude_deg": partial(_angle, "longitude"), "orbit": _name}
+            ),
+            "station": partial(self._sites, "station", self._station, {**_STATION_KEYS, "mask_deg": self._mask}),
             "spacecraft": self._spacecraft,
         }
         return self._make(network, document, keys, line=1)
@@ -56,12 +64,30 @@ class _Reader:
         self._cursor, keys = 1, {"name": _name, "antenna": self._antennas, **keys}
         return tuple(self._make(site, table, keys, self._advance(rf"\[\[ *{kind} *\]\]")) for table in _list(tables))
 
+    def _mask(self, value: Any) -> list[Point]:
+        """As it was written. A file is found from the network file's folder."""
+        points = read_mask(self._path.parent / value) if isinstance(value, str) else value
+        checked_mask(points)
+        return [(azimuth_deg, elevation_deg) for azimuth_deg, elevation_deg in points]
+
+    def _station(self, **values: Any) -> Station:
+        for key in ("latitude_deg", "longitude_deg"):
+            if key not in values:
+                raise refusal(f"the station's {key} is missing", "Give it in degrees, north and east being positive.")
+        station = Station(**values)
+        if points := values.get("mask_deg"):
+            default_deg = None if "min_elevation_deg" in values else station.min_elevation_deg
+            for doubt in doubts_about(points, default_deg):
+                warn(Fault(f"at {quoted(station.name)}, {doubt.cause}", doubt.remedy, os.fspath(self._path)))
+        return station
+
     def _antennas(self, tables: Any) -> tuple[Antenna, ...]:
-        keys = {
+        keys: dict[str, Callable[[Any], Any]] = {
             "name": _name,
             **dict.fromkeys(("align_s", "reset_s"), _duration),
-            **dict.fromkeys(("east_west_deg", "north_south_deg", "max_range_km", "sun_exclusion_deg"), _number),
-            **dict.fromkeys(("channels", "rate_mbps"), _number),
+            **dict.fromkeys(("east_west_deg", "north_south_deg", "sun_exclusion_deg"), _degrees),
+            **{key: partial(_quantity, key) for key in ("max_range_km", "rate_mbps")},
+            "channels": _number,
             **dict.fromkeys(("price_per_contact", "price_per_min"), _price),
             "whole_passes": _switch,
             **dict.fromkeys(("bands", "spacecraft"), _names),
@@ -89,9 +115,10 @@ class _Reader:
         values = {}
         for key, value in _table(table).items():
             try:
-                if key not in keys:
-                    raise refusal("the key is unknown", suggestion(key, keys))
-                values[key] = keys[key](value)
+                own, unit = _own_key(key, keys)
+                if own in values:
+                    raise refusal(f"{own} is given already", "Keep one of them.")
+                values[own] = keys[own](f"{value} {unit}" if unit and isinstance(value, int | float) else value)
             except InputError as error:
                 fault = error.faults[0]
                 if fault.line:
@@ -135,10 +162,41 @@ def _names(value: Any) -> tuple[str, ...]:
     return names
 
 
+def _own_key(key: str, keys: Collection[str]) -> tuple[str, str]:
+    """The key that is meant, and the unit that its name gives if that is another: height_ft is height_m, in feet."""
+    if key in keys:
+        return key, ""
+    stem, _, unit = key.rpartition("_")
+    stem = "height" if stem in _OTHER_WORDS_FOR_HEIGHT else stem
+    for own in keys:
+        if has_unit(own) and own.rpartition("_")[0] == stem and unit_for(own, unit):
+            return own, unit
+    raise refusal("the key is unknown", suggestion("height_m" if key in _OTHER_WORDS_FOR_HEIGHT else key, keys))
+
+
 def _number(value: Any) -> float:
+    if isinstance(value, str):
+        return parse_number(value, None)
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise refusal(f"{quoted(value)} is not a number", "Write it without quotes or units.")
+        raise refusal(f"{quoted(value)} is not a number", "Write a number, such as 3 or 2.5.")
     return value
+
+
+def _quantity(key: str, value: Any) -> float:
+    """In the unit that the key's name ends in."""
+    if not isinstance(value, str):
+        return _number(value)
+    if may_be_bytes(value.strip("0123456789., ")):
+        raise refusal(f"{quoted(value)} may be bits or bytes", BITS_OR_BYTES)
+    return parse_number(in_own_unit(key, value, key.rpartition("_")[2], ".", key), ".")
+
+
+def _degrees(value: Any) -> float:
+    return _number(re.sub(r" ?(°|deg(rees)?)$", "", value) if isinstance(value, str) else value)
+
+
+def _angle(axis: Axis, value: Any) -> float:
+    return parse_angle_deg(value, axis) if isinstance(value, str) else _number(value)
 
 
 def _price(value: Any) -> float:
@@ -153,17 +211,12 @@ def _duration(value: Any) -> int:
     return parse_duration(value if isinstance(value, str) else Exact(_number(value)))
 
 
-def _station(**values: Any) -> Station:
-    for key in ("latitude_deg", "longitude_deg"):
-        if key not in values:
-            raise refusal(f"the station's {key} is missing", "Give it in degrees, north and east being positive.")
-    return Station(**values)
-
-
 _STATION_KEYS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("latitude_deg", "longitude_deg", "height_m", "min_elevation_deg", "min_peak_deg"), _number),
+    "latitude_deg": partial(_angle, "latitude"),
+    "longitude_deg": partial(_angle, "longitude"),
+    "height_m": partial(_quantity, "height_m"),
+    **dict.fromkeys(("min_elevation_deg", "min_peak_deg"), _degrees),
     "provider": _name,
     "candidate": _switch,
     "price_per_day": _price,
-    "mask_deg": checked_mask,
 }

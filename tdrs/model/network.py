@@ -1,16 +1,19 @@
 """The relays, the stations and their antennas. Visibility takes the geometry from here, and planning the rest."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from tdrs.model.bands import shared_bands
+from tdrs.model.masks import checked_mask
 from tdrs.model.names import as_name
+from tdrs.model.places import format_place, parse_angle_deg, parse_height_m
 from tdrs.model.prices import as_price
 from tdrs.model.rules import Rules, as_capacity, as_overhead_s, as_switch
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, require_between, suggestion, warn, whole_number
+from tdrs.support.errors import InputError, option, quoted, refusal, require_between, suggestion, warn, whole_number
 
 DEFAULT_RELAYS = ("East@77.1", "Pacific@176.7", "West@16.8")
 
@@ -135,24 +138,10 @@ class Station:
             raise refusal(cause, "Only a relay's has one; give the station a mask_deg instead.")
         object.__setattr__(self, "mask_deg", checked_mask(self.mask_deg))
 
-
-def checked_mask(points: Any) -> tuple[tuple[float, float], ...]:
-    """The points by azimuth, from 0 up to 360. One at 360 that repeats the one at 0 only closes the ring."""
-    if not isinstance(points, Iterable) or not all(
-        isinstance(point, Collection) and len(point) == 2 for point in points
-    ):
-        raise refusal("the mask is not a list of pairs", "Give [azimuth, elevation] pairs, as in [[0, 5], [90, 12]].")
-    given: dict[float, float] = {}
-    ring: dict[float, float] = {}
-    for azimuth_deg, elevation_deg in points:
-        require_between("an azimuth of the mask", azimuth_deg, -360, 360)
-        require_between("an elevation of the mask", elevation_deg, -90, 90)
-        if azimuth_deg in given or ring.setdefault(azimuth_deg % 360, elevation_deg) != elevation_deg:
-            remedy = "Give each azimuth once; for a sheer edge, put two points a tenth of a degree apart."
-            raise refusal(f"the mask has the azimuth {azimuth_deg:g} twice", remedy)
-        given[azimuth_deg] = elevation_deg
-    require_between("the number of points in the mask", len(ring), 0, limits.MASK_POINTS)
-    return tuple(sorted(ring.items()))
+    @property
+    def place(self) -> str:
+        """With the letters of its hemispheres, as in "47.5° N, 8.25° W, 0 m"."""
+        return format_place(self.latitude_deg, self.longitude_deg, self.height_m)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,6 +232,19 @@ class Network:
         for name in sorted(self.named_spacecraft().difference(known)):
             warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {suggestion(name, known)}")
 
+    def with_spacecraft_renamed(self, own_name: Callable[[str], str]) -> Self:
+        def renamed(site: Any) -> Any:
+            antennas = (replace(one, spacecraft=tuple(map(own_name, one.spacecraft))) for one in site.antennas)
+            return replace(site, antennas=tuple(antennas))
+
+        return replace(
+            self,
+            relays=tuple(map(renamed, self.relays)),
+            stations=tuple(map(renamed, self.stations)),
+            spacecraft_bands={own_name(name): bands for name, bands in self.spacecraft_bands.items()},
+            spacecraft_links={own_name(name): links for name, links in self.spacecraft_links.items()},
+        )
+
     def named_spacecraft(self) -> set[str]:
         return {
             *self.spacecraft_bands,
@@ -260,8 +262,8 @@ def _parse_relay(text: str, antennas: tuple[Antenna, ...]) -> Relay:
     if not at:
         return Relay(name=text.strip(), antennas=antennas)
     try:
-        longitude_deg = float(longitude)
-    except ValueError:
+        longitude_deg = parse_angle_deg(longitude, "longitude")
+    except InputError:
         raise refusal(
             f"{option('relay')} {quoted(text)} has no longitude after the @",
             "Give degrees east, negative for west, as in East@77.1 or West@-41.",
@@ -270,13 +272,21 @@ def _parse_relay(text: str, antennas: tuple[Antenna, ...]) -> Relay:
 
 
 def _parse_station(text: str, antennas: tuple[Antenna, ...]) -> Station:
-    name, _, place = text.rpartition("@")
-    try:
-        latitude_deg, longitude_deg = map(float, place.split(","))
-    except ValueError:
-        cause = f"{option('station')} {quoted(text)} is not NAME@LATITUDE,LONGITUDE"
-        raise refusal(cause, "Give degrees north and east, as in Svalbard@78.23,15.41 or Troll@-72,2.53.") from None
-    return Station(name=name.strip(), latitude_deg=latitude_deg, longitude_deg=longitude_deg, antennas=antennas)
+    name, at, place = text.rpartition("@")
+    parts = place.split(",")
+    if not at or len(parts) not in (2, 3):
+        cause = f"{option('station')} {quoted(text)} is not NAME@LATITUDE,LONGITUDE or NAME@LATITUDE,LONGITUDE,HEIGHT"
+        raise refusal(cause, "Use decimal points, as in Svalbard@78.23,15.41 or Troll@72.01S,2.53E,1270m.")
+    if re.fullmatch(r"-?\d+,\d+, ?-?\d+", place):
+        cause = f"{option('station')} {quoted(text)} is ambiguous: a comma may be a decimal comma"
+        raise refusal(cause, "Use decimal points, and give a height its unit, as in Ridge@47.5,8,450m.")
+    return Station(
+        name=name.strip(),
+        latitude_deg=parse_angle_deg(parts[0], "latitude"),
+        longitude_deg=parse_angle_deg(parts[1], "longitude"),
+        height_m=parse_height_m(parts[2]) if parts[2:] else 0.0,
+        antennas=antennas,
+    )
 
 
 def _require_antennas(kind: str, site: Relay | Station) -> None:

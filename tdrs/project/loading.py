@@ -2,13 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tdrs
+from tdrs.formats.aliases import spacecraft_found_by
 from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder
 from tdrs.formats.problem import load_network, load_problem
@@ -26,6 +28,7 @@ from tdrs.support.progress import Progress, silent
 from tdrs.synthetic.constellation import demo_orbits
 
 if TYPE_CHECKING:
+    from tdrs.visibility.catalogue import Catalogue
     from tdrs.visibility.sky import Sky
 
 WINDOWS, REQUESTS = "windows.csv", "requests.csv"
@@ -73,7 +76,9 @@ def computed_windows(options: Options, folder: Path, progress: Progress = silent
     """
     sources = {role: file_digest(path) for role, path in options.files().items() if role.startswith(("tle", "network"))}
     given = options.given("day", "days", "max_age_days", *(set(options_about(Topic.ORBITS)) - {"tle"}))
-    key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
+    with without_warnings():  # A mask may be a file of its own.
+        masks = [station.mask_deg for station in read_site_network(options).stations]
+    key = digest_of(json.dumps([tdrs.__version__, sources, given, masks]).encode())[:16]
     path = folder / CACHE / f"windows-{key}.csv"
     if all(sources.values()) and path.is_file():
         with suppress(InputError):
@@ -98,16 +103,21 @@ def load(
 ) -> Problem:
     """`horizon` holds where the options give none. `stand_ins` are tables that take the place of missing files."""
     files: dict[str, Any] = {"windows": folder / WINDOWS, "requests": folder / REQUESTS, **options.files(), **stand_ins}
-    with _with_the_orbits_faults(options):
-        if options.tle:
-            files["windows"] = computed_windows(options, folder, progress)
+    own_name = _own_names(options) if options.tle else None
+    with _with_the_orbits_faults(options), spacecraft_found_by(own_name):
+        network = read_network(files["network"]) if "network" in files else None
+        if own_name:
+            windows = files["windows"] = computed_windows(options, folder, progress)
+            network = network and network.with_spacecraft_renamed(
+                lambda name: name if name in windows.spacecraft else own_name(name)
+            )
         problem = load_problem(
             files["windows"],
             files["requests"],
             outages=files.get("outages"),
             usable=files.get("usable"),
             quotas=files.get("quotas"),
-            network=read_network(files["network"]) if "network" in files else None,
+            network=network,
             horizon=None if options.given("day", "days") else horizon,
             retry_whole=retry_whole,
             **options.given("day", "days", "skip_bad", *RULE_OPTIONS),
@@ -115,6 +125,19 @@ def load(
     if "requests" not in stand_ins:
         warn_of_stand_ins(problem.requests, str(files["requests"]))
     return problem
+
+
+def _own_names(options: Options) -> Callable[[str], str]:
+    """The orbits are read only once some name is not among the windows."""
+
+    @cache
+    def catalogue() -> "Catalogue":
+        from tdrs.visibility.catalogue import Catalogue
+
+        with without_warnings():
+            return Catalogue(*orbits_and_horizon(replace(options, skip_bad=True)))
+
+    return lambda name: catalogue().own_name(name)
 
 
 @contextmanager

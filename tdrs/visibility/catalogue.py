@@ -4,12 +4,13 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from tdrs.model.network import Relay
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
-from tdrs.support.errors import quoted, refusal, suggestion, warn, without_warnings
+from tdrs.support.errors import InputError, quoted, refusal, suggestion, warn, without_warnings
 from tdrs.visibility.identity import has_own_name, joined_ephemerides, nearest_sets, plain_name, twin_of
 from tdrs.visibility.motion import Body, Geostationary
 
@@ -40,6 +41,14 @@ class Catalogue:
         self.orbits = _told_apart(chosen)
         self._by_name = {orbit.name: orbit for orbit in self.orbits}
         self._by_alias = {name: self.orbits[place] for name, place in aliases.items()}
+        self._former_numbers = {plain_name(one.name): one.number for one in orbits if one.number and has_own_name(one)}
+
+    def own_name(self, text: str) -> str:
+        """What the windows call an object that is named by its number, or as it once was. Other text stays as it is."""
+        is_alias = catalogue_number(text) or plain_name(text) in self._former_numbers
+        with suppress(InputError):
+            return self.find(text, "spacecraft").name if is_alias else text
+        return text
 
     def body_of(self, relay: Relay) -> Body:
         return (
@@ -57,6 +66,7 @@ class Catalogue:
         near = near or [
             orbit for name, orbit in self._by_name.items() if plain in (plain_name(name), plain_name(_bare(name)))
         ]
+        near = near or [one for one in self.orbits if one.number and one.number == self._former_numbers.get(plain)]
         if len(near) == 1:
             return near[0]
         if near:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
-from tdrs.model.time import DAY_S, Horizon, format_span, format_time
+from tdrs.model.time import DAY_S, Horizon, day_of, format_span, format_time
 from tdrs.support.errors import Fault, option
 from tdrs.visibility.motion import sgp4_model
 
@@ -33,10 +33,21 @@ def unfit(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Fault | None:
 
 
 def stale(orbit: Orbit, horizon: Horizon) -> Fault | None:
-    """A warning for elements that are usable but old."""
-    if isinstance(orbit, Elements) and age_days(orbit, horizon) > WARN_AGE_DAYS:
-        return orbit_fault(orbit, _age(orbit, horizon), "Its windows may be off; fresher elements are better.")
-    return None
+    """A warning for elements that are usable, but old by the far end of the horizon."""
+    if not isinstance(orbit, Elements):
+        return None
+    far_days = max(horizon.end_s - orbit.epoch_s, orbit.epoch_s - horizon.start_s) / DAY_S
+    if far_days <= WARN_AGE_DAYS:
+        return None
+    first_s, last_s = (int(orbit.epoch_s + sign * WARN_AGE_DAYS * DAY_S) for sign in (-1, 1))
+    early = [f"until {day_of(min(first_s, horizon.end_s - 1))}"] if horizon.start_s < first_s else []
+    late = [f"from {day_of(max(last_s, horizon.start_s))}"] if last_s < horizon.end_s else []
+    cause = (
+        f"has its epoch, {format_time(int(orbit.epoch_s))}, {far_days:.1f} days away from the far end of the horizon"
+    )
+    return orbit_fault(
+        orbit, cause, f"Its windows are doubtful {' and '.join(early + late)}; fresher elements are better."
+    )
 
 
 def decay_fault(orbit: Orbit, time_s: float) -> Fault:

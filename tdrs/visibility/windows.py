@@ -14,6 +14,7 @@ from tdrs.model.windows import Pair, Windows, WindowStream
 from tdrs.support.errors import (
     Fault,
     InputError,
+    listed,
     option,
     quoted,
     refusal,
@@ -77,6 +78,7 @@ def _blocks(
 ) -> Generator[Windows, None, None]:
     require_between(option("max_age_days"), max_age_days, 0, 36_500)
     catalogue = Catalogue(orbits, horizon)
+    network = network.with_spacecraft_renamed(catalogue.own_name)
     bodies = [catalogue.body_of(relay) for relay in network.relays]
     relay_orbits = [body for body in bodies if isinstance(body, Orbit)]
     network.warn_of_unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
@@ -84,6 +86,8 @@ def _blocks(
     users = _vet(_users(catalogue, relay_orbits, spacecraft), horizon, max_age_days, skip_bad)
 
     columns = _columns(network, bodies)
+    if idle := [one.name for one in columns if not any(network.admits(one.antenna, user.name) for user in users)]:
+        warn(f"No spacecraft can use {listed(idle)}. Check the bands and the spacecraft in the network file.")
     viewpoints = [
         Viewpoint(body, [margins(antenna, network.grazing_km) for antenna in relay.antennas])
         for relay, body in zip(network.relays, bodies, strict=True)

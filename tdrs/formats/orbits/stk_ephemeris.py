@@ -1,7 +1,8 @@
 """STK's .e ephemeris, in its position and velocity form. It names no object, so its file's name stands for one."""
 
+import bisect
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -34,8 +35,8 @@ _REMEDY = "Export it as EphemerisTimePosVel about the Earth, in Fixed, J2000 or 
 
 
 def stk_blocks(text: str, file: str) -> list[Block]:
-    """The segments, in the form of an OEM's. A time that stands twice is the border of two."""
-    keys, rows = _read(text, file)
+    """The segments, in the form of an OEM's. They meet at a time that stands twice, or in SegmentBoundaryTimes."""
+    keys, rows, boundary_rows = _read(text, file)
 
     def choice(key: str, usual: str, known: Collection[str]) -> str:
         if (value := (keys.get(key) or usual).casefold()) not in known:
@@ -53,18 +54,28 @@ def stk_blocks(text: str, file: str) -> list[Block]:
     }
     epoch_s = _epoch_tai_s(keys, file) if clock == "epsec" else None
     time_words = _GREGORIAN_WORDS if clock.endswith("g") else 1
-    blocks, last_s = list[Block](), math.inf
-    for line, words in rows:
+
+    def time_and_state(line: int, words: Sequence[str]) -> tuple[float, list[str]]:
         written = " ".join(words[:time_words])
         try:
             time_s = parse_time(written) if epoch_s is None else epoch_s + parse_number(Exact(written))
             state = [repr(unit_km * parse_number(Exact(word))) for word in words[time_words:][:_STATE_FIELDS]]
-            moment = to_datetime(as_time_s("the time", time_s)).isoformat()
+            return time_s, [to_datetime(as_time_s("the time", time_s)).isoformat(), *state]
         except InputError as error:
             raise error.at(file, line) from None
+
+    boundaries_s = sorted(time_and_state(*row)[0] for row in boundary_rows)
+    blocks, last_s = list[Block](), math.inf
+    for line, words in rows:
+        time_s, state = time_and_state(line, words)
+        crossed = bisect.bisect_left(boundaries_s, time_s) > bisect.bisect_left(boundaries_s, last_s)
         if not blocks or time_s == last_s:
             blocks.append(Block(Record(line, dict(metadata)), []))
-        blocks[-1].states.append((line, [moment, *state]))
+        elif crossed and len(blocks[-1].states) > 1:
+            blocks.append(Block(Record(line, dict(metadata)), blocks[-1].states[-1:]))
+        blocks[-1].states.append((line, state))
+        if crossed and last_s not in boundaries_s and time_s != last_s:  # No state is at it, so one step bridges it.
+            blocks.append(Block(Record(line, dict(metadata)), [(line, state)]))
         last_s = time_s
     return [block for block in blocks if len(block.states) > 1] or blocks
 
@@ -80,13 +91,18 @@ def _epoch_tai_s(keys: Record, file: str) -> float:
     return utc_s + tai_ahead_s(np.array([utc_s])).item()
 
 
-def _read(text: str, file: str) -> tuple[Record, list[Row]]:
-    keys, rows, form = Record(1), list[Row](), ""
+def _read(text: str, file: str) -> tuple[Record, list[Row], list[Row]]:
+    """The keys, the states and the segments' boundaries."""
+    keys, rows, boundaries, form, is_in_boundaries = Record(1), list[Row](), list[Row](), "", False
     for number, line in enumerate(text.split("\n"), 1):
         if not (words := line.partition("#")[0].split()):
             continue
         key = words[0].casefold()
-        if key.startswith(("ephemeris", "covariance", "stateerror")) and len(words) == 1:
+        if words[-1].casefold() == "segmentboundarytimes":
+            is_in_boundaries = key == "begin"
+        elif is_in_boundaries:
+            boundaries.append((number, words))
+        elif key.startswith(("ephemeris", "covariance", "stateerror")) and len(words) == 1:
             form = key
             if form.startswith("ephemeris") and form not in _FORMS:
                 raise refusal(f"its states are {words[0]}", _REMEDY, file, number)
@@ -97,4 +113,4 @@ def _read(text: str, file: str) -> tuple[Record, list[Row]]:
     if (stated := keys.get("numberofephemerispoints")).isdecimal() and int(stated[:12]) != len(rows):
         cause = f"NumberOfEphemerisPoints is {stated}, but there are {len(rows):,}"
         warn(Fault(cause, "All are read. Check that the file is whole.", file, keys.lines["numberofephemerispoints"]))
-    return keys, rows
+    return keys, rows, boundaries
