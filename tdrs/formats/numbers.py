@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tdrs.formats.units import CLOCK_FORMS, SECONDS, unit_for
+from tdrs.model.units import CLOCK_FORMS, SECONDS, unit_for, usual_units
 from tdrs.support.errors import quoted, refusal
 
 
@@ -13,7 +13,6 @@ class Exact(str):
     """A number that came from a typed cell, so that its point is surely a decimal point."""
 
 
-_PERIOD_S = {"hourly": 3600, "daily": 86_400, "日": 86_400, "weekly": 604_800, "fortnightly": 1_209_600}
 _YES = ("yes", "y", "true", "1", "x", "wahr", "vrai", "verdadero", "是")  # Spreadsheets translate a truth value.
 _NO = ("no", "n", "false", "0", "falsch", "faux", "falso", "否")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
@@ -23,7 +22,7 @@ _CLOCK = re.compile(r"(?:(\d{1,5}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]?\d):([0-5]?\
 _ISO = re.compile(r"p(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?")
 _TERM = re.compile(r"([+-]?[\d.,][\d.,' ]*)([^\W\d]+)\.?(?:,? and |,? ?)")
 _BARE = re.compile(r"[+-]?[\d.,' ’]+([eE][+-]?\d+)?")
-_AMOUNT = re.compile(r"([\d.,' ’]*\d) ?([kmgtKMGT][bB][\w/]*)")
+_AMOUNT = re.compile(r"([+-]?[\d.,' ’]*\d(?:e[+-]?\d+)?) ?([a-z]+(?:(?: ?/ ?| per )[a-z]+)?)", re.IGNORECASE)
 _LONGEST = 100
 
 
@@ -40,7 +39,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_number(cell: str, mark: str | None = ".") -> float:
     """A finite number. `mark` settles whether "1,200" is more or less than two; None refuses it."""
-    text = _plain(cell)
+    text = plain_text(cell)
     grouped = None if isinstance(cell, Exact) else _GROUPED.fullmatch(text)
     if grouped:
         head, separator, groups, fraction = grouped.groups()
@@ -83,22 +82,16 @@ def parse_duration(cell: str, mark: str | None = ".") -> int:
     return round(seconds)
 
 
-def parse_period(cell: str, mark: str | None = ".") -> int:
-    """A duration, or one as people say how often: daily, weekly, every 95 min."""
-    text = _plain(cell).lower().removeprefix("every ").removeprefix("每")
-    return _PERIOD_S.get(text) or int(SECONDS.get(text, 0)) or parse_duration(cell if text == cell else text, mark)
-
-
 def in_own_unit(column: str, cell: str, unit: str, mark: str | None, heading: str) -> str:
     """A cell in the unit that its column's name ends in. `unit` is for a cell that has none."""
-    text = _plain(cell)
+    text = plain_text(cell)
     if (
         unit.casefold() in CLOCK_FORMS
         and (clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)", text))
         and unit.count(":") == 1
     ):
         return str((60 * int(clock[1]) + int(clock[2])) * CLOCK_FORMS[unit.casefold()])
-    if not column.endswith("_s") and (amount := _AMOUNT.fullmatch(text)):
+    if amount := not column.endswith("_s") and _AMOUNT.fullmatch(text):
         cell, unit = type(cell)(amount[1]), amount[2]
     elif not _BARE.fullmatch(text):
         return cell
@@ -113,12 +106,14 @@ def in_own_unit(column: str, cell: str, unit: str, mark: str | None, heading: st
             if unit
             else f"{quoted(cell)} under {quoted(heading)} has no unit"
         )
+        if amount:
+            raise refusal(cause, f"Write it in a unit such as {usual_units(column)}.")
         raise refusal(cause, f"Put the unit of these numbers in the heading, as in {example}.")
     return Exact(f"{number * factor:.12g}")
 
 
 def _seconds(cell: str, mark: str | None) -> float:
-    text = _plain(cell).lower()
+    text = plain_text(cell).lower()
     if clock := _CLOCK.fullmatch(text):
         return _total(clock.groups())
     if (iso := _ISO.fullmatch(text)) and any(iso.groups()):
@@ -140,7 +135,7 @@ def _total(days_to_seconds: Iterable[str | None]) -> float:
     return sum(parse_number(Exact(part)) * unit_s for part, unit_s in parts if part)
 
 
-def _plain(cell: str) -> str:
+def plain_text(cell: str) -> str:
     text = cell.strip()
     if len(text) > _LONGEST:
         return ""

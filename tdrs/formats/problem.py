@@ -13,6 +13,7 @@ from tdrs.formats.tables.requests import parse_requests
 from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.tables.windows import read_window_columns
 from tdrs.formats.text import StrPath, read_bytes
+from tdrs.formats.time_counts import times_near
 from tdrs.model.antennas import members
 from tdrs.model.needs import require_rate, warn_if_no_window_suffices
 from tdrs.model.network import Network
@@ -61,7 +62,8 @@ def load_problem(
         retry_whole=retry_whole,
     )
     if isinstance(windows, str | os.PathLike):
-        file, known = os.fspath(windows), read_window_columns(windows)
+        with times_near(horizon or (Horizon.of_days(day) if day else None)):
+            file, known = os.fspath(windows), read_window_columns(windows)
     else:
         file, known = "", Windows.of(windows)
     span = horizon or horizon_of(known, day, days, file)
@@ -80,15 +82,16 @@ def load_problem(
             count += len(occurrence_numbers(request, span)) * request.count
             require_few_enough(count, "requests")
 
-    if isinstance(requests, str | os.PathLike):
-        requests = parse_requests(read_bytes(requests), os.fspath(requests), known, skip_bad, check)
-    if isinstance(outages, str | os.PathLike):
-        outages = parse_outages(read_bytes(outages), os.fspath(outages), known, span)
-    if isinstance(usable, str | os.PathLike):
-        usable = read_usable(usable, known)
-    if isinstance(quotas, str | os.PathLike):
-        requests = as_requests(requests)
-        quotas = read_quotas_for(quotas, requests, known, skip_bad)
+    with times_near(span):
+        if isinstance(requests, str | os.PathLike):
+            requests = parse_requests(read_bytes(requests), os.fspath(requests), known, skip_bad, check)
+        if isinstance(outages, str | os.PathLike):
+            outages = parse_outages(read_bytes(outages), os.fspath(outages), known, span)
+        if isinstance(usable, str | os.PathLike):
+            usable = read_usable(usable, known)
+        if isinstance(quotas, str | os.PathLike):
+            requests = as_requests(requests)
+            quotas = read_quotas_for(quotas, requests, known, skip_bad)
     return Problem(
         known,
         requests,

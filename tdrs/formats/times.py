@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, tzinfo
 from functools import lru_cache
 
-from tdrs.formats.zones import from_zone_s, zone_option
+from tdrs.formats.time_counts import counted_time_s
+from tdrs.formats.zones import from_zone_s, zone_meant, zone_option
 from tdrs.model.time import DAY_S, UNIX_EPOCH
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal
@@ -20,7 +21,7 @@ ANY_ORDER: Orders = frozenset(("dmy", "mdy", "ymd"))
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
 _CLOCK = re.compile(
-    r"(?P<date>.+?)(?:t|,? at |,? |[/:_-](?=\d\d:\d\d:))"
+    r"(?P<date>.+?)(?:t|,? at |,? |[/:_-](?=\d\d:\d\d:)|(?<=\d{4}[/:-]\d{3})[/:_-])"
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>.*)"
 )
 _COMPACT = re.compile(
@@ -54,6 +55,8 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzi
         found = _WITHOUT_COLON.fullmatch(text)
     days = _days(_WEEKDAY.sub("", found["date"] if found else text), orders)
     if not days:
+        if re.fullmatch(r"\d+([.,]\d+)?", text):
+            return counted_time_s(cell, float(text.replace(",", ".")))
         raise _not_a_time(cell)
     if len(days) > 1:
         raise refusal(
@@ -76,6 +79,20 @@ def _from_chinese(text: str) -> str:
 
 def is_date_alone(cell: str) -> bool:
     return bool(cell) and bool(_days(_WEEKDAY.sub("", " ".join(cell[:_LONGEST].lower().split())), ANY_ORDER))
+
+
+def as_end(cell: str) -> str:
+    """A date alone, as the end of a span, includes that day."""
+    return f"{cell} 24:00" if is_date_alone(cell) else cell
+
+
+def zone_of_time(cell: str, zone: str, usual: tzinfo) -> tzinfo:
+    """The zone in which `parse_time` reads a cell."""
+    text = " ".join(cell[:_LONGEST].lower().split())
+    found = not is_date_alone(cell) and (
+        _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text) or _WITHOUT_COLON.fullmatch(text)
+    )
+    return zone_meant((found and found["zone"]) or zone, usual)
 
 
 def is_day_and_month(cell: str) -> bool:
@@ -153,9 +170,4 @@ def _time_of_day_s(found: re.Match[str], cell: str) -> float:
 
 
 def _not_a_time(cell: str) -> InputError:
-    hint = (
-        " Unix seconds and day counts are not read; in a spreadsheet, format the cell as a date."
-        if re.fullmatch(r"[\d.,]+", cell)
-        else ""
-    )
-    return refusal(f"{quoted(cell)} is not a date and time", f"Write it like 2019-05-15T08:30:00Z.{hint}")
+    return refusal(f"{quoted(cell)} is not a date and time", "Write it like 2019-05-15T08:30:00Z.")

@@ -117,6 +117,12 @@ def is_zone(text: str) -> bool:
     )
 
 
+def zone_meant(name: str, usual: tzinfo) -> tzinfo:
+    """The zone, with its summer time, in which `from_zone_s` reads a clock."""
+    name = _plain(name).strip("()[]")
+    return ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name) or usual
+
+
 def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo = UTC) -> float:
     """Unix seconds from a clock's reading in the zone of that name, or with no name in the `usual` one."""
     name = _plain(name).strip("()[]")

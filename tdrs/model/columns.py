@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Any, Literal, TypeVar
 
 from tdrs.model.names import as_name, as_names
-from tdrs.model.series import as_period_s
+from tdrs.model.series import as_period_s, period_cell
 from tdrs.model.tables import Columns, frame_columns, is_frame, rows_of
 from tdrs.model.time import as_duration_s, as_time_s, format_time
 from tdrs.support import limits
@@ -167,6 +167,8 @@ class RowColumns(Mapping[str, Column]):
 def _as_cell(column: Column, value: Any) -> Any:
     if value == column.default:
         return None
+    if column.kind is Kind.PERIOD:
+        return period_cell(value)
     return "|".join(value) if column.kind is Kind.NAMES else value
 
 
@@ -194,15 +196,15 @@ END_HEADINGS = "end|end time|stop|stop time|finish|to|los|结束|结束时间|�
 EVERY = Column(
     Kind.PERIOD,
     "Repeat every",
-    "The row stands for many: its two times move on by this much.",
+    "The row stands for many: its two times move on by this duration, or by a calendar such as weekdays.",
     when_empty="once",
-    example="daily, or 95 min",
+    example="daily, every Friday, or 95 min",
     group="Repeats",
 )
 UNTIL = Column(
     Kind.TIME_ROUNDED_UP,
     "Repeat until",
-    "The repeats go on for as long as they start before this.",
+    "The repeats go on for as long as they start before this. A date alone includes that day.",
     when_empty="no end",
     only_with=("every_s",),
     group="Repeats",

@@ -10,7 +10,7 @@ from tdrs.model.antennas import Equipment, members
 from tdrs.model.columns import EVERY, UNTIL, Column, Kind, RowColumns, declared
 from tdrs.model.names import as_name
 from tdrs.model.plan import Piece
-from tdrs.model.series import checked_repeat, occurrences, require_few_enough
+from tdrs.model.series import checked_repeat, occurrence_span, occurrences, require_few_enough
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
 from tdrs.model.time import Horizon, as_time_s, require_in_order
 from tdrs.support.errors import quoted, suggestion, warn
@@ -137,13 +137,13 @@ def each_outage(rows: Iterable[OutageRow], horizon: Horizon) -> Iterator[SingleO
     """The single outages, and the occurrences of each series that reach into the horizon."""
     count = 0
     for antenna, start_s, end_s, every_s, until_s, spacecraft in map(OutageCells.of, rows):
-        shifts_s = [0]
+        spans = [first := (start_s, end_s)]
         if every_s is not None:
-            name = f"the outage of {quoted(antenna or spacecraft)}"
-            shifts_s = [periods * every_s for periods in occurrences(start_s, end_s, every_s, until_s, horizon, name)]
-            require_few_enough(count := count + len(shifts_s), "outages")
-        for shift_s in shifts_s:
-            outage = Outage(antenna, start_s + shift_s, end_s + shift_s)
+            numbers = occurrences(*first, every_s, until_s, horizon, f"the outage of {quoted(antenna or spacecraft)}")
+            require_few_enough(count := count + len(numbers), "outages")
+            spans = [span for periods in numbers if (span := occurrence_span(first, every_s, periods))]
+        for span in spans:
+            outage = Outage(antenna, *span)
             yield SpacecraftOutage(*outage, spacecraft) if spacecraft else outage
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from tdrs.model.antennas import Equipment
 from tdrs.model.columns import EVERY, UNTIL, Column, Kind, RowColumns, declared, rows_from
 from tdrs.model.requests import Request
-from tdrs.model.series import Place, occurrences, require_until_after
+from tdrs.model.series import Place, occurrence_span, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon, format_time
 from tdrs.support import limits
@@ -94,20 +94,15 @@ class Quota:
 
     def occurrences(self, horizon: Horizon) -> "list[Quota]":
         """Its spans that reach into the horizon."""
-        if (every_s := self.every_s) is None:
-            return [self] if horizon.overlaps(self.start_s, self.end_s) else []
+        first = (self.start_s, self.end_s)
+        if self.every_s is None:
+            return [self] if horizon.overlaps(*first) else []
         return [
             replace(
-                self,
-                id=str(Place(self.id, periods + 1)),
-                start_s=self.start_s + periods * every_s,
-                end_s=self.end_s + periods * every_s,
-                every_s=None,
-                until_s=None,
+                self, id=str(Place(self.id, periods + 1)), start_s=span[0], end_s=span[1], every_s=None, until_s=None
             )
-            for periods in occurrences(
-                self.start_s, self.end_s, every_s, self.until_s, horizon, f"the quota {quoted(self.id)}"
-            )
+            for periods in occurrences(*first, self.every_s, self.until_s, horizon, f"the quota {quoted(self.id)}")
+            if (span := occurrence_span(first, self.every_s, periods))
         ]
 
     def is_for(self, customer: str, spacecraft: str) -> bool:

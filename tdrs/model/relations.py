@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tdrs.model.requests import Request, copies_of, stands_for_many
-from tdrs.model.series import Place, series_of
-from tdrs.model.time import format_duration
+from tdrs.model.series import Place, period_text, series_of
 from tdrs.support.errors import Fault, label, listed, quoted, suggestion
 
 
@@ -190,7 +189,7 @@ def _leader_fault(row: Request, own: Request, leader: Request | None, ids: Colle
 
 def _unlike_periods(one: Request, other: Request, relation: str, field: str) -> Fault:
     def period(row: Request) -> str:
-        return f"repeats every {format_duration(row.every_s)}" if row.every_s else "does not repeat"
+        return f"repeats {period_text(row.every_s)}" if row.every_s else "does not repeat"
 
     cause = f"{quoted(one.id)} {period(one)} and {quoted(other.id)} {period(other)}, but {relation}"
     advice = f", or name one occurrence, such as {other.id}#1" if field == "after" else ""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tdrs.model.columns import END_HEADINGS, EVERY, START_HEADINGS, UNTIL, Column, Kind, RowColumns, declared, rows_from
 from tdrs.model.demands import Gap, OneOff, Recorder, RequestDemand, StandingNeed
 from tdrs.model.names import as_name
-from tdrs.model.series import Place, occurrences, require_until_after
+from tdrs.model.series import Place, occurrence_span, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_duration, format_time
 from tdrs.support import limits
@@ -442,18 +442,20 @@ def occurrence_numbers(row: Request, horizon: Horizon) -> range:
 
 def copies_of(row: Request, number: int) -> list[Request]:
     """The requests of one occurrence, wherever it lies; none if the series does not have it."""
-    shift_s = (number - 1) * (row.every_s or 0)
-    is_past_the_end = number > 1 if row.every_s is None else row.earliest_s + shift_s >= (row.until_s or ALWAYS_UNTIL_S)
-    if number < 1 or is_past_the_end or str(number) in row.skip:
+    own = (row.earliest_s, row.latest_s)
+    if number < 1 or str(number) in row.skip or (row.every_s is None and number > 1):
+        return []
+    span = own if row.every_s is None else occurrence_span(own, row.every_s, number - 1)
+    if span is None or span[0] >= (row.until_s or ALWAYS_UNTIL_S):
         return []
     places = [Place(row.id, number, copy) for copy in (range(1, row.count + 1) if row.count > 1 else [None])]
     return [
         replace(
             row,
             id=str(place),
-            earliest_s=row.earliest_s + shift_s,
-            latest_s=row.latest_s + shift_s,
-            last_contact_s=None if shift_s else row.last_contact_s,
+            earliest_s=span[0],
+            latest_s=span[1],
+            last_contact_s=None if number > 1 else row.last_contact_s,
             every_s=None,
             until_s=None,
             count=1,

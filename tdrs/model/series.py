@@ -5,7 +5,9 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from tdrs.model.time import Horizon, as_duration_s, as_seconds, as_time_s, format_time
+from tdrs.model.recurrence import Recurrence
+from tdrs.model.spans import Span
+from tdrs.model.time import DAY_S, Horizon, as_duration_s, as_seconds, as_time_s, format_duration, format_time
 from tdrs.support import limits
 from tdrs.support.errors import bad_value, refusal
 
@@ -15,7 +17,10 @@ _OCCURRENCE = re.compile(r"(.+)#([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, horizon: Horizon, name: str) -> range:
     """How many periods on lie the occurrences that reach into the horizon. The row's own times are 0 periods on."""
     last_start_s = horizon.end_s if until_s is None else min(horizon.end_s, until_s)
-    periods = range(max(0, (horizon.start_s - end_s) // every_s + 1), -((start_s - last_start_s) // every_s))
+    if isinstance(every_s, Recurrence):
+        periods = _on_the_calendar((start_s, end_s), every_s, horizon.start_s, last_start_s)
+    else:
+        periods = range(max(0, (horizon.start_s - end_s) // every_s + 1), -((start_s - last_start_s) // every_s))
     if len(periods) > limits.OCCURRENCES:
         cause = f"{name} repeats {len(periods):,} times in the horizon, past the limit of {limits.OCCURRENCES:,}"
         raise refusal(
@@ -24,7 +29,36 @@ def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, hor
     return periods
 
 
+def _on_the_calendar(first: Span, repeat: Recurrence, from_s: int, last_start_s: int) -> range:
+    start_s, end_s = first
+    low = repeat.count_before(start_s, from_s - (end_s - start_s) - DAY_S)  # Summer time can lengthen one.
+    high = repeat.count_before(start_s, last_start_s)
+    while low < high and ((span := repeat.span(first, low)) is None or span[1] <= from_s):
+        low += 1
+    return range(low, high)
+
+
+def occurrence_span(first: Span, every_s: int, periods: int) -> Span | None:
+    """The row's two times, so many periods on. None if its calendar leaves that one out."""
+    if isinstance(every_s, Recurrence):
+        return every_s.span(first, periods)
+    return first[0] + periods * every_s, first[1] + periods * every_s
+
+
+def period_text(every_s: int) -> str:
+    return f"by {every_s}" if isinstance(every_s, Recurrence) else f"every {format_duration(every_s)}"
+
+
+def period_cell(every_s: int | None) -> int | str | None:
+    """As a table or a stored file holds it."""
+    return str(every_s) if isinstance(every_s, Recurrence) else every_s
+
+
 def as_period_s(every: object) -> int:
+    if isinstance(every, Recurrence):
+        return every
+    if isinstance(every, str):
+        return int(every) if every.isdecimal() and int(every) else Recurrence(every)
     if as_seconds(every) == 0:
         remedy = "Give the period, such as 86400 or daily; leave it empty for once."
         raise bad_value("every_s", "is 0", remedy, "out_of_range")

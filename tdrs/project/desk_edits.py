@@ -18,7 +18,7 @@ from tdrs.model.outages import (
 )
 from tdrs.model.problem import Problem
 from tdrs.model.requests import REQUEST_COLUMNS, Request, copies_of, stands_for_many, with_replaced
-from tdrs.model.series import Place, series_of
+from tdrs.model.series import Place, period_cell, series_of
 from tdrs.model.time import Horizon, format_time
 from tdrs.project.fingerprints import fingerprint
 from tdrs.project.merging import WHOLE_ROW, Cells, Clash, Merged, cells_of, merged_row, row_of
@@ -59,11 +59,15 @@ class Edits:
             one for one in was.clashes if cells_of(request).get(one.column) == cells_of(was.row).get(one.column)
         ]
         bases = {other: self.bases[other] for other in kept if other in self.bases}
-        return replace(
+        edited = replace(
             self,
             requests={**kept, name: request},
             bases={**bases, name: self._base(name, tables, undecided if request else [])},
         )
+        for occurrence in sorted(own) if request else ():  # Its own edit holds over one of its series.
+            if edited._merged(occurrence, tables).clashes and not self._merged(occurrence, tables).clashes:
+                edited = edited.settled(occurrence, None, False, tables)
+        return edited
 
     def settled(self, name: str, column: str | None, keep_table: bool, tables: Problem) -> "Edits":
         """With one clash of a row, or all of them, decided."""
@@ -144,7 +148,8 @@ class Edits:
         def outages(rows: Sequence[OutageRow]) -> list[list[object]]:
             cells = map(OutageCells.of, rows)
             return [
-                [antenna, format_time(start_s), format_time(end_s), *more] for antenna, start_s, end_s, *more in cells
+                [antenna, format_time(start_s), format_time(end_s), period_cell(every_s), *more]
+                for antenna, start_s, end_s, every_s, *more in cells
             ]
 
         requests = {name: request and cells_of(request) for name, request in self.requests.items()}

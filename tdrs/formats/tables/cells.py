@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import tzinfo
 from typing import Any
 
 from tdrs.formats.numbers import (
@@ -12,22 +13,21 @@ from tdrs.formats.numbers import (
     parse_count,
     parse_duration,
     parse_number,
-    parse_period,
     parse_yes_or_no,
 )
-from tdrs.formats.tables.table import Sheet, blank_once, says_once
-from tdrs.formats.times import parse_time
-from tdrs.formats.units import has_unit
+from tdrs.formats.repeats import parse_repeat
+from tdrs.formats.tables.table import END_COLUMNS, Sheet, blank_once, says_once
+from tdrs.formats.times import as_end, parse_time, zone_of_time
 from tdrs.formats.zones import default_zone
 from tdrs.model.columns import Column, Kind, RowColumns
 from tdrs.model.names import clean_name
+from tdrs.model.units import has_unit
 from tdrs.support.errors import Fault, InputError, label, on_lines, warn
 
 _NUMBER_PARSERS: Mapping[Kind, Callable[[str, str | None], float]] = {
     Kind.NUMBER: parse_number,
     Kind.COUNT: parse_count,
     Kind.DURATION: parse_duration,
-    Kind.PERIOD: parse_period,
 }
 
 
@@ -39,7 +39,9 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
     times = [column.name for column in present if column.kind.is_time]
     values: dict[str, list[Any]] = dict(zip(times, table.times(*times), strict=True))
     for column in present:
-        if column.kind.is_numeric:
+        if column.kind is Kind.PERIOD:
+            values[column.name] = table.repeats(times[0])
+        elif column.kind.is_numeric:
             values[column.name] = table.numbers(column.name, _NUMBER_PARSERS[column.kind])
         elif not column.kind.is_time:
             values[column.name] = table.column(column.name, _text_parser(column))
@@ -66,11 +68,13 @@ def _text_parser(column: Column) -> Callable[[str], Any]:
 def read_form(form: Mapping[str, str | float | None], columns: RowColumns) -> dict[str, Any]:
     """The cells of one row. A number with no unit is in the unit that its column's name ends in."""
     cells, faults = dict.fromkeys(columns.required), list[Fault]()
+    start = next(name for name, column in columns.items() if column.kind.is_time)
+    zone = zone_of_time(str(form.get(start) or ""), "", default_zone())
     for name, typed in form.items():
         text = Exact(f"{typed:.15g}") if isinstance(typed, int | float) else (typed or "").strip()
         try:
             if text and not (columns[name].kind is Kind.PERIOD and says_once(text)):
-                cells[name] = _parsed(columns[name], text)
+                cells[name] = _parsed(columns[name], text, zone)
         except InputError as error:
             faults += [
                 replace(one, cause=f"{label(name)}: {one.cause}", code="unreadable", field=name) for one in error.faults
@@ -84,9 +88,11 @@ def read_form(form: Mapping[str, str | float | None], columns: RowColumns) -> di
     return cells
 
 
-def _parsed(column: Column, text: str) -> Any:
+def _parsed(column: Column, text: str, zone: tzinfo) -> Any:
     if column.kind.is_time:
-        return parse_time(text, usual=default_zone())
+        return parse_time(as_end(text) if column.name in END_COLUMNS else text, usual=default_zone())
+    if column.kind is Kind.PERIOD:
+        return parse_repeat(text, decimal_mark([text]), zone)
     if not column.kind.is_numeric:
         return _text_parser(column)(text)
     if has_unit(column.name):

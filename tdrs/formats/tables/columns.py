@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from tdrs.formats.tables.headings import HELPERS, Heading, Layout, key_of, says_one_is_first
 from tdrs.formats.tables.workbook import Row
-from tdrs.formats.units import has_unit, is_unit
 from tdrs.formats.zones import is_zone, zones_in
 from tdrs.model.tables import TIME_COLUMNS
+from tdrs.model.units import has_unit, is_unit
 from tdrs.support.errors import Fault, InputError, listed, quoted, refusal, warn
 
 # How alike a heading and a name must be, by difflib's measure, for advice to rename it.

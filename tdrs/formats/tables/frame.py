@@ -39,10 +39,10 @@ class Frame:
         self.columns = header.columns(second_row, self.rows)
         self._times = time_places(self.columns)
 
-        self.titles = [grid.title]
+        self.titles, self.withdrawn = [grid.title], list[Row]()
         commented_above = self._read_above(grid.rows[:position])
         self._leave_out_comments(commented_above)
-        self._leave_out([row for row in self.rows if self._is_total(row[1])], "taken for a total", "It is left out.")
+        self._leave_out_totals()
         self._leave_out_struck(grid)
         self._leave_out_cancelled()
         self._name_marked(grid)
@@ -69,7 +69,7 @@ class Frame:
         return commented
 
     def _has_times(self, cells: Sequence[str]) -> bool:
-        is_wide = sum(map(bool, cells)) >= len(self.layout.required) - len(self.layout.may_be_empty)
+        is_wide = sum(map(bool, cells)) >= self._least_cells
         return is_wide and any(_DATE_LIKE.search(cell_at(cells, place)) for place in self._times)
 
     def _leave_out_comments(self, commented_above: Sequence[Row]) -> None:
@@ -94,6 +94,19 @@ class Frame:
         self._leave_out(commented, "commented out with #", "They are left out.")
         self._name_rows(doubtful, "read with the # as part of a name", "To comment a row out, put a space after the #.")
 
+    def _leave_out_totals(self) -> None:
+        """What follows the last total is a footer, if none of it could be a row."""
+        totals = [row for row in self.rows if self._is_total(row[1])]
+        below = [row for row in self.rows if row[0] > totals[-1][0]] if totals else []
+        self._leave_out(totals, "taken for a total", "It is left out.")
+        if all(sum(map(bool, cells)) < self._least_cells for _, cells in below):
+            self.titles += [" ".join(cells) for _, cells in below]
+            self._leave_out(below, "taken for a footer", "They are left out.")
+
+    @property
+    def _least_cells(self) -> int:
+        return len(self.layout.required) - len(self.layout.may_be_empty)
+
     def _is_total(self, cells: Sequence[str]) -> bool:
         if not self._times or cell_at(cells, self._times[0])[:1].isdigit():
             return False
@@ -108,11 +121,13 @@ class Frame:
             for line, cells in self._rows_on(self._struck_lines(grid))
             if all(place in grid.struck[line] for place in required if cell_at(cells, place))
         ]
+        self.withdrawn += struck
         self._leave_out(struck, "struck out", "They are left out. Remove the strike from any that still holds.")
 
     def _leave_out_cancelled(self) -> None:
         if status := self.columns.get("status"):
             cancelled = [row for row in self.rows if _CANCELLED.fullmatch(cell_at(row[1], status.place))]
+            self.withdrawn += cancelled
             self._leave_out(cancelled, f"cancelled by the column {quoted(status.heading.text)}", "They are left out.")
 
     def _name_marked(self, grid: Grid) -> None:

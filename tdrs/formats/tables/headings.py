@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from tdrs.formats.units import unit_for
 from tdrs.formats.zones import is_zone
 from tdrs.model.columns import END_HEADINGS, START_HEADINGS, RowColumns
 from tdrs.model.tables import TIME_COLUMNS
+from tdrs.model.units import unit_for
 from tdrs.support import limits
 
 # Other headings for the columns that several tables have, the surest first. A declared column may have its own.
@@ -36,7 +36,7 @@ _ALIASES = {
 }
 HELPERS = ("zone", "unit", "date", "status")
 _BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]?")
-_UNIT_IN_NAME = re.compile(r"_(s|gbit|mbps)$")
+_UNIT_IN_NAME = re.compile(r"_(s|gbit|mbps|m)$")
 _PART = re.compile(r"(?<=.)(date|day|日期|time|clock|时间|时刻)$")
 _ONE_IS_FIRST = re.compile(
     r"(?<![\d.])[01]\W{0,3}(?:is |being |为|是)?(?:the )?(?:high|top|most|first|best|urgent|max|最高|höchste)"
@@ -106,7 +106,7 @@ class Layout:
             if (found := self._names.get(key)) and (not remark or _suits(found.name, remark)):
                 name, rank = found
                 if rank == _OWN_NAME and (unit := _UNIT_IN_NAME.search(name)):
-                    return Heading(name, rank, text, said or unit[1])
+                    return Heading(name, rank, text, said or words.strip()[-len(unit[1]) :])  # MBps is not Mbps.
                 # "Duration (min)" is as sure as duration_s.
                 return Heading(
                     name, _OWN_NAME if rank == _NAME_WITHOUT_UNIT and _suits(name, said) else rank, text, said

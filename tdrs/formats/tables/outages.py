@@ -4,13 +4,11 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tdrs.formats.numbers import parse_period
 from tdrs.formats.output import write_table
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import parse_table
 from tdrs.formats.tables.table import blank_once
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.formats.times import is_date_alone
 from tdrs.model.names import clean_name
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells, OutageRow, OutageRows, as_outages, outage_of
 from tdrs.model.time import DAY_S, Horizon
@@ -21,6 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",))
+_END_OF_FIRST = "Give the end of the first one as end, and the last day as until."
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
@@ -36,13 +35,17 @@ def parse_outages(
     table = parse_table(data, file, OUTAGES, () if known is None else known.equipment.names | known.spacecraft)
 
     blank_once(table)
-    spans = zip(table.lines, table.cells("start"), table.cells("end"), strict=True)
     # The lines that get a warning.
-    by_days = {line for line, start, end in spans if is_date_alone(start) and is_date_alone(end)}
-    empty, unrepeated, far = list[int](), list[int](), list[int]()
+    empty, unrepeated, overlapping, far = list[int](), list[int](), list[int](), list[int]()
 
     def make(
-        line: int, name: str | None, start_s: float, end_s: float, every_s: object, until_s: object, only: str | None
+        line: int,
+        name: str | None,
+        start_s: float,
+        end_s: float,
+        every_s: int | None,
+        until_s: object,
+        only: str | None,
     ) -> OutageRow | None:
         if not (name or only):
             raise refusal("antenna: the cell is empty", "Fill it in, or name a spacecraft to stop it on every antenna.")
@@ -50,7 +53,12 @@ def parse_outages(
             require_known_names(known, name, only)
         if until_s and not every_s:
             unrepeated.append(line)
-        outage = outage_of(name, start_s, end_s + (DAY_S if line in by_days else 0), every_s, until_s, only)
+        if every_s and end_s - start_s > every_s:
+            if not until_s:
+                cause = "the outage is longer than its period and has no until, so the antenna is down for good"
+                raise refusal(cause, _END_OF_FIRST)
+            overlapping.append(line)
+        outage = outage_of(name, start_s, end_s, every_s, until_s, only)
         if outage is None:
             empty.append(line)
         elif horizon and _is_far(outage, horizon):
@@ -58,11 +66,10 @@ def parse_outages(
         return outage
 
     starts_s, ends_s, untils_s = table.times("start", "end", "until")
-    periods_s, names = table.numbers("every_s", parse_period), table.column("antenna", clean_name)
+    periods_s, names = table.repeats("start"), table.column("antenna", clean_name)
     spacecraft = table.column("spacecraft", clean_name)
     rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft)))
-    whole_days = "outages given as dates alone last whole days, the last included"
-    table.warn(whole_days, "Give times of day to be exact.", sorted(by_days))
+    table.warn("outages are longer than their period, so they overlap", _END_OF_FIRST, overlapping)
     table.warn("outages that end as they start take no time", "Give each its end.", empty)
     table.warn("until is not used", OUTAGE_COLUMNS.why_idle("until"), unrepeated)
     table.warn(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their year, month and day.", far)

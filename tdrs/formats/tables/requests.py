@@ -12,7 +12,17 @@ from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import parse_table
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.relations import relation_faults
-from tdrs.model.requests import NEED_KEYS, REQUEST_COLUMNS, Request, Requests, as_requests, is_need_row, request_of
+from tdrs.model.requests import (
+    NEED_KEYS,
+    REQUEST_COLUMNS,
+    Request,
+    Requests,
+    as_requests,
+    is_need_row,
+    request_of,
+    with_replaced,
+)
+from tdrs.model.series import Place
 from tdrs.model.windows import Window, Windows
 from tdrs.support.errors import Fault, InputError, bad_value, option, quoted, refusal, suggestion, warn
 
@@ -91,6 +101,8 @@ def parse_requests(
         return request
 
     requests = Requests(table.build(make, *columns.values()))
+    if withdrawn := {name: None for name in table.withdrawn("id") if Place.of(name).number and name not in first_lines}:
+        requests = with_replaced(requests, withdrawn)
     if faults := [
         replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)
     ]:

@@ -26,7 +26,7 @@ def read_table(path: StrPath, layout: Layout) -> Sheet:
 def parse_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
     if is_workbook(data):
         return workbook_table(data, file, layout, known_names)
-    return text_table(decode(data, file, known_names), file, layout, known_names)
+    return text_table(decode(data, file), file, layout, known_names)
 
 
 def workbook_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:

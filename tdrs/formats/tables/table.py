@@ -4,23 +4,26 @@ import itertools
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, tzinfo
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
+from tdrs.formats.aliases import with_own_names
 from tdrs.formats.numbers import decimal_mark, in_own_unit
+from tdrs.formats.repeats import parse_repeat
 from tdrs.formats.tables.bulk import times_in_bulk
-from tdrs.formats.tables.columns import is_clock
+from tdrs.formats.tables.columns import cell_at, is_clock
 from tdrs.formats.tables.frame import Frame
 from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
-from tdrs.formats.times import Orders, is_day_and_month, parse_time, settle_orders
-from tdrs.formats.units import CLOCK_FORMS, has_unit, unit_for
+from tdrs.formats.times import Orders, as_end, is_date_alone, is_day_and_month, parse_time, settle_orders, zone_of_time
 from tdrs.formats.zones import default_zone, is_utc, one_zone, zones_in, zones_of_title
 from tdrs.model.tables import TIME_COLUMNS
+from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, has_unit, may_be_bytes, unit_for
 from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal
 
 Value = TypeVar("Value")
+END_COLUMNS = ("end", "latest", "until")
 MOST_FAULTS = 1_000
 _MONTHS = 12
 _ONCE = ("no", "none", "never", "once", "-", "否", "无")
@@ -46,6 +49,7 @@ class Sheet:
         self._is_workbook = bool(grid.title)
         self._frame = Frame(file, layout, grid, known_names)
         self._columns, self._blanked = self._frame.columns, dict[str, Collection[int]]()
+        self._known_names, self._zones = known_names, dict[str, str]()
         self._cells_at = cache(self._frame.cells_at)
         self.lines = [line for line, _ in self._frame.rows]
         width = max(len(self._frame.headings), *((one.clock or 0) + 1 for one in self._columns.values()))
@@ -59,6 +63,9 @@ class Sheet:
 
     def has(self, name: str) -> bool:
         return name in self._columns
+
+    def remark(self, name: str) -> str:
+        return self._columns[name].heading.remark
 
     def warn(self, cause: str, remedy: str, lines: Sequence[int]) -> None:
         if lines:
@@ -75,6 +82,8 @@ class Sheet:
                 _joined(day, cell) if is_clock(cell) else cell
                 for day, cell in zip(self.cells("date"), cells, strict=True)
             ]
+        elif name == "spacecraft" and self._known_names:
+            cells = with_own_names(cells, self._known_names)
         if blanked := self._blanked.get(name):
             cells = ["" if line in blanked else cell for line, cell in zip(self.lines, cells, strict=True)]
         return cells
@@ -108,6 +117,13 @@ class Sheet:
             cause = f"{name} is ambiguous, and is read as hours and minutes, not minutes and seconds"
             doubtful = [line for line, cell in zip(self.lines, cells, strict=True) if type(cell) is Clock]
             self.warn(cause, "Format it as hh:mm:ss.", doubtful)
+
+        unclear = [
+            line
+            for line, cell in zip(self.lines, cells, strict=True)
+            if cell and may_be_bytes(cell.strip("0123456789., ") or usual)
+        ]
+        self.warn(f"{name} is in lower case, and is read as bits", BITS_OR_BYTES, unclear)
 
         def parse_in(cell: str, unit: str = "") -> Value:
             number = in_own_unit(name, cell, unit or usual, self.decimal_mark, heading.text)
@@ -146,15 +162,41 @@ class Sheet:
         shared_zone = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles()
         self._warn_of_unclear(remarks)
         zones = {name: one_zone(zones_in(remarks.get(name, ""))) or shared_zone for name in names}
+        self._zones |= zones
         return [self._times(name, cells[name], orders, zones[name]) for name in names]
+
+    def repeats(self, start: str) -> list[int | None]:
+        """The column every_s. Each row's calendar is that of the zone of its `start`, which has been read."""
+        if not self.has("every_s"):
+            return [None] * len(self.lines)
+        cells, usual, heading = self.cells("every_s"), self._unit_of("every_s"), self._columns["every_s"].heading
+        rows = zip(cells, self.cells(start), self.cells("zone"), strict=True)
+        zoned = [
+            (cell, zone_of_time(time, zone or self._zones[start], default_zone())) if cell else ""
+            for cell, time, zone in rows
+        ]
+
+        def parse_in(cell: str, zone: tzinfo) -> int:
+            mark = self.decimal_mark
+            return parse_repeat(in_own_unit("every_s", cell, usual, mark, heading.text), mark, zone)
+
+        return self._parsed("every_s", zoned, lambda pair: parse_in(*pair))
+
+    def withdrawn(self, name: str) -> list[str]:
+        """One column of the rows that were cancelled or struck out."""
+        return [cell_at(cells, self._columns[name].place) for _, cells in self._frame.withdrawn]
 
     def _times(self, name: str, cells: Sequence[str], orders: Orders, zone: str) -> list[float | None]:
         if (in_bulk := times_in_bulk(cells)) is not None:
             return in_bulk
         usual = default_zone()
+        if name in END_COLUMNS and name != "until":
+            alone = {cell for cell in set(cells) if is_date_alone(cell)}
+            lines = [line for line, cell in zip(self.lines, cells, strict=True) if cell in alone]
+            self.warn(f"{name} is a date alone, and includes that whole day", "Give a time of day to be exact.", lines)
 
         def parse_in(cell: str, own_zone: str = "") -> float:
-            return parse_time(cell, orders, own_zone or zone, usual)
+            return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual)
 
         if self.has("zone"):
             return self._parsed(name, _beside(cells, self.cells("zone")), lambda pair: parse_in(*pair))

@@ -17,9 +17,9 @@ from typing import Any
 
 from tdrs.formats.numbers import Exact
 from tdrs.formats.tables.looks import Area, SheetLooks
-from tdrs.formats.units import is_unit
 from tdrs.formats.zones import one_zone, zones_in
 from tdrs.model.names import plain_spaces
+from tdrs.model.units import is_unit
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 from tdrs.formats.tables.outages import read_outages, require_known_names
 from tdrs.formats.tables.requests import unknown_names
+from tdrs.formats.time_counts import times_near
 from tdrs.formats.zones import times_in
 from tdrs.model.needs import require_rate
 from tdrs.model.outages import (
@@ -139,7 +140,7 @@ def _without_outage(current: OpenPlan, outage: OutageRow) -> Edits:
 
 def _outage_rows(current: OpenPlan) -> list[OutageRow]:
     options = current.record.options
-    with without_warnings(), times_in(options.timezone):
+    with without_warnings(), times_in(options.timezone), times_near(current.problem.horizon):
         rows = read_outages(file) if (file := options.files().get("outages")) else OutageRows()
     return [*current.edits.outages, *(row for row in rows if row not in current.edits.lifted)]
 
