@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from functools import partial
 from typing import Any
 
 from tdrs.formats.markup import parse_json
@@ -25,12 +24,15 @@ from tdrs.support.errors import listed, quoted, refusal, require_between, warn, 
 
 _OF_STATION = ("height_m", "min_elevation_deg", "price_per_day")
 _OF_ANTENNA = ("rate_mbps", "price_per_contact", "price_per_min")
+_HEMISPHERE_COLUMNS = {"latitude": "north_south", "longitude": "east_west"}
 _ALIASES = {
+    "north_south": "n/s|lat hemisphere|latitude hemisphere|lat dir|lat ref",
+    "east_west": "e/w|lon hemisphere|longitude hemisphere|lon dir|lon ref",
     "name": "station|station name|site|site name|ground station|location|id",
     "latitude": "latitude_deg|lat|lat_deg|breite|纬度",
     "longitude": "longitude_deg|lon|long|lng|lon_deg|länge|经度",
     "height_m": "altitude|alt|elevation|高度",
-    "min_elevation_deg": "min elevation|minimum elevation|elevation mask|mask",
+    "min_elevation_deg": "min elevation|min el|min elev|minimum elevation|elevation mask|mask",
     "provider": "operator|owner|network",
     "bands": "band|frequency bands|frequency band",
     "antennas": "number of antennas|dishes",
@@ -42,7 +44,7 @@ _ALIASES = {
 STATIONS = Layout(
     "stations",
     ("name", "latitude", "longitude"),
-    ("provider", "bands", "antennas", *_OF_STATION, *_OF_ANTENNA),
+    ("provider", "bands", "antennas", *_HEMISPHERE_COLUMNS.values(), *_OF_STATION, *_OF_ANTENNA),
     numeric=(*_OF_STATION, *_OF_ANTENNA),
     aliases=_ALIASES,
 )
@@ -95,13 +97,17 @@ def _cell(value: Any) -> str:
 
 
 def _stations_in(table: Sheet, candidate: bool, whole_passes: bool) -> list[Station]:
+    if table.has("height_m") and re.match("deg|°", table.remark("height_m")):
+        raise refusal(
+            "a height is given in degrees", "For the least elevation, call the column min_elevation_deg.", table.file
+        )
     columns: dict[str, Sequence[Any]] = {
         **{name: table.column(name, clean_name) for name in ("name", "provider")},
         "latitude_deg": _angles(table, "latitude"),
         "longitude_deg": _angles(table, "longitude"),
         "bands": table.column("bands", lambda cell: tuple(band.capitalize() for band in bands_in([cell]))),
         "antennas": table.numbers("antennas", parse_count),
-        **{name: table.numbers(name, parse_number) for name in (*_OF_STATION, *_OF_ANTENNA)},
+        **{name: table.numbers(name, _parse_amount) for name in (*_OF_STATION, *_OF_ANTENNA)},
     }
 
     def make(line: int, *cells: Any) -> Station:
@@ -114,12 +120,18 @@ def _stations_in(table: Sheet, candidate: bool, whole_passes: bool) -> list[Stat
     return table.build(make, *columns.values())
 
 
+def _parse_amount(cell: str, mark: str | None) -> float:
+    """Prices are all in one currency, so its sign says nothing."""
+    return parse_number(type(cell)(cell.strip("$€£¥ ")), mark)
+
+
 def _angles(table: Sheet, axis: Axis) -> list[float | None]:
-    """A heading such as "Longitude (W)" gives the hemisphere."""
+    """A heading such as "Longitude (W)", or a column such as "E/W", gives the hemisphere."""
     said = re.search(r"(?i)\b([nsew])(?:orth|outh|ast|est)?\b", table.remark(axis).replace("°", " "))
     both = re.search(r"(?i)\b[ne]\w*\W+[sw]|[-+]", table.remark(axis))
-    return table.column(
-        axis, partial(parse_angle_deg, axis=axis, hemisphere=said[1].upper() if said and not both else "")
+    usual = said[1].upper() if said and not both else ""
+    return table.paired(
+        axis, _HEMISPHERE_COLUMNS[axis], lambda cell, own: parse_angle_deg(f"{cell} {own}".strip(), axis, usual)
     )
 
 

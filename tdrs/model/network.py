@@ -230,7 +230,10 @@ class Network:
 
     def warn_of_unknown_spacecraft(self, known: Collection[str], lacking: str) -> None:
         for name in sorted(self.named_spacecraft().difference(known)):
-            warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {suggestion(name, known)}")
+            remedy = suggestion(name, known)
+            if name.isdecimal() and lacking == "windows":
+                remedy = "A windows table knows no catalogue numbers; give the name, or use a project with orbits."
+            warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {remedy}")
 
     def with_spacecraft_renamed(self, own_name: Callable[[str], str]) -> Self:
         def renamed(site: Any) -> Any:

@@ -4,15 +4,18 @@ import bisect
 import itertools
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import lru_cache
-from typing import Self
+from typing import TYPE_CHECKING, Self
 from zoneinfo import ZoneInfo
 
 from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S
 from tdrs.support import limits
 from tdrs.support.errors import InputError, quoted, refusal
+
+if TYPE_CHECKING:
+    from dateutil.relativedelta import relativedelta
 
 _DAYS_IN_PERIOD = {"DAILY": 1, "WEEKLY": 7, "MONTHLY": 28, "YEARLY": 365}
 _PARTS = (
@@ -99,9 +102,15 @@ class Recurrence(int):
             years *= 2
         if starts[periods].date() in self.exceptions:
             return None
-        start_s, end_s = int(starts[periods].timestamp()), int((starts[periods] + (end - start)).timestamp())
+        start_s, end_s = int(starts[periods].timestamp()), int((starts[periods] + self._length(start, end)).timestamp())
         # The hour that summer time skips can swallow a short one.
         return start_s, end_s if end_s > start_s else start_s + first[1] - first[0]
+
+    def _length(self, start: datetime, end: datetime) -> "timedelta | relativedelta":
+        """Under a rule of months, a span of a month stays one of a month, however many days that has."""
+        from dateutil.relativedelta import relativedelta
+
+        return relativedelta(end, start) if self.rule.startswith(("FREQ=MONTHLY", "FREQ=YEARLY")) else end - start
 
     def _local(self, time_s: int) -> datetime:
         return datetime.fromtimestamp(time_s, self.zone)

@@ -11,6 +11,7 @@ from tdrs.model.time import DAY_S, Horizon, as_duration_s, as_seconds, as_time_s
 from tdrs.support import limits
 from tdrs.support.errors import bad_value, refusal
 
+_MOST_LENGTHENED_S = 4 * DAY_S  # By a longer month, and by summer time.
 _OCCURRENCE = re.compile(r"(.+)#([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
@@ -31,7 +32,7 @@ def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, hor
 
 def _on_the_calendar(first: Span, repeat: Recurrence, from_s: int, last_start_s: int) -> range:
     start_s, end_s = first
-    low = repeat.count_before(start_s, from_s - (end_s - start_s) - DAY_S)  # Summer time can lengthen one.
+    low = repeat.count_before(start_s, from_s - (end_s - start_s) - _MOST_LENGTHENED_S)
     high = repeat.count_before(start_s, last_start_s)
     while low < high and ((span := repeat.span(first, low)) is None or span[1] <= from_s):
         low += 1

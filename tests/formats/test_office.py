@@ -209,7 +209,7 @@ def test_outages_by_whole_days_and_far_away_are_named(save):
     save("o.csv", "antenna,start,end\nA,2019-05-15,2019-05-15\nA,2018-05-15 01:00,2018-05-15 02:00\n")
     with pytest.warns(tdrs.InputWarning) as caught:
         assert tdrs.load_problem([window()], [], outages="o.csv").outages[0] == outage(0, 86_400)
-    assert ["whole days" in str(caught[0].message), "outside the horizon, on line 3" in str(caught[1].message)] == [
+    assert ["whole day" in str(caught[0].message), "outside the horizon, on line 3" in str(caught[1].message)] == [
         True
     ] * 2
 

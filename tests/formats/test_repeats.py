@@ -131,3 +131,14 @@ def test_a_footer_may_follow_a_total(save):
     with pytest.warns(tdrs.InputWarning) as caught:
         assert len(load(save, call(""), "Total,,,,,600", "Prepared by,Operations").due) == 1
     assert "footer, on line 4" in " ".join(str(one.message) for one in caught)
+
+
+def test_a_monthly_quota_covers_each_whole_month(save):
+    problem = load(
+        save,
+        call("daily"),
+        days=92,
+        quotas="id,max_pieces,start,end,every_s\nq,1,2026-02-01 00:00,2026-03-01 00:00,monthly",
+    )
+    spans = problem.quotas[0].occurrences(problem.horizon)
+    assert [tdrs.format_time(one.end_s)[5:10] for one in spans] == ["07-01", "08-01", "09-01"]

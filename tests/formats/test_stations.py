@@ -168,3 +168,12 @@ def test_segment_boundary_times_split_an_ephemeris(save):
     segments = [one for part in tdrs.read_orbits(save("sat.e", text)) for one in part.segments]
     spans = [(round(one.start_s - T0), round(one.end_s - T0)) for one in segments]
     assert spans == [(0, 300), (300, 720), (720, 780), (780, 1140)]
+
+
+def test_a_hemisphere_may_be_a_column_or_a_number_format(save):
+    with xlsxwriter.Workbook("list.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["name", "latitude", "N/S", "longitude"])
+        sheet.write_row(1, 0, ["Santiago", 33.15, "S"])
+        sheet.write(1, 3, 70.67, book.add_format({"num_format": '0.000"° W"'}))
+    assert tdrs.read_stations("list.xlsx").stations[0].place == "33.15° S, 70.67° W, 0 m"

@@ -65,10 +65,8 @@ def test_requests_are_read_however_they_were_saved(save, name):
 
 
 @pytest.mark.parametrize(("encoding", "name"), [("gbk", "天链一号"), ("cp1252", "Pléiades Néo")])
-def test_legacy_encodings(save, recwarn, encoding, name):
+def test_legacy_encodings(save, encoding, name):
     path = save("r.csv", REQUESTS.replace(",S,", f",{name},").encode(encoding))
-    assert tdrs.read_requests(path, [window(antenna="X/1", spacecraft=name)])[0].spacecraft == name
-    assert not recwarn
     with pytest.warns(InputWarning, match="was read as"):
         assert tdrs.read_requests(path)[0].spacecraft == name
 

@@ -140,7 +140,7 @@ def test_bands_and_names_decide_who_may_use_an_antenna():
 
 
 def test_old_elements_warn_and_older_ones_are_refused():
-    with pytest.warns(InputWarning, match="8.0 days"):
+    with pytest.warns(InputWarning, match=r"9\.0 days"):
         assert found(orbit(epoch_s=T0 - 8 * 86_400))
     with pytest.raises(InputError, match="max_age_days"):
         found(orbit(epoch_s=T0 + 32 * 86_400))

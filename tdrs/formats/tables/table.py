@@ -92,6 +92,10 @@ class Sheet:
         """A column's values. None stands for an empty optional cell, or for a fault that has been noted."""
         return self._parsed(name, self.cells(name), parse)
 
+    def paired(self, name: str, other: str, parse: Callable[[str, str], Value]) -> list[Value | None]:
+        """The same, where another column says how to read it."""
+        return self._parsed(name, _beside(self.cells(name), self.cells(other)), lambda pair: parse(*pair))
+
     def _parsed(self, name: str, cells: Sequence[Any], parse: Callable[[Any], Value]) -> list[Value | None]:
         values: list[Value | None] = []
         is_required = name in self._layout.required and name not in self._layout.may_be_empty

@@ -139,7 +139,7 @@ def _number_text(value: float, codes: str, words: str) -> Exact:
     if float(value).is_integer():
         # The format 000 shows 7 as 007, and that is the id that its owner sees.
         digits = str(int(value)).zfill(len(codes) if re.fullmatch("0+", codes) else 0)
-    return Exact(f"{digits} {words}" if is_unit(words) else digits)
+    return Exact(f"{digits} {words}" if is_unit(words) or words.strip("° ") in ("N", "S", "E", "W") else digits)
 
 
 def _date_text(value: date, codes: str, words: str) -> Dated:
