@@ -1,61 +1,88 @@
 """The same demand planned on several networks, from the orbits."""
 
 import itertools
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from tdrs.evaluate.check import check_plan
 from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder, replacing, write_table
-from tdrs.formats.tables.outages import read_outages
-from tdrs.formats.tables.quotas import read_quotas_for
-from tdrs.formats.tables.requests import read_requests
-from tdrs.formats.tables.usable import read_usable
 from tdrs.formats.text import StrPath
 from tdrs.formats.zones import times_in
-from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
-from tdrs.model.quotas import Quota, as_quotas
+from tdrs.model.quotas import Quota
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
-from tdrs.model.windows import Window, Windows
-from tdrs.project.loading import REQUESTS, orbits_and_horizon
 from tdrs.project.options import Options
-from tdrs.scheduling import Result, Settings, prepare_search, solve
-from tdrs.support import limits
-from tdrs.support.errors import InputError, noting_warnings, option, refusal, warn, without_warnings
-from tdrs.support.parallel import run_units, worker_count
+from tdrs.scheduling import Result, Settings, prepare_search
+from tdrs.studies.demand import StudyDemand, arguments_from, study_demand
+from tdrs.studies.failures import Failure, failures_of
+from tdrs.studies.trials import Outcome, Trial, fees, measured, missed_by_customer, plain, run_trial
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, warn, whole_number
+from tdrs.support.parallel import Runner, running_on, worker_count
 from tdrs.support.progress import Progress, silent
-from tdrs.visibility.catalogue import spacecraft_names
-from tdrs.visibility.windows import find_windows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-COLUMNS = ("network", "antennas", "requests", "completed", "missed", "worst_gap_s", "lost_gbit", "held", "utilisation")
+COLUMNS = (
+    "network",
+    "antennas",
+    "requests",
+    "completed",
+    "missed",
+    "worst_gap_s",
+    "lost_gbit",
+    "held",
+    "utilisation",
+    "network_cost",
+    "least_missed",
+    "most_missed",
+)
+MOST_SEEDS = 100
+MOST_REPAIRED = 3  # Of the other networks' better plans, for each network.
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """What one network achieves."""
+    """What one network achieves, with the best plan that was found for it.
+
+    `missed_by_seed` is what each of its own searches missed, and `station_fees` are its daily prices for the horizon.
+    """
 
     network: str
     result: Result
+    missed_by_seed: tuple[float, ...] = ()
+    station_fees: float = 0
+    failures: tuple[Failure, ...] = ()
 
     @property
     def worst_gap_s(self) -> int:
-        """The longest gap of any need that limits its gaps."""
-        return max((need.longest_gap_s for need in self.result.summary.needs if need.lost_gbit is None), default=0)
+        """The most by which any gap is longer than its need allows."""
+        requests = self.result.problem.request_by_id if self.result.problem else {}
+        allowed_s = {name: one.max_gap_s for name, one in requests.items() if one.max_gap_s is not None}
+        return max(
+            [0, *(one.longest_gap_s - allowed_s[one.id] for one in self.result.summary.needs if one.id in allowed_s)]
+        )
+
+    @property
+    def network_cost(self) -> float:
+        return round(self.result.summary.cost + self.station_fees, 6)
+
+    @property
+    def spread(self) -> tuple[float, float]:
+        """The least and the most that its plans missed."""
+        missed = (self.result.summary.missed, *self.missed_by_seed)
+        return min(missed), max(missed)
 
     @property
     def lost_gbit(self) -> float:
@@ -63,26 +90,28 @@ class Comparison:
 
     def as_dict(self) -> dict[str, Any]:
         """One entry of what `tdrs compare --json` prints."""
-        own = {"network": self.network, "worst_gap_s": self.worst_gap_s, "lost_gbit": self.lost_gbit}
+        own: dict[str, Any] = {"network": self.network, "worst_gap_s": self.worst_gap_s, "lost_gbit": self.lost_gbit}
+        own |= dict(zip(("least_missed", "most_missed"), self.spread, strict=True))
+        own |= {"network_cost": self.network_cost, "missed_by_customer": missed_by_customer(self.result)}
+        own |= {"failures": list(map(asdict, self.failures))} if self.failures else {}
         return {**own, "antennas": len(self.result.summary.held_by_antenna), **self.result.as_dict()}
 
 
 class Comparisons(Table[Comparison]):
     def columns(self) -> Columns:
         rows = [one.as_dict() for one in self]
+        names = (*COLUMNS, *(["upper_bound"] if rows and all("upper_bound" in row for row in rows) else []))
         return {
-            name: [round(row[name], 6) if isinstance(row[name], float) else row[name] for row in rows]
-            for name in COLUMNS
+            name: [round(row[name], 6) if isinstance(row[name], float) else row[name] for row in rows] for name in names
         }
 
-
-class _Trial(NamedTuple):
-    name: str
-    network: Network
-    orbits: Sequence[Orbit]
-    demand: Problem  # With no window open.
-    settings: Settings
-    max_age_days: float
+    def alike(self) -> list[tuple[str, str]]:
+        """The pairs of networks that cannot be told apart by what they miss, since their spreads overlap."""
+        return [
+            (one.network, other.network)
+            for one, other in itertools.combinations(self, 2)
+            if max(one.spread[0], other.spread[0]) <= min(one.spread[1], other.spread[1])
+        ]
 
 
 def compare_networks(
@@ -100,119 +129,118 @@ def compare_networks(
     cluster: str | None = None,
     progress: Progress = silent,
     quotas: "StrPath | Iterable[Quota] | DataFrame" = (),
+    seeds: int = 3,
+    failures: bool = False,
 ) -> Comparisons:
     """Find the windows of each network, and plan the requests on it. The tables may be files.
 
     A table may name an antenna that only some of the networks have. What needs it goes unserved on the others.
+    A search runs with so many `seeds`. Each network is then offered the others' plans, so one that contains another is
+    never worse. With `failures`, each is planned again with each antenna and each site out.
     """
     if not networks:
         raise refusal("there is no network to compare", "Give at least one.")
-    settings, orbits = settings or Settings(), list(orbits)
-    known = _every_name(networks.values(), orbits, horizon)
-    demand = Problem(
-        known,
-        read_requests(requests, known, skip_bad=skip_bad) if isinstance(requests, str | os.PathLike) else requests,
-        horizon,
-        read_outages(outages, known) if isinstance(outages, str | os.PathLike) else outages,
-        # Until a network tells, any antenna may have a rate.
-        replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1])),
-        read_usable(usable, known) if isinstance(usable, str | os.PathLike) else usable,
+    settings, seeds = settings or Settings(), whole_number(option("seeds"), seeds, 1, MOST_SEEDS)
+    demand = study_demand(
+        networks.values(), orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days
     )
-    if isinstance(quotas, str | os.PathLike):
-        quotas = read_quotas_for(quotas, demand.requests, known, skip_bad)
-    demand = replace(demand, quotas=as_quotas(quotas))
-    if settings.searches and cluster in (None, "local"):
-        prepare_search(progress)
-    each = replace(settings, workers=max(1, worker_count(settings.workers) // len(networks)))
-    cases = [_Trial(name, network, orbits, demand, each, max_age_days) for name, network in networks.items()]
-    found = Comparisons()
-    with closing(run_units(partial(_plan, skip_bad=skip_bad), cases, settings.workers, cluster)) as results:
-        for trial, (result, remarks) in zip(cases, results, strict=True):
-            warn(*(f"{trial.name}: {remark}" for remark in remarks))
-            found.append(Comparison(trial.name, result))
-            progress("Comparing", len(found) / len(cases), f"{len(found)} of {len(cases)}")
+    seeds, cores = seeds if settings.searches else 1, worker_count(settings.workers)
+    with running_on(cores if cluster or failures else min(cores, len(networks) * seeds), cluster) as run:
+        problems = dict[str, Problem]()
+        for name, (problem, remarks) in zip(
+            networks, run(partial(_problem_on, demand), list(networks.items())), strict=True
+        ):
+            warn(*(f"{name}: {remark}" for remark in remarks))
+            problems[name] = problem
+            if settings.searches and cluster in (None, "local"):
+                prepare_search(progress, problem.rules)
+        own = _planned(
+            problems, replace(settings, workers=max(1, cores // (len(networks) * seeds))), seeds, run, progress
+        )
+        best = _with_plans_shared(problems, own, settings, run)
+        return Comparisons(
+            Comparison(
+                name,
+                best[name].result,
+                tuple(one.missed for one in own[name]),
+                fees(network.stations, horizon),
+                failures_of(network, best[name].result, run, progress) if failures else (),
+            )
+            for name, network in networks.items()
+        )
+
+
+def compare_files(paths: Sequence[Path], options: Options, **more: Any) -> Comparisons:
+    """The same from network files, each called by its stem where those differ."""
+    stems_differ, given = len({path.stem for path in paths}) == len(paths), arguments_from(options)
+    networks = {path.stem if stems_differ else str(path): read_network(path) for path in paths}
+    with times_in(options.timezone):
+        return compare_networks(networks, **given, **more)
+
+
+def _problem_on(demand: StudyDemand, named: tuple[str, Network]) -> tuple[Problem, list[str]]:
+    """With the warnings, which a worker cannot show."""
+    name, network = named
+    with noting_warnings(shown=False) as noted:
+        try:
+            return demand.on(network), noted
+        except InputError as error:
+            raise error.at(name) from None
+
+
+def _planned(
+    problems: Mapping[str, Problem], settings: Settings, seeds: int, run: Runner, progress: Progress
+) -> dict[str, list[Outcome]]:
+    cases = list(itertools.product(problems, range(seeds)))
+    trials = [Trial(problems[name], replace(settings, seed=settings.seed + step, bound=False)) for name, step in cases]
+    found: dict[str, list[Outcome]] = {name: [] for name in problems}
+    for done, ((name, _), outcome) in enumerate(zip(cases, run(run_trial, trials), strict=True), 1):
+        found[name].append(outcome)
+        progress("Comparing", done / len(cases), f"{done} of {len(cases)}")
     return found
 
 
-def compare_files(paths: Sequence[Path], options: Options, cluster: str | None, progress: Progress) -> Comparisons:
-    """The same from network files, each called by its stem where those differ."""
-    if not options.tle:
-        raise refusal("the orbits are not given", f"Give {option('tle')} FILE.")
-    stems_differ, (orbits, horizon) = len({path.stem for path in paths}) == len(paths), orbits_and_horizon(options)
-    tables: dict[str, Any] = {
-        role: path for role, path in options.files().items() if role in ("outages", "usable", "quotas")
-    }
-    with times_in(options.timezone):
-        return compare_networks(
-            {path.stem if stems_differ else str(path): read_network(path) for path in paths},
-            orbits,
-            options.requests or REQUESTS,
-            horizon,
-            options.settings(),
-            rules=Rules(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
-            **tables,
-            **options.given("skip_bad", "max_age_days"),
-            cluster=cluster,
-            progress=progress,
-        )
+def _with_plans_shared(
+    problems: Mapping[str, Problem], own: Mapping[str, list[Outcome]], settings: Settings, run: Runner
+) -> dict[str, Outcome]:
+    """Better plans are offered repaired. Then, from the smallest network up, each final plan is offered as it is."""
+    first = {name: max(outcomes, key=lambda one: one.standing) for name, outcomes in own.items()}
+    ranked = sorted(first.values(), key=lambda one: one.rank, reverse=True)
+    offers = [(name, one) for name in problems for one in ranked[:MOST_REPAIRED] if one.rank > first[name].rank]
+    repairs = run(run_trial, [Trial(problems[name], plain(settings), one.result.plan) for name, one in offers])
+    found = {name: list(outcomes) for name, outcomes in own.items()}
+    for (name, _), repaired in zip(offers, repairs, strict=True):
+        found[name].append(repaired)
 
-
-def _every_name(networks: Iterable[Network], orbits: Sequence[Orbit], horizon: Horizon) -> Windows:
-    """Empty windows that make every spacecraft and every antenna known."""
-    antennas = dict.fromkeys(name for network in networks for name in network.antennas())
-    with without_warnings():  # Each network's own search for windows repeats them.
-        spacecraft = spacecraft_names(orbits, horizon)
-    pairs = zip(
-        itertools.cycle(spacecraft), itertools.islice(itertools.cycle(antennas), len(spacecraft) + len(antennas))
-    )
-    return Windows.of(
-        Window(name, relay_in(antenna), antenna, horizon.start_s, horizon.start_s) for name, antenna in pairs
-    )
-
-
-def _plan(trial: _Trial, skip_bad: bool) -> tuple[Result, list[str]]:
-    """The result, and the warnings, which a worker cannot show."""
-    demand, horizon, own = trial.demand, trial.demand.horizon, trial.network.antennas()
-    asking = sorted({one.spacecraft for one in demand.requests} & demand.windows.spacecraft)
-    with noting_warnings(shown=False) as noted:
-        seen = find_windows(
-            trial.orbits,
-            horizon,
-            trial.network,
-            spacecraft=asking,
-            max_age_days=trial.max_age_days,
-            skip_bad=skip_bad,
-            workers=1,
-        )
-        # An antenna that sees nothing still counts among those that stand idle.
-        idle = [Window(name, relay_in(one), one, horizon.start_s, horizon.start_s) for name in asking for one in own]
-        windows = Windows.of([*seen, *idle])
-        outages = [one for one in demand.outages if one.antenna in own]
-        usable = [
-            row
-            if not row.antenna or windows.equipment.named(row.antenna)
-            else Usable(row.spacecraft, row.start_s, row.start_s)
-            for row in demand.usable
-            if row.spacecraft in asking
+    best: dict[str, Outcome] = {}
+    for name in sorted(problems, key=lambda name: (len(problems[name].antennas), len(problems[name].windows))):
+        problem = problems[name]
+        floors = [measured(problem, one.result, settings) for one in best.values() if _suits(problem, one)]
+        # Strict priorities may prefer a plan that misses more, but that would read as a loss.
+        least_missed = min((one.missed for one in floors), default=float("inf"))
+        no_worse = [
+            one
+            for one in (*found[name], *floors)
+            if one.missed <= least_missed and all(one.rank >= floor.rank for floor in floors)
         ]
-        try:
-            rules = trial.network.applied_to(demand.rules)
-            problem = Problem(windows, demand.requests, horizon, outages, rules, usable, quotas=demand.quotas)
-        except InputError as error:
-            raise error.at(trial.name) from None
-        result = solve(problem, trial.settings)
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result, noted
+        best[name] = max(no_worse or (*found[name], *floors), key=lambda one: one.standing)
+        if (settings.bound or settings.exact_s) and not best[name].result.proof:
+            best[name] = measured(problem, best[name].result, settings, bound=True)
+    return best
+
+
+def _suits(problem: Problem, outcome: Outcome) -> bool:
+    plan = outcome.result.plan
+    return all(one.antenna in problem.relay_by_antenna for one in plan) and bool(check_plan(problem, plan))
 
 
 def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list[Path]:
-    """Write compare.csv and compare.png, and return their paths."""
+    """Write compare.csv, compare.png and compare.pdf, and return their paths."""
     from tdrs.studies.compare_figure import draw_comparison
 
     out, rows = make_folder(folder), Comparisons(comparisons)
     table, figure = out / "compare.csv", out / "compare.png"
     with replacing(table) as draft:
         write_table(draft, rows.columns())
-        draw_comparison(figure, rows.columns())
-    return [table, figure]
+        draw_comparison([figure, figure.with_suffix(".pdf")], rows.columns(), rows[0].result)
+    return [table, figure, figure.with_suffix(".pdf")]

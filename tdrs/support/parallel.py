@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from tdrs.support import limits
 from tdrs.support.budget import in_thread
@@ -45,18 +45,34 @@ def run_units(
 ) -> Generator[Output, None, None]:
     """Yield `function(unit)` for each unit. A unit carries all its data, so workers need no shared disk."""
     count = worker_count(workers)
-    if cluster is None and min(count, len(units)) <= 1:
-        yield from map(function, units)
+    with running_on(count if cluster else max(1, min(count, len(units))), cluster) as run:
+        yield from run(function, units)
+
+
+class Runner(Protocol):
+    def __call__(self, function: Callable[[Unit], Output], units: Sequence[Unit], /) -> Iterator[Output]: ...
+
+
+@contextmanager
+def running_on(workers: int | None, cluster: str | None) -> Iterator[Runner]:
+    """The same, with workers that stay for several batches of units."""
+    count = worker_count(workers)
+    if cluster is None and count <= 1:
+        yield lambda function, units: map(function, units)
         return
-    with _local_pool(min(count, len(units))) if cluster is None else _dask_pool(cluster, count) as pool:
-        # Only a few units are under way at once, so finished results cannot pile up in memory.
-        pending: deque[Any] = deque()
-        for unit in units:
-            pending.append(pool.submit(function, unit))
-            if len(pending) >= 4 * pool.size:
-                yield pool.result(pending.popleft())
-        while pending:
+    with _local_pool(count) if cluster is None else _dask_pool(cluster, count) as pool:
+        yield lambda function, units: _in_order(pool, function, units)
+
+
+def _in_order(pool: _Pool, function: Callable[[Unit], Output], units: Sequence[Unit]) -> Iterator[Output]:
+    """Only a few units are under way at once, so finished results cannot pile up in memory."""
+    pending: deque[Any] = deque()
+    for unit in units:
+        pending.append(pool.submit(function, unit))
+        if len(pending) >= 4 * pool.size:
             yield pool.result(pending.popleft())
+    while pending:
+        yield pool.result(pending.popleft())
 
 
 @contextmanager

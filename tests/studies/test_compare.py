@@ -16,7 +16,7 @@ def test_a_second_relay_closes_the_gaps(tdrs_cli, save):
     line = f"compare one.toml two.toml --tle {ROOT / 'data/orbits.tle'} --day 2019-05-15 --outages outages.csv"
     one, two = json.loads(tdrs_cli(line, "--json").stdout)
     assert (one["network"], two["network"], two["missed"]) == ("one", "two", 0)
-    assert one["worst_gap_s"] > 1200 >= two["worst_gap_s"]
+    assert one["worst_gap_s"] == one["needs"][0]["longest_gap_s"] - 1200 > 0 == two["worst_gap_s"]
     table = Path("compare/compare.csv").read_text()
     assert Path("compare/compare.png").read_bytes().startswith(b"\x89PNG")
     tdrs_cli(line, "--cluster", "local")

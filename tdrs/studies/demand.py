@@ -1,0 +1,132 @@
+"""The demand of a study, and the problem that it makes with each network."""
+
+import itertools
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from tdrs.formats.aliases import spacecraft_found_by
+from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.quotas import read_quotas_for
+from tdrs.formats.tables.requests import read_requests
+from tdrs.formats.tables.usable import read_usable
+from tdrs.formats.text import StrPath
+from tdrs.formats.time_counts import times_near
+from tdrs.model.antennas import relay_in
+from tdrs.model.network import Network
+from tdrs.model.orbits import Orbit
+from tdrs.model.outages import OutageRow
+from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quota, as_quotas
+from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
+from tdrs.model.time import Horizon
+from tdrs.model.usable import Usable
+from tdrs.model.windows import Window, Windows
+from tdrs.project.loading import REQUESTS, orbits_and_horizon
+from tdrs.project.options import Options
+from tdrs.support import limits
+from tdrs.support.errors import option, refusal, without_warnings
+from tdrs.visibility.catalogue import Catalogue
+from tdrs.visibility.windows import find_windows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class StudyDemand:
+    """`blank` has the tables, with no window open."""
+
+    blank: Problem
+    orbits: Sequence[Orbit]
+    skip_bad: bool
+    max_age_days: float
+
+    def on(self, network: Network) -> Problem:
+        blank, horizon, own = self.blank, self.blank.horizon, network.antennas()
+        asking = sorted({one.spacecraft for one in blank.requests} & blank.windows.spacecraft)
+        with without_warnings():
+            network = network.with_spacecraft_renamed(Catalogue(self.orbits, horizon).own_name)
+        seen = find_windows(
+            self.orbits,
+            horizon,
+            network,
+            spacecraft=asking,
+            max_age_days=self.max_age_days,
+            skip_bad=self.skip_bad,
+            workers=1,
+        )
+        # An antenna that sees nothing still counts among those that stand idle.
+        idle = [Window(name, relay_in(one), one, horizon.start_s, horizon.start_s) for name in asking for one in own]
+        windows = Windows.of([*seen, *idle])
+        outages = [one for one in blank.outages if one.antenna in own]
+        usable = [
+            row
+            if not row.antenna or windows.equipment.named(row.antenna)
+            else Usable(row.spacecraft, row.start_s, row.start_s)
+            for row in blank.usable
+            if row.spacecraft in asking
+        ]
+        return Problem(
+            windows, blank.requests, horizon, outages, network.applied_to(blank.rules), usable, quotas=blank.quotas
+        )
+
+
+def study_demand(
+    networks: Iterable[Network],
+    orbits: Sequence[Orbit],
+    requests: "StrPath | Iterable[Request] | DataFrame",
+    horizon: Horizon,
+    outages: "StrPath | Iterable[OutageRow] | DataFrame",
+    usable: "StrPath | Iterable[Usable] | DataFrame",
+    quotas: "StrPath | Iterable[Quota] | DataFrame",
+    rules: Rules | None,
+    skip_bad: bool,
+    max_age_days: float,
+) -> StudyDemand:
+    """A table may name an antenna that only some of the networks have."""
+    with without_warnings():  # Each network's own search for windows repeats them.
+        catalogue = Catalogue(orbits := list(orbits), horizon)
+    known = _every_name(networks, [orbit.name for orbit in catalogue.orbits], horizon)
+    with spacecraft_found_by(catalogue.own_name), times_near(horizon):
+        blank = Problem(
+            known,
+            read_requests(requests, known, skip_bad=skip_bad) if isinstance(requests, str | os.PathLike) else requests,
+            horizon,
+            read_outages(outages, known) if isinstance(outages, str | os.PathLike) else outages,
+            # Until a network tells, any antenna may have a rate.
+            replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1])),
+            read_usable(usable, known) if isinstance(usable, str | os.PathLike) else usable,
+        )
+        if isinstance(quotas, str | os.PathLike):
+            quotas = read_quotas_for(quotas, blank.requests, known, skip_bad)
+    return StudyDemand(replace(blank, quotas=as_quotas(quotas)), orbits, skip_bad, max_age_days)
+
+
+def arguments_from(options: Options) -> dict[str, Any]:
+    """What the options give to `compare_networks` and `choose_stations`."""
+    if not options.tle:
+        raise refusal("the orbits are not given", f"Give {option('tle')} FILE.")
+    orbits, horizon = orbits_and_horizon(options)
+    return {
+        "orbits": orbits,
+        "requests": options.requests or REQUESTS,
+        "horizon": horizon,
+        "settings": options.settings(),
+        "rules": Rules(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
+        **{role: path for role, path in options.files().items() if role in ("outages", "usable", "quotas")},
+        **options.given("skip_bad", "max_age_days"),
+    }
+
+
+def _every_name(networks: Iterable[Network], spacecraft: Sequence[str], horizon: Horizon) -> Windows:
+    """Empty windows that make every spacecraft and every antenna known."""
+    antennas = dict.fromkeys(name for network in networks for name in network.antennas())
+    pairs = zip(
+        itertools.cycle(spacecraft), itertools.islice(itertools.cycle(antennas), len(spacecraft) + len(antennas))
+    )
+    return Windows.of(
+        Window(name, relay_in(antenna), antenna, horizon.start_s, horizon.start_s) for name, antenna in pairs
+    )
