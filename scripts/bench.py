@@ -50,6 +50,7 @@ SECTIONS = {
         bench_links.relations,
         bench_passes.rented,
         bench_passes.large_fleet,
+        bench_passes.choosing,
         bench_visibility.relays,
         bench_visibility.stations,
         bench_project.desk,

@@ -114,3 +114,30 @@ def large_fleet():
         ),
         rows,
     )
+
+
+def choosing():
+    folder, rows = SHARED / "weeks/sites", []
+    printed = run(sys.executable, BASELINE, folder, FIRST_DAY, 2, 2 * BASELINE_S, "--choose").output
+    peer = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))
+    with tempfile.TemporaryDirectory() as out:
+        real = tdrs.read_stations(*sorted((SHARED / "data/stations").glob("*.json")), candidate=True)
+        antennas = (tdrs.read_network(folder / "network.toml").stations[0].antennas[0],)
+        priced = tuple(replace(one, antennas=antennas, price_per_day=500) for one in real.stations)
+        tdrs.write_network(f"{out}/real.toml", tdrs.Network(stations=priced))
+        for name, network, own, days, baseline in (
+            (
+                "`sites`: 20 stations, 8 spacecraft",
+                "network.toml",
+                folder,
+                2,
+                f"{peer['cost']:,.0f}" if peer["cost"] else "no plan",
+            ),
+            ("54 real places, 24 spacecraft of `rented`", f"{out}/real.toml", SHARED / "weeks/rented", 3, ""),
+        ):
+            options = ("--tle", "orbits.tle", "--day", FIRST_DAY, "--days", days, "--improve", BASELINE_S)
+            done = command("choose", network, *options, "--out", f"{out}/choice", "--json", cwd=own)
+            found = json.loads(done.output)
+            costs = (f"{found[key] or 0:,.0f}" for key in ("network_cost", "network_cost_bound"))
+            rows.append((name, baseline, *costs, f"{found['missed']:g}", len(found["stations"]), f"{done.wall_s:.0f}"))
+    return table(("problem", "baseline 60 s", "choose 30 s", "bound", "missed", "stations", "whole command (s)"), rows)

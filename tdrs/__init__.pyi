@@ -111,6 +111,9 @@ from .scheduling import OwnAlgorithm as OwnAlgorithm
 from .scheduling import Result as Result
 from .scheduling import Settings as Settings
 from .scheduling import solve as solve
+from .studies.choice import Choice as Choice
+from .studies.choice import write_choice as write_choice
+from .studies.choose import choose_stations as choose_stations
 from .studies.compare import Comparison as Comparison
 from .studies.compare import compare_networks as compare_networks
 from .studies.compare import write_comparison as write_comparison

@@ -31,7 +31,9 @@ def clone(folder):
 
 
 @pytest.mark.usefixtures("clone")
-@pytest.mark.parametrize("page", ["docs/manual.md", "docs/planning.md", "docs/links.md", "docs/rented.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/manual.md", "docs/planning.md", "docs/links.md", "docs/rented.md", "docs/sizing.md"]
+)
 def test_the_commands_of_a_page(tdrs_cli, page):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, *shown = step.splitlines()

@@ -47,6 +47,7 @@ for function in (
     project.publish,
     project.desk,
     compare.compare,
+    compare.choose,
     compare.experiment,
 ):
     app.command()(command(function))

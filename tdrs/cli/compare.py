@@ -7,10 +7,14 @@ import typer
 
 import tdrs
 from tdrs.cli.options import Cluster, Flags, Inputs, Json, Method, flag, option, workspace_for
-from tdrs.cli.printing import print_comparison, print_json
+from tdrs.cli.printing import print_json
+from tdrs.cli.printing_studies import print_choice, print_comparison
 from tdrs.cli.terminal import shown_progress
+from tdrs.formats.output import require_writable
 from tdrs.project.options import Options
 from tdrs.support.errors import refusal
+
+Failures = Annotated[bool, flag("Plan again with each antenna, and each site, out.", "--failures")]
 
 
 def compare(
@@ -19,6 +23,8 @@ def compare(
     method: Method,
     orbits: Annotated[Options, Flags(("tle",))],
     out: Annotated[Path, option("The folder for the table and the figure.")] = Path("compare"),
+    seeds: Annotated[int, option("How many times each network is searched.")] = 3,
+    failures: Failures = False,
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
@@ -29,12 +35,43 @@ def compare(
         raise refusal("compare makes the windows itself, for each NETWORK", "Leave out --windows and --network.")
     options = workspace_for(None, inputs, method, orbits).configured()
     with shown_progress() as progress:
-        found = compare_files(networks, options, cluster, progress)
+        found = compare_files(networks, options, seeds=seeds, failures=failures, cluster=cluster, progress=progress)
     paths = tdrs.write_comparison(out, found)
     if json:
         return print_json([one.as_dict() for one in found])
     print_comparison(found)
-    print(f"Wrote {' and '.join(map(str, paths))}.")
+    print(f"Wrote {', '.join(map(str, paths))}.")
+
+
+def choose(
+    candidates: Annotated[Path, typer.Argument(help="A network file with candidate stations.", metavar="NETWORK")],
+    inputs: Inputs,
+    method: Method,
+    orbits: Annotated[Options, Flags(("tle",))],
+    count: Annotated[int | None, option("The most candidates to choose.")] = None,
+    failures: Failures = False,
+    out: Annotated[Path, option("The folder for the network, the plan and the figure.")] = Path("choice"),
+    cluster: Cluster = None,
+    json: Json = False,
+) -> None:
+    """Choose the cheapest set of candidate stations that meets the demand best."""
+    from tdrs.studies.choice import FILES
+    from tdrs.studies.choose import choose_from_file
+
+    if inputs.windows or inputs.network:
+        raise refusal("choose makes the windows itself, for NETWORK", "Leave out --windows and --network.")
+    options = workspace_for(None, inputs, method, orbits).configured()
+    for name in FILES if out.is_dir() else ():
+        require_writable(out / name, [candidates, *options.files().values()])
+    with shown_progress() as progress:
+        choice = choose_from_file(
+            candidates, options, count=count, failures=failures, cluster=cluster, progress=progress
+        )
+    paths = tdrs.write_choice(out, choice)
+    if json:
+        return print_json(choice.as_dict())
+    print_choice(choice)
+    print(f"Wrote {', '.join(map(str, paths))}.")
 
 
 def experiment(

@@ -201,21 +201,6 @@ def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: b
     print_table(header, rows, numbers=len(header) - 1, most=100)
 
 
-def print_comparison(found: Sequence["tdrs.Comparison"]) -> None:
-    rows = (
-        (
-            one.network,
-            f"{one.result.summary.missed:,.1f}",
-            format_duration(one.worst_gap_s),
-            f"{one.lost_gbit:,.1f} Gbit",
-            f"{one.result.summary.held:.1%}",
-        )
-        for one in found
-    )
-    print_table(("network", "missed", "worst gap", "data lost", "held"), rows, numbers=4, most=None)
-    print()
-
-
 def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", horizon: Horizon) -> None:
     earlier = {piece for one in verdict.history for piece in one.pieces if piece.start_s < horizon.start_s}
     if earlier:

@@ -1,4 +1,6 @@
 from .adjusting import adjust as adjust
+from .passes.screening import Screen as Screen
+from .passes.screening import screening as screening
 from .repairing import repair as repair
 from .result import Result as Result
 from .settings import ALGORITHMS as ALGORITHMS

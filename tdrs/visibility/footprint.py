@@ -13,7 +13,7 @@ from tdrs.model.time import Horizon
 from tdrs.support.arrays import Floats, Ints
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.geometry import AboveMask, Elevation, Margin, margins, own_margins
-from tdrs.visibility.motion import Fleet, meridian_km, turning_with_earth
+from tdrs.visibility.motion import EQUATORIAL_KM, Fleet, meridian_km, turning_with_earth
 from tdrs.visibility.stations import ground_of
 
 
@@ -59,3 +59,9 @@ def _limits(site: Relay | Station, antenna: Antenna, grazing_km: float) -> list[
         return margins(antenna, grazing_km)
     mask = [AboveMask(site.latitude_deg, site.mask_deg)] if site.mask_deg else []
     return [Elevation(site.latitude_deg, site.min_elevation_deg), *mask, *own_margins(antenna)]
+
+
+def altitude_km(orbit: Orbit, time_s: int) -> float:
+    """Above the equatorial radius."""
+    place_km = Fleet([orbit]).at(np.zeros(1, int), np.array([float(time_s)])).teme_km
+    return float(np.nan_to_num(np.linalg.norm(place_km) - EQUATORIAL_KM))

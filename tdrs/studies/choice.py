@@ -1,0 +1,70 @@
+"""The answer to which stations to have, and its files."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tdrs.formats.output import make_folder
+from tdrs.formats.stations import write_network
+from tdrs.formats.tables.plans import write_plan
+from tdrs.formats.text import StrPath
+from tdrs.model.network import Network, Station
+from tdrs.model.orbits import Orbit
+from tdrs.studies.compare import Comparison
+
+FILES = ("network.toml", "plan.csv", "choice.png", "choice.pdf")
+
+
+class ChoiceStep(NamedTuple):
+    """The best set of its size that was found."""
+
+    stations: tuple[str, ...]
+    missed: float
+    network_cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """The chosen `stations`, the `network` with them, and its `outcome`. `steps` show what each further station gains.
+
+    Of all the `sets` that were allowed, `sets_planned` got a plan. Where it is known, no set that meets all the demand
+    costs less than `network_cost_bound`.
+    """
+
+    stations: tuple[str, ...]
+    network: Network = field(repr=False)
+    outcome: Comparison
+    steps: tuple[ChoiceStep, ...] = field(repr=False)
+    rejected: tuple[Station, ...] = field(repr=False)
+    sets_planned: int
+    sets: int
+    network_cost_bound: float | None
+    orbits: tuple[Orbit, ...] = field(repr=False)
+
+    @property
+    def proof(self) -> str:
+        """How near to the best it is proven to be."""
+        cost, bound = self.outcome.network_cost, self.network_cost_bound
+        tried = f"{self.sets_planned:,} of {self.sets:,} sets were planned."
+        if bound is None:
+            return f"{tried} It is not proven that no set does better."
+        if bound >= cost:
+            return f"{tried} It is proven that no set meets the demand for less."
+        return f"{tried} No set meets the demand for under {bound:,.0f}, which is {1 - bound / cost:.1%} less."
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `tdrs choose --json` prints."""
+        steps = [step._asdict() for step in self.steps]
+        own = {"stations": list(self.stations), "curve": steps, "network_cost_bound": self.network_cost_bound}
+        return {**self.outcome.as_dict(), **own, "choice_proof": self.proof}
+
+
+def write_choice(folder: StrPath, choice: Choice) -> list[Path]:
+    """Write network.toml, plan.csv, choice.png and choice.pdf, and return their paths."""
+    from tdrs.studies.choice_figure import draw_choice
+
+    network, plan, *figures = paths = [make_folder(folder) / name for name in FILES]
+    draw_choice(figures, choice)
+    write_network(network, choice.network)
+    write_plan(plan, choice.outcome.result.plan)
+    return paths

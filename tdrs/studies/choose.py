@@ -1,0 +1,224 @@
+"""Choose among candidate stations: for the best value first, and then for the least cost of the network."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tdrs.formats.network import read_network
+from tdrs.formats.text import StrPath
+from tdrs.formats.zones import times_in
+from tdrs.model.network import Network
+from tdrs.model.orbits import Orbit
+from tdrs.model.outages import OutageRow
+from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quota
+from tdrs.model.requests import Request
+from tdrs.model.rules import Rules
+from tdrs.model.time import Horizon
+from tdrs.model.usable import Usable
+from tdrs.project.options import Options
+from tdrs.scheduling import Settings, prepare_search
+from tdrs.studies.choice import Choice, ChoiceStep
+from tdrs.studies.compare import Comparison
+from tdrs.studies.demand import arguments_from, study_demand
+from tdrs.studies.failures import failures_of
+from tdrs.studies.station_sets import Score, SetSearch, StationSet, count_of_sets, every_set, least_cost
+from tdrs.studies.trials import Outcome, Trial, fees, measured, plain, run_trial, with_closed
+from tdrs.support import limits
+from tdrs.support.budget import Budget
+from tdrs.support.errors import listed, option, refusal, warn, whole_number, without_warnings
+from tdrs.support.parallel import Runner, running_on, worker_count
+from tdrs.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from tdrs.scheduling import Screen
+
+FEW_SETS = 64  # So many are all planned.
+SHORTLIST = 16  # Of the sets with the best scores, so many are planned in earnest.
+MOST_SCREENED, MOST_PLANNED, MOST_BOUNDED = 3_000, 150, 3_000  # Sets, where no clock limits the work.
+SEARCH_SHARE, SHORTLIST_SHARE, FINAL_SHARE, BOUND_SHARE = 0.35, 0.3, 0.1, 0.2  # Of the time.
+
+
+def choose_stations(
+    network: Network,
+    orbits: Sequence[Orbit],
+    requests: "StrPath | Iterable[Request] | DataFrame",
+    horizon: Horizon,
+    settings: Settings | None = None,
+    *,
+    count: int | None = None,
+    failures: bool = False,
+    outages: "StrPath | Iterable[OutageRow] | DataFrame" = (),
+    usable: "StrPath | Iterable[Usable] | DataFrame" = (),
+    quotas: "StrPath | Iterable[Quota] | DataFrame" = (),
+    rules: Rules | None = None,
+    skip_bad: bool = False,
+    max_age_days: float = 30,
+    cluster: str | None = None,
+    progress: Progress = silent,
+) -> Choice:
+    """Pick at most `count` of the stations that are candidates. The other sites are always there.
+
+    The search time of the `settings` is for the whole choice. With `failures`, the chosen network is planned again with
+    each antenna and each site out. Raises InputError if there is no candidate, or `count` is below 1.
+    """
+    names = [station.name for station in network.stations if station.candidate]
+    if not names:
+        raise refusal("no station is a candidate", "Give candidate = true to each station that may be left out.")
+    most = len(names) if count is None else min(len(names), whole_number(option("count"), count, 1, limits.STATIONS))
+    demand = study_demand([network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days)
+    problem = demand.on(network)
+    settings = (settings or Settings()).for_problem(problem)
+    if settings.searches and cluster in (None, "local"):
+        prepare_search(progress, problem.rules)
+    with running_on(settings.workers, cluster) as run:
+        chooser = _Chooser(network, problem, settings, most, run, progress)
+        chosen, bound = chooser.choose()
+        kept = tuple(
+            replace(one, candidate=False) for one in network.stations if not one.candidate or one.name in chosen
+        )
+        rejected = tuple(one for one in network.stations if one.candidate and one.name not in chosen)
+        if not (kept or network.relays):
+            raise refusal(
+                "no candidate can serve any of the demand", "Check the dates, and the stations' bands and places."
+            )
+        own = replace(network, stations=kept)
+        with without_warnings():
+            is_bounded = settings.bound or bool(settings.exact_s)
+            result = measured(demand.on(own), chooser.outcomes[chosen].result, settings, is_bounded).result
+        briefly = replace(result, settings=chooser.settings_for(SHORTLIST_SHARE, len(own.antennas())))
+        lost = failures_of(own, briefly, run, progress) if failures else ()
+    if result.summary.missed:
+        wanting = [*(one.id for one in result.summary.needs if one.unmet_s), *result.summary.not_served]
+        warn(f"No set was found that meets all the demand. The best leaves unmet or unserved: {listed(wanting)}.")
+    return Choice(
+        stations=tuple(name for name in names if name in chosen),
+        network=own,
+        outcome=Comparison("chosen", result, station_fees=fees(kept, horizon), failures=lost),
+        steps=chooser.steps(chosen),
+        rejected=rejected,
+        sets_planned=len(chooser.outcomes),
+        sets=count_of_sets(len(names), most),
+        network_cost_bound=bound,
+        orbits=tuple(demand.orbits),
+    )
+
+
+def choose_from_file(path: Path, options: Options, **more: Any) -> Choice:
+    given = arguments_from(options)
+    with times_in(options.timezone):
+        return choose_stations(read_network(path), **given, **more)
+
+
+class _Chooser:
+    """`outcomes` has the best plan that has been found for each set."""
+
+    def __init__(
+        self, network: Network, problem: Problem, settings: Settings, most: int, run: Runner, progress: Progress
+    ) -> None:
+        self._problem, self._settings, self._most, self._run, self._progress = problem, settings, most, run, progress
+        self._fees = {one.name: fees([one], problem.horizon) for one in network.stations if one.candidate}
+        self._fixed_fees = fees((one for one in network.stations if not one.candidate), problem.horizon)
+        self.outcomes: dict[StationSet, Outcome] = {}
+
+    def choose(self) -> tuple[StationSet, float | None]:
+        """The best set, and a network cost that no set which meets all the demand can go under."""
+        from tdrs.scheduling import screening
+
+        names = list(self._fees)
+        with screening(self._problem, self._settings, self._progress) as screen:
+            if count_of_sets(len(names), self._most) <= FEW_SETS:
+                self._plan(every_set(names, self._most), SEARCH_SHARE + SHORTLIST_SHARE)
+            else:
+                self._search(screen)
+            self._plan([self._best()], FINAL_SHARE)
+            chosen = self._best()
+            return chosen, self._bound(screen, chosen) if screen and not self.outcomes[chosen].missed else None
+
+    def _search(self, screen: "Screen | None") -> None:
+        def screened(sets: Sequence[StationSet]) -> Iterable[Score]:
+            assert screen
+            for one in sets:
+                loss, cost = screen.without(self._fees.keys() - one)
+                yield loss, cost + self._fees_of(one)
+            self._progress("Screening sets of stations", budget.share_spent, f"{len(search.scores):,} sets")
+
+        def planned(sets: Sequence[StationSet]) -> Iterable[Score]:
+            self._plan(sets, 0)
+            return map(self._score, sets)
+
+        search, budget = (
+            SetSearch(list(self._fees), self._most, screened if screen else planned),
+            self._budget(SEARCH_SHARE),
+        )
+        search.run(
+            self._settings.seed,
+            math.inf if self._settings.improve_s else MOST_SCREENED if screen else MOST_PLANNED,
+            budget,
+        )
+        ranked = search.ranked()
+        of_each_size = {len(one): one for one in reversed(ranked) if len(one) <= len(ranked[0]) + 1}
+        self._plan([*ranked[:SHORTLIST], *of_each_size.values()], SHORTLIST_SHARE)
+        # A screen does not see that antennas are busy, so the sets that it passes may still be too small.
+        while self.outcomes[best := self._best()].missed and (larger := search.with_one_more(best)):
+            self._plan(search.ranked(larger)[:SHORTLIST], SHORTLIST_SHARE / 2)
+            if self._best() == best:
+                break
+
+    def _plan(self, sets: Sequence[StationSet], share: float) -> None:
+        sets = list(dict.fromkeys(sets))
+        settings = self.settings_for(share, len(sets))
+        trials = [Trial(with_closed(self._problem, self._fees.keys() - one), settings) for one in sets]
+        for done, (one, outcome) in enumerate(zip(sets, self._run(run_trial, trials), strict=True), 1):
+            used = {self._problem.relay_by_antenna[piece.antenna] for piece in outcome.result.plan}
+            for own in (one, one & used):  # The plan holds as well without the stations that it leaves idle.
+                self.outcomes[own] = max(self.outcomes.get(own, outcome), outcome, key=lambda found: found.standing)
+            self._progress("Planning sets of stations", done / len(sets), f"{len(self.outcomes):,} sets")
+
+    def settings_for(self, share: float, plans: int) -> Settings:
+        """For each of some plans that take this share of the search together. Iterations count for each plan."""
+        settings, cores = self._settings, worker_count(self._settings.workers)
+        return replace(
+            plain(settings),
+            improve_s=settings.improve_s * share / math.ceil(max(1, plans) / cores),
+            iterations=settings.iterations if share else 0,
+            exact_s=settings.exact_s if share == FINAL_SHARE else 0,
+            workers=max(1, cores // max(1, plans)),
+        )
+
+    def _budget(self, share: float) -> Budget:
+        return Budget().part(self._settings.improve_s * share) if self._settings.improve_s else Budget()
+
+    def _fees_of(self, chosen: StationSet) -> float:
+        return math.fsum(self._fees[name] for name in chosen) + self._fixed_fees
+
+    def _score(self, chosen: StationSet) -> Score:
+        outcome = self.outcomes[chosen]
+        return (*(-part for part in outcome.rank), outcome.result.summary.cost + self._fees_of(chosen))
+
+    def _best(self, size: int | None = None) -> StationSet:
+        sets = (one for one in self.outcomes if size is None or len(one) <= size)
+        return min(sets, key=lambda one: (self._score(one), len(one), sorted(one)))
+
+    def _bound(self, screen: "Screen", chosen: StationSet) -> float:
+        def least_price(rejected: StationSet) -> float:
+            loss, cost = screen.without(rejected)
+            return math.inf if loss else cost
+
+        steps = self._budget(BOUND_SHARE).until_spent(
+            range(limits.ITERATIONS if self._settings.improve_s else MOST_BOUNDED)
+        )
+        ceiling = self._score(chosen)[-1] - self._fixed_fees
+        return round(self._fixed_fees + least_cost(self._fees, self._most, least_price, ceiling, steps), 6)
+
+    def steps(self, chosen: StationSet) -> tuple[ChoiceStep, ...]:
+        """The best set of at most each size, up to the chosen one."""
+        sizes = range(min(map(len, self.outcomes)), len(chosen) + 1)
+        return tuple(
+            ChoiceStep(tuple(sorted(one)), self.outcomes[one].missed, round(self._score(one)[-1], 6))
+            for one in dict.fromkeys(map(self._best, sizes))
+        )
