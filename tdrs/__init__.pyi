@@ -10,12 +10,12 @@ from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
 from .formats.exports import Format as Format
 from .formats.network import read_network as read_network
-from .formats.stations import read_stations as read_stations
-from .formats.stations import write_network as write_network
 from .formats.orbits.files import read_orbits as read_orbits
 from .formats.problem import load_problem as load_problem
 from .formats.saved import read_problem as read_problem
 from .formats.saved import write_problem as write_problem
+from .formats.stations import read_stations as read_stations
+from .formats.stations import write_network as write_network
 from .formats.tables.outages import read_outages as read_outages
 from .formats.tables.outages import write_outages as write_outages
 from .formats.tables.plans import read_plan as read_plan
@@ -133,8 +133,7 @@ from .web.report import write_report as write_report
 
 __version__: str
 
-from .visibility.sky import Sky as Sky
-
-from .project.edits.tables import Settle as Settle
 from .operations.losses import Loss as Loss
+from .project.edits.tables import Settle as Settle
 from .project.shortcuts import report_in as report_in
+from .visibility.sky import Sky as Sky

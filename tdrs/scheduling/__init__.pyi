@@ -11,7 +11,6 @@ from .settings import Settings as Settings
 from .situation import Fit as Fit
 from .situation import Situation as Situation
 from .situation import free_beside as free_beside
+from .situation import in_time_for_its_need as in_time_for_its_need
 from .solver import prepare_search as prepare_search
 from .solver import solve as solve
-
-from .situation import in_time_for_its_need as in_time_for_its_need
