@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from tdrs.formats.markup import parse_json
-from tdrs.formats.numbers import Exact, parse_count, parse_number
+from tdrs.formats.numbers import Exact, parse_count, parse_number, plain_text
 from tdrs.formats.output import write_bytes
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import parse_table
@@ -131,7 +131,7 @@ def _angles(table: Sheet, axis: Axis) -> list[float | None]:
     both = re.search(r"(?i)\b[ne]\w*\W+[sw]|[-+]", table.remark(axis))
     usual = said[1].upper() if said and not both else ""
     return table.paired(
-        axis, _HEMISPHERE_COLUMNS[axis], lambda cell, own: parse_angle_deg(f"{cell} {own}".strip(), axis, usual)
+        axis, _HEMISPHERE_COLUMNS[axis], lambda cell, own: parse_angle_deg(plain_text(f"{cell} {own}"), axis, usual)
     )
 
 

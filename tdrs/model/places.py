@@ -22,6 +22,8 @@ def parse_angle_deg(text: str, axis: Axis, hemisphere: str = "") -> float:
     """North and east are positive. `hemisphere` is for a text that names none."""
     positive, negative = _HEMISPHERES[axis]
     plain = " ".join(_WORDS.sub(lambda word: word[0][0], text[:80]).upper().replace("−", "-").split())
+    if re.fullmatch(r"[+-]?\d(\.\d+)?E[+-]\d\d?", plain):  # As a spreadsheet may write it.
+        return float(plain) * (-1 if hemisphere == negative else 1)
     example = f"Write it like 8.25 {negative}, -8.25 or 8°15'00\" {negative}."
     if not (found := _ANGLE.fullmatch(plain)) or (found[1] and found[6]):
         raise refusal(f"{quoted(text)} is not a {axis}", example)

@@ -177,3 +177,10 @@ def test_a_hemisphere_may_be_a_column_or_a_number_format(save):
         sheet.write_row(1, 0, ["Santiago", 33.15, "S"])
         sheet.write(1, 3, 70.67, book.add_format({"num_format": '0.000"° W"'}))
     assert tdrs.read_stations("list.xlsx").stations[0].place == "33.15° S, 70.67° W, 0 m"
+
+
+def test_a_list_may_have_a_row_of_units_and_a_total(save):
+    text = "name,latitude,longitude,price_per_day\n,deg,deg,$\nRidge,4.75E+01,-8.25,$400\nTotal,47.5,-8.25,400\n"
+    with pytest.warns(tdrs.InputWarning, match="taken for a total"):
+        (station,) = tdrs.read_stations(save("list.csv", text)).stations
+    assert (station.place, station.price_per_day) == ("47.5° N, 8.25° W, 0 m", 400)

@@ -259,7 +259,7 @@ def test_network_faults(save, old, new, message):
         tdrs.read_network(save("n.toml", (ROOT / "data/network.toml").read_text().replace(old, new)))
 
 
-@pytest.mark.parametrize("cases", ["cases.json", "office/cases.json"])
+@pytest.mark.parametrize("cases", ["cases.json", "office/cases.json", "ground/cases.json"])
 def test_the_awkward_inputs(shared, cases):
     command = [
         sys.executable,

@@ -20,7 +20,7 @@ MOST_NAMED = 30
 _CLOCK_ALONE = re.compile(r"\D{0,4}(\d\d?[:时点]\d\d.{0,16}|\d{4} ?z?)", re.IGNORECASE)
 _OVER_A_CLOCK = ("", "time", "at", "时间")
 # What a second header row may say without giving a unit or a zone.
-_KIND_OF_CELL = re.compile(r"date|time|日期|时间|[-–]|text|number", re.IGNORECASE)
+_KIND_OF_CELL = re.compile(r"date|time|日期|时间|[-–]|text|number|deg(rees)?|°|[$€£¥]|usd|eur|gbp", re.IGNORECASE)
 _DATE_FORMAT = re.compile(r"[ymdhs]{2,4}([-/.: t][ymdhs]{2,4})*z?", re.IGNORECASE)
 _BRACKETS = "()[] "
 

@@ -17,7 +17,7 @@ MOST_NAMED = 4
 _TOTAL = re.compile(
     r"(.{0,40} )?(grand |sub-?)?totals?( .{0,20})?:?|sum(me)?:?|gesamt\w*|ergebnis|[合总小]计|汇总", re.IGNORECASE
 )
-_SUM = re.compile(r"=.*|[\d.,: ]+\w{0,7}")  # A formula, or a number with its unit.
+_SUM = re.compile(r"=.*|-?[\d.,: ]+\w{0,7}")  # A formula, or a number with its unit.
 _CANCELLED = re.compile(
     r"cancel+ed|cancel|withdrawn|rejected|deleted|storniert|annulée?|已?(取消|撤[销回]|作废)", re.IGNORECASE
 )
@@ -108,7 +108,7 @@ class Frame:
         return len(self.layout.required) - len(self.layout.may_be_empty)
 
     def _is_total(self, cells: Sequence[str]) -> bool:
-        if not self._times or cell_at(cells, self._times[0])[:1].isdigit():
+        if self._times and cell_at(cells, self._times[0])[:1].isdigit():
             return False
         label, *others = filter(None, cells)
         return bool(_TOTAL.fullmatch(label)) and all(map(_SUM.fullmatch, others))
