@@ -46,6 +46,8 @@ class Choice:
         """How near to the best it is proven to be."""
         cost, bound = self.outcome.network_cost, self.network_cost_bound
         tried = f"{self.sets_planned:,} of {self.sets:,} sets were planned."
+        if not (cost or self.outcome.result.summary.missed):
+            return f"{tried} Nothing is missed, and nothing is paid."
         if bound is None:
             return f"{tried} It is not proven that no set does better."
         if bound >= cost:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tdrs.formats.network import read_network
 from tdrs.formats.text import StrPath
 from tdrs.formats.zones import times_in
-from tdrs.model.network import Network
+from tdrs.model.network import Network, Station
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
@@ -73,6 +73,8 @@ def choose_stations(
     demand = study_demand([network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days)
     problem = demand.on(network)
     settings = (settings or Settings()).for_problem(problem)
+    if not (problem.rules.has_prices or fees(network.stations, horizon)):
+        warn("No station has a price, so of the sets that serve equally well, the smallest that is found is chosen.")
     if settings.searches and cluster in (None, "local"):
         prepare_search(progress, problem.rules)
     with running_on(settings.workers, cluster) as run:
@@ -92,6 +94,7 @@ def choose_stations(
             result = measured(demand.on(own), chooser.outcomes[chosen].result, settings, is_bounded).result
         briefly = replace(result, settings=chooser.settings_for(SHORTLIST_SHARE, len(own.antennas())))
         lost = failures_of(own, briefly, run, progress) if failures else ()
+    _warn_of_names_that_go(problem, rejected)
     if result.summary.missed:
         wanting = [*(one.id for one in result.summary.needs if one.unmet_s), *result.summary.not_served]
         warn(f"No set was found that meets all the demand. The best leaves unmet or unserved: {listed(wanting)}.")
@@ -112,6 +115,19 @@ def choose_from_file(path: Path, options: Options, **more: Any) -> Choice:
     given = arguments_from(options)
     with times_in(options.timezone):
         return choose_stations(read_network(path), **given, **more)
+
+
+def _warn_of_names_that_go(problem: Problem, rejected: Sequence[Station]) -> None:
+    named = [
+        *(name for one in problem.requests for name in (*one.antennas, *one.prefer)),
+        *(name for one in problem.quotas for name in one.antennas),
+        *(one.antenna for one in (*problem.outages, *problem.usable)),
+    ]
+    sites = {name.partition("/")[0] for name in named}
+    if gone := [one.name for one in rejected if one.name in sites]:
+        warn(
+            f"The tables name stations that were rejected: {listed(gone)}. Take them out to plan on the chosen network."
+        )
 
 
 class _Chooser:
@@ -177,7 +193,7 @@ class _Chooser:
             used = {self._problem.relay_by_antenna[piece.antenna] for piece in outcome.result.plan}
             for own in (one, one & used):  # The plan holds as well without the stations that it leaves idle.
                 self.outcomes[own] = max(self.outcomes.get(own, outcome), outcome, key=lambda found: found.standing)
-            self._progress("Planning sets of stations", done / len(sets), f"{len(self.outcomes):,} sets")
+            self._progress("Planning sets of stations", done / len(sets), f"{done} of {len(sets)}")
 
     def settings_for(self, share: float, plans: int) -> Settings:
         """For each of some plans that take this share of the search together. Iterations count for each plan."""
@@ -216,9 +232,11 @@ class _Chooser:
         return round(self._fixed_fees + least_cost(self._fees, self._most, least_price, ceiling, steps), 6)
 
     def steps(self, chosen: StationSet) -> tuple[ChoiceStep, ...]:
-        """The best set of at most each size, up to the chosen one."""
+        """The best set of at most each size up to the chosen one, and then the best that has one station more."""
         sizes = range(min(map(len, self.outcomes)), len(chosen) + 1)
+        larger = (one for one in self.outcomes if len(one) == len(chosen) + 1)
+        next_best = sorted(larger, key=lambda one: (self._score(one), sorted(one)))[:1]
         return tuple(
             ChoiceStep(tuple(sorted(one)), self.outcomes[one].missed, round(self._score(one)[-1], 6))
-            for one in dict.fromkeys(map(self._best, sizes))
+            for one in dict.fromkeys([*map(self._best, sizes), *next_best])
         )

@@ -34,7 +34,14 @@ def draw_comparison(paths: Iterable[StrPath], columns: Columns, any_result: Resu
         ends = columns["most_missed"] if name == "missed" else values
         axes.barh(rows, values, 0.6, color="#0072b2")
         for row, value, end in zip(rows, values, ends, strict=True):
-            axes.annotate(f"{value:,.1f}", (end, row), (4, 0), textcoords="offset points", va="center", fontsize=9)
+            axes.annotate(
+                f"{value:,.1f}".removesuffix(".0"),
+                (end, row),
+                (4, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=9,
+            )
         axes.set(xlim=(0, 1.35 * max(ends) or 1), xticks=[])
         axes.set_title(title, fontsize=10, loc="left")
         axes.spines[["top", "right", "bottom"]].set_visible(False)

@@ -18,6 +18,7 @@ from tdrs.visibility.footprint import footprint
 
 GRID_DEG = 0.5
 SHADES = {"not covered": "#fbf1e8", "one site": "#d5e8f5", "two": "#9cc7e6", "three or more": "#63a5d4"}
+MOST_NAMED = 20  # Of the rejected stations. More names would hide the map.
 _LAKE = "2"
 
 
@@ -55,7 +56,15 @@ def draw_map(
             linewidths=0.5,
             linestyles="dotted",
         )
-        axes.plot(*np.transpose(list(spots_deg.values())), "x", markersize=4, color="#8a6d3b", label="rejected station")
+        axes.plot(
+            *np.transpose(list(spots_deg.values())),
+            "x",
+            markersize=4,
+            color="#8a6d3b",
+            label="rejected, with its footprint dotted",
+        )
+        for name, spot_deg in spots_deg.items() if len(rejected) <= MOST_NAMED else ():
+            axes.annotate(plain_label(name), spot_deg, (5, -8), textcoords="offset points", fontsize=7, color="#8a6d3b")
     for label, marker, own in (("relay", "D", network.relays), ("station", "^", network.stations)):
         if own:
             axes.scatter(

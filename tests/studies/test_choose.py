@@ -117,6 +117,16 @@ def test_a_cluster_chooses_the_same_even_if_a_worker_is_killed():
     assert (remote.stations, remote.outcome.result.plan) == (local.stations, local.outcome.result.plan)
 
 
+def test_a_rejected_station_that_a_table_names_is_told():
+    network = candidates(2)
+    request = tdrs.Request(
+        "r", NEEDS[0].spacecraft, 1, T0, T0 + 86_400, 60, antennas=[one.name for one in network.stations]
+    )
+    with pytest.warns(tdrs.InputWarning, match="name stations that were rejected"):
+        choice = tdrs.choose_stations(network, ORBITS, [request], DAY, tdrs.Settings(workers=1))
+    assert [len(step.stations) for step in choice.steps] == [0, 1, 2]
+
+
 def test_what_it_refuses(tdrs_cli):
     tdrs.write_network("network.toml", candidates(2))
     assert "no station is a candidate" in tdrs_cli(f"choose {FLEET}/network.toml {INPUTS}", status=2).stderr
