@@ -3,14 +3,20 @@
 Usage: python scripts/reference.py [--check]
 """
 
+import inspect
+import json
 import re
 import sys
+from dataclasses import fields
 from pathlib import Path
 
+import typer
 from page_types import declaration_files
 
+from tdrs.cli import app
 from tdrs.model.quotas import QUOTA_COLUMNS
 from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.project.options import Options
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 LINKING = ("after", "min_lag_s", "max_lag_s", "one_of", "count", "min_gap_s", "prefer")
@@ -42,7 +48,33 @@ def quota_columns():
     return column_table(QUOTA_COLUMNS.values())
 
 
-SECTIONS = {section.__name__: section for section in (request_columns, need_columns, link_columns, quota_columns)}
+def options():
+    declared = ((one.name, *one.metadata.values()) for one in fields(Options))
+    rows = ((f"`{name}`", told.help, f"`{json.dumps(told.example)}`") for name, told in declared)
+    return table(("key", "meaning", "example"), rows)
+
+
+def commands(group=None, prefix="tdrs"):
+    shared, parts = {f"--{one.name.replace('_', '-')}" for one in fields(Options)}, []
+    for name, command in (group or typer.main.get_command(app)).commands.items():
+        if hasattr(command, "commands"):
+            parts.append(commands(command, f"{prefix} {name}"))
+            continue
+        flags = [
+            (one.opts[0] if one.param_type_name == "option" else one.metavar or one.name.upper(), one.help)
+            for one in command.params
+        ]
+        own = [(f"`{flag}`", text or "") for flag, text in flags if flag not in shared]
+        common = ", ".join(f"`{flag}`" for flag, _ in flags if flag in shared)
+        parts.append(f"### {prefix} {name}\n\n{inspect.cleandoc(command.help)}\n")
+        parts += [table(("argument", "meaning"), own)] if own else []
+        parts += [f"It takes these [options](#options): {common}.\n"] if common else []
+    return "\n".join(parts)
+
+
+SECTIONS = {
+    one.__name__: one for one in (request_columns, need_columns, link_columns, quota_columns, options, commands)
+}
 
 
 def fresh(text):

@@ -82,7 +82,8 @@ class Options:
         ["East@77.1", "TDRS 12"],
     )
     station: Sequence[str] | None = _orbits(
-        "A ground station, as NAME@LATITUDE,LONGITUDE, in place of a network file.", ["Svalbard@78.23,15.41"]
+        "A ground station, as NAME@LATITUDE,LONGITUDE and perhaps a height, in place of a network file.",
+        ["Svalbard@78.23,15.41"],
     )
     antennas: int | None = _orbits("How many antennas each such relay and station has; by default 1.", 1)
     spacecraft: Sequence[str] | None = _orbits("Take only this spacecraft, by name or number.", ["ISS (ZARYA)"])
