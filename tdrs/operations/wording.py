@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from tdrs.evaluate.findings import ALL_OR_NOTHING, INSIDE_WINDOWS, LINKS, WHOLE_PASSES, Finding
+from tdrs.evaluate.findings import ALL_OR_NOTHING, CHANNELS, INSIDE_WINDOWS, LINKS, WHOLE_PASSES, Finding
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
 from tdrs.model.time import format_exactly, format_span
 from tdrs.support.errors import listed
-from tdrs.support.limits import CHANNELS
 
 
 def where(pieces: Sequence[Piece]) -> str:

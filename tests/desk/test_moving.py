@@ -63,13 +63,7 @@ def test_a_refusal_is_one_sentence_with_the_blocker_and_the_nearest_place(desk, 
     page = desk()
     choose(page, OWL)
     submit(page, "#editor", start="2019-05-15 05:10")
-    sentence = page.locator("#note span").inner_text()
-    assert ("yak-1" in sentence, "rule" in sentence, "T05" in sentence, len(sentence) < 160) == (
-        True,
-        False,
-        False,
-        True,
-    )
+    expect(page.locator("#note span")).to_have_text("A is held by yak-1 then, counting alignment and reset.")
     assert shown(page, "state.inTheWay.map((piece) => piece.request)") == ["yak-1"]
     page.locator("#note button", has_text="Move to").first.click()
     assert saved(page, 3)["owl-1"][1] > 16_000

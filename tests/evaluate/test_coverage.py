@@ -35,7 +35,7 @@ STATION = '[[station]]\nname = "G"\nlatitude_deg = 10\nlongitude_deg = 20\n'
         ("--network", STATION.replace("10", "91"), "bad:1: latitude_deg of 'G' is 91"),
         (
             "--network",
-            STATION + "mask_deg = [[10, 1], [10, 2]]",
+            STATION + "mask_deg = [[10, 1], [20, 1], [10, 2]]",
             "bad:5: 'mask_deg': the mask has the azimuth 10 twice",
         ),
         ("--network", STATION + 'antenna = [{name = "A", channels = 0}]', "bad:5: channels is 0"),

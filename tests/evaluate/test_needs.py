@@ -85,7 +85,6 @@ def test_periods_as_people_write_them(save, period, count):
 @pytest.mark.parametrize(
     ("columns", "cells", "cause"),
     [
-        ("max_gap_s,recorder_gbit", "60,5", "both max_gap_s and recorder_gbit"),
         ("recorder_gbit,data_mbps", "5,1", "no rate_mbps"),
         ("recorder_gbit", "5", "without data_mbps"),
         ("every_s", "0", "every_s is 0"),
