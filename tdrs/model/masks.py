@@ -12,6 +12,7 @@ Point = tuple[float, float]
 """An azimuth and an elevation, in degrees."""
 STEP_WIDTH_DEG = 1e-6  # A sheer step is kept as a slope this wide.
 _HIGH_WALL_DEG = 10
+_FULL_TURN_RAD = math.tau + 0.01  # With room for one that was rounded up.
 
 
 def checked_mask(points: Any) -> tuple[Point, ...]:
@@ -47,7 +48,7 @@ def doubts_about(points: Sequence[Point], default_elevation_deg: float | None) -
     azimuths_deg, elevations_deg = zip(*points, strict=True)
     ring_deg = sorted(one % 360 for one in azimuths_deg)
     unsurveyed_deg = max(after - before for before, after in itertools.pairwise([*ring_deg, ring_deg[0] + 360]))
-    if len(points) > 1 and max(map(abs, azimuths_deg)) < math.tau + 0.01 and max(elevations_deg) <= math.pi / 2:
+    if len(points) > 1 and max(map(abs, azimuths_deg)) < _FULL_TURN_RAD and max(elevations_deg) <= math.pi / 2:
         yield Fault("the mask looks like radians, but is read as degrees", "If it is, multiply every number by 57.296.")
         return
     if min(_turns_back(points), _turns_back(points[::-1])) > 1:

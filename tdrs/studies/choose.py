@@ -151,7 +151,7 @@ class _Chooser:
                 self._plan(every_set(names, self._most), SEARCH_SHARE + SHORTLIST_SHARE)
             else:
                 self._search(screen)
-            self._plan([self._best()], FINAL_SHARE)
+            self._plan([self._best()], FINAL_SHARE, self._settings.exact_s)
             chosen = self._best()
             return chosen, self._bound(screen, chosen) if screen and not self.outcomes[chosen].missed else None
 
@@ -185,9 +185,9 @@ class _Chooser:
             if self._best() == best:
                 break
 
-    def _plan(self, sets: Sequence[StationSet], share: float) -> None:
+    def _plan(self, sets: Sequence[StationSet], share: float, exact_s: float = 0) -> None:
         sets = list(dict.fromkeys(sets))
-        settings = self.settings_for(share, len(sets))
+        settings = replace(self.settings_for(share, len(sets)), exact_s=exact_s)
         trials = [Trial(with_closed(self._problem, self._fees.keys() - one), settings) for one in sets]
         for done, (one, outcome) in enumerate(zip(sets, self._run(run_trial, trials), strict=True), 1):
             used = {self._problem.relay_by_antenna[piece.antenna] for piece in outcome.result.plan}
@@ -202,7 +202,6 @@ class _Chooser:
             plain(settings),
             improve_s=settings.improve_s * share / math.ceil(max(1, plans) / cores),
             iterations=settings.iterations if share else 0,
-            exact_s=settings.exact_s if share == FINAL_SHARE else 0,
             workers=max(1, cores // max(1, plans)),
         )
 

@@ -35,8 +35,8 @@ class Estimate(NamedTuple):
 class Screen:
     def __init__(self, problem: Problem, encoding: PassEncoding, tolls: Tolls) -> None:
         self._encoding, self._tolls = encoding, tolls
-        self._sites = encoding.of_modes(lambda mode: problem.equipment.aperture(mode.antenna).relay)
-        self._names, self._site_of_pass = np.unique(self._sites, return_inverse=True)
+        sites = encoding.of_modes(lambda mode: problem.equipment.aperture(mode.antenna).relay)
+        self._names, self._site_of_pass = np.unique(sites, return_inverse=True)
 
     def without(self, sites: Collection[str]) -> Estimate:
         encoding = self._encoding
