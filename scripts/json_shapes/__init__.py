@@ -1,0 +1,22 @@
+"""The shape of what each command prints with `--json`. docs/json.md is made from it, and tests hold output to it."""
+
+from json_shapes.explanations import Explanation
+from json_shapes.plans import CheckResult, PlanResult
+from json_shapes.projects import Booking, Difference, RepairResult, SkippedRoll, Version
+from json_shapes.spans import Coverage, FreeTime
+from json_shapes.studies import NetworkResult, StationChoice
+
+OUTPUTS = {
+    "plan": PlanResult,
+    "check": CheckResult,
+    "coverage": Coverage,
+    "free": FreeTime,
+    "explain": Explanation,
+    "replan": RepairResult,
+    "roll": RepairResult | SkippedRoll,
+    "bookings": list[Booking],
+    "log": list[Version],
+    "diff": Difference,
+    "compare": list[NetworkResult],
+    "choose": StationChoice,
+}
