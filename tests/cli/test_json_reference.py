@@ -1,0 +1,211 @@
+"""What each command prints with --json is what scripts/json_shapes declares, and so what docs/json.md says."""
+
+import json
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from pydantic import TypeAdapter, ValidationError
+from typer.testing import CliRunner
+
+from tdrs.cli import app
+from tests.support import ROOT
+
+sys.path.append(str(ROOT / "scripts"))
+from json_reference import json_page, own_keys, shapes
+from json_shapes import OUTPUTS
+from json_shapes.base import Shape
+
+PAGE = ROOT / "docs/json.md"
+WINDOWS = """spacecraft,antenna,start,end
+S,Hill/A1,2019-05-15 00:00,2019-05-17 00:00
+T,Hill/A1,2019-05-15 00:00,2019-05-15 12:00
+"""
+# "loser" is crowded out by "winner", the quota allows only one "call", and T is not seen in the afternoon.
+REQUESTS = """id,spacecraft,priority,earliest,latest,duration_s,every_s,max_gap_s,recorder_gbit,data_mbps,rate_mbps
+winner,S,9,2019-05-15 01:00,2019-05-15 02:00,3600,,,,,
+loser,S,1,2019-05-15 01:00,2019-05-15 02:00,1800,,,,,
+call,S,5,2019-05-15 14:00,2019-05-15 15:00,600,14400,,,,
+watch,T,3,,,600,,14400,,,
+data,T,3,,,600,,,100,5,200
+"""
+QUOTAS = """id,start,end,spacecraft,max_pieces
+calls,2019-05-15 12:00,2019-05-16 00:00,S,1
+"""
+OUTAGES = """antenna,start,end
+Hill/A1,2019-05-15 01:40,2019-05-15 05:00
+"""
+STATION = """[[station]]
+name = "{name}"
+latitude_deg = {latitude_deg}
+longitude_deg = 15
+provider = "Rentals"
+candidate = true
+price_per_day = 100
+
+[[station.antenna]]
+name = "A1"
+price_per_contact = 10
+"""
+HILL = STATION.format(name="Hill", latitude_deg=78)
+BROKEN_PLAN = """request,piece,spacecraft,antenna,start,end
+winner,1,S,Hill/A1,2019-05-15 01:00,2019-05-15 01:30
+loser,1,S,Hill/A1,2019-05-15 05:00,2019-05-15 05:30
+"""
+INPUTS = "--day 2019-05-15 --network hill.toml --quotas quotas.csv"
+TABLES = {"windows.csv": WINDOWS, "requests.csv": REQUESTS, "quotas.csv": QUOTAS, "hill.toml": HILL}
+
+
+class Runs:
+    """Runs commands in the working folder, and keeps the command line and the output of those with --json."""
+
+    def __init__(self):
+        self.printed = []
+
+    def __call__(self, line, status=0):
+        result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        if "--json" in line:
+            self.printed.append((line, result.stdout))
+        return result.stdout
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).write_text(text, "utf-8")
+
+
+def single_plan(run):
+    write({**TABLES, "broken.csv": BROKEN_PLAN, "outages.csv": OUTAGES})
+    run(f"plan {INPUTS} --bound --objective fair --json")
+    run(f"plan {INPUTS} --bound --json")
+    run(f"plan {INPUTS} --json")
+    run("check --json")
+    run(f"check broken.csv {INPUTS} --now 2019-05-15T03:00:00Z --json", status=1)
+    run("coverage --json")
+    run("coverage --plan plan.csv --json")
+    run("free --spacecraft S --json")
+    for name in ("winner", "loser", "call", "watch", "data"):
+        run(f"explain {name} --json")
+    run("replan --now 2019-05-15T00:00:00Z --outages outages.csv --json")
+
+
+def project(run):
+    write(TABLES)
+    run(f"init {INPUTS} --improve 0")
+    run("plan --json")
+    run("mark B1 --as agreed")
+    run("diff --json")
+    write({"outages.csv": OUTAGES})
+    run("replan --outages outages.csv --json")
+    (call,) = json.loads(run("bookings --request call --state planned --json"))
+    run(f"mark {call['id']} --as failed --now 2019-05-15T23:00:00Z")
+    run("roll --json")
+    run("roll --to 2019-05-16 --json")
+    run("diff 1 --json")
+    run("bookings --json")
+    run("log --json")
+
+
+def studies(run):
+    requests = "id,spacecraft,priority,duration_s,max_gap_s\nwatch,SYNTHETIC CAMERA 1,1,120,14400\n"
+    write(
+        {"requests.csv": requests, "hill.toml": HILL, "both.toml": HILL + STATION.format(name="Bay", latitude_deg=40)}
+    )
+    inputs = f"--tle {shlex.quote(str(ROOT / 'data/fleet/orbits.tle'))} --day 2019-05-15 --workers 1"
+    run(f"compare hill.toml both.toml {inputs} --failures --json")
+    run(f"choose both.toml {inputs} --json")
+
+
+@pytest.fixture(scope="module")
+def printed(tmp_path_factory):
+    """No scenario uses --improve, --force or whole passes, which would compile the search."""
+    run = Runs()
+    for scenario in (single_plan, project, studies):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(tmp_path_factory.mktemp(scenario.__name__))
+            scenario(run)
+    return run.printed
+
+
+def validated(command, text):
+    return TypeAdapter(OUTPUTS[command]).validate_json(text, strict=True)
+
+
+def outputs_of(printed, command):
+    return [text for line, text in printed if line.startswith(f"{command} ")]
+
+
+def objects_in(value):
+    if isinstance(value, Shape):
+        yield value
+        value = dict(value)
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from objects_in(part)
+
+
+def commands_with_json(group):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from (f"{name} {inner}" for inner in commands_with_json(command))
+        elif any("--json" in one.opts for one in command.params):
+            yield name
+
+
+def test_the_page_is_current():
+    assert PAGE.read_text("utf-8") == json_page(), "docs/json.md is out of date. Run make docs."
+
+
+def test_the_pages_example_prints_what_it_shows(tdrs_cli):
+    line, *shown = re.search(r"```console\n\$ tdrs (.*?)```", json_page(), re.DOTALL)[1].splitlines()
+    lines = iter(tdrs_cli(line).stdout.splitlines())
+    assert [one for one in shown if one != "..." and one not in lines] == []
+
+
+def test_every_command_with_the_flag_is_declared():
+    assert set(commands_with_json(typer.main.get_command(app))) == set(OUTPUTS)
+
+
+@pytest.mark.parametrize("command", OUTPUTS)
+def test_a_command_prints_what_is_declared(printed, command):
+    outputs = outputs_of(printed, command)
+    assert outputs, f"No scenario runs {command} --json."
+    for text in outputs:
+        validated(command, text)
+
+
+def test_every_declared_key_is_printed_and_every_optional_one_is_also_left_out(printed):
+    values = [validated(command, text) for command in OUTPUTS for text in outputs_of(printed, command)]
+    found, never_printed, never_absent = list(objects_in(values)), [], []
+    for shape in shapes():
+        for name, field in own_keys(shape).items():
+            presence = {name in one.model_fields_set for one in found if isinstance(one, shape)}
+            if True not in presence:
+                never_printed.append(f"{shape.__name__}.{name}")
+            if False not in presence and not field.is_required():
+                never_absent.append(f"{shape.__name__}.{name}")
+    assert (never_printed, never_absent) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "error"),
+    [
+        (lambda plan: plan["needs"][0].update(colour="red"), "extra_forbidden"),
+        (lambda plan: plan["needs"][0].pop("contacts"), "missing"),
+        (lambda plan: plan.update(completed="3"), "int_type"),
+        (lambda plan: plan.update(completed=3.0), "int_type"),
+        (lambda plan: plan.update(optimal=None), "bool_type"),
+        (lambda plan: plan.update(value=float("inf")), "finite_number"),
+        (lambda plan: plan["quotas"][0].update(start="2019-05-15 12:00"), "string_pattern_mismatch"),
+    ],
+)
+def test_output_that_departs_from_its_declaration_is_noticed(printed, spoil, error):
+    plan = json.loads(outputs_of(printed, "plan")[0])
+    spoil(plan)
+    with pytest.raises(ValidationError) as caught:
+        validated("plan", json.dumps(plan))
+    assert [one["type"] for one in caught.value.errors()] == [error]
