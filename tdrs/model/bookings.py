@@ -18,11 +18,28 @@ STATES: tuple[BookingState, ...] = get_args(BookingState)
 
 @dataclass(frozen=True, kw_only=True)
 class Booking:
-    """One service of a project, past or to come. Its `id` never changes, and is never used again.
+    """A piece in a project, past or future, with a permanent id and a state. See docs/bookings.md.
 
-    `start_s` and `end_s` are as booked; from `failed_from_s` on it delivered nothing. If it was refused,
-    `refused_pass` is the span in which its spacecraft is kept off its site. `uid` names it in calendars.
-    `has_ended` and `history` are filled in where bookings are listed.
+    Attributes:
+        id: Its id, such as "B17", which never changes and is never used again.
+        request: The id of the request, occurrence or need that it serves.
+        spacecraft: The spacecraft.
+        antenna: The antenna.
+        start_s: The start as booked, in Unix seconds.
+        end_s: The end as booked, even if it failed before then.
+        customer: The customer to whom it is published.
+        failed_from_s: The time from which it delivered nothing, if it failed.
+        refused_pass: If it was refused, the span in which its spacecraft is kept off its site.
+        history: Its changes, oldest first. `Project.bookings` fills this in.
+
+    Members:
+        state, piece
+
+    Internal:
+        is_agreed: Whether it is marked as agreed.
+        is_cancelled: Whether it is cancelled.
+        uid: Its name in calendars.
+        has_ended: Whether its end has passed. This is filled in where bookings are listed.
     """
 
     id: str
@@ -42,6 +59,7 @@ class Booking:
 
     @property
     def state(self) -> BookingState:
+        """Its state. See docs/bookings.md#states."""
         if self.is_cancelled:
             return "cancelled"
         if self.failed_from_s is not None:
@@ -52,7 +70,7 @@ class Booking:
 
     @cached_property
     def piece(self) -> Piece | None:
-        """What a plan holds of it: nothing if it is cancelled, and of a failed one only what was delivered."""
+        """Its piece in the plan, which is None if it is cancelled. Of a failed one it is what was delivered."""
         if self.is_cancelled or self.failed_from_s == self.start_s:
             return None
         end_s = self.end_s if self.failed_from_s is None else self.failed_from_s
@@ -76,7 +94,17 @@ class Booking:
 
 @dataclass(frozen=True, kw_only=True)
 class BookingEntry:
-    """One step of a booking's history: who changed it, when and why, and what it was then."""
+    """One change in the history of a booking.
+
+    Attributes:
+        version: The version of the project that made the change.
+        time: When that version was saved.
+        user: Who saved it.
+        command: The command that made it.
+        note: The version's note.
+        reason: Why the booking changed, if that is known.
+        booking: The booking as that version left it.
+    """
 
     version: int
     time: str

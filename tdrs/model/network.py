@@ -50,10 +50,26 @@ def _require_plain_name(kind: str, name: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Antenna:
-    """An antenna that carries `channels` services at once. A limit left at None does not apply.
+    """An antenna of a relay or a station. A limit that is None does not apply.
 
-    The field of view, which only a relay's antenna has, is in half-angles about nadir. With `whole_passes` it is booked
-    only from rise to set. A piece costs `price_per_contact`, and `price_per_min` for each started minute.
+    Attributes:
+        name: Its name on the site. The tables call it "SITE/NAME".
+        align_s: The alignment time before each piece. By default it is that of the rules.
+        reset_s: The reset time after each piece. By default it is that of the rules.
+        east_west_deg: The east-west half-angle of the field of view about nadir, for a relay only.
+        north_south_deg: The north-south half-angle of the same field of view.
+        max_range_km: The greatest distance to a spacecraft.
+        sun_exclusion_deg: The least angle between the line of sight and the Sun's centre.
+        bands: The bands that it supports. By default, all.
+        spacecraft: The spacecraft that may use it. By default, all.
+        channels: How many services it carries at once.
+        rate_mbps: Its fastest data rate.
+        whole_passes: Whether it is booked only for whole passes, from AOS to LOS.
+        price_per_contact: The fixed price of each piece.
+        price_per_min: The price of each started minute of a piece.
+
+    Raises:
+        InputError: The name or a value is invalid.
     """
 
     name: str
@@ -89,7 +105,17 @@ class Antenna:
 
 @dataclass(frozen=True, kw_only=True)
 class Relay:
-    """An ideal geostationary relay at `longitude_deg` east, or else the object `orbit` (by default `name`)."""
+    """A relay satellite, which is either an ideal geostationary one or an object among the orbits.
+
+    Attributes:
+        name: Its name.
+        antennas: Its antennas.
+        longitude_deg: The east longitude of an ideal geostationary relay.
+        orbit: The name or catalogue number of a real object. If neither this nor a longitude is given, `name` is used.
+
+    Raises:
+        InputError: Both a longitude and an orbit are given, or the name, the longitude or the antennas are invalid.
+    """
 
     name: str
     antennas: tuple[Antenna, ...] = (Antenna(name="SA1"),)
@@ -106,11 +132,24 @@ class Relay:
 
 @dataclass(frozen=True, kw_only=True)
 class Station:
-    """A ground station at a geodetic place on WGS84. A link needs an elevation above the least and above the mask.
+    """A ground station. A link needs an elevation above both `min_elevation_deg` and the mask.
 
-    The mask's (azimuth, elevation) points, clockwise from north, are joined by straight lines, the last to the first.
-    A pass that never rises to `min_peak_deg` is left out. The `provider` is sent the station's bookings. A study may
-    leave out a `candidate`, and counts its `price_per_day`.
+    Attributes:
+        name: Its name.
+        latitude_deg: The geodetic latitude on WGS84. North is positive.
+        longitude_deg: The longitude. East is positive.
+        height_m: The height above the WGS84 ellipsoid.
+        min_elevation_deg: The least elevation of a link.
+        mask_deg: The horizon mask, as (azimuth, elevation) points clockwise from north. Straight lines join them, and
+            join the last to the first.
+        antennas: Its antennas.
+        min_peak_deg: A pass whose maximum elevation is below this is left out.
+        provider: The organisation that runs it, and is sent its bookings.
+        candidate: Whether `choose_stations` may leave it out.
+        price_per_day: The daily fee, which only the studies of networks count.
+
+    Raises:
+        InputError: A value is invalid, or an antenna has a field of view.
     """
 
     name: str
@@ -146,7 +185,21 @@ class Station:
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """Relays and stations, the least height of a relay's line of sight, and each spacecraft's bands and links."""
+    """The relay satellites and ground stations, and what each spacecraft can use of them.
+
+    Attributes:
+        relays: The relay satellites.
+        stations: The ground stations.
+        grazing_km: The least height above the Earth of a line of sight to a relay.
+        spacecraft_bands: The bands of each spacecraft, by name. One that is not listed has all bands.
+        spacecraft_links: How many links each spacecraft can hold at once. One that is not listed holds one.
+
+    Raises:
+        InputError: There is no site, two sites share a name, or a value is out of range.
+
+    Members:
+        of, applied_to
+    """
 
     relays: tuple[Relay, ...] = ()
     stations: tuple[Station, ...] = ()
@@ -172,9 +225,22 @@ class Network:
         antennas: int = 1,
         grazing_km: float = 0.0,
     ) -> Self:
-        """A network written as on the command line. With neither relays nor stations, it is the default relays.
+        """Make a network from short descriptions, as on the command line.
 
-        A relay is "East@77.1", "TDRS 12" or "39504", and a station "Svalbard@78.23,15.41".
+        With neither relays nor stations, it has the default relays East@77.1, Pacific@176.7 and West@16.8.
+
+        Args:
+            relays: Each is a name and a longitude, such as "East@77.1", or an object's name or catalogue number, such
+                as "TDRS 12" or "39504".
+            stations: Each is a name, a latitude and a longitude, such as "Svalbard@78.23,15.41".
+            antennas: The number of antennas on each site.
+            grazing_km: The least height above the Earth of a line of sight to a relay.
+
+        Returns:
+            The network.
+
+        Raises:
+            InputError: A description cannot be read, or a value is out of range.
         """
         numbers = range(1, 1 + whole_number(option("antennas"), antennas, 1, limits.ANTENNAS_PER_RELAY))
         on_relay, on_station = (tuple(Antenna(name=f"{kind}{number}") for number in numbers) for kind in ("SA", "A"))
@@ -196,7 +262,14 @@ class Network:
         return {full_name(site.name, antenna): antenna for site in self.sites for antenna in site.antennas}
 
     def applied_to(self, rules: Rules) -> Rules:
-        """The rules, with all that this network says of its antennas and spacecraft."""
+        """Put the network's overheads, channels, rates, prices, bands and links into a set of rules.
+
+        Args:
+            rules: The rules to start from.
+
+        Returns:
+            New rules, in which all the values for single antennas and spacecraft are the network's.
+        """
 
         def by_antenna(key: str, usual: object = None) -> dict[str, Any]:
             return {name: value for name, one in self.antennas().items() if (value := getattr(one, key)) != usual}

@@ -14,6 +14,7 @@ from tdrs.model.requests import Request
 from tdrs.model.time import HOUR_S
 
 ObjectiveName = Literal["completed", "priority", "strict", "hours", "fair", "worst"]
+"""What makes one plan better than another. See docs/planning.md#objectives."""
 Rank = tuple[float, ...]
 """Of two plans for the same requests, the one with the larger rank is better."""
 

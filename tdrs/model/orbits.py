@@ -12,7 +12,28 @@ _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # Without I and O, which look like digits.
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Elements:
-    """SGP4 mean elements, from a TLE or an OMM."""
+    """SGP4 mean elements, as a TLE or an OMM gives them.
+
+    Attributes:
+        name: The object's name.
+        number: Its catalogue number, if it has one.
+        epoch_s: The epoch, in Unix seconds.
+        inclination_deg: The inclination.
+        ascending_node_deg: The right ascension of the ascending node.
+        eccentricity: The eccentricity.
+        perigee_deg: The argument of perigee.
+        mean_anomaly_deg: The mean anomaly.
+        mean_motion_rev_day: The mean motion.
+        bstar: The drag term BSTAR, in inverse Earth radii.
+        designator: The international designator, such as 1998-067A.
+
+    Raises:
+        InputError: An element is out of range, or the name is empty.
+
+    Internal:
+        file: The file that it was read from.
+        line: Its line there.
+    """
 
     name: str
     number: int | None
@@ -24,7 +45,7 @@ class Elements:
     mean_anomaly_deg: float
     mean_motion_rev_day: float
     bstar: float = 0.0
-    designator: str = ""  # The international one, as in 1998-067A.
+    designator: str = ""
     file: str = ""
     line: int | None = None
 
@@ -55,7 +76,19 @@ class Segment:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ephemeris:
-    """An operator's own orbit, from an OEM. Its segments are sorted by start."""
+    """An operator's own table of states, as `read_orbits` reads it from an OEM or an STK .e file.
+
+    Attributes:
+        name: The object's name.
+        number: Its catalogue number, if it has one.
+        designator: The international designator, such as 1998-067A.
+
+    Internal:
+        segments: The states, in segments that are sorted by start.
+        created_s: When the file was made, if it says so.
+        file: The file that it was read from.
+        line: Its line there.
+    """
 
     name: str
     number: int | None
@@ -67,6 +100,7 @@ class Ephemeris:
 
 
 Orbit = Elements | Ephemeris
+"""The orbit of one object, as mean elements or as an ephemeris."""
 
 
 def catalogue_number(text: str) -> int | None:

@@ -20,7 +20,13 @@ if TYPE_CHECKING:
 
 
 class Outage(NamedTuple):
-    """A span in which an antenna, or each antenna of a relay, can do nothing, alignment and reset included."""
+    """A span in which an antenna can do nothing, not even align or reset.
+
+    Attributes:
+        antenna: The antenna, or a site to mean all its antennas.
+        start_s: The start, in Unix seconds.
+        end_s: The end, in Unix seconds.
+    """
 
     antenna: str
     start_s: int
@@ -28,7 +34,15 @@ class Outage(NamedTuple):
 
 
 class OutageSeries(NamedTuple):
-    """An outage that comes again every `every_s`, for as long as it starts before `until_s`."""
+    """An outage that repeats.
+
+    Attributes:
+        antenna: The antenna, or a site to mean all its antennas.
+        start_s: The start of the first occurrence, in Unix seconds.
+        end_s: The end of the first occurrence.
+        every_s: The time from one start to the next.
+        until_s: Every occurrence starts before this time. By default the series never ends.
+    """
 
     antenna: str
     start_s: int
@@ -38,7 +52,16 @@ class OutageSeries(NamedTuple):
 
 
 class SpacecraftOutage(NamedTuple):
-    """An outage that holds for one spacecraft alone, and may repeat. An empty `antenna` means every antenna."""
+    """An outage that applies to one spacecraft only, and may repeat.
+
+    Attributes:
+        antenna: The antenna or the site. An empty string means every antenna.
+        start_s: The start, in Unix seconds.
+        end_s: The end, in Unix seconds.
+        spacecraft: The spacecraft that cannot be served.
+        every_s: The time from one start to the next, if it repeats.
+        until_s: Every occurrence starts before this time. By default the series never ends.
+    """
 
     antenna: str
     start_s: int

@@ -16,7 +16,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """One unbroken service, without its overheads. `line` is where it stood in a file, if it came from one."""
+    """One unbroken service on one antenna, without its overheads.
+
+    Attributes:
+        request: The id of the request, occurrence or need that it serves.
+        spacecraft: The spacecraft.
+        antenna: The antenna's full name, such as "East/SA1".
+        start_s: The start, in Unix seconds. A datetime may be given.
+        end_s: The end, in Unix seconds. A datetime may be given.
+
+    Raises:
+        InputError: A time is invalid.
+
+    Members:
+        length_s
+
+    Internal:
+        line: Its line in a file, if it was read from one.
+    """
 
     request: str
     spacecraft: str
@@ -32,6 +49,7 @@ class Piece:
 
     @property
     def length_s(self) -> int:
+        """The length of the service."""
         return self.end_s - self.start_s
 
 
@@ -47,6 +65,7 @@ class Pieces(Table[Piece]):
 
 PLAN_COLUMNS = ("request", "piece", "spacecraft", "antenna", "start", "end")
 Plan = Sequence[Piece]
+"""A plan is any sequence of pieces. Functions that take one also accept a DataFrame with a plan's columns."""
 
 
 def as_plan(given: "Iterable[Piece] | DataFrame") -> Pieces:

@@ -52,12 +52,28 @@ class _Usables(FrozenTable[Usable], Usables):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Problem:
-    """Everything that a plan depends on. Each table may be any iterable or a DataFrame; it is checked and copied.
+    """Everything that a plan depends on.
 
-    `requests` keeps each series as one row, while `outages` holds the occurrences that reach into the horizon.
-    `readings` are recorders' levels from telemetry, from which each is followed anew. `quotas_used` has what
-    service outside the plan, such as a project's earlier days, has taken of each span of the `quotas`.
-    A problem never changes. `dataclasses.replace` makes a new one, and shares the windows where they stay.
+    Each table may be given as any iterable of rows or as a DataFrame, and is checked and copied. A problem never
+    changes. `dataclasses.replace` makes a new one, which shares the windows unless they are replaced.
+
+    Attributes:
+        windows: The visibility windows.
+        requests: The requests and standing needs. A series stays one row.
+        horizon: The period that is planned.
+        outages: The outages. A series is stored as those of its occurrences that reach into the horizon.
+        rules: The overheads and capacities. None means `Rules()`.
+        usable: The spans in which spacecraft can hold a link.
+        readings: Recorder levels from telemetry. A recorder's level is computed afresh from each reading.
+        quotas: The quotas.
+        quotas_used: What service outside the plan, such as a project's earlier days, has used of each span of a quota,
+            by the span's id.
+
+    Raises:
+        InputError: A row is invalid, an id is used twice, or the tables contradict each other.
+
+    Members:
+        due, request_by_id, antennas, held_s
     """
 
     windows: Windows
@@ -121,6 +137,7 @@ class Problem:
 
     @cached_property
     def request_by_id(self) -> Mapping[str, Request]:
+        """Every request, occurrence and need, by its id."""
         return {request.id: request for request in self.occurrences}
 
     @cached_property
@@ -130,7 +147,7 @@ class Problem:
 
     @cached_property
     def due(self) -> Sequence[Request]:
-        """The requests, occurrences and needs that count: those whose window reaches into the horizon."""
+        """The requests, occurrences and needs to be planned, which are those whose window reaches into the horizon."""
         return _Requests(filter(self.is_due, self.occurrences))
 
     def is_due(self, request: Request) -> bool:
@@ -160,7 +177,7 @@ class Problem:
 
     @property
     def antennas(self) -> Sequence[str]:
-        """Every single antenna, those inside arrays too, sorted by name."""
+        """The names of all single antennas, including those inside arrays, in sorted order."""
         return self.equipment.antennas
 
     def usable_spans(self, spacecraft: str, aperture: Aperture) -> list[Span] | None:
@@ -186,7 +203,14 @@ class Problem:
         )
 
     def held_s(self, piece: Piece) -> Span:
-        """When a piece holds its antenna: from the start of alignment to the end of reset."""
+        """Find when a piece holds its antenna, with its overheads.
+
+        Args:
+            piece: The piece.
+
+        Returns:
+            The start of alignment and the end of reset, in Unix seconds.
+        """
         align_s, reset_s = self.rules.overheads_s(piece.antenna, self.request_by_id.get(piece.request))
         return piece.start_s - align_s, piece.end_s + reset_s
 

@@ -23,9 +23,13 @@ NO_LIMIT = 1 << 60
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Quota:
-    """The pieces that start in [start_s, end_s) stay within each limit that is given. A piece counts wholly.
+    """A limit on the pieces that start from `start_s` up to, but not including, `end_s`.
 
-    `customer`, `spacecraft` and `antennas` narrow the pieces that count. With `every_s` it repeats, as "ID#n".
+    Every limit that is given applies. `customer`, `spacecraft` and `antennas` narrow the pieces that count. With
+    `every_s` the quota repeats, and its span n is called "ID#n". See docs/links.md#quotas.
+
+    Raises:
+        InputError: No limit is given, the end is not after the start, or a value is invalid.
     """
 
     id: str = declared(Column(Kind.NAME, "Id", "The quota's own name.", aliases="quota|quota id|name"))
@@ -117,7 +121,13 @@ QUOTA_COLUMNS = RowColumns(Quota)
 
 
 class QuotaUse(NamedTuple):
-    """What some pieces take of a quota."""
+    """What some pieces use of a quota.
+
+    Attributes:
+        service_s: Their total service time.
+        pieces: Their number.
+        cost: Their price.
+    """
 
     service_s: int = 0
     pieces: int = 0

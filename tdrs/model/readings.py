@@ -13,7 +13,13 @@ from tdrs.support.errors import option, quoted, refusal, require_between, sugges
 
 
 class Reading(NamedTuple):
-    """The recorder of the standing need `need` held `stored_gbit` at `time_s`."""
+    """The level of a spacecraft's recorder at one time, as telemetry reports it.
+
+    Attributes:
+        need: The id of the standing need that has the recorder.
+        time_s: The time of the reading, in Unix seconds.
+        stored_gbit: What the recorder held then.
+    """
 
     need: str
     time_s: int

@@ -33,13 +33,21 @@ _overhead = partial(
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Request:
-    """A spacecraft's request for `duration_s` of service inside [earliest_s, latest_s). None means the default.
+    """A request for `duration_s` of antenna time, between `earliest_s` and `latest_s`.
 
-    Datetimes and timedeltas may be given, and become whole seconds. The window is rounded inward.
+    Each field is a column of the requests table, and `_s` is added to the name of a time. Datetimes and timedeltas may
+    be given, and become whole seconds. The request's window is rounded inward. None for an optional field means its
+    default. Several names are given as a tuple.
 
     With `every_s` it is a series, whose occurrence n is the request "ID#n". With `max_gap_s` or `recorder_gbit` it is a
-    standing need, for any number of contacts of at least `duration_s`; its window may then be None, for always.
-    Each field is the table's column of that name, with `_s` after that of a time.
+    standing need, which takes any number of contacts of at least `duration_s`. A need may give None for `earliest_s`
+    and `latest_s`, and then always applies. See docs/needs.md.
+
+    Raises:
+        InputError: A value is invalid, or two values contradict each other.
+
+    Members:
+        is_need, needed_s
     """
 
     id: str = declared(
@@ -402,6 +410,7 @@ class Request:
 
     @property
     def is_need(self) -> bool:
+        """Whether it is a standing need."""
         return self.max_gap_s is not None or self.recorder_gbit is not None
 
     @property

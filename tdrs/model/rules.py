@@ -19,11 +19,32 @@ DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """Overheads and capacities. An antenna has one channel, and a spacecraft one link, unless it is listed here.
+    """The overheads, capacities and prices that apply to a plan.
 
-    `parallel_links` lets every spacecraft hold any number of links. `margin_s`, `freeze_s` and `retry_whole` bind only
-    the solvers. A piece that they place keeps the margin inside its window, and a repair places none within the freeze.
-    With `retry_whole`, as in a project, a request that was broken off and may not be split is tried again whole.
+    `Network.applied_to` fills in the mappings from a network. `margin_s`, `freeze_s` and `retry_whole` bind only the
+    solvers, so `check_plan` does not test them.
+
+    Attributes:
+        align_s: The alignment time before a piece, where neither the request nor the antenna has its own.
+        reset_s: The reset time after a piece, where neither the request nor the antenna has its own.
+        parallel_links: Whether every spacecraft may hold any number of links at once.
+        antenna_align_s: The alignment time of each antenna that has its own.
+        antenna_reset_s: The reset time of each antenna that has its own.
+        antenna_channels: How many services each antenna carries at once. One that is not listed carries one.
+        antenna_rate_mbps: The fastest data rate of each antenna that has a limit.
+        spacecraft_links: How many links each spacecraft can hold at once. One that is not listed holds one.
+        margin_s: A solver keeps each piece that it places this far inside its visibility window.
+        freeze_s: A repair places no piece that starts within this time of now.
+        retry_whole: Whether a request that was broken off, and may not be split, is tried again whole, as in a project.
+        antenna_whole_passes: Whether each antenna is booked only for whole passes.
+        antenna_price_per_contact: Each antenna's fixed price for a piece.
+        antenna_price_per_min: Each antenna's price for a started minute.
+        antenna_provider: The provider of each antenna.
+        antenna_bands: The bands of each antenna.
+        spacecraft_bands: The bands of each spacecraft.
+
+    Raises:
+        InputError: A value is out of range or of the wrong type.
     """
 
     align_s: int = DEFAULT_ALIGN_S

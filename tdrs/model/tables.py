@@ -21,13 +21,21 @@ ROWS_SHOWN = 2
 
 
 class Table(list[Row]):
-    """A list with a short repr, which can become a DataFrame."""
+    """A list of rows that prints briefly and can become a DataFrame.
+
+    Members:
+        to_frame
+    """
 
     def columns(self) -> Columns:
         raise NotImplementedError
 
     def to_frame(self) -> "DataFrame":
-        """The table with the columns of its file. Times are in UTC, and durations in seconds."""
+        """Convert the table to a DataFrame.
+
+        Returns:
+            A DataFrame with the columns of the table's file. Times are in UTC, and durations in seconds.
+        """
         return frame_of(self.columns())
 
     def __repr__(self) -> str:

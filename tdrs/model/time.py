@@ -32,7 +32,18 @@ class Spanned(Protocol):
 
 @dataclass(frozen=True)
 class Horizon:
-    """The span of time that is planned, in Unix seconds. Datetimes may be given for them."""
+    """The period that is planned.
+
+    Attributes:
+        start_s: Its start, in Unix seconds. A datetime may be given.
+        end_s: Its end, which is not part of it. A datetime may be given.
+
+    Raises:
+        InputError: A time is invalid, the end is not after the start, or the period is too long.
+
+    Members:
+        of_days, length_s
+    """
 
     start_s: int
     end_s: int
@@ -48,7 +59,18 @@ class Horizon:
 
     @classmethod
     def of_days(cls, day: date | str, days: int = 1) -> Self:
-        """`days` days from 00:00 UTC of `day`, which is a date or text such as "2019-05-15"."""
+        """Make a horizon of whole days, which starts at 00:00 UTC.
+
+        Args:
+            day: The first day, as a date or as text such as "2019-05-15".
+            days: The number of days.
+
+        Returns:
+            The horizon.
+
+        Raises:
+            InputError: The day is not a date, or the day or the length is out of range.
+        """
         if isinstance(day, str):
             try:
                 day = date.fromisoformat(day.strip())
@@ -66,6 +88,7 @@ class Horizon:
 
     @property
     def length_s(self) -> int:
+        """The length of the horizon."""
         return self.end_s - self.start_s
 
     def overlaps(self, start_s: float, end_s: float) -> bool:
@@ -137,7 +160,17 @@ def to_datetime(time_s: float) -> datetime:
 
 
 def format_time(time_s: Moment | float) -> str:
-    """Write Unix seconds as 2019-05-15T08:30:00Z."""
+    """Write a time in UTC, in the form 2019-05-15T08:30:00Z.
+
+    Args:
+        time_s: Unix seconds or a datetime. A fraction of a second is dropped.
+
+    Returns:
+        The time as text.
+
+    Raises:
+        InputError: The value is not a time.
+    """
     if not isinstance(time_s, int | float):
         time_s = as_time_s("time_s", time_s)
     day, second = divmod(math.floor(time_s), DAY_S)

@@ -18,7 +18,14 @@ USABLE_COLUMNS = ("spacecraft", "start", "end", "antenna")
 
 
 class Usable(NamedTuple):
-    """A spacecraft that has any such span is served only inside them. `antenna` may be a relay or a station too."""
+    """A span in which a spacecraft can hold a link. A spacecraft that has any such spans is served only in them.
+
+    Attributes:
+        spacecraft: The spacecraft.
+        start_s: The start, in Unix seconds.
+        end_s: The end, in Unix seconds.
+        antenna: The antenna or site that the span applies to. By default, all.
+    """
 
     spacecraft: str
     start_s: int

@@ -24,7 +24,16 @@ _ROWS_AT_ONCE = 50_000
 
 
 class Window(NamedTuple):
-    """A span in which an antenna can serve a spacecraft. With `request` set, it is for that request alone."""
+    """A visibility window, which is a span of time in which an antenna can serve a spacecraft.
+
+    Attributes:
+        spacecraft: The spacecraft.
+        relay: The antenna's site, which may be a relay or a station.
+        antenna: The antenna's full name, such as "East/SA1".
+        start_s: The start, in Unix seconds.
+        end_s: The end, in Unix seconds.
+        request: If this is set, the window is for that request alone.
+    """
 
     spacecraft: str
     relay: str
@@ -54,10 +63,14 @@ class WindowList(Table[Window]):
 
 
 class Windows(Sequence[Window]):
-    """A sequence of windows that cannot be changed. Row i is of `pairs[pair[i]]`, and every pair has a row."""
+    """An immutable sequence of `Window`, which is stored compactly. Make one with `Windows.of`.
+
+    Members:
+        of, spacecraft, to_frame
+    """
 
     def __init__(self, pairs: Sequence[Pair], pair: Any, start_s: Any, end_s: Any) -> None:
-        """This trusts its caller; `of` checks what it is given."""
+        """Row i is of `pairs[pair[i]]`, and every pair has a row. This trusts its caller, while `of` checks."""
         self.pairs = tuple(pairs)
         self.pair = np.asarray(pair, np.int32)
         self.start_s, self.end_s = np.asarray(start_s, np.int64), np.asarray(end_s, np.int64)
@@ -66,7 +79,17 @@ class Windows(Sequence[Window]):
 
     @classmethod
     def of(cls, given: "Iterable[Window] | DataFrame") -> "Windows":
-        """Copy and check any iterable of windows, or a DataFrame. Times are rounded inward."""
+        """Copy and check some windows. Their times are rounded inward to whole seconds.
+
+        Args:
+            given: Any iterable of windows, or a DataFrame with the columns of the windows table.
+
+        Returns:
+            The windows.
+
+        Raises:
+            InputError: A name or a time is invalid, or a window ends before it starts.
+        """
         if isinstance(given, Windows):
             return given
         if isinstance(given, WindowStream):
@@ -92,6 +115,7 @@ class Windows(Sequence[Window]):
 
     @cached_property
     def spacecraft(self) -> frozenset[str]:
+        """The names of the spacecraft in these windows."""
         return frozenset(pair.spacecraft for pair in self.pairs)
 
     @cached_property
@@ -174,7 +198,11 @@ class Windows(Sequence[Window]):
         return columns | {"request": names[3]} if self.owners else columns
 
     def to_frame(self) -> "DataFrame":
-        """The windows table, with its times in UTC."""
+        """Convert the windows to a DataFrame.
+
+        Returns:
+            The windows table, with its times in UTC.
+        """
         return frame_of(self.columns())
 
     def __len__(self) -> int:
@@ -249,7 +277,13 @@ def require_one_relay(antenna: str, relay: str, other: str) -> None:
 
 
 class WindowStream(Generator[Window, None, None]):
-    """Windows that are computed as they are taken, a block at a time, so that they need never all be in memory."""
+    """A generator of `Window`, which can be consumed once.
+
+    The windows are computed a block at a time, so they need never all be in memory.
+
+    Members:
+        to_frame
+    """
 
     def __init__(self, blocks: Generator[Windows, None, None]) -> None:
         self._blocks = blocks
@@ -271,7 +305,14 @@ class WindowStream(Generator[Window, None, None]):
         yield from self._blocks
 
     def to_frame(self) -> "DataFrame":
-        """Take all that is left, as the windows table with its times in UTC."""
+        """Consume the remaining windows, and convert them to a DataFrame.
+
+        Returns:
+            The windows table, with its times in UTC.
+
+        Raises:
+            InputError: An input of `find_windows` is refused.
+        """
         return Windows.of(self).to_frame()
 
 

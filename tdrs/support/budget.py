@@ -22,9 +22,16 @@ HELPER_THREAD = "tdrs helper"
 
 
 class Budget:
-    """A limit on all the work of one call. When it is spent or stopped, the best plan so far is returned.
+    """A time limit on all the work of one call. When it ends, the call returns its best plan so far.
 
-    `seconds` count from now; without them only `stop` ends it. Any thread may call `stop`.
+    Args:
+        seconds: The limit, counted from the moment that the budget is made. With None, only `stop` ends it.
+
+    Raises:
+        InputError: The limit is out of range.
+
+    Members:
+        stop
     """
 
     def __init__(self, seconds: float | None = None) -> None:
@@ -37,6 +44,7 @@ class Budget:
         self.has_plan = False  # Until there is a plan to keep, a signal ends the program in the usual way.
 
     def stop(self) -> None:
+        """End the work as soon as possible. Any thread may call this."""
         self._whole._stopped = True
 
     @property

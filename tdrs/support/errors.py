@@ -35,9 +35,15 @@ FaultCode = Literal[
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input. `file` is empty when the fault is in an option.
+    """One thing that is wrong with the input. `str` gives it as one line.
 
-    `code` is its kind, and `field` the column or key that it is in, if it is in one.
+    Attributes:
+        cause: What is wrong.
+        remedy: How to fix it.
+        file: The file that it is in. It is empty for a fault in an option or an argument.
+        line: Its line in that file, if that is known.
+        code: The kind of fault.
+        field: The column or key that it is in, if any.
     """
 
     cause: str
@@ -53,7 +59,11 @@ class Fault:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `faults` holds all that was found; the message shows a screenful."""
+    """The input cannot be used. It is a `ValueError`, whose message shows the first dozen faults.
+
+    Attributes:
+        faults (tuple[Fault, ...]): Every fault that was found.
+    """
 
     def __init__(self, *faults: Fault) -> None:
         super().__init__(*faults)
@@ -72,7 +82,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input was used, but its owner should know something about it."""
+    """A `UserWarning` about input that was used, but that its owner should look at."""
 
 
 def option(field: str) -> str:
