@@ -25,6 +25,17 @@ _OTHER_WORDS_FOR_HEIGHT = ("altitude", "alt", "elevation", "elev")
 
 
 def read_network(path: StrPath) -> Network:
+    """Read a network file. See docs/files.md#the-network-file.
+
+    Args:
+        path: The TOML file.
+
+    Returns:
+        The network.
+
+    Raises:
+        InputError: The file cannot be read, or has an unknown key or an invalid value.
+    """
     document, lines = read_toml(path)
     try:
         return _Reader(lines, Path(path)).network(document)

@@ -52,7 +52,35 @@ def load_problem(
     retry_whole: bool = False,
     quotas: "StrPath | Iterable[Quota] | DataFrame | None" = None,
 ) -> Problem:
-    """Read the tables, and hold them against each other. Each may also be given ready made, and so may the horizon."""
+    """Read the input tables, check them against each other, and make a problem.
+
+    Each table may be a file, an iterable of rows or a DataFrame.
+
+    Args:
+        windows: The visibility windows.
+        requests: The requests.
+        outages: The outages, if there are any.
+        usable: The spans in which spacecraft can hold a link, if they are limited.
+        day: The first day of the horizon. By default it is the first day of the windows.
+        days: The length of the horizon, by default one day. With neither `day` nor `days`, the horizon is the span of
+            the windows.
+        network: The network whose overheads, channels, bands and prices apply.
+        align_s: The alignment time, where neither the request nor the antenna has its own.
+        reset_s: The reset time, where neither the request nor the antenna has its own.
+        parallel_links: As in `Rules`.
+        skip_bad: Whether an unknown name in a file of requests or quotas gives only a warning.
+        horizon: The horizon itself, instead of `day` and `days`.
+        margin_s: As in `Rules`.
+        freeze_s: As in `Rules`.
+        retry_whole: As in `Rules`.
+        quotas: The quotas, if there are any.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A file cannot be read, a value is invalid, a name is unknown, or no window lies in the chosen days.
+    """
     rules = Rules(
         align_s=align_s,
         reset_s=reset_s,

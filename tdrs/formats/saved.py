@@ -28,7 +28,16 @@ MANIFEST = "problem.json"
 
 
 def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = ()) -> None:
-    """Write the tables and problem.json, for `read_problem`. It is refused if one of them is a file to `keep`."""
+    """Save a problem as its tables and problem.json, which holds the horizon and the rules.
+
+    Args:
+        folder: The folder, which is made if it does not exist.
+        problem: The problem.
+        keep: Files that must not be overwritten.
+
+    Raises:
+        InputError: A file cannot be written, or is one of `keep`.
+    """
     manifest = {
         "horizon": horizon_as_json(problem.horizon),
         "rules": asdict(problem.rules),
@@ -57,7 +66,20 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
 
 
 def read_problem(folder: StrPath) -> Problem:
-    """Read what `write_problem` wrote. A folder from release 1.0.0 has no rules or horizon, and gets the defaults."""
+    """Read a problem that `write_problem` saved.
+
+    A folder from release 1.0.0 has no rules or horizon. It gets the default rules and the span of its windows, with a
+    warning.
+
+    Args:
+        folder: The folder.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: A file is missing, damaged, or in the format of a newer release.
+    """
     source = Path(folder)
     windows = read_window_columns(source / "windows.csv")
     if (source / MANIFEST).exists():

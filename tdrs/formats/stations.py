@@ -52,9 +52,18 @@ _NETWORK_FORMAT = "# A tdrs network file. North and east are positive.\n"
 
 
 def read_stations(*paths: StrPath, candidate: bool = False, whole_passes: bool = False) -> Network:
-    """The stations of some lists, each a CSV, a workbook or GeoJSON. Namesakes become "NAME (PROVIDER)".
+    """Read lists of ground stations. Stations that share a name are renamed "NAME (PROVIDER)".
 
-    `candidate` is set on every station, and `whole_passes` on every antenna.
+    Args:
+        *paths: The lists, each a CSV file, a workbook or GeoJSON.
+        candidate: Whether to make every station a candidate for `choose_stations`.
+        whole_passes: Whether every antenna is booked only for whole passes.
+
+    Returns:
+        A network of these stations, with no relays.
+
+    Raises:
+        InputError: A file cannot be read, a station is invalid, or two stations cannot be told apart.
     """
     found = [one for path in paths for one in _stations_in(_table_in(path), candidate, whole_passes)]
     counts = Counter(one.name for one in found)
@@ -136,7 +145,15 @@ def _angles(table: Sheet, axis: Axis) -> list[float | None]:
 
 
 def write_network(path: StrPath, network: Network) -> None:
-    """Write a network file that `read_network` reads back as the same network."""
+    """Write a network file, which `read_network` reads back as the same network.
+
+    Args:
+        path: The TOML file to write.
+        network: The network.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     import tomlkit
 
     spacecraft: dict[str, dict[str, Any]] = {

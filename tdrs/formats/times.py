@@ -100,7 +100,18 @@ def is_day_and_month(cell: str) -> bool:
 
 
 def unix_seconds(text: str, timezone: str | None = None) -> int:
-    """A time as users write it, such as "2019-05-15T08:30:00Z", in Unix seconds; a fraction rounds up."""
+    """Convert a time in text to Unix seconds.
+
+    Args:
+        text: A time in any form that the tables accept, such as "2019-05-15T08:30:00Z".
+        timezone: The zone of a time that names none, such as "Europe/Oslo". By default it is UTC.
+
+    Returns:
+        The time in whole seconds. A fraction is rounded up.
+
+    Raises:
+        InputError: The time or the zone is unreadable or ambiguous.
+    """
     return math.ceil(parse_time(text, usual=UTC if timezone is None else zone_option(timezone)))
 
 

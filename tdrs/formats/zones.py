@@ -53,7 +53,17 @@ _MENTION = re.compile(
 
 @contextmanager
 def times_in(name: str | None) -> Iterator[None]:
-    """In this block, a table's times that name no zone are in this one, such as "Europe/Oslo"."""
+    """Set the zone of those times in tables that name none, for the length of a `with` block.
+
+    Args:
+        name: A zone such as "Europe/Oslo". None leaves the zone as it is.
+
+    Returns:
+        A context manager.
+
+    Raises:
+        InputError: The zone is unknown or ambiguous. This is raised on entering the block.
+    """
     token = _default.set(_default.get() if name is None else zone_option(name))
     try:
         yield

@@ -24,7 +24,15 @@ _KINDS = (
 
 
 def demo_orbits(horizon: Horizon, count: int = len(_KINDS)) -> list[Elements]:
-    """Synthetic, drag-free elements with their epoch at the start of the horizon. Past ten, the kinds repeat."""
+    """Make a synthetic constellation, for examples and experiments.
+
+    Args:
+        horizon: The elements have their epoch at its start.
+        count: The number of spacecraft. There are ten kinds of orbit, which then repeat.
+
+    Returns:
+        Drag-free elements, with names such as "SYNTHETIC LAB".
+    """
     orbits = []
     for index in range(count):
         repeat, kind = divmod(index, len(_KINDS))

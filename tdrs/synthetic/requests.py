@@ -18,7 +18,19 @@ DEFAULT_COUNT = 300
 
 @dataclass(frozen=True, kw_only=True)
 class Demand:
-    """Means and standard deviations of the normal draws, and the range of the uniform priority."""
+    """The distributions from which `generate_requests` draws. Timedeltas may be given for seconds.
+
+    Attributes:
+        duration_s: The mean of the duration, which is normally distributed.
+        duration_sd_s: Its standard deviation.
+        shortest_s: The shortest duration.
+        window_s: The mean length of a request's window, which is normally distributed.
+        window_sd_s: Its standard deviation.
+        max_priority: Priorities are whole numbers, drawn uniformly from 1 to this.
+
+    Raises:
+        InputError: A value is out of range.
+    """
 
     duration_s: float = 400
     duration_sd_s: float = 150
@@ -46,7 +58,21 @@ def generate_requests(
     seed: int = 0,
     demand: Demand | None = None,
 ) -> Requests:
-    """Draw synthetic requests for the spacecraft that have a window in the horizon."""
+    """Draw random requests for the spacecraft that have a visibility window in the horizon.
+
+    Args:
+        windows: The visibility windows.
+        horizon: The period in which the requests lie.
+        count: The number of requests.
+        seed: The seed of the random draws.
+        demand: The distributions to draw from. By default it is `Demand()`.
+
+    Returns:
+        The requests, with the ids R0001, R0002 and so on.
+
+    Raises:
+        InputError: The count is out of range, or no window lies in the horizon.
+    """
     from tdrs.model.windows import Windows  # It needs numpy, and --help shows the defaults above.
 
     require_between(option("count"), count, 1, limits.GENERATED_REQUESTS)

@@ -16,7 +16,21 @@ from tdrs.visibility.motion import Body, Geostationary
 
 
 def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon:
-    """The day before the median epoch through the seventh day after it; for ephemerides alone, what all cover."""
+    """Choose a horizon that suits some orbits.
+
+    It runs from the day before the elements' median epoch through the seventh day after that epoch. If there are only
+    ephemerides, it is the time that they all cover.
+
+    Args:
+        orbits: At least one orbit.
+        days: Another length for the horizon, from the same start.
+
+    Returns:
+        The horizon.
+
+    Raises:
+        InputError: The ephemerides have no time in common, or `days` is out of range.
+    """
     if epochs_s := [orbit.epoch_s for orbit in orbits if isinstance(orbit, Elements)]:
         return Horizon.of_days(to_datetime(statistics.median(epochs_s) - DAY_S).date(), 9 if days is None else days)
     with without_warnings():  # The catalogue gives them.

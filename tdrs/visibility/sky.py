@@ -27,11 +27,11 @@ class Track(NamedTuple):
 
 
 class Sky:
-    """The orbits and the stations behind a plan, from which its angles follow.
+    """The orbits and stations behind a plan, from which `export_plan` computes the antennas' angles.
 
     Args:
-        orbits: As `find_windows` takes them.
-        horizon: The plan's. Of several element sets for one object, the one nearest to it is used.
+        orbits: The orbits, as `find_windows` takes them.
+        horizon: The plan's horizon. Of several element sets for one object, the one nearest to it is used.
         network: The network that has the stations.
     """
 

@@ -53,9 +53,28 @@ def find_windows(
     cluster: str | None = None,
     progress: Progress = silent,
 ) -> WindowStream:
-    """Yield every window, by spacecraft, antenna and time. A catalogue's windows need never be in memory at once.
+    """Compute the visibility windows between spacecraft and the antennas of a network.
 
-    `spacecraft` picks users by name or number; by default every object that is not a relay is one.
+    The work is done as the result is consumed, so the windows of a large catalogue need never all be in memory. Pass
+    the result to `Windows.of` to keep them.
+
+    Args:
+        orbits: The orbits of the spacecraft, and of any relays that are real objects.
+        horizon: The period to search.
+        network: The relays and stations. By default it is `Network.of()`.
+        spacecraft: The spacecraft to take, by name or catalogue number. By default, every object that is not a relay.
+        max_age_days: Elements whose epoch is further than this from the horizon are refused.
+        skip_bad: Whether to leave out a spacecraft whose orbit is unusable with a warning, instead of refusing it.
+        workers: How many cores to use. By default, one for a small job and all for a large one.
+        cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
+        progress: A function that is called as the work advances.
+
+    Returns:
+        The windows, ordered by spacecraft, antenna and time.
+
+    Raises:
+        InputError: A spacecraft or relay is unknown, or an orbit is unusable in the horizon. This is raised when the
+            result is consumed.
     """
     picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
     if workers is None and cluster is None and len(orbits) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:

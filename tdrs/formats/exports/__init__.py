@@ -3,6 +3,7 @@
 from typing import Literal
 
 Format = Literal["ccsds", "xlsx", "ics", "passes", "pointing", "tdm"]
+"""The formats of `export_plan`. See docs/files.md#exports."""
 
 WITH_TRACKS = ("pointing", "tdm")
 WITH_ANGLES = ("passes", *WITH_TRACKS)

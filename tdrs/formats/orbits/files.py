@@ -30,7 +30,19 @@ _JOINABLE = {
 
 
 def read_orbits(*paths: StrPath, skip_bad: bool = False) -> list[Orbit]:
-    """Read TLE, OMM, OEM and STK .e files. A damaged record is refused; with `skip_bad` it is named and left out."""
+    """Read orbits from TLE, OMM, OEM and STK .e files. The format is recognised from the content.
+
+    Args:
+        *paths: The files.
+        skip_bad: Whether to leave out a damaged record with a warning, instead of refusing it.
+
+    Returns:
+        The orbits of all the files, in order.
+
+    Raises:
+        InputError: A file cannot be read, or a record is damaged. With `skip_bad`, damaged records are refused only if
+            there are no others.
+    """
     records: list[Orbit | Fault] = []
     for path in paths:
         records += _read(path)

@@ -24,7 +24,18 @@ FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a
 
 
 def read_outages(path: StrPath, windows: Iterable[Window] | None = None) -> OutageRows:
-    """Read outages, rounded outward. Given `windows`, an antenna or a relay that they lack is refused."""
+    """Read an outages table.
+
+    Args:
+        path: The CSV file or workbook.
+        windows: If they are given, an antenna or a site that they lack is refused.
+
+    Returns:
+        The outages, with their times rounded outward to whole seconds.
+
+    Raises:
+        InputError: The file cannot be read, a row is invalid, or a name is unknown.
+    """
     return parse_outages(read_bytes(path), os.fspath(path), windows)
 
 
@@ -93,5 +104,16 @@ def _is_far(outage: OutageRow, horizon: Horizon) -> bool:
 
 
 def write_outages(path: StrPath, outages: "Iterable[OutageRow] | DataFrame") -> int:
-    """Write the table, and return its number of rows."""
+    """Write an outages table as CSV.
+
+    Args:
+        path: The file to write.
+        outages: The outages.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: An outage is invalid, or the file cannot be written.
+    """
     return write_table(path, as_outages(outages).columns())

@@ -21,7 +21,17 @@ PLAN = Layout(
 
 
 def read_plan(path: StrPath) -> Pieces:
-    """Read a plan as it stands. Whether it keeps the rules is for `check_plan` to say."""
+    """Read a plan table. Use `check_plan` to learn whether the plan keeps the rules.
+
+    Args:
+        path: The CSV file or workbook.
+
+    Returns:
+        The pieces.
+
+    Raises:
+        InputError: The file cannot be read, or a row is invalid.
+    """
     return parse_plan(read_bytes(path), os.fspath(path))
 
 
@@ -44,7 +54,18 @@ def parse_plan(data: bytes, file: str) -> Pieces:
 
 
 def write_plan(path: StrPath, plan: Plan) -> int:
-    """Write the pieces in time order, and return their number."""
+    """Write a plan as CSV, with its pieces in time order.
+
+    Args:
+        path: The file to write.
+        plan: The plan.
+
+    Returns:
+        The number of pieces.
+
+    Raises:
+        InputError: A piece is invalid, or the file cannot be written.
+    """
     return write_table(path, as_plan(plan).columns())
 
 

@@ -22,7 +22,17 @@ QUOTAS = Layout.of("quotas", QUOTA_COLUMNS)
 
 
 def read_quotas(path: StrPath) -> Quotas:
-    """Read the quotas table."""
+    """Read a quotas table. See docs/links.md#quotas.
+
+    Args:
+        path: The CSV file or workbook.
+
+    Returns:
+        The quotas.
+
+    Raises:
+        InputError: The file cannot be read, or a row is invalid.
+    """
     return Quotas(quota for quota, _ in _with_lines(path))
 
 
@@ -53,5 +63,16 @@ def _with_lines(path: StrPath, known_names: Collection[str] = ()) -> list[tuple[
 
 
 def write_quotas(path: StrPath, quotas: "Iterable[Quota] | DataFrame") -> int:
-    """Write the table, and return its number of rows."""
+    """Write a quotas table as CSV.
+
+    Args:
+        path: The file to write.
+        quotas: The quotas.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: A quota is invalid, or the file cannot be written.
+    """
     return write_table(path, as_quotas(quotas).columns())

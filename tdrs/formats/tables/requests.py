@@ -66,9 +66,18 @@ class _Names:
 
 
 def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, skip_bad: bool = False) -> Requests:
-    """Read requests, with their windows rounded inward.
+    """Read a requests table. See docs/files.md#tables.
 
-    Given `windows`, a spacecraft or antenna that they lack is refused; with `skip_bad` it gets a warning.
+    Args:
+        path: The CSV file or workbook.
+        windows: If they are given, a spacecraft or an antenna that they lack is refused.
+        skip_bad: Whether such an unknown name gives only a warning.
+
+    Returns:
+        The requests. Each request's window is rounded inward to whole seconds.
+
+    Raises:
+        InputError: The file cannot be read, a row is invalid, or a name is unknown.
     """
     return parse_requests(read_bytes(path), os.fspath(path), windows, skip_bad, lambda request: None)
 
@@ -144,7 +153,18 @@ def _turned_round(ranks: Sequence[float | None], file: str) -> list[float | None
 
 
 def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> int:
-    """Write the table with those optional columns that some request uses, and return its number of rows."""
+    """Write a requests table as CSV, with only those optional columns that some request uses.
+
+    Args:
+        path: The file to write.
+        requests: The requests.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: A request is invalid, or the file cannot be written.
+    """
     return write_table(path, as_requests(requests).columns())
 
 

@@ -25,7 +25,19 @@ SPLITTABLE_S, SHORTEST_PIECE_S = 8 * 3600, 4 * 3600
 
 
 def read_satnet(problems: StrPath, week: str, maintenance: StrPath | None = None) -> Problem:
-    """`week` is a key of the file, such as "W10_2018", or its number alone where that is unique."""
+    """Read a week of SatNet, a data set of requests to NASA's Deep Space Network. See docs/files.md#satnet.
+
+    Args:
+        problems: SatNet's problems.json.
+        week: A key of that file, such as "W10_2018", or the week's number alone if that is unique.
+        maintenance: SatNet's table of maintenance, which gives the outages.
+
+    Returns:
+        The week as a problem.
+
+    Raises:
+        InputError: A file cannot be read or is not SatNet's, or the week is unknown or has no view periods.
+    """
     file = os.fspath(problems)
     requests, windows = list[Request](), list[Window]()
     for track in _tracks(parse_json(read_text(problems), file), week, file):

@@ -73,11 +73,23 @@ def is_access_report(text: str) -> bool:
 def read_access_report(
     path: StrPath, *, spacecraft: Sequence[str] = (), antennas: Sequence[str] = (), relay_first: bool = False
 ) -> WindowList:
-    """Read a report's windows, rounded inward.
+    """Read visibility windows from an STK access report. See docs/files.md#stk-access-reports.
 
-    A heading "A-To-B" means spacecraft A and antenna B, or the reverse with `relay_first`. `spacecraft` and
-    `antennas` name the blocks instead: one name for each block, or one for all, in which {n} is the block's number.
-    An antenna called "R/X" is on the relay R.
+    A report has a block for each pair of objects. A heading "A-To-B" means spacecraft A and antenna B. An antenna
+    called "R/X" is on the relay R.
+
+    Args:
+        path: The report, as text or CSV.
+        spacecraft: Names to use instead of those in the headings. Give one for each block, or one for all, in which {n}
+            stands for the block's number.
+        antennas: The antennas' names, given in the same way.
+        relay_first: Whether the headings name the antenna first.
+
+    Returns:
+        The windows, with their times rounded inward to whole seconds.
+
+    Raises:
+        InputError: The report cannot be read, or the names do not fit its blocks.
     """
     return read_access_reports([path], spacecraft=spacecraft, antennas=antennas, relay_first=relay_first)
 
@@ -85,7 +97,22 @@ def read_access_report(
 def read_access_reports(
     paths: Iterable[StrPath], *, spacecraft: Sequence[str] = (), antennas: Sequence[str] = (), relay_first: bool = False
 ) -> WindowList:
-    """The same for several reports. Blocks are numbered through all, and namesake sensors get their relay's name."""
+    """Read several STK access reports as one.
+
+    Blocks are numbered through all the reports. Sensors that share a name get their relay's name too.
+
+    Args:
+        paths: The reports.
+        spacecraft: As in `read_access_report`.
+        antennas: As in `read_access_report`.
+        relay_first: As in `read_access_report`.
+
+    Returns:
+        The windows, with their times rounded inward to whole seconds.
+
+    Raises:
+        InputError: A report cannot be read, or the names do not fit the blocks.
+    """
     return parse_access_reports({os.fspath(path): read_text(path) for path in paths}, spacecraft, antennas, relay_first)
 
 

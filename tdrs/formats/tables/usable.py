@@ -19,7 +19,18 @@ USABLE = Layout("usable", USABLE_COLUMNS[:-1], USABLE_COLUMNS[-1:])
 
 
 def read_usable(path: StrPath, windows: Iterable[Window] | None = None) -> Usables:
-    """Read usable spans, rounded inward. Given `windows`, a spacecraft or an antenna that they lack is refused."""
+    """Read a table of the spans in which spacecraft can hold a link.
+
+    Args:
+        path: The CSV file or workbook.
+        windows: If they are given, a spacecraft or an antenna that they lack is refused.
+
+    Returns:
+        The spans, with their times rounded inward to whole seconds.
+
+    Raises:
+        InputError: The file cannot be read, a row is invalid, or a name is unknown.
+    """
     known = None if windows is None else Windows.of(windows)
     table = parse_table(read_bytes(path), os.fspath(path), USABLE, known.spacecraft if known else ())
 
@@ -34,5 +45,16 @@ def read_usable(path: StrPath, windows: Iterable[Window] | None = None) -> Usabl
 
 
 def write_usable(path: StrPath, usable: "Iterable[Usable] | DataFrame") -> int:
-    """Write the table, and return its number of rows."""
+    """Write a table of usable spans as CSV.
+
+    Args:
+        path: The file to write.
+        usable: The spans.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: A span is invalid, or the file cannot be written.
+    """
     return write_table(path, as_usable(usable).columns())

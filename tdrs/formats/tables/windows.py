@@ -26,7 +26,17 @@ _ROWS_AT_ONCE = 50_000
 
 
 def read_windows(path: StrPath) -> WindowList:
-    """Read a windows table, or an STK access report that names its pairs. Times are rounded inward."""
+    """Read a windows table, or an STK access report whose headings name the spacecraft and antennas.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The windows, with their times rounded inward to whole seconds.
+
+    Raises:
+        InputError: The file cannot be read, or a row is invalid.
+    """
     return WindowList(read_window_columns(path))
 
 
@@ -65,7 +75,19 @@ def _has_our_columns(text: str) -> bool:
 
 
 def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int:
-    """Write the table, and return its number of rows. An iterator is written as it comes, with no private rows."""
+    """Write a windows table as CSV.
+
+    Args:
+        path: The file to write.
+        windows: The windows. An iterator is written as it is consumed.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: A window is invalid, or the file cannot be written.
+        ValueError: An iterator yields a window that names a request. Give such windows as a list.
+    """
     if isinstance(windows, WindowStream):
         return _write_blocks(path, windows.blocks())
     if isinstance(windows, Iterator):
