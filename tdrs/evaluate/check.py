@@ -46,10 +46,19 @@ class _Begun(NamedTuple):
 
 
 def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> Verdict:
-    """List every broken rule.
+    """Check a plan against every rule. See docs/planning.md#the-rules.
 
-    With `now_s`, service begun before then is history: where it no longer agrees with today's requests,
-    windows or outages, that is reported and accepted.
+    Args:
+        problem: The problem that the plan is for.
+        plan: The plan.
+        now_s: The present time. Service that began before it is history. Where that disagrees with today's requests,
+            windows or outages, it is reported but accepted.
+
+    Returns:
+        A verdict that lists every broken rule, and is true if the plan is valid.
+
+    Raises:
+        InputError: A piece or a time is invalid. A broken rule raises nothing.
     """
     plan, now = as_plan(plan), as_now_s(now_s)
     rules = (

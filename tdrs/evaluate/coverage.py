@@ -18,7 +18,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Coverage:
-    """One spacecraft's figures. Windows that overlap count as one, and the horizon's ends are ends of a gap."""
+    """How much of the horizon one spacecraft is covered for. Windows that overlap count as one.
+
+    Attributes:
+        name: The spacecraft.
+        share: The share of the horizon that is covered, from 0 to 1.
+        windows: The number of covered spans.
+        mean_window_s: Their mean length.
+        longest_window_s: The length of the longest.
+        gaps: The number of spans that are not covered, including any at the ends of the horizon.
+        mean_gap_s: Their mean length.
+        longest_gap_s: The length of the longest.
+    """
 
     name: str
     share: float
@@ -39,7 +50,19 @@ class Coverages(Table[Coverage]):
 
 
 def measure_coverage(windows: "Iterable[Window] | DataFrame", horizon: Horizon, plan: Plan | None = None) -> Coverages:
-    """For each spacecraft, by name: when some antenna sees it, or with a `plan`, when it is served."""
+    """Measure how much of the time each spacecraft is visible to some antenna, or is served.
+
+    Args:
+        windows: The visibility windows.
+        horizon: The period to measure.
+        plan: If it is given, its service is measured instead of visibility.
+
+    Returns:
+        One row for each spacecraft, ordered by name.
+
+    Raises:
+        InputError: A window or a piece is invalid.
+    """
     known, served = Windows.of(windows), defaultdict(list)
     for piece in () if plan is None else as_plan(plan):
         served[piece.spacecraft].append((piece.start_s, piece.end_s))

@@ -16,7 +16,13 @@ INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS, WHOLE_PASSES, RELATIONS = range
 
 @dataclass(frozen=True)
 class Finding:
-    """A departure from a rule, by its number, with the pieces that it is about. Of a clash, the last came last."""
+    """One breach of a rule. `str` gives it as one line.
+
+    Attributes:
+        rule: The rule's number in docs/planning.md#the-rules.
+        message: What is wrong.
+        pieces: The pieces that are involved. In a clash, the one that came last is listed last.
+    """
 
     rule: int
     message: str
@@ -30,13 +36,22 @@ class Finding:
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """`violations` make a plan invalid, and the verdict false. `history` holds accepted departures in the past."""
+    """The result of `check_plan`. It is true if the plan is valid.
+
+    Attributes:
+        violations: The broken rules that make the plan invalid.
+        history: The broken rules that lie in the past, and are accepted.
+
+    Members:
+        valid
+    """
 
     violations: tuple[Finding, ...]
     history: tuple[Finding, ...]
 
     @property
     def valid(self) -> bool:
+        """Whether there are no violations."""
         return not self.violations
 
     def as_dict(self) -> dict[str, Any]:

@@ -24,10 +24,28 @@ TOLERANCE_S = (
 
 @dataclass(frozen=True, kw_only=True)
 class NeedOutcome:
-    """`unmet` are the spans in which the need is not met, in Unix seconds. `missed` is their time in cycles.
+    """How well a plan meets one standing need. See docs/needs.md#how-needs-are-scored.
 
-    `levels` are the corners of a recorder's level, as times and gigabits; a need of gaps has none. The age of
-    a recorder's data is the time in which it records what it holds, and its mean is taken over the span.
+    The age of a recorder's data is the time that it takes to record what the recorder holds.
+
+    Attributes:
+        id: The need's id.
+        spacecraft: Its spacecraft.
+        priority: Its priority.
+        contacts: The number of pieces that serve it.
+        span_s: The length of the time in which it applies, inside the horizon.
+        unmet_s: How long it is unmet.
+        missed: The unmet time, counted in the need's cycles.
+        longest_gap_s: The longest time without a contact.
+        lost_gbit: The data that is lost while the recorder is full. None if there is no recorder.
+        greatest_age_s: The greatest age of the recorder's data. None if there is no recorder.
+        mean_age_s: That age, averaged over the span. None if there is no recorder.
+        unmet: The start and end of each span in which it is unmet, in Unix seconds.
+        levels: The corners of the graph of the recorder's level, as Unix seconds and gigabits. It is empty if there is
+            no recorder.
+
+    Members:
+        share_met
     """
 
     id: str
@@ -46,6 +64,7 @@ class NeedOutcome:
 
     @property
     def share_met(self) -> float:
+        """The share of the span in which the need is met."""
         return 1 - self.unmet_s / self.span_s
 
     def as_dict(self) -> dict[str, Any]:

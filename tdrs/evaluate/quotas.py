@@ -15,7 +15,13 @@ from tdrs.model.time import format_duration, format_time
 
 
 class QuotaAccount(NamedTuple):
-    """One span of a quota, and the plan's `pieces` that count towards it. `used` includes service outside the plan."""
+    """What a plan uses of one span of a quota.
+
+    Attributes:
+        quota: The quota, or one span of a quota that repeats.
+        used: What is used, including service outside the plan.
+        pieces: The plan's pieces that count towards it.
+    """
 
     quota: Quota
     used: QuotaUse

@@ -22,19 +22,52 @@ Key = TypeVar("Key", float, str)
 
 
 class Tally(NamedTuple):
+    """How a group of requests fared.
+
+    Attributes:
+        completed: How many of them are completed.
+        requests: How many there are.
+    """
+
     completed: int
     requests: int
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Summary:
-    """Requests wholly outside the horizon appear in `outside_horizon` and in no other figure.
+    """The figures of a plan.
 
-    `utilisation` is the share of the channels' time that is in service, and `held` the share with overheads too.
-    Standing needs are not counted as requests, but their contacts are pieces and service. `missed` is the requests
-    not served plus the needs' unmet cycles. A group of alternatives counts as one request. `shortened` requests are
-    completed with less than their duration, by `shortened_s` in all. `cost` is the price of the pieces that
-    reach into the horizon.
+    Each occurrence of a series counts as one request, and so does each group of alternatives. Standing needs are not
+    counted as requests, but their contacts count as pieces and as service.
+
+    Attributes:
+        requests: The number of requests whose window reaches into the horizon.
+        outside_horizon: The number of rows that lie wholly outside the horizon. They appear in no other figure.
+        completed: The number of requests that are completed.
+        completed_whole: How many of those are served in one piece.
+        completed_split: How many of those are served in several pieces.
+        completion_rate: `completed` divided by `requests`.
+        priority_completed: The sum of the priorities of the completed requests.
+        pieces: The number of pieces.
+        service_s: Their total length.
+        utilisation: The share of all channels' time that is in service.
+        unserved_rms: The root mean square, over spacecraft, of the share of requested time that is not served.
+        utilisation_by_antenna: `utilisation` for each antenna.
+        by_priority: The requests of each priority, the highest first.
+        by_spacecraft: The requests of each spacecraft.
+        not_served: The ids of the requests that are not completed.
+        held: The same share as `utilisation`, but with the overheads included.
+        held_by_antenna: `held` for each antenna.
+        needs: How well each standing need is met.
+        missed: The number of requests that are not completed, plus the `missed` of every need.
+        worst_unserved: The largest share of its requested time that any spacecraft is not served.
+        shortened: How many completed requests get less than their full duration.
+        shortened_s: How much less they get in all.
+        quotas: What is used of each span of a quota.
+        cost: The price of the pieces that reach into the horizon.
+        cost_by_provider: `cost` for each provider.
+        cost_by_station: `cost` for each site.
+        cost_by_spacecraft: `cost` for each spacecraft.
     """
 
     requests: int
@@ -80,7 +113,18 @@ class Summary:
 
 
 def summarise(problem: Problem, plan: Plan) -> Summary:
-    """Count what a plan achieves."""
+    """Measure what a plan achieves. This does not check that it keeps the rules.
+
+    Args:
+        problem: The problem that the plan is for.
+        plan: The plan.
+
+    Returns:
+        The plan's figures.
+
+    Raises:
+        InputError: A piece or a time is invalid.
+    """
     plan = as_plan(plan)
     pieces = credited_by_request(problem, plan)
     needs = NeedOutcomes(measure_need(problem, need, pieces.get(need.id, ())) for need in problem.needs)

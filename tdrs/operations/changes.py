@@ -23,9 +23,14 @@ COLUMNS = ("change", "request", "spacecraft", "old_antenna", "old_start", "old_e
 
 @dataclass(frozen=True)
 class PieceChange:
-    """What became of one piece. It is "cut" only if service was lost, and "moved" for any other new time or place.
+    """What became of one piece.
 
-    In a project, `booking` is its id, and `reason` says why where that is known.
+    Attributes:
+        before: The old piece, or None if it was added.
+        after: The new piece, or None if it was dropped.
+        kind: The kind of change. It is "cut" only if service was lost, and "moved" for any other new time or antenna.
+        booking: In a project, the booking's id.
+        reason: In a project, why it changed, if that is known.
     """
 
     before: Piece | None
@@ -56,9 +61,14 @@ class PieceChange:
 
 @dataclass(frozen=True)
 class Change:
-    """One request's pieces that are gone, and those that are new. A piece that stays is in neither.
+    """How the service of one request changed. A piece that stays as it was is not listed.
 
-    `pieces` tells which became which.
+    Attributes:
+        kind: The kind of change.
+        request: The request's id.
+        before: The pieces that are gone.
+        after: The pieces that are new.
+        pieces: Which old piece became which new one.
     """
 
     kind: Kind
@@ -79,7 +89,18 @@ class Change:
 
 
 class Changes(Table[Change]):
+    """A table of `Change`, with one for each request whose service changed. Its DataFrame has a row for each piece.
+
+    Members:
+        pieces
+    """
+
     def pieces(self) -> list[PieceChange]:
+        """List the changes piece by piece.
+
+        Returns:
+            The change of each piece, for all the requests.
+        """
         return [one for change in self for one in change.pieces]
 
     def counts(self) -> str:
@@ -135,5 +156,16 @@ def _kind(change: PieceChange, request_has_less: bool, now_s: int | None) -> Kin
 
 
 def write_changes(path: StrPath, changes: Iterable[Change]) -> int:
-    """Write a row for each piece that changed, and return their number."""
+    """Write a CSV table with a row for each piece that changed.
+
+    Args:
+        path: The file to write.
+        changes: The changes, such as `Revision.changes`.
+
+    Returns:
+        The number of rows.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     return write_table(path, Changes(changes).columns())

@@ -21,9 +21,20 @@ MOST_REMEDIED = 12  # Of a series' occurrences that are not served, only the fir
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """`blockers` are the requests that hold time which this one could use.
+    """What became of a request, a series or a standing need, and why.
 
-    A standing need has its `lapses`, and a series an explanation for each of its `occurrences`.
+    Attributes:
+        id: The id that was asked about.
+        reason: The reason, as a code.
+        text: The explanation in words.
+        pieces: The pieces that serve it.
+        blockers: The ids of the requests that hold time which it could use.
+        remedies: Changes that would let it in.
+        lapses: For a standing need, the spans in which it is unmet.
+        occurrences: For a series, the explanation of each occurrence.
+
+    Members:
+        served
     """
 
     id: str
@@ -37,6 +48,7 @@ class Explanation:
 
     @property
     def served(self) -> bool:
+        """Whether the reason is "served"."""
         return self.reason == "served"
 
     def as_dict(self) -> dict[str, Any]:
@@ -57,7 +69,23 @@ class Explanation:
 def explain(
     problem: Problem, plan: Plan, request_id: str, *, now_s: Moment | None = None, agreed: Iterable[Piece] = ()
 ) -> Explanation:
-    """Say where a request is served, or why not and what would let it in. No repair changes `agreed` pieces."""
+    """Say where a request is served, or why it is not and what would let it in.
+
+    A plan that breaks a rule is taken as it is, with a warning.
+
+    Args:
+        problem: The problem that the plan is for.
+        plan: The plan.
+        request_id: The id of a request, a series, an occurrence or a standing need.
+        now_s: The present time. Service that began before it is history.
+        agreed: The pieces that are agreed, which a repair would not change.
+
+    Returns:
+        The reason, and any remedies.
+
+    Raises:
+        InputError: There is no such request, or a piece or a time is invalid.
+    """
     plan, now_s = as_plan(plan), as_now_s(now_s)
     rows = {row.id: row for row in problem.requests}
     names = named_by(request_id, problem.request_by_id)

@@ -40,11 +40,27 @@ def export_plan(
     sky: "Sky | None" = None,
     step_s: int = DEFAULT_STEP_S,
 ) -> int:
-    """Write the plan, or the part for some spacecraft, antennas or relays, and return the number of pieces.
+    """Write a plan, or a part of it, in a format for sending out. A part names no request outside it.
 
-    A plan that breaks a rule is not sent out. An `agreed` one is marked as committed, not as tentative.
-    A part names no request outside it. Given a project's `bookings`, each piece has its booking's ids and state.
-    Angles come from the `sky`, and a track has a row every `step_s`.
+    Args:
+        path: The file to write.
+        problem: The problem that the plan is for.
+        plan: The plan.
+        format: The format.
+        spacecraft: Export only these spacecraft.
+        antenna: Export only these antennas or sites.
+        agreed: Whether to mark the plan as committed instead of tentative.
+        now_s: The present time. Service that began before it is history.
+        bookings: A project's bookings, which give each piece its booking's ids and state.
+        sky: The source of the angles. The formats "pointing" and "tdm" need it, and "passes" uses it.
+        step_s: The time between the rows of a track.
+
+    Returns:
+        The number of pieces that were written.
+
+    Raises:
+        InputError: The plan breaks a rule, the format or a name is unknown, the format needs a `sky` and has none, or
+            the file cannot be written.
     """
     require_choice(option("format"), format, get_args(Format))
     plan, now_s, step_s = as_plan(plan), as_now_s(now_s), as_duration_s(option("step_s"), step_s, 1)

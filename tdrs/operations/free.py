@@ -14,9 +14,23 @@ from tdrs.support.errors import option, quoted, refusal, suggestion
 def free_time(
     problem: Problem, plan: Plan, spacecraft: str, *, shortest_s: int = 1, now_s: Moment | None = None
 ) -> WindowList:
-    """The spans that the spacecraft could still book, each on its own, with room left for the overheads.
+    """Find the spans that a spacecraft could still book, with room left for the overheads.
 
-    The quotas allow a piece of `shortest_s` in them, for the spacecraft's customer if it has just one.
+    Each span is free on its own, so booking one may use up another. The quotas allow a piece of `shortest_s` in each. A
+    customer's quotas are applied if the spacecraft has exactly one customer.
+
+    Args:
+        problem: The problem that the plan is for.
+        plan: The pieces that are already booked.
+        spacecraft: The spacecraft.
+        shortest_s: The length of the shortest span to list.
+        now_s: The present time. Nothing before it is free.
+
+    Returns:
+        The free spans, each on one antenna.
+
+    Raises:
+        InputError: The spacecraft has no windows, or an argument is invalid.
     """
     shortest_s = as_duration_s(option("shortest_s"), shortest_s, 1)
     if spacecraft not in problem.windows.spacecraft:

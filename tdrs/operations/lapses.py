@@ -50,7 +50,15 @@ _WORDING: dict[Cause, str] = {
 
 @dataclass(frozen=True)
 class Lapse:
-    """A span in which a need is unmet for one cause, rounded outward. `blockers` hold time that it could use."""
+    """A span in which a standing need is unmet for one cause. `str` gives it as a sentence.
+
+    Attributes:
+        start_s: The start, rounded down to Unix seconds.
+        end_s: The end, rounded up.
+        cause: Why the need is unmet. See docs/json.md#lapse.
+        blockers: The ids of the requests that hold time which the need could use.
+        quotas: The ids of the quotas that allow it no more.
+    """
 
     start_s: int
     end_s: int

@@ -12,7 +12,12 @@ from tdrs.support.errors import InputError
 
 
 class Lock(NamedTuple):
-    """It holds every piece of a request or a series or, with `start_s`, one contact of a standing need."""
+    """An instruction that a repair must leave some pieces where they are.
+
+    Attributes:
+        request: The id of a request or a series, all of whose pieces are locked, or of a standing need.
+        start_s: The start of one contact of a standing need, to lock only that contact.
+    """
 
     request: str
     start_s: int | None = None

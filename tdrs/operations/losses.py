@@ -13,7 +13,15 @@ from tdrs.operations.changes import Changes
 
 
 class Loss(NamedTuple):
-    """A request that is no longer served or is shortened by `lost_s`, or a need that is unmet for so much longer."""
+    """How a request or a standing need fares worse after a change.
+
+    Attributes:
+        request: Its id.
+        priority: Its priority.
+        customer: Its customer.
+        kind: Whether it is no longer served, is shortened, or is a need that is unmet for longer.
+        lost_s: The service that a request loses, or the time for which a need is newly unmet.
+    """
 
     request: str
     priority: float

@@ -44,6 +44,7 @@ Reason = Literal[
     "no_way_found",
     "unmet",
 ]
+"""Why a request is or is not served. Each code is described in docs/planning.md#ask-why."""
 
 
 class Diagnosis(NamedTuple):

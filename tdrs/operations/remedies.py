@@ -19,9 +19,16 @@ RemedyKind = Literal["book", "widen", "shorten", "displace", "relax"]
 
 @dataclass(frozen=True, kw_only=True)
 class Remedy:
-    """Put `request` in the place of the old one, drop the requests in `displace`, and add `pieces` to the plan.
+    """A change that would let a request in. In a project, `ApplyRemedy` carries it out.
 
-    For a standing need, its contacts in `remove` go too. The `quotas` take the place of those with their ids.
+    Attributes:
+        kind: The kind of change. See docs/json.md#remedy.
+        text: The change in words.
+        request: The request that replaces the old one.
+        pieces: The pieces to add to the plan.
+        displace: The ids of the requests to drop from the plan.
+        remove: For a standing need, its own contacts to remove.
+        quotas: The quotas that replace those with the same ids.
     """
 
     kind: RemedyKind

@@ -26,10 +26,16 @@ from tdrs.support.progress import Progress, silent
 
 @dataclass(frozen=True, repr=False)
 class Revision:
-    """The new plan, which includes its history, and what changed.
+    """A repaired plan, and how it differs from the old one.
 
-    `left_out` are the requests that it does not serve, by falling priority. Where the old plan has a record, those are
-    left off that it did not serve either, and that are the same as they were.
+    Attributes:
+        result: The new plan, which includes its history, and its figures.
+        changes: The changes, by request.
+        left_out: The ids of the requests that are not served, by falling priority. If the old plan has a record, an
+            unchanged request that it did not serve either is not listed.
+
+    Members:
+        cost_change
     """
 
     result: Result
@@ -80,10 +86,25 @@ def replan(
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Revision:
-    """Plan what lies after `now_s`. `problem` holds today's inputs, and `plan` is the old plan.
+    """Repair a plan for changed inputs, and move as little as possible. See docs/planning.md#repair-the-plan.
 
-    The requests in `force` are let in, at the least cost by priority that is found. The `agreed` pieces change only
-    for that, or where they have become impossible.
+    Args:
+        problem: Today's inputs.
+        plan: The old plan.
+        now_s: The present time. Only what lies after it is planned.
+        settings: How to plan. The algorithm must be a built-in one.
+        locks: The requests, series or contacts that must stay where they are. In text, one contact is "ID@START".
+        force: The ids of requests to let in, at the least cost by priority that is found.
+        agreed: The pieces that change only for `force`, or where they have become impossible.
+        progress: A function that is called as the work advances.
+        budget: A time limit for the whole call, which can also be stopped by hand.
+
+    Returns:
+        The new plan, and how it differs from the old one.
+
+    Raises:
+        InputError: A lock is unknown or cannot be kept, a forced request is unknown, the old plan's history breaks a
+            rule, or the algorithm is your own.
     """
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
     held = [Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)]

@@ -13,15 +13,31 @@ from tdrs.scheduling.settings import Settings
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """`value` and `upper_bound` are in the objective's unit; for `strict`, requests at the highest priority.
+    """A plan, with its figures and what is proven about it. In Jupyter it is shown as a timeline.
 
-    `optimal` and `proof` are set when a bound was asked for. `fair` has an `upper_bound` only once it is proven
-    optimal; `proof` says in words what is bounded. For `strict`, `bound_by_priority` has at each priority the most that
-    a plan can complete if it does as well as this one above. `solve_s` leaves out compiling.
-    With a bound, `forced_unmet_s` is for each need the unmet time that windows and outages force on any plan.
-    Where there are prices, `cost_bound` is one that no plan of at least this value can go under.
-    `steps` names the methods that really ran. `given_up` are the requests that the first plan served, and that were
-    traded for less important ones.
+    Attributes:
+        plan: The pieces, in time order.
+        summary: What the plan achieves.
+        settings: The settings that were used.
+        value: The plan's score, in the objective's unit. For "strict" it counts the requests completed at the highest
+            priority. Larger is better, except for "fair".
+        solve_s: The elapsed time, without the time spent compiling.
+        iterations: How many iterations the search made.
+        interrupted: Whether the budget or Ctrl-C ended the work early.
+        upper_bound: A value that no plan can exceed, if a bound was asked for. For "fair" it is set only if the plan is
+            proven optimal.
+        optimal: Whether the plan is proven optimal. It is None unless a bound was asked for.
+        proof: What is proven, in words. It is empty unless a bound was asked for.
+        steps: The names of the methods that ran, in order.
+        bound_by_priority: For "strict", the most that a plan can complete at each priority if it does as well as this
+            one at the higher priorities.
+        forced_unmet_s: With a bound, the unmet time that the windows and outages force on each need in any plan.
+        given_up: The requests that the first plan served, and that were traded for less important ones.
+        problem: The problem that was planned.
+        cost_bound: With a bound and prices, a cost that no plan of at least this value can go under.
+
+    Members:
+        as_dict
     """
 
     plan: Pieces
@@ -42,7 +58,11 @@ class Result:
     cost_bound: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        """What `tdrs plan --json` prints."""
+        """Convert the figures to plain data.
+
+        Returns:
+            What `tdrs plan --json` prints. See docs/json.md#plan-result.
+        """
         proven: dict[str, Any] = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
         proven["cost_bound"] = self.cost_bound or 0
         if self.bound_by_priority:

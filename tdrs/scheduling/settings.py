@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from tdrs.model.problem import Problem
 
 Algorithm = Literal["tscbt", "greedy", "ha-mcd", "ha-tp"]
+"""The built-in algorithms for a first plan, which are TSCBT and its three baselines. See docs/method.md#tscbt."""
 OwnAlgorithm = Callable[["Problem"], "Iterable[Piece] | DataFrame"]
-"""A function from a problem to a plan. What it returns is checked like any other plan."""
+"""A function from a problem to a plan, which is then checked. See docs/python.md#your-own-algorithm."""
 Insertion = Literal["earliest", "latest", "random"]
+"""Where in a free slot an algorithm puts a service."""
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 INSERTIONS: tuple[Insertion, ...] = get_args(Insertion)
 
@@ -34,11 +36,25 @@ USUAL_OBJECTIVE = cast(ObjectiveName, _Usual("completed"))
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How a plan is made. The defaults give the paper's TSCBT.
+    """How a plan is made. The defaults run TSCBT alone. Timedeltas may be given for seconds.
 
-    Unless one is chosen, the objective is "completed", or "strict" for a problem that has a standing need.
-    The search runs for `improve_s` seconds, or for `iterations` in each chain, which repeats exactly.
-    `bound_s` limits the time spent on the bound, which `exact_s` also asks for. Timedeltas may be given for seconds.
+    Attributes:
+        algorithm: The algorithm that makes the first plan, by name, or your own function.
+        insertion: Where in a free slot the algorithm puts a service.
+        objective: What to optimise. If none is given, it is "completed", or "strict" for a problem that has a standing
+            need.
+        improve_s: How long to search for a better plan.
+        iterations: How many iterations each chain of the search makes, instead of `improve_s`. Such a search repeats
+            exactly.
+        exact_s: How long to try for a proven optimum with CP-SAT. This also asks for the bound.
+        bound: Whether to prove a value that no plan can exceed.
+        bound_s: The time limit of the bound.
+        workers: How many cores to use. By default, all.
+        seed: The seed of every random choice.
+
+    Raises:
+        InputError: A value is invalid, both `improve_s` and `iterations` are given, or `exact_s` is given and OR-Tools
+            is not installed.
     """
 
     algorithm: Algorithm | OwnAlgorithm = "tscbt"

@@ -34,9 +34,23 @@ SETTLING_S = 0.5  # After a phase that ran by the clock, settling gets this long
 def solve(
     problem: Problem, settings: Settings | None = None, *, progress: Progress = silent, budget: Budget | None = None
 ) -> Result:
-    """Plan with the chosen algorithm, then search, solve exactly and bound, as far as the settings ask.
+    """Make a plan.
 
-    When the `budget` ends, or on Ctrl-C after the first plan, the best plan so far is returned with `interrupted` set.
+    The chosen algorithm makes a first plan. The search, the exact solver and the bound then run if the settings ask for
+    them. When the budget ends, or on Ctrl-C after the first plan, the best plan so far is returned with `interrupted`
+    set.
+
+    Args:
+        problem: The problem to plan.
+        settings: How to plan. By default TSCBT runs alone.
+        progress: A function that is called as the work advances.
+        budget: A time limit for the whole call, which can also be stopped by hand.
+
+    Returns:
+        The plan, which has been checked, and its figures.
+
+    Raises:
+        InputError: The plan of your own algorithm breaks a rule.
     """
     effort = Effort(problem, settings, budget, progress)
     with stopped_by_signals(effort.budget, signal.SIGINT):

@@ -46,11 +46,26 @@ def write_report(
     bookings: Iterable[Booking] = (),
     version: int = 0,
 ) -> None:
-    """Write the page. A plan that breaks rules is drawn too, under a list of them.
+    """Write a plan as one web page that works offline.
 
-    The page for some `spacecraft`, or for a `customer`, holds nothing of the others. It opens on one `antenna` or site,
-    on a `provider`, and on the time from `start` to `end`, if those are given. A project gives its `bookings` and its
-    `version` too.
+    A plan that breaks rules is drawn too, under a list of the violations.
+
+    Args:
+        path: The HTML file to write.
+        problem: The problem that the plan is for.
+        plan: The plan.
+        now_s: The present time. Service that began before it is history.
+        spacecraft: Include only these spacecraft. The page holds nothing about the others.
+        customer: Include only this customer. The page holds nothing about the others.
+        antenna: The antenna or site that the page opens on.
+        provider: The provider that the page opens on.
+        start: The start of the time that the page opens on.
+        end: The end of that time.
+        bookings: A project's bookings, to show their ids and states.
+        version: The project's version, to show in the heading.
+
+    Raises:
+        InputError: A name is unknown, `start` and `end` give no part of the horizon, or the file cannot be written.
     """
     diagnoser, part = Diagnoser(problem, as_plan(plan), as_now_s(now_s)), None
     if spacecraft or customer:
