@@ -34,7 +34,16 @@ MODULES = {"web": modules_in(web_page.ASSETS), "desk": modules_in(ASSETS)}
 
 
 def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] = print) -> None:
-    """Serve until Ctrl-C. `ready` gets the address, with its token, as soon as it can be opened."""
+    """Serve the desk, a web page for editing a project, on the loopback address until Ctrl-C. See docs/desk.md.
+
+    Args:
+        project: The project.
+        port: The port. With 0, a free one is chosen.
+        ready: A function that receives the address, with its access token, as soon as it can be opened.
+
+    Raises:
+        InputError: The port is out of range or cannot be used.
+    """
     require_between(option("port"), port, 0, LARGEST_PORT)
     try:
         listener = socket.create_server((LOOPBACK, port))

@@ -22,7 +22,13 @@ from tdrs.support.errors import without_warnings
 
 @dataclass(frozen=True)
 class InputChange:
-    """The lines that a file or the options have lost and gained. A workbook's rows count as lines."""
+    """The lines that one input has lost and gained. A workbook's rows count as lines.
+
+    Attributes:
+        input: The file's name, or "options" or "readings".
+        removed: The lines that only the old version has.
+        added: The lines that only the new version has.
+    """
 
     input: str
     removed: Sequence[str]
@@ -31,7 +37,15 @@ class InputChange:
 
 @dataclass(frozen=True)
 class Difference:
-    """`marked` are the bookings that have another state, but the same place."""
+    """How two versions of a project differ.
+
+    Attributes:
+        old: The number of the first version.
+        new: The number of the second.
+        changes: The changes of the plan.
+        inputs: The changes of the inputs.
+        marked: The bookings that have another state, but the same time and antenna.
+    """
 
     old: int
     new: int

@@ -28,9 +28,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class OpenPlan:
-    """A plan with today's inputs, and the record that it would be saved with. `version` is 0 outside a history.
+    """A saved plan with today's inputs, as `Workspace.open` reads it.
 
-    `warnings` are those that reading it gave. `tables` is the problem as the user's files alone have it.
+    Attributes:
+        problem: Today's inputs.
+        plan: The pieces.
+        path: The plan's file.
+        version: Its version, or 0 if it has no history.
+        warnings: The warnings that reading it gave.
+
+    Members:
+        now_s, locks, bookings
+
+    Internal:
+        record: The record that it would be saved with.
+        edits: The desk's edits of the tables.
+        ledger: The bookings and readings, in a project.
+        tables: The problem as the user's files alone have it.
     """
 
     problem: Problem
@@ -45,16 +59,17 @@ class OpenPlan:
 
     @property
     def now_s(self) -> int | None:
+        """The present time in Unix seconds, if it is known."""
         return self.record.now_s
 
     @property
     def locks(self) -> Sequence[str]:
-        """As `--lock` takes them."""
+        """The locks, written as `replan` and `--lock` take them."""
         return tuple(map(str, self.record.locks))
 
     @cached_property
     def bookings(self) -> Sequence[Booking]:
-        """Those that the plan's pieces stand for, in the plan's order. Outside a project there are none."""
+        """The booking of each piece, in the plan's order. Outside a project there are none."""
         return bookings_in_plan(self.ledger, self.problem, self.now_s) if self.ledger else ()
 
     @property

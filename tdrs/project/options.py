@@ -61,7 +61,10 @@ _RIVALS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each field is the flag of that name, and the key in tdrs.toml."""
+    """The options of a workspace or a project. None means that an option is not given.
+
+    Each field is the command-line flag of that name, and the key in tdrs.toml.
+    """
 
     day: str | None = _horizon("The first day of the horizon, in UTC. tdrs roll moves it on.", "2019-05-15", "DATE")
     days: int | None = _horizon("How many days the horizon lasts; 1 if only the first day is given.", 7)

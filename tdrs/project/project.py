@@ -46,7 +46,20 @@ USUAL_MARGIN_S = 5  # A day's new elements seldom shift a window by more.
 
 
 class Project(Workspace):
-    """Every change adds a version, and is refused if another has come since its plan was read."""
+    """A workspace with a tdrs.toml, whose plan has a history. See docs/projects.md.
+
+    Every change adds a version, and raises `Conflict` if another version was saved after the plan was read.
+
+    Args:
+        folder: The project's folder.
+        options: Options that override those of tdrs.toml.
+
+    Raises:
+        InputError: The folder has no tdrs.toml.
+
+    Members:
+        init, roll, roll_to, bookings, mark, add_reading, log, diff, restore, publish
+    """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
         super().__init__(folder, options)
@@ -59,7 +72,19 @@ class Project(Workspace):
 
     @classmethod
     def init(cls, folder: StrPath = ".", options: Options | None = None, *, example: bool | str = False) -> Self:
-        """Write a commented tdrs.toml from the options, and the synthetic `example`: "week" or True, or "fleet"."""
+        """Start a project, by writing a commented tdrs.toml.
+
+        Args:
+            folder: The folder, which is made if it does not exist.
+            options: The options to write.
+            example: The synthetic example to write too, which is "week" or "fleet". True means "week".
+
+        Returns:
+            The new project.
+
+        Raises:
+            InputError: One of the files exists already, an option is invalid, or an input cannot be read.
+        """
         base, options = make_folder(folder), options or Options()
         shown, files = example_in(base, example) if example else (Options(), {})
         for path in (base / CONFIG, *files):
@@ -90,13 +115,39 @@ class Project(Workspace):
         progress: Progress = silent,
         budget: Budget | None = None,
     ) -> Revision:
-        """Move the horizon on, carry the needs across, and plan the new days while moving little."""
+        """Move the horizon on, carry the needs across, and plan the new days while moving as little as possible.
+
+        Args:
+            by_days: How many days to move it, at most the length of the horizon.
+            note: A remark for the project's log.
+            progress: A function that is called as the work advances.
+            budget: A time limit for the whole call, which can also be stopped by hand.
+
+        Returns:
+            The new plan, and how it differs from the old one.
+
+        Raises:
+            InputError: There is no plan yet, `by_days` is out of range, or an input is invalid.
+        """
         return self._changed(Roll(by_days=by_days), note=note, progress=progress, budget=budget).revision
 
     def roll_to(
         self, day: date | str, *, note: str = "", progress: Progress = silent, budget: Budget | None = None
     ) -> Revision | None:
-        """The same, to a day or to "today". If the horizon has reached that day already, nothing is done."""
+        """Roll the horizon so that it starts on a given day.
+
+        Args:
+            day: A date, text such as "2019-05-16", or "today".
+            note: A remark for the project's log.
+            progress: A function that is called as the work advances.
+            budget: A time limit for the whole call, which can also be stopped by hand.
+
+        Returns:
+            The same as `roll`, or None if the horizon has already reached that day. Nothing is then done.
+
+        Raises:
+            InputError: There is no plan yet, or the day or an input is invalid.
+        """
         roll, stored = Roll(to=day), read_newest(self.folder)
         require_plan(stored, self.folder / PLAN)
         _, new = roll.horizons(stored, self._opener.resolved(stored, self.folder / PLAN))
@@ -107,7 +158,20 @@ class Project(Workspace):
     def bookings(
         self, *ids: str, request: str | None = None, states: Iterable[str] = (), now: Moment | None = None
     ) -> Table[Booking]:
-        """The bookings in time order, each with its history: all, or those named, of a request, or in some states."""
+        """List the bookings, past and future.
+
+        Args:
+            *ids: List only the bookings with these ids.
+            request: List only those of this request or series.
+            states: List only those in these states. "refused" may be given too.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+
+        Returns:
+            The bookings in time order, each with its history.
+
+        Raises:
+            InputError: An id, the request or a state is unknown.
+        """
         return list_bookings(
             self._opener, ids, request, [states] if isinstance(states, str) else list(states), as_now_s(now)
         )
@@ -121,13 +185,39 @@ class Project(Workspace):
         now: Moment | None = None,
         note: str = "",
     ) -> Proposal:
-        """Record that some bookings are agreed, were refused or failed. `replan_in` then repairs the plan."""
+        """Record that some bookings are agreed, were refused or failed. `replan_in` then repairs the plan.
+
+        Args:
+            bookings: The id of one booking, or several ids.
+            state: The new state, as in `Mark`.
+            from_time: The time from which they failed. By default, their start.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            note: A remark for the project's log.
+
+        Returns:
+            The proposal, which has already been accepted.
+
+        Raises:
+            InputError: A booking is unknown, or cannot be given that state.
+        """
         if not (names := as_names("bookings", bookings)):
             raise refusal("no booking is named", "Give their ids; tdrs bookings lists them.")
         return self._changed(*(Mark(name, state, from_time) for name in names), now=now, note=note)
 
     def mark_from(self, table: StrPath, *, now: Moment | None = None, note: str = "") -> Proposal:
-        """The same, from a table with the columns booking and state, and optionally from."""
+        """Mark bookings as `mark` does, from a table with the columns booking, state and optionally from.
+
+        Args:
+            table: The table's file.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            note: A remark for the project's log.
+
+        Returns:
+            The proposal, which has already been accepted.
+
+        Raises:
+            InputError: The table cannot be read or gives no state, or a row cannot be applied.
+        """
         with times_in(self.resolved(self.folder / PLAN).timezone):
             rows = read_marks(table)
         if not rows:
@@ -137,25 +227,70 @@ class Project(Workspace):
     def add_reading(
         self, need: str, stored_gbit: float, at: Moment, *, now: Moment | None = None, note: str = ""
     ) -> Proposal:
-        """Record a recorder's level from telemetry. `replan_in` then repairs the plan."""
+        """Record a recorder's level from telemetry. Call `replan_in` afterwards to repair the plan.
+
+        Args:
+            need: The id of the standing need that has the recorder.
+            stored_gbit: What the recorder held.
+            at: The time of the reading.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            note: A remark for the project's log.
+
+        Returns:
+            The proposal, which has already been accepted.
+
+        Raises:
+            InputError: The need is unknown or has no recorder, or the level or the time is out of range.
+        """
         return self._changed(AddReading(need, stored_gbit, at), now=now, note=note)
 
     def log(self) -> list[Version]:
-        """The versions, oldest first."""
+        """List the project's versions.
+
+        Returns:
+            The versions, oldest first.
+
+        Raises:
+            InputError: The history cannot be read.
+        """
         with in_step(self.folder) as history:
             return history.versions()
 
     def diff(self, old: int | None = None, new: int | None = None) -> Difference:
-        """By default `new` is the newest version, and `old` the one before it."""
+        """Compare two versions.
+
+        Args:
+            old: The number of one version. By default it is the one before `new`.
+            new: The number of the other. By default it is the newest.
+
+        Returns:
+            How their bookings and inputs differ.
+
+        Raises:
+            InputError: There is no such version.
+        """
         with in_step(self.folder) as history:
             new = history.version(history.current().version if new is None else new).version
             return difference(history, new - 1 if old is None else old, new)
 
     def restore(self, version: int, *, inputs: bool = False, note: str = "", base: int | None = None) -> int:
-        """Add a version with an earlier one's plan, horizon, locks and desk edits, and return its number.
+        """Add a version that has an earlier one's plan, horizon, locks and desk edits.
 
-        Under the real clock only what is still to come returns. The user's own files tell of the world as it is now,
-        so they come back only with `inputs`.
+        Under the real clock, only what is still to come is brought back.
+
+        Args:
+            version: The number of the version to bring back.
+            inputs: Whether to bring back your own input files too. By default they stay, since they describe the world
+                as it is now.
+            note: A remark for the project's log.
+            base: The version that you expect to be the newest.
+
+        Returns:
+            The number of the new version.
+
+        Raises:
+            InputError: There is no such version.
+            Conflict: There is a newer version than `base`.
         """
         return self.accept(self.propose(Restore(version, inputs=inputs), base=base), note=note)
 
@@ -164,7 +299,18 @@ class Project(Workspace):
         return self.accept(self.propose(Undo() if way == "undo" else Redo(), base=base))
 
     def publish(self, out: StrPath | None = None, *, agreed: bool = False) -> Publication:
-        """Write a folder for each customer and provider, with their changes. With `agreed`, all bookings become so."""
+        """Write a folder for each customer and provider, with their plan and its changes.
+
+        Args:
+            out: The folder to write into. By default it is published/ in the project.
+            agreed: Whether to mark all the bookings as agreed.
+
+        Returns:
+            The revision's number, and its folders and changes.
+
+        Raises:
+            InputError: There is no plan, the plan breaks a rule, or a file cannot be written.
+        """
         with noting_warnings() as noted:
             done = publish(
                 self.propose(AgreeAll() if agreed else SetClock()),

@@ -40,9 +40,24 @@ GRACE_S = 60  # Under the real clock, the time that a command may take before it
 class Proposal:
     """What some edits would do. Nothing is saved until it is accepted.
 
-    `changes` are those of the plan, and `bookings` are all whose place or state would change, as they would be.
-    `before` and `after` are the two plans, but not for a restore, which does not need the inputs to be readable.
-    `result` is the solver's, if one ran.
+    `Restore`, `Undo` and `Redo` work even if the inputs cannot be read, so their proposals have no `before`, `after`,
+    `losses` or `cost_change`.
+
+    Attributes:
+        command: The name that the change gets in the log.
+        base: The version that it is based on.
+        changes: The changes of the plan.
+        bookings: Every booking whose time, antenna or state would change, as it would then be.
+        warnings: The warnings that the edits gave.
+        before: The plan before the edits.
+        after: The plan after them.
+        result: The solver's result, if a solver ran.
+
+    Members:
+        losses, cost_change
+
+    Internal:
+        subject: What it is about, for the log's note where the user gives none.
     """
 
     command: str
@@ -67,14 +82,14 @@ class Proposal:
 
     @property
     def losses(self) -> Sequence[Loss]:
-        """The requests and needs that would fare worse, the most important first. They are not known for a restore."""
+        """The requests and needs that would fare worse, the most important first."""
         if not (self.before and self.after):
             return ()
         return losses_from(self.before.problem, self.before.plan, self.changes, self.after.problem)
 
     @property
     def cost_change(self) -> float | None:
-        """What it would add to the price of the plan. It is not known for a restore."""
+        """What it would add to the price of the plan. A saving is negative."""
         return self.changes.cost(self.after.problem.rules) if self.after else None
 
     def __repr__(self) -> str:

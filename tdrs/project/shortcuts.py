@@ -38,9 +38,24 @@ def plan_in(
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Result:
-    """Plan the horizon afresh, and save the plan. Synthetic tables stand in for missing ones.
+    """Plan the horizon afresh and save the plan, as `tdrs plan` does.
 
-    A project keeps what is past, agreed or frozen.
+    Synthetic tables stand in for missing ones. A project keeps what is past, agreed or frozen.
+
+    Args:
+        workspace: The workspace or project.
+        out: The file to save the plan as. By default it is plan.csv in the workspace.
+        now: The present time. By default it comes from the project's clock or the plan's record.
+        note: A remark for the project's log.
+        progress: A function that is called as the work advances.
+        budget: A time limit for the whole call, which can also be stopped by hand.
+
+    Returns:
+        The plan and its figures.
+
+    Raises:
+        InputError: An input is invalid, or the plan cannot be written.
+        Conflict: The project changed during the call.
     """
     path = Path(out) if out else workspace.folder / PLAN
     require_writable(path, located(workspace.configured(), workspace.folder).files().values())
@@ -64,7 +79,28 @@ def replan_in(
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Revision:
-    """Repair a plan, and save it in its place or as `out`. Without `now`, the clock's or the record's holds."""
+    """Repair a saved plan and save the result, as `tdrs replan` does.
+
+    Args:
+        workspace: The workspace or project.
+        now: The present time. By default it comes from the project's clock or the plan's record.
+        plan: The plan's file. By default it is plan.csv in the workspace.
+        out: The file to save the result as. By default the old plan is replaced.
+        locks: The requests, series or bookings to lock.
+        unlock: Those to unlock.
+        force: The ids of requests to let in, and to lock from then on.
+        note: A remark for the project's log.
+        progress: A function that is called as the work advances.
+        budget: A time limit for the whole call, which can also be stopped by hand.
+
+    Returns:
+        The new plan, and how it differs from the old one.
+
+    Raises:
+        InputError: An input is invalid, a lock cannot be kept, the present time is unknown outside a project, or the
+            plan cannot be written.
+        Conflict: The project changed during the call.
+    """
     current = workspace.open(plan, now=now)
     if current.now_s is None and current.ledger is None:
         raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
@@ -87,14 +123,44 @@ def move_in(
     now: Moment | None = None,
     note: str = "",
 ) -> Piece:
-    """Shift one piece of a request, or a booking, lock it, and return it. If that breaks a rule, nothing is changed."""
+    """Move one piece, lock it and save the plan, as `tdrs move` does.
+
+    Args:
+        workspace: The workspace or project.
+        request_id: The id of a request or a booking.
+        start: The new start.
+        piece: Which piece of a split request to move, counted from 1.
+        antenna: The new antenna. By default it stays the same.
+        plan: The plan's file. By default it is plan.csv in the workspace.
+        now: The present time. By default it comes from the project's clock or the plan's record.
+        note: A remark for the project's log.
+
+    Returns:
+        The piece in its new place.
+
+    Raises:
+        InputError: There is no such piece, or the move would break a rule. Nothing is then changed.
+        Conflict: The project changed during the call.
+    """
     current, move = workspace.open(plan, now=now), Move(request_id, start, piece=piece, antenna=antenna)
     workspace.accept(workspace.propose(move, base=current, now=current.now_s, plan=plan), note=note)
     return move.target(current)
 
 
 def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explanation:
-    """`explain`, with what the ledger knows of a request that was served once. A booking stands for its request."""
+    """Explain a request as `explain` does, and add when and why it lost any service that it once had.
+
+    Args:
+        workspace: The workspace or project.
+        case: The plan, from `Workspace.open`.
+        request_id: The id of a request, a series or a need. A booking's id stands for its request.
+
+    Returns:
+        The reason, and any remedies.
+
+    Raises:
+        InputError: There is no such request.
+    """
     name = booking.request if (booking := booking_named(case, request_id)) else request_id
     answer = explain(case.problem, case.plan, name, now_s=case.now_s, agreed=agreed_pieces(case))
     if not case.version:
@@ -113,9 +179,19 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
 def report_in(
     workspace: Workspace, out: StrPath, plan: StrPath | None = None, *, now: Moment | None = None, **limits: Any
 ) -> None:
-    """Write a plan's page, with the `limits` of `write_report`.
+    """Write a saved plan as one web page, as `tdrs report` does.
 
-    Days that the workspace's options give inside the plan's own horizon are those that the page opens on.
+    If the workspace's options name some days inside the plan's horizon, the page opens on those days.
+
+    Args:
+        workspace: The workspace or project.
+        out: The HTML file to write.
+        plan: The plan's file. By default it is plan.csv in the workspace.
+        now: The present time. By default it comes from the project's clock or the plan's record.
+        **limits: Any of `spacecraft`, `customer`, `antenna`, `provider`, `start` and `end`, as in `write_report`.
+
+    Raises:
+        InputError: The plan or an input cannot be read, a limit is invalid, or the file cannot be written.
     """
     from tdrs.web.report import write_report
 

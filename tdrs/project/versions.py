@@ -23,7 +23,7 @@ from tdrs.support.errors import Fault, InputError, refusal, warn
 
 
 class Conflict(InputError):
-    """The plan has changed since the version that an edit was based on."""
+    """The project has changed since the version that an edit was based on. Nothing was saved, so try again."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,9 +30,17 @@ from tdrs.support.progress import Progress, silent
 
 
 class Workspace:
-    """The plans of a folder, each with its record. With a tdrs.toml it is a project, and plan.csv has a history.
+    """A folder of plans, each of which has a record of the inputs and options that it was made with.
 
-    Each option comes from the first of: `options`, tdrs.toml, the plan's record, the default.
+    If the folder has a tdrs.toml it is a project, and its plan.csv has a history. Each option comes from the first of
+    these that gives it: `options`, tdrs.toml, the plan's record and the default.
+
+    Args:
+        folder: The folder.
+        options: Options that override all others.
+
+    Members:
+        open, propose, accept
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
@@ -65,9 +73,18 @@ class Workspace:
         return self._opener.resolved(stored, plan)
 
     def open(self, plan: StrPath | None = None, *, now: Moment | None = None, inferring: bool = False) -> OpenPlan:
-        """Read a plan and its inputs, and warn of all that differs from its record.
+        """Read a plan and its inputs, and warn of everything that differs from its record.
 
-        With `inferring`, tables that are nowhere to be found are inferred from the plan.
+        Args:
+            plan: The plan's file. By default it is plan.csv in the workspace.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            inferring: Whether to infer from the plan any tables that cannot be found.
+
+        Returns:
+            The plan with today's inputs.
+
+        Raises:
+            InputError: The plan or an input is missing or invalid.
         """
         return self._opener.open(self._path(plan), as_now_s(now), inferring=inferring)
 
@@ -81,9 +98,23 @@ class Workspace:
         progress: Progress = silent,
         budget: Budget | None = None,
     ) -> Proposal:
-        """Work out what some edits would change, one after the other. Nothing is saved.
+        """Work out what some edits would change. Nothing is saved.
 
-        `base` is the version, or the open plan, that they are meant for. If there is a newer one, `Conflict` is raised.
+        Args:
+            edit: The first edit.
+            *more: Further edits, which are applied in order.
+            base: The version number or the open plan that the edits are meant for. By default, the newest.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            plan: The plan's file. By default it is plan.csv in the workspace.
+            progress: A function that is called as the work advances.
+            budget: A time limit for the whole call, which can also be stopped by hand.
+
+        Returns:
+            A proposal, which `accept` saves.
+
+        Raises:
+            InputError: An input is invalid, or an edit cannot be made.
+            Conflict: There is a newer version than `base`.
         """
         context = Context(
             opener=self._opener, path=self._path(plan), now_s=as_now_s(now), progress=progress, budget=budget
@@ -91,9 +122,19 @@ class Workspace:
         return service.propose([edit, *more], context, base)
 
     def accept(self, proposal: Proposal, *, note: str = "", out: StrPath | None = None) -> int:
-        """Save a proposal in its plan's place, or as `out`, and return its version, which is 0 outside a history.
+        """Save a proposal.
 
-        `Conflict` is raised if the project has changed since it was proposed.
+        Args:
+            proposal: The result of `propose`.
+            note: A remark for the project's log.
+            out: The file to save the plan as. By default the plan that was read is replaced.
+
+        Returns:
+            The number of the new version, or 0 for a plan that has no history.
+
+        Raises:
+            InputError: A file cannot be written.
+            Conflict: The project or an input has changed since the proposal, or service that it changes has begun.
         """
         return service.accept(self.folder, proposal, note, Path(out) if out else None).version
 

@@ -16,7 +16,13 @@ FILES = ("network.toml", "plan.csv", "choice.png", "choice.pdf")
 
 
 class ChoiceStep(NamedTuple):
-    """The best set of its size that was found."""
+    """The best set of stations of one size that was found.
+
+    Attributes:
+        stations: Their names.
+        missed: The `Summary.missed` of their plan.
+        network_cost: The price of the plan plus the stations' fees.
+    """
 
     stations: tuple[str, ...]
     missed: float
@@ -25,10 +31,23 @@ class ChoiceStep(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Choice:
-    """The chosen `stations`, the `network` with them, and its `outcome`. `steps` show what each further station gains.
+    """The stations that `choose_stations` chose.
 
-    Of all the `sets` that were allowed, `sets_planned` got a plan. Where it is known, no set that meets all the demand
-    costs less than `network_cost_bound`.
+    Attributes:
+        stations: The names of the chosen candidates.
+        network: The network without the rejected candidates.
+        outcome: That network's plan and cost.
+        steps: The best set of each size, which shows what each further station gains.
+        rejected: The candidates that were not chosen.
+        sets_planned: How many sets of stations were planned.
+        sets: How many sets were allowed.
+        network_cost_bound: A cost that no set which meets all the demand can go under, if one is known.
+
+    Members:
+        proof
+
+    Internal:
+        orbits: The orbits, for the figure.
     """
 
     stations: tuple[str, ...]
@@ -43,7 +62,7 @@ class Choice:
 
     @property
     def proof(self) -> str:
-        """How near to the best it is proven to be."""
+        """How near to the best the choice is proven to be, in words."""
         cost, bound = self.outcome.network_cost, self.network_cost_bound
         tried = f"{self.sets_planned:,} of {self.sets:,} sets were planned."
         if not (cost or self.outcome.result.summary.missed):
@@ -62,7 +81,18 @@ class Choice:
 
 
 def write_choice(folder: StrPath, choice: Choice) -> list[Path]:
-    """Write network.toml, plan.csv, choice.png and choice.pdf, and return their paths."""
+    """Write a choice as network.toml, plan.csv, choice.png and choice.pdf.
+
+    Args:
+        folder: The folder, which is made if it does not exist.
+        choice: The result of `choose_stations`.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InputError: A file cannot be written.
+    """
     from tdrs.studies.choice_figure import draw_choice
 
     network, plan, *figures = paths = [make_folder(folder) / name for name in FILES]

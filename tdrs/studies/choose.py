@@ -61,10 +61,34 @@ def choose_stations(
     cluster: str | None = None,
     progress: Progress = silent,
 ) -> Choice:
-    """Pick at most `count` of the stations that are candidates. The other sites are always there.
+    """Choose among the candidate stations of a network, first for the best plan and then for the least cost.
 
-    The search time of the `settings` is for the whole choice. With `failures`, the chosen network is planned again with
-    each antenna and each site out. Raises InputError if there is no candidate, or `count` is below 1.
+    The sites that are not candidates are always kept. Each table may be a file, an iterable of rows or a DataFrame. See
+    docs/sizing.md#how-the-set-is-found.
+
+    Args:
+        network: The network, in which some stations are candidates.
+        orbits: The orbits, from which the windows are computed.
+        requests: The requests.
+        horizon: The period that is planned.
+        settings: How to plan. The search time is for the whole choice.
+        count: The most candidates to choose. By default there is no limit.
+        failures: Whether to plan the chosen network again with each antenna and each site out of service.
+        outages: The outages.
+        usable: The spans in which spacecraft can hold a link.
+        quotas: The quotas.
+        rules: The rules, to which the network's own values are applied.
+        skip_bad: Whether bad orbits and unknown names give only a warning.
+        max_age_days: Elements whose epoch is further than this from the horizon are refused.
+        cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
+        progress: A function that is called as the work advances.
+
+    Returns:
+        The chosen stations, and their plan.
+
+    Raises:
+        InputError: There is no candidate, `count` is below 1, no site can serve any of the demand, or an input is
+            invalid.
     """
     names = [station.name for station in network.stations if station.candidate]
     if not names:

@@ -56,7 +56,15 @@ MOST_REPAIRED = 3  # Of the other networks' better plans, for each network.
 class Comparison:
     """What one network achieves, with the best plan that was found for it.
 
-    `missed_by_seed` is what each of its own searches missed, and `station_fees` are its daily prices for the horizon.
+    Attributes:
+        network: The network's name.
+        result: The plan and its figures.
+        missed_by_seed: The `Summary.missed` of each of the network's own searches.
+        station_fees: The stations' daily prices, summed over the horizon.
+        failures: What the failure of each antenna and site would lose, the worst first, if that was asked for.
+
+    Members:
+        network_cost, worst_gap_s
     """
 
     network: str
@@ -67,7 +75,7 @@ class Comparison:
 
     @property
     def worst_gap_s(self) -> int:
-        """The most by which any gap is longer than its need allows."""
+        """The most by which any gap between contacts is longer than its need allows."""
         requests = self.result.problem.request_by_id if self.result.problem else {}
         allowed_s = {name: one.max_gap_s for name, one in requests.items() if one.max_gap_s is not None}
         return max(
@@ -76,6 +84,7 @@ class Comparison:
 
     @property
     def network_cost(self) -> float:
+        """The price of the plan plus the stations' fees."""
         return round(self.result.summary.cost + self.station_fees, 6)
 
     @property
@@ -132,11 +141,34 @@ def compare_networks(
     seeds: int = 3,
     failures: bool = False,
 ) -> Comparisons:
-    """Find the windows of each network, and plan the requests on it. The tables may be files.
+    """Plan the same requests on several networks. See docs/sizing.md#compare-networks.
 
-    A table may name an antenna that only some of the networks have. What needs it goes unserved on the others.
-    A search runs with so many `seeds`. Each network is then offered the others' plans, so one that contains another is
-    never worse. With `failures`, each is planned again with each antenna and each site out.
+    Each table may be a file, an iterable of rows or a DataFrame. It may name an antenna that only some of the networks
+    have, and what needs that antenna goes unserved on the others. Each network is also offered the others' plans, so a
+    network that contains another is never worse.
+
+    Args:
+        networks: The networks, by name.
+        orbits: The orbits, from which each network's windows are computed.
+        requests: The requests.
+        horizon: The period that is planned.
+        settings: How to plan each network.
+        outages: The outages.
+        usable: The spans in which spacecraft can hold a link.
+        rules: The rules, to which each network's own values are applied.
+        skip_bad: Whether bad orbits and unknown names give only a warning.
+        max_age_days: Elements whose epoch is further than this from the horizon are refused.
+        cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
+        progress: A function that is called as the work advances.
+        quotas: The quotas.
+        seeds: How many searches to run on each network, if the settings ask for a search.
+        failures: Whether to plan each network again with each antenna and each site out of service.
+
+    Returns:
+        One row for each network, in the order given.
+
+    Raises:
+        InputError: There is no network, or an input is invalid.
     """
     if not networks:
         raise refusal("there is no network to compare", "Give at least one.")
@@ -235,7 +267,18 @@ def _suits(problem: Problem, outcome: Outcome) -> bool:
 
 
 def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list[Path]:
-    """Write compare.csv, compare.png and compare.pdf, and return their paths."""
+    """Write a comparison as compare.csv, compare.png and compare.pdf.
+
+    Args:
+        folder: The folder, which is made if it does not exist.
+        comparisons: At least one row from `compare_networks`.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InputError: A file cannot be written.
+    """
     from tdrs.studies.compare_figure import draw_comparison
 
     out, rows = make_folder(folder), Comparisons(comparisons)

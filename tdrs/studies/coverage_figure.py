@@ -26,7 +26,20 @@ def draw_coverage(
     altitude_km: float = 500,
     orbits: Sequence[Orbit] = (),
 ) -> None:
-    """Write a PNG, SVG or PDF. `orbits` are needed only for relays that are real objects."""
+    """Draw a world map of a network's coverage at one altitude, beside a chart of each spacecraft's gaps.
+
+    Args:
+        path: The PNG, SVG or PDF file to write.
+        coverage: The result of `measure_coverage`.
+        network: The relays and stations to draw.
+        horizon: The period that was measured.
+        altitude_km: The altitude for which the map is drawn.
+        orbits: The orbits of those relays that are real objects.
+
+    Raises:
+        InputError: The altitude is out of range, a relay has no orbit, the file type is unknown, or the file cannot be
+            written.
+    """
     require_between(option("altitude_km"), altitude_km, 1, 400_000)
     figure = Figure(figsize=(15, 5.8), layout="constrained")
     world, bars = figure.subplots(1, 2, width_ratios=(2.5, 1))

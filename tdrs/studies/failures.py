@@ -14,7 +14,13 @@ LEAST_LOSS = 1e-6
 
 @dataclass(frozen=True)
 class Failure:
-    """With the antenna or site `out`, so many more requests and cycles are missed, in all and by whom."""
+    """What is lost if one antenna or site is out of service for the whole horizon.
+
+    Attributes:
+        out: The antenna or site.
+        lost: How many more requests and cycles of needs are missed.
+        lost_by_customer: The same for each customer who fares worse.
+    """
 
     out: str
     lost: float

@@ -50,7 +50,11 @@ class Scope(Enum):
 
 
 class Edit(ABC):
-    """A change of a plan. `Workspace.propose` says what it would do, and `Workspace.accept` saves that."""
+    """The base class of all changes to a saved plan.
+
+    `Workspace.propose` works out what an edit would do, and raises `InputError` if it cannot be made.
+    `Workspace.accept` saves the result. Only the subclasses that tdrs provides are supported.
+    """
 
     scope: ClassVar[Scope] = Scope.PLAN
     repairs: ClassVar[bool] = False  # Whether it gives a plan that keeps the rules, whatever came before.

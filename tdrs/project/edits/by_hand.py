@@ -42,7 +42,16 @@ class _OfPiece(Edit):
 
 @dataclass(frozen=True)
 class Move(_OfPiece):
-    """Shift or stretch one piece, or change its antenna, and lock it. Nothing else gives way."""
+    """Shift or stretch one piece, or change its antenna, and lock it. No other piece gives way.
+
+    Attributes:
+        name: The id of a request or a booking.
+        piece: Which piece of a split request, counted from 1.
+        start_time: The new start.
+        end_time: The new end. By default the piece keeps its length, or fills the pass on an antenna that takes whole
+            passes.
+        antenna: The new antenna. By default it stays the same.
+    """
 
     start_time: Moment
     end_time: Moment | None = field(default=None, kw_only=True)
@@ -71,7 +80,15 @@ class Move(_OfPiece):
 
 @dataclass(frozen=True)
 class SetLock(_OfPiece):
-    """Lock a request, or one contact of a need. Unlocking one occurrence of a series leaves the others locked."""
+    """Lock or unlock a request, or one contact of a standing need.
+
+    Unlocking one occurrence of a series leaves the others locked.
+
+    Attributes:
+        name: The id of a request or a booking.
+        piece: Which of the request's pieces, counted from 1.
+        locked: True to lock it, or False to unlock it.
+    """
 
     locked: bool = True
 
@@ -94,9 +111,14 @@ class SetLock(_OfPiece):
 
 @dataclass(frozen=True)
 class Drop(_OfPiece):
-    """Take a service out. A need loses the one contact, and a request all that has not begun.
+    """Take a service out of the plan.
 
-    The requests that follow it go too, until the next repair.
+    A standing need loses the one contact, and a request loses every piece that has not begun. The requests that must
+    follow it are dropped too, until the next repair.
+
+    Attributes:
+        name: The id of a request or a booking.
+        piece: Which of the request's pieces, counted from 1.
     """
 
     command = "drop"
@@ -120,7 +142,11 @@ class Drop(_OfPiece):
 
 @dataclass(frozen=True)
 class ApplyRemedy(Edit):
-    """Do what one of the remedies of `explain` says."""
+    """Carry out a remedy. One that would raise a quota or move a locked piece is refused.
+
+    Attributes:
+        remedy: One of the remedies that `explain` or `explain_in` gave.
+    """
 
     remedy: Remedy
 

@@ -24,9 +24,16 @@ MarkedAs = Literal["agreed", "refused", "failed", "planned", "flown"]
 
 @dataclass(frozen=True)
 class Mark(Edit):
-    """Record that a booking is agreed, was refused, or failed from its start or from `from_time`.
+    """Record that a booking is agreed, was refused or failed. See docs/bookings.md#record-what-happened.
 
-    "planned" takes back an agreement or a refusal, and "flown" a failure. `file` and `line` are where it was read.
+    Attributes:
+        booking: The booking's id.
+        state: The new state. "planned" takes back an agreement or a refusal, and "flown" takes back a failure.
+        from_time: The time from which it failed. By default, its start.
+
+    Internal:
+        file: The file that it was read from.
+        line: Its line there.
     """
 
     booking: str
@@ -144,7 +151,13 @@ def _flown(booking: Booking, current: OpenPlan) -> Booking:
 
 @dataclass(frozen=True)
 class AddReading(Edit):
-    """Record what a need's recorder held at some time. A manual clock moves on to that time if it is later."""
+    """Record a recorder's level from telemetry. A manual clock moves on to the reading's time, if that is later.
+
+    Attributes:
+        need: The id of the standing need that has the recorder.
+        stored_gbit: What the recorder held.
+        at: The time of the reading.
+    """
 
     need: str
     stored_gbit: float
@@ -199,7 +212,7 @@ class AgreeAll(Edit):
 
 @dataclass(frozen=True)
 class SetClock(Edit):
-    """Record the `now` that is given to `propose`, and what follows from it, with no repair."""
+    """Record the `now` that is given to `Workspace.propose`, and all that follows from it, without a repair."""
 
     command = "clock"
     scope = Scope.FACTS

@@ -50,7 +50,11 @@ class _Solving(Edit):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanAfresh(_Solving):
-    """Plan the horizon anew. A project keeps what is past, agreed or frozen. Locks are lifted."""
+    """Plan the horizon afresh, and lift all locks. A project keeps what is past, agreed or frozen.
+
+    Attributes:
+        improve_s: How long to search, instead of the time in the options.
+    """
 
     command = "plan"
     reason = "the horizon was planned afresh"
@@ -75,9 +79,13 @@ class PlanAfresh(_Solving):
 
 @dataclass(frozen=True, kw_only=True)
 class Repair(_Solving):
-    """Repair the plan for today's inputs, moving as little as possible.
+    """Repair the plan for today's inputs, and move as little as possible.
 
-    `locks` and `unlock` name requests, series or bookings. What is in `force` is let in, and locked from then on.
+    Attributes:
+        improve_s: How long to search, instead of the time in the options.
+        locks: The requests, series or bookings to lock.
+        unlock: Those to unlock.
+        force: The ids of requests to let in, and to lock from then on.
     """
 
     locks: Sequence[str | Lock] = ()
@@ -106,9 +114,15 @@ class Repair(_Solving):
 
 @dataclass(frozen=True, kw_only=True)
 class Roll(_Solving):
-    """Move the horizon on `by_days`, or `to` a day such as "2019-05-16" or "today", and plan the new days.
+    """Move the horizon on, and plan the new days. See docs/projects.md#rolling.
 
-    The new horizon's start becomes now. A lock that can no longer be kept is lifted, so that nobody need be there.
+    The clock moves on to the start of the new horizon. A lock that can no longer be kept is lifted with a warning, so
+    that a roll can run unattended.
+
+    Attributes:
+        improve_s: How long to search, instead of the time in the options.
+        by_days: How many days to move the horizon.
+        to: The new first day, such as "2019-05-16" or "today", instead of `by_days`.
     """
 
     by_days: int = 1

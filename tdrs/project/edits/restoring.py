@@ -73,9 +73,14 @@ class GoBack(Edit):
 
 @dataclass(frozen=True)
 class Restore(GoBack):
-    """Bring back a version's plan, locks and desk edits, and with `inputs` the user's own files too.
+    """Bring back a version's plan, locks and desk edits. It must be proposed alone.
 
-    Under a manual clock all of it returns, its now included. Under the real clock only what is still to come does.
+    Under a manual clock everything is brought back, including the clock's time. Under the real clock, only what is
+    still to come is.
+
+    Attributes:
+        version: The number of the version.
+        inputs: Whether to bring back your own input files too.
     """
 
     version: int
@@ -94,7 +99,10 @@ class Restore(GoBack):
 
 @dataclass(frozen=True)
 class Undo(GoBack):
-    """Take back the last change, as far as it is still to come. The clock and the past stay as they are."""
+    """Take back the last change, as far as it is still to come. It must be proposed alone.
+
+    The clock and the past stay as they are.
+    """
 
     command: ClassVar[str] = "undo"
 
@@ -111,7 +119,7 @@ class Undo(GoBack):
 
 @dataclass(frozen=True)
 class Redo(Undo):
-    """Make again the last change that was undone."""
+    """Repeat the last change that was undone. It must be proposed alone."""
 
     command: ClassVar[str] = "redo"
 

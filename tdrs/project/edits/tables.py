@@ -40,7 +40,11 @@ class _OfTables(Edit):
 
 @dataclass(frozen=True)
 class PutRequest(_OfTables):
-    """Add a request, a series or a need, or replace the one that has its id."""
+    """Add a request, a series or a standing need, or replace the one that has its id.
+
+    Attributes:
+        request: The new row.
+    """
 
     request: Request
 
@@ -59,7 +63,11 @@ class PutRequest(_OfTables):
 
 @dataclass(frozen=True)
 class Withdraw(_OfTables):
-    """Withdraw a request, an occurrence or a series."""
+    """Withdraw a request, an occurrence or a series.
+
+    Attributes:
+        id: Its id.
+    """
 
     id: str
 
@@ -78,7 +86,12 @@ class Withdraw(_OfTables):
 
 @dataclass(frozen=True)
 class AddOutage(_OfTables):
-    """Add an outage, perhaps `instead_of` another. A past booking that it overlaps has failed from there on."""
+    """Add an outage. A past booking that it overlaps has failed from there on.
+
+    Attributes:
+        outage: The outage.
+        instead_of: An outage that this one replaces.
+    """
 
     outage: OutageRow
     instead_of: OutageRow | None = field(default=None, kw_only=True)
@@ -99,7 +112,11 @@ class AddOutage(_OfTables):
 
 @dataclass(frozen=True)
 class LiftOutage(_OfTables):
-    """Take away one outage of one antenna, which may be an occurrence of a series; or a whole series."""
+    """Remove an outage.
+
+    Attributes:
+        outage: One outage of one antenna, which may be an occurrence of a series, or else a whole series.
+    """
 
     outage: OutageRow
 
@@ -115,7 +132,13 @@ class LiftOutage(_OfTables):
 
 @dataclass(frozen=True)
 class Settle(_OfTables):
-    """Where the desk and the table have both changed a row, `keep` one side's value: in one column, or in all."""
+    """Choose a value for a request that was changed both at the desk and in your own table.
+
+    Attributes:
+        id: The request's id.
+        keep: The side whose value is kept.
+        column: The column to settle. By default, all.
+    """
 
     id: str
     keep: Literal["desk", "table"]

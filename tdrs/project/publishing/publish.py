@@ -42,7 +42,16 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  #
 
 @dataclass(frozen=True)
 class Publication:
-    """The revision that was published, and each customer's and each provider's folder and changes."""
+    """What `Project.publish` wrote.
+
+    Attributes:
+        revision: The number of the revision that was published.
+        folders: Each customer's folder.
+        changes: Each customer's changes.
+        warnings: The warnings that publishing gave.
+        provider_folders: Each provider's folder.
+        provider_changes: Each provider's changes.
+    """
 
     revision: int
     folders: Mapping[str, Path]

@@ -28,7 +28,19 @@ UNKNOWN_USER = "unknown"
 
 @dataclass(frozen=True)
 class Version:
-    """One entry of a project's log. `plan` and `record` are the digests of what it keeps."""
+    """One entry in a project's log.
+
+    Attributes:
+        version: Its number, counted from 1.
+        time: When it was saved.
+        user: Who saved it.
+        command: The command that made it.
+        note: The remark that was saved with it.
+
+    Internal:
+        plan: The digest of its plan.
+        record: The digest of its record.
+    """
 
     version: int
     time: str

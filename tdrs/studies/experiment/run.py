@@ -31,10 +31,27 @@ def run_experiment(
     cluster: str | None = None,
     progress: Progress = silent,
 ) -> list[Path]:
-    """Repeat the paper's study, and return the files written. A run that was cut short goes on where it stopped.
+    """Repeat the study of the paper that describes TSCBT, and write its tables and figures.
 
-    results.csv is the same on every run; run times, which are not, stand apart in timings.csv.
-    Your own `algorithms`, by name or in a list, are checked and tabulated beside ours, and run afresh each time.
+    A run that was cut short continues where it stopped. results.csv is the same on every run. Run times vary, so they
+    are kept apart in timings.csv. See docs/experiments.md.
+
+    Args:
+        folder: The folder, which is made if it does not exist.
+        quick: Whether to run only the two ends of each sweep, with a shorter search.
+        seeds: How many random problems to plan at each point. By default 10, or 2 with `quick`.
+        algorithms: Your own algorithms, in a list or by name. They are checked, tabulated beside the built-in ones, and
+            run afresh each time.
+        workers: How many cores to use. By default, all.
+        cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
+        progress: A function that is called as the work advances.
+
+    Returns:
+        The paths of the tables and figures.
+
+    Raises:
+        InputError: Two algorithms share a name, the plan of your own algorithm breaks a rule, an argument is out of
+            range, or a file cannot be written.
     """
     own = _named(algorithms)
     if seeds is None:
