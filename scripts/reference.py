@@ -11,6 +11,8 @@ from dataclasses import fields
 from pathlib import Path
 
 import typer
+from api_names import Undocumented
+from api_reference import api
 from page_types import declaration_files
 
 from tdrs.cli import app
@@ -73,7 +75,7 @@ def commands(group=None, prefix="tdrs"):
 
 
 SECTIONS = {
-    one.__name__: one for one in (request_columns, need_columns, link_columns, quota_columns, options, commands)
+    one.__name__: one for one in (request_columns, need_columns, link_columns, quota_columns, options, commands, api)
 }
 
 
@@ -93,4 +95,7 @@ def main(only_checks):
 
 
 if __name__ == "__main__":
-    main("--check" in sys.argv)
+    try:
+        main("--check" in sys.argv)
+    except Undocumented as error:
+        sys.exit(f"docs/api.md cannot be made. See scripts/api_names.py.\n{error}")

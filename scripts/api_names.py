@@ -1,0 +1,141 @@
+"""Which names and members of tdrs are documented, as their docstrings say.
+
+Both docs/api.md and the surface that a release pins are made from this.
+
+Docstrings are in Google style. That of a class also says which of its members are documented, and so promised:
+
+    Args:        the parameters of its constructor, where they are not its fields
+    Attributes:  its fields, other than columns and options, which have a help text where they are declared
+    Members:     the names of its documented methods and properties, which have their own docstrings
+    Internal:    the fields that are left out
+"""
+
+import ast
+import dataclasses
+import functools
+import importlib
+import inspect
+import re
+import textwrap
+from pathlib import Path
+
+from docstring_parser import ParseError
+from docstring_parser.google import DEFAULT_SECTIONS, GoogleParser, Section, SectionType
+
+import tdrs
+from tdrs.evaluate.quotas import QuotaAccount
+from tdrs.model.quotas import QuotaUse
+from tdrs.operations.changes import Changes
+from tdrs.project.differences import InputChange
+from tdrs.studies.choice import ChoiceStep
+from tdrs.studies.failures import Failure
+
+TOPICS = {
+    "Time": "unix_seconds times_in format_time default_horizon Horizon Moment",
+    "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
+        draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Coverage Window Windows WindowStream""",
+    "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
+        write_usable read_quotas write_quotas read_plan write_plan
+        Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Piece Plan Table""",
+    "Problems": """load_problem read_problem write_problem generate_requests read_access_report read_access_reports
+        read_satnet Problem Rules Demand""",
+    "Planning": """solve summarise check_plan Settings Algorithm OwnAlgorithm Insertion ObjectiveName Budget Progress
+        Result Summary NeedOutcome Tally QuotaAccount QuotaUse Verdict Finding""",
+    "Operations": """explain free_time replan write_changes
+        Explanation Reason Lapse Remedy Revision Changes Change PieceChange Lock""",
+    "Output": "write_report export_plan Format Sky",
+    "Projects": """plan_in replan_in move_in explain_in report_in serve_desk
+        Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry""",
+    "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move SetLock Drop ApplyRemedy PutRequest Withdraw AddOutage
+        LiftOutage Settle Mark AddReading SetClock Restore Undo Redo""",
+    "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
+        Comparison Failure Choice ChoiceStep""",
+    "Bad input": "InputError Fault InputWarning",
+}
+# Results hold these, though they cannot be imported from tdrs.
+UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
+# Users receive these and do not build them, so their constructors are not documented.
+RECEIVED = """Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation
+    Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
+    Revision Summary Table Tally Verdict Version Windows WindowStream"""
+
+PARSER = GoogleParser(
+    [
+        *DEFAULT_SECTIONS,
+        Section("Members", "members", SectionType.SINGULAR),
+        Section("Internal", "internal", SectionType.MULTIPLE),
+    ]
+)
+
+
+class Undocumented(Exception):
+    """The docstrings, or the list of topics, do not match the code."""
+
+
+def public_names():
+    return {name: getattr(tdrs, name) for name in tdrs.__all__} | {one.__name__: one for one in UNEXPORTED}
+
+
+def is_built_by_users(kind):
+    return kind not in UNEXPORTED and kind.__name__ not in RECEIVED.split()
+
+
+@functools.cache
+def source_of(value):
+    return ast.parse(textwrap.dedent(inspect.getsource(value))).body[0]
+
+
+def docstring_of(value):
+    """From the source, since a dataclass that has none makes one up."""
+    try:
+        return PARSER.parse(ast.get_docstring(source_of(value)) or "")
+    except ParseError as error:
+        raise Undocumented(f"{value.__qualname__}: {error}") from None
+
+
+def section(docstring, key):
+    """The entries of Args ("param"), Attributes ("attribute") or Internal ("internal"), by name."""
+    return {getattr(one, "arg_name", one.args[-1]).lstrip("*"): one for one in docstring.meta if one.args[0] == key}
+
+
+def listed_members(docstring):
+    return [name for one in docstring.meta if one.args == ["members"] for name in re.findall(r"\w+", one.description)]
+
+
+def fields_of(kind):
+    names = [one.name for one in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    return [name for name in getattr(kind, "_fields", names) if not name.startswith("_")]
+
+
+def declared_help(kind):
+    """The text that a column or an option is declared with."""
+    found = {}
+    for one in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
+        for declared in one.metadata.values():
+            usual = getattr(declared, "when_empty", "")
+            found[one.name] = declared.help + (f" Default: {usual}." if usual else "")
+    return found
+
+
+def internal_fields(kind):
+    return set(section(docstring_of(kind), "internal"))
+
+
+def documented_members(kind):
+    """The fields, properties and methods of a class that the reference has, under it or under a base class."""
+    bases = [base for base in kind.__mro__ if base.__name__ in public_names()]
+    listed = {name for base in bases for name in listed_members(docstring_of(base))}
+    return listed | (set(fields_of(kind)) - internal_fields(kind))
+
+
+def alias_statements(name, package="tdrs"):
+    """The assignment that makes a type alias and the statement after it, found through the packages' stubs."""
+    path = Path(importlib.import_module(package).__file__)
+    path = path.with_suffix(".pyi") if path.with_suffix(".pyi").exists() else path
+    body = ast.parse(path.read_text("utf-8")).body
+    for statement, following in zip(body, [*body[1:], ast.Pass()], strict=True):
+        if isinstance(statement, ast.ImportFrom) and name in (one.name for one in statement.names):
+            return alias_statements(name, f"{package}.{statement.module}" if statement.level else statement.module)
+        if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == name:
+            return statement, following
+    raise Undocumented(f"{name} is not a function, a class or a type alias")
