@@ -69,6 +69,6 @@ def test_an_algorithm_of_ones_own_is_checked_and_can_be_improved():
 
 
 def test_every_public_name_loads_and_is_documented():
-    page = (ROOT / "docs/python.md").read_text()
-    assert [name for name in tdrs.__all__ if getattr(tdrs, name) is None or f"`{name}`" not in page] == []
+    page = (ROOT / "docs/api.md").read_text()
+    assert [name for name in tdrs.__all__ if getattr(tdrs, name) is None or f"### {name}\n" not in page] == []
     assert re.fullmatch(r"\d+\.\d+\.\d+", tdrs.__version__)
