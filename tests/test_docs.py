@@ -62,6 +62,13 @@ def test_the_api_example(capsys):
     assert "completed; no plan can" in capsys.readouterr().out
 
 
+@pytest.mark.usefixtures("folder")
+def test_the_own_algorithm_runs_alone_in_an_empty_folder(capsys):
+    script = next(one for one in blocks("docs/python.md", "python") if "def first_fit" in one)
+    exec(script, {})
+    assert_shown(capsys.readouterr().out, blocks("docs/python.md", "text")[0].splitlines())
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
