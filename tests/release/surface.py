@@ -1,6 +1,7 @@
 """What a program can depend on: public names, their signatures and members, commands and flags.
 
-Run at a release, `python -m tests.release.surface > tests/release/VERSION.json` pins it.
+Run at a release, `python -m tests.release.surface > tests/release/VERSION.json` pins what docs/api.md documents.
+The pins up to 1.1.0 hold every member, documented or not, so all pins are checked against the whole surface.
 """
 
 import dataclasses
@@ -10,7 +11,7 @@ import typing
 
 import typer.main
 
-import tdrs
+from scripts.api_names import documented_members, internal_fields, is_built_by_users, public_names
 from tdrs.cli import app
 
 PLAIN = (str, int, float, bool, type(None))
@@ -66,7 +67,7 @@ def option_of(one, command):
 
 
 def surface():
-    public = {name: value for name in tdrs.__all__ if callable(value := getattr(tdrs, name))}
+    public = {name: value for name, value in public_names().items() if callable(value)}
     return {
         "signatures": {name: parameters(value) for name, value in public.items()},
         "members": {name: members(value) for name, value in public.items() if inspect.isclass(value)},
@@ -75,9 +76,23 @@ def surface():
     }
 
 
+def documented_surface():
+    """Without undocumented members, internal fields, and the constructors of classes that users only receive."""
+    found, names = surface(), public_names()
+    for name, own in found["members"].items():
+        kind = names[name]
+        documented, internal = documented_members(kind), internal_fields(kind)
+        found["members"][name] = {member: taken for member, taken in own.items() if member in documented}
+        if is_built_by_users(kind):
+            found["signatures"][name] = [one for one in found["signatures"][name] if one["name"] not in internal]
+        else:
+            del found["signatures"][name]
+    return found
+
+
 if __name__ == "__main__":
     parts = (
         f'"{part}": {{\n' + ",\n".join(f' "{name}": {json.dumps(entry)}' for name, entry in entries.items()) + "\n}"
-        for part, entries in surface().items()
+        for part, entries in documented_surface().items()
     )
     print("{\n" + ",\n".join(parts) + "\n}")

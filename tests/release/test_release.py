@@ -15,10 +15,11 @@ import vobject
 
 import tdrs
 from tdrs.project.fingerprints import fingerprint
-from tests.release.surface import surface
+from tests.release.surface import documented_surface, surface
 
 HERE = Path(__file__).parent
 RELEASES, NOW = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}, surface()
+PINS = {**RELEASES, "next": documented_surface()}  # So that the pin which a release would make is known to pass.
 RULES = "--day 2019-05-15 --network network.toml"
 
 
@@ -35,17 +36,26 @@ def assert_accepts_the_same_calls(old, new):
 
 
 def pinned(part):
-    return [
-        pytest.param(then, name, id=f"{release} {name}") for release, then in RELEASES.items() for name in then[part]
-    ]
+    return [pytest.param(then, name, id=f"{release} {name}") for release, then in PINS.items() for name in then[part]]
 
 
 @pytest.mark.parametrize(("then", "name"), pinned("signatures"))
-def test_public_names_keep_their_signatures_and_members(then, name):
+def test_public_names_keep_their_signatures(then, name):
     assert_accepts_the_same_calls(then["signatures"][name], NOW["signatures"][name])
-    for member, parameters in then["members"].get(name, {}).items():
+
+
+@pytest.mark.parametrize(("then", "name"), pinned("members"))
+def test_public_classes_keep_their_members(then, name):
+    for member, parameters in then["members"][name].items():
         assert_accepts_the_same_calls(parameters, NOW["members"][name][member])
     assert NOW["tuples"].get(name) == then["tuples"].get(name), "one more field would break unpacking"
+
+
+def test_a_new_pin_holds_only_what_is_documented():
+    pin = PINS["next"]
+    assert pin["members"]["Horizon"].keys() == {"start_s", "end_s", "of_days", "length_s"}
+    assert "line" not in [one["name"] for one in pin["signatures"]["Piece"]]
+    assert "Result" in pin["members"].keys() - pin["signatures"].keys()
 
 
 @pytest.mark.parametrize(("then", "command"), pinned("commands"))
