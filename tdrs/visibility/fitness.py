@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from sgp4.api import Satrec
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span, format_time
@@ -16,6 +17,7 @@ MAX_SWEEP_DEG = 50  # Beyond this between two states, interpolation errs by kilo
 # SGP4 reports a decay only for a while, and then returns absurd positions with no error. That while is
 # comparable to the time from the epoch to the decay, so samples in geometric steps cannot pass over it.
 _DECAY_SAMPLES_S = 600 * 1.2 ** np.arange(100)
+_STEADY_SHARE, _SAFE_RADII = 0.002, 1.03  # Of the semi-major axis, about 14 km; and a perigee above 190 km.
 
 
 def age_days(elements: Elements, horizon: Horizon) -> float:
@@ -63,16 +65,27 @@ def _age(elements: Elements, horizon: Horizon) -> str:
 def _decayed(elements: Elements, horizon: Horizon) -> Fault | None:
     """Look from the epoch onward to the horizon's end, and back to its start."""
     after_s, before_s = horizon.end_s - elements.epoch_s, elements.epoch_s - horizon.start_s
+    reaches_s = [(sign, reach_s) for sign, reach_s in ((1, after_s), (-1, before_s)) if reach_s > 0]
+    model = sgp4_model(elements)
+    if all(_is_steady(model, sign * share * reach_s) for sign, reach_s in reaches_s for share in (0.5, 1)):
+        return None
     offsets_s = np.concatenate(
         [
             sign * np.minimum(_DECAY_SAMPLES_S[: 1 + _DECAY_SAMPLES_S.searchsorted(reach_s)], reach_s)
-            for sign, reach_s in ((1, after_s), (-1, before_s))
-            if reach_s > 0
+            for sign, reach_s in reaches_s
         ]
     )
-    model = sgp4_model(elements)
     errors = model.sgp4_array(np.full(len(offsets_s), model.jdsatepoch), model.jdsatepochF + offsets_s / DAY_S)[0]
     return decay_fault(elements, elements.epoch_s + offsets_s[np.argmax(errors != 0)]) if errors.any() else None
+
+
+def _is_steady(model: Satrec, offset_s: float) -> bool:
+    """Whether only drag changes the orbit, and has by then left it much as it was. That is so of nearly all."""
+    error = model.sgp4_tsince(offset_s / 60)[0]
+    is_near_earth, perigee_radii = model.method == "n", model.am * (1 - model.em)
+    return bool(
+        is_near_earth and not error and abs(model.am / model.a - 1) < _STEADY_SHARE and perigee_radii > _SAFE_RADII
+    )
 
 
 def _uncovered(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:

@@ -60,11 +60,21 @@ class LineOfSight(_Ellipsoid):
     """For scaled positions p and q, the line clears the sphere where p·q - 1 + sqrt((p² - 1)(q² - 1)) > 0."""
 
     def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
-        (user_height, user_rate), (relay_height, relay_rate) = self.height(user), self.height(relay)
+        return self.given_height(user, self.height(user), relay)
+
+    def given_height(self, user: State, height: tuple[Floats, Floats], relay: State) -> tuple[Floats, Floats]:
+        """The user's height is the same for every relay, so a caller may keep it."""
+        (user_height, user_rate), (relay_height, relay_rate) = height, self.height(relay)
         tangents = np.sqrt(np.maximum(user_height * relay_height, 0))
         rate = self.dot(user.teme_km_s, relay.teme_km) + self.dot(user.teme_km, relay.teme_km_s)
         rate += (user_rate * relay_height + user_height * relay_rate) / np.where(tangents > 0, 2 * tangents, np.inf)
         return self.dot(user.teme_km, relay.teme_km) - 1 + tangents, rate
+
+    def greatest_error(self, relay: State, user_error_km: float, user_clearance_km: float) -> float:
+        """How far the margin can be wrong for a user that is out of place, but so far above the ellipsoid."""
+        radius_km = POLAR_KM + self.grazing_km
+        user, furthest_relay = 1 + user_clearance_km / radius_km, _norm(relay.teme_km).max() / radius_km
+        return float(furthest_relay * (1 + user / math.sqrt(user**2 - 1)) * user_error_km / radius_km)
 
 
 class AboveGrazing(_Ellipsoid):

@@ -16,14 +16,20 @@ class Grid:
 
     def __init__(self, users: Fleet, times_s: Floats) -> None:
         self.users, self.times_s = users, times_s
-        self.states, self.failed = users.sample(times_s)
+        self.states, self.failed = self._sample()
         self.lost = np.asarray(self.failed.any(axis=1))
+
+    def _sample(self) -> tuple[State, NDArray[np.bool_]]:
+        return self.users.sample(self.times_s)
 
     def samples(self, margin: Margin, site: State) -> Samples:
         """The margin at every time, with a run for each user."""
-        value, rate = margin(self.states, site, self.times_s[None, :])
+        value, rate = self._margin_at_all(margin, site)
         value[self.lost], rate[self.lost] = -1, 0
         return Samples(*self._runs, value.ravel(), rate.ravel())
+
+    def _margin_at_all(self, margin: Margin, site: State) -> tuple[Floats, Floats]:
+        return margin(self.states, site, self.times_s[None, :])
 
     @cached_property
     def _runs(self) -> tuple[Ints, Floats, NDArray[np.bool_]]:

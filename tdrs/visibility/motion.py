@@ -46,19 +46,19 @@ class Fleet:
     """Bodies that are propagated together. A body's row is its place in the sequence."""
 
     def __init__(self, bodies: Sequence[Body]) -> None:
-        self._bodies = bodies
+        self.bodies = bodies
         self._models = {row: sgp4_model(body) for row, body in enumerate(bodies) if isinstance(body, Elements)}
         self._batch = SatrecArray(list(self._models.values()))
 
     def sample(self, times_s: Floats) -> tuple[State, NDArray[np.bool_]]:
         """Every body at every time, shaped (3, bodies, times), and where SGP4 failed, shaped (bodies, times)."""
-        state = _blank(len(self._bodies), len(times_s))
+        state = _blank(len(self.bodies), len(times_s))
         failed = np.zeros(state.teme_km.shape[1:], dtype=bool)
         if rows := list(self._models):
             errors, teme_km, teme_km_s = self._batch.sgp4(*julian(times_s))
             state.teme_km[:, rows], state.teme_km_s[:, rows] = np.moveaxis(teme_km, 2, 0), np.moveaxis(teme_km_s, 2, 0)
             failed[rows] = (errors != 0) | np.isnan(teme_km[..., 0])
-        for row, body in enumerate(self._bodies):
+        for row, body in enumerate(self.bodies):
             if not isinstance(body, Elements):
                 state.teme_km[:, row], state.teme_km_s[:, row] = _without_sgp4(body, times_s)
         return state, failed
@@ -69,7 +69,7 @@ class Fleet:
         day, fraction = julian(times_s)
         borders = [*np.flatnonzero(np.diff(rows, prepend=-1)).tolist(), len(rows)]
         for row, (first, last) in zip(rows[borders[:-1]].tolist(), pairwise(borders), strict=True):
-            own, body = slice(first, last), self._bodies[row]
+            own, body = slice(first, last), self.bodies[row]
             if isinstance(body, Elements):
                 _, teme_km[own], teme_km_s[own] = self._models[row].sgp4_array(day[own], fraction[own])
             else:

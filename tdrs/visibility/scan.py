@@ -16,6 +16,7 @@ from tdrs.visibility.geometry import AboveGrazing, LineOfSight, Margin
 from tdrs.visibility.grid import Grid, probe_of
 from tdrs.visibility.motion import Body, Fleet
 from tdrs.visibility.peaks import Peaks, look_beyond
+from tdrs.visibility.shortcuts import InterpolatedGrid, InterpolatedRelay
 from tdrs.visibility.stations import seen_from_station
 
 STEP_S = 240  # No orbit makes a line of sight or an elevation turn twice in this time.
@@ -45,14 +46,11 @@ class Sightings(NamedTuple):
 
 def run_scan(scan: Scan) -> Sightings:
     users = Fleet(scan.users)
-    margins = {margin for viewpoint in scan.viewpoints for antenna in viewpoint.antennas for margin in antenna}
-    step_s = STEP_S if all(isinstance(margin, LineOfSight | AboveGrazing) for margin in margins) else FINE_STEP_S
     decayed_s: dict[int, float] = {}
     days: dict[int, list[Spans]] = defaultdict(list)
     peaks = {one: Peaks(one, one.min_peak_deg) for one in scan.stations if one.min_peak_deg is not None}
     for start_s in range(scan.horizon.start_s, scan.horizon.end_s, DAY_S):
-        end_s = min(start_s + DAY_S, scan.horizon.end_s)
-        grid = Grid(users, np.append(np.arange(start_s, end_s, step_s), end_s).astype(float))
+        grid = _grid(scan, users, start_s, min(start_s + DAY_S, scan.horizon.end_s))
         for row in np.flatnonzero(grid.lost).tolist():
             decayed_s.setdefault(row, grid.times_s[np.argmax(grid.failed[row])])
         shared: dict[Margin, Spans] = {}
@@ -71,10 +69,20 @@ def run_scan(scan: Scan) -> Sightings:
     return Sightings(found, decayed_s)
 
 
+def _grid(scan: Scan, users: Fleet, start_s: int, end_s: int) -> Grid:
+    margins = {margin for viewpoint in scan.viewpoints for antenna in viewpoint.antennas for margin in antenna}
+    of_the_earth = [margin for margin in margins if isinstance(margin, LineOfSight | AboveGrazing)]
+    step_s = STEP_S if len(of_the_earth) == len(margins) else FINE_STEP_S
+    times_s = np.append(np.arange(start_s, end_s, step_s), end_s).astype(float)
+    if step_s == STEP_S and not scan.stations and (end_s - start_s) % step_s == 0:
+        return InterpolatedGrid(users, times_s, max(margin.grazing_km for margin in of_the_earth))
+    return Grid(users, times_s)
+
+
 def _seen_from_relay(viewpoint: Viewpoint, grid: Grid, shared: dict[Margin, Spans]) -> list[Spans]:
     """`shared` keeps the spans of margins that are the same for every relay."""
-    relay = Fleet([viewpoint.body])
-    sampled, failed = relay.sample(grid.times_s)
+    relay = InterpolatedRelay(viewpoint.body, grid.times_s)
+    sampled, failed = relay.states, relay.failed
     margins = dict.fromkeys(margin for antenna in viewpoint.antennas for margin in antenna)
     if isinstance(viewpoint.body, Orbit):
         if failed.any():
