@@ -1,6 +1,6 @@
-"""Windows and requests in, a plan out. This stage knows nothing of orbits.
+"""Turn windows and requests into a plan. This stage knows nothing of orbits.
 
-Other rooms use only the names in `__init__.pyi`. Start reading at `solver.py`.
+Other packages use only the names in `__init__.pyi`. Start reading at `solver.py`.
 """
 
 import lazy_loader

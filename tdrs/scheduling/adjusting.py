@@ -1,7 +1,7 @@
-"""Slide or trim each piece that today's inputs have made impossible, by the least that restores it on its antenna.
+"""Slide or trim each piece that the current inputs make invalid, as little as possible and on the same antenna.
 
-New orbits shift a window by seconds, and this keeps the plan's answer that small. Only what cannot be restored here is
-moved by the repair that follows.
+New orbits shift a window by seconds, and the plan should change by no more. The repair that follows moves only the
+pieces that cannot be restored here.
 """
 
 import math
@@ -19,20 +19,20 @@ from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.relations import OpenRelations
 from tdrs.scheduling.instance.schedule import Schedule
 
-LEAST_SHARE_KEPT = 0.5  # With less than this left of a request's only piece, moving it whole is better than splitting.
+LEAST_SHARE_KEPT = 0.5  # If less of a request's only piece is left, moving it whole is better than splitting.
 
 
 class Adjusted(NamedTuple):
-    """The `firm` pieces keep the rules, but for a request that still lacks some time. The `loose` ones may not."""
+    """The `firm` pieces obey the rules, though a request may still lack some time. The `loose` ones may break them."""
 
     firm: list[Piece]
     loose: list[Piece]
 
 
 def adjust(problem: Problem, fixed: Plan, firm: Plan, loose: Plan, now_s: int) -> Adjusted:
-    """The `fixed` pieces do not give way, and the `firm` ones come before the `loose`.
+    """Adjust the `firm` pieces and then the `loose` ones. The `fixed` pieces never change.
 
-    A piece that starts within the freeze is only trimmed. One that cannot be restored becomes loose, as it is.
+    A piece that starts within the freeze is only trimmed. One that cannot be restored is returned as loose, unchanged.
     """
     violations = check_plan(problem, [*fixed, *firm, *loose], now_s=now_s).violations
     if not violations:
@@ -51,8 +51,8 @@ class _Kept:
 
 
 class _Adjuster:
-    def __init__(self, problem: Problem, fixed: Plan, coming: Plan, now_s: int, suspects: Collection[Piece]) -> None:
-        self._problem, self._now_s, self._suspects = problem, now_s, suspects
+    def __init__(self, problem: Problem, fixed: Plan, coming: Plan, now_s: int, violating: Collection[Piece]) -> None:
+        self._problem, self._now_s, self._violating = problem, now_s, violating
         self._matcher = Matcher(problem, fixed)
         instance = self._matcher.instance(closed=problem.request_by_id)
         self._schedule = Schedule(replace(instance, relations=OpenRelations(problem, fixed, now_s)))
@@ -62,7 +62,7 @@ class _Adjuster:
         self._lost: list[Piece] = []
 
     def keep(self, pieces: Plan, is_firm: bool) -> None:
-        """Those that are still possible take their places before any other slides."""
+        """Book the pieces that are still valid first, then slide or trim the others."""
         wanted = [one for one in pieces if one.request in self._jobs and serves(one, self._jobs[one.request].request)]
         self._lost += without(pieces, wanted)
         broken = []
@@ -89,17 +89,17 @@ class _Adjuster:
         return found
 
     def _keep_relations_and_quotas(self) -> None:
-        """Book what they bear on again, the firm and the important first. What no longer fits becomes loose."""
+        """Rebook the jobs under relations or quotas, firm and high-priority first. Those that fail become loose."""
         related = self._problem.relations.requests
-        limited = [
+        constrained = [
             job
             for job, own in self._kept.items()
             if job.request.id in related or any(one.service.mode.quotas for one in own)
         ]
-        for job in limited:
+        for job in constrained:
             self._schedule.cancel(job)
-        limited.sort(key=lambda job: (not any(one.is_firm for one in self._kept[job]), -job.weight))
-        for job in self._schedule.leaders_first(limited):
+        constrained.sort(key=lambda job: (not any(one.is_firm for one in self._kept[job]), -job.weight))
+        for job in self._schedule.leaders_first(constrained):
             own = self._kept[job]
             if job.request.after and len(own) == 1:
                 own[0].service = self._within_lags(job, own[0])
@@ -110,11 +110,13 @@ class _Adjuster:
             _loosen(refused)
 
     def _within_lags(self, job: Job, kept: _Kept) -> Service:
-        """A follower slides after its leader, if it can and must."""
+        """Slide a follower into the lag that its leader allows, if there is free time there."""
         bounds, service = self._schedule.limits.bounds(job), kept.service
         start_s = min(max(service.start_s, bounds.first_s), bounds.start_by_s)
         slid = Service(start_s, start_s + service.length_s, service.mode)
-        return slid if slid != service and any(room.contains(slid) for room in self._rooms(kept.old, 0)) else service
+        return (
+            slid if slid != service and any(span.contains(slid) for span in self._free_spans(kept.old, 0)) else service
+        )
 
     def _book_if_allowed(self, job: Job, service: Service) -> bool:
         schedule = self._schedule
@@ -132,29 +134,29 @@ class _Adjuster:
 
     def _is_possible(self, piece: Piece) -> bool:
         service, request = self._matcher.service_of(piece), self._jobs[piece.request].request
-        if piece not in self._suspects:
+        if piece not in self._violating:
             return self._is_free(service)
         is_long_enough = service.length_s >= (request.duration_s if request.is_need else 1)
-        rooms = self._rooms(piece, margin_s=0)
+        free_spans = self._free_spans(piece, margin_s=0)
         return is_long_enough and (
-            Slot(*service) in rooms if service.mode.is_whole else any(one.contains(service) for one in rooms)
+            Slot(*service) in free_spans if service.mode.is_whole else any(one.contains(service) for one in free_spans)
         )
 
     def _restored(self, piece: Piece, is_firm: bool) -> Service | None:
-        """The nearest place that overlaps the old one. It keeps the margin if that costs no service.
+        """The nearest valid placement that overlaps the old one. It keeps the margin if that costs no service.
 
-        A piece of whole passes follows its pass.
+        A piece on a whole pass moves with its pass.
         """
         old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
         least_s, places = self._least_s(piece, is_firm), []
         for margin_s in dict.fromkeys((self._problem.rules.margin_s, 0)):
-            for room in self._rooms(piece, margin_s):
+            for span in self._free_spans(piece, margin_s):
                 length_s = max(old.length_s, least_s)
                 if request.is_need and request.recorder_gbit is None:  # Sliding a long contact would gain nothing.
-                    length_s = max(least_s, min(room.end_s, old.end_s) - max(room.start_s, old.start_s))
-                length_s = min(room.least_s(length_s), room.length_s)
+                    length_s = max(least_s, min(span.end_s, old.end_s) - max(span.start_s, old.start_s))
+                length_s = min(span.least_s(length_s), span.length_s)
                 if length_s >= least_s:
-                    places.append(room.service(min(max(old.start_s, room.start_s), room.end_s - length_s), length_s))
+                    places.append(span.service(min(max(old.start_s, span.start_s), span.end_s - length_s), length_s))
         return max(places, key=lambda one: one.length_s, default=None)
 
     def _least_s(self, piece: Piece, is_firm: bool) -> int:
@@ -168,8 +170,8 @@ class _Adjuster:
         part_s = math.ceil(LEAST_SHARE_KEPT * whole_s) if is_alone and not self._is_frozen(piece) else 1
         return min(whole_s, max(part_s, request.min_piece_s))
 
-    def _rooms(self, piece: Piece, margin_s: int) -> list[Slot]:
-        """The free spans on the piece's antenna that overlap it, as far as it may reach into them."""
+    def _free_spans(self, piece: Piece, margin_s: int) -> list[Slot]:
+        """The free spans on the piece's antenna that overlap it, clipped to the times that it may move to."""
         old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
         lead_s = max(old.mode.before_s, self._problem.rules.freeze_s + request.handover_s)
         first_s = min(old.start_s, self._now_s + lead_s)
@@ -192,7 +194,7 @@ class _Adjuster:
         return piece.start_s < self._now_s + self._problem.rules.freeze_s
 
     def _fit_to_duration(self, job: Job, own: list[_Kept]) -> bool:
-        """Make the pieces add up to what is asked, or leave room for one more. Return whether they then can stand."""
+        """Make the pieces add up to the duration, or leave time for one more. Return whether they are then valid."""
         request = job.request
         done = [] if request.max_pieces == 1 else self._done.get(request.id, [])
         total_s, count = service_s(done) + sum(one.service.length_s for one in own), len(done) + len(own)
@@ -209,7 +211,7 @@ class _Adjuster:
             return False
         lacking_s = request.needed_s - total_s
         if lacking_s > 0 and not any(self._lengthen(job, one, lacking_s) for one in own):
-            # A rest that is shorter than min_piece_s could not be served.
+            # A remainder shorter than min_piece_s could not be served.
             cut_s = 0 if has_pass else max(0, request.min_piece_s - (request.duration_s - total_s))
             count += 1
             if count > (request.max_pieces or count) or not self._shorten(job, own[0], cut_s):
@@ -230,13 +232,13 @@ class _Adjuster:
             return False
         self._schedule.release(job, kept.service)
         (piece,), length_s = job.pieces([kept.service]), kept.service.length_s + by_s
-        room = next(
-            (one for one in self._rooms(piece, 0) if one.contains(kept.service) and one.length_s >= length_s), None
+        span = next(
+            (one for one in self._free_spans(piece, 0) if one.contains(kept.service) and one.length_s >= length_s), None
         )
-        if room:
-            kept.service = room.service(min(kept.service.start_s, room.end_s - length_s), length_s)
+        if span:
+            kept.service = span.service(min(kept.service.start_s, span.end_s - length_s), length_s)
         self._schedule.book(job, kept.service)
-        return room is not None
+        return span is not None
 
 
 def _loosen(pieces: Iterable[_Kept]) -> None:

@@ -1,4 +1,4 @@
-"""Serve a job in the place of less important ones, which go elsewhere if they can."""
+"""Serve a job by displacing jobs of lower priority, which are moved elsewhere if possible."""
 
 import math
 from bisect import bisect_left
@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tdrs.model.objectives import Objective
-from tdrs.scheduling.exchange import Exchange, Place, Referee
+from tdrs.scheduling.exchange import Exchange, ExchangeRanker, Place
 from tdrs.scheduling.instance.jobs import Booking, Job, Service
 from tdrs.scheduling.instance.relations import NEVER_S
 from tdrs.scheduling.instance.schedule import Schedule, by_priority, jobs_of
@@ -18,7 +18,7 @@ from tdrs.support.budget import Budget
 
 
 class Displacement(NamedTuple):
-    """A place for a job, and what stands in it."""
+    """A placement for a job, and the bookings that block it."""
 
     service: Service
     blockers: set[Booking]
@@ -35,7 +35,7 @@ class Displacement(NamedTuple):
 def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displacement]:
     """Ways to serve a job whole by removing only jobs of a priority `below` the given one."""
     slots, start_by_s, alternatives = job.slots, NEVER_S, set[Booking]()
-    if job.is_limited:
+    if job.is_constrained:
         slots, start_by_s = schedule.limits.within_lags(job, slots, job.min_s)
         served = schedule.limits.served_alternatives(job)
         alternatives = {Booking(other, service) for other in served for service in schedule.bookings[other]}
@@ -47,14 +47,14 @@ def displacements(schedule: Schedule, job: Job, below: float) -> Iterator[Displa
 
 
 class _Failure(NamedTuple):
-    """The jobs of an exchange that was no gain, and what stood around them then."""
+    """The jobs of an exchange that did not improve the plan, and what was booked around them at the time."""
 
     involved: list[Job]
     surroundings: list[object]
 
 
 class Displacer:
-    """Makes the exchanges that are a gain, and remembers failures for as long as nothing near them changes."""
+    """Makes exchanges that improve the plan. A failed one is not retried until something near it changes."""
 
     def __init__(
         self,
@@ -69,14 +69,14 @@ class Displacer:
         self._cost = Displacement.strict_cost if objective.is_strict else Displacement.cost
         self._schedule, self._objective, self._place, self._budget = schedule, objective, place, budget
         self._failures: dict[Job, _Failure] = {}
-        self._referee = Referee(schedule, objective)
+        self._ranker = ExchangeRanker(schedule, objective)
 
-    def let_in(self, job: Job) -> bool:
+    def try_insert(self, job: Job) -> bool:
         """Try the displacement that costs least, and return whether it was kept."""
         schedule = self._schedule
         if job.standing:
             return self._repair_need(job, job.standing)
-        if job in schedule.bookings:  # It has come in with its leader, or in the place of an alternative.
+        if job in schedule.bookings:  # It was booked along with its leader, or to replace an alternative.
             return False
         failure = self._failures.get(job)
         if failure and schedule.surroundings(failure.involved) == failure.surroundings:
@@ -84,10 +84,10 @@ class Displacer:
         way = min(displacements(schedule, job, below=job.urgency), key=self._cost, default=None)
         if way and self._exchange(job, way):
             return True
-        if job.request.id in self._splitting and job.max_pieces > 1 and self._split_in(job):
+        if job.request.id in self._splitting and job.max_pieces > 1 and self._insert_split(job):
             return True
         involved = [job, *jobs_of(way.blockers if way else ())]
-        if not (way and self._objective.compares_spacecraft) and not any(one.is_limited for one in involved):
+        if not (way and self._objective.compares_spacecraft) and not any(one.is_constrained for one in involved):
             self._failures[job] = _Failure(involved, schedule.surroundings(involved))
         return False
 
@@ -95,14 +95,14 @@ class Displacer:
         schedule, exchange, service = self._schedule, Exchange(self._schedule, self._budget), way.service
         exchange.note(job)
         exchange.evict(way.blockers)
-        if not job.is_limited:
+        if not job.is_constrained:
             room = next(slot for slot in schedule.available(job, job.min_s) if slot.contains(service))
             start_s = min(service.start_s, max(room.start_s, room.end_s - job.max_s))
             service = room.service(start_s, min(room.length_s, job.max_s))
         schedule.book(job, service)
         return self._keep_if_a_gain(exchange, job)
 
-    def _split_in(self, job: Job) -> bool:
+    def _insert_split(self, job: Job) -> bool:
         """Place a job in pieces as if less important services were not there, and evict those that it then meets."""
         schedule, trial = self._schedule, Exchange(self._schedule, self._budget)
         trial.note(job)
@@ -118,7 +118,7 @@ class Displacer:
         return bool(services) and self._keep_if_a_gain(exchange, job)
 
     def _repair_need(self, job: Job, need: Standing) -> bool:
-        """Plan each unmet span as if less important services were not there, first beside its contacts, then anew."""
+        """Cover each unmet span, ignoring services of lower priority. Try keeping its contacts, then replacing them."""
         schedule, changed = self._schedule, False
         if not (spans := need.unmet(schedule.contacts(job))):
             return False
@@ -131,10 +131,10 @@ class Displacer:
                     break
                 own = schedule.bookings.get(job, [])
                 firm.rebook({job: own})
-                if anew:  # The contacts on either side of the span go.
+                if anew:  # Remove the contacts on either side of the span.
                     following = bisect_left(own, until_s, key=lambda one: one.start_s)
                     firm.release(job, *own[max(0, following - 1) : following + 1])
-                stretch = (math.floor(from_s) - math.ceil(need.allowance_s + need.overdraft_s), until_s)
+                stretch = (math.floor(from_s) - math.ceil(need.allowance_s + need.headroom_s), until_s)
                 place_contacts(firm, job, self._budget, stretch, partial(self._displacement_costs, job))
                 if _unmet_s(need, firm.contacts(job)) < _unmet_s(need, schedule.contacts(job)) - TOLERANCE_S:
                     changed |= self._adopt(job, firm.bookings[job])
@@ -159,8 +159,8 @@ class Displacer:
     def _keep_if_a_gain(self, exchange: Exchange, job: Job) -> bool:
         if job.inherited_weight:
             exchange.admit(self._schedule.instance.relations.dependants_of(job.request.id), self._place)
-        exchange.rehouse(self._place)
-        if exchange.keeps_relations() and self._referee.rank(exchange.after) > self._referee.rank(exchange.before):
+        exchange.reinsert(self._place)
+        if exchange.keeps_relations() and self._ranker.rank(exchange.after) > self._ranker.rank(exchange.before):
             return True
         exchange.take_back()
         return False

@@ -1,4 +1,4 @@
-"""Trial changes to a schedule: evict some services, find them other places, and keep the result or take it back."""
+"""Trial changes to a schedule: evict some services, reinsert them elsewhere, and keep or undo the result."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -14,11 +14,11 @@ from tdrs.scheduling.tscbt.insertion import Insert, inserter
 from tdrs.support.budget import Budget
 
 Place = Callable[[Schedule, Job, Insert], bool]
-"""A method's way to find free time for one job."""
+"""An algorithm's function for placing one job in free time."""
 
 
 class Exchange:
-    """A request that is in the way goes whole, and a need by contacts."""
+    """One trial change. A blocking request is evicted whole, while a need loses only its blocking contacts."""
 
     def __init__(self, schedule: Schedule, budget: Budget) -> None:
         self._schedule, self._budget = schedule, budget
@@ -26,7 +26,7 @@ class Exchange:
         self._lost: dict[Job, list[Service]] = {}
 
     def note(self, job: Job) -> None:
-        """Call this before changing a job."""
+        """Save a job's services for undoing. Call this before changing the job."""
         self.before.setdefault(job, list(self._schedule.bookings.get(job, ())))
 
     def evict(self, blockers: Iterable[Booking]) -> None:
@@ -38,19 +38,21 @@ class Exchange:
             else:
                 self._schedule.cancel(job)
 
-    def rehouse(self, place: Place) -> None:
-        """Find free time for what was evicted. A contact first keeps what is left of its place."""
+    def reinsert(self, place: Place) -> None:
+        """Place the evicted jobs in free time. A contact first keeps whatever part of it is still free."""
         for job in self._schedule.in_turn(self._lost):
             if job.standing:
                 for service in self._lost[job]:
                     keep_what_fits(self._schedule, job, service)
                 for service in self._lost[job]:
                     place_contacts(self._schedule, job, self._budget, (service.start_s, service.end_s))
-            elif job not in self._schedule.bookings and not place(self._schedule, job, inserter()) and job.is_limited:
-                self._rehouse_with_relatives(job, place)
+            elif (
+                job not in self._schedule.bookings and not place(self._schedule, job, inserter()) and job.is_constrained
+            ):
+                self._reinsert_with_related(job, place)
 
-    def _rehouse_with_relatives(self, job: Job, place: Place) -> None:
-        """A leader that fits nowhere before its followers is planned anew with them, or gives way to an alternative."""
+    def _reinsert_with_related(self, job: Job, place: Place) -> None:
+        """Replan a leader together with its followers, or else try its alternatives."""
         instance = self._schedule.instance
         if dependants := self._schedule.limits.dependants(job):
             for other in dependants:
@@ -67,9 +69,9 @@ class Exchange:
                 place(self._schedule, job, inserter())
 
     def keeps_relations(self) -> bool:
-        """A job that was booked by hand may not suit the place that its evicted leader has found since."""
+        """Whether the relations still hold. A directly booked job may not suit its reinserted leader."""
         limits, booked = self._schedule.limits, (job for job, services in self.after.items() if services)
-        return all(limits.keeps_relations(job) and not limits.lacks_leader(job) for job in booked if job.is_limited)
+        return all(limits.keeps_relations(job) and not limits.lacks_leader(job) for job in booked if job.is_constrained)
 
     @property
     def after(self) -> Bookings:
@@ -93,8 +95,8 @@ def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
         schedule.book(job, part)
 
 
-class Referee:
-    """Ranks as much of a plan as an exchange bears on."""
+class ExchangeRanker:
+    """Ranks only the part of a plan that an exchange affects."""
 
     def __init__(self, schedule: Schedule, objective: Objective) -> None:
         self._schedule, self._objective = schedule, objective
@@ -104,7 +106,7 @@ class Referee:
             self._by_spacecraft[request.spacecraft].append(request)
 
     def rank(self, bookings: Bookings) -> Rank:
-        """With these in the place of the schedule's own."""
+        """The rank if these bookings replaced the same jobs' bookings in the schedule."""
         instance = self._schedule.instance
         names = self._with_alternatives(job.request.id for job in bookings)
         requests = [

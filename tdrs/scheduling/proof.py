@@ -1,4 +1,4 @@
-"""What can be said for certain about a plan."""
+"""Attach bounds and a statement of optimality to a result."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,33 +9,35 @@ from tdrs.model.objectives import Delivery, Measure, significant, tell_missed
 from tdrs.model.prices import format_price
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
 
 
 def with_proof(
-    result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
+    result: Result, instance: Instance, proven: bool, known_bound: float, context: SolveContext, budget: Budget
 ) -> Result:
-    """`proven` tells that the exact model has shown the plan to be optimal. `ceiling` is a bound that is known."""
-    result = _with_claim(result, instance, proven, ceiling, effort, budget)
+    """Add the bound on the objective. `proven` means that the exact model has shown the plan to be optimal."""
+    result = _with_claim(result, instance, proven, known_bound, context, budget)
     if margin_s := instance.problem.rules.margin_s:
         return replace(result, proof=f"{result.proof} (counting only plans that keep the margin of {margin_s:,} s)")
     return result
 
 
-def with_cost_bound(result: Result, instance: Instance, ties_proven: bool, effort: Effort, budget: Budget) -> Result:
-    """`ties_proven` tells that the exact model has shown no plan to be better in the objective or in any tie."""
+def with_cost_bound(
+    result: Result, instance: Instance, ties_proven: bool, context: SolveContext, budget: Budget
+) -> Result:
+    """Add the bound on cost. `ties_proven` means that the exact model has proven every tie-break optimal too."""
     from tdrs.scheduling.bound.cost import cost_bound
 
-    cost, objective = result.summary.cost, effort.objective
-    # Other ties come before the cost, so a plan of this value that is worse in those could be cheaper.
+    cost, objective = result.summary.cost, context.objective
+    # Other tie-breaks rank above cost, so a plan of this value that is worse in those could be cheaper.
     has_earlier_ties = any(job.min_s < job.max_s for job in instance.jobs) and not objective.rewards_extra_time
     has_earlier_ties |= objective.tie_break is not None and bool(
         result.summary.missed or instance.problem.relations.groups
     )
-    bound = cost if ties_proven and not has_earlier_ties else cost_bound(instance, result, effort, budget)
+    bound = cost if ties_proven and not has_earlier_ties else cost_bound(instance, result, context, budget)
     claim = f"no plan as good can cost less than {format_price(bound)}"
     if bound >= cost:
         claim = "no plan as good can cost less"
@@ -45,20 +47,22 @@ def with_cost_bound(result: Result, instance: Instance, ties_proven: bool, effor
 
 
 def _with_claim(
-    result: Result, instance: Instance, proven: bool, ceiling: float, effort: Effort, budget: Budget
+    result: Result, instance: Instance, proven: bool, known_bound: float, context: SolveContext, budget: Budget
 ) -> Result:
-    objective, delivered = effort.objective, deliveries(instance.problem, result.plan)
+    objective, delivered = context.objective, deliveries(instance.problem, result.plan)
     result = replace(result, forced_unmet_s=forced_unmet_s(instance))
     headline = objective.describe(delivered)
     is_all_served = all(one.served_s >= one.asked_s for one in delivered) and not instance.problem.relations.groups
     if proven or is_all_served:
         return replace(result, upper_bound=result.value, optimal=True, proof=f"{headline}; no plan can do better")
     if objective.is_strict:
-        bounds = Bounder(instance, result.plan, effort).by_priority(budget)
+        bounds = Bounder(instance, result.plan, context).by_priority(budget)
         return _with_each_priority(result, bounds, delivered, headline)
     bounds_the_goal = objective.goal.nature.has_bound
-    is_needless = ceiling < math.inf and (budget.spent or (bounds_the_goal and ceiling <= significant(result.value)))
-    bound = ceiling if is_needless else min(ceiling, Bounder(instance, result.plan, effort).bound(budget))
+    is_needless = known_bound < math.inf and (
+        budget.spent or (bounds_the_goal and known_bound <= significant(result.value))
+    )
+    bound = known_bound if is_needless else min(known_bound, Bounder(instance, result.plan, context).bound(budget))
     optimal = bounds_the_goal and bound <= significant(result.value)
     claim = objective.goal.nature.claim.format(bound)
     return replace(

@@ -8,18 +8,18 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective
 from tdrs.model.plan import Plan, by_request, without
 from tdrs.model.problem import Problem
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.exchange import keep_what_fits
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
 from tdrs.scheduling.instance.matching import Matcher
-from tdrs.scheduling.instance.relations import tethered
+from tdrs.scheduling.instance.relations import keepable_fixed_pieces
 from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.local_moves import apply_local_moves
 from tdrs.scheduling.result import Result
 from tdrs.scheduling.settings import ALGORITHMS, Settings
-from tdrs.scheduling.settle import settle
 from tdrs.scheduling.solver import refine
 from tdrs.scheduling.tscbt.insertion import inserter
-from tdrs.scheduling.tscbt.splitting import place_anyhow, place_split
+from tdrs.scheduling.tscbt.splitting import place_split, place_whole_or_split
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import refusal
 from tdrs.support.progress import Progress, silent
@@ -37,28 +37,30 @@ def repair(
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Result:
-    """The `fixed` pieces stay, the `locked` requests gain none, and no new alignment starts before `now_s`.
+    """Repair `old`. The `fixed` pieces stay, the `locked` requests gain none, and no alignment starts before `now_s`.
 
-    A plan that today's inputs could have given is left as it is, unless some requests are `urgent`.
+    A plan that is still valid and that no local move improves is left as it is, unless some requests are `urgent`.
     """
-    effort = Effort(problem, settings, budget, progress)
-    if callable(effort.settings.algorithm):
+    context = SolveContext(problem, settings, budget, progress)
+    if callable(context.settings.algorithm):
         raise refusal("an algorithm of your own cannot repair a plan", f"Use one of {', '.join(ALGORITHMS)}.")
-    with stopped_by_signals(effort.budget, signal.SIGINT):
-        effort.report("Planning", 0)
-        fixed = tethered(problem, fixed, now_s)
+    with stopped_by_signals(context.budget, signal.SIGINT):
+        context.report("Planning", 0)
+        fixed = keepable_fixed_pieces(problem, fixed, now_s)
         coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
         matcher = Matcher(problem, fixed, now_s, coming)
-        schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, effort.objective)}))
+        schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, context.objective)}))
         old_places = _keep(schedule, matcher, coming)
-        if urgent or not _is_settled(problem, old, effort):
+        if urgent or not _is_local_optimum(problem, old, context):
             staying = old_places if schedule.instance.has_choices else None
-            settle(schedule, effort, effort.budget, staying, splitting={*urgent, *(piece.request for piece in old)})
-        return refine(schedule, old_places, effort, now_s)
+            apply_local_moves(
+                schedule, context, context.budget, staying, splitting={*urgent, *(piece.request for piece in old)}
+            )
+        return refine(schedule, old_places, context, now_s)
 
 
 def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) -> set[str]:
-    """The requests that the fixed pieces complete just as they were planned, where more time would be no gain."""
+    """The requests that the fixed pieces already complete as planned, if extra time would gain nothing."""
     if objective.rewards_extra_time:
         return set()
     pairs = zip(deliveries(problem, fixed), deliveries(problem, old), strict=True)
@@ -69,15 +71,15 @@ def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) ->
     }
 
 
-def _is_settled(problem: Problem, plan: Plan, effort: Effort) -> bool:
-    """Whether the old plan is one that today's inputs could have given, so that nothing has changed."""
+def _is_local_optimum(problem: Problem, plan: Plan, context: SolveContext) -> bool:
+    """Whether the old plan is valid and no local move improves it, which means that it needs no repair."""
     if not check_plan(problem, plan):
         return False
     matcher = Matcher(problem, old=plan)
     schedule = Schedule(matcher.instance())
     _keep(schedule, matcher, plan)
     before = schedule.snapshot()
-    settle(schedule, effort, effort.budget)
+    apply_local_moves(schedule, context, context.budget)
     return schedule.bookings == before
 
 
@@ -96,7 +98,7 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
             _keep_service(schedule, job, service, alone=len(own) == 1, has_pass=has_pass)
         if (kept := schedule.bookings.get(job)) and job.allows(kept):
             old_places[job] = list(kept)
-        if job.is_limited and not schedule.limits.keeps_relations(job):
+        if job.is_constrained and not schedule.limits.keeps_relations(job):
             schedule.cancel(job)
         elif kept and job not in old_places:
             short.append(job)
@@ -107,23 +109,23 @@ def _keep(schedule: Schedule, matcher: Matcher, pieces: Plan) -> Bookings:
             if len(planned[job.request.id]) > 1:
                 schedule.book(job, *kept)
                 place_split(schedule, job, inserter())
-    _mend_chains(schedule)
+    _repair_chains(schedule)
     return old_places
 
 
-def _mend_chains(schedule: Schedule) -> None:
-    """A leader that has lost its place looks for one that suits its followers. If it finds none, they lose theirs."""
+def _repair_chains(schedule: Schedule) -> None:
+    """Re-place each unbooked leader to suit its followers. If that fails, cancel the followers too."""
     instance, limits = schedule.instance, schedule.limits
     for job in filter(None, map(instance.job_by_id.get, instance.relations.in_order())):
         if job in schedule.bookings and (limits.lacks_leader(job) or not limits.keeps_relations(job)):
             schedule.cancel(job)
         followers = (link.follower for link in instance.relations.links_from(job.request.id))
         if job not in schedule.bookings and any(map(limits.booked, followers)):
-            place_anyhow(schedule, job, inserter())
+            place_whole_or_split(schedule, job, inserter())
 
 
 def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool, has_pass: bool) -> None:
-    """A piece is trimmed if its request now asks for less, or if its end is lost and the job can spare it."""
+    """Book an old piece if it fits. Trim it if its request now asks for less, or its slot ends sooner."""
     room_s = next((slot.end_s - service.start_s for slot in job.slots if slot.contains(service.lasting(1))), 0)
     if not service.mode.is_whole:
         spare_s = job.max_s - schedule.served_s(job)
@@ -136,7 +138,7 @@ def _keep_service(schedule: Schedule, job: Job, service: Service, alone: bool, h
 
 
 def _lengthen(schedule: Schedule, job: Job) -> bool:
-    """Let the last piece run on until the job is complete, if there is room."""
+    """Extend the last piece until the job is complete, if the time is free."""
     *others, last = schedule.bookings[job]
     if last.mode.is_whole or last.length_s + sum(service.length_s for service in others) >= job.min_s:
         return job.allows(schedule.bookings[job])

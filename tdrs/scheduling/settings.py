@@ -27,11 +27,11 @@ ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 INSERTIONS: tuple[Insertion, ...] = get_args(Insertion)
 
 
-class _Usual(str):
-    """Marks a value as one that nobody chose."""
+class _Default(str):
+    """Marks a default, to tell it from the same value given explicitly."""
 
 
-USUAL_OBJECTIVE = cast(ObjectiveName, _Usual("completed"))
+DEFAULT_OBJECTIVE = cast(ObjectiveName, _Default("completed"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ class Settings:
 
     algorithm: Algorithm | OwnAlgorithm = "tscbt"
     insertion: Insertion = "earliest"
-    objective: ObjectiveName = USUAL_OBJECTIVE
+    objective: ObjectiveName = DEFAULT_OBJECTIVE
     improve_s: float = 0
     iterations: int = 0
     exact_s: float = 0
@@ -82,14 +82,14 @@ class Settings:
             keep("workers", whole_number(option("workers"), self.workers, 1, limits.WORKERS))
         if self.improve_s and self.iterations:
             cause = f"both {option('improve_s')} and {option('iterations')} are given"
-            raise refusal(cause, "Keep one: seconds, or a count that repeats.")
+            raise refusal(cause, "Give only one: a time limit, or a number of iterations for a repeatable result.")
         if self.exact_s and not has_cp_sat():
             remedy = "Run pip install ortools; if there is none for this Python yet, use the search and the bound."
             raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
 
     def for_problem(self, problem: "Problem") -> "Settings":
-        """With the objective settled."""
-        if not isinstance(self.objective, _Usual):
+        """These settings, with a default objective replaced by the one that suits the problem."""
+        if not isinstance(self.objective, _Default):
             return self
         return replace(self, objective="strict" if any(one.is_need for one in problem.requests) else "completed")
 

@@ -1,4 +1,4 @@
-"""A plan in hand, and whether one more request would fit beside it."""
+"""Queries on an existing plan: whether one more request would fit, and what blocks it."""
 
 import math
 from bisect import bisect_left
@@ -24,11 +24,11 @@ from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.settings import has_cp_sat
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import inserter
-from tdrs.scheduling.tscbt.splitting import place_anyhow
+from tdrs.scheduling.tscbt.splitting import place_whole_or_split
 from tdrs.support.budget import Budget
 
-MOST_EXACT_DECISIONS = 100  # For one plan. A report asks about every request, and each of these takes milliseconds.
-_GUEST = -1  # The index of a job that is not one of the instance's.
+MOST_EXACT_DECISIONS = 100  # Per plan. A report asks about every request, and each exact solve takes milliseconds.
+_EXTRA_JOB = -1  # The index of a job that is not one of the instance's.
 
 
 class Fit(NamedTuple):
@@ -39,7 +39,10 @@ class Fit(NamedTuple):
 
 
 class Situation:
-    """Needs, and requests that have begun or break a rule, are fixed; the rest are booked, and could be displaced."""
+    """An existing plan, prepared for queries.
+
+    Needs, and requests that have begun or break a rule, are fixed. The other requests can be displaced.
+    """
 
     def __init__(self, problem: Problem, plan: Plan = (), now_s: int | None = None) -> None:
         self.problem, self._pieces, self._now_s = problem, by_request(plan), now_s
@@ -69,12 +72,12 @@ class Situation:
     def fit(self, request: Request) -> Sequence[Piece]:
         """Pieces that complete the request with nothing moved, as TSCBT would place them, or none."""
         job = self._job(request)
-        if job is None or not place_anyhow(self._schedule, job, inserter()):
+        if job is None or not place_whole_or_split(self._schedule, job, inserter()):
             return ()
         return job.pieces(self._schedule.cancel(job))
 
     def decide(self, request: Request) -> Fit:
-        """The same, but where TSCBT finds no way, try to find one or to prove that there is none."""
+        """Like `fit`, but if TSCBT fails, use the exact model to find pieces or prove that there are none."""
         if pieces := self.fit(request):
             return Fit(pieces)
         job = self._job(request)
@@ -89,7 +92,7 @@ class Situation:
 
         self._exact_decisions += 1
         instance = replace(self._schedule.instance, jobs=[job], reserved=self._shared_holds(job))
-        if job.is_limited:
+        if job.is_constrained:
             instance = replace(instance, relations=self._relations_in_plan, allowances=self._schedule.limits.allowances)
         bookings, proven, _ = serve_alone(instance)
         return Fit(job.pieces(bookings.get(job, ())), impossible=proven and not bookings)
@@ -113,7 +116,7 @@ class Situation:
         return forced_unmet(job) if job else []
 
     def contacts(self, need: Request, keeping: Sequence[Piece], without: Collection[str] = ()) -> list[Piece]:
-        """Contacts for a need, beside any that it has: those to keep, repaired in free time and in that of others."""
+        """Plan a need's contacts. Start from `keeping`, and treat the time of the `without` requests as free."""
         if (job := self._job(need)) is None:
             return []
         lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}
@@ -130,15 +133,15 @@ class Situation:
 
     def in_the_way(self, pieces: Iterable[Piece]) -> list[str]:
         """The booked requests that must go to make room for these pieces of one request."""
-        exchange, guest = Exchange(self._schedule, Budget()), None
+        exchange, extra = Exchange(self._schedule, Budget()), None
         for piece in pieces:
-            guest = guest or Job.placeholder(_GUEST, self.problem.request_by_id[piece.request])
-            exchange.note(guest)
+            extra = extra or Job.placeholder(_EXTRA_JOB, self.problem.request_by_id[piece.request])
+            exchange.note(extra)
             service = self._matcher.service_of(piece)
-            exchange.evict(self._schedule.blockers(service, sparing=guest))
-            self._schedule.book(guest, service)
+            exchange.evict(self._schedule.blockers(service, sparing=extra))
+            self._schedule.book(extra, service)
         exchange.take_back()
-        victims = self._with_dependants([job for job in exchange.before if job is not guest])
+        victims = self._with_dependants([job for job in exchange.before if job is not extra])
         return [job.request.id for job in victims]
 
     def displacement(self, request: Request) -> tuple[list[Request], Sequence[Piece]] | None:
@@ -167,7 +170,7 @@ class Situation:
 
     def _job(self, request: Request) -> Job | None:
         """The job for a request that is not served, or for the rest of one that is served in part."""
-        return self._matcher.job(request, _GUEST, self._pieces.get(request.id, ()))
+        return self._matcher.job(request, _EXTRA_JOB, self._pieces.get(request.id, ()))
 
     def _fit_without(self, request: Request, victims: Sequence[Job]) -> Sequence[Piece]:
         booked = {victim: self._schedule.cancel(victim) for victim in victims}
@@ -177,14 +180,14 @@ class Situation:
         return pieces
 
     def _most_service_s(self, job: Job) -> int:
-        """No split serves longer than its longest slots do, or than all its slots cover on each link."""
+        """An upper bound on the job's service, from its longest slots and from the time that its slots cover."""
         lengths_s = [slot.length_s for slot in job.slots for _ in range(self._schedule.instance.at_once(slot.mode))]
         links = self.problem.rules.links(job.request.spacecraft) or len(lengths_s)
         longest_s = sum(sorted(lengths_s, reverse=True)[: job.max_pieces])
         return min(longest_s, links * total_s((slot.start_s, slot.end_s) for slot in job.slots))
 
     def _shared_holds(self, job: Job) -> list[Hold]:
-        """What the plan takes of those of the job's resources that have several channels."""
+        """The plan's holds on those of the job's resources that have several channels."""
         instance = self._schedule.instance
         used = {use.resource for slot in job.slots for use in slot.mode.uses}
         shared = {resource for resource in used if instance.resources[resource].capacity > 1}
@@ -202,7 +205,7 @@ def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | Non
     The quotas allow one of `length_s` in them. Lags are left to the caller.
     """
     matcher = Matcher(problem, plan, now_s)
-    slots = job.slots if (job := matcher.job(request, _GUEST)) else ()
+    slots = job.slots if (job := matcher.job(request, _EXTRA_JOB)) else ()
     slots = matcher.allowances().starts_allowed(slots, max(1, length_s - request.handover_s))
     return _as_windows(request, (slot._replace(start_s=slot.start_s - request.handover_s) for slot in slots))
 
@@ -210,7 +213,7 @@ def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | Non
 def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
     """Unlike the available set, these are not cut to the longest piece that a quota allows."""
     slots = schedule.free(job, job.shortest_s)
-    if job.is_limited:
+    if job.is_constrained:
         slots, start_by_s = schedule.limits.within_lags(job, slots, job.shortest_s)
         slots = schedule.limits.allowances.starts_allowed(slots, job.shortest_s)
         slots = [slot for slot in slots if slot.start_s <= start_by_s]
@@ -218,10 +221,10 @@ def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
 
 
 def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: Iterable[Window]) -> list[Window]:
-    """The parts of some places in which a contact of this length leaves its need no worse met than where it is."""
+    """The parts of `places` to which a contact can move without leaving its need worse met."""
     request, own = problem.request_by_id[piece.request], [one for one in others if one.request == piece.request]
     matcher = Matcher(problem)
-    job, old = matcher.job(request, _GUEST, own), matcher.service_of(piece)
+    job, old = matcher.job(request, _EXTRA_JOB, own), matcher.service_of(piece)
     assert job
     assert job.standing
     need, split = job.standing, bisect_left(job.fixed, old)
@@ -245,7 +248,7 @@ def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: I
         drained_s = (length_s - request.handover_s) * mode.ratio
         if (
             part.end_s - part.start_s >= length_s
-            and max(due_s, old.start_s - need.overdraft_s) + drained_s >= target_s - TOLERANCE_S
+            and max(due_s, old.start_s - need.headroom_s) + drained_s >= target_s - TOLERANCE_S
         ):
             found.append(part)
     return found

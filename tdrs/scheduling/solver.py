@@ -1,4 +1,4 @@
-"""A problem and settings in, a checked plan out. Heavy libraries load only for the phases that need them."""
+"""The entry point: from a problem and settings to a checked plan. Heavy libraries load only when needed."""
 
 import math
 import signal
@@ -14,21 +14,21 @@ from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.local_moves import apply_local_moves, fill
 from tdrs.scheduling.result import Result
-from tdrs.scheduling.searching import searched
+from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
-from tdrs.scheduling.settle import fill, settle
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, quoted
 from tdrs.support.progress import Progress, silent
 
-CEILING_SHARE = 0.3  # Of the exact model's time, the most for the bound before it.
-SETTLING_S = 0.5  # After a phase that ran by the clock, settling gets this long.
+INITIAL_BOUND_SHARE = 0.3  # The largest share of the exact model's time for computing a bound first.
+LOCAL_MOVES_S = 0.5  # The time for local moves after a phase with a time limit.
 
 
 def solve(
@@ -52,19 +52,19 @@ def solve(
     Raises:
         InputError: The plan of your own algorithm breaks a rule.
     """
-    effort = Effort(problem, settings, budget, progress)
-    with stopped_by_signals(effort.budget, signal.SIGINT):
-        effort.report("Planning", 0)
+    context = SolveContext(problem, settings, budget, progress)
+    with stopped_by_signals(context.budget, signal.SIGINT):
+        context.report("Planning", 0)
         matcher = Matcher(problem)
         schedule = Schedule(matcher.instance())
-        if callable(effort.settings.algorithm):
-            for piece in _own_plan(problem, effort.settings.algorithm, effort.settings.algorithm_name):
+        if callable(context.settings.algorithm):
+            for piece in _own_plan(problem, context.settings.algorithm, context.settings.algorithm_name):
                 schedule.book(schedule.instance.job_by_id[piece.request], matcher.service_of(piece))
         else:
-            fill(schedule, effort.settings, effort.budget)
+            fill(schedule, context.settings, context.budget)
             if schedule.instance.has_choices:
-                settle(schedule, effort, effort.budget, old_places={})
-        return refine(schedule, {}, effort)
+                apply_local_moves(schedule, context, context.budget, old_places={})
+        return refine(schedule, {}, context)
 
 
 def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
@@ -87,29 +87,29 @@ def prepare_search(progress: Progress = silent, rules: Rules | None = None) -> N
             raise KeyboardInterrupt
 
 
-def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int | None = None) -> Result:
-    """All that follows the first plan. At equal value, jobs stay in their `old_places`."""
-    instance, settings, budget = schedule.instance, effort.settings, effort.budget
+def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_s: int | None = None) -> Result:
+    """Run the phases after the first plan. Between equal plans, prefer jobs in their `old_places`."""
+    instance, settings, budget = schedule.instance, context.settings, context.budget
     budget.has_plan = True
     bookings: Bookings = schedule.bookings
-    steps, iterations, ceiling, proven, ties_proven = [settings.algorithm_name], 0, math.inf, False, False
+    steps, iterations, known_bound, proven, ties_proven = [settings.algorithm_name], 0, math.inf, False, False
     first = instance.plan(bookings) if settings.searches or settings.exact_s else []
     if settings.searches and not budget.spent:
-        bookings, iterations = searched(schedule, old_places, effort)
+        bookings, iterations = run_search(schedule, old_places, context)
         if iterations:
             steps.append("search")
     exact = budget.part(settings.exact_s)
     if not exact.spent:
         from tdrs.scheduling.exact.run import solve_exactly
 
-        ceiling = _ceiling(instance, bookings, effort, exact)
-        if outcome := solve_exactly(instance, bookings, old_places, effort, exact, ceiling):
+        known_bound = _initial_bound(instance, bookings, context, exact)
+        if outcome := solve_exactly(instance, bookings, old_places, context, exact, known_bound):
             bookings, proven, ties_proven = outcome
             steps.append("CP-SAT")
     if bookings != schedule.bookings and not budget.spent:
         schedule = Schedule(instance, bookings)
-        by_the_clock = settings.improve_s or settings.exact_s
-        settle(schedule, effort, budget.part(SETTLING_S) if by_the_clock else budget, old_places)
+        is_timed = settings.improve_s or settings.exact_s
+        apply_local_moves(schedule, context, budget.part(LOCAL_MOVES_S) if is_timed else budget, old_places)
         bookings = schedule.bookings
 
     plan = Pieces(in_time_order(without(instance.plan(bookings), _abandoned(instance, bookings, now_s))))
@@ -118,7 +118,7 @@ def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int 
         plan=plan,
         summary=summarise(instance.problem, plan),
         settings=settings,
-        value=effort.objective.value(effort.objective.goal.of(deliveries(instance.problem, plan))),
+        value=context.objective.value(context.objective.goal.of(deliveries(instance.problem, plan))),
         solve_s=0,
         iterations=iterations,
         steps=tuple(steps),
@@ -129,15 +129,15 @@ def refine(schedule: Schedule, old_places: Bookings, effort: Effort, now_s: int 
         from tdrs.scheduling.proof import with_cost_bound, with_proof
 
         bounding = (budget if settings.bound else exact).part(settings.bound_s)
-        result = with_proof(result, instance, proven, ceiling, effort, bounding)
+        result = with_proof(result, instance, proven, known_bound, context, bounding)
         if instance.problem.rules.has_prices:
             bounding = (budget if settings.bound else exact).part(settings.bound_s)
-            result = with_cost_bound(result, instance, ties_proven and not old_places, effort, bounding)
-    return replace(result, solve_s=effort.elapsed_s, interrupted=budget.spent)
+            result = with_cost_bound(result, instance, ties_proven and not old_places, context, bounding)
+    return replace(result, solve_s=context.elapsed_s, interrupted=budget.spent)
 
 
 def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> list[Piece]:
-    """The fixed pieces, still to come, of the requests whose rest has found no place."""
+    """The future fixed pieces of requests whose remainder could not be placed."""
     served = {job.request.id for job in bookings}
     return [
         piece
@@ -150,9 +150,9 @@ def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> lis
     ]
 
 
-def _ceiling(instance: Instance, bookings: Bookings, effort: Effort, exact: Budget) -> float:
-    """A bound, within the exact model's time, which lets that stop as soon as a plan meets it."""
+def _initial_bound(instance: Instance, bookings: Bookings, context: SolveContext, exact: Budget) -> float:
+    """A bound that lets the exact model stop as soon as a plan reaches it. It uses part of that model's time."""
     from tdrs.scheduling.bound.run import Bounder
 
-    bounder, settings = Bounder(instance, instance.plan(bookings), effort), effort.settings
-    return bounder.bound(exact.part(min(settings.bound_s, CEILING_SHARE * settings.exact_s)))
+    bounder, settings = Bounder(instance, instance.plan(bookings), context), context.settings
+    return bounder.bound(exact.part(min(settings.bound_s, INITIAL_BOUND_SHARE * settings.exact_s)))

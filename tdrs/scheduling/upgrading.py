@@ -4,15 +4,15 @@ import heapq
 import math
 
 from tdrs.model.objectives import Objective, Rank
-from tdrs.scheduling.exchange import Exchange, Place, Referee
+from tdrs.scheduling.exchange import Exchange, ExchangeRanker, Place
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
-from tdrs.scheduling.instance.merit import ties_of
+from tdrs.scheduling.instance.merit import tie_breaks_of
 from tdrs.scheduling.instance.relations import clipped
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.contacts import economise
 from tdrs.support.budget import Budget
 
-MOST_TRIES = 4  # For one service, of the better places that have the fewest others in the way.
+MOST_TRIES = 4  # How many better placements to try for a service, those with the fewest blockers first.
 
 
 class Upgrader:
@@ -20,7 +20,7 @@ class Upgrader:
         self, schedule: Schedule, objective: Objective, old_places: Bookings, place: Place, budget: Budget
     ) -> None:
         self._schedule, self._old_places, self._place, self._budget = schedule, old_places, place, budget
-        self._referee = Referee(schedule, objective)
+        self._ranker = ExchangeRanker(schedule, objective)
 
     def upgrade_all(self) -> bool:
         """Return whether anything moved."""
@@ -38,10 +38,10 @@ class Upgrader:
     def _better_places(self, job: Job, service: Service) -> list[Service]:
         schedule, length_s = self._schedule, self._useful_s(job, service)
         slots = [slot for slot in job.slots if _drawback(slot.service(slot.start_s, length_s)) < _drawback(service)]
-        if job.standing:  # A contact keeps about its time.
+        if job.standing:  # A contact stays near its present time.
             reach_s = math.ceil(job.standing.longest_pause_s)
             slots = clipped(slots, service.start_s - reach_s, service.end_s + reach_s, length_s)
-        elif job.is_limited:
+        elif job.is_constrained:
             bounds = schedule.limits.bounds(job)
             slots = clipped(slots, bounds.first_s, bounds.last_s, length_s)
         schedule.release(job, service)
@@ -73,15 +73,15 @@ class Upgrader:
         exchange.evict(schedule.blockers(new, sparing=job))
         if schedule.limits.allowances.affords(new):
             schedule.book(job, new)
-            exchange.rehouse(self._place)
-            is_sound = exchange.keeps_relations() and (job.standing or job.allows(schedule.bookings.get(job, ())))
-            if is_sound and self._merit(exchange.after) > self._merit(exchange.before):
+            exchange.reinsert(self._place)
+            is_valid = exchange.keeps_relations() and (job.standing or job.allows(schedule.bookings.get(job, ())))
+            if is_valid and self._merit(exchange.after) > self._merit(exchange.before):
                 return True
         exchange.take_back()
         return False
 
     def _merit(self, bookings: Bookings) -> Rank:
-        return (*self._referee.rank(bookings), *ties_of(bookings, self._old_places))
+        return (*self._ranker.rank(bookings), *tie_breaks_of(bookings, self._old_places))
 
 
 def _drawback(service: Service) -> tuple[int, bool]:

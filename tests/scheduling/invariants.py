@@ -5,7 +5,7 @@ import pytest
 
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Measure, weight_scale
-from tdrs.scheduling.instance.merit import Ties, ties_of
+from tdrs.scheduling.instance.merit import TieBreaks, tie_breaks_of
 from tdrs.scheduling.search.records import HEAD, NO_PIECE, TAIL
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.state import GOAL, IN_PLACE, TIE_BREAK
@@ -74,8 +74,8 @@ def check_score(encoding, chain, old_places):
     """The running score, which counts from the plan of fixed pieces alone, is the plain one."""
     instance, objective, score = encoding.instance, encoding.objective, chain.scores.now
     bookings = encoding.bookings(chain.state.pieces)
-    ties, pinned = ties_of(bookings, old_places), sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
-    assert Ties(ties.in_place, *score[IN_PLACE + 1 :]) == ties._replace(few_pieces=ties.few_pieces - pinned)
+    ties, pinned = tie_breaks_of(bookings, old_places), sum(2 + len(job.fixed) for job in encoding.jobs if job.standing)
+    assert TieBreaks(ties.in_place, *score[IN_PLACE + 1 :]) == ties._replace(few_pieces=ties.few_pieces - pinned)
     assert score[IN_PLACE] <= ties.in_place, "a job may also return to its old place by chance, unnoticed"
     left = instance.allowances.less(service for services in bookings.values() for service in services).left
     for allowance, first, now in zip(chain.state.allowances, instance.allowances.left, left, strict=True):

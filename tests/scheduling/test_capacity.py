@@ -69,7 +69,7 @@ def test_a_star_stands_for_any_text(pattern, antennas):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_channels_do_as_well_as_like_antennas(seed):
+def test_channels_do_as_well_as_identical_antennas(seed):
     case = random_problem(seed, requests=6, length_s=12)
     windows = [one._replace(antenna="X/1", relay="X") for one in case.windows]
     requests = [replace(one, antennas=()) for one in case.requests]

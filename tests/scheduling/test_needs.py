@@ -135,7 +135,7 @@ def test_explain_and_lock_take_a_series_or_an_occurrence():
         tdrs.replan(replace(case, outages=[outage(60_000, 60_100)]), plan, T0 + 5000, locks="s")
 
 
-def test_replan_mends_a_cover_in_the_place_of_a_less_important_request():
+def test_replan_restores_cover_by_displacing_a_less_important_request():
     windows = [window(), window(antenna="B"), window(antenna="B", spacecraft="T")]
     wishes = [request("n", 100, 0, 6000, 5, max_gap_s=0), request("r", 600, 3000, 3600, spacecraft="T")]
     today = problem(windows, wishes, [outage(2000, 5000)], align_s=0, reset_s=0)

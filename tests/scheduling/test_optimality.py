@@ -3,11 +3,11 @@ import pytest
 import tdrs
 from tdrs import InputWarning, Settings
 from tdrs.model import objectives
-from tdrs.scheduling.bound.axis import Gains
 from tdrs.scheduling.bound.core import core_bounds
 from tdrs.scheduling.bound.prices import price_bounds
 from tdrs.scheduling.bound.run import Bounder
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.bound.slot_arrays import BoundInput
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.support.budget import Budget
 from tests.scheduling.brute_force import best_ranks
@@ -27,7 +27,7 @@ from tests.support import (
 
 
 def bound_of(case, objective):
-    return Bounder(Matcher(case).instance(), [], Effort(case, Settings(objective=objective))).bound(Budget(20))
+    return Bounder(Matcher(case).instance(), [], SolveContext(case, Settings(objective=objective))).bound(Budget(20))
 
 
 @pytest.mark.parametrize("batch", range(10))
@@ -120,7 +120,7 @@ def test_a_bound_that_is_cut_short_stays_valid():
     assert not hurried.optimal
 
 
-def test_what_is_not_bounded_is_said():
+def test_the_proof_says_what_it_does_not_bound():
     result = solved(PAPER, objective="fair", bound=True)
     assert (result.upper_bound, result.optimal) == (None, False)
     assert "evenness is not bounded" in result.proof
@@ -135,10 +135,10 @@ def test_strict_is_bounded_at_every_priority():
 def test_no_plan_passes_any_of_the_bounds(seed):
     case = in_few_pieces(random_problem(seed, requests=5, length_s=9), 1 if seed % 2 else 3)
     best, instance = best_ranks(case, ("completed", "hours", "strict")), Matcher(case).instance()
-    jobs = Bounder(instance, [], Effort(case))._jobs
+    jobs = Bounder(instance, [], SolveContext(case))._jobs
     for objective, gain, second_gain in (("completed", 1, 0), ("hours", 0, 1)) if jobs else ():
-        wishes = Gains(instance, jobs, [gain] * len(jobs), second_gain)
-        found = [*price_bounds(wishes, Budget(20)), *(core_bounds(wishes, Budget(20)) if gain else ())]
+        inputs = BoundInput(instance, jobs, [gain] * len(jobs), second_gain)
+        found = [*price_bounds(inputs, Budget(20)), *(core_bounds(inputs, Budget(20)) if gain else ())]
         assert min(found) >= best[objective][0] - 1e-9
     result = solved(case, objective="strict", algorithm="greedy", bound=True)
     for most, ours, bound in zip(
@@ -167,8 +167,8 @@ def test_bounds_on_long_requests(shared):
 def test_rounded_weights_do_not_end_the_exact_search_at_its_first_cap():
     # The shares have no common denominator in 64 bits, and "long" must wrap round "pinned".
     others = [request(f"far {size}", size, 5000, 5001, spacecraft=str(size)) for size in (99_991, 99_989, 99_971)]
-    wishes = [request("long", 200, priority=2), request("pinned", 100, 100, 200), *others]
-    result = solved(problem([window(0, 300)], wishes, align_s=0, reset_s=0), objective="fair", exact_s=20)
+    inputs = [request("long", 200, priority=2), request("pinned", 100, 100, 200), *others]
+    result = solved(problem([window(0, 300)], inputs, align_s=0, reset_s=0), objective="fair", exact_s=20)
     assert (result.summary.completed, result.optimal) == (2, False)
 
 

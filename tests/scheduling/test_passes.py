@@ -96,6 +96,6 @@ def test_the_rented_weeks(shared, name, most, gap):
     assert result.cost_bound <= result.summary.cost <= min(most, (1 + gap) * result.cost_bound)
 
 
-def test_a_counted_search_of_passes_repeats_on_any_number_of_cores():
+def test_a_search_of_passes_by_iterations_repeats_on_any_number_of_cores():
     case = fleet_problem(0, spacecraft=8, passes=40, length_s=2000)
     assert solved(case, iterations=30_000, workers=1).plan == solved(case, iterations=30_000, workers=2).plan

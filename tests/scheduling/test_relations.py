@@ -125,7 +125,7 @@ def test_the_exact_model_says_that_it_cannot_help_needs_alone():
         assert solved(case_of(*rows, windows=[window(), window(spacecraft="T")]), exact_s=5).plan
 
 
-def test_a_strict_bound_is_told_as_what_is_missed():
+def test_a_strict_bound_is_stated_as_what_is_missed():
     case = case_of(request("a", 100, 0, 100, 5), request("b", 100, 0, 100, 5), request("c", 100, priority=1))
     assert solved(case, objective="strict", bound=True).proof.startswith("1 missed; no plan can do better")
 

@@ -2,12 +2,12 @@ import pytest
 
 import tdrs
 from tdrs import Budget, Settings
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.schedule import Schedule
+from tdrs.scheduling.local_moves import apply_local_moves, fill
 from tdrs.scheduling.search.chain import Chain, Phase
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.settle import fill, settle
 from tests.scheduling.invariants import check_invariants, check_score
 from tests.support import (
     EVERY_KIND,
@@ -36,7 +36,8 @@ def test_the_invariants_hold_after_every_iteration(make, seed, objective):
     begun = [one for one in solved(case, algorithm="ha-tp").plan if one.request == "N0"][:2]
     schedule = Schedule(instance := Matcher(case, fixed + begun).instance(closed={one.request for one in fixed}))
     fill(schedule, Settings(), Budget())
-    old_places, goal = dict(list(schedule.bookings.items())[::2]), Effort(case, Settings(objective=objective)).objective
+    old_places = dict(list(schedule.bookings.items())[::2])
+    goal = SolveContext(case, Settings(objective=objective)).objective
     encoding = Encoding(instance, goal, old_places)
     phase = Phase.BREAKING_TIES if seed % 5 == 4 else Phase.ANNEALING
     chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed), phase), ()
@@ -53,10 +54,8 @@ def test_the_invariants_hold_after_every_iteration(make, seed, objective):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_search_never_returns_a_worse_plan(seed):
-    case, settings = (
-        random_problem(seed),
-        {"objective": OBJECTIVES[seed % len(OBJECTIVES)], "algorithm": ("tscbt", "greedy")[seed % 2]},
-    )
+    case = random_problem(seed)
+    settings = {"objective": OBJECTIVES[seed % len(OBJECTIVES)], "algorithm": ("tscbt", "greedy")[seed % 2]}
     before, after = (rank(settings["objective"], case, solved(case, **settings, iterations=n).plan) for n in (0, 200))
     assert after >= before
 
@@ -65,9 +64,9 @@ def test_a_needless_split_is_joined():
     case = problem([window(0, 500), window(2000, 2500), window(5000, 6000)], [request("a", 1000)])
     schedule = Schedule((matcher := Matcher(case)).instance())
     schedule.book(schedule.instance.jobs[0], *map(matcher.service_of, [piece("a", 0, 500), piece("a", 2000, 2500)]))
-    settle(schedule, Effort(case), Budget(), old_places=schedule.snapshot())
-    assert len(schedule.instance.plan(schedule.bookings)) == 2, "a job at home is left alone"
-    settle(schedule, Effort(case), Budget(), old_places={})
+    apply_local_moves(schedule, SolveContext(case), Budget(), old_places=schedule.snapshot())
+    assert len(schedule.instance.plan(schedule.bookings)) == 2, "a job in its old place is left alone"
+    apply_local_moves(schedule, SolveContext(case), Budget(), old_places={})
     assert schedule.instance.plan(schedule.bookings) == [piece("a", 5000, 6000)]
     assert tdrs.check_plan(case, schedule.instance.plan(schedule.bookings))
 

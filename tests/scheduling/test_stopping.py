@@ -61,8 +61,8 @@ def test_an_exception_from_progress_ends_the_work(phase):
         tdrs.solve(demo_day(), settings_of(**PHASES[phase]), progress=fail)
 
 
-def test_ctrl_c_while_settling_keeps_the_plan(monkeypatch):
-    monkeypatch.setattr("tdrs.scheduling.settle.join_pieces", lambda *_: bool(signal.raise_signal(signal.SIGINT)))
+def test_ctrl_c_during_local_moves_keeps_the_plan(monkeypatch):
+    monkeypatch.setattr("tdrs.scheduling.local_moves.join_pieces", lambda *_: bool(signal.raise_signal(signal.SIGINT)))
     case = demo_day()
     result = solved(case, iterations=2000)
     assert result.interrupted

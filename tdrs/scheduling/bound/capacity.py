@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tdrs.model.spans import Span, merged, total_s
-from tdrs.scheduling.bound.axis import fewest_pieces
+from tdrs.scheduling.bound.slot_arrays import fewest_pieces
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job, Mode
 
 
-class _Offer(NamedTuple):
+class _Item(NamedTuple):
     """The most that a job can gain, and the least antenna time that it takes to do so."""
 
     gain: float
@@ -18,12 +18,12 @@ class _Offer(NamedTuple):
 
 
 def capacity_bound(instance: Instance, jobs: Sequence[Job], gains: Sequence[float], second_gain: float) -> float:
-    """Fill that time with the jobs of most gain per second, and with a part of the first that does not fit."""
-    offers = [_offer(job, gain, second_gain) for job, gain in zip(jobs, gains, strict=True)]
+    """A fractional knapsack: fill the antennas' time with the jobs of most gain per second."""
+    items = [_item(job, gain, second_gain) for job, gain in zip(jobs, gains, strict=True)]
     left_s, total = _reachable_s(instance, jobs), 0.0
-    for offer in sorted(offers, key=lambda offer: -offer.gain / offer.held_s):
-        total += offer.gain * min(1, left_s / offer.held_s)
-        left_s = max(0, left_s - offer.held_s)
+    for item in sorted(items, key=lambda item: -item.gain / item.held_s):
+        total += item.gain * min(1, left_s / item.held_s)
+        left_s = max(0, left_s - item.held_s)
     return total
 
 
@@ -31,10 +31,10 @@ def most_service_s(job: Job) -> int:
     return min(job.max_s, sum(slot.length_s for slot in job.slots))
 
 
-def _offer(job: Job, gain: float, second_gain: float) -> _Offer:
+def _item(job: Job, gain: float, second_gain: float) -> _Item:
     served_s = most_service_s(job) if second_gain else job.min_s
     overheads_s = fewest_pieces(job) * min(slot.mode.overhead_s for slot in job.slots)
-    return _Offer(gain + second_gain * served_s, served_s + overheads_s)
+    return _Item(gain + second_gain * served_s, served_s + overheads_s)
 
 
 def _reachable_s(instance: Instance, jobs: Sequence[Job]) -> int:

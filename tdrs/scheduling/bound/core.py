@@ -9,8 +9,8 @@ from typing import cast
 
 import numpy as np
 
-from tdrs.scheduling.bound.axis import RESOURCE_S, Gains, Places, Slots
 from tdrs.scheduling.bound.programme import Programme, Term
+from tdrs.scheduling.bound.slot_arrays import RESOURCE_S, BoundInput, Places, Slots
 from tdrs.support.arrays import Ints, spread
 from tdrs.support.budget import Budget
 
@@ -20,25 +20,25 @@ MOST_PLACES = 60_000
 MOST_INSTANTS = 4 * MOST_PLACES  # Counted once for each slot that gives rise to one.
 
 
-def core_bounds(wanted: Gains, budget: Budget) -> Iterator[float]:
+def core_bounds(inputs: BoundInput, budget: Budget) -> Iterator[float]:
     """A bound for each core in turn, from the tightest, for as long as they can be solved."""
-    slack_s = np.array([max(slot.length_s for slot in job.slots) - job.min_s for job in wanted.jobs])
-    hold_s = np.median([job.min_s + job.slots[0].mode.overhead_s for job in wanted.jobs])
+    slack_s = np.array([max(slot.length_s for slot in job.slots) - job.min_s for job in inputs.jobs])
+    hold_s = np.median([job.min_s + job.slots[0].mode.overhead_s for job in inputs.jobs])
     last_size = 0
     for slack in budget.until_spent(SLACKS):
-        is_core = (wanted.most == 1) & (slack_s <= slack * hold_s)
+        is_core = (inputs.most == 1) & (slack_s <= slack * hold_s)
         if is_core.sum() == last_size:
             continue
         last_size = is_core.sum()
-        programme = _programme(wanted, wanted.slots(is_core, wanted.min_s), hold_s)
-        if programme is None or (found := programme.whole_bound(budget)) is None:
+        programme = _programme(inputs, inputs.slots(is_core, inputs.min_s), hold_s)
+        if programme is None or (found := programme.integer_bound(budget)) is None:
             return
-        yield found + wanted.gains[~is_core].sum()
+        yield found + inputs.gains[~is_core].sum()
 
 
-def _programme(wanted: Gains, slots: Slots, hold_s: float) -> Programme | None:
+def _programme(inputs: BoundInput, slots: Slots, hold_s: float) -> Programme | None:
     """None if it would be too large."""
-    length_s = wanted.min_s[slots.job]
+    length_s = inputs.min_s[slots.job]
     if (instants_s := _instants_s(slots, length_s, hold_s)) is None:
         return None
     places = _places(slots, length_s, instants_s)
@@ -48,10 +48,10 @@ def _programme(wanted: Gains, slots: Slots, hold_s: float) -> Programme | None:
     hold, instant = _instants_within(instants_s, from_s, until_s)
 
     job, programme = slots.job[places.slot], Programme()
-    taken = programme.variables(np.ones(len(job)), wanted.gains[job])
-    programme.require("a job is served at most once", [Term(job, taken)], limits=np.ones(len(wanted.jobs)))
+    taken = programme.variables(np.ones(len(job)), inputs.gains[job])
+    programme.require("a job is served at most once", [Term(job, taken)], limits=np.ones(len(inputs.jobs)))
     programme.require(
-        "no instant is overfilled", [Term(instant, taken[place[hold]])], limits=wanted.channels(instants_s)
+        "no instant is overfilled", [Term(instant, taken[place[hold]])], limits=inputs.channels(instants_s)
     )
     return programme
 
@@ -74,7 +74,7 @@ def _instants_s(slots: Slots, length_s: Ints, hold_s: float) -> Ints | None:
 
 
 def _places(slots: Slots, length_s: Ints, instants_s: Ints) -> Places:
-    """Each slot's first start, and each start at which a hold has just left an instant behind."""
+    """Each slot's first start, and each start at which a hold begins just after an instant."""
     reaches = slots.reaches
     slack_s = (slots.length_s - length_s)[reaches.slot]
     reach, instant = _instants_within(instants_s, reaches.from_s, reaches.from_s + slack_s)
@@ -93,7 +93,7 @@ def _instants_within(instants_s: Ints, from_s: Ints, until_s: Ints) -> tuple[Int
 
 
 def _shared_resources(slots: Slots) -> Ints:
-    """Those that more than one job could use."""
+    """The resources that more than one job could use."""
     pairs = np.unique(np.stack((slots.reaches.from_s // RESOURCE_S, slots.job[slots.reaches.slot])), axis=1)
     resources, users = np.unique(pairs[0], return_counts=True)
     return cast(Ints, resources[users > 1])

@@ -1,7 +1,8 @@
-"""A price that no plan of at least a given value can go under.
+"""A lower bound on the cost of any plan that is at least as good as the current one.
 
-Such a plan loses no more than the plan in hand does. So for any price on a unit of loss, the least cost plus loss of
-each job alone, less the price of that allowed loss, is a bound. Needs of whole passes also pay tolls where they clash.
+Such a plan loses no more service than the current plan. Put any price on a unit of loss. The sum of each job's least
+cost plus priced loss, minus the price of the allowed loss, is then a bound. Needs of whole passes also pay Lagrange
+multipliers where they conflict.
 """
 
 import math
@@ -29,125 +30,136 @@ from tdrs.model.plan import shared_pieces
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.scheduling.compiled.loading import load
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.losses import loss_weights
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.tariffs import MINUTE_S, in_currency, in_millionths
+from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding, takes_only_passes
+from tdrs.scheduling.passes.multipliers import Multipliers
 from tdrs.scheduling.passes.records import MS_PER_S
-from tdrs.scheduling.passes.replanning import plan_alone
-from tdrs.scheduling.passes.tolls import Tolls
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
 
-SPOTLESS_WEIGHT = 1e6  # Under strict priorities, of a level at which the plan loses nothing.
-LADDER = [
-    4.0**power for power in range(-3, 14)
-]  # The prices of loss that are tried, in average prices for an average loss.
+NO_LOSS_WEIGHT = 1e6  # Under strict priorities, the weight of a level at which the plan loses nothing.
+# The prices of loss that are tried, in average prices for an average loss.
+LOSS_PRICES = [4.0**power for power in range(-3, 14)]
 MOST_STEPS, MOST_LABELS = 3_000, 32
 
 Weights = Callable[[Request], float]
 
 
-class _Terms(NamedTuple):
-    """What each request or cycle weighs, and the sum that a plan as good as the one in hand may lose."""
+class _LossBudget(NamedTuple):
+    """The weight of each request or cycle, and the total loss that a plan as good as the current one may have."""
 
     weights: Weights
     loss_allowed: float
 
 
-class _Offer(NamedTuple):
+class _CostOrLoss(NamedTuple):
     """A job costs at least this, in millionths, or else loses this much."""
 
     cost: float
     loss: float
 
 
-def cost_bound(instance: Instance, result: Result, effort: Effort, budget: Budget) -> float:
-    problem, terms = instance.problem, _terms(instance.problem, result, effort.objective)
+def cost_bound(instance: Instance, result: Result, context: SolveContext, budget: Budget) -> float:
+    problem, losses = instance.problem, _loss_budget(instance.problem, result, context.objective)
     fixed = cost_of(problem.rules, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
-    jobs = [job for job in instance.jobs if job.is_priced and job.slots and terms.weights(job.request)]
+    jobs = [job for job in instance.jobs if job.is_priced and job.slots and losses.weights(job.request)]
     of_passes = [job for job in jobs if takes_only_passes(job)]
-    offers = _offers(instance, [job for job in jobs if not takes_only_passes(job)], terms.weights)
+    job_costs = _job_costs(instance, [job for job in jobs if not takes_only_passes(job)], losses.weights)
     if not jobs or result.summary.cost <= fixed:
         return min(fixed, result.summary.cost)
     unit = in_millionths(result.summary.cost) / max(1, len(result.plan))
-    ladder = [step / statistics.fmean(terms.weights(job.request) for job in jobs) for step in LADDER]
+    loss_prices = [step / statistics.fmean(losses.weights(job.request) for job in jobs) for step in LOSS_PRICES]
 
-    def of_offers(price: float) -> float:
-        return math.fsum(min(cost / unit, price * loss) for cost, loss in offers)
+    def of_other_jobs(price: float) -> float:
+        return math.fsum(min(cost / unit, price * loss) for cost, loss in job_costs)
 
-    best = max(of_offers(price) - price * terms.loss_allowed for price in ladder)
+    best = max(of_other_jobs(price) - price * losses.loss_allowed for price in loss_prices)
     if of_passes:
         ceiling = in_millionths(result.summary.cost - fixed) / unit
         best = max(
-            best, _with_passes(instance, of_passes, terms, _Pricing(unit, ladder, of_offers, ceiling), effort, budget)
+            best,
+            _with_passes(
+                instance, of_passes, losses, _Pricing(unit, loss_prices, of_other_jobs, ceiling), context, budget
+            ),
         )
     return min(result.summary.cost, fixed + in_currency(_rounded_up(instance, max(0, best) * unit)))
 
 
 class _Pricing(NamedTuple):
-    """Costs count in `unit`. `of_offers` is what the other jobs add at a price of loss."""
+    """Costs count in `unit`. `of_other_jobs` is what the other jobs add at a price of loss."""
 
     unit: float
-    ladder: Sequence[float]
-    of_offers: Callable[[float], float]
+    loss_prices: Sequence[float]
+    of_other_jobs: Callable[[float], float]
     ceiling: float
 
 
 def _with_passes(
-    instance: Instance, jobs: Sequence[Job], terms: _Terms, pricing: _Pricing, effort: Effort, budget: Budget
+    instance: Instance,
+    jobs: Sequence[Job],
+    losses: _LossBudget,
+    pricing: _Pricing,
+    context: SolveContext,
+    budget: Budget,
 ) -> float:
-    encoding, threads = PassEncoding(instance, jobs, {}), worker_count(effort.settings.workers)
-    encoding.tables.burdens[:] = encoding.prices / pricing.unit
+    encoding, threads = PassEncoding(instance, jobs, {}), worker_count(context.settings.workers)
+    encoding.tables.base_costs[:] = encoding.prices / pricing.unit
     encoding.tables.needs["loss_per_ms"] = [
-        terms.weights(job.request) / cycle_s(job.request) / MS_PER_S for job in jobs
+        losses.weights(job.request) / cycle_s(job.request) / MS_PER_S for job in jobs
     ]
     with ThreadPoolExecutor(threads) as pool:
-        tolls, left_s = Tolls(encoding, pool, threads, MOST_LABELS, is_bound=True), budget.left_s
-        if budget.spent or not load(plan_alone, tolls.first_call, effort):
+        multipliers, left_s = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=True), budget.left_s
+        if budget.spent or not load(plan_alone, multipliers.first_call, context):
             return 0
-        budget = effort.budget.part(left_s)
+        budget = context.budget.part(left_s)
 
         @cache
         def value_at(step: int) -> float:
-            price = pricing.ladder[step]
-            return tolls.evaluate(price) + price * (tolls.loss - terms.loss_allowed) + pricing.of_offers(price)
+            price = pricing.loss_prices[step]
+            return (
+                multipliers.evaluate(price)
+                + price * (multipliers.loss - losses.loss_allowed)
+                + pricing.of_other_jobs(price)
+            )
 
         def steps() -> Iterator[int]:
             for step in budget.until_spent(range(MOST_STEPS)):
-                effort.report("Bounding the cost", budget.share_spent)
+                context.report("Bounding the cost", budget.share_spent)
                 yield step
 
         # The value is concave in the price of loss, and never falls with it if no loss is allowed.
-        step = last = len(pricing.ladder) - 1
-        if terms.loss_allowed:
+        step = last = len(pricing.loss_prices) - 1
+        if losses.loss_allowed:
             step = bisect_left(range(last), True, key=lambda step: value_at(step + 1) <= value_at(step))
-        price, untolled = pricing.ladder[step], value_at(step)
-        tolls.raise_value(price, pricing.ceiling - pricing.of_offers(price), steps(), terms.loss_allowed)
-        return max(untolled, tolls.value + pricing.of_offers(price))
+        price, without_multipliers = pricing.loss_prices[step], value_at(step)
+        multipliers.maximise(price, pricing.ceiling - pricing.of_other_jobs(price), steps(), losses.loss_allowed)
+        return max(without_multipliers, multipliers.value + pricing.of_other_jobs(price))
 
 
-def _terms(problem: Problem, result: Result, objective: Objective) -> _Terms:
+def _loss_budget(problem: Problem, result: Result, objective: Objective) -> _LossBudget:
     weights, nature = loss_weights(problem, objective), objective.goal.nature
     delivered = deliveries(problem, result.plan)
     if nature.compares_spacecraft:  # The shares add up to no more than their number times their root mean square.
         share = worst_unserved(delivered) if nature.is_of_worst else unserved_rms(delivered)
         allowed = share * len(time_by_spacecraft(delivered))
-        return _Terms(lambda request: 0, 0) if problem.relations.groups else _Terms(weights, allowed)
+        return _LossBudget(lambda request: 0, 0) if problem.relations.groups else _LossBudget(weights, allowed)
     if not nature.is_by_priority:
-        return _Terms(weights, _loss(problem, delivered, weights, in_seconds=not nature.counts_requests))
+        return _LossBudget(weights, _loss(problem, delivered, weights, in_seconds=not nature.counts_requests))
     # A plan that is better at some priority may do anything below it.
     by_level, allowed = dict[float, float](), 0.0
     for level, done in zip(priority_levels(problem.due), Measure.COUNT_BY_PRIORITY.of(delivered), strict=False):
         loss = _loss(problem, delivered, partial(_is_at, level), in_seconds=False)
-        by_level[level], allowed = 1 if loss else SPOTLESS_WEIGHT, allowed + loss
+        by_level[level], allowed = 1 if loss else NO_LOSS_WEIGHT, allowed + loss
         if loss and not result.optimal and result.bound_by_priority.get(level, math.inf) > done:
             break
-    return _Terms(lambda request: by_level.get(request.priority, 0), allowed)
+    return _LossBudget(lambda request: by_level.get(request.priority, 0), allowed)
 
 
 def _is_at(level: float, request: Request) -> bool:
@@ -155,7 +167,7 @@ def _is_at(level: float, request: Request) -> bool:
 
 
 def _loss(problem: Problem, delivered: Sequence[Delivery], weights: Weights, in_seconds: bool) -> float:
-    """What a plan lacks of all that could be gained. A group of alternatives could gain what its best member does."""
+    """The plan's weighted loss. A group of alternatives could gain as much as its best member."""
     most: dict[object, float] = defaultdict(float)
     gained: dict[object, float] = defaultdict(float)
     for one in delivered:
@@ -169,38 +181,38 @@ def _loss(problem: Problem, delivered: Sequence[Delivery], weights: Weights, in_
     )
 
 
-def _offers(instance: Instance, jobs: Sequence[Job], weights: Weights) -> list[_Offer]:
+def _job_costs(instance: Instance, jobs: Sequence[Job], weights: Weights) -> list[_CostOrLoss]:
     """Alternatives are left out, since a free one may be served in their place."""
     groups = instance.problem.relations.group_of
     return [
-        _offer_of_need(job, job.standing, weights) if job.standing else _offer_of_request(job, weights)
+        _cost_of_need(job, job.standing, weights) if job.standing else _cost_of_request(job, weights)
         for job in jobs
         if job.completes and job.request.id not in groups
     ]
 
 
-def _offer_of_request(job: Job, weights: Weights) -> _Offer:
+def _cost_of_request(job: Job, weights: Weights) -> _CostOrLoss:
     whole = [slot.service(slot.start_s, job.min_s).price for slot in job.slots if slot.length_s >= job.min_s]
     cost: float = min(whole, default=math.inf)
     if job.max_pieces > 1:
         least = min(slot.service(slot.start_s, job.shortest_s).price for slot in job.slots)
         per_s = min(_least_rate(slot, job.shortest_s, lambda length_s: length_s) for slot in job.slots)
         cost = min(cost, max(2 * least, per_s * job.min_s))
-    # Under hours, the part of it that is fixed is not lost.
-    return _Offer(cost, weights(job.request) * min(1, job.max_s / job.request.duration_s))
+    # Under the `hours` objective, its fixed part is not lost.
+    return _CostOrLoss(cost, weights(job.request) * min(1, job.max_s / job.request.duration_s))
 
 
-def _offer_of_need(job: Job, need: Standing, weights: Weights) -> _Offer:
-    """A contact puts the need off by no more than its length and a pause, nor by more than it drains."""
-    pause_s, offers = need.longest_pause_s, []
+def _cost_of_need(job: Job, need: Standing, weights: Weights) -> _CostOrLoss:
+    """A contact postpones the due time by at most its length plus the longest pause, and at most what it drains."""
+    pause_s, job_costs = need.longest_pause_s, []
     for first_s, reach_s in (
         (need.lapse_s(need.first_due_s, None), lambda ratio, length_s: length_s + pause_s),
         (need.first_due_s, lambda ratio, length_s: length_s * ratio),
     ):
         open_s = max(0, need.end_s - first_s - sum(reach_s(one.ratio, one.length_s) for one in job.fixed))
         per_s = min(_least_rate(slot, job.min_s, partial(reach_s, slot.mode.ratio)) for slot in job.slots)
-        offers.append(_Offer(per_s * open_s, weights(job.request) * open_s / cycle_s(job.request)))
-    return max(offers) if not need.overdraft_s else offers[0]
+        job_costs.append(_CostOrLoss(per_s * open_s, weights(job.request) * open_s / cycle_s(job.request)))
+    return max(job_costs) if not need.headroom_s else job_costs[0]
 
 
 def _least_rate(slot: Slot, shortest_s: int, gain_s: Callable[[int], float]) -> float:
@@ -214,7 +226,7 @@ def _least_rate(slot: Slot, shortest_s: int, gain_s: Callable[[int], float]) -> 
 
 
 def _rounded_up(instance: Instance, cost: float) -> int:
-    """Every plan's cost is a multiple of what all the prices have in common."""
+    """Round up to a multiple of the prices' greatest common divisor, as every plan's cost is."""
     rules = instance.problem.rules
     grain = math.gcd(
         *map(in_millionths, (*rules.antenna_price_per_contact.values(), *rules.antenna_price_per_min.values()))

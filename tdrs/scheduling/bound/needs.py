@@ -17,7 +17,7 @@ class _Pass(NamedTuple):
 
 
 def forced_unmet(job: Job) -> list[tuple[float, int]]:
-    """The spans that stay unmet even with contact in all of its slots, at each moment on the fastest."""
+    """The spans that stay unmet even with contact throughout all its slots, always on the fastest link."""
     assert job.standing
     spans: dict[float, list[Span]] = defaultdict(list)
     for start_s, end_s, mode in (*job.slots, *job.fixed):

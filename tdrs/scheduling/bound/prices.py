@@ -1,7 +1,7 @@
-"""A bound for a problem of any size: cut the horizon into cells, and put a price on each antenna's time in each.
+"""A Lagrangian bound for a problem of any size: cut the horizon into cells, and price each antenna's time in each.
 
-Each job then chooses alone, and no plan gains more than the jobs' profits and the worth of all the time. Any prices
-prove a bound, so the work can stop at any moment. Good ones are found by L-BFGS, with each job's choice softened.
+Each job then chooses independently, and no plan gains more than the jobs' profits plus the price of all the time. Any
+prices give a valid bound, so the work can stop at any moment. L-BFGS finds good ones on a smoothed dual.
 """
 
 import math
@@ -13,15 +13,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from tdrs.scheduling.bound.axis import RESOURCE_S, UNIT_S, Gains, Slots, cell_edges_s, corner_places, overlaps
+from tdrs.scheduling.bound.slot_arrays import (
+    RESOURCE_S,
+    UNIT_S,
+    BoundInput,
+    Slots,
+    cell_edges_s,
+    corner_places,
+    overlaps,
+)
 from tdrs.support.arrays import Floats, Ints
 from tdrs.support.budget import Budget
 
-MOST_CHOICES = 1_500_000  # About; the cells are made as fine as this allows.
+MOST_CHOICES = 1_500_000  # Approximate. The cells are made as fine as this allows.
 COARSEST_CELLS_PER_SLOT, FINEST_CELLS_PER_SLOT = 0.5, 4
-CHOICES_PER_CELL = 4  # About, for each slot that reaches the cell.
-SOFTNESSES = (0.05, 0.015, 0.004, 0.001)  # In turn, as shares of the mean gain.
-STEPS = 60  # For each softness.
+CHOICES_PER_CELL = 4  # An estimate, for each slot that reaches the cell.
+SMOOTHINGS = (0.05, 0.015, 0.004, 0.001)  # In turn, as shares of the mean gain.
+STEPS = 60  # For each level of smoothing.
 
 
 class _Choices(NamedTuple):
@@ -36,31 +44,31 @@ class _OutOfTime(Exception):
     pass
 
 
-def price_bounds(wanted: Gains, budget: Budget) -> Iterator[float]:
-    slots = wanted.slots(np.ones(len(wanted.jobs), bool), np.zeros_like(wanted.min_s), antennas_only=True)
+def price_bounds(inputs: BoundInput, budget: Budget) -> Iterator[float]:
+    slots = inputs.slots(np.ones(len(inputs.jobs), bool), np.zeros_like(inputs.min_s), antennas_only=True)
     affordable = MOST_CHOICES / len(slots.job) / CHOICES_PER_CELL
     edges_s = cell_edges_s([slots], min(FINEST_CELLS_PER_SLOT, max(COARSEST_CELLS_PER_SLOT, affordable)))
-    if (choices := budget.wait_for(partial(_choices, wanted, slots, edges_s))) is None or not len(choices.job):
+    if (choices := budget.wait_for(partial(_choices, inputs, slots, edges_s))) is None or not len(choices.job):
         return
-    supply = wanted.channels(edges_s[:-1]) * np.diff(edges_s) / UNIT_S
-    market = _Market(choices, supply, budget)
+    supply = inputs.channels(edges_s[:-1]) * np.diff(edges_s) / UNIT_S
+    dual = _Dual(choices, supply, budget)
     prices = np.zeros(len(supply))
-    for softness in budget.until_spent(SOFTNESSES):
+    for smoothing in budget.until_spent(SMOOTHINGS):
         with suppress(_OutOfTime):
-            work = partial(market.softened, softness * choices.gain.mean())
+            work = partial(dual.smoothed, smoothing * choices.gain.mean())
             limits, options = optimize.Bounds(0, np.inf), {"maxiter": STEPS}
             prices = optimize.minimize(work, prices, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
-        yield market.least
+        yield dual.least
 
 
-class _Market:
+class _Dual:
     def __init__(self, choices: _Choices, supply: Floats, budget: Budget) -> None:
         self._choices, self._supply, self._budget = choices, supply, budget
         _, self._firsts, self._counts = np.unique(choices.job, return_index=True, return_counts=True)
         self.least = math.inf
 
-    def softened(self, softness: float, prices: Floats) -> tuple[float, Floats]:
-        """A smooth stand-in for the bound, and its gradient. The true bound is noted on the way."""
+    def smoothed(self, smoothing: float, prices: Floats) -> tuple[float, Floats]:
+        """A smooth approximation of the bound, and its gradient. It also records the true bound in `least`."""
         if self._budget.spent:
             raise _OutOfTime
         prices = np.maximum(prices, 0)
@@ -68,15 +76,15 @@ class _Market:
         best = np.maximum(np.maximum.reduceat(profits, self._firsts), 0)
         bound = float(prices @ self._supply + best.sum())
         self.least = min(self.least, bound)
-        odds = np.exp((profits - np.repeat(best, self._counts)) / softness)
-        totals = np.add.reduceat(odds, self._firsts) + np.exp(-best / softness)  # The last is for going unserved.
+        odds = np.exp((profits - np.repeat(best, self._counts)) / smoothing)
+        totals = np.add.reduceat(odds, self._firsts) + np.exp(-best / smoothing)  # The last is for going unserved.
         demand = (odds / np.repeat(totals, self._counts)) @ self._choices.loads
-        return bound + softness * float(np.log(totals).sum()), self._supply - demand
+        return bound + smoothing * float(np.log(totals).sum()), self._supply - demand
 
 
-def _choices(wanted: Gains, slots: Slots, edges_s: Ints) -> _Choices:
+def _choices(inputs: BoundInput, slots: Slots, edges_s: Ints) -> _Choices:
     """In the order of their jobs."""
-    kinds = [_whole(wanted, slots, edges_s), *_split(wanted, slots, edges_s)]
+    kinds = [_whole(inputs, slots, edges_s), *_split(inputs, slots, edges_s)]
     job = np.concatenate([kind.job for kind in kinds])
     gain = np.concatenate([kind.gain for kind in kinds])
     loads = sparse.vstack([kind.loads for kind in kinds], format="csr")
@@ -84,26 +92,26 @@ def _choices(wanted: Gains, slots: Slots, edges_s: Ints) -> _Choices:
     return _Choices(job[order], gain[order], loads[order])
 
 
-def _whole(wanted: Gains, slots: Slots, edges_s: Ints) -> _Choices:
+def _whole(inputs: BoundInput, slots: Slots, edges_s: Ints) -> _Choices:
     """A job that is served in one piece pays for the cells that the piece holds."""
-    places = corner_places(slots, edges_s, wanted.min_s[slots.job], wanted.longest_s[slots.job])
+    places = corner_places(slots, edges_s, inputs.min_s[slots.job], inputs.longest_s[slots.job])
     place, from_s, until_s = places.holds(slots)
     held, job = overlaps(edges_s, from_s, until_s), slots.job[places.slot]
     loads = sparse.csr_array((held.shared_s / UNIT_S, (place[held.span], held.cell)), (len(job), len(edges_s) - 1))
-    return _Choices(job, wanted.gains[job] + wanted.second_gain * places.length_s, loads)
+    return _Choices(job, inputs.gains[job] + inputs.second_gain * places.length_s, loads)
 
 
-def _split(wanted: Gains, slots: Slots, edges_s: Ints) -> Iterator[_Choices]:
+def _split(inputs: BoundInput, slots: Slots, edges_s: Ints) -> Iterator[_Choices]:
     """A job that is split pays at least the cheapest rate in its reach, as if all its time lay in that one cell."""
     reaches, cells = slots.reaches, len(edges_s) - 1
     job_of_reach = slots.job[reaches.slot]
-    least_overhead_s = np.full(len(wanted.jobs), RESOURCE_S)
+    least_overhead_s = np.full(len(inputs.jobs), RESOURCE_S)
     np.minimum.at(least_overhead_s, job_of_reach, reaches.overhead_s)
     reached = overlaps(edges_s, reaches.from_s, reaches.until_s)
     job, cell = np.divmod(np.unique(job_of_reach[reached.span] * cells + reached.cell), cells)
-    may_split = (wanted.fewest <= wanted.most)[job]
+    may_split = (inputs.fewest <= inputs.most)[job]
     job, cell = job[may_split], cell[may_split]
-    for length_s in (wanted.min_s, wanted.max_s) if wanted.second_gain else (wanted.min_s,):
-        held_s = (length_s + wanted.fewest * least_overhead_s)[job]
+    for length_s in (inputs.min_s, inputs.max_s) if inputs.second_gain else (inputs.min_s,):
+        held_s = (length_s + inputs.fewest * least_overhead_s)[job]
         loads = sparse.csr_array((held_s / UNIT_S, (np.arange(len(job)), cell)), (len(job), cells))
-        yield _Choices(job, wanted.gains[job] + wanted.second_gain * length_s[job], loads)
+        yield _Choices(job, inputs.gains[job] + inputs.second_gain * length_s[job], loads)

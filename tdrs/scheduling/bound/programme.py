@@ -31,21 +31,21 @@ def each(variables: Ints, factor: ArrayLike = 1) -> Term:
 
 
 class Programme:
-    """Maximise gain·x subject to A·x <= limit and 0 <= x <= top."""
+    """Maximise gain·x subject to A·x <= limit and 0 <= x <= upper bound."""
 
     def __init__(self) -> None:
-        self._tops: list[Floats] = []
+        self._upper_bounds: list[Floats] = []
         self._gains: list[Floats] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._limits: list[Floats] = []
 
     @property
     def size(self) -> int:
-        return sum(map(len, self._tops))
+        return sum(map(len, self._upper_bounds))
 
-    def variables(self, tops: ArrayLike, gain: ArrayLike = 0.0) -> Ints:
-        first, own = self.size, np.asarray(tops, dtype=float)
-        self._tops.append(own)
+    def variables(self, upper_bounds: ArrayLike, gain: ArrayLike = 0.0) -> Ints:
+        first, own = self.size, np.asarray(upper_bounds, dtype=float)
+        self._upper_bounds.append(own)
         self._gains.append(np.broadcast_to(np.asarray(gain, dtype=float), own.shape))
         return first + np.arange(len(own))
 
@@ -67,9 +67,9 @@ class Programme:
                 )
 
     def bound(self, budget: Budget) -> float | None:
-        """A value that the maximum cannot pass, or None if the budget ends first."""
-        gains, tops, matrix, limits = self._arrays()
-        ranges = np.column_stack((np.zeros_like(tops), tops))
+        """An upper bound on the maximum, or None if the budget ends first."""
+        gains, upper_bounds, matrix, limits = self._arrays()
+        ranges = np.column_stack((np.zeros_like(upper_bounds), upper_bounds))
         for crossover in budget.until_spent(("off", "on")):  # Without it HiGHS is quicker, but may withhold its prices.
             options = {
                 "time_limit": budget.left_s,
@@ -85,15 +85,15 @@ class Programme:
             if found is not None and found.status == 0:
                 # Any prices of 0 or more prove a bound, so the solver's tolerances cannot make this one too low.
                 prices = np.maximum(-found.ineqlin.marginals, 0)
-                return float(prices @ limits + np.maximum(gains - matrix.T @ prices, 0) @ tops)
+                return float(prices @ limits + np.maximum(gains - matrix.T @ prices, 0) @ upper_bounds)
         return None
 
-    def whole_bound(self, budget: Budget) -> float | None:
-        """The same where every variable must be whole. It is HiGHS's own bound, with room for its tolerances."""
-        gains, tops, matrix, limits = self._arrays()
+    def integer_bound(self, budget: Budget) -> float | None:
+        """The same with integer variables. It is HiGHS's own bound, plus an allowance for its tolerances."""
+        gains, upper_bounds, matrix, limits = self._arrays()
         rules, options = optimize.LinearConstraint(matrix, ub=limits), {"time_limit": SOLVING_SHARE * budget.left_s}
         found = budget.wait_for(
-            partial(optimize.milp, -gains, integrality=1, bounds=(0, tops), constraints=rules, options=options)
+            partial(optimize.milp, -gains, integrality=1, bounds=(0, upper_bounds), constraints=rules, options=options)
         )
         if found is None or found.mip_dual_bound is None or not math.isfinite(found.mip_dual_bound):
             return None
@@ -101,5 +101,5 @@ class Programme:
 
     def _arrays(self) -> tuple[Floats, Floats, Any, Floats]:
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
-        gains, tops, limits = map(np.concatenate, (self._gains, self._tops, self._limits))
-        return gains, tops, sparse.csr_array((factors, (rows, columns)), shape=(len(limits), self.size)), limits
+        gains, upper_bounds, limits = map(np.concatenate, (self._gains, self._upper_bounds, self._limits))
+        return gains, upper_bounds, sparse.csr_array((factors, (rows, columns)), shape=(len(limits), self.size)), limits

@@ -1,4 +1,4 @@
-"""A value that no plan can pass. It is tightened in steps, and is valid after any of them."""
+"""An upper bound on the value of any plan. It is tightened in steps, and is valid after each of them."""
 
 import math
 from collections import defaultdict
@@ -21,14 +21,14 @@ from tdrs.model.objectives import (
 from tdrs.model.plan import Plan
 from tdrs.model.requests import Request
 from tdrs.model.time import HOUR_S
-from tdrs.scheduling.bound.axis import Gains, fewest_pieces
 from tdrs.scheduling.bound.capacity import capacity_bound, most_service_s
-from tdrs.scheduling.bound.cells import Floors, Relaxation
+from tdrs.scheduling.bound.cells import Relaxation, SpacecraftTimes
 from tdrs.scheduling.bound.core import core_bounds
 from tdrs.scheduling.bound.groups import as_one_job
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.prices import price_bounds
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.bound.slot_arrays import BoundInput, fewest_pieces
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job
 from tdrs.scheduling.instance.relations import grouped
@@ -38,7 +38,7 @@ PRICED_FROM_SLOTS = 4_000  # From here on a linear programme is slow, so prices 
 MOST_SLOTS, MOST_VARIABLES = 15_000, 250_000  # HiGHS needs minutes for more.
 CELLS_PER_SLOT = (1, 4, 8, 16)
 CORE_FROM_SHARE = 0.85  # The tight core can tell something only where nearly all is served.
-FIRST_SHARE = 0.5  # Of the time, for the core or the prices, where a programme is to follow.
+FIRST_SHARE = 0.5  # The share of the time for the core or the prices, if a linear programme follows.
 # Under strict priorities, what a more important request weighs beside one of the priority at hand. Any weight is valid.
 WEIGHT_ABOVE, WEIGHT_ABOVE_IF_ALL_SERVED = 2, 16
 TOLERANCE = 1e-6
@@ -72,10 +72,10 @@ def _count_at(level: float, weights_above: Mapping[float, float]) -> _Target:
 
 
 class Bounder:
-    """Bounds for one instance. The work on each stops early if it comes down to what the plan achieves."""
+    """Bounds for one instance. The work on each stops early once it equals the plan's value."""
 
-    def __init__(self, instance: Instance, plan: Plan, effort: Effort) -> None:
-        self._instance, self._effort, problem = instance, effort, instance.problem
+    def __init__(self, instance: Instance, plan: Plan, context: SolveContext) -> None:
+        self._instance, self._context, problem = instance, context, instance.problem
         unmet_s = forced_unmet_s(instance)
         self._achieved = deliveries(problem, plan)
         # What the fixed pieces deliver, with each need met as far as any plan could meet it.
@@ -83,7 +83,7 @@ class Bounder:
             delivery_of_need(problem, one.request, unmet_s[one.request.id]) if one.request.is_need else one
             for one in deliveries(problem, instance.fixed, each_alternative=True)
         ]
-        # Whole passes are taken for slots like any other. To keep to a job's duration, one may then be cut short.
+        # Whole passes are relaxed to ordinary slots, which a job may use in part to stay within its duration.
         jobs = [replace(job, min_piece_s=1) if job.has_passes else job for job in instance.jobs if not job.standing]
         if any(resource.capacity > 1 for resource in instance.resources):
             jobs = [_with_a_slot_for_each_channel(instance, job) for job in jobs]
@@ -93,7 +93,7 @@ class Bounder:
     def bound(self, budget: Budget) -> float:
         """Bound the goal; for `strict` its count at the highest priority, and for `fair` the hours served."""
         priorities = [request.priority for request in self._instance.problem.due]
-        match self._effort.objective.goal:
+        match self._context.objective.goal:
             case Measure.COUNT:
                 return self._bound(_Target(lambda request: 1), budget)
             case Measure.PRIORITY:
@@ -142,11 +142,11 @@ class Bounder:
         def in_units(found: float) -> float:
             return significant((given + target.rounded_down(found)) / target.scale)
 
-        is_weighted = self._effort.objective.is_strict  # Then the figure tells a user nothing.
+        is_weighted = self._context.objective.is_strict  # A weighted sum would mean nothing to a user.
         best = in_units(capacity_bound(self._instance, jobs, gains, target.second_gain))
         tighter = self._tighter(jobs, gains, target.second_gain, achieved - given, budget)
         while best > significant(achieved / target.scale) and not budget.spent:
-            self._effort.report("Bounding", budget.share_spent, "" if is_weighted else f"at most {best:,.6g}")
+            self._context.report("Bounding", budget.share_spent, "" if is_weighted else f"at most {best:,.6g}")
             if (found := next(tighter, None)) is None:
                 break
             best = min(best, in_units(found))
@@ -158,19 +158,19 @@ class Bounder:
         """Bounds from each method that suits the problem's size, the quickest first."""
         if not (slots := _slot_count(jobs)):
             return
-        # HiGHS likes gains near 1.
+        # HiGHS is most accurate with gains near 1.
         unit = max(gain + second_gain * job.max_s for job, gain in zip(jobs, gains, strict=True))
-        wanted = Gains(self._instance, jobs, [gain / unit for gain in gains], second_gain / unit)
+        inputs = BoundInput(self._instance, jobs, [gain / unit for gain in gains], second_gain / unit)
         if not second_gain and achieved >= CORE_FROM_SHARE * sum(gains):
-            for found in core_bounds(wanted, budget.part(FIRST_SHARE * budget.left_s)):
+            for found in core_bounds(inputs, budget.part(FIRST_SHARE * budget.left_s)):
                 yield found * unit
         if slots > PRICED_FROM_SLOTS:
             share = 1 if slots > MOST_SLOTS else FIRST_SHARE
-            for found in price_bounds(wanted, budget.part(share * budget.left_s)):
+            for found in price_bounds(inputs, budget.part(share * budget.left_s)):
                 if found < math.inf:
                     yield found * unit
         if slots <= MOST_SLOTS:
-            yield from _cell_bounds(Relaxation(wanted), unit, budget)
+            yield from _cell_bounds(Relaxation(inputs), unit, budget)
 
     def _worst_share(self, budget: Budget) -> float:
         """The most that the spacecraft that fares worst can get of the time that it asked for."""
@@ -191,11 +191,11 @@ class Bounder:
             return significant(best)
 
         if 0 < _slot_count(jobs) <= MOST_SLOTS and not budget.spent:
-            wanted = Gains(self._instance, jobs, gains=[0] * len(jobs), second_gain=0)
-            relaxation = Relaxation(wanted, Floors(spacecraft, asked_s, given_s))
+            inputs = BoundInput(self._instance, jobs, gains=[0] * len(jobs), second_gain=0)
+            relaxation = Relaxation(inputs, SpacecraftTimes(spacecraft, asked_s, given_s))
             for found in _cell_bounds(relaxation, 1, budget, whole=False):
                 best = min(best, found + TOLERANCE)
-                self._effort.report("Bounding", budget.share_spent, f"at most {best:.4f}")
+                self._context.report("Bounding", budget.share_spent, f"at most {best:.4f}")
         elif not in_groups:  # The worst fares no better than all do on average.
             best = min(best, self._bound(_HOURS, budget) * HOUR_S / asked_s.sum() + TOLERANCE)
         return significant(best)
@@ -217,7 +217,7 @@ def _slot_count(jobs: Iterable[Job]) -> int:
 
 
 def _with_a_slot_for_each_channel(instance: Instance, job: Job) -> Job:
-    """The bounds take a slot to give no more service than its length, which holds for one channel only."""
+    """Repeat each slot for each channel, since the bounds assume that a slot gives at most its length in service."""
     return replace(
         job, slots=[slot for slot in job.slots for _ in range(min(job.max_pieces, instance.at_once(slot.mode)))]
     )
@@ -227,7 +227,7 @@ def _cell_bounds(relaxation: Relaxation, unit: float, budget: Budget, whole: boo
     """Bounds from linear programmes on finer and finer cells."""
     last = math.inf
     for cells_per_slot in budget.until_spent(CELLS_PER_SLOT):
-        programme = relaxation.programme(relaxation.edges_s(cells_per_slot), tied=cells_per_slot > 1)
+        programme = relaxation.programme(relaxation.edges_s(cells_per_slot), tight=cells_per_slot > 1)
         if programme.size > MOST_VARIABLES or (solved := programme.bound(budget)) is None:
             return
         found = solved * unit

@@ -11,14 +11,14 @@ _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(144269504088
 _BITS = 40  # Only the top bits of such a generator are random enough.
 
 
-class Chancy(Protocol):
+class HasRandomState(Protocol):
     @property
     def control(self) -> Array:
         """One record, whose field `random` is the generator's state."""
 
 
 @inlined
-def uniform(state: Chancy) -> float:
+def uniform(state: HasRandomState) -> float:
     """A draw from [0, 1)."""
     control = state.control[0]
     control.random = control.random * _MULTIPLIER + _INCREMENT
@@ -26,6 +26,6 @@ def uniform(state: Chancy) -> float:
 
 
 @inlined
-def below(state: Chancy, count: int) -> int:
+def below(state: HasRandomState, count: int) -> int:
     """A draw from 0 to count - 1."""
     return int(uniform(state) * count)

@@ -22,7 +22,7 @@ from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings
 
 _LARGEST_SUM = 1 << 60
-_ROUGH_PARTS = 100_000  # Of a share, where alternatives make its denominator a variable.
+_ROUGH_PARTS = 100_000  # The resolution of a share whose denominator alternatives make variable.
 
 
 class Tier(NamedTuple):
@@ -57,11 +57,13 @@ def tiers_of(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVariabl
             return [_worst_share(cp, instance, jobs)]
 
 
-def keep_under(cp: cp_model.CpModel, instance: Instance, goal: Tier, objective: Objective, ceiling: float) -> None:
+def add_goal_bound(
+    cp: cp_model.CpModel, instance: Instance, goal: Tier, objective: Objective, known_bound: float
+) -> None:
     """Tell the model of a bound on a count or a time, which CP-SAT seldom finds by itself."""
-    if objective.goal.nature.is_plain_sum and ceiling < math.inf and not isinstance(goal.gain, int):
+    if objective.goal.nature.is_plain_sum and known_bound < math.inf and not isinstance(goal.gain, int):
         fixed = objective.goal.of(deliveries(instance.problem, instance.fixed))[0]
-        cp.add(goal.gain <= round(ceiling * objective.unit - fixed))
+        cp.add(goal.gain <= round(known_bound * objective.unit - fixed))
 
 
 class _Times(NamedTuple):
@@ -76,7 +78,7 @@ def _times_by_spacecraft(cp: cp_model.CpModel, instance: Instance, jobs: Sequenc
     baseline = deliveries(instance.problem, instance.fixed)
     more_asked_s, more_missed_s = (defaultdict[str, Any](int) for _ in range(2))
     most_more_s = Counter[str]()
-    for one in jobs:  # An alternative that is served asks in the place of the member that counts otherwise.
+    for one in jobs:  # A served alternative replaces the demand of the member that counts by default.
         for name, change in instance.swap_of(one.job).items():
             more_asked_s[name] += change.asked_s * one.served
             more_missed_s[name] += change.missed_s * one.served
@@ -92,7 +94,7 @@ def _times_by_spacecraft(cp: cp_model.CpModel, instance: Instance, jobs: Sequenc
 
 
 def _share_missed(cp: cp_model.CpModel, times: _Times, parts: int) -> cp_model.IntVar:
-    """In parts, rounded up."""
+    """The unserved share, in units of 1 / `parts`, rounded up."""
     share = cp.new_int_var(0, parts, "")
     if isinstance(times.asked_s, int):
         cp.add(share * times.asked_s >= times.missed_s * parts)
@@ -148,7 +150,7 @@ def jobs_in_place(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVa
 
 
 def further_ties(jobs: Sequence[JobVariables]) -> list[Tier]:
-    """In the order of `Ties`."""
+    """The remaining tie-breaks, in the order of `TieBreaks`."""
     pieces = [piece for one in jobs for piece in one.pieces]
     return [
         Tier(sum(one.service_s for one in jobs)),

@@ -1,4 +1,4 @@
-"""Rule 6 in the exact model. A least gap is a resource, so `within_capacity` keeps it."""
+"""Relations and quotas in the exact model. A minimum gap is a resource, so `within_capacity` enforces it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -42,7 +42,7 @@ def after_leaders(cp: cp_model.CpModel, instance: Instance, jobs: Sequence[JobVa
 
 
 def _last_end_s(cp: cp_model.CpModel, leader: JobVariables, done: Done | None, horizon: Horizon) -> cp_model.IntVar:
-    """It means something only if the leader is served."""
+    """The leader's last end. It is meaningful only if the leader is served."""
     fixed_end_s = max(0, done.extent.end_s - horizon.start_s) if done else 0
     ends_s = [cp.new_int_var(0, horizon.length_s, "") for _ in leader.pieces]
     for end_s, piece in zip(ends_s, leader.pieces, strict=True):
@@ -56,7 +56,7 @@ def _last_end_s(cp: cp_model.CpModel, leader: JobVariables, done: Done | None, h
 def _one_used(
     cp: cp_model.CpModel, pieces: Sequence[PieceVariables], served: cp_model.IntVar
 ) -> list[tuple[PieceVariables, cp_model.IntVar]]:
-    """Each piece with a mark. If the job is served, one piece that is used is marked."""
+    """Each piece with a Boolean variable. If the job is served, it is true for exactly one used piece."""
     marked = [(piece, cp.new_bool_var("")) for piece in pieces]
     for piece, mark in marked:
         cp.add_implication(mark, piece.used)

@@ -1,4 +1,7 @@
-"""The variables of the exact model, and a function for each rule. Times count from the start of the horizon."""
+"""The variables of the exact model, and a function for each rule that docs/planning.md numbers.
+
+Times count from the start of the horizon.
+"""
 
 import math
 from collections import defaultdict
@@ -102,7 +105,7 @@ def within_capacity(cp: cp_model.CpModel, instance: Instance, jobs: Iterable[Job
             cp.add_no_overlap(held)
         else:
             cp.add_cumulative(held, [1] * len(held), capacity)
-        # This follows already, but CP-SAT is slow to see it when lengths may vary.
+        # This is redundant, but CP-SAT is slow to derive it when lengths may vary.
         cp.add(sum(loads_s[resource]) <= capacity * total_s(reach))
 
 

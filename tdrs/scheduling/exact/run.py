@@ -1,4 +1,4 @@
-"""Give CP-SAT the model, with more and more pieces allowed in a slot."""
+"""Solve the model with CP-SAT, allowing more pieces per slot in each round."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 from ortools.sat.python import cp_model
 
-from tdrs.scheduling.effort import Effort
-from tdrs.scheduling.exact.goals import Tier, further_ties, jobs_in_place, keep_under, tiers_of
+from tdrs.scheduling.context import SolveContext
+from tdrs.scheduling.exact.goals import Tier, add_goal_bound, further_ties, jobs_in_place, tiers_of
 from tdrs.scheduling.exact.relations import after_leaders, at_most_one, within_quotas
 from tdrs.scheduling.exact.rules import JobVariables, all_or_nothing, inside_windows, most_pieces, within_capacity
 from tdrs.scheduling.instance.instance import Instance
@@ -20,14 +20,15 @@ from tdrs.support.errors import warn
 from tdrs.support.parallel import worker_count
 
 MOST_PIECES = 150_000  # A larger model takes gigabytes, and CP-SAT gets nowhere with it.
-_STOPPING_S = 0.5  # CP-SAT is left behind if it takes longer than this to stop, as it may in its presolve.
+_STOPPING_S = 0.5  # We stop waiting for CP-SAT after this long, since its presolve may ignore a stop.
 MOST_PIECES_ALONE, WORK_ALONE = 2_000, 0.05  # For one request; the work is in CP-SAT's deterministic seconds.
 
 
 class Outcome(NamedTuple):
-    """`proven`: no plan at all is better in the objective. A model that caps the pieces never proves that.
+    """The best plan, and what is proven about it.
 
-    `ties_proven`: nor is any better in the ties that follow, such as the cost.
+    `proven` means that no plan is better in the objective, which a model that caps the pieces cannot show.
+    `ties_proven` means that none is better in the tie-breaks either.
     """
 
     bookings: Bookings
@@ -36,12 +37,17 @@ class Outcome(NamedTuple):
 
 
 def solve_exactly(
-    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, budget: Budget, ceiling: float = math.inf
+    instance: Instance,
+    start: Bookings,
+    old_places: Bookings,
+    context: SolveContext,
+    budget: Budget,
+    known_bound: float = math.inf,
 ) -> Outcome | None:
-    """Improve on `start`, or return None if CP-SAT was never run. No plan's goal passes the `ceiling`."""
+    """Improve on `start`, or return None if CP-SAT was never run. `known_bound` is an upper bound on the goal."""
     if any(job.standing for job in instance.jobs):
-        return _around_needs(instance, start, old_places, effort, budget)
-    objective = effort.objective
+        return _around_needs(instance, start, old_places, context, budget)
+    objective = context.objective
     if _size(instance, cap=1) > MOST_PIECES:
         warn(f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing.")
         return None
@@ -52,12 +58,12 @@ def solve_exactly(
             break
         goals = tiers_of(model.cp, instance, model.jobs, objective.goal)
         for goal in goals[:1]:  # Strict priorities have none where no request is left.
-            keep_under(model.cp, instance, goal, objective, ceiling)
-        solved, ties_proven = model.maximise(goals, effort, budget), False
+            add_goal_bound(model.cp, instance, goal, objective, known_bound)
+        solved, ties_proven = model.maximise(goals, context, budget), False
         if solved and is_complete:
             ties = tiers_of(model.cp, instance, model.jobs, objective.tie_break) if objective.tie_break else []
             ties += [jobs_in_place(model.cp, instance, model.jobs, old_places), *further_ties(model.jobs)]
-            ties_proven = model.maximise(ties, effort, budget) and all(tier.exact for tier in (*goals, *ties))
+            ties_proven = model.maximise(ties, context, budget) and all(tier.exact for tier in (*goals, *ties))
         best = max(best, model.best, key=partial(merit, instance, objective, old_places=old_places))
         outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals), ties_proven)
         if not solved:
@@ -66,11 +72,11 @@ def solve_exactly(
 
 
 def _around_needs(
-    instance: Instance, start: Bookings, old_places: Bookings, effort: Effort, budget: Budget
+    instance: Instance, start: Bookings, old_places: Bookings, context: SolveContext, budget: Budget
 ) -> Outcome | None:
-    warn("The exact model does not hold standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
+    warn("The exact model does not cover standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
     requests = {job: services for job, services in start.items() if not job.standing}
-    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, old_places, effort, budget)
+    outcome = solve_exactly(instance.with_fixed_contacts(start), requests, old_places, context, budget)
     contacts = {job: services for job, services in start.items() if job.standing}
     return outcome and Outcome({**contacts, **outcome.bookings}, proven=False)
 
@@ -125,15 +131,15 @@ class _Model:
             rule(model.cp, instance, model.jobs)
         return None if budget.spent else model
 
-    def maximise(self, tiers: Sequence[Tier], effort: Effort, budget: Budget) -> bool:
-        """Take tier after tier, each with those before it held at their best. Return whether all reached it."""
+    def maximise(self, tiers: Sequence[Tier], context: SolveContext, budget: Budget) -> bool:
+        """Maximise each tier in turn, with earlier tiers held at their optimum. Return whether all were optimal."""
         for tier in tiers:
             if isinstance(tier.gain, int):
                 continue
             self.cp.maximize(tier.gain)
             self._hint(budget)
-            solver = _solver(min(worker_count(effort.settings.workers), worker_count(None)), effort.settings.seed)
-            status = _run(solver, self.cp, effort, budget)
+            solver = _solver(min(worker_count(context.settings.workers), worker_count(None)), context.settings.seed)
+            status = _run(solver, self.cp, context, budget)
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 self.best = self.read(solver)
             if status != cp_model.OPTIMAL:
@@ -190,15 +196,15 @@ def _solve(solver: cp_model.CpSolver, cp: cp_model.CpModel) -> object:
         return solver.solve(cp)
 
 
-def _run(solver: cp_model.CpSolver, cp: cp_model.CpModel, effort: Effort, budget: Budget) -> object:
-    """Solve in another thread, so that this one can show progress and hear a request to stop."""
+def _run(solver: cp_model.CpSolver, cp: cp_model.CpModel, context: SolveContext, budget: Budget) -> object:
+    """Solve in another thread, so that this one can report progress and respond to a stop."""
     if budget.spent:
         return cp_model.UNKNOWN
     solver.parameters.max_time_in_seconds = budget.left_s
     future = in_thread(partial(_solve, solver, cp))
     try:
         while wait([future], POLL_S).not_done and not budget.spent:
-            effort.report("Solving exactly", budget.share_spent)
+            context.report("Solving exactly", budget.share_spent)
     finally:
         solver.stop_search()
     return cp_model.UNKNOWN if wait([future], _STOPPING_S).not_done else future.result()

@@ -70,7 +70,7 @@ class Allowances:
         return min((_longest_s(mode, self.left[span]) for span in spans), default=limits.DURATION_S)
 
     def parts_of(self, slots: Iterable[Slot], shortest_s: int) -> list[Slot]:
-        """Each part begins where the quotas allow a service, and ends where the last that they allow could."""
+        """The parts of the slots that quotas allow, from the first allowed start to the last possible end."""
         return sorted(
             Slot(first_s, min(slot.end_s, last_s + longest_s), slot.mode)
             for slot in slots

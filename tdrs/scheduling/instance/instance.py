@@ -1,4 +1,4 @@
-"""All that a solver is given."""
+"""The input of every solver."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -46,11 +46,11 @@ class Instance:
 
     @cached_property
     def has_choices(self) -> bool:
-        """Whether it has rules or wishes that the paper's method does not weigh."""
-        return any(job.is_limited or job.is_priced or job.request.prefer for job in self.jobs)
+        """Whether it has relations, quotas, prices or preferences, which the paper's method ignores."""
+        return any(job.is_constrained or job.is_priced or job.request.prefer for job in self.jobs)
 
     def swap_of(self, job: Job) -> dict[str, Swap]:
-        """What serving an alternative changes for each spacecraft, if another member counts until then."""
+        """How serving this alternative changes each spacecraft's totals, if another member counted so far."""
         group = self.problem.relations.group_of.get(job.request.id)
         counted = group and counted_member(self.problem, group, self._fixed_by_request)
         if not counted or counted == job.request.id:
@@ -69,7 +69,7 @@ class Instance:
         return by_request(self.fixed)
 
     def plan(self, bookings: Bookings) -> list[Piece]:
-        """The fixed pieces, and these."""
+        """The fixed pieces, followed by the pieces of these bookings."""
         return [*self.fixed, *(piece for job, services in bookings.items() for piece in job.pieces(services))]
 
     def with_fixed_contacts(self, bookings: Bookings) -> "Instance":

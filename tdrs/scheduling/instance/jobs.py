@@ -43,10 +43,10 @@ class Mode(NamedTuple):
     uses: tuple[Use, ...]
     antenna_count: int
     ratio: float = math.inf  # For a recorder, the link's rate over the rate of recording.
-    is_preferred: bool = True  # As is any antenna, where the request prefers none.
+    is_preferred: bool = True  # Also true for every antenna if the request prefers none.
     quotas: tuple[int, ...] = ()  # The rows of the quotas table that count its services.
     handover_s: int = 0  # A piece starts this long before its service.
-    is_whole: bool = False  # Each of its slots is a pass, which a service fills or leaves alone.
+    is_whole: bool = False  # Each of its slots is a pass, which is booked whole or not at all.
     tariff: Tariff = FREE
 
     @property
@@ -67,7 +67,7 @@ class Mode(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A span that service may fill. Overheads lie outside it."""
+    """A span in which a job may be served. Overheads lie outside it."""
 
     start_s: int
     end_s: int
@@ -78,7 +78,7 @@ class Slot(NamedTuple):
         return self.end_s - self.start_s
 
     def service(self, start_s: int, length_s: int) -> "Service":
-        """A whole pass is taken as it is, whatever is asked."""
+        """A service in this slot. A whole pass is taken in full, whatever the arguments."""
         return Service(*self) if self.mode.is_whole else Service(start_s, start_s + length_s, self.mode)
 
     def between(self, first_s: int, last_s: int) -> "Slot":
@@ -95,7 +95,7 @@ class Slot(NamedTuple):
 
 
 class Service(NamedTuple):
-    """A span that service does fill: a piece, as the solvers hold it."""
+    """A span in which a job is served: the solvers' form of a piece."""
 
     start_s: int
     end_s: int
@@ -136,7 +136,7 @@ class Job:
     """What is left to plan of a request: from `min_s` to `max_s` of service, or none. Slots are in time order.
 
     A `standing` need takes any number of contacts of `min_s` or more instead, beside those that are `fixed`.
-    A job `is_limited` if relations or quotas bear on it. `inherited_weight` is that of its most important follower.
+    A job `is_constrained` if relations or quotas apply to it. `inherited_weight` is the highest of its followers.
     """
 
     index: int
@@ -149,14 +149,14 @@ class Job:
     slots: Sequence[Slot]
     standing: Standing | None = None
     fixed: Sequence[Service] = ()
-    is_limited: bool = False
+    is_constrained: bool = False
     inherited_weight: float = 0
-    has_passes: bool = False  # Some of its slots are whole passes, with one of which it may get more than `max_s`.
+    has_passes: bool = False  # Some slots are whole passes, so it may get more than `max_s`.
     is_priced: bool = False
 
     @classmethod
     def placeholder(cls, index: int, request: Request) -> "Job":
-        """A job that only stands for its services in a schedule needs no slots and no limits."""
+        """A job with no slots or limits, which only owns services in a schedule."""
         return cls(index, request, min_s=0, max_s=0, min_piece_s=0, max_pieces=0, completes=True, slots=())
 
     @property
@@ -174,7 +174,7 @@ class Job:
         return max(self.weight, self.inherited_weight)
 
     def allows(self, services: Sequence[Service]) -> bool:
-        """Whether these pieces serve it by rule 3."""
+        """Whether these pieces give the duration within the limits on splitting (rule 3 of docs/planning.md)."""
         lengths_s = [service.length_s for service in services]
         return (
             self.min_s <= sum(lengths_s)

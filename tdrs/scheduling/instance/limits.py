@@ -1,4 +1,4 @@
-"""What relations and quotas leave open to a job, beside the services that are booked."""
+"""Where relations and quotas allow a job to go, given the services that are booked."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -10,7 +10,7 @@ from tdrs.scheduling.instance.relations import NEVER_S, Bounds, Extent
 
 
 class Limits:
-    """A schedule tells it of every service that is booked or released. `bookings` are the schedule's own."""
+    """Tracks one schedule, which reports each service that it books or releases. `bookings` is shared with it."""
 
     def __init__(self, instance: Instance, bookings: Bookings) -> None:
         self._relations, self._bookings = instance.relations, bookings
@@ -47,7 +47,7 @@ class Limits:
         return [other for name in self._relations.dependants_of(job.request.id) if (other := self.booked(name))]
 
     def bounds(self, job: Job) -> Bounds:
-        """What its leader and its followers ask of it, as far as they are booked."""
+        """The time bounds that the job's booked leader and followers impose on it."""
         bounds, link = Bounds(), self._relations.link_of.get(job.request.id)
         if link and not self.lacks_leader(job) and (leader := self._extent(link.leader)):
             bounds = bounds.after(link, leader.end_s)
@@ -57,7 +57,7 @@ class Limits:
         return bounds
 
     def keeps_relations(self, job: Job) -> bool:
-        """For a job that is booked. Its leader may still be missing."""
+        """Whether a booked job obeys its lags and alternatives. It does not check that the leader is served."""
         extent = self._extent(job.request.id)
         return not self.served_alternatives(job) and (extent is None or self.bounds(job).hold(extent))
 
@@ -74,7 +74,7 @@ class Limits:
         return sorted(part for part in parts if part.length_s >= length_s), start_by_s
 
     def allowed(self, job: Job, slots: Iterable[Slot], length_s: int) -> list[Slot]:
-        """Parts of the slots in which a piece of this length or more keeps rule 6, if it starts where the part does."""
+        """The parts of the slots at whose start a piece of this length or more obeys relations and quotas."""
         if self.served_alternatives(job):
             return []
         slots, start_by_s = self.within_lags(job, slots, length_s)
@@ -91,7 +91,7 @@ class Limits:
         return {user for span in spans for user in self._users[span]}
 
     def quota_blockers(self, service: Service, gone: Collection[Booking], sparing: Job | None) -> set[Booking]:
-        """The least important services, beside those that are `gone`, that must go for the quotas to afford one."""
+        """The lowest-priority services to remove so that the quotas allow this one, counting `gone` first."""
         found: set[Booking] = set()
         for span in self.allowances.counting(service.mode, service.start_s):
             left = self.allowances.left[span].minus(taken_by(service))

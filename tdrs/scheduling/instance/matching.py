@@ -19,7 +19,7 @@ from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.allowances import Allowances
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
-from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, tightened
+from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, propagate_links
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.tariffs import FREE, Tariff
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
@@ -27,16 +27,16 @@ from tdrs.scheduling.instance.views import Views
 from tdrs.support import limits
 
 
-class _Way(NamedTuple):
-    """A mode, and the spans of its view."""
+class _ModeView(NamedTuple):
+    """A mode, and the spans in which it can serve the spacecraft."""
 
     mode: Mode
     starts_s: Sequence[int]
     ends_s: Sequence[int]
 
 
-class _Terms(NamedTuple):
-    """All that a mode depends on, beside its antenna."""
+class _ModeInputs(NamedTuple):
+    """Everything that a mode depends on, apart from its antenna."""
 
     spacecraft: str
     gap: Use | None
@@ -71,7 +71,7 @@ class Matcher:
         self._relations = OpenRelations(problem, fixed, now_s)
         self._modes: dict[tuple[object, ...], Mode] = {}
         self._views = {margin_s: Views(problem, margin_s) for margin_s in (0, rules.margin_s)}
-        self._ways: dict[tuple[object, ...], list[_Way]] = {}
+        self._mode_views: dict[tuple[object, ...], list[_ModeView]] = {}
         self._reserved: list[Hold] = []
         self._is_rented = rules.has_prices or any(rules.antenna_whole_passes.values())
         self._blocked = self._blocked_timelines()
@@ -84,7 +84,7 @@ class Matcher:
         for request in self._problem.due:
             if request.id not in closed and (job := self.job(request, len(jobs), done.get(request.id, ()))):
                 jobs.append(job)
-        jobs = tightened(jobs, self._relations) if self._relations.link_of else jobs
+        jobs = propagate_links(jobs, self._relations) if self._relations.link_of else jobs
         return Instance(
             self._problem, jobs, self._resources, self._relations, self.allowances(), self._fixed, self._reserved
         )
@@ -93,7 +93,7 @@ class Matcher:
         return Allowances(self._problem).less(map(self.service_of, self._fixed if self._problem.quotas else ()))
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
-        """The job for what the pieces that are `done` leave of a request, or None if no more can be added."""
+        """The job for what remains of a request after the `done` pieces, or None if no more can be added."""
         if request.is_need:
             return self._need(request, index, done)
         done = credited(request, done) if done else ()
@@ -119,12 +119,12 @@ class Matcher:
             slots = [slot for slot in slots if slot.mode.is_whole]
         if is_related:
             slots = clipped(slots, self._relations.first_start_s(request.id), NEVER_S, shortest_s)
-        is_limited = is_related or self._has_gap_or_quota(request, slots)
-        return job(slots, is_limited=is_limited, has_passes=has_passes, is_priced=is_priced)
+        is_constrained = is_related or self._has_gap_or_quota(request, slots)
+        return job(slots, is_constrained=is_constrained, has_passes=has_passes, is_priced=is_priced)
 
     def _kinds_of_mode(self, request: Request) -> tuple[bool, bool]:
         """Whether any of its antennas takes whole passes, and whether any has a price."""
-        modes = [way.mode for way in self._modes_of(request, self._problem.rules.margin_s)] if self._is_rented else []
+        modes = [one.mode for one in self._modes_of(request, self._problem.rules.margin_s)] if self._is_rented else []
         return any(mode.is_whole for mode in modes), any(mode.tariff != FREE for mode in modes)
 
     def _has_gap_or_quota(self, request: Request, slots: Iterable[Slot]) -> bool:
@@ -160,10 +160,12 @@ class Matcher:
         slots = self._slots(rest, least_s)
         job = Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
         has_passes, is_priced = self._kinds_of_mode(need)
-        return replace(job, is_limited=self._has_gap_or_quota(need, slots), has_passes=has_passes, is_priced=is_priced)
+        return replace(
+            job, is_constrained=self._has_gap_or_quota(need, slots), has_passes=has_passes, is_priced=is_priced
+        )
 
     def _after_reading(self, need: Request, reading: Reading, done: Sequence[Piece]) -> Request:
-        """A reading starts the recorder anew, but a gap goes on."""
+        """The need from a recorder reading on. The reading resets the recorder's level, but not the gap."""
         rest = from_reading(need, reading)
         if need.max_gap_s is None:
             return rest
@@ -188,7 +190,7 @@ class Matcher:
         return [Slot(*span, mode) for mode, spans in spans_by_mode.items() for span in merged(spans)]
 
     def in_windows(self, request: Request, margin_s: int) -> list[Slot]:
-        """The same, with the rules' margin or with none."""
+        """The request's slots if every antenna were free, with the given margin."""
         horizon, now_s, slots = self._problem.horizon, self._now_s, []
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
         handover_s, freeze_s = request.handover_s, self._problem.rules.freeze_s
@@ -204,47 +206,49 @@ class Matcher:
                 slots.append(Slot(start_s + handover_s, end_s, mode))
         return slots
 
-    def _modes_of(self, request: Request, margin_s: int) -> list[_Way]:
-        """Each way to serve the request, with the spans of its view. Most requests share theirs with many."""
-        owner, terms = self._problem.windows.owner_for(request.id), self._terms(request.id, request.spacecraft, request)
-        key = (terms, owner, request.antennas, margin_s)
-        if key not in self._ways:
-            ways = (
-                _Way(self.mode(aperture.name, request), *view) for aperture, view in self._views[margin_s].of(request)
+    def _modes_of(self, request: Request, margin_s: int) -> list[_ModeView]:
+        """Each mode that can serve the request, with its spans. They are cached, since many requests share them."""
+        owner = self._problem.windows.owner_for(request.id)
+        inputs = self._mode_inputs(request.id, request.spacecraft, request)
+        key = (inputs, owner, request.antennas, margin_s)
+        if key not in self._mode_views:
+            views = (
+                _ModeView(self.mode(aperture.name, request), *view)
+                for aperture, view in self._views[margin_s].of(request)
             )
-            self._ways[key] = [way for way in ways if way.mode.ratio > 1]  # A slower link drains no recorder.
-        return self._ways[key]
+            self._mode_views[key] = [one for one in views if one.mode.ratio > 1]  # A slower link drains no recorder.
+        return self._mode_views[key]
 
     def service_of(self, piece: Piece) -> Service:
         request = self._problem.request_by_id.get(piece.request)
-        mode = self._mode(piece.antenna, self._terms(piece.request, piece.spacecraft, request), request)
+        mode = self._mode(piece.antenna, self._mode_inputs(piece.request, piece.spacecraft, request), request)
         return Service(piece.start_s + mode.handover_s, piece.end_s, mode)
 
     def mode(self, antenna: str, request: Request) -> Mode:
-        return self._mode(antenna, self._terms(request.id, request.spacecraft, request), request)
+        return self._mode(antenna, self._mode_inputs(request.id, request.spacecraft, request), request)
 
-    def _terms(self, name: str, spacecraft: str, request: Request | None) -> _Terms:
+    def _mode_inputs(self, name: str, spacecraft: str, request: Request | None) -> _ModeInputs:
         gap = self._gap_use(name, spacecraft)
         if request is None:
-            return _Terms(spacecraft, gap)
+            return _ModeInputs(spacecraft, gap)
         customer, need = request.published_to if self._problem.quotas else "", request if request.is_need else None
-        return _Terms(spacecraft, gap, request.align_s, request.reset_s, request.prefer, customer, need)
+        return _ModeInputs(spacecraft, gap, request.align_s, request.reset_s, request.prefer, customer, need)
 
-    def _mode(self, antenna: str, terms: _Terms, request: Request | None) -> Mode:
-        if (antenna, terms) not in self._modes:
-            self._modes[antenna, terms] = self._new_mode(antenna, terms, request)
-        return self._modes[antenna, terms]
+    def _mode(self, antenna: str, inputs: _ModeInputs, request: Request | None) -> Mode:
+        if (antenna, inputs) not in self._modes:
+            self._modes[antenna, inputs] = self._new_mode(antenna, inputs, request)
+        return self._modes[antenna, inputs]
 
-    def _new_mode(self, antenna: str, terms: _Terms, request: Request | None) -> Mode:
-        problem, need = self._problem, terms.need
+    def _new_mode(self, antenna: str, inputs: _ModeInputs, request: Request | None) -> Mode:
+        problem, need = self._problem, inputs.need
         aperture, handover_s = problem.equipment.aperture(antenna), need.handover_s if need else 0
         align_s, reset_s = problem.rules.overheads_s(antenna, request)
         antennas = [self._antennas[name] for name in aperture.members if name in self._antennas]
         uses = [Use(resource, align_s + handover_s, reset_s) for resource in antennas]
-        if terms.spacecraft in self._links:
-            uses.append(Use(self._links[terms.spacecraft]))
-        if terms.gap:
-            uses.append(terms.gap._replace(before_s=handover_s))
+        if inputs.spacecraft in self._links:
+            uses.append(Use(self._links[inputs.spacecraft]))
+        if inputs.gap:
+            uses.append(inputs.gap._replace(before_s=handover_s))
         if need and need.id in self._needs:
             uses.append(Use(self._needs[need.id]))
         return Mode(
@@ -253,11 +257,12 @@ class Matcher:
             tuple(uses),
             len(antennas),
             ratio=link_mbps(need, problem.rules, antenna) / need.data_mbps if need and need.data_mbps else math.inf,
-            is_preferred=problem.equipment.allows(terms.prefer, aperture),
+            is_preferred=problem.equipment.allows(inputs.prefer, aperture),
             quotas=tuple(
                 row
                 for row, quota in enumerate(problem.quotas)
-                if quota.is_for(terms.customer, terms.spacecraft) and problem.equipment.allows(quota.antennas, aperture)
+                if quota.is_for(inputs.customer, inputs.spacecraft)
+                and problem.equipment.allows(quota.antennas, aperture)
             ),
             handover_s=handover_s,
             is_whole=problem.rules.takes_whole_passes(antenna),
@@ -280,14 +285,14 @@ class Matcher:
 
     @cached_property
     def _fixed_timelines(self) -> list[SharedTimeline[str]]:
-        """Who holds what by a fixed piece. These may overlap, since a plan in hand may break the rules."""
+        """Which request's fixed pieces hold each resource. They may overlap, since a given plan may break rules."""
         timelines = [SharedTimeline[str](1) for _ in self._resources]
         for (resource, from_s, until_s), name in self._fixed_holds:
             timelines[resource].add(from_s, until_s, name)
         return timelines
 
     def _blocked_timelines(self) -> list[Timeline[None]]:
-        """When each resource can take nothing more. What fixed pieces take of several channels is reserved."""
+        """When each resource is full. Fixed holds on a resource of several channels are also recorded as reserved."""
         spans: list[list[Span]] = [[] for _ in self._resources]
         shared: dict[int, SharedTimeline[None]] = {}
         for (resource, from_s, until_s), _ in self._fixed_holds:

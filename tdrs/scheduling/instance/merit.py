@@ -10,29 +10,34 @@ from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service
 
 
-class Ties(NamedTuple):
-    """What decides between plans of equal value, in that order. More of each is better, and each adds up over jobs."""
+class TieBreaks(NamedTuple):
+    """What decides between plans of equal value, in order. Larger is better, and each is a sum over jobs."""
 
     in_place: int = 0  # Jobs and contacts that are where an old plan had them.
     service_s: int = 0  # Of ordinary requests, up to what they ask for.
     low_cost: int = 0  # Minus the price, in millionths.
-    preferred_s: int = 0  # Minus the time on antennas that a request would rather not have.
+    preferred_s: int = 0  # Minus the time on antennas that the request does not prefer.
     brief_contacts_s: int = 0  # Minus the antenna time of needs.
     few_pieces: int = 0
     few_switches: int = 0  # Minus the changes of relay within requests.
 
 
 def merit(instance: Instance, objective: Objective, bookings: Bookings, old_places: Bookings) -> Rank:
-    return (*objective.rank(deliveries(instance.problem, instance.plan(bookings))), *ties_of(bookings, old_places))
+    return (
+        *objective.rank(deliveries(instance.problem, instance.plan(bookings))),
+        *tie_breaks_of(bookings, old_places),
+    )
 
 
-def ties_of(bookings: Bookings, old_places: Bookings) -> Ties:
-    each = (_ties_of_job(job, services, old_places.get(job, ())) for job, services in bookings.items() if services)
-    return Ties(*map(sum, zip(*each, strict=True)))
+def tie_breaks_of(bookings: Bookings, old_places: Bookings) -> TieBreaks:
+    each = (
+        _tie_breaks_of_job(job, services, old_places.get(job, ())) for job, services in bookings.items() if services
+    )
+    return TieBreaks(*map(sum, zip(*each, strict=True)))
 
 
-def _ties_of_job(job: Job, services: Sequence[Service], old_place: Sequence[Service]) -> Ties:
-    shared = Ties(
+def _tie_breaks_of_job(job: Job, services: Sequence[Service], old_place: Sequence[Service]) -> TieBreaks:
+    shared = TieBreaks(
         low_cost=-sum(one.price for one in services) if job.is_priced else 0,
         preferred_s=-sum(one.length_s for one in services if not one.mode.is_preferred),
         few_pieces=-len(services),

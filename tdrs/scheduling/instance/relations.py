@@ -1,4 +1,4 @@
-"""The relations that the fixed pieces leave open, and what they ask of a job's times."""
+"""The relations that still apply after the fixed pieces, and the time bounds that they put on a job."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ class Extent(NamedTuple):
 
 
 class Done(NamedTuple):
-    """A request's fixed pieces. It `is_chosen` among its alternatives unless it was broken off."""
+    """A request's fixed pieces. `is_chosen` rules out its alternatives; it is false if the request was interrupted."""
 
     extent: Extent
     is_complete: bool
@@ -31,7 +31,10 @@ class Done(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """A job's pieces lie from `first_s` to `last_s`. One starts by `start_by_s`, and one ends from `end_from_s` on."""
+    """A job's pieces lie from `first_s` to `last_s`.
+
+    The first starts by `start_by_s`, and the last ends at or after `end_from_s`.
+    """
 
     first_s: int = -NEVER_S
     start_by_s: int = NEVER_S
@@ -52,7 +55,11 @@ class Bounds(NamedTuple):
 
 
 class OpenRelations:
-    """A follower that has a fixed piece is tied no longer, so `tethered` must have been applied to them."""
+    """The relations that still apply.
+
+    A follower with a fixed piece is no longer constrained by its leader, so filter the fixed pieces with
+    `keepable_fixed_pieces` first.
+    """
 
     def __init__(self, problem: Problem, fixed: Plan, now_s: int | None) -> None:
         self._all = relations = problem.relations
@@ -84,7 +91,7 @@ class OpenRelations:
         return name in self.done and self.done[name].is_complete
 
     def is_closed(self, name: str) -> bool:
-        """Whether an alternative is chosen, or it is a complete leader, whose followers more time would upset."""
+        """Whether it may get no more service: an alternative is chosen, or it is a complete leader."""
         if self.is_complete(name) and name in self._all.followers:
             return True
         return bool(self.done) and any(
@@ -100,8 +107,8 @@ class OpenRelations:
         return self._all.with_followers(name for name in self._all.followers if name not in self._all.follows)
 
 
-def tightened(jobs: Sequence[Job], relations: OpenRelations) -> list[Job]:
-    """Each follower keeps only the slots that some end of its leader allows, and each leader inherits their weight."""
+def propagate_links(jobs: Sequence[Job], relations: OpenRelations) -> list[Job]:
+    """Trim each follower's slots to what its leader allows, and pass followers' priorities up to leaders."""
     by_id, order = {job.request.id: job for job in jobs}, relations.in_order()
     for name in order:
         if (job := by_id.get(name)) and (link := relations.link_of.get(name)):
@@ -115,7 +122,7 @@ def tightened(jobs: Sequence[Job], relations: OpenRelations) -> list[Job]:
 
 
 def _possible_ends_s(leader: Job | None, done: Done | None) -> Span | None:
-    """The earliest and the latest, if it can be served at all."""
+    """The leader's earliest and latest possible end, or None if it cannot be served."""
     fixed_end_s = done.extent.end_s if done else -NEVER_S
     if done and done.is_complete:
         return fixed_end_s, fixed_end_s
@@ -133,13 +140,13 @@ def _slots_after(job: Job, link: Follows, ends_s: Span) -> list[Slot]:
 
 
 def clipped(slots: Iterable[Slot], first_s: int, last_s: int, shortest_s: int) -> list[Slot]:
-    """What is long enough of some slots between two times, in time order."""
+    """The slots clipped to two times, in time order, without those that become too short."""
     inside = (slot.between(first_s, last_s) for slot in slots)
     return sorted(slot for slot in inside if slot.length_s >= shortest_s)
 
 
-def tethered(problem: Problem, fixed: Plan, now_s: int) -> Plan:
-    """A follower that has not begun can stay fixed only for as long as all of its leader does."""
+def keepable_fixed_pieces(problem: Problem, fixed: Plan, now_s: int) -> Plan:
+    """The fixed pieces, without those of followers that have not begun and whose leader is not wholly fixed."""
     relations = OpenRelations(problem, fixed, now_s)
     loose: set[str] = set()
     for name in relations.in_order():

@@ -12,14 +12,14 @@ from tdrs.scheduling.instance.timeline import Timeline, clear_of, timeline_for
 
 
 class Schedule:
-    """Booked services, and the timeline of every resource. `book` trusts its caller that the time is free."""
+    """Booked services, and the timeline of every resource. `book` does not check that the time is free."""
 
     def __init__(self, instance: Instance, bookings: Bookings | None = None) -> None:
         self.instance = instance
         self.bookings: dict[Job, list[Service]] = {}
         self._timelines: list[Timeline[Booking | None]] = [timeline_for(one) for one in instance.resources]
         self.limits = Limits(instance, self.bookings)
-        self._reach = cache(_reach)
+        self._resource_spans = cache(_resource_spans)
         for resource, from_s, until_s in instance.reserved:
             self._timelines[resource].add(from_s, until_s, None)
         for job, services in (bookings or {}).items():
@@ -54,7 +54,7 @@ class Schedule:
         return {job: list(services) for job, services in self.bookings.items()}
 
     def rebook(self, bookings: Bookings) -> None:
-        """Give these jobs just these services."""
+        """Replace the services of these jobs."""
         wanted = {job: set(services) for job, services in bookings.items()}
         held = {job: set(self.bookings.get(job, ())) for job in bookings}
         for job in bookings:
@@ -70,7 +70,7 @@ class Schedule:
         return sorted((*job.fixed, *self.bookings.get(job, ())))
 
     def unserved(self) -> list[Job]:
-        """The requests that have no service, and all standing needs, since those may always want more."""
+        """The requests that have no service, and all standing needs, since those can always take more."""
         return [job for job in self.instance.jobs if job.slots and (job.standing or job not in self.bookings)]
 
     def in_turn(self, jobs: Iterable[Job]) -> list[Job]:
@@ -78,7 +78,7 @@ class Schedule:
         return self.leaders_first(sorted(jobs, key=lambda job: -job.urgency))
 
     def leaders_first(self, jobs: list[Job]) -> list[Job]:
-        """The same order, but no follower comes before its leader, and one that is as urgent comes just after it."""
+        """Reorder the jobs so that each follower comes after its leader, directly so if it is as urgent."""
         relations = self.instance.relations
         if not relations.link_of:
             return jobs
@@ -102,10 +102,10 @@ class Schedule:
         The piece of a limited job must start where its slot does.
         """
         slots = self.free(job, length_s)
-        return self.limits.allowed(job, slots, length_s) if job.is_limited else slots
+        return self.limits.allowed(job, slots, length_s) if job.is_constrained else slots
 
     def free(self, job: Job, length_s: int) -> list[Slot]:
-        """The same, whatever its relations and quotas allow."""
+        """Like `available`, but ignoring relations and quotas."""
         if not (self.bookings or self.instance.reserved):
             return [slot for slot in job.slots if slot.end_s - slot.start_s >= length_s]
         return self.free_parts(job.slots, length_s)
@@ -122,15 +122,17 @@ class Schedule:
         ]
 
     def surroundings(self, jobs: Iterable[Job]) -> list[object]:
-        """All that is booked where these jobs could run. While it stays the same, so does what fits there."""
-        return [self._timelines[resource].snapshot(*span) for job in jobs for resource, *span in self._reach(job)]
+        """A snapshot of the bookings where these jobs could run. While it is unchanged, so is what fits there."""
+        return [
+            self._timelines[resource].snapshot(*span) for job in jobs for resource, *span in self._resource_spans(job)
+        ]
 
     def rivals(self, slot: Slot) -> set[Booking]:
         """All that is booked on the slot's resources at a time when they are full."""
         return {one for holders in self._holders(slot.service(slot.start_s, slot.length_s)) for one in holders if one}
 
     def blockers(self, service: Service, sparing: Job | None = None) -> set[Booking]:
-        """What must go to make room for a service. Of several channels, the least important is cleared."""
+        """The bookings to remove so that a service fits. Of several channels, the lowest in priority is cleared."""
         found: set[Booking] = set()
         for holders in self._holders(service):
             if found.isdisjoint(holders):
@@ -143,7 +145,7 @@ class Schedule:
         return any(all(one is None or one.job is job for one in holders) for holders in self._holders(service))
 
     def placements(self, slots: Iterable[Slot], length_s: int) -> Iterator[Service]:
-        """Places for one piece, free or not. Any other place has all the blockers of one of these."""
+        """Placements for one piece, free or not. Any other placement has all the blockers of one of these."""
         for slot in slots:
             if (last_s := slot.end_s - length_s) < slot.start_s:
                 continue
@@ -170,7 +172,7 @@ def jobs_of(bookings: Iterable[Booking]) -> list[Job]:
     return sorted({booking.job for booking in bookings}, key=lambda job: job.index)
 
 
-def _reach(job: Job) -> list[Hold]:
+def _resource_spans(job: Job) -> list[Hold]:
     """Each resource that the job may use, with the first and the last time at which it may."""
     spans: dict[int, Span] = {}
     for start_s, end_s, mode in job.slots:

@@ -1,10 +1,10 @@
-"""A standing need as the solvers see it. One number tells its state: the time at which it falls due, or unmet.
+"""A standing need as the solvers see it. Its state is its due time, at which it becomes unmet without a contact.
 
-A contact puts that time off. For a need of gaps it moves to the contact's end plus the greatest gap. For a recorder,
-each second of contact sends what is recorded in `ratio` seconds, until it is empty. So gaps are the case of an infinite
-ratio. The solvers' times are those of the contact; the handover before it counts as part of the alignment.
+A contact postpones the due time. With a maximum gap, it moves to the contact's end plus that gap. With a recorder, each
+second of contact sends what was recorded in `ratio` seconds, until the recorder is empty. A maximum gap is therefore
+the case of an infinite ratio. The solvers count the handover before a contact as part of the alignment.
 
-A need with a recorder and a greatest gap has the recorder's due time, and lapses sooner where the gap is too long.
+A need with both has the recorder's due time, and lapses (becomes unmet) sooner if the gap is too long.
 """
 
 import math
@@ -30,10 +30,10 @@ class Contact(Protocol):
 
 @dataclass(frozen=True)
 class Standing:
-    """The need's span, when it first falls due, and how far off it can be put. `resource` keeps its contacts apart.
+    """A need's span and first due time. A contact postpones that to at most `allowance_s` after its own end.
 
-    Under a greatest age, a recorder that has fallen due goes on filling for `overdraft_s`. `max_gap_s` and
-    `first_gap_due_s` are those of a gap beside a recorder.
+    `resource` keeps the need's contacts from overlapping. With a maximum data age, the recorder goes on filling for
+    `headroom_s` after the due time. `max_gap_s` and `first_gap_due_s` apply if the need has a recorder and a gap.
     """
 
     start_s: int
@@ -41,7 +41,7 @@ class Standing:
     first_due_s: float
     allowance_s: float
     resource: int
-    overdraft_s: float = 0
+    headroom_s: float = 0
     max_gap_s: float = math.inf
     first_gap_due_s: float = math.inf
 
@@ -54,13 +54,13 @@ class Standing:
         gap_due_s = max(start_s, since_s + max_gap_s)
         if recorder is None:
             return cls(start_s, end_s, gap_due_s, max_gap_s, resource)
-        overdraft_s = recorder.filling_s(recorder.size_gbit) - recorder.allowance_s
-        due_s = max(start_s - overdraft_s, start_s + recorder.allowance_s - recorder.filling_s(recorder.stored_gbit))
-        return cls(start_s, end_s, due_s, recorder.allowance_s, resource, overdraft_s, max_gap_s, gap_due_s)
+        headroom_s = recorder.filling_s(recorder.size_gbit) - recorder.allowance_s
+        due_s = max(start_s - headroom_s, start_s + recorder.allowance_s - recorder.filling_s(recorder.stored_gbit))
+        return cls(start_s, end_s, due_s, recorder.allowance_s, resource, headroom_s, max_gap_s, gap_due_s)
 
     @property
     def longest_pause_s(self) -> float:
-        """How long it can go without contact at best."""
+        """The longest time that the need can go without a contact."""
         return min(self.allowance_s, self.max_gap_s)
 
     def lapse_s(self, due_s: float, last: Contact | None) -> float:
@@ -71,7 +71,7 @@ class Standing:
 
     def due_after(self, due_s: float, contact: Contact) -> float:
         drained_s = (contact.end_s - contact.start_s) * contact.ratio
-        return min(contact.end_s + self.allowance_s, max(due_s, contact.start_s - self.overdraft_s) + drained_s)
+        return min(contact.end_s + self.allowance_s, max(due_s, contact.start_s - self.headroom_s) + drained_s)
 
     def unmet(self, contacts: Iterable[Contact]) -> list[tuple[float, int]]:
         """The spans that these contacts, which are in time order, leave unmet."""
@@ -83,12 +83,13 @@ class Standing:
         return [(from_s, until_s) for from_s, until_s in spans if until_s - from_s > TOLERANCE_S]
 
     def required_s(self, later: Iterable[Contact]) -> float:
-        """The least due time, before the `later` contacts, beyond which a later one would leave no less unmet."""
+        """The due time to reach before the `later` contacts. Postponing it further would not reduce unmet time."""
         required_s, drained_s, useful_s = -math.inf, 0.0, math.inf
         for contact in later:
             required_s = max(required_s, min(useful_s, contact.start_s - drained_s))
             drained_s += (contact.end_s - contact.start_s) * contact.ratio
-            useful_s = min(useful_s, contact.end_s + self.allowance_s - drained_s)  # Any more, and it runs empty.
+            # Beyond this, the recorder runs empty.
+            useful_s = min(useful_s, contact.end_s + self.allowance_s - drained_s)
             if useful_s <= required_s:
                 return required_s
         return max(required_s, min(useful_s, self.end_s - drained_s))

@@ -23,7 +23,7 @@ class Tariff(NamedTuple):
         return self.per_contact + self.per_min * -(-piece_s // MINUTE_S)
 
     def longest_s(self, budget: int) -> int:
-        """The longest piece that so much pays for."""
+        """The longest piece that this budget pays for."""
         if budget < self.per_contact:
             return 0
         return (budget - self.per_contact) // self.per_min * MINUTE_S if self.per_min else limits.DURATION_S

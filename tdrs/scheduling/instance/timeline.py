@@ -12,7 +12,7 @@ Owner = TypeVar("Owner")
 
 
 class Timeline(Generic[Owner]):
-    """A resource of one channel. It is full in sorted spans that do not overlap, each with those who hold it then."""
+    """A resource of one channel: the sorted, disjoint spans in which it is full, each with its holders."""
 
     def __init__(self) -> None:
         self.starts_s: list[int] = []
@@ -38,7 +38,7 @@ class Timeline(Generic[Owner]):
         return list(zip(self.starts_s[hit], self.ends_s[hit], strict=True))
 
     def snapshot(self, start_s: int, end_s: int) -> object:
-        """All that is known of [start_s, end_s), to compare with later."""
+        """The holders of [start_s, end_s), in a form that can be compared later."""
         return self.holders[self.overlapping(start_s, end_s)]
 
     def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
@@ -58,7 +58,7 @@ class Timeline(Generic[Owner]):
 
 
 class SharedTimeline(Timeline[Owner]):
-    """A resource of several channels. It keeps who holds it from each edge to the next, and so when it is full."""
+    """A resource of several channels. It stores the holders between consecutive edges, and derives the full spans."""
 
     def __init__(self, capacity: int) -> None:
         super().__init__()

@@ -1,6 +1,6 @@
-"""Standing needs that take only whole passes, planned one need at a time.
+"""Standing needs that take only whole passes, planned by Lagrangian relaxation.
 
-Alone, a need's cheapest passes are a shortest path (`paths`). A toll on each set of passes that clash steers the needs
-apart, and gives a bound on the cost (`tolls`). Planning a few needs again at those tolls, many times over, gives the
-plan (`replanning`).
+For one need alone, the cheapest passes are a shortest path (`paths.py`). A Lagrange multiplier on each set of
+conflicting passes steers the needs apart, and gives a bound on the cost (`multipliers.py`). The plan comes from
+repeatedly replanning a few needs with those multipliers (`annealing.py`). Start reading at `run.py`.
 """

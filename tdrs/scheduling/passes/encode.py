@@ -13,7 +13,7 @@ from tdrs.scheduling.instance.jobs import Bookings, Job, Mode, Service, Slot
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.tariffs import MINUTE_S
 from tdrs.scheduling.passes import records
-from tdrs.scheduling.passes.claims import Offered, claims_of
+from tdrs.scheduling.passes.constraints import Candidates, claims_of
 from tdrs.scheduling.passes.records import NO_NEED, State, Tables
 
 LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps.
@@ -24,9 +24,9 @@ def takes_only_passes(job: Job) -> bool:
 
 
 class PassEncoding:
-    """The passes of some needs, beside the services of `others`, which stay where they are.
+    """The passes of some needs, around the services of `others`, which stay where they are.
 
-    Each need's loss and each pass's burden are still to be filled in.
+    The caller fills in each need's loss and each pass's base cost.
     """
 
     def __init__(self, instance: Instance, jobs: Sequence[Job], others: Bookings) -> None:
@@ -58,7 +58,7 @@ class PassEncoding:
         minutes = -(-(self.length_s + self.of_modes(lambda mode: mode.handover_s)) // MINUTE_S)
         per_contact, per_min = self.of_modes(lambda mode: mode.tariff).T
         self.prices = self.is_open * (per_contact + per_min * minutes)
-        claims, capacities = claims_of(instance, others, Offered(passes, self._modes, self._mode, self.prices))
+        claims, capacities = claims_of(instance, others, Candidates(passes, self._modes, self._mode, self.prices))
         self.tables = Tables(needs, passes, claims, capacities, *np.zeros((3, len(passes))))
 
     def of_modes(self, value: Callable[[Mode], object]) -> Array:
@@ -68,22 +68,22 @@ class PassEncoding:
     def _describe(self, row: Record, need: Standing) -> None:
         row["end_s"], row["first_due_s"] = need.end_s - self._zero_s, need.first_due_s - self._zero_s
         row["first_lapse_s"] = need.lapse_s(need.first_due_s, None) - self._zero_s
-        row["allowance_s"], row["overdraft_s"], row["max_gap_s"] = need.allowance_s, need.overdraft_s, need.max_gap_s
+        row["allowance_s"], row["headroom_s"], row["max_gap_s"] = need.allowance_s, need.headroom_s, need.max_gap_s
 
-    def marks(self, bookings: Bookings) -> Array:
+    def selection_of(self, bookings: Bookings) -> Array:
         """Which passes are booked or fixed."""
-        marks = self.tables.passes["is_fixed"].copy()
+        selected = self.tables.passes["is_fixed"].copy()
         for job, (first, end) in zip(self.jobs, self.tables.needs[["first_pass", "end_pass"]].tolist(), strict=True):
             for service in bookings.get(job, ()):
                 index = bisect_left(self.services, service[:2], first, end, key=lambda one: one[:2])
                 while index < end and self.services[index][:2] == service[:2]:
-                    marks[index] |= self.services[index] == service
+                    selected[index] |= self.services[index] == service
                     index += 1
-        return marks
+        return selected
 
-    def bookings(self, marks: Array) -> Bookings:
+    def bookings(self, selected: Array) -> Bookings:
         found = defaultdict(list)
-        for index in np.flatnonzero(marks & self.is_open).tolist():
+        for index in np.flatnonzero(selected & self.is_open).tolist():
             found[self.jobs[self.tables.passes["need"][index]]].append(Service(*self.services[index]))
         return dict(found)
 
@@ -105,13 +105,13 @@ class PassEncoding:
             best=np.zeros(passes, np.bool_),
             loads=np.zeros(limits, np.int64),
             holders=np.full(limits, NO_NEED, np.int64),
-            progress=np.zeros(len(needs), records.PROGRESS),
+            totals=np.zeros(len(needs), records.NEED_TOTALS),
             members=np.zeros(most_members, np.int64),
-            saved=np.zeros(most_members, records.PROGRESS),
+            saved=np.zeros(most_members, records.NEED_TOTALS),
         )
 
 
 def _least_gap_s(instance: Instance, mode: Mode) -> int:
-    """Between two contacts of a need, on any antennas."""
+    """The minimum time between two contacts of a need, on any antennas."""
     own = (use for use in mode.uses[mode.antenna_count :] if instance.resources[use.resource].capacity == 1)
     return max(use.before_s + use.after_s for use in own)

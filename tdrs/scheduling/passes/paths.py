@@ -1,7 +1,7 @@
 """One need's best passes, as a shortest path with a label for each way in which a pass can be reached.
 
-One label beats another if it is no dearer, falls due no sooner and lapses no sooner. A sweep through time keeps the
-frontier of labels that none beats, and extends them by each pass in turn.
+One label dominates another if it costs no more, falls due no sooner and lapses no sooner. A sweep through time keeps
+the frontier of undominated labels, and extends them by each pass in turn.
 """
 
 import math
@@ -35,8 +35,8 @@ def best_path(tables: Tables, state: State, need: Record) -> Record:
 
 @inlined
 def due_after_s(need: Record, due_s: float, one: Record) -> float:
-    """Any time past the end of the span is as good as another."""
-    drained_to_s = max(due_s, one.start_s - need.overdraft_s) + one.drained_s
+    """The due time after a pass, capped at the end of the span."""
+    drained_to_s = max(due_s, one.start_s - need.headroom_s) + one.drained_s
     return float(min(one.end_s + need.allowance_s, drained_to_s, need.end_s))
 
 
@@ -55,13 +55,13 @@ def unmet_ms(state: State, lapse_s: float, time_s: int) -> int:
 
 @inlined
 def _excess(state: State, need: Record, more_cost: float, more_unmet_ms: int) -> float:
-    """By how much one label is dearer than another. Differences keep a small cost from being lost in a large loss."""
+    """How much more one label costs than another. Taking differences keeps a large loss from swamping a cost."""
     return float(more_cost + state.control[0].unmet_cost * need.loss_per_ms * more_unmet_ms)
 
 
 @inlined
-def _beats(state: State, need: Record, one: Record, other: Record, time_s: int) -> bool:
-    if max(one.lapse_s, time_s) < other.lapse_s or max(one.due_s, time_s - need.overdraft_s) < other.due_s:
+def _dominates(state: State, need: Record, one: Record, other: Record, time_s: int) -> bool:
+    if max(one.lapse_s, time_s) < other.lapse_s or max(one.due_s, time_s - need.headroom_s) < other.due_s:
         return False
     more_ms = unmet_ms(state, one.lapse_s, time_s) - unmet_ms(state, other.lapse_s, time_s)
     return _excess(state, need, one.cost - other.cost, one.unmet_ms - other.unmet_ms + more_ms) <= 0
@@ -69,7 +69,7 @@ def _beats(state: State, need: Record, one: Record, other: Record, time_s: int) 
 
 @compiled
 def _advance_to(state: State, need: Record, time_s: int) -> None:
-    """Admit the labels whose passes have ended, and drop those that have lapsed and are beaten."""
+    """Admit the labels whose passes have ended, and drop those that have lapsed and are dominated."""
     control, kept = state.control[0], 0
     for place in range(control.waiting):
         waiting = state.waiting[place]
@@ -82,27 +82,27 @@ def _advance_to(state: State, need: Record, time_s: int) -> None:
     control.waiting = kept
     for place in range(control.frontier - 1, -1, -1):
         own = wide(state.frontier[place])
-        if state.labels[own].lapse_s < time_s and _is_beaten(state, need, own, time_s):
+        if state.labels[own].lapse_s < time_s and _is_dominated(state, need, own, time_s):
             control.frontier -= 1
             state.frontier[place] = state.frontier[control.frontier]
 
 
 @inlined
-def _is_beaten(state: State, need: Record, label: int, time_s: int) -> bool:
+def _is_dominated(state: State, need: Record, label: int, time_s: int) -> bool:
     for place in range(state.control[0].frontier - 1, -1, -1):
         other = state.frontier[place]
-        if other != label and _beats(state, need, state.labels[other], state.labels[label], time_s):
+        if other != label and _dominates(state, need, state.labels[other], state.labels[label], time_s):
             return True
     return False
 
 
 @inlined
 def _admit(state: State, need: Record, label: int, time_s: int) -> None:
-    if _is_beaten(state, need, label, time_s):
+    if _is_dominated(state, need, label, time_s):
         return
     control, kept = state.control[0], 0
     for place in range(control.frontier):
-        if not _beats(state, need, state.labels[label], state.labels[state.frontier[place]], time_s):
+        if not _dominates(state, need, state.labels[label], state.labels[state.frontier[place]], time_s):
             state.frontier[kept] = state.frontier[place]
             kept += 1
     state.frontier[kept], control.frontier = label, kept + 1
@@ -121,7 +121,7 @@ def _extend(state: State, need: Record, one: Record, index: int) -> None:
         _insert(state, need, first, new)
     for place in range(first, control.labels):
         state.labels[place].lapse_s = lapse_after_s(need, state.labels[place].due_s, one)
-    if one.is_fixed:  # No path goes round it.
+    if one.is_fixed:  # Every path must include it.
         control.frontier = control.waiting = 0
     waiting = state.waiting[control.waiting]
     waiting.from_s, waiting.first_label, waiting.end_label = one.next_from_s, first, control.labels
@@ -139,24 +139,24 @@ def _insert(state: State, need: Record, first: int, new: Record) -> None:
         place += 1
     if place > first and labels[place - 1].due_s >= new.due_s:
         return
-    beaten = place
-    while beaten < control.labels and labels[beaten].due_s <= new.due_s:
-        beaten += 1
-    if beaten == place:
+    dominated = place
+    while dominated < control.labels and labels[dominated].due_s <= new.due_s:
+        dominated += 1
+    if dominated == place:
         for later in range(control.labels, place, -1):
             labels[later] = labels[later - 1]
     else:
-        for later in range(beaten, control.labels):
-            labels[place + 1 + later - beaten] = labels[later]
+        for later in range(dominated, control.labels):
+            labels[place + 1 + later - dominated] = labels[later]
     labels[place] = new
-    control.labels += 1 + place - beaten
+    control.labels += 1 + place - dominated
     if control.labels - first > control.most_labels:
         _merge_nearest(state, first)
 
 
 @compiled
 def _merge_nearest(state: State, first: int) -> None:
-    """Of the two labels whose due times are nearest, the dearer goes. The one that falls due last always stays."""
+    """Drop the costlier of the two labels whose due times are nearest. The one that falls due last always stays."""
     control, labels = state.control[0], state.labels
     gone = first + 1
     for place in range(first + 2, control.labels - 1):

@@ -16,7 +16,7 @@ NEED = record(  # Its times are as in `instance/standing.py`.
     ("first_due_s", float64),
     ("first_lapse_s", float64),
     ("allowance_s", float64),
-    ("overdraft_s", float64),
+    ("headroom_s", float64),
     ("max_gap_s", float64),
     ("loss_per_ms", float64),  # What the objective loses while it is unmet.
 )
@@ -40,8 +40,8 @@ LABEL = record(  # One way to meet a need up to the end of a pass.
     ("parent", int32),
 )
 WAITING = record(("from_s", int32), ("first_label", int32), ("end_label", int32))  # The labels of a pass under way.
-PROGRESS = record(  # Of one need in a plan.
-    ("burden", float64),
+NEED_TOTALS = record(  # The totals of one need in a plan.
+    ("base_cost", float64),
     ("unmet_ms", int64),
     ("unmet_at_s", int64),  # The end of one of its lapses.
 )
@@ -57,33 +57,33 @@ CONTROL = record(
     ("temperature", float64),
     ("is_loaded", bool_),
     ("iteration", int64),
-    ("burden_over_best", float64),
+    ("cost_over_best", float64),
 )
 
 
 class Tables(NamedTuple):
-    """A limit is an instant on an antenna, or a span of a quota. `burdens` are what the planner minimises."""
+    """A limit is an instant on a resource, or a span of a quota. The planner minimises the sum of `base_costs`."""
 
     needs: Array
     passes: Array
     claims: Array
     capacities: Array
-    burdens: Array
-    tolls: Array  # What each pass pays for its claims.
-    appeal: Array  # How often each pass was chosen while the tolls were found.
+    base_costs: Array
+    penalties: Array  # What the multipliers add to each pass's cost.
+    choice_rate: Array  # How often each pass was chosen during the subgradient steps.
 
 
 class State(NamedTuple):
     control: Array  # One CONTROL record.
-    costs: Array  # Of each pass, for the path at hand. It is infinite for one that cannot be had.
+    costs: Array  # Each pass's cost for the current path. It is infinite if the pass is unavailable.
     labels: Array
-    frontier: Array  # The labels whose passes have ended, and that no other beats.
+    frontier: Array  # The undominated labels whose passes have ended.
     waiting: Array
     is_chosen: Array
     was_chosen: Array  # Before this iteration, for the needs that it plans again.
     best: Array
     loads: Array  # What is taken of each limit,
-    holders: Array  # and the need that last took of it.
-    progress: Array
+    holders: Array  # and the need that last claimed it.
+    totals: Array
     members: Array  # The needs that this iteration plans again,
-    saved: Array  # and their progress before it.
+    saved: Array  # and their totals before it.

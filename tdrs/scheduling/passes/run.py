@@ -15,71 +15,84 @@ from tdrs.model.prices import format_price
 from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.loading import load
 from tdrs.scheduling.compiled.references import by_reference
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings, Job
 from tdrs.scheduling.instance.losses import loss_weights
 from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.instance.tariffs import in_currency
+from tdrs.scheduling.passes.annealing import MOST_MEMBERS, anneal, plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding
+from tdrs.scheduling.passes.multipliers import Multipliers
 from tdrs.scheduling.passes.records import MS_PER_S
-from tdrs.scheduling.passes.replanning import MOST_MEMBERS, anneal, plan_alone
-from tdrs.scheduling.passes.tolls import Tolls
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
 
 UNMET_COST = 1e30  # So that any loss outweighs any cost.
-TOLL_SHARE, MOST_TOLL_STEPS = 0.25, 600  # Of the time, for finding the tolls.
+SUBGRADIENT_SHARE, MOST_SUBGRADIENT_STEPS = 0.25, 600  # The share of the time, and the steps, for the multipliers.
 MOST_LABELS = 12  # Of one pass.
 ROUNDS = 8  # After each, all chains go on from the best plan.
-TEMPERATURES = (0.1, 0.004)  # The first and the last, in the burden of an average pass.
+TEMPERATURES = (0.1, 0.004)  # The first and the last, in units of an average pass's base cost.
 SEARCH_ITERATIONS = 50  # An iteration here takes about as long as so many of the general search, and counts as such.
-ITERATIONS_PER_TOLL_STEP = 2  # For each need, where iterations are counted.
+ITERATIONS_PER_SUBGRADIENT_STEP = 2  # For each need, where iterations are counted.
 COUNTED_CHAINS, BATCH_S = 2, 0.01
-# What each tier of the ties weighs in a burden, beside the one above; and what keeping an old pass weighs.
+# The weight of each tie-break relative to the one above, and the reward for keeping an old pass.
 TIER_RATIO, IN_PLACE_WORTH = 1e-4, 100.0
 LEVEL_RATIO = 1e3  # Where priorities are strict, each weighs this many of the next.
 
 
 def improve_passes(
-    instance: Instance, jobs: Sequence[Job], start: Bookings, old_places: Bookings, effort: Effort, seconds: float
+    instance: Instance,
+    jobs: Sequence[Job],
+    start: Bookings,
+    old_places: Bookings,
+    context: SolveContext,
+    seconds: float,
 ) -> tuple[Bookings, int]:
     """Return a plan that is no worse, and the number of iterations. It takes `seconds`, unless those are counted."""
-    began, settings, planned = time.monotonic(), effort.settings, set(jobs)
+    began, settings, planned = time.monotonic(), context.settings, set(jobs)
     others = {job: services for job, services in start.items() if job not in planned}
     encoding = PassEncoding(instance, jobs, others)
-    _weigh(encoding, instance, effort.objective, old_places)
+    _set_base_costs(encoding, instance, context.objective, old_places)
     threads, iterations = worker_count(settings.workers), math.ceil(settings.iterations / SEARCH_ITERATIONS)
     chains = [
         _Chain(encoding, f"{settings.seed} {number}") for number in range(COUNTED_CHAINS if iterations else threads)
     ]
     with ThreadPoolExecutor(threads) as pool:
-        tolls, best = Tolls(encoding, pool, threads, MOST_LABELS, is_bound=False), encoding.marks(start)
+        multipliers = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=False)
+        best = encoding.selection_of(start)
         left_s = max(seconds / 2, seconds - (time.monotonic() - began))
-        if not (load(plan_alone, tolls.first_call, effort) and load(anneal, partial(chains[0].start, best), effort)):
+        if not (
+            load(plan_alone, multipliers.first_call, context) and load(anneal, partial(chains[0].start, best), context)
+        ):
             return start, 0
-        budget = effort.budget if iterations else effort.budget.part(left_s)
+        budget = context.budget if iterations else context.budget.part(left_s)
         steps = min(
-            MOST_TOLL_STEPS, iterations // (ITERATIONS_PER_TOLL_STEP * len(jobs)) if iterations else MOST_TOLL_STEPS
+            MOST_SUBGRADIENT_STEPS,
+            iterations // (ITERATIONS_PER_SUBGRADIENT_STEP * len(jobs)) if iterations else MOST_SUBGRADIENT_STEPS,
         )
-        tolling = budget if iterations else budget.part(TOLL_SHARE * left_s)
-        tolls.raise_value(UNMET_COST, _ceiling(encoding, best), tolling.until_spent(range(steps)), None)
+        subgradient_budget = budget if iterations else budget.part(SUBGRADIENT_SHARE * left_s)
+        multipliers.maximise(
+            UNMET_COST, _cost_estimate(encoding, best), subgradient_budget.until_spent(range(steps)), None
+        )
         for done in budget.until_spent(range(ROUNDS)):
-            effort.report("Choosing passes", done / ROUNDS, f"cost {format_price(in_currency(encoding.prices @ best))}")
+            context.report(
+                "Choosing passes", done / ROUNDS, f"cost {format_price(in_currency(encoding.prices @ best))}"
+            )
             part = budget if iterations else budget.part(budget.left_s / (ROUNDS - done))
             count = (iterations + done) // ROUNDS if iterations else None
             list(pool.map(partial(_Chain.run, start=best, done=done, budget=part, iterations=count), chains))
-            best = min(chains, key=_Chain.standing).best.copy()
+            best = min(chains, key=_Chain.rank).best.copy()
     better = max(
         start,
         {**others, **encoding.bookings(best)},
-        key=partial(merit, instance, effort.objective, old_places=old_places),
+        key=partial(merit, instance, context.objective, old_places=old_places),
     )
     return better, SEARCH_ITERATIONS * sum(chain.iterations for chain in chains)
 
 
-def _weigh(encoding: PassEncoding, instance: Instance, objective: Objective, old_places: Bookings) -> None:
-    """Fill in what each need loses while it is unmet, and each pass's burden: the ties, in their order."""
+def _set_base_costs(encoding: PassEncoding, instance: Instance, objective: Objective, old_places: Bookings) -> None:
+    """Set each pass's base cost, a weighted sum of the tie-breaks in their order."""
     levels, weights = priority_levels(job.request for job in encoding.jobs), loss_weights(instance.problem, objective)
     for row, job in zip(encoding.tables.needs, encoding.jobs, strict=True):
         rank = LEVEL_RATIO ** -min(levels.index(job.request.priority), 6) if objective.is_strict else 1
@@ -90,52 +103,48 @@ def _weigh(encoding: PassEncoding, instance: Instance, objective: Objective, old
     unpreferred_s = encoding.length_s * ~encoding.of_modes(lambda mode: mode.is_preferred)
     tiers = [tier * encoding.is_open for tier in (encoding.prices, unpreferred_s, held_s)]
     for place, tier in enumerate(tier for tier in tiers if tier.any()):
-        encoding.tables.burdens[:] += TIER_RATIO**place * tier / tier[tier > 0].mean()
-    encoding.tables.burdens[encoding.marks(old_places) & encoding.is_open] -= IN_PLACE_WORTH
+        encoding.tables.base_costs[:] += TIER_RATIO**place * tier / tier[tier > 0].mean()
+    encoding.tables.base_costs[encoding.selection_of(old_places) & encoding.is_open] -= IN_PLACE_WORTH
 
 
-def _ceiling(encoding: PassEncoding, marks: Array) -> float:
-    """A plan that meets the needs is unlikely to cost more than this, though the plan in hand may not meet them."""
-    burdens = encoding.tables.burdens[marks]
-    return float(burdens.sum() + np.maximum(0, burdens).sum())
+def _cost_estimate(encoding: PassEncoding, selected: Array) -> float:
+    """A likely upper limit on the cost of a plan that meets the needs, which the current plan may not."""
+    base_costs = encoding.tables.base_costs[selected]
+    return float(base_costs.sum() + np.maximum(0, base_costs).sum())
 
 
 class _Chain:
     def __init__(self, encoding: PassEncoding, seed: str) -> None:
         self._tables, self._state = encoding.tables, encoding.new_state(MOST_LABELS, MOST_MEMBERS)
         self._anneal = partial(anneal, by_reference(self._tables), by_reference(self._state))
-        self._state.control["random"], self._state.control["unmet_cost"] = (
-            random.Random(seed).getrandbits(64),
-            UNMET_COST,
-        )
+        self._state.control["random"] = random.Random(seed).getrandbits(64)
+        self._state.control["unmet_cost"] = UNMET_COST
         self.best = self._state.best
 
     @property
     def iterations(self) -> int:
         return int(self._state.control["iteration"][0])
 
-    def start(self, marks: Array) -> None:
+    def start(self, selected: Array) -> None:
         state = self._state
-        state.is_chosen[:], state.best[:], state.loads[:], state.control["burden_over_best"] = marks, marks, 0, 0
+        state.is_chosen[:], state.best[:], state.loads[:], state.control["cost_over_best"] = selected, selected, 0, 0
         state.control["is_loaded"] = False
         self._anneal(0)
 
     def run(self, start: Array, done: int, budget: Budget, iterations: int | None) -> None:
-        """One round, after so many that are `done`."""
+        """Run one round, after `done` earlier rounds."""
         self.start(start)
         (hot, cold), batch, count = TEMPERATURES, 1, 0
         while not budget.spent and count != iterations:
-            began, cooled = (
-                time.monotonic(),
-                (done + (count / iterations if iterations else budget.share_spent)) / ROUNDS,
-            )
+            began = time.monotonic()
+            cooled = (done + (count / iterations if iterations else budget.share_spent)) / ROUNDS
             self._state.control["temperature"] = hot * (cold / hot) ** cooled
             self._anneal(batch)
             count += batch
             if iterations is None:
                 batch = batch * 2 if time.monotonic() - began < BATCH_S / 2 else max(1, batch * 3 // 4)
 
-    def standing(self) -> tuple[float, float]:
-        """Of its best plan, which has the same loss as its present one. Less is better."""
-        loss = self._tables.needs["loss_per_ms"] @ self._state.progress["unmet_ms"]
-        return float(loss), float(self._tables.burdens @ self.best)
+    def rank(self) -> tuple[float, float]:
+        """The loss and the cost of its best plan, which has the same loss as its current one. Less is better."""
+        loss = self._tables.needs["loss_per_ms"] @ self._state.totals["unmet_ms"]
+        return float(loss), float(self._tables.base_costs @ self.best)

@@ -1,4 +1,4 @@
-"""A quick verdict on a set of sites: each need is planned alone on their passes, as if no antenna were ever busy."""
+"""A quick estimate for a set of sites: each need is planned alone on their passes, as if no antenna were ever busy."""
 
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,13 +10,13 @@ import numpy as np
 from tdrs.model.needs import cycle_s
 from tdrs.model.problem import Problem
 from tdrs.scheduling.compiled.loading import load
-from tdrs.scheduling.effort import Effort
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.tariffs import in_currency
+from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding, takes_only_passes
+from tdrs.scheduling.passes.multipliers import Multipliers
 from tdrs.scheduling.passes.records import MS_PER_S
-from tdrs.scheduling.passes.replanning import plan_alone
-from tdrs.scheduling.passes.tolls import Tolls
 from tdrs.scheduling.settings import Settings
 from tdrs.support.parallel import worker_count
 from tdrs.support.progress import Progress
@@ -26,24 +26,24 @@ UNMET_COST, CLOSED_COST = 1e30, 1e60  # Any loss outweighs any cost, and a close
 
 
 class Estimate(NamedTuple):
-    """No plan loses fewer cycles, weighed by priority. If that is 0, no plan that meets every need costs less."""
+    """Lower bounds on the cycles lost, weighted by priority, and if that is 0, on the cost of meeting every need."""
 
     loss: float
     cost: float
 
 
 class Screen:
-    def __init__(self, problem: Problem, encoding: PassEncoding, tolls: Tolls) -> None:
-        self._encoding, self._tolls = encoding, tolls
+    def __init__(self, problem: Problem, encoding: PassEncoding, multipliers: Multipliers) -> None:
+        self._encoding, self._multipliers = encoding, multipliers
         sites = encoding.of_modes(lambda mode: problem.equipment.aperture(mode.antenna).relay)
         self._names, self._site_of_pass = np.unique(sites, return_inverse=True)
 
     def without(self, sites: Collection[str]) -> Estimate:
         encoding = self._encoding
         is_closed = np.array([name in sites for name in self._names])[self._site_of_pass] & encoding.is_open
-        encoding.tables.burdens[:] = np.where(is_closed, CLOSED_COST, encoding.prices)
-        cost = self._tolls.evaluate(UNMET_COST)
-        return Estimate(round(self._tolls.loss, 9), in_currency(round(cost)))
+        encoding.tables.base_costs[:] = np.where(is_closed, CLOSED_COST, encoding.prices)
+        cost = self._multipliers.evaluate(UNMET_COST)
+        return Estimate(round(self._multipliers.loss, 9), in_currency(round(cost)))
 
 
 @contextmanager
@@ -57,7 +57,7 @@ def screening(problem: Problem, settings: Settings, progress: Progress) -> Itera
     encoding, threads = PassEncoding(instance, jobs, {}), worker_count(settings.workers)
     encoding.tables.needs["loss_per_ms"] = [job.request.priority / cycle_s(job.request) / MS_PER_S for job in jobs]
     with ThreadPoolExecutor(threads) as pool:
-        tolls = Tolls(encoding, pool, threads, MOST_LABELS, is_bound=True)
-        if not load(plan_alone, tolls.first_call, Effort(problem, settings, None, progress)):
+        multipliers = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=True)
+        if not load(plan_alone, multipliers.first_call, SolveContext(problem, settings, None, progress)):
             raise KeyboardInterrupt
-        yield Screen(problem, encoding, tolls)
+        yield Screen(problem, encoding, multipliers)

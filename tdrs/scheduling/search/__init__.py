@@ -1,9 +1,10 @@
 """Ruin and recreate under simulated annealing.
 
-The search fixes only the order of pieces on each channel. Every piece carries the earliest and the latest start that
-this order allows, so one look at a gap's neighbours tells how wide the gap could be pushed. The plan is read off
-with every piece at its earliest start. Times count from the start of the horizon.
+The search fixes only the order of the pieces on each channel. Each piece stores the earliest and the latest start that
+this order allows, so a gap's two neighbours show how far it could be widened. The plan has every piece at its earliest
+start. Times count from the start of the horizon.
 
-`run`, `chain`, `tuning`, `allocation` and the two that encode are plain Python, and so are `compiler`, `linking` and
-`references`, which steer numba. The rest is compiled, from `kernel` down.
+Start reading at `run.py`. It, `chain.py`, `tuning.py`, `memory.py`, `encode.py` and `encode_limits.py` are plain
+Python. `records.py` and `state.py` declare the data. The rest is compiled by numba, with `kernel.py` as the entry
+point; `tdrs.scheduling.compiled` handles compiling and caching.
 """

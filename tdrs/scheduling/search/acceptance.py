@@ -10,18 +10,18 @@ from tdrs.scheduling.search.state import SERVICE, TIERS, Scores, State, Tables
 
 
 @compiled
-def judge(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
+def accept_or_undo(tables: Tables, state: State, scores: Scores, forced: bool) -> None:
     """Keep the iteration or undo it. A `forced` one is kept, and its plan taken as the best."""
     control = state.control[0]
     gain = score_iteration(tables, state, scores)
     lead = _lead_over_best(state, scores, TIERS)
     if forced:
         accepted = True
-    elif control.patience < 0:
+    elif control.withdrawals_left < 0:
         accepted = False
     elif control.polishing:
         accepted = lead >= 0
-    elif control.holds_value and _lead_over_best(state, scores, SERVICE) < 0:
+    elif control.objective_is_fixed and _lead_over_best(state, scores, SERVICE) < 0:
         accepted = False
     else:
         accepted = gain >= control.temperature * math.log(1 - uniform(state)) or lead > 0

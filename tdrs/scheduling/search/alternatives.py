@@ -21,7 +21,7 @@ def served_alternative(tables: Tables, state: State, index: int) -> int:
 
 @compiled
 def any_member(tables: Tables, state: State, index: int) -> int:
-    """One of the job's group, each as likely."""
+    """A uniformly random member of the job's group."""
     chosen, other, seen = index, wide(tables.relations[index].next_alternative), 1
     while other != index:
         seen += 1

@@ -1,4 +1,4 @@
-"""One chain of the search: its state, and how it cools."""
+"""One annealing chain: its state and its cooling schedule."""
 
 import math
 import random
@@ -11,33 +11,33 @@ from tdrs.model.objectives import Measure
 from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.instance.jobs import Bookings
-from tdrs.scheduling.search.allocation import empty_plan
 from tdrs.scheduling.search.encode import Encoding
 from tdrs.scheduling.search.kernel import Start, advance
+from tdrs.scheduling.search.memory import empty_plan
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, GOAL, IN_PLACE, TIE_BREAK
 from tdrs.scheduling.search.tuning import (
-    CHOOSINESS,
-    GENEROSITY,
+    DRAWBACK_WEIGHT,
+    FULL_DURATION_CHANCE,
     IN_PLACE_WORTH,
     LAPSE_COST,
+    LEAST_WORTH,
     LOW_WORTH_QUANTILE,
     NEEDS_TUNING,
     PENALTY_WIDTHS,
+    RANDOM_PLACEMENT_RATE,
     TIER_RATIO,
-    TIES_CHOOSINESS,
-    TIES_GENEROSITY,
+    TIES_DRAWBACK_WEIGHT,
+    TIES_FULL_DURATION_CHANCE,
     TIES_TEMPERATURES,
     TUNINGS,
-    WHIMSY,
-    WORTHLESS,
 )
 
 
 class Phase(Enum):
-    ANNEALING = auto()  # Of the objective.
+    ANNEALING = auto()  # The objective is annealed.
     BREAKING_TIES = auto()  # The objective is held, and the time given, the cost and the preferences are annealed.
-    POLISHING = auto()  # Only changes are kept that leave the plan at least as good in every way.
+    POLISHING = auto()  # A change is kept only if the plan ranks at least as high as the best.
 
 
 class Chain:
@@ -55,22 +55,25 @@ class Chain:
             by_reference(self.scores),
             by_reference(start),
         )
-        self._glimpse: Array | None = None  # Taken between batches, since the best plan is torn while it is saved.
-        holds_value = phase is not Phase.ANNEALING
-        self._set(holds_value=holds_value, polishing=phase is Phase.POLISHING)
-        self._set(lengthens=holds_value or encoding.objective.rewards_extra_time)
-        self._set(generosity=TIES_GENEROSITY if holds_value else GENEROSITY)
-        self._set(choosiness=TIES_CHOOSINESS if holds_value else CHOOSINESS)
-        self._set(whimsy=WHIMSY / (1 + len(encoding.jobs)))
+        self._snapshot: Array | None = None  # Copied between batches, when the best plan is not half written.
+        objective_is_fixed = phase is not Phase.ANNEALING
+        self._set(objective_is_fixed=objective_is_fixed, polishing=phase is Phase.POLISHING)
+        self._set(lengthens=objective_is_fixed or encoding.objective.rewards_extra_time)
+        self._set(full_duration_chance=TIES_FULL_DURATION_CHANCE if objective_is_fixed else FULL_DURATION_CHANCE)
+        self._set(drawback_weight=TIES_DRAWBACK_WEIGHT if objective_is_fixed else DRAWBACK_WEIGHT)
+        self._set(random_placement_chance=RANDOM_PLACEMENT_RATE / (1 + len(encoding.jobs)))
         self._set(runs=tuning.runs, shortlist=tuning.shortlist, noise=tuning.noise)
-        self._set(looks=tuning.looks, favour=tuning.favour, lapse_cost=LAPSE_COST)
+        self._set(
+            focus_samples=tuning.focus_samples, focus_first_chance=tuning.focus_first_chance, lapse_cost=LAPSE_COST
+        )
         self._set(random=random.Random(seed).getrandbits(64))
 
         jobs = encoding.tables.jobs[: len(encoding.jobs)]
-        worths = jobs["worth"][jobs["worth"] > math.sqrt(WORTHLESS)]
-        self._unit: float | None = 1  # Of the gains: an average job's worth, or else that of the one just now freezing.
+        worths = jobs["worth"][jobs["worth"] > math.sqrt(LEAST_WORTH)]
+        self._unit: float | None = 1  # The unit of gains. None means that it follows the temperature.
         if self._goal.nature.is_by_priority:
-            # The priorities freeze one after the other. Needs are slow to recover, so there only the lowest is warm.
+            # Priorities freeze in turn as the chain cools. Needs recover slowly, so with needs only the lowest is
+            # annealed.
             self._unit = worths.min() if encoding.has_needs else None
             self._hot, self._cold = tuning.hot * (self._unit or worths.max()), tuning.cold * worths.min()
         else:
@@ -81,13 +84,13 @@ class Chain:
         self._mean_share = np.mean(encoding.parts * (jobs["min_s"] / encoding.asked_by(jobs)))
 
     def run(self, iterations: int, cooled: float) -> None:
-        """Iterate at the temperature for that share of the budget, from 0 to 1. Other threads run meanwhile."""
+        """Iterate at the temperature for `cooled`, the share of the budget spent. This releases the GIL."""
         self._cool_objective(cooled)
         if self._phase is Phase.BREAKING_TIES:
             self._cool_ties(cooled)
         self._advance(iterations)
-        if self._glimpse is None:
-            self._glimpse = self.scores.best_pieces.copy()
+        if self._snapshot is None:
+            self._snapshot = self.scores.best_pieces.copy()
 
     def _cool_objective(self, cooled: float) -> None:
         temperature = self._hot * (self._cold / self._hot) ** cooled
@@ -102,7 +105,7 @@ class Chain:
             self._set(worst_missed=self._shares_missed().max())
 
     def _cool_ties(self, cooled: float) -> None:
-        """The tiers freeze one after the other."""
+        """Weight the tie-breaks so that they freeze in turn as the chain cools."""
         worth, (hot, cold) = 1.0, TIES_TEMPERATURES
         for tier, average in self._encoding.open_ties.items():
             self.scores.worths[tier], worth = worth / average, worth * TIER_RATIO
@@ -138,13 +141,13 @@ class Chain:
 
     @property
     def iterations(self) -> int:
-        """Loading counts as one in the state, but not here."""
+        """The number of iterations, without the one that loads the plan."""
         return max(0, int(self.state.control["iteration"][0]) - 1)
 
     def best(self) -> Bookings:
         return self._encoding.bookings(self.scores.best_pieces)
 
-    def glimpse(self) -> Bookings | None:
-        """For show while the chain runs: its best plan as it was just after the last glimpse."""
-        pieces, self._glimpse = self._glimpse, None
+    def snapshot(self) -> Bookings | None:
+        """The best plan as of the first batch after the previous call, for progress reports."""
+        pieces, self._snapshot = self._snapshot, None
         return None if pieces is None else self._encoding.bookings(pieces)

@@ -4,16 +4,16 @@ from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.tariffs import MINUTE_S
 from tdrs.scheduling.search.journal import edit_hold, edit_piece, edit_tally
-from tdrs.scheduling.search.quotas import charge
-from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, NO_TARIFF
-from tdrs.scheduling.search.starts import (
+from tdrs.scheduling.search.propagation import (
     earliest_start_s,
     hold_of,
     latest_start_s,
+    mark_neighbours_outdated,
     need_hold_of,
-    outdate_neighbours,
     propagate,
 )
+from tdrs.scheduling.search.quotas import charge
+from tdrs.scheduling.search.records import FAR_S, NO_CHANNEL, NO_PIECE, NO_TARIFF
 from tdrs.scheduling.search.state import EARLIEST, LATEST, State, Tables
 
 
@@ -36,7 +36,7 @@ def hold_before(state: State, channel: int, time_s: int) -> int:
 
 @compiled
 def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, length_s: int, release_s: int) -> None:
-    """Put a piece on the chosen channels, behind all that can start by the cut time and before the rest. It must fit.
+    """Insert a piece on the chosen channels, after all that can start by the cut time. It must fit.
 
     Cutting every channel at one time keeps the orders on the channels from contradicting each other.
     """
@@ -65,18 +65,18 @@ def add_piece(tables: Tables, state: State, slot_index: int, cut_time_s: int, le
 
 @compiled
 def resize_piece(tables: Tables, state: State, index: int, length_s: int) -> None:
-    """The new length must fit."""
+    """Change a piece's length. The new length must fit."""
     piece = edit_piece(state, index)
     _set_length(tables, state, piece, length_s)
     piece.earliest_s, piece.latest_s = earliest_start_s(state, piece), latest_start_s(state, piece)
-    outdate_neighbours(state, piece, EARLIEST)
-    outdate_neighbours(state, piece, LATEST)
+    mark_neighbours_outdated(state, piece, EARLIEST)
+    mark_neighbours_outdated(state, piece, LATEST)
     propagate(state)
 
 
 @compiled
 def remove_piece(tables: Tables, state: State, index: int) -> None:
-    """Call `propagate` afterwards. Until then the starts are too cautious, but still in order."""
+    """Remove a piece. Call `propagate` afterwards; until then the start ranges are valid but too narrow."""
     control, piece = state.control[0], edit_piece(state, index)
     slot = tables.slots[piece.slot]
     _set_length(tables, state, piece, 0)
@@ -90,8 +90,8 @@ def remove_piece(tables: Tables, state: State, index: int) -> None:
     else:
         tally.in_place = 0
         _leave_siblings(state, tally, piece)
-    outdate_neighbours(state, piece, EARLIEST)
-    outdate_neighbours(state, piece, LATEST)
+    mark_neighbours_outdated(state, piece, EARLIEST)
+    mark_neighbours_outdated(state, piece, LATEST)
     for place in range(piece.holds):
         hold = edit_hold(state, hold_of(state, piece, place).id)
         edit_hold(state, hold.previous).next = hold.next
@@ -128,10 +128,10 @@ def _leave_siblings(state: State, tally: Record, piece: Record) -> None:
     if tally.first_piece == piece.id:
         tally.first_piece = piece.sibling
         return
-    elder = tally.first_piece
-    while state.pieces[elder].sibling != piece.id:
-        elder = state.pieces[elder].sibling
-    edit_piece(state, elder).sibling = piece.sibling
+    previous = tally.first_piece
+    while state.pieces[previous].sibling != piece.id:
+        previous = state.pieces[previous].sibling
+    edit_piece(state, previous).sibling = piece.sibling
 
 
 @inlined

@@ -1,8 +1,8 @@
 """A standing need's contacts, which lie in order on a channel of its own, and the unmet time between them.
 
-Each contact keeps the time at which the need falls due after it, as `instance/standing.py` defines it. Two pinned
-contacts of no length open and close the need's span. A contact never starts before its `release_s`, and others may push
-it only as far as its `deadline_s`, the due time before it. So making room for a request costs a need nothing.
+Each contact stores the due time that follows it, as `instance/standing.py` defines it. Two pinned contacts of zero
+length mark the ends of the need's span. A contact never starts before its `release_s`, and can be pushed only as far as
+its `deadline_s`, the due time before it. Pushing a contact therefore never leaves its need worse met.
 """
 
 import math
@@ -12,8 +12,8 @@ from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.channels import count_contact, hold_before
 from tdrs.scheduling.search.journal import edit_piece
+from tdrs.scheduling.search.propagation import mark_outdated, need_hold_of, propagate
 from tdrs.scheduling.search.records import HEAD, TAIL
-from tdrs.scheduling.search.starts import need_hold_of, outdate, propagate
 from tdrs.scheduling.search.state import LATEST, State, Tables
 
 MS_PER_S = 1_000
@@ -48,7 +48,7 @@ def ratio_of(tables: Tables, slot: Record) -> float:
 
 @inlined
 def due_after_s(need: Record, ratio: float, due_s: float, start_s: int, length_s: int) -> float:
-    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s - need.overdraft_s) + length_s * ratio))
+    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s - need.headroom_s) + length_s * ratio))
 
 
 @inlined
@@ -58,7 +58,7 @@ def lapse_after_s(need: Record, due_s: float, end_s: int) -> float:
 
 @compiled
 def required_s(tables: Tables, state: State, need: Record, contact: Record) -> float:
-    """The least due time before this contact beyond which a later one would leave no less unmet."""
+    """The due time to reach before this contact. Postponing it further would not reduce unmet time."""
     least_s, drained_s, useful_s = -math.inf, 0.0, math.inf
     while contact.id != TAIL and least_s < useful_s:
         least_s = max(least_s, min(useful_s, contact.earliest_s - drained_s))
@@ -79,7 +79,7 @@ def rescore_changed(tables: Tables, state: State) -> None:
 
 @compiled
 def rescore_from(tables: Tables, state: State, contact: Record) -> None:
-    """Work out a contact's figures again, and those of the next for as long as the due time changes."""
+    """Recompute a contact's due and unmet time, and those of later contacts until nothing changes."""
     index = tables.slots[contact.slot].job
     need, has_changed = tables.jobs[index], True
     while has_changed and contact.id != TAIL:
@@ -102,7 +102,7 @@ def rescore_from(tables: Tables, state: State, contact: Record) -> None:
 @inlined
 def _set_deadline(state: State, contact: Record, deadline_s: int) -> None:
     if deadline_s != contact.deadline_s and min(deadline_s, contact.deadline_s) <= contact.latest_s:
-        outdate(state, contact.id, LATEST)
+        mark_outdated(state, contact.id, LATEST)
     contact.deadline_s = deadline_s
 
 
@@ -113,7 +113,7 @@ def _is_in_place(tables: Tables, need: Record, contact: Record) -> bool:
         return False
     old_place = tables.slots[index]
     is_in_place = old_place.start_s == contact.earliest_s and old_place.end_s - old_place.start_s == contact.length_s
-    return bool(is_in_place and old_place.wider == contact.slot)
+    return bool(is_in_place and old_place.parent_slot == contact.slot)
 
 
 @inlined

@@ -28,25 +28,25 @@ from tdrs.scheduling.search.kernel import Start
 from tdrs.scheduling.search.records import FAR_S, NO_JOB, TAIL
 from tdrs.scheduling.search.state import LOW_COST, PREFERRED, SERVICE, Tables
 from tdrs.scheduling.search.tuning import (
+    LEAST_WORTH,
     LEVEL_RANGE,
     LEVEL_RATIO,
     LONGEST_BUCKET_S,
     MOST_BUCKETS,
     PRIORITY_NUDGE,
     VISITS_PER_BUCKET,
-    WORTHLESS,
 )
 from tdrs.support.arrays import spread
 
-PARTS = 1 << 20  # Of a request, where needs give fractions of one.
+PARTS = 1 << 20  # Score units per request, since needs count as fractions of requests.
 LARGEST_SCORE = 2.0**61
 LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps, so that no length times it is undefined.
 
 
 class Encoding:
-    """One problem's tables, which all chains share. `old_places` are where jobs would rather stay.
+    """One problem's tables, which all chains share. Jobs prefer to stay in their `old_places`.
 
-    After the real jobs comes the reserve. Each reserved hold is a pinned piece of it, of no length.
+    A dummy job, the reserve, follows the real ones. Each reserved hold is one of its pinned pieces, of zero length.
     """
 
     def __init__(self, instance: Instance, objective: Objective, old_places: Bookings) -> None:
@@ -102,7 +102,7 @@ class Encoding:
         )
 
     def baseline(self) -> list[Delivery]:
-        """What the score counts from: the fixed pieces alone, but with the needs that it plans met throughout."""
+        """The zero of the score: the fixed pieces alone, with the planned needs taken as fully met."""
         problem, planned = self.instance.problem, {job.request.id for job in self.jobs if job.standing}
         return [
             delivery_of_need(problem, one.request, 0) if one.request.id in planned else one
@@ -111,7 +111,7 @@ class Encoding:
 
     @cached_property
     def open_ties(self) -> dict[int, float]:
-        """The tiers below the objective that deserve a phase of their own, each with what an average job can add."""
+        """The tie-breaks that need their own annealing phase, each with what an average job can add to it."""
         requests = [job for job in self.jobs if not (job.standing or self.objective.rewards_extra_time)]
         amounts: dict[int, Sequence[float]] = {
             SERVICE: [job.max_s - job.min_s for job in requests if job.min_s < job.max_s],
@@ -134,7 +134,7 @@ class Encoding:
         return len(grouped(self.jobs, self.instance.problem.relations))
 
     def asked_by(self, jobs: Array) -> Array:
-        """About what each job's spacecraft asks for, in parts of a second."""
+        """Roughly the time that each job's spacecraft requests, in units of 1 / `parts` seconds."""
         return np.maximum(self.spacecraft["asked"][jobs["spacecraft"]], self.parts * jobs["min_s"].astype(np.int64))
 
     def start(self, bookings: Bookings) -> Start:
@@ -222,13 +222,13 @@ class Encoding:
                 row["is_need"], row["channel"] = True, self._first_channel[need.resource]
                 row["first_due_s"], row["allowance_s"] = need.first_due_s - self._zero_s, need.allowance_s
                 row["first_lapse_s"] = need.lapse_s(need.first_due_s, None) - self._zero_s
-                row["overdraft_s"], row["max_gap_s"] = need.overdraft_s, need.max_gap_s
+                row["headroom_s"], row["max_gap_s"] = need.headroom_s, need.max_gap_s
                 row["cycle_s"] = cycle_s(job.request)
         real["longest_s"] = [max(slot.end_s - slot.start_s for slot in job.slots) for job in jobs]
         real["overhead_s"] = [min(job.slots[0].mode.overhead_s, job.slots[-1].mode.overhead_s) for job in jobs]
         real["spacecraft"] = [spacecraft[job.request.spacecraft] for job in jobs]
         real["level"] = [levels[job.request.priority] for job in jobs]
-        worth = np.maximum(self._worth(real), WORTHLESS)
+        worth = np.maximum(self._worth(real), LEAST_WORTH)
         real["worth"] = worth / worth.mean()
         reserve["is_reserve"], reserve["longest_s"] = True, 1
 
@@ -242,7 +242,7 @@ class Encoding:
         return table
 
     def _weights(self) -> Array:
-        """Whole, and in parts of a request still small enough for the score."""
+        """Integer priorities, scaled down if the score would otherwise overflow."""
         weights = np.array(whole_weights([job.weight for job in self.jobs]))
         units = [job.max_s / cycle_s(job.request) if job.standing else 1 for job in self.jobs]
         return weights // math.ceil(max(1, self.parts * float(weights @ np.array(units, float)) / LARGEST_SCORE))
@@ -273,7 +273,7 @@ class Encoding:
         slots["start_s"], slots["end_s"] = start_s - self._zero_s, end_s - self._zero_s
         slots["start_by_s"] = np.minimum(start_by_s - self._zero_s, FAR_S)
         slots["job"] = np.repeat(np.arange(len(jobs)), jobs["end_slot"] - jobs["first_slot"])
-        slots["wider"] = np.arange(len(slots))
+        slots["parent_slot"] = np.arange(len(slots))
         tariffs, tariff_of_mode = tariff_table(modes)
         by_mode: dict[str, Sequence[object]] = {
             "tariff": tariff_of_mode,
@@ -310,13 +310,11 @@ class Encoding:
         for job, row in zip(self.jobs, jobs, strict=False):
             if job.standing:
                 assert all(slot.mode.uses[NEED_USE].resource == job.standing.resource for slot in job.slots)
-                own, old_places = (
-                    slots[row["first_slot"] : row["first_old_place"]],
-                    slots[row["first_old_place"] : row["end_old_place"]],
-                )
+                own = slots[row["first_slot"] : row["first_old_place"]]
+                old_places = slots[row["first_old_place"] : row["end_old_place"]]
                 for part in (own, old_places):
                     part["furthest_s"] = np.maximum.accumulate(part["end_s"])
-                old_places["wider"] = [
+                old_places["parent_slot"] = [
                     row["first_slot"] + _slot_holding(self._own_slots[job], old_place)
                     for old_place in self._old_places.get(job, ())
                 ]
@@ -354,7 +352,7 @@ def _term_of(measure: Measure) -> str | None:
             return "seconds"
         case Measure.EVENNESS:
             return "evenness"
-        case Measure.COUNT_BY_PRIORITY | Measure.WORST_SHARE:  # These are no sums, and are scored apart.
+        case Measure.COUNT_BY_PRIORITY | Measure.WORST_SHARE:  # These are not sums, and are scored separately.
             return None
         case _:
             assert_never(measure)

@@ -31,8 +31,8 @@ class CutSlot(NamedTuple):
 
 
 def cut_slots(job: Job, slots: Sequence[Slot | Service], allowances: Allowances) -> list[CutSlot]:
-    """In time order."""
-    if not job.is_limited:
+    """The slots, cut where a span of a quota begins or ends, in time order."""
+    if not job.is_constrained:
         return [CutSlot(*slot) for slot in slots]
     return sorted(
         CutSlot(first_s, min(slot.end_s, last_s + Slot(*slot).least_s(job.max_s)), slot.mode, last_s, spans)

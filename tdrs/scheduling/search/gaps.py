@@ -1,7 +1,7 @@
-"""Where a piece could go, if its neighbours were pushed as far as they can be.
+"""Find where a piece could go if its neighbours were pushed as far as possible.
 
-A cut time divides the pieces on every channel into those that can start by then and the rest. Between
-the two lies an opening. A slot is searched by moving the cut from one piece's start to the next.
+A cut time divides the pieces on every channel into those that can start by then and the rest. The free time between the
+two groups is an opening. A slot is searched by moving the cut from one piece's start to the next.
 """
 
 import math
@@ -11,14 +11,15 @@ from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.chance import uniform
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.channels import hold_before, start_of_s
+from tdrs.scheduling.search.propagation import free_from_s, free_until_s
 from tdrs.scheduling.search.quotas import affordable_s
 from tdrs.scheduling.search.records import FAR_S
-from tdrs.scheduling.search.starts import free_from_s, free_until_s
 from tdrs.scheduling.search.state import Bounds, State, Tables
 
-FIT_NOISE, WIDTH_NOISE = 3.0, 0.5  # By how much chance may raise the cost of a fitting gap, and the room of another.
-LEAST_WASTE = 0.2  # Of the wanted length. Without it, chance could not tell perfect fits apart.
-TOO_NARROW = 1e12  # The cost of a gap that does not hold all that is wanted; more than that of any that does.
+# Relative noise on the cost of a gap that fits, and on the width of one that does not.
+FIT_NOISE, WIDTH_NOISE = 3.0, 0.5
+LEAST_WASTE = 0.2  # A share of the wanted length, added so that noise also separates perfect fits.
+TOO_NARROW = 1e12  # The base cost of a gap shorter than the wanted length. It exceeds that of any gap that fits.
 
 
 class Opening(NamedTuple):
@@ -30,13 +31,16 @@ class Opening(NamedTuple):
     later_from_s: int  # No opening at a later cut begins before this.
 
 
-class Wish(NamedTuple):
+class PieceLength(NamedTuple):
     least_s: int
     wanted_s: int
 
 
 class Gap(NamedTuple):
-    """The best opening of some slots, with the room that it has in its slot, 0 if there is none, and that of all."""
+    """The best opening in some slots.
+
+    `room_s` is its usable length, or 0 if there is none, and `all_room_s` is the sum over all openings.
+    """
 
     slot: int
     cut_time_s: int
@@ -45,14 +49,14 @@ class Gap(NamedTuple):
 
 
 @compiled
-def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, wish: Wish, bounds: Bounds) -> Gap:
-    """A gap that holds all that is wanted and strands little idle time, or else a wide one that holds the least."""
-    wanted_s = wish.wanted_s
+def best_gap(tables: Tables, state: State, first_slot: int, end_slot: int, length: PieceLength, bounds: Bounds) -> Gap:
+    """A gap that fits the wanted length and wastes little idle time, or else a wide one that fits the least length."""
+    wanted_s = length.wanted_s
     best_cost, best_slot, best_cut_time_s, best_room_s, all_room_s = math.inf, 0, 0, 0, 0
     for slot_index in range(first_slot, end_slot):
         slot = tables.slots[slot_index]
         first_s, last_s = max(wide(slot.start_s), bounds.first_s), min(wide(slot.end_s), bounds.last_s)
-        least_s, longest_s = least_in_s(slot, wish.least_s), affordable_s(tables, state, slot, 1)
+        least_s, longest_s = least_in_s(slot, length.least_s), affordable_s(tables, state, slot, 1)
         if min(last_s - first_s, longest_s) < least_s:
             continue
         cut_time_s = first_cut_time_s(tables, state, slot, first_s, least_s)
@@ -85,34 +89,34 @@ def no_bounds() -> Bounds:
 
 
 @inlined
-def dislike(state: State, slot: Record) -> float:
+def drawback_factor(state: State, slot: Record) -> float:
     """The factor by which the cost of a place in this slot is raised."""
-    return float(1 + state.control[0].choosiness * slot.drawback * uniform(state)) if slot.drawback else 1.0
+    return float(1 + state.control[0].drawback_weight * slot.drawback * uniform(state)) if slot.drawback else 1.0
 
 
 @inlined
 def _cost(state: State, slot: Record, opening: Opening, room_s: int, wanted_s: int) -> float:
-    if state.control[0].is_whimsical:
+    if state.control[0].places_randomly:
         return uniform(state)
     if room_s < wanted_s:
         return TOO_NARROW - room_s * (1 + WIDTH_NOISE * uniform(state))
     return float(
-        (stranded_s(opening, slot.start_s, slot.end_s) + LEAST_WASTE * wanted_s)
+        (wasted_idle_s(opening, slot.start_s, slot.end_s) + LEAST_WASTE * wanted_s)
         * slot.antennas
-        * dislike(state, slot)
+        * drawback_factor(state, slot)
         * (1 + FIT_NOISE * uniform(state))
     )
 
 
 @inlined
-def stranded_s(opening: Opening, from_s: int, until_s: int) -> int:
+def wasted_idle_s(opening: Opening, from_s: int, until_s: int) -> int:
     """The idle time left on the nearer side by a piece that must stay between these times."""
     return min(max(from_s - opening.from_s, 0), max(opening.until_s - until_s, 0))
 
 
 @inlined
 def first_cut_time_s(tables: Tables, state: State, slot: Record, from_s: int, least_s: int) -> int:
-    """A piece that can start before `from_s` may still be pushed behind ours, so the search begins before those."""
+    """The first cut to try. It precedes `from_s`, since a piece that can start earlier may be pushed after ours."""
     antenna, cut_time_s = tables.uses[slot.first_use], from_s - 1
     for channel in range(antenna.first_channel, antenna.first_channel + antenna.channels):
         hold = hold_before(state, channel, from_s - 1)
@@ -129,13 +133,13 @@ def is_last(opening: Opening, until_s: int, least_s: int) -> bool:
 
 @inlined
 def opening_at(tables: Tables, state: State, slot: Record, cut_time_s: int, first_s: int, last_s: int) -> Opening:
-    """What all the slot's resources leave open. Of several channels, the roomiest between two times is tried."""
+    """The opening common to all the slot's resources. Of several channels, the widest between two times is used."""
     from_s, until_s, next_cut_time_s, later_from_s = -FAR_S, FAR_S, FAR_S, -FAR_S
     for place in range(slot.uses):
         use = tables.uses[slot.first_use + place]
         channel = wide(use.first_channel)
         if use.channels > 1:
-            channel, next_s = _roomiest_channel(state, use, cut_time_s, max(from_s, first_s), min(until_s, last_s))
+            channel, next_s = _widest_channel(state, use, cut_time_s, max(from_s, first_s), min(until_s, last_s))
             next_cut_time_s = min(next_cut_time_s, next_s)
         state.tried_channels[place] = channel
         own = _opening_on(state, use, channel, cut_time_s)
@@ -161,8 +165,8 @@ def _opening_on(state: State, use: Record, channel: int, cut_time_s: int) -> Ope
 
 
 @compiled
-def _roomiest_channel(state: State, use: Record, cut_time_s: int, first_s: int, last_s: int) -> tuple[int, int]:
-    """The channel with the most room between two times, the tighter of equals; and the next cut time of any."""
+def _widest_channel(state: State, use: Record, cut_time_s: int, first_s: int, last_s: int) -> tuple[int, int]:
+    """The channel with the most free time between two times, the tighter fit on a tie; and the next cut time."""
     best, best_room_s, best_width_s, next_cut_time_s = 0, -2 * FAR_S, 0, FAR_S
     for channel in range(use.first_channel, use.first_channel + use.channels):
         own = _opening_on(state, use, channel, cut_time_s)

@@ -1,47 +1,47 @@
-"""Recreate: offer the room to the listed jobs, in noisy order of worth per antenna second."""
+"""Recreate: insert the candidate jobs in order of worth per antenna second, with noise."""
 
 import math
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.chance import uniform
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
-from tdrs.scheduling.search.journal import was_disturbed
+from tdrs.scheduling.search.journal import was_changed
 from tdrs.scheduling.search.need_repair import repair_need
-from tdrs.scheduling.search.offering import Mood, offer, offer_chain, withdraw_orphans
+from tdrs.scheduling.search.piece_insertion import lengthen
 from tdrs.scheduling.search.records import FAR_S
+from tdrs.scheduling.search.request_insertion import InsertionPolicy, offer, offer_chain, withdraw_orphans
 from tdrs.scheduling.search.score import penalty_of
-from tdrs.scheduling.search.serving import lengthen
 from tdrs.scheduling.search.state import State, Tables
 
-# Chances, each drawn once for an iteration or for a job.
-SHUFFLE = 0.4  # The order is left to chance, so that needs give way to less important jobs.
-BLINK = 0.01  # A job is passed over.
+# Probabilities, each drawn once per iteration or per job.
+SHUFFLE = 0.4  # The order is random, so that needs sometimes yield to jobs of lower priority.
+SKIP_JOB = 0.01  # A job is skipped.
 
 
-LEAST_PATIENCE = 8  # Ten times as many followers are withdrawn a tenth as often, so long chains cost little more.
-KEY_FLOOR = 0.1  # Of the worst spacecraft's penalty, so that the jobs of those that fare well still have an order.
+LEAST_WITHDRAWALS = 8  # The limit is this over a uniform draw, so long chains of followers are seldom withdrawn.
+KEY_FLOOR = 0.1  # A share of the worst spacecraft's penalty, so that jobs of well-served ones still have an order.
 
 
 @compiled
 def recreate(tables: Tables, state: State) -> None:
-    """Afterwards every job is served by the rules, or not at all."""
+    """Insert the candidates. Afterwards every job is either validly served or not served at all."""
     control = state.control[0]
-    control.is_whimsical = uniform(state) < control.whimsy
-    control.patience = int(LEAST_PATIENCE / (1 - uniform(state))) if control.has_links else 0
-    reluctance = 0.0 if control.is_whimsical else uniform(state)
-    mood = Mood(control.lengthens and uniform(state) < control.generosity, reluctance)
+    control.places_randomly = uniform(state) < control.random_placement_chance
+    control.withdrawals_left = int(LEAST_WITHDRAWALS / (1 - uniform(state))) if control.has_links else 0
+    split_threshold = 0.0 if control.places_randomly else uniform(state)
+    policy = InsertionPolicy(control.lengthens and uniform(state) < control.full_duration_chance, split_threshold)
     for place in range(_shortlist(tables, state)):
         index = wide(state.candidates[place].job)
         job, tally = tables.jobs[index], state.tallies[index]
-        is_outsider = place > control.shortlist and not was_disturbed(state, index)
+        is_past_shortlist = place > control.shortlist and not was_changed(state, index)
         if job.is_need:
             repair_need(tables, state, index)
-        elif tally.in_place or is_outsider or (tally.pieces == 0 and uniform(state) < BLINK):
+        elif tally.in_place or is_past_shortlist or (tally.pieces == 0 and uniform(state) < SKIP_JOB):
             continue
         elif job.is_linked:
-            offer_chain(tables, state, index, mood)
+            offer_chain(tables, state, index, policy)
         else:
-            offer(tables, state, index, mood)
+            offer(tables, state, index, policy)
     if control.has_links:
         withdraw_orphans(tables, state)
     if control.lengthens:
@@ -53,21 +53,21 @@ def recreate(tables: Tables, state: State) -> None:
 
 @inlined
 def _shortlist(tables: Tables, state: State) -> int:
-    """Sort the candidates, and return how many to try: all that were disturbed, and the best of the others."""
+    """Sort the candidates, and return how many to try: all that were changed, and the best of the others."""
     control, candidates = state.control[0], state.candidates
     noise = control.noise * uniform(state)
     is_shuffled = control.has_needs and uniform(state) < SHUFFLE
-    favour_first = uniform(state) < control.favour
+    is_focus_first = uniform(state) < control.focus_first_chance
     kept = 0
     for listed in range(control.candidates):
         index = candidates[listed].job
         key = _worth_per_second(state, tables.jobs[index]) * (1 + noise * uniform(state))
         if is_shuffled:
             key = uniform(state)
-        if listed == 0 and favour_first:
+        if listed == 0 and is_focus_first:
             key = math.inf
         if (
-            not (was_disturbed(state, index) or tables.jobs[index].is_need)
+            not (was_changed(state, index) or tables.jobs[index].is_need)
             and kept > control.shortlist
             and key <= candidates[control.shortlist].key
         ):

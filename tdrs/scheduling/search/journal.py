@@ -1,6 +1,6 @@
-"""Undoing an iteration, at a cost that does not depend on the size of the plan.
+"""An undo log for one iteration, whose cost does not depend on the size of the plan.
 
-A record is saved the first time that an iteration asks to edit it. Nothing may be changed without asking.
+An `edit_` function saves a record the first time that an iteration calls it. Call it before changing any record.
 """
 
 from tdrs.scheduling.compiled.arrays import Array, Record
@@ -46,7 +46,7 @@ def edit_allowance(state: State, span: int) -> Record:
 
 
 @inlined
-def was_disturbed(state: State, job: int) -> bool:
+def was_changed(state: State, job: int) -> bool:
     return bool(state.tallies[job].stamp == state.control[0].iteration)
 
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.compiler import compiled, entry_point, wide
-from tdrs.scheduling.search.acceptance import judge
+from tdrs.scheduling.search.acceptance import accept_or_undo
 from tdrs.scheduling.search.channels import add_piece
 from tdrs.scheduling.search.contacts import rescore_changed
 from tdrs.scheduling.search.insertion import recreate
 from tdrs.scheduling.search.journal import begin
-from tdrs.scheduling.search.lags import confine, is_served, share_slack, tied_bounds
+from tdrs.scheduling.search.lags import confine, coupled_bounds, is_served, share_slack
+from tdrs.scheduling.search.piece_insertion import lengthen
+from tdrs.scheduling.search.propagation import propagate
 from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.removal import ruin
-from tdrs.scheduling.search.serving import lengthen
-from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import Scores, State, Tables
 
 
@@ -28,7 +28,7 @@ class Start(NamedTuple):
 
 @entry_point
 def advance(tables: Tables, state: State, scores: Scores, start: Start, iterations: int) -> None:
-    """Load `start` if nothing is loaded yet, then iterate. One entry point means that all is compiled only once."""
+    """Load `start` if nothing is loaded yet, then iterate. With one entry point, everything is compiled only once."""
     control = state.control[0]
     last = max(control.iteration, 1) + iterations
     while control.iteration < last:
@@ -41,7 +41,7 @@ def advance(tables: Tables, state: State, scores: Scores, start: Start, iteratio
             recreate(tables, state)
         if control.has_needs:
             rescore_changed(tables, state)
-        judge(tables, state, scores, is_loading)
+        accept_or_undo(tables, state, scores, is_loading)
 
 
 @compiled
@@ -55,20 +55,20 @@ def _load(tables: Tables, state: State, start: Start) -> None:
         if not tables.jobs[job].is_need:
             state.tallies[job].in_place = slot >= tables.jobs[job].first_old_place
     if state.control[0].has_links:
-        _tie_all(tables, state)
-    if state.control[0].holds_value:
+        _couple_all(tables, state)
+    if state.control[0].objective_is_fixed:
         for piece in state.pieces:
             if piece.holds and not piece.is_contact:
                 lengthen(tables, state, piece, wide(FAR_S))
 
 
 @compiled
-def _tie_all(tables: Tables, state: State) -> None:
-    """Until now, linked pieces are held where the plan has them."""
+def _couple_all(tables: Tables, state: State) -> None:
+    """Couple each follower to its leader. Until this runs, linked pieces cannot move from their loaded starts."""
     for index in range(len(tables.jobs)):
         if is_served(state, index) and is_served(state, tables.relations[index].leader):
             share_slack(tables, state, index)
     for index in range(len(tables.jobs)):
         if tables.jobs[index].is_linked:
-            confine(tables, state, index, tied_bounds(tables, state, index))
+            confine(tables, state, index, coupled_bounds(tables, state, index))
     propagate(state)

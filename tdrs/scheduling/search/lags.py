@@ -1,7 +1,8 @@
 """The lags between a leader and its followers.
 
-A follower is *tied* to its leader by a span in which the leader must end. Each then has bounds of its own which keep
-the lags wherever the other lies within its own, so that pushing a piece never breaks one. Chance shares out the slack.
+A follower is *coupled* to its leader by choosing a span in which the leader must end. Each then gets its own bounds,
+which satisfy the lags wherever the other lies within its bounds, so pushing a piece never breaks a lag. The slack is
+divided between the two at random.
 """
 
 from typing import NamedTuple
@@ -10,16 +11,16 @@ from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.chance import uniform
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.journal import edit_piece, edit_tally
+from tdrs.scheduling.search.piece_insertion import lengthen
+from tdrs.scheduling.search.propagation import mark_outdated, propagate
 from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_PIECE
-from tdrs.scheduling.search.serving import lengthen
-from tdrs.scheduling.search.starts import outdate, propagate
 from tdrs.scheduling.search.state import EARLIEST, LATEST, Bounds, State, Tables
 
 ROUNDS = 2  # A delay for one neighbour may call for a delay of another.
 
 
 class Extent(NamedTuple):
-    """A job's first start and last end, as they are and as late as they could be pushed, and the pieces of those."""
+    """A job's first start and last end, now and if pushed as late as possible, and its first and last piece."""
 
     start_s: int
     end_s: int
@@ -70,8 +71,8 @@ def open_bounds(tables: Tables, state: State, index: int) -> Bounds:
 
 
 @compiled
-def tie(tables: Tables, state: State, index: int, bounds: Bounds) -> bool:
-    """Tie a job that has just been served to those of its neighbours that are. Return whether the lags allow it."""
+def couple(tables: Tables, state: State, index: int, bounds: Bounds) -> bool:
+    """Couple a newly served job to its served leader and followers. Return whether the lags allow it."""
     extent = extent_of(tables, state, index)
     if extent.start_s < bounds.first_s or extent.start_s > bounds.start_by_s or extent.end_s > bounds.last_s:
         return False
@@ -94,18 +95,18 @@ def tie(tables: Tables, state: State, index: int, bounds: Bounds) -> bool:
 
 
 @compiled
-def untie(tables: Tables, state: State, index: int) -> None:
-    """For a job that has lost its pieces. Call `propagate` afterwards."""
+def decouple(tables: Tables, state: State, index: int) -> None:
+    """Release the bounds around a job that has lost its pieces. Call `propagate` afterwards."""
     follower = first_link(tables, state, index)
     while follower != NO_JOB:
-        edit_tally(state, follower).is_tied = False
+        edit_tally(state, follower).is_coupled = False
         follower = next_link(tables, state, index, follower)
     confine_with_neighbours(tables, state, index)
 
 
 @inlined
 def first_link(tables: Tables, state: State, index: int) -> int:
-    """A job's links to neighbours that are served are each known by their follower: itself first, then its own."""
+    """The job's first link to a served job. A link is named by its follower, and the link to the leader is first."""
     return index if is_served(state, tables.relations[index].leader) else next_link(tables, state, index, index)
 
 
@@ -120,7 +121,7 @@ def next_link(tables: Tables, state: State, index: int, follower: int) -> int:
 
 @compiled
 def _keep_lags(tables: Tables, state: State, follower: int) -> bool:
-    """Return whether they hold already. If not, delay the one of the two that is too early, as far as it can be."""
+    """Return whether the lags already hold. If not, delay whichever job is too early, as far as possible."""
     link = tables.relations[follower]
     leading, own = extent_of(tables, state, wide(link.leader)), extent_of(tables, state, follower)
     lag_s = own.start_s - leading.end_s
@@ -141,43 +142,47 @@ def _keep_lags(tables: Tables, state: State, follower: int) -> bool:
 def _delay(state: State, piece: Record, start_s: int) -> None:
     if piece.earliest_s < start_s:
         edit_piece(state, piece.id).release_s = min(start_s, piece.latest_s)
-        outdate(state, piece.id, EARLIEST)
+        mark_outdated(state, piece.id, EARLIEST)
         propagate(state)
 
 
 @compiled
 def share_slack(tables: Tables, state: State, follower: int) -> None:
-    """The lags must hold."""
+    """Divide the slack in the lags between a follower and its leader at random. The lags must already hold."""
     link, tally = tables.relations[follower], edit_tally(state, follower)
     end_s, start_s = extent_of(tables, state, wide(link.leader)).end_s, extent_of(tables, state, follower).start_s
     too_early_s, too_late_s = start_s - link.max_lag_s - 1, start_s - link.min_lag_s + 1
-    tally.is_tied = True
-    tally.lead_from_s = end_s - int(uniform(state) * (end_s - too_early_s))
-    tally.lead_until_s = end_s + int(uniform(state) * (too_late_s - end_s))
+    tally.is_coupled = True
+    tally.leader_end_from_s = end_s - int(uniform(state) * (end_s - too_early_s))
+    tally.leader_end_until_s = end_s + int(uniform(state) * (too_late_s - end_s))
 
 
 @compiled
 def confine_with_neighbours(tables: Tables, state: State, index: int) -> None:
     """Call `propagate` afterwards."""
-    confine(tables, state, index, tied_bounds(tables, state, index))
+    confine(tables, state, index, coupled_bounds(tables, state, index))
     follower = first_link(tables, state, index)
     while follower != NO_JOB:
         other = wide(tables.relations[index].leader) if follower == index else follower
-        confine(tables, state, other, tied_bounds(tables, state, other))
+        confine(tables, state, other, coupled_bounds(tables, state, other))
         follower = next_link(tables, state, index, follower)
 
 
 @compiled
-def tied_bounds(tables: Tables, state: State, index: int) -> Bounds:
+def coupled_bounds(tables: Tables, state: State, index: int) -> Bounds:
     own, tally = tables.relations[index], state.tallies[index]
     first_s, start_by_s, end_from_s, last_s = wide(-FAR_S), wide(own.start_by_s), wide(-FAR_S), wide(FAR_S)
-    if tally.is_tied:
-        first_s, start_by_s = wide(tally.lead_until_s + own.min_lag_s), wide(tally.lead_from_s + own.max_lag_s)
+    if tally.is_coupled:
+        first_s = wide(tally.leader_end_until_s + own.min_lag_s)
+        start_by_s = wide(tally.leader_end_from_s + own.max_lag_s)
     follower = own.first_follower
     while follower != NO_JOB:
         tally = state.tallies[follower]
-        if tally.is_tied:
-            end_from_s, last_s = max(end_from_s, wide(tally.lead_from_s)), min(last_s, wide(tally.lead_until_s))
+        if tally.is_coupled:
+            end_from_s, last_s = (
+                max(end_from_s, wide(tally.leader_end_from_s)),
+                min(last_s, wide(tally.leader_end_until_s)),
+            )
         follower = tables.relations[follower].next_follower
     return Bounds(first_s, start_by_s, end_from_s if own.fixed_end_s < end_from_s else wide(-FAR_S), last_s)
 
@@ -193,6 +198,6 @@ def confine(tables: Tables, state: State, index: int, bounds: Bounds) -> None:
         piece.release_s = max(slot.start_s, bounds.first_s, ending_s)
         piece.deadline_s = min(slot.start_by_s, bounds.start_by_s if place == extent.first else FAR_S)
         piece.end_by_s = min(slot.end_s, bounds.last_s)
-        outdate(state, place, EARLIEST)
-        outdate(state, place, LATEST)
+        mark_outdated(state, place, EARLIEST)
+        mark_outdated(state, place, LATEST)
         place = piece.sibling

@@ -1,4 +1,4 @@
-"""Repair a standing need where an iteration has disturbed it, a contact at a time from the earliest."""
+"""Repair a standing need where an iteration has changed it, one contact at a time in time order."""
 
 import math
 
@@ -7,6 +7,7 @@ from tdrs.scheduling.compiled.chance import uniform
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import TOLERANCE_S
 from tdrs.scheduling.search.channels import remove_piece
+from tdrs.scheduling.search.contact_placement import Target, add_contact, adjust_contact, is_reached, target_between
 from tdrs.scheduling.search.contacts import (
     contact_after,
     contact_at,
@@ -17,19 +18,19 @@ from tdrs.scheduling.search.contacts import (
     rescore_changed,
     rescore_from,
 )
+from tdrs.scheduling.search.piece_insertion import fill_slot
+from tdrs.scheduling.search.propagation import free_start_s, propagate
 from tdrs.scheduling.search.records import HEAD, TAIL
-from tdrs.scheduling.search.serving import fill_slot
-from tdrs.scheduling.search.shaping import Aim, add_contact, aim_between, is_reached, reshape
-from tdrs.scheduling.search.starts import free_start_s, propagate
 from tdrs.scheduling.search.state import State, Tables
 
-FURTHER_CONTACTS = 3  # How many contacts past the end of its stretch a shortage is followed.
-PATIENCE = 1.5  # A contact stays on for up to this many times the antenna time of another, to spare that one.
+FURTHER_CONTACTS = 3  # The repair continues for at most this many contacts past the end of its stretch.
+# A contact is extended by up to this many times a new contact's antenna time, to avoid adding one.
+EXTENSION_FACTOR = 1.5
 
-# Chances.
-STEP_BACK = 0.5  # The work begins one contact earlier, and so on.
-ADVANCE = 0.6  # Where the next contact can start in time it does, and none is added before it.
-FORESIGHT = 0.5  # A contact is added for a recorder that will overflow only after the next.
+# Probabilities.
+STEP_BACK = 0.5  # The repair begins one contact earlier. This is drawn repeatedly.
+ADVANCE = 0.6  # The next contact is moved earlier if that suffices, instead of adding one.
+ADD_EARLY = 0.5  # A contact is added for a recorder that will overflow only after the next.
 TRY_OLD_PLACE = 0.8  # Contacts first go back to their old places.
 
 
@@ -52,53 +53,53 @@ def _sweep(tables: Tables, state: State, stretch: Record) -> None:
     while contact_after(state, contact).id != TAIL and further < FURTHER_CONTACTS:
         following, before = contact_after(state, contact), contact_before(state, contact)
         target_s = required_s(tables, state, need, following)
-        patience_s = PATIENCE * uniform(state) * (need.min_s + need.overhead_s)
-        if _may_change(tables, contact, aim_between(contact, following, target_s, patience_s)):
-            if is_reached(aim_between(before, following, target_s, patience_s)):  # The need can do without it.
+        max_extension_s = EXTENSION_FACTOR * uniform(state) * (need.min_s + need.overhead_s)
+        if _may_change(tables, contact, target_between(contact, following, target_s, max_extension_s)):
+            if is_reached(target_between(before, following, target_s, max_extension_s)):  # The need can do without it.
                 remove_piece(tables, state, contact.id)
                 propagate(state)
                 rescore_from(tables, state, following)
                 contact = following
                 continue
-            reshape(tables, state, contact, target_s, patience_s)
-        aim = aim_between(contact, following, target_s, patience_s)
-        is_short = not is_reached(aim)
+            adjust_contact(tables, state, contact, target_s, max_extension_s)
+        target = target_between(contact, following, target_s, max_extension_s)
+        is_short = not is_reached(target)
         if contact.earliest_s > stretch.until_s:
             further += 1 if is_short else FURTHER_CONTACTS
         if is_short:
-            _bridge(tables, state, contact, aim, stretch)
+            _cover_shortage(tables, state, contact, target, stretch)
         contact = contact_after(state, contact)
 
 
 @inlined
-def _may_change(tables: Tables, contact: Record, aim: Aim) -> bool:
-    is_content = contact.in_place and contact.unmet_ms == 0 and is_reached(aim)
-    return not (is_content or is_pinned(tables, contact))
+def _may_change(tables: Tables, contact: Record, target: Target) -> bool:
+    is_satisfied = contact.in_place and contact.unmet_ms == 0 and is_reached(target)
+    return not (is_satisfied or is_pinned(tables, contact))
 
 
 @inlined
-def _bridge(tables: Tables, state: State, contact: Record, aim: Aim, stretch: Record) -> None:
-    """Leave a shortage to the next contact, or add one. If the need is then still unmet, this one stays on."""
+def _cover_shortage(tables: Tables, state: State, contact: Record, target: Target, stretch: Record) -> None:
+    """Leave a shortage to the next contact, or add one. If the need is still unmet, extend this contact."""
     following = contact_after(state, contact)
     if following.unmet_ms == 0:
-        if uniform(state) < FORESIGHT:
-            add_contact(tables, state, contact, aim, stretch)
+        if uniform(state) < ADD_EARLY:
+            add_contact(tables, state, contact, target, stretch)
         return
     can_advance = (
-        not is_pinned(tables, following) and free_start_s(tables, state, following) <= aim.lapse_s + TOLERANCE_S
+        not is_pinned(tables, following) and free_start_s(tables, state, following) <= target.lapse_s + TOLERANCE_S
     )
     if can_advance and uniform(state) < ADVANCE:
         return
-    if not add_contact(tables, state, contact, aim, stretch) and can_advance:
+    if not add_contact(tables, state, contact, target, stretch) and can_advance:
         return
     following = contact_after(state, contact)
     if following.unmet_ms and not is_pinned(tables, contact):
-        reshape(tables, state, contact, float(following.earliest_s), math.inf)
+        adjust_contact(tables, state, contact, float(following.earliest_s), math.inf)
 
 
 @compiled
 def _return_to_old_places(tables: Tables, state: State, stretch: Record) -> None:
-    """Put back the old plan's contacts in this stretch where there is room, in the place of the present ones."""
+    """Restore the old plan's contacts in this stretch where they fit, replacing the present ones."""
     need = tables.jobs[stretch.job]
     first = first_slot_past(
         tables, wide(need.first_old_place), wide(need.end_old_place), wide(stretch.from_s - need.cycle_s)

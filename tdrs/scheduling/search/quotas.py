@@ -16,7 +16,7 @@ def affordable_s(tables: Tables, state: State, slot: Record, new_pieces: int) ->
 
 @inlined
 def charge(tables: Tables, state: State, slot: Record, pieces: int, length_s: int, cost: int) -> None:
-    """What is negative is given back."""
+    """Charge a change to the slot's quotas. Negative amounts are refunded."""
     if slot.quota_set != NO_QUOTAS:
         _charge(tables, state, wide(slot.quota_set), wide(pieces), wide(length_s), wide(cost))
 

@@ -7,8 +7,8 @@ from tdrs.scheduling.compiled.arrays import record
 HEAD, TAIL = 0, 1  # The two pieces that stand before the first and after the last on every channel.
 NO_PIECE = 0  # Ends a list of siblings. HEAD is never in one.
 NO_CHANNEL = NO_JOB = -1
-NO_TARIFF = 0  # That of a slot that is free.
-NO_QUOTAS = 0  # The quota set of a slot that none counts.
+NO_TARIFF = 0  # The tariff of a slot that has no price.
+NO_QUOTAS = 0  # The quota set of a slot under no quota.
 FAR_S = 1 << 30  # Beyond any horizon.
 
 
@@ -17,19 +17,19 @@ FAR_S = 1 << 30  # Beyond any horizon.
 JOB = record(
     ("count", int64),  # What serving it adds to the requests completed.
     ("weight", int64),  # The same for the sum of priorities, in whole units.
-    ("worth", float64),  # About what it adds to the goal; the mean is 1. It guides, and never judges a plan.
+    ("worth", float64),  # Roughly its gain in the goal, with mean 1. It only guides the search.
     ("min_s", int32),
     ("max_s", int32),
     ("min_piece_s", int32),
     ("max_pieces", int32),
     ("longest_s", int32),  # Its longest slot.
-    ("overhead_s", int32),  # About what a piece costs beside its length.
+    ("overhead_s", int32),  # Roughly the alignment and reset of one piece.
     ("first_slot", int32),  # Its slots, in time order, run from here to `first_old_place`.
     ("first_old_place", int32),  # Then comes an exact slot for each piece that an old plan gave it,
     ("end_old_place", int32),  # and then, up to `end_slot`, one for each piece that is pinned.
     ("end_slot", int32),
     ("spacecraft", uint32),
-    ("level", uint32),  # The place of its priority, from the highest.
+    ("level", uint32),  # The index of its priority, from the highest.
     ("is_linked", bool_),  # It has a leader or followers.
     ("has_alternatives", bool_),
     ("is_need", bool_),
@@ -37,16 +37,16 @@ JOB = record(
     ("first_due_s", float64),
     ("first_lapse_s", float64),
     ("allowance_s", float64),
-    ("overdraft_s", float64),
+    ("headroom_s", float64),
     ("max_gap_s", float64),
     ("cycle_s", float64),
-    ("is_reserve", bool_),  # It stands for no request, and its pieces keep reserved channels taken.
+    ("is_reserve", bool_),  # The dummy job whose pieces occupy the reserved channels.
 )
 RELATION = record(  # One for each job.
     ("leader", int32),
     ("min_lag_s", int32),
     ("max_lag_s", int32),
-    ("start_by_s", int32),  # What a leader that is all fixed asks of its first start.
+    ("start_by_s", int32),  # Its latest first start, if its leader is wholly fixed.
     ("fixed_end_s", int32),  # When its own fixed pieces end.
     ("first_follower", int32),
     ("next_follower", int32),  # Of the same leader.
@@ -70,7 +70,7 @@ SLOT = record(
     ("tariff", int32),
     ("is_preferred", bool_),
     ("is_whole", bool_),
-    ("drawback", float32),  # 1 if it is not preferred, and more the dearer it is than the job's cheapest slot.
+    ("drawback", float32),  # 1 if not preferred, plus its relative price above the job's cheapest slot.
     ("overhead_s", int32),  # Alignment and reset on one antenna.
     ("relay", int32),
     ("first_use", uint32),
@@ -79,7 +79,7 @@ SLOT = record(
     ("at_once", int32),  # How many pieces it can hold side by side.
     ("job", uint32),
     ("furthest_s", int32),  # For a need, the latest end of its slots, or of its old places, up to this one.
-    ("wider", uint32),  # The slot that a piece put here belongs to: itself, unless it is a contact's old place.
+    ("parent_slot", uint32),  # The slot that a piece put here belongs to: itself, unless it is a contact's old place.
 )
 USE = record(
     ("first_channel", int32),
@@ -107,7 +107,7 @@ PIECE = record(
     ("is_contact", bool_),  # The rest is a contact's.
     ("in_place", bool_),
     ("due_s", float64),  # When the need falls due after it,
-    ("lapse_s", float64),  # and when it becomes unmet, which a gap may bring about sooner.
+    ("lapse_s", float64),  # and when it becomes unmet, which a maximum gap may make sooner.
     ("unmet_ms", int64),  # For how long the need is unmet just before it.
 )
 HOLD = record(
@@ -133,9 +133,9 @@ TALLY = record(  # What one job has.
     ("unpreferred_s", int32),
     ("id", uint32),
     ("first_piece", uint32),
-    ("is_tied", bool_),  # To its leader, whose end then stays between the next two; see lags.py.
-    ("lead_from_s", int32),
-    ("lead_until_s", int32),
+    ("is_coupled", bool_),  # To its leader, whose end then stays between the next two fields; see lags.py.
+    ("leader_end_from_s", int32),
+    ("leader_end_until_s", int32),
 )
 ALLOWANCE = record(  # What is left of one span of a quota.
     ("stamp", int64),
@@ -151,11 +151,11 @@ STRETCH = record(("from_s", int64), ("until_s", int64), ("job", int64))
 CANDIDATE = record(("key", float64), ("job", uint32))
 QUEUE = record(("first", int64), ("length", int64))
 
-# What each kind of change adds to a measure. The first is the goal's, and the second the tie-break's.
+# The coefficients of a measure. The first row is for the goal, and the second for the tie-break.
 TERMS = record(("count", int64), ("priority", int64), ("seconds", int64), ("evenness", int64))
 CONTROL = record(
     # The problem.
-    ("is_strict", bool_),  # This and the next two tell the goal's nature.
+    ("is_strict", bool_),  # This and the next two describe the goal.
     ("compares_spacecraft", bool_),
     ("is_of_worst", bool_),
     ("pieces_may_overlap", bool_),  # Some spacecraft can hold several links at once.
@@ -168,30 +168,36 @@ CONTROL = record(
     ("buckets", int64),  # The index of slots cuts the horizon into this many stretches of bucket_s.
     ("bucket_s", int64),
     # The tuning; see tuning.py.
-    ("holds_value", bool_),  # No iteration may lose in the objective, or move more of the old plan.
+    ("objective_is_fixed", bool_),  # No iteration may lose in the objective, or move more of the old plan.
     ("polishing", bool_),  # Nor may it lose in any other tier.
     ("lengthens", bool_),  # Jobs take more than their least time.
-    ("generosity", float64),  # The chance that they take it all at once, not their least and afterwards what is left.
-    ("whimsy", float64),  # The chance that an iteration leaves the places and lengths of pieces wholly to chance.
-    ("choosiness", float64),  # By how much a slot's drawback makes a place in it seem worse.
+    (
+        "full_duration_chance",
+        float64,
+    ),  # The chance that jobs ask for their full duration at once, not their minimum first.
+    (
+        "random_placement_chance",
+        float64,
+    ),  # The chance that an iteration picks places and lengths at random.
+    ("drawback_weight", float64),  # How much a slot's drawback raises the cost of a place in it.
     ("runs", int64),
     ("shortlist", int64),
     ("noise", float64),
-    ("looks", int64),
-    ("favour", float64),
+    ("focus_samples", int64),
+    ("focus_first_chance", float64),
     ("temperature", float64),
     ("penalty_cost", float64),  # For the worst share; see score.py.
     ("penalty_width", float64),
     ("worst_missed", float64),
-    ("lapse_cost", float64),  # What a need's being unmet at all takes from it, in cycles.
-    ("second_cost", float64),  # What a second of antenna time takes from it.
+    ("lapse_cost", float64),  # The fixed cost of each span in which a need is unmet, in cycles.
+    ("second_cost", float64),  # The cost of a second of antenna time.
     ("stride_s", int64),  # How far the focus moves in an iteration.
     # The running iteration.
     ("iteration", int64),
     ("random", uint64),
     ("focus_s", int64),
-    ("is_whimsical", bool_),
-    ("patience", int64),  # How many more followers it may withdraw. Below 0 it is given up, and will be undone.
+    ("places_randomly", bool_),
+    ("withdrawals_left", int64),  # How many more followers it may withdraw. Below 0 it is abandoned and undone.
     ("free_piece", int64),  # The first of the free records.
     ("saved_free_piece", int64),
     ("saved_pieces", int64),  # How much of each journal is in use.

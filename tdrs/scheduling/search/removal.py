@@ -1,22 +1,22 @@
-"""Ruin: take out a few runs of neighbouring pieces, and list the jobs that might use the room."""
+"""Ruin: remove a few runs of neighbouring pieces, and list the jobs that might use the freed time."""
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.chance import below, uniform
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.alternatives import any_member, is_ruled_out, served_alternative
+from tdrs.scheduling.search.candidates import list_job, list_nearby, list_stretch, wants_more
 from tdrs.scheduling.search.channels import hold_before, remove_all_pieces, remove_piece, resize_piece
+from tdrs.scheduling.search.contact_placement import move_contact
 from tdrs.scheduling.search.contacts import contact_at, first_slot_past, is_pinned
-from tdrs.scheduling.search.listing import list_job, list_nearby, list_stretch, wants_more
-from tdrs.scheduling.search.offering import take_back
+from tdrs.scheduling.search.propagation import propagate
 from tdrs.scheduling.search.quotas import affordable_s
 from tdrs.scheduling.search.records import HEAD, NO_JOB, NO_QUOTAS, TAIL
+from tdrs.scheduling.search.request_insertion import take_back
 from tdrs.scheduling.search.score import penalty_of
-from tdrs.scheduling.search.shaping import move_contact
-from tdrs.scheduling.search.starts import propagate
 from tdrs.scheduling.search.state import State, Tables
 
 LONGEST_RUN = 3
-# Chances.
+# Probabilities.
 CLEAR_LINK = 0.2  # The spacecraft's link is cleared as well as the antenna.
 TAKE_NEXT = 0.3  # A run of one is the piece after the chosen time, not the one before.
 SHORTEN = 0.3  # A piece is shortened, not removed.
@@ -25,9 +25,9 @@ KEEP_SIBLINGS = 0.5  # A split job loses only the piece that was hit.
 MOVE_LEADER = 0.4  # The leader of the job at the focus is taken out, and so on up its chain.
 MOVE_FOLLOWER = 0.2  # Each follower of a job that is taken out goes too.
 START_AFRESH = 0.5  # The job at the focus is taken out, if it is served but could fare better.
-FREE_QUOTA = 0.3  # Another user of a slot's quota is taken out, though it has room for the least piece.
+FREE_QUOTA = 0.3  # Another user of a slot's quota is removed, even though the quota allows the shortest piece.
 
-QUOTA_LOOKS = 12  # At how many of a quota's slots an iteration looks for a user.
+QUOTA_SAMPLES = 12  # How many of a quota's slots an iteration samples to find a user.
 
 
 @compiled
@@ -38,7 +38,7 @@ def ruin(tables: Tables, state: State) -> None:
     job = wide(tables.slots[slot_index].job)
     list_job(state, job)
     if tables.jobs[job].is_linked or tables.jobs[job].has_alternatives or control.lengthens:
-        _make_way(tables, state, job)
+        _remove_obstacles(tables, state, job)
     for run in range(1 + below(state, control.runs)):
         slot = tables.slots[slot_index]
         time_s = _time_in(tables, state, slot, time_s)
@@ -58,13 +58,13 @@ def ruin(tables: Tables, state: State) -> None:
 
 
 @compiled
-def _make_way(tables: Tables, state: State, index: int) -> None:
-    """Take out what else may keep the job at the focus from faring better: an alternative, its leaders, or itself."""
+def _remove_obstacles(tables: Tables, state: State, index: int) -> None:
+    """Remove what else may block the job at the focus: a served alternative, its leaders, or its own pieces."""
     job = tables.jobs[index]
     if is_ruled_out(tables, state, index):
         _take_out_job(tables, state, served_alternative(tables, state, index))
     is_served = state.tallies[index].pieces > 0 and not job.is_need
-    may_move = job.is_linked or state.control[0].holds_value
+    may_move = job.is_linked or state.control[0].objective_is_fixed
     if is_served and may_move and wants_more(tables, state, index, 0, 0) and uniform(state) < START_AFRESH:
         _take_out_job(tables, state, index)
     while job.is_linked and tables.relations[index].leader != NO_JOB and uniform(state) < MOVE_LEADER:
@@ -74,7 +74,7 @@ def _make_way(tables: Tables, state: State, index: int) -> None:
 
 @compiled
 def _take_out_job(tables: Tables, state: State, index: int) -> None:
-    """All of a request goes, and perhaps some of its followers. Its alternatives are offered the room too."""
+    """Remove a whole request, and perhaps some of its followers. One member of its group becomes a candidate too."""
     take_back(tables, state, index)
     list_job(state, index)
     if tables.jobs[index].has_alternatives:
@@ -94,7 +94,7 @@ def _free_quota(tables: Tables, state: State, slot: Record) -> None:
         return
     quota_set = tables.quota_sets[slot.quota_set]
     span = state.allowances[tables.quota_spans[quota_set.first + below(state, quota_set.end - quota_set.first)]]
-    for _ in range(QUOTA_LOOKS):
+    for _ in range(QUOTA_SAMPLES):
         index = tables.counted_slots[span.first_slot + below(state, span.end_slot - span.first_slot)]
         counted = tables.slots[index]
         if tables.jobs[counted.job].is_need:
@@ -109,7 +109,7 @@ def _free_quota(tables: Tables, state: State, slot: Record) -> None:
 
 @inlined
 def _time_in(tables: Tables, state: State, slot: Record, near_s: int) -> int:
-    """Any time in a request's slot. A need's slot may be as long as the horizon, so there it is one nearby."""
+    """A random time in a request's slot. A need's slot may span the horizon, so its time is drawn near `near_s`."""
     job, first_s, last_s = tables.jobs[slot.job], wide(slot.start_s), wide(slot.end_s)
     if job.is_need:
         near_s, reach_s = min(max(near_s, first_s), last_s), wide(job.cycle_s + state.control[0].bucket_s)
@@ -119,7 +119,7 @@ def _time_in(tables: Tables, state: State, slot: Record, near_s: int) -> int:
 
 @inlined
 def _another_slot(tables: Tables, state: State, job: Record, near_s: int) -> int:
-    """Any slot of a request, or one of a need's that could take the place of its contact at about this time."""
+    """A random slot of a request, or a slot of a need that could replace its contact near this time."""
     first, end = wide(job.first_slot), wide(job.first_old_place)
     if job.is_need:
         reach_s = wide(job.cycle_s * uniform(state))
@@ -132,14 +132,14 @@ def _another_slot(tables: Tables, state: State, job: Record, near_s: int) -> int
 
 @inlined
 def _slot_near_focus(tables: Tables, state: State) -> int:
-    """The focus drifts through the horizon, so that the cursors, and the processor's cache, stay near the work.
+    """Pick a slot at the focus, a time that sweeps the horizon so that the cursors and CPU cache stay useful.
 
-    Where nearly all is served, it pays to look at several slots for one whose job wants more.
+    If nearly everything is served, it pays to sample several slots for one whose job could be served better.
     """
     control = state.control[0]
     control.focus_s = (control.focus_s + control.stride_s) % control.horizon_s
     index = _any_slot_at_focus(tables, state)
-    for _ in range(control.looks - 1):
+    for _ in range(control.focus_samples - 1):
         job = wide(tables.slots[index].job)
         spacecraft = state.spacecraft[tables.jobs[job].spacecraft]
         is_near_worst = not control.is_of_worst or uniform(state) * control.penalty_width < penalty_of(
@@ -213,7 +213,7 @@ def _take_out(tables: Tables, state: State, piece: Record) -> bool:
     if least_s < piece.length_s and not (tally.in_place or is_whole) and uniform(state) <= SHORTEN:
         resize_piece(tables, state, piece.id, least_s)
         return False
-    is_excess_left = tally.served_s - piece.length_s > job.max_s  # Only a whole pass can excuse that.
+    is_excess_left = tally.served_s - piece.length_s > job.max_s  # That is allowed only with a whole pass.
     if tally.pieces == 1 or (uniform(state) < KEEP_SIBLINGS and not (tally.in_place or is_excess_left)):
         remove_piece(tables, state, piece.id)
     else:

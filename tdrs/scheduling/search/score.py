@@ -24,16 +24,18 @@ from tdrs.scheduling.search.state import (
     Tables,
 )
 
-EVENNESS_UNITS = float(1 << 44)  # In a share, or a squared one.
+EVENNESS_UNITS = float(1 << 44)  # Score units in a share, or in a squared share.
 STEEPEST = 2.0  # The penalty rises exponentially up to this many widths past the worst share, and evenly from there.
-DEAREST_SHARE = 0.8  # However long or unimportant a job is, its antenna time costs at most this share of its worth.
+MOST_TIME_COST_SHARE = (
+    0.8  # However long or unimportant a job is, its antenna time costs at most this share of its worth.
+)
 
 
 @inlined
 def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
-    """Put the change of each tier in `scores`, and return the gain that annealing goes by.
+    """Put the change of each tier in `scores`, and return the gain that annealing uses.
 
-    That gain charges a little for antenna time, which gives the plateaus of the score a slope.
+    That gain includes a small cost for antenna time, which guides the search between plans of equal score.
     """
     control, change = state.control[0], scores.change
     for tier in range(TIERS):
@@ -63,11 +65,11 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
             change[SERVICE] += _more_given_s(job, old, new)
         if control.is_of_worst:
             gain += control.penalty_cost * (penalty - penalty_of(state, state.spacecraft[job.spacecraft]))
-        if control.is_strict:  # No one number holds it, so annealing goes by the jobs' worths.
+        if control.is_strict:  # Strict priorities have no single score, so annealing uses the jobs' worths.
             gain += job.worth * (served / control.parts - control.lapse_cost * (new.lapses - old.lapses))
-        second_cost = min(control.second_cost, DEAREST_SHARE * job.worth / (job.min_s + job.overhead_s))
+        second_cost = min(control.second_cost, MOST_TIME_COST_SHARE * job.worth / (job.min_s + job.overhead_s))
         gain -= second_cost * (new.antenna_s - old.antenna_s)
-    if control.holds_value:
+    if control.objective_is_fixed:
         gain = 0.0
     for tier in range(TIERS):
         gain += scores.worths[tier] * change[tier]
@@ -78,7 +80,7 @@ def score_iteration(tables: Tables, state: State, scores: Scores) -> float:
 
 @inlined
 def share_missed(spacecraft: Record) -> float:
-    """Where alternatives are swapped, a spacecraft may ask for nothing, and halfway through even for less."""
+    """The unserved share. While alternatives are swapped, the requested time may be zero or negative."""
     return float(min(max(spacecraft.missed, 0), max(spacecraft.asked, 0)) / max(spacecraft.asked, 1))
 
 
@@ -92,7 +94,7 @@ def _worst_missed(state: State) -> float:
 
 @inlined
 def penalty_of(state: State, spacecraft: Record) -> float:
-    """The worst share gives annealing no slope, so it goes by this, which weighs the spacecraft near the worst most."""
+    """A smooth substitute for the worst share. Spacecraft that are served worst, or nearly so, weigh most."""
     control = state.control[0]
     excess = (share_missed(spacecraft) - control.worst_missed) / control.penalty_width
     return float(control.penalty_width * math.exp(min(excess, STEEPEST)) * (1 + max(0, excess - STEEPEST)))
@@ -100,7 +102,7 @@ def penalty_of(state: State, spacecraft: Record) -> float:
 
 @inlined
 def _completed(state: State, job: Record, tally: Record) -> int:
-    """In parts of a request. A need counts down from being met throughout."""
+    """How much of the job is completed, in score units. A need counts from 0, fully met, downwards."""
     parts = state.control[0].parts
     if job.is_need:
         return -wide(math.ceil(parts * (tally.unmet_ms / MS_PER_S) / job.cycle_s))
@@ -143,7 +145,7 @@ def shift_totals(tables: Tables, state: State, scores: Scores, old: Record, new:
 
 @compiled
 def _swap(tables: Tables, state: State, index: int, sign: int) -> int:
-    """An alternative that is served asks in the place of the one that counted. Return the gain in evenness."""
+    """Replace the demand of the member that counted by that of a served alternative. Return the gain in evenness."""
     gain = 0
     for place in range(tables.relations[index].first_swap, tables.relations[index].end_swap):
         swap = tables.swaps[place]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tdrs.scheduling.compiled.arrays import Array
 
 # The tiers of the score, in falling importance. Each is a whole number, and more is better.
-# From the third on they are the `Ties`.
+# From the third on, they are the fields of `TieBreaks`.
 TIERS = 9
 GOAL, TIE_BREAK, IN_PLACE, SERVICE, LOW_COST, PREFERRED, BRIEF_CONTACTS, FEW_PIECES, FEW_SWITCHES = range(TIERS)
 # The two starts of a piece, each with its own queue.
@@ -58,7 +58,7 @@ class State(NamedTuple):
     cursors: Array  # For each channel, a hold near where it was last looked at.
     tried_channels: Array  # For each use of the slot at hand, the channel of the opening that was looked at last.
     chosen_channels: Array  # The same for the best opening so far; `add_piece` takes these.
-    candidates: Array  # The jobs to which this iteration offers room.
+    candidates: Array  # The jobs that this iteration tries to insert.
     stretches: Array  # Where the needs among them are to be repaired.
     listed: Array  # The last iteration in which each job was a candidate.
     pending: Array  # A stack of linked jobs that are still to be served, or withdrawn.
@@ -73,7 +73,7 @@ class Scores(NamedTuple):
     now: Array
     change: Array  # By this iteration.
     best: Array
-    worths: Array  # What a unit of each tier adds to the gain that annealing goes by.
+    worths: Array  # The weight of each tier in the gain that annealing uses.
     level_lead: Array  # How much more the present plan completes than the best, at each priority.
     best_pieces: Array
     unsaved: Array  # The pieces that have changed since the best plan was copied.

@@ -1,8 +1,8 @@
-"""Standing needs, which the paper does not have. This rule is ours.
+"""Standing needs, which are our extension of the paper's method.
 
-Go through the need's span. Where it would fall due before its next contact, lengthen a contact beside that place if
-that is cheap. Otherwise add, of those that start in time, the contact that puts the need off furthest; for TSCBT and
-HA-MCD, furthest for its conflict degree. Where antennas have prices, it is furthest for its price too.
+Sweep through the need's span. Where it would fall due before its next contact, lengthen a neighbouring contact if that
+is cheap. Otherwise add, of the contacts that start in time, the one that postpones the due time most. TSCBT and HA-MCD
+weigh that against its conflict degree, and every algorithm against its price.
 """
 
 import itertools
@@ -25,9 +25,9 @@ from tdrs.support.budget import Budget
 ContactCosts = Callable[[Sequence[Service]], Iterable[float]]
 """What each of some contacts would cost."""
 
-CYCLES_IN_VIEW = 4  # Free time is looked for this far past the due time at once, and for at least a day.
-FREE_CONTACT_WEIGHT = 0.1  # Beside priced contacts, a free one weighs this much of a typical price.
-SHORT_CYCLE_S, MOST_SHORT_CYCLES = 60, 10_000  # More contacts than this, so close together, are of use to nobody.
+LOOKAHEAD_CYCLES = 4  # Free time is looked for this far past the due time at once, and for at least a day.
+FREE_CONTACT_WEIGHT = 0.1  # Among priced contacts, a free one counts as this share of a typical price.
+SHORT_CYCLE_S, MOST_SHORT_CYCLES = 60, 10_000  # Past this many cycles this short, use long contacts instead.
 
 
 def place_contacts(
@@ -42,29 +42,29 @@ def place_contacts(
 
 
 def economise(schedule: Schedule, job: Job, staying: Container[Service], budget: Budget) -> bool:
-    """Drop each contact that the need can do without, or take a cheaper one that does as well. Say if any changed."""
+    """Drop each unnecessary contact, or replace it by a cheaper one that is as good. Return whether any changed."""
     return _Contacts(schedule, job, None).economise(staying, budget)
 
 
-class _Aim(NamedTuple):
-    """The due time that should be reached, and the start of the contact that a gap should last until."""
+class _Target(NamedTuple):
+    """The due time to reach, and the start of the next contact, before which the need must not lapse."""
 
     target_s: float
     resumes_s: int
 
 
 class _Contacts:
-    """A need's contacts in order. The place at hand is just before the contact `_next`, or the end of the span."""
+    """A need's contacts in order. The current interval ends at the contact `_next`, or at the end of the span."""
 
     def __init__(self, schedule: Schedule, job: Job, costs: ContactCosts | None) -> None:
         assert job.standing
         self._schedule, self._job, self.need, self._costs = schedule, job, job.standing, costs
         self._chain, self._allowances = schedule.contacts(job), schedule.limits.allowances
         self._furthest_s = list(accumulate((slot.end_s for slot in job.slots), max))
-        self._view_s = max(DAY_S, math.ceil(CYCLES_IN_VIEW * cycle_s(job.request)))
+        self._lookahead_s = max(DAY_S, math.ceil(LOOKAHEAD_CYCLES * cycle_s(job.request)))
         cycles = (self.need.end_s - self.need.start_s) / cycle_s(job.request)
         self._is_too_frequent = cycle_s(job.request) < SHORT_CYCLE_S and cycles > MOST_SHORT_CYCLES
-        self._dues_s: list[float] = []  # Before each contact up to the next.
+        self._dues_s: list[float] = []  # The due time before each contact, up to `_next`.
 
     @property
     def _next(self) -> int:
@@ -72,8 +72,8 @@ class _Contacts:
 
     def sweep(self, from_s: int, until_s: int, budget: Budget) -> bool:
         self._dues_s, changed = [self.need.first_due_s], False
-        while not budget.spent and self._room().start_s <= until_s:
-            if self._room().end_s >= from_s and self._improve():
+        while not budget.spent and self._interval().start_s <= until_s:
+            if self._interval().end_s >= from_s and self._improve():
                 changed = True
             elif self._next < len(self._chain):
                 self._dues_s.append(self.need.due_after(self._dues_s[-1], self._chain[self._next]))
@@ -81,9 +81,9 @@ class _Contacts:
                 break
         return changed
 
-    def _room(self) -> "_Room":
+    def _interval(self) -> "_Interval":
         start_s = self._chain[self._next - 1].end_s if self._next else self.need.start_s
-        return _Room(start_s, self._chain[self._next].start_s if self._next < len(self._chain) else self.need.end_s)
+        return _Interval(start_s, self._chain[self._next].start_s if self._next < len(self._chain) else self.need.end_s)
 
     def economise(self, staying: Container[Service], budget: Budget) -> bool:
         self._dues_s, changed = [self.need.first_due_s], False
@@ -101,16 +101,18 @@ class _Contacts:
         return changed
 
     def _cheapest_as_good(self, old: Service) -> Service | None:
-        """For the place at hand, from which `old` has been lifted. None if it needs no contact."""
-        aim, due_s, lapse_s = self._aim(), self._dues_s[-1], self._lapse_s()
-        if self._is_reached(aim, due_s, lapse_s):
+        """The cheapest replacement for `old`, just removed from the current interval, or None if none is needed."""
+        target, due_s, lapse_s = self._target(), self._dues_s[-1], self._lapse_s()
+        if self._is_reached(target, due_s, lapse_s):
             return None
         if old.start_s > lapse_s + TOLERANCE_S:
             return old
         old_due_s = self.need.due_after(due_s, old)
-        enough = _Aim(min(aim.target_s, old_due_s), math.ceil(min(aim.resumes_s, self.need.lapse_s(old_due_s, old))))
+        enough = _Target(
+            min(target.target_s, old_due_s), math.ceil(min(target.resumes_s, self.need.lapse_s(old_due_s, old)))
+        )
         best = old
-        for slot in self._free(*self._room(), starting_by_s=lapse_s):
+        for slot in self._free(*self._interval(), starting_by_s=lapse_s):
             new = self._affordable(slot, self._fitted(slot, enough))
             new_due_s = self.need.due_after(due_s, new)
             is_as_good = self._is_reached(enough, new_due_s, self.need.lapse_s(new_due_s, new))
@@ -118,42 +120,42 @@ class _Contacts:
                 best = new
         return best
 
-    def _aim(self) -> _Aim:
+    def _target(self) -> _Target:
         later = (self._chain[index] for index in range(self._next, len(self._chain)))
-        return _Aim(self.need.required_s(later), self._room().end_s)
+        return _Target(self.need.required_s(later), self._interval().end_s)
 
     def _lapse_s(self) -> float:
         return self.need.lapse_s(self._dues_s[-1], self._chain[self._next - 1] if self._next else None)
 
     @staticmethod
-    def _is_reached(aim: _Aim, due_s: float, lapse_s: float) -> bool:
-        return due_s >= aim.target_s - TOLERANCE_S and lapse_s >= aim.resumes_s - TOLERANCE_S
+    def _is_reached(target: _Target, due_s: float, lapse_s: float) -> bool:
+        return due_s >= target.target_s - TOLERANCE_S and lapse_s >= target.resumes_s - TOLERANCE_S
 
     def _improve(self) -> bool:
-        """Make one change at the place at hand, if it needs one and there is one to make."""
-        aim, due_s, lapse_s = self._aim(), self._dues_s[-1], self._lapse_s()
-        if self._is_reached(aim, due_s, lapse_s):
+        """Make one change in the current interval, if one is needed and possible."""
+        target, due_s, lapse_s = self._target(), self._dues_s[-1], self._lapse_s()
+        if self._is_reached(target, due_s, lapse_s):
             return False
-        if self._lengthen_previous(aim, cheaply=True) or self._advance_next(aim, cheaply=True):
+        if self._lengthen_previous(target, cheaply=True) or self._advance_next(target, cheaply=True):
             return True
-        if contact := self._best_contact(aim):
-            in_time = _Aim(contact.start_s, contact.start_s)
+        if contact := self._best_contact(target):
+            in_time = _Target(contact.start_s, contact.start_s)
             if contact.start_s > lapse_s and self._lengthen_previous(in_time, cheaply=False):
                 return True
             self._schedule.book(self._job, contact)
             self._chain.insert(self._next, contact)
             self._dues_s.append(self.need.due_after(due_s, contact))
             return True
-        return self._lengthen_previous(aim, cheaply=False) or self._advance_next(aim, cheaply=False)
+        return self._lengthen_previous(target, cheaply=False) or self._advance_next(target, cheaply=False)
 
-    def _lengthen_previous(self, aim: _Aim, cheaply: bool) -> bool:
+    def _lengthen_previous(self, target: _Target, cheaply: bool) -> bool:
         if not self._next:
             return False
         old, before_s = self._chain[self._next - 1], self._dues_s[-2]
         length_s = max(
-            aim.target_s - self.need.allowance_s - old.start_s,
-            (aim.target_s - max(before_s, old.start_s - self.need.overdraft_s)) / old.ratio,
-            aim.resumes_s - self.need.max_gap_s - old.start_s,
+            target.target_s - self.need.allowance_s - old.start_s,
+            (target.target_s - max(before_s, old.start_s - self.need.headroom_s)) / old.ratio,
+            target.resumes_s - self.need.max_gap_s - old.start_s,
             old.length_s,
         )
         if not self._widen(self._next - 1, old.lasting(_whole_s(length_s)), cheaply):
@@ -161,32 +163,35 @@ class _Contacts:
         self._dues_s[-1] = self.need.due_after(before_s, self._chain[self._next - 1])
         return True
 
-    def _advance_next(self, aim: _Aim, cheaply: bool) -> bool:
+    def _advance_next(self, target: _Target, cheaply: bool) -> bool:
         if self._next == len(self._chain):
             return False
         old, due_s = self._chain[self._next], self._dues_s[-1]
-        extra_s = _whole_s(max(old.start_s - self._lapse_s(), (aim.target_s - due_s) / old.ratio))
+        extra_s = _whole_s(max(old.start_s - self._lapse_s(), (target.target_s - due_s) / old.ratio))
         return self._widen(self._next, old._replace(start_s=old.start_s - extra_s), cheaply)
 
     def _widen(self, index: int, wanted: Service, cheaply: bool) -> bool:
-        """Let a contact take what is free of `wanted`; `cheaply`, only all of it, for less than a new one costs."""
+        """Extend a contact into the free part of `wanted`.
+
+        If `cheaply`, do so only if all of it is free and it costs less than a new contact.
+        """
         old, job = self._chain[index], self._job
-        is_dear = cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s
-        if is_dear or old.mode.is_whole or old in job.fixed:
+        is_too_costly = cheaply and wanted.length_s - old.length_s > job.min_s + old.mode.overhead_s
+        if is_too_costly or old.mode.is_whole or old in job.fixed:
             return False
         self._schedule.release(job, old)
-        rooms = self._schedule.free_parts(self._slots_between(wanted.start_s, wanted.end_s, wanted.end_s), old.length_s)
-        new = self._allowances.trimmed(Service(*next(slot for slot in rooms if slot.contains(old))))
+        free = self._schedule.free_parts(self._slots_between(wanted.start_s, wanted.end_s, wanted.end_s), old.length_s)
+        new = self._allowances.trimmed(Service(*next(slot for slot in free if slot.contains(old))))
         is_wider = new.end_s >= old.end_s
         self._chain[index] = new if new == wanted or (is_wider and not cheaply) else old
         self._schedule.book(job, self._chain[index])
         return self._chain[index] != old
 
-    def _best_contact(self, aim: _Aim) -> Service | None:
-        (from_s, last_s), lapse_s = self._room(), self._lapse_s()
+    def _best_contact(self, target: _Target) -> Service | None:
+        (from_s, last_s), lapse_s = self._interval(), self._lapse_s()
 
         def cost(contact: Service, costs: float) -> tuple[float, ...]:
-            reached_s = self._reached_s(aim, contact)
+            reached_s = self._reached_s(target, contact)
             if self._typical_price:
                 costs = (costs or 1) * (FREE_CONTACT_WEIGHT + contact.price / self._typical_price)
             antenna_s = contact.length_s + contact.mode.overhead_s
@@ -194,19 +199,19 @@ class _Contacts:
 
         until_s = max(from_s, math.floor(lapse_s))
         while from_s < last_s:
-            until_s = min(last_s, until_s + self._view_s)
+            until_s = min(last_s, until_s + self._lookahead_s)
             if slots := self._free(from_s, until_s, starting_by_s=lapse_s):
-                contacts = [self._affordable(slot, self._fitted(slot, aim)) for slot in slots]
+                contacts = [self._affordable(slot, self._fitted(slot, target)) for slot in slots]
                 costs = list(map(cost, contacts, self._costs(contacts) if self._costs else itertools.repeat(0)))
                 return contacts[costs.index(min(costs))]
             from_s = last_s if until_s == last_s else until_s - self._job.min_s
         return None
 
-    def _reached_s(self, aim: _Aim, contact: Service) -> float:
-        """How far a new contact puts the need off, as far as that is of use."""
+    def _reached_s(self, target: _Target, contact: Service) -> float:
+        """The time to which a new contact postpones the due time, capped at the target."""
         gap_due_s = contact.end_s + self.need.max_gap_s
-        due_s = min(aim.target_s, self.need.due_after(self._dues_s[-1], contact))
-        return min(due_s, gap_due_s) if gap_due_s < aim.resumes_s else due_s
+        due_s = min(target.target_s, self.need.due_after(self._dues_s[-1], contact))
+        return min(due_s, gap_due_s) if gap_due_s < target.resumes_s else due_s
 
     @cached_property
     def _typical_price(self) -> float:
@@ -215,26 +220,28 @@ class _Contacts:
         sample = self._job.slots[:: math.isqrt(len(self._job.slots))]
         return max(1, statistics.fmean(slot.service(slot.start_s, self._job.min_s).price for slot in sample))
 
-    def _fitted(self, slot: Slot, aim: _Aim) -> Service:
-        """The contact in a free slot: as late as is in time, and as long as a recorder needs to empty."""
+    def _fitted(self, slot: Slot, target: _Target) -> Service:
+        """The contact in a free slot: as late as possible without a lapse, and long enough to empty a recorder."""
         if slot.mode.is_whole:
             return Service(*slot)
         need, least_s, ratio = self.need, self._job.min_s, slot.mode.ratio
         start_s = max(math.floor(self._lapse_s() + TOLERANCE_S), slot.start_s)
-        due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), start_s - need.overdraft_s)
+        due_s = max(math.floor(self._dues_s[-1] + TOLERANCE_S), start_s - need.headroom_s)
         stored_s = need.allowance_s + start_s - due_s
         to_empty_s = min(stored_s / (ratio - 1), (slot.end_s + need.allowance_s - due_s) / ratio)
-        length_s = min(to_empty_s, (aim.target_s - due_s) / ratio)
-        if need.longest_pause_s <= slot.mode.overhead_s or self._is_too_frequent:  # Staying on beats coming back.
-            until_s = max(aim.target_s - need.allowance_s, aim.resumes_s - need.max_gap_s)
+        length_s = min(to_empty_s, (target.target_s - due_s) / ratio)
+        if need.longest_pause_s <= slot.mode.overhead_s or self._is_too_frequent:  # One long contact is cheaper.
+            until_s = max(target.target_s - need.allowance_s, target.resumes_s - need.max_gap_s)
             length_s = min(until_s, slot.end_s) - start_s
             if slot.end_s < until_s:
-                length_s = min(length_s, self._room().end_s - least_s - start_s)  # The rest must hold a contact too.
+                length_s = min(
+                    length_s, self._interval().end_s - least_s - start_s
+                )  # The rest must hold a contact too.
         whole_s = min(slot.length_s, max(least_s, _whole_s(length_s)))
         return slot.service(min(start_s, slot.end_s - whole_s), whole_s)
 
     def _affordable(self, slot: Slot, contact: Service) -> Service:
-        """The contact as far as its quotas allow, or else the least one at the start of its slot, which they do."""
+        """The contact trimmed to its quotas, or else the shortest contact at the start of its slot."""
         trimmed = self._allowances.trimmed(contact) if contact.mode.quotas else contact
         return trimmed if trimmed.length_s >= self._job.min_s else slot.service(slot.start_s, self._job.min_s)
 
@@ -243,7 +250,7 @@ class _Contacts:
         free: list[Slot] = []
         for last_start_s in (min(until_s, starting_by_s), until_s):
             free = self._schedule.free_parts(self._slots_between(from_s, until_s, last_start_s), self._job.min_s)
-            free = self._allowances.parts_of(free, self._job.min_s) if self._job.is_limited else free
+            free = self._allowances.parts_of(free, self._job.min_s) if self._job.is_constrained else free
             if free and free[0].start_s <= starting_by_s:
                 break
         return free
@@ -251,11 +258,11 @@ class _Contacts:
     def _slots_between(self, from_s: int, until_s: int, last_start_s: float) -> Iterator[Slot]:
         slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
         near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
-        room = self._room()
-        return (slot.between(*room) if slot.mode.is_whole else slot.between(from_s, until_s) for slot in near)
+        interval = self._interval()
+        return (slot.between(*interval) if slot.mode.is_whole else slot.between(from_s, until_s) for slot in near)
 
 
-class _Room(NamedTuple):
+class _Interval(NamedTuple):
     start_s: int
     end_s: int
 

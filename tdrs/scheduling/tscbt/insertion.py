@@ -6,7 +6,7 @@ from collections.abc import Callable
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import Insertion
-from tdrs.scheduling.tscbt.leading import places_of_limited
+from tdrs.scheduling.tscbt.linked_requests import places_of_constrained
 
 Insert = Callable[[Slot, int], Service]
 """Given a slot and a length, the piece."""
@@ -32,7 +32,7 @@ def whole_slots(schedule: Schedule, job: Job) -> tuple[list[Slot], int]:
     slots = schedule.available(job, job.min_s)
     length_s = min(job.max_s, max((slot.length_s for slot in slots), default=0))
     slots = [slot for slot in slots if slot.length_s >= length_s]
-    return (places_of_limited(schedule, job, slots, length_s) if job.is_limited else slots), length_s
+    return (places_of_constrained(schedule, job, slots, length_s) if job.is_constrained else slots), length_s
 
 
 def place_first_fit(schedule: Schedule, job: Job, insert: Insert) -> bool:

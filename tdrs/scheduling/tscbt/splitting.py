@@ -12,7 +12,9 @@ from tdrs.scheduling.tscbt.insertion import Insert, inserter, place_first_fit
 def place_split(schedule: Schedule, job: Job, insert: Insert) -> bool:
     """Add pieces until the job is complete. If the remainder cannot be placed, every piece is taken back."""
     booked = schedule.bookings.get(job, [])
-    free, insert = (_LimitedSlots(schedule, job), inserter()) if job.is_limited else (_FreeSlots(schedule, job), insert)
+    free, insert = (
+        (_ConstrainedSlots(schedule, job), inserter()) if job.is_constrained else (_FreeSlots(schedule, job), insert)
+    )
     served_s, count = schedule.served_s(job), len(booked)
     relays = {piece.mode.relay for piece in booked}
     while served_s < job.min_s:  # The paper's recursion on the remainder, as a loop.
@@ -26,7 +28,7 @@ def place_split(schedule: Schedule, job: Job, insert: Insert) -> bool:
     return True
 
 
-def place_anyhow(schedule: Schedule, job: Job, insert: Insert) -> bool:
+def place_whole_or_split(schedule: Schedule, job: Job, insert: Insert) -> bool:
     return place_first_fit(schedule, job, insert) or place_split(schedule, job, insert)
 
 
@@ -57,8 +59,8 @@ class _FreeSlots:
         return itertools.takewhile(lambda slot: slot.length_s >= length_s, self.by_length)
 
 
-class _LimitedSlots(_FreeSlots):
-    """Under relations and quotas, a piece may change any of them."""
+class _ConstrainedSlots(_FreeSlots):
+    """Under relations and quotas a piece may change any slot, so all of them are recomputed."""
 
     def __init__(self, schedule: Schedule, job: Job) -> None:
         self._schedule, self._job = schedule, job

@@ -8,17 +8,17 @@ from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.conflict import Contention
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, whole_slots
-from tdrs.scheduling.tscbt.splitting import place_anyhow, place_split
+from tdrs.scheduling.tscbt.splitting import place_split, place_whole_or_split
 from tdrs.support.budget import Budget
 
-BASE_CONTACT_COST = 0.25  # What a contact costs even where nobody else wants its place, as a share of its priority.
+BASE_CONTACT_COST = 0.25  # A contact's cost when it has no conflicts, as a share of its priority.
 _DEGREE_DIGITS = 9  # Rounding lets equal degrees tie, and a tie goes to the earliest slot.
 
 
 def tscbt(schedule: Schedule, insert: Insert, budget: Budget) -> None:
     """Add what can be added to the schedule."""
     place_whole(schedule, insert, budget)
-    # A request may succeed once another has taken the slot that misled it, so stage two repeats.
+    # A failed split may succeed once another request has taken the slot that it tried first, so stage two repeats.
     unserved = schedule.in_turn(job for job in schedule.unserved() if not job.standing)
     waiting = [job for job in unserved if job.max_pieces > 1 or job.request.after]
     while waiting := place_in_pieces(schedule, waiting, insert, budget):
@@ -53,13 +53,15 @@ def _costs(contention: Contention, need: Job, contacts: Sequence[Service]) -> It
 
 
 def place_in_pieces(schedule: Schedule, waiting: Sequence[Job], insert: Insert, budget: Budget) -> list[Job]:
-    """Stage two: split the requests that were set aside. If any was placed, return those that may yet be."""
-    hopeful, has_placed = [], False
+    """Stage two: split the requests that were set aside. If any was placed, return those worth retrying."""
+    to_retry, has_placed = [], False
     for job in budget.until_spent(waiting):
-        place = place_anyhow if job.request.after else place_split  # Its leader may have been placed only just now.
+        place = (
+            place_whole_or_split if job.request.after else place_split
+        )  # Its leader may have been placed only just now.
         if job.request.after or sum(slot.length_s for slot in schedule.free(job, job.min_piece_s)) >= job.min_s:
             if place(schedule, job, insert):
                 has_placed = True
             else:
-                hopeful.append(job)
-    return hopeful if has_placed else []
+                to_retry.append(job)
+    return to_retry if has_placed else []

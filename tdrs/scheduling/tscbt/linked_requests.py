@@ -1,7 +1,7 @@
-"""Relations and quotas, which the paper does not have. This rule is ours.
+"""Relations and quotas, which are our extension of the paper's method.
 
-A request that they bear on is placed in its turn like any other, at the earliest start that they allow in its slot.
-A leader takes its turn with its most important follower, and looks for an end that leaves free time for its followers.
+A request under them is placed in its turn like any other, at the earliest start that they allow in its slot. A leader
+is placed in the turn of its most important follower, and prefers an end that leaves free time for its followers.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from tdrs.scheduling.instance.relations import Bounds, clipped
 from tdrs.scheduling.instance.schedule import Schedule
 
 
-def places_of_limited(schedule: Schedule, job: Job, slots: Sequence[Slot], length_s: int) -> list[Slot]:
-    """Slots of just this length: those that suit the job's followers, if there are any such."""
+def places_of_constrained(schedule: Schedule, job: Job, slots: Sequence[Slot], length_s: int) -> list[Slot]:
+    """Slots of exactly this length. If some suit the job's followers, only those are returned."""
     suiting = [
         part
         for first_s, last_s in _ends_for_followers_s(schedule, job)
@@ -23,7 +23,7 @@ def places_of_limited(schedule: Schedule, job: Job, slots: Sequence[Slot], lengt
 
 
 def _ends_for_followers_s(schedule: Schedule, leader: Job) -> list[Span]:
-    """The ends after which its followers find free time. One that cannot be suited beside the others is passed over."""
+    """The leader's ends that leave its followers free time. A follower that conflicts with earlier ones is ignored."""
     instance, found = schedule.instance, list[Span]()
     for link in instance.relations.links_from(leader.request.id):
         if (follower := instance.job_by_id.get(link.follower)) and follower not in schedule.bookings:

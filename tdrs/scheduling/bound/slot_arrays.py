@@ -1,4 +1,4 @@
-"""Slots as arrays, on one axis along which the resources lie end to end; and the places that a piece could take."""
+"""Slots and candidate placements as arrays. The resources' timelines lie end to end on one time axis."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, cast
@@ -83,7 +83,7 @@ def overlaps(edges_s: Ints, from_s: Ints, until_s: Ints) -> Overlaps:
 
 
 def cell_edges_s(tables: Sequence[Slots], cells_per_slot: float) -> Ints:
-    """The edges of cells of about equal length, each at the end of some slot's reach, where they matter most."""
+    """The edges of cells of about equal length. Each lies at an end of some slot's reach, which tightens the bound."""
     from_s = np.concatenate([one.reaches.from_s for one in tables])
     until_s = np.concatenate([one.reaches.until_s for one in tables])
     cell_s = max(1, int(np.mean(until_s - from_s) / cells_per_slot))
@@ -95,11 +95,11 @@ def cell_edges_s(tables: Sequence[Slots], cells_per_slot: float) -> Ints:
 
 
 def corner_places(slots: Slots, edges_s: Ints, least_s: Ints, most_s: Ints) -> Places:
-    """The pieces, of each slot's least to most length, that are pinned twice: by an edge, the slot, or a length.
+    """The placements whose start and end are both fixed by a cell's edge, the slot's end or a limit on length.
 
-    What any other piece takes of the cells is a mix of what these take.
+    The load of any other placement on the cells is a convex combination of the loads of these.
     """
-    starts, ends = _meetings(slots, edges_s, 0), _meetings(slots, edges_s, slots.reaches.overhead_s)
+    starts, ends = _breakpoints(slots, edges_s, 0), _breakpoints(slots, edges_s, slots.reaches.overhead_s)
     start_slot, start_s = np.divmod(starts, RESOURCE_S)
     end_slot, end_s = np.divmod(ends, RESOURCE_S)
     found = []
@@ -118,7 +118,7 @@ def corner_places(slots: Slots, edges_s: Ints, least_s: Ints, most_s: Ints) -> P
     return Places(*rows[:, np.diff(rows, prepend=-1).any(axis=0)])
 
 
-def _meetings(slots: Slots, edges_s: Ints, shift_s: Ints | int) -> Ints:
+def _breakpoints(slots: Slots, edges_s: Ints, shift_s: Ints | int) -> Ints:
     """Each slot's two ends, and the times between at which a hold meets an edge, as sorted keys of slot and time."""
     reaches, every = slots.reaches, np.arange(len(slots.job)) * RESOURCE_S
     first_s = reaches.from_s + shift_s
@@ -128,7 +128,7 @@ def _meetings(slots: Slots, edges_s: Ints, shift_s: Ints | int) -> Ints:
 
 
 def fewest_pieces(job: Job) -> int:
-    """The least number of slots that can hold the job; one more than it has, if all of them cannot."""
+    """The fewest slots that can hold the job, or one more than it has if all of them together cannot."""
     sum_s = 0
     for count, length_s in enumerate(sorted((end_s - start_s for start_s, end_s, _ in job.slots), reverse=True), 1):
         sum_s += length_s
@@ -137,7 +137,7 @@ def fewest_pieces(job: Job) -> int:
     return len(job.slots) + 1
 
 
-class Gains:
+class BoundInput:
     """What is bounded: `gains` for completing each job, and `second_gain` for each second of service."""
 
     def __init__(self, instance: Instance, jobs: Sequence[Job], gains: Sequence[float], second_gain: float) -> None:

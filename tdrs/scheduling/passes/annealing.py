@@ -11,14 +11,14 @@ from tdrs.scheduling.passes.paths import best_path, due_after_s, lapse_after_s, 
 from tdrs.scheduling.passes.records import NO_LIMIT_REACHED, NO_NEED, State, Tables
 
 MOST_MEMBERS = 5  # How many needs an iteration may plan again.
-LOOKS = 40  # At how many passes it looks for needs that are in each other's way.
-LEAST_APPEAL = 0.05  # The chance that a pass is looked at which was never chosen alone.
+SAMPLES = 40  # How many passes it samples to find needs that conflict.
+LEAST_SAMPLE_CHANCE = 0.05  # The chance of sampling a pass that no need chose when planned alone.
 REACH = (1.0, 8.0)  # An iteration changes passes within so many of the need's longest pauses, before and after.
-MOST_TOLL = 1.3  # Each iteration charges up to this much of the tolls.
-NOISE = 0.06  # By how much chance may raise the cost of a pass.
-# An iteration may pass over some passes at random, so that needs which cannot all be met share what there is.
-BLINK, BLINK_IF_UNMET, MOST_PASSED_OVER = 0.05, 0.5, 0.4
-MEND = 0.5  # The chance that an iteration looks at a lapse, while there are any.
+MOST_PENALTY_SHARE = 1.3  # Each iteration scales the penalties by a random factor up to this.
+NOISE = 0.06  # The relative noise on the cost of a pass.
+# An iteration may skip some passes at random, so that needs which cannot all be met share the passes.
+SKIP_PASSES, SKIP_PASSES_IF_UNMET, MOST_SKIPPED = 0.05, 0.5, 0.4
+FOCUS_ON_UNMET = 0.5  # The chance that an iteration targets an unmet span, if there is one.
 
 
 class Stretch(NamedTuple):
@@ -28,13 +28,13 @@ class Stretch(NamedTuple):
 
 @entry_point
 def plan_alone(tables: Tables, state: State, first_need: int, end_need: int) -> None:
-    """Give each need its best path at the tolls, whatever the others choose. Its progress has the tolls in it."""
+    """Give each need its best path, ignoring the other needs. Its total cost includes the penalties."""
     for index in range(first_need, end_need):
         need = tables.needs[index]
         for place in range(need.first_pass, need.end_pass):
-            state.costs[place] = tables.burdens[place] + tables.tolls[place]
+            state.costs[place] = tables.base_costs[place] + tables.penalties[place]
         last = best_path(tables, state, need)
-        state.progress[index].burden, state.progress[index].unmet_ms = last.cost, last.unmet_ms
+        state.totals[index].base_cost, state.totals[index].unmet_ms = last.cost, last.unmet_ms
 
 
 @entry_point
@@ -49,28 +49,30 @@ def anneal(tables: Tables, state: State, iterations: int) -> None:
         stretch = _choose_members(tables, state)
         control.iteration += 1
         _plan_again(tables, state, stretch)
-        _judge(tables, state)
+        _accept_or_undo(tables, state)
 
 
 @compiled
 def _choose_members(tables: Tables, state: State) -> Stretch:
-    """Each need has a turn alone at first. After that, a need is joined by those that hold passes which it may want."""
+    """Choose the needs to replan. At first each goes alone; later, with those that hold passes it may want."""
     control = state.control[0]
     control.members = 1
     if control.iteration < len(tables.needs):
         state.members[0] = control.iteration
         return Stretch(0, wide(tables.needs[control.iteration].end_s))
     index = below(state, len(tables.needs))
-    if uniform(state) < MEND:
-        for _ in range(LOOKS):
-            if not state.progress[index].unmet_ms:
+    if uniform(state) < FOCUS_ON_UNMET:
+        for _ in range(SAMPLES):
+            if not state.totals[index].unmet_ms:
                 index = below(state, len(tables.needs))
-    need, progress, state.members[0] = tables.needs[index], state.progress[index], index
-    time_s = progress.unmet_at_s if progress.unmet_ms and uniform(state) < MEND else below(state, wide(need.end_s))
+    need, totals, state.members[0] = tables.needs[index], state.totals[index], index
+    time_s = (
+        totals.unmet_at_s if totals.unmet_ms and uniform(state) < FOCUS_ON_UNMET else below(state, wide(need.end_s))
+    )
     pause_s = min(need.allowance_s, need.max_gap_s, need.end_s) + need.end_s / (need.end_pass - need.first_pass)
     reach_s = wide(pause_s * (REACH[0] + (REACH[1] - REACH[0]) * uniform(state) ** 2))
     stretch, wanted = Stretch(time_s - reach_s, time_s + reach_s), 1 + below(state, MOST_MEMBERS)
-    for _ in range(LOOKS):
+    for _ in range(SAMPLES):
         if control.members < wanted:
             _add_holder(tables, state, tables.needs[state.members[below(state, control.members)]], stretch)
     return stretch
@@ -80,7 +82,7 @@ def _choose_members(tables: Tables, state: State) -> Stretch:
 def _add_holder(tables: Tables, state: State, need: Record, stretch: Stretch) -> None:
     first, end = _first_from(tables, need, stretch.from_s), _first_from(tables, need, stretch.until_s)
     index, control = first + below(state, end - first), state.control[0]
-    if state.is_chosen[index] or uniform(state) > LEAST_APPEAL + 2 * tables.appeal[index]:
+    if state.is_chosen[index] or uniform(state) > LEAST_SAMPLE_CHANCE + 2 * tables.choice_rate[index]:
         return
     limit = _full_limit(tables, state, tables.passes[index])
     if limit != NO_LIMIT_REACHED and state.holders[limit] != NO_NEED:
@@ -103,48 +105,48 @@ def _first_from(tables: Tables, need: Record, time_s: int) -> int:
 
 @compiled
 def _plan_again(tables: Tables, state: State, stretch: Stretch) -> None:
-    control, toll_share, noise = state.control[0], MOST_TOLL * uniform(state), NOISE * uniform(state)
+    control, penalty_share, noise = state.control[0], MOST_PENALTY_SHARE * uniform(state), NOISE * uniform(state)
     for place in range(control.members):
         need = tables.needs[state.members[place]]
-        state.saved[place] = state.progress[state.members[place]]
+        state.saved[place] = state.totals[state.members[place]]
         _release(tables, state, need)
         for index in range(need.first_pass, need.end_pass):
             state.was_chosen[index] = state.is_chosen[index]
-    blinks = uniform(state) < (BLINK_IF_UNMET if state.saved[0].unmet_ms else BLINK)
-    passed_over = MOST_PASSED_OVER * uniform(state) if blinks and control.iteration > len(tables.needs) else 0.0
+    skips = uniform(state) < (SKIP_PASSES_IF_UNMET if state.saved[0].unmet_ms else SKIP_PASSES)
+    skipped_share = MOST_SKIPPED * uniform(state) if skips and control.iteration > len(tables.needs) else 0.0
     for place in range(control.members):
         need = tables.needs[state.members[place]]
         share = (
-            toll_share
+            penalty_share
             if place < control.members - 1 or control.iteration <= len(tables.needs)
-            else toll_share * uniform(state)
+            else penalty_share * uniform(state)
         )
         for index in range(need.first_pass, need.end_pass):
             one, state.costs[index] = tables.passes[index], math.inf
             if one.is_fixed:
                 state.costs[index] = 0.0
             elif stretch.from_s <= one.start_s <= stretch.until_s:
-                if _fits(tables, state, one) and uniform(state) >= passed_over:
-                    cost = tables.burdens[index] + share * tables.tolls[index]
+                if _fits(tables, state, one) and uniform(state) >= skipped_share:
+                    cost = tables.base_costs[index] + share * tables.penalties[index]
                     state.costs[index] = cost * (1 + noise * uniform(state))
             elif state.was_chosen[index] and _fits(tables, state, one):
-                state.costs[index] = tables.burdens[index]
+                state.costs[index] = tables.base_costs[index]
         best_path(tables, state, need)
         _book(tables, state, wide(state.members[place]))
 
 
 @compiled
-def _judge(tables: Tables, state: State) -> None:
-    """The objective never falls. At equal value, the burden is annealed."""
-    control, more_loss, more_burden = state.control[0], 0.0, 0.0
+def _accept_or_undo(tables: Tables, state: State) -> None:
+    """Never accept a worse objective. At equal value, anneal the base cost."""
+    control, more_loss, more_cost = state.control[0], 0.0, 0.0
     for place in range(control.members):
-        new, old = state.progress[state.members[place]], state.saved[place]
+        new, old = state.totals[state.members[place]], state.saved[place]
         more_loss += tables.needs[state.members[place]].loss_per_ms * (new.unmet_ms - old.unmet_ms)
-        more_burden += new.burden - old.burden
-    if more_loss < 0 or (more_loss == 0 and more_burden <= -control.temperature * math.log(1 - uniform(state))):
-        control.burden_over_best += more_burden
-        if more_loss < 0 or control.burden_over_best < -TOLERANCE_S:
-            control.burden_over_best = 0
+        more_cost += new.base_cost - old.base_cost
+    if more_loss < 0 or (more_loss == 0 and more_cost <= -control.temperature * math.log(1 - uniform(state))):
+        control.cost_over_best += more_cost
+        if more_loss < 0 or control.cost_over_best < -TOLERANCE_S:
+            control.cost_over_best = 0
             for index in range(len(state.best)):
                 state.best[index] = state.is_chosen[index]
         return
@@ -159,9 +161,9 @@ def _judge(tables: Tables, state: State) -> None:
 
 @compiled
 def _book(tables: Tables, state: State, index: int) -> None:
-    """Take a need's chosen passes, and measure them. One that the need's own earlier passes leave no room for goes."""
-    need, progress = tables.needs[index], state.progress[index]
-    due_s, lapse_s, progress.burden, progress.unmet_ms = need.first_due_s, need.first_lapse_s, 0.0, 0
+    """Book a need's chosen passes and total them. Drop any that no longer fits after its earlier ones."""
+    need, totals = tables.needs[index], state.totals[index]
+    due_s, lapse_s, totals.base_cost, totals.unmet_ms = need.first_due_s, need.first_lapse_s, 0.0, 0
     for place in range(need.first_pass, need.end_pass):
         one = tables.passes[place]
         if state.is_chosen[place] and not _fits(tables, state, one):
@@ -169,10 +171,10 @@ def _book(tables: Tables, state: State, index: int) -> None:
         if state.is_chosen[place]:
             _load(tables, state, one, wide(1))
             late_ms = unmet_ms(state, lapse_s, wide(one.start_s))
-            progress.unmet_ms += late_ms
-            if late_ms and uniform(state) * progress.unmet_ms < late_ms:  # Each unmet moment is as likely.
-                progress.unmet_at_s = one.start_s
-            progress.burden += tables.burdens[place]
+            totals.unmet_ms += late_ms
+            if late_ms and uniform(state) * totals.unmet_ms < late_ms:  # Each unmet moment is as likely.
+                totals.unmet_at_s = one.start_s
+            totals.base_cost += tables.base_costs[place]
             due_s = due_after_s(need, due_s, one)
             lapse_s = lapse_after_s(need, due_s, one)
 

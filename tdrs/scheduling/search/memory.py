@@ -1,4 +1,4 @@
-"""All the memory of one chain, taken at once, since the compiled search allocates none."""
+"""Allocate all the memory of one chain in advance, since the compiled search cannot allocate."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ QUEUES = 2  # One for the earliest starts, and one for the latest.
 
 
 def empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
-    """With room for the `loaded` pieces, and for those that the search is likely to add."""
+    """An empty state, with capacity for the `loaded` pieces and those that the search is likely to add."""
     jobs, width = encoding.tables.jobs, int(encoding.control["width"][0])
     pieces = _free_pieces(SPARE_PIECES + loaded + int(_likely_pieces(jobs).sum()))
     holds, heads = _empty_channels(len(pieces), width, encoding.channels)
@@ -58,7 +58,7 @@ def empty_plan(encoding: Encoding, loaded: int) -> tuple[State, Scores]:
 
 
 def _likely_pieces(jobs: Array) -> Array:
-    """For each job, somewhat more pieces than it must have, though hardly more than it has slots."""
+    """A generous estimate of each job's number of pieces, limited by its number of slots."""
     fewest_splits, slots = jobs["max_s"] // jobs["longest_s"], jobs["first_old_place"] - jobs["first_slot"]
     of_request = np.minimum(3 + 2 * fewest_splits, 2 + slots)
     cycles = jobs["max_s"] / np.maximum(1, jobs["cycle_s"] + jobs["overhead_s"])

@@ -1,21 +1,21 @@
-"""Plain moves that improve a plan and disturb little. A plan that none of them improves is settled.
+"""Simple moves that improve a plan and change little of it: fill, displace, join and upgrade.
 
-A plan that tdrs makes is settled, which is why replanning with nothing changed changes nothing.
+They are applied until none improves the plan. That is why replanning with unchanged inputs changes nothing.
 """
 
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.displacing import Displacer
-from tdrs.scheduling.effort import Effort
 from tdrs.scheduling.exchange import Place
 from tdrs.scheduling.instance.jobs import Bookings
-from tdrs.scheduling.instance.merit import ties_of
+from tdrs.scheduling.instance.merit import tie_breaks_of
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.settings import Settings
 from tdrs.scheduling.tscbt import baselines
 from tdrs.scheduling.tscbt.insertion import Insert, inserter, place_first_fit, whole_slots
-from tdrs.scheduling.tscbt.splitting import place_anyhow
+from tdrs.scheduling.tscbt.splitting import place_whole_or_split
 from tdrs.scheduling.tscbt.stages import tscbt
 from tdrs.scheduling.upgrading import Upgrader
 from tdrs.support.budget import Budget
@@ -24,11 +24,11 @@ from tdrs.support.budget import Budget
 class _Method(NamedTuple):
     fill: Callable[[Schedule, Insert, Budget], None]
     place: Place
-    goes_by_priority: bool  # If not, its own plans would not survive displacing.
+    goes_by_priority: bool  # If false, displacing by priority would undo the algorithm's own choices.
 
 
 _METHODS = {
-    "tscbt": _Method(tscbt, place_anyhow, True),
+    "tscbt": _Method(tscbt, place_whole_or_split, True),
     "greedy": _Method(baselines.greedy, place_first_fit, False),
     "ha-mcd": _Method(baselines.ha_mcd, place_first_fit, True),
     "ha-tp": _Method(baselines.ha_tp, place_first_fit, True),
@@ -36,7 +36,7 @@ _METHODS = {
 
 
 def _method(settings: Settings) -> _Method:
-    """A user's own algorithm cannot add to a plan, so TSCBT settles what the search made of it."""
+    """A user's own algorithm cannot extend a plan, so TSCBT stands in for it."""
     return _METHODS["tscbt" if callable(settings.algorithm) else settings.algorithm]
 
 
@@ -44,32 +44,32 @@ def fill(schedule: Schedule, settings: Settings, budget: Budget) -> None:
     _method(settings).fill(schedule, inserter(settings.insertion, settings.seed), budget)
 
 
-def settle(
+def apply_local_moves(
     schedule: Schedule,
-    effort: Effort,
+    context: SolveContext,
     budget: Budget,
     old_places: Bookings | None = None,
     splitting: Container[str] = (),
 ) -> None:
-    """Fill free time, and let requests displace less important ones for a gain.
+    """Fill free time, and let requests displace those of lower priority where that improves the plan.
 
-    Given `old_places`, even none, split jobs that have left theirs are also joined where they fit whole, and
-    services move to cheaper or preferred antennas. Under strict priorities, the `splitting` requests may displace
-    others to be served in pieces too.
+    If `old_places` is given, even empty, split jobs that are not in their old places are also joined where they fit
+    whole, and services move to cheaper or preferred antennas. Under strict priorities, the `splitting` requests may
+    also displace others in order to be served in pieces.
     """
-    method = _method(effort.settings)
-    splitting = splitting if effort.objective.is_strict else ()
-    displacer = Displacer(schedule, effort.objective, method.place, budget, splitting)
+    method = _method(context.settings)
+    splitting = splitting if context.objective.is_strict else ()
+    displacer = Displacer(schedule, context.objective, method.place, budget, splitting)
     changed = True
     while changed and not budget.spent:
-        fill(schedule, effort.settings, budget)
+        fill(schedule, context.settings, budget)
         changed = False
         for job in budget.until_spent(schedule.in_turn(schedule.unserved()) if method.goes_by_priority else []):
-            changed |= displacer.let_in(job)
+            changed |= displacer.try_insert(job)
         if not changed and old_places is not None:
             changed = join_pieces(schedule, old_places, budget)
             if schedule.instance.has_choices:
-                changed |= Upgrader(schedule, effort.objective, old_places, method.place, budget).upgrade_all()
+                changed |= Upgrader(schedule, context.objective, old_places, method.place, budget).upgrade_all()
 
 
 def join_pieces(schedule: Schedule, old_places: Bookings, budget: Budget) -> bool:
@@ -80,7 +80,7 @@ def join_pieces(schedule: Schedule, old_places: Bookings, budget: Budget) -> boo
             services = schedule.cancel(job)
             slots, length_s = whole_slots(schedule, job)
             ways = [services, *([slot.service(slot.start_s, length_s)] for slot in slots)]
-            best = max(ways, key=lambda way: ties_of({job: way}, old_places))
+            best = max(ways, key=lambda way: tie_breaks_of({job: way}, old_places))
             schedule.book(job, *best)
             joined |= best is not services
     return joined

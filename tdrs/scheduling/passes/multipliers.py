@@ -1,7 +1,7 @@
-"""A toll on each limit, by subgradient steps. This is Lagrangian relaxation: each need is planned alone at the tolls.
+"""Lagrangian relaxation: find a multiplier for each limit by subgradient steps, planning each need alone.
 
-Whatever the tolls, the needs' paths together, less what the tolls would bring in if every limit were full, cost no more
-than any plan does.
+For any multipliers, the cost of the needs' paths, minus each multiplier times its limit's capacity, is a lower bound on
+the cost of any plan.
 """
 
 import math
@@ -14,18 +14,21 @@ import numpy as np
 
 from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.references import by_reference
+from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding
-from tdrs.scheduling.passes.replanning import plan_alone
 
-MEMORY = 0.7  # How much of the last direction a step keeps, which stops it from zigzagging.
+MOMENTUM = 0.7  # How much of the last direction a step keeps, which stops it from zigzagging.
 FIRST_STEP, LAST_STEP = 1.0, 0.02  # As shares of the step that would reach the target.
-PATIENCE, SLOWING = 12, 0.7  # After so many steps with no gain, the steps become this much shorter.
+STALL_STEPS, STEP_DECAY = 12, 0.7  # After so many steps with no gain, the steps become this much shorter.
 TARGET_GAP = 0.05  # The target is at most this far above the best value so far.
-APPEAL_MEMORY = 0.95
+CHOICE_RATE_MEMORY = 0.95
 
 
-class Tolls:
-    """`value` is the best so far, in the unit of the burdens. `tables.tolls` are the passes' tolls that gave it."""
+class Multipliers:
+    """`value` is the best dual value so far, in the unit of the base costs.
+
+    `tables.penalties` are those that gave it.
+    """
 
     def __init__(self, encoding: PassEncoding, pool: Executor, threads: int, most_labels: int, is_bound: bool) -> None:
         self._tables, self._pool = encoding.tables, pool
@@ -45,51 +48,53 @@ class Tolls:
     def first_call(self) -> None:
         self._calls[0](0, 0)
 
-    def evaluate(self, unmet_cost: float, tolls: Array | None = None) -> float:
-        """The value at some tolls, by default the best, with each unit of loss at this cost."""
-        tolls = self._best if tolls is None else tolls
-        self._charge(tolls)
+    def evaluate(self, unmet_cost: float, multipliers: Array | None = None) -> float:
+        """The dual value at some multipliers, by default the best, with each unit of loss at this cost."""
+        multipliers = self._best if multipliers is None else multipliers
+        self._charge(multipliers)
         for state in self._states:
             state.control["unmet_cost"] = unmet_cost
         list(self._pool.map(lambda call, share: call(*share), self._calls, self._shares))
-        unmet_ms = sum(state.progress["unmet_ms"] for state in self._states)
+        unmet_ms = sum(state.totals["unmet_ms"] for state in self._states)
         self.loss = float(self._tables.needs["loss_per_ms"] @ unmet_ms)
-        paths = math.fsum(state.progress["burden"].sum() for state in self._states)
-        return paths - float(tolls @ (self._tables.capacities / self._units))
+        paths = math.fsum(state.totals["base_cost"].sum() for state in self._states)
+        return paths - float(multipliers @ (self._tables.capacities / self._units))
 
-    def raise_value(
-        self, unmet_cost: float, ceiling: float, steps: Iterable[object], loss_allowed: float | None
-    ) -> None:
-        """Take a step for each of `steps`, or until the value reaches the `ceiling`.
+    def maximise(self, unmet_cost: float, ceiling: float, steps: Iterable[object], loss_allowed: float | None) -> None:
+        """Take a subgradient step for each of `steps`, or until the value reaches the `ceiling`.
 
-        Without an allowed loss, the needs' losses alone are taken for unavoidable.
+        If `loss_allowed` is None, the loss of the needs when planned alone is treated as unavoidable.
         """
-        tolls, direction, share, idle = self._best, np.zeros_like(self._best), FIRST_STEP, 0
+        multipliers, direction, share, idle = self._best, np.zeros_like(self._best), FIRST_STEP, 0
         for _ in steps:
-            value = self.evaluate(unmet_cost, tolls)
+            value = self.evaluate(unmet_cost, multipliers)
             value += 0 if loss_allowed is None else unmet_cost * (self.loss - loss_allowed)
             is_chosen = np.logical_or.reduce([state.is_chosen for state in self._states])
-            self._tables.appeal[:] = APPEAL_MEMORY * self._tables.appeal + (1 - APPEAL_MEMORY) * is_chosen
+            self._tables.choice_rate[:] = (
+                CHOICE_RATE_MEMORY * self._tables.choice_rate + (1 - CHOICE_RATE_MEMORY) * is_chosen
+            )
             idle += 1
             if value > self.value:
-                self.value, self._best, idle = value, tolls, 0
-            if idle >= PATIENCE:
-                share, idle = share * SLOWING, 0
+                self.value, self._best, idle = value, multipliers, 0
+            if idle >= STALL_STEPS:
+                share, idle = share * STEP_DECAY, 0
             excess = (
                 self._on_limits(self._amounts * is_chosen[self._claimant]) - self._tables.capacities
             ) / self._units
-            direction = MEMORY * direction + (1 - MEMORY) * excess
-            useful = np.where(tolls > 0, direction, np.maximum(0, direction))
+            direction = MOMENTUM * direction + (1 - MOMENTUM) * excess
+            useful = np.where(multipliers > 0, direction, np.maximum(0, direction))
             target = min(ceiling, self.value + TARGET_GAP * abs(self.value))
             if share < LAST_STEP or not useful.any() or target <= self.value:
                 break
-            tolls = np.maximum(0, tolls + share * (1 - MEMORY) * (target - value) / (useful @ useful) * useful)
+            multipliers = np.maximum(
+                0, multipliers + share * (1 - MOMENTUM) * (target - value) / (useful @ useful) * useful
+            )
         self._charge(self._best)
 
-    def _charge(self, tolls: Array) -> None:
-        sums = np.append(0, np.cumsum(tolls / self._units))
+    def _charge(self, multipliers: Array) -> None:
+        sums = np.append(0, np.cumsum(multipliers / self._units))
         each = self._amounts * (sums[self._end] - sums[self._first])
-        self._tables.tolls[:] = np.bincount(self._claimant, each, len(self._tables.passes))
+        self._tables.penalties[:] = np.bincount(self._claimant, each, len(self._tables.passes))
 
     def _on_limits(self, amounts: Array) -> Array:
         """The sum, on each limit, of an amount for each claim."""

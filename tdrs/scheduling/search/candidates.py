@@ -1,4 +1,4 @@
-"""Which jobs an iteration offers room to. A standing need is listed with the stretches of it to repair."""
+"""The jobs that an iteration tries to insert. A standing need is listed with the stretches of time to repair."""
 
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.alternatives import is_ruled_out
@@ -33,7 +33,7 @@ def list_stretch(state: State, job: int, from_s: int, until_s: int) -> None:
 
 @inlined
 def list_nearby(tables: Tables, state: State, antenna: int, from_s: int, until_s: int) -> None:
-    """List the jobs that want more, and have a slot on this antenna between two times."""
+    """List the jobs that could be served better, and have a slot on this antenna between two times."""
     control = state.control[0]
     first = antenna * control.buckets + max(from_s, 0) // control.bucket_s
     last = antenna * control.buckets + (min(until_s, control.horizon_s) - 1) // control.bucket_s
@@ -63,4 +63,6 @@ def wants_more(tables: Tables, state: State, index: int, from_s: int, until_s: i
         return not is_ruled_out(tables, state, index)
     control, job = state.control[0], tables.jobs[index]
     is_short = control.lengthens and tally.served_s < job.max_s
-    return bool(not job.is_need and (is_short or (control.holds_value and (tally.unpreferred_s > 0 or tally.cost > 0))))
+    return bool(
+        not job.is_need and (is_short or (control.objective_is_fixed and (tally.unpreferred_s > 0 or tally.cost > 0)))
+    )

@@ -21,7 +21,7 @@ def need_hold_of(state: State, contact: Record) -> Record:
 
 @inlined
 def free_from_s(state: State, hold: Record) -> int:
-    """The earliest time at which a hold can let go of its channel."""
+    """The earliest time at which a hold can release its channel."""
     piece = state.pieces[hold.piece]
     return int(piece.earliest_s + piece.length_s + hold.after_s)
 
@@ -39,7 +39,7 @@ def earliest_start_s(state: State, piece: Record) -> int:
 
 @inlined
 def free_start_s(tables: Tables, state: State, piece: Record) -> int:
-    """The same, whatever its release."""
+    """The earliest start, ignoring the piece's release time."""
     return _start_from_s(state, piece, wide(tables.slots[piece.slot].start_s))
 
 
@@ -53,7 +53,7 @@ def _start_from_s(state: State, piece: Record, start_s: int) -> int:
 
 @inlined
 def free_end_s(state: State, piece: Record) -> int:
-    """The latest end, whatever its deadline."""
+    """The latest end, ignoring the piece's deadline."""
     end_s = wide(piece.end_by_s)
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
@@ -75,26 +75,26 @@ def propagate(state: State) -> None:
         if start_s != piece.earliest_s:
             edit_piece(state, piece.id)
             piece.earliest_s = start_s
-            outdate_neighbours(state, piece, EARLIEST)
+            mark_neighbours_outdated(state, piece, EARLIEST)
     while state.outdated.queues[LATEST].length:
         piece = state.pieces[_dequeue(state, LATEST)]
         start_s = latest_start_s(state, piece) if piece.holds else piece.latest_s
         if start_s != piece.latest_s:
             edit_piece(state, piece.id)
             piece.latest_s = start_s
-            outdate_neighbours(state, piece, LATEST)
+            mark_neighbours_outdated(state, piece, LATEST)
 
 
 @inlined
-def outdate_neighbours(state: State, piece: Record, side: int) -> None:
-    """An earliest start bears on the pieces after it, and a latest start on those before."""
+def mark_neighbours_outdated(state: State, piece: Record, side: int) -> None:
+    """An earliest start affects the pieces after it, and a latest start those before it."""
     for place in range(piece.holds):
         hold = hold_of(state, piece, place)
-        outdate(state, state.holds[hold.next if side == EARLIEST else hold.previous].piece, side)
+        mark_outdated(state, state.holds[hold.next if side == EARLIEST else hold.previous].piece, side)
 
 
 @inlined
-def outdate(state: State, index: int, side: int) -> None:
+def mark_outdated(state: State, index: int, side: int) -> None:
     if index > TAIL and not state.outdated.is_queued[side, index]:
         queue, size = state.outdated.queues[side], len(state.pieces)
         last = queue.first + queue.length

@@ -1,4 +1,4 @@
-"""The limits that passes share, and what each pass takes of them."""
+"""The capacity constraints that passes share. Each is a *limit*, and a pass's use of it is a *claim*."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from tdrs.scheduling.instance.jobs import Bookings, Mode, Service
 from tdrs.scheduling.passes import records
 
 
-class Offered(NamedTuple):
+class Candidates(NamedTuple):
     """PASS records, with the number of each one's mode and its price."""
 
     passes: Array
@@ -33,12 +33,12 @@ class _Claims(NamedTuple):
     capacities: Array
 
 
-def claims_of(instance: Instance, others: Bookings, offered: Offered) -> tuple[Array, Array]:
-    """The CLAIM records, and the capacities that `others` leave. Each pass is told which claims are its own."""
+def claims_of(instance: Instance, others: Bookings, candidates: Candidates) -> tuple[Array, Array]:
+    """The CLAIM records, and the capacities that `others` leave. It also sets each pass's range of claims."""
     services = [service for own in others.values() for service in own]
     groups = [
-        *_on_resources(instance, services, offered),
-        *_on_quotas(instance.allowances.less(services), offered, instance),
+        *_on_resources(instance, services, candidates),
+        *_on_quotas(instance.allowances.less(services), candidates, instance),
     ]
     none = _Claims(*np.zeros((5, 0), np.int64))
     offsets = np.cumsum([0, *(len(group.capacities) for group in groups)])
@@ -48,24 +48,24 @@ def claims_of(instance: Instance, others: Bookings, offered: Offered) -> tuple[A
     order = order[(first < end)[order]]
     claims = np.zeros(len(order), records.CLAIM)
     claims["first_limit"], claims["end_limit"], claims["amount"] = first[order], end[order], amounts[order]
-    borders = np.searchsorted(of[order], np.arange(len(offered.passes) + 1))
-    offered.passes["first_claim"], offered.passes["end_claim"] = borders[:-1], borders[1:]
+    borders = np.searchsorted(of[order], np.arange(len(candidates.passes) + 1))
+    candidates.passes["first_claim"], candidates.passes["end_claim"] = borders[:-1], borders[1:]
     return claims, capacities
 
 
-def _open_by_mode(offered: Offered) -> Iterator[tuple[Mode, Array]]:
-    index = np.flatnonzero(~offered.passes["is_fixed"])
-    index = index[np.argsort(offered.mode[index], kind="stable")]
-    borders = np.searchsorted(offered.mode[index], np.arange(1, len(offered.modes)))
-    return zip(offered.modes, np.split(index, borders), strict=True)
+def _open_by_mode(candidates: Candidates) -> Iterator[tuple[Mode, Array]]:
+    index = np.flatnonzero(~candidates.passes["is_fixed"])
+    index = index[np.argsort(candidates.mode[index], kind="stable")]
+    borders = np.searchsorted(candidates.mode[index], np.arange(1, len(candidates.modes)))
+    return zip(candidates.modes, np.split(index, borders), strict=True)
 
 
-def _on_resources(instance: Instance, services: Iterable[Service], offered: Offered) -> Iterator[_Claims]:
-    zero_s, passes = instance.problem.horizon.start_s, offered.passes
+def _on_resources(instance: Instance, services: Iterable[Service], candidates: Candidates) -> Iterator[_Claims]:
+    zero_s, passes = instance.problem.horizon.start_s, candidates.passes
     taken, wanted = defaultdict(list), defaultdict(list)
     for hold in (*instance.reserved, *(hold for one in services for hold in one.holds())):
         taken[hold.resource].append((hold.from_s - zero_s, hold.until_s - zero_s))
-    for mode, own in _open_by_mode(offered):
+    for mode, own in _open_by_mode(candidates):
         for number, before_s, after_s in mode.uses:
             wanted[number].append((own, passes["start_s"][own] - before_s, passes["end_s"][own] + after_s))
     for number, parts in wanted.items():
@@ -97,12 +97,12 @@ def _crowded_instants(from_s: Array, until_s: Array, taken: Sequence[Span], capa
     return instants_s[is_crowded], free[is_crowded]
 
 
-def _on_quotas(allowances: Allowances, offered: Offered, instance: Instance) -> Iterator[_Claims]:
-    zero_s, passes, counted = instance.problem.horizon.start_s, offered.passes, defaultdict(list)
-    for mode, own in _open_by_mode(offered) if allowances.spans else ():
+def _on_quotas(allowances: Allowances, candidates: Candidates, instance: Instance) -> Iterator[_Claims]:
+    zero_s, passes, counted = instance.problem.horizon.start_s, candidates.passes, defaultdict(list)
+    for mode, own in _open_by_mode(candidates) if allowances.spans else ():
         for index, (start_s, end_s) in zip(own.tolist(), passes[["start_s", "end_s"]][own].tolist(), strict=True):
             for span in allowances.counting(mode, zero_s + start_s):
-                counted[span].append((index, end_s - start_s + mode.handover_s, 1, offered.prices[index]))
+                counted[span].append((index, end_s - start_s + mode.handover_s, 1, candidates.prices[index]))
     for span, rows in counted.items():
         of, *each = np.array(rows, np.int64).T
         for left, amounts in zip(allowances.left[span], each, strict=True):

@@ -1,4 +1,4 @@
-"""What every phase of one call shares."""
+"""The state that all phases of one solve share."""
 
 import time
 
@@ -9,8 +9,8 @@ from tdrs.support.budget import Budget
 from tdrs.support.progress import Progress, silent
 
 
-class Effort:
-    """The settings, what they aim for, the budget, and whom to tell of progress."""
+class SolveContext:
+    """The settings, the objective, the budget and the progress callback."""
 
     def __init__(
         self,
@@ -27,11 +27,11 @@ class Effort:
 
     @property
     def elapsed_s(self) -> float:
-        """Compiling is left out."""
+        """The time since the solve began, without the time spent compiling."""
         return time.monotonic() - self.began
 
     def report(self, stage: str, done: float, remark: str = "") -> None:
-        """An exception from the caller's function ends the work. KeyboardInterrupt keeps the plan, as Ctrl-C does."""
+        """Call the progress callback. An exception from it ends the work; KeyboardInterrupt keeps the plan."""
         try:
             self._progress(stage, min(1, done), remark)
         except BaseException as error:

@@ -1,14 +1,14 @@
-"""Serve one job by rule 3: lengthen the pieces that it has, add more, or take all of them back."""
+"""Serve one job in full or not at all: lengthen its pieces, add more, or remove them all."""
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.chance import below
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.search.channels import add_piece, has_free_piece, remove_all_pieces, resize_piece
-from tdrs.scheduling.search.gaps import Wish, best_gap, no_bounds
+from tdrs.scheduling.search.gaps import PieceLength, best_gap, no_bounds
 from tdrs.scheduling.search.journal import edit_tally
+from tdrs.scheduling.search.propagation import free_end_s, propagate
 from tdrs.scheduling.search.quotas import affordable_s
 from tdrs.scheduling.search.records import FAR_S, NO_PIECE
-from tdrs.scheduling.search.starts import free_end_s, propagate
 from tdrs.scheduling.search.state import Bounds, State, Tables
 
 
@@ -24,9 +24,11 @@ def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bo
     while tally.served_s < target_s and _may_add_piece(state, job, tally, most_pieces):
         least_s = _least_piece_s(job, tally, is_last=tally.pieces + 1 == most_pieces)
         wanted_s = max(target_s - tally.served_s, least_s)
-        gap = best_gap(tables, state, wide(job.first_slot), wide(job.first_old_place), Wish(least_s, wanted_s), bounds)
+        gap = best_gap(
+            tables, state, wide(job.first_slot), wide(job.first_old_place), PieceLength(least_s, wanted_s), bounds
+        )
         length_s = min(gap.room_s, wanted_s)
-        if state.control[0].is_whimsical and length_s > least_s:
+        if state.control[0].places_randomly and length_s > least_s:
             length_s -= below(state, length_s - least_s + 1)
         length_s = (
             gap.room_s if gap.room_s and tables.slots[gap.slot].is_whole else _legal_s(job, tally.served_s, length_s)
@@ -38,7 +40,8 @@ def serve(tables: Tables, state: State, index: int, target_s: int, may_split: bo
             break
         release_s = max(wide(tables.slots[gap.slot].start_s), bounds.first_s)
         add_piece(tables, state, gap.slot, gap.cut_time_s, length_s, release_s)
-        bounds = Bounds(bounds.first_s, wide(FAR_S), wide(-FAR_S), bounds.last_s)  # This piece keeps the other two.
+        # This piece meets the other two bounds.
+        bounds = Bounds(bounds.first_s, wide(FAR_S), wide(-FAR_S), bounds.last_s)
     if 0 < tally.served_s < job.min_s:
         withdraw(tables, state, index)
 
@@ -105,8 +108,8 @@ def fill_slot(tables: Tables, state: State, slot_index: int) -> bool:
     """Add a piece as long as its slot, if there is room."""
     slot = tables.slots[slot_index]
     length_s = wide(slot.end_s - slot.start_s)
-    gap = best_gap(tables, state, wide(slot_index), wide(slot_index + 1), Wish(length_s, length_s), no_bounds())
+    gap = best_gap(tables, state, wide(slot_index), wide(slot_index + 1), PieceLength(length_s, length_s), no_bounds())
     if gap.room_s < length_s or not has_free_piece(state):
         return False
-    add_piece(tables, state, wide(slot.wider), gap.cut_time_s, length_s, wide(slot.start_s))
+    add_piece(tables, state, wide(slot.parent_slot), gap.cut_time_s, length_s, wide(slot.start_s))
     return True
