@@ -10,7 +10,6 @@ import statistics
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -29,27 +28,21 @@ from tdrs.model.objectives import (
 from tdrs.model.plan import shared_pieces
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.scheduling.compiled.loading import load
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
-from tdrs.scheduling.instance.losses import loss_weights
+from tdrs.scheduling.instance.losses import Weights, loss_weights
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.tariffs import MINUTE_S, in_currency, in_millionths
-from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding, takes_only_passes
-from tdrs.scheduling.passes.multipliers import Multipliers
-from tdrs.scheduling.passes.records import MS_PER_S
+from tdrs.scheduling.passes.multipliers import multipliers_for_bound
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
-from tdrs.support.parallel import worker_count
 
 NO_LOSS_WEIGHT = 1e6  # Under strict priorities, the weight of a level at which the plan loses nothing.
 # The prices of loss that are tried, in average prices for an average loss.
 LOSS_PRICES = [4.0**power for power in range(-3, 14)]
 MOST_STEPS, MOST_LABELS = 3_000, 32
-
-Weights = Callable[[Request], float]
 
 
 class _LossBudget(NamedTuple):
@@ -83,12 +76,8 @@ def cost_bound(instance: Instance, result: Result, context: SolveContext, budget
     best = max(of_other_jobs(price) - price * losses.loss_allowed for price in loss_prices)
     if of_passes:
         ceiling = in_millionths(result.summary.cost - fixed) / unit
-        best = max(
-            best,
-            _with_passes(
-                instance, of_passes, losses, _Pricing(unit, loss_prices, of_other_jobs, ceiling), context, budget
-            ),
-        )
+        pricing = _Pricing(unit, loss_prices, of_other_jobs, ceiling)
+        best = max(best, _with_passes(instance, of_passes, losses, pricing, context, budget))
     return min(result.summary.cost, fixed + in_currency(_rounded_up(instance, max(0, best) * unit)))
 
 
@@ -109,14 +98,11 @@ def _with_passes(
     context: SolveContext,
     budget: Budget,
 ) -> float:
-    encoding, threads = PassEncoding(instance, jobs, {}), worker_count(context.settings.workers)
+    encoding = PassEncoding(instance, jobs, {}, losses.weights)
     encoding.tables.base_costs[:] = encoding.prices / pricing.unit
-    encoding.tables.needs["loss_per_ms"] = [
-        losses.weights(job.request) / cycle_s(job.request) / MS_PER_S for job in jobs
-    ]
-    with ThreadPoolExecutor(threads) as pool:
-        multipliers, left_s = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=True), budget.left_s
-        if budget.spent or not load(plan_alone, multipliers.first_call, context):
+    with multipliers_for_bound(encoding, context.settings.workers, MOST_LABELS) as multipliers:
+        left_s = budget.left_s  # Compiling does not count against the bound's time.
+        if budget.spent or not multipliers.load(context):
             return 0
         budget = context.budget.part(left_s)
 

@@ -7,8 +7,10 @@ from tdrs.model.objectives import Measure, Objective, time_by_spacecraft
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 
+Weights = Callable[[Request], float]
 
-def loss_weights(problem: Problem, objective: Objective) -> Callable[[Request], float]:
+
+def loss_weights(problem: Problem, objective: Objective) -> Weights:
     """What is lost with a request, or with one cycle of a need. Under strict priorities, each level has its own sum.
 
     Where spacecraft are compared, it is the share of its spacecraft's time.

@@ -17,6 +17,8 @@ from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import Horizon
 
 TOLERANCE_S = 1e-6
+MS_PER_S = 1_000  # Compiled code counts unmet time in whole milliseconds.
+LARGEST_RATIO = 1e15  # Compiled code uses this for an infinite ratio, since 0 times infinity is undefined.
 
 
 class Contact(Protocol):

@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
+from tdrs.model.needs import cycle_s
 from tdrs.scheduling.compiled.arrays import Array, Record
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings, Job, Mode, Service, Slot
-from tdrs.scheduling.instance.standing import Standing
+from tdrs.scheduling.instance.losses import Weights
+from tdrs.scheduling.instance.standing import LARGEST_RATIO, MS_PER_S, Standing
 from tdrs.scheduling.instance.tariffs import MINUTE_S
 from tdrs.scheduling.passes import records
 from tdrs.scheduling.passes.constraints import Candidates, claims_of
 from tdrs.scheduling.passes.records import NO_NEED, State, Tables
-
-LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps.
 
 
 def takes_only_passes(job: Job) -> bool:
@@ -26,10 +26,10 @@ def takes_only_passes(job: Job) -> bool:
 class PassEncoding:
     """The passes of some needs, around the services of `others`, which stay where they are.
 
-    The caller fills in each need's loss and each pass's base cost.
+    `weight_of` gives the loss for one unmet cycle of a need. The caller fills in `tables.base_costs`.
     """
 
-    def __init__(self, instance: Instance, jobs: Sequence[Job], others: Bookings) -> None:
+    def __init__(self, instance: Instance, jobs: Sequence[Job], others: Bookings, weight_of: Weights) -> None:
         self.jobs, self._zero_s = jobs, instance.problem.horizon.start_s
         self.services: list[Slot | Service] = []
         needs, is_fixed = np.zeros(len(jobs), records.NEED), list[bool]()
@@ -43,6 +43,7 @@ class PassEncoding:
             )
             row["first_pass"], row["end_pass"] = len(self.services), len(self.services) + len(own)
             self._describe(row, job.standing)
+            row["loss_per_ms"] = weight_of(job.request) / cycle_s(job.request) / MS_PER_S
             self.services += own
             is_fixed += (isinstance(one, Service) for one in own)
         numbers: dict[Mode, int] = {}

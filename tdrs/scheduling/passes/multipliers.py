@@ -5,18 +5,24 @@ the cost of any plan.
 """
 
 import math
-from collections.abc import Iterable
-from concurrent.futures import Executor
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from tdrs.scheduling.compiled import loading
 from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.references import by_reference
+from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding
+from tdrs.support.parallel import worker_count
 
+UNMET_COST = 1e30  # So that any loss outweighs any cost.
+MOST_LABELS = 12  # Per pass.
 MOMENTUM = 0.7  # How much of the last direction a step keeps, which stops it from zigzagging.
 FIRST_STEP, LAST_STEP = 1.0, 0.02  # As shares of the step that would reach the target.
 STALL_STEPS, STEP_DECAY = 12, 0.7  # After so many steps with no gain, the steps become this much shorter.
@@ -45,8 +51,9 @@ class Multipliers:
         self._best = np.zeros(len(self._tables.capacities))
         self.value, self.loss = -math.inf, 0.0
 
-    def first_call(self) -> None:
-        self._calls[0](0, 0)
+    def load(self, context: SolveContext) -> bool:
+        """Compile the shortest path, or load it from the cache. Return False if the budget ends first."""
+        return loading.load(plan_alone, partial(self._calls[0], 0, 0), context)
 
     def evaluate(self, unmet_cost: float, multipliers: Array | None = None) -> float:
         """The dual value at some multipliers, by default the best, with each unit of loss at this cost."""
@@ -101,3 +108,11 @@ class Multipliers:
         count = len(self._tables.capacities)
         steps = np.bincount(self._first, amounts, count + 1) - np.bincount(self._end, amounts, count + 1)
         return np.cumsum(steps)[:count]
+
+
+@contextmanager
+def multipliers_for_bound(encoding: PassEncoding, workers: int | None, most_labels: int) -> Iterator[Multipliers]:
+    """Multipliers whose values are valid lower bounds, with their own threads. Call `load` before using them."""
+    threads = worker_count(workers)
+    with ThreadPoolExecutor(threads) as pool:
+        yield Multipliers(encoding, pool, threads, most_labels, is_bound=True)

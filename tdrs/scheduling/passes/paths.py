@@ -8,8 +8,8 @@ import math
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
-from tdrs.scheduling.instance.standing import TOLERANCE_S
-from tdrs.scheduling.passes.records import MS_PER_S, NO_LABEL, State, Tables
+from tdrs.scheduling.instance.standing import MS_PER_S, TOLERANCE_S
+from tdrs.scheduling.passes.records import NO_LABEL, State, Tables
 
 
 @compiled

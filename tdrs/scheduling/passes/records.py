@@ -7,7 +7,6 @@ from numpy import bool_, float64, int32, int64, uint64
 from tdrs.scheduling.compiled.arrays import Array, record
 
 NO_LABEL = NO_LIMIT_REACHED = NO_NEED = -1
-MS_PER_S = 1_000
 
 NEED = record(  # Its times are as in `instance/standing.py`.
     ("first_pass", int32),  # Its passes are in time order. The last has no length, and closes its span.

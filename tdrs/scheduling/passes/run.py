@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import Objective, priority_levels
 from tdrs.model.prices import format_price
 from tdrs.scheduling.compiled.arrays import Array
@@ -18,19 +17,16 @@ from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings, Job
-from tdrs.scheduling.instance.losses import loss_weights
+from tdrs.scheduling.instance.losses import Weights, loss_weights
 from tdrs.scheduling.instance.merit import merit
 from tdrs.scheduling.instance.tariffs import in_currency
-from tdrs.scheduling.passes.annealing import MOST_MEMBERS, anneal, plan_alone
+from tdrs.scheduling.passes.annealing import MOST_MEMBERS, anneal
 from tdrs.scheduling.passes.encode import PassEncoding
-from tdrs.scheduling.passes.multipliers import Multipliers
-from tdrs.scheduling.passes.records import MS_PER_S
+from tdrs.scheduling.passes.multipliers import MOST_LABELS, UNMET_COST, Multipliers
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
 
-UNMET_COST = 1e30  # So that any loss outweighs any cost.
 SUBGRADIENT_SHARE, MOST_SUBGRADIENT_STEPS = 0.25, 600  # The share of the time, and the steps, for the multipliers.
-MOST_LABELS = 12  # Of one pass.
 ROUNDS = 8  # After each, all chains go on from the best plan.
 TEMPERATURES = (0.1, 0.004)  # The first and the last, in units of an average pass's base cost.
 SEARCH_ITERATIONS = 50  # An iteration here takes about as long as so many of the general search, and counts as such.
@@ -52,8 +48,8 @@ def improve_passes(
     """Return a plan that is no worse, and the number of iterations. It takes `seconds`, unless those are counted."""
     began, settings, planned = time.monotonic(), context.settings, set(jobs)
     others = {job: services for job, services in start.items() if job not in planned}
-    encoding = PassEncoding(instance, jobs, others)
-    _set_base_costs(encoding, instance, context.objective, old_places)
+    encoding = PassEncoding(instance, jobs, others, _weights_by_level(instance, jobs, context.objective))
+    _set_base_costs(encoding, old_places)
     threads, iterations = worker_count(settings.workers), math.ceil(settings.iterations / SEARCH_ITERATIONS)
     chains = [
         _Chain(encoding, f"{settings.seed} {number}") for number in range(COUNTED_CHAINS if iterations else threads)
@@ -62,9 +58,7 @@ def improve_passes(
         multipliers = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=False)
         best = encoding.selection_of(start)
         left_s = max(seconds / 2, seconds - (time.monotonic() - began))
-        if not (
-            load(plan_alone, multipliers.first_call, context) and load(anneal, partial(chains[0].start, best), context)
-        ):
+        if not (multipliers.load(context) and load(anneal, partial(chains[0].start, best), context)):
             return start, 0
         budget = context.budget if iterations else context.budget.part(left_s)
         steps = min(
@@ -91,12 +85,16 @@ def improve_passes(
     return better, SEARCH_ITERATIONS * sum(chain.iterations for chain in chains)
 
 
-def _set_base_costs(encoding: PassEncoding, instance: Instance, objective: Objective, old_places: Bookings) -> None:
+def _weights_by_level(instance: Instance, jobs: Sequence[Job], objective: Objective) -> Weights:
+    """The objective's weights, which under strict priorities shrink from each priority to the next."""
+    levels, weights = priority_levels(job.request for job in jobs), loss_weights(instance.problem, objective)
+    if not objective.is_strict:
+        return weights
+    return lambda request: LEVEL_RATIO ** -min(levels.index(request.priority), 6) * weights(request)
+
+
+def _set_base_costs(encoding: PassEncoding, old_places: Bookings) -> None:
     """Set each pass's base cost, a weighted sum of the tie-breaks in their order."""
-    levels, weights = priority_levels(job.request for job in encoding.jobs), loss_weights(instance.problem, objective)
-    for row, job in zip(encoding.tables.needs, encoding.jobs, strict=True):
-        rank = LEVEL_RATIO ** -min(levels.index(job.request.priority), 6) if objective.is_strict else 1
-        row["loss_per_ms"] = rank * weights(job.request) / cycle_s(job.request) / MS_PER_S
     held_s = encoding.of_modes(lambda mode: mode.antenna_count) * (
         encoding.length_s + encoding.of_modes(lambda mode: mode.overhead_s)
     )

@@ -1,28 +1,21 @@
 """A quick estimate for a set of sites: each need is planned alone on their passes, as if no antenna were ever busy."""
 
 from collections.abc import Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.model.needs import cycle_s
 from tdrs.model.problem import Problem
-from tdrs.scheduling.compiled.loading import load
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.tariffs import in_currency
-from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding, takes_only_passes
-from tdrs.scheduling.passes.multipliers import Multipliers
-from tdrs.scheduling.passes.records import MS_PER_S
+from tdrs.scheduling.passes.multipliers import MOST_LABELS, UNMET_COST, Multipliers, multipliers_for_bound
 from tdrs.scheduling.settings import Settings
-from tdrs.support.parallel import worker_count
 from tdrs.support.progress import Progress
 
-MOST_LABELS = 12
-UNMET_COST, CLOSED_COST = 1e30, 1e60  # Any loss outweighs any cost, and a closed site outweighs any loss.
+CLOSED_COST = 1e60  # So that using a closed site outweighs any loss.
 
 
 class Estimate(NamedTuple):
@@ -54,10 +47,8 @@ def screening(problem: Problem, settings: Settings, progress: Progress) -> Itera
     if not jobs or not all(map(takes_only_passes, jobs)):
         yield None
         return
-    encoding, threads = PassEncoding(instance, jobs, {}), worker_count(settings.workers)
-    encoding.tables.needs["loss_per_ms"] = [job.request.priority / cycle_s(job.request) / MS_PER_S for job in jobs]
-    with ThreadPoolExecutor(threads) as pool:
-        multipliers = Multipliers(encoding, pool, threads, MOST_LABELS, is_bound=True)
-        if not load(plan_alone, multipliers.first_call, SolveContext(problem, settings, None, progress)):
+    encoding = PassEncoding(instance, jobs, {}, lambda request: request.priority)
+    with multipliers_for_bound(encoding, settings.workers, MOST_LABELS) as multipliers:
+        if not multipliers.load(SolveContext(problem, settings, None, progress)):
             raise KeyboardInterrupt
         yield Screen(problem, encoding, multipliers)

@@ -9,14 +9,12 @@ import math
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
-from tdrs.scheduling.instance.standing import TOLERANCE_S
+from tdrs.scheduling.instance.standing import MS_PER_S, TOLERANCE_S
 from tdrs.scheduling.search.channels import count_contact, hold_before
 from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.propagation import mark_outdated, need_hold_of, propagate
 from tdrs.scheduling.search.records import HEAD, TAIL
 from tdrs.scheduling.search.state import LATEST, State, Tables
-
-MS_PER_S = 1_000
 
 
 @inlined

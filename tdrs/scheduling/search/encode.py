@@ -15,6 +15,7 @@ from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import NEED_USE, Bookings, Job, Mode, Service, Slot, Use
 from tdrs.scheduling.instance.relations import grouped
+from tdrs.scheduling.instance.standing import LARGEST_RATIO
 from tdrs.scheduling.search import records
 from tdrs.scheduling.search.encode_limits import (
     CutSlot,
@@ -40,7 +41,6 @@ from tdrs.support.arrays import spread
 
 PARTS = 1 << 20  # Score units per request, since needs count as fractions of requests.
 LARGEST_SCORE = 2.0**61
-LARGEST_RATIO = 1e15  # It stands for the infinite ratio of a need of gaps, so that no length times it is undefined.
 
 
 class Encoding:

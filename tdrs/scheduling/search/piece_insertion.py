@@ -91,10 +91,8 @@ def withdraw(tables: Tables, state: State, index: int) -> None:
 
 @compiled
 def return_to_old_place(tables: Tables, state: State, index: int) -> bool:
-    """Put a job back exactly where an earlier plan had it, if it had a place and that can be cleared."""
+    """Put a job back exactly in its old place, if that can be cleared. It must have one."""
     job = tables.jobs[index]
-    if job.first_old_place == job.end_old_place:
-        return False
     for old_place in range(job.first_old_place, job.end_old_place):
         if not fill_slot(tables, state, old_place):
             withdraw(tables, state, index)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
-from tdrs.scheduling.search.contacts import MS_PER_S
+from tdrs.scheduling.instance.standing import MS_PER_S
 from tdrs.scheduling.search.journal import edit_tally
 from tdrs.scheduling.search.records import FAR_S, NO_PIECE
 from tdrs.scheduling.search.state import (
