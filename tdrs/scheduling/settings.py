@@ -80,6 +80,8 @@ class Settings:
         keep("iterations", whole_number(option("iterations"), self.iterations, 0, limits.ITERATIONS))
         if self.workers is not None:
             keep("workers", whole_number(option("workers"), self.workers, 1, limits.WORKERS))
+        if not isinstance(self.seed, int):  # An int of any size or sign is a valid seed.
+            keep("seed", whole_number(option("seed"), self.seed, -(2**64), 2**64))
         if self.improve_s and self.iterations:
             cause = f"both {option('improve_s')} and {option('iterations')} are given"
             raise refusal(cause, "Give only one: a time limit, or a number of iterations for a repeatable result.")
