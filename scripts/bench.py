@@ -21,7 +21,7 @@ import bench_speed
 import bench_visibility
 from measure import ROOT, SHARED
 
-from tdrs.model.rules import Rules
+import tdrs
 from tdrs.scheduling import prepare_search
 
 PAGE = ROOT / "docs/benchmarks.md"
@@ -59,16 +59,26 @@ SECTIONS = {
         bench_live.year,
         bench_shapes.shapes,
         bench_shapes.budgets,
+        bench_speed.first_search,
         bench_speed.growth,
         bench_speed.scale,
     )
 }
 
 
+def compile_every_search():
+    """So that no other figure includes compiling."""
+    need = tdrs.Request("N", "S", 1, 0, 1, 1, max_gap_s=0)
+    prepare_search()
+    prepare_search(
+        problem=tdrs.Problem([], [need], tdrs.Horizon(0, 1), rules=tdrs.Rules(antenna_whole_passes={"A": True}))
+    )
+
+
 def main(names):
     if not SHARED.is_dir() or set(names) - SECTIONS.keys():
         sys.exit(f"This needs the outside data in ../shared. The sections are: {', '.join(SECTIONS)}.")
-    prepare_search(rules=Rules(antenna_whole_passes={"A": True}))  # So that no figure includes compiling.
+    compile_every_search()
     for name in names or SECTIONS:
         print(text := SECTIONS[name](), end="\n\n", flush=True)
         before, _, rest = PAGE.read_text("utf-8").partition(opening := f"<!-- {name} -->\n")

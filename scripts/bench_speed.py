@@ -3,17 +3,48 @@
 import io
 import json
 import os
+import statistics
 import subprocess
 import tarfile
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from measure import DAY, ROOT, command, generated, least_s, relay_day, table
+from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, table
 
 import tdrs
 
 FIRST_RELEASE = "15c2bfb"
+
+
+def first_search():
+    day = (
+        "--windows",
+        SHARED / "benchmarks/windows.csv",
+        "--requests",
+        SHARED / "benchmarks/short-300.csv",
+        "--day",
+        DAY,
+    )
+    cases = (
+        ("requests alone: `short-300`", None),
+        ("every rule: the example week", "week"),
+        ("whole passes: the example fleet", "fleet"),
+    )
+    rows = []
+    with tempfile.TemporaryDirectory() as root:
+        plain_s = statistics.median(command("plan", *day, cwd=root).wall_s for _ in range(5))
+        for number, (name, example) in enumerate(cases):
+            (folder := Path(root, str(number))).mkdir()
+            if example:
+                command("init", "--example", example, cwd=folder)
+            line, env = (
+                ("plan", *(() if example else day), "--iterations", 1),
+                os.environ | {"NUMBA_CACHE_DIR": str(folder)},
+            )
+            first_s, later_s = (command(*line, cwd=folder, env=env).wall_s for _ in range(2))
+            rows.append((name, f"{first_s - later_s:.1f}", f"{(first_s - later_s) / plain_s:.0f}"))
+    return table(("problem", "compiling (s)", "in plain plans of `short-300`"), rows)
 
 
 def growth():

@@ -75,15 +75,19 @@ def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
     return plan
 
 
-def prepare_search(progress: Progress = silent, rules: Rules | None = None) -> None:
-    """Compile the searches that these rules may need now, so that worker processes find them in the cache."""
-    window, horizon = Window("S", "A", "A", 0, 1), Horizon(0, 1)
-    problems = [Problem([window], [Request("R", "S", 1, 0, 1, 1)], horizon)]
-    if rules and rules.antenna_whole_passes:
-        need = Request("N", "S", 1, 0, 1, 1, max_gap_s=0)
-        problems.append(Problem([window], [need], horizon, rules=Rules(antenna_whole_passes={"A": True})))
-    for problem in problems:
-        if solve(problem, Settings(iterations=1), progress=progress).interrupted:
+def prepare_search(progress: Progress = silent, problem: Problem | None = None) -> None:
+    """Compile now what a search of `problem` needs, so that worker processes find it in the cache.
+
+    With no problem, it is enough for requests that have no links or quotas.
+    """
+    windows, horizon = [Window("S", "A", "A", 0, 1)], Horizon(0, 1)
+    request, need = Request("R", "S", 1, 0, 1, 1), Request("N", "S", 1, 0, 1, 1, max_gap_s=0)
+    is_simple = not (problem and (problem.needs or problem.relations or problem.quotas))
+    samples = [Problem(windows, [request if is_simple else need], horizon)]
+    if problem and problem.needs and problem.rules.antenna_whole_passes:
+        samples.append(Problem(windows, [need], horizon, rules=Rules(antenna_whole_passes={"A": True})))
+    for sample in samples:
+        if solve(sample, Settings(iterations=1), progress=progress).interrupted:
             raise KeyboardInterrupt
 
 

@@ -100,7 +100,7 @@ def choose_stations(
     if not (problem.rules.has_prices or fees(network.stations, horizon)):
         warn("No station has a price, so of the sets that serve equally well, the smallest that is found is chosen.")
     if settings.searches and cluster in (None, "local"):
-        prepare_search(progress, problem.rules)
+        prepare_search(progress, problem)
     with running_on(settings.workers, cluster) as run:
         chooser = _Chooser(network, problem, settings, most, run, progress)
         chosen, bound = chooser.choose()

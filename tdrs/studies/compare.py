@@ -185,7 +185,7 @@ def compare_networks(
             warn(*(f"{name}: {remark}" for remark in remarks))
             problems[name] = problem
             if settings.searches and cluster in (None, "local"):
-                prepare_search(progress, problem.rules)
+                prepare_search(progress, problem)
         own = _planned(
             problems, replace(settings, workers=max(1, cores // (len(networks) * seeds))), seeds, run, progress
         )

@@ -89,3 +89,18 @@ def test_counted_iterations_repeat_on_any_number_of_cores():
 
 def test_the_search_passes_the_floor_on_a_benchmark(shared):
     assert solved(benchmark(shared, "short-300"), iterations=300_000).summary.completed >= 253
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_code_compiled_for_simple_problems_finds_the_same_plan_as_the_full_code(objective):
+    case, plans = demo_day(), []
+    instance = Matcher(case).instance()
+    encoding = Encoding(instance, SolveContext(case, Settings(objective=objective)).objective, {})
+    assert encoding.is_simple
+    for is_simple in (True, False):
+        encoding.is_simple = is_simple
+        chain = Chain(encoding, encoding.start({}), "seed")
+        chain.run(2000, cooled=0.5)
+        plans.append(instance.plan(chain.best()))
+    assert tdrs.check_plan(case, plans[0]).violations == ()
+    assert plans[0] == plans[1] != []

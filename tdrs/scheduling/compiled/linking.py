@@ -6,11 +6,30 @@ This leans on numba's own classes, which is why pyproject.toml limits its versio
 """
 
 from graphlib import TopologicalSorter
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from llvmlite.binding import Linkage
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NativeLowering
+from numba.core.untyped_passes import IRProcessing
+
+from tdrs.scheduling.compiled.lowering import LeanLowering
+from tdrs.scheduling.compiled.pruning import FoldFalseFields
+
+OPTIMISATION_LEVEL = 1  # A higher one takes longer to compile, and makes the search no faster.
+# These serve closures, `with`, `raise`, `literally` and parallel loops, none of which the search has.
+_NEEDLESS_PASSES = {
+    "WithLifting",
+    "InlineClosureLikes",
+    "RewriteDynamicRaises",
+    "MakeFunctionToJitFunction",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "DumpParforDiagnostics",
+}
 
 
 class _Part(JITCodeLibrary):  # type: ignore[misc]
@@ -41,10 +60,12 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal  # So that it is dropped once it is inlined.
-        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False, slp_vectorize=False)
-        passes.run(self._final_module, builder)
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = llvm.Linkage.internal  # So that it is dropped once it is inlined.
+        options = llvm.create_pipeline_tuning_options(speed_level=OPTIMISATION_LEVEL)
+        options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _callees(library: Any) -> dict[Any, list[Any]]:
@@ -59,8 +80,21 @@ def _callees(library: Any) -> dict[Any, list[Any]]:
 
 class PartCompiler(Compiler):  # type: ignore[misc]
     library_class = _Part
+    begun: ClassVar[list[str]] = []  # The name of each function whose compiling has begun, to show progress.
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        usual, pipeline.passes = pipeline.passes, []
+        for one, description in usual:
+            if one.__name__ not in _NEEDLESS_PASSES:
+                pipeline.passes.append((LeanLowering if one is NativeLowering else one, description))
+            if one is IRProcessing:
+                pipeline.passes.append((FoldFalseFields, "fold false fields"))
+        pipeline.finalize()
+        return [pipeline]
 
     def _compile_bytecode(self) -> Any:
+        self.begun.append(self.state.func_id.func_qualname)
         self.state.library = self.library_class(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super()._compile_bytecode()

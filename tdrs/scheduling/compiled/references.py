@@ -16,16 +16,16 @@ from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, m
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 
-def by_reference(arrays: Arrays) -> Arrays:
-    """Only compiled code can use the result."""
-    return cast(Arrays, _Reference(arrays))
+def by_reference(arrays: Arrays, false_fields: tuple[str, ...] = ()) -> Arrays:
+    """Only compiled code can use the result. It may take the `false_fields` to be false in every record."""
+    return cast(Arrays, _Reference(arrays, false_fields))
 
 
 class _Reference:
-    def __init__(self, arrays: tuple[Any, ...]) -> None:
+    def __init__(self, arrays: tuple[Any, ...], false_fields: tuple[str, ...]) -> None:
         self._arrays, self._words = arrays, np.array(list(_words_of(arrays)), np.intp)
         self.address = self._words.ctypes.data
-        self._numba_type_ = ReferenceType(numba.typeof(arrays))
+        self._numba_type_ = ReferenceType(numba.typeof(arrays), false_fields)
 
 
 def _words_of(arrays: tuple[Any, ...]) -> Iterator[int]:
@@ -39,13 +39,14 @@ def _words_of(arrays: tuple[Any, ...]) -> Iterator[int]:
 
 
 class ReferenceType(numba.types.Type):  # type: ignore[misc]
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        super().__init__(f"&{target.instance_class.__name__}")
+    def __init__(self, target: Any, false_fields: tuple[str, ...] = ()) -> None:
+        self.target, self.false_fields = target, false_fields
+        # Symbols are named after their types, and code from the cache must not meet other code of the same name.
+        super().__init__(f"&{target.instance_class.__name__}{len(false_fields)}")
 
     @property
     def key(self) -> Any:
-        return self.target
+        return self.target, self.false_fields
 
     def member(self, name: str) -> Any:
         member = self.target.types[self.target.fields.index(name)]

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
 
@@ -12,7 +13,7 @@ from tdrs.scheduling.compiled.arrays import Array
 from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.search.kernel import Start, advance
+from tdrs.scheduling.search.kernel import FALSE_IF_SIMPLE, Start, advance, advance_simple
 from tdrs.scheduling.search.memory import empty_plan
 from tdrs.scheduling.search.score import EVENNESS_UNITS
 from tdrs.scheduling.search.state import BRIEF_CONTACTS, FEW_PIECES, GOAL, IN_PLACE, TIE_BREAK
@@ -40,6 +41,10 @@ class Phase(Enum):
     POLISHING = auto()  # A change is kept only if the plan ranks at least as high as the best.
 
 
+def entry_point_for(encoding: Encoding) -> Callable[..., None]:
+    return advance_simple if encoding.is_simple else advance
+
+
 class Chain:
     """A plan in one phase of the search."""
 
@@ -48,10 +53,11 @@ class Chain:
         is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
+        false_fields = FALSE_IF_SIMPLE if encoding.is_simple else ()
         self._advance = partial(
-            advance,
-            by_reference(encoding.tables),
-            by_reference(self.state),
+            entry_point_for(encoding),
+            by_reference(encoding.tables, false_fields),
+            by_reference(self.state, false_fields),
             by_reference(self.scores),
             by_reference(start),
         )

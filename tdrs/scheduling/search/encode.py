@@ -26,7 +26,7 @@ from tdrs.scheduling.search.encode_limits import (
     tariff_table,
 )
 from tdrs.scheduling.search.kernel import Start
-from tdrs.scheduling.search.records import FAR_S, NO_JOB, TAIL
+from tdrs.scheduling.search.records import FAR_S, NO_JOB, NO_QUOTAS, TAIL
 from tdrs.scheduling.search.state import LOW_COST, PREFERRED, SERVICE, Tables
 from tdrs.scheduling.search.tuning import (
     LEAST_WORTH,
@@ -83,6 +83,10 @@ class Encoding:
         slots, uses, tariffs = self._slot_table(jobs)
         quotas = quota_tables(self._slots, instance.allowances.left, slots["tariff"])
         self.allowances, slots["quota_set"] = quotas.allowances, quotas.of_slots
+        slots["has_quotas"] = quotas.of_slots != NO_QUOTAS
+        self.is_simple = not (
+            self.has_needs or (jobs["is_linked"] | jobs["has_alternatives"]).any() or slots["has_quotas"].any()
+        )
         self._link_contact_slots(jobs, slots)
         self.control = self._control(jobs, slots)
         bucket_ends, nearby = self._bucket_index(jobs, slots, uses)

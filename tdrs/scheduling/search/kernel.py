@@ -16,6 +16,9 @@ from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.removal import ruin
 from tdrs.scheduling.search.state import Scores, State, Tables
 
+# A simple problem has none of these. `advance_simple` is compiled without the code that they guard.
+FALSE_IF_SIMPLE = ("has_needs", "is_need", "is_contact", "has_links", "is_linked", "has_alternatives", "has_quotas")
+
 
 class Start(NamedTuple):
     """A plan to load. Each piece, in time order, has its slot, its length, its release, and a channel for each use."""
@@ -26,9 +29,8 @@ class Start(NamedTuple):
     channels: Array
 
 
-@entry_point
-def advance(tables: Tables, state: State, scores: Scores, start: Start, iterations: int) -> None:
-    """Load `start` if nothing is loaded yet, then iterate. With one entry point, everything is compiled only once."""
+def _advance(tables: Tables, state: State, scores: Scores, start: Start, iterations: int) -> None:
+    """Load `start` if nothing is loaded yet, then iterate. Both are in one function, so that all compiles once."""
     control = state.control[0]
     last = max(control.iteration, 1) + iterations
     while control.iteration < last:
@@ -42,6 +44,9 @@ def advance(tables: Tables, state: State, scores: Scores, start: Start, iteratio
         if control.has_needs:
             rescore_changed(tables, state)
         accept_or_undo(tables, state, scores, is_loading)
+
+
+advance, advance_simple = entry_point(_advance), entry_point(_advance)
 
 
 @compiled

@@ -4,20 +4,20 @@ from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.tariffs import MINUTE_S
 from tdrs.scheduling.search.journal import edit_allowance
-from tdrs.scheduling.search.records import FAR_S, NO_QUOTAS
+from tdrs.scheduling.search.records import FAR_S
 from tdrs.scheduling.search.state import State, Tables
 
 
 @inlined
 def affordable_s(tables: Tables, state: State, slot: Record, new_pieces: int) -> int:
     """How much more service the quotas allow in a slot, with one new piece or with none."""
-    return FAR_S if slot.quota_set == NO_QUOTAS else _left_s(tables, state, wide(slot.quota_set), wide(new_pieces))
+    return _left_s(tables, state, wide(slot.quota_set), wide(new_pieces)) if slot.has_quotas else FAR_S
 
 
 @inlined
 def charge(tables: Tables, state: State, slot: Record, pieces: int, length_s: int, cost: int) -> None:
     """Charge a change to the slot's quotas. Negative amounts are refunded."""
-    if slot.quota_set != NO_QUOTAS:
+    if slot.has_quotas:
         _charge(tables, state, wide(slot.quota_set), wide(pieces), wide(length_s), wide(cost))
 
 

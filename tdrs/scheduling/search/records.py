@@ -70,6 +70,7 @@ SLOT = record(
     ("tariff", int32),
     ("is_preferred", bool_),
     ("is_whole", bool_),
+    ("has_quotas", bool_),
     ("drawback", float32),  # 1 if not preferred, plus its relative price above the job's cheapest slot.
     ("overhead_s", int32),  # Alignment and reset on one antenna.
     ("relay", int32),

@@ -10,7 +10,7 @@ from tdrs.scheduling.search.contact_placement import move_contact
 from tdrs.scheduling.search.contacts import contact_at, first_slot_past, is_pinned
 from tdrs.scheduling.search.propagation import propagate
 from tdrs.scheduling.search.quotas import affordable_s
-from tdrs.scheduling.search.records import HEAD, NO_JOB, NO_QUOTAS, TAIL
+from tdrs.scheduling.search.records import HEAD, NO_JOB, TAIL
 from tdrs.scheduling.search.request_insertion import take_back
 from tdrs.scheduling.search.score import penalty_of
 from tdrs.scheduling.search.state import State, Tables
@@ -47,7 +47,7 @@ def ruin(tables: Tables, state: State) -> None:
         for place in range(slot.uses):
             if place < slot.antennas or uniform(state) < CLEAR_LINK:
                 _clear_run(tables, state, tables.uses[slot.first_use + place], time_s, place < slot.antennas)
-        if slot.quota_set != NO_QUOTAS:
+        if slot.has_quotas:
             _free_quota(tables, state, slot)
         if control.saved_tallies:
             job = wide(state.journal.tallies[below(state, control.saved_tallies)].id)
@@ -102,7 +102,7 @@ def _free_quota(tables: Tables, state: State, slot: Record) -> None:
             piece = contact_at(state, tables.jobs[counted.job], wide(time_s))
         else:
             piece = state.pieces[state.tallies[counted.job].first_piece]
-        if piece.holds and tables.slots[piece.slot].quota_set != NO_QUOTAS:
+        if piece.holds and tables.slots[piece.slot].has_quotas:
             _take_out(tables, state, piece)
             return
 

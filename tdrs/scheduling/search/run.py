@@ -11,9 +11,8 @@ from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.merit import merit
-from tdrs.scheduling.search.chain import Chain, Phase
+from tdrs.scheduling.search.chain import Chain, Phase, entry_point_for
 from tdrs.scheduling.search.encode import Encoding
-from tdrs.scheduling.search.kernel import advance
 from tdrs.scheduling.search.tuning import POLISH_SHARE, TIES_SHARE
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
@@ -37,7 +36,7 @@ def improve(
     began = time.monotonic()
     encoding = Encoding(instance, context.objective, old_places)
     encoding_s = time.monotonic() - began
-    if not load(advance, lambda: Chain(encoding, encoding.start({}), "").run(0, 0), context):
+    if not load(entry_point_for(encoding), lambda: Chain(encoding, encoding.start({}), "").run(0, 0), context):
         return start, 0
     settings = context.settings
     search = _Search(encoding, start, old_places, context)
