@@ -11,14 +11,14 @@ from bench_visibility import DAY
 from measure import SHARED, command, run, table
 
 SHAPES, SCALES = ("short", "wide", "year", "long", "zero"), (1, 10)
-
-
+PLAN_RUNS = 3
 STOP_AFTER_S = 5
 
 
 def costs(shape, scale, folder):
     options = run(sys.executable, SHARED / "benchmarks/shapes.py", shape, scale, folder).output.split()
-    found = {"plan": command("plan", *options, "--json", cwd=folder)}
+    plans = [command("plan", *options, "--json", cwd=folder) for _ in range(PLAN_RUNS)]
+    found = {"plan": min(plans, key=lambda cost: json.loads(cost.output)["solve_s"])}
     wanting = [*json.loads(found["plan"].output)["not_served"], "Q0"][0]
     lines = (("check",), ("explain", wanting), ("replan", "--now", f"{DAY}T06:00:00Z"), ("report",))
     return found | {line[0]: command(*line, cwd=folder) for line in lines}
@@ -30,10 +30,16 @@ def shapes(names=SHAPES):
         with tempfile.TemporaryDirectory() as folder:
             small, large = (costs(shape, scale, Path(folder, str(scale))) for scale in SCALES)
         times = (f"{large[name].cpu_s / small[name].cpu_s:.1f} ({large[name].cpu_s:.1f} s)" for name in small)
+        small_s, large_s = (json.loads(one["plan"].output)["solve_s"] for one in (small, large))
         rows.append(
-            (f"`{shape}`", *times, f"{max(large[name].megabytes / small[name].megabytes for name in small):.1f}")
+            (
+                f"`{shape}`",
+                f"{large_s / small_s:.1f} ({large_s:.1f} s)",
+                *times,
+                f"{max(large[name].megabytes / small[name].megabytes for name in small):.1f}",
+            )
         )
-    return table(("shape", *(f"`{name}`" for name in small), "memory, at worst"), rows)
+    return table(("shape", "`solve_s`", *(f"`{name}`" for name in small), "memory, at worst"), rows)
 
 
 def _stopping_s(options, folder):

@@ -95,7 +95,7 @@ def test_collision_probability_equals_a_count_of_pairs():
     draw = random.Random(0)
     for _ in range(2000):
         one, other = ((draw.randint(0, 20), draw.choice((1, draw.randint(1, 15))), draw.randint(1, 12)) for _ in "ab")
-        assert collision_probability(Sliding(*np.array(one)), Sliding(*np.array(other))) == pytest.approx(
+        assert collision_probability(*(Sliding(*np.array(row)[:, None]) for row in (one, other))) == pytest.approx(
             counted_probability(one, other)
         )
 

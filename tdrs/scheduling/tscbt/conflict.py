@@ -14,9 +14,11 @@ from tdrs.support.arrays import Floats, Ints, spread
 # Where a request's slots and their rivals make more pairs than this, its degrees are estimated from an even sample.
 MOST_PAIRS = 12_000
 SAMPLED_PAIRS, SAMPLED_SLOTS = 3_000, 24
-REINDEX_SHARE = 0.8  # Each time that only this share of the jobs is left, the index is built again.
+REINDEX_SHARE = 0.9  # Each time that only this share of the jobs is left, the index is built again.
 _RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
 _START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
+# In `collision_probability`: how four triangles add up to an area, for each of the two areas that it subtracts.
+_TRIANGLE_SIGNS = np.outer((1, -1, -1, 1), (1.0, -1.0)).ravel()
 _NO_SLOT = 0  # The slot that ends every chain of parts.
 
 
@@ -41,20 +43,13 @@ def collision_probability(one: Sliding, other: Sliding) -> Floats:
     least_lead_s = one.first_s - (other.first_s + other.starts - 1)
 
     # The pairs in which `one` starts at most so long after `other` form a triangle, less what juts out.
-    sides = np.stack((other.hold_s - least_lead_s, 1 - one.hold_s - least_lead_s))
-    narrower = sides - one.starts
-    twice = _doubled_triangle(sides - other.starts)
-    twice -= _doubled_triangle(narrower - other.starts)
-    twice += _doubled_triangle(narrower)
-    twice -= _doubled_triangle(sides)
-    return cast(Floats, (twice[1] - twice[0]) / (2 * one.starts * other.starts))
-
-
-def _doubled_triangle(side: Ints) -> Ints:
-    """It overwrites its argument, since this is most of the work of a large plan."""
-    np.maximum(side, 0, out=side)
-    side *= side + 1
-    return side
+    sides = np.empty((4, 2, len(least_lead_s)))  # Floats hold these counts exactly, and multiply faster.
+    sides[0] = other.hold_s - least_lead_s, 1 - one.hold_s - least_lead_s
+    np.subtract(sides[0], one.starts, out=sides[1])
+    np.subtract(sides[:2], other.starts, out=sides[2:])
+    np.maximum(sides, 0, out=sides)
+    sides *= sides + 1
+    return cast(Floats, _TRIANGLE_SIGNS @ sides.reshape(8, -1) / (2 * one.starts * other.starts))
 
 
 class _Index(NamedTuple):
@@ -110,14 +105,16 @@ class Contention:
         if len(place) > len(slots):  # A rival on several antennas of an array counts once.
             slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
             use = first_use[slot]
-        rows, use = self._usable(rows, use)
+        rows, use = self._with_parts(rows, use)
 
         own_s = end_s - start_s if length_s is None else length_s
-        own = Sliding(*(column[use] for column in Sliding.within(start_s, end_s, own_s, align_s, reset_s)))
+        own = Sliding(*np.take(Sliding.within(start_s, end_s, own_s, align_s, reset_s), use, axis=1))
         rivals = self._slots[:_REST].take(rows, axis=1)
-        chance = collision_probability(own, Sliding.within(*rivals[:_JOB]))
+        other = Sliding.within(*rivals[:_JOB])
+        weights = self._weights.take(rivals[_JOB]) * (other.starts > 0)
+        chance = collision_probability(own, other._replace(starts=np.maximum(other.starts, 1)))
         channels = [self._resources[one].capacity for one in resource[first_use].tolist()]
-        degrees = stride * np.bincount(place[use], chance * self._weights[rivals[_JOB]], len(slots)) / channels
+        degrees = stride * np.bincount(place[use], chance * weights, len(slots)) / channels
         return np.where(is_tried, degrees, np.inf)
 
     def update(self, filled: Iterable[Hold]) -> None:
@@ -152,15 +149,17 @@ class Contention:
         first = self._index.furthest_s.searchsorted(resource * _RESOURCE_S + start_s, "right")
         return first, np.maximum(self._index.from_s.searchsorted(resource * _RESOURCE_S + end_s) - first, 0)
 
-    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
-        """These slots and their cut-off parts, if still long enough and still wanted, each with its label."""
+    def _with_parts(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
+        """These slots and their cut-off parts, each with its label."""
         all_rows, all_labels = [rows], [labels]
-        while (rest := self._slots[_REST].take(all_rows[-1])).any():
-            has_rest = rest != _NO_SLOT
-            all_rows.append(rest[has_rest])
-            all_labels.append(all_labels[-1][has_rest])
-        if len(all_rows) > 1:
-            rows, labels = np.concatenate(all_rows), np.concatenate(all_labels)
+        while len(has_rest := (rest := self._slots[_REST].take(all_rows[-1])).nonzero()[0]):
+            all_rows.append(rest.take(has_rest))
+            all_labels.append(all_labels[-1].take(has_rest))
+        return (np.concatenate(all_rows), np.concatenate(all_labels)) if len(all_rows) > 1 else (rows, labels)
+
+    def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
+        """The same, but only those that are still long enough and still wanted."""
+        rows, labels = self._with_parts(rows, labels)
         start_s, end_s, length_s, job = (self._slots[field].take(rows) for field in (_START, _END, _LENGTH, _JOB))
         kept = np.flatnonzero((end_s - start_s >= length_s) & (self._weights.take(job) > 0))
         return rows.take(kept), labels.take(kept)
