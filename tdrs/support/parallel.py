@@ -8,20 +8,22 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from tdrs.support import limits
 from tdrs.support.budget import in_thread
 from tdrs.support.errors import option, quoted, refusal, require_between
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Unit = TypeVar("Unit")
 Output = TypeVar("Output")
 
 CONNECT_S = 5
 WORKERLESS_S = 20
-PARENT_POLL_S = 0.2
 
 
 class _Pool(NamedTuple):
@@ -77,11 +79,15 @@ def _in_order(pool: _Pool, function: Callable[[Unit], Output], units: Sequence[U
 
 @contextmanager
 def _local_pool(size: int) -> Iterator[_Pool]:
+    from multiprocessing import Pipe
+
     # Unlike multiprocessing, loky neither forks threads nor runs the caller's script again.
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
+    # Every system closes our end of the pipe when this process ends, and so tells the workers.
+    workers_end, our_end = Pipe(duplex=False)
     executor = ProcessPoolExecutor(
-        size, env={"OPENBLAS_NUM_THREADS": "1"}, initializer=_start_worker, initargs=(os.getpid(),)
+        size, env={"OPENBLAS_NUM_THREADS": "1"}, initializer=_start_worker, initargs=(workers_end,)
     )
     finished = False
     try:
@@ -92,14 +98,16 @@ def _local_pool(size: int) -> Iterator[_Pool]:
         raise refusal("a worker process was killed", remedy) from None
     finally:
         executor.shutdown(kill_workers=not finished)
+        workers_end.close()
+        our_end.close()
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(pipe_from_parent: "Connection") -> None:
     """Leave Ctrl-C to the parent, and end when it does, however it ends."""
 
     def follow() -> None:
-        while os.getppid() == parent:
-            time.sleep(PARENT_POLL_S)
+        with suppress(EOFError):
+            pipe_from_parent.recv()  # Nothing is ever sent.
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
