@@ -13,6 +13,7 @@ from pathlib import Path
 import typer
 from api_names import Undocumented
 from api_reference import api
+from json_reference import json_page
 from page_types import declaration_files
 
 from tdrs.cli import app
@@ -86,6 +87,7 @@ def fresh(text):
 
 def main(only_checks):
     wanted = {page: fresh(page.read_text("utf-8")) for page in sorted(DOCS.glob("*.md"))}
+    wanted[DOCS / "json.md"] = json_page()
     wanted |= {DOCS.parent / path: text for path, text in declaration_files().items()}
     stale = {path: text for path, text in wanted.items() if not path.exists() or path.read_text("utf-8") != text}
     if only_checks and stale:
