@@ -4,6 +4,7 @@ The samples only say between which times a window opens or closes. Its edge is f
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -44,7 +45,7 @@ class InterpolatedGrid(Grid):
         is_accurate = errors_km.max(axis=1) < TRIAL_ERROR_KM
         failed = np.zeros(states.teme_km.shape[1:], dtype=bool)
         if len(rows := np.flatnonzero(~(is_high & is_round & is_accurate))):
-            exact, failed[rows] = Fleet([self.users.bodies[row] for row in rows]).sample(self.times_s)
+            exact, failed[rows] = Fleet([self.users.bodies[row] for row in rows.tolist()]).sample(self.times_s)
             states.teme_km[:, rows], states.teme_km_s[:, rows] = exact
         return states, failed
 
@@ -79,8 +80,8 @@ def _hermite_weights() -> tuple[Floats, Floats]:
     """From the positions and then the velocities at the nodes, to each at the steps between the middle two."""
     degree = 2 * NODES - 1
 
-    def powers_and_rates(at: Floats) -> tuple[Floats, Floats]:
-        return polyvander(at, degree), polyvander(at, degree - 1) @ polyder(np.eye(degree + 1))
+    def powers_and_rates(at: NDArray[Any]) -> list[NDArray[Any]]:
+        return [polyvander(at, degree), polyvander(at, degree - 1) @ polyder(np.eye(degree + 1))]
 
     to_coefficients = np.linalg.inv(np.vstack(powers_and_rates(np.arange(NODES) - (NODES - 1) / 2)))
     powers, rates = powers_and_rates(np.arange(STEPS_PER_NODE) / STEPS_PER_NODE - 0.5)
