@@ -50,6 +50,7 @@ from .model.plan import Piece as Piece
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
 from .model.quotas import Quota as Quota
+from .model.quotas import QuotaUse as QuotaUse
 from .model.readings import Reading as Reading
 from .model.requests import Request as Request
 from .model.rules import Rules as Rules
@@ -70,6 +71,7 @@ from .operations.export import export_plan as export_plan
 from .operations.free import free_time as free_time
 from .operations.lapses import Lapse as Lapse
 from .operations.locks import Lock as Lock
+from .operations.losses import Loss as Loss
 from .operations.reasons import Reason as Reason
 from .operations.remedies import Remedy as Remedy
 from .operations.replan import Revision as Revision
@@ -92,6 +94,7 @@ from .project.edits.restoring import Undo as Undo
 from .project.edits.tables import AddOutage as AddOutage
 from .project.edits.tables import LiftOutage as LiftOutage
 from .project.edits.tables import PutRequest as PutRequest
+from .project.edits.tables import Settle as Settle
 from .project.edits.tables import Withdraw as Withdraw
 from .project.open_plan import OpenPlan as OpenPlan
 from .project.options import Options as Options
@@ -102,6 +105,7 @@ from .project.shortcuts import explain_in as explain_in
 from .project.shortcuts import move_in as move_in
 from .project.shortcuts import plan_in as plan_in
 from .project.shortcuts import replan_in as replan_in
+from .project.shortcuts import report_in as report_in
 from .project.store.history import Version as Version
 from .project.versions import Conflict as Conflict
 from .project.workspace import Workspace as Workspace
@@ -128,12 +132,8 @@ from .synthetic.constellation import demo_orbits as demo_orbits
 from .synthetic.requests import Demand as Demand
 from .synthetic.requests import generate_requests as generate_requests
 from .visibility.catalogue import default_horizon as default_horizon
+from .visibility.sky import Sky as Sky
 from .visibility.windows import find_windows as find_windows
 from .web.report import write_report as write_report
 
 __version__: str
-
-from .operations.losses import Loss as Loss
-from .project.edits.tables import Settle as Settle
-from .project.shortcuts import report_in as report_in
-from .visibility.sky import Sky as Sky

@@ -11,7 +11,7 @@ from typing import Any, Protocol, Self, cast
 
 from tdrs.model.tables import is_missing
 from tdrs.support import limits
-from tdrs.support.errors import bad_value, option, quoted, refusal, require_between, whole_number
+from tdrs.support.errors import InputError, bad_value, option, quoted, refusal, require_between, whole_number
 
 HOUR_S, DAY_S = 3_600, 86_400
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -115,9 +115,13 @@ def as_time_s(name: str, value: Any) -> float:
         moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
         value = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     if not isinstance(value, int | float | numbers.Real) or not FIRST_TIME_S <= cast(float, value) < LAST_TIME_S:
-        remedy = f"Give a datetime or Unix seconds, in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
-        raise bad_value(name, f"is {quoted(value)}, which is not a time", remedy, "unreadable")
+        raise _not_a_time(name, value)
     return float(value)
+
+
+def _not_a_time(name: str, value: object) -> InputError:
+    remedy = f"Give a datetime or Unix seconds, in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
+    return bad_value(name, f"is {quoted(value)}, which is not a time", remedy, "unreadable")
 
 
 def whole_time_s(name: str, value: Any) -> int:
@@ -173,8 +177,11 @@ def format_time(time_s: Moment | float) -> str:
     """
     if not isinstance(time_s, int | float):
         time_s = as_time_s("time_s", time_s)
-    day, second = divmod(math.floor(time_s), DAY_S)
-    return _date_text(day) + _clock_text(second)
+    try:
+        day, second = divmod(math.floor(time_s), DAY_S)
+        return _date_text(day) + _clock_text(second)
+    except (ValueError, OverflowError):
+        raise _not_a_time("time_s", time_s) from None
 
 
 def day_of(time_s: int) -> str:

@@ -1,7 +1,9 @@
 """Every option, declared once for the command line, `Options` and tdrs.toml. None means that one is not given."""
 
+import math
+import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from enum import Enum
 from functools import partial
@@ -10,8 +12,9 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from tdrs.model.objectives import ObjectiveName
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
-from tdrs.model.time import Horizon
+from tdrs.model.time import Horizon, as_seconds
 from tdrs.scheduling import Algorithm, Insertion, Settings
+from tdrs.support.errors import InputError, bad_value, option, quoted
 
 Clock = Literal["manual", "real"]
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
@@ -121,13 +124,8 @@ class Options:
     workers: int | None = _effort("How many cores to use; by default all.", 2)
 
     def __post_init__(self) -> None:
-        keep = partial(object.__setattr__, self)
         for name, value in self.given().items():
-            if name in LIST_OPTIONS:
-                values = [value] if isinstance(value, str | os.PathLike) else value
-                keep(name, tuple(map(Path if name == "tle" else str, values)) or None)
-            elif name in FILE_OPTIONS or name == "day":
-                keep(name, str(value) if name == "day" else Path(value))
+            object.__setattr__(self, name, _as_declared(name, value))
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these options, or of all, that are given."""
@@ -156,6 +154,40 @@ class Options:
 
     def __repr__(self) -> str:
         return f"Options({', '.join(f'{name}={value!r}' for name, value in self.given().items())})"
+
+
+def _as_declared(name: str, value: Any) -> Any:
+    """The value in its option's type. Its range, or its choices, are checked where it is used."""
+    kind = TYPES[name]
+    if name in LIST_OPTIONS:
+        values = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        return tuple(_as_path(name, one) if name == "tle" else str(one) for one in values) or None
+    if kind is Path:
+        return _as_path(name, value)
+    if kind in (int, float):
+        return _as_number(name, as_seconds(value) if name.endswith("_s") or name in ("improve", "exact") else value)
+    if kind is bool and value not in (True, False):
+        raise _wrong_type(name, value, "Give True or False.")
+    if name == "timezone" and not isinstance(value, str):
+        raise _wrong_type(name, value, "Give the name of a time zone, such as Europe/Berlin.")
+    return str(value) if name == "day" else value
+
+
+def _as_path(name: str, value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise _wrong_type(name, value, "Give the path of a file.")
+    return Path(value)
+
+
+def _as_number(name: str, value: Any) -> Any:
+    is_whole = TYPES[name] is int
+    if not isinstance(value, numbers.Real) or (is_whole and value % 1 != 0):
+        raise _wrong_type(name, value, "Give a whole number." if is_whole else "Give a number.")
+    return math.floor(value) if is_whole else value
+
+
+def _wrong_type(name: str, value: object, remedy: str) -> InputError:
+    return bad_value(option(name), f"is {quoted(value)}", remedy, "unreadable")
 
 
 def horizon_from(day: str, options: Options) -> Horizon:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tdrs.model.requests import Request, Requests
 from tdrs.model.time import Horizon, as_seconds
 from tdrs.support import limits
-from tdrs.support.errors import option, refusal, require_between
+from tdrs.support.errors import option, refusal, require_between, whole_number
 
 if TYPE_CHECKING:
     from tdrs.model.windows import Window
@@ -29,7 +29,7 @@ class Demand:
         max_priority: Priorities are whole numbers, drawn uniformly from 1 to this.
 
     Raises:
-        InputError: A value is out of range.
+        InputError: A value is out of range, or `shortest_s` or `max_priority` is not a whole number.
     """
 
     duration_s: float = 400
@@ -44,10 +44,10 @@ class Demand:
             object.__setattr__(self, one.name, as_seconds(getattr(self, one.name)))
         require_between(option("duration_s"), self.duration_s, 1, limits.DURATION_S)
         require_between(option("duration_sd_s"), self.duration_sd_s, 0, limits.DURATION_S)
-        require_between(option("shortest_s"), self.shortest_s, 1, limits.DURATION_S)
         require_between(option("window_s"), self.window_s, 1, limits.DURATION_S)
         require_between(option("window_sd_s"), self.window_sd_s, 0, limits.DURATION_S)
-        require_between(option("max_priority"), self.max_priority, 1, limits.PRIORITY)
+        for name, most in (("shortest_s", limits.DURATION_S), ("max_priority", limits.PRIORITY)):
+            object.__setattr__(self, name, whole_number(option(name), getattr(self, name), 1, most))
 
 
 def generate_requests(
@@ -71,11 +71,11 @@ def generate_requests(
         The requests, with the ids R0001, R0002 and so on.
 
     Raises:
-        InputError: The count is out of range, or no window lies in the horizon.
+        InputError: The count is out of range or not a whole number, or no window lies in the horizon.
     """
     from tdrs.model.windows import Windows  # It needs numpy, and --help shows the defaults above.
 
-    require_between(option("count"), count, 1, limits.GENERATED_REQUESTS)
+    count = whole_number(option("count"), count, 1, limits.GENERATED_REQUESTS)
     spacecraft = sorted(Windows.of(windows).spacecraft_seen(horizon))
     if not spacecraft:
         raise refusal(f"no window lies in the horizon, {horizon}", f"Choose a {option('day')} that the windows cover.")
