@@ -52,7 +52,9 @@ def doubts_about(points: Sequence[Point], default_elevation_deg: float | None) -
         yield Fault("the mask looks like radians, but is read as degrees", "If it is, multiply every number by 57.296.")
         return
     if min(_turns_back(points), _turns_back(points[::-1])) > 1:
-        late = next(after for before, after in itertools.pairwise(azimuths_deg) if after < before)
+        falling = (after for before, after in itertools.pairwise(azimuths_deg) if after < before)
+        past_a_full_turn = (one for one in azimuths_deg if one > azimuths_deg[0] + 360)
+        late = next(itertools.chain(falling, past_a_full_turn), azimuths_deg[-1])
         yield Fault(
             f"the mask is out of order at the azimuth {late:g}, and is sorted",
             "Check it, and list the points clockwise.",

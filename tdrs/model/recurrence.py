@@ -106,6 +106,13 @@ class Recurrence(int):
         # The hour that summer time skips can swallow a short one.
         return start_s, end_s if end_s > start_s else start_s + first[1] - first[0]
 
+    def unmatched_exceptions(self, first_s: int, until_s: float | None) -> list[date]:
+        """The excepted days on which the series has no occurrence to leave out."""
+        if not self.exceptions:
+            return []
+        starts = _starts(self.rule, self._local(first_s), min(limits.LAST_YEAR, max(self.exceptions).year))
+        return sorted(self.exceptions - {one.date() for one in starts if until_s is None or one.timestamp() < until_s})
+
     def _length(self, start: datetime, end: datetime) -> "timedelta | relativedelta":
         """Under a rule of months, a span of a month stays one of a month, however many days that has."""
         from dateutil.relativedelta import relativedelta

@@ -142,3 +142,18 @@ def test_a_monthly_quota_covers_each_whole_month(save):
     )
     spans = problem.quotas[0].occurrences(problem.horizon)
     assert [tdrs.format_time(one.end_s)[5:10] for one in spans] == ["07-01", "08-01", "09-01"]
+
+
+@pytest.mark.filterwarnings("ignore:.*columns that are not used")
+@pytest.mark.parametrize("day", ["2026-06-06", "2026-05-29", "2026-06-11"], ids=["weekend", "before", "after"])
+def test_an_exception_that_matches_no_occurrence_gets_a_warning(save, day):
+    with pytest.warns(tdrs.InputWarning, match=rf"requests\.csv:2: .* no occurrence on {day}, so"):
+        problem = load(save, call(f"weekdays except 2026-06-02, {day}, 2026-06-10", until="2026-06-10"))
+    assert days_of(problem.due) == [1, 3, 4, 5]
+
+
+@pytest.mark.filterwarnings("ignore:.*columns that are not used")
+def test_such_an_exception_of_an_outage_gets_a_warning_too(save):
+    outages = "antenna,start,end,every_s\nA,2026-06-01 01:00,2026-06-01 02:00,Mondays except 2026-06-09\n"
+    with pytest.warns(tdrs.InputWarning, match=r"outages\.csv:2: .* no occurrence on 2026-06-09"):
+        load(save, call("daily"), outages=outages)

@@ -41,6 +41,8 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
     for column in present:
         if column.kind is Kind.PERIOD:
             values[column.name] = table.repeats(times[0])
+            untils_s = values.get("until") or [None] * len(table.lines)
+            table.warn_of_unmatched_exceptions(values[column.name], values[times[0]], untils_s)
         elif column.kind.is_numeric:
             values[column.name] = table.numbers(column.name, _NUMBER_PARSERS[column.kind])
         elif not column.kind.is_time:

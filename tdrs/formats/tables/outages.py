@@ -80,6 +80,7 @@ def parse_outages(
     periods_s, names = table.repeats("start"), table.column("antenna", clean_name)
     spacecraft = table.column("spacecraft", clean_name)
     rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft)))
+    table.warn_of_unmatched_exceptions(periods_s, starts_s, untils_s)
     table.warn("outages are longer than their period, so they overlap", _END_OF_FIRST, overlapping)
     table.warn("outages that end as they start take no time", "Give each its end.", empty)
     table.warn("until is not used", OUTAGE_COLUMNS.why_idle("until"), unrepeated)

@@ -18,9 +18,10 @@ from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
 from tdrs.formats.times import Orders, as_end, is_date_alone, is_day_and_month, parse_time, settle_orders, zone_of_time
 from tdrs.formats.zones import default_zone, is_utc, one_zone, zones_in, zones_of_title
+from tdrs.model.recurrence import Recurrence
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, has_unit, may_be_bytes, unit_for
-from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal
+from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal, warn
 
 Value = TypeVar("Value")
 END_COLUMNS = ("end", "latest", "until")
@@ -185,6 +186,21 @@ class Sheet:
             return parse_repeat(in_own_unit("every_s", cell, usual, mark, heading.text), mark, zone)
 
         return self._parsed("every_s", zoned, lambda pair: parse_in(*pair))
+
+    def warn_of_unmatched_exceptions(
+        self, periods_s: Sequence[int | None], starts_s: Sequence[float | None], untils_s: Sequence[float | None]
+    ) -> None:
+        """Such a date is most likely mistyped, and the occurrence that was meant would still be planned."""
+        faults = []
+        for line, every_s, start_s, until_s in zip(self.lines, periods_s, starts_s, untils_s, strict=True):
+            if (
+                isinstance(every_s, Recurrence)
+                and start_s is not None
+                and (days := every_s.unmatched_exceptions(int(start_s), until_s))
+            ):
+                cause = f"every_s: the series has no occurrence on {listed(days)}, so that exception has no effect"
+                faults.append(Fault(cause, "Check the date after except.", self.file, line))
+        warn(*faults)
 
     def withdrawn(self, name: str) -> list[str]:
         """One column of the rows that were cancelled or struck out."""
