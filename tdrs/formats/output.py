@@ -90,19 +90,23 @@ def write_bytes(path: StrPath, data: bytes) -> None:
 
 def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
     """Write UTF-8 CSV, and return the number of rows. Numbers must not be given as text."""
+    return _write_inert_rows(path, header, (map(_inert, row) for row in rows))
+
+
+def _write_inert_rows(path: StrPath, header: Sequence[str], rows: Iterable[Iterable[object]]) -> int:
     count = 0
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(header)
         for row in rows:
-            writer.writerow(map(_inert, row))
+            writer.writerow(row)
             count += 1
     return count
 
 
 def write_table(path: StrPath, columns: Columns) -> int:
     """Write a table's columns, and return its number of rows."""
-    return write_csv(path, list(columns), _rows_as_text(columns))
+    return _write_inert_rows(path, list(columns), _rows_as_text(columns))
 
 
 def table_bytes(columns: Columns) -> bytes:

@@ -1,6 +1,7 @@
 import pytest
 
 from tdrs import InputError
+from tdrs.formats import output
 from tdrs.formats.numbers import decimal_mark, parse_duration, parse_number
 from tdrs.formats.times import parse_time, settle_orders
 from tests.support import T0
@@ -89,3 +90,11 @@ def test_a_file_settles_its_decimal_mark():
     assert parse_number("1.200", decimal_mark(["2.5"])) == 1.2
     with pytest.raises(InputError, match="ambiguous"):
         parse_number("1.200", decimal_mark(["1.200", "600"]))
+
+
+def test_each_cell_is_made_inert_once(folder, monkeypatch):
+    seen, inert = [], output._inert
+    monkeypatch.setattr(output, "_inert", lambda cell: seen.append(cell) or inert(cell))
+    assert output.write_table("out.csv", {"name": ["=1+1", "plain"]}) == 2
+    assert (folder / "out.csv").read_text("utf-8") == "name\n\u2060=1+1\nplain\n"
+    assert seen.count("plain") == 1
