@@ -19,13 +19,13 @@ from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
 from tdrs.project.options import Options
-from tdrs.scheduling import Settings, prepare_search
+from tdrs.scheduling import Settings
 from tdrs.studies.choice import Choice, ChoiceStep
 from tdrs.studies.compare import Comparison
 from tdrs.studies.demand import arguments_from, study_demand
 from tdrs.studies.failures import failures_of
 from tdrs.studies.station_sets import Score, SetSearch, StationSet, count_of_sets, every_set, least_cost
-from tdrs.studies.trials import Outcome, Trial, fees, measured, plain, run_trial, with_closed
+from tdrs.studies.trials import Outcome, Trial, compile_search, fees, measured, plain, run_trial, with_closed
 from tdrs.support import limits
 from tdrs.support.budget import Budget
 from tdrs.support.errors import listed, option, refusal, warn, whole_number, without_warnings
@@ -100,7 +100,7 @@ def choose_stations(
     if not (problem.rules.has_prices or fees(network.stations, horizon)):
         warn("No station has a price, so of the sets that serve equally well, the smallest that is found is chosen.")
     if settings.searches and cluster in (None, "local"):
-        prepare_search(progress, problem.rules)
+        compile_search(progress, problem.rules)
     with running_on(settings.workers, cluster) as run:
         chooser = _Chooser(network, problem, settings, most, run, progress)
         chosen, bound = chooser.choose()

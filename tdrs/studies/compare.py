@@ -23,10 +23,10 @@ from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
 from tdrs.project.options import Options
-from tdrs.scheduling import Result, Settings, prepare_search
+from tdrs.scheduling import Result, Settings
 from tdrs.studies.demand import StudyDemand, arguments_from, study_demand
 from tdrs.studies.failures import Failure, failures_of
-from tdrs.studies.trials import Outcome, Trial, fees, measured, missed_by_customer, plain, run_trial
+from tdrs.studies.trials import Outcome, Trial, compile_search, fees, measured, missed_by_customer, plain, run_trial
 from tdrs.support.errors import InputError, noting_warnings, option, refusal, warn, whole_number
 from tdrs.support.parallel import Runner, running_on, worker_count
 from tdrs.support.progress import Progress, silent
@@ -185,7 +185,7 @@ def compare_networks(
             warn(*(f"{name}: {remark}" for remark in remarks))
             problems[name] = problem
             if settings.searches and cluster in (None, "local"):
-                prepare_search(progress, problem.rules)
+                compile_search(progress, problem.rules)
         own = _planned(
             problems, replace(settings, workers=max(1, cores // (len(networks) * seeds))), seeds, run, progress
         )
@@ -277,11 +277,13 @@ def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list
         The paths of the files.
 
     Raises:
-        InputError: A file cannot be written.
+        InputError: There is no row, or a file cannot be written.
     """
     from tdrs.studies.compare_figure import draw_comparison
 
-    out, rows = make_folder(folder), Comparisons(comparisons)
+    if not (rows := Comparisons(comparisons)):
+        raise refusal("there is no comparison to write", "Give at least one row from compare_networks.", code="empty")
+    out = make_folder(folder)
     table, figure = out / "compare.csv", out / "compare.png"
     with replacing(table) as draft:
         write_table(draft, rows.columns())

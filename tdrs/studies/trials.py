@@ -11,11 +11,13 @@ from tdrs.model.network import Station
 from tdrs.model.objectives import OBJECTIVES, Rank
 from tdrs.model.plan import Plan
 from tdrs.model.problem import Problem
+from tdrs.model.rules import Rules
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.operations.replan import replan
-from tdrs.scheduling import Result, Settings, solve
+from tdrs.scheduling import Result, Settings, prepare_search, solve
 from tdrs.support import limits
 from tdrs.support.errors import without_warnings
+from tdrs.support.progress import Progress
 
 
 class Trial(NamedTuple):
@@ -95,3 +97,13 @@ def missed_by_customer(result: Result) -> dict[str, float]:
     for need in result.summary.needs:
         by_customer[requests[need.id].published_to] += need.missed
     return by_customer
+
+
+def compile_search(progress: Progress, rules: Rules | None = None) -> None:
+    """Compiling solves a dummy problem, whose stages would mean nothing to the user, so they are not reported."""
+
+    def only_compiling(stage: str, done: float, remark: str) -> None:
+        if stage.startswith("Compiling"):
+            progress(stage, done, remark)
+
+    prepare_search(only_compiling, rules)

@@ -134,3 +134,11 @@ def test_what_it_refuses(tdrs_cli):
     before = Path("network.toml").read_bytes()
     tdrs_cli(f"choose network.toml {INPUTS} --out .", status=2)
     assert Path("network.toml").read_bytes() == before
+
+
+def test_progress_names_only_the_stages_of_the_study():
+    stages = set()
+    tdrs.choose_stations(
+        candidates(2), ORBITS, NEEDS, DAY, settings=SEARCH, progress=lambda stage, done, remark: stages.add(stage)
+    )
+    assert {one for one in stages if not one.startswith("Compiling")} == {"Planning sets of stations"}

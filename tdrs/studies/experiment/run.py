@@ -9,8 +9,9 @@ from typing import Any
 
 from tdrs.formats.output import make_folder, require_writable, write_bytes, write_csv
 from tdrs.formats.text import StrPath
-from tdrs.scheduling import OwnAlgorithm, Settings, prepare_search
+from tdrs.scheduling import OwnAlgorithm, Settings
 from tdrs.studies.experiment.design import MEASURES, METHODS, SWEEPS, Trial, run_trial
+from tdrs.studies.trials import compile_search
 from tdrs.support.errors import option, refusal, require_between
 from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
@@ -110,7 +111,7 @@ def _run(
     done = _read_journal(journal)
     missing = [trial for trial in trials if _key(trial) not in done]
     if missing and cluster in (None, "local"):
-        prepare_search(progress)
+        compile_search(progress)
     write_bytes(journal, "".join(f"{json.dumps(entry)}\n" for entry in done.items()).encode())
     with (
         open(journal, "a", encoding="utf-8") as stream,
