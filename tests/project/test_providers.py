@@ -15,6 +15,7 @@ from sgp4.io import fix_checksum
 from skyfield.api import EarthSatellite, load, wgs84
 
 import tdrs
+from tdrs.formats.tables import marks
 from tests.support import ROOT, T0
 
 
@@ -229,3 +230,8 @@ def test_a_negative_price_and_too_long_a_contact_are_named(fleet, tdrs_cli):
     assert "its least contact takes 2,400 s, but its longest pass" in tdrs_cli("plan").stderr
     network.write_text(network.read_text().replace("price_per_min = 5", "price_per_min = -5", 1))
     assert re.search(r"network.toml:18: .*price_per_min.*-5", tdrs_cli("plan", status=2).stderr)
+
+
+def test_the_docs_list_every_word_of_an_answer():
+    text = (ROOT / "docs/bookings.md").read_text("utf-8")
+    assert [word for word in (*marks._STATE_BY_WORD, *marks._UNANSWERED) if f"`{word}`" not in text] == []
