@@ -25,7 +25,13 @@ from tdrs.formats.output import require_writable
 from tdrs.model.names import clean_name
 from tdrs.project.options import Options
 
-OnlySpacecraft = Annotated[list[str] | None, option("Only this spacecraft. May repeat.", metavar="NAME")]
+OnlySpacecraft = Annotated[
+    list[str] | None,
+    option(
+        "Include only this spacecraft, by name or, in a project with orbits, by catalogue number. May repeat.",
+        metavar="NAME",
+    ),
+]
 
 
 def report(
@@ -65,14 +71,17 @@ def explain(request: RequestId, inputs: Inputs, plan: PlanOption = PLAN, now: No
 
 def free(
     inputs: Inputs,
-    spacecraft: Annotated[str, option("The spacecraft's name.")],
+    spacecraft: Annotated[str, option("The spacecraft's name or, in a project with orbits, its catalogue number.")],
     plan: PlanOption = PLAN,
     shortest_s: Annotated[int, option("Leave out shorter spans.")] = 1,
     now: Now = None,
     json: Json = False,
 ) -> None:
     """List the time that a spacecraft could still book, with overheads allowed for."""
-    current, name = open_plan(plan, inputs, now), clean_name(spacecraft)
+    from tdrs.project.open_plan import spacecraft_named
+
+    current = open_plan(plan, inputs, now)
+    (name,) = spacecraft_named(current, [clean_name(spacecraft)])
     spans = tdrs.free_time(current.problem, current.plan, name, shortest_s=shortest_s, now_s=current.now_s)
     header = ("antenna", "start", "end", "duration_s")
     rows = [(one.antenna, *map(tdrs.format_time, (one.start_s, one.end_s)), one.end_s - one.start_s) for one in spans]
@@ -101,9 +110,11 @@ def export(
     now: Now = None,
 ) -> None:
     """Write the plan for those who use it."""
+    from tdrs.project.open_plan import spacecraft_named
+
     current = open_plan(plan, inputs, now, inferring=True)
     require_writable(out, [*current.files, *geometry.files().values()])
-    names = list(map(clean_name, spacecraft or ()))
+    names = spacecraft_named(current, map(clean_name, spacecraft or ()))
     count = tdrs.export_plan(
         out,
         current.problem,

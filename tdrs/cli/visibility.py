@@ -9,7 +9,7 @@ from tdrs.cli.printing import print_coverage, print_json, print_places
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable
 from tdrs.project.options import Options
-from tdrs.support.errors import refusal, without_warnings
+from tdrs.support.errors import refusal
 from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
 
@@ -31,10 +31,10 @@ def visibility(
     orbits, horizon = orbits_and_horizon(options, demo)
     if options.day is None:
         tell(f"No --day was given, so the horizon follows from the orbits' epochs: {horizon}.")
+    network = read_site_network(options)
     with shown_progress() as progress:
-        count = tdrs.write_windows(out, windows_from(orbits, horizon, options, progress, cluster))
-    with without_warnings():
-        print_places(read_site_network(options))
+        count = tdrs.write_windows(out, windows_from(orbits, horizon, options, progress, cluster, network))
+    print_places(network)
     print(f"Wrote {count:,} windows{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
 
 

@@ -61,12 +61,20 @@ def orbits_and_horizon(options: Options, demo: bool = False) -> tuple[Sequence[O
 
 
 def windows_from(
-    orbits: Sequence[Orbit], horizon: Horizon, options: Options, progress: Progress = silent, cluster: str | None = None
+    orbits: Sequence[Orbit],
+    horizon: Horizon,
+    options: Options,
+    progress: Progress = silent,
+    cluster: str | None = None,
+    network: Network | None = None,
 ) -> WindowStream:
+    """`network` is that of the options, for a caller that has read it already."""
     from tdrs.visibility.windows import find_windows
 
     given = options.given("spacecraft", "max_age_days", "skip_bad", "workers")
-    return find_windows(orbits, horizon, read_site_network(options), **given, cluster=cluster, progress=progress)
+    return find_windows(
+        orbits, horizon, network or read_site_network(options), **given, cluster=cluster, progress=progress
+    )
 
 
 def computed_windows(options: Options, folder: Path, progress: Progress = silent) -> Windows:
@@ -103,7 +111,7 @@ def load(
 ) -> Problem:
     """`horizon` holds where the options give none. `stand_ins` are tables that take the place of missing files."""
     files: dict[str, Any] = {"windows": folder / WINDOWS, "requests": folder / REQUESTS, **options.files(), **stand_ins}
-    own_name = _own_names(options) if options.tle else None
+    own_name = own_names(options) if options.tle else None
     with _with_the_orbits_faults(options), spacecraft_found_by(own_name):
         network = read_network(files["network"]) if "network" in files else None
         if own_name:
@@ -127,7 +135,7 @@ def load(
     return problem
 
 
-def _own_names(options: Options) -> Callable[[str], str]:
+def own_names(options: Options) -> Callable[[str], str]:
     """The orbits are read only once some name is not among the windows."""
 
     @cache

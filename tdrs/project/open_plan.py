@@ -15,7 +15,7 @@ from tdrs.operations.locks import Lock
 from tdrs.project.config import CONFIG
 from tdrs.project.desk_edits import EDITS, Edits
 from tdrs.project.ledger import Ledger
-from tdrs.project.loading import sky_for
+from tdrs.project.loading import own_names, sky_for
 from tdrs.project.merging import Clash
 from tdrs.project.options import Options
 from tdrs.project.record import Record, record_path
@@ -108,6 +108,13 @@ def with_a_past(problem: Problem) -> list[Request]:
             other: relations.requests[other] for other in relations.relatives_of(name) if other in relations.requests
         }
     return [one for one in found.values() if one.earliest_s < problem.horizon.start_s]
+
+
+def spacecraft_named(current: OpenPlan, names: Iterable[str]) -> list[str]:
+    """The names as the windows have them. In a plan that is made from orbits, one may be a catalogue number."""
+    options, known = current.record.options, current.problem.windows.spacecraft
+    own_name = own_names(options) if options.tle else str
+    return [name if name in known else own_name(name) for name in names]
 
 
 def pieces_of(bookings: Iterable[Booking]) -> Pieces:

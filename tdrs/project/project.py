@@ -38,7 +38,7 @@ from tdrs.project.store.history import Version
 from tdrs.project.versions import in_step, read_newest
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
-from tdrs.support.errors import InputError, noting_warnings, option, refusal, without_warnings
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, require_choice, without_warnings
 from tdrs.support.progress import Progress, silent
 
 USUAL_IMPROVE_S = 10
@@ -296,6 +296,7 @@ class Project(Workspace):
 
     def step(self, way: Literal["undo", "redo"], base: int | None = None) -> int:
         """Undo the last change, or redo the last that was undone. Either adds a version, and leaves the past alone."""
+        require_choice("way", way, ("undo", "redo"))
         return self.accept(self.propose(Undo() if way == "undo" else Redo(), base=base))
 
     def publish(self, out: StrPath | None = None, *, agreed: bool = False) -> Publication:

@@ -14,9 +14,9 @@ from tdrs.operations.locks import Lock
 from tdrs.operations.replan import Revision
 from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
-from tdrs.project.edits.planning import PlanAfresh, Repair
+from tdrs.project.edits.planning import PlanAfresh, Repair, one_or_more
 from tdrs.project.loading import located
-from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown
+from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown, spacecraft_named
 from tdrs.project.options import horizon_from
 from tdrs.project.record import read_record
 from tdrs.project.store import entries
@@ -72,9 +72,9 @@ def replan_in(
     *,
     plan: StrPath | None = None,
     out: StrPath | None = None,
-    locks: Iterable[str | Lock] = (),
-    unlock: Iterable[str | Lock] = (),
-    force: Iterable[str] = (),
+    locks: str | Lock | Iterable[str | Lock] = (),
+    unlock: str | Lock | Iterable[str | Lock] = (),
+    force: str | Iterable[str] = (),
     note: str = "",
     progress: Progress = silent,
     budget: Budget | None = None,
@@ -106,7 +106,7 @@ def replan_in(
         raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
     _, *all_but_the_plan = current.files
     require_writable(out or current.path, all_but_the_plan)
-    repair = Repair(locks=list(locks), unlock=list(unlock), force=list(force))
+    repair = Repair(locks=one_or_more(locks), unlock=one_or_more(unlock), force=one_or_more(force))
     proposal = workspace.propose(repair, base=current, now=current.now_s, plan=plan, progress=progress, budget=budget)
     workspace.accept(proposal, note=note, out=out)
     return proposal.revision
@@ -205,5 +205,7 @@ def report_in(
             limits = {"start": days.start_s, "end": days.end_s} | {name: one for name, one in limits.items() if one}
     current = workspace.open(path, now=now)
     require_writable(out, current.files)
+    if names := limits.get("spacecraft"):
+        limits["spacecraft"] = spacecraft_named(current, one_or_more(names))
     project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings_shown(current), "version": current.version}
     write_report(out, current.problem, current.plan, **project, **limits)

@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 
 import tdrs
+from tdrs.project import loading
 from tests.support import ROOT, T0
 
 RIDGE = '[[station]]\nname = "Ridge"\nlatitude_deg = 47.5\nlongitude_deg = -8.25\n'
@@ -184,3 +185,17 @@ def test_a_list_may_have_a_row_of_units_and_a_total(save):
     with pytest.warns(tdrs.InputWarning, match="taken for a total"):
         (station,) = tdrs.read_stations(save("list.csv", text)).stations
     assert (station.place, station.price_per_day) == ("47.5° N, 8.25° W, 0 m", 400)
+
+
+def test_a_mask_that_goes_round_more_than_once_gets_a_warning(save):
+    mask = "[[-300, 6], [-200, 7], [-100, 8], [10, 9], [110, 6], [210, 7], [310, 8]]"
+    with pytest.warns(tdrs.InputWarning, match="out of order at the azimuth 110,"):
+        network(save, f"{RIDGE}mask_deg = {mask}")
+
+
+def test_visibility_reads_the_network_once(save, tdrs_cli, monkeypatch):
+    read, load_network = [], loading.load_network
+    monkeypatch.setattr(loading, "load_network", lambda *given: read.append(given) or load_network(*given))
+    printed = tdrs_cli("visibility --day 2019-05-15 --tle", ORBITS, "--network", save("ridge.toml", RIDGE)).stdout
+    assert "Ridge is at 47.5° N" in printed
+    assert len(read) == 1

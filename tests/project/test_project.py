@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import tdrs
-from tests.support import T0
+from tests.support import ROOT, T0
 
 
 def append(name, row):
@@ -171,3 +171,34 @@ def test_cover_and_recorders_go_on_across_a_roll_of_the_whole_horizon(small, tdr
     assert small.open().problem.needs[1].stored_gbit == pytest.approx(
         tdrs.summarise(first.problem, first.plan).needs[1].levels[-1][1]
     )
+
+
+def test_one_name_may_stand_for_a_list_of_locks(small):
+    tdrs.replan_in(small, locks="owl-1", force="yak-1")
+    assert set(small.open().locks) == {"owl-1", "yak-1"}
+    tdrs.replan_in(small, unlock=tdrs.Lock("owl-1"))
+    small.accept(small.propose(tdrs.Repair(unlock="yak-1", locks="owl-1")))
+    assert small.open().locks == ("owl-1",)
+
+
+def test_a_step_is_undo_or_redo(small):
+    tdrs.move_in(small, "owl-1", T0 + 7200)
+    small.step("undo")
+    with pytest.raises(tdrs.InputError, match=r"way is 'nonsense'\. Use one of undo, redo"):
+        small.step("nonsense")
+
+
+def test_a_spacecraft_may_be_given_by_its_catalogue_number(tdrs_cli, save):
+    orbit, span = tdrs.read_orbits(ROOT / "data/orbits.tle")[0], "2019-05-15 00:00,2019-05-15 12:00"
+    save("requests.csv", f"id,spacecraft,priority,earliest,latest,duration_s\nr,{orbit.name},1,{span},600\n")
+    tdrs_cli("init --day 2019-05-15 --days 1 --improve 0 --tle", ROOT / "data/orbits.tle")
+    tdrs_cli("plan")
+
+    def outputs(name):
+        tdrs_cli("export --format ics --out one.ics --spacecraft", name)
+        tdrs_cli("report --spacecraft", name)
+        free = tdrs_cli("free --json --spacecraft", name).stdout
+        return free, Path("one.ics").read_bytes(), Path("report.html").read_bytes()
+
+    assert outputs(orbit.number) == outputs(orbit.name)
+    assert "'12'" in tdrs_cli("free --spacecraft 12", status=2).stderr

@@ -1,9 +1,10 @@
 """The edits that run a solver: plan afresh, repair, and roll."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 from tdrs.model.plan import Plan, by_request, union, without
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span
@@ -97,9 +98,12 @@ class Repair(_Solving):
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current = draft.current
-        locks = [*_kept_locks(current, _as_locks(current, self.unlock)), *_as_locks(current, self.locks)]
+        locks = [
+            *_kept_locks(current, _as_locks(current, one_or_more(self.unlock))),
+            *_as_locks(current, one_or_more(self.locks)),
+        ]
         plan, locks = with_locked_passes_followed(current.problem, current.plan, locks, _now_s(current))
-        force = [self.force] if isinstance(self.force, str) else list(self.force)
+        force = one_or_more(self.force)
         draft = self._repaired(
             draft,
             plan,
@@ -219,6 +223,11 @@ def _as_locks(current: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:
         return Lock.parse(name, current.plan)
 
     return [lock(name) for name in ([names] if isinstance(names, str | Lock) else names)]
+
+
+def one_or_more(given: str | Lock | Iterable[str | Lock]) -> list[Any]:
+    """A name and a lock are iterable themselves, but each counts as one."""
+    return [given] if isinstance(given, str | Lock) else list(given)
 
 
 def _kept_locks(current: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
