@@ -16,12 +16,14 @@ from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
 
 app = typer.Typer(
-    help="Plan time on relay satellites: orbits in, windows out; windows and requests in, a checked plan out.",
+    help=(
+        "Plan antenna time on relay satellites and ground stations: compute visibility windows, then schedule requests."
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-importer = typer.Typer(help="Turn other tools' files into tdrs tables.", no_args_is_help=True)
+importer = typer.Typer(help="Convert files from other tools into tdrs tables.", no_args_is_help=True)
 
 for function in (
     visibility.visibility,
@@ -87,7 +89,7 @@ def main() -> None:
         status = 2
     output.flush()
     if output.failure:
-        tell(f"error: standard output was cut short: {output.failure.strerror}.")
+        tell(f"error: standard output could not be written in full: {output.failure.strerror}.")
         # A reader that has gone away is no fault, and must not hide what `check` found.
         status = status if isinstance(output.failure, BrokenPipeError) else 2
     if work_was_left_behind():  # Python would wait for it.

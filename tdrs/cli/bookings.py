@@ -20,13 +20,14 @@ REPAIR_ADVICE = "Run tdrs replan to repair the plan."
 
 def bookings(
     ids: Annotated[
-        list[str] | None, typer.Argument(help="Show just these, with their histories.", metavar="BOOKING...")
+        list[str] | None, typer.Argument(help="Show only these bookings, with their histories.", metavar="BOOKING...")
     ] = None,
-    request: Annotated[str | None, option("Only those of this request or series.", metavar="ID")] = None,
+    request: Annotated[str | None, option("List only the bookings of this request or series.", metavar="ID")] = None,
     state: Annotated[
-        list[str] | None, option(f"Only those that are {', '.join(STATES)}. May repeat.", metavar="STATE")
+        list[str] | None,
+        option(f"List only the bookings in this state: {', '.join(STATES)}. May repeat.", metavar="STATE"),
     ] = None,
-    history: Annotated[bool, flag("Show who changed each, when and why.", "--history")] = False,
+    history: Annotated[bool, flag("Show who changed each booking, when and why.", "--history")] = False,
     now: Now = None,
     json: Json = False,
 ) -> None:
@@ -74,10 +75,10 @@ def mark(
     ids: Annotated[list[str] | None, typer.Argument(help="The bookings' ids.", metavar="BOOKING...")] = None,
     state: Annotated[
         Literal["agreed", "refused", "failed", "planned", "flown"] | None,
-        option("What they are. planned takes back an agreement or a refusal, and flown a failure.", "--as"),
+        option("Their new state. Use planned to undo an agreement or a refusal, and flown to undo a failure.", "--as"),
     ] = None,
     from_time: Annotated[
-        str | None, option("When the failure began; by default at the start.", "--from", metavar="TIME")
+        str | None, option("When the failure began; by default the start of the booking.", "--from", metavar="TIME")
     ] = None,
     file: Annotated[Path | None, option("A table with the columns booking and state, and optionally from.")] = None,
     now: Now = None,
@@ -100,7 +101,8 @@ def mark(
     for booking in done.bookings[:MOST_LISTED]:
         if booking.refused_pass:
             print(
-                f"{booking.spacecraft} is kept off the site of {booking.antenna}, {format_span(*booking.refused_pass)}."
+                f"{booking.spacecraft} will not be booked at the site of "
+                f"{booking.antenna} for the pass {format_span(*booking.refused_pass)}."
             )
         elif booking.is_cancelled and state == "planned":
             print(f"The pass of {booking.id} is no longer refused, so tdrs replan may book it again.")
@@ -111,9 +113,9 @@ def mark(
 
 
 def reading(
-    need: Annotated[str, typer.Argument(help="The id of a need with a recorder.", metavar="NEED")],
-    stored_gbit: Annotated[float, option("What the recorder held.", metavar="GBIT")],
-    at: Annotated[str, option("When it held that.", metavar="TIME")],
+    need: Annotated[str, typer.Argument(help="The id of a standing need that has a recorder.", metavar="NEED")],
+    stored_gbit: Annotated[float, option("The amount of data on the recorder, in Gbit.", metavar="GBIT")],
+    at: Annotated[str, option("The time of the reading.", metavar="TIME")],
     now: Now = None,
     note: Note = "",
 ) -> None:

@@ -14,7 +14,7 @@ from tdrs.formats.output import require_writable
 from tdrs.project.options import Options
 from tdrs.support.errors import refusal
 
-Failures = Annotated[bool, flag("Plan again with each antenna, and each site, out.", "--failures")]
+Failures = Annotated[bool, flag("Also plan with each antenna, and each site, out of service in turn.", "--failures")]
 
 
 def compare(
@@ -23,16 +23,18 @@ def compare(
     method: Method,
     orbits: Annotated[Options, Flags(("tle",))],
     out: Annotated[Path, option("The folder for the table and the figure.")] = Path("compare"),
-    seeds: Annotated[int, option("How many times each network is searched.")] = 3,
+    seeds: Annotated[int, option("The number of searches for each network, each with a different seed.")] = 3,
     failures: Failures = False,
     cluster: Cluster = None,
     json: Json = False,
 ) -> None:
-    """Plan the same requests on each network, from the orbits."""
+    """Compare networks by planning the same requests on each of them."""
     from tdrs.studies.compare import compare_files
 
     if inputs.windows or inputs.network:
-        raise refusal("compare makes the windows itself, for each NETWORK", "Leave out --windows and --network.")
+        raise refusal(
+            "compare computes the windows of each NETWORK from the orbits", "Leave out --windows and --network."
+        )
     options = workspace_for(None, inputs, method, orbits).configured()
     with shown_progress() as progress:
         found = compare_files(networks, options, seeds=seeds, failures=failures, cluster=cluster, progress=progress)
@@ -48,7 +50,7 @@ def choose(
     inputs: Inputs,
     method: Method,
     orbits: Annotated[Options, Flags(("tle",))],
-    count: Annotated[int | None, option("The most candidates to choose.")] = None,
+    count: Annotated[int | None, option("The maximum number of candidates to choose.")] = None,
     failures: Failures = False,
     out: Annotated[Path, option("The folder for the network, the plan and the figure.")] = Path("choice"),
     cluster: Cluster = None,
@@ -59,7 +61,7 @@ def choose(
     from tdrs.studies.choose import choose_from_file
 
     if inputs.windows or inputs.network:
-        raise refusal("choose makes the windows itself, for NETWORK", "Leave out --windows and --network.")
+        raise refusal("choose computes the windows of NETWORK from the orbits", "Leave out --windows and --network.")
     options = workspace_for(None, inputs, method, orbits).configured()
     for name in FILES if out.is_dir() else ():
         require_writable(out / name, [candidates, *options.files().values()])
@@ -77,11 +79,13 @@ def choose(
 def experiment(
     method: Annotated[Options, Flags(("workers",))],
     out: Annotated[Path, option("The folder for tables and figures.")] = Path("experiment"),
-    quick: Annotated[bool, flag("Only the ends of each sweep, two seeds and a short search.", "--quick")] = False,
-    seeds: Annotated[int | None, option("Days drawn at each point; by default 10.")] = None,
+    quick: Annotated[
+        bool, flag("Run only the end points of each sweep, with two seeds and a short search.", "--quick")
+    ] = False,
+    seeds: Annotated[int | None, option("The number of random days at each point of a sweep; by default 10.")] = None,
     cluster: Cluster = None,
 ) -> None:
-    """Repeat the paper's study. Run it again to go on after an interruption."""
+    """Repeat the study in the TSCBT paper. If it is interrupted, run it again to resume."""
     with shown_progress() as progress:
         paths = tdrs.run_experiment(
             out, quick=quick, seeds=seeds, workers=method.workers, cluster=cluster, progress=progress

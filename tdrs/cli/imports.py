@@ -10,14 +10,14 @@ from tdrs.cli.options import flag, option
 from tdrs.cli.printing import print_places
 from tdrs.formats.output import require_writable
 
-_NAMING = "Once for each block, or once for all, where {n} is the block's number."
+_NAMING = "Give it once for each block of the report, or once for all blocks; {n} is replaced by the block's number."
 
 
 def stk(
     reports: Annotated[list[Path], typer.Argument(help="STK access reports, text or CSV.", metavar="REPORT...")],
     spacecraft: Annotated[list[str] | None, option(f"The spacecraft's name. {_NAMING}")] = None,
     antenna: Annotated[list[str] | None, option(f"The antenna's name, such as East/SA1. {_NAMING}")] = None,
-    relay_first: Annotated[bool, flag("Headings read ANTENNA-To-SPACECRAFT.", "--relay-first")] = False,
+    relay_first: Annotated[bool, flag("Read the report's headings as ANTENNA-To-SPACECRAFT.", "--relay-first")] = False,
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
     """Turn STK access reports into a windows table."""
@@ -40,7 +40,7 @@ def satnet(
     counts = (
         f"{len(problem.windows):,} windows, {len(problem.requests):,} requests and {len(problem.outages):,} outages"
     )
-    print(f"Wrote {counts} to {out}. Plan there with --outages outages.csv.")
+    print(f"Wrote {counts} to {out}. In that folder, run tdrs plan --outages outages.csv.")
 
 
 def stations(

@@ -28,9 +28,13 @@ def flag(text: str, name: str, panel: str | None = None) -> Any:
 
 Json = Annotated[bool, flag("Print the result as JSON.", "--json")]
 Now = Annotated[
-    str | None, option("The present time. Service that began before it is past.", metavar="TIME", show_default=False)
+    str | None,
+    option("The current time. Service that began before it is in the past.", metavar="TIME", show_default=False),
 ]
-Cluster = Annotated[str | None, option("A Dask scheduler's address, or local.", metavar="ADDRESS", show_default=False)]
+Cluster = Annotated[
+    str | None,
+    option("Run on a Dask cluster: give its scheduler's address, or local.", metavar="ADDRESS", show_default=False),
+]
 PLAN = Path("plan.csv")
 PlanFile = Annotated[Path, typer.Argument(help="The plan table.", metavar="PLAN")]
 PlanOption = Annotated[Path, option("The plan table.")]

@@ -41,7 +41,7 @@ def plan(
     note: Note = "",
     json: Json = False,
 ) -> None:
-    """Plan the requests into the windows, and check the result."""
+    """Schedule the requests in the visibility windows, and check the plan."""
     workspace = workspace_for(out, inputs, method)
     now_s = time_given("--now", now, workspace, out)
     with stoppable() as budget, shown_progress() as progress:
@@ -73,11 +73,11 @@ def replan(
     plan: PlanFile = PLAN,
     now: Now = None,
     lock: Annotated[
-        list[str] | None, option("Hold this request or booking where it is. May repeat.", metavar="ID")
+        list[str] | None, option("Keep this request or booking where it is. May repeat.", metavar="ID")
     ] = None,
-    unlock: Annotated[list[str] | None, option("Lift an earlier lock. May repeat.", metavar="ID")] = None,
+    unlock: Annotated[list[str] | None, option("Remove an earlier lock. May repeat.", metavar="ID")] = None,
     force: Annotated[
-        list[str] | None, option("Let this request in, at the least cost. May repeat.", metavar="ID")
+        list[str] | None, option("Serve this request, displacing as little as possible. May repeat.", metavar="ID")
     ] = None,
     out: Annotated[Path | None, option("The new plan; by default replan.csv, or in a project plan.csv.")] = None,
     overwrite: Annotated[bool, flag("Let the new plan replace the old one.", "--overwrite")] = False,
@@ -90,7 +90,7 @@ def replan(
     in_place = overwrite or workspace.has_history(plan)
     out = out or (plan if in_place else Path("replan.csv"))
     if same_file(out, plan) and not in_place:
-        raise refusal("is the old plan", "Choose another --out, or add --overwrite.", str(out))
+        raise refusal("is the plan that is being repaired", "Choose another --out, or add --overwrite.", str(out))
     if changes:
         require_writable(changes, [plan, out, *workspace.resolved(plan).files().values()])
     names: dict[str, Any] = {
@@ -124,8 +124,8 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_cha
     if cost := revision.cost_change:
         print(f"The changes {'cost' if cost > 0 else 'save'} {format_price(abs(cost))}.\n")
     if revision.left_out:
-        print(f"Left out by this repair: {', '.join(revision.left_out)}.")
-        print("tdrs explain ID says why, and tdrs replan --force ID lets one in.\n")
+        print(f"No longer served after this repair: {', '.join(revision.left_out)}.")
+        print("Run tdrs explain ID to see why, or tdrs replan --force ID to serve one anyway.\n")
     print_result(revision.result)
     print(f"Wrote {len(revision.result.plan):,} pieces to {out}.")
 
@@ -133,9 +133,11 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_cha
 def move(
     request: Annotated[str, typer.Argument(help="The request's id, or a booking's.", metavar="ID")],
     inputs: Inputs,
-    start: Annotated[str, option("When the service is to start.", metavar="TIME")],
-    piece: Annotated[int | None, option("Which of the request's pieces, from 1.", metavar="N")] = None,
-    antenna: Annotated[str | None, option("Another antenna for it.", metavar="NAME")] = None,
+    start: Annotated[str, option("The new start time.", metavar="TIME")],
+    piece: Annotated[
+        int | None, option("The piece to move, counted from 1, if the request is split.", metavar="N")
+    ] = None,
+    antenna: Annotated[str | None, option("The new antenna; by default the same one.", metavar="NAME")] = None,
     plan: PlanOption = PLAN,
     now: Now = None,
     note: Note = "",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import tdrs
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.prices import format_price
-from tdrs.model.time import HOUR_S, Horizon, format_duration, format_span, format_time
+from tdrs.model.time import HOUR_S, Horizon, format_duration, format_exactly, format_span, format_time
 from tdrs.support import limits
 from tdrs.support.errors import listed, screenful
 
@@ -71,19 +71,22 @@ def _print_totals(result: "Result") -> None:
             f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
         )
     if summary.shortened:
-        print(f"Shortened: {summary.shortened:,} of those, by {format_duration(summary.shortened_s)} in all.")
-    priority = f", priority {summary.priority_completed:,.10g}" if summary.requests else ""
+        print(
+            f"Shortened: {summary.shortened:,} of the completed requests, "
+            f"by {format_duration(summary.shortened_s)} in all."
+        )
+    priority = f". Total priority completed: {summary.priority_completed:,.10g}" if summary.requests else ""
     print(
         f"Service {summary.service_s / HOUR_S:,.1f} h, utilisation {summary.utilisation:.1%}, "
-        f"held {summary.held:.1%} with overheads{priority}."
+        f"or {summary.held:.1%} with alignment and reset{priority}."
     )
     if summary.needs:
-        print(f"Missed {summary.missed:,.4g}, counting each cycle in which a need is unmet as a request.")
+        print(f"Missed {summary.missed:,.4g}: the requests not served plus the unmet cycles of standing needs.")
     if result.problem and result.problem.rules.has_prices:
         print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.")
     if OBJECTIVES[result.settings.objective].compares_spacecraft:
-        print(f"Root mean square of the spacecraft's unserved shares: {summary.unserved_rms:.4f}.")
-        print(f"Unserved share of the spacecraft that fares worst: {summary.worst_unserved:.4f}.")
+        print(f"Share of requested time not served, RMS over all spacecraft: {summary.unserved_rms:.4f}.")
+        print(f"Share of requested time not served, for the worst-served spacecraft: {summary.worst_unserved:.4f}.")
     if summary.outside_horizon:
         print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")
     if result.proof:
@@ -93,7 +96,7 @@ def _print_totals(result: "Result") -> None:
 def _print_priorities(result: "Result") -> None:
     header, rows, bounds = ["priority", "completed", "rate"], [], result.bound_by_priority
     if bounds:
-        header.append("at most, with cycles" if result.summary.needs else "at most")
+        header.append("upper bound, with need cycles" if result.summary.needs else "upper bound")
     for level, (done, asked) in result.summary.by_priority.items():
         bound = [f"{bounds[level]:,.6g}"] if bounds else []
         rows.append([f"{level:g}", f"{done:,} of {asked:,}", f"{done / asked:.0%}", *bound])
@@ -103,7 +106,7 @@ def _print_priorities(result: "Result") -> None:
 def _print_antennas(summary: "tdrs.Summary") -> None:
     shares = summary.utilisation_by_antenna.items()
     rows = ((name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}") for name, share in shares)
-    print_table(("antenna", "in service", "held"), rows, numbers=2)
+    print_table(("antenna", "in service", "with overheads"), rows, numbers=2)
 
 
 def _print_quotas(summary: "tdrs.Summary") -> None:
@@ -126,10 +129,10 @@ def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
     if result.given_up:
         names = [f"{name} (priority {problem.request_by_id[name].priority:g})" for name in result.given_up]
         first_method = result.steps[0].upper()
-        print(f"The search gave up more important requests than {first_method} did: {listed(names, MOST_IDS)}.")
-        print("Use --objective strict never to trade a request for less important ones.")
+        print(f"The search dropped higher-priority requests that {first_method} had served: {listed(names, MOST_IDS)}.")
+        print("With --objective strict, a request is never dropped for requests of lower priority.")
     if missed := by_importance(problem, result.summary.not_served):
-        print(f"Not served: {listed(missed, MOST_IDS)}. Ask why with tdrs explain ID.")
+        print(f"Not served: {listed(missed, MOST_IDS)}. Run tdrs explain ID to see why.")
     if (missed or result.summary.cost) and not (result.settings.searches or result.settings.exact_s):
         print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
 
@@ -168,7 +171,7 @@ def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str
 
 def print_changes(changes: "Changes", otherwise: str) -> None:
     def place(piece: "Piece | None") -> str:
-        return f"{piece.antenna} {format_time(piece.start_s)} {piece.length_s} s" if piece else ""
+        return f"{piece.antenna} {format_time(piece.start_s)} {format_exactly(piece.length_s)}" if piece else ""
 
     print(f"Changes: {changes.counts()}." if changes else otherwise)
     if pieces := changes.pieces():
@@ -228,9 +231,11 @@ def print_explanation(answer: "tdrs.Explanation") -> None:
     for occurrence in [one for one in answer.occurrences if not one.served][:MOST_IDS]:
         print_explanation(occurrence)
     if answer.remedies:
-        print("Any one of these helps:" if answer.lapses else "Any one of these lets it in:")
+        print(
+            "Any one of these changes would help:" if answer.lapses else "Any one of these changes would get it served:"
+        )
     elif not (answer.served or answer.occurrences):
-        print("No single change that was tried lets it in.")
+        print("No single change was found that would get it served.")
     for remedy in answer.remedies:
         print(f"  - {remedy.text}")
 

@@ -26,16 +26,19 @@ def print_comparison(found: "Comparisons") -> None:
         for one in found
     )
     print_table(
-        ("network", "missed", "over the seeds", "worst excess gap", "data lost", "held", "cost"),
+        ("network", "missed", "range over seeds", "worst excess gap", "data lost", "antennas busy", "cost"),
         rows,
         numbers=6,
         most=None,
     )
     print()
     for first, second in found.alike():
-        print(f"{first} and {second} cannot be told apart by what they miss.")
+        print(f"{first} and {second} show no clear difference in missed demand.")
     if not any(one.result.settings.searches or one.result.settings.exact_s for one in found):
-        print("No search was run, so a difference may be the method's and not the networks'. Give --improve.")
+        print(
+            "No search was run, so a difference may come from the planning method and not from the networks. "
+            "Add --improve."
+        )
     for one in found:
         if one.result.proof:
             print(f"{one.network}: {one.result.proof}")
@@ -70,7 +73,7 @@ def print_choice(choice: "Choice") -> None:
         )
         for before, step in zip((*choice.steps[:1], *choice.steps), choice.steps, strict=False)
     )
-    print_table(("the best set of each size", "missed", "change", "network cost", "change"), rows, numbers=4, most=None)
+    print_table(("best set of each size", "missed", "change", "network cost", "change"), rows, numbers=4, most=None)
     _print_failures(outcome)
     print()
 
@@ -85,4 +88,4 @@ def _print_failures(outcome: "Comparison") -> None:
         for one in outcome.failures
     ]
     if rows:
-        print_table((f"{outcome.network} without", "who loses", "more missed"), rows, numbers=1, most=None)
+        print_table((f"{outcome.network} without", "customers affected", "extra missed"), rows, numbers=1, most=None)

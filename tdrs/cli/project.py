@@ -24,10 +24,14 @@ def init(
     orbits: Orbits,
     method: Method,
     project: Annotated[Options, Flags(options_about(Topic.PROJECT))],
-    example: Annotated[bool, flag("Lay out a synthetic example, by default the week.", "--example")] = False,
+    example: Annotated[
+        bool, flag("Also write the files of a synthetic example; by default the week example.", "--example")
+    ] = False,
     which: Annotated[
         Literal["week", "fleet"] | None,
-        typer.Argument(help="With --example: week, of relays, or fleet, which rents passes.", metavar="[EXAMPLE]"),
+        typer.Argument(
+            help="With --example: week (a relay network) or fleet (rented ground station passes).", metavar="[EXAMPLE]"
+        ),
     ] = None,
 ) -> None:
     """Make this folder a project. Its commands then need no flags, and its plan has a history."""
@@ -40,14 +44,20 @@ def roll(
     inputs: Annotated[Options, Flags(("days", *options_about(Topic.INPUTS)))],
     orbits: Orbits,
     method: Method,
-    by_days: Annotated[int | None, option("By how many days; by default 1.", show_default=False)] = None,
+    by_days: Annotated[
+        int | None, option("The number of days to move the horizon forward; by default 1.", show_default=False)
+    ] = None,
     to: Annotated[
-        str | None, option("The new first day, or today. Nothing is done if it is reached already.", metavar="DAY")
+        str | None,
+        option(
+            "The new first day, as a date or the word today. Nothing changes if the horizon has already reached it.",
+            metavar="DAY",
+        ),
     ] = None,
     note: Note = "",
     json: Json = False,
 ) -> None:
-    """Move the horizon on, and plan the new days while moving little."""
+    """Move the horizon forward and plan the new days, changing existing bookings as little as possible."""
     if to is not None and by_days is not None:
         raise refusal("both --by-days and --to are given", "Keep one of them.")
     project = tdrs.Project(".", joined(inputs, orbits, method))
@@ -59,7 +69,7 @@ def roll(
     elif json:
         print_json({"changes": [], "left_out": []})
     else:
-        print(f"The horizon has reached {to} already, so nothing changed.")
+        print(f"The horizon has already reached {to}, so nothing changed.")
 
 
 def log(json: Json = False) -> None:
@@ -75,8 +85,12 @@ def log(json: Json = False) -> None:
 
 
 def diff(
-    old: Annotated[int | None, typer.Argument(help="By default the one before the newest.", metavar="VERSION")] = None,
-    new: Annotated[int | None, typer.Argument(help="By default the newest.", metavar="VERSION")] = None,
+    old: Annotated[
+        int | None, typer.Argument(help="The earlier version; by default the one before the newest.", metavar="VERSION")
+    ] = None,
+    new: Annotated[
+        int | None, typer.Argument(help="The later version; by default the newest.", metavar="VERSION")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Show how two versions differ, in their plans and their inputs."""
@@ -96,37 +110,45 @@ def diff(
 
 
 def restore(
-    version: Annotated[int, typer.Argument(help="The version, as tdrs log numbers it.", metavar="VERSION")],
+    version: Annotated[int, typer.Argument(help="The version number, as shown by tdrs log.", metavar="VERSION")],
     inputs: Annotated[
-        bool, flag("Put its input files back too. The present ones stay in the history.", "--inputs")
+        bool, flag("Restore its input files too. The current files are kept in the history.", "--inputs")
     ] = False,
     note: Note = "",
 ) -> None:
-    """Bring back an earlier plan, as a new version."""
+    """Restore an earlier plan, as a new version."""
     project = tdrs.Project()
     proposal = project.propose(tdrs.Restore(version, inputs=inputs))
     print(f"Restored version {version} as version {project.accept(proposal, note=note)}.")
-    print_changes(proposal.changes, "No booking changed its place.")
+    print_changes(proposal.changes, "No booking was moved.")
     try:
         current = project.open()
     except InputError as error:
-        return tell(f"warning: It cannot be checked: {error.faults[0]}")
+        return tell(f"warning: The restored plan cannot be checked: {error.faults[0]}")
     if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
-        tell("warning: With today's inputs it breaks a rule. Run tdrs replan, or restore it with --inputs.")
+        tell(
+            "warning: The restored plan breaks a rule with the current inputs. "
+            "Run tdrs replan, or restore it with --inputs."
+        )
 
 
 def settle(
     request: RequestId,
-    keep: Annotated[Literal["desk", "table"], option("Whose value holds.")],
-    column: Annotated[str | None, option("Only this column; by default all that differ.", metavar="NAME")] = None,
+    keep: Annotated[
+        Literal["desk", "table"],
+        option("Which value to keep: the one from the desk, or the one in the requests table."),
+    ],
+    column: Annotated[
+        str | None, option("Settle only this column; by default all columns that conflict.", metavar="NAME")
+    ] = None,
     note: Note = "",
 ) -> None:
-    """Decide a row that both the desk and the requests table have changed."""
+    """Resolve a conflict in a request that was edited both at the desk and in the requests table."""
     project = tdrs.Project()
     with without_warnings():
         proposal = project.propose(tdrs.Settle(clean_name(request), keep, column))
-    print(f"The {keep}'s value holds for {request}, as version {project.accept(proposal, note=note)}.")
-    print_changes(proposal.changes, "No booking changed its place.")
+    print(f"Kept the {keep}'s value for {request}, as version {project.accept(proposal, note=note)}.")
+    print_changes(proposal.changes, "No booking was moved.")
 
 
 def publish(
@@ -146,10 +168,10 @@ def publish(
 
 
 def desk(
-    port: Annotated[int, option("The port; by default any that is free.", show_default=False)] = 0,
-    no_browser: Annotated[bool, flag("Only print the address.", "--no-browser")] = False,
+    port: Annotated[int, option("The port to listen on; by default any free port.", show_default=False)] = 0,
+    no_browser: Annotated[bool, flag("Print the address without opening a browser.", "--no-browser")] = False,
 ) -> None:
-    """See and change the project's plan in a browser. Ctrl-C ends it."""
+    """View and edit the project's plan in a browser. Press Ctrl-C to stop."""
 
     def announce(address: str) -> None:
         print(address, flush=True)

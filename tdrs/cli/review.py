@@ -38,11 +38,19 @@ def report(
     inputs: Inputs,
     plan: PlanFile = PLAN,
     spacecraft: OnlySpacecraft = None,
-    customer: Annotated[str | None, option("Only this customer.", metavar="NAME")] = None,
-    antenna: Annotated[str | None, option("Open on this antenna, relay or station.", metavar="NAME")] = None,
-    provider: Annotated[str | None, option("Open on this provider's stations.", metavar="NAME")] = None,
-    from_time: Annotated[str | None, option("Open on the time from this on.", "--from", metavar="TIME")] = None,
-    until: Annotated[str | None, option("Open on the time up to this.", metavar="TIME")] = None,
+    customer: Annotated[str | None, option("Include only this customer.", metavar="NAME")] = None,
+    antenna: Annotated[
+        str | None, option("Open the page filtered to this antenna, relay or station.", metavar="NAME")
+    ] = None,
+    provider: Annotated[
+        str | None, option("Open the page filtered to this provider's stations.", metavar="NAME")
+    ] = None,
+    from_time: Annotated[
+        str | None, option("The start of the time range that the page shows at first.", "--from", metavar="TIME")
+    ] = None,
+    until: Annotated[
+        str | None, option("The end of the time range that the page shows at first.", metavar="TIME")
+    ] = None,
     out: Annotated[Path, option("The page to write.")] = Path("report.html"),
     now: Now = None,
 ) -> None:
@@ -64,7 +72,7 @@ def report(
 
 
 def explain(request: RequestId, inputs: Inputs, plan: PlanOption = PLAN, now: Now = None, json: Json = False) -> None:
-    """Say where a request, a series or a need is served, or why not and what would let it in."""
+    """Show where a request, a series or a standing need is served, or why it is not and what would fix that."""
     answer = tdrs.explain_in(workspace_for(plan, inputs), open_plan(plan, inputs, now), clean_name(request))
     return print_json(answer.as_dict()) if json else print_explanation(answer)
 
@@ -73,11 +81,11 @@ def free(
     inputs: Inputs,
     spacecraft: Annotated[str, option("The spacecraft's name or, in a project with orbits, its catalogue number.")],
     plan: PlanOption = PLAN,
-    shortest_s: Annotated[int, option("Leave out shorter spans.")] = 1,
+    shortest_s: Annotated[int, option("Leave out spans shorter than this many seconds.")] = 1,
     now: Now = None,
     json: Json = False,
 ) -> None:
-    """List the time that a spacecraft could still book, with overheads allowed for."""
+    """List the time that a spacecraft could still book, allowing for alignment and reset."""
     from tdrs.project.open_plan import spacecraft_named
 
     current = open_plan(plan, inputs, now)
@@ -103,13 +111,13 @@ def export(
     plan: PlanFile = PLAN,
     spacecraft: OnlySpacecraft = None,
     antenna: Annotated[
-        list[str] | None, option("Only this antenna, relay or station. May repeat.", metavar="NAME")
+        list[str] | None, option("Include only this antenna, relay or station. May repeat.", metavar="NAME")
     ] = None,
     agreed: Agreed = False,
-    step_s: Annotated[int, option("The seconds between the angles of a track.")] = DEFAULT_STEP_S,
+    step_s: Annotated[int, option("The time step of the pointing angles, in seconds.")] = DEFAULT_STEP_S,
     now: Now = None,
 ) -> None:
-    """Write the plan for those who use it."""
+    """Export the plan as a schedule, a workbook, a calendar, a pass list or pointing angles."""
     from tdrs.project.open_plan import spacecraft_named
 
     current = open_plan(plan, inputs, now, inferring=True)
@@ -130,4 +138,6 @@ def export(
     )
     print(f"Wrote {count:,} pieces to {out}.")
     if format == "ccsds":
-        print("Its generationTime is nominal, and its sites and apertures are not SANA-registered names.")
+        print(
+            "The file's generationTime is not the real time, and its sites and apertures are not SANA-registered names."
+        )

@@ -16,7 +16,7 @@ from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 def visibility(
     orbits_and_sites: Orbits,
     others: Annotated[Options, Flags(("day", "days", "network", "max_age_days", "skip_bad", "workers"))],
-    demo: Annotated[bool, flag("Use ten synthetic spacecraft instead; needs --day.", "--demo")] = False,
+    demo: Annotated[bool, flag("Use ten synthetic spacecraft instead of --tle; needs --day.", "--demo")] = False,
     cluster: Cluster = None,
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
@@ -30,7 +30,7 @@ def visibility(
     require_writable(out, [*(options.tle or ()), options.network])
     orbits, horizon = orbits_and_horizon(options, demo)
     if options.day is None:
-        tell(f"No --day was given, so the horizon follows from the orbits' epochs: {horizon}.")
+        tell(f"No --day was given, so the horizon is chosen from the orbits' epochs: {horizon}.")
     network = read_site_network(options)
     with shown_progress() as progress:
         count = tdrs.write_windows(out, windows_from(orbits, horizon, options, progress, cluster, network))
@@ -40,13 +40,13 @@ def visibility(
 
 def coverage(
     inputs: Annotated[Options, Flags(("windows", "day", "days", "network", "relay", "station"))],
-    plan: Annotated[Path | None, option("Describe this plan's service, not visibility.")] = None,
-    figure: Annotated[Path | None, option("Draw a map and the gaps into this PNG, SVG or PDF.")] = None,
-    altitude_km: Annotated[float, option("The altitude that the map shows.")] = 500,
+    plan: Annotated[Path | None, option("Measure the service in this plan instead of visibility.")] = None,
+    figure: Annotated[Path | None, option("Draw a coverage map and the gaps in this PNG, SVG or PDF file.")] = None,
+    altitude_km: Annotated[float, option("The spacecraft altitude for the coverage map.")] = 500,
     tle: Annotated[list[Path] | None, option("The orbits of real relays, for the map.", metavar="FILE")] = None,
     json: Json = False,
 ) -> None:
-    """Say how much of the time each spacecraft is seen or served, and how long its gaps are."""
+    """Show how much of the time each spacecraft is seen or served, and how long its gaps are."""
     from tdrs.formats.problem import require_same_sites
     from tdrs.project.loading import read_site_network
 
@@ -67,17 +67,19 @@ def coverage(
 
 def generate(
     inputs: Annotated[Options, Flags(("day", "days", "windows"))],
-    count: Annotated[int, option("How many requests.")] = DEFAULT_COUNT,
-    seed: Annotated[int, option("Seed of the draws.")] = 0,
-    duration_s: Annotated[float, option("Mean duration.")] = Demand.duration_s,
-    duration_sd_s: Annotated[float, option("Its standard deviation.")] = Demand.duration_sd_s,
-    shortest_s: Annotated[int, option("Least duration.")] = Demand.shortest_s,
-    window_s: Annotated[float, option("Mean length of a request's window.")] = Demand.window_s,
-    window_sd_s: Annotated[float, option("Its standard deviation.")] = Demand.window_sd_s,
-    max_priority: Annotated[int, option("Priorities are uniform from 1 to this.")] = Demand.max_priority,
+    count: Annotated[int, option("The number of requests.")] = DEFAULT_COUNT,
+    seed: Annotated[int, option("The random seed.")] = 0,
+    duration_s: Annotated[float, option("The mean duration of a request.")] = Demand.duration_s,
+    duration_sd_s: Annotated[float, option("The standard deviation of the duration.")] = Demand.duration_sd_s,
+    shortest_s: Annotated[int, option("The minimum duration of a request.")] = Demand.shortest_s,
+    window_s: Annotated[float, option("The mean length of a request's window.")] = Demand.window_s,
+    window_sd_s: Annotated[float, option("The standard deviation of the window length.")] = Demand.window_sd_s,
+    max_priority: Annotated[
+        int, option("The highest priority. Priorities are drawn uniformly from 1 to this.")
+    ] = Demand.max_priority,
     out: Annotated[Path, option("The requests table to write.")] = Path("requests.csv"),
 ) -> None:
-    """Draw synthetic requests, as the paper does."""
+    """Generate random synthetic requests, as the TSCBT paper does."""
     workspace = workspace_for(None, inputs)
     require_writable(out, [workspace.resolved().windows])
     demand = Demand(

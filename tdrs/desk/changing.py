@@ -100,7 +100,7 @@ def withdraw(desk: TheDesk, body: IdIn) -> Saved:
 
 @router.post("/settle")
 def settle(desk: TheDesk, body: SettleIn) -> Saved:
-    """Decide a row that both the desk and the requests table have changed."""
+    """Resolve a conflict in a request that was edited both at the desk and in the requests table."""
     return desk.edit(body, Settle(body.id, body.keep, body.column))
 
 
@@ -125,7 +125,7 @@ def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
         require_newest(current.version if body.version is None else body.version, current.version)
         remedies = explain_in(desk.project, current, body.id).remedies[body.remedy :]
         if body.seen is not None and body.seen not in [remedy.text for remedy in remedies[:1]]:
-            raise Conflict(Fault("that remedy no longer holds", "Look at the new ones.", code="conflict"))
+            raise Conflict(Fault("that remedy no longer applies", "Choose from the updated remedies.", code="conflict"))
         if not remedies:
             raise refusal(f"{quoted(body.id)} has no such remedy", "Ask for its explanation again.")
         return desk.edit(body, ApplyRemedy(remedies[0]), in_hand=InHand(request=body.id))
@@ -149,7 +149,7 @@ def reading(desk: TheDesk, body: ReadingIn) -> Saved:
 
 @router.post("/clock")
 def set_clock(desk: TheDesk, body: ClockIn) -> Saved:
-    """Move a manual clock on."""
+    """Move a manual clock forward."""
     now_s, current = time_in("now", body.now), desk.current()
     if current.record.options.clock == "real":
         raise refusal("this project follows the real time", 'Set clock = "manual" in tdrs.toml first.', field="now")
@@ -193,7 +193,7 @@ def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
 
 @router.post("/search")
 def start_search(desk: TheDesk, body: SearchIn) -> SearchOut:
-    """Plan, repair or improve in the background. /api/status tells how it stands."""
+    """Plan, repair or improve in the background. /api/status reports its progress."""
     return desk.start_search(body).as_out()
 
 

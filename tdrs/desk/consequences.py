@@ -66,7 +66,7 @@ def _row_changes(before: Problem, after: Problem) -> Iterator[str]:
     for name in {**before.row_by_id, **after.row_by_id}:
         old, new = before.row_by_id.get(name), after.row_by_id.get(name)
         if old != new:
-            yield f"The request {name} {'changes' if old and new else 'is deleted' if old else 'comes back'}."
-    for ours, theirs, what in ((before, after, "is deleted"), (after, before, "comes back")):
+            yield f"The request {name} {'changes' if old and new else 'is deleted' if old else 'is restored'}."
+    for ours, theirs, what in ((before, after, "is deleted"), (after, before, "is restored")):
         for outage in sorted(set(ours.outages) - set(theirs.outages)):
             yield f"The outage of {outage.antenna}, {format_span(outage.start_s, outage.end_s)}, {what}."

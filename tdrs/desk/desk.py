@@ -95,7 +95,7 @@ class Desk:
     def start_search(self, body: SearchIn) -> Search:
         with self.lock:
             if self.search and self.search.state == "running":
-                raise Conflict(Fault("a search is running already", "Stop it first."))
+                raise Conflict(Fault("a search is already running", "Stop it first."))
             self.search = Search(self.project, self.current(), body)
             return self.search
 

@@ -34,14 +34,18 @@ def request_in(cells: Mapping[str, Cell]) -> Request:
 def changed_request(current: OpenPlan, body: CellsIn) -> Request:
     """Only a column that someone else has changed too is a conflict."""
     if (row := row_named(table_rows(current), body.id)) is None:
-        raise Conflict(Fault(f"{quoted(body.id)} has been withdrawn meanwhile", "Add it anew.", code="conflict"))
+        raise Conflict(
+            Fault(f"{quoted(body.id)} was withdrawn while you were editing it", "Add it again.", code="conflict")
+        )
     cells = {name: cell for name, cell in cells_of(row).items() if name != "stand_in"}  # It is the planner's own now.
     for name in body.cells:
         if name not in REQUEST_COLUMNS or name == "id":
-            raise refusal(f"{quoted(name)} is no column that can be changed", suggestion(name, REQUEST_COLUMNS))
+            raise refusal(f"{quoted(name)} is not a column that can be changed", suggestion(name, REQUEST_COLUMNS))
         if name in body.seen and body.seen[name] != cells.get(name):
-            cause = f"{REQUEST_COLUMNS[name].label} has been changed to {cells.get(name, 'empty')} meanwhile"
-            raise Conflict(Fault(cause, "Save again to put yours in its place.", code="conflict", field=name))
+            cause = (
+                f"{REQUEST_COLUMNS[name].label} has been changed to {cells.get(name, 'empty')} while you were editing"
+            )
+            raise Conflict(Fault(cause, "Save again to overwrite it with your value.", code="conflict", field=name))
     return request_in({**cells, **body.cells})
 
 
@@ -63,7 +67,11 @@ def piece_in(current: OpenPlan, body: PieceIn) -> tuple[str, int]:
         piece.end_s,
     ):
         raise Conflict(
-            Fault(f"{body.booking} has been moved meanwhile", "Look at its new place, and try again.", code="conflict")
+            Fault(
+                f"{body.booking} was moved while you were editing it",
+                "Check its new time and antenna, and try again.",
+                code="conflict",
+            )
         )
     return piece.request, [one.id for one in current.bookings if one.request == piece.request].index(body.booking) + 1
 
@@ -86,4 +94,6 @@ def outage_in(form: Body) -> OutageRow:
                 raise bad_value(name, "is empty", "Fill it in.", "empty")
         if outage := outage_of(*(cells.get(name) for name in OUTAGE_COLUMNS)):
             return outage
-    raise refusal("the end is the same as the start", "Give the outage a length.", code="out_of_order", field="end")
+    raise refusal(
+        "the end is the same as the start", "Give an end that is after the start.", code="out_of_order", field="end"
+    )

@@ -58,7 +58,7 @@ class Guard:
         if headers.get("host") not in self._hosts:
             return 403, "The desk answers only at the address that it printed."
         if headers.get("origin") not in (None, *(f"http://{host}" for host in self._hosts)):
-            return 403, "The desk does not answer other sites' pages."
+            return 403, "The desk does not accept requests from other websites."
         if scope["method"] == "GET" and scope["path"].startswith(MODULES_PATH):
             return None
         scheme, _, token = headers.get("authorization", "").partition(" ")

@@ -25,7 +25,7 @@ class Reviewed(Body):
     review: Review = Field(
         "never",
         description="When to answer with a proposal, and save nothing until it is accepted. "
-        "With if_needed, that is whenever the edit touches anything but the thing in hand.",
+        "With if_needed, that is whenever the edit touches anything but the item being edited.",
     )
 
 
@@ -71,8 +71,8 @@ class IdIn(Reviewed):
 
 
 class RemedyIn(IdIn):
-    remedy: int = Field(ge=0, description="Its place in the explanation's list, from 0.")
-    seen: str | None = Field(None, description="Its text, in the place of a version.")
+    remedy: int = Field(ge=0, description="Its index in the explanation's list, from 0.")
+    seen: str | None = Field(None, description="The remedy's text, which may be given instead of a version.")
 
     @model_validator(mode="after")
     def _is_based(self) -> Self:
@@ -140,7 +140,7 @@ class SpanIn(Body):
     start: str
     end: str
     spacecraft: str | None = None
-    series: bool = Field(default=False, description="It stands for the whole series that it is an occurrence of.")
+    series: bool = Field(default=False, description="Apply this to the whole series that the occurrence belongs to.")
 
 
 class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start", "end"))):  # type: ignore[misc]

@@ -29,7 +29,7 @@ from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
-from tdrs.model.time import Moment, as_now_s, format_span
+from tdrs.model.time import Moment, as_now_s, format_exactly, format_span
 from tdrs.support.errors import quoted
 
 
@@ -86,7 +86,7 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
 def require_valid(problem: Problem, plan: Plan, now_s: int | None = None) -> None:
     """The last guard before a plan that tdrs made is handed over."""
     if violations := check_plan(problem, plan, now_s=now_s).violations:
-        raise RuntimeError(f"tdrs made an invalid plan, which is a fault in tdrs; please report it: {violations[0]}")
+        raise RuntimeError(f"tdrs made an invalid plan, which is a bug in tdrs; please report it: {violations[0]}")
 
 
 def _as_requested(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
@@ -110,7 +110,7 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
     if piece.start_s < request.earliest_s or piece.end_s > request.latest_s:
         yield f"is not inside the request's window, {format_span(request.earliest_s, request.latest_s)}", True
     if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
-        yield f"is on an antenna that the request does not allow: it takes {'|'.join(request.antennas)}", True
+        yield f"is on an antenna that the request does not allow: it allows only {'|'.join(request.antennas)}", True
     if is_too_slow(request, problem.rules, piece.antenna):
         yield f"is on an antenna that is no faster than its data_mbps, {request.data_mbps:g}", True
 
@@ -169,7 +169,7 @@ def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[Dep
             held = f"both hold {quoted(antenna)}"
             if channels > 1:
                 held = f"all hold {quoted(antenna)}, which has {channels} channels,"
-            text = f"{describe(*pieces)} {held} for {overlap_s} s, alignment and reset included"
+            text = f"{describe(*pieces)} {held} for {format_exactly(overlap_s)}, alignment and reset included"
             is_past = all(piece.start_s < now_s for piece in pieces) and pieces[-1] not in impossible
             yield Departure(Finding(CHANNELS, text, pieces), is_past)
 
@@ -200,9 +200,14 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depa
             continue
         total_s, causes = service_s(pieces), []
         if total_s < request.needed_s:
-            causes.append(f"is only partly served: {total_s} s of the {request.needed_s} s that it needs")
+            causes.append(
+                "is only partly served: "
+                f"{format_exactly(total_s)} of the {format_exactly(request.needed_s)} that it needs"
+            )
         if total_s > request.duration_s and not any(problem.rules.takes_whole_passes(one.antenna) for one in pieces):
-            causes.append(f"gets {total_s} s, more than its duration of {request.duration_s} s")
+            causes.append(
+                f"gets {format_exactly(total_s)}, more than its duration of {format_exactly(request.duration_s)}"
+            )
         if request.max_pieces is not None and len(pieces) > request.max_pieces:
             causes.append(f"is in {len(pieces)} pieces, but max_pieces is {request.max_pieces}")
         for cause in causes:
@@ -210,7 +215,9 @@ def _all_or_nothing(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depa
             yield Departure(finding, is_past=pieces[-1].start_s < now_s)
         for piece in pieces:
             if len(pieces) > 1 and piece.length_s < request.min_piece_s:
-                cause = f"lasts {piece.length_s} s, but min_piece_s is {request.min_piece_s}"
+                cause = (
+                    f"lasts {format_exactly(piece.length_s)}, but min_piece_s is {format_exactly(request.min_piece_s)}"
+                )
                 yield about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
 
 
@@ -222,8 +229,11 @@ def _whole_contacts(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depa
             contact = _contact(problem, piece)
             contacts[need.id].append(contact)
             if (length_s := contact.end_s - contact.start_s) < need.duration_s:
-                after = f" after its handover of {need.handover_s} s" if need.handover_s else ""
-                cause = f"lasts {max(0, length_s)} s{after}, but a contact needs {need.duration_s} s"
+                after = f" after its handover of {format_exactly(need.handover_s)}" if need.handover_s else ""
+                cause = (
+                    f"lasts {format_exactly(max(0, length_s))}{after}, "
+                    f"but a contact needs {format_exactly(need.duration_s)}"
+                )
                 yield about(ALL_OR_NOTHING, piece, cause, piece.start_s < now_s)
     for own in contacts.values():
         for first, second in _clashes(own, 1):
@@ -275,7 +285,9 @@ def _whole_passes(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
                 and (piece.start_s, piece.end_s) not in own
             ):
                 whole = own[bisect_right(own, piece.start_s, key=lambda span: span[0]) - 1]
-                cause = f"is only a part of the pass {format_span(*whole)}, but its antenna takes whole passes"
+                cause = (
+                    f"is only a part of the pass {format_span(*whole)}, but its antenna is booked only for whole passes"
+                )
                 yield about(WHOLE_PASSES, piece, cause, piece.start_s < now_s)
 
 

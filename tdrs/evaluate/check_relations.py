@@ -7,7 +7,7 @@ from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece, Plan, by_request, in_time_order, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.relations import Follows, LeastGap
-from tdrs.model.time import format_span
+from tdrs.model.time import format_exactly, format_span
 from tdrs.support.errors import quoted
 
 
@@ -21,7 +21,7 @@ def after_leaders(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
             continue
         leading, is_past = pieces.get(link.leader, []), own[0].start_s < now_s
         if not leading or service_s(leading) < problem.relations.requests[link.leader].needed_s:
-            text = f"{quoted(link.follower)} is served, but it is after {quoted(link.leader)}, which is not"
+            text = f"{quoted(link.follower)} is served, but it must follow {quoted(link.leader)}, which is not served"
             yield Departure(Finding(RELATIONS, text, tuple(own)), is_past)
             continue
         last = max(leading, key=lambda piece: piece.end_s)
@@ -32,11 +32,11 @@ def after_leaders(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
 def _wrong_lag(link: Follows, lag_s: int) -> str | None:
     leader = quoted(link.leader)
     if lag_s < 0:
-        return f"starts {-lag_s} s before {leader} ends, but it is after that request"
+        return f"starts {format_exactly(-lag_s)} before {leader} ends, but it must follow that request"
     if lag_s < link.min_lag_s:
-        return f"starts {lag_s} s after {leader} ends, but min_lag_s is {link.min_lag_s}"
+        return f"starts {format_exactly(lag_s)} after {leader} ends, but min_lag_s is {format_exactly(link.min_lag_s)}"
     if link.max_lag_s is not None and lag_s > link.max_lag_s:
-        return f"starts {lag_s} s after {leader} ends, but max_lag_s is {link.max_lag_s}"
+        return f"starts {format_exactly(lag_s)} after {leader} ends, but max_lag_s is {format_exactly(link.max_lag_s)}"
     return None
 
 
@@ -55,7 +55,7 @@ def at_most_one(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departur
         first, *others = sorted(served, key=lambda own: own[-1].start_s) or [[]]
         for own in others:
             both = f"{quoted(first[0].request)} and {quoted(own[0].request)}"
-            text = f"{both} are both served, but they are one_of {quoted(group.label)}"
+            text = f"{both} are both served, but they are alternatives in the one_of group {quoted(group.label)}"
             yield Departure(Finding(RELATIONS, text, (*first, *own)), own[-1].start_s < now_s)
 
 
@@ -66,8 +66,11 @@ def least_gaps(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure
             continue
         before = latest.get(rule)
         if before and (gap_s := piece.start_s - before.end_s) < rule.min_gap_s:
-            apart = f"are {gap_s} s apart" if gap_s >= 0 else "overlap"
-            text = f"{describe(before, piece)} {apart}, but the min_gap_s of {quoted(rule.row)} is {rule.min_gap_s}"
+            apart = f"are {format_exactly(gap_s)} apart" if gap_s >= 0 else "overlap"
+            text = (
+                f"{describe(before, piece)} {apart}, "
+                f"but the min_gap_s of {quoted(rule.row)} is {format_exactly(rule.min_gap_s)}"
+            )
             yield Departure(Finding(RELATIONS, text, (before, piece)), piece.start_s < now_s)
         if before is None or piece.end_s > before.end_s:
             latest[rule] = piece
@@ -78,7 +81,7 @@ def within_quotas(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
         if account.pieces and (causes := account.excesses()):
             quota = account.quota
             name = f"the quota {quoted(quota.id)} ({format_span(quota.start_s, quota.end_s)})"
-            finding = Finding(RELATIONS, f"{name} is overdrawn: {' and '.join(causes)}", account.pieces)
+            finding = Finding(RELATIONS, f"{name} is exceeded: {' and '.join(causes)}", account.pieces)
             yield Departure(finding, account.pieces[-1].start_s < now_s)
 
 

@@ -11,7 +11,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.quotas import LIMITS, Quota, QuotaUse, limits_of
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
-from tdrs.model.time import format_duration, format_time
+from tdrs.model.time import format_duration, format_exactly, format_time
 
 
 class QuotaAccount(NamedTuple):
@@ -29,7 +29,7 @@ class QuotaAccount(NamedTuple):
 
     def excesses(self) -> list[str]:
         return [
-            f"{_AMOUNTS[name].format(used)}, but {name} is {limit:.12g}"
+            _excess(name, used, limit)
             for name, used, limit in zip(LIMITS, self.used, limits_of(self.quota), strict=True)
             if round(used - limit, PRICE_DIGITS) > 0
         ]
@@ -62,7 +62,11 @@ class QuotaAccount(NamedTuple):
         return {**span, **self.used._asdict(), **{name: getattr(quota, name) for name in LIMITS}}
 
 
-_AMOUNTS = {"max_s": "its pieces last {} s", "max_pieces": "it has {} pieces", "max_cost": "its pieces cost {:.12g}"}
+def _excess(name: str, used: float, limit: float) -> str:
+    if name == "max_s":
+        return f"its pieces last {format_exactly(int(used))}, but max_s is {format_exactly(int(limit))}"
+    amount = f"it has {used} pieces" if name == "max_pieces" else f"its pieces cost {used:.12g}"
+    return f"{amount}, but {name} is {limit:.12g}"
 
 
 def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount]:

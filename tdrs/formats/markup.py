@@ -14,10 +14,10 @@ from tdrs.support.errors import InputError, refusal
 
 _CONTROL_ESCAPE = re.compile(r"""[^#'"]*"(?:[^"\\]|\\[^btnfr])*\\[btnfr]""")
 _TOML_REMEDIES = {  # By the mistake that the line shows.
-    r"^[^\"']*=\s*[+-]?\d+,\d": "Write a decimal point in the place of the comma, as in 47.5.",
+    r"^[^\"']*=\s*[+-]?\d+,\d": "Write a decimal point instead of the comma, as in 47.5.",
     r"[=\[,]\s*[+-]?0\d(?![\d]*[-:])": "Write each number without a leading zero, as in 45 for 045.",
     r"^[^\"']*=\s*[+-]?[\d.]+\s*[^\d\s.,\]}]": 'Put the value in quotes with its unit or hemisphere, as in "8.25 W".',
-    "": "Fix it there; text needs straight quotes, and a path takes / for a backslash.",
+    "": "Fix the syntax. Put text in straight quotes, and write / instead of a backslash in a path.",
 }
 
 
@@ -60,7 +60,9 @@ def parse_json(text: str, file: str) -> Any:
         raise
     except ValueError as error:
         cause, line = getattr(error, "msg", "a number is too long"), getattr(error, "lineno", None)
-        raise refusal(f"is not valid JSON: {cause}", "Fix it there, or fetch the file again.", file, line) from None
+        raise refusal(
+            f"is not valid JSON: {cause}", "Fix the syntax, or download the file again.", file, line
+        ) from None
 
 
 def _object_lines(text: str, file: str) -> list[int]:
@@ -104,7 +106,7 @@ def parse_xml(text: str, file: str) -> Node:
         parser.Parse(re.sub(r"<\?xml [^>\n]*>", "", text, count=1), True)
     except expat.ExpatError as error:
         cause = f"is not well-formed XML: {expat.ErrorString(error.code)}"
-        raise refusal(cause, "Fix it there, or fetch the file again.", file, error.lineno) from None
+        raise refusal(cause, "Fix the syntax, or download the file again.", file, error.lineno) from None
     return path[0]
 
 
@@ -123,7 +125,7 @@ def parse_toml(text: str, file: str) -> tuple[dict[str, Any], list[str]]:
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         if _CONTROL_ESCAPE.match(line):
-            raise refusal("a backslash in quotes stands for a control character", "Write / in a path.", file, number)
+            raise refusal("a backslash in quotes is read as a control character", "Write / in a path.", file, number)
     try:
         return tomllib.loads(text), lines
     except (ValueError, RecursionError) as error:

@@ -34,5 +34,5 @@ def read_mask(path: StrPath) -> list[Point]:
             raise error.at(file, number) from None
         points.append((second, first) if is_swapped else (first, second))
     if not points:
-        raise refusal("has no point of a mask", "Give an azimuth and an elevation on each line, in degrees.", file)
+        raise refusal("has no mask points", "Give an azimuth and an elevation on each line, in degrees.", file)
     return points

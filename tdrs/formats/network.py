@@ -128,7 +128,7 @@ class _Reader:
             try:
                 own, unit = _own_key(key, keys)
                 if own in values:
-                    raise refusal(f"{own} is given already", "Keep one of them.")
+                    raise refusal(f"{own} is already given", "Keep one of them.")
                 values[own] = keys[own](f"{value} {unit}" if unit and isinstance(value, int | float) else value)
             except InputError as error:
                 fault = error.faults[0]

@@ -29,10 +29,14 @@ def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> No
     if not os.path.isdir(folder):
         raise refusal("cannot be written: its folder does not exist", "Make the folder, or choose another.", file)
     if not os.access(folder, os.W_OK | os.X_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
-        raise refusal("cannot be written: permission denied", "Choose a place that you may write to.", file)
+        raise refusal(
+            "cannot be written: permission denied", "Choose a folder that you have permission to write to.", file
+        )
     if any(other is not None and same_file(path, other) for other in others):
         raise refusal(
-            "is also an input or another output of this run", "Choose another name, so that it is kept.", file
+            "is also an input or another output of this run",
+            "Choose another name, so that it is not overwritten.",
+            file,
         )
 
 
@@ -68,7 +72,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
         draft.replace(target)
     except BrokenPipeError:
         raise refusal(
-            "was closed before all was written", "Read it to its end, or write to a file.", os.fspath(path)
+            "was closed before all the output was written", "Read it to its end, or write to a file.", os.fspath(path)
         ) from None
     except OSError as error:
         remedy = "Free some space, close the file in other programs, or choose another place."

@@ -139,7 +139,7 @@ def load_network(
         network = Network.of(relays or None, stations=stations, antennas=1 if antennas is None else antennas)
     elif relays or stations or antennas is not None:
         cause = f"{option('network')} is given with {option('relay')}, {option('station')} or {option('antennas')}"
-        raise refusal(cause, "Describe the network in its file alone.")
+        raise refusal(cause, "Describe the network only in the network file.")
     else:
         network = read_network(path)
     return network if grazing_km is None else replace(network, grazing_km=grazing_km)
@@ -153,14 +153,14 @@ def require_same_sites(network: Network, windows: Windows) -> Network:
     if others := sorted(set(windows.relay_by_antenna.values()) - known):
         sites = f"{option('network')}, or each {option('relay')} and {option('station')}"
         remedy = f"Give the {sites}, that the windows were made with."
-        raise refusal(f"the windows are of {listed(others)}, whose places are not given", remedy)
+        raise refusal(f"the windows are for {listed(others)}, whose positions are not given", remedy)
     return network
 
 
 def horizon_of(windows: Windows, day: date | str | None, days: int | None, file: str = "") -> Horizon:
     """`days` days from `day`, or from the windows' first day; with neither, the span of the windows."""
     if (extent_s := windows.extent_s()) is None:
-        raise refusal("holds no windows", "Run tdrs visibility for spacecraft that some antenna sees.", file)
+        raise refusal("contains no windows", "Run tdrs visibility for spacecraft that some antenna sees.", file)
     if day is None and days is None:
         return Horizon(*extent_s)
     horizon = Horizon.of_days(to_datetime(extent_s[0]).date() if day is None else day, 1 if days is None else days)

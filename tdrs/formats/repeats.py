@@ -41,14 +41,17 @@ def parse_repeat(cell: str, mark: str | None = ".", zone: tzinfo = UTC) -> int:
         remedy = f"Write {found[1]} months or {found[1]} min."
         raise refusal(f"{quoted(cell)} is ambiguous: it may be months or minutes", remedy)
     if exceptions:
-        raise refusal(f"{quoted(cell)} has exceptions, but no calendar", "Write it like daily except 2019-05-17.")
+        raise refusal(
+            f"{quoted(cell)} has exceptions, which only a calendar rule can have",
+            "Write it like daily except 2019-05-17.",
+        )
     try:
         return int(SECONDS.get(words.removesuffix("ly"), 0)) or parse_duration(cell if words == cell else words, mark)
     except InputError as error:
         if re.search(r"\d", words[:1]):
             raise
         remedy = "Write it like 95 min, daily, weekdays, every Friday, monthly or FREQ=MONTHLY;BYDAY=2TU."
-        raise refusal(f"{quoted(cell)} is not a duration or a known way to repeat", remedy) from error
+        raise refusal(f"{quoted(cell)} is not a duration or a known repeat rule", remedy) from error
 
 
 def _rule_in(words: str) -> str:

@@ -68,7 +68,7 @@ def read_stations(*paths: StrPath, candidate: bool = False, whole_passes: bool =
     found = [one for path in paths for one in _stations_in(_table_in(path), candidate, whole_passes)]
     counts = Counter(one.name for one in found)
     if shared := [quoted(name) for name, count in counts.items() if count > 1]:
-        warn(f"Several stations are called {listed(shared)}, so each has its provider's name after its own.")
+        warn(f"Several stations are called {listed(shared)}, so the provider's name is added to each.")
     named = (
         replace(one, name=f"{one.name} ({one.provider})") if counts[one.name] > 1 and one.provider else one
         for one in found
@@ -108,7 +108,7 @@ def _cell(value: Any) -> str:
 def _stations_in(table: Sheet, candidate: bool, whole_passes: bool) -> list[Station]:
     if table.has("height_m") and re.match("deg|°", table.remark("height_m")):
         raise refusal(
-            "a height is given in degrees", "For the least elevation, call the column min_elevation_deg.", table.file
+            "a height is given in degrees", "For the minimum elevation, call the column min_elevation_deg.", table.file
         )
     columns: dict[str, Sequence[Any]] = {
         **{name: table.column(name, clean_name) for name in ("name", "provider")},

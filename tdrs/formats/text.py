@@ -37,7 +37,9 @@ def read_bytes(path: StrPath) -> bytes:
         near = suggestion(Path(file).name, os.listdir(folder)) if os.access(folder, os.R_OK) else ""
         raise refusal("no such file", near if near.startswith("Did") else "Check its name and folder.", file) from None
     except OSError as error:
-        raise refusal(f"cannot be read: {error.strerror}", "Name a file that you may read.", file) from None
+        raise refusal(
+            f"cannot be read: {error.strerror}", "Name a file that you have permission to read.", file
+        ) from None
     if too_big or len(data) > limits.FILE_BYTES:
         raise refusal(f"is larger than the limit of {limits.FILE_BYTES:,} bytes", "Split it into smaller files.", file)
     return data
@@ -66,7 +68,7 @@ def decode(data: bytes, file: str) -> str:
     text = _decoded(data, file).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
-        raise refusal("holds binary data, not text", "Fetch or save the file again.", file, line)
+        raise refusal("contains binary data, not text", "Download or save the file again.", file, line)
     # Code fences come with text that is pasted from a chat or a wiki.
     return plain_spaces(_FENCE.sub("", text) if "```" in text else text)
 

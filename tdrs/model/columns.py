@@ -196,7 +196,8 @@ END_HEADINGS = "end|end time|stop|stop time|finish|to|los|结束|结束时间|�
 EVERY = Column(
     Kind.PERIOD,
     "Repeat every",
-    "The row stands for many: its two times move on by this duration, or by a calendar such as weekdays.",
+    "Repeats the row at this interval, or by a calendar rule such as weekdays. "
+    "Both of its times shift with each occurrence.",
     when_empty="once",
     example="daily, every Friday, or 95 min",
     group="Repeats",
@@ -204,7 +205,7 @@ EVERY = Column(
 UNTIL = Column(
     Kind.TIME_ROUNDED_UP,
     "Repeat until",
-    "The repeats go on for as long as they start before this. A date alone includes that day.",
+    "The last occurrence starts before this time. A date without a time includes that whole day.",
     when_empty="no end",
     only_with=("every_s",),
     group="Repeats",

@@ -31,7 +31,7 @@ def checked_mask(points: Any) -> tuple[Point, ...]:
         elif place and abs(azimuth_deg - given[0][0]) == 360 and elevation_deg != given[0][1]:
             azimuth_deg -= onward_deg  # The step is where the ring closes.
         if ring.setdefault(azimuth_deg % 360, elevation_deg) != elevation_deg:
-            remedy = "Give each azimuth once, or twice in a row for a sheer step."
+            remedy = "Give each azimuth once, or twice in a row for a vertical step."
             raise refusal(f"the mask has the azimuth {given[place][0]:g} twice", remedy)
     require_between("the number of points in the mask", len(ring), 0, limits.MASK_POINTS)
     return tuple(sorted(ring.items()))
@@ -56,14 +56,17 @@ def doubts_about(points: Sequence[Point], default_elevation_deg: float | None) -
         past_a_full_turn = (one for one in azimuths_deg if one > azimuths_deg[0] + 360)
         late = next(itertools.chain(falling, past_a_full_turn), azimuths_deg[-1])
         yield Fault(
-            f"the mask is out of order at the azimuth {late:g}, and is sorted",
+            f"the mask is out of order at the azimuth {late:g}, so it has been sorted",
             "Check it, and list the points clockwise.",
         )
     if len(set(ring_deg)) > 1 and unsurveyed_deg > 180 and min(elevations_deg) >= _HIGH_WALL_DEG:
-        cause = f"the mask has no point over {unsurveyed_deg:g} degrees of azimuth, so its wall goes all round the sky"
-        yield Fault(cause, "If it is one obstacle, add a low point at each of its sides.")
+        cause = (
+            f"the mask has a gap of {unsurveyed_deg:g} degrees in azimuth, "
+            "so its high elevations apply in every direction"
+        )
+        yield Fault(cause, "If it describes one obstacle, add a low point on each side of it.")
     if default_elevation_deg is not None and max(elevations_deg) < default_elevation_deg:
         cause = (
-            f"the mask lies wholly under the default min_elevation_deg, {default_elevation_deg:g}, so it has no effect"
+            f"the mask is entirely below the default min_elevation_deg, {default_elevation_deg:g}, so it has no effect"
         )
         yield Fault(cause, f"To use it, give the station min_elevation_deg = {min(elevations_deg):g}.")

@@ -20,7 +20,7 @@ def clean_name(text: str) -> str:
     """Trimmed, with accents composed, and otherwise as typed."""
     name = text.strip()
     if not name.isprintable() and _CONTROL.search(name):
-        raise refusal(f"{quoted(name)} holds a line break or a control character", "Type it again on one line.")
+        raise refusal(f"{quoted(name)} contains a line break or a control character", "Type it again on one line.")
     return name if name.isascii() else unicodedata.normalize("NFC", plain_spaces(name).strip())
 
 

@@ -6,7 +6,7 @@ from tdrs.model.antennas import members
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
-from tdrs.model.time import Horizon
+from tdrs.model.time import Horizon, format_exactly
 from tdrs.model.windows import Windows
 from tdrs.support.errors import label, option, quoted, refusal, warn
 
@@ -42,7 +42,9 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
         return
     for aperture in windows.rows_by_view(need.spacecraft, need.id):
         if windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf:
-            cause = f"the recorder {quoted(need.id)} has no rate_mbps, and nor has the antenna {quoted(aperture.name)}"
+            cause = (
+                f"the recorder {quoted(need.id)} has no rate_mbps, and neither does the antenna {quoted(aperture.name)}"
+            )
             raise refusal(
                 cause,
                 f"Give it in the row, or for the antenna in the file given as {option('network')}.",
@@ -59,5 +61,8 @@ def warn_if_no_window_suffices(need: Request, windows: Windows) -> None:
         if longest_s < wanted_s and windows.equipment.allows(need.antennas, aperture):
             longest_s = max([longest_s, *(end_s - start_s for start_s, end_s in windows.merged_spans(rows))])
     if 0 < longest_s < wanted_s:
-        cause = f"its least contact takes {wanted_s:,} s, but its longest pass or window lasts {longest_s:,} s"
+        cause = (
+            f"each contact needs {format_exactly(wanted_s)}, "
+            f"but its longest pass or window lasts {format_exactly(longest_s)}"
+        )
         warn(f"The need {quoted(need.id)} can have no contact: {cause}. Shorten its {label('duration_s')}.")

@@ -174,7 +174,7 @@ class Station:
         object.__setattr__(self, "price_per_day", as_price("price_per_day", self.price_per_day))
         if any(one.east_west_deg or one.north_south_deg for one in self.antennas):
             cause = f"an antenna of the station {quoted(self.name)} has a field of view"
-            raise refusal(cause, "Only a relay's has one; give the station a mask_deg instead.")
+            raise refusal(cause, "Only a relay antenna can have one; give the station a mask_deg instead.")
         object.__setattr__(self, "mask_deg", checked_mask(self.mask_deg))
 
     @property
@@ -305,7 +305,7 @@ class Network:
         for name in sorted(self.named_spacecraft().difference(known)):
             remedy = suggestion(name, known)
             if name.isdecimal() and lacking == "windows":
-                remedy = "A windows table knows no catalogue numbers; give the name, or use a project with orbits."
+                remedy = "A windows table has no catalogue numbers; give the name, or use a project with orbits."
             warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {remedy}")
 
     def with_spacecraft_renamed(self, own_name: Callable[[str], str]) -> Self:

@@ -137,9 +137,12 @@ OBJECTIVES: Mapping[str, Objective] = {
         Objective("priority", Measure.PRIORITY, Measure.COUNT, "priority {:,.10g} completed"),
         Objective("strict", Measure.COUNT_BY_PRIORITY, None, "{} missed"),
         Objective("hours", Measure.SECONDS, Measure.COUNT, "{:,.2f} hours served", HOUR_S),
-        Objective("fair", Measure.EVENNESS, Measure.SECONDS, "unserved root mean square {:.4f}"),
+        Objective("fair", Measure.EVENNESS, Measure.SECONDS, "RMS unserved share {:.4f}"),
         Objective(
-            "worst", Measure.WORST_SHARE, Measure.EVENNESS, "the spacecraft that fares worst gets {:.2%} of its time"
+            "worst",
+            Measure.WORST_SHARE,
+            Measure.EVENNESS,
+            "the worst-served spacecraft gets {:.2%} of its requested time",
         ),
     )
 }

@@ -81,14 +81,18 @@ class OutageCells:
     """Any kind of outage as a row of the table."""
 
     antenna: str = declared(
-        Column(Kind.NAME, "Antenna", "The antenna, relay or station. With a spacecraft it may be empty, for all.")
+        Column(
+            Kind.NAME,
+            "Antenna",
+            "The antenna, relay or station. If a spacecraft is named, leave this empty to mean every antenna.",
+        )
     )
-    start_s: int = declared(Column(Kind.TIME_ROUNDED_DOWN, "Start", "When it goes down."))
-    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "When it is back."))
+    start_s: int = declared(Column(Kind.TIME_ROUNDED_DOWN, "Start", "The start of the outage."))
+    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "The end of the outage."))
     every_s: int | None = declared(EVERY, None)
     until_s: int | None = declared(UNTIL, None)
     spacecraft: str | None = declared(
-        Column(Kind.NAME, "Spacecraft", "The outage holds for this spacecraft alone.", when_empty="all"), None
+        Column(Kind.NAME, "Spacecraft", "The outage applies only to this spacecraft.", when_empty="all"), None
     )
 
     @classmethod

@@ -32,12 +32,12 @@ class Quota:
         InputError: No limit is given, the end is not after the start, or a value is invalid.
     """
 
-    id: str = declared(Column(Kind.NAME, "Id", "The quota's own name.", aliases="quota|quota id|name"))
+    id: str = declared(Column(Kind.NAME, "Id", "A unique name for the quota.", aliases="quota|quota id|name"))
     start_s: int = declared(
         Column(
             Kind.TIME_ROUNDED_UP,
             "Start",
-            "The start of the span. A piece counts wholly in the span in which it starts.",
+            "The start of the span. A piece counts in full towards the span in which it starts.",
         )
     )
     end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "The end of the span."))
@@ -45,8 +45,8 @@ class Quota:
     max_s: int | None = declared(
         Column(
             Kind.DURATION,
-            "Most time",
-            "The most service time.",
+            "Maximum time",
+            "The maximum total service time.",
             when_empty="no limit",
             aliases="max time|maximum|max duration|limit",
         ),
@@ -55,8 +55,8 @@ class Quota:
     max_pieces: int | None = declared(
         Column(
             Kind.COUNT,
-            "Most pieces",
-            "The most pieces.",
+            "Maximum pieces",
+            "The maximum number of pieces.",
             when_empty="no limit",
             aliases="max contacts|max passes|maximum pieces",
         ),
@@ -66,7 +66,7 @@ class Quota:
         Column(
             Kind.NUMBER,
             "Budget",
-            "The most that the pieces may cost, at the antennas' prices.",
+            "The maximum total cost of the pieces, at the antennas' prices.",
             when_empty="no limit",
             high=limits.BUDGET,
             aliases="budget|maximum cost|max price",
@@ -78,7 +78,13 @@ class Quota:
         Column(Kind.NAME, "Spacecraft", "Only this spacecraft's pieces count.", when_empty="all"), ""
     )
     antennas: tuple[str, ...] = declared(
-        Column(Kind.NAMES, "Antennas", "Only the pieces on these count, written as in a request.", when_empty="all"), ()
+        Column(
+            Kind.NAMES,
+            "Antennas",
+            "Only pieces on these antennas count. Write them as in a request's antennas column.",
+            when_empty="all",
+        ),
+        (),
     )
     every_s: int | None = declared(EVERY, None)
     until_s: int | None = declared(UNTIL, None)
@@ -174,6 +180,6 @@ def unmatched(quota: Quota, rows: Sequence[Request], equipment: Equipment) -> Fa
     own = {row.antennas for row in rows if quota.is_for(row.published_to, row.spacecraft)}
     counted = [one for one in equipment.apertures if equipment.allows(quota.antennas, one)]
     if rows and not any(equipment.allows(antennas, one) for antennas in own for one in counted):
-        cause = f"{start}: no request has its customer, spacecraft and antennas together"
+        cause = f"{start}: no request has this combination of customer, spacecraft and antennas"
         return Fault(cause, "Correct one of them, or leave it empty.")
     return None

@@ -154,5 +154,5 @@ def _until_in_utc(text: str, zone: tzinfo) -> str:
 
 
 def _not_a_rule(text: str) -> InputError:
-    remedy = "Write one of days, weeks, months or years, like FREQ=MONTHLY;BYDAY=2TU; or a duration, like 6 h."
-    return refusal(f"{quoted(text)} is not a rule of repeats that can be used", remedy)
+    remedy = "Write a daily, weekly, monthly or yearly rule, like FREQ=MONTHLY;BYDAY=2TU, or a duration, like 6 h."
+    return refusal(f"{quoted(text)} is not a supported repeat rule", remedy)

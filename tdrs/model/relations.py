@@ -159,17 +159,17 @@ def relation_faults(rows: Sequence[Request]) -> Iterator[tuple[Request, Fault]]:
         if row.after and (fault := _leader_fault(row, own, row_of(row.after), by_id)):
             yield row, fault
         if row.one_of and (first := first_by_label.setdefault(row.one_of, own)).every_s != own.every_s:
-            yield row, _unlike_periods(own, first, f"both are one_of {quoted(row.one_of)}", "one_of")
+            yield row, _unlike_periods(own, first, f"both are in the one_of group {quoted(row.one_of)}", "one_of")
     for cycle in _cycles(
         {row.id: leader.id for row in linked if (leader := by_id.get(row.after) or row_of(row.after))}
     ):
-        cause = f"{label('after')} goes round in a cycle through {listed([*map(quoted, cycle)])}"
-        yield by_id[cycle[0]], Fault(cause, "Leave it empty in the one that comes first.", field="after")
+        cause = f"{label('after')} forms a cycle through {listed([*map(quoted, cycle)])}"
+        yield by_id[cycle[0]], Fault(cause, "Leave it empty in the request that comes first.", field="after")
 
 
 def _leader_fault(row: Request, own: Request, leader: Request | None, ids: Collection[str]) -> Fault | None:
     """`own` is the row itself, or its series."""
-    names = f"{quoted(row.id)} is after {quoted(row.after)}"
+    names = f"{quoted(row.id)} must follow {quoted(row.after)}"
     if leader is None:
         return Fault(
             f"{names}, but there is no such request", suggestion(row.after, ids), code="unknown_name", field="after"
@@ -178,7 +178,7 @@ def _leader_fault(row: Request, own: Request, leader: Request | None, ids: Colle
         return Fault(f"{names}, which is a standing need and so never ends", "Name an ordinary request.", field="after")
     place = Place.of(row.after) if row.after != leader.id else Place(row.after)
     if place.number is None and leader.every_s and leader.every_s != own.every_s:
-        return _unlike_periods(own, leader, "the first is after the second", "after")
+        return _unlike_periods(own, leader, "the first must follow the second", "after")
     if place.copy is None and leader.count not in (1, own.count):
         cause = f"{names}, which has {leader.count} copies, so it is not clear which one is meant"
         return Fault(cause, f"Give both the same count, or name one copy, such as {leader.id}#1.1.", field="after")

@@ -27,7 +27,11 @@ _linking = partial(Column, rows="requests", group="Links to other requests")
 _of_gaps = partial(Column, rows="needs", group="Gaps")
 _of_recorder = partial(Column, Kind.NUMBER, rows="needs", group="Recorder", only_with=("recorder_gbit",))
 _overhead = partial(
-    Column, Kind.DURATION, when_empty="the antenna's, else the options'", high=limits.OVERHEAD_S, group="Overheads"
+    Column,
+    Kind.DURATION,
+    when_empty="the antenna's value, or else the option's",
+    high=limits.OVERHEAD_S,
+    group="Overheads",
 )
 
 
@@ -54,11 +58,11 @@ class Request:
         Column(
             Kind.NAME,
             "Id",
-            "The request's own name.",
+            "A unique name for the request.",
             aliases="request|request id|request name|task|task id|name|编号|任务编号|任务|请求编号|需求编号|任务名称",
         )
     )
-    spacecraft: str = declared(Column(Kind.NAME, "Spacecraft", "The spacecraft, as the windows name it."))
+    spacecraft: str = declared(Column(Kind.NAME, "Spacecraft", "The spacecraft, named as in the windows table."))
     priority: float = declared(
         Column(
             Kind.NUMBER,
@@ -91,7 +95,7 @@ class Request:
         Column(
             Kind.DURATION,
             "Duration",
-            "The service time that it asks for. For a standing need, the shortest contact.",
+            "The requested service time. For a standing need, the minimum length of a contact.",
             example="20 min",
             aliases="length|service time|持续时间|时长|服务时长|任务时长",
         )
@@ -101,7 +105,7 @@ class Request:
         Column(
             Kind.NAMES,
             "Antennas",
-            "The antennas, relays or stations that may serve it, separated by |. A star stands for any text.",
+            "The antennas, relays or stations that may serve it, separated by |. A * matches any text.",
             when_empty="any",
             example="East|*/SA*",
         ),
@@ -110,8 +114,8 @@ class Request:
     max_pieces: int | None = declared(
         _splitting(
             Kind.COUNT,
-            "Most pieces",
-            "The most pieces that it may be cut into; 1 forbids splitting.",
+            "Maximum pieces",
+            "The maximum number of pieces that the request may be split into; 1 forbids splitting.",
             when_empty="no limit",
             low=1,
             aliases="maximum pieces|最大分段数",
@@ -121,8 +125,8 @@ class Request:
     min_piece_s: int = declared(
         _splitting(
             Kind.DURATION,
-            "Shortest piece",
-            "The shortest piece of a request that is split.",
+            "Minimum piece length",
+            "The minimum length of each piece, if the request is split.",
             when_empty=f"{DEFAULT_MIN_PIECE_S} s",
             aliases="minimum piece|shortest piece|最短分段",
         ),
@@ -131,8 +135,8 @@ class Request:
     min_duration_s: int | None = declared(
         _splitting(
             Kind.DURATION,
-            "Least duration",
-            "The least service that still completes it.",
+            "Minimum duration",
+            "The minimum total service time that still completes the request.",
             when_empty="the whole duration",
             low=1,
             aliases="minimum duration|最短时长",
@@ -140,18 +144,28 @@ class Request:
         None,
     )
     align_s: int | None = declared(
-        _overhead("Alignment", "Its own alignment time.", aliases="alignment|setup|setup time|对准时间|准备时间"), None
+        _overhead(
+            "Alignment",
+            "The time to align the antenna before each piece of this request.",
+            aliases="alignment|setup|setup time|对准时间|准备时间",
+        ),
+        None,
     )
     reset_s: int | None = declared(
-        _overhead("Reset", "Its own reset time.", aliases="teardown|teardown time|复位时间|恢复时间"), None
+        _overhead(
+            "Reset",
+            "The time to reset the antenna after each piece of this request.",
+            aliases="teardown|teardown time|复位时间|恢复时间",
+        ),
+        None,
     )
     every_s: int | None = declared(EVERY, None)
     until_s: int | None = declared(UNTIL, None)
     max_gap_s: int | None = declared(
         _of_gaps(
             Kind.DURATION,
-            "Greatest gap",
-            "The need is unmet once its last contact ended longer ago than this. 0 asks for unbroken cover.",
+            "Maximum gap",
+            "The maximum time between contacts, after which the need is unmet. 0 asks for continuous coverage.",
             example="90 min, or 0",
             aliases="maximum gap|最大间隔",
         ),
@@ -161,7 +175,7 @@ class Request:
         _of_gaps(
             Kind.TIME_ROUNDED_DOWN,
             "Last contact",
-            "When the last contact before its span ended.",
+            "The end time of the last contact before the need's span starts.",
             when_empty="the start of its span",
             only_with=("max_gap_s",),
         ),
@@ -170,7 +184,7 @@ class Request:
     recorder_gbit: float | None = declared(
         _of_recorder(
             "Recorder size",
-            "The need is unmet while a recorder of this size is full and no contact is under way.",
+            "The capacity of the on-board recorder. The need is unmet while it is full and no contact is under way.",
             example="300 Gbit",
             low=limits.RECORDER_GBIT[0],
             high=limits.RECORDER_GBIT[1],
@@ -181,7 +195,7 @@ class Request:
     data_mbps: float | None = declared(
         _of_recorder(
             "Recording rate",
-            "The rate at which the recorder fills, in contact too. A recorder must have one.",
+            "The rate at which the recorder fills, also during contacts. Required with a recorder.",
             example="16 Mbps",
             low=limits.RATE_MBPS[0],
             high=limits.RATE_MBPS[1],
@@ -191,7 +205,8 @@ class Request:
     rate_mbps: float | None = declared(
         _of_recorder(
             "Downlink rate",
-            "A contact sends at the lower of this and the antenna's rate, which must be above the recording rate.",
+            "The spacecraft's downlink rate. "
+            "A contact uses the lower of this and the antenna's rate, which must exceed the recording rate.",
             when_empty="the antenna's",
             low=limits.RATE_MBPS[0],
             high=limits.RATE_MBPS[1],
@@ -199,28 +214,45 @@ class Request:
         None,
     )
     stored_gbit: float = declared(
-        _of_recorder("Stored at the start", "What the recorder holds at the start of its span.", when_empty="0"), 0
+        _of_recorder(
+            "Stored at the start", "The amount of data on the recorder at the start of the need's span.", when_empty="0"
+        ),
+        0,
     )
     handover_s: int = declared(
         _overhead(
             "Handover",
-            "This much of each piece only acquires the signal. It takes no link, so it may overlap the last piece.",
+            "The time at the start of each piece for acquiring the signal. "
+            "It does not use the spacecraft's link, so it may overlap the previous piece.",
             when_empty="0",
             rows="needs",
             only_with=NEED_KEYS,
         ),
         0,
     )
-    customer: str = declared(Column(Kind.NAME, "Customer", "Whom it is published to.", when_empty="the spacecraft"), "")
+    customer: str = declared(
+        Column(
+            Kind.NAME,
+            "Customer",
+            "The customer that the request's bookings are published to.",
+            when_empty="the spacecraft",
+        ),
+        "",
+    )
     stand_in: bool = declared(
-        Column(Kind.YES_OR_NO, "", "tdrs made it up, in the place of a table that was not there.", when_empty="no"),
+        Column(
+            Kind.YES_OR_NO,
+            "",
+            "Marks a synthetic request that tdrs generated because there was no requests table.",
+            when_empty="no",
+        ),
         False,
     )
     prefer: tuple[str, ...] = declared(
         Column(
             Kind.NAMES,
             "Preferred antennas",
-            "The antennas that it would rather have, written as in antennas.",
+            "The antennas to use if possible, written as in the antennas column.",
             when_empty="none",
             aliases="preferred|preferred antennas|preferred antenna",
         ),
@@ -230,7 +262,7 @@ class Request:
         Column(
             Kind.COUNT,
             "Copies",
-            "The row, or each of its occurrences, stands for this many requests: ID#n.1, ID#n.2 and so on.",
+            "The number of copies of the request, or of each occurrence. They are named ID#n.1, ID#n.2 and so on.",
             when_empty="1",
             low=1,
             high=limits.OCCURRENCES,
@@ -242,8 +274,8 @@ class Request:
     min_gap_s: int | None = declared(
         Column(
             Kind.DURATION,
-            "Least gap",
-            "The least time between any two pieces of the row, over all its occurrences and copies.",
+            "Minimum gap",
+            "The minimum time between any two pieces of the row, across all its occurrences and copies.",
             when_empty="none",
             group="Repeats",
             aliases="minimum gap|least gap|最小间隔",
@@ -254,7 +286,7 @@ class Request:
         Column(
             Kind.NAMES,
             "Except",
-            "The occurrences that are left out, by their numbers, separated by |.",
+            "The numbers of the occurrences to leave out, separated by |.",
             when_empty="none",
             only_with=("every_s", "count"),
             group="Repeats",
@@ -266,7 +298,8 @@ class Request:
         _linking(
             Kind.NAME,
             "After",
-            "It is served only if this request is, and starts after that one ends. Occurrence n follows occurrence n.",
+            "The id of a request that must be served, and must end, before this one starts. "
+            "Occurrence n follows occurrence n.",
             when_empty="none",
             aliases="follows|predecessor",
         ),
@@ -275,8 +308,8 @@ class Request:
     min_lag_s: int = declared(
         _linking(
             Kind.DURATION,
-            "Least lag",
-            "The least time from that request's end to its own first start.",
+            "Minimum lag",
+            "The minimum time from the end of the request named in after to the start of this one.",
             when_empty="0",
             only_with=("after",),
             aliases="minimum lag",
@@ -286,8 +319,8 @@ class Request:
     max_lag_s: int | None = declared(
         _linking(
             Kind.DURATION,
-            "Greatest lag",
-            "The greatest such time.",
+            "Maximum lag",
+            "The maximum time from the end of the request named in after to the start of this one.",
             when_empty="no limit",
             only_with=("after",),
             aliases="maximum lag",
@@ -298,7 +331,8 @@ class Request:
         _linking(
             Kind.NAME,
             "One of",
-            "Of the requests with this label, at most one is served. Series are grouped occurrence by occurrence.",
+            "A label for a group of alternatives, of which at most one is served. "
+            "Series are grouped occurrence by occurrence.",
             when_empty="none",
         ),
         "",
@@ -307,7 +341,7 @@ class Request:
     max_age_s: int | None = declared(
         Column(
             Kind.DURATION,
-            "Greatest age",
+            "Maximum data age",
             "The need is unmet while no contact is under way and the recorder holds data older than this.",
             when_empty="no limit",
             example="3 h",
@@ -372,15 +406,17 @@ class Request:
         for entry in self.skip:
             if Place.of(f"id#{entry}").number is None:
                 raise bad_value(
-                    "skip", f"holds {quoted(entry)}", "Give numbers of occurrences, as in 2|5.", "unreadable"
+                    "skip", f"contains {quoted(entry)}", "Give numbers of occurrences, as in 2|5.", "unreadable"
                 )
         if self.max_lag_s is not None and self.max_lag_s < self.min_lag_s:
             least, most = format_duration(self.min_lag_s), format_duration(self.max_lag_s)
             cause = f"is {most}, less than {label('min_lag_s')}, {least}"
             raise bad_value("max_lag_s", cause, "Swap them, or correct one.", "out_of_order")
         if self.max_age_s is not None and self.recorder_gbit is None:
-            cause = f"is given without {label('recorder_gbit')}, so there is no data to grow old"
-            remedy = f"Give the recorder's size and {label('data_mbps')}; or {label('max_gap_s')} to limit the gaps."
+            cause = f"is given without {label('recorder_gbit')}, so there is no recorded data for it to apply to"
+            remedy = (
+                f"Give the recorder's size and {label('data_mbps')}, or use {label('max_gap_s')} to limit the gaps."
+            )
             raise bad_value("max_age_s", cause, remedy, "empty")
         if self.recorder_gbit is not None:
             self._check_recorder(self.recorder_gbit)
@@ -538,5 +574,5 @@ def _as_priority(given: Any) -> float:
 
 def warn_of_stand_ins(requests: Iterable[Request], file: str) -> None:
     if count := sum(request.stand_in for request in requests):
-        cause = f"{count:,} requests are synthetic stand-ins from the demonstration"
-        warn(Fault(cause, "Put your own in their place before you rely on the plan.", file))
+        cause = f"{count:,} requests are synthetic, from the built-in demonstration"
+        warn(Fault(cause, "Replace them with your own before you rely on the plan.", file))

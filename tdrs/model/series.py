@@ -23,7 +23,7 @@ def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, hor
     else:
         periods = range(max(0, (horizon.start_s - end_s) // every_s + 1), -((start_s - last_start_s) // every_s))
     if len(periods) > limits.OCCURRENCES:
-        cause = f"{name} repeats {len(periods):,} times in the horizon, past the limit of {limits.OCCURRENCES:,}"
+        cause = f"{name} repeats {len(periods):,} times in the horizon, more than the limit of {limits.OCCURRENCES:,}"
         raise refusal(
             cause, "Check that every_s is in seconds, or end the series with until.", code="too_many", field="every_s"
         )
@@ -61,7 +61,7 @@ def as_period_s(every: object) -> int:
     if isinstance(every, str):
         return int(every) if every.isdecimal() and int(every) else Recurrence(every)
     if as_seconds(every) == 0:
-        remedy = "Give the period, such as 86400 or daily; leave it empty for once."
+        remedy = "Give the period, such as 86400 or daily; leave it empty if the row does not repeat."
         raise bad_value("every_s", "is 0", remedy, "out_of_range")
     return as_duration_s("every_s", every, 1)
 
@@ -83,7 +83,8 @@ def require_few_enough(count: int, what: str) -> None:
     """For all the repeats and copies of one table together."""
     if count > limits.ALL_OCCURRENCES:
         cause = (
-            f"the table stands for {count:,} {what} in the horizon by now, past the limit of {limits.ALL_OCCURRENCES:,}"
+            f"the table expands to at least {count:,} {what} in the horizon, "
+            f"more than the limit of {limits.ALL_OCCURRENCES:,}"
         )
         raise refusal(cause, "Check that every_s is in seconds, or shorten the horizon.", code="too_many")
 

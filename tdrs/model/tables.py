@@ -87,7 +87,7 @@ def transposed(names: Sequence[str], rows: Sequence[Sequence[object]]) -> Column
 def rows_of(kind: type[Row] | tuple[type[Row], ...], table: str, given: Any) -> Iterator[Row]:
     """The rows of any iterable, each of the right kind."""
     expected = (kind[0] if isinstance(kind, tuple) else kind).__name__
-    remedy = f"Give {expected} objects or a DataFrame; a file has its own reading function."
+    remedy = f"Give {expected} objects or a DataFrame. To use a file, read it first with the matching read function."
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise refusal(f"{table} is {quoted(given)}", remedy)
     for row in given:

@@ -21,7 +21,7 @@ def without_breaches(problem: Problem, plan: Plan, now_s: int | None, agreed: Pl
     while violations := check_plan(problem, [*past, *coming], now_s=now_s).violations:
         kept = without(coming, {piece for finding in violations for piece in _at_fault(finding)})
         if len(kept) == len(coming):
-            raise refusal(f"the past would break {violations[0]}", "Change only what is still to come.")
+            raise refusal(f"service in the past would then break {violations[0]}", "Change only future service.")
         coming = kept
     return [*past, *coming]
 

@@ -32,23 +32,26 @@ class Causes:
         for outage in problem.outages:
             if outage.start_s < until_s and from_s < outage.end_s and stops(outage, piece):
                 if spacecraft_of(outage):
-                    return f"{outage.antenna} is closed to {piece.spacecraft} then, by an outage or a refusal"
-                return f"the outage of {outage.antenna} took its place"
+                    return (
+                        f"{outage.antenna} is unavailable to {piece.spacecraft} at that time, "
+                        "because of an outage or a refused pass"
+                    )
+                return f"the outage of {outage.antenna} displaced it"
         if piece in self._misplaced:
-            return "its place no longer suited its request or its windows"
+            return "it no longer fitted its request or its visibility windows"
         first = bisect_left(self._added, from_s - self._longest_s, key=lambda one: one.start_s)
         end = bisect_left(self._added, until_s + self._longest_s, key=lambda one: one.start_s)
         near = (other for other in self._added[first:end] if other.request != piece.request)
         rivals = list(dict.fromkeys(other.request for other in near if _compete(problem, piece, other)))
-        return f"{listed(rivals)} took its place" if rivals else self._of_relations(piece)
+        return f"{listed(rivals)} displaced it" if rivals else self._of_relations(piece)
 
     def _of_relations(self, piece: Piece) -> str | None:
         relations = self._problem.relations
         if (link := relations.follows.get(piece.request)) and link.leader in self._changed:
-            return f"it is after {link.leader}, which changed"
+            return f"it must follow {link.leader}, which changed"
         group = relations.group_of.get(piece.request)
         others = {one.request for one in self._added}.intersection(group.members) - {piece.request} if group else ()
-        return f"its alternative {listed(sorted(others))} is served in its place" if others else None
+        return f"its alternative {listed(sorted(others))} is served instead" if others else None
 
 
 def _compete(problem: Problem, one: Piece, other: Piece) -> bool:

@@ -95,7 +95,8 @@ def explain(
         )
     if violations := check_plan(problem, plan, now_s=now_s).violations:
         warn(
-            f"The plan breaks {violations[0]}. Run tdrs check for all {len(violations)}; this answer takes it as it is."
+            f"The plan breaks {violations[0]}. "
+            f"Run tdrs check for all {len(violations)}; this explanation uses the plan as it is."
         )
     diagnoser = Diagnoser(problem, plan, now_s, as_plan(agreed))
     if names == [request_id]:
@@ -132,7 +133,7 @@ def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:
     reason: Reason = unserved[0].reason if unserved else "served"
     text = f"{len(each) - len(unserved):,} of its {len(each):,} occurrences in the horizon are served."
     if not each:
-        reason, text = "outside_horizon", "None of its occurrences reaches into the horizon."
+        reason, text = "outside_horizon", "None of its occurrences overlaps the horizon."
     return Explanation(
         id=name,
         reason=reason,

@@ -98,7 +98,7 @@ def rendered(extract: Extract, format: Format) -> bytes:
 
 def require_sendable(problem: Problem, plan: Plan, now_s: int | None) -> None:
     if violations := check_plan(problem, plan, now_s=now_s).violations:
-        remedy = f"Repair it with tdrs replan; or give the options that it was made with, {option('now_s')} among them."
+        remedy = f"Repair it with tdrs replan, or give the options that it was made with, including {option('now_s')}."
         raise InputError(*(Fault(f"the plan breaks {finding}", remedy) for finding in violations))
 
 

@@ -22,7 +22,7 @@ def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:
             replace(piece, end_s=_end_s(problem, piece, own, now_s)) if piece.end_s > now_s else piece for piece in own
         ]
     if violations := check_plan(problem, past, now_s=now_s).violations:
-        remedy = "History cannot be planned again; correct the old plan or the inputs."
+        remedy = "Past service cannot be replanned; correct the old plan or the inputs."
         raise InputError(
             *(Fault(f"before {option('now_s')}, the old plan breaks {finding}", remedy) for finding in violations)
         )
@@ -52,7 +52,7 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
 
 def with_locks(problem: Problem, plan: Plan, past: Plan, locked: Locked, now_s: int) -> list[Piece]:
     """The past and every locked piece. A lock that cannot be kept is refused with its cause."""
-    remedy = f"Drop that lock, with {option('unlock')} if it is in the plan's record, or remove the cause."
+    remedy = f"Remove that lock, with {option('unlock')} if it is in the plan's record, or fix the cause."
     if locked.idle:
         name = str(locked.idle[0])
         hint = (

@@ -191,5 +191,5 @@ class Forcing:
         requests, diagnoser = self.problem.request_by_id, Diagnoser(self.problem, plan, self.now_s)
         for name in self.names:
             if not requests[name].is_need and (found := diagnoser.diagnose(requests[name])).reason != "served":
-                cause = f"no way was found to force {quoted(name)} in. {found.text.removesuffix('.')}"
-                raise refusal(cause, "Change the request, or unlock what is in its way.")
+                cause = f"no way was found to force {quoted(name)} into the plan. {found.text.removesuffix('.')}"
+                raise refusal(cause, "Change the request, or unlock the requests that block it.")

@@ -34,17 +34,17 @@ Cause = Literal[
     "no_way_found",
 ]
 _WORDING: dict[Cause, str] = {
-    "geometry": "no antenna that it allows sees the spacecraft soon enough, or for long enough",
-    "not_usable": "its spacecraft's usable spans leave no time",
-    "outage": "an outage takes the antenna time that it needs",
-    "margin": "the margin at the edges of its windows takes the time that it needs",
-    "past": "that is past, or too near to change",
-    "fits_now": "free time would meet it",
-    "agreed": "its agreed contacts would have to change, which only tdrs replan --force or a remedy does",
-    "quota": "a quota allows it no more",
-    "least_gap": "its contacts must keep their least gap",
-    "other_requests": "other requests hold the time that it needs",
-    "no_way_found": "no way was found to meet it then, even alone, though there may be one",
+    "geometry": "no allowed antenna sees the spacecraft soon enough, or for long enough",
+    "not_usable": "the spacecraft's usable spans leave no time for a contact",
+    "outage": "an outage blocks the antenna time that it needs",
+    "margin": "the margin at the edges of its windows leaves too little time",
+    "past": "that time is in the past, or too soon to change",
+    "fits_now": "free antenna time that would meet it is not booked yet",
+    "agreed": "its agreed contacts would have to change, which needs tdrs replan --force or a remedy",
+    "quota": "a quota allows no more contacts",
+    "least_gap": "its contacts must stay the minimum gap apart",
+    "other_requests": "other requests use the antenna time that it needs",
+    "no_way_found": "no way was found to meet it at that time, even without other requests, though one may exist",
 }
 
 
@@ -69,7 +69,7 @@ class Lapse:
     def __str__(self) -> str:
         named = f": {listed(names)}" if (names := self.blockers or self.quotas) else ""
         span = f"{format_span(self.start_s, self.end_s)} ({format_duration(self.end_s - self.start_s)})"
-        return f"{span}, since {_WORDING[self.cause]}{named}."
+        return f"{span}, because {_WORDING[self.cause]}{named}."
 
     def as_dict(self) -> dict[str, Any]:
         span = {"start": format_time(self.start_s), "end": format_time(self.end_s)}

@@ -136,7 +136,7 @@ class Lifted:
             return None
         row = next(row for row in self._problem.requests if row.id == gap.row)
         new, old = format_exactly(gap.min_gap_s - less_s), format_exactly(gap.min_gap_s)
-        text = f"Allow a least gap of {new} in {row.id}, not {old}."
+        text = f"Reduce the minimum gap of {row.id} from {old} to {new}."
         narrower = replace(row, min_gap_s=gap.min_gap_s - less_s)
         return Remedy(kind="relax", text=text, request=narrower, pieces=fit(less_s))
 
@@ -152,20 +152,21 @@ class Lifted:
         if request.max_lag_s is not None and (pieces := fit_from(request.max_lag_s)):
             lag_s = pieces[0].start_s - leader_end_s
             new, old = format_exactly(lag_s), format_exactly(request.max_lag_s)
-            text = f"Allow a lag of up to {new}, not {old}: {where(pieces)}."
+            text = f"Increase its maximum lag from {old} to {new}: {where(pieces)}."
             found.append(Remedy(kind="relax", text=text, request=replace(request, max_lag_s=lag_s), pieces=pieces))
         if less_s := least_that_works(1, request.min_lag_s, fits_sooner):
             pieces = fit_from(request.min_lag_s - less_s)
             lag_s = pieces[0].start_s - leader_end_s
             text = (
-                f"Allow a lag from {format_exactly(lag_s)}, not {format_exactly(request.min_lag_s)}: {where(pieces)}."
+                f"Reduce its minimum lag from {format_exactly(request.min_lag_s)} to {format_exactly(lag_s)}: "
+                f"{where(pieces)}."
             )
             found.append(Remedy(kind="relax", text=text, request=replace(request, min_lag_s=lag_s), pieces=pieces))
         return found or [self._unlink(request)]
 
     def _unlink(self, request: Request) -> Remedy:
         pieces = self._situations["leader"].fit(request)
-        text = f"Leave its after empty, so that it does not wait for {request.after}: {where(pieces)}."
+        text = f"Clear its after column, so that it does not wait for {request.after}: {where(pieces)}."
         return Remedy(kind="relax", text=text, request=without_leader(request), pieces=pieces)
 
     def _fit_within(self, limit: Limit, request: Request, span: Span) -> Sequence[Piece]:

@@ -174,9 +174,9 @@ def _nearest_in(problem: Problem, room: Window, piece: Piece) -> Piece | None:
 
 def _advice(problem: Problem, places: Sequence[Piece]) -> str:
     if not places:
-        return "Nothing was changed, and no free place suits a piece of that length."
+        return "Nothing was changed, and no free slot fits a piece of that length."
     if problem.rules.takes_whole_passes(places[0].antenna):
-        return f"Nothing was changed. These whole passes nearby work, if you give their start: {where(places)}."
+        return f"Nothing was changed. These nearby whole passes are available; give the start of one: {where(places)}."
     return (
-        f"Nothing was changed. The nearest place that works is {places[0].antenna} at {format_time(places[0].start_s)}."
+        f"Nothing was changed. The nearest available slot is {places[0].antenna} at {format_time(places[0].start_s)}."
     )

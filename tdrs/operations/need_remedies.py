@@ -40,9 +40,13 @@ def _relax(in_hand: NeedInHand) -> Remedy | None:
         return None
     new, steps = _allowing(need, pause_s), []
     if new.max_gap_s != need.max_gap_s:
-        steps.append(f"allow a gap of {format_exactly(new.max_gap_s)}, not {format_exactly(need.max_gap_s)}")
+        steps.append(
+            f"increase its maximum gap from {format_exactly(need.max_gap_s)} to {format_exactly(new.max_gap_s)}"
+        )
     if new.max_age_s != need.max_age_s:
-        steps.append(f"allow data to be {format_exactly(new.max_age_s)} old, not {format_exactly(need.max_age_s)}")
+        steps.append(
+            f"increase its maximum data age from {format_exactly(need.max_age_s)} to {format_exactly(new.max_age_s)}"
+        )
     if new.recorder_gbit != need.recorder_gbit:
         steps.append(f"enlarge its recorder from {need.recorder_gbit:g} to {new.recorder_gbit:g} Gbit")
     text = ", and ".join(steps)

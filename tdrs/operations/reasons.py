@@ -123,7 +123,10 @@ class Diagnoser:
                 how = share if len(pieces) == 1 else f"{share}, {how}"
             return Diagnosis("served", f"It is served {how}: {where(pieces)}.")
         if other := self.outcomes.served_alternative(request):
-            text = f"Only one of {quoted(request.one_of)} is wanted, and {_named(other, known)} is served."
+            text = (
+                f"Only one request in the group {quoted(request.one_of)} is needed, "
+                f"and {_named(other, known)} is served."
+            )
             return Diagnosis("alternative", text, _known([other], known))
         found = self._obstacle(request, known)
         if pieces:
@@ -145,11 +148,13 @@ class Diagnoser:
         never_down = self.never_down.decide(request) if self.problem.usable else ideal
         if never_down.impossible:
             usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))
-            text = f"Its spacecraft is seen for long enough, but is usable for only {format_exactly(usable_s)} of that."
+            text = (
+                f"Its spacecraft is visible for long enough, but is usable for only {format_exactly(usable_s)} of that."
+            )
             return Diagnosis("not_usable", text)
         to_the_edges = self.to_the_edges.decide(request) if self.problem.outages else never_down
         if to_the_edges.impossible:
-            return Diagnosis("outage", "An outage, or a pass that was refused, takes the antenna time that it needs.")
+            return Diagnosis("outage", "An outage or a refused pass blocks the antenna time that it needs.")
         empty = self.empty.decide(request) if self.problem.rules.margin_s else to_the_edges
         if empty.impossible:
             margin = format_duration(self.problem.rules.margin_s)
@@ -162,7 +167,7 @@ class Diagnoser:
             return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}{frozen}.")
         link = self.problem.relations.follows.get(request.id)
         if link and not self.outcomes.is_served(link.leader):
-            text = f"It is after {_named(link.leader, known)}, which {self._fate_of_leader(link.leader)}."
+            text = f"It must follow {_named(link.leader, known)}, which {self._fate_of_leader(link.leader)}."
             return Diagnosis("leader", text, _known([link.leader], known))
         if fit.impossible and (limit := self._limit(request, known)):
             return limit
@@ -174,13 +179,13 @@ class Diagnoser:
         if fit.impossible and rivals and empty.pieces:
             return Diagnosis("crowded_out", f"It is crowded out by {who}.", named)
         if fit.impossible and request.id in self.pieces:
-            return Diagnosis("splitting_limits", "The rest does not fit beside the pieces that it has.")
-        past = f" past {who}" if rivals else ""
-        return Diagnosis("no_way_found", f"No way was found to fit it in{past}, though there may be one.", named)
+            return Diagnosis("splitting_limits", "The remaining time does not fit alongside its existing pieces.")
+        past = f" around {who}" if rivals else ""
+        return Diagnosis("no_way_found", f"No way was found to fit it in{past}, though one may exist.", named)
 
     def _fate_of_leader(self, name: str) -> str:
         if (leader := self.problem.relations.requests.get(name)) is None:
-            return "its series does not have"
+            return "does not exist in its series"
         return "is not served" if self.problem.is_due(leader) else "lies outside the horizon, and is not in the plan"
 
     def leader_end_s(self, request: Request) -> int | None:
@@ -197,19 +202,17 @@ class Diagnoser:
             accounts = self.lifted.overdrawn_by(pieces)
             named = listed([f"the quota {one.quota.id} ({one} used)" for one in accounts])
             users = dict.fromkeys(piece.request for one in accounts for piece in one.pieces)
-            return Diagnosis(limit, f"It would overdraw {named if known is None else 'a quota'}.", _known(users, known))
+            return Diagnosis(limit, f"It would exceed {named if known is None else 'a quota'}.", _known(users, known))
         if limit == "least_gap":
             near = list(dict.fromkeys(piece.request for piece in self.lifted.neighbours(request)))
             others = listed([name for name in near if name != request.id]) or "its own other pieces"
-            text = (
-                f"Wherever there is room, it would lie within its least gap, {format_duration(request.min_gap_s or 0)},"
-            )
+            text = f"Every free slot is within its minimum gap, {format_duration(request.min_gap_s or 0)},"
             return Diagnosis(limit, f"{text} of {others}.", _known(near, known))
         if limit == "leader" and (end_s := self.leader_end_s(request)) is not None:
             leader, first_s = self.problem.relations.follows[request.id].leader, end_s + request.min_lag_s
             last_s = request.latest_s if request.max_lag_s is None else end_s + request.max_lag_s
             when = f"from {format_time(first_s)} on" if request.max_lag_s is None else format_span(first_s, last_s)
-            text = f"After {_named(leader, known)} it must start {when}, and it finds no room then."
+            text = f"After {_named(leader, known)} it must start {when}, and there is no free slot then."
             is_open = first_s < request.latest_s and request.earliest_s < last_s + request.duration_s
             rivals = sorted(self.situation.rivals(request, (first_s, last_s)) - {request.id}) if is_open else []
             return Diagnosis(limit, text, _known(dict.fromkeys([leader, *rivals]), known))
@@ -223,18 +226,16 @@ class Diagnoser:
             text = f"It needs {needed}, but the whole passes inside its window last {seen}."
             return Diagnosis("visible_too_short" if spans else "never_visible", text)
         if not spans:
-            return Diagnosis("never_visible", "No antenna that it allows sees the spacecraft in its window.")
+            return Diagnosis("never_visible", "No allowed antenna sees the spacecraft in its window.")
         if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
             text = f"It needs {needed}, but is visible for only {seen} in its window"
-            more = ", which overheads cut further" if total_s(spans) >= request.needed_s else ""
+            more = ", and alignment and reset reduce that further" if total_s(spans) >= request.needed_s else ""
             return Diagnosis("visible_too_short", f"{text}{more}.")
         longest_s = max(end_s - start_s for start_s, end_s in spans)
         limits = f"max_pieces {request.max_pieces or 'unlimited'}, min_piece_s {request.min_piece_s}"
-        text = (
-            f"It is visible for at most {format_exactly(longest_s)} at a stretch, and its splitting limits ({limits})"
-        )
+        text = f"It is visible for at most {format_exactly(longest_s)} at a time, and its splitting limits ({limits})"
         return Diagnosis(
-            "splitting_limits", f"{text} forbid the pieces that {format_exactly(request.needed_s)} would take."
+            "splitting_limits", f"{text} do not allow the pieces needed to reach {format_exactly(request.needed_s)}."
         )
 
     def _has_whole_passes(self, request: Request) -> bool:

@@ -81,7 +81,7 @@ def _widen(situation: Situation, request: Request) -> Remedy | None:
     if best is None:
         return None
     wider = best.of(request)
-    text = f"Widen its window by {format_exactly(sum(best))}, to {format_span(wider.earliest_s, wider.latest_s)}."
+    text = f"Extend its window by {format_exactly(sum(best))}, to {format_span(wider.earliest_s, wider.latest_s)}."
     return Remedy(kind="widen", text=text, request=wider, pieces=situation.fit(wider))
 
 

@@ -41,15 +41,15 @@ def brief_cause(problem: Problem, piece: Piece, breach: Finding) -> str:
         wanted = (
             f"contacts of at least {least}" if request.is_need else least if least == most else f"{least} to {most}"
         )
-        return f"A piece of {format_exactly(piece.length_s)} does not suit its request, which takes {wanted}."
+        return f"A piece of {format_exactly(piece.length_s)} does not fit its request, which needs {wanted}."
     if breach.rule == WHOLE_PASSES:
-        return f"{piece.antenna} takes only whole passes."
+        return f"{piece.antenna} can be booked only for whole passes."
     related = {series_of(name) for name in (piece.request, *problem.relations.relatives_of(piece.request))}
     is_over_quota = any(series_of(one.request) not in related for one in breach.pieces) or any(
         piece in account.pieces and account.excesses() for account in quota_accounts(problem, breach.pieces)
     )
     return (
-        "That would overdraw a quota."
+        "That would exceed a quota."
         if is_over_quota or not others
-        else f"That would break its lag or least gap to {others}."
+        else f"That would break its lag or minimum gap to {others}."
     )

@@ -18,10 +18,13 @@ def now_in_project(given_s: int | None, recorded_s: int | None, clock: Clock | N
     """The time that is given, else the real time under the real clock, but never one before that last recorded."""
     if given_s is not None and recorded_s is not None and given_s < recorded_s:
         earlier = f"{option('now_s')} {format_time(given_s)} is earlier than {format_time(recorded_s)}"
-        warn(f"{earlier}, which is recorded and holds, since a project's clock never goes back.")
+        warn(
+            f"{earlier}, the project's recorded time. "
+            "The recorded time is used, because a project's clock never goes back."
+        )
     if given_s is not None and clock == "real" and given_s > max(real_time_s() + CLOCK_SKEW_S, recorded_s or 0):
-        ahead = f"{format_time(given_s)} is ahead of the real time, so all that is booked before it counts as past"
-        warn(f'{ahead}. To take that back, set clock = "manual" in tdrs.toml and restore the version before.')
+        ahead = f"{format_time(given_s)} is ahead of the real time, so everything booked before it counts as past"
+        warn(f'{ahead}. To undo this, set clock = "manual" in tdrs.toml and restore the previous version.')
     if given_s is None and clock == "real":
         given_s = real_time_s()
     return max((time_s for time_s in (given_s, recorded_s) if time_s is not None), default=None)
@@ -29,8 +32,8 @@ def now_in_project(given_s: int | None, recorded_s: int | None, clock: Clock | N
 
 def warn_if_past(horizon: Horizon, now_s: int | None) -> None:
     if now_s is not None and now_s > horizon.end_s:
-        past = f"Now, {format_time(now_s)}, is past the end of the horizon, {format_time(horizon.end_s)}"
-        warn(f"{past}. Move the horizon on with tdrs roll --to {day_of(now_s)}.")
+        past = f"The current time, {format_time(now_s)}, is past the end of the horizon, {format_time(horizon.end_s)}"
+        warn(f"{past}. Move the horizon forward with tdrs roll --to {day_of(now_s)}.")
 
 
 def has_begun(start_s: int, now_s: int | None) -> bool:

@@ -106,6 +106,6 @@ def with_customers(ledger: Ledger, problem: Problem, now_s: int | None) -> Ledge
         if not request or request.published_to == booking.customer or not (piece := booking.piece):
             continue
         if serves(piece, request) and not (booking.customer and has_begun(booking.start_s, now_s)):
-            reason = f"its request went to {request.published_to}" if booking.customer else ""
+            reason = f"its request was reassigned to {request.published_to}" if booking.customer else ""
             changed.append((replace(booking, customer=request.published_to), reason))
     return ledger.changed(changed) if changed else ledger

@@ -130,7 +130,7 @@ class Edits:
             return problem
         merged = {name: self._merged(name, problem) for name in self.requests}
         for clash in (clash for one in merged.values() for clash in one.clashes):
-            warn(f"{clash}. The desk's edit holds until you run tdrs settle {clash.id} --keep desk or table.")
+            warn(f"{clash}. The desk's edit is used until you run tdrs settle {clash.id} --keep desk or table.")
         requests = with_replaced(problem.requests, {name: one.row for name, one in merged.items()})
         return replace(
             problem, requests=requests, outages=self.outages_with(problem.outages, problem.horizon, problem.equipment)

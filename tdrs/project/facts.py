@@ -25,7 +25,7 @@ def failures(bookings: Iterable[Booking], outages: Iterable[SingleOutage], now_s
         own = (one for antenna in members(piece.antenna) for one in past.get(antenna, ()))
         hits = [one for one in own if one.start_s < piece.end_s and piece.start_s < one.end_s and stops(one, piece)]
         if first := min(hits, key=lambda one: one.start_s, default=None):
-            reason = f"it lay in the outage of {first.antenna}, {format_span(first.start_s, first.end_s)}"
+            reason = f"it overlapped the outage of {first.antenna}, {format_span(first.start_s, first.end_s)}"
             yield replace(booking, failed_from_s=max(first.start_s, piece.start_s)), reason
 
 

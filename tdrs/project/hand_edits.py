@@ -62,7 +62,7 @@ def keep_edited_plan(history: History) -> None:
         number = history.add(
             author, command, "", history.store(data), _store_found(history, record, data) if record else None
         )
-        warn(f"{path} was here already, and is kept as version {number}.")
+        warn(f"{path} already existed, and is kept as version {number}.")
         ledger = ledger.following([], readable_plan(data, record) or [], relay_in, None)
     ledger = ledger.explained({name: _reason(ledger, name) for name in ledger.unsaved})
     entries.save_ledger(history, ledger, number, author, command, "")
@@ -88,7 +88,7 @@ def _following_typed(history: History, ledger: Ledger, typed: Plan, before: Plan
     if now_s is None:
         return ledger.following(present, typed, relay_in, None)
     if before is not None and _until(typed, now_s) != _until(before, now_s):
-        unused = f"What it changes before {format_time(now_s)} is not used, since the past cannot be edited."
+        unused = f"Its changes before {format_time(now_s)} are ignored, because the past cannot be edited."
         warn(f"{unused} To record that a booking failed, use tdrs mark.")
     under_way = [_as_typed(piece, typed, now_s) for piece in pieces_of(present) if piece.start_s < now_s]
     plan = [*under_way, *(piece for piece in typed if piece.start_s >= now_s)]

@@ -92,8 +92,8 @@ def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: i
     if need.recorder_gbit is None or need.stored_gbit == known.stored_gbit:
         return start
     at_s = max(known.begins_s, horizon.start_s) + need.handover_s
-    changed = f"The stored_gbit of {quoted(need.id)} has changed in the table, and is taken as its level"
-    warn(f"{changed} at {format_time(at_s)}, where its span starts. tdrs reading gives a level at any other time.")
+    changed = f"The stored_gbit of {quoted(need.id)} has changed in the table, and is used as its recorder level"
+    warn(f"{changed} at {format_time(at_s)}, where its span starts. Use tdrs reading to give a level at another time.")
     return start._replace(stored_gbit=need.stored_gbit, stored_at_s=at_s)
 
 

@@ -170,7 +170,10 @@ def require_plan(stored: Stored, path: Path) -> None:
 def _standing_alone(record: Record, old: Record | None, now_s: int | None) -> Record:
     """Outside a history, now is whatever is given, and the needs' state holds only for the day that it is of."""
     if old and old.carried and old.horizon.start_s != record.horizon.start_s:
-        warn("The horizon starts on another day than it was rolled to, so needs start as their table says.")
+        warn(
+            "The horizon does not start on the day that it was rolled to, "
+            "so standing needs start from the values in the requests table."
+        )
         record = replace(record, carried={})
     return record if now_s is None else replace(record, now_s=now_s)
 
@@ -196,8 +199,12 @@ def _with_lines(current: OpenPlan, in_file: Pieces, stored: Stored) -> Pieces:
             if current.ledger
             else []
         )
-        news = f"An outage has made {listed(failed)} fail" if failed else "The ledger has more to say of the past"
-        warn(f"{news}, which {current.path} shows only after the next change, such as tdrs replan.")
+        news = (
+            f"An outage has made {listed(failed)} fail"
+            if failed
+            else "The booking history has newer records of past service"
+        )
+        warn(f"{news}. {current.path} will show this only after the next change, such as tdrs replan.")
     return Pieces(in_time_order([*shared_pieces(in_file, current.plan), *unlisted]))
 
 

@@ -69,9 +69,13 @@ class Options:
     Each field is the command-line flag of that name, and the key in tdrs.toml.
     """
 
-    day: str | None = _horizon("The first day of the horizon, in UTC. tdrs roll moves it on.", "2019-05-15", "DATE")
+    day: str | None = _horizon(
+        "The first day of the horizon, in UTC. tdrs roll moves it forward.", "2019-05-15", "DATE"
+    )
     days: int | None = _horizon("How many days the horizon lasts; 1 if only the first day is given.", 7)
-    clock: Clock | None = _project("Whether now is the real time, or the last time that was given.", "real")
+    clock: Clock | None = _project(
+        "Where the current time comes from: the system clock (real), or the last time that was given (manual).", "real"
+    )
     keep_days: int | None = _project(
         f"How many days a past booking stays in published calendars; by default {DEFAULT_KEEP_DAYS}.", DEFAULT_KEEP_DAYS
     )
@@ -84,43 +88,71 @@ class Options:
     windows: Path | None = _file("A windows table or an STK access report; by default windows.csv.", "windows.csv")
     network: Path | None = _file("The network file, with relays, stations, channels and overheads.", "network.toml")
     relay: Sequence[str] | None = _orbits(
-        "A relay, as NAME@LONGITUDE or an object's name or number, in place of a network file.",
+        "A relay, as NAME@LONGITUDE or an object's name or catalogue number, instead of a network file.",
         ["East@77.1", "TDRS 12"],
     )
     station: Sequence[str] | None = _orbits(
-        "A ground station, as NAME@LATITUDE,LONGITUDE and perhaps a height, in place of a network file.",
+        "A ground station, as NAME@LATITUDE,LONGITUDE with an optional height, instead of a network file.",
         ["Svalbard@78.23,15.41"],
     )
-    antennas: int | None = _orbits("How many antennas each such relay and station has; by default 1.", 1)
-    spacecraft: Sequence[str] | None = _orbits("Take only this spacecraft, by name or number.", ["ISS (ZARYA)"])
-    grazing_km: float | None = _orbits("The least height of a relay's line of sight; by default 0.", 0)
-    max_age_days: float | None = _input("Refuse elements further than this from the horizon; by default 30.", 30)
+    antennas: int | None = _orbits(
+        "The number of antennas on each relay and station given without a network file; by default 1.", 1
+    )
+    spacecraft: Sequence[str] | None = _orbits(
+        "Include only this spacecraft, by name or catalogue number.", ["ISS (ZARYA)"]
+    )
+    grazing_km: float | None = _orbits(
+        "The minimum height of a relay's line of sight above the Earth; by default 0.", 0
+    )
+    max_age_days: float | None = _input(
+        "Reject element sets whose epoch is more than this many days from the horizon; by default 30.", 30
+    )
     requests: Path | None = _file("The requests table, as CSV or a workbook; by default requests.csv.", "requests.csv")
-    outages: Path | None = _file("The table of times at which antennas are down, or none.", "outages.csv")
-    usable: Path | None = _file("The table of times at which spacecraft can hold a link, or none.", "usable.csv")
-    quotas: Path | None = _file("The table of limits on what a customer or a spacecraft gets, or none.", "quotas.csv")
-    timezone: str | None = _input("The zone of times in the tables that name none; by default UTC.", "Europe/Oslo")
-    skip_bad: bool | None = _input("Warn of bad orbits and unknown names, and go on without them.", False)
+    outages: Path | None = _file(
+        "The table of times at which antennas are down. Give none to use no table.", "outages.csv"
+    )
+    usable: Path | None = _file(
+        "The table of times at which spacecraft can hold a link. Give none to use no table.", "usable.csv"
+    )
+    quotas: Path | None = _file(
+        "The table of limits on what a customer or a spacecraft gets. Give none to use no table.", "quotas.csv"
+    )
+    timezone: str | None = _input(
+        "The time zone for times in the tables that do not give one; by default UTC.", "Europe/Oslo"
+    )
+    skip_bad: bool | None = _input("Warn about bad orbits and unknown names, and continue without them.", False)
     align_s: int | None = _input(
-        f"Alignment before each piece, where the network gives none; by default {DEFAULT_ALIGN_S}.", DEFAULT_ALIGN_S
+        f"Antenna alignment time before each piece, unless the network sets one; by default {DEFAULT_ALIGN_S}.",
+        DEFAULT_ALIGN_S,
     )
     reset_s: int | None = _input(
-        f"Reset after each piece, where the network gives none; by default {DEFAULT_RESET_S}.", DEFAULT_RESET_S
+        f"Antenna reset time after each piece, unless the network sets one; by default {DEFAULT_RESET_S}.",
+        DEFAULT_RESET_S,
     )
-    margin_s: int | None = _input("Keep new pieces this far inside their windows, to allow for new orbits.", 5)
-    freeze_s: int | None = _input("Add or move no booking that starts within this time of now.", 1800)
+    margin_s: int | None = _input("Keep new pieces this far inside their windows, to allow for orbit updates.", 5)
+    freeze_s: int | None = _input(
+        "Do not add or move a booking that starts within this many seconds of the current time.", 1800
+    )
     parallel_links: bool | None = _input("Let every spacecraft hold any number of links at once.", False)
     objective: ObjectiveName | None = _method(
         "What to maximise; by default completed, or strict in a project or with standing needs.", "strict"
     )
     improve: float | None = _effort("Search for a better plan for this many seconds.", 10, "SECONDS")
-    iterations: int | None = _effort("Search for this many iterations instead, which repeats exactly.", 100_000)
+    iterations: int | None = _effort(
+        "Search for this many iterations instead, which gives the same plan on every run.", 100_000
+    )
     exact: float | None = _effort("Try for a proven optimum with CP-SAT for this many seconds.", 0, "SECONDS")
-    bound: bool | None = _effort("Prove a value that no plan can pass.", False)
-    bound_s: float | None = _effort(f"The bound's own time limit; by default {Settings.bound_s}.", 20, "SECONDS")
+    bound: bool | None = _effort(
+        "Compute a proven bound on the objective, to show how close to optimal the plan is.", False
+    )
+    bound_s: float | None = _effort(
+        f"The time limit for computing the bound; by default {Settings.bound_s}.", 20, "SECONDS"
+    )
     algorithm: Algorithm | None = _method("How the first plan is made: by TSCBT, or one of its baselines.", "tscbt")
-    insertion: Insertion | None = _method("Where in its slot a service goes; by default earliest.", "earliest")
-    seed: int | None = _method("The seed of every random choice; by default 0.", 0)
+    insertion: Insertion | None = _method(
+        "Where a piece is placed within a free slot; by default earliest.", "earliest"
+    )
+    seed: int | None = _method("The random seed; by default 0.", 0)
     workers: int | None = _effort("How many cores to use; by default all.", 2)
 
     def __post_init__(self) -> None:

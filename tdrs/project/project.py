@@ -89,7 +89,7 @@ class Project(Workspace):
         shown, files = example_in(base, example) if example else (Options(), {})
         for path in (base / CONFIG, *files):
             if os.path.lexists(path):
-                raise refusal("exists already", "Edit it, or start the project in another folder.", str(path))
+                raise refusal("already exists", "Edit it, or start the project in another folder.", str(path))
         if options.tle and options.windows:
             raise refusal(f"both {option('tle')} and {option('windows')} are given", "Keep one source of windows.")
         require_sound(options)
@@ -221,7 +221,7 @@ class Project(Workspace):
         with times_in(self.resolved(self.folder / PLAN).timezone):
             rows = read_marks(table)
         if not rows:
-            raise refusal("gives no booking a state", "Fill in its column state.", os.fspath(table))
+            raise refusal("gives no booking a state", "Fill in its state column.", os.fspath(table))
         return self._changed(*(Answer(row, os.fspath(table)) for row in rows), now=now, note=note)
 
     def add_reading(

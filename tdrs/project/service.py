@@ -223,7 +223,9 @@ def _require_same_past(old: Booking | None, new: Booking, now_s: int | None) -> 
         return replace(piece, end_s=min(piece.end_s, now_s))
 
     if until_now(old) != until_now(new):
-        cause = f"that would change the service of {quoted(new.request)} before now, {format_time(now_s or 0)}"
+        cause = (
+            f"that would change the service of {quoted(new.request)} before the current time, {format_time(now_s or 0)}"
+        )
         raise refusal(cause, "The past cannot be changed. To record that a booking failed, use tdrs mark.")
 
 
@@ -268,7 +270,9 @@ def _require_still_to_come(proposal: Proposal, current: OpenPlan) -> None:
     starts_s = (piece.start_s for change in proposal.changes for piece in (*change.before, *change.after))
     if any(current.now_s <= start_s < real_time_s() - GRACE_S for start_s in starts_s):
         cause = "time has passed since this was proposed, and some service that it changes has begun"
-        raise Conflict(Fault(cause, f"Nothing was changed. Try again, with a longer {option('freeze_s')} if need be."))
+        raise Conflict(
+            Fault(cause, f"Nothing was changed. Try again, with a longer {option('freeze_s')} if necessary.")
+        )
 
 
 def _with_stand_ins(current: OpenPlan, tables: Mapping[str, Any]) -> OpenPlan:
@@ -307,5 +311,5 @@ def _as_the_projects(opener: Opener, current: OpenPlan) -> OpenPlan:
     record = replace(own.record, locks=current.record.locks, unserved=current.record.unserved)
     return booked(
         replace(own, plan=current.plan, record=record, edits=current.edits, version=current.version or own.version),
-        "another plan took its place",
+        "another plan replaced it",
     )

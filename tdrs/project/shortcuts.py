@@ -38,7 +38,7 @@ def plan_in(
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Result:
-    """Plan the horizon afresh and save the plan, as `tdrs plan` does.
+    """Plan the horizon from scratch and save the plan, as `tdrs plan` does.
 
     Synthetic tables stand in for missing ones. A project keeps what is past, agreed or frozen.
 
@@ -103,7 +103,9 @@ def replan_in(
     """
     current = workspace.open(plan, now=now)
     if current.now_s is None and current.ledger is None:
-        raise refusal(f"{option('now_s')} is not given", "Give the time before which service is history.")
+        raise refusal(
+            f"{option('now_s')} is not given", "Give the current time. Service that began before it is not changed."
+        )
     _, *all_but_the_plan = current.files
     require_writable(out or current.path, all_but_the_plan)
     repair = Repair(locks=one_or_more(locks), unlock=one_or_more(unlock), force=one_or_more(force))

@@ -96,7 +96,7 @@ def _compare_record_file(history: History, newest: Version, record: Record | Non
             write_bytes(path, history.content(newest.record))
         warn(f"{path} was missing, and is written again from version {newest.version}.")
     elif parse_record(read_bytes(path), path) != record:
-        warn(f"{path} is not that of version {newest.version}, so it is not used. Delete it to have it written again.")
+        warn(f"{path} does not match version {newest.version}, so it is not used. Delete it to have it written again.")
 
 
 @contextmanager
@@ -148,7 +148,12 @@ def _store_record(history: History, record: Record, plan: bytes) -> str:
 def require_unchanged(history: History, base: int, ledger: Ledger) -> None:
     require_newest(base, newest.version if (newest := history.newest()) else 0)
     if ledger.last_entry != entries.last_entry(history):
-        raise Conflict(Fault("some bookings were agreed meanwhile", "Nothing was changed. Try again."))
+        raise Conflict(
+            Fault(
+                "some bookings were marked as agreed while this change was being made",
+                "Nothing was changed. Try again.",
+            )
+        )
 
 
 def require_newest(base: int, newest: int) -> None:

@@ -66,9 +66,9 @@ class Choice:
         cost, bound = self.outcome.network_cost, self.network_cost_bound
         tried = f"{self.sets_planned:,} of {self.sets:,} sets were planned."
         if not (cost or self.outcome.result.summary.missed):
-            return f"{tried} Nothing is missed, and nothing is paid."
+            return f"{tried} All demand is met at no cost."
         if bound is None:
-            return f"{tried} It is not proven that no set does better."
+            return f"{tried} A better set may exist."
         if bound >= cost:
             return f"{tried} It is proven that no set meets the demand for less."
         return f"{tried} No set meets the demand for under {bound:,.0f}, which is {1 - bound / cost:.1%} less."

@@ -26,7 +26,7 @@ def draw_choice(paths: Iterable[StrPath], choice: Choice) -> None:
         ("Missed, by number of stations", sizes, [step.missed for step in choice.steps]),
         ("Network cost, by number of stations", sizes, [step.network_cost for step in choice.steps]),
         (
-            "More missed while one is out",
+            "Extra missed with one out of service",
             [plain_label(one.out, 16) for one in failures],
             [one.lost for one in failures],
         ),

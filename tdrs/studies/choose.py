@@ -98,7 +98,7 @@ def choose_stations(
     problem = demand.on(network)
     settings = (settings or Settings()).for_problem(problem)
     if not (problem.rules.has_prices or fees(network.stations, horizon)):
-        warn("No station has a price, so of the sets that serve equally well, the smallest that is found is chosen.")
+        warn("No station has a price, so the smallest set is chosen among those found to serve equally well.")
     if settings.searches and cluster in (None, "local"):
         compile_search(progress, problem.rules)
     with running_on(settings.workers, cluster) as run:
@@ -110,7 +110,7 @@ def choose_stations(
         rejected = tuple(one for one in network.stations if one.candidate and one.name not in chosen)
         if not (kept or network.relays):
             raise refusal(
-                "no candidate can serve any of the demand", "Check the dates, and the stations' bands and places."
+                "no candidate can serve any of the demand", "Check the dates, and the stations' bands and coordinates."
             )
         own = replace(network, stations=kept)
         with without_warnings():
@@ -149,9 +149,7 @@ def _warn_of_names_that_go(problem: Problem, rejected: Sequence[Station]) -> Non
     ]
     sites = {name.partition("/")[0] for name in named}
     if gone := [one.name for one in rejected if one.name in sites]:
-        warn(
-            f"The tables name stations that were rejected: {listed(gone)}. Take them out to plan on the chosen network."
-        )
+        warn(f"The tables name stations that were rejected: {listed(gone)}. Remove them to plan on the chosen network.")
 
 
 class _Chooser:

@@ -16,7 +16,7 @@ PANELS = (
     ("upper_bound", "bound on the objective", 1),
     ("network_cost", "network cost", 1),
     ("lost_gbit", "data lost (Gbit)", 1),
-    ("held", "time held (%)", 0.01),
+    ("held", "antennas busy (%)", 0.01),
 )
 
 

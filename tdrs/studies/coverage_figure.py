@@ -61,7 +61,7 @@ def _draw_gaps(axes: Axes, coverage: Sequence[Coverage]) -> None:
     axes.set(
         xlabel="minutes",
         xlim=(0, None),
-        title="Gaps" if len(worst) == len(coverage) else f"Gaps of the {len(worst)} worst",
+        title="Gaps" if len(worst) == len(coverage) else f"Gaps of the {len(worst)} worst-covered spacecraft",
     )
     axes.invert_yaxis()
     axes.spines[["top", "right"]].set_visible(False)

@@ -39,5 +39,5 @@ def failures_of(network: Network, result: Result, run: Runner, progress: Progres
         losses = {one: missed - before[one] for one, missed in missed_by_customer(outcome.result).items()}
         losers = {one: lost for one, lost in sorted(losses.items(), key=lambda pair: -pair[1]) if lost > LEAST_LOSS}
         found.append(Failure(name, sum(losers.values()), losers))
-        progress("Trying failures", len(found) / len(names), name)
+        progress("Simulating failures", len(found) / len(names), name)
     return tuple(sorted(found, key=lambda one: -one.lost))

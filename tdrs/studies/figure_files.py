@@ -17,7 +17,7 @@ DOTS_PER_INCH = 110
 
 def save_figure(path: StrPath, figure: Figure) -> None:
     kind = Path(path).suffix.lower().removeprefix(".") or "png"
-    require_choice("the figure's ending", kind, KINDS)
+    require_choice("the figure's file extension", kind, KINDS)
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The font may lack a name's letters, which shows in the figure.
@@ -42,6 +42,6 @@ def assumptions(result: Result) -> str:
     return (
         f"{problem.horizon}. {summary.requests:,} requests and {len(summary.needs):,} standing needs of "
         f"{len({one.spacecraft for one in problem.due}):,} spacecraft.\nThe objective is {settings.objective}, with "
-        f"{search if settings.searches else 'no search'}. Where an antenna has none of its own, alignment takes "
+        f"{search if settings.searches else 'no search'}. Unless an antenna has its own times, alignment takes "
         f"{problem.rules.align_s} s and reset {problem.rules.reset_s} s."
     )

@@ -154,7 +154,7 @@ def _links(problem: Problem, request: Request) -> list[LinkData]:
     if group := relations.group_of.get(request.id):
         found.append(("An alternative to", [name for name in group.members if name != request.id]))
     if request.min_gap_s is not None:
-        found.append((f"The pieces of its row keep {format_duration(request.min_gap_s)} apart", []))
+        found.append((f"Pieces from this row must be at least {format_duration(request.min_gap_s)} apart", []))
     if request.prefer:
         found.append((f"Prefers {listed(request.prefer)}", []))
     return [{"text": text, "requests": list(names)} for text, names in found]

@@ -96,7 +96,8 @@ def _address(
     end_s = horizon.end_s if end is None else whole_time_s(option("until"), end)
     if start_s >= end_s or not horizon.overlaps(start_s, end_s):
         raise refusal(
-            f"{format_span(start_s, end_s)} is no part of the plan", f"Choose a span in its horizon, {horizon}."
+            f"{format_span(start_s, end_s)} is not a span inside the plan's horizon",
+            f"Choose a span in its horizon, {horizon}.",
         )
     return address | {"from": format_time(start_s), "until": format_time(end_s)}
 

@@ -23,7 +23,7 @@ def test_the_command_prints_and_draws(tdrs_cli):
     assert first.keys() >= {"name", "share", "longest_gap_s"}
     # A point at 500 km is seen up to 81.3 + 22.0 degrees from under the relay: (1 - cos 103.3) / 2 of the sphere.
     assert "61.5% is covered at 500 km" in Path("map.svg").read_text()
-    assert "whose places are not given" in tdrs_cli("coverage --figure map.png --relay West@0", status=2).stderr
+    assert "whose positions are not given" in tdrs_cli("coverage --figure map.png --relay West@0", status=2).stderr
 
 
 STATION = '[[station]]\nname = "G"\nlatitude_deg = 10\nlongitude_deg = 20\n'

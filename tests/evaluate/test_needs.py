@@ -88,7 +88,7 @@ def test_periods_as_people_write_them(save, period, count):
         ("recorder_gbit,data_mbps", "5,1", "no rate_mbps"),
         ("recorder_gbit", "5", "without data_mbps"),
         ("every_s", "0", "every_s is 0"),
-        ("every_s", "1", "past the limit"),
+        ("every_s", "1", "more than the limit"),
         ("max_gap_s,max_pieces", "60,2", "does not apply"),
     ],
 )

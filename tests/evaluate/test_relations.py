@@ -28,7 +28,7 @@ DUMP = (piece("dump", 0, 100), piece("dump", 400, 500))
 
 @pytest.mark.parametrize(
     ("start_s", "fault"),
-    [(200, "300 s before"), (529, "min_lag_s is 30"), (530, ""), (590, ""), (591, "max_lag_s is 90")],
+    [(200, "5 min before"), (529, "min_lag_s is 30 s"), (530, ""), (590, ""), (591, "max_lag_s is 1 min 30 s")],
 )
 def test_lags_count_from_the_last_end_to_the_first_start(start_s, fault):
     found = messages(LAGS, *DUMP, piece("load", start_s, start_s + 100))
@@ -38,7 +38,7 @@ def test_lags_count_from_the_last_end_to_the_first_start(start_s, fault):
 
 def test_a_follower_needs_its_leader_until_it_has_begun():
     broken_off = (piece("dump", 0, 100), piece("load", 150, 250))
-    assert "which is not" in messages(LAGS, *broken_off, now_s=120)
+    assert "which is not served" in messages(LAGS, *broken_off, now_s=120)
     assert not messages(LAGS, *broken_off, now_s=160)
 
 
@@ -54,7 +54,7 @@ GROUP = case_of(request("launch", 100, priority=5, one_of="L"), request("backup"
 
 
 def test_one_alternative_is_served_unless_the_first_was_broken_off():
-    assert "one_of 'L'" in messages(GROUP, piece("launch", 0, 100), piece("backup", 200, 250))
+    assert "one_of group 'L'" in messages(GROUP, piece("launch", 0, 100), piece("backup", 200, 250))
     assert not messages(GROUP, piece("launch", 0, 40), piece("backup", 200, 250), now_s=100)
 
 
@@ -78,7 +78,7 @@ def test_a_piece_counts_wholly_in_the_span_in_which_it_starts():
     case = case_of(*rows, quotas=[quota])
     assert not messages(case, piece("a", 999, 1299), piece("b", 1500, 1600), piece("c", 0, 100))
     assert not messages(case, piece("a", 999, 1299), piece("b", 0, 100, "B"))
-    assert "last 400 s, but max_s is 300" in messages(case, piece("a", 999, 1299), piece("b", 0, 100))
+    assert "last 6 min 40 s, but max_s is 5 min" in messages(case, piece("a", 999, 1299), piece("b", 0, 100))
     assert not messages(case, piece("a", 999, 1299), piece("b", 0, 100), now_s=1000), "the past is history"
     first, second, *_ = tdrs.summarise(case, [piece("a", 999, 1299)]).as_dict()["quotas"]
     assert (first["id"], first["service_s"], first["pieces"], second["service_s"]) == ("Q#1", 300, 1, 0)
@@ -107,7 +107,7 @@ ROW = "S,1,2019-05-15 01:00,2019-05-15 02:00,60"
         ([f"a,{ROW},,,,,,,600", f"b,{ROW},a"], 3, "standing need"),
         ([f"a,{ROW},,,,G,,,600"], 2, "one_of does not apply"),
         ([f"a,{ROW},,,,,,2,600"], 2, "count does not apply"),
-        ([f"s{number},{ROW},,,,,2" for number in range(300)], 26, "past the limit"),
+        ([f"s{number},{ROW},,,,,2" for number in range(300)], 26, "more than the limit"),
     ],
 )
 def test_bad_links_are_refused_with_their_line(save, rows, line, cause):

@@ -194,7 +194,7 @@ def test_ranks_keep_their_order_and_so_does_the_advice(folder):
         rows = [[*row[:2], value, *row[3:]] for row, value in zip(PLAIN, (heading, *values), strict=True)]
         return [one.priority for one in tdrs.read_requests(saved_as(rows, ","))]
 
-    with pytest.warns(tdrs.InputWarning, match="larger for more important, and delete that remark"):
+    with pytest.warns(tdrs.InputWarning, match="larger numbers for more important requests and delete that remark"):
         assert priorities("Priority (1 = highest)", (1, 3)) == [3, 1]
     assert priorities("Priority", (3, 1)) == priorities("Priority (10 = highest)", (3, 1)) == [3, 1]
 

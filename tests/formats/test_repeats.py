@@ -109,7 +109,7 @@ def test_the_advice_on_repeats_works(save, every, advice, days):
 
 def test_an_outage_that_is_longer_than_its_period(save):
     header = "antenna,start,end,every_s,until\nA,2026-06-01 02:00,"
-    with pytest.raises(tdrs.InputError, match=r"down for good.*last day as until"):
+    with pytest.raises(tdrs.InputError, match=r"down permanently.*last day of the series in until"):
         load(save, call("daily"), outages=f"{header}2026-06-03 04:00,daily,")
     with pytest.warns(tdrs.InputWarning, match="overlap"):
         load(save, call("daily"), outages=f"{header}2026-06-03 04:00,daily,2026-06-03")

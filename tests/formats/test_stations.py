@@ -101,7 +101,7 @@ def test_the_letter_case_of_a_heading_tells_bytes_from_bits(save):
             "out of order at the azimuth 18",
             "[[0, 5], [120, 6], [180, 30], [240, 6]]",
         ),
-        ("[[100, 25], [140, 25]]", "all round the sky", "[[100, 5], [100, 25], [140, 25], [140, 5]]"),
+        ("[[100, 25], [140, 25]]", "apply in every direction", "[[100, 5], [100, 25], [140, 25], [140, 5]]"),
         ("[[0, 0], [90, 2]]", "min_elevation_deg = 0", "[[0, 0], [90, 2]]\nmin_elevation_deg = 0"),
     ],
 )
@@ -182,7 +182,7 @@ def test_a_hemisphere_may_be_a_column_or_a_number_format(save):
 
 def test_a_list_may_have_a_row_of_units_and_a_total(save):
     text = "name,latitude,longitude,price_per_day\n,deg,deg,$\nRidge,4.75E+01,-8.25,$400\nTotal,47.5,-8.25,400\n"
-    with pytest.warns(tdrs.InputWarning, match="taken for a total"):
+    with pytest.warns(tdrs.InputWarning, match="that look like a total"):
         (station,) = tdrs.read_stations(save("list.csv", text)).stations
     assert (station.place, station.price_per_day) == ("47.5° N, 8.25° W, 0 m", 400)
 

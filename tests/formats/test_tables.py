@@ -182,7 +182,10 @@ def test_stk_text_names_its_pairs(save):
 
 
 def test_stk_csv_needs_its_pairs_named(tdrs_cli, save):
-    assert "does not name its pairs" in tdrs_cli("import stk", save("a.csv", samples.STK_CSV), status=2).stderr
+    assert (
+        "does not name its spacecraft and antennas"
+        in tdrs_cli("import stk", save("a.csv", samples.STK_CSV), status=2).stderr
+    )
     assert "are both" in tdrs_cli("import stk a.csv --spacecraft S --antenna A", status=2).stderr
     tdrs_cli("import stk a.csv --spacecraft S --antenna 'X/{n}'")
     assert tdrs.read_windows("windows.csv") == [window(601, 3600, "X/1"), window(7200, 10_800, "X/2")]

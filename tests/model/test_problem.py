@@ -92,7 +92,7 @@ def test_datetimes_and_timedeltas_go_in():
         (lambda: request("a", 60, priority=float("nan")), "priority is nan"),
         (lambda: request("", 60), "id is empty"),
         (lambda: problem([window(10, 5)], []), "before the start"),
-        (lambda: problem("windows.csv", []), "a file has its own reading function"),
+        (lambda: problem("windows.csv", []), "read it first with the matching read function"),
         (lambda: problem([Window("S", "X", "A", 0, 1), Window("S", "Y", "A", 0, 1)], []), "is on both"),
         (lambda: problem([window()], [request("a", 1), request("a", 2)]), "used twice"),
         (lambda: Problem([], [], "2019-05-15"), "Horizon.of_days"),

@@ -121,7 +121,7 @@ def test_any_repair_keeps_rule_6(seed):
 
 def test_a_move_keeps_the_lags_and_names_the_nearest_place():
     case = case_of(*CHAIN)
-    with pytest.raises(InputError, match=r"max_lag_s is 900.*nearest place that works is A at 2019-05-15T00:16:40Z"):
+    with pytest.raises(InputError, match=r"max_lag_s is 15 min.*nearest available slot is A at 2019-05-15T00:16:40Z"):
         with_moved(case, PLAN, PLAN[0], piece("dump", 0, 100), None)
     assert [(one.start_s - T0, one.end_s - T0) for one in places_for(case, PLAN, PLAN[1], None)] == [(1400, 2100)]
 
@@ -130,7 +130,7 @@ def test_a_move_and_free_time_keep_to_quotas():
     quota = Quota("Q", T0, T0 + 5000, max_pieces=1, customer="North")
     case = case_of(request("a", 100, customer="North"), request("b", 100, customer="North"), quotas=[quota])
     plan = [piece("a", 0, 100), piece("b", 9000, 9100)]
-    with pytest.raises(InputError, match=r"overdrawn.*nearest place that works is A at 2019-05-15T01:23:20Z"):
+    with pytest.raises(InputError, match=r"is exceeded.*nearest available slot is A at 2019-05-15T01:23:20Z"):
         with_moved(case, plan, plan[1], piece("b", 3000, 3100), None)
     assert tdrs.free_time(case, plan, "S")[0].start_s == T0 + 5000
 
@@ -140,7 +140,7 @@ def test_the_leader_is_named():
     assert (answer.reason, answer.blockers, answer.text) == (
         "leader",
         ("dump",),
-        "It is after dump, which is not served.",
+        "It must follow dump, which is not served.",
     )
     answer = tdrs.explain(case_of(*CHAIN, request("x", 800)), [PLAN[0], piece("x", 1300, 2100)], "load")
     assert (answer.reason, answer.blockers) == ("leader", ("dump", "x"))
@@ -162,7 +162,7 @@ def test_the_least_gap_is_named():
 def test_the_quota_is_named():
     quota = Quota("Q", T0, T0 + 86_400, max_s=150)
     answer = tdrs.explain(case_of(request("a", 100), request("b", 100), quotas=[quota]), [piece("a", 0, 100)], "b")
-    assert (answer.reason, answer.text) == ("quota", "It would overdraw the quota Q (1 min 40 s of 2 min 30 s used).")
+    assert (answer.reason, answer.text) == ("quota", "It would exceed the quota Q (1 min 40 s of 2 min 30 s used).")
     assert [one.kind for one in answer.remedies] == ["relax", "shorten", "displace"]
     assert answer.remedies[0].quotas == (replace(quota, max_s=200),)
     case = case_of(request("n", 100, max_gap_s=30_000), quotas=[quota])

@@ -20,7 +20,7 @@ def test_a_booking_keeps_its_id_and_tells_who_changed_it_and_why(live):
     (booking,) = live.json("bookings")
     assert [(one["version"], one["command"], one["note"], one["reason"]) for one in booking["history"]] == [
         (1, "plan", "", "it was booked"),
-        (2, "replan", "gearbox", "the outage of X took its place"),
+        (2, "replan", "gearbox", "the outage of X displaced it"),
         (3, "move", "B1", "it was moved by hand"),
     ]
     assert {one["user"] for one in booking["history"]} == {getpass.getuser()}
@@ -173,14 +173,14 @@ def test_answers_come_from_a_table(live, save):
         ("mark B1 --as failed --now 2019-05-15T07:00", "B1 has not begun"),
         ("mark B1 --as failed", "B1 has not begun"),
         ("mark B1 --as failed --from 2019-05-15T08:30 --now 2019-05-15T09:00", "B1 ended at"),
-        ("mark B1 --as failed --from 2019-05-15T08:05 --now 2019-05-15T08:02", "is after now"),
+        ("mark B1 --as failed --from 2019-05-15T08:05 --now 2019-05-15T08:02", "is after the current time"),
         ("mark B1 --as refused --now 2019-05-15T09:00", "B1 began at"),
-        ("mark B1 --as agreed --from 2019-05-15T08:05", "only a failure has a time"),
+        ("mark B1 --as agreed --from 2019-05-15T08:05", "it applies only to a failure"),
         ("mark B1", "not clear what to mark"),
         ("mark --file answers.csv", "answers.csv:3: there is no booking"),
         ("reading data --stored-gbit 3001 --at 2019-05-15T01:00", "holds only 3000 Gbit"),
         ("reading call --stored-gbit 1 --at 2019-05-15T01:00", "'call' has no recorder"),
-        ("reading data --stored-gbit 1 --at 2019-06-15T01:00", "is followed only from"),
+        ("reading data --stored-gbit 1 --at 2019-06-15T01:00", "is tracked only from"),
         ("bookings --state flwn", "Use one of planned"),
         ("bookings --request cal", "Did you mean 'call'"),
     ],
@@ -219,7 +219,7 @@ def test_a_proposal_saves_nothing_and_is_refused_once_the_project_has_changed(li
     assert [(one.booking, one.kind, one.after.antenna) for one in proposal.changes.pieces()] == [("B1", "moved", "Y")]
     assert (len(live.project.log()), Path("edits.json").exists()) == (1, False)
     live("publish --agreed")
-    with pytest.raises(tdrs.Conflict, match="agreed meanwhile"):
+    with pytest.raises(tdrs.Conflict, match="marked as agreed while this change"):
         live.project.accept(proposal)
     assert live.project.accept(live.project.propose(outage, tdrs.Repair())) == 2
     assert live.bookings(*PLACE) == ["B1 Y 15T08:00:00 planned"]
@@ -230,7 +230,7 @@ def test_a_refusal_spares_the_bookings_of_that_pass_that_are_agreed_or_under_way
         *(f"r{hour},OWL,1,2019-05-15 {hour}:00,2019-05-15 {hour}:20,600" for hour in (10, 12, 14, 16)), antennas="X"
     )
     live("mark B2 --as agreed")
-    assert "OWL is kept off the site of X" in live("mark B3 --as refused --now 2019-05-15T10:05").stdout
+    assert "OWL will not be booked at the site of X" in live("mark B3 --as refused --now 2019-05-15T10:05").stdout
     live("replan")
     assert live.bookings("end", "state")[:2] == ["15T10:10:00 planned", "15T12:10:00 agreed"]
     assert live.bookings("id", options="--state cancelled") == ["B3", "B4"]
@@ -257,7 +257,7 @@ def test_an_answer_to_an_outdated_publication_and_a_fact_that_is_taken_back_are_
     live("move call --start 2019-05-15T10:00 --now 2019-05-15T07:00")
     assert "has changed since revision 1" in live("mark B1 --as agreed").stderr
     live("mark B1 --as refused")
-    assert "takes back the failure or refusal of B1" in live("restore 3").stderr
+    assert "undoes the failure or refusal of B1" in live("restore 3").stderr
 
 
 def test_explain_says_when_only_an_agreement_leaves_a_gap(live, save):

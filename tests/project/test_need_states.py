@@ -33,7 +33,7 @@ def test_a_failure_that_is_marked_after_two_rolls_is_carried_to_today(live):
 def test_a_reading_starts_the_recorder_anew_and_survives_a_roll(live):
     live.start("data,OWL,1,,,600,3000,10,500,", columns=RECORDER)
     assert live.bookings("id") == []
-    assert "clock moves on" in live("reading data --stored-gbit 1200 --at 2019-05-15T12:00").stderr
+    assert "clock moves forward" in live("reading data --stored-gbit 1200 --at 2019-05-15T12:00").stderr
     live("roll")
     assert stored_gbit(live) == pytest.approx(1200 + 12 * 36)
     live("reading data --stored-gbit 2982 --at 2019-05-16T06:00")
@@ -47,7 +47,7 @@ def test_a_changed_level_in_the_table_is_used_once(live):
     live.start("data,OWL,1,,,600,3000,10,500,0", columns=RECORDER)
     live("roll")
     live.ask("data,OWL,1,,,600,3000,10,500,100")
-    assert "is taken as its level at 2019-05-16T00:00:00Z" in live("replan").stderr
+    assert "is used as its recorder level at 2019-05-16T00:00:00Z" in live("replan").stderr
     live("roll")
     assert stored_gbit(live) == pytest.approx(100 + 24 * 36)
 

@@ -60,8 +60,8 @@ def test_a_hand_edit_becomes_a_version_and_restoring_adds_one(small, tdrs_cli):
 def test_the_history_tells_what_took_a_requests_place(small, tdrs_cli):
     for name in "AB":
         append("outages.csv", f"{name},2019-05-15 05:00,2019-05-15 06:00")
-    assert "Left out by this repair: yak-1" in tdrs_cli("replan --now 2019-05-15").stdout
-    assert "served until version 2, when the outage of A took its place" in tdrs_cli("explain yak-1").stdout
+    assert "No longer served after this repair: yak-1" in tdrs_cli("replan --now 2019-05-15").stdout
+    assert "served until version 2, when the outage of A displaced it" in tdrs_cli("explain yak-1").stdout
     assert "Nothing changed" in tdrs_cli("replan").stdout
     found = small.diff(1, 2)
     assert [(one.kind, one.request) for one in found.changes] == [("dropped", "yak-1")]

@@ -99,7 +99,7 @@ def test_other_times_in_an_answer_are_named(fleet, tdrs_cli):
     tdrs_cli("publish")
     sent = rows_in("published/Flat Rate/passes.csv")[5]
     later = tdrs.format_time(datetime.fromisoformat(sent["aos"]).timestamp() + 120)
-    assert "changes no time" in answer(tdrs_cli, sent, aos=later, state="agreed")
+    assert "does not change a booking's times" in answer(tdrs_cli, sent, aos=later, state="agreed")
     assert [one.id for one in fleet.bookings(states="agreed")] == [sent["booking"]]
 
 
@@ -227,7 +227,7 @@ def test_a_least_peak_leaves_out_low_passes_and_shortens_none():
 def test_a_negative_price_and_too_long_a_contact_are_named(fleet, tdrs_cli):
     table, network = Path("requests.csv"), Path("network.toml")
     table.write_text(table.read_text().replace("4 min", "40 min", 1))
-    assert "its least contact takes 2,400 s, but its longest pass" in tdrs_cli("plan").stderr
+    assert "each contact needs 40 min, but its longest pass" in tdrs_cli("plan").stderr
     network.write_text(network.read_text().replace("price_per_min = 5", "price_per_min = -5", 1))
     assert re.search(r"network.toml:18: .*price_per_min.*-5", tdrs_cli("plan", status=2).stderr)
 

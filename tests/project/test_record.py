@@ -63,5 +63,8 @@ def test_now_and_locks_are_remembered(tdrs_cli):
 
 def test_stand_ins_are_marked_and_go_out_as_a_test(tdrs_cli):
     tdrs_cli("plan")
-    assert "stand-ins" in tdrs_cli("export --format ccsds --agreed --out out.xml").stderr
+    assert (
+        "are synthetic, from the built-in demonstration"
+        in tdrs_cli("export --format ccsds --agreed --out out.xml").stderr
+    )
     assert 'status="TEST"' in Path("out.xml").read_text()

@@ -27,7 +27,7 @@ def test_followers_are_planned_again_when_their_leader_fails(live):
 
 def test_dropping_a_leader_drops_its_followers(live):
     live.start(DUMP, LOAD, columns=LINKS)
-    with pytest.warns(tdrs.InputWarning, match="also drops what is after 'dump': load"):
+    with pytest.warns(tdrs.InputWarning, match="also drops the requests that must follow 'dump': load"):
         assert not live.project.propose(tdrs.Drop("dump")).after.plan
 
 

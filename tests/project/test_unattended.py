@@ -38,7 +38,7 @@ def test_roll_lifts_a_lock_that_cannot_be_kept(live):
     live("replan --lock call#2")
     live.outages("X,2019-05-16 07:00,2019-05-16 13:00")
     assert "lock cannot be kept" in live("replan", status=2).stderr
-    assert "so it is lifted" in live("roll").stderr
+    assert "so it is removed" in live("roll").stderr
 
 
 def test_a_damaged_orbit_stops_a_plan_only_if_a_table_names_it(tdrs_cli):

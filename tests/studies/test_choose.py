@@ -94,7 +94,10 @@ def test_networks_that_cannot_be_told_apart_are_named(tdrs_cli):
         tdrs.write_network(f"{name}.toml", candidates(2))
     line = f"compare one.toml same.toml {INPUTS} --workers 1"
     printed = tdrs_cli(f"{line} --failures --iterations 500").stdout
-    assert all(text in printed for text in ("one and same cannot be told apart", "missed by customer", "who loses"))
+    assert all(
+        text in printed
+        for text in ("one and same show no clear difference", "missed by customer", "customers affected")
+    )
     first, _ = json.loads(tdrs_cli(f"{line} --json").stdout)
     assert first["network_cost"] == first["cost"] + sum(one.price_per_day for one in candidates(2).stations)
 

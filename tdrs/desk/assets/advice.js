@@ -16,7 +16,7 @@ function nextStep() {
     return bar("There is no plan yet.", button("Make the first plan", makeFirstPlan, { className: "primary" }));
   return (
     violations.length > 0 &&
-    bar("The plan no longer suits its inputs.", button("Repair it", repair, { className: "primary" }))
+    bar("The plan no longer matches its inputs.", button("Repair it", repair, { className: "primary" }))
   );
 }
 
@@ -30,7 +30,7 @@ function aboutClash(clash, columns) {
       path: "settle",
       body: () => ({ id, keep, column: name }),
       title: `Settle ${id}`,
-      done: `The ${keep}'s value holds for ${id}.`,
+      done: `Kept the ${keep}'s value for ${id}.`,
     };
     return button(`Keep the ${keep}'s: ${value}`, () => act(edit));
   };

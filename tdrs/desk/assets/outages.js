@@ -33,7 +33,7 @@ async function outageForm(cells, old, ...more) {
       path: "lift",
       body: () => old,
       title: "Remove the outage",
-      done: "The outage is removed. Repair fills the time.",
+      done: "The outage is removed. Use Repair to fill the freed time.",
     });
     if (isSaved !== false) dialog.close();
   };
@@ -41,7 +41,7 @@ async function outageForm(cells, old, ...more) {
   const content = declaredFields(columns, { antenna: state.filters.antenna || names[0], ...cells }, options);
   const dialog = openDialog(
     title,
-    hint("You see what it takes, and the repair, before anything is saved."),
+    hint("You will see the affected bookings and the repair before anything is saved."),
     form(content, "Save", submit, ...more, old && button("Remove", remove), closer()),
   );
   return dialog;

@@ -61,7 +61,7 @@ async function addRow(isNeed) {
       path: "requests",
       body: () => values,
       title: `Add ${values.id}`,
-      done: `${values.id} is added. A remedy or Repair books it.`,
+      done: `${values.id} is added. Apply a remedy or use Repair to book it.`,
     });
     if (isSaved) goTo(state.plan.requests.find((one) => one.series === values.id)?.id ?? values.id);
     return isSaved;

@@ -13,7 +13,7 @@ const NAMES = {
   plan: "First plan",
   repair: "Repair",
   improve: "Improve",
-  roll: "Roll on a day, and move the clock to its start",
+  roll: "Roll forward one day, and move the clock to its start",
 };
 const panel = find("#searching");
 /** The search that is shown, and those that this tab has named or closed, by their numbers. */

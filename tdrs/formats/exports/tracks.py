@@ -36,9 +36,9 @@ def tracks(extract: Extract) -> Iterator[tuple[Listed, Floats, "Track"]]:
         raise refusal("angles need orbits, but this plan has only a windows table", needs_orbits())
     pieces = [one for one in extract.pieces if station_of(extract, one.piece)]
     if not pieces:
-        raise refusal("no piece is on a ground station whose place is known, so there are no angles", needs_orbits())
+        raise refusal("no piece is on a ground station with known coordinates, so there are no angles", needs_orbits())
     if others := len(extract.pieces) - len(pieces):
-        warn(f"{others:,} pieces are left out, since they are not on a ground station whose place is known.")
+        warn(f"{others:,} pieces are left out, since they are not on a ground station with known coordinates.")
     if service_s(one.piece for one in pieces) // extract.step_s > limits.ROWS:
         remedy = f"Give a longer {option('step_s')}, or only some spacecraft or antennas."
         raise refusal(f"the tracks would have over {limits.ROWS:,} rows", remedy)

@@ -62,7 +62,9 @@ def _read(path: StrPath) -> list[Orbit | Fault]:
         records = list(_parse(text, file))
     if not records:
         first = text.strip().partition("\n")[0]
-        raise refusal(f"holds no elements; it begins {quoted(first)}" if first else "is empty", _FORMS, file, 1)
+        raise refusal(
+            f"contains no orbital elements; it begins with {quoted(first)}" if first else "is empty", _FORMS, file, 1
+        )
     return records
 
 
@@ -109,7 +111,7 @@ def _require_one_form(text: str, file: str) -> None:
     if len(found) > 1:
         line = 1 + text.count("\n", 0, max(found.values()))
         raise refusal(
-            f"holds both {' and '.join(found)}",
+            f"contains both {' and '.join(found)}",
             f"Put each in a file of its own, and repeat {option('tle')}.",
             file,
             line,

@@ -100,7 +100,7 @@ def _spaced(times_s: Floats) -> Any:
 def _segment(block: Block) -> Segment:
     metadata = block.metadata
     if (centre := metadata.require("CENTER_NAME")).upper() != "EARTH":
-        raise refusal(f"CENTER_NAME is {quoted(centre)}", "Export the ephemeris about the Earth.")
+        raise refusal(f"CENTER_NAME is {quoted(centre)}", "Export an Earth-centred ephemeris.")
     frame, system = metadata.require("REF_FRAME").upper(), metadata.require("TIME_SYSTEM").upper()
     if metadata.get("REF_FRAME_EPOCH") and frame.startswith(("TEME", "TOD", "MOD")):
         raise refusal(f"{frame} is frozen at a REF_FRAME_EPOCH", "Export it in a frame of date, or in EME2000.")

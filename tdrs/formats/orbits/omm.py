@@ -59,7 +59,7 @@ class Record:
 
     def require(self, key: str) -> str:
         if not self.get(key):
-            raise refusal(f"{key} is missing", "Fetch the message again.", line=self.line)
+            raise refusal(f"{key} is missing", "Download the message again.", line=self.line)
         return self.get(key)
 
 

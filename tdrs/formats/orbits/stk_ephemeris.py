@@ -105,12 +105,19 @@ def _read(text: str, file: str) -> tuple[Record, list[Row], list[Row]]:
         elif key.startswith(("ephemeris", "covariance", "stateerror")) and len(words) == 1:
             form = key
             if form.startswith("ephemeris") and form not in _FORMS:
-                raise refusal(f"its states are {words[0]}", _REMEDY, file, number)
+                raise refusal(f"its states are in the format {words[0]}", _REMEDY, file, number)
         elif key[0].isalpha():
             keys.put(key, " ".join(words[1:]), number)
         elif form in _FORMS:
             rows.append((number, words))
     if (stated := keys.get("numberofephemerispoints")).isdecimal() and int(stated[:12]) != len(rows):
         cause = f"NumberOfEphemerisPoints is {stated}, but there are {len(rows):,}"
-        warn(Fault(cause, "All are read. Check that the file is whole.", file, keys.lines["numberofephemerispoints"]))
+        warn(
+            Fault(
+                cause,
+                "All of them are read. Check that the file is complete.",
+                file,
+                keys.lines["numberofephemerispoints"],
+            )
+        )
     return keys, rows, boundaries

@@ -19,7 +19,7 @@ _DECIMAL = re.compile(r" *[+-]?(\d+\.?\d*|\.\d+) *", re.ASCII)
 _EXPONENTIAL = re.compile(r"([ +-])([ \d]{5})([ +-]\d|\d\d)", re.ASCII)
 _BLANK_COLUMNS = {"1": (2, 9, 18, 33, 44, 53, 62, 64), "2": (2, 8, 17, 26, 34, 43, 52)}
 _CHECKSUM_VALUES = bytes(max(0, b"0123456789".find(octet)) + (octet == ord("-")) for octet in range(256))
-_FETCH = "Fetch the element set again, or use --skip-bad to leave it out."
+_FETCH = "Download the element set again, or use --skip-bad to leave it out."
 
 
 class _Line(NamedTuple):
@@ -41,7 +41,7 @@ def parse_tle(text: str, file: str) -> Iterator[Elements | Fault]:
             unchecked += [line.number for line in lines if len(line.text) == 68]
     if unchecked:
         cause = f"{len(unchecked):,} lines have 68 columns and no checksum"
-        warn(Fault(cause, "They are read, but damage to them cannot be seen.", file, unchecked[0]))
+        warn(Fault(cause, "They are read, but cannot be checked for corruption.", file, unchecked[0]))
 
 
 def _records(text: str) -> Iterator[tuple[str, list[_Line]]]:
@@ -73,9 +73,9 @@ def _elements(name: str, lines: list[_Line], file: str) -> Elements:
         _require_intact(line)
     number = _number(first)
     if _number(second) != number:
-        raise refusal(f"line 1 is of object {number}, but line 2 of a different one, {_number(second)}", _FETCH)
+        raise refusal(f"line 1 is for object {number}, but line 2 is for a different object, {_number(second)}", _FETCH)
     if first.text[62] not in " 023":  # 2 and 3 are the old marks for SGP4 and SDP4.
-        cause = f"ephemeris type {first.text[62]} is another theory than SGP4 (type 4 is SGP4-XP)"
+        cause = f"ephemeris type {first.text[62]} is not SGP4 (type 4 is SGP4-XP)"
         raise refusal(cause, "Get plain SGP4 elements, of type 0, or an OEM ephemeris.", line=first.number)
     return Elements(
         name=clean_name(name) or str(number),

@@ -96,7 +96,7 @@ class Header(NamedTuple):
         if names:
             absent = (name for name in self.layout.optional if name not in columns)
             advice = (_renaming(name, unused.values(), ALIKE_IF_OPTIONAL) for name in absent)
-            remedy = next(filter(None, advice), "Check that they set no limit.")
+            remedy = next(filter(None, advice), "Check that none of them holds a constraint that the plan should keep.")
             warn(Fault(f"columns that are not used: {listed(names, MOST_NAMED)}", remedy, self.file, self.line))
 
 

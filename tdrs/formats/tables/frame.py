@@ -98,10 +98,10 @@ class Frame:
         """What follows the last total is a footer, if none of it could be a row."""
         totals = [row for row in self.rows if self._is_total(row[1])]
         below = [row for row in self.rows if row[0] > totals[-1][0]] if totals else []
-        self._leave_out(totals, "taken for a total", "It is left out.")
+        self._leave_out(totals, "that look like a total", "It is left out.")
         if all(sum(map(bool, cells)) < self._least_cells for _, cells in below):
             self.titles += [" ".join(cells) for _, cells in below]
-            self._leave_out(below, "taken for a footer", "They are left out.")
+            self._leave_out(below, "that look like a footer", "They are left out.")
 
     @property
     def _least_cells(self) -> int:
@@ -122,7 +122,9 @@ class Frame:
             if all(place in grid.struck[line] for place in required if cell_at(cells, place))
         ]
         self.withdrawn += struck
-        self._leave_out(struck, "struck out", "They are left out. Remove the strike from any that still holds.")
+        self._leave_out(
+            struck, "struck out", "They are left out. Remove the strikethrough from any row that still applies."
+        )
 
     def _leave_out_cancelled(self) -> None:
         if status := self.columns.get("status"):

@@ -54,7 +54,7 @@ def read_marks(path: StrPath) -> list[MarkRow]:
         row = MarkRow(booking, state, None if from_s is None else math.floor(from_s), line, *its_pass)
         first = first_by_booking.setdefault(booking.casefold(), row)
         if (first.state, first.from_s) != (row.state, row.from_s):
-            raise refusal(f"{quoted(booking)} has another answer on line {first.line}", "Keep one of them.")
+            raise refusal(f"{quoted(booking)} has a different answer on line {first.line}", "Keep one of them.")
         return row
 
     bookings, spacecraft, antennas = (table.column(name, clean_name) for name in ("booking", "spacecraft", "antenna"))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",))
-_END_OF_FIRST = "Give the end of the first one as end, and the last day as until."
+_END_OF_FIRST = "Put the end of the first occurrence in end, and the last day of the series in until."
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
@@ -59,14 +59,19 @@ def parse_outages(
         only: str | None,
     ) -> OutageRow | None:
         if not (name or only):
-            raise refusal("antenna: the cell is empty", "Fill it in, or name a spacecraft to stop it on every antenna.")
+            raise refusal(
+                "antenna: the cell is empty",
+                "Fill it in, or name a spacecraft to block that spacecraft on every antenna.",
+            )
         if known is not None:
             require_known_names(known, name, only)
         if until_s and not every_s:
             unrepeated.append(line)
         if every_s and end_s - start_s > every_s:
             if not until_s:
-                cause = "the outage is longer than its period and has no until, so the antenna is down for good"
+                cause = (
+                    "the outage is longer than its period and has no until, so the antenna would be down permanently"
+                )
                 raise refusal(cause, _END_OF_FIRST)
             overlapping.append(line)
         outage = outage_of(name, start_s, end_s, every_s, until_s, only)
@@ -82,7 +87,11 @@ def parse_outages(
     rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft)))
     table.warn_of_unmatched_exceptions(periods_s, starts_s, untils_s)
     table.warn("outages are longer than their period, so they overlap", _END_OF_FIRST, overlapping)
-    table.warn("outages that end as they start take no time", "Give each its end.", empty)
+    table.warn(
+        "outages have the same start and end, so they have no effect",
+        "Give each an end that is after its start.",
+        empty,
+    )
     table.warn("until is not used", OUTAGE_COLUMNS.why_idle("until"), unrepeated)
     table.warn(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their year, month and day.", far)
     return rows

@@ -44,7 +44,7 @@ def read_quotas_for(path: StrPath, requests: Sequence[Request], windows: Windows
         for quota, line in rows
         if (fault := unmatched(quota, requests, windows.equipment))
     ]
-    refuse_or_skip(faults, skip_bad, "It limits nothing for now.")
+    refuse_or_skip(faults, skip_bad, "The quota has no effect for now.")
     return Quotas(quota for quota, _ in rows)
 
 

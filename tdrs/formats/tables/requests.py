@@ -102,7 +102,7 @@ def parse_requests(
         for fault in names.unknown(request) if windows is not None else ():
             if not skip_bad:
                 raise InputError(
-                    replace(fault, remedy=f"{fault.remedy} With {option('skip_bad')} the run goes on without it.")
+                    replace(fault, remedy=f"{fault.remedy} With {option('skip_bad')} the run continues without it.")
                 )
             passed_over.append(
                 replace(fault, remedy=f"It cannot be served there. {fault.remedy}", file=table.file, line=line)
@@ -126,7 +126,7 @@ def _lone_alternatives(requests: Requests, file: str, line_by_id: Mapping[str, i
     for one in requests if 1 in counts.values() else ():
         if counts[one.one_of] == 1:
             cause = f"no other row has the one_of label {quoted(one.one_of)}, so {quoted(one.id)} has no alternative"
-            yield Fault(cause, "Give alternatives the very same label.", file, line_by_id[one.id])
+            yield Fault(cause, "Give alternatives exactly the same label.", file, line_by_id[one.id])
 
 
 def request_from(cells: Mapping[str, Any]) -> Request:
@@ -140,12 +140,14 @@ def request_from(cells: Mapping[str, Any]) -> Request:
 def _turned_round(ranks: Sequence[float | None], file: str) -> list[float | None]:
     last = max((rank for rank in ranks if rank is not None), default=0)
     cause = (
-        f"it says that 1 is highest, but in tdrs larger is more important, so a priority p is read as {last + 1:g} - p"
+        "the table says that priority 1 is highest, "
+        f"but in tdrs a larger number is more important, so a priority p is read as {last + 1:g} - p"
     )
     warn(
         Fault(
             cause,
-            "The order is kept. For weights of your own, write them larger for more important, and delete that remark.",
+            "The order is kept. "
+            "To set the weights yourself, use larger numbers for more important requests and delete that remark.",
             file,
         )
     )

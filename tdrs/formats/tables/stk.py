@@ -136,7 +136,10 @@ def parse_access_reports(
             first_line = first_lines.setdefault((block.file, user, antenna), block.line)
             if first_line != block.line:
                 cause = f"this block and that on line {first_line} are both {quoted(f'{user}-To-{antenna}')}"
-                remedy = "Name each block with tdrs import stk --antenna or --spacecraft; {n} stands for its number."
+                remedy = (
+                    "Name each block with tdrs import stk --antenna or --spacecraft; "
+                    "{n} is replaced by the block's number."
+                )
                 raise refusal(cause, remedy, block.file, block.line)
             try:
                 start_s, end_s = (parse_time(cell, orders, block.zone) for cell in (row.start, row.stop))
@@ -159,7 +162,7 @@ def _pair(block: _Block, row: _Access, user: str, antenna: str) -> tuple[str, st
         antenna = row.name
     if not (user and antenna):
         remedy = "Convert it with tdrs import stk, naming them with --spacecraft and --antenna."
-        raise refusal("this STK report does not name its pairs", remedy, block.file, block.line)
+        raise refusal("this STK report does not name its spacecraft and antennas", remedy, block.file, block.line)
     return clean_name(user), clean_name(antenna)
 
 
@@ -253,7 +256,7 @@ def _names(blocks: Sequence[_Block], given: Sequence[str], option: str, is_first
         return _told_apart(blocks, [(first if is_first else second).strip() for first, _, second in sides], option)
     fits_each_file = set(Counter(block.file for block in blocks).values()) == {len(given)}
     if len(given) not in (1, len(blocks)) and not fits_each_file:
-        cause = f"has {len(blocks)} blocks, those with no access included, but {option} is given {len(given)} times"
+        cause = f"has {len(blocks)} blocks, including those with no access, but {option} is given {len(given)} times"
         raise refusal(cause, "Give it once for all blocks, or once for each.", blocks[0].file)
     return [given[place % len(given)].replace("{n}", str(place + 1)) for place in range(len(blocks))]
 
@@ -268,7 +271,10 @@ def _told_apart(blocks: Sequence[_Block], names: Sequence[str], option: str) -> 
         if len(all_owners[name]) <= 1 or not block.rows:
             return name
         if len(owners := _owners(block, name)) != 1:
-            cause = f"{listed(sorted(all_owners[name]))} each have a sensor {quoted(name)}, and this block may be any's"
+            cause = (
+                f"{listed(sorted(all_owners[name]))} each have a sensor {quoted(name)}, "
+                "and this block could belong to any of them"
+            )
             raise refusal(cause, f"Name each block with tdrs import stk {option}.", block.file, block.line)
         (owner,) = owners
         return f"{owner}/{name}" if option == "--antenna" else owner

@@ -56,7 +56,7 @@ class Sheet:
         width = max(len(self._frame.headings), *((one.clock or 0) + 1 for one in self._columns.values()))
         for line, cells in self._frame.rows:
             if len(cells) > width and any(cells[width:]):
-                remedy = "Put quotes round a cell that holds the separator, or give the column a heading."
+                remedy = "Put quotes around a cell that contains the separator, or give the column a heading."
                 self.note(Fault(f"the row has {len(cells)} cells, but the header has {width}", remedy), line)
 
     def blank(self, name: str, lines: Collection[int]) -> None:
@@ -146,7 +146,7 @@ class Sheet:
         is_said_twice = name == "duration_s" and titled and heading.remark
         if is_said_twice and unit_for(name, titled) != unit_for(name, heading.remark):
             cause = f"the title gives durations in {titled}, but the heading is {quoted(heading.text)}"
-            remedy = f"If they are in {titled}, call the column Duration ({titled}); else correct the title."
+            remedy = f"If they are in {titled}, call the column Duration ({titled}). Otherwise correct the title."
             raise refusal(cause, remedy, self.file, self._frame.line)
         return heading.remark or titled
 
@@ -213,7 +213,9 @@ class Sheet:
         if name in END_COLUMNS and name != "until":
             alone = {cell for cell in set(cells) if is_date_alone(cell)}
             lines = [line for line, cell in zip(self.lines, cells, strict=True) if cell in alone]
-            self.warn(f"{name} is a date alone, and includes that whole day", "Give a time of day to be exact.", lines)
+            self.warn(
+                f"{name} has no time of day, so it includes that whole day", "Give a time of day to be exact.", lines
+            )
 
         def parse_in(cell: str, own_zone: str = "") -> float:
             return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual)

@@ -35,11 +35,16 @@ class Answer(Edit):
         places = f"{_place(answered)}, but {booking.id} is on {_place(booking)}"
         if _is_same_pass(current.problem, answered, booking):
             if max(abs(answered.start_s - booking.start_s), abs(answered.end_s - booking.end_s)) > SAME_TIME_S:
-                self._warn(f"the row gives {places}", "An answer changes no time; tdrs move does.")
+                self._warn(
+                    f"the row gives {places}", "An answer does not change a booking's times. Use tdrs move for that."
+                )
             mark = Mark(row.booking, cast(MarkedAs, row.state), row.from_s, file=self.file, line=row.line)
             return mark.applied_to(draft, context)
         if row.state != "refused":
-            self._warn(f"the answer is for {places}", "The booking is left as it is. Ask about its new place.")
+            self._warn(
+                f"the answer is for {places}",
+                "The booking is left as it is. Ask the provider about its new time and antenna.",
+            )
             return draft
         self._warn(f"the refusal is for {places}", "The booking stays, and the refused pass will not be booked.")
         return replace(draft, current=replace(current, ledger=_with_refusal(ledger, answered, current.problem)))

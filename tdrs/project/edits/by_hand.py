@@ -134,7 +134,7 @@ class Drop(_OfPiece):
         coming = [one for one in current.plan if not has_begun(one.start_s, current.now_s)]
         rest = [one for one in coming if one.request == piece.request or one.request in followers]
         if lost := sorted({one.request for one in rest} - {piece.request}):
-            warn(f"This also drops what is after {quoted(piece.request)}: {listed(lost)}.")
+            warn(f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}.")
         return replace(
             draft, current=with_plan(current, without(current.plan, [piece] if request and request.is_need else rest))
         )

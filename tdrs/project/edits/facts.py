@@ -61,7 +61,7 @@ class Mark(Edit):
 
     def _marked(self, booking: Booking, current: OpenPlan) -> Booking:
         if self.from_time is not None and self.state != "failed":
-            raise refusal(f"{option('from_time')} is given, but only a failure has a time", "Leave it out.")
+            raise refusal(f"{option('from_time')} is given, but it applies only to a failure", "Leave it out.")
         match self.state:
             case "agreed":
                 return self._agreed(booking)
@@ -74,7 +74,7 @@ class Mark(Edit):
                 return replace(booking, failed_from_s=self._failed_from_s(booking, current.now_s))
             case "planned":
                 if booking.failed_from_s is not None:
-                    raise refusal(f"{booking.id} has failed", "To take that back, mark it as flown.")
+                    raise refusal(f"{booking.id} has failed", "To undo that, mark it as flown.")
                 return replace(booking, is_agreed=False, refused_pass=None)
             case "flown":
                 return _flown(booking, current)
@@ -83,7 +83,7 @@ class Mark(Edit):
         if booking.state not in ("cancelled", "failed"):
             return replace(booking, is_agreed=True)
         cause = f"{booking.id} is {booking.state}, so it cannot be agreed"
-        remedy = f"tdrs bookings {booking.id} shows what became of it."
+        remedy = f"tdrs bookings {booking.id} shows its history."
         if not self.file:
             raise refusal(cause, remedy)
         warn(Fault(cause, remedy, self.file, self.line))  # An answer may cross with a repair.
@@ -96,10 +96,13 @@ class Mark(Edit):
             cause = f"{booking.id} ended at {format_time(booking.end_s)}, so it did not fail from {format_time(from_s)}"
             raise refusal(cause, "Give a time inside the booking.")
         if from_s < booking.start_s:
-            warn(f"{booking.id} began only at {format_time(booking.start_s)}, so all of it has failed.")
+            warn(
+                f"{booking.id} did not begin until {format_time(booking.start_s)}, "
+                "so the whole booking is marked as failed."
+            )
         if from_s > (now_s or 0):
-            cause = f"{option('from_time')} {format_time(from_s)} is after now, {format_time(now_s or 0)}"
-            raise refusal(cause, f"Give a later {option('now_s')}, or enter an outage for what is still to come.")
+            cause = f"{option('from_time')} {format_time(from_s)} is after the current time, {format_time(now_s or 0)}"
+            raise refusal(cause, f"Give a later {option('now_s')}, or enter an outage for a future failure.")
         return max(from_s, booking.start_s)
 
 
@@ -119,7 +122,7 @@ def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
     if booking.is_cancelled:
         raise refusal(f"{booking.id} was cancelled, so it cannot {verb}", "Check its id with tdrs bookings.")
     if now_s is None or booking.start_s > now_s:
-        now = "the project has no now yet" if now_s is None else f"now is {format_time(now_s)}"
+        now = "the project's clock is not set yet" if now_s is None else f"the current time is {format_time(now_s)}"
         cause = (
             f"{booking.id} has not begun, so it cannot {verb}: it starts at {format_time(booking.start_s)}, and {now}"
         )
@@ -131,7 +134,10 @@ def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
         notices = notices_of(history, [booking.id])
     if notices and (sent := notices[-1]).piece != booking.piece:
         was = f"{sent.piece.antenna} at {format_time(sent.piece.start_s)}"
-        warn(f"{booking.id} has changed since revision {sent.revision} gave it as {was}. Check the new place.")
+        warn(
+            f"{booking.id} has changed since revision {sent.revision} published it as {was}. "
+            "Check its new time and antenna."
+        )
 
 
 def _flown(booking: Booking, current: OpenPlan) -> Booking:
@@ -179,9 +185,11 @@ class AddReading(Edit):
         record = current.record
         if current.now_s is None or at_s > current.now_s:
             if record.options.clock == "real":
-                cause = f"{option('at')} {format_time(at_s)} is after now, {format_time(current.now_s or 0)}"
+                cause = (
+                    f"{option('at')} {format_time(at_s)} is after the current time, {format_time(current.now_s or 0)}"
+                )
                 raise refusal(cause, "Give the time of the telemetry, in UTC unless you name a zone.")
-            warn(f"The clock moves on to {format_time(at_s)}, the time of the reading.")
+            warn(f"The clock moves forward to {format_time(at_s)}, the time of the reading.")
             record = replace(record, now_s=at_s)
         return replace(draft, current=replace(current, record=record, ledger=ledger_of(current).with_reading(reading)))
 
@@ -192,7 +200,7 @@ class AddReading(Edit):
             min(need.latest_s, current.problem.horizon.end_s),
         )
         if not first_s <= reading.time_s <= last_s:
-            followed = f"the recorder of {quoted(need.id)} is followed only from {format_span(first_s, last_s)}"
+            followed = f"the recorder of {quoted(need.id)} is tracked only from {format_span(first_s, last_s)}"
             remedy = "Give a time in that span; for a later one, run tdrs roll first."
             raise refusal(f"{option('at')} is {format_time(reading.time_s)}, but {followed}", remedy)
 

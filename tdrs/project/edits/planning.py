@@ -51,14 +51,14 @@ class _Solving(Edit):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanAfresh(_Solving):
-    """Plan the horizon afresh, and lift all locks. A project keeps what is past, agreed or frozen.
+    """Plan the horizon from scratch, and remove all locks. A project keeps what is past, agreed or frozen.
 
     Attributes:
         improve_s: How long to search, instead of the time in the options.
     """
 
     command = "plan"
-    reason = "the horizon was planned afresh"
+    reason = "the horizon was planned from scratch"
 
     def start(self, context: Context) -> Draft:
         current, stand_ins = context.opener.blank(context.path, context.now_s, context.progress)
@@ -67,7 +67,7 @@ class PlanAfresh(_Solving):
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current, now_s = with_locks(draft.current, ()), _now_s(draft.current)
         if lifted := [str(lock) for lock in draft.current.record.locks]:
-            warn(f"This plans afresh, and lifts the locks on {listed(lifted)}. tdrs replan keeps them.")
+            warn(f"This plans from scratch, and removes the locks on {listed(lifted)}. tdrs replan keeps them.")
         coming = [piece for piece in current.plan if piece.start_s >= now_s]
         firm = union(
             promised(current.problem, coming, agreed_pieces(current), now_s), aligning(current.problem, coming, now_s)
@@ -180,7 +180,7 @@ class Roll(_Solving):
             current.problem, current.plan, _kept_locks(current, ()), _now_s(current)
         )
         broken = impossible_locks(current.problem, plan, locks, _now_s(current))
-        warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is lifted." for lock in broken))
+        warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is removed." for lock in broken))
         locks = [lock for lock in locks if lock not in broken]
         agreed = union(agreed_pieces(current), locked_by(broken, plan).pieces)  # These too only slide, if they can.
         terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
@@ -205,7 +205,7 @@ def _with_frozen_cancelled(current: OpenPlan) -> OpenPlan:
         return current
     planned, until_s = by_request(current.plan), current.now_s + current.problem.rules.freeze_s
     gone = [
-        (replace(booking, is_cancelled=True), "it became impossible within the freeze")
+        (replace(booking, is_cancelled=True), "it became impossible during the freeze period")
         for booking in current.bookings
         if current.now_s <= booking.start_s < until_s
         and not any(
@@ -243,7 +243,7 @@ def _kept_locks(current: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
     for lock in current.record.locks:
         coming = [one for one in locked_by([lock], current.plan).pieces if one.end_s > _now_s(current)]
         if coming and not any(one.request in current.problem.request_by_id for one in coming):
-            warn(f"{quoted(lock)} was locked, but is no longer asked for, so its lock is lifted.")
+            warn(f"{quoted(lock)} was locked, but is no longer requested, so its lock is removed.")
         elif coming and not any(lifts(lifted, lock) for lifted in unlock):
             kept.append(lock)
     return kept

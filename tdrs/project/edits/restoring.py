@@ -65,7 +65,7 @@ class Restored(NamedTuple):
 
 class GoBack(Edit):
     def applied_to(self, draft: Draft, context: Context) -> Draft:
-        raise refusal(f"{self.command} cannot be joined with another edit", "Propose it alone.")
+        raise refusal(f"{self.command} cannot be combined with another edit", "Propose it alone.")
 
     @abstractmethod
     def restored(self, context: Context, stored: Stored) -> Restored: ...
@@ -178,9 +178,9 @@ def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
         back_to = "before any time was given" if then_s is None else format_time(then_s)
         warn(f"This turns the clock back from {format_time(now_s)} to {back_to}.")
     if facts := _facts_since(earlier):
-        warn(f"This takes back the failure or refusal of {listed(facts)}.")
+        warn(f"This undoes the failure or refusal of {listed(facts)}.")
     if _has_other_readings(earlier.ledger, earlier):
-        warn("This takes back the readings that were recorded since.")
+        warn("This discards the recorder readings that were entered since that version.")
     ledger = earlier.ledger.changed((earlier.as_then(one), earlier.reason) for one in earlier.ledger.bookings.values())
     return NewVersion(
         base=stored.version, plan=earlier.plan, record=earlier.record, ledger=replace(ledger, levels=earlier.levels)
@@ -249,7 +249,7 @@ def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier
         )
         return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger)
     while ruled_out := _ruled_out(current, doubtful):
-        reason = f"{earlier.reason}, but what has happened since rules this booking out"
+        reason = f"{earlier.reason}, but later events make this booking impossible"
         current = replace(
             current, ledger=ledger_of(current).changed((replace(one, is_cancelled=True), reason) for one in ruled_out)
         )
@@ -288,7 +288,7 @@ def _warn_of_facts_that_stay(ledger: Ledger, earlier: _Earlier) -> None:
         one.id for one in earlier.ledger.bookings.values() if one.failed_from_s != earlier.as_then(one).failed_from_s
     ]
     if failed:
-        warn(f"The past stays as it is recorded for {listed(failed)}. To correct that, use tdrs mark.")
+        warn(f"Past events stay as recorded for {listed(failed)}. To correct that, use tdrs mark.")
     if _has_other_readings(ledger, earlier):
         warn("Readings stay as they are recorded. To correct one, enter another for the same time.")
 

@@ -28,7 +28,7 @@ from tdrs.support.errors import InputError, option, quoted, refusal, require_cho
 
 class _OfTables(Edit):
     scope = Scope.TABLES
-    reason = "an edit ruled it out"
+    reason = "an edit made it impossible"
 
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         ledger_of(draft.current)
@@ -105,7 +105,7 @@ class AddOutage(_OfTables):
     def _edited(self, current: OpenPlan) -> Edits:
         require_known_names(current.problem.windows, self.outage.antenna, spacecraft_of(self.outage))
         if not (checked := as_outages([self.outage])):
-            raise refusal("the end is the same as the start", "Give the outage a length.")
+            raise refusal("the end is the same as the start", "Give an end that is after the start.")
         edits = _without_outage(current, self.instead_of) if self.instead_of else current.edits
         return edits.with_outage(checked[0])
 

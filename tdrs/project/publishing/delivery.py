@@ -23,7 +23,7 @@ def require_deliverable(out: Path, files: Iterable[Path]) -> None:
     for path in (out / name for name in files):
         if path.is_symlink() or path.parent.is_symlink():
             remedy = "Remove it, or publish elsewhere."
-            raise refusal("is a link, which could lead outside the folder", remedy, str(path))
+            raise refusal("is a symbolic link, which could lead outside the folder", remedy, str(path))
         if os.path.lexists(path.parent):
             require_writable(path)
 
@@ -46,7 +46,10 @@ def deliver(history: History, issue: Issue) -> None:
     with history.writing():
         if newest_issue(history) != issue:
             discard(history.folder / issue.out, issue.revision)
-            raise refusal("another publication has begun meanwhile", "Let that one finish; this one wrote nothing.")
+            raise refusal(
+                "another publication started while this one was being prepared",
+                "Let that one finish; this one wrote nothing.",
+            )
         save_issue(history, issue._replace(stage="staged"))
     _finish(history)
 

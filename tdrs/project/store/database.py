@@ -27,11 +27,13 @@ def opened(folder: Path) -> Iterator[History]:
     except sqlite3.Error as error:
         name = _name_of(error)
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
-            raise refusal("is in use by another command", "Try again when that has ended.", str(path)) from None
+            raise refusal(
+                "is in use by another command", "Try again when that command has finished.", str(path)
+            ) from None
         if name.startswith(("SQLITE_READONLY", "SQLITE_FULL", "SQLITE_CANTOPEN", "SQLITE_IOERR")):
             remedy = "Check the folder's permissions and free space."
             raise refusal(f"cannot be used: {error}", remedy, str(path)) from None
-        remedy = "It is left as it is. Put back a copy, or move it away to start a new history from plan.csv."
+        remedy = "It is left as it is. Restore it from a backup, or move it away to start a new history from plan.csv."
         raise refusal(f"is damaged: {error}", remedy, str(path)) from None
 
 

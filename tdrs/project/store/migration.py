@@ -107,7 +107,7 @@ class _Migration:
 
     def _take_over(self, revision: int, digest: str, version: Version) -> None:
         """Each event's id goes to the booking that has its piece, so that calendars go on updating it."""
-        with parse_versioned(self._history.content(digest), HISTORY, 1, "Put back a copy.") as content:
+        with parse_versioned(self._history.content(digest), HISTORY, 1, "Restore it from a backup.") as content:
             old = _OldPublication.model_validate(content)
         spare = defaultdict(list)
         for booking in sorted(self._ledger.bookings.values(), key=lambda one: not one.is_cancelled):

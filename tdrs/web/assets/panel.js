@@ -80,7 +80,7 @@ function aboutAnswer(request) {
     list(answer.lapses, plain, 4),
     element("h3", {}, "Remedies"),
     list(remedies ?? [], ({ text, place }) => [actions.forRemedy(request, place, text), plain(text)]) ??
-      hint(remedies ? "No single change was found to help." : "tdrs explain gives them."),
+      hint(remedies ? "No single change was found to help." : "Run tdrs explain to see remedies."),
     answer.blockers.length > 0 && element("h3", {}, "In its way"),
     list(answer.blockers, (id) => link(id, () => goTo(id, inTheWay.get(id)?.[0])), 6),
   ];
