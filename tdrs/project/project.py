@@ -38,7 +38,7 @@ from tdrs.project.store.history import Version
 from tdrs.project.versions import in_step, read_newest
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
-from tdrs.support.errors import InputError, noting_warnings, option, refusal, without_warnings
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, require_choice, without_warnings
 from tdrs.support.progress import Progress, silent
 
 USUAL_IMPROVE_S = 10
@@ -89,7 +89,7 @@ class Project(Workspace):
         shown, files = example_in(base, example) if example else (Options(), {})
         for path in (base / CONFIG, *files):
             if os.path.lexists(path):
-                raise refusal("exists already", "Edit it, or start the project in another folder.", str(path))
+                raise refusal("already exists", "Edit it, or start the project in another folder.", str(path))
         if options.tle and options.windows:
             raise refusal(f"both {option('tle')} and {option('windows')} are given", "Keep one source of windows.")
         require_sound(options)
@@ -221,7 +221,7 @@ class Project(Workspace):
         with times_in(self.resolved(self.folder / PLAN).timezone):
             rows = read_marks(table)
         if not rows:
-            raise refusal("gives no booking a state", "Fill in its column state.", os.fspath(table))
+            raise refusal("gives no booking a state", "Fill in its state column.", os.fspath(table))
         return self._changed(*(Answer(row, os.fspath(table)) for row in rows), now=now, note=note)
 
     def add_reading(
@@ -296,6 +296,7 @@ class Project(Workspace):
 
     def step(self, way: Literal["undo", "redo"], base: int | None = None) -> int:
         """Undo the last change, or redo the last that was undone. Either adds a version, and leaves the past alone."""
+        require_choice("way", way, ("undo", "redo"))
         return self.accept(self.propose(Undo() if way == "undo" else Redo(), base=base))
 
     def publish(self, out: StrPath | None = None, *, agreed: bool = False) -> Publication:

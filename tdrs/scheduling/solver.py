@@ -86,8 +86,13 @@ def prepare_search(progress: Progress = silent, problem: Problem | None = None) 
     samples = [Problem(windows, [request if is_simple else need], horizon)]
     if problem and problem.needs and problem.rules.antenna_whole_passes:
         samples.append(Problem(windows, [need], horizon, rules=Rules(antenna_whole_passes={"A": True})))
+
+    def only_compiling(stage: str, done: float, remark: str) -> None:
+        if stage.startswith("Compiling"):  # The stages of solving a sample would mean nothing to the user.
+            progress(stage, done, remark)
+
     for sample in samples:
-        if solve(sample, Settings(iterations=1), progress=progress).interrupted:
+        if solve(sample, Settings(iterations=1), progress=only_compiling).interrupted:
             raise KeyboardInterrupt
 
 

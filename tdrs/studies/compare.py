@@ -277,11 +277,13 @@ def write_comparison(folder: StrPath, comparisons: Iterable[Comparison]) -> list
         The paths of the files.
 
     Raises:
-        InputError: A file cannot be written.
+        InputError: There is no row, or a file cannot be written.
     """
     from tdrs.studies.compare_figure import draw_comparison
 
-    out, rows = make_folder(folder), Comparisons(comparisons)
+    if not (rows := Comparisons(comparisons)):
+        raise refusal("there is no comparison to write", "Give at least one row from compare_networks.", code="empty")
+    out = make_folder(folder)
     table, figure = out / "compare.csv", out / "compare.png"
     with replacing(table) as draft:
         write_table(draft, rows.columns())

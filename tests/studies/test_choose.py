@@ -94,7 +94,10 @@ def test_networks_that_cannot_be_told_apart_are_named(tdrs_cli):
         tdrs.write_network(f"{name}.toml", candidates(2))
     line = f"compare one.toml same.toml {INPUTS} --workers 1"
     printed = tdrs_cli(f"{line} --failures --iterations 500").stdout
-    assert all(text in printed for text in ("one and same cannot be told apart", "missed by customer", "who loses"))
+    assert all(
+        text in printed
+        for text in ("one and same show no clear difference", "missed by customer", "customers affected")
+    )
     first, _ = json.loads(tdrs_cli(f"{line} --json").stdout)
     assert first["network_cost"] == first["cost"] + sum(one.price_per_day for one in candidates(2).stations)
 
@@ -134,3 +137,11 @@ def test_what_it_refuses(tdrs_cli):
     before = Path("network.toml").read_bytes()
     tdrs_cli(f"choose network.toml {INPUTS} --out .", status=2)
     assert Path("network.toml").read_bytes() == before
+
+
+def test_progress_names_only_the_stages_of_the_study():
+    stages = set()
+    tdrs.choose_stations(
+        candidates(2), ORBITS, NEEDS, DAY, settings=SEARCH, progress=lambda stage, done, remark: stages.add(stage)
+    )
+    assert {one for one in stages if not one.startswith("Compiling")} == {"Planning sets of stations"}

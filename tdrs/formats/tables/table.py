@@ -18,9 +18,10 @@ from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
 from tdrs.formats.times import Orders, as_end, is_date_alone, is_day_and_month, parse_time, settle_orders, zone_of_time
 from tdrs.formats.zones import default_zone, is_utc, one_zone, zones_in, zones_of_title
+from tdrs.model.recurrence import Recurrence
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, has_unit, may_be_bytes, unit_for
-from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal
+from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal, warn
 
 Value = TypeVar("Value")
 END_COLUMNS = ("end", "latest", "until")
@@ -55,7 +56,7 @@ class Sheet:
         width = max(len(self._frame.headings), *((one.clock or 0) + 1 for one in self._columns.values()))
         for line, cells in self._frame.rows:
             if len(cells) > width and any(cells[width:]):
-                remedy = "Put quotes round a cell that holds the separator, or give the column a heading."
+                remedy = "Put quotes around a cell that contains the separator, or give the column a heading."
                 self.note(Fault(f"the row has {len(cells)} cells, but the header has {width}", remedy), line)
 
     def blank(self, name: str, lines: Collection[int]) -> None:
@@ -145,7 +146,7 @@ class Sheet:
         is_said_twice = name == "duration_s" and titled and heading.remark
         if is_said_twice and unit_for(name, titled) != unit_for(name, heading.remark):
             cause = f"the title gives durations in {titled}, but the heading is {quoted(heading.text)}"
-            remedy = f"If they are in {titled}, call the column Duration ({titled}); else correct the title."
+            remedy = f"If they are in {titled}, call the column Duration ({titled}). Otherwise correct the title."
             raise refusal(cause, remedy, self.file, self._frame.line)
         return heading.remark or titled
 
@@ -186,6 +187,21 @@ class Sheet:
 
         return self._parsed("every_s", zoned, lambda pair: parse_in(*pair))
 
+    def warn_of_unmatched_exceptions(
+        self, periods_s: Sequence[int | None], starts_s: Sequence[float | None], untils_s: Sequence[float | None]
+    ) -> None:
+        """Such a date is most likely mistyped, and the occurrence that was meant would still be planned."""
+        faults = []
+        for line, every_s, start_s, until_s in zip(self.lines, periods_s, starts_s, untils_s, strict=True):
+            if (
+                isinstance(every_s, Recurrence)
+                and start_s is not None
+                and (days := every_s.unmatched_exceptions(int(start_s), until_s))
+            ):
+                cause = f"every_s: the series has no occurrence on {listed(days)}, so that exception has no effect"
+                faults.append(Fault(cause, "Check the date after except.", self.file, line))
+        warn(*faults)
+
     def withdrawn(self, name: str) -> list[str]:
         """One column of the rows that were cancelled or struck out."""
         return [cell_at(cells, self._columns[name].place) for _, cells in self._frame.withdrawn]
@@ -197,7 +213,9 @@ class Sheet:
         if name in END_COLUMNS and name != "until":
             alone = {cell for cell in set(cells) if is_date_alone(cell)}
             lines = [line for line, cell in zip(self.lines, cells, strict=True) if cell in alone]
-            self.warn(f"{name} is a date alone, and includes that whole day", "Give a time of day to be exact.", lines)
+            self.warn(
+                f"{name} has no time of day, so it includes that whole day", "Give a time of day to be exact.", lines
+            )
 
         def parse_in(cell: str, own_zone: str = "") -> float:
             return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual)
