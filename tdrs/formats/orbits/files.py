@@ -62,7 +62,9 @@ def _read(path: StrPath) -> list[Orbit | Fault]:
         records = list(_parse(text, file))
     if not records:
         first = text.strip().partition("\n")[0]
-        raise refusal(f"holds no elements; it begins {quoted(first)}" if first else "is empty", _FORMS, file, 1)
+        raise refusal(
+            f"contains no orbital elements; it begins with {quoted(first)}" if first else "is empty", _FORMS, file, 1
+        )
     return records
 
 
@@ -91,7 +93,7 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
     if re.search(r"^[ \t]*CCSDS_OEM_VERS", head, re.MULTILINE):
         from tdrs.formats.orbits import oem  # It needs Skyfield, which is slow to load.
 
-        return oem.parse_oem(oem.kvn_blocks(text), file)
+        return oem.parse_oem(oem.kvn_blocks(text, file), file)
     if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", head, re.MULTILINE):
         return omm.parse_omm(omm.kvn_records(text), file)
     if re.search(r"\bMEAN_(MOTION|ANOMALY)\b|[,;\t]\W?mean (motion|anomaly)", head, re.IGNORECASE):
@@ -109,7 +111,7 @@ def _require_one_form(text: str, file: str) -> None:
     if len(found) > 1:
         line = 1 + text.count("\n", 0, max(found.values()))
         raise refusal(
-            f"holds both {' and '.join(found)}",
+            f"contains both {' and '.join(found)}",
             f"Put each in a file of its own, and repeat {option('tle')}.",
             file,
             line,

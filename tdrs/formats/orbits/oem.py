@@ -33,13 +33,15 @@ class Block(NamedTuple):
     states: list[Row]
 
 
-def kvn_blocks(text: str) -> list[Block]:
+def kvn_blocks(text: str, file: str) -> list[Block]:
     blocks: list[Block] = []
     section, created = "", ""
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
         if not words or words[0].startswith("COMMENT"):
             continue
+        if words[0] == "META_STOP" and section != "META_START":
+            raise refusal("META_STOP has no META_START", "Export the ephemeris again.", file, number)
         if words[0] in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
             section = words[0]
             blocks += [Block(Record(number, {"CREATION_DATE": created}), [])] if section == "META_START" else []
@@ -100,7 +102,7 @@ def _spaced(times_s: Floats) -> Any:
 def _segment(block: Block) -> Segment:
     metadata = block.metadata
     if (centre := metadata.require("CENTER_NAME")).upper() != "EARTH":
-        raise refusal(f"CENTER_NAME is {quoted(centre)}", "Export the ephemeris about the Earth.")
+        raise refusal(f"CENTER_NAME is {quoted(centre)}", "Export an Earth-centred ephemeris.")
     frame, system = metadata.require("REF_FRAME").upper(), metadata.require("TIME_SYSTEM").upper()
     if metadata.get("REF_FRAME_EPOCH") and frame.startswith(("TEME", "TOD", "MOD")):
         raise refusal(f"{frame} is frozen at a REF_FRAME_EPOCH", "Export it in a frame of date, or in EME2000.")
