@@ -22,6 +22,7 @@ week: .venv/base
 	@echo "The project is out/week, and its report is out/week/report.html."
 
 test: .venv/dev
+	$(BIN)/python -m compileall -q tdrs
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/dev node_modules/.installed
