@@ -72,8 +72,6 @@ class _Log:
         self._due = time.monotonic() + 1
 
     def __call__(self, stage: str, done: float, remark: str) -> None:
-        if stage.startswith("Compiling"):
-            tell(f"{stage}.")
-        elif remark and time.monotonic() >= self._due:
+        if remark and time.monotonic() >= self._due:
             tell(f"{stage}: {done:.0%}, {remark}")
             self._due = time.monotonic() + LOG_EVERY_S
