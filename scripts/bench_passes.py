@@ -55,7 +55,7 @@ def rented():
                 f"{passed_s:.1f} s ({passed_s / BASELINE_S:.2f})",
             )
         )
-    header = ("week", "baseline 30 s", "no search", "search 20 s", "bound", "gap", "missed", "passes the baseline in")
+    header = ("week", "baseline 30 s", "no search", "search 20 s", "bound", "gap", "missed", "beats the baseline in")
     return table(header, rows)
 
 

@@ -25,6 +25,12 @@ def assert_shown(printed, shown):
         assert line in ("...", "") or line in lines, printed
 
 
+def run_line(tdrs_cli, line):
+    if line.startswith("tdrs "):
+        return tdrs_cli(line.removeprefix("tdrs ")).stdout
+    return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
+
+
 @pytest.fixture
 def clone(folder):
     shutil.copytree(ROOT / "data", folder / "data")
@@ -37,10 +43,7 @@ def clone(folder):
 def test_the_commands_of_a_page(tdrs_cli, page):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, *shown = step.splitlines()
-        if line.startswith("tdrs "):
-            assert_shown(tdrs_cli(line.removeprefix("tdrs ")).stdout, shown)
-        else:
-            subprocess.run(line, shell=True, check=True)
+        assert_shown(run_line(tdrs_cli, line), shown)
 
 
 def test_the_readmes_rows_and_output(tdrs_cli, save):
@@ -48,6 +51,21 @@ def test_the_readmes_rows_and_output(tdrs_cli, save):
     assert_shown(tdrs_cli("plan").stdout, blocks("README.md", "text")[0].splitlines())
     rows = save("rows.csv", blocks("README.md", "csv")[0])
     assert json.loads(tdrs_cli("plan --json --requests", rows).stdout)["missed"] == 0
+
+
+def test_the_readmes_start_for_an_analyst(tdrs_cli, folder):
+    start = next(one for one in blocks("README.md", "sh") if "tdrs compare" in one)
+    for line in start.replace("--improve 2", "--improve 0").splitlines():
+        run_line(tdrs_cli, line)
+    assert (folder / "moved.toml").read_text() != (folder / "network.toml").read_text()
+    assert len((folder / "compare/compare.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.usefixtures("folder")
+def test_the_readmes_start_for_a_researcher(capsys):
+    exec(blocks("README.md", "python")[0], {})
+    tscbt, searched, bound = map(float, capsys.readouterr().out.split())
+    assert 0 < tscbt < searched <= bound
 
 
 @pytest.mark.usefixtures("clone")
@@ -74,8 +92,8 @@ def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / path).exists()
         if anchor:
-            text = (page.parent / path).read_text("utf-8").lower().replace("'", "")
-            assert f"# {anchor.replace('-', ' ')}\n" in text
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
 
 
 def test_the_generated_tables_are_current():
