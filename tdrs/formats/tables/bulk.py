@@ -5,6 +5,7 @@ A row is then its names, which many rows share, and two times of a fixed width, 
 
 import csv
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -109,7 +110,8 @@ def _names_in(text: bytes) -> list[str]:
 
 def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
     """The rows of the table, without its header and without the `request` column."""
-    names = [csv_line(pair[:3]).removesuffix("\n").encode() for pair in windows.pairs]
+    cell = cache(lambda name: csv_line([name, ""]).encode()[:-2])  # Alone on a line, an empty name would get quotes.
+    names = [b",".join(map(cell, pair[:3])) for pair in windows.pairs]
     for first in range(0, len(windows), _BLOCK_ROWS):
         rows = slice(first, first + _BLOCK_ROWS)
         pair = windows.pair[rows]
@@ -126,9 +128,16 @@ def _texts(times_s: Ints) -> Any:
     days, seconds = np.divmod(times_s, DAY_S)
     first_day = days.min()
     dates = np.arange(first_day, days.max() + 1).astype("datetime64[D]").astype("S10")
-    texts = np.tile(_PATTERN, (len(times_s), 1))
-    texts[:, 1:11] = dates.view(np.uint8).reshape(-1, 10)[days - first_day]
-    clock = (seconds[:, None] // _CLOCK_UNITS_S % 60).astype(np.uint8)
-    texts[:, 12::3] += clock // 10
-    texts[:, 13::3] += clock % 10
-    return texts
+    texts = np.empty(len(times_s), [("comma", "S1"), ("date", "S10"), ("clock", "S10")])
+    texts["comma"], texts["date"], texts["clock"] = b",", dates.take(days - first_day), _clock_texts().take(seconds)
+    return texts.view(np.uint8).reshape(-1, len(_PATTERN))
+
+
+@cache
+def _clock_texts() -> Any:
+    """Each second of a day, as bytes such as "T08:30:00Z"."""
+    clock = (np.arange(DAY_S)[:, None] // _CLOCK_UNITS_S % 60).astype(np.uint8)
+    texts = np.tile(np.frombuffer(b"T00:00:00Z", np.uint8), (DAY_S, 1))
+    texts[:, 1::3] += clock // 10
+    texts[:, 2::3] += clock % 10
+    return texts.view("S10").ravel()
