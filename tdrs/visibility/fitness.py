@@ -1,13 +1,14 @@
 """Whether an orbit can be trusted over a horizon: its age, its decay, an ephemeris's coverage."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from sgp4.api import Satrec
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span, format_time
-from tdrs.support.errors import Fault, option
+from tdrs.support.errors import Fault, listed, option
 from tdrs.visibility.motion import sgp4_model
 
 WARN_AGE_DAYS = 7
@@ -34,13 +35,25 @@ def unfit(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Fault | None:
     return _decayed(orbit, horizon)
 
 
-def stale(orbit: Orbit, horizon: Horizon) -> Fault | None:
-    """A warning for elements that are usable, but old by the far end of the horizon."""
-    if not isinstance(orbit, Elements):
-        return None
-    far_days = max(horizon.end_s - orbit.epoch_s, orbit.epoch_s - horizon.start_s) / DAY_S
-    if far_days <= WARN_AGE_DAYS:
-        return None
+def age_warnings(orbits: Iterable[Orbit], horizon: Horizon) -> list[Fault]:
+    """Elements that are old throughout get a warning each. Those that only grow old in a long horizon share one."""
+    stale = [one for one in orbits if isinstance(one, Elements) and _far_days(one, horizon) > WARN_AGE_DAYS]
+    warnings = [_stale(one, horizon) for one in stale if age_days(one, horizon) > WARN_AGE_DAYS]
+    ageing = [one for one in stale if age_days(one, horizon) <= WARN_AGE_DAYS]
+    if ageing:
+        oldest = max(ageing, key=lambda one: _far_days(one, horizon))
+        fault, others = _stale(oldest, horizon), [one.name for one in ageing if one is not oldest]
+        also = f" The elements of {listed(others)} are also over {WARN_AGE_DAYS} days old at an end of the horizon."
+        warnings.append(Fault(fault.cause, fault.remedy + also, fault.file, fault.line) if others else fault)
+    return warnings
+
+
+def _far_days(elements: Elements, horizon: Horizon) -> float:
+    return max(horizon.end_s - elements.epoch_s, elements.epoch_s - horizon.start_s) / DAY_S
+
+
+def _stale(orbit: Elements, horizon: Horizon) -> Fault:
+    far_days = _far_days(orbit, horizon)
     first_s, last_s = (int(orbit.epoch_s + sign * WARN_AGE_DAYS * DAY_S) for sign in (-1, 1))
     early = [f"until {day_of(min(first_s, horizon.end_s - 1))}"] if horizon.start_s < first_s else []
     late = [f"from {day_of(max(last_s, horizon.start_s))}"] if last_s < horizon.end_s else []

@@ -26,7 +26,7 @@ from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.events import Spans
-from tdrs.visibility.fitness import decay_fault, stale, unfit
+from tdrs.visibility.fitness import age_warnings, decay_fault, unfit
 from tdrs.visibility.geometry import margins
 from tdrs.visibility.motion import Body
 from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
@@ -169,7 +169,7 @@ def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_ba
     if faults and not fit:
         raise InputError(*faults)
     refuse_or_skip(faults, skip_bad, LEFT_OUT)
-    warn(*filter(None, (stale(orbit, horizon) for orbit in fit)))
+    warn(*age_warnings(fit, horizon))
     return fit
 
 

@@ -157,6 +157,8 @@ def test_the_place_is_printed_and_old_elements_are_dated(tdrs_cli):
     done = tdrs_cli(f"visibility --tle {ORBITS} --station Ridge@47.5N,8.25W,1250ft --day 2019-05-16 --days 9")
     assert "Ridge is at 47.5° N, 8.25° W, 381 m" in done.stdout
     assert "doubtful from 2019-05-22" in done.stderr
+    assert done.stderr.count("warning") == 1
+    assert "SYNTHETIC RADAR 3" in done.stderr
 
 
 def test_segment_boundary_times_split_an_ephemeris(save):
