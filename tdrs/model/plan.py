@@ -1,13 +1,13 @@
 """A plan is a sequence of pieces."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from tdrs.model.names import as_name
-from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of, transposed
+from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
 from tdrs.model.time import format_time, whole_time_s
 
 if TYPE_CHECKING:
@@ -57,10 +57,11 @@ class Pieces(Table[Piece]):
     """A plan as tdrs returns it."""
 
     def columns(self) -> Columns:
-        rows = [
-            (one.request, number, one.spacecraft, one.antenna, one.start_s, one.end_s) for number, one in numbered(self)
-        ]
-        return transposed(PLAN_COLUMNS, rows)
+        pieces = in_time_order(self)
+        requests, *others = (
+            list(map(attrgetter(name), pieces)) for name in ("request", "spacecraft", "antenna", "start_s", "end_s")
+        )
+        return dict(zip(PLAN_COLUMNS, (requests, list(_numbers_within(requests)), *others), strict=True))
 
 
 PLAN_COLUMNS = ("request", "piece", "spacecraft", "antenna", "start", "end")
@@ -97,12 +98,15 @@ def by_request(pieces: Iterable[Piece]) -> dict[str, list[Piece]]:
 
 def numbered(pieces: Iterable[Piece]) -> list[tuple[int, Piece]]:
     """All pieces in time order, each with its number within its request, from 1."""
+    ordered = in_time_order(pieces)
+    return list(zip(_numbers_within(piece.request for piece in ordered), ordered, strict=True))
+
+
+def _numbers_within(requests: Iterable[str]) -> Iterator[int]:
     counts: dict[str, int] = {}
-    rows = []
-    for piece in in_time_order(pieces):
-        counts[piece.request] = counts.get(piece.request, 0) + 1
-        rows.append((counts[piece.request], piece))
-    return rows
+    for request in requests:
+        counts[request] = number = counts.get(request, 0) + 1
+        yield number
 
 
 def service_s(pieces: Iterable[Piece]) -> int:
