@@ -124,7 +124,11 @@ def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_cha
     if cost := revision.cost_change:
         print(f"The changes {'cost' if cost > 0 else 'save'} {format_price(abs(cost))}.\n")
     if revision.left_out:
-        print(f"No longer served after this repair: {', '.join(revision.left_out)}.")
+        had_service = {change.request for change in revision.changes if change.before}
+        if lost := [name for name in revision.left_out if name in had_service]:
+            print(f"No longer served after this repair: {', '.join(lost)}.")
+        if waiting := [name for name in revision.left_out if name not in had_service]:
+            print(f"Not served, before or after this repair: {', '.join(waiting)}.")
         print("Run tdrs explain ID to see why, or tdrs replan --force ID to serve one anyway.\n")
     print_result(revision.result)
     print(f"Wrote {len(revision.result.plan):,} pieces to {out}.")

@@ -4,18 +4,19 @@ from bisect import bisect_left
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import INSIDE_WINDOWS, WHOLE_PASSES
+from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.antennas import members
 from tdrs.model.outages import spacecraft_of, stops
-from tdrs.model.plan import Piece, Plan, in_time_order
+from tdrs.model.plan import Piece, Plan, in_time_order, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common
 from tdrs.support.errors import listed
 
 
 class Causes:
-    """`problem` holds the inputs of the new plan. `gone` are the old pieces that it lacks, and `added` its new ones."""
+    """`problem` and `plan` are as they will be. The plan has lost the pieces `gone`, and gained those `added`."""
 
-    def __init__(self, problem: Problem, gone: Plan, added: Plan, now_s: int | None) -> None:
+    def __init__(self, problem: Problem, plan: Plan, gone: Plan, added: Plan, now_s: int | None) -> None:
         self._problem, self._added = problem, in_time_order(added)
         self._longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
         findings = check_plan(problem, gone, now_s=now_s).violations if gone else ()
@@ -23,6 +24,8 @@ class Causes:
         self._misplaced = {
             piece for one in findings if one.rule in (INSIDE_WINDOWS, WHOLE_PASSES) for piece in one.pieces
         }
+        accounts = quota_accounts(problem, [*without(plan, added), *gone]) if gone and problem.quotas else ()
+        self._quota_exceeded = {piece: one.quota.id for one in accounts if one.excesses() for piece in one.pieces}
 
     def of(self, piece: Piece) -> str | None:
         problem = self._problem
@@ -43,7 +46,11 @@ class Causes:
         end = bisect_left(self._added, until_s + self._longest_s, key=lambda one: one.start_s)
         near = (other for other in self._added[first:end] if other.request != piece.request)
         rivals = list(dict.fromkeys(other.request for other in near if _compete(problem, piece, other)))
-        return f"{listed(rivals)} displaced it" if rivals else self._of_relations(piece)
+        if rivals:
+            return f"{listed(rivals)} displaced it"
+        if quota := self._quota_exceeded.get(piece):
+            return f"the plan exceeded the quota {quota}"
+        return self._of_relations(piece)
 
     def _of_relations(self, piece: Piece) -> str | None:
         relations = self._problem.relations

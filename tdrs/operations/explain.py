@@ -7,8 +7,8 @@ from typing import Any
 from tdrs.evaluate.check import check_plan
 from tdrs.model.plan import Piece, Plan, as_plan, piece_as_dict
 from tdrs.model.problem import Problem
-from tdrs.model.requests import Request
-from tdrs.model.series import named_by
+from tdrs.model.requests import Request, stands_for_many
+from tdrs.model.series import named_by, series_of
 from tdrs.model.time import Moment, as_now_s
 from tdrs.operations.lapses import Lapse, NeedInHand, lapses_of
 from tdrs.operations.need_remedies import remedies_for_need
@@ -90,6 +90,9 @@ def explain(
     rows = {row.id: row for row in problem.requests}
     names = named_by(request_id, problem.request_by_id)
     if not names and request_id not in rows:
+        if (series := series_of(request_id)) in rows and stands_for_many(rows[series]):
+            cause = f"{quoted(series)} has no occurrence {quoted(request_id)} in the horizon, {problem.horizon}"
+            raise refusal(cause, "Ask about the whole series. In a project, tdrs bookings lists its past service.")
         raise refusal(
             f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
         )
@@ -120,7 +123,7 @@ def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool =
             found,
             lapses=lapses,
             blockers=blockers,
-            remedies=remedies_for_need(in_hand, lapses) if with_remedies else [],
+            remedies=remedies_for_need(in_hand, lapses, diagnoser.lifted) if with_remedies else [],
         )
     if found.served or request.is_need or not with_remedies:
         return found

@@ -192,4 +192,5 @@ class Forcing:
         for name in self.names:
             if not requests[name].is_need and (found := diagnoser.diagnose(requests[name])).reason != "served":
                 cause = f"no way was found to force {quoted(name)} into the plan. {found.text.removesuffix('.')}"
-                raise refusal(cause, "Change the request, or unlock the requests that block it.")
+                remedy = "Raise the quota" if found.reason == "quota" else "Unlock any requests that block it"
+                raise refusal(cause, f"{remedy}, or change the request. tdrs explain offers remedies.")

@@ -13,6 +13,7 @@ from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.needs import cycle_s
 from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
+from tdrs.model.quotas import Quota
 from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import Span, common, gaps_between, merged
 from tdrs.model.time import format_duration, format_span, format_time
@@ -116,10 +117,12 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     need, left = in_hand.need, _whole(in_hand.outcome(in_hand.coming).unmet)
     found: list[Lapse] = []
 
-    def blame(cause: Cause, spans: Sequence[Span], quotas: tuple[str, ...] = ()) -> None:
+    def blame(cause: Cause, spans: Sequence[Span], quotas: Sequence[Quota] = ()) -> None:
         nonlocal left
         for span in common(left, spans):
-            found.append(Lapse(*span, cause, tuple(in_hand.rivals(span)) if cause == "other_requests" else (), quotas))
+            rivals = in_hand.rivals(span) if cause == "other_requests" else ()
+            near = [one for one in quotas if one.start_s < span[1] and span[0] - cycle_s(need) < one.end_s]
+            found.append(Lapse(*span, cause, tuple(rivals), tuple(one.id for one in near or quotas)))
         left = common(left, _rest(spans))
 
     blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
@@ -140,7 +143,7 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
         if limit != "leader" and left:
             contacts = NeedInHand(problem, diagnoser.plan, need, in_hand.now_s).repaired()
             full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
-            blame(limit, _rest(_whole(in_hand.outcome(contacts).unmet)), tuple(one.quota.id for one in full))
+            blame(limit, _rest(_whole(in_hand.outcome(contacts).unmet)), [one.quota for one in full])
     blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet)))
     blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, ())).unmet)))
     blame("no_way_found", left)

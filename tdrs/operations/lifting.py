@@ -3,6 +3,7 @@
 They are lifted one after the other, with the plan as it is. The one whose lifting makes room is the reason.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,9 +11,9 @@ from typing import Literal
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
-from tdrs.model.plan import Piece, Plan, in_time_order
+from tdrs.model.plan import Piece, Plan, in_time_order, without
 from tdrs.model.problem import Problem
-from tdrs.model.quotas import LIMITS, Quotas, limits_of
+from tdrs.model.quotas import LIMITS, Quota, Quotas, limits_of
 from tdrs.model.relations import without_leader
 from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.series import series_of
@@ -109,16 +110,27 @@ class Lifted:
         return [remedy for remedy in found if remedy and self._is_sound(remedy)]
 
     def _raise_quota(self, request: Request, pieces: Plan) -> Remedy:
-        after = {one.quota.id: one.used for one in quota_accounts(self._problem, [*self._plan, *pieces])}
-        rows, changes = {row.id: row for row in self._problem.quotas}, []
-        for quota, _, _ in self.overdrawn_by(pieces):
-            name = quota.id if quota.id in rows else series_of(quota.id)
-            for limit, used, allowed in zip(LIMITS, after[quota.id], limits_of(rows[name]), strict=True):
-                if used > allowed:
-                    rows[name] = replace(rows[name], **{limit: used})  # type: ignore[arg-type]
-                    changes.append(f"{limit} of the quota {name} from {allowed:,} to {used:,}")
-        raised = tuple(row for row in rows.values() if row not in self._problem.quotas)
-        return Remedy(kind="relax", text=f"Raise {listed(changes)}.", request=request, pieces=pieces, quotas=raised)
+        action, raised = self.quotas_raised_for(pieces)
+        return Remedy(kind="relax", text=f"{action}.", request=request, pieces=pieces, quotas=raised)
+
+    def quotas_raised_for(self, added: Plan, removed: Plan = ()) -> tuple[str, tuple[Quota, ...]]:
+        """The least higher limits that allow a change of the plan, in words and as rows."""
+        rows, needed = {row.id: row for row in self._problem.quotas}, dict[tuple[str, str], int]()
+        after = quota_accounts(self._problem, [*without(self._plan, removed), *added])
+        for old, (span, use, _) in zip(self._accounts, after, strict=True):
+            name = span.id if span.id in rows else series_of(span.id)
+            for limit, used, allowed in zip(LIMITS, use, limits_of(span), strict=True):
+                if used > allowed and use != old.used:
+                    needed[name, limit] = max(math.ceil(used), needed.get((name, limit), 0))
+        raised, changes = dict[str, Quota](), []
+        for (name, limit), amount in needed.items():
+            raised[name] = replace(raised.get(name, rows[name]), **{limit: amount})  # type: ignore[arg-type]
+            was, now = (
+                format_exactly(one) if limit == "max_s" else f"{one:,.12g}"
+                for one in (getattr(rows[name], limit), amount)
+            )
+            changes.append(f"{limit} of the quota {name} from {was} to {now}")
+        return f"Raise {listed(changes)}", tuple(raised.values())
 
     def _narrow_gap(self, request: Request) -> Remedy | None:
         gap = self._problem.relations.least_gap_for(request.id, request.spacecraft)

@@ -10,6 +10,7 @@ from tdrs.model.plan import Piece, in_time_order
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import format_duration, format_exactly
 from tdrs.operations.lapses import Lapse, NeedInHand
+from tdrs.operations.lifting import Lifted
 from tdrs.operations.remedies import Remedy, RemedyKind, least_that_works
 from tdrs.support import limits
 from tdrs.support.errors import listed
@@ -17,14 +18,23 @@ from tdrs.support.errors import listed
 SIZE_DIGITS = 3  # A larger recorder is named to this many significant digits.
 
 
-def remedies_for_need(in_hand: NeedInHand, lapses: Sequence[Lapse]) -> list[Remedy]:
+def remedies_for_need(in_hand: NeedInHand, lapses: Sequence[Lapse], lifted: Lifted) -> list[Remedy]:
     unmet_s, repaired = in_hand.outcome(in_hand.coming).unmet_s, in_hand.repaired()
     left_s, found = in_hand.outcome(repaired).unmet_s, []
     if left_s < unmet_s:
         found.append(_remedy(in_hand, "book", "Book free time for it", in_hand.need, repaired))
+    if any(lapse.cause == "quota" for lapse in lapses):
+        found += filter(None, [_raise_quotas(in_hand, lifted)])
     if left_s:
         found += filter(None, (_relax(in_hand), _displace(in_hand, lapses, left_s)))
     return found
+
+
+def _raise_quotas(in_hand: NeedInHand, lifted: Lifted) -> Remedy | None:
+    plan = [*in_hand.others, *in_hand.begun, *in_hand.coming]
+    contacts = NeedInHand(lifted.problems["quota"], plan, in_hand.need, in_hand.now_s).repaired()
+    action, quotas = lifted.quotas_raised_for(contacts, in_hand.coming)
+    return replace(_remedy(in_hand, "relax", action, in_hand.need, contacts), quotas=quotas) if quotas else None
 
 
 def _relax(in_hand: NeedInHand) -> Remedy | None:

@@ -16,7 +16,7 @@ from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
-from tdrs.model.requests import Request
+from tdrs.model.requests import ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import total_s
 from tdrs.model.time import format_duration, format_exactly, format_span, format_time
 from tdrs.model.usable import Usables
@@ -144,7 +144,11 @@ class Diagnoser:
         if fit.pieces:
             return Diagnosis("fits_now", f"It would fit now: {where(fit.pieces)}.", pieces=fit.pieces)
         if (ideal := self.ideal.decide(request)).impossible:
-            return self._geometry(request)
+            found = self._geometry(request)
+            if self.problem.horizon.end_s < request.latest_s < ALWAYS_UNTIL_S:
+                cut = "Its window runs past the end of the horizon, and the part after that is not counted."
+                return found._replace(text=f"{found.text} {cut}")
+            return found
         never_down = self.never_down.decide(request) if self.problem.usable else ideal
         if never_down.impossible:
             usable_s = total_s((one.start_s, one.end_s) for one in self.never_down.visible(request))

@@ -59,7 +59,14 @@ class Remedy:
 def remedies_for(situation: Situation, request: Request, done: Sequence[Piece], fit: Sequence[Piece]) -> list[Remedy]:
     """`done` are the pieces that the request has, and `fit` those that would complete it as it is."""
     if fit:
-        return [Remedy(kind="book", text=f"Book it as it is: {where(fit)}.", request=request, pieces=fit)]
+        return [
+            Remedy(
+                kind="book",
+                text=f"Book it as it is, which tdrs replan does: {where(fit)}.",
+                request=request,
+                pieces=fit,
+            )
+        ]
     found = (_widen(situation, request), _shorten(situation, request, service_s(done)), _displace(situation, request))
     return [remedy for remedy in found if remedy]
 

@@ -209,7 +209,7 @@ def booked(current: OpenPlan, reason: str) -> OpenPlan:
     for was, booking in steps:
         _require_same_past(was, booking, now_s)
     gone = pieces_of(was for was, _ in steps if was)
-    causes = Causes(problem, gone, pieces_of(booking for _, booking in steps), now_s)
+    causes = Causes(problem, current.plan, gone, pieces_of(booking for _, booking in steps), now_s)
     reasons = {
         booking.id: (causes.of(was.piece) or reason) if was and was.piece else "it was booked" for was, booking in steps
     }

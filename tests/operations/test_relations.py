@@ -182,3 +182,24 @@ def test_every_remedy_keeps_rule_6(seed):
             kept = [one for one in without(plan, remedy.remove) if one.request not in remedy.displace]
             assert tdrs.check_plan(changed, [*kept, *remedy.pieces], now_s=now_s).violations == (), remedy.text
             assert wish.is_need or tdrs.explain(changed, [*kept, *remedy.pieces], wish.id, now_s=now_s).served
+
+
+def test_a_need_is_offered_a_higher_quota_and_each_lapse_names_its_own_day():
+    days = [
+        Quota(name, T0 + start_s, T0 + start_s + 43_200, max_pieces=0) for name, start_s in (("am", 0), ("pm", 43_200))
+    ]
+    need = request("n", 100, max_gap_s=10_000)
+    case = case_of(need, quotas=days[1:], windows=[window(0, 43_200), window(43_300)])
+    plan = solved(case).plan
+    remedy = tdrs.explain(case, plan, "n").remedies[0]
+    assert remedy.text.startswith("Raise max_pieces of the quota pm from 0 to ")
+    assert remedy.text.endswith("It is then met throughout.")
+    lapses = tdrs.explain(
+        case_of(need, quotas=[days[0], replace(days[1], max_pieces=1)]), [piece("n", 43_200, 43_300)], "n"
+    ).lapses
+    assert [one.quotas for one in lapses] == [("am",), ("pm",)]
+
+
+def test_the_end_of_the_horizon_is_named():
+    answer = tdrs.explain(case_of(request("late", 1000, 86_000, 90_000)), [], "late")
+    assert "past the end of the horizon" in answer.text
