@@ -8,7 +8,7 @@ import typer
 import tdrs
 from tdrs.cli.options import flag, option
 from tdrs.cli.printing import print_places
-from tdrs.formats.output import require_writable
+from tdrs.formats.output import keep_copy, require_writable
 
 _NAMING = "Give it once for each block of the report, or once for all blocks; {n} is replaced by the block's number."
 
@@ -49,11 +49,14 @@ def stations(
     ],
     candidate: Annotated[bool, flag("Mark every station as a candidate.", "--candidate")] = False,
     whole_passes: Annotated[bool, flag("Book every antenna only from AOS to LOS.", "--whole-passes")] = False,
-    out: Annotated[Path, option("The network file to write.")] = Path("network.toml"),
+    out: Annotated[Path, option("The network file to write. If it exists, a copy of the old one is kept.")] = Path(
+        "network.toml"
+    ),
 ) -> None:
     """Turn lists of ground stations into a network file."""
     require_writable(out, lists)
     network = tdrs.read_stations(*lists, candidate=candidate, whole_passes=whole_passes)
+    keep_copy(out)
     tdrs.write_network(out, network)
     print_places(network)
     print(f"Wrote {len(network.stations):,} stations to {out}.")

@@ -77,9 +77,13 @@ def generate(
     max_priority: Annotated[
         int, option("The highest priority. Priorities are drawn uniformly from 1 to this.")
     ] = Demand.max_priority,
-    out: Annotated[Path, option("The requests table to write.")] = Path("requests.csv"),
+    out: Annotated[
+        Path, option("The requests table to write. If it is a project's input, a copy of the old one is kept.")
+    ] = Path("requests.csv"),
 ) -> None:
     """Generate random synthetic requests, as the TSCBT paper does."""
+    from tdrs.project.shortcuts import keep_copy_of_input
+
     workspace = workspace_for(None, inputs)
     require_writable(out, [workspace.resolved().windows])
     demand = Demand(
@@ -91,4 +95,5 @@ def generate(
         max_priority=max_priority,
     )
     requests = tdrs.generate_requests(*workspace.windows(), count, seed=seed, demand=demand)
+    keep_copy_of_input(workspace, out)
     print(f"Wrote {tdrs.write_requests(out, requests):,} synthetic requests to {out}.")

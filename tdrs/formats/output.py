@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import os
 import secrets
 import shutil
@@ -10,10 +11,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tdrs.formats.text import StrPath
+from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.tables import TIME_COLUMNS, Columns
 from tdrs.model.time import format_time, format_times
-from tdrs.support.errors import refusal
+from tdrs.support.errors import refusal, warn
 
 DRAFT_PREFIX = ".tdrs-"
 
@@ -160,3 +161,11 @@ def csv_line(cells: Sequence[object]) -> str:
 def is_stream(path: StrPath) -> bool:
     """A pipe, a device or standard output, which must be written to and not replaced."""
     return os.path.exists(path) and (not os.path.isfile(path) or os.fspath(path) == "/dev/stdout")
+
+
+def keep_copy(path: Path) -> None:
+    """Before a file that may be a user's own work is replaced, copy it to a new name, and say so."""
+    if path.is_file():
+        names = (path.with_stem(f"{path.stem}.old-{number}") for number in itertools.count(1))
+        write_bytes(copy := next(name for name in names if not os.path.lexists(name)), read_bytes(path))
+        warn(f"{path} is replaced. Its old contents are kept as {copy}.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tdrs.formats.output import require_writable
+from tdrs.formats.output import keep_copy, require_writable, same_file
 from tdrs.formats.text import StrPath
 from tdrs.model.plan import Piece
 from tdrs.model.time import Moment, day_of
@@ -211,3 +211,9 @@ def report_in(
         limits["spacecraft"] = spacecraft_named(current, one_or_more(names))
     project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings_shown(current), "version": current.version}
     write_report(out, current.problem, current.plan, **project, **limits)
+
+
+def keep_copy_of_input(workspace: Workspace, path: Path) -> None:
+    """Keep a copy of a file that is about to be replaced, if the project takes it as an input."""
+    if workspace.is_project and any(same_file(path, one) for one in workspace.resolved().files().values()):
+        keep_copy(path)

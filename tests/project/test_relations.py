@@ -76,3 +76,40 @@ def test_a_customer_learns_nothing_of_anothers_leader_or_quota(live):
     assert "load" in page
     assert "secret" not in page
     assert "shared-cap" not in page
+
+
+def test_a_repair_names_the_quota_and_tells_a_loss_from_a_request_that_was_never_served(live):
+    quotas, window = (
+        "id,start,end,max_pieces\nday,2019-05-15,2019-05-16T00:00:00Z,",
+        "2019-05-15 10:00,2019-05-15 11:00",
+    )
+    Path("quotas.csv").write_text(f"{quotas}2\n")
+    rows = (f"high,OWL,2,{window},600", f"low,YAK,1,{window},600")
+    live.start(*rows, config='quotas = "quotas.csv"')
+    Path("quotas.csv").write_text(f"{quotas}1\n")
+    live.ask(*rows, f"new,YAK,0.5,{window},600")
+    printed = live("replan").stdout
+    assert "No longer served after this repair: low.\nNot served, before or after this repair: new." in printed
+    assert "the plan exceeded the quota day" in live.json("explain low")["text"]
+
+
+def test_an_occurrence_that_has_rolled_out_of_the_horizon_is_not_called_unknown(live):
+    live.start("r,OWL,1,2019-05-15 10:00,2019-05-15 11:00,600,1,,,,,daily", columns=LINKS, days=1)
+    live("roll")
+    assert "no occurrence 'r#1' in the horizon" in live("explain r#1", status=2).stderr
+
+
+def test_customers_that_differ_only_in_case_get_a_warning(live):
+    row = "OWL,1,2019-05-15 10:00,2019-05-15 11:00,600"
+    live.start(f"a,{row},Acme", f"b,{row},acme", columns="customer", plan=False)
+    assert "requests.csv:3: 'acme' and 'Acme' are two customers" in live("plan").stderr
+
+
+def test_an_input_that_a_command_replaces_is_kept(live):
+    live.start(DUMP, columns=LINKS, plan=False)
+    own = Path("requests.csv").read_bytes()
+    Path("network.toml").write_text("# Mine\n")
+    Path("list.csv").write_text("name,latitude,longitude\nKiruna,67.86,20.96\n")
+    assert "network.old-1.toml" in live("import stations list.csv").stderr
+    assert "requests.old-1.csv" in live("generate --count 5").stderr
+    assert (Path("requests.old-1.csv").read_bytes(), Path("network.old-1.toml").read_text()) == (own, "# Mine\n")

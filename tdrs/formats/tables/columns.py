@@ -76,9 +76,9 @@ class Header(NamedTuple):
             return
         taken = {column.place for column in columns.values()}
         unused = [text for place, text in enumerate(self.headings) if place not in taken]
-        faults = []
+        faults, advice = [], self.layout.advice or f"The header needs {','.join(self.layout.required)}."
         for name in missing:
-            remedy = _renaming(name, unused, ALIKE_IF_REQUIRED) or f"The header needs {','.join(self.layout.required)}."
+            remedy = _renaming(name, unused, ALIKE_IF_REQUIRED) or advice
             faults.append(Fault(f"the column {name} is missing", remedy, self.file, self.line))
         raise InputError(*faults)
 

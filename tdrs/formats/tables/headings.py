@@ -72,9 +72,9 @@ class Layout:
     numeric: tuple[str, ...] = ()
     may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
     excusing: tuple[str, ...] = ()  # A table with one of these may lack those columns altogether.
-    derived: tuple[
-        tuple[str, ...], ...
-    ] = ()  # Sets of columns that tdrs adds to an export. A whole set gets no warning.
+    # Sets of columns that tdrs adds to an export. A whole set gets no warning.
+    derived: tuple[tuple[str, ...], ...] = ()
+    advice: str = ""  # What to do if a required column is missing.
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
     aliases: Mapping[str, str] = field(default_factory=dict)
 

@@ -19,6 +19,7 @@ MARKS = Layout(
     ("from", "spacecraft", "antenna", "aos", "los"),
     may_be_empty=("state",),
     derived=(PASS_COLUMNS,),
+    advice="Give the answers in a column state, beside the column booking. A column agreed is not read.",
 )
 _WORDS = {
     "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|yes|ok",

@@ -100,10 +100,10 @@ def parse_outages(
 def require_known_names(windows: Windows, antenna: str | None, spacecraft: str | None) -> None:
     """A misspelt name would leave the real one in service."""
     if antenna and not windows.equipment.antennas_of(antenna):
-        cause = f"the antenna {quoted(antenna)} has no row in the windows table"
+        cause = f"the antenna {quoted(antenna)} is unknown, or has no visibility windows"
         raise refusal(cause, suggestion(antenna, windows.equipment.names), code="unknown_name", field="antenna")
     if spacecraft and spacecraft not in windows.spacecraft:
-        cause = f"the spacecraft {quoted(spacecraft)} has no row in the windows table"
+        cause = f"the spacecraft {quoted(spacecraft)} is unknown, or has no visibility windows"
         raise refusal(cause, suggestion(spacecraft, windows.spacecraft), code="unknown_name", field="spacecraft")
 
 

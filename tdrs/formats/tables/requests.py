@@ -59,9 +59,9 @@ class _Names:
     def _fault(self, request: Request, kind: str, name: str, known: Iterable[str], field: str) -> Fault:
         if name not in self._remedies and len(self._remedies) < _MOST_SUGGESTIONS:
             self._remedies[name] = suggestion(name, known)
-        cause = f"the {kind} {quoted(name)} of request {quoted(request.id)} has no row in the windows table"
+        cause = f"the {kind} {quoted(name)} of request {quoted(request.id)} is unknown, or has no visibility windows"
         if "*" in name:
-            cause = f"the pattern {quoted(name)} of request {quoted(request.id)} matches no {kind} in the windows table"
+            cause = f"the pattern {quoted(name)} of request {quoted(request.id)} matches no {kind} that has windows"
         return Fault(cause, self._remedies.get(name, "Check its name."), code="unknown_name", field=field)
 
 
@@ -116,8 +116,22 @@ def parse_requests(
         replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)
     ]:
         raise InputError(*faults)
-    warn(*passed_over, *_lone_alternatives(requests, table.file, first_lines))
+    warn(
+        *passed_over,
+        *_lone_alternatives(requests, table.file, first_lines),
+        *_alike_customers(requests, table.file, first_lines),
+    )
     return requests
+
+
+def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
+    """A customer that is mistyped would escape its quota, and be published on its own."""
+    first_rows = {one.customer: one.id for one in reversed(requests) if one.customer}
+    spellings: dict[str, str] = {}
+    for customer, row in sorted(first_rows.items(), key=lambda entry: line_by_id[entry[1]]):
+        if (usual := spellings.setdefault("".join(customer.casefold().split()), customer)) != customer:
+            cause = f"{quoted(customer)} and {quoted(usual)} are two customers, with separate quotas and folders"
+            yield Fault(cause, "If they are one, spell them alike.", file, line_by_id[row])
 
 
 def _lone_alternatives(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
