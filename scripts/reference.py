@@ -57,17 +57,34 @@ def options():
     return table(("key", "meaning", "example"), rows)
 
 
+def meaning(parameter):
+    if parameter.required and parameter.param_type_name == "option":
+        return f"{parameter.help} It is required."
+    has_default = parameter.default is not None and parameter.default is not False and parameter.default != ""
+    is_told = "default" in (parameter.help or "")
+    return (
+        f"{parameter.help} The default is `{parameter.default}`."
+        if has_default and not is_told
+        else parameter.help or ""
+    )
+
+
 def commands(group=None, prefix="tdrs"):
-    shared, parts = {f"--{one.name.replace('_', '-')}" for one in fields(Options)}, []
+    shared_help, parts = {one.name: told.help for one in fields(Options) for told in one.metadata.values()}, []
     for name, command in (group or typer.main.get_command(app)).commands.items():
         if hasattr(command, "commands"):
             parts.append(commands(command, f"{prefix} {name}"))
             continue
         flags = [
-            (one.opts[0] if one.param_type_name == "option" else one.metavar or one.name.upper(), one.help)
+            (one.opts[0] if one.param_type_name == "option" else one.metavar or one.name.upper(), meaning(one))
             for one in command.params
         ]
-        own = [(f"`{flag}`", text or "") for flag, text in flags if flag not in shared]
+        shared = {
+            one.opts[0]
+            for one in command.params
+            if one.name in shared_help and one.help.startswith(shared_help[one.name])
+        }
+        own = [(f"`{flag}`", text) for flag, text in flags if flag not in shared]
         common = ", ".join(f"`{flag}`" for flag, _ in flags if flag in shared)
         parts.append(f"### {prefix} {name}\n\n{inspect.cleandoc(command.help)}\n")
         parts += [table(("argument", "meaning"), own)] if own else []

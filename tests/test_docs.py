@@ -64,7 +64,7 @@ def test_the_readmes_start_for_an_analyst(tdrs_cli, folder):
 @pytest.mark.usefixtures("folder")
 def test_the_readmes_start_for_a_researcher(capsys):
     exec(blocks("README.md", "python")[0], {})
-    tscbt, searched, bound = map(float, capsys.readouterr().out.split())
+    tscbt, searched, bound = map(int, re.findall(r"\d+", capsys.readouterr().out))
     assert 0 < tscbt < searched <= bound
 
 

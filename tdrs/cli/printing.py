@@ -207,7 +207,9 @@ def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: b
 def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", horizon: Horizon) -> None:
     earlier = {piece for one in verdict.history for piece in one.pieces if piece.start_s < horizon.start_s}
     if earlier:
-        print(f"{plan}: accepted as history: {len(earlier):,} pieces that began before the horizon")
+        print(
+            f"{plan}: accepted as history: {len(earlier):,} pieces that began before the horizon. No action is needed."
+        )
     for line in screenful(one for one in verdict.history if not earlier.issuperset(one.pieces)):
         print(f"{plan}: accepted as history: {line}")
     for finding in verdict.violations[: limits.FINDINGS_SHOWN]:

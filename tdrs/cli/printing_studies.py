@@ -62,7 +62,7 @@ def print_choice(choice: "Choice") -> None:
     outcome = choice.outcome
     missed = tell_missed(outcome.result.summary.missed)
     print(f"Chosen: {', '.join(choice.stations) or 'no candidate'}.")
-    print(f"The network misses {missed} and costs {outcome.network_cost:,.0f}. {choice.proof}")
+    print(f"It misses {missed} requests or cycles of needs, and costs {outcome.network_cost:,.0f}. {choice.proof}")
     rows = (
         (
             ", ".join(step.stations) or "none",
@@ -73,7 +73,12 @@ def print_choice(choice: "Choice") -> None:
         )
         for before, step in zip((*choice.steps[:1], *choice.steps), choice.steps, strict=False)
     )
-    print_table(("best set of each size", "missed", "change", "network cost", "change"), rows, numbers=4, most=None)
+    print_table(
+        ("best set of each size", "missed", "change in missed", "network cost", "change in cost"),
+        rows,
+        numbers=4,
+        most=None,
+    )
     _print_failures(outcome)
     print()
 
@@ -82,10 +87,11 @@ def _print_failures(outcome: "Comparison") -> None:
     rows = [
         (
             one.out,
-            listed([f"{name} {tell_missed(lost)}" for name, lost in one.lost_by_customer.items()]),
+            listed([f"{name}: {tell_missed(lost)}" for name, lost in one.lost_by_customer.items()]),
             tell_missed(one.lost),
         )
         for one in outcome.failures
     ]
     if rows:
-        print_table((f"{outcome.network} without", "customers affected", "extra missed"), rows, numbers=1, most=None)
+        print(f"\nWhat {outcome.network} would also miss after one failure, in requests or cycles of needs:")
+        print_table(("failed antenna or site", "missed by customer", "in all"), rows, numbers=1, most=None)

@@ -60,8 +60,8 @@ def as_usable(given: "Iterable[Usable] | DataFrame") -> Usables:
 def require_known(row: Usable, windows: Windows) -> None:
     """A misspelt name would leave the real spacecraft unrestricted, or shut it out."""
     if row.spacecraft not in windows.spacecraft:
-        cause = f"the spacecraft {quoted(row.spacecraft)} has a usable span, but no row in the windows table"
+        cause = f"the spacecraft {quoted(row.spacecraft)} has a usable span, but no visibility windows"
         raise refusal(cause, suggestion(row.spacecraft, windows.spacecraft))
     if row.antenna and not windows.equipment.named(row.antenna):
-        cause = f"the antenna {quoted(row.antenna)} of a usable span has no row in the windows table"
+        cause = f"the antenna {quoted(row.antenna)} of a usable span is unknown, or has no visibility windows"
         raise refusal(cause, suggestion(row.antenna, windows.equipment.names))

@@ -92,7 +92,10 @@ def choose_stations(
     """
     names = [station.name for station in network.stations if station.candidate]
     if not names:
-        raise refusal("no station is a candidate", "Give candidate = true to each station that may be left out.")
+        raise refusal(
+            "no station in the network file is a candidate",
+            "Give candidate = true to each station that may be left out, or use tdrs import stations --candidate.",
+        )
     most = len(names) if count is None else min(len(names), whole_number(option("count"), count, 1, limits.STATIONS))
     demand = study_demand([network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days)
     problem = demand.on(network)

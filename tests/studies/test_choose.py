@@ -96,7 +96,7 @@ def test_networks_that_cannot_be_told_apart_are_named(tdrs_cli):
     printed = tdrs_cli(f"{line} --failures --iterations 500").stdout
     assert all(
         text in printed
-        for text in ("one and same show no clear difference", "missed by customer", "customers affected")
+        for text in ("one and same show no clear difference", "missed by customer", "failed antenna or site")
     )
     first, _ = json.loads(tdrs_cli(f"{line} --json").stdout)
     assert first["network_cost"] == first["cost"] + sum(one.price_per_day for one in candidates(2).stations)
@@ -132,7 +132,7 @@ def test_a_rejected_station_that_a_table_names_is_told():
 
 def test_what_it_refuses(tdrs_cli):
     tdrs.write_network("network.toml", candidates(2))
-    assert "no station is a candidate" in tdrs_cli(f"choose {FLEET}/network.toml {INPUTS}", status=2).stderr
+    assert "is a candidate" in tdrs_cli(f"choose {FLEET}/network.toml {INPUTS}", status=2).stderr
     assert "--count" in tdrs_cli(f"choose network.toml {INPUTS} --count 0", status=2).stderr
     before = Path("network.toml").read_bytes()
     tdrs_cli(f"choose network.toml {INPUTS} --out .", status=2)

@@ -47,7 +47,7 @@ function showTotals({ service_s, held_s, byAntenna, horizon_s }) {
     Pieces: number(shown.pieces.length),
     Service: `${number(sum(service_s.values()) / HOUR_S, 1)} h`,
     "In service": percent(sum(service_s.values()) / capacity_s),
-    Held: percent(sum(held_s.values()) / capacity_s),
+    "With overheads": percent(sum(held_s.values()) / capacity_s),
     Cost: plan.hasPrices && money(sum(byAntenna.values())),
   };
   const entries = Object.entries(figures).filter(([, value]) => value);

@@ -13,7 +13,11 @@ const OF_PLAN = {
   unmet: "unmet",
   now: "now",
 };
-const OF_CHOICE = { ink: "chosen; locked (line above)", blocker: "in its way", visible: "where it is visible" };
+const OF_CHOICE = {
+  ink: "selected (outline), or locked (line on top)",
+  blocker: "in its way",
+  visible: "where it is visible",
+};
 
 /** @param {boolean} withChoice */
 export function legend(withChoice) {
