@@ -194,9 +194,8 @@ def test_a_need_is_offered_a_higher_quota_and_each_lapse_names_its_own_day():
     remedy = tdrs.explain(case, plan, "n").remedies[0]
     assert remedy.text.startswith("Raise max_pieces of the quota pm from 0 to ")
     assert remedy.text.endswith("It is then met throughout.")
-    lapses = tdrs.explain(
-        case_of(need, quotas=[days[0], replace(days[1], max_pieces=1)]), [piece("n", 43_200, 43_300)], "n"
-    ).lapses
+    quotas, windows = [days[0], replace(days[1], max_pieces=1)], [window(0, 43_300), window(43_400)]
+    lapses = tdrs.explain(case_of(need, quotas=quotas, windows=windows), [piece("n", 43_200, 43_300)], "n").lapses
     assert [one.quotas for one in lapses] == [("am",), ("pm",)]
 
 
