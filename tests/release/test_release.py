@@ -2,6 +2,7 @@
 
 `1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. `1.1.0.json` and `project/` are the
 same for that release, and `operated/` is a project that it rolled, published twice and edited at the desk.
+`1.2.0.json` is that release's pin, and `live/` a project with its bookings, marks, links, quotas and prices.
 None of them is ever edited.
 """
 
@@ -195,3 +196,23 @@ def test_a_stored_project_gets_its_ledger_and_keeps_its_calendar_ids(tdrs_cli):
     for version in range(1, 9):
         project.restore(version, inputs=True)
         assert tdrs_cli("check").stderr == ""
+
+
+def test_a_stored_live_project_opens_whole_and_goes_on(tdrs_cli, folder):
+    shutil.copytree(HERE / "live", folder, dirs_exist_ok=True)
+    assert tdrs_cli("check").stderr == ""
+    then, now = json.loads(Path("bookings.json").read_text()), json.loads(tdrs_cli("bookings --json").stdout)
+    assert [{key: one[key] for key in was if key != "history"} for was, one in zip(then, now, strict=True)] == [
+        {key: value for key, value in was.items() if key != "history"} for was in then
+    ]
+    assert [len(one["history"]) for one in now] == [len(was["history"]) for was in then]
+    current, saved = tdrs.Project().open(), tdrs.read_problem("problem")
+    assert (current.locks, "spare" in current.problem.request_by_id) == (("extra",), False)
+    for part in ("requests", "outages", "quotas", "readings", "rules"):
+        assert getattr(saved, part) == getattr(current.problem, part)
+    assert saved.readings[-1].stored_gbit == 120
+    events = events_in("published")
+    assert tdrs.Project().publish().revision == 3
+    assert events_in("published") == events
+    tdrs_cli("roll")
+    tdrs_cli("check")
