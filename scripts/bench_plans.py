@@ -109,7 +109,7 @@ def repair():
         # With only its history to keep, replanning plans the rest of the day afresh.
         for way, kept in (("`replan`", old.plan), ("afresh", history_of(today, old.plan, now_s))):
             new = tdrs.replan(today, kept, now_s, settings).result
-            kinds = [change.kind for change in changes_between(old.plan, new.plan)]
+            kinds = [change.kind for change in changes_between(old.plan, new.plan, today.equipment, now_s)]
             counts = map(kinds.count, ("moved", "cut", "dropped", "added"))
             rows.append((label, way, old.summary.completed, new.summary.completed, *counts))
     return table(("method", "repair", "completed before", "after", "moved", "cut", "dropped", "added"), rows)
