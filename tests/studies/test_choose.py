@@ -98,6 +98,8 @@ def test_networks_that_cannot_be_told_apart_are_named(tdrs_cli):
         text in printed
         for text in ("one and same show no clear difference", "missed by customer", "failed antenna or site")
     )
+    # Each table of failures has that heading too, so the breakdown by customer is the one more.
+    assert printed.count("missed by customer") == printed.count("failed antenna or site") + 1
     first, _ = json.loads(tdrs_cli(f"{line} --json").stdout)
     assert first["network_cost"] == first["cost"] + sum(one.price_per_day for one in candidates(2).stations)
 
@@ -132,7 +134,8 @@ def test_a_rejected_station_that_a_table_names_is_told():
 
 def test_what_it_refuses(tdrs_cli):
     tdrs.write_network("network.toml", candidates(2))
-    assert "is a candidate" in tdrs_cli(f"choose {FLEET}/network.toml {INPUTS}", status=2).stderr
+    refused = tdrs_cli(f"choose {FLEET}/network.toml {INPUTS}", status=2)
+    assert "no station in the network file is a candidate" in refused.stderr
     assert "--count" in tdrs_cli(f"choose network.toml {INPUTS} --count 0", status=2).stderr
     before = Path("network.toml").read_bytes()
     tdrs_cli(f"choose network.toml {INPUTS} --out .", status=2)
