@@ -21,6 +21,7 @@ week: .venv/base
 	cd out/week && { test -f tdrs.toml || ../../$(BIN)/tdrs init --example; } && ../../$(BIN)/tdrs plan && ../../$(BIN)/tdrs report
 	@echo "The project is out/week, and its report is out/week/report.html."
 
+# Many tests start a new process, and each would compile the source again where Python is told to keep no bytecode.
 test: .venv/dev
 	$(BIN)/python -m compileall -q tdrs
 	$(BIN)/pytest -q -n 2

@@ -15,6 +15,7 @@ from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, t
 import tdrs
 
 FIRST_RELEASE = "15c2bfb"
+PLAIN_RUNS = 5
 
 
 def first_search():
@@ -33,15 +34,13 @@ def first_search():
     )
     rows = []
     with tempfile.TemporaryDirectory() as root:
-        plain_s = statistics.median(command("plan", *day, cwd=root).wall_s for _ in range(5))
+        plain_s = statistics.median(command("plan", *day, cwd=root).wall_s for _ in range(PLAIN_RUNS))
         for number, (name, example) in enumerate(cases):
             (folder := Path(root, str(number))).mkdir()
             if example:
                 command("init", "--example", example, cwd=folder)
-            line, env = (
-                ("plan", *(() if example else day), "--iterations", 1),
-                os.environ | {"NUMBA_CACHE_DIR": str(folder)},
-            )
+            line = ("plan", *(() if example else day), "--iterations", 1)
+            env = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
             first_s, later_s = (command(*line, cwd=folder, env=env).wall_s for _ in range(2))
             rows.append((name, f"{first_s - later_s:.1f}", f"{(first_s - later_s) / plain_s:.0f}"))
     return table(("problem", "compiling (s)", "in plain plans of `short-300`"), rows)

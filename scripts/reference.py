@@ -58,15 +58,12 @@ def options():
 
 
 def meaning(parameter):
+    text, default = parameter.help or "", parameter.default
     if parameter.required and parameter.param_type_name == "option":
-        return f"{parameter.help} It is required."
-    has_default = parameter.default is not None and parameter.default is not False and parameter.default != ""
-    is_told = "default" in (parameter.help or "")
-    return (
-        f"{parameter.help} The default is `{parameter.default}`."
-        if has_default and not is_told
-        else parameter.help or ""
-    )
+        return f"{text} It is required."
+    if default is None or default is False or default == "" or "default" in text:
+        return text
+    return f"{text} The default is `{default}`."
 
 
 def commands(group=None, prefix="tdrs"):

@@ -48,6 +48,10 @@ def _without_links(problem: Problem) -> Problem:
     return replace(problem, requests=Requests(rows))
 
 
+def _amount_text(limit: str, amount: float) -> str:
+    return format_exactly(int(amount)) if limit == "max_s" else f"{amount:,.12g}"
+
+
 class Lifted:
     """One plan under fewer and fewer limits."""
 
@@ -125,10 +129,7 @@ class Lifted:
         raised, changes = dict[str, Quota](), []
         for (name, limit), amount in needed.items():
             raised[name] = replace(raised.get(name, rows[name]), **{limit: amount})  # type: ignore[arg-type]
-            was, now = (
-                format_exactly(one) if limit == "max_s" else f"{one:,.12g}"
-                for one in (getattr(rows[name], limit), amount)
-            )
+            was, now = _amount_text(limit, getattr(rows[name], limit)), _amount_text(limit, amount)
             changes.append(f"{limit} of the quota {name} from {was} to {now}")
         return f"Raise {listed(changes)}", tuple(raised.values())
 

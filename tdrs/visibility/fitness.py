@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from sgp4.api import Satrec
@@ -44,7 +45,7 @@ def age_warnings(orbits: Iterable[Orbit], horizon: Horizon) -> list[Fault]:
         oldest = max(ageing, key=lambda one: _far_days(one, horizon))
         fault, others = _stale(oldest, horizon), [one.name for one in ageing if one is not oldest]
         also = f" The elements of {listed(others)} are also over {WARN_AGE_DAYS} days old at an end of the horizon."
-        warnings.append(Fault(fault.cause, fault.remedy + also, fault.file, fault.line) if others else fault)
+        warnings.append(replace(fault, remedy=fault.remedy + also) if others else fault)
     return warnings
 
 

@@ -110,7 +110,7 @@ def _names_in(text: bytes) -> list[str]:
 
 def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
     """The rows of the table, without its header and without the `request` column."""
-    cell = cache(lambda name: csv_line([name, ""]).encode()[:-2])  # Alone on a line, an empty name would get quotes.
+    cell = cache(_as_cell)  # Many pairs share each name.
     names = [b",".join(map(cell, pair[:3])) for pair in windows.pairs]
     for first in range(0, len(windows), _BLOCK_ROWS):
         rows = slice(first, first + _BLOCK_ROWS)
@@ -121,6 +121,11 @@ def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
         borders = [0, *(np.flatnonzero(np.diff(pair)) + 1).tolist(), len(pair)]
         # Joining a run of rows with its names puts them at the start of each.
         yield b"".join(names[pair[start]].join([b"", *lines[start:end]]) for start, end in pairwise(borders))
+
+
+def _as_cell(name: str) -> bytes:
+    """Alone on a line, an empty name would get quotes, so it is written beside a second cell."""
+    return csv_line([name, ""]).removesuffix(",\n").encode()
 
 
 def _texts(times_s: Ints) -> Any:

@@ -126,10 +126,14 @@ def parse_requests(
 
 def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
     """A customer that is mistyped would escape its quota, and be published on its own."""
-    first_rows = {one.customer: one.id for one in reversed(requests) if one.customer}
+    first_rows: dict[str, str] = {}
+    for request in requests:
+        if request.customer:
+            first_rows.setdefault(request.customer, request.id)
     spellings: dict[str, str] = {}
-    for customer, row in sorted(first_rows.items(), key=lambda entry: line_by_id[entry[1]]):
-        if (usual := spellings.setdefault("".join(customer.casefold().split()), customer)) != customer:
+    for customer, row in first_rows.items():
+        without_case_or_spaces = "".join(customer.casefold().split())
+        if (usual := spellings.setdefault(without_case_or_spaces, customer)) != customer:
             cause = f"{quoted(customer)} and {quoted(usual)} are two customers, with separate quotas and folders"
             yield Fault(cause, "If they are one, spell them alike.", file, line_by_id[row])
 

@@ -41,7 +41,7 @@ def _words_of(arrays: tuple[Any, ...]) -> Iterator[int]:
 class ReferenceType(numba.types.Type):  # type: ignore[misc]
     def __init__(self, target: Any, false_fields: tuple[str, ...] = ()) -> None:
         self.target, self.false_fields = target, false_fields
-        # Symbols are named after their types, and code from the cache must not meet other code of the same name.
+        # Symbols are named after their types. The count keeps the simple and the full search apart in one process.
         super().__init__(f"&{target.instance_class.__name__}{len(false_fields)}")
 
     @property

@@ -43,13 +43,15 @@ def collision_probability(one: Sliding, other: Sliding) -> Floats:
     least_lead_s = one.first_s - (other.first_s + other.starts - 1)
 
     # The pairs in which `one` starts at most so long after `other` form a triangle, less what juts out.
+    # The rows of `sides` are that triangle, its parts beyond `one`'s starts and beyond `other`'s, and beyond both.
+    # Each row has two entries, one for each edge of the band.
     sides = np.empty((4, 2, len(least_lead_s)))  # Floats hold these counts exactly, and multiply faster.
     sides[0] = other.hold_s - least_lead_s, 1 - one.hold_s - least_lead_s
     np.subtract(sides[0], one.starts, out=sides[1])
     np.subtract(sides[:2], other.starts, out=sides[2:])
     np.maximum(sides, 0, out=sides)
-    sides *= sides + 1
-    return cast(Floats, _TRIANGLE_SIGNS @ sides.reshape(8, -1) / (2 * one.starts * other.starts))
+    sides *= sides + 1  # Twice the number of pairs in each triangle.
+    return cast(Floats, _TRIANGLE_SIGNS @ sides.reshape(len(_TRIANGLE_SIGNS), -1) / (2 * one.starts * other.starts))
 
 
 class _Index(NamedTuple):
@@ -111,6 +113,7 @@ class Contention:
         own = Sliding(*np.take(Sliding.within(start_s, end_s, own_s, align_s, reset_s), use, axis=1))
         rivals = self._slots[:_REST].take(rows, axis=1)
         other = Sliding.within(*rivals[:_JOB])
+        # A slot that has become too short has no start left. To give it no weight is faster than to filter it out.
         weights = self._weights.take(rivals[_JOB]) * (other.starts > 0)
         chance = collision_probability(own, other._replace(starts=np.maximum(other.starts, 1)))
         channels = [self._resources[one].capacity for one in resource[first_use].tolist()]
@@ -152,7 +155,11 @@ class Contention:
     def _with_parts(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """These slots and their cut-off parts, each with its label."""
         all_rows, all_labels = [rows], [labels]
-        while len(has_rest := (rest := self._slots[_REST].take(all_rows[-1])).nonzero()[0]):
+        while True:
+            rest = self._slots[_REST].take(all_rows[-1])
+            (has_rest,) = (rest != _NO_SLOT).nonzero()
+            if not len(has_rest):
+                break
             all_rows.append(rest.take(has_rest))
             all_labels.append(all_labels[-1].take(has_rest))
         return (np.concatenate(all_rows), np.concatenate(all_labels)) if len(all_rows) > 1 else (rows, labels)
