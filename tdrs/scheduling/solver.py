@@ -23,12 +23,13 @@ from tdrs.scheduling.local_moves import apply_local_moves, fill
 from tdrs.scheduling.result import Result
 from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
+from tdrs.scheduling.spacing import space_out
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, quoted
 from tdrs.support.progress import Progress, silent
 
 INITIAL_BOUND_SHARE = 0.3  # The largest share of the exact model's time for computing a bound first.
-LOCAL_MOVES_S = 0.5  # The time for local moves after a phase with a time limit.
+SPACING_OUT_S, LOCAL_MOVES_S = 0.2, 0.5  # The times for these last steps, after a phase with a time limit.
 
 
 def solve(
@@ -118,6 +119,8 @@ def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_
     if bookings != schedule.bookings and not budget.spent:
         schedule = Schedule(instance, bookings)
         is_timed = settings.improve_s or settings.exact_s
+        if not instance.problem.rules.margin_s:
+            space_out(schedule, old_places, budget.part(SPACING_OUT_S) if is_timed else budget)
         apply_local_moves(schedule, context, budget.part(LOCAL_MOVES_S) if is_timed else budget, old_places)
         bookings = schedule.bookings
 
