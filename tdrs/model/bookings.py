@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, get_args
 
 from tdrs.model.plan import Piece, Plan
@@ -75,6 +76,10 @@ class Booking:
             return None
         end_s = self.end_s if self.failed_from_s is None else self.failed_from_s
         return Piece(self.request, self.spacecraft, self.antenna, self.start_s, end_s)
+
+    @cached_property
+    def _order(self) -> tuple[int, str, str, int, str]:
+        return self.start_s, self.antenna, self.request, len(self.id), self.id
 
     def at(self, now_s: int | None) -> "Booking":
         """With its state as it is at some time."""
@@ -161,7 +166,7 @@ def number_of(booking: str) -> int | None:
 
 def in_booking_order(bookings: Iterable[Booking]) -> list[Booking]:
     """As the plan has their pieces."""
-    return sorted(bookings, key=lambda one: (one.start_s, one.antenna, one.request, len(one.id), one.id))
+    return sorted(bookings, key=attrgetter("_order"))
 
 
 def bookings_of(plan: Plan, bookings: Iterable[Booking]) -> list[Booking | None]:

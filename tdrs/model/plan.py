@@ -128,7 +128,11 @@ def without(plan: Iterable[Piece], pieces: Iterable[Piece]) -> list[Piece]:
 def requests_that_differ(old: Plan, new: Plan) -> set[str]:
     """Those whose pieces are not the same in both plans."""
     cells = attrgetter("request", "spacecraft", "antenna", "start_s", "end_s")
-    differing = Counter(map(cells, old)).items() ^ Counter(map(cells, new)).items()
+    # After a small edit most pieces are still in the same position, and comparing is much faster than counting.
+    unequal = [(was, now) for was, now in zip(map(cells, old), map(cells, new), strict=False) if was != now]
+    only_old = Counter([*(was for was, _ in unequal), *map(cells, old[len(new) :])])
+    only_new = Counter([*(now for _, now in unequal), *map(cells, new[len(old) :])])
+    differing = only_old.items() ^ only_new.items()
     return {request for (request, *_), _ in differing}
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
-from tdrs.formats.output import table_bytes
+from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.plan import Piece
 from tdrs.model.time import format_time
@@ -285,7 +285,7 @@ def _with_stand_ins(current: OpenPlan, tables: Mapping[str, Any]) -> OpenPlan:
 
 def save(folder: Path, current: OpenPlan, command: str, note: str, files: Mapping[Path, bytes]) -> OpenPlan:
     """Write a plan and its record. A project's own plan becomes a version, unless another has come since."""
-    data = table_bytes(current.plan.columns())
+    data = plan_bytes(current.plan)
     if not has_history(folder, current.path):
         if note:
             warn(f"{option('note')} is kept only for the plan.csv of a project, which tdrs init makes.")

@@ -10,6 +10,7 @@ import pytest
 import tdrs
 from tdrs import InputError, InputWarning
 from tdrs.formats.tables.outages import read_outages
+from tdrs.formats.tables.plans import plan_bytes
 from tdrs.support import limits
 from tests.formats import samples
 from tests.formats.samples import REQUESTS, WINDOWS, workbook
@@ -149,6 +150,7 @@ def test_names_read_back_from_what_we_wrote(folder, name):
     tdrs.write_plan("p.csv", plan := [piece(name, 0, 60, name, name)])
     tdrs.write_requests("r.csv", requests := [request(name, 60, spacecraft=name)])
     assert (tdrs.read_plan("p.csv"), tdrs.read_requests("r.csv")) == (plan, requests)
+    assert plan_bytes(tdrs.read_plan("p.csv")) == (folder / "p.csv").read_bytes()
 
 
 @pytest.mark.parametrize("seed", range(10))

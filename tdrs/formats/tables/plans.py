@@ -1,16 +1,19 @@
 """The plan table."""
 
 import os
+from functools import lru_cache
 
 from tdrs.formats.numbers import parse_count
-from tdrs.formats.output import write_table
+from tdrs.formats.output import csv_line, write_table
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import parse_table
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, numbered
+from tdrs.model.time import format_time
 from tdrs.support.errors import Fault, quoted, refusal, warn
 
+REMEMBERED_LINES = 100_000
 PLAN = Layout(
     "plan",
     ("request", "spacecraft", "antenna", "start", "end"),
@@ -67,6 +70,17 @@ def write_plan(path: StrPath, plan: Plan) -> int:
         InputError: A piece is invalid, or the file cannot be written.
     """
     return write_table(path, as_plan(plan).columns())
+
+
+def plan_bytes(plan: Pieces) -> bytes:
+    """What `write_plan` writes. The desk saves nearly the same plan at each edit, so recent lines are remembered."""
+    columns = plan.columns()
+    return "".join([csv_line(list(columns)), *map(_line, *columns.values())]).encode()
+
+
+@lru_cache(maxsize=REMEMBERED_LINES)
+def _line(request: str, number: int, spacecraft: str, antenna: str, start_s: int, end_s: int) -> str:
+    return csv_line((request, number, spacecraft, antenna, format_time(start_s), format_time(end_s)))
 
 
 def _piece(line: int, request: str, spacecraft: str, antenna: str, start_s: float, end_s: float) -> Piece:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple, Self
 
 from tdrs.evaluate.check import check_plan
-from tdrs.formats.output import same_file, table_bytes
+from tdrs.formats.output import same_file
+from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order, number_of
 from tdrs.model.plan import Piece
 from tdrs.model.time import day_of, format_time
@@ -247,7 +248,7 @@ def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier
         plan = pieces_of(
             one for one in ledger.bookings.values() if one.end_s > min(record.now_s or 0, record.horizon.start_s)
         )
-        return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger)
+        return NewVersion(base=wanted.version, plan=plan_bytes(plan), record=record, ledger=ledger)
     while ruled_out := _ruled_out(current, doubtful):
         reason = f"{earlier.reason}, but later events make this booking impossible"
         current = replace(
@@ -262,7 +263,7 @@ def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier
         carried=current.record.carried,
         readings=current.record.readings,
     )
-    return NewVersion(base=wanted.version, plan=table_bytes(plan.columns()), record=record, ledger=ledger_of(current))
+    return NewVersion(base=wanted.version, plan=plan_bytes(plan), record=record, ledger=ledger_of(current))
 
 
 def _ruled_out(current: OpenPlan, doubtful: Collection[str]) -> list[Booking]:
