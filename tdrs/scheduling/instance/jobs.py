@@ -83,12 +83,19 @@ class Slot(NamedTuple):
 
     def between(self, first_s: int, last_s: int) -> "Slot":
         """The part that lies between two times. Nothing is left of a whole pass that they cut."""
-        part = Slot(max(self.start_s, first_s), min(self.end_s, last_s), self.mode)
-        return part._replace(end_s=part.start_s) if self.mode.is_whole and part != self else part
+        if first_s <= self.start_s and self.end_s <= last_s:
+            return self
+        start_s = max(self.start_s, first_s)
+        return Slot(start_s, start_s if self.mode.is_whole else min(self.end_s, last_s), self.mode)
 
     def least_s(self, length_s: int) -> int:
         """How long a service of at least this length lasts here."""
         return max(length_s, self.length_s) if self.mode.is_whole else length_s
+
+    def least_price(self, length_s: int) -> int:
+        """The price of a service of this length here, or of the whole pass."""
+        start_s, end_s, mode = self
+        return mode.tariff.price((end_s - start_s if mode.is_whole else length_s) + mode.handover_s)
 
     def contains(self, service: "Service") -> bool:
         return self.start_s <= service.start_s and service.end_s <= self.end_s and self.mode == service.mode

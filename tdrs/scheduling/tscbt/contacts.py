@@ -112,7 +112,7 @@ class _Contacts:
             min(target.target_s, old_due_s), math.ceil(min(target.resumes_s, self.need.lapse_s(old_due_s, old)))
         )
         best = old
-        for slot in self._free(*self._interval(), starting_by_s=lapse_s):
+        for slot in self._free_for_less(old.price, starting_by_s=lapse_s + TOLERANCE_S):
             new = self._affordable(slot, self._fitted(slot, enough))
             new_due_s = self.need.due_after(due_s, new)
             is_as_good = self._is_reached(enough, new_due_s, self.need.lapse_s(new_due_s, new))
@@ -218,7 +218,7 @@ class _Contacts:
         if not (self._job.is_priced and self._job.slots):
             return 0
         sample = self._job.slots[:: math.isqrt(len(self._job.slots))]
-        return max(1, statistics.fmean(slot.service(slot.start_s, self._job.min_s).price for slot in sample))
+        return max(1, statistics.fmean(slot.least_price(self._job.min_s) for slot in sample))
 
     def _fitted(self, slot: Slot, target: _Target) -> Service:
         """The contact in a free slot: as late as possible without a lapse, and long enough to empty a recorder."""
@@ -249,17 +249,28 @@ class _Contacts:
         """The slots for a new contact between two times; only those that start by a given time, if there are any."""
         free: list[Slot] = []
         for last_start_s in (min(until_s, starting_by_s), until_s):
-            free = self._schedule.free_parts(self._slots_between(from_s, until_s, last_start_s), self._job.min_s)
-            free = self._allowances.parts_of(free, self._job.min_s) if self._job.is_constrained else free
+            free = self._free_parts(self._slots_between(from_s, until_s, last_start_s))
             if free and free[0].start_s <= starting_by_s:
                 break
         return free
 
+    def _free_for_less(self, price: int, starting_by_s: float) -> list[Slot]:
+        """The free slots of the current interval whose shortest contact costs less than a price."""
+        (from_s, until_s), least_s = self._interval(), self._job.min_s
+        near = self._slots_near(from_s, min(until_s, starting_by_s))
+        return self._free_parts(slot.between(from_s, until_s) for slot in near if slot.least_price(least_s) < price)
+
+    def _free_parts(self, slots: Iterable[Slot]) -> list[Slot]:
+        free = self._schedule.free_parts(slots, self._job.min_s)
+        return self._allowances.parts_of(free, self._job.min_s) if self._job.is_constrained else free
+
     def _slots_between(self, from_s: int, until_s: int, last_start_s: float) -> Iterator[Slot]:
-        slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
-        near = slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
-        interval = self._interval()
+        near, interval = self._slots_near(from_s, last_start_s), self._interval()
         return (slot.between(*interval) if slot.mode.is_whole else slot.between(from_s, until_s) for slot in near)
+
+    def _slots_near(self, from_s: int, last_start_s: float) -> Sequence[Slot]:
+        slots, first = self._job.slots, bisect_right(self._furthest_s, from_s)
+        return slots[first : bisect_right(slots, last_start_s, key=lambda slot: slot.start_s)]
 
 
 class _Interval(NamedTuple):
