@@ -77,6 +77,12 @@ def windows_from(
     )
 
 
+def masks_of(options: Options) -> list[object]:
+    """A mask may be a file of its own, so computed windows can change while the network file does not."""
+    with without_warnings():
+        return [station.mask_deg for station in read_site_network(options).stations] if options.tle else []
+
+
 def computed_windows(options: Options, folder: Path, progress: Progress = silent) -> Windows:
     """The windows of the orbits. They are kept under a digest of all that they depend on, so none is ever stale.
 
@@ -84,9 +90,7 @@ def computed_windows(options: Options, folder: Path, progress: Progress = silent
     """
     sources = {role: file_digest(path) for role, path in options.files().items() if role.startswith(("tle", "network"))}
     given = options.given("day", "days", "max_age_days", *(set(options_about(Topic.ORBITS)) - {"tle"}))
-    with without_warnings():  # A mask may be a file of its own.
-        masks = [station.mask_deg for station in read_site_network(options).stations]
-    key = digest_of(json.dumps([tdrs.__version__, sources, given, masks]).encode())[:16]
+    key = digest_of(json.dumps([tdrs.__version__, sources, given, masks_of(options)]).encode())[:16]
     path = folder / CACHE / f"windows-{key}.csv"
     if all(sources.values()) and path.is_file():
         with suppress(InputError):

@@ -20,7 +20,7 @@ from tdrs.project.clock import now_in_project, warn_if_past
 from tdrs.project.config import CONFIG, parse_config, require_sound
 from tdrs.project.deriving import Earlier, derived
 from tdrs.project.desk_edits import EDITS, Edits, parse_edits
-from tdrs.project.loading import load, located
+from tdrs.project.loading import load, located, masks_of
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.options import PROBLEM_OPTIONS, RULE_OPTIONS, Options
 from tdrs.project.record import Record, read_record
@@ -151,7 +151,8 @@ class Opener:
         """The desk asks after every edit, so they are read again only if something that they rest on has changed."""
         # A source with no digest, such as a pipe, equals nothing.
         sources = {role: digests.get(role) or object() for role in options.files()}
-        key, cache = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources), self.cache
+        key = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources, masks_of(options))
+        cache = self.cache
         if stand_ins or cache.problem is None or cache.key != key:
             with noting_warnings() as noted, times_in(options.timezone):
                 problem = load(options, self.folder, horizon, stand_ins, progress, retry_whole=self.is_project)

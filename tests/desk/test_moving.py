@@ -29,6 +29,23 @@ def test_only_the_chosen_booking_is_dragged(desk, server):
     assert server.api.get("plan").json()["locks"] == ["owl-1"]
 
 
+def test_a_stretch_stops_at_its_limits_and_saves_what_it_previews(desk, save, tdrs_cli):
+    save(
+        "requests.csv",
+        "id,spacecraft,priority,earliest,latest,duration_s,min_duration_s,antennas\n"
+        "owl-1,OWL,5,2019-05-15 01:00,2019-05-15 03:00,3600,1200,A\n",
+    )
+    tdrs_cli("plan")
+    page = desk()
+    choose(page, OWL)
+    for version, from_s, to_s, end_s in ((3, 7150, 3700, 4800), (4, 4750, 10_000, 7200)):
+        drag(page, ("A", from_s), ("A", to_s), drop=False)
+        expect(page.locator("#tip")).to_contain_text(tdrs.format_time(T0 + end_s)[11:19])
+        assert shown(page, "timeline.preview.ghost.fits")
+        page.mouse.up()
+        assert saved(page, version)["owl-1"] == ("A", 3600, end_s)
+
+
 def test_keys_do_not_wait_for_a_save(desk):
     page = desk()
     choose(page, OWL)

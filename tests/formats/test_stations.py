@@ -195,6 +195,19 @@ def test_a_mask_that_goes_round_more_than_once_gets_a_warning(save):
         network(save, f"{RIDGE}mask_deg = {mask}")
 
 
+def test_an_open_project_notices_that_a_mask_file_has_changed(save, tdrs_cli):
+    save("ridge.toml", f'{RIDGE}mask_deg = "mask.csv"')
+    save("mask.csv", "azimuth,elevation\n0,6\n120,7\n240,6\n")
+    save("requests.csv", "id,spacecraft,priority,earliest,latest,duration_s\n")
+    tdrs_cli("init --day 2019-05-15 --days 1 --improve 0 --network ridge.toml --tle", ORBITS)
+    project = tdrs.Project()
+    tdrs.plan_in(project)
+    before = project.open().problem.windows
+    save("mask.csv", "azimuth,elevation\n0,30\n120,31\n240,30\n")
+    after = project.open().problem.windows
+    assert 0 < len(after) < len(before)
+
+
 def test_visibility_reads_the_network_once(save, tdrs_cli, monkeypatch):
     read, load_network = [], loading.load_network
     monkeypatch.setattr(loading, "load_network", lambda *given: read.append(given) or load_network(*given))
