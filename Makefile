@@ -24,7 +24,7 @@ week: .venv/base
 # Many tests start a new process, and each would compile the source again where Python is told to keep no bytecode.
 test: .venv/dev
 	$(BIN)/python -m compileall -q tdrs
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

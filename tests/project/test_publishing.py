@@ -81,7 +81,8 @@ def test_a_week_is_lived_with_no_repeated_option(tdrs_cli):
     for _ in range(2):
         before = project.open().plan
         step("roll")
-        flown |= {one for one in before if one.end_s <= project.open().now_s}
+        now_s = project.open().now_s
+        flown |= {one for one in before if one.end_s <= now_s}
     joined = {*flown, *project.open().plan}
     assert [need.unmet_s for need in tdrs.summarise(whole, list(joined)).needs] == [0] * 6
     served = {one.request for one in joined}.difference(need.id for need in whole.needs)

@@ -20,7 +20,8 @@ def best_ranks(problem, objectives):
         sample = [piece for kind in kinds for piece in kind[0][0]]
         ranks = {objective: rank(objective, problem, sample) for objective in objectives}
         is_better = any(ranks[one] > best[one] for one in objectives) and _may_be_linked(problem, sample)
-        if is_better and _can_be_added(problem, [], kinds, Counter()):
+        in_turn = kinds if _is_linked(problem) else sorted(kinds, key=len)  # The fewest ways first is fastest.
+        if is_better and _can_be_added(problem, [], in_turn, Counter()):
             best = {one: max(best[one], ranks[one]) for one in objectives}
     return best
 
@@ -36,12 +37,19 @@ def _may_be_linked(problem, sample):
     return has_leaders and all(len(served.intersection(group.members)) < 2 for group in problem.relations.groups)
 
 
+def _is_linked(problem):
+    return bool(problem.relations or problem.quotas)
+
+
 def _can_be_added(problem, plan, kinds, taken):
-    """Leaders come before their followers in these tables, so each plan on the way must be valid."""
+    """Leaders come before their followers in these tables, so each plan on the way must be valid.
+
+    Without links, `_fits` prunes as well as the checker does, so only the whole plan needs checking.
+    """
+    if (_is_linked(problem) or not kinds) and not check_plan(problem, plan).valid:
+        return False
     return not kinds or any(
-        _fits(taken, seconds)
-        and check_plan(problem, plan + pieces).valid
-        and _can_be_added(problem, plan + pieces, kinds[1:], taken + seconds)
+        _fits(taken, seconds) and _can_be_added(problem, plan + pieces, kinds[1:], taken + seconds)
         for pieces, seconds in kinds[0]
     )
 

@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 import tdrs
@@ -8,6 +10,7 @@ from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.local_moves import apply_local_moves, fill
 from tdrs.scheduling.search.chain import Chain, Phase
 from tdrs.scheduling.search.encode import Encoding
+from tdrs.scheduling.solver import prepare_search
 from tests.scheduling.invariants import check_invariants, check_score
 from tests.support import (
     EVERY_KIND,
@@ -26,6 +29,13 @@ from tests.support import (
 )
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _both_searches_loaded():
+    """A chain that is run directly would compile its search again, without the cache."""
+    prepare_search()
+    prepare_search(problem=problem_with_needs(0))
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("make", [random_problem, problem_with_needs, *EVERY_KIND])
@@ -41,14 +51,19 @@ def test_the_invariants_hold_after_every_iteration(make, seed, objective):
     encoding = Encoding(instance, goal, old_places)
     phase = Phase.BREAKING_TIES if seed % 5 == 4 else Phase.ANNEALING
     chain, best = Chain(encoding, encoding.start(schedule.bookings), str(seed), phase), ()
+
+    @cache  # A rejected iteration leaves the same plan.
+    def checked_value(*plan):
+        assert tdrs.check_plan(case, plan).violations == ()
+        return value(objective, case, plan)
+
     for _ in range(150):
         chain.run(1, cooled=0)
         check_invariants(encoding.tables, chain.state)
-        plan = instance.plan(encoding.bookings(chain.state.pieces))
-        assert tdrs.check_plan(case, plan).violations == ()
+        now = checked_value(*instance.plan(encoding.bookings(chain.state.pieces)))
         check_score(encoding, chain, old_places)
-        found = value(objective, case, instance.plan(chain.best()))
-        assert case.needs or found >= max(best, value(objective, case, plan))
+        found = checked_value(*instance.plan(chain.best()))
+        assert case.needs or found >= max(best, now)
         best = found
 
 
