@@ -2,11 +2,11 @@
 
 They are planned as the most important of all, under strict priorities. Plain moves come first. If those drop something,
 a short search rearranges the plan; if that does too, it may move what is agreed or frozen; and last, less important
-services under way may be cut.
+services under way may be cut. Whatever firm piece need not have changed is then put back.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import deliveries
 from tdrs.evaluate.findings import ALL_OR_NOTHING, RELATIONS
 from tdrs.evaluate.quotas import quota_accounts
-from tdrs.model.objectives import Measure, Rank
+from tdrs.model.objectives import Delivery, Measure, Rank
 from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import with_replaced
@@ -24,6 +24,7 @@ from tdrs.operations.fixed import aligning, promised
 from tdrs.operations.locks import Locked
 from tdrs.operations.reasons import Diagnoser
 from tdrs.operations.remedies import least_that_works
+from tdrs.operations.taking_back import TakingBack
 from tdrs.scheduling import Settings, repair
 from tdrs.support import limits
 from tdrs.support.budget import Budget
@@ -51,36 +52,60 @@ class Forcing:
     settings: Settings
     progress: Progress
     budget: Budget | None
+    _usual: Mapping[str, Delivery] = field(init=False)  # What each request gets if nothing is forced.
 
     def force(self, fixed: list[Piece], firm: list[Piece]) -> Forced:
         """The `firm` pieces give way only where that spares something."""
         # What today's inputs cost anyway is no cost of forcing.
         closed = [*self._closed, *self.names]
         usual = repair(self.problem, self.old, fixed + firm, self.now_s, self._strict(0), locked=closed).plan
-        wanted = self._rank(usual, as_if_served=True)
+        self._usual = {one.request.id: one for one in deliveries(self._urgent, usual)}
+        released, wanted = self._releasable(firm), self._rank(usual, as_if_served=True)
         best = self._attempt(fixed + firm, wanted)
-        released = self._releasable(firm)
-        fixed = fixed + without(firm, released)
-        if self._rank(best.plan) < wanted and released:
-            best = max(best, self._attempt(fixed, wanted), key=lambda one: self._rank(one.plan))
-        if self._rank(best.plan) < wanted and (yielding := list(filter(self._may_yield, fixed))):
-            best = max(best, self._with_cuts(fixed, yielding, wanted), key=lambda one: self._rank(one.plan))
+        taking_back = TakingBack(self._urgent, usual, self.names, self.now_s)
+        attempts = self._bolder_attempts(fixed + without(firm, released), released, usual, wanted)
+        while self._rank(best.plan) < wanted and (attempt := next(attempts, None)):
+            attempt = attempt._replace(plan=taking_back.with_firm_restored(attempt.plan, released))
+            best = max(best, attempt, key=lambda one: self._rank(one.plan))
         self._require_served(best.plan)
         coming = [piece for piece in best.plan if piece.start_s >= self.now_s]
         forced = [piece for piece in best.plan if piece.request in self.names]
         kept = union(union(best.fixed, forced), promised(self.problem, coming, released, self.now_s))
         return Forced(best.plan, shared_pieces(best.plan, kept))
 
-    def _attempt(self, fixed: list[Piece], wanted: Rank) -> Forced:
-        return Forced(list(self._repair(fixed, wanted)), fixed)
+    def _bolder_attempts(self, fixed: list[Piece], released: Plan, usual: Plan, wanted: Rank) -> Iterator[Forced]:
+        """Other needs that are unmet would take released time for themselves, so they are held still if possible."""
+        held = [name for name, one in self._usual.items() if self._is_other_need(one) and one.completed < one.asked]
+        if released and held:
+            attempt = self._attempt(union(fixed, [one for one in usual if one.request in held]), wanted, held)
+            yield attempt
+            if self._serves_in_full(attempt.plan):
+                yield from self._with_cuts(attempt.fixed, wanted, held)
+                return
+        if released:
+            yield self._attempt(fixed, wanted)
+        yield from self._with_cuts(fixed, wanted)
 
-    def _with_cuts(self, fixed: list[Piece], yielding: list[Piece], wanted: Rank) -> Forced:
+    def _attempt(self, fixed: list[Piece], wanted: Rank, held: Sequence[str] = ()) -> Forced:
+        return Forced(list(self._repair(fixed, wanted, held)), fixed)
+
+    def _with_cuts(self, fixed: list[Piece], wanted: Rank, held: Sequence[str] = ()) -> Iterator[Forced]:
+        """One attempt, if any service under way may yield."""
+        if not (yielding := [piece for piece in fixed if self._may_yield(piece) and piece.request not in held]):
+            return
         stays = without(fixed, yielding)
         cut = [replace(piece, end_s=self.now_s) for piece in yielding if piece.start_s < self.now_s]
-        forced = [piece for piece in self._repair(stays + cut, wanted) if piece.request in self.names]
+        forced = [piece for piece in self._repair(stays + cut, wanted, held) if piece.request in self.names]
         for piece in yielding:
             stays += self._longest_part(piece, union(stays, forced))
-        return self._attempt(stays, wanted)
+        yield self._attempt(stays, wanted, held)
+
+    def _serves_in_full(self, plan: Plan) -> bool:
+        forced = deliveries(self._urgent, plan, [self._urgent.request_by_id[name] for name in self.names])
+        return all(one.completed >= one.asked for one in forced)
+
+    def _is_other_need(self, delivery: Delivery) -> bool:
+        return delivery.request.is_need and delivery.request.id not in self.names
 
     def _releasable(self, firm: list[Piece]) -> list[Piece]:
         """The firm pieces near a forced request's window, but for those whose antenna is aligning."""
@@ -130,13 +155,13 @@ class Forcing:
             objective="strict", iterations=iterations, seed=self.settings.seed, workers=self.settings.workers
         )
 
-    def _repair(self, fixed: list[Piece], wanted: Rank) -> Plan:
+    def _repair(self, fixed: list[Piece], wanted: Rank, held: Sequence[str] = ()) -> Plan:
         run = partial(
             repair,
             self._urgent,
             self.old,
             urgent=self.names,
-            locked=self._closed,
+            locked=[*self._closed, *held],
             progress=self.progress,
             budget=self.budget,
         )
@@ -155,11 +180,17 @@ class Forcing:
         return far
 
     def _rank(self, plan: Plan, as_if_served: bool = False) -> Rank:
-        found = deliveries(self._urgent, plan)
+        found = [self._without_gain(one) for one in deliveries(self._urgent, plan)]
         if as_if_served:
             found = [one._replace(completed=0) if one.request.id in self._alternatives else one for one in found]
             found = [one._replace(completed=one.asked or 1) if one.request.id in self.names else one for one in found]
         return Measure.COUNT_BY_PRIORITY.of(found)
+
+    def _without_gain(self, delivery: Delivery) -> Delivery:
+        """What a need that is not forced gains in passing makes up for no loss."""
+        if not self._is_other_need(delivery):
+            return delivery
+        return min(delivery, self._usual[delivery.request.id], key=lambda one: one.completed)
 
     def _may_yield(self, piece: Piece) -> bool:
         request = self.problem.request_by_id.get(piece.request)

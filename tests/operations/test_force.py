@@ -1,8 +1,10 @@
+from contextlib import suppress
+
 import pytest
 
 import tdrs
 from tdrs.scheduling import Settings
-from tests.support import T0, piece, problem, request, solved, window
+from tests.support import T0, any_problem, piece, problem, request, solved, window
 
 
 def forced(case, old, now_s, **more):
@@ -72,3 +74,41 @@ def test_a_strict_repair_displaces_two_humble_requests_before_an_important_one()
     old = [piece("high", 0, 100), piece("x", 100, 150), piece("y", 150, 200)]
     revision = tdrs.replan(problem([window()], wishes, align_s=0, reset_s=0), old, T0 - 1, Settings(objective="strict"))
     assert revision.left_out == ("x", "y")
+
+
+def test_another_need_takes_no_agreed_time_in_passing():
+    wishes = [
+        request("mover", 100, 0, 200, max_pieces=1),
+        request("urgent", 100, 0, 100),
+        request("low", 500, 1000, 1500, max_pieces=1),
+        request("need", 50, 1000, 1500, 9, spacecraft="T", max_gap_s=100),
+    ]
+    case = problem([window(), window(spacecraft="T")], wishes, align_s=0, reset_s=0)
+    old = [piece("mover", 0, 100), piece("low", 1000, 1500)]
+    assert forced(case, old, -1, agreed=old) == {("urgent", 0, 100), ("mover", 100, 200), ("low", 1000, 1500)}
+
+
+def test_what_an_unmet_need_takes_when_it_must_give_way_is_put_back():
+    wishes = [
+        request("urgent", 100, 0, 100),
+        request("low", 500, 1000, 1500, max_pieces=1),
+        request("need", 50, 0, 1500, 9, spacecraft="T", max_gap_s=100),
+    ]
+    case = problem(
+        [window(), window(0, 200, spacecraft="T"), window(1000, 1500, spacecraft="T")], wishes, align_s=0, reset_s=0
+    )
+    old = [piece("need", 50, 200, spacecraft="T"), piece("low", 1000, 1500)]
+    plan = forced(case, old, -1, agreed=old)
+    assert {one for one in plan if one[0] != "need"} == {("urgent", 0, 100), ("low", 1000, 1500)}
+    assert max(end_s for name, _, end_s in plan if name == "need") == 200
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_forcing_into_an_agreed_plan_keeps_every_rule(seed):
+    case = any_problem(seed)
+    result = solved(case, algorithm="ha-tp")
+    for name in result.summary.not_served[:2]:
+        with suppress(tdrs.InputError):  # No way was found.
+            new = tdrs.replan(case, result.plan, T0 - 1000, force=name, agreed=result.plan).result
+            assert tdrs.check_plan(case, new.plan)
+            assert name not in new.summary.not_served
