@@ -126,10 +126,8 @@ def restore(
     except InputError as error:
         return tell(f"warning: The restored plan cannot be checked: {error.faults[0]}")
     if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
-        tell(
-            "warning: The restored plan breaks a rule with the current inputs. "
-            "Run tdrs replan, or restore it with --inputs."
-        )
+        advice = "Run tdrs replan." if inputs else "Run tdrs replan, or restore it with --inputs."
+        tell(f"warning: The restored plan breaks a rule with the current inputs. {advice}")
 
 
 def settle(

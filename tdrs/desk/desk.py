@@ -37,7 +37,7 @@ class Desk:
     def stamp(self) -> str:
         """A digest of the times and sizes of the project's files."""
         folder, current = self.project.folder, self._case
-        paths = [*folder.iterdir(), *(current.record.options.files().values() if current else ())]
+        paths = [*folder.iterdir(), *(current.record.files().values() if current else ())]
         marks = set()
         for path in paths:
             with suppress(OSError):

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,7 +19,7 @@ from tdrs.model.places import Axis, parse_angle_deg
 from tdrs.model.prices import as_price
 from tdrs.model.rules import as_capacity, as_switch
 from tdrs.model.units import BITS_OR_BYTES, has_unit, may_be_bytes, unit_for
-from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn
+from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn, without_warnings
 
 Made = TypeVar("Made")
 _OTHER_WORDS_FOR_HEIGHT = ("altitude", "alt", "elevation", "elev")
@@ -43,12 +44,24 @@ def read_network(path: StrPath) -> Network:
         raise error.at(os.fspath(path)) from None
 
 
+def mask_files_in(path: Path) -> list[Path]:
+    """The files that a network file names, as far as it can be read."""
+    found: list[Path] = []
+    with suppress(InputError), without_warnings():
+        document, lines = read_toml(path)
+        reader = _Reader(lines, path)
+        found = reader.mask_files
+        reader.network(document)
+    return found
+
+
 class _Reader:
     """Builds the network. tomllib keeps no line numbers, so a cursor follows the tables through the text."""
 
     def __init__(self, lines: Sequence[str], path: Path) -> None:
         self._lines, self._path = lines, path
         self._cursor = 1
+        self.mask_files: list[Path] = []
 
     def network(self, document: Mapping[str, Any]) -> Network:
         def network(relay: Any = (), station: Any = (), spacecraft: Any = None, **rest: Any) -> Network:
@@ -77,9 +90,15 @@ class _Reader:
 
     def _mask(self, value: Any) -> list[Point]:
         """As it was written. A file is found from the network file's folder."""
-        points = read_mask(self._path.parent / value) if isinstance(value, str) else value
+        points = self._mask_in(self._path.parent / value) if isinstance(value, str) else value
         checked_mask(points)
         return [(azimuth_deg, elevation_deg) for azimuth_deg, elevation_deg in points]
+
+    def _mask_in(self, file: Path) -> list[Point]:
+        self.mask_files.append(file)
+        if not file.is_file():
+            raise refusal(f"there is no file {file}", "Give the mask file's path from the network file's folder.")
+        return read_mask(file)
 
     def _station(self, **values: Any) -> Station:
         for key in ("latitude_deg", "longitude_deg"):

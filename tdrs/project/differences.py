@@ -67,7 +67,7 @@ def difference(history: History, old: int, new: int) -> Difference:
     was, now = (record.digests if record else {} for record in records)
     files = own_files(history.folder)
     for record in filter(None, records):
-        files |= record.options.files()
+        files |= record.files()
     for role in {**was, **now}:
         if was.get(role) != now.get(role):
             name = files[role].name if role in files else role

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import tdrs
 from tdrs.formats.aliases import spacecraft_found_by
-from tdrs.formats.network import read_network
+from tdrs.formats.network import mask_files_in, read_network
 from tdrs.formats.output import make_folder
 from tdrs.formats.problem import load_network, load_problem
 from tdrs.formats.tables.windows import read_window_columns, write_windows
@@ -21,7 +21,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import warn_of_stand_ins
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Windows, WindowStream
-from tdrs.project.options import RULE_OPTIONS, Options, Topic, horizon_from, options_about
+from tdrs.project.options import MASK_ROLE, RULE_OPTIONS, Options, Topic, horizon_from, options_about
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError, without_warnings
 from tdrs.support.progress import Progress, silent
@@ -77,10 +77,12 @@ def windows_from(
     )
 
 
-def masks_of(options: Options) -> list[object]:
-    """A mask may be a file of its own, so computed windows can change while the network file does not."""
-    with without_warnings():
-        return [station.mask_deg for station in read_site_network(options).stations] if options.tle else []
+def mask_files(options: Options) -> dict[str, Path]:
+    """By role, the files of the masks that windows are computed with. The network file names them."""
+    network = options.files().get("network")
+    if not (options.tle and network and network.is_file()):
+        return {}
+    return {f"{MASK_ROLE} {number}": file for number, file in enumerate(dict.fromkeys(mask_files_in(network)), 1)}
 
 
 def computed_windows(options: Options, folder: Path, progress: Progress = silent) -> Windows:
@@ -88,9 +90,10 @@ def computed_windows(options: Options, folder: Path, progress: Progress = silent
 
     A bad orbit is left out with a warning. It stops a plan only where a table names its spacecraft.
     """
-    sources = {role: file_digest(path) for role, path in options.files().items() if role.startswith(("tle", "network"))}
+    files = {role: path for role, path in options.files().items() if role.startswith(("tle", "network"))}
+    sources = {role: file_digest(path) for role, path in (files | mask_files(options)).items()}
     given = options.given("day", "days", "max_age_days", *(set(options_about(Topic.ORBITS)) - {"tle"}))
-    key = digest_of(json.dumps([tdrs.__version__, sources, given, masks_of(options)]).encode())[:16]
+    key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
     path = folder / CACHE / f"windows-{key}.csv"
     if all(sources.values()) and path.is_file():
         with suppress(InputError):

@@ -76,7 +76,7 @@ class OpenPlan:
     def files(self) -> list[Path]:
         """What an output must not replace."""
         own = (self.path.with_name(name) for name in (CONFIG, HISTORY, EDITS))
-        return [self.path, record_path(self.path), *own, *self.record.options.files().values()]
+        return [self.path, record_path(self.path), *own, *self.record.files().values()]
 
     def sky(self, options: Options | None = None) -> "Sky | None":
         """The plan's orbits and stations, or those that `options` name in their place. None if there are no orbits."""

@@ -20,7 +20,7 @@ from tdrs.project.clock import now_in_project, warn_if_past
 from tdrs.project.config import CONFIG, parse_config, require_sound
 from tdrs.project.deriving import Earlier, derived
 from tdrs.project.desk_edits import EDITS, Edits, parse_edits
-from tdrs.project.loading import load, located, masks_of
+from tdrs.project.loading import load, located, mask_files
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.options import PROBLEM_OPTIONS, RULE_OPTIONS, Options
 from tdrs.project.record import Record, read_record
@@ -110,14 +110,15 @@ class Opener:
         progress: Progress = silent,
     ) -> OpenPlan:
         """The inputs that these options name. Its plan is that of the ledger, or empty if there is none."""
-        old = stored.record
-        digests = {role: digest for role, file in options.files().items() if (digest := file_digest(file))}
+        old, masks = stored.record, mask_files(options)
+        digests = {role: digest for role, file in (options.files() | masks).items() if (digest := file_digest(file))}
         tables = self._tables(options, old.horizon if old else None, digests, stand_ins, progress)
         edits = parse_edits(stored.own["edits"], str(self.folder / EDITS)) if "edits" in stored.own else Edits()
         record = replace(
             old or Record(options=options, horizon=tables.horizon, needs={} if stored.ledger else None),
             options=options,
             horizon=tables.horizon,
+            masks=masks,
             digests=digests | {role: digest_of(data) for role, data in stored.own.items()},
             configured=sorted(self.config(stored).given().keys() - self.options.given().keys()),
         )
@@ -150,9 +151,8 @@ class Opener:
     ) -> Problem:
         """The desk asks after every edit, so they are read again only if something that they rest on has changed."""
         # A source with no digest, such as a pipe, equals nothing.
-        sources = {role: digests.get(role) or object() for role in options.files()}
-        key = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources, masks_of(options))
-        cache = self.cache
+        sources = {role: digests.get(role) or object() for role in {**options.files(), **digests}}
+        key, cache = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources), self.cache
         if stand_ins or cache.problem is None or cache.key != key:
             with noting_warnings() as noted, times_in(options.timezone):
                 problem = load(options, self.folder, horizon, stand_ins, progress, retry_whole=self.is_project)
@@ -224,7 +224,7 @@ def differences(old: Record, current: OpenPlan) -> Iterator[str]:
             yield f"{option(name)} is {now}, but {made} {was}."
     if old.now_s is not None and new.now_s is not None and new.now_s < old.now_s:
         yield f"{option('now_s')} is earlier than the {format_time(old.now_s)} that {made}."
-    was_files, files = old.options.files(), new.options.files()
+    was_files, files = old.files(), new.files()
     for role in {**was_files, **files}:
         if role not in files:
             yield f"{was_files[role]} is not used, but {made} it."

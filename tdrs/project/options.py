@@ -54,6 +54,8 @@ _file = partial(_declared, Topic.INPUTS, metavar="FILE", is_recorded=False)
 _effort = partial(_declared, Topic.METHOD, is_recorded=False)
 _project = partial(_declared, Topic.PROJECT, is_recorded=False)
 
+MASK_ROLE = "mask"  # The role of a mask file begins with this. No option names one.
+
 # Giving an option of one side sets aside those of the other that would be inherited.
 _RIVALS = (
     (("windows",), ("tle",)),

@@ -18,7 +18,7 @@ from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.locks import Lock
 from tdrs.project.carried import Carried
 from tdrs.project.config import require_sound
-from tdrs.project.options import RECORDED_OPTIONS, Options, options_for
+from tdrs.project.options import MASK_ROLE, RECORDED_OPTIONS, Options, options_for
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError
 
@@ -40,14 +40,16 @@ class NeedStart(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """`options` names the files, and `digests` tells by role what they held. `configured` came from tdrs.toml.
+    """`options` and `masks` name the files, and `digests` tells by role what they held.
 
-    `unserved` has a fingerprint of each request that the plan did not serve. `needs` is None if no ledger has seen
-    them. A project derives `carried` and `readings` from its ledger; they are here so that a plan can stand alone.
+    `configured` came from tdrs.toml. `unserved` has a fingerprint of each request that the plan did not serve.
+    `needs` is None if no ledger has seen them. A project derives `carried` and `readings` from its ledger; they are
+    here so that a plan can stand alone.
     """
 
     options: Options
     horizon: Horizon
+    masks: Mapping[str, Path] = field(default_factory=dict)
     digests: Mapping[str, str] = field(default_factory=dict)
     configured: Sequence[str] = ()
     now_s: int | None = None
@@ -57,9 +59,13 @@ class Record:
     needs: Mapping[str, NeedStart] | None = None
     unserved: Mapping[str, str] = field(default_factory=dict)
 
+    def files(self) -> dict[str, Path]:
+        """Each of the user's input files by its role."""
+        return {**self.options.files(), **self.masks}
+
     def as_bytes(self, folder: Path, plan: bytes) -> bytes:
         """Paths count from the plan's folder, so that it can be moved."""
-        files = {role: _place(path, folder) for role, path in self.options.files().items() if role in self.digests}
+        files = {role: _place(path, folder) for role, path in self.files().items() if role in self.digests}
         content = {
             "plan_sha256": digest_of(plan),
             "horizon": horizon_as_json(self.horizon),
@@ -121,6 +127,7 @@ def parse_record(data: bytes, path: Path) -> Record:
         return Record(
             options=options,
             horizon=Horizon(*(whole_time_s("the horizon", moment) for moment in stored.horizon)),
+            masks={role: file for role, file in files.items() if role.startswith(MASK_ROLE)},
             digests={role: one.sha256 for role, one in stored.inputs.items()},
             configured=tuple(stored.configured),
             now_s=as_now_s(stored.now),

@@ -259,7 +259,7 @@ def accept(folder: Path, proposal: Proposal, note: str = "", out: Path | None = 
 
 
 def _require_same_inputs(current: OpenPlan) -> None:
-    for role, path in current.record.options.files().items():
+    for role, path in current.record.files().items():
         if file_digest(path) != current.record.digests.get(role):
             raise Conflict(Fault("changed while the plan was made", "Nothing was saved. Try again.", str(path)))
 

@@ -147,7 +147,7 @@ class Workspace:
     def is_current(self, case: OpenPlan) -> bool:
         """Whether it is still the newest version, and its inputs are still what they were."""
         stored = self._opener.stored(case.path)
-        digests = {role: file_digest(path) for role, path in case.record.options.files().items()}
+        digests = {role: file_digest(path) for role, path in case.record.files().items()}
         digests |= {role: digest_of(data) for role, data in stored.own.items()}
         entry, last_entry = (one.last_entry if one else None for one in (case.ledger, stored.ledger))
         return (stored.version, last_entry, digests) == (case.version, entry, case.record.digests)

@@ -195,7 +195,7 @@ def test_a_mask_that_goes_round_more_than_once_gets_a_warning(save):
         network(save, f"{RIDGE}mask_deg = {mask}")
 
 
-def test_an_open_project_notices_that_a_mask_file_has_changed(save, tdrs_cli):
+def test_a_mask_file_is_an_input_of_a_project_like_any_other(save, tdrs_cli):
     save("ridge.toml", f'{RIDGE}mask_deg = "mask.csv"')
     save("mask.csv", "azimuth,elevation\n0,6\n120,7\n240,6\n")
     save("requests.csv", "id,spacecraft,priority,earliest,latest,duration_s\n")
@@ -204,8 +204,17 @@ def test_an_open_project_notices_that_a_mask_file_has_changed(save, tdrs_cli):
     tdrs.plan_in(project)
     before = project.open().problem.windows
     save("mask.csv", "azimuth,elevation\n0,30\n120,31\n240,30\n")
-    after = project.open().problem.windows
-    assert 0 < len(after) < len(before)
+    with pytest.warns(tdrs.InputWarning, match=r"mask\.csv has changed since"):
+        assert 0 < len(project.open().problem.windows) < len(before)
+    tdrs_cli("plan")
+    assert [one["input"] for one in json.loads(tdrs_cli("diff --json").stdout)["inputs"]] == ["mask.csv"]
+    tdrs_cli("restore 1 --inputs")
+    assert project.open().problem.windows == before
+
+
+def test_a_missing_mask_file_is_named(save):
+    with pytest.raises(tdrs.InputError, match=r"network\.toml:5: .*there is no file hills\.csv"):
+        network(save, f'{RIDGE}mask_deg = "hills.csv"')
 
 
 def test_visibility_reads_the_network_once(save, tdrs_cli, monkeypatch):

@@ -180,6 +180,8 @@ def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
         warn(f"This turns the clock back from {format_time(now_s)} to {back_to}.")
     if facts := _facts_since(earlier):
         warn(f"This undoes the failure or refusal of {listed(facts)}.")
+    if agreed := _agreed_since(earlier):
+        warn(f"This undoes the agreement of {listed(agreed)}. To record it again, use tdrs mark.")
     if _has_other_readings(earlier.ledger, earlier):
         warn("This discards the recorder readings that were entered since that version.")
     ledger = earlier.ledger.changed((earlier.as_then(one), earlier.reason) for one in earlier.ledger.bookings.values())
@@ -195,6 +197,12 @@ def _facts_since(earlier: _Earlier) -> list[str]:
         for now, then in pairs
         if (now.failed_from_s, now.refused_pass) not in ((then.failed_from_s, then.refused_pass), (None, None))
     ]
+
+
+def _agreed_since(earlier: _Earlier) -> list[str]:
+    """Those that stay in the plan, so that the list of changes would not show the loss."""
+    pairs = ((one, earlier.as_then(one)) for one in in_booking_order(earlier.ledger.bookings.values()))
+    return [now.id for now, then in pairs if now.piece and then.piece and now.is_agreed and not then.is_agreed]
 
 
 def _has_other_readings(ledger: Ledger, earlier: _Earlier) -> bool:
@@ -316,7 +324,7 @@ def _input_files(context: Context, stored: Stored, history: History, record: Rec
     """A file counts as the project's if its name lies in the folder, wherever a link may lead from there."""
     folder, files = context.opener.folder, {}
     named = [path for path in _options(context, stored).files().values() if _lies_in(path, folder)]
-    for role, path in record.options.files().items():
+    for role, path in record.files().items():
         if role not in record.digests or file_digest(path) == record.digests[role]:
             continue
         if _lies_in(path, Path(os.path.realpath(folder))) or any(same_file(path, other) for other in named):
@@ -337,7 +345,7 @@ def _is_unsaved(history: History, path: Path) -> bool:
 def _as_found(context: Context, stored: Stored) -> NewVersion | None:
     if not (stored.record and stored.ledger and stored.plan is not None):
         return None
-    paths = stored.record.options.files() | own_files(context.opener.folder)
+    paths = stored.record.files() | own_files(context.opener.folder)
     digests = {role: digest for role, path in paths.items() if (digest := file_digest(path))}
     record = replace(stored.record, digests={**stored.record.digests, **digests})
     return NewVersion(base=stored.version, plan=stored.plan, record=record, ledger=stored.ledger)

@@ -34,7 +34,7 @@ def store_inputs(history: History, record: Record, others: Mapping[str, Path]) -
     """Return the files that no longer hold what the record says."""
     new = {
         role: path
-        for role, path in (record.options.files() | dict(others)).items()
+        for role, path in (record.files() | dict(others)).items()
         if role in record.digests and not history.has(record.digests[role])
     }
     return [
