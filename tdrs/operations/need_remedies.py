@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
 from tdrs.model.needs import allowance_s
-from tdrs.model.plan import Piece, in_time_order
+from tdrs.model.plan import Piece, in_time_order, without
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import format_duration, format_exactly
 from tdrs.operations.lapses import Lapse, NeedInHand
@@ -22,7 +22,8 @@ def remedies_for_need(in_hand: NeedInHand, lapses: Sequence[Lapse], lifted: Lift
     unmet_s, repaired = in_hand.outcome(in_hand.coming).unmet_s, in_hand.repaired()
     left_s, found = in_hand.outcome(repaired).unmet_s, []
     if left_s < unmet_s:
-        found.append(_remedy(in_hand, "book", "Book free time for it", in_hand.need, repaired))
+        changes = f", changing {count:,} of its contacts" if (count := len(without(in_hand.coming, repaired))) else ""
+        found.append(_remedy(in_hand, "book", f"Book free time for it{changes}", in_hand.need, repaired))
     if any(lapse.cause == "quota" for lapse in lapses):
         found += filter(None, [_raise_quotas(in_hand, lifted)])
     if left_s:

@@ -69,6 +69,15 @@ def test_every_remedy_lets_the_request_in(seed):
             assert tdrs.check_plan(changed, mended).violations == ()
 
 
+def test_a_request_that_cannot_resume_may_be_shortened_to_what_it_has():
+    case, plan, now_s = problem([window(0, 2940)], [request("cut", 3000, 0, 3000)]), [piece("cut", 0, 2940)], T0 + 100
+    (remedy,) = tdrs.explain(case, plan, "cut", now_s=now_s).remedies
+    assert (remedy.kind, remedy.request.duration_s, remedy.pieces) == ("shorten", 2940, [])
+    shortened = replace(case, requests=[remedy.request])
+    assert tdrs.check_plan(shortened, plan)
+    assert tdrs.summarise(shortened, plan).completed == 1
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_every_free_span_can_be_booked_and_none_can_be_stretched(seed):
     case = random_problem(seed, requests=6)

@@ -260,6 +260,19 @@ def test_an_answer_to_an_outdated_publication_and_a_fact_that_is_taken_back_are_
     assert "undoes the failure or refusal of B1" in live("restore 3").stderr
 
 
+def test_a_restore_that_takes_back_an_agreement_says_so(live):
+    live.start(CALL)
+    live("mark B1 --as agreed")
+    assert "undoes the agreement of B1" in live("restore 1").stderr
+
+
+def test_an_agreement_after_a_slide_of_seconds_gets_no_warning(live):
+    live.start(CALL)
+    live("publish")
+    live(f"move call --start {tdrs.format_time(live.project.open().plan[0].start_s + 2)}")
+    assert "has changed since" not in live("mark B1 --as agreed").stderr
+
+
 def test_explain_says_when_only_an_agreement_leaves_a_gap(live, save):
     windows = "spacecraft,antenna,start,end\nOWL,X,2019-05-15,2019-05-15 {}\nOWL,Y,2019-05-15 11:00,2019-05-16\n"
     live.start("cover,OWL,1,,,600,0", columns="max_gap_s", days=1, plan=False)
@@ -268,5 +281,7 @@ def test_explain_says_when_only_an_agreement_leaves_a_gap(live, save):
     live("publish --agreed")
     save("windows.csv", windows.format("11:59:30"))
     live("replan")
-    assert [one["cause"] for one in live.json("explain cover")["unmet"]] == ["agreed"]
+    answer = live.json("explain cover")
+    assert [one["cause"] for one in answer["unmet"]] == ["agreed"]
+    assert "changing 1 of its contacts" in answer["remedies"][0]["text"]
     assert live.json("replan --force cover")["missed"] == 0

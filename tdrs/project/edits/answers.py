@@ -9,12 +9,10 @@ from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_span
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
-from tdrs.project.edits.facts import Mark, MarkedAs, found_booking
+from tdrs.project.edits.facts import SAME_TIME_S, Mark, MarkedAs, found_booking
 from tdrs.project.facts import pass_of
 from tdrs.project.ledger import Ledger, new_booking
 from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn
-
-SAME_TIME_S = 60  # A spreadsheet may drop the seconds, and new orbits move a pass by a few.
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.bookings import Booking, booking_id, number_of
+from tdrs.model.plan import Piece
 from tdrs.model.readings import Reading, checked_reading
 from tdrs.model.series import series_of
 from tdrs.model.time import Moment, format_span, format_time, whole_time_s
@@ -19,6 +20,7 @@ from tdrs.project.store.database import opened
 from tdrs.project.store.sent import notices_of
 from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, warn
 
+SAME_TIME_S = 60  # A spreadsheet may drop the seconds, and new orbits move a pass by a few.
 MarkedAs = Literal["agreed", "refused", "failed", "planned", "flown"]
 
 
@@ -132,12 +134,17 @@ def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
 def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
     with opened(folder) as history:
         notices = notices_of(history, [booking.id])
-    if notices and (sent := notices[-1]).piece != booking.piece:
+    if notices and not _is_nearly((sent := notices[-1]).piece, booking):
         was = f"{sent.piece.antenna} at {format_time(sent.piece.start_s)}"
         warn(
             f"{booking.id} has changed since revision {sent.revision} published it as {was}. "
             "Check its new time and antenna."
         )
+
+
+def _is_nearly(sent: Piece, booking: Booking) -> bool:
+    shift_s = max(abs(sent.start_s - booking.start_s), abs(sent.end_s - booking.end_s))
+    return booking.piece is not None and sent.antenna == booking.antenna and shift_s <= SAME_TIME_S
 
 
 def _flown(booking: Booking, current: OpenPlan) -> Booking:

@@ -70,9 +70,8 @@ def improve_passes(
             UNMET_COST, _cost_estimate(encoding, best), subgradient_budget.until_spent(range(steps)), None
         )
         for done in budget.until_spent(range(ROUNDS)):
-            context.report(
-                "Choosing passes", done / ROUNDS, f"cost {format_price(in_currency(encoding.prices @ best))}"
-            )
+            cost = format_price(in_currency(encoding.prices @ best))
+            context.report("Choosing passes", done / ROUNDS, f"cost {cost} for those that may change")
             part = budget if iterations else budget.part(budget.left_s / (ROUNDS - done))
             count = (iterations + done) // ROUNDS if iterations else None
             list(pool.map(partial(_Chain.run, start=best, done=done, budget=part, iterations=count), chains))
