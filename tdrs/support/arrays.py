@@ -1,4 +1,4 @@
-"""Names and an idiom for numpy."""
+"""Names and idioms for numpy."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,11 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     counts = counts.astype(np.int64)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def dot(one: Floats, other: Floats) -> float:
+    """The same on every processor. The `@` operator calls BLAS, whose rounding is not."""
+    return float((one * other).sum())
 
 
 def are_apart(starts: Ints, ends: Ints) -> bool:

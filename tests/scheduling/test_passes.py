@@ -1,11 +1,16 @@
 """Whole passes and prices in every solver."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 
 from tdrs.scheduling.settings import ALGORITHMS
 from tests.scheduling.brute_force import best_ranks, every_plan_of_passes
 from tests.support import (
     OBJECTIVES,
+    ROOT,
     fleet_problem,
     in_few_pieces,
     piece,
@@ -94,6 +99,23 @@ def test_the_rented_weeks(shared, name, most, gap):
     result = solved(shared_week(shared, name), iterations=1_000_000, bound=True, bound_s=200)
     assert result.summary.missed == 0
     assert result.cost_bound <= result.summary.cost <= min(most, (1 + gap) * result.cost_bound)
+
+
+def test_the_multipliers_of_a_search_do_not_depend_on_the_processor():
+    """OpenBLAS chooses its routines by the processor, and each rounds a sum in its own way."""
+    script = """
+from tdrs.scheduling.passes.multipliers import Multipliers
+from tests.support import fleet_problem, solved
+
+maximise = Multipliers.maximise
+Multipliers.maximise = lambda self, *given: (maximise(self, *given), print(self.value, self._best.tolist()))
+solved(fleet_problem(0, spacecraft=8, passes=60, length_s=6000), iterations=30_000)
+"""
+    own, oldest = (
+        subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=os.environ | processor)
+        for processor in ({}, {"OPENBLAS_CORETYPE": "Prescott"})
+    )
+    assert own == oldest != b""
 
 
 def test_a_search_of_passes_by_iterations_repeats_on_any_number_of_cores():

@@ -19,6 +19,7 @@ from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.passes.annealing import plan_alone
 from tdrs.scheduling.passes.encode import PassEncoding
+from tdrs.support.arrays import dot
 from tdrs.support.parallel import worker_count
 
 UNMET_COST = 1e30  # So that any loss outweighs any cost.
@@ -62,10 +63,10 @@ class Multipliers:
         for state in self._states:
             state.control["unmet_cost"] = unmet_cost
         list(self._pool.map(lambda call, share: call(*share), self._calls, self._shares))
-        unmet_ms = sum(state.totals["unmet_ms"] for state in self._states)
-        self.loss = float(self._tables.needs["loss_per_ms"] @ unmet_ms)
+        unmet_ms = np.sum([state.totals["unmet_ms"] for state in self._states], axis=0)
+        self.loss = dot(self._tables.needs["loss_per_ms"], unmet_ms)
         paths = math.fsum(state.totals["base_cost"].sum() for state in self._states)
-        return paths - float(multipliers @ (self._tables.capacities / self._units))
+        return paths - dot(multipliers, self._tables.capacities / self._units)
 
     def maximise(self, unmet_cost: float, ceiling: float, steps: Iterable[object], loss_allowed: float | None) -> None:
         """Take a subgradient step for each of `steps`, or until the value reaches the `ceiling`.
@@ -94,7 +95,7 @@ class Multipliers:
             if share < LAST_STEP or not useful.any() or target <= self.value:
                 break
             multipliers = np.maximum(
-                0, multipliers + share * (1 - MOMENTUM) * (target - value) / (useful @ useful) * useful
+                0, multipliers + share * (1 - MOMENTUM) * (target - value) / dot(useful, useful) * useful
             )
         self._charge(self._best)
 

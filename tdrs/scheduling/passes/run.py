@@ -23,6 +23,7 @@ from tdrs.scheduling.instance.tariffs import in_currency
 from tdrs.scheduling.passes.annealing import MOST_MEMBERS, anneal
 from tdrs.scheduling.passes.encode import PassEncoding
 from tdrs.scheduling.passes.multipliers import MOST_LABELS, UNMET_COST, Multipliers
+from tdrs.support.arrays import dot
 from tdrs.support.budget import Budget
 from tdrs.support.parallel import worker_count
 
@@ -143,5 +144,5 @@ class _Chain:
 
     def rank(self) -> tuple[float, float]:
         """The loss and the cost of its best plan, which has the same loss as its current one. Less is better."""
-        loss = self._tables.needs["loss_per_ms"] @ self._state.totals["unmet_ms"]
-        return float(loss), float(self._tables.base_costs @ self.best)
+        loss = dot(self._tables.needs["loss_per_ms"], self._state.totals["unmet_ms"])
+        return loss, dot(self._tables.base_costs, self.best)
