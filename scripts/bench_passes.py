@@ -92,6 +92,7 @@ def large_fleet():
             _write_fleet(Path(name), spacecraft, days=7)
             plain, first = _planned(name, day=DAY, days=7)
             result, done = _planned(name, "--iterations", 2_500 * spacecraft, day=DAY, days=7)
+            timed, limited = _planned(name, "--improve", 30, day=DAY, days=7)
         walls_s.append(done.wall_s)
         costs = (f"{one['cost']:,.0f}" for one in (plain, result))
         figures = (
@@ -99,8 +100,9 @@ def large_fleet():
             f"{done.wall_s:.1f}",
             f"{done.wall_s / walls_s[0]:.1f}",
             f"{done.megabytes:.0f}",
+            f"{timed['cost']:,.0f} ({limited.wall_s:.0f} s)",
         )
-        rows.append((spacecraft, *costs, f"{result['missed']:.3g}", *figures))
+        rows.append((spacecraft, *costs, f"{max(result['missed'], timed['missed']):.3g}", *figures))
     return table(
         (
             "spacecraft",
@@ -111,6 +113,7 @@ def large_fleet():
             "with search (s)",
             "ratio",
             "memory (MB)",
+            "cost with `--improve 30`",
         ),
         rows,
     )

@@ -97,22 +97,22 @@ def desk():
                 page.goto(address)
                 page.wait_for_selector("body[data-ready]")
                 first_s = time.perf_counter() - began
-                answered_ms, shown_ms = map(
-                    statistics.median, zip(*(page.evaluate(MOVING) for _ in range(5)), strict=True)
-                )
+                moves_ms = [page.evaluate(MOVING) for _ in range(5)]
+                answered_ms, shown_ms = map(statistics.median, zip(*moves_ms, strict=True))
+                first_answered_ms, _ = moves_ms[0]
                 frame_ms = page.evaluate(ZOOMING)
                 page.evaluate(IMPROVING)
                 page.wait_for_selector("#searching >> text=Improving")
                 busy_ms = 1000 * least_s(partial(page.evaluate, ASKING))
-        rows.append(
-            (f"{pieces:,}", f"{first_s:.1f}", *(f"{one:,.0f}" for one in (answered_ms, shown_ms, frame_ms, busy_ms)))
-        )
+        times_ms = (answered_ms, shown_ms, first_answered_ms, frame_ms, busy_ms)
+        rows.append((f"{pieces:,}", f"{first_s:.1f}", *(f"{one:,.0f}" for one in times_ms)))
     return table(
         (
             "pieces",
             "first view (s)",
             "edit answered (ms)",
             "and drawn (ms)",
+            "first edit answered (ms)",
             "a frame of zooming (ms)",
             "an answer during a search (ms)",
         ),
