@@ -46,13 +46,15 @@ def read_network(path: StrPath) -> Network:
 
 def mask_files_in(path: Path) -> list[Path]:
     """The files that a network file names, as far as it can be read."""
-    found: list[Path] = []
-    with suppress(InputError), without_warnings():
-        document, lines = read_toml(path)
+    with without_warnings():
+        try:
+            document, lines = read_toml(path)
+        except InputError:
+            return []
         reader = _Reader(lines, path)
-        found = reader.mask_files
-        reader.network(document)
-    return found
+        with suppress(InputError):
+            reader.network(document)
+    return reader.mask_files
 
 
 class _Reader:

@@ -13,7 +13,7 @@ from typing import Any
 
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.tables import TIME_COLUMNS, Columns
-from tdrs.model.time import format_time, format_times
+from tdrs.model.time import format_time
 from tdrs.support.errors import refusal, warn
 
 DRAFT_PREFIX = ".tdrs-"
@@ -128,12 +128,9 @@ def _rows_as_text(columns: Columns) -> Iterator[tuple[object, ...]]:
 
 def _column_as_text(name: str, cells: Sequence[Any]) -> Iterable[object]:
     """Times become text, whole numbers lose their point, and text is made inert."""
-    types = set(map(type, cells))
-    if name in TIME_COLUMNS and types == {int}:
-        return format_times(cells)
     if name in TIME_COLUMNS:
         return [None if cell is None else format_time(int(cell)) for cell in cells]
-    if types in ({str}, {int}):  # Such cells recur, so each is worked out once.
+    if set(map(type, cells)) in ({str}, {int}):  # Such cells recur, so each is worked out once.
         return map({cell: _inert(cell) for cell in set(cells)}.__getitem__, cells)
     return map(_cell_as_text, cells)
 

@@ -79,6 +79,7 @@ class Booking:
 
     @cached_property
     def _order(self) -> tuple[int, str, str, int, str]:
+        """Its key for sorting. The length of the id puts B9 before B10."""
         return self.start_s, self.antenna, self.request, len(self.id), self.id
 
     def at(self, now_s: int | None) -> "Booking":

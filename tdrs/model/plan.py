@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -129,10 +130,8 @@ def requests_that_differ(old: Plan, new: Plan) -> set[str]:
     """Those whose pieces are not the same in both plans."""
     cells = attrgetter("request", "spacecraft", "antenna", "start_s", "end_s")
     # After a small edit most pieces are still in the same position, and comparing is much faster than counting.
-    unequal = [(was, now) for was, now in zip(map(cells, old), map(cells, new), strict=False) if was != now]
-    only_old = Counter([*(was for was, _ in unequal), *map(cells, old[len(new) :])])
-    only_new = Counter([*(now for _, now in unequal), *map(cells, new[len(old) :])])
-    differing = only_old.items() ^ only_new.items()
+    unequal = [(was, now) for was, now in zip_longest(map(cells, old), map(cells, new)) if was != now]
+    differing = Counter(was for was, _ in unequal if was).items() ^ Counter(now for _, now in unequal if now).items()
     return {request for (request, *_), _ in differing}
 
 

@@ -184,11 +184,6 @@ def format_time(time_s: Moment | float) -> str:
         raise _not_a_time("time_s", time_s) from None
 
 
-def format_times(times_s: Sequence[int]) -> list[str]:
-    """The same for a column of times that are known to be valid, in half the time."""
-    return [_date_text(time_s // DAY_S) + _clock_text(time_s % DAY_S) for time_s in times_s]
-
-
 def day_of(time_s: int) -> str:
     """The date in UTC, as in 2019-05-15."""
     return _date_text(time_s // DAY_S)

@@ -52,14 +52,14 @@ class Forcing:
     settings: Settings
     progress: Progress
     budget: Budget | None
-    _usual: Mapping[str, Delivery] = field(init=False)  # What each request gets if nothing is forced.
+    _usual_deliveries: Mapping[str, Delivery] = field(init=False)  # What each request gets if nothing is forced.
 
     def force(self, fixed: list[Piece], firm: list[Piece]) -> Forced:
         """The `firm` pieces give way only where that spares something."""
         # What today's inputs cost anyway is no cost of forcing.
         closed = [*self._closed, *self.names]
         usual = repair(self.problem, self.old, fixed + firm, self.now_s, self._strict(0), locked=closed).plan
-        self._usual = {one.request.id: one for one in deliveries(self._urgent, usual)}
+        self._usual_deliveries = {one.request.id: one for one in deliveries(self._urgent, usual)}
         released, wanted = self._releasable(firm), self._rank(usual, as_if_served=True)
         best = self._attempt(fixed + firm, wanted)
         taking_back = TakingBack(self._urgent, usual, self.names, self.now_s)
@@ -75,7 +75,8 @@ class Forcing:
 
     def _bolder_attempts(self, fixed: list[Piece], released: Plan, usual: Plan, wanted: Rank) -> Iterator[Forced]:
         """Other needs that are unmet would take released time for themselves, so they are held still if possible."""
-        held = [name for name, one in self._usual.items() if self._is_other_need(one) and one.completed < one.asked]
+        other_needs = filter(self._is_other_need, self._usual_deliveries.values())
+        held = [one.request.id for one in other_needs if one.completed < one.asked]
         if released and held:
             attempt = self._attempt(union(fixed, [one for one in usual if one.request in held]), wanted, held)
             yield attempt
@@ -190,7 +191,7 @@ class Forcing:
         """What a need that is not forced gains in passing makes up for no loss."""
         if not self._is_other_need(delivery):
             return delivery
-        return min(delivery, self._usual[delivery.request.id], key=lambda one: one.completed)
+        return min(delivery, self._usual_deliveries[delivery.request.id], key=lambda one: one.completed)
 
     def _may_yield(self, piece: Piece) -> bool:
         request = self.problem.request_by_id.get(piece.request)

@@ -125,15 +125,18 @@ def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | No
     def shortened(cut_s: int) -> Request:
         return replace(request, duration_s=request.needed_s - cut_s, min_duration_s=None)
 
+    def action(shorter: Request) -> str:
+        return f"Shorten it from {format_exactly(request.needed_s)} to {format_exactly(shorter.duration_s)}"
+
     shortest_s = done_s + max(1, request.min_piece_s) if done_s else 1
     cut_s = least_that_works(1, request.needed_s - shortest_s, lambda cut_s: situation.fit(shortened(cut_s)))
-    if cut_s is None and (request.max_pieces == 1 or not 0 < done_s < request.needed_s):
-        return None
-    shorter = shortened(cut_s or request.needed_s - done_s)
-    text = f"Shorten it from {format_exactly(request.needed_s)} to {format_exactly(shorter.duration_s)}"
-    if cut_s is None:
-        return Remedy(kind="shorten", text=f"{text}, which it already has.", request=shorter, pieces=[])
-    return Remedy(kind="shorten", text=f"{text}.", request=shorter, pieces=situation.fit(shorter))
+    if cut_s is not None:
+        shorter = shortened(cut_s)
+        return Remedy(kind="shorten", text=f"{action(shorter)}.", request=shorter, pieces=situation.fit(shorter))
+    if 0 < done_s < request.needed_s and request.max_pieces != 1:
+        shorter = shortened(request.needed_s - done_s)
+        return Remedy(kind="shorten", text=f"{action(shorter)}, which it already has.", request=shorter, pieces=[])
+    return None
 
 
 def _displace(situation: Situation, request: Request) -> Remedy | None:

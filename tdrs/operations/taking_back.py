@@ -7,7 +7,7 @@ from collections.abc import Collection, Set
 from dataclasses import dataclass
 
 from tdrs.evaluate.needs import TOLERANCE_S, measure_need
-from tdrs.model.plan import Piece, Plan, in_time_order, without
+from tdrs.model.plan import Piece, Plan, in_time_order, requests_that_differ, without
 from tdrs.model.problem import Problem
 from tdrs.operations.move import breaches_of
 
@@ -23,7 +23,8 @@ class TakingBack:
 
     def with_firm_restored(self, plan: Plan, firm: Plan) -> list[Piece]:
         """Put back each firm piece that can return at no loss, together with all that must then return too."""
-        plan, stuck = list(plan), set[Piece]()
+        plan = list(plan)
+        stuck = set[Piece]()  # Those that could not return. Trying each only once keeps this quick.
         for piece in in_time_order(without(firm, plan)):
             if (restored := self._restored(plan, piece, stuck)) and self._harms_no_need(plan, restored):
                 plan = restored
@@ -36,22 +37,21 @@ class TakingBack:
         added, gone = without(plan, self.usual), without(self.usual, plan)
         if piece not in gone or not self._may_revert(piece):
             return None
-        reverting: Piece | None = piece
-        unchecked: list[Piece] = []
-        while reverting or unchecked:
-            if reverting:
-                new, old = self._of_same_service(reverting, added), self._of_same_service(reverting, gone)
-                if not stuck.isdisjoint(old):
-                    return None
-                plan, added, gone = [*without(plan, new), *old], without(added, new), without(gone, old)
-                unchecked, reverting = [*unchecked, *old], None
-            elif breaches := breaches_of(self.problem, plan, unchecked[-1], self.now_s):
-                reverting = next((one for one in breaches[0].pieces if one in added and self._may_revert(one)), None)
-                if reverting is None:
-                    return None
-            else:
+        unchecked: list[Piece] = []  # Those that are back, but may still clash with something that was added.
+        while True:
+            new, old = self._of_same_service(piece, added), self._of_same_service(piece, gone)
+            if not stuck.isdisjoint(old):
+                return None
+            plan, added, gone = [*without(plan, new), *old], without(added, new), without(gone, old)
+            unchecked += old
+            while unchecked and not (breaches := breaches_of(self.problem, plan, unchecked[-1], self.now_s)):
                 unchecked.pop()
-        return plan
+            if not unchecked:
+                return plan
+            blockers = [one for one in breaches[0].pieces if one in added and self._may_revert(one)]
+            if not blockers:
+                return None
+            piece = blockers[0]
 
     def _may_revert(self, piece: Piece) -> bool:
         request = self.problem.request_by_id.get(piece.request)
@@ -70,8 +70,7 @@ class TakingBack:
 
     def _harms_no_need(self, before: Plan, after: Plan) -> bool:
         """A need that is not forced may lose again what it gained in passing."""
-        changed = {piece.request for piece in (*without(before, after), *without(after, before))}
-        for name in changed.intersection(need.id for need in self.problem.needs):
+        for name in requests_that_differ(before, after).intersection(need.id for need in self.problem.needs):
             yardsticks = [before] if name in self.forced else [before, self.usual]
             if self._unmet_s(name, after) > max(self._unmet_s(name, plan) for plan in yardsticks) + TOLERANCE_S:
                 return False

@@ -151,7 +151,7 @@ class Opener:
     ) -> Problem:
         """The desk asks after every edit, so they are read again only if something that they rest on has changed."""
         # A source with no digest, such as a pipe, equals nothing.
-        sources = {role: digests.get(role) or object() for role in {**options.files(), **digests}}
+        sources = {role: object() for role in options.files()} | dict(digests)
         key, cache = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources), self.cache
         if stand_ins or cache.problem is None or cache.key != key:
             with noting_warnings() as noted, times_in(options.timezone):

@@ -20,8 +20,7 @@ def best_ranks(problem, objectives):
         sample = [piece for kind in kinds for piece in kind[0][0]]
         ranks = {objective: rank(objective, problem, sample) for objective in objectives}
         is_better = any(ranks[one] > best[one] for one in objectives) and _may_be_linked(problem, sample)
-        in_turn = kinds if _is_linked(problem) else sorted(kinds, key=len)  # The fewest ways first is fastest.
-        if is_better and _can_be_added(problem, [], in_turn, Counter()):
+        if is_better and _can_be_added(problem, [], _in_turn(problem, kinds), Counter()):
             best = {one: max(best[one], ranks[one]) for one in objectives}
     return best
 
@@ -39,6 +38,11 @@ def _may_be_linked(problem, sample):
 
 def _is_linked(problem):
     return bool(problem.relations or problem.quotas)
+
+
+def _in_turn(problem, kinds):
+    """Trying the fewest ways first is fastest, but leaders must stay before their followers."""
+    return kinds if _is_linked(problem) else sorted(kinds, key=len)
 
 
 def _can_be_added(problem, plan, kinds, taken):

@@ -9,7 +9,7 @@ from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_span
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
-from tdrs.project.edits.facts import SAME_TIME_S, Mark, MarkedAs, found_booking
+from tdrs.project.edits.facts import SAME_TIME_S, Mark, MarkedAs, found_booking, has_same_times
 from tdrs.project.facts import pass_of
 from tdrs.project.ledger import Ledger, new_booking
 from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn
@@ -32,7 +32,7 @@ class Answer(Edit):
             raise error.at(self.file, row.line) from None
         places = f"{_place(answered)}, but {booking.id} is on {_place(booking)}"
         if _is_same_pass(current.problem, answered, booking):
-            if max(abs(answered.start_s - booking.start_s), abs(answered.end_s - booking.end_s)) > SAME_TIME_S:
+            if not has_same_times(answered, booking):
                 self._warn(
                     f"the row gives {places}", "An answer does not change a booking's times. Use tdrs move for that."
                 )

@@ -134,7 +134,10 @@ def _require_begun(booking: Booking, now_s: int | None, verb: str) -> None:
 def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
     with opened(folder) as history:
         notices = notices_of(history, [booking.id])
-    if notices and not _is_nearly((sent := notices[-1]).piece, booking):
+    if not notices:
+        return
+    sent = notices[-1]
+    if booking.piece is None or sent.piece.antenna != booking.antenna or not has_same_times(sent.piece, booking):
         was = f"{sent.piece.antenna} at {format_time(sent.piece.start_s)}"
         warn(
             f"{booking.id} has changed since revision {sent.revision} published it as {was}. "
@@ -142,9 +145,8 @@ def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
         )
 
 
-def _is_nearly(sent: Piece, booking: Booking) -> bool:
-    shift_s = max(abs(sent.start_s - booking.start_s), abs(sent.end_s - booking.end_s))
-    return booking.piece is not None and sent.antenna == booking.antenna and shift_s <= SAME_TIME_S
+def has_same_times(piece: Piece, booking: Booking) -> bool:
+    return max(abs(piece.start_s - booking.start_s), abs(piece.end_s - booking.end_s)) <= SAME_TIME_S
 
 
 def _flown(booking: Booking, current: OpenPlan) -> Booking:

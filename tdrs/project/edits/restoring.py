@@ -165,6 +165,10 @@ class _Earlier:
             booking, is_cancelled=True, failed_from_s=None, refused_pass=None
         )
 
+    def now_and_then(self) -> list[tuple[Booking, Booking]]:
+        """Each booking in hand, as it is and as it was."""
+        return [(one, self.as_then(one)) for one in in_booking_order(self.ledger.bookings.values())]
+
 
 def _options(context: Context, stored: Stored) -> Options:
     """A tdrs.toml that is broken may be just what is to be restored."""
@@ -191,18 +195,20 @@ def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
 
 
 def _facts_since(earlier: _Earlier) -> list[str]:
-    pairs = ((one, earlier.as_then(one)) for one in in_booking_order(earlier.ledger.bookings.values()))
     return [
         now.id
-        for now, then in pairs
+        for now, then in earlier.now_and_then()
         if (now.failed_from_s, now.refused_pass) not in ((then.failed_from_s, then.refused_pass), (None, None))
     ]
 
 
 def _agreed_since(earlier: _Earlier) -> list[str]:
     """Those that stay in the plan, so that the list of changes would not show the loss."""
-    pairs = ((one, earlier.as_then(one)) for one in in_booking_order(earlier.ledger.bookings.values()))
-    return [now.id for now, then in pairs if now.piece and then.piece and now.is_agreed and not then.is_agreed]
+    return [
+        now.id
+        for now, then in earlier.now_and_then()
+        if now.piece and then.piece and now.is_agreed and not then.is_agreed
+    ]
 
 
 def _has_other_readings(ledger: Ledger, earlier: _Earlier) -> bool:

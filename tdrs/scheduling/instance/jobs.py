@@ -65,6 +65,10 @@ class Mode(NamedTuple):
     def antenna_uses(self) -> tuple[Use, ...]:
         return self.uses[: self.antenna_count]
 
+    def price(self, service_s: int) -> int:
+        """The price of a service of this length, with its handover."""
+        return self.tariff.price(service_s + self.handover_s)
+
 
 class Slot(NamedTuple):
     """A span in which a job may be served. Overheads lie outside it."""
@@ -94,8 +98,7 @@ class Slot(NamedTuple):
 
     def least_price(self, length_s: int) -> int:
         """The price of a service of this length here, or of the whole pass."""
-        start_s, end_s, mode = self
-        return mode.tariff.price((end_s - start_s if mode.is_whole else length_s) + mode.handover_s)
+        return self.mode.price(self.length_s if self.mode.is_whole else length_s)
 
     def contains(self, service: "Service") -> bool:
         return self.start_s <= service.start_s and service.end_s <= self.end_s and self.mode == service.mode
@@ -118,7 +121,7 @@ class Service(NamedTuple):
 
     @property
     def price(self) -> int:
-        return self.mode.tariff.price(self.length_s + self.mode.handover_s)
+        return self.mode.price(self.length_s)
 
     def lasting(self, length_s: int) -> "Service":
         return Service(self.start_s, self.start_s + length_s, self.mode)
