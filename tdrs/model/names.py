@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tdrs.support.errors import bad_value, quoted, refusal
+from tdrs.support.errors import bad_value, refusal
+from tdrs.support.wording import quoted
 
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
@@ -44,3 +45,8 @@ def as_names(field: str, value: str | Iterable[str] | None) -> tuple[str, ...]:
 def natural_order(name: str) -> list[tuple[int, str]]:
     """A key that sorts 97 before 963."""
     return [(int(digits or -1), text.casefold()) for digits, text in re.findall(r"([0-9]{0,18})([^0-9]*)", name)]
+
+
+def loosely(name: str) -> str:
+    """Without its case, spaces and punctuation. Names that are then equal are most likely meant to be one."""
+    return re.sub(r"[\W_]+", "", name.casefold())

@@ -8,7 +8,9 @@ from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.time import Horizon, format_exactly
 from tdrs.model.windows import Windows
-from tdrs.support.errors import label, option, quoted, refusal, warn
+from tdrs.support.errors import label, option, refusal
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted
 
 
 def span_of(need: Request, horizon: Horizon) -> Span:
@@ -53,7 +55,19 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
             )
 
 
-def warn_if_no_window_suffices(need: Request, windows: Windows) -> None:
+def require_passes_that_end(request: Request, windows: Windows, rules: Rules) -> None:
+    """A whole pass of an object that never sets would be booked, and paid for, without end."""
+    for aperture in windows.never_setting.get(request.spacecraft, ()) if rules.antenna_whole_passes else ():
+        if rules.takes_whole_passes(aperture.name) and windows.equipment.allows(request.antennas, aperture):
+            cause = (
+                f"{quoted(request.spacecraft)} does not set for a whole day at {quoted(aperture.name)}, "
+                "which is booked only for whole passes"
+            )
+            remedy = f"Name other {label('antennas')} in this row, or give that antenna whole_passes = false."
+            raise refusal(cause, remedy, code="does_not_apply", field="antennas")
+
+
+def notes_if_no_window_suffices(need: Request, windows: Windows) -> list[WarningText]:
     """Such a need would be unmet throughout, for a cause that is easily overlooked."""
     views, wanted_s = windows.rows_by_view(need.spacecraft, need.id), need.duration_s + need.handover_s
     longest_s = 0
@@ -65,4 +79,6 @@ def warn_if_no_window_suffices(need: Request, windows: Windows) -> None:
             f"each contact needs {format_exactly(wanted_s)}, "
             f"but its longest pass or window lasts {format_exactly(longest_s)}"
         )
-        warn(f"The need {quoted(need.id)} can have no contact: {cause}. Shorten its {label('duration_s')}.")
+        remedy = f"Shorten its {label('duration_s')}."
+        return Harmless.NEED_TOO_LONG.notes(f"The need {quoted(need.id)} can have no contact: {cause}. {remedy}")
+    return []

@@ -1,6 +1,7 @@
 """When antennas are down, for every spacecraft or for one."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -13,7 +14,8 @@ from tdrs.model.plan import Piece
 from tdrs.model.series import checked_repeat, occurrence_span, occurrences, require_few_enough
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
 from tdrs.model.time import Horizon, as_time_s, require_in_order
-from tdrs.support.errors import quoted, suggestion, warn
+from tdrs.support.errors import refusal
+from tdrs.support.wording import nearest_name, quoted, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -175,18 +177,18 @@ def each_outage(rows: Iterable[OutageRow], horizon: Horizon) -> Iterator[SingleO
 
 
 def on_single_antennas(outages: Iterable[SingleOutage], equipment: Equipment) -> list[SingleOutage]:
-    """An outage of a relay or an array is one of each of its antennas. Unknown names stay, with a warning."""
-    single, unknown = [], set()
+    """An outage of a relay or an array is one of each of its antennas. One of an antenna with no windows stays."""
+    single = []
     for outage in outages:
         antennas = equipment.antennas_of(outage.antenna) if outage.antenna else equipment.antennas
-        if not antennas:
-            antennas = list(members(outage.antenna))
-            unknown.add(outage.antenna)
-        single += [outage._replace(antenna=antenna) for antenna in antennas]
-    warn(
-        *(
-            f"The outage's antenna {quoted(name)} has no windows. {suggestion(name, equipment.names)}"
-            for name in sorted(unknown)
-        )
-    )
+        single += [outage._replace(antenna=antenna) for antenna in antennas or _idle(outage.antenna, equipment)]
     return single
+
+
+def _idle(antenna: str, equipment: Equipment) -> tuple[str, ...]:
+    """A misspelt name would leave the real antenna in service. One with another number is another antenna."""
+    numbered_alike = [name for name in equipment.names if re.findall(r"\d", name) == re.findall(r"\d", antenna)]
+    if nearest_name(antenna, numbered_alike):
+        cause = f"the antenna {quoted(antenna)} of an outage is unknown"
+        raise refusal(cause, suggestion(antenna, equipment.names), code="unknown_name", field="antenna")
+    return members(antenna)

@@ -9,7 +9,8 @@ from tdrs.model.requests import Request
 from tdrs.model.tables import rows_of
 from tdrs.model.time import Horizon, whole_time_s
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, require_between, suggestion, warn
+from tdrs.support.errors import option, refusal, require_between
+from tdrs.support.wording import quoted, suggestion
 
 
 class Reading(NamedTuple):
@@ -30,11 +31,8 @@ def checked_readings(given: Iterable[Reading], requests: Mapping[str, Request]) 
     """In time order. Of two readings of one recorder at one time, the later one given holds."""
     latest = {}
     for reading in rows_of(Reading, "readings", given):
-        if reading.need in requests:
-            checked = checked_reading(reading, requests)
-            latest[checked.time_s, checked.need] = checked
-        else:
-            warn(f"There is no need {quoted(reading.need)}, so its reading is not used.")
+        checked = checked_reading(reading, requests)
+        latest[checked.time_s, checked.need] = checked
     return tuple(latest[key] for key in sorted(latest))
 
 

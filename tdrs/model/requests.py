@@ -13,7 +13,9 @@ from tdrs.model.series import Place, occurrence_span, occurrences, require_until
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_duration, format_time
 from tdrs.support import limits
-from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, require_between, warn
+from tdrs.support.errors import bad_value, label, refusal, require_between, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -388,7 +390,10 @@ class Request:
             if checked != column.default:
                 kept[name] = checked
         for name in REQUEST_COLUMNS.idle_in(kept):
-            warn(f"{quoted(self.id)} has {name}, which is not used. {REQUEST_COLUMNS.why_idle(name)}")
+            if name != "rate_mbps":
+                raise bad_value(name, "would not be used", REQUEST_COLUMNS.why_idle(name), "does_not_apply")
+            unused = f"{quoted(self.id)} has {name}, which is not used. {REQUEST_COLUMNS.why_idle(name)}"
+            warn(Harmless.RATE_OF_A_REQUEST_OBJECT.notes(unused))
             keep(REQUEST_COLUMNS[name].field, REQUEST_COLUMNS[name].default)
             del kept[name]
         return kept
@@ -570,9 +575,3 @@ def _as_priority(given: Any) -> float:
             "priority", f"is {given}", f"Give a positive number, up to {limits.PRIORITY:g}.", "out_of_range"
         )
     return given if type(given) is int else float(given)
-
-
-def warn_of_stand_ins(requests: Iterable[Request], file: str) -> None:
-    if count := sum(request.stand_in for request in requests):
-        cause = f"{count:,} requests are synthetic, from the built-in demonstration"
-        warn(Fault(cause, "Replace them with your own before you rely on the plan.", file))

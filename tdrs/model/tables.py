@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from tdrs.support.errors import quoted, refusal, suggestion, warn
+from tdrs.support.errors import refusal, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import nearest_name, quoted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -15,7 +17,21 @@ Columns = Mapping[str, Any]
 """A table's cells by the names of its columns. Times are Unix seconds."""
 
 TIME_COLUMNS = frozenset(
-    {"start", "end", "earliest", "latest", "until", "last_contact", "old_start", "old_end", "from"}
+    {
+        "start",
+        "end",
+        "earliest",
+        "latest",
+        "until",
+        "last_contact",
+        "old_start",
+        "old_end",
+        "from",
+        "aos",
+        "los",
+        "old_aos",
+        "old_los",
+    }
 )
 ROWS_SHOWN = 2
 
@@ -130,9 +146,16 @@ def frame_columns(
     for name in required:
         if name not in frame:
             raise refusal(f"the {table} frame has no column {name}", f"It needs {', '.join(required)}.")
-    for name in frame:
-        if name not in known:
-            warn(f"The column {quoted(name)} of the {table} frame is not used. {suggestion(str(name), known)}")
+    unused = [str(name) for name in frame if name not in known]
+    for name in unused:
+        if near := nearest_name(name, [one for one in known if one not in frame]):
+            cause = f"the column {quoted(name)} of the {table} frame is nearly {near}, but not quite"
+            raise refusal(cause, "Rename it, or drop it.")
+    warn(
+        Harmless.UNUSED_FRAME_COLUMN.notes(
+            *(f"The column {quoted(one)} of the {table} frame is not used." for one in unused)
+        )
+    )
     return {
         name: [None if is_missing(cell) else cell for cell in frame[name].tolist()] for name in known if name in frame
     }

@@ -1,7 +1,7 @@
 """Windows. A week of them runs to millions, so they are held as columns."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
@@ -12,9 +12,10 @@ from tdrs.model.names import as_name
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span, merged
 from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
-from tdrs.model.time import Horizon, as_time_s, require_in_order
+from tdrs.model.time import DAY_S, Horizon, as_time_s, require_in_order
 from tdrs.support.arrays import Floats, Ints, are_apart
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -130,6 +131,18 @@ class Windows(Sequence[Window]):
     @cached_property
     def equipment(self) -> Equipment:
         return Equipment(self.relay_by_antenna)
+
+    @cached_property
+    def never_setting(self) -> Mapping[str, Sequence[Aperture]]:
+        """For each spacecraft, the apertures that see it for a day on end."""
+        found = defaultdict(list)
+        order, borders = self._order_by_pair
+        seen_s = np.bincount(self.pair, self.end_s - self.start_s, len(self.pairs))
+        for number in np.flatnonzero(seen_s >= DAY_S).tolist():
+            spans = self.merged_spans(order[borders[number] : borders[number + 1]])
+            if any(end_s - start_s >= DAY_S for start_s, end_s in spans):
+                found[self.pairs[number].spacecraft].append(self.equipment.aperture(self.pairs[number].antenna))
+        return found
 
     def extent_s(self) -> Span | None:
         """From the first start to the last end of those that are not empty."""

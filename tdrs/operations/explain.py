@@ -14,7 +14,9 @@ from tdrs.operations.lapses import Lapse, NeedInHand, lapses_of
 from tdrs.operations.need_remedies import remedies_for_need
 from tdrs.operations.reasons import Diagnoser, Reason
 from tdrs.operations.remedies import Remedy, remedies_for
-from tdrs.support.errors import quoted, refusal, suggestion, warn
+from tdrs.support.errors import refusal, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted, suggestion
 
 MOST_REMEDIED = 12  # Of a series' occurrences that are not served, only the first get remedies.
 
@@ -97,10 +99,8 @@ def explain(
             f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
         )
     if violations := check_plan(problem, plan, now_s=now_s).violations:
-        warn(
-            f"The plan breaks {violations[0]}. "
-            f"Run tdrs check for all {len(violations)}; this explanation uses the plan as it is."
-        )
+        remedy = f"Run tdrs check for all {len(violations)}; this explanation uses the plan as it is."
+        warn(Harmless.EXPLAINING_INVALID_PLAN.notes(f"The plan breaks {violations[0]}. {remedy}"))
     diagnoser = Diagnoser(problem, plan, now_s, as_plan(agreed))
     if names == [request_id]:
         return explanation_of(diagnoser, problem.request_by_id[request_id])

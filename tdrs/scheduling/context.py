@@ -6,6 +6,7 @@ from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.problem import Problem
 from tdrs.scheduling.settings import Settings
 from tdrs.support.budget import Budget
+from tdrs.support.harmless import WarningText
 from tdrs.support.progress import Progress, silent
 
 
@@ -23,6 +24,7 @@ class SolveContext:
         self.objective = OBJECTIVES[self.settings.objective]
         self.budget = budget or Budget()
         self.began = time.monotonic()
+        self.warnings: list[WarningText] = []
         self._progress = progress
 
     @property

@@ -1,6 +1,6 @@
 """A plan, with its figures and what is proven about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +9,7 @@ from tdrs.evaluate.summary import Summary
 from tdrs.model.plan import Pieces
 from tdrs.model.problem import Problem
 from tdrs.scheduling.settings import Settings
+from tdrs.support.harmless import WarningText
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,6 +36,7 @@ class Result:
         given_up: The requests that the first plan served, and that were traded for less important ones.
         problem: The problem that was planned.
         cost_bound: With a bound and prices, a cost that no plan of at least this value can go under.
+        warnings: What a solver could not cover, and so proves nothing of.
 
     Members:
         as_dict
@@ -56,6 +58,7 @@ class Result:
     given_up: tuple[str, ...] = ()
     problem: Problem | None = field(default=None, compare=False)
     cost_bound: float | None = None
+    warnings: Sequence[WarningText] = ()
 
     def as_dict(self) -> dict[str, Any]:
         """Convert the figures to plain data.

@@ -25,8 +25,9 @@ from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
 from tdrs.scheduling.spacing import space_out
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import Fault, InputError, quoted
+from tdrs.support.errors import Fault, InputError
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import quoted
 
 INITIAL_BOUND_SHARE = 0.3  # The largest share of the exact model's time for computing a bound first.
 SPACING_OUT_S, LOCAL_MOVES_S = 0.2, 0.5  # The times for these last steps, after a phase with a time limit.
@@ -145,7 +146,7 @@ def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_
         if instance.problem.rules.has_prices:
             bounding = (budget if settings.bound else exact).part(settings.bound_s)
             result = with_cost_bound(result, instance, ties_proven and not old_places, context, bounding)
-    return replace(result, solve_s=context.elapsed_s, interrupted=budget.spent)
+    return replace(result, solve_s=context.elapsed_s, interrupted=budget.spent, warnings=tuple(context.warnings))
 
 
 def _abandoned(instance: Instance, bookings: Bookings, now_s: int | None) -> list[Piece]:

@@ -1,20 +1,20 @@
 """What users are told about bad input: the file, the line, the cause and the remedy."""
 
 import dataclasses
-import difflib
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-SCREENFUL = 12
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted, screenful
+
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 _spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
 _labels: ContextVar[Mapping[str, str]] = ContextVar("labels")
-_LONGEST_QUOTE, _MOST_SUGGESTED = 70, 6
 
 
 FaultCode = Literal[
@@ -125,9 +125,29 @@ def bad_value(name: str, cause: str, remedy: str, code: FaultCode) -> InputError
     return refusal(f"{label(name)} {cause}", remedy, code=code, field=name if name.isidentifier() else "")
 
 
-def warn(*messages: object) -> None:
-    for message in screenful(messages):
-        _pass_on(message, _listener.get())
+Value = TypeVar("Value", covariant=True)
+
+
+class Noted(NamedTuple, Generic[Value]):
+    """A result, with the warnings that go with it."""
+
+    value: Value
+    warnings: Sequence[WarningText] = ()
+
+    def shown(self) -> Value:
+        """The value, for a public function, whose callers get warnings through Python's own means."""
+        warn(self.warnings)
+        return self.value
+
+    def noted_in(self, warnings: list[WarningText]) -> Value:
+        """The value, for a caller that gathers the warnings of several steps."""
+        warnings += self.warnings
+        return self.value
+
+
+def warn(notes: Iterable[WarningText]) -> None:
+    for note in notes:
+        _pass_on(note, _listener.get())
 
 
 def _pass_on(message: str, listener: Callable[[str], object] | None) -> None:
@@ -168,36 +188,15 @@ def without_warnings() -> AbstractContextManager[object]:
     return noting_warnings(shown=False)
 
 
-def refuse_or_skip(faults: list[Fault], skip_bad: bool, outcome: str) -> None:
+def refuse_or_skip(faults: Sequence[Fault], skip_bad: bool, outcome: str) -> list[WarningText]:
     """Raise for faults that `skip_bad` can pass over, or, if it was given, name every one in a warning."""
     if faults and not skip_bad:
         raise InputError(*faults)
-    for fault in faults:
-        warn(replace(fault, remedy=outcome))
+    return [note for fault in faults for note in skipped_on_request([replace(fault, remedy=outcome)])]
 
 
-def screenful(items: Iterable[object]) -> list[str]:
-    lines = [str(item) for item in items]
-    if len(lines) <= SCREENFUL + 1:
-        return lines
-    return [*lines[:SCREENFUL], f"... and {len(lines) - SCREENFUL:,} more."]
-
-
-def quoted(text: object) -> str:
-    """Show a user's text inside a message: cut short, and with control characters made visible."""
-    shown = str(text)
-    return repr(shown if len(shown) <= _LONGEST_QUOTE else shown[: _LONGEST_QUOTE - len("...")] + "...")
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name: the nearest known one, else a few of those that exist."""
-    by_folded = {other.casefold(): other for other in sorted(known)}
-    if near := difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.5):
-        return f"Did you mean {quoted(by_folded[near[0]])}?"
-    if not by_folded:
-        return "There are none to choose from."
-    few = ", ".join(quoted(other) for other in list(by_folded.values())[:_MOST_SUGGESTED])
-    return f"Use one of {few}{', ...' if len(by_folded) > _MOST_SUGGESTED else '.'}"
+def skipped_on_request(faults: Iterable[Fault]) -> list[WarningText]:
+    return Harmless.SKIPPED_ON_REQUEST.notes(*faults)
 
 
 def require_between(name: str, value: float, low: float, high: float) -> None:
@@ -213,16 +212,6 @@ def whole_number(name: str, value: Any, low: float, high: float) -> int:
     if value != int(value):
         raise bad_value(name, f"is {value}", "Give a whole number.", "unreadable")
     return int(value)
-
-
-def listed(names: Sequence[object], most: int = 8) -> str:
-    """The first few of some names, and how many more there are."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more
-
-
-def on_lines(lines: Sequence[int]) -> str:
-    return f"{'lines' if len(lines) > 1 else 'line'} {listed(lines)}"
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from tdrs.support import limits
 from tdrs.support.budget import in_thread
-from tdrs.support.errors import option, quoted, refusal, require_between
+from tdrs.support.errors import option, refusal, require_between
+from tdrs.support.wording import quoted
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

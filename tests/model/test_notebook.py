@@ -27,8 +27,12 @@ def test_a_frame_as_a_user_builds_it():
     opens = pd.Timestamp("2019-05-15 09:00", tz="Asia/Tokyo")
     row = {"id": 7, "spacecraft": "S", "priority": 2, "earliest": opens, "latest": "2019-05-15T01:00:00Z"}
     frame = pd.DataFrame([row | {"duration_s": pd.Timedelta("10min"), "max_peices": 1}]).set_index("id")
-    with pytest.warns(InputWarning, match="Did you mean 'max_pieces'"):
-        assert problem([window()], frame).requests == [request("7", 600, 0, 3600, 2)]
+    with pytest.raises(InputError, match="nearly max_pieces"):
+        problem([window()], frame)
+    with pytest.warns(InputWarning, match="'notes' of the requests frame is not used"):
+        assert problem([window()], frame.rename(columns={"max_peices": "notes"})).requests == [
+            request("7", 600, 0, 3600, 2)
+        ]
     with pytest.raises(InputError, match="row 1 of the requests frame: priority is 0"):
         problem([window()], frame.drop(columns="max_peices").assign(priority=0))
 

@@ -13,7 +13,6 @@ from tdrs import (
     Antenna,
     Horizon,
     InputError,
-    InputWarning,
     Network,
     Outage,
     Piece,
@@ -51,7 +50,7 @@ def test_an_outage_of_a_relay_takes_all_its_antennas():
     )
     assert solved(case).plan == []
     assert not tdrs.check_plan(case, [piece("a", 0, 60, "East/2")])
-    with pytest.warns(InputWarning, match="Did you mean 'East'"):
+    with pytest.raises(tdrs.InputError, match="Did you mean 'East'"):
         replace(case, outages=[outage(0, 60, "Easst")])
 
 

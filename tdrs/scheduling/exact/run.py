@@ -16,7 +16,7 @@ from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings, Service
 from tdrs.scheduling.instance.merit import merit
 from tdrs.support.budget import POLL_S, Budget, in_thread
-from tdrs.support.errors import warn
+from tdrs.support.harmless import Harmless
 from tdrs.support.parallel import worker_count
 
 MOST_PIECES = 150_000  # A larger model takes gigabytes, and CP-SAT gets nowhere with it.
@@ -49,7 +49,8 @@ def solve_exactly(
         return _around_needs(instance, start, old_places, context, budget)
     objective = context.objective
     if _size(instance, cap=1) > MOST_PIECES:
-        warn(f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing.")
+        told = f"The exact model would have over {MOST_PIECES:,} pieces, so CP-SAT is not run and proves nothing."
+        context.warnings += Harmless.TOO_LARGE_FOR_PROOF.notes(told)
         return None
     outcome = None
     for cap, is_complete in _caps(instance, MOST_PIECES):
@@ -74,7 +75,8 @@ def solve_exactly(
 def _around_needs(
     instance: Instance, start: Bookings, old_places: Bookings, context: SolveContext, budget: Budget
 ) -> Outcome | None:
-    warn("The exact model does not cover standing needs, so CP-SAT leaves their contacts alone and proves nothing.")
+    told = "The exact model does not cover standing needs, so CP-SAT leaves their contacts alone and proves nothing."
+    context.warnings += Harmless.NEEDS_OUTSIDE_PROOF.notes(told)
     requests = {job: services for job, services in start.items() if not job.standing}
     outcome = solve_exactly(instance.with_fixed_contacts(start), requests, old_places, context, budget)
     contacts = {job: services for job, services in start.items() if job.standing}
