@@ -5,8 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tdrs.model.units import CLOCK_FORMS, SECONDS, unit_for, usual_units
-from tdrs.support.errors import quoted, refusal
+from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, SECONDS, may_be_bytes, unit_for, usual_units
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
 
 
 class Exact(str):
@@ -95,6 +96,8 @@ def in_own_unit(column: str, cell: str, unit: str, mark: str | None, heading: st
         cell, unit = type(cell)(amount[1]), amount[2]
     elif not _BARE.fullmatch(text):
         return cell
+    if may_be_bytes(unit):
+        raise refusal(f"{quoted(f'{cell} {unit}')} may be in bits or in bytes", BITS_OR_BYTES)
     factor = None if unit.casefold() in CLOCK_FORMS else unit_for(column, unit)
     if factor == 1 or not (number := parse_number(cell, mark)):
         return cell

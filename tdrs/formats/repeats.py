@@ -4,11 +4,12 @@ import re
 from datetime import UTC, date, timezone, tzinfo
 
 from tdrs.formats.numbers import parse_duration, plain_text
-from tdrs.formats.times import parse_time
+from tdrs.formats.times import parse_time, zone_in_cell
 from tdrs.model.recurrence import Recurrence
 from tdrs.model.time import to_datetime
 from tdrs.model.units import SECONDS
-from tdrs.support.errors import InputError, quoted, refusal
+from tdrs.support.errors import InputError, refusal
+from tdrs.support.wording import quoted
 
 _FIXED_IN_UTC = {
     **dict.fromkeys(("daily", "day", "日", "天"), "FREQ=DAILY"),
@@ -28,13 +29,15 @@ _DAY_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "satu
 _SHORTEST_DAY_NAME = 3
 
 
-def parse_repeat(cell: str, mark: str | None = ".", zone: tzinfo = UTC) -> int:
+def parse_repeat(cell: str, mark: str | None = ".", zone: tzinfo = UTC, start_s: float | None = None) -> int:
     """A duration stays fixed. Words and rules follow the calendar of the `zone`, and may end in "except" some dates."""
     said, *excepted = re.split(r"(?i),? except ", cell.strip(), maxsplit=1)
-    exceptions = [_day_in(text) for listed in excepted for text in re.split(r" *(?:[,;|]| and ) *", listed)]
+    exceptions = [_day_in(text, zone) for listed in excepted for text in re.split(r" *(?:[,;|]| and ) *", listed)]
     words = plain_text(said).lower().removeprefix("every ").removeprefix("每")
     if rule := said if "freq=" in said.lower() else _rule_in(words):
         repeat = Recurrence(rule, zone, exceptions)
+        if start_s is not None and rule is not said:
+            repeat = repeat.in_every_month(int(start_s))
         is_fixed = words in _FIXED_IN_UTC and isinstance(zone, timezone) and not exceptions
         return int(repeat) if is_fixed else repeat
     if found := re.fullmatch(r"(?i:every )?(\d+) ?M", said):
@@ -66,5 +69,7 @@ def _weekday_code(word: str) -> str:
     return word[:2].upper() if is_day else ""
 
 
-def _day_in(text: str) -> date:
-    return to_datetime(parse_time(text)).date()
+def _day_in(text: str, zone: tzinfo) -> date:
+    """A time that names a zone of its own may fall on another day in the rule's."""
+    moment = to_datetime(parse_time(text))
+    return (moment.astimezone(zone) if zone_in_cell(text) else moment).date()

@@ -1,21 +1,18 @@
 """From bytes to text, whatever the encoding."""
 
-import math
 import os
 import re
 from pathlib import Path
 from typing import BinaryIO
 
-from charset_normalizer import from_bytes
-
 from tdrs.model.names import plain_spaces
 from tdrs.support import limits
-from tdrs.support.errors import Fault, quoted, refusal, suggestion, warn
+from tdrs.support.errors import refusal
+from tdrs.support.wording import suggestion
 
 StrPath = str | os.PathLike[str]
 
-_UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-_LEGACY = {"gbk": "GBK", "cp1252": "Windows-1252"}
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "cp1252")
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -74,12 +71,9 @@ def decode(data: bytes, file: str) -> str:
 
 
 def _decoded(data: bytes, file: str) -> str:
-    # Tables are not prose, so no reading is ruled out for looking untidy.
-    found = from_bytes(data, cp_isolation=[*_UNICODE, *_LEGACY], threshold=math.inf, preemptive_behaviour=False).best()
-    if found is None:
-        raise refusal("is not text in UTF-8, UTF-16, GBK or Windows-1252", "Save it as UTF-8.", file)
-    text = str(found)
-    if found.encoding in _LEGACY and (sample := re.search(r"\w{0,20}[^\x00-\x7f\xa0]+\w{0,20}", text)):
-        cause = f"is not UTF-8, and was read as {_LEGACY[found.encoding]}, which gives {quoted(sample[0])}"
-        warn(Fault(cause, "If that is wrong, save it as UTF-8.", file))
-    return text
+    import chardet
+
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, no_match_encoding=None)
+    if not (found["encoding"] and found["confidence"]):
+        raise refusal("is not text, or its encoding cannot be told", "Save it as UTF-8.", file)
+    return data.decode(found["encoding"])

@@ -1,12 +1,10 @@
 """Times that are one number, such as a Modified Julian Date. Only the horizon can tell which kind one is."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import NamedTuple
 
 from tdrs.model.time import DAY_S, FIRST_TIME_S, LAST_TIME_S, Horizon, format_time
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
 
 NEAR_S = 366 * DAY_S
 SPREADSHEET = "a spreadsheet's date"
@@ -24,21 +22,10 @@ _COUNTS = {
     "a Unix time in milliseconds": _Count(0, 0.001),
     SPREADSHEET: _Count(25_569, DAY_S),
 }
-_horizon: ContextVar[Horizon | None] = ContextVar("horizon", default=None)
 
 
-@contextmanager
-def times_near(horizon: Horizon | None) -> Iterator[None]:
-    token = _horizon.set(horizon)
-    try:
-        yield
-    finally:
-        _horizon.reset(token)
-
-
-def counted_time_s(cell: str, number: float) -> float:
+def counted_time_s(cell: str, number: float, horizon: Horizon | None) -> float:
     """In UTC, to the nearest second. A spreadsheet's date is left to the spreadsheet, which knows how it counts."""
-    horizon = _horizon.get()
     readings = {kind: (number - count.at_unix_epoch) * count.unit_s for kind, count in _COUNTS.items()}
     readings = {kind: round(time_s) for kind, time_s in readings.items() if FIRST_TIME_S <= time_s < LAST_TIME_S}
     near = [kind for kind, time_s in readings.items() if horizon and horizon.overlaps(time_s - NEAR_S, time_s + NEAR_S)]

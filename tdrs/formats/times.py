@@ -5,14 +5,15 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, tzinfo
+from datetime import date, datetime, tzinfo
 from functools import lru_cache
 
 from tdrs.formats.time_counts import counted_time_s
 from tdrs.formats.zones import from_zone_s, zone_meant, zone_option
-from tdrs.model.time import DAY_S, UNIX_EPOCH
+from tdrs.model.time import DAY_S, UNIX_EPOCH, Horizon
 from tdrs.support import limits
-from tdrs.support.errors import InputError, quoted, refusal
+from tdrs.support.errors import InputError, refusal
+from tdrs.support.wording import quoted
 
 Orders = frozenset[str]
 """The orders, of "dmy", "mdy" and "ymd", that a date such as 05/06/19 may still be in."""
@@ -36,10 +37,13 @@ _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b")
 _LONGEST = 80
 
 
-def parse_time(cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzinfo = UTC) -> float:
+def parse_time(
+    cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzinfo | None = None, near: Horizon | None = None
+) -> float:
     """Unix seconds. A date whose meaning depends on which of the `orders` holds is refused.
 
-    A time that names no zone is in the `zone` that its table names, or else in the `usual` one.
+    A time that names no zone is in the `zone` that its table names, or else in the `usual` one. A time that
+    is one number must lie `near` the horizon.
     """
     if len(cell) == 20 and cell[4] == cell[7] == "-" and cell[19] == "Z" and "1970" < cell < "2200":
         try:
@@ -56,7 +60,7 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzi
     days = _days(_WEEKDAY.sub("", found["date"] if found else text), orders)
     if not days:
         if re.fullmatch(r"\d+([.,]\d+)?", text):
-            return counted_time_s(cell, float(text.replace(",", ".")))
+            return counted_time_s(cell, float(text.replace(",", ".")), near)
         raise _not_a_time(cell)
     if len(days) > 1:
         raise refusal(
@@ -65,7 +69,7 @@ def parse_time(cell: str, orders: Orders = ANY_ORDER, zone: str = "", usual: tzi
         )
     reading_s = (min(days).toordinal() - UNIX_EPOCH.toordinal()) * DAY_S + (_time_of_day_s(found, cell) if found else 0)
     zone = (found and found["zone"]) or zone
-    return from_zone_s(reading_s, zone, cell, usual) if zone or usual is not UTC else reading_s
+    return from_zone_s(reading_s, zone, cell, usual) if zone or usual else reading_s
 
 
 def _from_chinese(text: str) -> str:
@@ -86,13 +90,17 @@ def as_end(cell: str) -> str:
     return f"{cell} 24:00" if is_date_alone(cell) else cell
 
 
-def zone_of_time(cell: str, zone: str, usual: tzinfo) -> tzinfo:
+def zone_of_time(cell: str, zone: str, usual: tzinfo | None) -> tzinfo:
     """The zone in which `parse_time` reads a cell."""
+    return zone_meant(zone_in_cell(cell) or zone, usual)
+
+
+def zone_in_cell(cell: str) -> str:
     text = " ".join(cell[:_LONGEST].lower().split())
     found = not is_date_alone(cell) and (
         _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text) or _WITHOUT_COLON.fullmatch(text)
     )
-    return zone_meant((found and found["zone"]) or zone, usual)
+    return found["zone"] if found else ""
 
 
 def is_day_and_month(cell: str) -> bool:
@@ -112,7 +120,7 @@ def unix_seconds(text: str, timezone: str | None = None) -> int:
     Raises:
         InputError: The time or the zone is unreadable or ambiguous.
     """
-    return math.ceil(parse_time(text, usual=UTC if timezone is None else zone_option(timezone)))
+    return math.ceil(parse_time(text, usual=None if timezone is None else zone_option(timezone)))
 
 
 def settle_orders(cells: Iterable[str]) -> Orders:

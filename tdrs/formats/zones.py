@@ -2,17 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from datetime import UTC, timedelta, timezone, tzinfo
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from tdrs.model.time import to_datetime
-from tdrs.support.errors import option, quoted, refusal
+from tdrs.support.errors import option, refusal
+from tdrs.support.wording import quoted
 
-_default: ContextVar[tzinfo] = ContextVar("zone", default=UTC)
 _OFFSET = re.compile(r"(?:z|zulu|utcg?|gmt|ut|世界时|协调世界时)?(?: ?([+-]) ?([01]?\d)(?::?([0-5]\d))?)?(?: utc)?")
 # Names that mean one offset all the year, in hours.
 _CERTAIN = {
@@ -21,6 +19,7 @@ _CERTAIN = {
         ("hkt", "sgt", "awst", "bjt", "beijing time", "china standard time", "北京时间", "中国标准时间"), 8
     ),
     **{"cest": 2, "mesz": 2, "eest": 3, "sast": 2, "msk": 3, "edt": -4, "mdt": -6, "pdt": -7, "aedt": 11, "nzdt": 13},
+    **{"akdt": -8, "hst": -10, "wib": 7, "wita": 8},
 }
 # Names of winter time. People use them in summer too, and then may mean either.
 _WINTER = {
@@ -30,18 +29,19 @@ _WINTER = {
     "cet": "Europe/Paris",
     "mez": "Europe/Berlin",
     "eet": "Europe/Helsinki",
+    "akst": "America/Anchorage",
     "aest": "Australia/Sydney",
     "nzst": "Pacific/Auckland",
 }
-# Names that several zones share, or that name none.
-_SHARED = ("cst", "cdt", "ist", "bst", "ast", "gst", "et", "pt", "ct")
+# Names that several zones share, with the hours that each may mean. The user's own zone can settle them.
+_AMERICAN = {"eastern": (-5, -4), "central": (-6, -5), "mountain": (-7, -6), "pacific": (-8, -7)}
+_SHARED: dict[str, tuple[float, ...]] = {
+    **{"cst": (-6, -5, 8), "cdt": (-5, -4), "ist": (1, 2, 5.5), "bst": (1, 6), "ast": (-4, 3), "gst": (-2, 4)},
+    **{"et": _AMERICAN["eastern"], "ct": _AMERICAN["central"], "pt": _AMERICAN["pacific"]},
+    **{f"{name}{season} time": hours for name, hours in _AMERICAN.items() for season in ("", " standard", " daylight")},
+}
 _LOCAL = ("lt", "lcl", "lclg", "local", "local time", "ortszeit", "当地时间", "本地时间")
-_REGIONAL = tuple(
-    f"{name}{end}"
-    for name in ("eastern", "central", "mountain", "pacific")
-    for end in (" time", " standard time", " daylight time")
-)
-_DOUBTFUL = (*_SHARED, *_LOCAL, *_REGIONAL)
+_DOUBTFUL = (*_SHARED, *_LOCAL)
 _OTHER_SCALES = ("tai", "taig", "gps", "gpsg", "gps time", "tdb", "tt", "tdt")
 _REMEDY = "Write the zone as an offset, such as UTC-5, or as a name such as America/New_York."
 _WORDS = "|".join(map(re.escape, sorted((*_CERTAIN, *_WINTER, *_DOUBTFUL, *_OTHER_SCALES), key=len, reverse=True)))
@@ -49,26 +49,11 @@ _MENTION = re.compile(
     r"(?<![a-z])(?:(?:utcg?|gmt)(?: ?[+-] ?[01]?\d(?::?[0-5]\d)?(?!\d))?|zulu|(?:协调)?世界时"
     rf"|(?:africa|america|antarctica|arctic|asia|atlantic|australia|europe|indian|pacific|etc|us)/[a-z_/+\d-]+|{_WORDS})(?![a-z])"
 )
-
-
-@contextmanager
-def times_in(name: str | None) -> Iterator[None]:
-    """Set the zone of those times in tables that name none, for the length of a `with` block.
-
-    Args:
-        name: A zone such as "Europe/Oslo". None leaves the zone as it is.
-
-    Returns:
-        A context manager.
-
-    Raises:
-        InputError: The zone is unknown or ambiguous. This is raised on entering the block.
-    """
-    token = _default.set(_default.get() if name is None else zone_option(name))
-    try:
-        yield
-    finally:
-        _default.reset(token)
+# A title may say that its times are in a zone that none of those lists has.
+_UNKNOWN_ZONE_IN_TITLE = re.compile(
+    r"(?i:\btimes(?: are| given| shown)*(?: in)?|time ?zone(?: is)?)[\s:=(]+([A-Z]{2,4}T|WIT)\b"
+    r"|(?i:\btimes(?: are| given| shown)* in )((?!UTC|GMT)[A-Z]\w+(?: \w+){0,2} [Tt]ime)\b"
+)
 
 
 def zone_option(name: str) -> tzinfo:
@@ -80,10 +65,6 @@ def zone_option(name: str) -> tzinfo:
             "Give its IANA name, such as America/New_York.",
         )
     return zone
-
-
-def default_zone() -> tzinfo:
-    return _default.get()
 
 
 def zones_in(text: str) -> list[str]:
@@ -105,7 +86,16 @@ def zones_of_title(title: str) -> tuple[list[str], list[str]]:
         if is_plain or (speaks_of_times and (name.upper() in title or name == "local")) or f"({name.upper()})" in title:
             is_stamp = re.search(rf"\d:\d\d ?([ap]m )?\(?{re.escape(name)}", _plain(title))
             (mentioned if is_stamp else stated).append(name)
-    return stated, mentioned
+    unknown = [_plain("".join(groups)) for groups in _UNKNOWN_ZONE_IN_TITLE.findall(title)]
+    return stated or unknown, mentioned
+
+
+def without_zones(text: str) -> str:
+    """What else a remark says, in lower case."""
+    plain = _plain(text)
+    for name in zones_in(text):
+        plain = plain.replace(name, " ")
+    return plain
 
 
 def one_zone(names: Sequence[str]) -> str:
@@ -127,25 +117,25 @@ def is_zone(text: str) -> bool:
     )
 
 
-def zone_meant(name: str, usual: tzinfo) -> tzinfo:
+def zone_meant(name: str, usual: tzinfo | None) -> tzinfo:
     """The zone, with its summer time, in which `from_zone_s` reads a clock."""
     name = _plain(name).strip("()[]")
-    return ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name) or usual
+    return ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name) or usual or UTC
 
 
-def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo = UTC) -> float:
+def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo | None = None) -> float:
     """Unix seconds from a clock's reading in the zone of that name, or with no name in the `usual` one."""
     name = _plain(name).strip("()[]")
     if name in _OTHER_SCALES:
         raise refusal(f"{quoted(cell)} is in the time scale {name.upper()}", "Convert the times to UTC.")
-    zone: tzinfo | None = usual
+    zone: tzinfo | None = usual or UTC
     if name:
         zone = ZoneInfo(_WINTER[name]) if name in _WINTER else _zone(name)
     reading = to_datetime(reading_s).replace(tzinfo=zone)
     if zone is None or (name in _WINTER and reading.dst()):
-        if usual is UTC or name not in (*_DOUBTFUL, *_WINTER):
+        if usual is None or not _may_mean(name, usual, reading):
             meaning = "may mean winter or summer time on that day" if zone else "is not one known time zone"
-            more = f" Or keep it, and give {option('timezone')}." if name in (*_DOUBTFUL, *_WINTER) else ""
+            more = f" Or keep it, and give that zone as {option('timezone')}." if name in (*_DOUBTFUL, *_WINTER) else ""
             raise refusal(f"{quoted(cell)} is in the zone {quoted(name.upper())}, which {meaning}", _REMEDY + more)
         reading = reading.replace(tzinfo=usual)
     first, second = reading.utcoffset() or timedelta(), reading.replace(fold=1).utcoffset() or timedelta()
@@ -154,6 +144,17 @@ def from_zone_s(reading_s: float, name: str, cell: str, usual: tzinfo = UTC) -> 
         cause = f"{quoted(cell)} is in an hour that summer time {fate} in {reading.tzinfo}"
         raise refusal(cause, "Write that time with its offset, as in 02:30+01:00, or in UTC with a Z.")
     return reading_s - first.total_seconds()
+
+
+def _may_mean(name: str, zone: tzinfo, reading: datetime) -> bool:
+    """Whether a name that has several meanings can be that of this zone. PST is never Oslo's."""
+    if name in _LOCAL:
+        return True
+    seasons = [datetime(reading.year, month, 1) for month in (1, 7)]
+    meanings = {timedelta(hours=hours) for hours in _SHARED.get(name, ())}
+    if name in _WINTER:
+        meanings = {ZoneInfo(_WINTER[name]).utcoffset(day) or timedelta() for day in seasons}
+    return any(zone.utcoffset(day) in meanings for day in seasons)
 
 
 def _plain(text: str) -> str:

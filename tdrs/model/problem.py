@@ -28,7 +28,8 @@ from tdrs.model.tables import FrozenDict, FrozenTable
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable, Usables, as_usable, require_known
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import InputError, quoted, refusal
+from tdrs.support.errors import InputError, refusal
+from tdrs.support.wording import quoted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -116,6 +117,7 @@ class Problem:
         keep("quotas_used", FrozenDict(quotas_used or {}))
         many = (len(occurrence_numbers(row, horizon)) * row.count for row in self.requests if stands_for_many(row))
         require_few_enough(sum(many), "requests")
+        require_few_enough(sum(len(row.span_numbers(horizon)) for row in self.quotas), "quotas")
         if faults := [fault for _, fault in relation_faults(self.requests)]:
             raise InputError(*faults)
         for rows in (self.requests, self.occurrences, self.quotas):

@@ -3,16 +3,19 @@
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import UTC, datetime, time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tdrs.model.antennas import Equipment
 from tdrs.model.columns import EVERY, UNTIL, Column, Kind, RowColumns, declared, rows_from
+from tdrs.model.recurrence import Recurrence
 from tdrs.model.requests import Request
 from tdrs.model.series import Place, occurrence_span, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
-from tdrs.model.time import Horizon, format_time
+from tdrs.model.time import DAY_S, Horizon, format_time
 from tdrs.support import limits
-from tdrs.support.errors import Fault, bad_value, label, quoted, refusal, suggestion
+from tdrs.support.errors import Fault, bad_value, label, refusal
+from tdrs.support.wording import quoted, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -101,6 +104,28 @@ class Quota:
             remedy = f"Give at least one of {', '.join(map(label, LIMITS))}."
             raise refusal(f"the quota {quoted(self.id)} has no limit", remedy, code="empty", field=LIMITS[0])
         require_until_after(self.start_s, self.until_s)
+        object.__setattr__(self, "end_s", self._end_meant_s())
+        if isinstance(self.every_s, Recurrence):
+            object.__setattr__(self, "every_s", self.every_s.in_every_month(self.start_s))
+
+    def _end_meant_s(self) -> int:
+        """An end at 23:59 is the end of that day, and one a minute short of the next span is that span's start."""
+        zone = self.every_s.zone if isinstance(self.every_s, Recurrence) else UTC
+        next_s = self.start_s + (self.every_s or 0)
+        for end_s in (self.end_s + 1, self.end_s + 60):
+            if datetime.fromtimestamp(end_s, zone).time() == time.min:
+                return end_s
+        if isinstance(self.every_s, Recurrence):
+            next_s, _ = self.every_s.in_every_month(self.start_s).span((self.start_s, self.end_s), 1) or (0, 0)
+        return next_s if next_s - self.end_s in (1, 60) and next_s - self.start_s >= DAY_S else self.end_s
+
+    def span_numbers(self, horizon: Horizon) -> range:
+        """How many periods on lie the spans of a repeating quota that reach into the horizon."""
+        if self.every_s is None:
+            return range(0)
+        return occurrences(
+            self.start_s, self.end_s, self.every_s, self.until_s, horizon, f"the quota {quoted(self.id)}"
+        )
 
     def occurrences(self, horizon: Horizon) -> "list[Quota]":
         """Its spans that reach into the horizon."""
@@ -111,7 +136,7 @@ class Quota:
             replace(
                 self, id=str(Place(self.id, periods + 1)), start_s=span[0], end_s=span[1], every_s=None, until_s=None
             )
-            for periods in occurrences(*first, self.every_s, self.until_s, horizon, f"the quota {quoted(self.id)}")
+            for periods in self.span_numbers(horizon)
             if (span := occurrence_span(first, self.every_s, periods))
         ]
 

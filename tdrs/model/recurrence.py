@@ -3,19 +3,17 @@
 import bisect
 import itertools
 import re
-from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime, tzinfo
 from functools import lru_cache
-from typing import TYPE_CHECKING, Self
+from typing import Self
 from zoneinfo import ZoneInfo
 
 from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S
 from tdrs.support import limits
-from tdrs.support.errors import InputError, quoted, refusal
-
-if TYPE_CHECKING:
-    from dateutil.relativedelta import relativedelta
+from tdrs.support.errors import InputError, refusal
+from tdrs.support.wording import quoted
 
 _DAYS_IN_PERIOD = {"DAILY": 1, "WEEKLY": 7, "MONTHLY": 28, "YEARLY": 365}
 _PARTS = (
@@ -31,7 +29,11 @@ _PARTS = (
     "BYSETPOS",
     "WKST",
 )
-_LEAP_YEAR = datetime(2000, 1, 1, tzinfo=UTC)
+_SHORTEST_MONTH_DAYS = 28
+# dateutil looks for a rule's next day until the year 9999, which takes seconds if there is none. The calendar repeats
+# every 400 years, so rules are worked out as late as can be. Within a century it repeats every 28.
+_YEARS_LATER = 7_600
+_LAST_CYCLE = datetime(9972, 1, 1)
 
 
 class Recurrence(int):
@@ -49,16 +51,12 @@ class Recurrence(int):
             parts = dict(part.split("=") for part in re.sub(r"(?i)^RRULE:|\s", "", text).strip(";").split(";"))
             zone = _zone_named(parts.pop("TZID")) if "TZID" in parts else zone
             parts = {name.upper(): value.upper() for name, value in parts.items()}
-            listed = [date.fromisoformat(day[:8]) for day in parts.pop("EXDATE", "").split(",") if day]
+            listed = [_day_excepted(day, zone) for day in parts.pop("EXDATE", "").split(",") if day]
             if "UNTIL" in parts:
                 parts["UNTIL"] = _until_in_utc(parts["UNTIL"], zone)
             rule = ";".join(f"{name}={parts.pop(name)}" for name in _PARTS if name in parts)
             period_s = _nominal_period_s(rule)
-            if (
-                parts
-                or period_s <= 0
-                or (not _starts(rule, _LEAP_YEAR, limits.LAST_YEAR, most=1) and "UNTIL" not in rule)
-            ):
+            if parts or period_s <= 0 or next(_endless(rule, _LAST_CYCLE), None) is None:
                 raise _not_a_rule(text)
         except (ValueError, KeyError, IndexError, OSError):
             raise _not_a_rule(text) from None
@@ -85,6 +83,14 @@ class Recurrence(int):
     def __reduce__(self) -> tuple[type[Self], tuple[str]]:
         return type(self), (str(self),)
 
+    def in_every_month(self, first_s: int) -> Self:
+        """A plain monthly rule from the 31st skips the shorter months. This one takes their last day."""
+        day = self._local(first_s).day
+        if day <= _SHORTEST_MONTH_DAYS or not self.rule.startswith("FREQ=MONTHLY") or ";BY" in self.rule:
+            return self
+        days = ",".join(map(str, range(_SHORTEST_MONTH_DAYS, day + 1)))
+        return type(self)(f"{self.rule};BYMONTHDAY={days};BYSETPOS=-1", self.zone, self.exceptions)
+
     def count_before(self, first_s: int, time_s: int) -> int:
         """How many occurrences start before some time. Those that are excepted count, so that ids never shift."""
         last_year = min(limits.LAST_YEAR, self._local(max(first_s, time_s)).year)
@@ -102,7 +108,7 @@ class Recurrence(int):
             years *= 2
         if starts[periods].date() in self.exceptions:
             return None
-        start_s, end_s = int(starts[periods].timestamp()), int((starts[periods] + self._length(start, end)).timestamp())
+        start_s, end_s = int(starts[periods].timestamp()), int(self._end_from(starts[periods], start, end).timestamp())
         # The hour that summer time skips can swallow a short one.
         return start_s, end_s if end_s > start_s else start_s + first[1] - first[0]
 
@@ -113,27 +119,45 @@ class Recurrence(int):
         starts = _starts(self.rule, self._local(first_s), min(limits.LAST_YEAR, max(self.exceptions).year))
         return sorted(self.exceptions - {one.date() for one in starts if until_s is None or one.timestamp() < until_s})
 
-    def _length(self, start: datetime, end: datetime) -> "timedelta | relativedelta":
+    def _end_from(self, start: datetime, first_start: datetime, first_end: datetime) -> datetime:
         """Under a rule of months, a span of a month stays one of a month, however many days that has."""
         from dateutil.relativedelta import relativedelta
 
-        return relativedelta(end, start) if self.rule.startswith(("FREQ=MONTHLY", "FREQ=YEARLY")) else end - start
+        if not self.rule.startswith(("FREQ=MONTHLY", "FREQ=YEARLY")):
+            return start + (first_end - first_start)
+        length = relativedelta(first_end, first_start)
+        was_moved_to_month_end = start.day < first_start.day and "BYDAY" not in self.rule
+        return start + (length + relativedelta(day=first_start.day) if was_moved_to_month_end else length)
 
     def _local(self, time_s: int) -> datetime:
         return datetime.fromtimestamp(time_s, self.zone)
 
 
-def _starts(rule: str, first: datetime, last_year: int, most: int = limits.OCCURRENCES) -> list[datetime]:
+def _starts(rule: str, first: datetime, last_year: int) -> list[datetime]:
     """Two times in different zones can be equal, so the zone is part of what is remembered."""
-    return _remembered_starts(rule, first, first.tzinfo, last_year, most)
+    return _remembered_starts(rule, first, first.tzinfo, last_year)
 
 
 @lru_cache(maxsize=1024)
-def _remembered_starts(rule: str, first: datetime, zone: tzinfo, last_year: int, most: int) -> list[datetime]:
+def _remembered_starts(rule: str, first: datetime, zone: tzinfo, last_year: int) -> list[datetime]:
+    until = datetime.fromisoformat(found[1]) if (found := re.search(r"UNTIL=(\w+)", rule)) else None
+    later = _endless(rule, first.replace(year=first.year + _YEARS_LATER, tzinfo=None))
+    starts = (one.replace(year=one.year - _YEARS_LATER, tzinfo=zone) for one in later)
+    due = itertools.takewhile(lambda start: start.year <= last_year and (until is None or start <= until), starts)
+    return list(itertools.islice(due, limits.OCCURRENCES))
+
+
+def _endless(rule: str, first: datetime) -> Iterator[datetime]:
+    """The local starts of a rule, whatever its UNTIL."""
     from dateutil.rrule import rrulestr
 
-    starts = itertools.islice(rrulestr(rule, dtstart=first), most)
-    return list(itertools.takewhile(lambda start: start.year <= last_year, starts))
+    return iter(rrulestr(re.sub(r";UNTIL=\w+", "", rule), dtstart=first))
+
+
+def _day_excepted(text: str, zone: tzinfo) -> date:
+    """An EXDATE in UTC may fall on another day in the rule's zone."""
+    moment = datetime.fromisoformat(text)
+    return (moment.astimezone(zone) if moment.tzinfo else moment).date()
 
 
 def _nominal_period_s(rule: str) -> int:

@@ -48,7 +48,7 @@ def unit_for(column: str, text: str) -> float | None:
 
 def may_be_bytes(unit: str) -> bool:
     """In "gb" the G is in the wrong case, so the b may be too."""
-    return bool(re.fullmatch(r"[mgt]i?b(/\w+)?", unit))
+    return bool(re.fullmatch(r"[mgt]i?b( ?/ ?\w+|[ _]per[ _]\w+)?", unit.strip(" .()[]").removeprefix("in ")))
 
 
 def usual_units(column: str) -> str:
@@ -61,3 +61,8 @@ def is_unit(text: str) -> bool:
 
 def has_unit(column: str) -> bool:
     return column.endswith(tuple(_USUAL_UNITS))
+
+
+def format_gbit(volume_gbit: float) -> str:
+    """A small volume must not look like none."""
+    return f"{volume_gbit:,.1f} Gbit" if volume_gbit >= 0.1 or not volume_gbit else f"{volume_gbit:.1g} Gbit"

@@ -58,9 +58,8 @@ def test_bad_networks_and_tables(tdrs_cli, save, option, content, message):
     assert message in tdrs_cli(f"plan {option}", save("bad", content), status=2).stderr
 
 
-def test_plan_warns_of_a_spacecraft_that_only_the_network_knows(tdrs_cli, save):
+def test_plan_refuses_a_spacecraft_that_only_the_network_knows(tdrs_cli, save):
     tdrs.write_windows("windows.csv", WINDOWS)
-    assert (
-        "spacecraft 's', which has no windows"
-        in tdrs_cli("plan --network", save("n.toml", STATION + "[spacecraft.s]\nlinks = 2")).stderr
-    )
+    save("n.toml", STATION + "[spacecraft.s]\nlinks = 2")
+    for more, status in (("", 2), ("--skip-bad", 0)):
+        assert "spacecraft 's', which has no windows" in tdrs_cli(f"plan --network n.toml {more}", status=status).stderr

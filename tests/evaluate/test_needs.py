@@ -98,6 +98,6 @@ def test_a_faulty_need_is_refused_with_its_line(save, columns, cells, cause):
         tdrs.load_problem([window()], table, day="2019-05-15", days=2)
 
 
-def test_a_needs_column_on_an_ordinary_request_is_only_warned_of(save):
-    with pytest.warns(tdrs.InputWarning, match="rate_mbps is not used on line 2"):
+def test_a_rate_on_an_ordinary_request_is_only_warned_of(save):
+    with pytest.warns(tdrs.InputWarning, match="rate_mbps is not used, on line 2"):
         assert len(tdrs.read_requests(save("requests.csv", f"{HEADER},rate_mbps\ns,S,1,{TIMES},60,fast\n"))) == 1

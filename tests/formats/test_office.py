@@ -6,7 +6,7 @@ import random
 import re
 import warnings
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -124,10 +124,15 @@ def other_than(cell):
     return f"{cell}7"
 
 
+def is_data(row):
+    """A heading over an empty column drops nothing."""
+    return row[0] in ("a", "b", "c")
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_no_cell_can_change_unnoticed(folder, seed):
     rows, how = office_table(random.Random(seed))
-    for line, place in ((line, place) for line, row in enumerate(rows) for place in range(len(row) + (len(row) > 1))):
+    for line, place in ((line, place) for line, row in enumerate(rows) for place in range(len(row) + is_data(row))):
         changed = [[*row, ""] for row in rows]
         changed[line][place] = other_than(changed[line][place])
         with warnings.catch_warnings(record=True, action="always") as said, suppress(tdrs.InputError):
@@ -149,12 +154,14 @@ def strike(sheet):
     ("touch", "said", "ids"),
     [
         (strike, "struck out, on line 2", "b"),
-        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), "hidden, on line 3", "ab"),
         (lambda sheet: setattr(sheet["C2"], "comment", Comment("or 5?", "")), "comment, on line 2", "ab"),
-        (lambda sheet: sheet.append(["Total", None, None, None, None, "=SUM(F2:F3)"]), "total, on line 4", "ab"),
+        (
+            lambda sheet: sheet.append(["Total", None, None, None, None, "=SUM(F2:F3)"]),
+            "total or a footer, on line 4",
+            "ab",
+        ),
         (lambda sheet: sheet.cell(2, 1, "# a"), "commented out", "b"),
         (lambda sheet: sheet.cell(2, 8, "only East"), "not used: column 8", "ab"),
-        (lambda sheet: sheet.parent.copy_worksheet(sheet).cell(2, 1, "c"), "only the sheet", "ab"),
     ],
 )
 def test_what_a_sheet_shows_by_its_looks_is_named(folder, touch, said, ids):
@@ -189,13 +196,12 @@ def test_doing_what_the_message_on_zones_advises_gives_the_right_time(folder):
         assert read_with("Europe/Oslo", **{"2019-05-15 01:00": f"{cell}+01:00"}).earliest_s % 86_400 == 5400
 
 
-def test_ranks_keep_their_order_and_so_does_the_advice(folder):
+def test_ranks_keep_their_order(folder):
     def priorities(heading, values):
         rows = [[*row[:2], value, *row[3:]] for row, value in zip(PLAIN, (heading, *values), strict=True)]
         return [one.priority for one in tdrs.read_requests(saved_as(rows, ","))]
 
-    with pytest.warns(tdrs.InputWarning, match="larger numbers for more important requests and delete that remark"):
-        assert priorities("Priority (1 = highest)", (1, 3)) == [3, 1]
+    assert priorities("Priority (1 = highest)", (1, 3)) == priorities("Priority (5 = lowest)", (1, 3)) == [3, 1]
     assert priorities("Priority", (3, 1)) == priorities("Priority (10 = highest)", (3, 1)) == [3, 1]
 
 
@@ -209,9 +215,7 @@ def test_outages_by_whole_days_and_far_away_are_named(save):
     save("o.csv", "antenna,start,end\nA,2019-05-15,2019-05-15\nA,2018-05-15 01:00,2018-05-15 02:00\n")
     with pytest.warns(tdrs.InputWarning) as caught:
         assert tdrs.load_problem([window()], [], outages="o.csv").outages[0] == outage(0, 86_400)
-    assert ["whole day" in str(caught[0].message), "outside the horizon, on line 3" in str(caught[1].message)] == [
-        True
-    ] * 2
+    assert ["outside the horizon, on line 3" in str(one.message) for one in caught] == [True]
 
 
 def test_the_zone_is_a_projects_setting_and_holds_for_now(tdrs_cli, save):
@@ -248,3 +252,61 @@ def test_the_example_is_the_same_when_windows_has_saved_it(folder, encoding, sep
         text = path.read_text().replace(",", separator) if path.suffix == ".csv" else path.read_text()
         path.write_text(re.sub(r"2019-05-(\d\d)T(\d\d:\d\d):00Z", r"\1.05.2019 \2", text), encoding, newline="\r\n")
     assert tdrs.Project().blank(Path("plan.csv"))[0].problem == expected
+
+
+def hide(sheet):
+    sheet.row_dimensions[3].hidden = True
+
+
+def second_sheet(sheet):
+    sheet.parent.copy_worksheet(sheet).cell(2, 1, "c")
+
+
+def continued(sheet):
+    sheet.parent.create_sheet("More").append(["c", *PLAIN[1][1:]])
+
+
+@pytest.mark.parametrize(
+    ("touch", "said"),
+    [
+        (hide, ":3: the row 'b' is hidden"),
+        (second_sheet, "but so may 'Sheet Copy'"),
+        (continued, "but so may 'More'"),
+        (lambda sheet: setattr(sheet["C2"], "font", Font(strike=True)), ":2: the row 'a' is partly struck out"),
+        (lambda sheet: setattr(sheet["C2"], "comment", Comment("now cancelled", "")), "comment that may withdraw"),
+        (lambda sheet: sheet.cell(2, 8, "Cancelled by mail"), ":2: 'Cancelled by mail' may or may not withdraw"),
+    ],
+)
+def test_a_look_that_may_or_may_not_withdraw_a_row_is_refused(folder, touch, said):
+    with pytest.raises(tdrs.InputError, match=said):
+        tdrs.read_requests(saved_as(PLAIN, {}, touch))
+
+
+def test_a_filter_hides_no_row_from_the_plan(folder):
+    def filtered(sheet):
+        sheet.auto_filter.ref = "A1:F3"
+        sheet.auto_filter.add_filter_column(0, ["a"])
+        hide(sheet)
+
+    assert len(tdrs.read_requests(saved_as(PLAIN, {}, filtered))) == 2
+
+
+def test_a_sheet_can_be_named(folder):
+    path = saved_as(PLAIN, {}, second_sheet)
+    for sheet, ids in (("Sheet", "ab"), ("sheet copy", "cb")):
+        assert "".join(one.id for one in tdrs.read_requests(path, conventions=tdrs.Conventions(sheet=sheet))) == ids
+
+
+@pytest.mark.parametrize(
+    ("heading", "seconds"), [("duration_s", None), ("Duration (hh:mm)", 54_000), ("Duration (mm:ss)", 900)]
+)
+def test_a_cell_that_shows_15_00_needs_its_heading_to_say_what_it_is(folder, heading, seconds):
+    def typed(sheet):
+        sheet["F1"], sheet["F2"], sheet["F2"].number_format, sheet["F3"] = heading, time(15), "hh:mm", "10 min"
+
+    path = saved_as(PLAIN, {}, typed)
+    if seconds:
+        assert tdrs.read_requests(path)[0].duration_s == seconds
+    else:
+        with pytest.raises(tdrs.InputError, match=":2: duration_s is ambiguous"):
+            tdrs.read_requests(path)

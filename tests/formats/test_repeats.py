@@ -82,10 +82,7 @@ def test_exceptions_keep_the_numbers(save):
 
 def test_a_date_alone_includes_its_day(save):
     assert days_of(load(save, call("daily", "2026-06-03")).due) == [1, 2, 3]
-    with pytest.warns(tdrs.InputWarning, match="includes that whole day"):
-        problem = load(
-            save, "r,S,1,2026-06-01,2026-06-01,600,,,,", usable="spacecraft,start,end\nS,2026-06-01,2026-06-03"
-        )
+    problem = load(save, "r,S,1,2026-06-01,2026-06-01,600,,,,", usable="spacecraft,start,end\nS,2026-06-01,2026-06-03")
     assert (
         problem.due[0].latest_s - problem.due[0].earliest_s,
         problem.usable[0].end_s - problem.usable[0].start_s,
@@ -109,10 +106,9 @@ def test_the_advice_on_repeats_works(save, every, advice, days):
 
 def test_an_outage_that_is_longer_than_its_period(save):
     header = "antenna,start,end,every_s,until\nA,2026-06-01 02:00,"
-    with pytest.raises(tdrs.InputError, match=r"down permanently.*last day of the series in until"):
-        load(save, call("daily"), outages=f"{header}2026-06-03 04:00,daily,")
-    with pytest.warns(tdrs.InputWarning, match="overlap"):
-        load(save, call("daily"), outages=f"{header}2026-06-03 04:00,daily,2026-06-03")
+    for until in ("", "2026-06-03"):
+        with pytest.raises(tdrs.InputError, match=r"never be up.*last day of the series in until"):
+            load(save, call("daily"), outages=f"{header}2026-06-03 04:00,daily,{until}")
     assert days_of(load(save, call("daily"), outages=f"{header}2026-06-01 04:00,daily,2026-06-03").outages) == [1, 2, 3]
 
 
@@ -130,7 +126,7 @@ def test_a_count_that_is_far_from_the_horizon_is_explained(save):
 def test_a_footer_may_follow_a_total(save):
     with pytest.warns(tdrs.InputWarning) as caught:
         assert len(load(save, call(""), "Total,,,,,600", "Prepared by,Operations").due) == 1
-    assert "footer, on line 4" in " ".join(str(one.message) for one in caught)
+    assert "footer, on lines 3, 4" in " ".join(str(one.message) for one in caught)
 
 
 def test_a_monthly_quota_covers_each_whole_month(save):

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import pytest
 
 import tdrs
-from tdrs import InputError, InputWarning
+from tdrs import InputError
 from tdrs.formats.tables.outages import read_outages
 from tdrs.formats.tables.plans import plan_bytes
 from tdrs.support import limits
@@ -68,8 +68,7 @@ def test_requests_are_read_however_they_were_saved(save, name):
 @pytest.mark.parametrize(("encoding", "name"), [("gbk", "天链一号"), ("cp1252", "Pléiades Néo")])
 def test_legacy_encodings(save, encoding, name):
     path = save("r.csv", REQUESTS.replace(",S,", f",{name},").encode(encoding))
-    with pytest.warns(InputWarning, match="was read as"):
-        assert tdrs.read_requests(path)[0].spacecraft == name
+    assert tdrs.read_requests(path)[0].spacecraft == name
 
 
 def test_a_workbook_with_typed_cells(save):
@@ -125,11 +124,6 @@ def test_a_long_list_of_faults_is_cut_to_a_screenful(save):
 def test_refusals(save, old, new, message):
     with pytest.raises(InputError, match=message):
         tdrs.read_requests(save("r.csv", REQUESTS.replace(old, new)))
-
-
-def test_a_misspelt_optional_column_gets_a_warning(save):
-    with pytest.warns(InputWarning, match="'max_peices' means max_pieces"):
-        assert tdrs.read_requests(save("r.csv", REQUESTS.replace("max_pieces", "max_peices")))[0].max_pieces is None
 
 
 def test_windows_round_inward_and_outages_outward(save):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import tzinfo
 from typing import Any
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.numbers import (
     Exact,
     decimal_mark,
@@ -18,11 +19,11 @@ from tdrs.formats.numbers import (
 from tdrs.formats.repeats import parse_repeat
 from tdrs.formats.tables.table import END_COLUMNS, Sheet, blank_once, says_once
 from tdrs.formats.times import as_end, parse_time, zone_of_time
-from tdrs.formats.zones import default_zone
 from tdrs.model.columns import Column, Kind, RowColumns
 from tdrs.model.names import clean_name
 from tdrs.model.units import has_unit
-from tdrs.support.errors import Fault, InputError, label, on_lines, warn
+from tdrs.support.errors import Fault, InputError, label
+from tdrs.support.harmless import Harmless
 
 _NUMBER_PARSERS: Mapping[Kind, Callable[[str, str | None], float]] = {
     Kind.NUMBER: parse_number,
@@ -40,9 +41,9 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = dict(zip(times, table.times(*times), strict=True))
     for column in present:
         if column.kind is Kind.PERIOD:
-            values[column.name] = table.repeats(times[0])
+            values[column.name] = table.repeats(times[0], values[times[0]])
             untils_s = values.get("until") or [None] * len(table.lines)
-            table.warn_of_unmatched_exceptions(values[column.name], values[times[0]], untils_s)
+            table.note_unmatched_exceptions(values[column.name], values[times[0]], untils_s)
         elif column.kind.is_numeric:
             values[column.name] = table.numbers(column.name, _NUMBER_PARSERS[column.kind])
         elif not column.kind.is_time:
@@ -51,32 +52,38 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
 
 
 def _set_idle_cells_aside(table: Sheet, columns: RowColumns) -> None:
-    """A column such as rate_mbps may be the user's own, so where it means nothing it is only warned of."""
+    """A cell that means nothing on its row shows that another is missing, unless it is only a zero or a rate."""
     if not any(column.only_with and table.has(name) for name, column in columns.items()):
         return
-    present, lines = {name: table.cells(name) for name in columns.optional if table.has(name)}, defaultdict(list)
+    present, idle = {name: table.cells(name) for name in columns.optional if table.has(name)}, defaultdict(list)
     for line, *cells in zip(table.lines, *present.values(), strict=True):
-        for name in columns.idle_in({name: cell or None for name, cell in zip(present, cells, strict=True)}):
-            lines[name].append(line)
-    for name, own in lines.items():
-        table.blank(name, own)
-        warn(Fault(f"{name} is not used on {on_lines(own)}", columns.why_idle(name), table.file, own[0]))
+        row = {name: cell or None for name, cell in zip(present, cells, strict=True)}
+        for name in columns.idle_in(row):
+            idle[name].append(line)
+            if name != "rate_mbps" and row[name] not in ("0", "-"):
+                remedy = f"{columns.why_idle(name)} Give that too, or empty this cell."
+                table.note(Fault(f"{name} would not be used", remedy, code="does_not_apply", field=name), line)
+    for name, lines in idle.items():
+        table.blank(name, lines)
+    if lines := idle["rate_mbps"]:
+        unused = table.about_lines("rate_mbps is not used", columns.why_idle("rate_mbps"), lines)
+        table.warnings += Harmless.RATE_OF_A_REQUEST.notes(*unused)
 
 
 def _text_parser(column: Column) -> Callable[[str], Any]:
     return parse_yes_or_no if column.kind is Kind.YES_OR_NO else clean_name
 
 
-def read_form(form: Mapping[str, str | float | None], columns: RowColumns) -> dict[str, Any]:
+def read_form(form: Mapping[str, str | float | None], columns: RowColumns, conventions: Conventions) -> dict[str, Any]:
     """The cells of one row. A number with no unit is in the unit that its column's name ends in."""
     cells, faults = dict.fromkeys(columns.required), list[Fault]()
     start = next(name for name, column in columns.items() if column.kind.is_time)
-    zone = zone_of_time(str(form.get(start) or ""), "", default_zone())
-    for name, typed in form.items():
+    zone = zone_of_time(str(form.get(start) or ""), "", conventions.zone)
+    for name, typed in sorted(form.items(), key=lambda cell: cell[0] != start):  # A repeat depends on the start.
         text = Exact(f"{typed:.15g}") if isinstance(typed, int | float) else (typed or "").strip()
         try:
             if text and not (columns[name].kind is Kind.PERIOD and says_once(text)):
-                cells[name] = _parsed(columns[name], text, zone)
+                cells[name] = _parsed(columns[name], text, conventions, zone, cells.get(start))
         except InputError as error:
             faults += [
                 replace(one, cause=f"{label(name)}: {one.cause}", code="unreadable", field=name) for one in error.faults
@@ -90,11 +97,11 @@ def read_form(form: Mapping[str, str | float | None], columns: RowColumns) -> di
     return cells
 
 
-def _parsed(column: Column, text: str, zone: tzinfo) -> Any:
+def _parsed(column: Column, text: str, conventions: Conventions, zone: tzinfo, start_s: float | None) -> Any:
     if column.kind.is_time:
-        return parse_time(as_end(text) if column.name in END_COLUMNS else text, usual=default_zone())
+        return parse_time(as_end(text) if column.name in END_COLUMNS else text, usual=conventions.zone)
     if column.kind is Kind.PERIOD:
-        return parse_repeat(text, decimal_mark([text]), zone)
+        return parse_repeat(text, decimal_mark([text]), zone, start_s)
     if not column.kind.is_numeric:
         return _text_parser(column)(text)
     if has_unit(column.name):

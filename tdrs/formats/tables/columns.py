@@ -1,22 +1,23 @@
-"""Which of a table's columns holds what, and which are of no use to us."""
+"""Which of a table's columns holds what."""
 
-import difflib
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from tdrs.formats.tables.headings import HELPERS, Heading, Layout, key_of, says_one_is_first
+from tdrs.formats.tables.headings import HELPERS, Heading, Layout, says_one_is_first
+from tdrs.formats.tables.remarks import is_understood
 from tdrs.formats.tables.workbook import Row
 from tdrs.formats.zones import is_zone, zones_in
+from tdrs.model.names import loosely
 from tdrs.model.tables import TIME_COLUMNS
-from tdrs.model.units import has_unit, is_unit
-from tdrs.support.errors import Fault, InputError, listed, quoted, refusal, warn
+from tdrs.model.units import has_unit, is_unit, usual_units
+from tdrs.support.errors import Fault, InputError, refusal
+from tdrs.support.wording import nearest_name, quoted
 
-# How alike a heading and a name must be, by difflib's measure, for advice to rename it.
-ALIKE_IF_REQUIRED, ALIKE_IF_OPTIONAL = 0.6, 0.75
-MOST_NAMED = 30
+ALIKE_IF_REQUIRED = 0.6  # By difflib's measure, for advice to rename a heading when a column is missing.
+
 _CLOCK_ALONE = re.compile(r"\D{0,4}(\d\d?[:时点]\d\d.{0,16}|\d{4} ?z?)", re.IGNORECASE)
 _OVER_A_CLOCK = ("", "time", "at", "时间")
 # What a second header row may say without giving a unit or a zone.
@@ -38,6 +39,13 @@ class Header(NamedTuple):
     line: int
     headings: Sequence[str]
     layout: Layout
+    ignored: Collection[str] = ()
+
+    @property
+    def ignored_places(self) -> set[int]:
+        """A column that has no heading is named by its number."""
+        keys = set(map(loosely, self.ignored))
+        return {place for place, text in enumerate(self.headings) if loosely(text or str(place + 1)) in keys}
 
     def is_continued_by(self, cells: Sequence[str]) -> bool:
         """Whether a row is a second header row, such as one of units."""
@@ -47,11 +55,13 @@ class Header(NamedTuple):
     def columns(self, second_row: Sequence[str], rows: Sequence[Row]) -> dict[str, Column]:
         """The columns by our names for them. The rows tell which hold a clock alone."""
         claims: dict[str, list[Column]] = defaultdict(list)
+        ignored = self.ignored_places
         for place, (text, below) in enumerate(zip_longest(self.headings, second_row, fillvalue="")):
-            if heading := self.layout.heading(text):
+            if place not in ignored and (heading := self.layout.heading(text)):
                 claims[heading.name].append(Column(place, _with_second_row(heading, "" if below == text else below)))
         columns = {name: self._best_of(candidates, rows) for name, candidates in claims.items()}
         self._require_all(columns)
+        self._require_understood(one.heading for one in columns.values())
         return columns
 
     def _best_of(self, candidates: Sequence[Column], rows: Sequence[Row]) -> Column:
@@ -65,7 +75,7 @@ class Header(NamedTuple):
             remark = f"{best.heading.remark} {clocks[0].heading.remark}".strip()
             return Column(best.place, best.heading._replace(remark=remark), clocks[0].place)
         beside = best.place + 1
-        if name in TIME_COLUMNS and key_of(cell_at(self.headings, beside)) in _OVER_A_CLOCK:
+        if name in TIME_COLUMNS and loosely(cell_at(self.headings, beside)) in _OVER_A_CLOCK:
             return best._replace(clock=beside if _holds_clocks(rows, beside) else None)
         return best
 
@@ -75,29 +85,19 @@ class Header(NamedTuple):
         if not missing:
             return
         taken = {column.place for column in columns.values()}
-        unused = [text for place, text in enumerate(self.headings) if place not in taken]
+        by_key = {loosely(text): text for place, text in enumerate(self.headings) if text and place not in taken}
         faults, advice = [], self.layout.advice or f"The header needs {','.join(self.layout.required)}."
         for name in missing:
-            remedy = _renaming(name, unused, ALIKE_IF_REQUIRED) or advice
+            near = nearest_name(loosely(name), by_key, ALIKE_IF_REQUIRED)
+            remedy = renaming(by_key[near], name) if near else advice
             faults.append(Fault(f"the column {name} is missing", remedy, self.file, self.line))
         raise InputError(*faults)
 
-    def warn_of_unused(self, columns: Mapping[str, Column], rows: Sequence[Row]) -> None:
-        if self.layout.is_machine_made:
-            return
-        used = _used_places(columns, rows)
-        derived = [name for names in self.layout.derived if set(names) <= set(self.headings) for name in names]
-        unused = {place: text for place, text in enumerate(self.headings) if place not in used and text not in derived}
-        names = [
-            quoted(text) if text else f"column {place + 1}"
-            for place, text in unused.items()
-            if text or any(cell_at(cells, place) for _, cells in rows)
-        ]
-        if names:
-            absent = (name for name in self.layout.optional if name not in columns)
-            advice = (_renaming(name, unused.values(), ALIKE_IF_OPTIONAL) for name in absent)
-            remedy = next(filter(None, advice), "Check that none of them holds a constraint that the plan should keep.")
-            warn(Fault(f"columns that are not used: {listed(names, MOST_NAMED)}", remedy, self.file, self.line))
+    def _require_understood(self, headings: Iterable[Heading]) -> None:
+        for heading in headings:
+            if not is_understood(heading, self.layout):
+                cause = f"the remark {quoted(heading.remark)} of the column {quoted(heading.text)} is not understood"
+                raise refusal(cause, _remark_advice(heading.name), self.file, self.line)
 
 
 def cell_at(cells: Sequence[str], place: int) -> str:
@@ -135,22 +135,29 @@ def _holds_clocks(rows: Iterable[Row], place: int) -> bool:
     return is_clock(next(filter(None, column), ""))
 
 
-def _used_places(columns: Mapping[str, Column], rows: Sequence[Row]) -> set[int | None]:
-    """A status is not used, since only a cancellation in it counts. Nor is a date, if the times have their own."""
-    unused = {"status"}
-    if not any(_holds_clocks(rows, place) for place in time_places(columns)):
-        unused.add("date")
+def used_places(columns: Mapping[str, Column], rows: Sequence[Row]) -> set[int | None]:
+    """A date is not used if the times have their own."""
+    unused = () if any(_holds_clocks(rows, place) for place in time_places(columns)) else ("date",)
     return {place for name, column in columns.items() if name not in unused for place in (column.place, column.clock)}
 
 
-def _renaming(name: str, headings: Iterable[str], cutoff: float) -> str:
+def renaming(text: str, name: str) -> str:
     """Advice for a heading that is nearly this name. It never has the user drop a unit, a zone or a direction."""
-    by_key = {key_of(text): text for text in headings if text}
-    if not (near := difflib.get_close_matches(key_of(name), by_key, n=1, cutoff=cutoff)):
-        return ""
-    text = by_key[near[0]]
     if has_unit(name):
         stem, _, unit = name.rpartition("_")
         return f"If {quoted(text)} means that, call it {stem} with the unit of its numbers, as in {stem} ({unit})."
     is_bare = re.fullmatch(r"[A-Za-z]+_?[a-z]*", text) and not zones_in(text)
     return f"If {quoted(text)} means {name}, rename it{'' if is_bare else ', and keep any zone or remark in brackets'}."
+
+
+def _remark_advice(name: str) -> str:
+    deleting = "If it changes nothing, delete it."
+    if name in TIME_COLUMNS:
+        return f"If it is a time zone, write it like (UTC+8) or (Europe/Oslo). {deleting}"
+    if name == "height_m":
+        return "Give a height in m, km or ft. For the least elevation, call the column min_elevation_deg."
+    if has_unit(name):
+        return f"Give the unit alone, such as {usual_units(name)}."
+    if name == "priority":
+        return f"Write (1 = highest) or (1 = lowest). {deleting}"
+    return f"If it changes what the cells mean, convert them first. {deleting}"

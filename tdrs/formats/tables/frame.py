@@ -1,6 +1,6 @@
 """Find the table in a file's rows: its header, what stands around it, and which rows are its data.
 
-Whatever is left out is named, in one warning for each kind.
+Whatever is left out is named in a warning. A row that may or may not be withdrawn is refused.
 """
 
 import itertools
@@ -9,8 +9,11 @@ from collections.abc import Collection, Iterable, Sequence
 
 from tdrs.formats.tables.columns import Header, cell_at, time_places
 from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.unused import CANCELLED, unused_columns
 from tdrs.formats.tables.workbook import Grid, Row
-from tdrs.support.errors import Fault, listed, on_lines, quoted, refusal, warn
+from tdrs.support.errors import Fault, InputError, option, refusal
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import listed, on_lines, quoted
 
 HEADER_SEARCH_ROWS = 100
 MOST_NAMED = 4
@@ -18,8 +21,11 @@ _TOTAL = re.compile(
     r"(.{0,40} )?(grand |sub-?)?totals?( .{0,20})?:?|sum(me)?:?|gesamt\w*|ergebnis|[合总小]计|汇总", re.IGNORECASE
 )
 _SUM = re.compile(r"=.*|-?[\d.,: ]+\w{0,7}")  # A formula, or a number with its unit.
-_CANCELLED = re.compile(
-    r"cancel+ed|cancel|withdrawn|rejected|deleted|storniert|annulée?|已?(取消|撤[销回]|作废)", re.IGNORECASE
+_STANDING = re.compile(
+    r"(approved|confirmed|accepted|agreed|active|open|new|ok|yes|valid|live|firm|final|request(ed)?|submitted|pending|"
+    r"plan(ned)?|scheduled|booked|in progress|ongoing|done|completed?|closed|finished|flown|online|available|"
+    r"operational|unplanned|emergency|down|offline|maintenance|-|已?(批准|确认|完成|提交)|有效|待.{1,3})\W*",
+    re.IGNORECASE,
 )
 _DATE_LIKE = re.compile(r"\d[-/.:年 ]\w{1,9}[-/.:月 ]+\d")
 _NUMBERED = re.compile(r"#\d")
@@ -28,28 +34,27 @@ _NUMBERED = re.compile(r"#\d")
 class Frame:
     """`rows` are the data, and `titles` all the text around them, which may tell of a zone or a unit."""
 
-    def __init__(self, file: str, layout: Layout, grid: Grid, known_names: Collection[str]) -> None:
+    def __init__(
+        self, file: str, layout: Layout, grid: Grid, known_names: Collection[str], ignored: Collection[str]
+    ) -> None:
         self.file, self.layout, self._known = file, layout, known_names
         position = _header_position(grid.rows, layout, file)
         self.line, self.headings = grid.rows[position]
-        header = Header(file, self.line, self.headings, layout)
+        header = Header(file, self.line, self.headings, layout, ignored)
         # A report that was printed in pages repeats its header.
         self.rows = [row for row in grid.rows[position + 1 :] if row[1] != self.headings]
         second_row = self.rows.pop(0)[1] if self.rows and header.is_continued_by(self.rows[0][1]) else ()
         self.columns = header.columns(second_row, self.rows)
         self._times = time_places(self.columns)
 
-        self.titles, self.withdrawn = [grid.title], list[Row]()
+        self.titles, self.withdrawn, self.warnings = [grid.title], list[Row](), list[WarningText]()
         commented_above = self._read_above(grid.rows[:position])
         self._leave_out_comments(commented_above)
         self._leave_out_totals()
         self._leave_out_struck(grid)
         self._leave_out_cancelled()
-        self._name_marked(grid)
-        header.warn_of_unused(self.columns, self.rows)
-
-    def warn(self, cause: str, remedy: str, line: int | None = None) -> None:
-        warn(Fault(cause, remedy, self.file, line or self.line))
+        self._look_at_marks(grid)
+        self.warnings += unused_columns(header, self.columns, self.rows)
 
     def cells_at(self, place: int) -> list[str]:
         return [cell_at(cells, place) for _, cells in self.rows]
@@ -64,7 +69,6 @@ class Frame:
             self.titles.append(" ".join(cells))
             if self._has_times(cells):
                 commented.append((line, cells))
-        self._name_rows(early, "above the header", "They are read too. Put the header first.")
         self.rows = early + self.rows
         return commented
 
@@ -91,17 +95,21 @@ class Frame:
                 doubtful.append(row)
         self.titles += [" ".join(cells) for _, cells in prose]
         self._drop(prose)
-        self._leave_out(commented, "commented out with #", "They are left out.")
-        self._name_rows(doubtful, "read with the # as part of a name", "To comment a row out, put a space after the #.")
+        self._withdraw(commented, "commented out with #")
+        if first_column == "id" and len(doubtful) < len(self.rows):
+            remedy = "To leave it out, put a space after the #. If the # is part of its id, put another column first."
+            self._refuse(doubtful, "may or may not be commented out", remedy)
 
     def _leave_out_totals(self) -> None:
         """What follows the last total is a footer, if none of it could be a row."""
         totals = [row for row in self.rows if self._is_total(row[1])]
         below = [row for row in self.rows if row[0] > totals[-1][0]] if totals else []
-        self._leave_out(totals, "that look like a total", "It is left out.")
-        if all(sum(map(bool, cells)) < self._least_cells for _, cells in below):
-            self.titles += [" ".join(cells) for _, cells in below]
-            self._leave_out(below, "that look like a footer", "They are left out.")
+        footer = below if all(sum(map(bool, cells)) < self._least_cells for _, cells in below) else []
+        self.titles += [" ".join(cells) for _, cells in footer]
+        self._drop([*totals, *footer])
+        self.warnings += Harmless.TOTAL_OR_FOOTER.notes(
+            *self._naming([*totals, *footer], "that are a total or a footer", "They are left out.")
+        )
 
     @property
     def _least_cells(self) -> int:
@@ -122,24 +130,32 @@ class Frame:
             if all(place in grid.struck[line] for place in required if cell_at(cells, place))
         ]
         self.withdrawn += struck
-        self._leave_out(
-            struck, "struck out", "They are left out. Remove the strikethrough from any row that still applies."
-        )
+        self._withdraw(struck, "struck out")
 
     def _leave_out_cancelled(self) -> None:
-        if status := self.columns.get("status"):
-            cancelled = [row for row in self.rows if _CANCELLED.fullmatch(cell_at(row[1], status.place))]
-            self.withdrawn += cancelled
-            self._leave_out(cancelled, f"cancelled by the column {quoted(status.heading.text)}", "They are left out.")
+        if not (status := self.columns.get("status")):
+            return
+        heading = quoted(status.heading.text)
+        cancelled = [row for row in self.rows if CANCELLED.match(cell_at(row[1], status.place))]
+        self.withdrawn += cancelled
+        self._withdraw(cancelled, f"cancelled by the column {heading}")
+        for row in self.rows:
+            if (word := cell_at(row[1], status.place)) and not _STANDING.fullmatch(word):
+                remedy = f"Write approved or cancelled. To read every row, give {option('ignore_column')} {heading}."
+                self._refuse([row], f"has the status {quoted(word)}, which may or may not withdraw it", remedy)
 
-    def _name_marked(self, grid: Grid) -> None:
-        """These marks may or may not mean that a row is withdrawn."""
-        outcome = "They are read like any other. Delete any that should not count."
-        self._name_rows(self._rows_on(self._struck_lines(grid)), "partly struck out", outcome)
-        self._name_rows(self._rows_on(grid.hidden), "hidden", outcome)
-        self._name_rows(self._rows_on(grid.noted), "marked with a comment", outcome)
-        if hidden := [quoted(one.heading.text) for one in self.columns.values() if one.place in grid.hidden_columns]:
-            self.warn(f"hidden columns are read too: {listed(hidden)}", "Delete any that should not count.")
+    def _look_at_marks(self, grid: Grid) -> None:
+        read = {column.place for column in self.columns.values()}
+        partly = [row for row in self._rows_on(self._struck_lines(grid)) if grid.struck[row[0]] & read]
+        self._refuse(partly, "is partly struck out", "Strike out all of it, or remove the strikethrough.")
+        hiding = "Unhide it to have it read, and delete it or strike it out to withdraw it."
+        self._refuse(self._rows_on(grid.hidden), "is hidden, which may or may not withdraw it", hiding)
+        commented = self._rows_on(grid.comments)
+        withdrawing = [row for row in commented if CANCELLED.search(grid.comments[row[0]])]
+        self._refuse(withdrawing, "has a comment that may withdraw it", "Delete either the row or the comment.")
+        self.warnings += Harmless.CELL_COMMENT.notes(
+            *self._naming(commented, "with a comment", "The comment is not read.")
+        )
 
     def _struck_lines(self, grid: Grid) -> set[int]:
         return {line for line in grid.struck if line > self.line}
@@ -147,19 +163,33 @@ class Frame:
     def _rows_on(self, lines: Collection[int]) -> list[Row]:
         return [row for row in self.rows if row[0] in lines] if lines else []
 
-    def _leave_out(self, rows: Sequence[Row], what: str, outcome: str) -> None:
+    def _withdraw(self, rows: Sequence[Row], how: str) -> None:
         self._drop(rows)
-        self._name_rows(rows, what, outcome)
+        self.warnings += Harmless.WITHDRAWN_ROW.notes(*self._naming(rows, how, "They are left out."))
+
+    def _refuse(self, rows: Sequence[Row], cause: str, remedy: str) -> None:
+        if rows:
+            raise InputError(
+                *(Fault(f"the row {_name(cells)} {cause}", remedy, self.file, line) for line, cells in rows)
+            )
 
     def _drop(self, rows: Iterable[Row]) -> None:
         if lines := {line for line, _ in rows}:
             self.rows = [row for row in self.rows if row[0] not in lines]
 
-    def _name_rows(self, rows: Sequence[Row], what: str, outcome: str) -> None:
-        if rows:
-            lines = [line for line, _ in rows]
-            names = listed([quoted(next(filter(None, cells))) for _, cells in rows], MOST_NAMED)
-            self.warn(f"rows {what}, on {on_lines(lines)}: {names}", outcome, lines[0])
+    def _naming(self, rows: Sequence[Row], what: str, outcome: str) -> list[Fault]:
+        """One message for all of some rows, if there are any."""
+        lines, names = [line for line, _ in rows], listed([_name(cells) for _, cells in rows], MOST_NAMED)
+        return [Fault(f"rows {what}, on {on_lines(lines)}: {names}", outcome, self.file, lines[0])] if rows else []
+
+
+def _name(cells: Sequence[str]) -> str:
+    return quoted(next(filter(None, cells)))
+
+
+def holds_times(cells: Sequence[str]) -> bool:
+    """Whether a row has a start and an end."""
+    return sum(bool(_DATE_LIKE.search(cell)) for cell in cells) >= 2
 
 
 def best_score(rows: Iterable[Row], layout: Layout) -> int:

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from tdrs.formats.zones import is_zone
 from tdrs.model.columns import END_HEADINGS, START_HEADINGS, RowColumns
+from tdrs.model.names import loosely
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.units import unit_for
 from tdrs.support import limits
@@ -43,6 +44,7 @@ _ONE_IS_FIRST = re.compile(
     r"|(?:highest|top|most important)\W{1,3}(?:is )?[01](?![\d.])"
     r"|(?:lower|smaller|lowest|smallest)(?: number| value)?s?\W{1,3}(?:is |are |means )?"
     r"(?:more|most|high|first|better)|越小"
+    r"|(?<![\d.])(?:[2-9]|\d\d+)\W{0,3}(?:is |being )?(?:the )?(?:low|least)"
 )
 _OWN_NAME, _NAME_WITHOUT_UNIT = 0, 1  # The two surest ranks of a heading.
 
@@ -75,6 +77,8 @@ class Layout:
     # Sets of columns that tdrs adds to an export. A whole set gets no warning.
     derived: tuple[tuple[str, ...], ...] = ()
     advice: str = ""  # What to do if a required column is missing.
+    reads_remarks_of: tuple[str, ...] = ()  # The columns whose remarks only the table's own reader understands.
+    states_wishes: bool = False  # Then a column such as "Max elevation" is a limit, where elsewhere it is a finding.
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
     aliases: Mapping[str, str] = field(default_factory=dict)
 
@@ -87,19 +91,24 @@ class Layout:
     @cached_property
     def _names(self) -> dict[str, _Claim]:
         columns = (*self.required, *self.optional)
-        names = {key_of(name): _Claim(name, _OWN_NAME) for name in columns}
+        names = {loosely(name): _Claim(name, _OWN_NAME) for name in columns}
         for name in () if self.is_machine_made else (*columns, *HELPERS):
             aliases = (_UNIT_IN_NAME.sub("", name), *(self.aliases.get(name) or _ALIASES.get(name, "")).split("|"))
             for rank, alias in enumerate(aliases, _NAME_WITHOUT_UNIT):
-                names.setdefault(key_of(alias), _Claim(name, rank))
+                names.setdefault(loosely(alias), _Claim(name, rank))
         return {key: found for key, found in names.items() if key}
+
+    @property
+    def spellings(self) -> Mapping[str, str]:
+        """The column that each known heading names, by the heading's key."""
+        return {key: claim.name for key, claim in self._names.items() if claim.name not in HELPERS}
 
     def heading(self, text: str) -> Heading | None:
         """The column that a heading names: "Duration (min)" is duration_s, and "Stop date, UTC+8" is part of end."""
         plain = unicodedata.normalize("NFKC", text[:100])
         stem, remarks = _BRACKETS.sub(" ", plain), " ".join(_BRACKETS.findall(plain))
         for words, remark in _splits(stem):
-            key, said = key_of(words), f"{remark} {remarks}".strip()
+            key, said = loosely(words), f"{remark} {remarks}".strip()
             part = _PART.search(key)
             if part and (whole := self._names.get(key[: part.start()])) and whole.name in TIME_COLUMNS:
                 return Heading(*whole, text, said, "date" if part[1] in ("date", "day", "日期") else "clock")
@@ -118,10 +127,6 @@ class Layout:
         return len({one.name for one in found if one} & set(self.required))
 
 
-def key_of(words: str) -> str:
-    return re.sub(r"[\W_]+", "", words.casefold())
-
-
 def _splits(stem: str) -> Iterator[tuple[str, str]]:
     """The whole, and then each way of taking its end for a remark."""
     yield stem, ""
@@ -137,3 +142,12 @@ def _suits(name: str, remark: str) -> bool:
 
 def says_one_is_first(text: str) -> bool:
     return bool(_ONE_IS_FIRST.search(text.casefold()))
+
+
+def words_in(text: str) -> list[str]:
+    """In lower case. "maxGap_s" has three."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold())
+
+
+def without_remark(text: str) -> str:
+    return _BRACKETS.sub(" ", unicodedata.normalize("NFKC", text[:100]))

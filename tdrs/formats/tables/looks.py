@@ -25,10 +25,12 @@ class Area(NamedTuple):
 class SheetLooks:
     def __init__(self, archive: zipfile.ZipFile, path: str) -> None:
         self.merged: list[Area] = []
-        self.hidden, self.hidden_columns = set[int](), set[int]()
+        self.hidden = set[int]()
         self.uncalculated: dict[int, dict[int, str]] = defaultdict(dict)
-        self.noted = {
-            _area(note.get("ref")).first_line
+        tables = (name for name in archive.namelist() if name.startswith("xl/tables/"))
+        self.is_filtered = any(b"filterColumn" in archive.read(name) for name in tables)
+        self.comments = {
+            _area(note.get("ref")).first_line: " ".join(note.itertext())
             for part in _comment_parts(archive, path)
             for note in _elements(archive.read(part), "comment")
         }
@@ -36,17 +38,15 @@ class SheetLooks:
         # A script that writes formulas stores 0 for each, and asks the spreadsheet to calculate on opening.
         self._distrusts_zeros = bool(re.search(rb'fullCalcOnLoad="(1|true)"', _part(archive, "workbook.xml")))
         if re.search(rb'mergeCell|hidden="[1t]|[<:]f[ >/]', data := archive.read(path)):
-            for element in _elements(data, "mergeCell", "col", "row"):
+            for element in _elements(data, "mergeCell", "row", "filterColumn"):
                 self._note(element)
 
     def _note(self, element: Any) -> None:
         is_hidden = element.get("hidden") in _TRUE
         if _tag(element) == "mergeCell":
             self.merged.append(_area(element.get("ref")))
-        elif _tag(element) == "col":
-            if is_hidden:
-                first, last = int(element.get("min")), min(limits.COLUMNS, int(element.get("max")))
-                self.hidden_columns.update(range(first - 1, last))
+        elif _tag(element) == "filterColumn":
+            self.is_filtered = True
         elif element.get("r"):
             if is_hidden:
                 self.hidden.add(int(element.get("r")))

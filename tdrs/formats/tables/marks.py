@@ -3,22 +3,25 @@
 import math
 from typing import Any, NamedTuple
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
 from tdrs.formats.text import StrPath
 from tdrs.model.names import clean_name
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import Noted, refusal
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 PASS_COLUMNS = (  # Of the table that a provider is sent, and returns with a state added.
     *("booking", "spacecraft", "catalogue_number", "antenna", "aos", "los"),
-    *("max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg", "price", "agreed"),
+    *("max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg", "price", "agreed", "cut"),
 )
 MARKS = Layout(
     "marks",
     ("booking", "state"),
     ("from", "spacecraft", "antenna", "aos", "los"),
     may_be_empty=("state",),
-    derived=(PASS_COLUMNS,),
+    derived=(PASS_COLUMNS, PASS_COLUMNS[:-1]),
     advice="Give the answers in a column state, beside the column booking. A column agreed is not read.",
 )
 _WORDS = {
@@ -43,9 +46,9 @@ class MarkRow(NamedTuple):
     los_s: float | None
 
 
-def read_marks(path: StrPath) -> list[MarkRow]:
+def read_marks(path: StrPath, conventions: Conventions) -> Noted[list[MarkRow]]:
     """A row whose state is empty has no answer yet, and is left out with a warning."""
-    table = read_table(path, MARKS)
+    table = read_table(path, MARKS, conventions)
     unanswered, first_by_booking = list[int](), dict[str, MarkRow]()
 
     def make(line: int, booking: str, state: str | None, from_s: float | None, *its_pass: Any) -> MarkRow | None:
@@ -61,8 +64,8 @@ def read_marks(path: StrPath) -> list[MarkRow]:
     bookings, spacecraft, antennas = (table.column(name, clean_name) for name in ("booking", "spacecraft", "antenna"))
     from_s, aos_s, los_s = table.times("from", "aos", "los")
     rows = table.build(make, bookings, table.column("state", _state), from_s, spacecraft, antennas, aos_s, los_s)
-    table.warn("rows have no state", "Those bookings are left as they are.", unanswered)
-    return [row for row in rows if row]
+    waiting = table.about_lines("rows have no state", "Those bookings are left as they are.", unanswered)
+    return Noted([row for row in rows if row], [*table.warnings, *Harmless.UNANSWERED_ROW.notes(*waiting)])
 
 
 def _state(cell: str) -> str:

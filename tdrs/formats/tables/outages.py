@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import write_table
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import parse_table
@@ -13,22 +14,27 @@ from tdrs.model.names import clean_name
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells, OutageRow, OutageRows, as_outages, outage_of
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import quoted, refusal, suggestion
+from tdrs.support.errors import Noted, refusal
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",))
+OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",), states_wishes=True)
 _END_OF_FIRST = "Put the end of the first occurrence in end, and the last day of the series in until."
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
 
-def read_outages(path: StrPath, windows: Iterable[Window] | None = None) -> OutageRows:
+def read_outages(
+    path: StrPath, windows: Iterable[Window] | None = None, *, conventions: Conventions | None = None
+) -> OutageRows:
     """Read an outages table.
 
     Args:
         path: The CSV file or workbook.
         windows: If they are given, an antenna or a site that they lack is refused.
+        conventions: How to read what the table does not say, such as its time zone.
 
     Returns:
         The outages, with their times rounded outward to whole seconds.
@@ -36,18 +42,18 @@ def read_outages(path: StrPath, windows: Iterable[Window] | None = None) -> Outa
     Raises:
         InputError: The file cannot be read, a row is invalid, or a name is unknown.
     """
-    return parse_outages(read_bytes(path), os.fspath(path), windows)
+    return parse_outages(read_bytes(path), os.fspath(path), windows, conventions or Conventions()).shown()
 
 
 def parse_outages(
-    data: bytes, file: str, windows: Iterable[Window] | None, horizon: Horizon | None = None
-) -> OutageRows:
-    known = None if windows is None else Windows.of(windows)
-    table = parse_table(data, file, OUTAGES, () if known is None else known.equipment.names | known.spacecraft)
-
+    data: bytes, file: str, windows: Iterable[Window] | None, conventions: Conventions
+) -> Noted[OutageRows]:
+    known, horizon = None if windows is None else Windows.of(windows), conventions.horizon
+    table = parse_table(
+        data, file, OUTAGES, conventions, () if known is None else known.equipment.names | known.spacecraft
+    )
     blank_once(table)
-    # The lines that get a warning.
-    empty, unrepeated, overlapping, far = list[int](), list[int](), list[int](), list[int]()
+    far_lines: list[int] = []
 
     def make(
         line: int,
@@ -57,7 +63,7 @@ def parse_outages(
         every_s: int | None,
         until_s: object,
         only: str | None,
-    ) -> OutageRow | None:
+    ) -> OutageRow:
         if not (name or only):
             raise refusal(
                 "antenna: the cell is empty",
@@ -66,35 +72,24 @@ def parse_outages(
         if known is not None:
             require_known_names(known, name, only)
         if until_s and not every_s:
-            unrepeated.append(line)
+            raise refusal(
+                "until would not be used", f"{OUTAGE_COLUMNS.why_idle('until')} Give that too, or empty this cell."
+            )
         if every_s and end_s - start_s > every_s:
-            if not until_s:
-                cause = (
-                    "the outage is longer than its period and has no until, so the antenna would be down permanently"
-                )
-                raise refusal(cause, _END_OF_FIRST)
-            overlapping.append(line)
-        outage = outage_of(name, start_s, end_s, every_s, until_s, only)
-        if outage is None:
-            empty.append(line)
-        elif horizon and _is_far(outage, horizon):
-            far.append(line)
+            raise refusal("the outage is longer than its period, so the antenna would never be up", _END_OF_FIRST)
+        if (outage := outage_of(name, start_s, end_s, every_s, until_s, only)) is None:
+            raise refusal("the outage ends as it starts", "Give a later end, or a date alone for all of that day.")
+        if horizon and _is_far(outage, horizon):
+            far_lines.append(line)
         return outage
 
     starts_s, ends_s, untils_s = table.times("start", "end", "until")
-    periods_s, names = table.repeats("start"), table.column("antenna", clean_name)
+    periods_s, names = table.repeats("start", starts_s), table.column("antenna", clean_name)
     spacecraft = table.column("spacecraft", clean_name)
-    rows = OutageRows(filter(None, table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft)))
-    table.warn_of_unmatched_exceptions(periods_s, starts_s, untils_s)
-    table.warn("outages are longer than their period, so they overlap", _END_OF_FIRST, overlapping)
-    table.warn(
-        "outages have the same start and end, so they have no effect",
-        "Give each an end that is after its start.",
-        empty,
-    )
-    table.warn("until is not used", OUTAGE_COLUMNS.why_idle("until"), unrepeated)
-    table.warn(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their year, month and day.", far)
-    return rows
+    rows = OutageRows(table.build(make, names, starts_s, ends_s, periods_s, untils_s, spacecraft))
+    table.note_unmatched_exceptions(periods_s, starts_s, untils_s)
+    far = table.about_lines(f"outages lie over {FAR_DAYS} days outside the horizon", "Check their dates.", far_lines)
+    return Noted(rows, [*table.warnings, *Harmless.FAR_OUTAGE.notes(*far)])
 
 
 def require_known_names(windows: Windows, antenna: str | None, spacecraft: str | None) -> None:
@@ -126,4 +121,4 @@ def write_outages(path: StrPath, outages: "Iterable[OutageRow] | DataFrame") -> 
     Raises:
         InputError: An outage is invalid, or the file cannot be written.
     """
-    return write_table(path, as_outages(outages).columns())
+    return write_table(path, as_outages(outages).columns(), "outages")

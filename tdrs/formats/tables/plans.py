@@ -3,6 +3,7 @@
 import os
 from functools import lru_cache
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.numbers import parse_count
 from tdrs.formats.output import csv_line, write_table
 from tdrs.formats.tables.headings import Layout
@@ -11,7 +12,9 @@ from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.plan import Piece, Pieces, Plan, as_plan, numbered
 from tdrs.model.time import format_time
-from tdrs.support.errors import Fault, quoted, refusal, warn
+from tdrs.support.errors import Fault, Noted, refusal
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 REMEMBERED_LINES = 100_000
 PLAN = Layout(
@@ -23,11 +26,12 @@ PLAN = Layout(
 )
 
 
-def read_plan(path: StrPath) -> Pieces:
+def read_plan(path: StrPath, *, conventions: Conventions | None = None) -> Pieces:
     """Read a plan table. Use `check_plan` to learn whether the plan keeps the rules.
 
     Args:
         path: The CSV file or workbook.
+        conventions: How to read what the table does not say, such as its time zone.
 
     Returns:
         The pieces.
@@ -35,16 +39,16 @@ def read_plan(path: StrPath) -> Pieces:
     Raises:
         InputError: The file cannot be read, or a row is invalid.
     """
-    return parse_plan(read_bytes(path), os.fspath(path))
+    return parse_plan(read_bytes(path), os.fspath(path), conventions or Conventions()).shown()
 
 
-def parse_plan(data: bytes, file: str) -> Pieces:
-    table = parse_table(data, file, PLAN)
+def parse_plan(data: bytes, file: str, conventions: Conventions) -> Noted[Pieces]:
+    table = parse_table(data, file, PLAN, conventions)
     stated = dict(zip(table.lines, table.numbers("piece", parse_count), strict=True))
     names = [table.column(name, clean_name) for name in ("request", "spacecraft", "antenna")]
     pieces = table.build(_piece, *names, *table.times("start", "end"))
     remedy = "Pieces are numbered from 1 in time order."
-    warn(
+    misnumbered = Harmless.PIECE_NUMBER.notes(
         *(
             Fault(
                 f"this is piece {number} of {quoted(piece.request)}, not piece {said}", remedy, table.file, piece.line
@@ -53,7 +57,7 @@ def parse_plan(data: bytes, file: str) -> Pieces:
             if (said := stated[piece.line or 0]) not in (None, number)
         )
     )
-    return Pieces(pieces)
+    return Noted(Pieces(pieces), [*table.warnings, *misnumbered])
 
 
 def write_plan(path: StrPath, plan: Plan) -> int:
@@ -69,7 +73,7 @@ def write_plan(path: StrPath, plan: Plan) -> int:
     Raises:
         InputError: A piece is invalid, or the file cannot be written.
     """
-    return write_table(path, as_plan(plan).columns())
+    return write_table(path, as_plan(plan).columns(), "plan")
 
 
 def plan_bytes(plan: Pieces) -> bytes:

@@ -1,16 +1,16 @@
 """The requests table."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import write_table
 from tdrs.formats.tables.cells import read_columns
 from tdrs.formats.tables.headings import Layout
-from tdrs.formats.tables.sources import parse_table
-from tdrs.formats.text import StrPath, read_bytes
+from tdrs.formats.tables.sources import read_table
+from tdrs.formats.text import StrPath
 from tdrs.model.relations import relation_faults
 from tdrs.model.requests import (
     NEED_KEYS,
@@ -24,7 +24,9 @@ from tdrs.model.requests import (
 )
 from tdrs.model.series import Place
 from tdrs.model.windows import Window, Windows
-from tdrs.support.errors import Fault, InputError, bad_value, option, quoted, refusal, suggestion, warn
+from tdrs.support.errors import Fault, InputError, Noted, bad_value, option, refusal, skipped_on_request
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import nearest_name, quoted, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,6 +37,7 @@ REQUESTS = Layout.of(
     may_be_empty=("earliest", "latest"),
     excusing=NEED_KEYS,
     derived=(("outcome", "reason"),),
+    states_wishes=True,
 )
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.
 
@@ -65,13 +68,20 @@ class _Names:
         return Fault(cause, self._remedies.get(name, "Check its name."), code="unknown_name", field=field)
 
 
-def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, skip_bad: bool = False) -> Requests:
+def read_requests(
+    path: StrPath,
+    windows: Iterable[Window] | None = None,
+    *,
+    skip_bad: bool = False,
+    conventions: Conventions | None = None,
+) -> Requests:
     """Read a requests table. See docs/files.md#tables.
 
     Args:
         path: The CSV file or workbook.
         windows: If they are given, a spacecraft or an antenna that they lack is refused.
         skip_bad: Whether such an unknown name gives only a warning.
+        conventions: How to read what the table does not say, such as its time zone.
 
     Returns:
         The requests. Each request's window is rounded inward to whole seconds.
@@ -79,23 +89,27 @@ def read_requests(path: StrPath, windows: Iterable[Window] | None = None, *, ski
     Raises:
         InputError: The file cannot be read, a row is invalid, or a name is unknown.
     """
-    return parse_requests(read_bytes(path), os.fspath(path), windows, skip_bad, lambda request: None)
+    return requests_in(path, windows, skip_bad, conventions or Conventions(), lambda request: ()).shown()
 
 
-def parse_requests(
-    data: bytes, file: str, windows: Iterable[Window] | None, skip_bad: bool, check: Callable[[Request], object]
-) -> Requests:
+def requests_in(
+    path: StrPath,
+    windows: Iterable[Window] | None,
+    skip_bad: bool,
+    conventions: Conventions,
+    check: Callable[[Request], Sequence[WarningText]],
+) -> Noted[Requests]:
     """The same, with one more `check` of each request, whose refusal gets the row's line."""
     known = Windows.of(() if windows is None else windows)
-    table, names = parse_table(data, file, REQUESTS, known.spacecraft | known.equipment.names), _Names(known)
+    table, names = read_table(path, REQUESTS, conventions, known.spacecraft | known.equipment.names), _Names(known)
     columns = read_columns(table, REQUEST_COLUMNS)
     if table.counts_from_first("priority"):
-        columns["priority"] = _turned_round(columns["priority"], table.file)
+        columns["priority"] = _turned_round(columns["priority"])
     first_lines: dict[str, int] = {}
     passed_over = []
 
     def make(line: int, *cells: Any) -> Request:
-        check(request := request_from(dict(zip(columns, cells, strict=True))))
+        table.warnings += check(request := request_from(dict(zip(columns, cells, strict=True))))
         if first_lines.setdefault(request.id, line) != line:
             cause = f"the id {quoted(request.id)} is already used on line {first_lines[request.id]}"
             raise refusal(cause, "Give each request its own id.", code="duplicate", field="id")
@@ -104,24 +118,18 @@ def parse_requests(
                 raise InputError(
                     replace(fault, remedy=f"{fault.remedy} With {option('skip_bad')} the run continues without it.")
                 )
-            passed_over.append(
-                replace(fault, remedy=f"It cannot be served there. {fault.remedy}", file=table.file, line=line)
-            )
+            passed_over.append(replace(fault, file=table.file, line=line))
         return request
 
     requests = Requests(table.build(make, *columns.values()))
     if withdrawn := {name: None for name in table.withdrawn("id") if Place.of(name).number and name not in first_lines}:
         requests = with_replaced(requests, withdrawn)
-    if faults := [
-        replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)
-    ]:
+    faults = [replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)]
+    if faults := [*faults, *_alike_customers(requests, table.file, first_lines)]:
         raise InputError(*faults)
-    warn(
-        *passed_over,
-        *_lone_alternatives(requests, table.file, first_lines),
-        *_alike_customers(requests, table.file, first_lines),
-    )
-    return requests
+    lone = Harmless.LONE_ALTERNATIVE.notes(*_lone_alternatives(requests, table.file, first_lines))
+    skipped = skipped_on_request(replace(one, remedy=f"It cannot be served there. {one.remedy}") for one in passed_over)
+    return Noted(requests, [*table.warnings, *skipped, *lone])
 
 
 def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
@@ -134,16 +142,23 @@ def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int
     for customer, row in first_rows.items():
         without_case_or_spaces = "".join(customer.casefold().split())
         if (usual := spellings.setdefault(without_case_or_spaces, customer)) != customer:
-            cause = f"{quoted(customer)} and {quoted(usual)} are two customers, with separate quotas and folders"
-            yield Fault(cause, "If they are one, spell them alike.", file, line_by_id[row])
+            cause = f"{quoted(customer)} and {quoted(usual)} may be one customer or two"
+            yield Fault(
+                cause,
+                "If they are one, spell them alike; if not, let more than case or spaces differ.",
+                file,
+                line_by_id[row],
+            )
 
 
 def _lone_alternatives(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
-    """A label that no other row has is most likely mistyped."""
+    """A label that no other row has is refused if it may be a slip of another."""
     counts = Counter(one.one_of for one in requests if one.one_of)
     for one in requests if 1 in counts.values() else ():
         if counts[one.one_of] == 1:
             cause = f"no other row has the one_of label {quoted(one.one_of)}, so {quoted(one.id)} has no alternative"
+            if near := nearest_name(one.one_of, counts.keys() - {one.one_of}):
+                raise refusal(cause, f"Did you mean {quoted(near)}? If not, empty the cell.", file, line_by_id[one.id])
             yield Fault(cause, "Give alternatives exactly the same label.", file, line_by_id[one.id])
 
 
@@ -155,20 +170,9 @@ def request_from(cells: Mapping[str, Any]) -> Request:
     return request_of(cells)
 
 
-def _turned_round(ranks: Sequence[float | None], file: str) -> list[float | None]:
+def _turned_round(ranks: Sequence[float | None]) -> list[float | None]:
+    """For a table that says that 1 is highest, since in tdrs a larger number is more important."""
     last = max((rank for rank in ranks if rank is not None), default=0)
-    cause = (
-        "the table says that priority 1 is highest, "
-        f"but in tdrs a larger number is more important, so a priority p is read as {last + 1:g} - p"
-    )
-    warn(
-        Fault(
-            cause,
-            "The order is kept. "
-            "To set the weights yourself, use larger numbers for more important requests and delete that remark.",
-            file,
-        )
-    )
     return [None if rank is None else last + 1 - rank for rank in ranks]
 
 
@@ -185,7 +189,10 @@ def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> 
     Raises:
         InputError: A request is invalid, or the file cannot be written.
     """
-    return write_table(path, as_requests(requests).columns())
+    columns = as_requests(requests).columns()
+    if any(name.startswith("#") for name in columns["id"]):  # At the start of a line it would mark a comment.
+        columns = {"priority": columns["priority"], **columns}
+    return write_table(path, columns, "requests")
 
 
 def unknown_names(request: Request, windows: Windows) -> list[Fault]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.markup import JsonObject, parse_json
 from tdrs.formats.numbers import parse_number
 from tdrs.formats.tables.headings import Layout
@@ -18,7 +19,8 @@ from tdrs.model.requests import Request
 from tdrs.model.time import DAY_S, Horizon, require_in_order
 from tdrs.model.windows import Window
 from tdrs.support import limits
-from tdrs.support.errors import InputError, quoted, refusal, require_between, suggestion
+from tdrs.support.errors import InputError, refusal, require_between
+from tdrs.support.wording import quoted, suggestion
 
 MAINTENANCE = Layout("maintenance", ("starttime", "endtime", "antenna"), is_machine_made=True)
 SPLITTABLE_S, SHORTEST_PIECE_S = 8 * 3600, 4 * 3600
@@ -105,7 +107,7 @@ def _unix_s(value: Any) -> float:
 
 def _outages(path: StrPath, windows: Sequence[Window], horizon: Horizon) -> list[Outage]:
     """The maintenance of this week's antennas, with a day on each side for the overheads."""
-    table = read_table(path, MAINTENANCE)
+    table = read_table(path, MAINTENANCE, Conventions())
 
     def make(line: int, antenna: str, start_s: float, end_s: float) -> Outage:
         require_in_order(_unix_s(start_s), _unix_s(end_s))

@@ -5,51 +5,64 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
-from tdrs.formats.tables.frame import HEADER_SEARCH_ROWS, best_score
+from tdrs.formats.conventions import Conventions
+from tdrs.formats.tables.frame import HEADER_SEARCH_ROWS, best_score, holds_times
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.table import Sheet
 from tdrs.formats.tables.workbook import Grid, Row, is_workbook, read_sheets
 from tdrs.formats.text import StrPath, decode, read_bytes
+from tdrs.model.names import loosely
 from tdrs.support import limits
-from tdrs.support.errors import Fault, listed, quoted, refusal, warn
+from tdrs.support.errors import option, refusal
+from tdrs.support.wording import listed, quoted
 
 SEPARATORS = ",;\t|"
+_TABLES = {"windows", "requests", "outages", "usable", "quotas", "recordings", "plan", "stations"}
 _HEADER_SEARCH_LINES = 10 * HEADER_SEARCH_ROWS  # More, since empty lines are no rows.
 
 
-def read_table(path: StrPath, layout: Layout) -> Sheet:
-    return parse_table(read_bytes(path), os.fspath(path), layout)
+def read_table(path: StrPath, layout: Layout, conventions: Conventions, known_names: Collection[str] = ()) -> Sheet:
+    return parse_table(read_bytes(path), os.fspath(path), layout, conventions, known_names)
 
 
-def parse_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
+def parse_table(
+    data: bytes, file: str, layout: Layout, conventions: Conventions, known_names: Collection[str] = ()
+) -> Sheet:
     if is_workbook(data):
-        return workbook_table(data, file, layout, known_names)
-    return text_table(decode(data, file), file, layout, known_names)
+        grid = _chosen_sheet(read_sheets(data, file), layout, conventions.sheet, file)
+        return Sheet(file, layout, grid, conventions, known_names)
+    return text_table(decode(data, file), file, layout, conventions, known_names)
 
 
-def workbook_table(data: bytes, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
-    """The visible sheet that has the columns; of several, the one named for the table, else the first."""
-    sheets = read_sheets(data, file)
+def _chosen_sheet(sheets: Sequence[Grid], layout: Layout, wanted: Collection[str], file: str) -> Grid:
+    """The one sheet that holds the table. A sheet that is named for another table does not."""
     scores = {grid.title: best_score(grid.rows, layout) for grid in sheets}
-    ranked = sorted(
-        sheets, key=lambda grid: (grid.is_hidden, -scores[grid.title], grid.title.strip().casefold() != layout.name)
+    named = [grid for grid in sheets if loosely(grid.title) in map(loosely, wanted) and scores[grid.title]]
+    own = [grid for grid in sheets if loosely(grid.title) not in _TABLES - {layout.name}]
+    chosen, *others = sorted(
+        named or own or sheets or [Grid([])],
+        key=lambda grid: (-scores.get(grid.title, 0), grid.is_hidden, loosely(grid.title) != layout.name),
     )
-    chosen = ranked[0] if ranked else Grid([])
     known = {tuple(cells) for _, cells in chosen.rows}
-    others = [
-        quoted(grid.title)
-        for grid in ranked[1:]
-        if scores[grid.title] == len(layout.required) and any(tuple(cells) not in known for _, cells in grid.rows)
-    ]
-    if others:
-        cause = f"only the sheet {quoted(chosen.title)} is read, but {listed(others)} may hold {layout.name} too"
-        warn(Fault(cause, f"Put all the rows on one sheet; to choose another, call it {layout.name}.", file))
-    return Sheet(file, layout, chosen, known_names)
+
+    def holds_more(grid: Grid) -> bool:
+        """It has the header too, or goes on without one."""
+        unknown = [cells for _, cells in grid.rows if tuple(cells) not in known]
+        if scores[grid.title] == scores[chosen.title] > 0:
+            return any(layout.score(cells) < scores[chosen.title] and sum(map(bool, cells)) > 1 for cells in unknown)
+        return any(map(holds_times, unknown[:1])) and len(unknown[0]) >= len(layout.required)
+
+    if rivals := [quoted(grid.title) for grid in others if holds_more(grid)]:
+        cause = f"the sheet {quoted(chosen.title)} holds {layout.name}, but so may {listed(rivals)}"
+        raise refusal(cause, f"Put all the rows on one sheet, or name the one to read with {option('sheet')}.", file)
+    return chosen
 
 
-def text_table(text: str, file: str, layout: Layout, known_names: Collection[str] = ()) -> Sheet:
+def text_table(
+    text: str, file: str, layout: Layout, conventions: Conventions, known_names: Collection[str] = ()
+) -> Sheet:
     lines = text.split("\n", _HEADER_SEARCH_LINES)[:_HEADER_SEARCH_LINES]
     best, place, separator = -1, 0, ","
     for (number, line), mark in itertools.product(enumerate(lines), SEPARATORS):
@@ -61,7 +74,9 @@ def text_table(text: str, file: str, layout: Layout, known_names: Collection[str
     rows = list(csv_rows(text, separator, file, skip=place))
     if len(above) >= HEADER_SEARCH_ROWS:
         raise refusal(f"has {len(above):,} rows above its header", "Put the header first.", file, place + 1)
-    return Sheet(file, layout, Grid([*above, *rows]), known_names, usual_mark="." if separator == "," else None)
+    return Sheet(
+        file, layout, Grid([*above, *rows]), conventions, known_names, usual_mark="." if separator == "," else None
+    )
 
 
 def _loosely(line: str, separator: str) -> tuple[str, ...]:

@@ -17,7 +17,8 @@ from tdrs.model.antennas import relay_in
 from tdrs.model.names import clean_name
 from tdrs.model.time import require_in_order
 from tdrs.model.windows import Window, WindowList
-from tdrs.support.errors import Fault, InputError, listed, quoted, refusal
+from tdrs.support.errors import Fault, InputError, refusal
+from tdrs.support.wording import listed, quoted
 
 _HEADER = re.compile(r"^(?=.{0,2000}?start time ?[(（])(?=.{0,2000}?stop time ?[(（]).*$", re.IGNORECASE | re.MULTILINE)
 _EDGE = re.compile(r"(start|stop) time ?[(（](.*)[)）]", re.IGNORECASE)

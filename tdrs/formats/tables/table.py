@@ -2,13 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, tzinfo
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
-from tdrs.formats.aliases import with_own_names
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.numbers import decimal_mark, in_own_unit
 from tdrs.formats.repeats import parse_repeat
 from tdrs.formats.tables.bulk import times_in_bulk
@@ -16,22 +16,30 @@ from tdrs.formats.tables.columns import cell_at, is_clock
 from tdrs.formats.tables.frame import Frame
 from tdrs.formats.tables.headings import Layout, says_one_is_first
 from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
-from tdrs.formats.times import Orders, as_end, is_date_alone, is_day_and_month, parse_time, settle_orders, zone_of_time
-from tdrs.formats.zones import default_zone, is_utc, one_zone, zones_in, zones_of_title
+from tdrs.formats.times import (
+    Orders,
+    as_end,
+    is_day_and_month,
+    parse_time,
+    settle_orders,
+    zone_in_cell,
+    zone_of_time,
+)
+from tdrs.formats.zones import is_utc, one_zone, zones_in, zones_of_title
 from tdrs.model.recurrence import Recurrence
 from tdrs.model.tables import TIME_COLUMNS
-from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, has_unit, may_be_bytes, unit_for
-from tdrs.support.errors import Fault, InputError, listed, on_lines, option, quoted, refusal, warn
+from tdrs.model.time import DAY_S, HOUR_S
+from tdrs.model.units import CLOCK_FORMS, has_unit, unit_for
+from tdrs.support.errors import Fault, InputError, option, refusal
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import listed, on_lines, quoted
 
 Value = TypeVar("Value")
 END_COLUMNS = ("end", "latest", "until")
 MOST_FAULTS = 1_000
 _MONTHS = 12
+_UNITS_THAT_SETTLE_A_CLOCK = (HOUR_S, DAY_S)
 _ONCE = ("no", "none", "never", "once", "-", "否", "无")
-_HARMLESS_REMARK = re.compile(
-    r"(optional|required|\*|iso[ -]?8601|(?:[ymdhs]{1,4}[-/.: tz]*)+|time|date|\s)*", re.IGNORECASE
-)
-_LONGEST_REMARK = 40  # That pattern is slow on a long text.
 _DATE_ORDERS = {"dmy": r"\bdd?\W+mm?\W+yy", "mdy": r"\bmm?\W+dd?\W+yy"}
 _UNIT_IN_TITLE = re.compile(
     r"(?:durations?|lengths?|时长|持续时间)(?: are| is| given| shown)*(?: in |单位[:为]? ?|\s*[(:] ?)(\w+)",
@@ -43,12 +51,19 @@ class Sheet:
     """The rows under a header. Reading a column notes its faults, and `build` raises them all."""
 
     def __init__(
-        self, file: str, layout: Layout, grid: Grid, known_names: Collection[str] = (), usual_mark: str | None = None
+        self,
+        file: str,
+        layout: Layout,
+        grid: Grid,
+        conventions: Conventions,
+        known_names: Collection[str] = (),
+        usual_mark: str | None = None,
     ) -> None:
         self.file, self.faults = file, list[Fault]()
-        self._layout, self._usual_mark = layout, usual_mark
+        self._layout, self._conventions, self._usual_mark = layout, conventions, usual_mark
         self._is_workbook = bool(grid.title)
-        self._frame = Frame(file, layout, grid, known_names)
+        self._frame = Frame(file, layout, grid, known_names, conventions.ignore_column)
+        self.titles, self.warnings = self._frame.titles, self._frame.warnings
         self._columns, self._blanked = self._frame.columns, dict[str, Collection[int]]()
         self._known_names, self._zones = known_names, dict[str, str]()
         self._cells_at = cache(self._frame.cells_at)
@@ -68,9 +83,12 @@ class Sheet:
     def remark(self, name: str) -> str:
         return self._columns[name].heading.remark
 
-    def warn(self, cause: str, remedy: str, lines: Sequence[int]) -> None:
-        if lines:
-            self._frame.warn(f"{cause}, on {on_lines(lines)}", remedy, lines[0])
+    def about_lines(self, cause: str, remedy: str, lines: Sequence[int]) -> list[Fault]:
+        """One message for all of some lines, if there are any."""
+        return [Fault(f"{cause}, on {on_lines(lines)}", remedy, self.file, lines[0])] if lines else []
+
+    def about_header(self, cause: str, remedy: str) -> InputError:
+        return refusal(cause, remedy, self.file, self._frame.line)
 
     def cells(self, name: str) -> list[str]:
         if not (column := self._columns.get(name)):
@@ -83,8 +101,9 @@ class Sheet:
                 _joined(day, cell) if is_clock(cell) else cell
                 for day, cell in zip(self.cells("date"), cells, strict=True)
             ]
-        elif name == "spacecraft" and self._known_names:
-            cells = with_own_names(cells, self._known_names)
+        elif name == "spacecraft" and (own_name := self._conventions.own_name):
+            found = {cell: own_name(cell) for cell in set(cells) if cell and cell not in self._known_names}
+            cells = [found.get(cell, cell) for cell in cells]
         if blanked := self._blanked.get(name):
             cells = ["" if line in blanked else cell for line, cell in zip(self.lines, cells, strict=True)]
         return cells
@@ -118,19 +137,15 @@ class Sheet:
         if not (self.has(name) and has_unit(name)):
             return self.column(name, lambda cell: parse(cell, self.decimal_mark))
         cells, usual, heading = self.cells(name), self._unit_of(name), self._columns[name].heading
-        if usual not in CLOCK_FORMS:
-            cause = f"{name} is ambiguous, and is read as hours and minutes, not minutes and seconds"
-            doubtful = [line for line, cell in zip(self.lines, cells, strict=True) if type(cell) is Clock]
-            self.warn(cause, "Format it as hh:mm:ss.", doubtful)
-
-        unclear = [
-            line
-            for line, cell in zip(self.lines, cells, strict=True)
-            if cell and may_be_bytes(cell.strip("0123456789., ") or usual)
-        ]
-        self.warn(f"{name} is in lower case, and is read as bits", BITS_OR_BYTES, unclear)
+        if unit_for(name, usual) not in _UNITS_THAT_SETTLE_A_CLOCK and usual not in CLOCK_FORMS:
+            remedy = "Format the cell as hh:mm:ss, or put (hh:mm) in the heading."
+            for line, cell in zip(self.lines, cells, strict=True):
+                if type(cell) is Clock:
+                    self.note(Fault(f"{name} is ambiguous: hours and minutes, or minutes and seconds", remedy), line)
 
         def parse_in(cell: str, unit: str = "") -> Value:
+            if type(cell) is Clock and usual in CLOCK_FORMS:  # The heading says what the two fields that it shows are.
+                cell = cell.removesuffix(":00") if usual.count(":") == 1 else cell
             number = in_own_unit(name, cell, unit or usual, self.decimal_mark, heading.text)
             return parse(number, self.decimal_mark)
 
@@ -141,56 +156,54 @@ class Sheet:
     def _unit_of(self, name: str) -> str:
         """The unit that the heading gives, or else a title."""
         heading = self._columns[name].heading
-        units = (unit for title in self._frame.titles for unit in _UNIT_IN_TITLE.findall(title))
+        units = (unit for title in self.titles for unit in _UNIT_IN_TITLE.findall(title))
         titled = next((unit for unit in units if unit_for(name, unit)), "")
         is_said_twice = name == "duration_s" and titled and heading.remark
         if is_said_twice and unit_for(name, titled) != unit_for(name, heading.remark):
             cause = f"the title gives durations in {titled}, but the heading is {quoted(heading.text)}"
             remedy = f"If they are in {titled}, call the column Duration ({titled}). Otherwise correct the title."
-            raise refusal(cause, remedy, self.file, self._frame.line)
-        return heading.remark or titled
+            raise self.about_header(cause, remedy)
+        return (heading.remark if unit_for(name, heading.remark) else "") or titled
 
     def counts_from_first(self, name: str) -> bool:
         """Whether the file says that 1 is the most important."""
-        titles = [title for title in self._frame.titles if re.search("prio|优先", title, re.IGNORECASE)]
+        titles = [title for title in self.titles if re.search("prio|优先", title, re.IGNORECASE)]
         return any(map(says_one_is_first, (self._columns[name].heading.remark, *titles)))
 
     def times(self, *names: str) -> list[list[float | None]]:
         """Columns of times, which together settle whether dates are day-first or month-first."""
         cells = {name: self.cells(name) for name in names}
         remarks = {name: self._columns[name].heading.remark for name in (*names, "date") if self.has(name)}
-        said = " ".join((*remarks.values(), *self._frame.titles)).casefold()
+        said = " ".join((*remarks.values(), *self.titles)).casefold()
         stated = {order for order, form in _DATE_ORDERS.items() if re.search(form, said)}
         possible = settle_orders(itertools.chain(*cells.values()))
         orders = (possible & stated) or possible
-        self._warn_of_half_converted(cells.values())
-        shared_zone = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles()
-        self._warn_of_unclear(remarks)
+        self._refuse_half_converted(cells.values())
+        shared_zone = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles(cells.values())
         zones = {name: one_zone(zones_in(remarks.get(name, ""))) or shared_zone for name in names}
         self._zones |= zones
         return [self._times(name, cells[name], orders, zones[name]) for name in names]
 
-    def repeats(self, start: str) -> list[int | None]:
+    def repeats(self, start: str, starts_s: Sequence[float | None]) -> list[int | None]:
         """The column every_s. Each row's calendar is that of the zone of its `start`, which has been read."""
         if not self.has("every_s"):
             return [None] * len(self.lines)
         cells, usual, heading = self.cells("every_s"), self._unit_of("every_s"), self._columns["every_s"].heading
-        rows = zip(cells, self.cells(start), self.cells("zone"), strict=True)
-        zoned = [
-            (cell, zone_of_time(time, zone or self._zones[start], default_zone())) if cell else ""
-            for cell, time, zone in rows
+        rows = zip(cells, self.cells(start), self.cells("zone"), starts_s, strict=True)
+        placed = [
+            (cell, zone_of_time(time, zone or self._zones[start], self._conventions.zone), start_s) if cell else ""
+            for cell, time, zone, start_s in rows
         ]
 
-        def parse_in(cell: str, zone: tzinfo) -> int:
+        def parse_in(cell: str, zone: tzinfo, start_s: float | None) -> int:
             mark = self.decimal_mark
-            return parse_repeat(in_own_unit("every_s", cell, usual, mark, heading.text), mark, zone)
+            return parse_repeat(in_own_unit("every_s", cell, usual, mark, heading.text), mark, zone, start_s)
 
-        return self._parsed("every_s", zoned, lambda pair: parse_in(*pair))
+        return self._parsed("every_s", placed, lambda row: parse_in(*row))
 
-    def warn_of_unmatched_exceptions(
+    def note_unmatched_exceptions(
         self, periods_s: Sequence[int | None], starts_s: Sequence[float | None], untils_s: Sequence[float | None]
     ) -> None:
-        """Such a date is most likely mistyped, and the occurrence that was meant would still be planned."""
         faults = []
         for line, every_s, start_s, until_s in zip(self.lines, periods_s, starts_s, untils_s, strict=True):
             if (
@@ -200,7 +213,7 @@ class Sheet:
             ):
                 cause = f"every_s: the series has no occurrence on {listed(days)}, so that exception has no effect"
                 faults.append(Fault(cause, "Check the date after except.", self.file, line))
-        warn(*faults)
+        self.warnings += Harmless.IDLE_EXCEPTION.notes(*faults)
 
     def withdrawn(self, name: str) -> list[str]:
         """One column of the rows that were cancelled or struck out."""
@@ -209,39 +222,27 @@ class Sheet:
     def _times(self, name: str, cells: Sequence[str], orders: Orders, zone: str) -> list[float | None]:
         if (in_bulk := times_in_bulk(cells)) is not None:
             return in_bulk
-        usual = default_zone()
-        if name in END_COLUMNS and name != "until":
-            alone = {cell for cell in set(cells) if is_date_alone(cell)}
-            lines = [line for line, cell in zip(self.lines, cells, strict=True) if cell in alone]
-            self.warn(
-                f"{name} has no time of day, so it includes that whole day", "Give a time of day to be exact.", lines
-            )
+        usual, near = self._conventions.zone, self._conventions.horizon
 
         def parse_in(cell: str, own_zone: str = "") -> float:
-            return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual)
+            return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual, near)
 
         if self.has("zone"):
             return self._parsed(name, _beside(cells, self.cells("zone")), lambda pair: parse_in(*pair))
         return self._parsed(name, cells, parse_in)
 
-    def _warn_of_unclear(self, remarks: Mapping[str, str]) -> None:
-        unclear = [
-            quoted(self._columns[name].heading.text)
-            for name, remark in remarks.items()
-            if not zones_in(remark) and not _HARMLESS_REMARK.fullmatch(remark[:_LONGEST_REMARK])
-        ]
-        if unclear:
-            remedy = "If it is a zone, write it like (UTC+8) or (Europe/Oslo)."
-            self._frame.warn(f"the remark in {listed(unclear)} is not understood", remedy)
-
-    def _zone_of_titles(self) -> str:
-        stated, stamped = zip(*map(zones_of_title, self._frame.titles), strict=True)
-        if not any(stated) and (others := [zone for zones in stamped for zone in zones if not is_utc(zone)]):
-            cause = f"a title mentions {others[0].upper()}, but does not say that the times are in it"
-            self._frame.warn(cause, f"If they are, put it in brackets in their headings, or give {option('timezone')}.")
+    def _zone_of_titles(self, columns: Iterable[Sequence[str]]) -> str:
+        stated, stamped = zip(*map(zones_of_title, self.titles), strict=True)
+        others = [zone for zones in stamped for zone in zones if not is_utc(zone)]
+        is_settled = any(stated) or self._conventions.zone or self.has("zone")
+        if others and not is_settled and any(cell and not zone_in_cell(cell) for cells in columns for cell in cells):
+            cause = f"a title mentions {others[0].upper()}, but does not say whether the times are in it or in UTC"
+            raise self.about_header(
+                cause, f"Put their zone in brackets in their headings, or give {option('timezone')}."
+            )
         return one_zone([zone for zones in stated for zone in zones])
 
-    def _warn_of_half_converted(self, columns: Collection[Sequence[str]]) -> None:
+    def _refuse_half_converted(self, columns: Collection[Sequence[str]]) -> None:
         """A spreadsheet that expects the other order converts only those dates whose day and month it can swap."""
         if not self._is_workbook:
             return
@@ -255,7 +256,7 @@ class Sheet:
         )
         if swappable and any(is_day_and_month(cell) for cells in columns for cell in cells):
             cause = "some dates are text, so the spreadsheet may have swapped the day and month of the others"
-            self.warn(cause, "Check them, and write every date like 2019-05-15.", swappable)
+            raise InputError(*self.about_lines(cause, "Check them, and write every date like 2019-05-15.", swappable))
 
     @cached_property
     def decimal_mark(self) -> str | None:

@@ -7,16 +7,19 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import replacing, write_table
 from tdrs.formats.tables.bulk import HEADER, lines_in_bulk, read_in_bulk
+from tdrs.formats.tables.gmat import is_contact_report, parse_contact_report
 from tdrs.formats.tables.headings import Layout
-from tdrs.formats.tables.sources import SEPARATORS, text_table, workbook_table
+from tdrs.formats.tables.sources import SEPARATORS, parse_table, text_table
 from tdrs.formats.tables.stk import is_access_report, parse_access_reports
 from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.time import require_in_order
 from tdrs.model.windows import Window, WindowList, Windows, WindowStream, require_one_relay
+from tdrs.support.errors import Noted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,11 +28,12 @@ WINDOWS = Layout("windows", ("spacecraft", "antenna", "start", "end"), ("relay",
 _ROWS_AT_ONCE = 50_000
 
 
-def read_windows(path: StrPath) -> WindowList:
-    """Read a windows table, or an STK access report whose headings name the spacecraft and antennas.
+def read_windows(path: StrPath, *, conventions: Conventions | None = None) -> WindowList:
+    """Read a windows table, a GMAT contact report, or an STK access report that names the spacecraft and antennas.
 
     Args:
         path: The file.
+        conventions: How to read what the table does not say, such as its time zone.
 
     Returns:
         The windows, with their times rounded inward to whole seconds.
@@ -37,22 +41,22 @@ def read_windows(path: StrPath) -> WindowList:
     Raises:
         InputError: The file cannot be read, or a row is invalid.
     """
-    return WindowList(read_window_columns(path))
+    return WindowList(windows_in(path, conventions or Conventions()).shown())
 
 
-def read_window_columns(path: StrPath) -> Windows:
+def windows_in(path: StrPath, conventions: Conventions) -> Noted[Windows]:
     """The same, in a twentieth of the memory."""
     file, data = os.fspath(path), read_bytes(path)
     if (windows := read_in_bulk(data)) is not None:
-        return windows
-    if is_workbook(data):
-        table = workbook_table(data, file, WINDOWS)
-    elif is_access_report(text := decode(data, file)) and not _has_our_columns(text):
-        return Windows.of(parse_access_reports({file: text}))
-    elif (windows := read_in_bulk(text.encode())) is not None:  # Ours, saved again with other line ends or a mark.
-        return windows
-    else:
-        table = text_table(text, file, WINDOWS)
+        return Noted(windows)
+    text = "" if is_workbook(data) else decode(data, file)
+    if is_contact_report(text):
+        return Noted(Windows.of(parse_contact_report(text, file)))
+    if is_access_report(text) and not _has_our_columns(text):
+        return Noted(Windows.of(parse_access_reports({file: text})))
+    if (windows := read_in_bulk(text.encode())) is not None:  # Ours, saved again with other line ends or a mark.
+        return Noted(windows)
+    table = text_table(text, file, WINDOWS, conventions) if text else parse_table(data, file, WINDOWS, conventions)
     names = [table.column(name, clean_name) for name in ("spacecraft", "relay", "antenna", "request")]
     relays = {antenna: relay for relay, antenna in zip(names[1], names[2], strict=True) if relay}
 
@@ -65,7 +69,7 @@ def read_window_columns(path: StrPath) -> Windows:
         first_s = math.ceil(start_s)
         return Window(spacecraft, relay or "", antenna, first_s, max(first_s, math.floor(end_s)), request or "")
 
-    return Windows.of(table.build(make, *names, *table.times("start", "end")))
+    return Noted(Windows.of(table.build(make, *names, *table.times("start", "end"))), table.warnings)
 
 
 def _has_our_columns(text: str) -> bool:
@@ -94,12 +98,12 @@ def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int
         rows = windows
         return _write_blocks(path, map(Windows.of, iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])))
     whole = Windows.of(windows)
-    return write_table(path, whole.columns()) if whole.owners else _write_blocks(path, [whole])
+    return write_table(path, whole.columns(), "windows") if whole.owners else _write_blocks(path, [whole])
 
 
 def _write_blocks(path: StrPath, blocks: Iterable[Windows]) -> int:
     count = 0
-    with replacing(path) as draft, open(draft, "wb") as stream:
+    with replacing(path, "windows") as draft, open(draft, "wb") as stream:
         stream.write(HEADER)
         for block in blocks:
             if block.owners:

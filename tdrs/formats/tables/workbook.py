@@ -19,6 +19,7 @@ from tdrs.formats.numbers import Exact
 from tdrs.formats.tables.looks import Area, SheetLooks
 from tdrs.formats.zones import one_zone, zones_in
 from tdrs.model.names import plain_spaces
+from tdrs.model.prices import currency_in
 from tdrs.model.units import is_unit
 from tdrs.support import limits
 from tdrs.support.errors import InputError, refusal
@@ -39,6 +40,12 @@ class Clock(str):
     """A typed time of an hour or more that shows no seconds, so that its owner may have meant minutes and seconds."""
 
 
+class Money(Exact):
+    """A number whose format shows a currency."""
+
+    currency = ""
+
+
 class Uncalculated(str):
     """A formula with no result, or with an error for one."""
 
@@ -51,9 +58,8 @@ class Grid:
     title: str = ""
     is_hidden: bool = False
     struck: dict[int, set[int]] = field(default_factory=dict)
-    hidden: Collection[int] = ()
-    hidden_columns: Collection[int] = ()
-    noted: Collection[int] = ()
+    hidden: Collection[int] = ()  # By hand. A filter only changes the view.
+    comments: Mapping[int, str] = field(default_factory=dict)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -103,9 +109,8 @@ def _grid(sheet: Any, looks: SheetLooks, file: str) -> Grid:
         title=sheet.title,
         is_hidden=sheet.sheet_state != "visible",
         struck=dict(struck),
-        hidden=looks.hidden,
-        hidden_columns=looks.hidden_columns,
-        noted=looks.noted,
+        hidden=() if looks.is_filtered else looks.hidden,
+        comments=looks.comments,
     )
 
 
@@ -139,6 +144,10 @@ def _number_text(value: float, codes: str, words: str) -> Exact:
     if float(value).is_integer():
         # The format 000 shows 7 as 007, and that is the id that its owner sees.
         digits = str(int(value)).zfill(len(codes) if re.fullmatch("0+", codes) else 0)
+    if currency := currency_in(f"{words} {codes}"):
+        amount = Money(digits)
+        amount.currency = currency
+        return amount
     return Exact(f"{digits} {words}" if is_unit(words) or words.strip("° ") in ("N", "S", "E", "W") else digits)
 
 
@@ -160,8 +169,8 @@ def _clock_text(value: time | timedelta, codes: str, words: str) -> str:
 
 
 def _zone_suffix(words: str) -> str:
-    """The zone that a number format's words name, after a space."""
-    zone = one_zone(zones_in(words) or _BARE_ZONE.findall(words.lower()))
+    """The zone that a number format's words name, after a space. One that is not known is refused with its cell."""
+    zone = one_zone(zones_in(words) or _BARE_ZONE.findall(words.lower()) or re.findall(r"\b[A-Z]{3,5}\b", words))
     return f" {zone}" if zone else ""
 
 
