@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,14 +12,16 @@ from tdrs.formats.markup import read_toml
 from tdrs.formats.masks import read_mask
 from tdrs.formats.numbers import Exact, in_own_unit, parse_duration, parse_number
 from tdrs.formats.text import StrPath
-from tdrs.model.masks import Point, checked_mask, doubts_about
+from tdrs.model.bands import bands_in
+from tdrs.model.masks import Point, as_points, require_plausible
 from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station
 from tdrs.model.places import Axis, parse_angle_deg
 from tdrs.model.prices import as_price
 from tdrs.model.rules import as_capacity, as_switch
-from tdrs.model.units import BITS_OR_BYTES, has_unit, may_be_bytes, unit_for
-from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn, without_warnings
+from tdrs.model.units import has_unit, unit_for
+from tdrs.support.errors import InputError, refusal
+from tdrs.support.wording import quoted, suggestion
 
 Made = TypeVar("Made")
 _OTHER_WORDS_FOR_HEIGHT = ("altitude", "alt", "elevation", "elev")
@@ -39,22 +41,18 @@ def read_network(path: StrPath) -> Network:
     """
     document, lines = read_toml(path)
     try:
-        return _Reader(lines, Path(path)).network(document)
+        return replace(_Reader(lines, Path(path)).network(document), file=os.fspath(path))
     except InputError as error:
         raise error.at(os.fspath(path)) from None
 
 
 def mask_files_in(path: Path) -> list[Path]:
     """The files that a network file names, as far as it can be read."""
-    with without_warnings():
-        try:
-            document, lines = read_toml(path)
-        except InputError:
-            return []
-        reader = _Reader(lines, path)
-        with suppress(InputError):
-            reader.network(document)
-    return reader.mask_files
+    try:
+        masks = [_table(station).get("mask_deg") for station in _list(read_toml(path)[0].get("station", []))]
+    except InputError:
+        return []
+    return list(dict.fromkeys(path.parent / mask for mask in masks if isinstance(mask, str)))
 
 
 class _Reader:
@@ -63,7 +61,6 @@ class _Reader:
     def __init__(self, lines: Sequence[str], path: Path) -> None:
         self._lines, self._path = lines, path
         self._cursor = 1
-        self.mask_files: list[Path] = []
 
     def network(self, document: Mapping[str, Any]) -> Network:
         def network(relay: Any = (), station: Any = (), spacecraft: Any = None, **rest: Any) -> Network:
@@ -92,26 +89,23 @@ class _Reader:
 
     def _mask(self, value: Any) -> list[Point]:
         """As it was written. A file is found from the network file's folder."""
-        points = self._mask_in(self._path.parent / value) if isinstance(value, str) else value
-        checked_mask(points)
-        return [(azimuth_deg, elevation_deg) for azimuth_deg, elevation_deg in points]
-
-    def _mask_in(self, file: Path) -> list[Point]:
-        self.mask_files.append(file)
-        if not file.is_file():
-            raise refusal(f"there is no file {file}", "Give the mask file's path from the network file's folder.")
-        return read_mask(file)
+        if isinstance(value, str):
+            if not (file := self._path.parent / value).is_file():
+                raise refusal(f"there is no file {file}", "Give the mask file's path from the network file's folder.")
+            return read_mask(file)
+        if points := as_points(value):
+            require_plausible(points)
+        return points
 
     def _station(self, **values: Any) -> Station:
         for key in ("latitude_deg", "longitude_deg"):
             if key not in values:
                 raise refusal(f"the station's {key} is missing", "Give it in degrees, north and east being positive.")
-        station = Station(**values)
-        if points := values.get("mask_deg"):
-            default_deg = None if "min_elevation_deg" in values else station.min_elevation_deg
-            for doubt in doubts_about(points, default_deg):
-                warn(Fault(f"at {quoted(station.name)}, {doubt.cause}", doubt.remedy, os.fspath(self._path)))
-        return station
+        # A skyline that lies wholly under the default would have no effect, so it is meant to take its place.
+        elevations_deg = [elevation_deg for _, elevation_deg in values.get("mask_deg", ())]
+        if elevations_deg and max(elevations_deg) <= Station.min_elevation_deg:
+            values.setdefault("min_elevation_deg", min(elevations_deg))
+        return Station(**values)
 
     def _antennas(self, tables: Any) -> tuple[Antenna, ...]:
         keys: dict[str, Callable[[Any], Any]] = {
@@ -122,7 +116,8 @@ class _Reader:
             "channels": _number,
             **dict.fromkeys(("price_per_contact", "price_per_min"), _price),
             "whole_passes": _switch,
-            **dict.fromkeys(("bands", "spacecraft"), _names),
+            "bands": _bands,
+            "spacecraft": _names,
         }
         return tuple(
             self._make(lambda name="", **rest: Antenna(name=name, **rest), table, keys, self._antenna_line(table))
@@ -137,7 +132,7 @@ class _Reader:
         return line
 
     def _spacecraft(self, tables: Any) -> dict[str, dict[str, Any]]:
-        keys = {"bands": _names, "links": lambda value: as_capacity("links", _number(value))}
+        keys = {"bands": _bands, "links": lambda value: as_capacity("links", _number(value))}
         return {
             _name(name): self._make(dict, table, keys, self._find(rf"\[.*{re.escape(name)}", 1))
             for name, table in _table(tables).items()
@@ -153,7 +148,7 @@ class _Reader:
                 values[own] = keys[own](f"{value} {unit}" if unit and isinstance(value, int | float) else value)
             except InputError as error:
                 fault = error.faults[0]
-                if fault.line:
+                if fault.line or fault.file:
                     raise
                 place = self._find(rf"(.*[\[.{{, ])?{re.escape(key)}\b", line)
                 raise refusal(f"{quoted(key)}: {fault.cause}", fault.remedy, line=place) from None
@@ -218,8 +213,6 @@ def _quantity(key: str, value: Any) -> float:
     """In the unit that the key's name ends in."""
     if not isinstance(value, str):
         return _number(value)
-    if may_be_bytes(value.strip("0123456789., ")):
-        raise refusal(f"{quoted(value)} may be bits or bytes", BITS_OR_BYTES)
     return parse_number(in_own_unit(key, value, key.rpartition("_")[2], ".", key), ".")
 
 
@@ -237,6 +230,11 @@ def _price(value: Any) -> float:
 
 def _switch(value: Any) -> bool:
     return as_switch("it", value)
+
+
+def _bands(value: Any) -> tuple[str, ...]:
+    bands_in(names := _names(value))
+    return names
 
 
 def _duration(value: Any) -> int:

@@ -1,16 +1,48 @@
 """Frequency bands, however they are written."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-_SEPARATORS = re.compile(r"[/,;|+&]|\band\b", re.IGNORECASE)
-_WORD_BAND = re.compile(r"[\s_-]*band$", re.IGNORECASE)
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
+
+# The frequency in MHz from which each band runs. The letters are IEEE's, but for Ka: space radios say it from 17.7 GHz.
+_LOWEST_MHZ = {"hf": 3, "vhf": 30, "uhf": 300, "l": 1e3, "s": 2e3, "c": 4e3, "x": 7e3, "ku": 10.7e3, "ka": 17.7e3}
+_HIGHEST_MHZ = 40e3
+USUAL_BANDS = (*_LOWEST_MHZ, "k", "q", "v", "w", "e", "optical", "laser")
+
+_SEPARATORS = re.compile(r"[/;|+&]|(?<!\d),|,(?!\d)|\band\b", re.IGNORECASE)
+_WORD_BAND = re.compile(r"[\s_-]*bands?\b", re.IGNORECASE)
+_FREQUENCY = r"(\d+(?:\.\d+)?) ?([mg]hz)?"
+_FREQUENCIES = re.compile(rf"{_FREQUENCY}(?: ?(?:-|–|to) ?{_FREQUENCY})?")
+_MHZ = {"mhz": 1, "ghz": 1_000}
 
 
 def bands_in(texts: Iterable[str]) -> list[str]:
-    """In lower case, and each once: "S/X" is s and x, and "X-band" is x."""
-    names = (_WORD_BAND.sub("", part.strip()).strip("- ") for text in texts for part in _SEPARATORS.split(text))
-    return list(dict.fromkeys(name.casefold() for name in names if name))
+    """In lower case, and each once: "S/X" is s and x, and both "X-band" and "8025-8400 MHz" are x."""
+    parts = (_WORD_BAND.sub("", part).strip("- ").casefold() for text in texts for part in _SEPARATORS.split(text))
+    return list(dict.fromkeys(band for part in parts if part for band in _bands_named(part)))
+
+
+def _bands_named(text: str) -> Iterator[str]:
+    if "hz" in text or text[0].isdigit():
+        yield _band_of_frequencies(text)
+    elif set(words := re.split(r"[ -]+", text)) <= set(USUAL_BANDS):
+        yield from words
+    else:
+        yield text
+
+
+def _band_of_frequencies(text: str) -> str:
+    if (found := _FREQUENCIES.fullmatch(text)) and (unit := found[4] or found[2]):
+        ends_mhz = [float(found[1]) * _MHZ[found[2] or unit], float(found[3] or found[1]) * _MHZ[unit]]
+        tops_mhz = [*list(_LOWEST_MHZ.values())[1:], _HIGHEST_MHZ]
+        for (band, lowest_mhz), top_mhz in zip(_LOWEST_MHZ.items(), tops_mhz, strict=True):
+            if lowest_mhz <= ends_mhz[0] < top_mhz and ends_mhz[1] <= top_mhz:
+                return band
+    raise refusal(
+        f"{quoted(text)} is not one band", "Write its letters, such as S or X, or a range such as 8025-8400 MHz."
+    )
 
 
 def shared_bands(of_antenna: Iterable[str], of_spacecraft: Iterable[str]) -> list[str]:

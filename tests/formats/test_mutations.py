@@ -23,7 +23,10 @@ FILES = {
     **{f"omm {form}": (SEE, text) for form, text in samples.OMM.items()},
     "oem kvn": ("visibility --tle", samples.oem("ITRF2014", "GPS", [(0, 600), (600, 1200)])),
     "oem xml": ("visibility --tle", samples.oem("EME2000", spans_s=[(0, 480)], xml=True)),
-    "network": ("visibility --day 2019-05-15 --tle a.tle --network", (ROOT / "data/network.toml").read_text()),
+    "network": (
+        "visibility --day 2019-05-15 --tle a.tle --skip-bad --network",
+        (ROOT / "data/network.toml").read_text(),
+    ),
     "windows": ("plan --windows", samples.WINDOWS),
     "requests": ("plan --requests", samples.REQUESTS),
     "workbook": ("plan --requests", samples.workbook(csv.reader(io.StringIO(samples.REQUESTS)))),

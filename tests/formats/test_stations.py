@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 import tdrs
-from tdrs.project import loading
+from tdrs.project.inputs import geometry
 from tests.support import ROOT, T0
 
 RIDGE = '[[station]]\nname = "Ridge"\nlatitude_deg = 47.5\nlongitude_deg = -8.25\n'
@@ -87,8 +87,8 @@ def test_the_letter_case_of_a_heading_tells_bytes_from_bits(save):
         return tdrs.read_requests(save("r.csv", f"id,spacecraft,priority,duration_s,{headings}\nn,S,1,60,16,2"))[0]
 
     assert [need(f"recorder_GiB,{one}").data_mbps for one in ("data_MBps", "data_Mbps", "DATA_MBPS")] == [16, 2, 2]
-    with pytest.warns(tdrs.InputWarning, match="read as bits.*For bytes write GB"):
-        assert need("recorder_gb,data_mbps").recorder_gbit == 16
+    with pytest.raises(tdrs.InputError, match=r"bits or in bytes.*For bytes write GB"):
+        need("recorder_gb,data_mbps")
     assert need("recorder_GB,data_mbps").recorder_gbit == 128
 
 
@@ -101,14 +101,15 @@ def test_the_letter_case_of_a_heading_tells_bytes_from_bits(save):
             "out of order at the azimuth 18",
             "[[0, 5], [120, 6], [180, 30], [240, 6]]",
         ),
-        ("[[100, 25], [140, 25]]", "apply in every direction", "[[100, 5], [100, 25], [140, 25], [140, 5]]"),
-        ("[[0, 0], [90, 2]]", "min_elevation_deg = 0", "[[0, 0], [90, 2]]\nmin_elevation_deg = 0"),
+        ("[[100, 25], [140, 25]]", "apply all round", "[[100, 5], [100, 25], [140, 25], [140, 5]]"),
+        ("[[6, 0], [9, 30], [12, 60], [20, 90]]", "elevations first", "[[0, 6], [30, 9], [60, 12], [90, 20]]"),
+        (str([[step, 6] for step in range(0, 200, 20)]), "cut short", str([[step, 6] for step in range(0, 360, 20)])),
     ],
 )
-def test_a_doubtful_mask_is_named_until_it_is_mended(save, recwarn, wrong, message, mended):
+def test_a_doubtful_mask_is_refused_until_it_is_mended(save, recwarn, wrong, message, mended):
     network(save, f"{RIDGE}mask_deg = {mended}")
     assert not recwarn.list
-    with pytest.warns(tdrs.InputWarning, match=message):
+    with pytest.raises(tdrs.InputError, match=message):
         network(save, f"{RIDGE}mask_deg = {wrong}")
 
 
@@ -184,14 +185,14 @@ def test_a_hemisphere_may_be_a_column_or_a_number_format(save):
 
 def test_a_list_may_have_a_row_of_units_and_a_total(save):
     text = "name,latitude,longitude,price_per_day\n,deg,deg,$\nRidge,4.75E+01,-8.25,$400\nTotal,47.5,-8.25,400\n"
-    with pytest.warns(tdrs.InputWarning, match="that look like a total"):
+    with pytest.warns(tdrs.InputWarning, match="that are a total"):
         (station,) = tdrs.read_stations(save("list.csv", text)).stations
     assert (station.place, station.price_per_day) == ("47.5° N, 8.25° W, 0 m", 400)
 
 
-def test_a_mask_that_goes_round_more_than_once_gets_a_warning(save):
+def test_a_mask_that_goes_round_more_than_once_is_refused(save):
     mask = "[[-300, 6], [-200, 7], [-100, 8], [10, 9], [110, 6], [210, 7], [310, 8]]"
-    with pytest.warns(tdrs.InputWarning, match="out of order at the azimuth 110,"):
+    with pytest.raises(tdrs.InputError, match="out of order at the azimuth 110"):
         network(save, f"{RIDGE}mask_deg = {mask}")
 
 
@@ -218,8 +219,8 @@ def test_a_missing_mask_file_is_named(save):
 
 
 def test_visibility_reads_the_network_once(save, tdrs_cli, monkeypatch):
-    read, load_network = [], loading.load_network
-    monkeypatch.setattr(loading, "load_network", lambda *given: read.append(given) or load_network(*given))
+    read, load_network = [], geometry.load_network
+    monkeypatch.setattr(geometry, "load_network", lambda *given: read.append(given) or load_network(*given))
     printed = tdrs_cli("visibility --day 2019-05-15 --tle", ORBITS, "--network", save("ridge.toml", RIDGE)).stdout
     assert "Ridge is at 47.5° N" in printed
     assert len(read) == 1
