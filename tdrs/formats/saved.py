@@ -6,13 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import make_folder, replacing, require_writable
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.outages import read_outages, write_outages
 from tdrs.formats.tables.quotas import read_quotas, write_quotas
 from tdrs.formats.tables.requests import read_requests, write_requests
 from tdrs.formats.tables.usable import read_usable, write_usable
-from tdrs.formats.tables.windows import read_window_columns, write_windows
+from tdrs.formats.tables.windows import windows_in, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
 from tdrs.model.problem import Problem
@@ -22,8 +23,9 @@ from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon, format_time
 from tdrs.model.usable import Usables
 from tdrs.support.errors import warn
+from tdrs.support.harmless import Harmless
 
-FORMAT_VERSION = 2  # Version 1 has no readings or quotas, and fewer rules.
+FORMAT_VERSION = 3  # Each version has more rules than the last, and version 1 has no readings or quotas.
 MANIFEST = "problem.json"
 
 
@@ -59,10 +61,10 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         del writers["quotas.csv"]
     out = make_folder(folder)
     for name in writers:
-        require_writable(out / name, keep)
+        require_writable(out / name, keep, Path(name).stem)
     with ExitStack() as drafts:  # No file is replaced until all are written.
         for name, write in writers.items():
-            write(drafts.enter_context(replacing(out / name)))
+            write(drafts.enter_context(replacing(out / name, Path(name).stem)))
 
 
 def read_problem(folder: StrPath) -> Problem:
@@ -81,11 +83,12 @@ def read_problem(folder: StrPath) -> Problem:
         InputError: A file is missing, damaged, or in the format of a newer release.
     """
     source = Path(folder)
-    windows = read_window_columns(source / "windows.csv")
+    windows = windows_in(source / "windows.csv", Conventions()).shown()
     if (source / MANIFEST).exists():
         manifest = _read_manifest(source / MANIFEST)
     else:
-        warn(f"{source} has no {MANIFEST}, so the rules are the defaults and the horizon is the span of the windows.")
+        usual = "the rules are the defaults and the horizon is the span of the windows"
+        warn(Harmless.PROBLEM_OF_RELEASE_1_0.notes(f"{source} has no {MANIFEST}, so {usual}."))
         manifest = _Manifest(horizon_of(windows, None, None, str(source / "windows.csv")), Rules())
     requests, outages = read_requests(source / "requests.csv"), read_outages(source / "outages.csv")
     usable = read_usable(source / "usable.csv") if manifest.has_usable else Usables()

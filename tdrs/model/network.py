@@ -13,7 +13,8 @@ from tdrs.model.places import format_place, parse_angle_deg, parse_height_m
 from tdrs.model.prices import as_price
 from tdrs.model.rules import Rules, as_capacity, as_overhead_s, as_switch
 from tdrs.support import limits
-from tdrs.support.errors import InputError, option, quoted, refusal, require_between, suggestion, warn, whole_number
+from tdrs.support.errors import Fault, InputError, option, refusal, require_between, whole_number
+from tdrs.support.wording import quoted, suggestion
 
 DEFAULT_RELAYS = ("East@77.1", "Pacific@176.7", "West@16.8")
 
@@ -54,8 +55,8 @@ class Antenna:
 
     Attributes:
         name: Its name on the site. The tables call it "SITE/NAME".
-        align_s: The alignment time before each piece. By default it is that of the rules.
-        reset_s: The reset time after each piece. By default it is that of the rules.
+        align_s: The alignment time before each piece. By default it is that of the rules, or 90 s at a station.
+        reset_s: The reset time after each piece. By default it is that of the rules, or 30 s at a station.
         east_west_deg: The east-west half-angle of the field of view about nadir, for a relay only.
         north_south_deg: The north-south half-angle of the same field of view.
         max_range_km: The greatest distance to a spacecraft.
@@ -199,6 +200,9 @@ class Network:
 
     Members:
         of, applied_to
+
+    Internal:
+        file: The file that it was read from.
     """
 
     relays: tuple[Relay, ...] = ()
@@ -206,6 +210,7 @@ class Network:
     grazing_km: float = 0.0
     spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     spacecraft_links: Mapping[str, int] = field(default_factory=dict)
+    file: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not self.sites:
@@ -292,7 +297,7 @@ class Network:
             },
             spacecraft_links=self.spacecraft_links,
             spacecraft_bands={name: bands for name, bands in self.spacecraft_bands.items() if bands},
-        )
+        ).at_stations([full_name(station.name, antenna) for station in self.stations for antenna in station.antennas])
 
     def admits(self, antenna: Antenna, spacecraft: str) -> bool:
         """Whether the spacecraft may use the antenna. One whose bands are not listed is taken to carry all."""
@@ -301,12 +306,16 @@ class Network:
         carried = self.spacecraft_bands.get(spacecraft, ())
         return not (carried and antenna.bands) or bool(shared_bands(antenna.bands, carried))
 
-    def warn_of_unknown_spacecraft(self, known: Collection[str], lacking: str) -> None:
+    def unknown_spacecraft(self, known: Collection[str], lacking: str) -> list[Fault]:
+        """A misspelt name would leave the real spacecraft without its bands, its links or its antenna."""
+        faults = []
         for name in sorted(self.named_spacecraft().difference(known)):
             remedy = suggestion(name, known)
             if name.isdecimal() and lacking == "windows":
                 remedy = "A windows table has no catalogue numbers; give the name, or use a project with orbits."
-            warn(f"The network names the spacecraft {quoted(name)}, which has no {lacking}. {remedy}")
+            cause = f"the network names the spacecraft {quoted(name)}, which has no {lacking}"
+            faults.append(Fault(cause, f"{remedy} With {option('skip_bad')} it is passed over.", self.file))
+        return faults
 
     def with_spacecraft_renamed(self, own_name: Callable[[str], str]) -> Self:
         def renamed(site: Any) -> Any:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from tdrs.support import limits
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import Fault, quoted, refusal, require_between
+from tdrs.support.errors import Fault, refusal, require_between
+from tdrs.support.wording import quoted
 
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # Without I and O, which look like digits.
 

@@ -4,7 +4,8 @@ import re
 from typing import Literal
 
 from tdrs.model.units import unit_for, usual_units
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
 
 Axis = Literal["latitude", "longitude"]
 _HEMISPHERES = {"latitude": ("N", "S"), "longitude": ("E", "W")}

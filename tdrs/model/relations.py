@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from tdrs.model.requests import Request, copies_of, stands_for_many
 from tdrs.model.series import Place, period_text, series_of
-from tdrs.support.errors import Fault, label, listed, quoted, suggestion
+from tdrs.support.errors import Fault, label
+from tdrs.support.wording import listed, quoted, suggestion
 
 
 class Follows(NamedTuple):

@@ -1,7 +1,7 @@
 """What the rules of a plan depend on: overheads, capacities, whole passes and prices."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,11 @@ from tdrs.model.requests import Request
 from tdrs.model.tables import FrozenDict
 from tdrs.model.time import as_duration_s
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, require_between, whole_number
+from tdrs.support.errors import option, refusal, require_between, whole_number
+from tdrs.support.wording import quoted
 
 DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
+STATION_ALIGN_S, STATION_RESET_S = 90, 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,9 @@ class Rules:
         antenna_provider: The provider of each antenna.
         antenna_bands: The bands of each antenna.
         spacecraft_bands: The bands of each spacecraft.
+        station_align_s: The alignment time that `Network.applied_to` gives a station's antenna that has none. By
+            default it is 90 s, or `align_s` if that is not its own default.
+        station_reset_s: The same for the reset time, which by default is 30 s.
 
     Raises:
         InputError: A value is out of range or of the wrong type.
@@ -64,6 +69,8 @@ class Rules:
     antenna_provider: Mapping[str, str] = field(default_factory=dict)
     antenna_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    station_align_s: int | None = None
+    station_reset_s: int | None = None
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -72,6 +79,9 @@ class Rules:
         keep("margin_s", as_overhead_s(option("margin_s"), self.margin_s))
         keep("freeze_s", as_duration_s(option("freeze_s"), self.freeze_s))
         keep("parallel_links", as_switch("parallel_links", self.parallel_links))
+        for name in ("station_align_s", "station_reset_s"):
+            if (value := getattr(self, name)) is not None:
+                keep(name, as_overhead_s(name, value))
         for name, check in _CHECKS.items():
             if not isinstance(given := getattr(self, name), Mapping):
                 raise refusal(f"{name} is {quoted(given)}", "Give a value for each name, as a dict.")
@@ -79,6 +89,19 @@ class Rules:
                 as_name(f"a key of {name}", key): check(f"{name} of {quoted(key)}", one) for key, one in given.items()
             }
             keep(name, FrozenDict(checked))
+
+    def at_stations(self, antennas: Collection[str]) -> "Rules":
+        """With a station's overheads for those of these antennas that have none of their own."""
+        align_s, reset_s = self.station_align_s, self.station_reset_s
+        if align_s is None:
+            align_s = STATION_ALIGN_S if self.align_s == DEFAULT_ALIGN_S else self.align_s
+        if reset_s is None:
+            reset_s = STATION_RESET_S if self.reset_s == DEFAULT_RESET_S else self.reset_s
+        return replace(
+            self,
+            antenna_align_s={**dict.fromkeys(antennas, align_s), **self.antenna_align_s},
+            antenna_reset_s={**dict.fromkeys(antennas, reset_s), **self.antenna_reset_s},
+        )
 
     def overheads_s(self, antenna: str, request: Request | None = None) -> tuple[int, int]:
         """Alignment and reset: the request's own, else the antenna's (an array's slowest), else the default."""
@@ -106,6 +129,17 @@ class Rules:
     def links(self, spacecraft: str) -> int | None:
         """None where there is no limit."""
         return None if self.parallel_links else self.spacecraft_links.get(spacecraft, 1)
+
+
+def rules_with(align_s: int | None = None, reset_s: int | None = None, **others: Any) -> Rules:
+    """An overhead that is given holds at stations too, even if it is a relay's default."""
+    return Rules(
+        align_s=DEFAULT_ALIGN_S if align_s is None else align_s,
+        reset_s=DEFAULT_RESET_S if reset_s is None else reset_s,
+        station_align_s=align_s,
+        station_reset_s=reset_s,
+        **others,
+    )
 
 
 def as_overhead_s(name: str, value: object) -> int:

@@ -11,7 +11,8 @@ from typing import Any, Protocol, Self, cast
 
 from tdrs.model.tables import is_missing
 from tdrs.support import limits
-from tdrs.support.errors import InputError, bad_value, option, quoted, refusal, require_between, whole_number
+from tdrs.support.errors import InputError, bad_value, option, refusal, require_between, whole_number
+from tdrs.support.wording import quoted
 
 HOUR_S, DAY_S = 3_600, 86_400
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -9,7 +9,8 @@ from tdrs.model.names import as_name
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of, transposed
 from tdrs.model.time import as_time_s, require_in_order
 from tdrs.model.windows import Windows
-from tdrs.support.errors import quoted, refusal, suggestion
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tdrs.formats.network_output import write_network
 from tdrs.formats.output import make_folder
-from tdrs.formats.stations import write_network
 from tdrs.formats.tables.plans import write_plan
 from tdrs.formats.text import StrPath
 from tdrs.model.network import Network, Station

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
 from tdrs.formats.text import StrPath
-from tdrs.formats.zones import times_in
 from tdrs.model.network import Network, Station
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
@@ -18,7 +18,7 @@ from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
 from tdrs.scheduling import Settings, prepare_search
 from tdrs.studies.choice import Choice, ChoiceStep
 from tdrs.studies.compare import Comparison
@@ -28,9 +28,11 @@ from tdrs.studies.station_sets import Score, SetSearch, StationSet, count_of_set
 from tdrs.studies.trials import Outcome, Trial, fees, measured, plain, run_trial, with_closed
 from tdrs.support import limits
 from tdrs.support.budget import Budget
-from tdrs.support.errors import listed, option, refusal, warn, whole_number, without_warnings
+from tdrs.support.errors import option, refusal, warn, whole_number
+from tdrs.support.harmless import Harmless
 from tdrs.support.parallel import Runner, running_on, worker_count
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,6 +62,7 @@ def choose_stations(
     max_age_days: float = 30,
     cluster: str | None = None,
     progress: Progress = silent,
+    conventions: Conventions | None = None,
 ) -> Choice:
     """Choose among the candidate stations of a network, first for the best plan and then for the least cost.
 
@@ -82,6 +85,7 @@ def choose_stations(
         max_age_days: Elements whose epoch is further than this from the horizon are refused.
         cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
         progress: A function that is called as the work advances.
+        conventions: How to read what a table does not say, such as its time zone.
 
     Returns:
         The chosen stations, and their plan.
@@ -97,11 +101,14 @@ def choose_stations(
             "Give candidate = true to each station that may be left out, or use tdrs import stations --candidate.",
         )
     most = len(names) if count is None else min(len(names), whole_number(option("count"), count, 1, limits.STATIONS))
-    demand = study_demand([network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days)
-    problem = demand.on(network)
+    demand = study_demand(
+        [network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days, conventions
+    )
+    problem = demand.on(network).shown()
     settings = (settings or Settings()).for_problem(problem)
     if not (problem.rules.has_prices or fees(network.stations, horizon)):
-        warn("No station has a price, so the smallest set is chosen among those found to serve equally well.")
+        told = "No station has a price, so the smallest set is chosen among those found to serve equally well."
+        warn(Harmless.NO_STATION_PRICES.notes(told))
     if settings.searches and cluster in (None, "local"):
         prepare_search(progress, problem)
     with running_on(settings.workers, cluster) as run:
@@ -116,15 +123,15 @@ def choose_stations(
                 "no candidate can serve any of the demand", "Check the dates, and the stations' bands and coordinates."
             )
         own = replace(network, stations=kept)
-        with without_warnings():
-            is_bounded = settings.bound or bool(settings.exact_s)
-            result = measured(demand.on(own), chooser.outcomes[chosen].result, settings, is_bounded).result
+        is_bounded = settings.bound or bool(settings.exact_s)
+        result = measured(demand.on(own).value, chooser.outcomes[chosen].result, settings, is_bounded).result
         briefly = replace(result, settings=chooser.settings_for(SHORTLIST_SHARE, len(own.antennas())))
         lost = failures_of(own, briefly, run, progress) if failures else ()
     _warn_of_names_that_go(problem, rejected)
     if result.summary.missed:
         wanting = [*(one.id for one in result.summary.needs if one.unmet_s), *result.summary.not_served]
-        warn(f"No set was found that meets all the demand. The best leaves unmet or unserved: {listed(wanting)}.")
+        told = f"No set was found that meets all the demand. The best leaves unmet or unserved: {listed(wanting)}."
+        warn(Harmless.DEMAND_NOT_MET.notes(told))
     return Choice(
         stations=tuple(name for name in names if name in chosen),
         network=own,
@@ -140,8 +147,7 @@ def choose_stations(
 
 def choose_from_file(path: Path, options: Options, **more: Any) -> Choice:
     given = arguments_from(options)
-    with times_in(options.timezone):
-        return choose_stations(read_network(path), **given, **more)
+    return choose_stations(read_network(path), **given, **more)
 
 
 def _warn_of_names_that_go(problem: Problem, rejected: Sequence[Station]) -> None:
@@ -152,7 +158,10 @@ def _warn_of_names_that_go(problem: Problem, rejected: Sequence[Station]) -> Non
     ]
     sites = {name.partition("/")[0] for name in named}
     if gone := [one.name for one in rejected if one.name in sites]:
-        warn(f"The tables name stations that were rejected: {listed(gone)}. Remove them to plan on the chosen network.")
+        told = (
+            f"The tables name stations that were rejected: {listed(gone)}. Remove them to plan on the chosen network."
+        )
+        warn(Harmless.REJECTED_STATION_NAMED.notes(told))
 
 
 class _Chooser:

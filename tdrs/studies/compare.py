@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tdrs.evaluate.check import check_plan
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder, replacing, write_table
 from tdrs.formats.text import StrPath
-from tdrs.formats.zones import times_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
@@ -22,12 +22,13 @@ from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
 from tdrs.scheduling import Result, Settings, prepare_search
 from tdrs.studies.demand import StudyDemand, arguments_from, study_demand
 from tdrs.studies.failures import Failure, failures_of
 from tdrs.studies.trials import Outcome, Trial, fees, measured, missed_by_customer, plain, run_trial
-from tdrs.support.errors import InputError, noting_warnings, option, refusal, warn, whole_number
+from tdrs.support.errors import InputError, Noted, option, refusal, warn, whole_number
+from tdrs.support.harmless import said_of
 from tdrs.support.parallel import Runner, running_on, worker_count
 from tdrs.support.progress import Progress, silent
 
@@ -140,6 +141,7 @@ def compare_networks(
     quotas: "StrPath | Iterable[Quota] | DataFrame" = (),
     seeds: int = 3,
     failures: bool = False,
+    conventions: Conventions | None = None,
 ) -> Comparisons:
     """Plan the same requests on several networks. See docs/sizing.md#compare-networks.
 
@@ -163,6 +165,7 @@ def compare_networks(
         quotas: The quotas.
         seeds: How many searches to run on each network, if the settings ask for a search.
         failures: Whether to plan each network again with each antenna and each site out of service.
+        conventions: How to read what a table does not say, such as its time zone.
 
     Returns:
         One row for each network, in the order given.
@@ -174,7 +177,17 @@ def compare_networks(
         raise refusal("there is no network to compare", "Give at least one.")
     settings, seeds = settings or Settings(), whole_number(option("seeds"), seeds, 1, MOST_SEEDS)
     demand = study_demand(
-        networks.values(), orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days
+        networks.values(),
+        orbits,
+        requests,
+        horizon,
+        outages,
+        usable,
+        quotas,
+        rules,
+        skip_bad,
+        max_age_days,
+        conventions,
     )
     seeds, cores = seeds if settings.searches else 1, worker_count(settings.workers)
     with running_on(cores if cluster or failures else min(cores, len(networks) * seeds), cluster) as run:
@@ -182,7 +195,7 @@ def compare_networks(
         for name, (problem, remarks) in zip(
             networks, run(partial(_problem_on, demand), list(networks.items())), strict=True
         ):
-            warn(*(f"{name}: {remark}" for remark in remarks))
+            warn(said_of(name, remarks))
             problems[name] = problem
             if settings.searches and cluster in (None, "local"):
                 prepare_search(progress, problem)
@@ -206,18 +219,15 @@ def compare_files(paths: Sequence[Path], options: Options, **more: Any) -> Compa
     """The same from network files, each called by its stem where those differ."""
     stems_differ, given = len({path.stem for path in paths}) == len(paths), arguments_from(options)
     networks = {path.stem if stems_differ else str(path): read_network(path) for path in paths}
-    with times_in(options.timezone):
-        return compare_networks(networks, **given, **more)
+    return compare_networks(networks, **given, **more)
 
 
-def _problem_on(demand: StudyDemand, named: tuple[str, Network]) -> tuple[Problem, list[str]]:
-    """With the warnings, which a worker cannot show."""
+def _problem_on(demand: StudyDemand, named: tuple[str, Network]) -> Noted[Problem]:
     name, network = named
-    with noting_warnings(shown=False) as noted:
-        try:
-            return demand.on(network), noted
-        except InputError as error:
-            raise error.at(name) from None
+    try:
+        return demand.on(network)
+    except InputError as error:
+        raise error.at(name) from None
 
 
 def _planned(

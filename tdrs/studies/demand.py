@@ -1,35 +1,31 @@
 """The demand of a study, and the problem that it makes with each network."""
 
 import itertools
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from tdrs.formats.aliases import spacecraft_found_by
-from tdrs.formats.tables.outages import read_outages
-from tdrs.formats.tables.quotas import read_quotas_for
-from tdrs.formats.tables.requests import read_requests
-from tdrs.formats.tables.usable import read_usable
+from tdrs.formats.conventions import Conventions
+from tdrs.formats.problem import Tables, problem_of
+from tdrs.formats.protection import USUAL_FILES
 from tdrs.formats.text import StrPath
-from tdrs.formats.time_counts import times_near
 from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
-from tdrs.model.quotas import Quota, as_quotas
+from tdrs.model.quotas import Quota
 from tdrs.model.requests import Request
-from tdrs.model.rules import Rules
+from tdrs.model.rules import Rules, rules_with
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
 from tdrs.model.windows import Window, Windows
-from tdrs.project.loading import REQUESTS, orbits_and_horizon
-from tdrs.project.options import Options
+from tdrs.project.inputs.geometry import orbits_and_horizon
+from tdrs.project.inputs.options import Options
 from tdrs.support import limits
-from tdrs.support.errors import option, refusal, without_warnings
+from tdrs.support.errors import Noted, option, refusal
 from tdrs.visibility.catalogue import Catalogue
-from tdrs.visibility.windows import find_windows
+from tdrs.visibility.windows import WindowSearch, windows_found
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,20 +40,12 @@ class StudyDemand:
     skip_bad: bool
     max_age_days: float
 
-    def on(self, network: Network) -> Problem:
+    def on(self, network: Network) -> Noted[Problem]:
         blank, horizon, own = self.blank, self.blank.horizon, network.antennas()
         asking = sorted({one.spacecraft for one in blank.requests} & blank.windows.spacecraft)
-        with without_warnings():
-            network = network.with_spacecraft_renamed(Catalogue(self.orbits, horizon).own_name)
-        seen = find_windows(
-            self.orbits,
-            horizon,
-            network,
-            spacecraft=asking,
-            max_age_days=self.max_age_days,
-            skip_bad=self.skip_bad,
-            workers=1,
-        )
+        network = network.with_spacecraft_renamed(Catalogue(self.orbits, horizon).own_name)
+        search = WindowSearch(self.orbits, horizon, network, asking, self.max_age_days, self.skip_bad, workers=1)
+        seen, warnings = windows_found(search)
         # An antenna that sees nothing still counts among those that stand idle.
         idle = [Window(name, relay_in(one), one, horizon.start_s, horizon.start_s) for name in asking for one in own]
         windows = Windows.of([*seen, *idle])
@@ -69,9 +57,8 @@ class StudyDemand:
             for row in blank.usable
             if row.spacecraft in asking
         ]
-        return Problem(
-            windows, blank.requests, horizon, outages, network.applied_to(blank.rules), usable, quotas=blank.quotas
-        )
+        rules = network.applied_to(blank.rules)
+        return Noted(Problem(windows, blank.requests, horizon, outages, rules, usable, quotas=blank.quotas), warnings)
 
 
 def study_demand(
@@ -85,37 +72,30 @@ def study_demand(
     rules: Rules | None,
     skip_bad: bool,
     max_age_days: float,
+    conventions: Conventions | None,
 ) -> StudyDemand:
     """A table may name an antenna that only some of the networks have."""
-    with without_warnings():  # Each network's own search for windows repeats them.
-        catalogue = Catalogue(orbits := list(orbits), horizon)
+    catalogue = Catalogue(orbits := list(orbits), horizon)
     known = _every_name(networks, [orbit.name for orbit in catalogue.orbits], horizon)
-    with spacecraft_found_by(catalogue.own_name), times_near(horizon):
-        blank = Problem(
-            known,
-            read_requests(requests, known, skip_bad=skip_bad) if isinstance(requests, str | os.PathLike) else requests,
-            horizon,
-            read_outages(outages, known) if isinstance(outages, str | os.PathLike) else outages,
-            # Until a network tells, any antenna may have a rate.
-            replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1])),
-            read_usable(usable, known) if isinstance(usable, str | os.PathLike) else usable,
-        )
-        if isinstance(quotas, str | os.PathLike):
-            quotas = read_quotas_for(quotas, blank.requests, known, skip_bad)
-    return StudyDemand(replace(blank, quotas=as_quotas(quotas)), orbits, skip_bad, max_age_days)
+    # Until a network tells, any antenna may have a rate.
+    rules = replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1]))
+    conventions = replace(conventions or Conventions(), own_name=catalogue.own_name)
+    blank = problem_of(known, Tables(requests, outages, usable, quotas), horizon, rules, skip_bad, conventions).shown()
+    return StudyDemand(blank, orbits, skip_bad, max_age_days)
 
 
 def arguments_from(options: Options) -> dict[str, Any]:
     """What the options give to `compare_networks` and `choose_stations`."""
     if not options.tle:
         raise refusal("the orbits are not given", f"Give {option('tle')} FILE.")
-    orbits, horizon = orbits_and_horizon(options)
+    orbits, horizon = orbits_and_horizon(options).shown()
     return {
         "orbits": orbits,
-        "requests": options.requests or REQUESTS,
+        "requests": options.requests or USUAL_FILES["requests"],
         "horizon": horizon,
+        "conventions": options.conventions(),
         "settings": options.settings(),
-        "rules": Rules(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
+        "rules": rules_with(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
         **{role: path for role, path in options.files().items() if role in ("outages", "usable", "quotas")},
         **options.given("skip_bad", "max_age_days"),
     }

@@ -15,7 +15,6 @@ from tdrs.model.time import DAY_S, Horizon
 from tdrs.operations.replan import replan
 from tdrs.scheduling import Result, Settings, solve
 from tdrs.support import limits
-from tdrs.support.errors import without_warnings
 
 
 class Trial(NamedTuple):
@@ -43,12 +42,11 @@ class Outcome(NamedTuple):
 
 def run_trial(trial: Trial) -> Outcome:
     problem, settings, old = trial
-    with without_warnings():
-        if old is None:
-            result = solve(problem, settings)
-        else:
-            known = [one for one in old if one.antenna in problem.relay_by_antenna]
-            result = replan(problem, known, max(1, problem.horizon.start_s - limits.OVERHEAD_S), settings).result
+    if old is None:
+        result = solve(problem, settings)
+    else:
+        known = [one for one in old if one.antenna in problem.relay_by_antenna]
+        result = replan(problem, known, max(1, problem.horizon.start_s - limits.OVERHEAD_S), settings).result
     if result.interrupted:
         raise KeyboardInterrupt
     return Outcome(result, OBJECTIVES[result.settings.objective].rank(deliveries(problem, result.plan)))

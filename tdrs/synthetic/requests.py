@@ -12,7 +12,7 @@ from tdrs.support.errors import option, refusal, require_between, whole_number
 
 if TYPE_CHECKING:
     from tdrs.model.windows import Window
-
+GENERATED_BEGINNING = b"id,spacecraft,priority,earliest,latest,duration_s\nR000"  # Of a table of generated requests.
 DEFAULT_COUNT = 300
 
 

@@ -10,7 +10,9 @@ from dataclasses import replace
 from tdrs.model.network import Relay
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, catalogue_number
 from tdrs.model.time import DAY_S, Horizon, to_datetime
-from tdrs.support.errors import InputError, quoted, refusal, suggestion, warn, without_warnings
+from tdrs.support.errors import InputError, Noted, refusal
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted, suggestion
 from tdrs.visibility.identity import has_own_name, joined_ephemerides, nearest_sets, plain_name, twin_of
 from tdrs.visibility.motion import Body, Geostationary
 
@@ -33,8 +35,7 @@ def default_horizon(orbits: Sequence[Orbit], days: int | None = None) -> Horizon
     """
     if epochs_s := [orbit.epoch_s for orbit in orbits if isinstance(orbit, Elements)]:
         return Horizon.of_days(to_datetime(statistics.median(epochs_s) - DAY_S).date(), 9 if days is None else days)
-    with without_warnings():  # The catalogue gives them.
-        segments = [ephemeris.segments for ephemeris in joined_ephemerides(orbits)]
+    segments = [ephemeris.segments for ephemeris in joined_ephemerides(orbits).value]
     start_s = math.ceil(round(max(own[0].start_s for own in segments), 3))
     end_s = math.floor(round(min(max(segment.end_s for segment in own) for own in segments), 3))
     if end_s <= start_s:
@@ -51,7 +52,9 @@ class Catalogue:
     """One orbit for each object, in the files' order. Namesakes become NAME [number] or NAME [designator]."""
 
     def __init__(self, orbits: Sequence[Orbit], horizon: Horizon) -> None:
-        chosen, aliases = _with_ephemerides(nearest_sets(orbits, horizon), joined_ephemerides(orbits))
+        self.warnings: list[WarningText] = []
+        ephemerides = joined_ephemerides(orbits).noted_in(self.warnings)
+        chosen, aliases = _with_ephemerides(nearest_sets(orbits, horizon), ephemerides).noted_in(self.warnings)
         self.orbits = _told_apart(chosen)
         self._by_name = {orbit.name: orbit for orbit in self.orbits}
         self._by_alias = {name: self.orbits[place] for name, place in aliases.items()}
@@ -116,13 +119,22 @@ def _tags(namesakes: Sequence[Orbit]) -> Sequence[object]:
     return range(1, len(namesakes) + 1)
 
 
-def _with_ephemerides(sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]) -> tuple[list[Orbit], dict[str, int]]:
+def _with_ephemerides(
+    sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]
+) -> Noted[tuple[list[Orbit], dict[str, int]]]:
     """An object's ephemeris replaces its elements. Also return the places of those that have a second name."""
     chosen, aliases = list[Orbit](sets), dict[str, int]()
+    replaced, strangers = list[str](), list[str]()
     for ephemeris in ephemerides:
         place = twin_of(ephemeris, sets)
         if place is None or chosen[place] is not sets[place]:
             chosen.append(ephemeris)
+            strangers += [
+                f"{quoted(ephemeris.name)} has the number of {quoted(one.name)}, but is taken for another object. "
+                "If they are one, give its international designator as OBJECT_ID."
+                for one in sets
+                if ephemeris.number and one.number == ephemeris.number
+            ]
             continue
         # The name stays that which the requests know, unless the ephemeris has the number and so speaks for itself.
         elements = sets[place]
@@ -131,7 +143,8 @@ def _with_ephemerides(sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]
             if has_own_name(elements) and not (ephemeris.number and has_own_name(ephemeris))
             else ephemeris.name
         )
-        warn(f"{quoted(name)} has both elements and an ephemeris. The ephemeris is used.")
+        replaced.append(f"{quoted(name)} has both elements and an ephemeris. The ephemeris is used.")
         chosen[place] = replace(ephemeris, name=name, number=elements.number)
         aliases |= dict.fromkeys((plain_name(elements.name), plain_name(ephemeris.name)), place)
-    return chosen, aliases
+    warnings = [*Harmless.EPHEMERIS_PREFERRED.notes(*replaced), *Harmless.OWNERS_NUMBER.notes(*strangers)]
+    return Noted((chosen, aliases), warnings)

@@ -9,10 +9,13 @@ from sgp4.api import Satrec
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span, format_time
-from tdrs.support.errors import Fault, listed, option
+from tdrs.support.errors import Fault, InputError, option
+from tdrs.support.wording import listed
 from tdrs.visibility.motion import sgp4_model
 
 WARN_AGE_DAYS = 7
+LOW_ORBIT_REV_DAY = 11.25  # A period of 128 minutes, or a height of 2,000 km.
+RE_ENTRY_KM = 90  # SGP4 goes on below this height, but nothing stays in orbit there.
 SEGMENT_GAP_S = 1.0  # Writers end one segment a moment before the next begins.
 MAX_SWEEP_DEG = 50  # Beyond this between two states, interpolation errs by kilometres.
 
@@ -67,7 +70,7 @@ def _stale(orbit: Elements, horizon: Horizon) -> Fault:
 
 
 def decay_fault(orbit: Orbit, time_s: float) -> Fault:
-    cause = f"has decayed, or left the orbits that SGP4 can follow, by {format_time(int(time_s))}"
+    cause = f"has decayed and re-entered, or left the orbits that SGP4 can follow, by {format_time(int(time_s))}"
     return orbit_fault(orbit, cause, f"Remove it, shorten the horizon, or use {option('skip_bad')}.")
 
 
@@ -89,8 +92,29 @@ def _decayed(elements: Elements, horizon: Horizon) -> Fault | None:
             for sign, reach_s in reaches_s
         ]
     )
-    errors = model.sgp4_array(np.full(len(offsets_s), model.jdsatepoch), model.jdsatepochF + offsets_s / DAY_S)[0]
-    return decay_fault(elements, elements.epoch_s + offsets_s[np.argmax(errors != 0)]) if errors.any() else None
+    down_s = next((offset_s for offset_s in offsets_s.tolist() if _is_down(model, offset_s)), None)
+    return None if down_s is None else decay_fault(elements, elements.epoch_s + down_s)
+
+
+def _is_down(model: Satrec, offset_s: float) -> bool:
+    error = model.sgp4_tsince(offset_s / 60)[0]
+    return bool(error or (model.method == "n" and (model.am * (1 - model.em) - 1) * model.radiusearthkm < RE_ENTRY_KM))
+
+
+def require_in_space(orbit: Orbit, start_s: int, end_s: int) -> None:
+    """For an orbit that no search for windows has vetted."""
+    if isinstance(orbit, Elements) and (fault := _decayed(orbit, Horizon(start_s, end_s + 1))):
+        raise InputError(replace(fault, remedy="Take its service out of the plan."))
+
+
+def too_old_to_send(orbit: Orbit, now_s: int) -> Fault | None:
+    """In a week, drag can move a low orbit's passes by minutes."""
+    if not isinstance(orbit, Elements) or orbit.mean_motion_rev_day < LOW_ORBIT_REV_DAY:
+        return None
+    if (days := (now_s - orbit.epoch_s) / DAY_S) <= WARN_AGE_DAYS:
+        return None
+    cause = f"is in a low orbit, and its elements are {days:.1f} days old, so nothing is sent out from them"
+    return orbit_fault(orbit, cause, f"Get elements that are under {WARN_AGE_DAYS} days old, and run tdrs replan.")
 
 
 def _is_steady(model: Satrec, offset_s: float) -> bool:

@@ -4,9 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from tdrs.model.orbits import Elements, Ephemeris, Orbit, Segment, catalogue_number
+import numpy as np
+
+from tdrs.model.orbits import Elements, Ephemeris, Orbit, Segment, catalogue_number, orbit_fault
 from tdrs.model.time import Horizon
-from tdrs.support.errors import quoted, warn
+from tdrs.support.errors import InputError, Noted
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted
 from tdrs.visibility.fitness import age_days
 
 PLACEHOLDER_NUMBERS = range(80_000, 100_000)  # Analysts' and pre-launch numbers, which are used again and again.
@@ -66,7 +70,7 @@ def _nearest(own: Sequence[Elements], horizon: Horizon) -> Elements:
     )
 
 
-def joined_ephemerides(orbits: Sequence[Orbit]) -> list[Ephemeris]:
+def joined_ephemerides(orbits: Sequence[Orbit]) -> Noted[list[Ephemeris]]:
     """One ephemeris for each object, with all its segments."""
     objects: list[list[Ephemeris]] = []
     for orbit in orbits:
@@ -74,7 +78,8 @@ def joined_ephemerides(orbits: Sequence[Orbit]) -> list[Ephemeris]:
             if (own := next((one for one in objects if _are_parts_of_one(one[0], orbit)), None)) is None:
                 objects.append(own := [])
             own.append(orbit)
-    return [replace(own[0], segments=_newest_segments(own)) for own in objects]
+    warnings: list[WarningText] = []
+    return Noted([replace(own[0], segments=_newest_segments(own).noted_in(warnings)) for own in objects], warnings)
 
 
 def _are_parts_of_one(one: Ephemeris, other: Ephemeris) -> bool:
@@ -85,12 +90,11 @@ def _are_parts_of_one(one: Ephemeris, other: Ephemeris) -> bool:
     return has_own_name(one) or bool(one.number and one.number == other.number) or one.file == other.file
 
 
-def _newest_segments(parts: Sequence[Ephemeris]) -> tuple[Segment, ...]:
-    """Where segments overlap, that of the later creation date holds; then that of the later file, or start."""
-    files = {file: place for place, file in enumerate(dict.fromkeys(part.file for part in parts))}
+def _newest_segments(parts: Sequence[Ephemeris]) -> Noted[tuple[Segment, ...]]:
+    """Where segments overlap, that of the later creation date holds; then that of the later start."""
     ranked = sorted(
         ((part, segment) for part in parts for segment in part.segments),
-        key=lambda pair: (pair[0].created_s or 0, files[pair[0].file], pair[1].start_s),
+        key=lambda pair: (pair[0].created_s or 0, pair[1].start_s),
     )
     kept: list[tuple[Ephemeris, Segment]] = []
     notes: dict[str, None] = {}
@@ -101,13 +105,21 @@ def _newest_segments(parts: Sequence[Ephemeris]) -> tuple[Segment, ...]:
                 cut.append((source, old))
                 continue
             if (source.file, source.created_s) != (part.file, part.created_s):
-                which = "the newer" if source.created_s != part.created_s else "the one given last"
-                notes[f"Ephemerides of {quoted(part.name)} overlap. There {which} holds, from {part.file}."] = None
+                _require_one_newer(source, part)
+                notes[f"Ephemerides of {quoted(part.name)} overlap. There the newer holds, from {part.file}."] = None
             rests = (replace(old, end_s=new.start_s), replace(old, start_s=new.end_s))
             cut += [(source, rest) for rest in rests if rest.start_s < rest.end_s]
         kept = [*cut, (part, new)]
-    warn(*notes)
-    return tuple(sorted((segment for _, segment in kept), key=lambda segment: segment.start_s))
+    segments = sorted((segment for _, segment in kept), key=lambda segment: segment.start_s)
+    return Noted(tuple(segments), Harmless.NEWER_EPHEMERIS.notes(*notes))
+
+
+def _require_one_newer(one: Ephemeris, other: Ephemeris) -> None:
+    first, second = one.segments[0], other.segments[0]
+    is_tie = (one.created_s, first.start_s) == (other.created_s, second.start_s)
+    if is_tie and not np.array_equal(first.teme_km[:, 0], second.teme_km[:, 0]):
+        cause = f"has another ephemeris for the same time in {one.file}, and neither is the newer"
+        raise InputError(orbit_fault(other, cause, "Give only one of them, or a later CREATION_DATE to the better."))
 
 
 def twin_of(ephemeris: Ephemeris, sets: Sequence[Elements]) -> int | None:
@@ -131,10 +143,4 @@ def twin_of(ephemeris: Ephemeris, sets: Sequence[Elements]) -> int | None:
 
 def _seem_alike(elements: Elements, ephemeris: Ephemeris) -> bool:
     words = [set(re.findall(r"\w+", plain_name(one.name))) for one in (elements, ephemeris)]
-    if not (has_own_name(elements) and has_own_name(ephemeris)) or words[0] <= words[1] or words[1] <= words[0]:
-        return True
-    warn(
-        f"{quoted(ephemeris.name)} has the number of {quoted(elements.name)}, but is taken for another object. "
-        "If they are one, give its international designator as OBJECT_ID."
-    )
-    return False
+    return not (has_own_name(elements) and has_own_name(ephemeris)) or words[0] <= words[1] or words[1] <= words[0]

@@ -1,20 +1,28 @@
 """Where a spacecraft is in a ground station's sky."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdrs.model.network import Network
-from tdrs.model.orbits import Orbit
+from tdrs.model.network import Network, full_name
+from tdrs.model.orbits import Ephemeris, Orbit
+from tdrs.model.plan import Piece
+from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import without_warnings
+from tdrs.support.errors import InputError
 from tdrs.visibility.catalogue import Catalogue
+from tdrs.visibility.fitness import require_in_space, too_old_to_send
 from tdrs.visibility.geometry import east_north_up_km
 from tdrs.visibility.motion import Fleet
+from tdrs.visibility.scan import Scan, run_scan
 from tdrs.visibility.stations import ground_of
+
+LONGEST_PASS_S = DAY_S
 
 
 class Track(NamedTuple):
@@ -36,9 +44,13 @@ class Sky:
     """
 
     def __init__(self, orbits: Sequence[Orbit], horizon: Horizon, network: Network) -> None:
-        with without_warnings():  # Finding the windows has given them.
-            self._catalogue = Catalogue(orbits, horizon)
+        self._catalogue = Catalogue(orbits, horizon)
         self._stations = {station.name: station for station in network.stations}
+        self._alone = {  # Each antenna, as a station of its own.
+            full_name(station.name, antenna): replace(station, antennas=(antenna,))
+            for station in network.stations
+            for antenna in station.antennas
+        }
 
     def has_station(self, name: str) -> bool:
         return name in self._stations
@@ -46,10 +58,33 @@ class Sky:
     def catalogue_number(self, spacecraft: str) -> int | None:
         return self._catalogue.find(spacecraft, "spacecraft").number
 
+    def require_fresh(self, spacecraft: Iterable[str], now_s: int) -> None:
+        """Refuse to send out times or angles from elements that are too old for them."""
+        orbits = (self._catalogue.find(name, "spacecraft") for name in sorted(set(spacecraft)))
+        if faults := [fault for orbit in orbits if (fault := too_old_to_send(orbit, now_s))]:
+            raise InputError(*faults)
+
+    def pass_around(self, piece: Piece) -> Span | None:
+        """The whole window that a piece lies in, whatever the horizon. None if its ends cannot be found."""
+        orbit = self._catalogue.find(piece.spacecraft, "spacecraft")
+        around = Horizon(piece.start_s - LONGEST_PASS_S, piece.end_s + LONGEST_PASS_S)
+        if isinstance(orbit, Ephemeris):
+            covered = math.ceil(orbit.segments[0].start_s), math.floor(orbit.segments[-1].end_s)
+            around = Horizon(max(around.start_s, covered[0]), min(around.end_s, covered[1]))
+        if (alone := self._alone.get(piece.antenna)) is None:
+            return None
+        (spans,) = run_scan(Scan([orbit], (), [alone], around)).spans
+        for start_s, end_s in zip(spans.start_s.tolist(), spans.end_s.tolist(), strict=True):
+            if around.start_s < start_s < piece.end_s and piece.start_s < end_s < around.end_s:
+                return start_s, end_s
+        return None
+
     def track(self, spacecraft: str, station: str, times_s: Floats) -> Track:
         """The spacecraft as the station sees it at some Unix times."""
         place, rows = self._stations[station], np.zeros(len(times_s), np.int64)
-        user = Fleet([self._catalogue.find(spacecraft, "spacecraft")]).at(rows, times_s)
+        orbit = self._catalogue.find(spacecraft, "spacecraft")
+        require_in_space(orbit, int(times_s[0]), int(times_s[-1]))
+        user = Fleet([orbit]).at(rows, times_s)
         # Windows take UTC for UT1, but overhead that would move a low orbit by hundredths of a degree.
         site = Fleet([ground_of(place)]).at(rows, times_s + _ut1_less_utc_s(int(times_s[0] // DAY_S)))
         line_km, line_km_s = user.teme_km - site.teme_km, user.teme_km_s - site.teme_km_s

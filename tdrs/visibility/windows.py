@@ -1,8 +1,7 @@
 """The entry point of the stage: orbits and a network in, the rows of the windows table out."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,26 +9,18 @@ import numpy as np
 from tdrs.model.network import Antenna, Network, Relay, full_name
 from tdrs.model.orbits import Orbit
 from tdrs.model.time import DAY_S, Horizon
-from tdrs.model.windows import Pair, Windows, WindowStream
-from tdrs.support.errors import (
-    Fault,
-    InputError,
-    listed,
-    option,
-    quoted,
-    refusal,
-    refuse_or_skip,
-    require_between,
-    warn,
-)
+from tdrs.model.windows import Pair, Window, Windows, WindowStream
+from tdrs.support.errors import Fault, InputError, Noted, option, refusal, refuse_or_skip, require_between, warn
+from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import listed, quoted
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.events import Spans
 from tdrs.visibility.fitness import age_warnings, decay_fault, unfit
 from tdrs.visibility.geometry import margins
 from tdrs.visibility.motion import Body
-from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
+from tdrs.visibility.scan import Scan, Viewpoint, run_scan
 
 LEFT_OUT = "It is left out."
 FEW_OBJECT_DAYS = 4_000  # For fewer, starting workers costs about as much as they save.
@@ -76,37 +67,59 @@ def find_windows(
         InputError: A spacecraft or relay is unknown, or an orbit is unusable in the horizon. This is raised when the
             result is consumed.
     """
-    picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
-    if workers is None and cluster is None and len(orbits) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:
-        workers = 1
-    run = partial(run_units, run_scan, workers=workers, cluster=cluster)
-    return WindowStream(
-        _blocks(orbits, horizon, network or Network.of(), picked, max_age_days, skip_bad, run, progress)
+    search = WindowSearch(
+        orbits, horizon, network or Network.of(), spacecraft, max_age_days, skip_bad, workers, cluster
     )
+    return streamed(search, progress)
+
+
+class WindowSearch(NamedTuple):
+    """The arguments of `find_windows`."""
+
+    orbits: Sequence[Orbit]
+    horizon: Horizon
+    network: Network
+    spacecraft: Sequence[str] = ()
+    max_age_days: float = 30
+    skip_bad: bool = False
+    workers: int | None = None
+    cluster: str | None = None
+
+
+def streamed(search: WindowSearch, progress: Progress) -> WindowStream:
+    return WindowStream(_blocks(search, progress, warn))
+
+
+def windows_found(search: WindowSearch, progress: Progress = silent, with_idle: bool = False) -> Noted[Windows]:
+    """All the windows at once. `with_idle` gives an empty one to each antenna and spacecraft that has none.
+
+    Their names then stay known to the tables, through a day on which they have no pass.
+    """
+    warnings: list[WarningText] = []
+    return Noted(Windows.of(WindowStream(_blocks(search, progress, warnings.extend, with_idle))), warnings)
 
 
 def _blocks(
-    orbits: Sequence[Orbit],
-    horizon: Horizon,
-    network: Network,
-    spacecraft: Sequence[str],
-    max_age_days: float,
-    skip_bad: bool,
-    run: Callable[[Sequence[Scan]], Generator[Sightings, None, None]],
-    progress: Progress,
+    search: WindowSearch, progress: Progress, note: Callable[[Iterable[WarningText]], None], with_idle: bool = False
 ) -> Generator[Windows, None, None]:
+    orbits, horizon, network, spacecraft, max_age_days, skip_bad, workers, cluster = search
+    if workers is None and cluster is None and len(orbits) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:
+        workers = 1
     require_between(option("max_age_days"), max_age_days, 0, 36_500)
     catalogue = Catalogue(orbits, horizon)
     network = network.with_spacecraft_renamed(catalogue.own_name)
     bodies = [catalogue.body_of(relay) for relay in network.relays]
     relay_orbits = [body for body in bodies if isinstance(body, Orbit)]
-    network.warn_of_unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
-    _vet(relay_orbits, horizon, max_age_days, skip_bad=False)
-    users = _vet(_users(catalogue, relay_orbits, spacecraft), horizon, max_age_days, skip_bad)
-
+    unknown = network.unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
+    note([*catalogue.warnings, *refuse_or_skip(unknown, skip_bad, "It is passed over.")])
+    note(_vetted(relay_orbits, horizon, max_age_days, skip_bad=False).warnings)
+    picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
+    users, warnings = _vetted(_users(catalogue, relay_orbits, picked), horizon, max_age_days, skip_bad)
+    note(warnings)
     columns = _columns(network, bodies)
     if idle := [one.name for one in columns if not any(network.admits(one.antenna, user.name) for user in users)]:
-        warn(f"No spacecraft can use {listed(idle)}. Check the bands and the spacecraft in the network file.")
+        remedy = "Check the bands and the spacecraft in the network file."
+        note(Harmless.CLOSED_ANTENNA.notes(f"No spacecraft can use {listed(idle)}. {remedy}"))
     viewpoints = [
         Viewpoint(body, [margins(antenna, network.grazing_km) for antenna in relay.antennas])
         for relay, body in zip(network.relays, bodies, strict=True)
@@ -117,19 +130,26 @@ def _blocks(
         Scan(users[first : first + size], viewpoints, network.stations, horizon) for first in range(0, len(users), size)
     ]
 
-    unseen: list[str] = []
-    with closing(run(scans)) as results:
+    unseen, seen, used = list[str](), list[str](), set[str]()
+    with closing(run_units(run_scan, scans, workers, cluster)) as results:
         for index, (scan, sightings) in enumerate(zip(scans, results, strict=True)):
             decayed = [decay_fault(scan.users[row], time_s) for row, time_s in sightings.decayed_s.items()]
-            refuse_or_skip(decayed, skip_bad, LEFT_OUT)
+            note(refuse_or_skip(decayed, skip_bad, LEFT_OUT))
             living = {row: user.name for row, user in enumerate(scan.users) if row not in sightings.decayed_s}
             block = _block(living, sightings.spans, columns, network)
             unseen += [name for name in living.values() if name not in block.spacecraft]
+            seen += sorted(block.spacecraft)
+            used.update(block.relay_by_antenna)
             yield block
             progress(
                 "Finding windows", (index + 1) / len(scans), f"{index * size + len(scan.users):,} of {len(users):,}"
             )
-    warn(*(f"No antenna ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen))
+    if with_idle:
+        pairs = [(name, columns[0]) for name in unseen]
+        pairs += [(name, one) for name in (*seen, *unseen)[:1] for one in columns if one.name not in used]
+        yield Windows.of(Window(name, one.relay, one.name, horizon.start_s, horizon.start_s) for name, one in pairs)
+    told = (f"No antenna ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen)
+    note(Harmless.NEVER_SEEN.notes(*told))
 
 
 def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
@@ -158,7 +178,7 @@ def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str])
     return users
 
 
-def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> list[Orbit]:
+def _vetted(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> Noted[list[Orbit]]:
     fit: list[Orbit] = []
     faults: list[Fault] = []
     for orbit in orbits:
@@ -168,9 +188,8 @@ def _vet(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_ba
             fit.append(orbit)
     if faults and not fit:
         raise InputError(*faults)
-    refuse_or_skip(faults, skip_bad, LEFT_OUT)
-    warn(*age_warnings(fit, horizon))
-    return fit
+    skipped = refuse_or_skip(faults, skip_bad, LEFT_OUT)
+    return Noted(fit, [*skipped, *Harmless.ORBIT_AGE.notes(*age_warnings(fit, horizon))])
 
 
 def _block(names: Mapping[int, str], spans: Sequence[Spans], columns: Sequence[_Column], network: Network) -> Windows:

@@ -4,14 +4,17 @@ import os
 import re
 from collections.abc import Iterable
 
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.markup import parse_json, parse_xml
 from tdrs.formats.orbits import omm
 from tdrs.formats.orbits.tle import parse_tle
-from tdrs.formats.tables.sources import text_table, workbook_table
+from tdrs.formats.tables.sources import parse_table, text_table
 from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.orbits import Orbit
-from tdrs.support.errors import Fault, InputError, option, quoted, refusal, refuse_or_skip
+from tdrs.support.errors import Fault, InputError, Noted, option, refusal, refuse_or_skip
+from tdrs.support.harmless import WarningText
+from tdrs.support.wording import quoted
 
 _FORMS = "Download TLE, OMM or OEM data again, for example from CelesTrak or Space-Track."
 
@@ -20,6 +23,7 @@ _UNREAD = {
     "an SP3 precise orbit": r"\A#[a-d][PV]\d{4} ",
     "an ILRS CPF prediction": r"\A[Hh]1 +CPF\b",
     "a CCSDS OPM, a single state": r"^[ \t]*CCSDS_OPM_VERS|<(\w+:)?opm\b",
+    "a GMAT report of states": r"\A\S+\.(UTC|TAI|A1|TT|TDB)(Gregorian|ModJulian)\b|\A\S+\.(\w+\.)?X[\s,]+\S+\.Y\b",
     "a CCSDS OCM": r"^[ \t]*CCSDS_OCM_VERS|<(\w+:)?ocm\b",
 }
 _JOINABLE = {
@@ -43,32 +47,36 @@ def read_orbits(*paths: StrPath, skip_bad: bool = False) -> list[Orbit]:
         InputError: A file cannot be read, or a record is damaged. With `skip_bad`, damaged records are refused only if
             there are no others.
     """
-    records: list[Orbit | Fault] = []
-    for path in paths:
-        records += _read(path)
+    return orbits_in(paths, skip_bad).shown()
+
+
+def orbits_in(paths: Iterable[StrPath], skip_bad: bool) -> Noted[list[Orbit]]:
+    warnings: list[WarningText] = []
+    records = [one for path in paths for one in parse_orbits(read_bytes(path), os.fspath(path)).noted_in(warnings)]
     faults = [record for record in records if isinstance(record, Fault)]
     if faults and len(faults) == len(records):
         raise InputError(*faults)
-    refuse_or_skip(faults, skip_bad, "It is left out.")
-    return [record for record in records if not isinstance(record, Fault)]
+    warnings += refuse_or_skip(faults, skip_bad, "It is left out.")
+    return Noted([record for record in records if not isinstance(record, Fault)], warnings)
 
 
-def _read(path: StrPath) -> list[Orbit | Fault]:
-    file, data = os.fspath(path), read_bytes(path)
-    text = "" if is_workbook(data) else decode(data, file)
+def parse_orbits(data: bytes, file: str) -> Noted[list[Orbit | Fault]]:
+    """Each orbit of one file, or what is wrong with it."""
+    text, warnings = "" if is_workbook(data) else decode(data, file), list[WarningText]()
     if is_workbook(data):
-        records = list[Orbit | Fault](omm.parse_omm(omm.table_records(workbook_table(data, file, omm.OMM)), file))
+        table = parse_table(data, file, omm.OMM, Conventions())
+        records = list[Orbit | Fault](omm.parse_omm(omm.table_records(table), file))
     else:
-        records = list(_parse(text, file))
+        records = list(_parse(text, file, warnings))
     if not records:
         first = text.strip().partition("\n")[0]
         raise refusal(
             f"contains no orbital elements; it begins with {quoted(first)}" if first else "is empty", _FORMS, file, 1
         )
-    return records
+    return Noted(records, warnings)
 
 
-def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
+def _parse(text: str, file: str, warnings: list[WarningText]) -> Iterable[Orbit | Fault]:
     head = text[:100_000].lstrip()
     if re.match(r"<!doctype html|<html", head, re.IGNORECASE):
         raise refusal("is an HTML web page, not orbits", _FORMS, file, 1)
@@ -84,7 +92,7 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
     if re.search(r"^\s*stk\.v\.", head[:1000], re.IGNORECASE | re.MULTILINE):
         from tdrs.formats.orbits import oem, stk_ephemeris
 
-        return oem.parse_oem(stk_ephemeris.stk_blocks(text, file), file)
+        return oem.parse_oem(stk_ephemeris.stk_blocks(text, file).noted_in(warnings), file)
     _require_one_form(text, file)
     if re.match(r"<[?!]|<(\w+:)?(ndm|omm|oem)\b", head):
         return _parse_xml(text, file)
@@ -97,8 +105,8 @@ def _parse(text: str, file: str) -> Iterable[Orbit | Fault]:
     if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", head, re.MULTILINE):
         return omm.parse_omm(omm.kvn_records(text), file)
     if re.search(r"\bMEAN_(MOTION|ANOMALY)\b|[,;\t]\W?mean (motion|anomaly)", head, re.IGNORECASE):
-        return omm.parse_omm(omm.table_records(text_table(text, file, omm.OMM)), file)
-    return parse_tle(text, file)
+        return omm.parse_omm(omm.table_records(text_table(text, file, omm.OMM, Conventions())), file)
+    return parse_tle(text, file).noted_in(warnings)
 
 
 def _require_one_form(text: str, file: str) -> None:

@@ -10,7 +10,8 @@ from skyfield.timelib import Time
 
 from tdrs.model.time import DAY_S, UNIX_EPOCH_JD
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted
 
 # How far each atomic scale is ahead of TAI. TDB stays within 2 ms of TT.
 _AHEAD_OF_TAI_S = {"TAI": 0.0, "GPS": -19.0, "TT": 32.184, "TDT": 32.184, "TDB": 32.184}

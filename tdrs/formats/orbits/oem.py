@@ -16,7 +16,8 @@ from tdrs.formats.times import parse_time
 from tdrs.model.names import clean_name
 from tdrs.model.orbits import Ephemeris, Segment, catalogue_number, designator_in
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import Fault, InputError, quoted, refusal
+from tdrs.support.errors import Fault, InputError, refusal
+from tdrs.support.wording import quoted
 
 RADIUS_KM = (6_300, 2_000_000)
 FASTEST_KM_S = 20

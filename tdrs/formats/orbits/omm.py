@@ -12,7 +12,8 @@ from tdrs.formats.tables.table import Sheet
 from tdrs.formats.times import parse_time
 from tdrs.model.names import clean_name
 from tdrs.model.orbits import Elements, catalogue_number, designator_in
-from tdrs.support.errors import Fault, InputError, quoted, refusal
+from tdrs.support.errors import Fault, InputError, refusal
+from tdrs.support.wording import quoted
 
 _NUMBERS = {
     "INCLINATION": "inclination_deg",

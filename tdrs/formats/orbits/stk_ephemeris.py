@@ -14,7 +14,9 @@ from tdrs.formats.orbits.omm import Record
 from tdrs.formats.tables.workbook import Row
 from tdrs.formats.times import parse_time
 from tdrs.model.time import as_time_s, to_datetime
-from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
+from tdrs.support.errors import Fault, InputError, Noted, refusal
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted
 
 _FRAMES = {
     "fixed": "ITRF",
@@ -34,7 +36,7 @@ _STATE_FIELDS = 6
 _REMEDY = "Export it as EphemerisTimePosVel about the Earth, in Fixed, J2000 or ICRF, with times in EpSec."
 
 
-def stk_blocks(text: str, file: str) -> list[Block]:
+def stk_blocks(text: str, file: str) -> Noted[list[Block]]:
     """The segments, in the form of an OEM's. They meet at a time that stands twice, or in SegmentBoundaryTimes."""
     keys, rows, boundary_rows = _read(text, file)
 
@@ -77,7 +79,18 @@ def stk_blocks(text: str, file: str) -> list[Block]:
         if crossed and last_s not in boundaries_s and time_s != last_s:  # No state is at it, so one step bridges it.
             blocks.append(Block(Record(line, dict(metadata)), [(line, state)]))
         last_s = time_s
-    return [block for block in blocks if len(block.states) > 1] or blocks
+    return Noted([block for block in blocks if len(block.states) > 1] or blocks, _check_count(keys, len(rows), file))
+
+
+def _check_count(keys: Record, count: int, file: str) -> list[WarningText]:
+    """STK reads no more states than the file says that it has."""
+    if not (stated := keys.get("numberofephemerispoints")).isdecimal() or int(stated[:12]) == count:
+        return []
+    cause = f"NumberOfEphemerisPoints is {stated}, but there are {count:,}"
+    fault = Fault(cause, "Correct that number, or export the file again.", file, keys.lines["numberofephemerispoints"])
+    if count > int(stated[:12]):
+        raise InputError(fault)
+    return Harmless.SHORT_EPHEMERIS.notes(fault)
 
 
 def _epoch_tai_s(keys: Record, file: str) -> float:
@@ -110,14 +123,4 @@ def _read(text: str, file: str) -> tuple[Record, list[Row], list[Row]]:
             keys.put(key, " ".join(words[1:]), number)
         elif form in _FORMS:
             rows.append((number, words))
-    if (stated := keys.get("numberofephemerispoints")).isdecimal() and int(stated[:12]) != len(rows):
-        cause = f"NumberOfEphemerisPoints is {stated}, but there are {len(rows):,}"
-        warn(
-            Fault(
-                cause,
-                "All of them are read. Check that the file is complete.",
-                file,
-                keys.lines["numberofephemerispoints"],
-            )
-        )
     return keys, rows, boundaries

@@ -9,7 +9,9 @@ from tdrs.formats.times import full_year
 from tdrs.model.names import clean_name
 from tdrs.model.orbits import Elements, catalogue_number, designator_in
 from tdrs.model.time import DAY_S
-from tdrs.support.errors import Fault, InputError, quoted, refusal, warn
+from tdrs.support.errors import Fault, InputError, Noted, refusal
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 # Loose enough to catch a damaged line, and strict enough to pass over a name such as "1 LAPWING".
 _ELEMENT_LINE = re.compile(
@@ -27,21 +29,25 @@ class _Line(NamedTuple):
     text: str
 
 
-def parse_tle(text: str, file: str) -> Iterator[Elements | Fault]:
-    """Yield each record, or what is wrong with it. No line that looks like elements is passed over."""
-    unchecked = []
+def parse_tle(text: str, file: str) -> Noted[list[Elements | Fault]]:
+    """Each record, or what is wrong with it. No line that looks like elements is passed over."""
+    records, unchecked = list[Elements | Fault](), list[int]()
     for name, lines in _records(text):
         try:
-            yield _elements(name, lines, file)
+            records.append(_elements(name, lines, file))
         except InputError as error:
             fault = error.faults[0]
             label = quoted(name or lines[0].text[2:7].strip())
-            yield Fault(f"{label}: {fault.cause}", fault.remedy, file, fault.line or lines[-1].number)
+            records.append(Fault(f"{label}: {fault.cause}", fault.remedy, file, fault.line or lines[-1].number))
         else:
             unchecked += [line.number for line in lines if len(line.text) == 68]
-    if unchecked:
-        cause = f"{len(unchecked):,} lines have 68 columns and no checksum"
-        warn(Fault(cause, "They are read, but cannot be checked for corruption.", file, unchecked[0]))
+    if not unchecked:
+        return Noted(records)
+    cause, remedy = (
+        f"{len(unchecked):,} lines have 68 columns and no checksum",
+        "They cannot be checked for corruption.",
+    )
+    return Noted(records, Harmless.NO_CHECKSUM.notes(Fault(cause, remedy, file, unchecked[0])))
 
 
 def _records(text: str) -> Iterator[tuple[str, list[_Line]]]:
