@@ -39,9 +39,11 @@ from tdrs.project.edits.facts import AddReading, Mark, SetClock
 from tdrs.project.edits.planning import Repair
 from tdrs.project.edits.restoring import Redo, Restore, Undo
 from tdrs.project.edits.tables import AddOutage, LiftOutage, PutRequest, Settle, Withdraw
+from tdrs.project.project import Project
 from tdrs.project.shortcuts import explain_in
 from tdrs.project.versions import Conflict, require_newest
-from tdrs.support.errors import Fault, options_spelled, quoted, refusal
+from tdrs.support.errors import Fault, options_spelled, refusal
+from tdrs.support.wording import quoted
 
 router = APIRouter()
 
@@ -212,3 +214,9 @@ def accept_search(desk: TheDesk) -> Saved:
 @router.post("/search/discard", status_code=204)
 def discard_search(desk: TheDesk) -> None:
     desk.discard_search()
+
+
+@router.post("/example")
+def write_example(desk: TheDesk) -> None:
+    """Give an empty project the synthetic example week, as `tdrs init --example` does."""
+    Project.init(desk.project.folder, example=True)

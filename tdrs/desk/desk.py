@@ -10,12 +10,12 @@ from tdrs.desk.consequences import InHand, consequences_of, touches_more
 from tdrs.desk.pages import Pages
 from tdrs.desk.schemas import Based, Review, Reviewed, Saved, SearchIn
 from tdrs.desk.search import Search
+from tdrs.formats.protection import PLAN
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.restoring import GoBack
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.project import Project
 from tdrs.project.service import Proposal, accept
-from tdrs.project.store.contents import PLAN
 from tdrs.project.versions import Conflict, require_newest
 from tdrs.support.digests import digest_of
 from tdrs.support.errors import Fault, InputError, refusal, without_warnings

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from tdrs.desk.schemas import Body, Cell, CellsIn, PieceIn, SpanIn
+from tdrs.formats.conventions import Conventions
 from tdrs.formats.tables.cells import read_form
 from tdrs.formats.tables.requests import request_from
 from tdrs.formats.times import unix_seconds
@@ -14,7 +15,8 @@ from tdrs.project.edits.tables import series_of_outage
 from tdrs.project.merging import cells_of
 from tdrs.project.open_plan import OpenPlan, table_rows
 from tdrs.project.versions import Conflict
-from tdrs.support.errors import Fault, InputError, bad_value, columns_labelled, quoted, refusal, suggestion
+from tdrs.support.errors import Fault, InputError, bad_value, columns_labelled, refusal
+from tdrs.support.wording import quoted, suggestion
 
 
 def time_in(name: str, text: str) -> int:
@@ -27,7 +29,7 @@ def time_in(name: str, text: str) -> int:
 def request_in(cells: Mapping[str, Cell]) -> Request:
     with columns_labelled(REQUEST_COLUMNS.labels()):
         return request_from(
-            read_form({name: cells[name] for name in REQUEST_COLUMNS if name in cells}, REQUEST_COLUMNS)
+            read_form({name: cells[name] for name in REQUEST_COLUMNS if name in cells}, REQUEST_COLUMNS, Conventions())
         )
 
 
@@ -88,7 +90,7 @@ def named_outage(current: OpenPlan, row: SpanIn) -> OutageRow:
 
 def outage_in(form: Body) -> OutageRow:
     with columns_labelled(OUTAGE_COLUMNS.labels()):
-        cells = read_form(form.model_dump(include=set(OUTAGE_COLUMNS)), OUTAGE_COLUMNS)
+        cells = read_form(form.model_dump(include=set(OUTAGE_COLUMNS)), OUTAGE_COLUMNS, Conventions())
         for name in ("start", "end", *(() if cells.get("spacecraft") else ("antenna",))):
             if cells[name] is None:
                 raise bad_value(name, "is empty", "Fill it in.", "empty")

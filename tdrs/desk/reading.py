@@ -20,7 +20,8 @@ from tdrs.operations.move import piece_of, places_for
 from tdrs.project.desk_edits import row_named
 from tdrs.project.open_plan import table_rows
 from tdrs.project.shortcuts import explain_in
-from tdrs.support.errors import quoted, refusal, suggestion
+from tdrs.support.errors import refusal
+from tdrs.support.wording import quoted, suggestion
 
 
 def _desk(call: Call, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> Desk:

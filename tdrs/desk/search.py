@@ -10,10 +10,10 @@ from tdrs.desk.forms import time_in
 from tdrs.desk.schemas import Consequences, SearchIn, SearchOut
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
-from tdrs.project.config import require_sound
 from tdrs.project.edits.planning import PlanAfresh, Repair, Roll
+from tdrs.project.inputs.config import require_sound
+from tdrs.project.inputs.options import Options
 from tdrs.project.open_plan import OpenPlan
-from tdrs.project.options import Options
 from tdrs.project.project import Project
 from tdrs.project.service import Proposal
 from tdrs.support.budget import Budget, in_thread

@@ -23,7 +23,8 @@ from tdrs.desk.schemas import Objection, Refusal
 from tdrs.operations.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.versions import Conflict
-from tdrs.support.errors import SCREENFUL, Fault, InputError, option, refusal, require_between
+from tdrs.support.errors import Fault, InputError, option, refusal, require_between
+from tdrs.support.wording import SCREENFUL
 from tdrs.web import page as web_page
 from tdrs.web.page import modules_in
 

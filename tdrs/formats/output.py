@@ -11,16 +11,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from tdrs.formats.protection import require_unprotected
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.tables import TIME_COLUMNS, Columns
 from tdrs.model.time import format_time
 from tdrs.support.errors import refusal, warn
+from tdrs.support.harmless import Harmless
 
 DRAFT_PREFIX = ".tdrs-"
 
 
-def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> None:
-    """Refuse, before the work starts, an output that cannot be written or that is one of the run's `others` files."""
+def require_writable(path: StrPath, others: Iterable[StrPath | None] = (), role: str = "") -> None:
+    """Refuse, before the work starts, an output that cannot be written or that would replace a protected file."""
     file, target = os.fspath(path), os.path.realpath(path)
     folder = os.path.dirname(target)
     if os.path.isdir(target):
@@ -33,18 +35,7 @@ def require_writable(path: StrPath, others: Iterable[StrPath | None] = ()) -> No
         raise refusal(
             "cannot be written: permission denied", "Choose a folder that you have permission to write to.", file
         )
-    if any(other is not None and same_file(path, other) for other in others):
-        raise refusal(
-            "is also an input or another output of this run",
-            "Choose another name, so that it is not overwritten.",
-            file,
-        )
-
-
-def same_file(first: StrPath, second: StrPath) -> bool:
-    if os.path.exists(first) and os.path.exists(second):
-        return os.path.samefile(first, second)
-    return os.path.realpath(first) == os.path.realpath(second)
+    require_unprotected(path, role, others)
 
 
 def make_folder(path: StrPath) -> Path:
@@ -56,9 +47,12 @@ def make_folder(path: StrPath) -> Path:
 
 
 @contextmanager
-def replacing(path: StrPath) -> Iterator[Path]:
-    """Yield a path to write to. It takes the place of `path` only if the block ends well."""
-    require_writable(path)
+def replacing(path: StrPath, role: str = "") -> Iterator[Path]:
+    """Yield a path to write to. It takes the place of `path` only if the block ends well.
+
+    Every output goes through here, so none can replace an input or a project's file, unless that is of its `role`.
+    """
+    require_writable(path, role=role)
     target = Path(os.path.realpath(path))
     draft = draft_beside(target)
     try:
@@ -71,10 +65,8 @@ def replacing(path: StrPath) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except BrokenPipeError:
-        raise refusal(
-            "was closed before all the output was written", "Read it to its end, or write to a file.", os.fspath(path)
-        ) from None
+    except BrokenPipeError:  # Its reader has all that it wants.
+        raise
     except OSError as error:
         remedy = "Free some space, close the file in other programs, or choose another place."
         raise refusal(f"cannot be written: {error.strerror}", remedy, os.fspath(path)) from None
@@ -88,8 +80,8 @@ def draft_beside(path: Path) -> Path:
     return path.with_name(f"{DRAFT_PREFIX}{secrets.token_hex(6)}{path.suffix[:10]}")
 
 
-def write_bytes(path: StrPath, data: bytes) -> None:
-    with replacing(path) as draft:
+def write_bytes(path: StrPath, data: bytes, role: str = "") -> None:
+    with replacing(path, role) as draft:
         draft.write_bytes(data)
 
 
@@ -98,9 +90,9 @@ def write_csv(path: StrPath, header: Sequence[str], rows: Iterable[Sequence[obje
     return _write_inert_rows(path, header, (map(_inert, row) for row in rows))
 
 
-def _write_inert_rows(path: StrPath, header: Sequence[str], rows: Iterable[Iterable[object]]) -> int:
+def _write_inert_rows(path: StrPath, header: Sequence[str], rows: Iterable[Iterable[object]], role: str = "") -> int:
     count = 0
-    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as stream:
+    with replacing(path, role) as draft, open(draft, "w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(header)
         for row in rows:
@@ -109,9 +101,9 @@ def _write_inert_rows(path: StrPath, header: Sequence[str], rows: Iterable[Itera
     return count
 
 
-def write_table(path: StrPath, columns: Columns) -> int:
+def write_table(path: StrPath, columns: Columns, role: str = "") -> int:
     """Write a table's columns, and return its number of rows."""
-    return _write_inert_rows(path, list(columns), _rows_as_text(columns))
+    return _write_inert_rows(path, list(columns), _rows_as_text(columns), role)
 
 
 def table_bytes(columns: Columns) -> bytes:
@@ -165,4 +157,4 @@ def keep_copy(path: Path) -> None:
     if path.is_file():
         names = (path.with_stem(f"{path.stem}.old-{number}") for number in itertools.count(1))
         write_bytes(copy := next(name for name in names if not os.path.lexists(name)), read_bytes(path))
-        warn(f"{path} is replaced. Its old contents are kept as {copy}.")
+        warn(Harmless.COPY_KEPT.notes(f"{path} is replaced. Its old contents are kept as {copy}."))

@@ -22,9 +22,10 @@ from tdrs.model.series import Place, period_cell, series_of
 from tdrs.model.time import Horizon, format_time
 from tdrs.project.fingerprints import fingerprint
 from tdrs.project.merging import WHOLE_ROW, Cells, Clash, Merged, cells_of, merged_row, row_of
-from tdrs.support.errors import quoted, refusal, warn
+from tdrs.support.errors import refusal, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
-EDITS = "edits.json"
 FORMAT_VERSION = 2  # Version 1 has no bases, no skipped outages, and no outage of one spacecraft.
 _UNKNOWN = "?"  # A cell of a base that was not kept.
 
@@ -130,7 +131,11 @@ class Edits:
             return problem
         merged = {name: self._merged(name, problem) for name in self.requests}
         for clash in (clash for one in merged.values() for clash in one.clashes):
-            warn(f"{clash}. The desk's edit is used until you run tdrs settle {clash.id} --keep desk or table.")
+            warn(
+                Harmless.CONSEQUENCE.notes(
+                    f"{clash}. The desk's edit is used until you run tdrs settle {clash.id} --keep desk or table."
+                )
+            )
         requests = with_replaced(problem.requests, {name: one.row for name, one in merged.items()})
         return replace(
             problem, requests=requests, outages=self.outages_with(problem.outages, problem.horizon, problem.equipment)

@@ -10,8 +10,8 @@ from tdrs.formats.text import decode
 from tdrs.model.bookings import Booking
 from tdrs.model.time import format_time
 from tdrs.operations.changes import Changes
+from tdrs.project.inputs.options import RECORDED_OPTIONS
 from tdrs.project.ledger import changes_of
-from tdrs.project.options import RECORDED_OPTIONS
 from tdrs.project.record import Record
 from tdrs.project.store import entries
 from tdrs.project.store.contents import stored_record

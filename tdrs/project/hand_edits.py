@@ -8,21 +8,23 @@ from dataclasses import replace
 from pathlib import Path
 
 from tdrs.formats.output import write_bytes
+from tdrs.formats.protection import CONFIG, PLAN, PROJECT, record_path
 from tdrs.formats.text import read_bytes
 from tdrs.model.antennas import relay_in
 from tdrs.model.bookings import in_booking_order
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.time import format_time
 from tdrs.project.clock import real_time_s
-from tdrs.project.config import CONFIG, parse_config
+from tdrs.project.inputs.config import parse_config
 from tdrs.project.ledger import Ledger
 from tdrs.project.open_plan import pieces_of
-from tdrs.project.record import Record, read_record, record_path
+from tdrs.project.record import Record, read_record
 from tdrs.project.store import entries
-from tdrs.project.store.contents import PLAN, readable_plan, store_inputs, stored_plan, stored_record
+from tdrs.project.store.contents import readable_plan, store_inputs, stored_plan, stored_record
 from tdrs.project.store.history import UNKNOWN_USER, Author, History
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError, warn
+from tdrs.support.harmless import Harmless
 
 HAND_EDIT = "hand edit"
 
@@ -44,25 +46,31 @@ def keep_edited_plan(history: History) -> None:
     path, newest = history.folder / PLAN, history.newest()
     history.require_sound()
     if newest and not os.path.lexists(path):
-        warn(f"{path} was missing, and is written again from version {newest.version}.")
-        return write_bytes(path, history.content(newest.plan))
+        warn(
+            Harmless.FILE_KEPT_IN_STEP.notes(f"{path} was missing, and is written again from version {newest.version}.")
+        )
+        return write_bytes(path, history.content(newest.plan), PROJECT)
     data, saved_s = read_bytes(path), math.floor(path.stat().st_mtime)
     author, ledger = Author(format_time(saved_s), UNKNOWN_USER), entries.read_ledger(history)
     if newest:
         command, record = HAND_EDIT, stored_record(history, newest)
         number = history.add(author, command, "", history.store(data), newest.record)
-        warn(f"{path} was edited by hand, and is kept as version {number}.")
+        warn(Harmless.FILE_KEPT_IN_STEP.notes(f"{path} was edited by hand, and is kept as version {number}."))
         if (typed := readable_plan(data, record)) is not None:
             now_s = _now_when_saved(history.folder, record, saved_s)
             ledger = _following_typed(history, ledger, typed, stored_plan(history, newest, record), now_s)
         else:
-            warn(f"{path} cannot be read now; tdrs check says why. Fix it, or run tdrs restore {newest.version}.")
+            warn(
+                Harmless.FILE_KEPT_IN_STEP.notes(
+                    f"{path} cannot be read now; tdrs check says why. Fix it, or run tdrs restore {newest.version}."
+                )
+            )
     else:
         command, record = "found", read_record(path)
         number = history.add(
             author, command, "", history.store(data), _store_found(history, record, data) if record else None
         )
-        warn(f"{path} already existed, and is kept as version {number}.")
+        warn(Harmless.FILE_KEPT_IN_STEP.notes(f"{path} already existed, and is kept as version {number}."))
         ledger = ledger.following([], readable_plan(data, record) or [], relay_in, None)
     ledger = ledger.explained({name: _reason(ledger, name) for name in ledger.unsaved})
     entries.save_ledger(history, ledger, number, author, command, "")
@@ -77,7 +85,7 @@ def _reason(ledger: Ledger, name: str) -> str:
 def _now_when_saved(folder: Path, record: Record | None, saved_s: int) -> int | None:
     recorded_s = record.now_s if record else None
     with suppress(InputError):
-        if parse_config(read_bytes(folder / CONFIG), folder / CONFIG).clock == "real":
+        if parse_config(read_bytes(folder / CONFIG), folder / CONFIG).options.clock == "real":
             return max(min(saved_s, real_time_s()), recorded_s or 0)
     return recorded_s
 
@@ -89,7 +97,7 @@ def _following_typed(history: History, ledger: Ledger, typed: Plan, before: Plan
         return ledger.following(present, typed, relay_in, None)
     if before is not None and _until(typed, now_s) != _until(before, now_s):
         unused = f"Its changes before {format_time(now_s)} are ignored, because the past cannot be edited."
-        warn(f"{unused} To record that a booking failed, use tdrs mark.")
+        warn(Harmless.FILE_KEPT_IN_STEP.notes(f"{unused} To record that a booking failed, use tdrs mark."))
     under_way = [_as_typed(piece, typed, now_s) for piece in pieces_of(present) if piece.start_s < now_s]
     plan = [*under_way, *(piece for piece in typed if piece.start_s >= now_s)]
     return ledger.following(present, plan, relay_in, now_s)

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tdrs.formats.protection import PLAN
 from tdrs.model.bookings import STATES, Bookings, in_booking_order, number_of
 from tdrs.model.series import series_of
 from tdrs.project.clock import now_in_project
 from tdrs.project.desk_edits import row_named
+from tdrs.project.inputs.options import Options
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.opening import Opener
-from tdrs.project.options import Options
 from tdrs.project.store import entries
-from tdrs.project.store.contents import PLAN
 from tdrs.project.store.database import opened
 from tdrs.project.versions import Stored
-from tdrs.support.errors import InputError, option, quoted, refusal, require_choice, suggestion, warn, without_warnings
+from tdrs.support.errors import InputError, option, refusal, require_choice, warn, without_warnings
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted, suggestion
 
 
 def list_bookings(
@@ -53,5 +55,9 @@ def _opened(opener: Opener, options: Options, stored: Stored, now_s: int | None)
         with without_warnings():
             return opener.with_inputs(opener.folder / PLAN, options, stored, now_s, {})
     except InputError as error:
-        warn(f"The inputs cannot be read, so a new outage would not show here: {error.faults[0]}")
+        warn(
+            Harmless.FILE_KEPT_IN_STEP.notes(
+                f"The inputs cannot be read, so a new outage would not show here: {error.faults[0]}"
+            )
+        )
         return None

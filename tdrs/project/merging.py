@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tdrs.model.requests import REQUEST_COLUMNS, Request, request_of
-from tdrs.support.errors import InputError, quoted
+from tdrs.support.errors import InputError
+from tdrs.support.wording import quoted
 
 Cells = Mapping[str, Any]
 """A row's cells that are filled in, as the table has them."""

@@ -21,7 +21,9 @@ from tdrs.project.ledger import Ledger, Level
 from tdrs.project.record import NeedStart, Record
 from tdrs.project.store import entries
 from tdrs.project.store.history import History
-from tdrs.support.errors import quoted, warn
+from tdrs.support.errors import warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 
 def with_need_states(history: History, ledger: Ledger, problem: Problem, record: Record) -> tuple[Ledger, Record]:
@@ -93,7 +95,11 @@ def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: i
         return start
     at_s = max(known.begins_s, horizon.start_s) + need.handover_s
     changed = f"The stored_gbit of {quoted(need.id)} has changed in the table, and is used as its recorder level"
-    warn(f"{changed} at {format_time(at_s)}, where its span starts. Use tdrs reading to give a level at another time.")
+    warn(
+        Harmless.CONSEQUENCE.notes(
+            f"{changed} at {format_time(at_s)}, where its span starts. Use tdrs reading for a level at another time."
+        )
+    )
     return start._replace(stored_gbit=need.stored_gbit, stored_at_s=at_s)
 
 
@@ -133,4 +139,8 @@ def _last_contact_s(need: Request, start: NeedStart, from_s: int, past: _Past) -
 def _warn_if_outdated(need: Request, known: NeedStart | None, last_s: int) -> None:
     if known and need.last_contact_s not in (None, known.last_contact_s, last_s):
         changed = f"The last_contact of {quoted(need.id)} has changed in the table, but is not used"
-        warn(f"{changed}, since a booking ended later, at {format_time(last_s)}. If that one failed, use tdrs mark.")
+        warn(
+            Harmless.CONSEQUENCE.notes(
+                f"{changed}, since a booking ended later, at {format_time(last_s)}. If that one failed, use tdrs mark."
+            )
+        )

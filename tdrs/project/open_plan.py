@@ -6,20 +6,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tdrs.formats.protection import CONFIG, EDITS, HISTORY, record_path
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.credit import serves
 from tdrs.model.plan import Piece, Pieces, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.operations.locks import Lock
-from tdrs.project.config import CONFIG
-from tdrs.project.desk_edits import EDITS, Edits
+from tdrs.project.desk_edits import Edits
+from tdrs.project.inputs.geometry import own_names, sky_for
+from tdrs.project.inputs.options import Options
 from tdrs.project.ledger import Ledger
-from tdrs.project.loading import own_names, sky_for
 from tdrs.project.merging import Clash
-from tdrs.project.options import Options
-from tdrs.project.record import Record, record_path
-from tdrs.project.store.history import HISTORY
+from tdrs.project.record import Record
 from tdrs.support.errors import without_warnings
 
 if TYPE_CHECKING:
@@ -113,7 +112,7 @@ def with_a_past(problem: Problem) -> list[Request]:
 def spacecraft_named(current: OpenPlan, names: Iterable[str]) -> list[str]:
     """The names as the windows have them. In a plan that is made from orbits, one may be a catalogue number."""
     options, known = current.record.options, current.problem.windows.spacecraft
-    own_name = own_names(options) if options.tle else str
+    own_name = own_names(options) or str
     return [name if name in known else own_name(name) for name in names]
 
 
@@ -153,3 +152,9 @@ def table_rows(current: OpenPlan) -> Problem:
     """The problem as the tables and the desk's edits state it, without what the ledger adds."""
     with without_warnings():
         return current.edits.applied_to(own_tables(current))
+
+
+def require_fresh_orbits(current: OpenPlan, sky: "Sky", pieces: Iterable[Piece]) -> None:
+    """Under the real clock, for the spacecraft that have service to come."""
+    if current.record.options.clock == "real" and (now_s := current.now_s) is not None:
+        sky.require_fresh({one.spacecraft for one in pieces if one.end_s > now_s}, now_s)

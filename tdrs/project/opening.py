@@ -6,29 +6,31 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tdrs.formats.output import same_file
+from tdrs.formats.protection import CONFIG, EDITS, same_file
 from tdrs.formats.tables.outages import read_outages
 from tdrs.formats.tables.plans import parse_plan
 from tdrs.formats.text import read_bytes
-from tdrs.formats.zones import times_in
 from tdrs.model.outages import OutageRows, SingleOutage
 from tdrs.model.plan import Pieces, in_time_order, shared_pieces, without
 from tdrs.model.problem import Problem
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon, format_time
 from tdrs.project.clock import now_in_project, warn_if_past
-from tdrs.project.config import CONFIG, parse_config, require_sound
 from tdrs.project.deriving import Earlier, derived
-from tdrs.project.desk_edits import EDITS, Edits, parse_edits
-from tdrs.project.loading import load, located, mask_files
+from tdrs.project.desk_edits import Edits, parse_edits
+from tdrs.project.inputs.config import Config, parse_config, require_sound
+from tdrs.project.inputs.demonstration import demonstration, inferred_from, require_inputs
+from tdrs.project.inputs.geometry import mask_files
+from tdrs.project.inputs.options import NO_FILE, PROBLEM_OPTIONS, RULE_OPTIONS, Options
+from tdrs.project.inputs.tables import load, located, lying_in
 from tdrs.project.open_plan import OpenPlan
-from tdrs.project.options import PROBLEM_OPTIONS, RULE_OPTIONS, Options
 from tdrs.project.record import Record, read_record
-from tdrs.project.stand_ins import demonstration, inferred_from
 from tdrs.project.versions import Stored, has_history, read_newest, read_own_files
 from tdrs.support.digests import digest_of, file_digest
-from tdrs.support.errors import listed, noting_warnings, option, refusal, warn, without_warnings
+from tdrs.support.errors import noting_warnings, option, refusal, warn, without_warnings
+from tdrs.support.harmless import Harmless
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import listed
 
 _RULE_DEFAULTS = {**{name: getattr(Rules(), name) for name in RULE_OPTIONS}, "timezone": "UTC"}
 
@@ -63,16 +65,20 @@ class Opener:
     def with_record(self, record: Record | None) -> Stored:
         return Stored(record=record, own=read_own_files(self.folder) if self.is_project else {})
 
-    def config(self, stored: Stored) -> Options:
-        return parse_config(stored.own["config"], self.folder / CONFIG) if "config" in stored.own else Options()
+    def config(self, stored: Stored) -> Config:
+        return parse_config(stored.own["config"], self.folder / CONFIG) if "config" in stored.own else Config()
 
     def resolved(self, stored: Stored, plan: Path | None) -> Options:
         record = stored.record
         recorded = record.options.given() if record else {}
         if record and self.is_project:  # What has been deleted from tdrs.toml does not come back from the record.
-            recorded = {name: value for name, value in recorded.items() if name not in record.configured}
-        usual = Options(objective="strict" if self.is_project else None)
-        chosen = self.options.over(self.config(stored)).over(Options(**recorded)).over(usual)
+            recorded = {
+                name: value for name, value in recorded.items() if name not in record.configured and value != NO_FILE
+            }
+        config = self.config(stored)
+        implied = config.implied or (record.implied if record else Options())
+        usual = Options(objective="strict" if self.is_project else None).over(implied)
+        chosen = self.options.over(config.options).over(Options(**recorded)).over(usual)
         require_sound(chosen)
         return located(chosen, self.folder, plan)
 
@@ -81,13 +87,17 @@ class Opener:
             stored = self.stored(path)
             require_plan(stored, path)
             options = self.resolved(stored, path)
-            with times_in(options.timezone):
-                pieces = parse_plan(read_bytes(path) if stored.plan is None else stored.plan, str(path))
+            data = read_bytes(path) if stored.plan is None else stored.plan
+            pieces = parse_plan(data, str(path), options.conventions()).shown()
             current = self.with_inputs(
-                path, options, stored, now_s, inferred_from(pieces, options) if inferring else {}
+                path, options, stored, now_s, inferred_from(pieces, options).shown() if inferring else {}
             )
             if stored.record:
-                warn(*horizon_differences(stored.record, current), *differences(stored.record, current))
+                warn(
+                    Harmless.OTHER_THAN_RECORDED.notes(
+                        *horizon_differences(stored.record, current), *differences(stored.record, current)
+                    )
+                )
             plan = _with_lines(current, pieces, stored) if current.ledger else pieces
         return replace(current, plan=plan, warnings=self._with_those_of_the_tables(noted))
 
@@ -96,7 +106,9 @@ class Opener:
         with noting_warnings() as noted:
             stored = read_newest(self.folder) if self.is_project else Stored()
             options = self.resolved(stored, None)
-            made_up = demonstration(options, self.folder)
+            if self.is_project:
+                require_inputs(options)
+            made_up = demonstration(options, self.folder).shown()
             current = self.with_inputs(path, options, stored, now_s, made_up, progress)
         return replace(current, warnings=self._with_those_of_the_tables(noted)), made_up
 
@@ -120,7 +132,7 @@ class Opener:
             horizon=tables.horizon,
             masks=masks,
             digests=digests | {role: digest_of(data) for role, data in stored.own.items()},
-            configured=sorted(self.config(stored).given().keys() - self.options.given().keys()),
+            configured=sorted(self._from_the_folder(stored, options)),
         )
         if stored.ledger:
             record = replace(record, now_s=now_in_project(now_s, record.now_s, options.clock))
@@ -141,6 +153,16 @@ class Opener:
             current, self.folder, Earlier(old, _outages_since(old, current)) if old and stored.ledger else None
         )
 
+    def _from_the_folder(self, stored: Stored, options: Options) -> set[str]:
+        """The options that tdrs.toml or a file's usual name gives, so that the record need not."""
+        config, lying = self.config(stored), lying_in(self.folder).given()
+        usual = {
+            name
+            for name, value in (lying | (config.implied or Options()).given()).items()
+            if value == getattr(options, name)
+        }
+        return (config.options.given().keys() - self.options.given().keys()) | usual
+
     def _tables(
         self,
         options: Options,
@@ -154,8 +176,8 @@ class Opener:
         sources = {role: object() for role in options.files()} | dict(digests)
         key, cache = (options.given(*PROBLEM_OPTIONS), None if options.day else horizon, sources), self.cache
         if stand_ins or cache.problem is None or cache.key != key:
-            with noting_warnings() as noted, times_in(options.timezone):
-                problem = load(options, self.folder, horizon, stand_ins, progress, retry_whole=self.is_project)
+            with noting_warnings() as noted:
+                problem = load(options, self.folder, horizon, stand_ins, progress, retry_whole=self.is_project).shown()
             cache.key, cache.problem, cache.warnings = None if stand_ins else key, problem, noted
         return cache.problem
 
@@ -172,8 +194,10 @@ def _standing_alone(record: Record, old: Record | None, now_s: int | None) -> Re
     """Outside a history, now is whatever is given, and the needs' state holds only for the day that it is of."""
     if old and old.carried and old.horizon.start_s != record.horizon.start_s:
         warn(
-            "The horizon does not start on the day that it was rolled to, "
-            "so standing needs start from the values in the requests table."
+            Harmless.OTHER_THAN_RECORDED.notes(
+                "The horizon does not start on the day that it was rolled to, "
+                "so standing needs start from the values in the requests table."
+            )
         )
         record = replace(record, carried={})
     return record if now_s is None else replace(record, now_s=now_s)
@@ -184,8 +208,12 @@ def _outages_since(old: Record, current: OpenPlan) -> Sequence[SingleOutage]:
     if old.horizon.start_s >= current.problem.horizon.start_s:
         return ()
     options, span = current.record.options, Horizon(old.horizon.start_s, current.problem.horizon.start_s)
-    with without_warnings(), times_in(options.timezone):
-        rows = read_outages(file) if (file := options.files().get("outages")) else OutageRows()
+    with without_warnings():
+        rows = (
+            read_outages(file, conventions=options.conventions())
+            if (file := options.files().get("outages"))
+            else OutageRows()
+        )
         return current.edits.outages_with(rows, span, current.problem.equipment)
 
 
@@ -205,7 +233,11 @@ def _with_lines(current: OpenPlan, in_file: Pieces, stored: Stored) -> Pieces:
             if failed
             else "The booking history has newer records of past service"
         )
-        warn(f"{news}. {current.path} will show this only after the next change, such as tdrs replan.")
+        warn(
+            Harmless.OTHER_THAN_RECORDED.notes(
+                f"{news}. {current.path} will show this only after the next change, such as tdrs replan."
+            )
+        )
     return Pieces(in_time_order([*shared_pieces(in_file, current.plan), *unlisted]))
 
 

@@ -10,35 +10,35 @@ from typing import Any, Literal, Self
 
 from tdrs.formats.output import make_folder, write_bytes
 from tdrs.formats.problem import horizon_of
+from tdrs.formats.protection import CONFIG, PLAN, PROJECT
 from tdrs.formats.tables.marks import read_marks
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.formats.zones import times_in
 from tdrs.model.bookings import Booking
 from tdrs.model.names import as_names
 from tdrs.model.tables import Table
 from tdrs.model.time import DAY_S, Moment, as_now_s, day_of
 from tdrs.operations.replan import Revision
 from tdrs.project.clock import real_time_s
-from tdrs.project.config import CONFIG, config_text, require_sound
 from tdrs.project.differences import Difference, difference
 from tdrs.project.edits.answers import Answer
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, MarkedAs, SetClock
 from tdrs.project.edits.planning import Roll
 from tdrs.project.edits.restoring import Redo, Restore, Undo
-from tdrs.project.examples import example_in
+from tdrs.project.inputs.config import config_text, require_sound
+from tdrs.project.inputs.examples import example_in
+from tdrs.project.inputs.geometry import geometry_of, orbits_and_horizon, site_network
+from tdrs.project.inputs.options import Options, horizon_from
+from tdrs.project.inputs.tables import located
 from tdrs.project.listing import list_bookings
-from tdrs.project.loading import located, orbits_and_horizon, read_site_network, windows_of
 from tdrs.project.opening import require_plan
-from tdrs.project.options import Options, horizon_from
 from tdrs.project.publishing.publish import PUBLISHED, Publication, publish
 from tdrs.project.service import Proposal
-from tdrs.project.store.contents import PLAN
 from tdrs.project.store.history import Version
 from tdrs.project.versions import in_step, read_newest
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
-from tdrs.support.errors import InputError, noting_warnings, option, refusal, require_choice, without_warnings
+from tdrs.support.errors import InputError, noting_warnings, option, refusal, require_choice
 from tdrs.support.progress import Progress, silent
 
 USUAL_IMPROVE_S = 10
@@ -87,7 +87,7 @@ class Project(Workspace):
         """
         base, options = make_folder(folder), options or Options()
         shown, files = example_in(base, example) if example else (Options(), {})
-        for path in (base / CONFIG, *files):
+        for path in files if example and _is_empty_project(base) else (base / CONFIG, *files):
             if os.path.lexists(path):
                 raise refusal("already exists", "Edit it, or start the project in another folder.", str(path))
         if options.tle and options.windows:
@@ -98,13 +98,13 @@ class Project(Workspace):
         if example:
             options = options.over(shown)
         elif options.tle:
-            read_site_network(options)
-            horizon = orbits_and_horizon(options)[1]
+            site_network(located(options, base))
+            _, horizon = orbits_and_horizon(options).shown()
             options = options.over(Options(day=day_of(horizon.start_s), days=max(1, horizon.length_s // DAY_S)))
         options = located(options, base)
         files[base / CONFIG] = config_text(options.over(_usual_options(options, base)), base).encode()
         for path, data in files.items():
-            write_bytes(path, data)
+            write_bytes(path, data, PROJECT)
         return cls(base)
 
     def roll(
@@ -218,8 +218,7 @@ class Project(Workspace):
         Raises:
             InputError: The table cannot be read or gives no state, or a row cannot be applied.
         """
-        with times_in(self.resolved(self.folder / PLAN).timezone):
-            rows = read_marks(table)
+        rows = read_marks(table, self.resolved(self.folder / PLAN).conventions()).shown()
         if not rows:
             raise refusal("gives no booking a state", "Fill in its state column.", os.fspath(table))
         return self._changed(*(Answer(row, os.fspath(table)) for row in rows), now=now, note=note)
@@ -330,11 +329,16 @@ def _usual_options(options: Options, folder: Path) -> Options:
     """What a new project has unless it is told otherwise. Its clock is the real one if its horizon has not ended."""
     horizon = horizon_from(options.day, options) if options.day else None
     if horizon is None and options.windows:
-        with suppress(InputError), without_warnings(), times_in(options.timezone):  # The first plan will tell of them.
-            horizon = horizon_of(windows_of(options, folder), None, options.days)
+        with suppress(InputError):  # The first plan will tell of them.
+            horizon = horizon_of(geometry_of(options, folder).value.windows, None, options.days)
     return Options(
         objective="strict",
         improve=USUAL_IMPROVE_S,
         margin_s=USUAL_MARGIN_S if options.tle else None,
         clock="real" if horizon and horizon.end_s > real_time_s() else "manual",
     )
+
+
+def _is_empty_project(folder: Path) -> bool:
+    """One that has neither inputs nor a plan may still take an example."""
+    return (folder / CONFIG).is_file() and not (folder / PLAN).exists() and not Project(folder).resolved().files()

@@ -11,18 +11,19 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from tdrs.formats.output import is_stream, require_writable, write_bytes
+from tdrs.formats.protection import PROJECT, record_path
 from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.readings import Reading
 from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.locks import Lock
 from tdrs.project.carried import Carried
-from tdrs.project.config import require_sound
-from tdrs.project.options import MASK_ROLE, RECORDED_OPTIONS, Options, options_for
+from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
+from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError
 
-FORMAT_VERSION = 2  # Version 1 has its locks as text, and no needs or readings.
+FORMAT_VERSION = 3  # Version 1 has its locks as text, and no needs or readings. Version 2 has no tables set aside.
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
 
 
@@ -58,6 +59,7 @@ class Record:
     readings: Sequence[Reading] = ()
     needs: Mapping[str, NeedStart] | None = None
     unserved: Mapping[str, str] = field(default_factory=dict)
+    implied: Options = field(default=Options(), compare=False)
 
     def files(self) -> dict[str, Path]:
         """Each of the user's input files by its role."""
@@ -72,6 +74,7 @@ class Record:
             "now": None if self.now_s is None else format_time(self.now_s),
             "locks": [lock._asdict() for lock in self.locks],
             "options": self.options.given(*RECORDED_OPTIONS),
+            "set_aside": [role for role, path in self.options.given(*FILE_OPTIONS).items() if path == NO_FILE],
             "configured": list(self.configured),
             "inputs": {role: {**files.get(role, {}), "sha256": digest} for role, digest in self.digests.items()},
             "carried": self.carried,
@@ -105,6 +108,7 @@ class _StoredRecord(BaseModel):
     now: datetime | None
     locks: list[str | Lock]
     options: dict[str, Any]
+    set_aside: list[str] = []
     configured: list[str]
     inputs: dict[str, _StoredInput]
     carried: dict[str, dict[str, int | float]]
@@ -113,21 +117,17 @@ class _StoredRecord(BaseModel):
     unserved: dict[str, str]
 
 
-def record_path(plan: Path) -> Path:
-    return plan.with_name(f"{plan.name}.record.json")
-
-
 def parse_record(data: bytes, path: Path) -> Record:
     with parse_versioned(data, str(path), FORMAT_VERSION, _DAMAGED) as content:
         stored = _StoredRecord.model_validate(content)
         files = {role: _find(one.path, one.absolute, path.parent) for role, one in stored.inputs.items() if one.path}
-        options = options_for(files, **stored.options)
+        options = options_for(dict.fromkeys(stored.set_aside, NO_FILE) | files, **stored.options)
         require_sound(options)
         needs = {one.need: NeedStart(**one.model_dump(exclude={"need"})) for one in stored.needs or ()}
         return Record(
             options=options,
             horizon=Horizon(*(whole_time_s("the horizon", moment) for moment in stored.horizon)),
-            masks={role: file for role, file in files.items() if role.startswith(MASK_ROLE)},
+            masks={role: file for role, file in files.items() if role.startswith("mask")},
             digests={role: one.sha256 for role, one in stored.inputs.items()},
             configured=tuple(stored.configured),
             now_s=as_now_s(stored.now),
@@ -136,6 +136,7 @@ def parse_record(data: bytes, path: Path) -> Record:
             readings=tuple(stored.readings),
             needs=None if stored.needs is None else needs,
             unserved=stored.unserved,
+            implied=RELAY_OVERHEADS if content["format_version"] < FORMAT_VERSION else Options(),
         )
 
 
@@ -151,10 +152,10 @@ def write_with_record(path: Path, plan: bytes, record: Record) -> None:
     if is_stream(path):
         return write_bytes(path, plan)
     pending = _pending_path(path)
-    require_writable(record_path(path))
+    require_writable(record_path(path), role=PROJECT)
     write_bytes(pending, record.as_bytes(path.parent, plan))
     try:
-        write_bytes(path, plan)
+        write_bytes(path, plan, "plan")
     except InputError:
         pending.unlink(missing_ok=True)
         raise

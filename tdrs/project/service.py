@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
+from tdrs.formats.protection import EDITS
 from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.plan import Piece
@@ -19,19 +20,21 @@ from tdrs.operations.losses import Loss, losses_from
 from tdrs.operations.replan import Revision
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.deriving import derived, with_customers
-from tdrs.project.desk_edits import EDITS, Edits, parse_edits
+from tdrs.project.desk_edits import Edits, parse_edits
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
 from tdrs.project.edits.restoring import GoBack, Restored
+from tdrs.project.inputs.demonstration import save_beside
+from tdrs.project.inputs.options import Options, options_for
 from tdrs.project.ledger import Ledger
 from tdrs.project.open_plan import OpenPlan, agreed_pieces, pieces_of, with_locks, with_plan
 from tdrs.project.opening import Opener, TablesCache
-from tdrs.project.options import Options, options_for
 from tdrs.project.record import read_record, write_with_record
-from tdrs.project.stand_ins import save_beside
 from tdrs.project.versions import Conflict, NewVersion, commit, has_history, own_files, read_newest, require_newest
 from tdrs.scheduling import Result
 from tdrs.support.digests import digest_of, file_digest
-from tdrs.support.errors import Fault, noting_warnings, option, quoted, refusal, warn, without_warnings
+from tdrs.support.errors import Fault, noting_warnings, option, refusal, warn, without_warnings
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 GRACE_S = 60  # Under the real clock, the time that a command may take before its own changes are in the past.
 
@@ -278,7 +281,7 @@ def _require_still_to_come(proposal: Proposal, current: OpenPlan) -> None:
 def _with_stand_ins(current: OpenPlan, tables: Mapping[str, Any]) -> OpenPlan:
     if not tables:
         return current
-    saved, record = save_beside(current.path, tables), current.record
+    saved, record = save_beside(current.path, tables).shown(), current.record
     digests = {**record.digests, **{role: file_digest(file) or "" for role, file in saved.items()}}
     return replace(current, record=replace(record, options=options_for(saved).over(record.options), digests=digests))
 
@@ -288,7 +291,11 @@ def save(folder: Path, current: OpenPlan, command: str, note: str, files: Mappin
     data = plan_bytes(current.plan)
     if not has_history(folder, current.path):
         if note:
-            warn(f"{option('note')} is kept only for the plan.csv of a project, which tdrs init makes.")
+            warn(
+                Harmless.CONSEQUENCE.notes(
+                    f"{option('note')} is kept only for the plan.csv of a project, which tdrs init makes."
+                )
+            )
         read_record(current.path)  # One that is damaged or from a newer release is not replaced.
         write_with_record(current.path, data, current.record)
         return replace(current, version=0, ledger=None)

@@ -5,22 +5,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tdrs.formats.output import keep_copy, require_writable, same_file
+from tdrs.formats.exports import WITH_ANGLES, Format
+from tdrs.formats.output import require_writable
+from tdrs.formats.protection import PLAN
 from tdrs.formats.text import StrPath
+from tdrs.model.bookings import number_of
 from tdrs.model.plan import Piece
 from tdrs.model.time import Moment, day_of
 from tdrs.operations.explain import Explanation, explain
+from tdrs.operations.export import export_plan
 from tdrs.operations.locks import Lock
 from tdrs.operations.replan import Revision
 from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair, one_or_more
-from tdrs.project.loading import located
-from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown, spacecraft_named
-from tdrs.project.options import horizon_from
+from tdrs.project.inputs.options import Options, horizon_from
+from tdrs.project.inputs.tables import located
+from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown, require_fresh_orbits, spacecraft_named
 from tdrs.project.record import read_record
 from tdrs.project.store import entries
-from tdrs.project.store.contents import PLAN
 from tdrs.project.store.database import opened
 from tdrs.project.workspace import Workspace
 from tdrs.scheduling import Result
@@ -58,7 +61,7 @@ def plan_in(
         Conflict: The project changed during the call.
     """
     path = Path(out) if out else workspace.folder / PLAN
-    require_writable(path, located(workspace.configured(), workspace.folder).files().values())
+    require_writable(path, located(workspace.configured(), workspace.folder).files().values(), "plan")
     if not workspace.has_history(path):
         read_record(path)  # A record that must not be replaced is refused before the work.
     proposal = workspace.propose(PlanAfresh(), now=now, plan=path, progress=progress, budget=budget)
@@ -107,7 +110,7 @@ def replan_in(
             f"{option('now_s')} is not given", "Give the current time. Service that began before it is not changed."
         )
     _, *all_but_the_plan = current.files
-    require_writable(out or current.path, all_but_the_plan)
+    require_writable(out or current.path, all_but_the_plan, "plan")
     repair = Repair(locks=one_or_more(locks), unlock=one_or_more(unlock), force=one_or_more(force))
     proposal = workspace.propose(repair, base=current, now=current.now_s, plan=plan, progress=progress, budget=budget)
     workspace.accept(proposal, note=note, out=out)
@@ -213,7 +216,47 @@ def report_in(
     write_report(out, current.problem, current.plan, **project, **limits)
 
 
-def keep_copy_of_input(workspace: Workspace, path: Path) -> None:
-    """Keep a copy of a file that is about to be replaced, if the project takes it as an input."""
-    if workspace.is_project and any(same_file(path, one) for one in workspace.resolved().files().values()):
-        keep_copy(path)
+def export_in(
+    workspace: Workspace,
+    out: StrPath,
+    format: Format,
+    plan: StrPath | None = None,
+    *,
+    now: Moment | None = None,
+    geometry: Options | None = None,
+    spacecraft: Iterable[str] = (),
+    **more: Any,
+) -> int:
+    """Export a saved plan, as `tdrs export` does.
+
+    Args:
+        workspace: The workspace or project.
+        out: The file to write.
+        format: The format.
+        plan: The plan's file. By default it is plan.csv in the workspace.
+        now: The present time. By default it comes from the project's clock or the plan's record.
+        geometry: The orbits and stations for the angles, if the plan was not made from them.
+        spacecraft: Export only these spacecraft.
+        **more: Any of `antenna`, `agreed` and `step_s`, as in `export_plan`.
+
+    Returns:
+        The number of pieces that were written.
+
+    Raises:
+        InputError: As for `export_plan`, or the orbits are too old to point with.
+    """
+    current, geometry = workspace.open(plan, now=now, inferring=True), geometry or Options()
+    require_writable(out, [*current.files, *geometry.files().values()])
+    names, sky = spacecraft_named(current, spacecraft), current.sky(geometry) if format in WITH_ANGLES else None
+    if sky:
+        require_fresh_orbits(current, sky, (one for one in current.plan if not names or one.spacecraft in names))
+    bookings = current.bookings
+    if format == "ics" and current.version:
+        with opened(workspace.folder) as history:
+            histories = {
+                one.id: one.history
+                for one in entries.with_histories(history, None, [number_of(one.id) for one in bookings])
+            }
+        bookings = [replace(one, history=histories.get(one.id, ())) for one in bookings]
+    project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings, "sky": sky}
+    return export_plan(out, current.problem, current.plan, format, spacecraft=names, **project, **more)

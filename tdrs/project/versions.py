@@ -6,20 +6,20 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tdrs.formats.output import same_file, write_bytes
+from tdrs.formats.output import write_bytes
+from tdrs.formats.protection import CONFIG, EDITS, PLAN, PROJECT, record_path, same_file
 from tdrs.formats.text import read_bytes
-from tdrs.project.config import CONFIG
-from tdrs.project.desk_edits import EDITS
 from tdrs.project.hand_edits import is_edited, keep_edited_plan
 from tdrs.project.ledger import Ledger
 from tdrs.project.publishing.delivery import finish_staged
-from tdrs.project.record import Record, parse_record, record_path
+from tdrs.project.record import Record, parse_record
 from tdrs.project.store import entries
-from tdrs.project.store.contents import PLAN, store_inputs, stored_record
+from tdrs.project.store.contents import store_inputs, stored_record
 from tdrs.project.store.database import opened, warn_of_conflicted_copies
 from tdrs.project.store.history import Author, History, Version
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import Fault, InputError, refusal, warn
+from tdrs.support.harmless import Harmless
 
 
 class Conflict(InputError):
@@ -93,10 +93,16 @@ def _compare_record_file(history: History, newest: Version, record: Record | Non
         return
     if not os.path.lexists(path):
         with suppress(InputError):
-            write_bytes(path, history.content(newest.record))
-        warn(f"{path} was missing, and is written again from version {newest.version}.")
+            write_bytes(path, history.content(newest.record), PROJECT)
+        warn(
+            Harmless.FILE_KEPT_IN_STEP.notes(f"{path} was missing, and is written again from version {newest.version}.")
+        )
     elif parse_record(read_bytes(path), path) != record:
-        warn(f"{path} does not match version {newest.version}, so it is not used. Delete it to have it written again.")
+        warn(
+            Harmless.FILE_KEPT_IN_STEP.notes(
+                f"{path} does not match version {newest.version}, so it is not used. Delete it to have it rewritten."
+            )
+        )
 
 
 @contextmanager

@@ -6,24 +6,22 @@ from pathlib import Path
 from typing import Any, Self
 
 from tdrs.formats.problem import horizon_of
+from tdrs.formats.protection import CONFIG, PLAN
 from tdrs.formats.text import StrPath
-from tdrs.formats.zones import times_in
 from tdrs.model.plan import Pieces, Plan
 from tdrs.model.problem import Problem
 from tdrs.model.time import Horizon, Moment, as_now_s
 from tdrs.model.windows import Windows
 from tdrs.project import service
-from tdrs.project.config import CONFIG
 from tdrs.project.deriving import in_recorded_state
 from tdrs.project.desk_edits import Edits
 from tdrs.project.edits.base import Context, Edit
-from tdrs.project.loading import windows_of
+from tdrs.project.inputs.geometry import geometry_of
+from tdrs.project.inputs.options import Options
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.opening import Opener, TablesCache
-from tdrs.project.options import Options
 from tdrs.project.record import Record
 from tdrs.project.service import Proposal
-from tdrs.project.store.contents import PLAN
 from tdrs.support.budget import Budget
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.progress import Progress, silent
@@ -65,7 +63,7 @@ class Workspace:
 
     def configured(self) -> Options:
         """The caller's options and the project's."""
-        return self.options.over(self._opener.config(self._opener.with_record(None)))
+        return self.options.over(self._opener.config(self._opener.with_record(None)).options)
 
     def resolved(self, plan: Path | None = None) -> Options:
         """The same, over those of a plan's record."""
@@ -140,8 +138,7 @@ class Workspace:
 
     def windows(self, plan: Path | None = None) -> tuple[Windows, Horizon]:
         options = self.resolved(plan)
-        with times_in(options.timezone):
-            windows = windows_of(options, self.folder)
+        windows = geometry_of(options, self.folder).shown().windows
         return windows, horizon_of(windows, options.day, options.days, str(options.windows or ""))
 
     def is_current(self, case: OpenPlan) -> bool:

@@ -66,7 +66,7 @@ def test_the_history_tells_what_took_a_requests_place(small, tdrs_cli):
     found = small.diff(1, 2)
     assert [(one.kind, one.request) for one in found.changes] == [("dropped", "yak-1")]
     assert [(one.input, len(one.added)) for one in found.inputs] == [("options", 1), ("outages.csv", 2)]
-    assert "breaks a rule" in tdrs_cli("restore 1").stderr
+    assert "breaks a rule" in tdrs_cli("restore 1").stdout
     tdrs_cli("restore 1 --inputs")
     tdrs_cli("check")
 

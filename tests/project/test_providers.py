@@ -105,6 +105,9 @@ def test_other_times_in_an_answer_are_named(fleet, tdrs_cli):
 
 def test_a_lone_alternative_is_named(save):
     rows = "".join(f"{name},S,1,2019-05-15,2019-05-16,60,{label}\n" for name, label in (("a", "L"), ("b", "l")))
+    with pytest.raises(tdrs.InputError, match=r"r\.csv:2: no other row has the one_of label 'L'.*Did you mean 'l'"):
+        tdrs.read_requests(save("r.csv", f"id,spacecraft,priority,earliest,latest,duration_s,one_of\n{rows}"))
+    rows = rows.replace(",l", ",burn")
     with pytest.warns(tdrs.InputWarning, match="no other row has the one_of label"):
         tdrs.read_requests(save("r.csv", f"id,spacecraft,priority,earliest,latest,duration_s,one_of\n{rows}"))
 

@@ -99,17 +99,7 @@ def test_an_occurrence_that_has_rolled_out_of_the_horizon_is_not_called_unknown(
     assert "no occurrence 'r#1' in the horizon" in live("explain r#1", status=2).stderr
 
 
-def test_customers_that_differ_only_in_case_get_a_warning(live):
+def test_customers_that_differ_only_in_case_are_refused(live):
     row = "OWL,1,2019-05-15 10:00,2019-05-15 11:00,600"
     live.start(f"a,{row},Acme", f"b,{row},acme", columns="customer", plan=False)
-    assert "requests.csv:3: 'acme' and 'Acme' are two customers" in live("plan").stderr
-
-
-def test_an_input_that_a_command_replaces_is_kept(live):
-    live.start(DUMP, columns=LINKS, plan=False)
-    own = Path("requests.csv").read_bytes()
-    Path("network.toml").write_text("# Mine\n")
-    Path("list.csv").write_text("name,latitude,longitude\nKiruna,67.86,20.96\n")
-    assert "network.old-1.toml" in live("import stations list.csv").stderr
-    assert "requests.old-1.csv" in live("generate --count 5").stderr
-    assert (Path("requests.old-1.csv").read_bytes(), Path("network.old-1.toml").read_text()) == (own, "# Mine\n")
+    assert "requests.csv:3: 'acme' and 'Acme' may be one customer" in live("plan", status=2).stderr

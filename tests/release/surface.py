@@ -1,7 +1,6 @@
 """What a program can depend on: public names, their signatures and members, commands and flags.
 
 Run at a release, `python -m tests.release.surface > tests/release/VERSION.json` pins what docs/api.md documents.
-The pins up to 1.1.0 hold every member, documented or not, so all pins are checked against the whole surface.
 """
 
 import dataclasses

@@ -1,8 +1,8 @@
 """The two promises: programs written against a release keep working, and its files still open.
 
-`1.0.0.json` and `files/` were written by commit 15c2bfb, from synthetic data. `1.1.0.json` and `project/` are the
-same for that release, and `operated/` is a project that it rolled, published twice and edited at the desk.
-`1.2.0.json` is that release's pin, and `live/` a project with its bookings, marks, links, quotas and prices.
+`1.2.0.json` pins what that release documents, which is all that the earlier ones did too. The folders hold synthetic
+data. Release 1.0.0 wrote `files/`. Release 1.1.0 wrote `project/`, and `operated/`, which it rolled, published twice
+and edited at the desk. Release 1.2.0 wrote `live/`, with its bookings, marks, links, quotas and prices.
 None of them is ever edited.
 """
 
@@ -21,10 +21,11 @@ from tests.release.surface import documented_surface, surface
 HERE = Path(__file__).parent
 RELEASES, NOW = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}, surface()
 PINS = {**RELEASES, "next": documented_surface()}  # So that the pin which a release would make is known to pass.
+CHANGED_DEFAULTS = {"load_problem": [("align_s", 360), ("reset_s", 240)]}  # The changelog has their upgrade steps.
 RULES = "--day 2019-05-15 --network network.toml"
 
 
-def assert_accepts_the_same_calls(old, new):
+def assert_accepts_the_same_calls(old, new, changed=()):
     by_name = {one["name"]: one for one in new}
     positional = [one["name"] for one in old if one["kind"] == "POSITIONAL_OR_KEYWORD"]
     assert [one["name"] for one in new[: len(positional)]] == positional
@@ -32,7 +33,7 @@ def assert_accepts_the_same_calls(old, new):
         now = by_name.pop(was["name"])
         assert now["kind"] == was["kind"]
         assert now["required"] <= was["required"]
-        assert "default" not in was or now["default"] == was["default"]
+        assert "default" not in was or (was["name"], was["default"]) in changed or now["default"] == was["default"]
     assert not [name for name, added in by_name.items() if added["required"]]
 
 
@@ -42,7 +43,7 @@ def pinned(part):
 
 @pytest.mark.parametrize(("then", "name"), pinned("signatures"))
 def test_public_names_keep_their_signatures(then, name):
-    assert_accepts_the_same_calls(then["signatures"][name], NOW["signatures"][name])
+    assert_accepts_the_same_calls(then["signatures"][name], NOW["signatures"][name], CHANGED_DEFAULTS.get(name, ()))
 
 
 @pytest.mark.parametrize(("then", "name"), pinned("members"))
@@ -89,7 +90,7 @@ def test_stored_tables_open_whole_and_plan_as_they_did(tdrs_cli, recwarn):
     assert tdrs.read_requests("plan.xlsx") == tdrs.read_requests("requests.csv")
     assert not recwarn
     tdrs_cli(f"check replan.csv {RULES} --outages outages.csv --now 2019-05-15T14:30:00Z")
-    printed = json.loads(tdrs_cli(f"plan {RULES} --out again.csv --json").stdout)
+    printed = json.loads(tdrs_cli(f"plan {RULES} --outages none --out again.csv --json").stdout)
     assert Path("again.csv").read_bytes() == Path("plan.csv").read_bytes()
     for key, value in json.loads(Path("printed.json").read_text()).items():
         assert key == "solve_s" or printed[key] == value
@@ -208,8 +209,9 @@ def test_a_stored_live_project_opens_whole_and_goes_on(tdrs_cli, folder):
     assert [len(one["history"]) for one in now] == [len(was["history"]) for was in then]
     current, saved = tdrs.Project().open(), tdrs.read_problem("problem")
     assert (current.locks, "spare" in current.problem.request_by_id) == (("extra",), False)
-    for part in ("requests", "outages", "quotas", "readings", "rules"):
+    for part in ("requests", "outages", "quotas", "readings"):
         assert getattr(saved, part) == getattr(current.problem, part)
+    assert list(map(saved.held_s, current.plan)) == list(map(current.problem.held_s, current.plan))
     assert saved.readings[-1].stored_gbit == 120
     events = events_in("published")
     assert tdrs.Project().publish().revision == 3

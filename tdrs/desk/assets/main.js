@@ -6,11 +6,11 @@ import "desk/booking.js";
 import "desk/dragging.js";
 import "desk/requests.js";
 import "desk/versions.js";
-import { BAD_INPUT, get, Refusal } from "desk/api.js";
+import { BAD_INPUT, get, post, Refusal } from "desk/api.js";
 import { followClock, project, refresh } from "desk/project.js";
 import { isBusy } from "desk/queue.js";
 import { showSearch } from "desk/searching.js";
-import { find } from "web/dom.js";
+import { button, fill, find } from "web/dom.js";
 import { isDragging } from "web/gestures.js";
 import { isWanting } from "web/plan.js";
 import { host } from "web/store.js";
@@ -33,8 +33,10 @@ async function poll() {
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (error.status !== BAD_INPUT) failedStamp = "";
-    const next = error.status === BAD_INPUT ? "\nMend that file, and this page carries on by itself." : "";
-    Object.assign(find("#state"), { hidden: false, className: "notice bad", textContent: error.message + next });
+    const isEmpty = error.errors[0]?.field === "example";
+    const next = error.status === BAD_INPUT && !isEmpty ? "\nMend that file, and this page carries on by itself." : "";
+    const notice = Object.assign(find("#state"), { hidden: false, className: "notice bad" });
+    fill(notice, error.message + next, isEmpty && button("Use the example", () => post("example", {})));
   }
   setTimeout(poll, POLL_MS);
 }

@@ -12,7 +12,9 @@ from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
 from tdrs.project.edits.facts import SAME_TIME_S, Mark, MarkedAs, found_booking, has_same_times
 from tdrs.project.facts import pass_of
 from tdrs.project.ledger import Ledger, new_booking
-from tdrs.support.errors import Fault, InputError, quoted, refusal, suggestion, warn
+from tdrs.support.errors import Fault, InputError, refusal, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted, suggestion
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Answer(Edit):
         return Piece(booking.request, booking.spacecraft, antenna, start_s, max(end_s, start_s + 1))
 
     def _warn(self, cause: str, remedy: str) -> None:
-        warn(Fault(cause, remedy, self.file, self.row.line))
+        warn(Harmless.CONSEQUENCE.notes(Fault(cause, remedy, self.file, self.row.line)))
 
 
 def _place(piece: Piece | Booking) -> str:

@@ -17,7 +17,9 @@ from tdrs.project.desk_edits import row_named
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named, ledger_of, piece_named
 from tdrs.project.ledger import moved_to
 from tdrs.project.open_plan import OpenPlan, own_tables, table_rows, with_locks, with_plan
-from tdrs.support.errors import listed, option, quoted, refusal, warn
+from tdrs.support.errors import option, refusal, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,11 @@ class Drop(_OfPiece):
         coming = [one for one in current.plan if not has_begun(one.start_s, current.now_s)]
         rest = [one for one in coming if one.request == piece.request or one.request in followers]
         if lost := sorted({one.request for one in rest} - {piece.request}):
-            warn(f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}.")
+            warn(
+                Harmless.CONSEQUENCE.notes(
+                    f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}."
+                )
+            )
         return replace(
             draft, current=with_plan(current, without(current.plan, [piece] if request and request.is_need else rest))
         )

@@ -18,7 +18,9 @@ from tdrs.project.open_plan import OpenPlan, pieces_of, table_rows
 from tdrs.project.store import entries
 from tdrs.project.store.database import opened
 from tdrs.project.store.sent import notices_of
-from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, warn
+from tdrs.support.errors import Fault, InputError, option, refusal, require_choice, warn
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import quoted
 
 SAME_TIME_S = 60  # A spreadsheet may drop the seconds, and new orbits move a pass by a few.
 MarkedAs = Literal["agreed", "refused", "failed", "planned", "flown"]
@@ -88,7 +90,9 @@ class Mark(Edit):
         remedy = f"tdrs bookings {booking.id} shows its history."
         if not self.file:
             raise refusal(cause, remedy)
-        warn(Fault(cause, remedy, self.file, self.line))  # An answer may cross with a repair.
+        warn(
+            Harmless.CONSEQUENCE.notes(Fault(cause, remedy, self.file, self.line))
+        )  # An answer may cross with a repair.
         return booking
 
     def _failed_from_s(self, booking: Booking, now_s: int | None) -> int:
@@ -99,8 +103,10 @@ class Mark(Edit):
             raise refusal(cause, "Give a time inside the booking.")
         if from_s < booking.start_s:
             warn(
-                f"{booking.id} did not begin until {format_time(booking.start_s)}, "
-                "so the whole booking is marked as failed."
+                Harmless.CONSEQUENCE.notes(
+                    f"{booking.id} did not begin until {format_time(booking.start_s)}, "
+                    "so the whole booking is marked as failed."
+                )
             )
         if from_s > (now_s or 0):
             cause = f"{option('from_time')} {format_time(from_s)} is after the current time, {format_time(now_s or 0)}"
@@ -140,8 +146,10 @@ def _warn_if_moved_since_sent(booking: Booking, folder: Path) -> None:
     if booking.piece is None or sent.piece.antenna != booking.antenna or not has_same_times(sent.piece, booking):
         was = f"{sent.piece.antenna} at {format_time(sent.piece.start_s)}"
         warn(
-            f"{booking.id} has changed since revision {sent.revision} published it as {was}. "
-            "Check its new time and antenna."
+            Harmless.CONSEQUENCE.notes(
+                f"{booking.id} has changed since revision {sent.revision} published it as {was}. "
+                "Check its new time and antenna."
+            )
         )
 
 
@@ -198,7 +206,9 @@ class AddReading(Edit):
                     f"{option('at')} {format_time(at_s)} is after the current time, {format_time(current.now_s or 0)}"
                 )
                 raise refusal(cause, "Give the time of the telemetry, in UTC unless you name a zone.")
-            warn(f"The clock moves forward to {format_time(at_s)}, the time of the reading.")
+            warn(
+                Harmless.CONSEQUENCE.notes(f"The clock moves forward to {format_time(at_s)}, the time of the reading.")
+            )
             record = replace(record, now_s=at_s)
         return replace(draft, current=replace(current, record=record, ledger=ledger_of(current).with_reading(reading)))
 

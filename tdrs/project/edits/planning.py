@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from tdrs.formats.protection import CONFIG
 from tdrs.model.plan import Plan, by_request, union, without
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span
 from tdrs.operations.fixed import aligning, before_all_s, impossible_locks, promised
@@ -13,16 +14,19 @@ from tdrs.operations.locks import Lock, locked_by
 from tdrs.operations.passes import with_locked_passes_followed
 from tdrs.operations.replan import Terms, repaired
 from tdrs.project.clock import now_in_project, real_time_s
-from tdrs.project.config import CONFIG, with_day
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named
 from tdrs.project.fingerprints import fingerprint
+from tdrs.project.inputs.config import with_day
+from tdrs.project.inputs.demonstration import require_real
+from tdrs.project.inputs.options import Options, horizon_from
 from tdrs.project.open_plan import OpenPlan, agreed_pieces, with_locks
 from tdrs.project.opening import differences, require_plan
-from tdrs.project.options import Options, horizon_from
 from tdrs.project.versions import Stored
 from tdrs.scheduling import Result, Settings, solve
 from tdrs.support import limits
-from tdrs.support.errors import listed, option, options_spelled, quoted, refusal, suggestion, warn, whole_number
+from tdrs.support.errors import option, options_spelled, refusal, warn, whole_number
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import listed, quoted, suggestion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +38,8 @@ class _Solving(Edit):
     repairs = True
 
     def _settings(self, current: OpenPlan) -> Settings:
+        if current.ledger:
+            require_real(current.record.options, current.problem.requests)
         return Options(improve=self.improve_s).over(current.record.options).settings()
 
     def _repaired(self, draft: Draft, old: Plan, terms: Terms, context: Context) -> Draft:
@@ -67,7 +73,11 @@ class PlanAfresh(_Solving):
     def applied_to(self, draft: Draft, context: Context) -> Draft:
         current, now_s = with_locks(draft.current, ()), _now_s(draft.current)
         if lifted := [str(lock) for lock in draft.current.record.locks]:
-            warn(f"This plans from scratch, and removes the locks on {listed(lifted)}. tdrs replan keeps them.")
+            warn(
+                Harmless.CONSEQUENCE.notes(
+                    f"This plans from scratch, and removes the locks on {listed(lifted)}. tdrs replan keeps them."
+                )
+            )
         coming = [piece for piece in current.plan if piece.start_s >= now_s]
         firm = union(
             promised(current.problem, coming, agreed_pieces(current), now_s), aligning(current.problem, coming, now_s)
@@ -162,15 +172,15 @@ class Roll(_Solving):
         options = opener.resolved(stored, context.path)
         old, new = self.horizons(stored, options)
         if new.start_s > old.end_s:
-            warn(f"No plan covered {format_span(old.end_s, new.start_s)}.")
+            warn(Harmless.CONSEQUENCE.notes(f"No plan covered {format_span(old.end_s, new.start_s)}."))
         now_s = now_in_project(context.now_s, stored.now_s, options.clock)
         options = replace(options, day=day_of(new.start_s), days=new.length_s // DAY_S)
         current = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
         if stored.record:
-            warn(*differences(stored.record, current))
+            warn(Harmless.CONSEQUENCE.notes(*differences(stored.record, current)))
         _, windows_end_s = current.problem.windows.extent_s() or (0, 0)
         if windows_end_s <= new.end_s - DAY_S:
-            warn(f"The windows end before the last day of the new horizon, {new}.")
+            warn(Harmless.CONSEQUENCE.notes(f"The windows end before the last day of the new horizon, {new}."))
         files = {config: with_day(stored.own["config"], day_of(new.start_s))}
         return Draft(current, files=files, old_horizon_end_s=(stored.record.horizon if stored.record else old).end_s)
 
@@ -180,7 +190,11 @@ class Roll(_Solving):
             current.problem, current.plan, _kept_locks(current, ()), _now_s(current)
         )
         broken = impossible_locks(current.problem, plan, locks, _now_s(current))
-        warn(*(f"The lock on {quoted(lock)} can no longer be kept, so it is removed." for lock in broken))
+        warn(
+            Harmless.CONSEQUENCE.notes(
+                *(f"The lock on {quoted(lock)} can no longer be kept, so it is removed." for lock in broken)
+            )
+        )
         locks = [lock for lock in locks if lock not in broken]
         agreed = union(agreed_pieces(current), locked_by(broken, plan).pieces)  # These too only slide, if they can.
         terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
@@ -243,7 +257,11 @@ def _kept_locks(current: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
     for lock in current.record.locks:
         coming = [one for one in locked_by([lock], current.plan).pieces if one.end_s > _now_s(current)]
         if coming and not any(one.request in current.problem.request_by_id for one in coming):
-            warn(f"{quoted(lock)} was locked, but is no longer requested, so its lock is removed.")
+            warn(
+                Harmless.CONSEQUENCE.notes(
+                    f"{quoted(lock)} was locked, but is no longer requested, so its lock is removed."
+                )
+            )
         elif coming and not any(lifts(lifted, lock) for lifted in unlock):
             kept.append(lock)
     return kept

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple, Self
 
 from tdrs.evaluate.check import check_plan
-from tdrs.formats.output import same_file
+from tdrs.formats.protection import same_file
 from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order, number_of
 from tdrs.model.plan import Piece
@@ -17,12 +17,12 @@ from tdrs.model.time import day_of, format_time
 from tdrs.operations.fixed import aligning
 from tdrs.operations.locks import locked_by
 from tdrs.project.clock import has_begun, now_in_project
-from tdrs.project.config import with_day
 from tdrs.project.desk_edits import Edits
 from tdrs.project.edits.base import Context, Draft, Edit, ledger_of
+from tdrs.project.inputs.config import with_day
+from tdrs.project.inputs.options import Options
 from tdrs.project.ledger import Ledger, Level
 from tdrs.project.open_plan import OpenPlan, pieces_of
-from tdrs.project.options import Options
 from tdrs.project.record import Record
 from tdrs.project.store import entries
 from tdrs.project.store.contents import stored_record
@@ -30,7 +30,9 @@ from tdrs.project.store.database import opened
 from tdrs.project.store.history import History, Version
 from tdrs.project.versions import NewVersion, Stored, own_files
 from tdrs.support.digests import file_digest
-from tdrs.support.errors import InputError, listed, refusal, warn, without_warnings
+from tdrs.support.errors import InputError, refusal, warn, without_warnings
+from tdrs.support.harmless import Harmless
+from tdrs.support.wording import listed
 
 
 class Steps(NamedTuple):
@@ -181,13 +183,17 @@ def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
     now_s, then_s = (one.now_s if one else None for one in (stored.record, earlier.record))
     if now_s is not None and (then_s is None or then_s < now_s):
         back_to = "before any time was given" if then_s is None else format_time(then_s)
-        warn(f"This turns the clock back from {format_time(now_s)} to {back_to}.")
+        warn(Harmless.CONSEQUENCE.notes(f"This turns the clock back from {format_time(now_s)} to {back_to}."))
     if facts := _facts_since(earlier):
-        warn(f"This undoes the failure or refusal of {listed(facts)}.")
+        warn(Harmless.CONSEQUENCE.notes(f"This undoes the failure or refusal of {listed(facts)}."))
     if agreed := _agreed_since(earlier):
-        warn(f"This undoes the agreement of {listed(agreed)}. To record it again, use tdrs mark.")
+        warn(
+            Harmless.CONSEQUENCE.notes(
+                f"This undoes the agreement of {listed(agreed)}. To record it again, use tdrs mark."
+            )
+        )
     if _has_other_readings(earlier.ledger, earlier):
-        warn("This discards the recorder readings that were entered since that version.")
+        warn(Harmless.CONSEQUENCE.notes("This discards the recorder readings that were entered since that version."))
     ledger = earlier.ledger.changed((earlier.as_then(one), earlier.reason) for one in earlier.ledger.bookings.values())
     return NewVersion(
         base=stored.version, plan=earlier.plan, record=earlier.record, ledger=replace(ledger, levels=earlier.levels)
@@ -303,9 +309,17 @@ def _warn_of_facts_that_stay(ledger: Ledger, earlier: _Earlier) -> None:
         one.id for one in earlier.ledger.bookings.values() if one.failed_from_s != earlier.as_then(one).failed_from_s
     ]
     if failed:
-        warn(f"Past events stay as recorded for {listed(failed)}. To correct that, use tdrs mark.")
+        warn(
+            Harmless.CONSEQUENCE.notes(
+                f"Past events stay as recorded for {listed(failed)}. To correct that, use tdrs mark."
+            )
+        )
     if _has_other_readings(ledger, earlier):
-        warn("Readings stay as they are recorded. To correct one, enter another for the same time.")
+        warn(
+            Harmless.CONSEQUENCE.notes(
+                "Readings stay as they are recorded. To correct one, enter another for the same time."
+            )
+        )
 
 
 def _with_files(context: Context, stored: Stored, earlier: _Earlier, new: NewVersion, inputs: bool) -> Restored:
@@ -336,7 +350,7 @@ def _input_files(context: Context, stored: Stored, history: History, record: Rec
         if _lies_in(path, Path(os.path.realpath(folder))) or any(same_file(path, other) for other in named):
             files[path] = history.content(record.digests[role])
         else:
-            warn(f"{path} lies outside the project, so it is left as it is.")
+            warn(Harmless.CONSEQUENCE.notes(f"{path} lies outside the project, so it is left as it is."))
     return files
 
 

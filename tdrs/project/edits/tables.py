@@ -6,8 +6,6 @@ from typing import Literal
 
 from tdrs.formats.tables.outages import read_outages, require_known_names
 from tdrs.formats.tables.requests import unknown_names
-from tdrs.formats.time_counts import times_near
-from tdrs.formats.zones import times_in
 from tdrs.model.needs import require_rate
 from tdrs.model.outages import (
     OutageCells,
@@ -23,7 +21,8 @@ from tdrs.model.requests import Request
 from tdrs.project.desk_edits import Edits, row_named
 from tdrs.project.edits.base import Context, Draft, Edit, Scope, ledger_of
 from tdrs.project.open_plan import OpenPlan, own_tables, table_rows
-from tdrs.support.errors import InputError, option, quoted, refusal, require_choice, suggestion, without_warnings
+from tdrs.support.errors import InputError, option, refusal, require_choice, without_warnings
+from tdrs.support.wording import quoted, suggestion
 
 
 class _OfTables(Edit):
@@ -163,8 +162,9 @@ def _without_outage(current: OpenPlan, outage: OutageRow) -> Edits:
 
 def _outage_rows(current: OpenPlan) -> list[OutageRow]:
     options = current.record.options
-    with without_warnings(), times_in(options.timezone), times_near(current.problem.horizon):
-        rows = read_outages(file) if (file := options.files().get("outages")) else OutageRows()
+    conventions = replace(options.conventions(), horizon=current.problem.horizon)
+    with without_warnings():
+        rows = read_outages(file, conventions=conventions) if (file := options.files().get("outages")) else OutageRows()
     return [*current.edits.outages, *(row for row in rows if row not in current.edits.lifted)]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports.events import Edition
-from tdrs.formats.exports.extract import Extract, listed_pieces
+from tdrs.formats.exports.extract import Extract, for_customer, listed_pieces
 from tdrs.formats.output import table_bytes
 from tdrs.model.antennas import members
 from tdrs.model.tables import transposed
@@ -45,6 +45,7 @@ class CustomerFiles:
             edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
             quotas=accounts_of(self._problem, self._diagnoser.plan, *part),
         )
+        extract = for_customer(extract)
         heading = Heading(
             f"{recipient.name}, revision {issue.revision}", extras_html=revisions_html(by_revision, issue.revision)
         )

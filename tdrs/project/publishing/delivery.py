@@ -14,6 +14,7 @@ from tdrs.formats.output import DRAFT_PREFIX, make_folder, require_writable, wri
 from tdrs.project.store.history import History
 from tdrs.project.store.sent import Issue, newest_issue, save_issue
 from tdrs.support.errors import InputError, refusal, warn
+from tdrs.support.harmless import Harmless
 
 _OLD = ".old"  # In the staging folder. No recipient's folder begins with a dot.
 
@@ -60,7 +61,11 @@ def finish_staged(history: History) -> None:
         try:
             _finish(history)
         except InputError as error:
-            warn(f"Revision {issue.revision} was interrupted, and cannot be finished: {error.faults[0]}")
+            warn(
+                Harmless.FILE_KEPT_IN_STEP.notes(
+                    f"Revision {issue.revision} was interrupted, and cannot be finished: {error.faults[0]}"
+                )
+            )
 
 
 def _finish(history: History) -> None:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from tdrs.formats.exports.events import Event, Status, status_of
+from tdrs.formats.exports.passes import whole_pass
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.credit import serves
 from tdrs.model.plan import Piece
@@ -13,19 +14,22 @@ from tdrs.model.series import series_of
 from tdrs.model.time import DAY_S
 from tdrs.operations.changes import Changes, PieceChange, by_request_and_kind
 from tdrs.project.edits.base import ledger_of
+from tdrs.project.inputs.options import DEFAULT_KEEP_DAYS
 from tdrs.project.open_plan import OpenPlan
-from tdrs.project.options import DEFAULT_KEEP_DAYS
 from tdrs.project.store import entries
 from tdrs.project.store.history import History
 from tdrs.project.store.sent import Issue, Notice, Recipient, notices_of, still_news
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 
 class News:
     """The notices of the bookings that are to come, lately past or lately changed, with those of one new revision."""
 
-    def __init__(self, history: History, current: OpenPlan, issue: Issue, since_entry: int) -> None:
+    def __init__(self, history: History, current: OpenPlan, issue: Issue, since_entry: int, sky: "Sky | None") -> None:
         horizon_s, keep_days = current.problem.horizon.start_s, current.record.options.keep_days
-        self._issue, self._problem = issue, current.problem
+        self._issue, self._problem, self._sky = issue, current.problem, sky
         self._clock_s = horizon_s if current.now_s is None else current.now_s
         self._keep_s = (DEFAULT_KEEP_DAYS if keep_days is None else keep_days) * DAY_S
         recent = entries.ending_after(history, self._clock_s - self._keep_s)
@@ -52,7 +56,8 @@ class News:
             last = told[recipient][-1] if recipient in told else None
             if piece and recipient in owners:
                 if last or booking.id in self._worth_telling:
-                    yield from self._notice(booking, recipient, last, piece, status_of(booking.is_agreed))
+                    whole = recipient.role == "provider" and whole_pass(self._problem, self._sky, piece)
+                    yield from self._notice(booking, recipient, last, whole or piece, status_of(booking.is_agreed))
             elif last:
                 yield from self._notice(booking, recipient, last, last.piece, "CANCELLED")
 

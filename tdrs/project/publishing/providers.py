@@ -4,18 +4,21 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from tdrs.formats.exports.events import Edition
 from tdrs.formats.exports.extract import Extract, listed_pieces
 from tdrs.formats.output import table_bytes
 from tdrs.model.plan import Piece
 from tdrs.model.tables import transposed
-from tdrs.model.time import format_time
 from tdrs.operations.changes import Changes
 from tdrs.operations.export import rendered
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.publishing.notices import News
 from tdrs.project.store.sent import Issue, Recipient
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 CHANGE_COLUMNS = (
     "change",
@@ -32,8 +35,8 @@ CHANGE_COLUMNS = (
 
 
 class ProviderFiles:
-    def __init__(self, current: OpenPlan, issue: Issue, news: News) -> None:
-        self._current, self._issue, self._news = current, issue, news
+    def __init__(self, current: OpenPlan, issue: Issue, news: News, sky: "Sky | None") -> None:
+        self._current, self._issue, self._news, self._sky = current, issue, news, sky
         self._pieces = defaultdict(list)
         for one in listed_pieces(current.plan, current.bookings, False, current.now_s):
             for provider in current.problem.rules.providers(one.piece.antenna):
@@ -42,9 +45,7 @@ class ProviderFiles:
     @cached_property
     def _blank(self) -> Extract:
         edition = Edition(self._issue.revision, self._issue.time_s, ())
-        return Extract(
-            self._current.problem, (), (), (), False, lambda request: ("", ""), edition, sky=self._current.sky()
-        )
+        return Extract(self._current.problem, (), (), (), False, lambda request: ("", ""), edition, sky=self._sky)
 
     def of(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
         return {
@@ -63,5 +64,5 @@ def _changes_table(by_revision: Mapping[int, Changes]) -> bytes:
     return table_bytes(transposed(CHANGE_COLUMNS, rows))
 
 
-def _place(piece: Piece | None) -> Sequence[str]:
-    return (piece.antenna, format_time(piece.start_s), format_time(piece.end_s)) if piece else ("", "", "")
+def _place(piece: Piece | None) -> Sequence[object]:
+    return (piece.antenna, piece.start_s, piece.end_s) if piece else ("", None, None)

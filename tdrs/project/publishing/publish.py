@@ -5,14 +5,15 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from tdrs.formats.output import make_folder
 from tdrs.operations.changes import Changes
 from tdrs.operations.export import require_sendable
 from tdrs.project.clock import real_time_s
 from tdrs.project.edits.base import ledger_of
-from tdrs.project.open_plan import OpenPlan
+from tdrs.project.inputs.demonstration import require_real
+from tdrs.project.open_plan import OpenPlan, require_fresh_orbits
 from tdrs.project.publishing.customers import CustomerFiles
 from tdrs.project.publishing.delivery import deliver, discard, require_deliverable, stage
 from tdrs.project.publishing.notices import News
@@ -32,6 +33,9 @@ from tdrs.project.store.sent import (
 )
 from tdrs.project.versions import in_step, require_unchanged
 from tdrs.support.digests import digest_of
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 Value = TypeVar("Value")
 
@@ -66,16 +70,19 @@ def publish(proposal: Proposal, folder: Path, out: Path) -> Publication:
     current = proposal.after
     assert current
     require_sendable(current.problem, current.plan, current.now_s)
+    require_real(current.record.options, current.problem.requests)
+    if sky := current.sky():
+        require_fresh_orbits(current, sky, current.plan)
     make_folder(out)
     with in_step(folder) as history:
         with history.writing():
             require_unchanged(history, current.version, ledger_of(current))
-            issue, news, folders = _begin(history, current, _as_from(folder, out))
+            issue, news, folders = _begin(history, current, _as_from(folder, out), sky)
             since = _last_revision_for(history, issue.out)
         changes = {recipient: news.changes_since(recipient, since) for recipient in folders}
         makers = {
             "customer": CustomerFiles(current, issue, news).of,
-            "provider": ProviderFiles(current, issue, news).of,
+            "provider": ProviderFiles(current, issue, news, sky).of,
         }
         files = {
             Path(folders[recipient], name): data
@@ -104,12 +111,14 @@ def _of_role(role: Role, by_recipient: Mapping[Recipient, Value]) -> dict[str, V
     return {recipient.name: value for recipient, value in by_recipient.items() if recipient.role == role}
 
 
-def _begin(history: History, current: OpenPlan, out: str) -> tuple[Issue, News, dict[Recipient, str]]:
+def _begin(
+    history: History, current: OpenPlan, out: str, sky: "Sky | None"
+) -> tuple[Issue, News, dict[Recipient, str]]:
     """A customer or a provider with no booking gets a folder too, to learn of that."""
     last = newest_issue(history) or Issue(0, 0, 0, 0, "", "delivered")
     time_s = max(real_time_s(), last.time_s + 1)  # Some calendars ignore an update whose stamp is not later.
     issue = Issue(last.revision + 1, current.version, entries.last_entry(history), time_s, out, "begun")
-    news, folders = News(history, current, issue, last.last_entry), recipient_folders(history)
+    news, folders = News(history, current, issue, last.last_entry, sky), recipient_folders(history)
     asking = {Recipient("customer", request.published_to) for request in current.problem.due}
     asking |= {Recipient("provider", name) for name in current.problem.rules.antenna_provider.values()}
     for recipient in sorted(asking.union(news.recipients()) - folders.keys()):

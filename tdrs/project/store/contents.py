@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from tdrs.formats.protection import PLAN, record_path
 from tdrs.formats.tables.plans import parse_plan
 from tdrs.formats.text import read_bytes
-from tdrs.formats.zones import times_in
 from tdrs.model.plan import Pieces
-from tdrs.project.record import Record, parse_record, record_path
+from tdrs.project.inputs.options import Options
+from tdrs.project.record import Record, parse_record
 from tdrs.project.store.history import History, Version
-from tdrs.support.errors import InputError, without_warnings
-
-PLAN = "plan.csv"
+from tdrs.support.errors import InputError
 
 
 def stored_plan(history: History, version: Version, record: Record | None) -> Pieces | None:
@@ -21,8 +20,8 @@ def stored_plan(history: History, version: Version, record: Record | None) -> Pi
 
 
 def readable_plan(data: bytes, record: Record | None) -> Pieces | None:
-    with suppress(InputError), without_warnings(), times_in(record.options.timezone if record else None):
-        return parse_plan(data, PLAN)
+    with suppress(InputError):
+        return parse_plan(data, PLAN, (record.options if record else Options()).conventions()).value
     return None
 
 

@@ -8,10 +8,12 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from tdrs.formats.output import draft_beside
+from tdrs.formats.protection import HISTORY
 from tdrs.formats.versioned import require_known_version
-from tdrs.project.store.history import HISTORY, WAIT_S, History
+from tdrs.project.store.history import WAIT_S, History
 from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION, VERSION_TABLES
 from tdrs.support.errors import Fault, refusal, warn
+from tdrs.support.harmless import Harmless
 
 _BACKUP = re.compile(r"backup|bak", re.IGNORECASE)
 
@@ -88,4 +90,4 @@ def warn_of_conflicted_copies(folder: Path) -> None:
                 f"looks like a cloud drive's conflicted copy of {HISTORY}, and may hold versions that this one lacks"
             )
             remedy = "Keep the right one under that name, move the other away, and work from one machine at a time."
-            warn(Fault(cause, remedy, str(path)))
+            warn(Harmless.FILE_KEPT_IN_STEP.notes(Fault(cause, remedy, str(path))))

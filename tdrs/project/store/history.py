@@ -16,11 +16,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdrs.formats.output import require_writable, write_bytes
+from tdrs.formats.protection import PROJECT
 from tdrs.model.time import format_time
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import InputError, refusal, warn
+from tdrs.support.harmless import Harmless
 
-HISTORY = "history.sqlite"
 WAIT_S = 30
 COMPRESSION_LEVEL = 3  # Low, since every edit waits for it.
 UNKNOWN_USER = "unknown"
@@ -146,7 +147,7 @@ class History:
 
     def write_later(self, path: Path, data: bytes) -> None:
         """The path is kept as from the folder, so that the project can be moved or reached through a link."""
-        require_writable(path)
+        require_writable(path, role=PROJECT)
         name = os.path.relpath(Path(os.path.realpath(path.parent), path.name), os.path.realpath(self.folder))
         self.sql("INSERT OR REPLACE INTO unwritten VALUES (?, ?, ?)", (name, file_digest(path), self.store(data)))
 
@@ -160,12 +161,16 @@ class History:
             path, saved = self.folder / name, f"Version {self.current().version} is saved"
             found = file_digest(path)
             if found not in (old, new, None):
-                warn(f"{saved}, but {path} has been edited since, so it is not replaced.")
+                warn(
+                    Harmless.FILE_KEPT_IN_STEP.notes(
+                        f"{saved}, but {path} has been edited since, so it is not replaced."
+                    )
+                )
             elif found != new:
                 try:
-                    write_bytes(path, self.content(new))
+                    write_bytes(path, self.content(new), PROJECT)
                 except InputError as error:
                     remedy = "Close it in other programs, and the next command will write it."
-                    warn(f"{saved}, but {path} {error.faults[0].cause}. {remedy}")
+                    warn(Harmless.FILE_KEPT_IN_STEP.notes(f"{saved}, but {path} {error.faults[0].cause}. {remedy}"))
                     continue
             self.sql("DELETE FROM unwritten WHERE path = ?", (name,))

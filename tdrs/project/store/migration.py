@@ -8,17 +8,18 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from tdrs.formats.exports.events import Status, numbered_uid
+from tdrs.formats.protection import HISTORY
 from tdrs.formats.versioned import parse_versioned
 from tdrs.model.antennas import relay_in
 from tdrs.model.bookings import in_booking_order
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.time import DAY_S
+from tdrs.project.inputs.options import DEFAULT_KEEP_DAYS
 from tdrs.project.ledger import Ledger, new_booking
-from tdrs.project.options import DEFAULT_KEEP_DAYS
 from tdrs.project.record import Record
 from tdrs.project.store import entries
 from tdrs.project.store.contents import stored_plan, stored_record
-from tdrs.project.store.history import HISTORY, Author, History, Version
+from tdrs.project.store.history import Author, History, Version
 from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION
 from tdrs.project.store.sent import Issue, Notice, Recipient, save_issue, save_notices, save_recipient_folders
 

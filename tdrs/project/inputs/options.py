@@ -10,11 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from tdrs.formats.conventions import Conventions
 from tdrs.model.objectives import ObjectiveName
-from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, STATION_ALIGN_S, STATION_RESET_S
 from tdrs.model.time import Horizon, as_seconds
 from tdrs.scheduling import Algorithm, Insertion, Settings
-from tdrs.support.errors import InputError, bad_value, option, quoted
+from tdrs.support.errors import InputError, bad_value, option
+from tdrs.support.wording import quoted
 
 Clock = Literal["manual", "real"]
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
@@ -54,7 +56,6 @@ _file = partial(_declared, Topic.INPUTS, metavar="FILE", is_recorded=False)
 _effort = partial(_declared, Topic.METHOD, is_recorded=False)
 _project = partial(_declared, Topic.PROJECT, is_recorded=False)
 
-MASK_ROLE = "mask"  # The role of a mask file begins with this. No option names one.
 
 # Giving an option of one side sets aside those of the other that would be inherited.
 _RIVALS = (
@@ -88,7 +89,10 @@ class Options:
         is_recorded=False,
     )
     windows: Path | None = _file("A windows table or an STK access report; by default windows.csv.", "windows.csv")
-    network: Path | None = _file("The network file, with relays, stations, channels and overheads.", "network.toml")
+    network: Path | None = _file(
+        "The network file, with relays, stations, channels and overheads; by default network.toml, if it is there.",
+        "network.toml",
+    )
     relay: Sequence[str] | None = _orbits(
         "A relay, as NAME@LONGITUDE or an object's name or catalogue number, instead of a network file.",
         ["East@77.1", "TDRS 12"],
@@ -111,24 +115,30 @@ class Options:
     )
     requests: Path | None = _file("The requests table, as CSV or a workbook; by default requests.csv.", "requests.csv")
     outages: Path | None = _file(
-        "The table of times at which antennas are down. Give none to use no table.", "outages.csv"
+        "The table of times at which antennas are down; by default outages.csv, or none.", "outages.csv"
     )
     usable: Path | None = _file(
-        "The table of times at which spacecraft can hold a link. Give none to use no table.", "usable.csv"
+        "The table of times at which spacecraft can hold a link; by default usable.csv, or none.", "usable.csv"
     )
     quotas: Path | None = _file(
-        "The table of limits on what a customer or a spacecraft gets. Give none to use no table.", "quotas.csv"
+        "The table of limits on what a customer or a spacecraft gets; by default quotas.csv, or none.", "quotas.csv"
     )
     timezone: str | None = _input(
         "The time zone for times in the tables that do not give one; by default UTC.", "Europe/Oslo"
     )
+    sheet: Sequence[str] | None = _input("The sheet to read, where several sheets of a workbook hold a table.", ["May"])
+    ignore_column: Sequence[str] | None = _input(
+        "The heading of a column that is not to be read, whatever it resembles.", ["Max elevation"], "HEADING"
+    )
     skip_bad: bool | None = _input("Warn about bad orbits and unknown names, and continue without them.", False)
     align_s: int | None = _input(
-        f"Antenna alignment time before each piece, unless the network sets one; by default {DEFAULT_ALIGN_S}.",
+        f"Antenna alignment time before each piece, unless the network sets one; "
+        f"by default {DEFAULT_ALIGN_S} on a relay and {STATION_ALIGN_S} at a station.",
         DEFAULT_ALIGN_S,
     )
     reset_s: int | None = _input(
-        f"Antenna reset time after each piece, unless the network sets one; by default {DEFAULT_RESET_S}.",
+        f"Antenna reset time after each piece, unless the network sets one; "
+        f"by default {DEFAULT_RESET_S} on a relay and {STATION_RESET_S} at a station.",
         DEFAULT_RESET_S,
     )
     margin_s: int | None = _input("Keep new pieces this far inside their windows, to allow for orbit updates.", 5)
@@ -181,6 +191,9 @@ class Options:
             for role, path in (self.given(*FILE_OPTIONS) | orbits).items()
             if path != NO_FILE or path.exists()
         }
+
+    def conventions(self) -> Conventions:
+        return Conventions(**self.given("timezone", "sheet", "ignore_column"))
 
     def settings(self) -> Settings:
         given = self.given("algorithm", "insertion", "objective", "iterations", "bound", "bound_s", "workers", "seed")

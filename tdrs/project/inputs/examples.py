@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import tdrs
-from tdrs.project.options import Options, options_for
+from tdrs.project.inputs.options import Options, options_for
 from tdrs.support.errors import option, require_choice
 from tdrs.synthetic.constellation import DEMO_DAY
 

@@ -6,17 +6,18 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
 from tdrs.formats.markup import parse_toml
 from tdrs.formats.numbers import parse_count
+from tdrs.formats.protection import CONFIG
 from tdrs.formats.text import decode
 from tdrs.formats.versioned import require_known_version
 from tdrs.formats.zones import zone_option
-from tdrs.model.rules import Rules
-from tdrs.project.options import (
+from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, Rules
+from tdrs.project.inputs.options import (
     DECLARATIONS,
     FILE_OPTIONS,
     LIST_OPTIONS,
@@ -27,38 +28,40 @@ from tdrs.project.options import (
     horizon_from,
 )
 from tdrs.support import limits
-from tdrs.support.errors import (
-    InputError,
-    option,
-    options_spelled,
-    quoted,
-    refusal,
-    require_between,
-    require_choice,
-    suggestion,
-)
+from tdrs.support.errors import InputError, option, options_spelled, refusal, require_between, require_choice
+from tdrs.support.wording import quoted, suggestion
 
-CONFIG = "tdrs.toml"
-FORMAT_VERSION = 2  # Version 1 has no clock, keep_days, quotas, margin_s or freeze_s.
+FORMAT_VERSION = 3  # Each version has more keys than the last.
+RELAY_OVERHEADS = Options(align_s=DEFAULT_ALIGN_S, reset_s=DEFAULT_RESET_S)
+"""Before version 3 of this file and of the record, stations had these too, and what was stored then keeps them."""
 _ANY_DAY = "2019-05-15"  # For checking a number of days alone.
 _HEADING = "A tdrs project. Commands in this folder take their options from here, unless a flag says otherwise."
 
 
-def parse_config(data: bytes, path: Path) -> Options:
+class Config(NamedTuple):
+    """`implied` holds unless something else speaks. It is None if the file states no format version."""
+
+    options: Options = Options()
+    implied: Options | None = None
+
+
+def parse_config(data: bytes, path: Path) -> Config:
     """Its files are found from its own folder."""
     document, lines = parse_toml(decode(data, str(path)), str(path))
     values: dict[str, Any] = {}
+    version = FORMAT_VERSION
     for key, value in document.items():
         try:
             if key == "format_version":
-                require_known_version(parse_count(str(value)), FORMAT_VERSION, str(path))
+                require_known_version(version := parse_count(str(value)), FORMAT_VERSION, str(path))
             else:
                 values[key] = _checked(key, value, path.parent)
         except InputError as error:
             raise error.at(str(path), _line_of(key, lines)) from None
     if "tle" in values and "windows" in values:
         raise refusal("both tle and windows are given", "Keep one source of windows.", str(path))
-    return Options(**values)
+    implied = RELAY_OVERHEADS if version < FORMAT_VERSION else Options()
+    return Config(Options(**values), implied if "format_version" in document else None)
 
 
 def _line_of(key: str, lines: Sequence[str]) -> int | None:

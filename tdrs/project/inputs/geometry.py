@@ -1,0 +1,165 @@
+"""Orbits and sites from options, and the windows between them, which are computed once and then kept."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import tdrs
+from tdrs.formats.conventions import Conventions
+from tdrs.formats.network import mask_files_in
+from tdrs.formats.output import make_folder, write_bytes
+from tdrs.formats.problem import load_network
+from tdrs.formats.tables.windows import windows_in, write_windows
+from tdrs.formats.text import read_bytes
+from tdrs.formats.windows_record import WindowsRecord, read_windows_record
+from tdrs.model.network import Network
+from tdrs.model.orbits import Orbit
+from tdrs.model.time import Horizon
+from tdrs.model.windows import Windows
+from tdrs.project.inputs.options import Options, Topic, horizon_from, options_about
+from tdrs.support.digests import digest_of, file_digest
+from tdrs.support.errors import Fault, InputError, Noted, refuse_or_skip
+from tdrs.support.harmless import WarningText
+from tdrs.support.progress import Progress, silent
+from tdrs.synthetic.constellation import demo_orbits
+
+if TYPE_CHECKING:  # SGP4 and Skyfield load only where there are orbits.
+    from tdrs.visibility.catalogue import Catalogue
+    from tdrs.visibility.sky import Sky
+    from tdrs.visibility.windows import WindowSearch
+
+CACHE, KEPT_WINDOWS = ".tdrs", 3
+
+
+class Geometry(NamedTuple):
+    """The windows, what is known of their sites, and each spacecraft's catalogue number if they are from orbits."""
+
+    windows: Windows
+    record: WindowsRecord
+    numbers: Mapping[str, int] = {}
+
+
+def site_network(options: Options) -> Network:
+    file = options.files().get("network")
+    return load_network(file, options.relay or (), options.station or (), options.antennas, options.grazing_km)
+
+
+def mask_files(options: Options) -> dict[str, Path]:
+    """By role, the files of the masks that windows are computed with. The network file names them."""
+    network = options.files().get("network")
+    masks = mask_files_in(network) if options.tle and network and network.is_file() else ()
+    return {f"mask {number}": file for number, file in enumerate(masks, 1)}
+
+
+def orbits_and_horizon(options: Options, demo: bool = False) -> Noted[tuple[Sequence[Orbit], Horizon]]:
+    from tdrs.formats.orbits.files import orbits_in
+    from tdrs.visibility.catalogue import default_horizon
+
+    horizon = None if options.day is None else horizon_from(options.day, options)
+    if demo and horizon:
+        return Noted((demo_orbits(horizon), horizon))
+    orbits, warnings = orbits_in(options.tle or (), bool(options.skip_bad))
+    return Noted((orbits, horizon or default_horizon(orbits, options.days)), warnings)
+
+
+def window_search(options: Options, demo: bool = False) -> "Noted[WindowSearch]":
+    from tdrs.visibility.windows import WindowSearch
+
+    (orbits, horizon), warnings = orbits_and_horizon(options, demo)
+    given = options.given("spacecraft", "max_age_days", "skip_bad", "workers")
+    return Noted(WindowSearch(orbits, horizon, site_network(options), **given), warnings)
+
+
+def record_of(search: "WindowSearch") -> WindowsRecord:
+    from tdrs.visibility.catalogue import Catalogue
+
+    named = sorted(search.network.named_spacecraft())
+    own_name = Catalogue(search.orbits, search.horizon).own_name if named else str
+    return WindowsRecord([one.name for one in search.network.stations], {name: own_name(name) for name in named})
+
+
+def geometry_of(options: Options, folder: Path, progress: Progress = silent) -> Noted[Geometry]:
+    """From the orbits if there are any, and otherwise from the windows table."""
+    if options.tle:
+        return _kept_or_computed(options, folder, progress)
+    file = options.windows or folder / "windows.csv"
+    near = replace(options.conventions(), horizon=horizon_from(options.day, options) if options.day else None)
+    windows, warnings = windows_in(file, near)
+    return Noted(Geometry(windows, read_windows_record(file)), warnings)
+
+
+def _kept_or_computed(options: Options, folder: Path, progress: Progress) -> Noted[Geometry]:
+    """They are kept under a digest of all that they depend on, so none is ever stale. So are their warnings."""
+    files = {role: path for role, path in options.files().items() if role.startswith(("tle", "network"))}
+    sources = {role: file_digest(path) for role, path in (files | mask_files(options)).items()}
+    given = options.given("day", "days", "max_age_days", "skip_bad", *(set(options_about(Topic.ORBITS)) - {"tle"}))
+    key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
+    table = folder / CACHE / f"windows-{key}.csv"
+    beside = table.with_suffix(".json")
+    with suppress(ValueError, TypeError):
+        if all(sources.values()):
+            record, numbers, warnings = json.loads(read_bytes(beside))
+            return Noted(Geometry(windows_in(table, Conventions()).value, WindowsRecord(*record), numbers), warnings)
+    found = _computed(options, progress)
+    with suppress(InputError, OSError):  # A folder that cannot be written does without.
+        write_windows(make_folder(table.parent) / table.name, found.value.windows)
+        write_bytes(beside, json.dumps([found.value.record, found.value.numbers, found.warnings]).encode())
+        for old in sorted(table.parent.glob("windows-*.csv"), key=os.path.getmtime)[:-KEPT_WINDOWS]:
+            old.unlink()
+            old.with_suffix(".json").unlink(missing_ok=True)
+    return found
+
+
+def _computed(options: Options, progress: Progress) -> Noted[Geometry]:
+    """A bad orbit is left out with a warning. It stops a plan only where a table names its spacecraft."""
+    from tdrs.visibility.catalogue import Catalogue
+    from tdrs.visibility.windows import windows_found
+
+    warnings: list[WarningText] = []
+    search = window_search(replace(options, skip_bad=True)).noted_in(warnings)
+    catalogue = Catalogue(search.orbits, search.horizon)
+    network = search.network.with_spacecraft_renamed(catalogue.own_name)
+    refuse_or_skip(
+        network.unknown_spacecraft({one.name for one in catalogue.orbits}, "orbit"), bool(options.skip_bad), ""
+    )
+    windows = windows_found(search, progress, with_idle=True).noted_in(warnings)
+    numbers = {one.name: one.number for one in catalogue.orbits if one.number and one.name in windows.spacecraft}
+    return Noted(Geometry(windows, record_of(search), numbers), warnings)
+
+
+def own_names(options: Options) -> Callable[[str], str] | None:
+    """What the windows call a spacecraft. The orbits are read only once some name is not among the windows."""
+
+    @cache
+    def catalogue() -> "Catalogue":
+        from tdrs.visibility.catalogue import Catalogue
+
+        return Catalogue(*orbits_and_horizon(replace(options, skip_bad=True)).value)
+
+    return (lambda name: catalogue().own_name(name)) if options.tle else None
+
+
+def orbit_faults(options: Options) -> Iterable[Fault]:
+    """What is wrong with the orbits that were left out."""
+    from tdrs.visibility.windows import windows_found
+
+    try:
+        windows_found(window_search(options).value)
+    except InputError as error:
+        return error.faults
+    return ()
+
+
+def sky_for(options: Options, horizon: Horizon) -> "Sky | None":
+    """None if the options name no orbits. A bad orbit has no windows, and so no piece."""
+    if not options.tle:
+        return None
+    from tdrs.formats.orbits.files import orbits_in
+    from tdrs.visibility.sky import Sky
+
+    return Sky(orbits_in(options.tle, skip_bad=True).value, horizon, site_network(options))
