@@ -35,7 +35,7 @@ TOPICS = {
     "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
         draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Coverage Window Windows WindowStream""",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
-        write_usable read_quotas write_quotas read_plan write_plan
+        write_usable read_quotas write_quotas read_plan write_plan Conventions
         Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Piece Plan Table""",
     "Problems": """load_problem read_problem write_problem generate_requests read_access_report read_access_reports
         read_satnet Problem Rules Demand""",
@@ -44,7 +44,7 @@ TOPICS = {
     "Operations": """explain free_time replan write_changes
         Explanation Reason Lapse Remedy Revision Changes Change PieceChange Lock""",
     "Output": "write_report export_plan Format Sky",
-    "Projects": """plan_in replan_in move_in explain_in report_in serve_desk
+    "Projects": """plan_in replan_in move_in explain_in report_in export_in serve_desk
         Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry""",
     "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move SetLock Drop ApplyRemedy PutRequest Withdraw AddOutage
         LiftOutage Settle Mark AddReading SetClock Restore Undo Redo""",

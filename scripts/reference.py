@@ -19,7 +19,8 @@ from page_types import declaration_files
 from tdrs.cli import app
 from tdrs.model.quotas import QUOTA_COLUMNS
 from tdrs.model.requests import REQUEST_COLUMNS
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
+from tdrs.support.harmless import Harmless
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 LINKING = ("after", "min_lag_s", "max_lag_s", "one_of", "count", "min_gap_s", "prefer")
@@ -49,6 +50,10 @@ def link_columns():
 
 def quota_columns():
     return column_table(QUOTA_COLUMNS.values())
+
+
+def warnings():
+    return "".join(f"- {one.value}\n" for one in Harmless)
 
 
 def options():
@@ -90,7 +95,8 @@ def commands(group=None, prefix="tdrs"):
 
 
 SECTIONS = {
-    one.__name__: one for one in (request_columns, need_columns, link_columns, quota_columns, options, commands, api)
+    one.__name__: one
+    for one in (request_columns, need_columns, link_columns, quota_columns, warnings, options, commands, api)
 }
 
 

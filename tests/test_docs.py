@@ -48,7 +48,7 @@ def test_the_commands_of_a_page(tdrs_cli, page):
 
 def test_the_readmes_rows_and_output(tdrs_cli, save):
     tdrs_cli("init --example --improve 0")
-    assert_shown(tdrs_cli("plan").stdout, blocks("README.md", "text")[0].splitlines())
+    assert_shown(tdrs_cli("plan --details").stdout, blocks("README.md", "text")[0].splitlines())
     rows = save("rows.csv", blocks("README.md", "csv")[0])
     assert json.loads(tdrs_cli("plan --json --requests", rows).stdout)["missed"] == 0
 

@@ -88,10 +88,9 @@ def main() -> None:
         tell("error: out of memory. Shorten the horizon, or use a larger machine.")
         status = 2
     output.flush()
-    if output.failure:
+    if output.failure and not isinstance(output.failure, BrokenPipeError):  # A reader that has gone away is no fault.
         tell(f"error: standard output could not be written in full: {output.failure.strerror}.")
-        # A reader that has gone away is no fault, and must not hide what `check` found.
-        status = status if isinstance(output.failure, BrokenPipeError) else 2
+        status = 2
     if work_was_left_behind():  # Python would wait for it.
         os._exit(status)
     sys.exit(status)

@@ -12,7 +12,8 @@ from tdrs.cli.printing import print_json, print_table
 from tdrs.model.bookings import STATES
 from tdrs.model.names import clean_name
 from tdrs.model.time import format_span, format_time
-from tdrs.support.errors import listed, refusal
+from tdrs.support.errors import refusal
+from tdrs.support.wording import listed
 
 MOST_LISTED = 12
 REPAIR_ADVICE = "Run tdrs replan to repair the plan."

@@ -1,5 +1,6 @@
 """The commands that make many plans and set them side by side."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from tdrs.cli.printing import print_json
 from tdrs.cli.printing_studies import print_choice, print_comparison
 from tdrs.cli.terminal import shown_progress
 from tdrs.formats.output import require_writable
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
 from tdrs.support.errors import refusal
 
 Failures = Annotated[bool, flag("Also plan with each antenna, and each site, out of service in turn.", "--failures")]
@@ -35,7 +36,7 @@ def compare(
         raise refusal(
             "compare computes the windows of each NETWORK from the orbits", "Leave out --windows and --network."
         )
-    options = workspace_for(None, inputs, method, orbits).configured()
+    options = workspace_for(None, inputs, method, orbits).resolved()
     with shown_progress() as progress:
         found = compare_files(networks, options, seeds=seeds, failures=failures, cluster=cluster, progress=progress)
     paths = tdrs.write_comparison(out, found)
@@ -62,9 +63,9 @@ def choose(
 
     if inputs.windows or inputs.network:
         raise refusal("choose computes the windows of NETWORK from the orbits", "Leave out --windows and --network.")
-    options = workspace_for(None, inputs, method, orbits).configured()
+    options = workspace_for(None, inputs, method, orbits).resolved()
     for name in FILES if out.is_dir() else ():
-        require_writable(out / name, [candidates, *options.files().values()])
+        require_writable(out / name, [candidates, *replace(options, network=None).files().values()])
     with shown_progress() as progress:
         choice = choose_from_file(
             candidates, options, count=count, failures=failures, cluster=cluster, progress=progress

@@ -13,7 +13,7 @@ import typer
 
 import tdrs
 from tdrs.cli.terminal import tell
-from tdrs.project.options import DECLARATIONS, LIST_OPTIONS, TYPES, Options, Topic, options_about
+from tdrs.project.inputs.options import DECLARATIONS, LIST_OPTIONS, TYPES, Options, Topic, options_about
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import InputError, noting_warnings, options_spelled, warnings_sent_to
 
@@ -40,6 +40,10 @@ PlanFile = Annotated[Path, typer.Argument(help="The plan table.", metavar="PLAN"
 PlanOption = Annotated[Path, option("The plan table.")]
 RequestId = Annotated[str, typer.Argument(help="The request's id.", metavar="ID")]
 Note = Annotated[str, option("A note for the project's history.", metavar="TEXT", show_default=False)]
+Details = Annotated[bool, flag("Also print the tables of needs, priorities, antennas, quotas and costs.", "--details")]
+FailOnMissed = Annotated[
+    bool, flag("Exit with status 3 if anything is missed. The plan is still saved.", "--fail-on-missed")
+]
 Agreed = Annotated[bool, flag("Mark the services as committed, not tentative.", "--agreed")]
 
 
@@ -74,9 +78,9 @@ def workspace_for(plan: Path | None, *groups: Options) -> "tdrs.Workspace":
     return tdrs.Workspace.around(plan, joined(*groups))
 
 
-def open_plan(plan: Path, inputs: Options, now: str | None, inferring: bool = False) -> "tdrs.OpenPlan":
+def open_plan(plan: Path, inputs: Options, now: str | None) -> "tdrs.OpenPlan":
     workspace = workspace_for(plan, inputs)
-    return workspace.open(plan, now=time_given("--now", now, workspace, plan), inferring=inferring)
+    return workspace.open(plan, now=time_given("--now", now, workspace, plan))
 
 
 def time_given(flag: str, text: str | None, workspace: "tdrs.Workspace", plan: Path) -> int | None:
@@ -113,6 +117,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 for argument, names in groups.items():
                     given[argument] = Options(**{name: given.pop(name) for name in names})
                 function(**given)
+        except BrokenPipeError:  # The reader of an output has all that it wants.
+            raise typer.Exit from None
         except InputError as error:
             for line in str(error).splitlines():
                 tell(f"error: {line}")

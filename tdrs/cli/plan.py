@@ -8,6 +8,8 @@ import typer
 import tdrs
 from tdrs.cli.options import (
     PLAN,
+    Details,
+    FailOnMissed,
     Inputs,
     Json,
     Method,
@@ -22,13 +24,16 @@ from tdrs.cli.options import (
     time_given,
     workspace_for,
 )
-from tdrs.cli.printing import print_changes, print_json, print_result, print_verdict
+from tdrs.cli.printing import MOST_IDS, print_files_read, print_json, print_verdict
+from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_result, print_shortfalls
 from tdrs.cli.terminal import shown_progress, tell
-from tdrs.formats.output import require_writable, same_file
+from tdrs.formats.output import require_writable
+from tdrs.formats.protection import same_file
 from tdrs.model.names import clean_name
 from tdrs.model.prices import format_price
 from tdrs.model.time import format_span
-from tdrs.support.errors import refusal
+from tdrs.support.errors import refusal, warn
+from tdrs.support.wording import listed
 
 INTERRUPTED = "Interrupted; this is the best plan so far."
 
@@ -39,6 +44,8 @@ def plan(
     out: Annotated[Path, option("The plan table to write.")] = PLAN,
     now: Now = None,
     note: Note = "",
+    details: Details = False,
+    fail_on_missed: FailOnMissed = False,
     json: Json = False,
 ) -> None:
     """Schedule the requests in the visibility windows, and check the plan."""
@@ -46,16 +53,30 @@ def plan(
     now_s = time_given("--now", now, workspace, out)
     with stoppable() as budget, shown_progress() as progress:
         result = tdrs.plan_in(workspace, out, now=now_s, note=note, progress=progress, budget=budget)
-    if result.interrupted:
-        tell(INTERRUPTED)
+    _tell_of_limits(result)
     if json:
         print_json(result.as_dict())
     else:
-        print_result(result)
-        print(f"Wrote {len(result.plan):,} pieces to {out}.")
+        print_shortfalls(result.summary)
+        print_result(result, details)
+        _print_files(workspace, result, out)
+    exit_if_missed(result.summary.missed, fail_on_missed)
 
 
-def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = False) -> None:
+def _tell_of_limits(result: "tdrs.Result") -> None:
+    warn(result.warnings)
+    if result.interrupted:
+        tell(INTERRUPTED)
+
+
+def _print_files(workspace: "tdrs.Workspace", result: "tdrs.Result", out: Path) -> None:
+    print_files_read(workspace.resolved(out).files().values())
+    print(f"Wrote {len(result.plan):,} pieces to {out}.")
+
+
+def check(
+    inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, fail_on_missed: FailOnMissed = False, json: Json = False
+) -> None:
     """List every rule that a plan breaks, and where a need is unmet. The exit status is 1 if a rule is broken."""
     current = open_plan(plan, inputs, now)
     verdict = tdrs.check_plan(current.problem, current.plan, now_s=current.now_s)
@@ -63,8 +84,12 @@ def check(inputs: Inputs, plan: PlanFile = PLAN, now: Now = None, json: Json = F
     if json:
         print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
     else:
+        print_shortfalls(summary)
+        print_files_read(current.record.options.files().values())
         print_verdict(plan, verdict, summary, current.problem.horizon)
-    raise typer.Exit(0 if verdict.valid else 1)
+    if not verdict.valid:
+        raise typer.Exit(1)
+    exit_if_missed(summary.missed, fail_on_missed)
 
 
 def replan(
@@ -83,6 +108,8 @@ def replan(
     overwrite: Annotated[bool, flag("Let the new plan replace the old one.", "--overwrite")] = False,
     changes: Annotated[Path | None, option("Save the changes as a table.")] = None,
     note: Note = "",
+    details: Details = False,
+    fail_on_missed: FailOnMissed = False,
     json: Json = False,
 ) -> None:
     """Repair a plan for new requests, outages or windows, moving as little as possible."""
@@ -110,28 +137,30 @@ def replan(
         )
         if changes:
             tdrs.write_changes(changes, revision.changes)
-    show_revision(revision, out, json, has_more_changed=bool(lock or unlock))
+    show_revision(workspace, revision, out, json, details, has_more_changed=bool(lock or unlock))
+    exit_if_missed(revision.result.summary.missed, fail_on_missed)
 
 
-def show_revision(revision: "tdrs.Revision", out: Path, json: bool, has_more_changed: bool) -> None:
-    if revision.result.interrupted:
-        tell(INTERRUPTED)
+def show_revision(
+    workspace: "tdrs.Workspace", revision: "tdrs.Revision", out: Path, json: bool, details: bool, has_more_changed: bool
+) -> None:
+    _tell_of_limits(revision.result)
     if json:
         return print_json(revision.as_dict())
-    print_changes(
-        revision.changes, "No service changed." if revision.left_out or has_more_changed else "Nothing changed."
-    )
+    print_shortfalls(revision.result.summary)
+    otherwise = "No service changed." if revision.left_out or has_more_changed else "Nothing changed."
+    print_changes(revision.changes, otherwise, details)
     if cost := revision.cost_change:
-        print(f"The changes {'cost' if cost > 0 else 'save'} {format_price(abs(cost))}.\n")
+        print(f"The changes {'cost' if cost > 0 else 'save'} {format_price(abs(cost))}.")
     if revision.left_out:
         had_service = {change.request for change in revision.changes if change.before}
         if lost := [name for name in revision.left_out if name in had_service]:
-            print(f"No longer served after this repair: {', '.join(lost)}.")
+            print(f"No longer served after this repair: {listed(lost, len(lost) if details else MOST_IDS)}.")
         if waiting := [name for name in revision.left_out if name not in had_service]:
-            print(f"Not served, before or after this repair: {', '.join(waiting)}.")
-        print("Run tdrs explain ID to see why, or tdrs replan --force ID to serve one anyway.\n")
-    print_result(revision.result)
-    print(f"Wrote {len(revision.result.plan):,} pieces to {out}.")
+            print(f"Not served, before or after this repair: {listed(waiting, len(waiting) if details else MOST_IDS)}.")
+        print("Run tdrs explain ID to see why, or tdrs replan --force ID to serve one anyway.")
+    print_result(revision.result, details)
+    _print_files(workspace, revision.result, out)
 
 
 def move(

@@ -1,25 +1,17 @@
 """Standard output: summaries and tables."""
 
-import itertools
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import tdrs
-from tdrs.model.objectives import OBJECTIVES
-from tdrs.model.prices import format_price
-from tdrs.model.time import HOUR_S, Horizon, format_duration, format_exactly, format_span, format_time
+from tdrs.model.time import Horizon, format_duration, format_span
 from tdrs.support import limits
-from tdrs.support.errors import listed, screenful
+from tdrs.support.wording import listed, screenful
 
-if TYPE_CHECKING:
-    from tdrs.model.plan import Piece
-    from tdrs.operations.changes import Changes
-    from tdrs.scheduling import Result
-
-MOST_ROWS, MOST_IDS, MOST_NEEDS, MOST_CHANGES = 24, 12, 100, 50
+MOST_ROWS, MOST_IDS = 24, 12
 
 
 def print_json(content: Mapping[str, Any] | Sequence[Any]) -> None:
@@ -46,145 +38,6 @@ def print_table(
     console.print(table)
     if most and len(rows) > most:
         print(f"... and {len(rows) - most:,} more; --json has them all.")
-
-
-def print_result(result: "Result") -> None:
-    assert result.problem
-    method = " + ".join((result.steps[0].upper(), *result.steps[1:]))
-    print(f"{method}, {result.problem.horizon}, in {result.solve_s:.2f} s")
-    print_needs(result.summary.needs, result.forced_unmet_s)
-    _print_totals(result)
-    if result.summary.requests:
-        _print_priorities(result)
-    _print_antennas(result.summary)
-    _print_quotas(result.summary)
-    _print_costs(result.summary)
-    print()
-    _print_not_served(result, result.problem)
-
-
-def _print_totals(result: "Result") -> None:
-    summary = result.summary
-    if summary.requests or not summary.needs:
-        print(
-            f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
-            f"{summary.completed_whole:,} whole, {summary.completed_split:,} split."
-        )
-    if summary.shortened:
-        print(
-            f"Shortened: {summary.shortened:,} of the completed requests, "
-            f"by {format_duration(summary.shortened_s)} in all."
-        )
-    priority = f". Total priority completed: {summary.priority_completed:,.10g}" if summary.requests else ""
-    print(
-        f"Service {summary.service_s / HOUR_S:,.1f} h, utilisation {summary.utilisation:.1%}, "
-        f"or {summary.held:.1%} with alignment and reset{priority}."
-    )
-    if summary.needs:
-        print(f"Missed {summary.missed:,.4g}: the requests not served plus the unmet cycles of standing needs.")
-    if result.problem and result.problem.rules.has_prices:
-        print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.")
-    if OBJECTIVES[result.settings.objective].compares_spacecraft:
-        print(f"Share of requested time not served, RMS over all spacecraft: {summary.unserved_rms:.4f}.")
-        print(f"Share of requested time not served, for the worst-served spacecraft: {summary.worst_unserved:.4f}.")
-    if summary.outside_horizon:
-        print(f"Outside the horizon, and not counted: {summary.outside_horizon:,}.")
-    if result.proof:
-        print(f"{result.proof[0].upper()}{result.proof[1:]}.")
-
-
-def _print_priorities(result: "Result") -> None:
-    header, rows, bounds = ["priority", "completed", "rate"], [], result.bound_by_priority
-    if bounds:
-        header.append("upper bound, with need cycles" if result.summary.needs else "upper bound")
-    for level, (done, asked) in result.summary.by_priority.items():
-        bound = [f"{bounds[level]:,.6g}"] if bounds else []
-        rows.append([f"{level:g}", f"{done:,} of {asked:,}", f"{done / asked:.0%}", *bound])
-    print_table(header, rows, numbers=len(header))
-
-
-def _print_antennas(summary: "tdrs.Summary") -> None:
-    shares = summary.utilisation_by_antenna.items()
-    rows = ((name, f"{share:.1%}", f"{summary.held_by_antenna[name]:.1%}") for name, share in shares)
-    print_table(("antenna", "in service", "with overheads"), rows, numbers=2)
-
-
-def _print_quotas(summary: "tdrs.Summary") -> None:
-    """The fullest come first."""
-    if accounts := sorted(summary.quotas, key=lambda one: -one.share_used):
-        rows = ((one.quota.id, format_span(one.quota.start_s, one.quota.end_s), str(one)) for one in accounts)
-        print_table(("quota", "span", "used"), rows, numbers=1)
-
-
-def _print_costs(summary: "tdrs.Summary") -> None:
-    from tdrs.evaluate.summary import cost_rows
-
-    for kind, rows in itertools.groupby(cost_rows(summary), key=lambda row: row[0]):
-        print_table((kind, "cost"), ((name, format_price(cost)) for _, name, cost in rows), numbers=1)
-
-
-def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
-    from tdrs.evaluate.delivery import by_importance
-
-    if result.given_up:
-        names = [f"{name} (priority {problem.request_by_id[name].priority:g})" for name in result.given_up]
-        first_method = result.steps[0].upper()
-        print(f"The search dropped higher-priority requests that {first_method} had served: {listed(names, MOST_IDS)}.")
-        print("With --objective strict, a request is never dropped for requests of lower priority.")
-    if missed := by_importance(problem, result.summary.not_served):
-        print(f"Not served: {listed(missed, MOST_IDS)}. Run tdrs explain ID to see why.")
-    if (missed or result.summary.cost) and not (result.settings.searches or result.settings.exact_s):
-        print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
-
-
-def print_needs(needs: Sequence["tdrs.NeedOutcome"], forced_unmet_s: Mapping[str, float]) -> None:
-    """Those that are met least come first."""
-
-    def row(need: "tdrs.NeedOutcome") -> list[str]:
-        met = f"{math.floor(need.share_met * 10_000) / 10_000:.2%}"  # Only a need that is never unmet shows 100%.
-        lost = "" if need.lost_gbit is None else f"{need.lost_gbit:,.1f} Gbit"
-        forced = [format_duration(forced_unmet_s[need.id])] if forced_unmet_s else []
-        durations = (format_duration(math.ceil(one)) for one in (need.longest_gap_s, need.unmet_s))
-        ages = ["" if one is None else format_duration(round(one)) for one in (need.greatest_age_s, need.mean_age_s)]
-        return [need.id, need.spacecraft, f"{need.contacts:,}", met, *durations, *forced, lost, *ages]
-
-    if needs:
-        forced = ["unavoidable"] if forced_unmet_s else []
-        header = [
-            "need",
-            "spacecraft",
-            "contacts",
-            "met",
-            "longest gap",
-            "unmet",
-            *forced,
-            "data lost",
-            "greatest age",
-            "mean age",
-        ]
-        if all(need.lost_gbit is None for need in needs):
-            del header[-3:]
-        rows = (row(need)[: len(header)] for need in sorted(needs, key=lambda one: one.share_met))
-        print_table(header, rows, len(header) - 2, most=MOST_NEEDS)
-        print()
-
-
-def print_changes(changes: "Changes", otherwise: str) -> None:
-    def place(piece: "Piece | None") -> str:
-        return f"{piece.antenna} {format_time(piece.start_s)} {format_exactly(piece.length_s)}" if piece else ""
-
-    print(f"Changes: {changes.counts()}." if changes else otherwise)
-    if pieces := changes.pieces():
-        # What was promised and is now lost or elsewhere matters most, so those are never cut from a long list.
-        shown = pieces if len(pieces) <= MOST_CHANGES else [one for one in pieces if one.kind != "added"]
-        header = ["change", "request", "was", "now"]
-        rows = [[one.kind, one.piece.request, place(one.before), place(one.after)] for one in shown]
-        if any(one.booking for one in shown):
-            header += ["booking", "why"]
-            rows = [[*row, one.booking, one.reason if one.before else ""] for row, one in zip(rows, shown, strict=True)]
-        if shown:
-            print_table(header, rows, most=None)
-        print()
 
 
 def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: bool) -> None:
@@ -246,3 +99,8 @@ def print_places(network: "tdrs.Network") -> None:
     """With letters, so that a longitude that counts west as positive is noticed."""
     for station in network.stations:
         print(f"{station.name} is at {station.place}.")
+
+
+def print_files_read(files: Iterable[Path]) -> None:
+    if names := list(dict.fromkeys(map(str, files))):
+        print(f"Read {', '.join(names)}.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from tdrs.cli.printing import print_table
 from tdrs.model.objectives import tell_missed
 from tdrs.model.time import format_duration
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 if TYPE_CHECKING:
     from tdrs.studies.choice import Choice

@@ -8,12 +8,28 @@ from typing import Annotated, Any, Literal
 import typer
 
 import tdrs
-from tdrs.cli.options import PLAN, Flags, Inputs, Json, Method, Note, Orbits, RequestId, flag, joined, option, stoppable
+from tdrs.cli.options import (
+    PLAN,
+    Details,
+    FailOnMissed,
+    Flags,
+    Inputs,
+    Json,
+    Method,
+    Note,
+    Orbits,
+    RequestId,
+    flag,
+    joined,
+    option,
+    stoppable,
+)
 from tdrs.cli.plan import show_revision
-from tdrs.cli.printing import print_changes, print_json, print_table
-from tdrs.cli.terminal import shown_progress, tell
+from tdrs.cli.printing import print_json, print_table
+from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_shortfalls
+from tdrs.cli.terminal import shown_progress
 from tdrs.model.names import clean_name
-from tdrs.project.options import Options, Topic, options_about
+from tdrs.project.inputs.options import Options, Topic, options_about
 from tdrs.support.errors import InputError, refusal, without_warnings
 
 MOST_LINES = 40  # Of a change in one input.
@@ -55,6 +71,8 @@ def roll(
         ),
     ] = None,
     note: Note = "",
+    details: Details = False,
+    fail_on_missed: FailOnMissed = False,
     json: Json = False,
 ) -> None:
     """Move the horizon forward and plan the new days, changing existing bookings as little as possible."""
@@ -65,11 +83,16 @@ def roll(
         how: dict[str, Any] = {"note": note, "progress": progress, "budget": budget}
         revision = project.roll(1 if by_days is None else by_days, **how) if to is None else project.roll_to(to, **how)
     if revision:
-        show_revision(revision, PLAN, json, has_more_changed=True)
-    elif json:
+        show_revision(project, revision, PLAN, json, details, has_more_changed=True)
+        return exit_if_missed(revision.result.summary.missed, fail_on_missed)
+    current = project.open()
+    summary = tdrs.summarise(current.problem, current.plan)
+    if json:
         print_json({"changes": [], "left_out": []})
     else:
+        print_shortfalls(summary)
         print(f"The horizon has already reached {to}, so nothing changed.")
+    exit_if_missed(summary.missed, fail_on_missed)
 
 
 def log(json: Json = False) -> None:
@@ -124,10 +147,10 @@ def restore(
     try:
         current = project.open()
     except InputError as error:
-        return tell(f"warning: The restored plan cannot be checked: {error.faults[0]}")
+        return print(f"The restored plan cannot be checked: {error.faults[0]}")
     if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
         advice = "Run tdrs replan." if inputs else "Run tdrs replan, or restore it with --inputs."
-        tell(f"warning: The restored plan breaks a rule with the current inputs. {advice}")
+        print(f"The restored plan breaks a rule with the current inputs. {advice}")
 
 
 def settle(

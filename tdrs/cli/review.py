@@ -20,10 +20,9 @@ from tdrs.cli.options import (
     workspace_for,
 )
 from tdrs.cli.printing import print_explanation, print_json, print_table
-from tdrs.formats.exports import DEFAULT_STEP_S, WITH_ANGLES, Format
-from tdrs.formats.output import require_writable
+from tdrs.formats.exports import DEFAULT_STEP_S, Format
 from tdrs.model.names import clean_name
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
 
 OnlySpacecraft = Annotated[
     list[str] | None,
@@ -118,22 +117,17 @@ def export(
     now: Now = None,
 ) -> None:
     """Export the plan as a schedule, a workbook, a calendar, a pass list or pointing angles."""
-    from tdrs.project.open_plan import spacecraft_named
-
-    current = open_plan(plan, inputs, now, inferring=True)
-    require_writable(out, [*current.files, *geometry.files().values()])
-    names = spacecraft_named(current, map(clean_name, spacecraft or ()))
-    count = tdrs.export_plan(
+    workspace = workspace_for(plan, inputs)
+    count = tdrs.export_in(
+        workspace,
         out,
-        current.problem,
-        current.plan,
         format,
-        spacecraft=names,
+        plan,
+        now=time_given("--now", now, workspace, plan),
+        geometry=geometry,
+        spacecraft=list(map(clean_name, spacecraft or ())),
         antenna=list(map(clean_name, antenna or ())),
         agreed=agreed,
-        now_s=current.now_s,
-        bookings=current.bookings,
-        sky=current.sky(geometry) if format in WITH_ANGLES else None,
         step_s=step_s,
     )
     print(f"Wrote {count:,} pieces to {out}.")

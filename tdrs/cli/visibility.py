@@ -5,10 +5,10 @@ from typing import Annotated
 
 import tdrs
 from tdrs.cli.options import Cluster, Flags, Json, Orbits, flag, option, workspace_for
-from tdrs.cli.printing import print_coverage, print_json, print_places
+from tdrs.cli.printing import print_coverage, print_files_read, print_json, print_places
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable
-from tdrs.project.options import Options
+from tdrs.project.inputs.options import Options
 from tdrs.support.errors import refusal
 from tdrs.synthetic.requests import DEFAULT_COUNT, Demand
 
@@ -21,19 +21,18 @@ def visibility(
     out: Annotated[Path, option("The windows table to write.")] = Path("windows.csv"),
 ) -> None:
     """Find when each antenna can see each spacecraft."""
-    from tdrs.project.loading import orbits_and_horizon, read_site_network, windows_from
 
-    options = workspace_for(None, orbits_and_sites, others).configured()
+    from tdrs.project.making import write_visibility
+
+    options = workspace_for(None, orbits_and_sites, others).resolved()
     has_one_source = (not orbits_and_sites.tle and options.day is not None) if demo else bool(options.tle)
     if not has_one_source:
         raise refusal("the orbits are not given, or given twice", "Give either --tle FILE, or --demo with --day.")
-    require_writable(out, [*(options.tle or ()), options.network])
-    orbits, horizon = orbits_and_horizon(options, demo)
+    with shown_progress() as progress:
+        count, horizon, network = write_visibility(out, options, demo, cluster, progress)
     if options.day is None:
         tell(f"No --day was given, so the horizon is chosen from the orbits' epochs: {horizon}.")
-    network = read_site_network(options)
-    with shown_progress() as progress:
-        count = tdrs.write_windows(out, windows_from(orbits, horizon, options, progress, cluster, network))
+    print_files_read([*(options.tle or ()), *filter(None, [options.files().get("network")])])
     print_places(network)
     print(f"Wrote {count:,} windows{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
 
@@ -48,14 +47,14 @@ def coverage(
 ) -> None:
     """Show how much of the time each spacecraft is seen or served, and how long its gaps are."""
     from tdrs.formats.problem import require_same_sites
-    from tdrs.project.loading import read_site_network
+    from tdrs.project.inputs.geometry import site_network
 
     workspace = workspace_for(plan, inputs)
     (rows, horizon), options = workspace.windows(plan), workspace.resolved(plan)
     found = tdrs.measure_coverage(rows, horizon, tdrs.read_plan(plan) if plan else None)
     if figure:
         require_writable(figure, [plan, *options.files().values(), *(tle or ())])
-        sites = require_same_sites(read_site_network(options), rows)
+        sites = require_same_sites(site_network(options), rows)
         orbits = tdrs.read_orbits(*(tle or options.tle or ()))
         tdrs.draw_coverage(figure, found, sites, horizon, altitude_km=altitude_km, orbits=orbits)
         tell(f"Wrote {figure}.")
@@ -77,15 +76,14 @@ def generate(
     max_priority: Annotated[
         int, option("The highest priority. Priorities are drawn uniformly from 1 to this.")
     ] = Demand.max_priority,
-    out: Annotated[
-        Path, option("The requests table to write. If it is a project's input, a copy of the old one is kept.")
-    ] = Path("requests.csv"),
+    out: Annotated[Path, option("The requests table to write.")] = Path("requests.csv"),
 ) -> None:
     """Generate random synthetic requests, as the TSCBT paper does."""
-    from tdrs.project.shortcuts import keep_copy_of_input
+
+    from tdrs.project.making import require_replaceable
 
     workspace = workspace_for(None, inputs)
-    require_writable(out, [workspace.resolved().windows])
+    require_replaceable(out, "requests", [workspace.resolved().windows])
     demand = Demand(
         duration_s=duration_s,
         duration_sd_s=duration_sd_s,
@@ -95,5 +93,4 @@ def generate(
         max_priority=max_priority,
     )
     requests = tdrs.generate_requests(*workspace.windows(), count, seed=seed, demand=demand)
-    keep_copy_of_input(workspace, out)
     print(f"Wrote {tdrs.write_requests(out, requests):,} synthetic requests to {out}.")

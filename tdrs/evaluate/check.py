@@ -30,7 +30,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import Moment, as_now_s, format_exactly, format_span
-from tdrs.support.errors import quoted
+from tdrs.support.wording import quoted
 
 
 class _Hold(NamedTuple):

@@ -8,7 +8,7 @@ from tdrs.model.plan import Piece, Plan, by_request, in_time_order, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.relations import Follows, LeastGap
 from tdrs.model.time import format_exactly, format_span
-from tdrs.support.errors import quoted
+from tdrs.support.wording import quoted
 
 
 def after_leaders(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:

@@ -8,7 +8,7 @@ from tdrs.model.plan import Piece, Plan
 from tdrs.model.requests import Request
 from tdrs.model.time import format_span
 from tdrs.support import limits
-from tdrs.support.errors import on_lines, quoted
+from tdrs.support.wording import on_lines, quoted
 
 # The rules' numbers.
 INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS, WHOLE_PASSES, RELATIONS = range(1, 7)

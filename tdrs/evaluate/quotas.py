@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tdrs.evaluate.costs import cost_of
@@ -108,4 +109,13 @@ def accounts_of(problem: Problem, plan: Plan, requests: Sequence[Request], piece
         if own.issuperset(account.pieces)
         and any(account.quota.is_for(one.published_to, one.spacecraft) for one in requests)
         if not any(account.quota.is_for(one.published_to, one.spacecraft) for one in outside)
+    ]
+
+
+def without_costs(accounts: Iterable[QuotaAccount]) -> list[QuotaAccount]:
+    """A budget and its use would tell a customer the providers' prices."""
+    return [
+        QuotaAccount(replace(quota, max_cost=None), used._replace(cost=0), pieces)
+        for quota, used, pieces in accounts
+        if quota.max_s is not None or quota.max_pieces is not None
     ]

@@ -10,7 +10,7 @@ from tdrs.model.outages import spacecraft_of, stops
 from tdrs.model.plan import Piece, Plan, in_time_order, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 
 class Causes:

@@ -9,8 +9,8 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports import DEFAULT_STEP_S, WITH_TRACKS, Format
 from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
-from tdrs.formats.exports.extract import Extract, Listed, listed_pieces
-from tdrs.formats.exports.tracks import station_of
+from tdrs.formats.exports.extract import Extract, Listed, for_customer, listed_pieces
+from tdrs.formats.exports.tracks import needs_orbits, station_of
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
@@ -20,7 +20,9 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.time import DAY_S, Horizon, Moment, as_duration_s, as_now_s
 from tdrs.operations.reasons import Diagnoser
-from tdrs.support.errors import Fault, InputError, option, quoted, refusal, require_choice, suggestion
+from tdrs.support.errors import Fault, InputError, option, refusal, require_choice, warn
+from tdrs.support.harmless import Harmless, WarningText
+from tdrs.support.wording import quoted, suggestion
 
 if TYPE_CHECKING:
     from tdrs.visibility.sky import Sky
@@ -79,8 +81,21 @@ def export_plan(
     edition = _nominal_edition(pieces, problem.horizon, now_s)
     quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
     extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas, sky, step_s)
+    if spacecraft and format != "passes":
+        extract = for_customer(extract)
     write_bytes(path, rendered(extract, format))
+    warn(_omissions(extract, format))
     return sum(format not in WITH_TRACKS or bool(station_of(extract, one.piece)) for one in pieces)
+
+
+def _omissions(extract: Extract, format: Format) -> list[WarningText]:
+    if format == "passes" and extract.sky is None:
+        empty = "There is only a windows table, so catalogue numbers and angles are left empty."
+        return Harmless.NO_ANGLES.notes(f"{empty} {needs_orbits()}")
+    if format in WITH_TRACKS and (count := sum(not station_of(extract, one.piece) for one in extract.pieces)):
+        told = f"{count:,} pieces are left out, since they are not on a ground station with known coordinates."
+        return Harmless.NO_POINTING_AT_RELAYS.notes(told)
+    return []
 
 
 def _nominal_edition(pieces: Iterable[Listed], horizon: Horizon, now_s: int | None) -> Edition:
@@ -88,7 +103,8 @@ def _nominal_edition(pieces: Iterable[Listed], horizon: Horizon, now_s: int | No
     events = []
     for number, piece, is_agreed, booking in pieces:
         uid = booking.uid if booking else numbered_uid(piece, number, horizon.start_s // DAY_S)
-        events.append(Event(uid, piece, status_of(is_agreed), sequence=0, stamp_s=now_s or horizon.start_s))
+        sequence = max(0, len(booking.history) - 1) if booking else 0
+        events.append(Event(uid, piece, status_of(is_agreed), sequence=sequence, stamp_s=now_s or horizon.start_s))
     return Edition(1, horizon.start_s, events)
 
 

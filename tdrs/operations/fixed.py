@@ -11,7 +11,8 @@ from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
 from tdrs.operations.locks import Lock, Locked, locked_by, with_leaders
 from tdrs.support import limits
-from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
+from tdrs.support.errors import Fault, InputError, option, refusal
+from tdrs.support.wording import quoted, suggestion
 
 
 def history_of(problem: Problem, plan: Plan, now_s: int) -> list[Piece]:

@@ -28,8 +28,9 @@ from tdrs.operations.taking_back import TakingBack
 from tdrs.scheduling import Settings, repair
 from tdrs.support import limits
 from tdrs.support.budget import Budget
-from tdrs.support.errors import quoted, refusal
+from tdrs.support.errors import refusal
 from tdrs.support.progress import Progress
+from tdrs.support.wording import quoted
 
 REACH_S = 6 * HOUR_S  # How far from a forced request's window the search rearranges the plan.
 ITERATIONS = 100_000  # A count, so that the result repeats.

@@ -8,7 +8,8 @@ from tdrs.model.requests import Request
 from tdrs.model.time import Moment, as_duration_s, as_now_s
 from tdrs.model.windows import WindowList
 from tdrs.scheduling import Situation
-from tdrs.support.errors import option, quoted, refusal, suggestion
+from tdrs.support.errors import option, refusal
+from tdrs.support.wording import quoted, suggestion
 
 
 def free_time(

@@ -19,7 +19,7 @@ from tdrs.model.spans import Span, common, gaps_between, merged
 from tdrs.model.time import format_duration, format_span, format_time
 from tdrs.operations.reasons import Diagnoser
 from tdrs.scheduling import Situation
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 Cause = Literal[
     "geometry",

@@ -22,7 +22,7 @@ from tdrs.model.time import format_exactly
 from tdrs.operations.remedies import Remedy, least_that_works
 from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 Limit = Literal["quota", "least_gap", "leader"]
 

@@ -16,7 +16,8 @@ from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.wording import brief_cause, where
 from tdrs.scheduling import free_beside, in_time_for_its_need
-from tdrs.support.errors import Fault, InputError, option, quoted, refusal, suggestion
+from tdrs.support.errors import Fault, InputError, option, refusal
+from tdrs.support.wording import quoted, suggestion
 
 PASSES_OFFERED, MOST_TRIED = 3, 12
 

@@ -13,7 +13,7 @@ from tdrs.operations.lapses import Lapse, NeedInHand
 from tdrs.operations.lifting import Lifted
 from tdrs.operations.remedies import Remedy, RemedyKind, least_that_works
 from tdrs.support import limits
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 SIZE_DIGITS = 3  # A larger recorder is named to this many significant digits.
 

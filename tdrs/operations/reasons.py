@@ -23,7 +23,7 @@ from tdrs.model.usable import Usables
 from tdrs.operations.lifting import Lifted, without_limits
 from tdrs.operations.wording import where
 from tdrs.scheduling import Situation
-from tdrs.support.errors import listed, quoted
+from tdrs.support.wording import listed, quoted
 
 Reason = Literal[
     "served",

@@ -20,8 +20,9 @@ from tdrs.operations.locks import Lock, locked_by, with_leaders
 from tdrs.operations.passes import with_locked_passes_followed
 from tdrs.scheduling import Result, Settings, adjust, repair
 from tdrs.support.budget import Budget
-from tdrs.support.errors import option, quoted, refusal, suggestion
+from tdrs.support.errors import option, refusal
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import quoted, suggestion
 
 
 @dataclass(frozen=True, repr=False)

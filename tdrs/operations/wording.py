@@ -8,7 +8,7 @@ from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
 from tdrs.model.time import format_exactly, format_span
-from tdrs.support.errors import listed
+from tdrs.support.wording import listed
 
 
 def where(pieces: Sequence[Piece]) -> str:

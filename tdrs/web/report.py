@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.outcomes import Outcome
-from tdrs.evaluate.quotas import accounts_of
+from tdrs.evaluate.quotas import accounts_of, without_costs
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
@@ -22,7 +22,8 @@ from tdrs.operations.explain import explanation_of
 from tdrs.operations.export import requests_of
 from tdrs.operations.reasons import Diagnoser
 from tdrs.support import limits
-from tdrs.support.errors import option, quoted, refusal, suggestion
+from tdrs.support.errors import option, refusal
+from tdrs.support.wording import quoted, suggestion
 from tdrs.web.content import answer_content, plan_content, quota_content, views_of
 from tdrs.web.page import embedded_modules, page
 from tdrs.web.payload import AnswerData, ReportData
@@ -55,8 +56,8 @@ def write_report(
         problem: The problem that the plan is for.
         plan: The plan.
         now_s: The present time. Service that began before it is history.
-        spacecraft: Include only these spacecraft. The page holds nothing about the others.
-        customer: Include only this customer. The page holds nothing about the others.
+        spacecraft: Include only these spacecraft. The page holds no price, and nothing about the others.
+        customer: Include only this customer. The page holds no price, and nothing about the others.
         antenna: The antenna or site that the page opens on.
         provider: The provider that the page opens on.
         start: The start of the time that the page opens on.
@@ -131,6 +132,7 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
         problem = replace(
             problem,
             requests=Requests(problem.relations.among(part.requests)),
+            rules=replace(problem.rules, antenna_price_per_contact={}, antenna_price_per_min={}),
             quotas=Quotas(),
             outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
             readings=tuple(one for one in problem.readings if one.need in known),
@@ -151,7 +153,7 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
     views = views_of(problem, problem.due)
     if part is not None:  # Only those antennas are shown that these spacecraft have to do with.
         accounts = accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces)
-        content["quotas"] = quota_content(problem, accounts)
+        content["quotas"] = quota_content(problem, without_costs(accounts))
         used = {name for one in views for name in one["members"]} | {
             name for one in plan for name in members(one.antenna)
         }

@@ -70,8 +70,8 @@ def test_check_lists_each_broken_rule_with_its_lines(tdrs_cli, save, tables):
 def test_the_network_file_gives_the_overheads(tdrs_cli, save, tables):
     save("outages.csv", "antenna,start,end\nX/1,2019-05-15 01:00,2019-05-15 01:59\n")
     save("network.toml", '[[relay]]\nname = "X"\nantenna = [{name = "1", align_s = 60}]')
-    tdrs_cli("check plan.csv --outages outages.csv", status=1)
-    tdrs_cli("check plan.csv --outages outages.csv --network network.toml")
+    tdrs_cli("check plan.csv --network none", status=1)
+    tdrs_cli("check plan.csv")
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_the_network_file_gives_the_overheads(tdrs_cli, save, tables):
         ("visibility --tle good.tle --relay TDRS", "not among the orbits"),
         ("visibility --tle good.tle --relay A@east", "longitude"),
         ("visibility", "--tle"),
-        ("generate --count 0", "--count"),
+        ("generate --count 0 --out new.csv", "--count"),
     ],
 )
 def test_bad_input_gets_status_2_and_changes_no_file(tdrs_cli, save, tables, folder, line, message):
@@ -125,7 +125,7 @@ def test_skip_bad_leaves_a_request_unserved(tdrs_cli, save, tables):
 def test_names_stay_text_in_the_terminal(tdrs_cli, save, tables):
     name = "[bold]x[/red] :smile:"
     save("windows.csv", WINDOWS.replace("X/1", name))
-    assert name in tdrs_cli("plan").stdout
+    assert name in tdrs_cli("plan --details").stdout
     assert name in tdrs_cli("free --spacecraft S").stdout
 
 

@@ -79,7 +79,7 @@ def write(files):
 
 
 def single_plan(run):
-    write({**TABLES, "broken.csv": BROKEN_PLAN, "outages.csv": OUTAGES})
+    write({**TABLES, "broken.csv": BROKEN_PLAN})
     run(f"plan {INPUTS} --bound --objective fair --json")
     run(f"plan {INPUTS} --bound --json")
     run(f"plan {INPUTS} --json")
@@ -90,6 +90,7 @@ def single_plan(run):
     run("free --spacecraft S --json")
     for name in ("winner", "loser", "call", "watch", "data"):
         run(f"explain {name} --json")
+    write({"outages.csv": OUTAGES})
     run("replan --now 2019-05-15T00:00:00Z --outages outages.csv --json")
 
 

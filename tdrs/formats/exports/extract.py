@@ -1,16 +1,18 @@
 """The part of a plan that is exported."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from tdrs.evaluate.quotas import QuotaAccount
+from tdrs.evaluate.quotas import QuotaAccount, without_costs
 from tdrs.formats.exports import DEFAULT_STEP_S
 from tdrs.formats.exports.events import Edition
 from tdrs.model.bookings import Booking, bookings_of
 from tdrs.model.plan import Piece, Plan, numbered
 from tdrs.model.problem import Problem
+from tdrs.model.relations import without_leader
 from tdrs.model.requests import Request
+from tdrs.model.series import series_of
 
 if TYPE_CHECKING:
     from tdrs.visibility.sky import Sky
@@ -37,6 +39,24 @@ class Extract:
     quotas: Sequence[QuotaAccount] = ()
     sky: "Sky | None" = None
     step_s: int = DEFAULT_STEP_S
+    shows_prices: bool = True
+
+
+def for_customer(extract: Extract) -> Extract:
+    """Without what the providers are paid, and without the links of its requests to anyone else's."""
+    own = {name for request in extract.requests for name in (request.id, series_of(request.id))}
+    groups = extract.problem.relations.group_of
+
+    def private(request: Request) -> Request:
+        if request.id in groups and not own.issuperset(groups[request.id].members):
+            request = replace(request, one_of="")
+        return request if request.after in own or series_of(request.after) in own else without_leader(request)
+
+    def outcomes(request: Request) -> tuple[str, str]:
+        return extract.outcomes(extract.problem.request_by_id[request.id])
+
+    requests, quotas = list(map(private, extract.requests)), without_costs(extract.quotas)
+    return replace(extract, requests=requests, outcomes=outcomes, quotas=quotas, shows_prices=False)
 
 
 def listed_pieces(plan: Plan, bookings: Iterable[Booking], agreed: bool, now_s: int | None) -> list[Listed]:

@@ -1,25 +1,52 @@
 """The table that a provider of ground stations is sent."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from tdrs.evaluate.costs import cost_of
 from tdrs.formats.exports.extract import Extract, Listed
-from tdrs.formats.exports.tracks import name_of, needs_orbits, station_of, times_through_s
+from tdrs.formats.exports.tracks import name_of, station_of, times_through_s
 from tdrs.formats.output import table_bytes
 from tdrs.formats.tables.marks import PASS_COLUMNS
+from tdrs.model.plan import Piece
+from tdrs.model.problem import Problem
 from tdrs.model.tables import transposed
-from tdrs.model.time import format_time
-from tdrs.support.errors import warn
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 
 def render(extract: Extract) -> bytes:
-    if extract.sky is None:
-        warn(f"There is only a windows table, so catalogue numbers and angles are left empty. {needs_orbits()}")
-    return table_bytes(transposed(PASS_COLUMNS, [_row(extract, one) for one in extract.pieces]))
+    columns = dict(transposed(PASS_COLUMNS, [_row(extract, one) for one in extract.pieces]))
+    if not any(columns["cut"]):
+        del columns["cut"]
+    return table_bytes(columns)
+
+
+def whole_pass(problem: Problem, sky: "Sky | None", piece: Piece) -> Piece | None:
+    """A whole pass that the horizon cuts, with its true AOS and LOS; None if nothing tells them.
+
+    Any other piece is returned as it is.
+    """
+    horizon, span = problem.horizon, (piece.start_s, piece.end_s)
+    edges_s = {horizon.start_s, horizon.end_s}
+    if edges_s.isdisjoint(span) or not problem.rules.takes_whole_passes(piece.antenna):
+        return piece
+    windows = problem.windows
+    rows = windows.rows_by_view(piece.spacecraft, piece.request).get(problem.equipment.aperture(piece.antenna))
+    listed = () if rows is None else windows.merged_spans(rows)
+    whole = next((one for one in listed if one[0] <= piece.start_s < one[1] and edges_s.isdisjoint(one)), None)
+    whole = whole or (sky.pass_around(piece) if sky and rows is not None else None)
+    if whole is None:
+        return None
+    start_s, end_s = (true_s if own_s in edges_s else own_s for own_s, true_s in zip(span, whole, strict=True))
+    return replace(piece, start_s=start_s, end_s=end_s)
 
 
 def _row(extract: Extract, listed: Listed) -> tuple[object, ...]:
-    piece, sky = listed.piece, extract.sky
+    whole = whole_pass(extract.problem, extract.sky, listed.piece)
+    piece, sky = whole or listed.piece, extract.sky
     is_known = piece.spacecraft in extract.problem.windows.spacecraft  # A past booking's orbit may be gone.
     angles_deg: Sequence[float | None] = (None, None, None)
     if sky and is_known and (station := station_of(extract, piece)):
@@ -30,9 +57,10 @@ def _row(extract: Extract, listed: Listed) -> tuple[object, ...]:
         piece.spacecraft,
         sky.catalogue_number(piece.spacecraft) if sky and is_known else None,
         piece.antenna,
-        format_time(piece.start_s),
-        format_time(piece.end_s),
+        piece.start_s,
+        piece.end_s,
         *angles_deg,
         float(cost_of(extract.problem.rules, [piece])),
         "yes" if listed.is_agreed else "no",
+        "" if whole else "yes",
     )

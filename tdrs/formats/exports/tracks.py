@@ -9,7 +9,7 @@ from tdrs.formats.exports.extract import Extract, Listed
 from tdrs.model.plan import Piece, service_s
 from tdrs.support import limits
 from tdrs.support.arrays import Floats
-from tdrs.support.errors import option, refusal, warn
+from tdrs.support.errors import option, refusal
 
 if TYPE_CHECKING:
     from tdrs.visibility.sky import Track
@@ -37,8 +37,6 @@ def tracks(extract: Extract) -> Iterator[tuple[Listed, Floats, "Track"]]:
     pieces = [one for one in extract.pieces if station_of(extract, one.piece)]
     if not pieces:
         raise refusal("no piece is on a ground station with known coordinates, so there are no angles", needs_orbits())
-    if others := len(extract.pieces) - len(pieces):
-        warn(f"{others:,} pieces are left out, since they are not on a ground station with known coordinates.")
     if service_s(one.piece for one in pieces) // extract.step_s > limits.ROWS:
         remedy = f"Give a longer {option('step_s')}, or only some spacecraft or antennas."
         raise refusal(f"the tracks would have over {limits.ROWS:,} rows", remedy)

@@ -29,6 +29,7 @@ def render(extract: Extract) -> bytes:
     book = xlsxwriter.Workbook(data, {"in_memory": True})
     book.set_properties({"created": _moment(extract.problem.horizon.start_s)})  # So that exports repeat.
     rules = extract.problem.rules
+    has_prices = extract.shows_prices and rules.has_prices
     rows = [
         (
             piece.request,
@@ -36,13 +37,13 @@ def render(extract: Extract) -> bytes:
             piece.spacecraft,
             piece.antenna,
             *map(_moment, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
-            *([cost_of(rules, [piece])] if rules.has_prices else []),
+            *([cost_of(rules, [piece])] if has_prices else []),
             *((booking.id, booking.state) if booking else ()),
         )
         for number, piece, _, booking in extract.pieces
     ]
     has_bookings = any(one.booking for one in extract.pieces)
-    header: tuple[str, ...] = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(["price"] if rules.has_prices else []))
+    header: tuple[str, ...] = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(["price"] if has_prices else []))
     header += ("booking", "booking_state") if has_bookings else ()
     _add_sheet(book, "Plan", header, rows)
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
@@ -54,7 +55,7 @@ def render(extract: Extract) -> bytes:
         for name in extract.antennas
     ]
     _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
-    if rules.has_prices:
+    if has_prices:
         _add_sheet(book, "Cost", ("by", "name", "cost"), [("total", "", summary.cost), *cost_rows(summary)])
     if accounts := extract.quotas:
         _add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))
