@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from tdrs.model.prices import CURRENCY
 from tdrs.model.units import BITS_OR_BYTES, CLOCK_FORMS, SECONDS, may_be_bytes, unit_for, usual_units
 from tdrs.support.errors import refusal
 from tdrs.support.wording import quoted
@@ -148,3 +149,7 @@ def plain_text(cell: str) -> str:
 
 def _narrow(character: str) -> str:
     return unicodedata.normalize("NFKC", character) if "\uff01" <= character <= "\uff5e" else character
+
+
+def parse_price(cell: str, mark: str | None) -> float:
+    return parse_number(type(cell)(CURRENCY.sub("", cell).strip()), mark)

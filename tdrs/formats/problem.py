@@ -14,7 +14,7 @@ from tdrs.formats.tables.requests import requests_in
 from tdrs.formats.tables.usable import usable_in
 from tdrs.formats.tables.windows import windows_in
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.formats.windows_record import WindowsRecord, read_windows_record
+from tdrs.formats.windows_record import WindowsRecord, read_windows_record, require_same_views
 from tdrs.model.antennas import members, relay_in
 from tdrs.model.needs import notes_if_no_window_suffices, require_passes_that_end, require_rate
 from tdrs.model.network import Antenna, Network
@@ -100,6 +100,7 @@ def load_problem(
         )
     else:
         file, known, record = "", Windows.of(windows), WindowsRecord()
+    require_same_views(record, network, file)
     horizon = horizon or horizon_of(known, day, days, file)
     known, rules = equipped(known, record, network, rules, skip_bad).noted_in(warnings)
     tables = Tables(requests, outages, usable, quotas)

@@ -22,6 +22,9 @@ USUAL_FILES = {
 }
 """The inputs that are read without being named, by their roles."""
 
+SITES_SUFFIX = ".sites.json"
+"""The record of a windows table has that table's name, and then this."""
+
 PROJECT = "project"
 """The role in which a project writes its own files. It may replace any of them."""
 
@@ -68,6 +71,9 @@ def _inputs_in(folder: Path) -> Iterator[tuple[str, Path]]:
     with suppress(ValueError, TypeError):
         config = read_toml(folder / CONFIG)[0] if (folder / CONFIG).is_file() else {}
         named += [(role, name) for role in (*USUAL_FILES, "tle") for name in _names(config.get(role))]
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        of_windows = json.loads(read_bytes(folder / f"{USUAL_FILES['windows']}{SITES_SUFFIX}"))
+        named += [("tle", name) for name in _names(of_windows["orbits"])]
     for role, file in (*((role, folder / name) for role, name in named), *_recorded_inputs(folder / PLAN)):
         yield role, file
         yield from (("mask", mask) for mask in _with_included(file)[1:])

@@ -57,6 +57,13 @@ def parse_repeat(cell: str, mark: str | None = ".", zone: tzinfo = UTC, start_s:
         raise refusal(f"{quoted(cell)} is not a duration or a known repeat rule", remedy) from error
 
 
+def is_repeat_word(cell: str) -> bool:
+    """One weekday or a word such as "day" may be a remark, so they do not count."""
+    words = plain_text(cell).lower()
+    rule = _rule_in(words.removeprefix("every "))
+    return bool(rule) and ("," in rule or words.startswith("every ") or words.endswith("ly"))
+
+
 def _rule_in(words: str) -> str:
     if found := re.fullmatch(r"(\d{1,3}) ?months?|p(\d{1,3})m", words):
         return f"FREQ=MONTHLY;INTERVAL={found[1] or found[2]}"
@@ -71,5 +78,7 @@ def _weekday_code(word: str) -> str:
 
 def _day_in(text: str, zone: tzinfo) -> date:
     """A time that names a zone of its own may fall on another day in the rule's."""
+    if _weekday_code(text.lower()):
+        raise refusal(f"{quoted(text)} after except is not a date", "Name the days that it has, as in Mon Tue Wed.")
     moment = to_datetime(parse_time(text))
     return (moment.astimezone(zone) if zone_in_cell(text) else moment).date()

@@ -9,7 +9,7 @@ from typing import Any
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.coordinates import angle_form, parse_coordinate_deg
-from tdrs.formats.numbers import parse_count, parse_number
+from tdrs.formats.numbers import parse_count, parse_number, parse_price
 from tdrs.formats.station_json import station_grid
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.remarks import has_only
@@ -55,7 +55,7 @@ STATIONS = Layout(
     numeric=(*_OF_STATION, *_OF_ANTENNA),
     aliases=_ALIASES,
     reads_remarks_of=("latitude", "longitude", *_PRICES),
-    states_wishes=True,
+    words_of_limits="prices?|costs?|fees?|mask|setup|teardown|whole|channels?",
 )
 # A title that says one of these would change what the coordinates mean.
 _OF_COORDINATES = re.compile(
@@ -138,7 +138,7 @@ def _stations_in(table: Sheet, candidate: bool, whole_passes: bool) -> list[Stat
         "bands": table.column("bands", _bands),
         "antennas": table.numbers("antennas", parse_count),
         **{
-            name: table.numbers(name, _parse_price if name in _PRICES else parse_number)
+            name: table.numbers(name, parse_price if name in _PRICES else parse_number)
             for name in (*_OF_STATION, *_OF_ANTENNA)
         },
     }
@@ -151,10 +151,6 @@ def _stations_in(table: Sheet, candidate: bool, whole_passes: bool) -> list[Stat
         return Station(**given, antennas=antennas, candidate=candidate)
 
     return table.build(make, *columns.values())
-
-
-def _parse_price(cell: str, mark: str | None) -> float:
-    return parse_number(type(cell)(CURRENCY.sub("", cell).strip()), mark)
 
 
 def _bands(cell: str) -> tuple[str, ...]:

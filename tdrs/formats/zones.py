@@ -52,7 +52,8 @@ _MENTION = re.compile(
 # A title may say that its times are in a zone that none of those lists has.
 _UNKNOWN_ZONE_IN_TITLE = re.compile(
     r"(?i:\btimes(?: are| given| shown)*(?: in)?|time ?zone(?: is)?)[\s:=(]+([A-Z]{2,4}T|WIT)\b"
-    r"|(?i:\btimes(?: are| given| shown)* in )((?!UTC|GMT)[A-Z]\w+(?: \w+){0,2} [Tt]ime)\b"
+    r"|(?i:\btimes(?: are| given| shown| in)* )((?!UTC|GMT)[A-Z]\w+(?: \w+){0,2} [Tt]ime)\b"
+    r"|(?i:\btimes(?: are| given| shown| in)* )(Eastern|Central|Mountain|Pacific)\b"
 )
 
 
@@ -87,7 +88,7 @@ def zones_of_title(title: str) -> tuple[list[str], list[str]]:
             is_stamp = re.search(rf"\d:\d\d ?([ap]m )?\(?{re.escape(name)}", _plain(title))
             (mentioned if is_stamp else stated).append(name)
     unknown = [_plain("".join(groups)) for groups in _UNKNOWN_ZONE_IN_TITLE.findall(title)]
-    return stated or unknown, mentioned
+    return stated or [f"{name} time" if name in _AMERICAN else name for name in unknown], mentioned
 
 
 def without_zones(text: str) -> str:
@@ -168,6 +169,10 @@ def _zone(name: str) -> tzinfo | None:
         return timezone(-ahead if offset[1] == "-" else ahead) if ahead else UTC
     if name in _CERTAIN:
         return timezone(timedelta(hours=_CERTAIN[name]))
+    if name.endswith(" time") and name not in _DOUBTFUL:  # Such as "Berlin time".
+        city = name.removesuffix(" time").replace(" ", "_")
+        keys = [key for plain, key in _iana_keys().items() if plain.endswith(f"/{city}")]
+        return ZoneInfo(keys[0]) if len(keys) == 1 else None
     return ZoneInfo(key) if "/" in name and (key := _iana_keys().get(name)) else None
 
 

@@ -81,7 +81,7 @@ def export_plan(
     edition = _nominal_edition(pieces, problem.horizon, now_s)
     quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
     extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas, sky, step_s)
-    if spacecraft and format != "passes":
+    if spacecraft:
         extract = for_customer(extract)
     write_bytes(path, rendered(extract, format))
     warn(_omissions(extract, format))

@@ -229,6 +229,9 @@ class Diagnoser:
         if self._has_whole_passes(request) and total_s(spans) < request.needed_s:
             text = f"It needs {needed}, but the whole passes inside its window last {seen}."
             return Diagnosis("visible_too_short" if spans else "never_visible", text)
+        if not spans and (extent_s := self.problem.windows.extent_s()) and request.earliest_s >= extent_s[1]:
+            text = f"The visibility windows end at {format_time(extent_s[1])}, before its window begins."
+            return Diagnosis("never_visible", text)
         if not spans:
             return Diagnosis("never_visible", "No allowed antenna sees the spacecraft in its window.")
         if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:

@@ -20,7 +20,19 @@ def with_column(save, heading, cell, **conventions):
 
 
 @pytest.mark.parametrize(
-    "heading", ["antena", "max_piece", "Max. peices", "custmer", "Excluded stations", "No splitting", "Max elevation"]
+    "heading",
+    [
+        "antena",
+        "max_piece",
+        "Max. peices",
+        "custmer",
+        "Excluded stations",
+        "No splitting",
+        "Max elevation",
+        "Qty",
+        "Passes per day",
+        "Approved",
+    ],
 )
 def test_a_heading_that_may_hold_a_rule_stops_the_run_until_it_is_ignored(save, recwarn, heading):
     with pytest.raises(tdrs.InputError, match=r"r\.csv:1: .*give ignore_column"):
@@ -79,6 +91,8 @@ def start_under(save, zone, title="", timezone=None):
         ("(local)", "", "Europe/Oslo", 8),
         ("(UTC; yyyy-mm-dd hh:mm)", "", None, 10),
         ("", "Printed at 09:00 JST", "UTC", 10),
+        ("", "All times Berlin time", None, 8),
+        ("", "All times Eastern", "America/New_York", 14),
     ],
 )
 def test_a_zone_that_has_one_meaning_is_used(save, zone, title, timezone, hour):
@@ -93,6 +107,7 @@ def test_a_zone_that_has_one_meaning_is_used(save, zone, title, timezone, hour):
         ("(NPT)", "", None),
         ("(UTC exclusive)", "", None),
         ("", "All times in NPT", None),
+        ("", "All times Eastern", None),
         ("", "Times are in Nepal time", None),
         ("", "Printed at 09:00 JST", None),
     ],
@@ -295,3 +310,68 @@ def test_gmats_contacts_are_read_if_they_are_whole_and_its_states_are_named(save
         tdrs.read_windows(save("c.txt", report))
     with pytest.raises(tdrs.InputError, match=r"GMAT report of states.*OEM"):
         tdrs.read_orbits(save("s.txt", "S.UTCGregorian  S.EarthMJ2000Eq.X\n15 May 2019 00:00:00.000  7000\n"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Frequency", "daily"), ("Days", "Mon Wed"), ("Basis", "CEST"), ("Via", "R")]
+)
+def test_a_column_is_known_by_its_cells_too(save, heading, cell):
+    path = save("r.csv", f"{HEADER},{heading}\n{ROW},{cell}\n")
+    with pytest.raises(tdrs.InputError, match=f"the column '{heading}' seems to"):
+        tdrs.read_requests(path, [window(0, 600, "R/SA1")])
+
+
+def test_a_dash_is_an_empty_cell(save):
+    rows = f"{ROW},-,n/a,any\nb{ROW[1:]},-,-,-\n"
+    requests = tdrs.read_requests(save("r.csv", f"{HEADER},one_of,after,antennas\n{rows}"))
+    assert {(one.one_of, one.after, one.antennas) for one in requests} == {("", "", ())}
+
+
+def test_a_zone_after_the_end_is_that_of_the_whole_span(save):
+    [outage] = tdrs.read_outages(save("o.csv", "antenna,start,end\nR,2019-05-15 10:00,2019-05-15 14:00 CEST\n"))
+    assert (outage.start_s, outage.end_s) == (T0 + 8 * 3600, T0 + 12 * 3600)
+
+
+def test_a_station_beside_an_antenna_completes_its_name(save):
+    path = save("o.csv", "Station,Antenna,start,end\nR,SA1,2019-05-15,2019-05-15\n")
+    assert tdrs.read_outages(path, [window(0, 600, "R/SA1")])[0].antenna == "R/SA1"
+
+
+@pytest.mark.parametrize("footer", ["Prepared by the planning office", ",,,,,600"])
+def test_a_footer_needs_no_total_above_it(save, footer):
+    with pytest.warns(tdrs.InputWarning, match="a total or a footer"):
+        assert len(tdrs.read_requests(save("r.csv", f"{HEADER}\n{ROW}\n\n{footer}\n"))) == 1
+
+
+@pytest.mark.parametrize("title", ["P1 is most urgent", "1 = highest", "Lower number wins"])
+def test_a_title_may_give_the_order_of_priorities_in_other_words(save, title):
+    first, second = tdrs.read_requests(save("r.csv", f"{title}\n{HEADER}\n{ROW}\nb,S,2{ROW[5:]}\n"))
+    assert first.priority > second.priority
+
+
+def test_a_quota_may_name_its_currency_but_no_scale_or_period_in_a_title(save):
+    table = 'id,start,end,Budget (EUR)\nq,2019-05-01,2019-05-31,"€5,000.00"\n'
+    assert tdrs.read_quotas(save("q.csv", table))[0].max_cost == 5000
+    for title in ("Budgets in kEUR", "Daily limits"):
+        with pytest.raises(tdrs.InputError, match=f"the title '{title}"):
+            tdrs.read_quotas(save("q.csv", f"{title}\n{table}"))
+
+
+def test_a_workbook_is_read_with_its_notes_and_its_sheet_of_outages(save):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheets = {
+        "Requests": [HEADER, ROW],
+        "Outages": ["antenna,start,end", "R,2019-05-15,2019-05-15"],
+        "Read me": ["All times are in CEST."],
+    }
+    for title, lines in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line.split(","))
+    book.save("requests.xlsx")
+    tdrs.write_windows("windows.csv", [window(0, 86_400, "R/SA1")])
+    problem = tdrs.Workspace().propose(tdrs.PlanAfresh()).after.problem
+    assert problem.requests[0].earliest_s == T0 + 8 * 3600
+    assert [one.antenna for one in problem.outages] == ["R/SA1"]

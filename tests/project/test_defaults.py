@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import tdrs
-from tests.support import DAY, T0
+from tests.support import DAY, ROOT, T0
 
 WINDOWS = "spacecraft,relay,antenna,start,end\n" + "".join(
     f"{name},North,North/A1,2019-05-15 00:00,2019-05-15 23:00\n" for name in ("WREN", "LARK")
@@ -249,3 +249,15 @@ def test_a_closed_pipe_is_silent(command):
     run.stdout.close()
     assert (run.stderr.read(), run.wait()) == (b"", 0)
     run.stderr.close()
+
+
+def test_windows_of_another_mask_are_refused_and_their_orbits_are_kept(tdrs_cli, save):
+    station = '[[station]]\nname = "Pole"\nlatitude_deg = 78\nlongitude_deg = 15\n'
+    save("network.toml", station)
+    save("sats.txt", (ROOT / "data/orbits.tle").read_text())
+    tdrs_cli("visibility --tle sats.txt --day 2019-05-15 --days 1")
+    save("network.toml", f"{station}price_per_day = 5\n")
+    tdrs_cli("plan")
+    assert "this folder's tle file" in tdrs_cli("export --format ics --out sats.txt", status=2).stderr
+    save("network.toml", f"{station}min_elevation_deg = 80\n")
+    assert "Run tdrs visibility again" in tdrs_cli("plan", status=2).stderr

@@ -21,6 +21,8 @@ def render(extract: Extract) -> bytes:
     columns = dict(transposed(PASS_COLUMNS, [_row(extract, one) for one in extract.pieces]))
     if not any(columns["cut"]):
         del columns["cut"]
+    if not extract.shows_prices:
+        del columns["price"]
     return table_bytes(columns)
 
 

@@ -14,6 +14,7 @@ from tdrs.formats.numbers import (
     parse_count,
     parse_duration,
     parse_number,
+    parse_price,
     parse_yes_or_no,
 )
 from tdrs.formats.repeats import parse_repeat
@@ -25,6 +26,7 @@ from tdrs.model.units import has_unit
 from tdrs.support.errors import Fault, InputError, label
 from tdrs.support.harmless import Harmless
 
+_EVERY_ANTENNA = ("any", "all")
 _NUMBER_PARSERS: Mapping[Kind, Callable[[str, str | None], float]] = {
     Kind.NUMBER: parse_number,
     Kind.COUNT: parse_count,
@@ -36,6 +38,8 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
     """The values of each column that the table has, and of every required one."""
     blank_once(table)
     _set_idle_cells_aside(table, columns)
+    cells = zip(table.lines, table.cells("antennas"), strict=True)
+    table.blank("antennas", [line for line, cell in cells if cell.casefold() in _EVERY_ANTENNA])
     present = [column for column in columns.values() if column.is_required or table.has(column.name)]
     times = [column.name for column in present if column.kind.is_time]
     values: dict[str, list[Any]] = dict(zip(times, table.times(*times), strict=True))
@@ -44,6 +48,8 @@ def read_columns(table: Sheet, columns: RowColumns) -> dict[str, list[Any]]:
             values[column.name] = table.repeats(times[0], values[times[0]])
             untils_s = values.get("until") or [None] * len(table.lines)
             table.note_unmatched_exceptions(values[column.name], values[times[0]], untils_s)
+        elif column.name == "max_cost":
+            values[column.name] = table.numbers(column.name, parse_price)
         elif column.kind.is_numeric:
             values[column.name] = table.numbers(column.name, _NUMBER_PARSERS[column.kind])
         elif not column.kind.is_time:
@@ -60,7 +66,7 @@ def _set_idle_cells_aside(table: Sheet, columns: RowColumns) -> None:
         row = {name: cell or None for name, cell in zip(present, cells, strict=True)}
         for name in columns.idle_in(row):
             idle[name].append(line)
-            if name != "rate_mbps" and row[name] not in ("0", "-"):
+            if name != "rate_mbps" and row[name] != "0":
                 remedy = f"{columns.why_idle(name)} Give that too, or empty this cell."
                 table.note(Fault(f"{name} would not be used", remedy, code="does_not_apply", field=name), line)
     for name, lines in idle.items():

@@ -28,6 +28,10 @@ _STANDING = re.compile(
     re.IGNORECASE,
 )
 _DATE_LIKE = re.compile(r"\d[-/.:年 ]\w{1,9}[-/.:月 ]+\d")
+_FOOTER = re.compile(
+    r"(prepared|generated|printed|exported|updated|source|notes?|page|end of|all times)\b", re.IGNORECASE
+)
+_SPACES_IN_A_SENTENCE = 2
 _NUMBERED = re.compile(r"#\d")
 
 
@@ -47,17 +51,28 @@ class Frame:
         self.columns = header.columns(second_row, self.rows)
         self._times = time_places(self.columns)
 
-        self.titles, self.withdrawn, self.warnings = [grid.title], list[Row](), list[WarningText]()
+        sentences = [
+            text for text in self.headings if text.count(" ") >= _SPACES_IN_A_SENTENCE and not layout.heading(text)
+        ]
+        self.titles = [grid.title, *grid.notes, *sentences, grid.comments.get(self.line, "")]
+        self.withdrawn, self.warnings = list[Row](), list[WarningText]()
         commented_above = self._read_above(grid.rows[:position])
         self._leave_out_comments(commented_above)
         self._leave_out_totals()
         self._leave_out_struck(grid)
         self._leave_out_cancelled()
         self._look_at_marks(grid)
-        self.warnings += unused_columns(header, self.columns, self.rows)
+        self.warnings += unused_columns(header, self.columns, self.rows, known_names)
 
     def cells_at(self, place: int) -> list[str]:
         return [cell_at(cells, place) for _, cells in self.rows]
+
+    def sites_beside(self, name: str) -> list[str]:
+        """The cells of a second column for antennas, such as Station beside Antenna."""
+        for place, text in enumerate(self.headings):
+            if place != self.columns[name].place and (heading := self.layout.heading(text)) and heading.name == name:
+                return self.cells_at(place)
+        return []
 
     def _read_above(self, above: Iterable[Row]) -> list[Row]:
         """Take the rows above the header as data or as titles, and return the data that is commented out."""
@@ -105,6 +120,7 @@ class Frame:
         totals = [row for row in self.rows if self._is_total(row[1])]
         below = [row for row in self.rows if row[0] > totals[-1][0]] if totals else []
         footer = below if all(sum(map(bool, cells)) < self._least_cells for _, cells in below) else []
+        footer = footer or list(itertools.takewhile(lambda row: self._is_footer(row[1]), reversed(self.rows)))[::-1]
         self.titles += [" ".join(cells) for _, cells in footer]
         self._drop([*totals, *footer])
         self.warnings += Harmless.TOTAL_OR_FOOTER.notes(
@@ -120,6 +136,15 @@ class Frame:
             return False
         label, *others = filter(None, cells)
         return bool(_TOTAL.fullmatch(label)) and all(map(_SUM.fullmatch, others))
+
+    def _is_footer(self, cells: Sequence[str]) -> bool:
+        """A sentence such as "Prepared by", or sums with no label, under the last row."""
+        filled = [cell for cell in cells if cell]
+        if len(filled) >= self._least_cells or self._is_total(cells):
+            return False
+        return bool(_FOOTER.match(filled[0]) and " " in filled[0]) or (
+            not cells[0] and all(map(_SUM.fullmatch, filled))
+        )
 
     def _leave_out_struck(self, grid: Grid) -> None:
         """A row is struck out if every required cell that it fills is."""

@@ -21,7 +21,8 @@ _ALIASES = {
     "start": START_HEADINGS,
     "end": END_HEADINGS,
     "antenna": "antennas|antenna name|dish|resource|天线|天线名称|relay|station|ground station|中继星|地面站",
-    "antennas": "allowed antennas|antenna|allowed|relay|relays|station|stations|allowed relays|天线|可用天线|中继星",
+    "antennas": "allowed antennas|antenna|allowed|relay|relays|station|stations|allowed relays|ground station|"
+    "ground stations|天线|可用天线|中继星",
     "relay": "station|ground station|site|中继星|中继卫星|地面站",
     "every_s": "repeat|repeats|repeat every|recurrence|重复|重复周期",
     "until": "repeat until",
@@ -43,7 +44,7 @@ _ONE_IS_FIRST = re.compile(
     r"(?<![\d.])[01]\W{0,3}(?:is |being |为|是)?(?:the )?(?:high|top|most|first|best|urgent|max|最高|höchste)"
     r"|(?:highest|top|most important)\W{1,3}(?:is )?[01](?![\d.])"
     r"|(?:lower|smaller|lowest|smallest)(?: number| value)?s?\W{1,3}(?:is |are |means )?"
-    r"(?:more|most|high|first|better)|越小"
+    r"(?:more|most|high|first|better|wins?)|越小"
     r"|(?<![\d.])(?:[2-9]|\d\d+)\W{0,3}(?:is |being )?(?:the )?(?:low|least)"
 )
 _OWN_NAME, _NAME_WITHOUT_UNIT = 0, 1  # The two surest ranks of a heading.
@@ -78,7 +79,9 @@ class Layout:
     derived: tuple[tuple[str, ...], ...] = ()
     advice: str = ""  # What to do if a required column is missing.
     reads_remarks_of: tuple[str, ...] = ()  # The columns whose remarks only the table's own reader understands.
-    states_wishes: bool = False  # Then a column such as "Max elevation" is a limit, where elsewhere it is a finding.
+    # In a table of wishes, a heading with one of these words or a usual one such as "max" is a limit. Elsewhere a
+    # column such as "Max elevation" is a finding.
+    words_of_limits: str = ""
     is_machine_made: bool = False  # Then unused columns are the rule, and headings have one spelling.
     aliases: Mapping[str, str] = field(default_factory=dict)
 

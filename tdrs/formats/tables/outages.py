@@ -21,7 +21,9 @@ from tdrs.support.wording import quoted, suggestion
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OUTAGES = Layout.of("outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",), states_wishes=True)
+OUTAGES = Layout.of(
+    "outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",), words_of_limits="cadence|recurring"
+)
 _END_OF_FIRST = "Put the end of the first occurrence in end, and the last day of the series in until."
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 

@@ -1,6 +1,7 @@
 """The quotas table."""
 
 import os
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from tdrs.formats.output import write_table
 from tdrs.formats.tables.cells import read_columns
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
+from tdrs.formats.tables.table import Sheet
 from tdrs.formats.text import StrPath
 from tdrs.formats.times import is_date_alone
 from tdrs.model.quotas import QUOTA_COLUMNS, Quota, Quotas, as_quotas, quota_of, unmatched
@@ -24,7 +26,11 @@ from tdrs.support.wording import quoted
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-QUOTAS = Layout.of("quotas", QUOTA_COLUMNS, states_wishes=True)
+QUOTAS = Layout.of(
+    "quotas", QUOTA_COLUMNS, words_of_limits="per|period|providers?|hours?|minutes?|passes|contacts|cap|allowance"
+)
+_PERIOD_IN_TITLE = re.compile(r"\b(daily|weekly|per (day|week)|each (day|week))\b", re.IGNORECASE)
+_SCALE_IN_TITLE = re.compile(r"\b[kM](EUR|USD|GBP)\b|\b[kM][€$£]|\b(?i:thousands|millions)\b")
 
 
 def read_quotas(path: StrPath, *, conventions: Conventions | None = None) -> Quotas:
@@ -61,6 +67,7 @@ def _with_lines(
     path: StrPath, conventions: Conventions, known_names: Collection[str] = ()
 ) -> Noted[list[tuple[Quota, int]]]:
     table = read_table(path, QUOTAS, conventions, known_names)
+    _require_plain_titles(table)
     columns, first_lines = read_columns(table, QUOTA_COLUMNS), dict[str, int]()
     last_days = {line for line, cell in zip(table.lines, table.cells("end"), strict=True) if is_date_alone(cell)}
     span_count = 0
@@ -79,6 +86,16 @@ def _with_lines(
         return quota, line
 
     return Noted(table.build(make, *columns.values()), table.warnings)
+
+
+def _require_plain_titles(table: Sheet) -> None:
+    for title in table.titles:
+        if _PERIOD_IN_TITLE.search(title) and not table.has("every_s"):
+            remedy = "Add the column every_s, and leave it empty for a quota that holds once."
+            raise table.about_header(f"the title {quoted(title)} may mean that the quotas repeat", remedy)
+        if _SCALE_IN_TITLE.search(title) and table.has("max_cost"):
+            remedy = "Write each amount in full, and correct the title."
+            raise table.about_header(f"the title {quoted(title)} may scale the amounts", remedy)
 
 
 def _require_one_reading(quota: Quota) -> None:

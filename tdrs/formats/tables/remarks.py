@@ -4,6 +4,7 @@ import re
 
 from tdrs.formats.tables.headings import Heading, Layout, says_one_is_first, words_in
 from tdrs.formats.zones import without_zones
+from tdrs.model.prices import CURRENCY
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.model.units import has_unit, unit_for
 
@@ -37,6 +38,8 @@ def is_understood(heading: Heading, layout: Layout) -> bool:
         return True
     if name == "priority" and (says_one_is_first(remark) or _LARGER_IS_FIRST.search(remark.casefold())):
         return True
+    if name == "max_cost":
+        return has_only("", CURRENCY.sub(" ", remark))
     if name in TIME_COLUMNS or name in ("date", "zone"):
         return has_only(_OF_TIMES, without_zones(remark))
     return has_only(_OWN_WORDS.get(name, ""), remark)

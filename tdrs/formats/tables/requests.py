@@ -37,7 +37,7 @@ REQUESTS = Layout.of(
     may_be_empty=("earliest", "latest"),
     excusing=NEED_KEYS,
     derived=(("outcome", "reason"),),
-    states_wishes=True,
+    words_of_limits="per|qty|quantity|revisit|cadence|approved|contiguous|continuous|providers?",
 )
 _MOST_SUGGESTIONS = 50  # Near names are slow to find in a catalogue, and only a screenful is shown.
 

@@ -5,7 +5,8 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.tables.frame import HEADER_SEARCH_ROWS, best_score, holds_times
@@ -20,6 +21,7 @@ from tdrs.support.wording import listed, quoted
 
 SEPARATORS = ",;\t|"
 _TABLES = {"windows", "requests", "outages", "usable", "quotas", "recordings", "plan", "stations"}
+_OF_ALL_ROWS = re.compile(r"\ball times\b|\btimes (are|in)\b|\btime ?zone\b|\bpriorit", re.IGNORECASE)
 _HEADER_SEARCH_LINES = 10 * HEADER_SEARCH_ROWS  # More, since empty lines are no rows.
 
 
@@ -57,7 +59,8 @@ def _chosen_sheet(sheets: Sequence[Grid], layout: Layout, wanted: Collection[str
     if rivals := [quoted(grid.title) for grid in others if holds_more(grid)]:
         cause = f"the sheet {quoted(chosen.title)} holds {layout.name}, but so may {listed(rivals)}"
         raise refusal(cause, f"Put all the rows on one sheet, or name the one to read with {option('sheet')}.", file)
-    return chosen
+    prose = (cells for grid in others if not scores[grid.title] for _, cells in grid.rows[:HEADER_SEARCH_ROWS])
+    return replace(chosen, notes=[cell for cells in prose for cell in cells if _OF_ALL_ROWS.search(cell)])
 
 
 def text_table(
@@ -105,3 +108,14 @@ def csv_rows(text: str, separator: str, file: str, skip: int = 0) -> Iterator[Ro
     except csv.Error as error:
         remedy = "Close the quote; inside quotes, write a quote twice."
         raise refusal(f"the row is not valid CSV ({error})", remedy, file, line) from None
+
+
+def tables_in(path: StrPath, layouts: Iterable[Layout]) -> list[str]:
+    """The names of the tables that a workbook has a sheet for, with their columns and some rows."""
+    data = read_bytes(path)
+    sheets = {loosely(grid.title): grid for grid in read_sheets(data, os.fspath(path))} if is_workbook(data) else {}
+    return [
+        layout.name
+        for layout in layouts
+        if (grid := sheets.get(layout.name)) and len(grid.rows) > 1 and best_score(grid.rows, layout) > 1
+    ]

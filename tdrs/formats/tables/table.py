@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, tzinfo
 from functools import cache, cached_property
@@ -19,6 +19,7 @@ from tdrs.formats.tables.workbook import Clock, Dated, Grid, Uncalculated
 from tdrs.formats.times import (
     Orders,
     as_end,
+    is_date_alone,
     is_day_and_month,
     parse_time,
     settle_orders,
@@ -41,6 +42,9 @@ _MONTHS = 12
 _UNITS_THAT_SETTLE_A_CLOCK = (HOUR_S, DAY_S)
 _ONCE = ("no", "none", "never", "once", "-", "否", "无")
 _DATE_ORDERS = {"dmy": r"\bdd?\W+mm?\W+yy", "mdy": r"\bmm?\W+dd?\W+yy"}
+_NO_VALUE = frozenset(("-", "–", "—", "n/a", "N/A"))
+_OF_PRIORITIES = re.compile(r"prio|优先|\bP1\b|= ?high|urgent|important|number wins", re.IGNORECASE)
+_RANK_NAME = re.compile(r"\bP(?=\d)")
 _UNIT_IN_TITLE = re.compile(
     r"(?:durations?|lengths?|时长|持续时间)(?: are| is| given| shown)*(?: in |单位[:为]? ?|\s*[(:] ?)(\w+)",
     re.IGNORECASE,
@@ -104,6 +108,13 @@ class Sheet:
         elif name == "spacecraft" and (own_name := self._conventions.own_name):
             found = {cell: own_name(cell) for cell in set(cells) if cell and cell not in self._known_names}
             cells = [found.get(cell, cell) for cell in cells]
+        elif name in ("antenna", "antennas") and (sites := self._frame.sites_beside(name)):
+            whole_names = (f"{site}/{cell}" for site, cell in zip(sites, cells, strict=True))
+            cells = [
+                whole if whole in self._known_names else cell for whole, cell in zip(whole_names, cells, strict=True)
+            ]
+        if name in self._layout.optional and not _NO_VALUE.isdisjoint(cells):
+            cells = ["" if cell in _NO_VALUE else cell for cell in cells]
         if blanked := self._blanked.get(name):
             cells = ["" if line in blanked else cell for line, cell in zip(self.lines, cells, strict=True)]
         return cells
@@ -167,7 +178,7 @@ class Sheet:
 
     def counts_from_first(self, name: str) -> bool:
         """Whether the file says that 1 is the most important."""
-        titles = [title for title in self.titles if re.search("prio|优先", title, re.IGNORECASE)]
+        titles = [_RANK_NAME.sub("", title) for title in self.titles if _OF_PRIORITIES.search(title)]
         return any(map(says_one_is_first, (self._columns[name].heading.remark, *titles)))
 
     def times(self, *names: str) -> list[list[float | None]]:
@@ -182,7 +193,18 @@ class Sheet:
         shared_zone = one_zone(zones_in(" ".join(remarks.values()))) or self._zone_of_titles(cells.values())
         zones = {name: one_zone(zones_in(remarks.get(name, ""))) or shared_zone for name in names}
         self._zones |= zones
+        is_zoned = any(zones.values()) or self._conventions.zone or self.has("zone")
+        if len(names) > 1 and not is_zoned and not any(map(zone_in_cell, cells[names[0]])):
+            cells[names[0]] = list(map(_in_zone_of, cells[names[0]], cells[names[1]]))
         return [self._times(name, cells[name], orders, zones[name]) for name in names]
+
+    def _as_spans(
+        self, start: str, end: str, cells: Mapping[str, list[str]], is_zoned: bool
+    ) -> tuple[list[str], list[str]]:
+        """A zone that is written once, after the end, is the start's too."""
+        if is_zoned or self._conventions.zone or self.has("zone"):
+            return cells[start], cells[end]
+        return list(map(_in_zone_of, cells[start], cells[end])), cells[end]
 
     def repeats(self, start: str, starts_s: Sequence[float | None]) -> list[int | None]:
         """The column every_s. Each row's calendar is that of the zone of its `start`, which has been read."""
@@ -293,6 +315,13 @@ def _require_value(cell: str) -> None:
             f"the formula {quoted(cell)} has no calculated value",
             "Open the workbook in a spreadsheet, and save it again.",
         )
+
+
+def _in_zone_of(start: str, end: str) -> str:
+    """A zone that is written once, after the end of a span, is its start's too."""
+    if not start or not (zone := zone_in_cell(end)) or is_utc(zone):
+        return start
+    return f"{start}{' 00:00' if is_date_alone(start) else ''} {zone}"
 
 
 def _could_be_swapped(cell: Dated) -> bool:

@@ -1,11 +1,13 @@
 """The columns that are not read. One of remarks is harmless, but one that may hold a rule stops the run."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from tdrs.formats.repeats import is_repeat_word
 from tdrs.formats.tables.columns import Column, Header, cell_at, renaming, used_places
 from tdrs.formats.tables.headings import HELPERS, without_remark, words_in
 from tdrs.formats.tables.workbook import Row
+from tdrs.formats.zones import is_utc, is_zone
 from tdrs.model.names import loosely
 from tdrs.model.tables import TIME_COLUMNS
 from tdrs.support.errors import Fault, InputError, option
@@ -20,7 +22,7 @@ CANCELLED = re.compile(
 # The last word of a heading such as "Antenna notes" or "Requested by".
 _OF_REMARKS = re.compile(
     r"notes?|remarks?|comments?|description|reason|purpose|info|details|by|owner|requester|contact|e?mail|phone|"
-    r"ticket|ref|reference|url|link|备注|说明"
+    r"ticket|ref|reference|url|link|account|centre|center|code|备注|说明"
 )
 # A word that states a limit, or that names something which a request can be tied to.
 _OF_LIMITS = re.compile(
@@ -28,10 +30,14 @@ _OF_LIMITS = re.compile(
     r"avoid|blocked|allowed?|permitted|requires?|required|prefer\w*|split\w*|pieces?|gaps?|lags?|before|after|"
     r"depends?|repeats?|every|interval|bands?|antennas?|active|enabled|disabled|cancel+ed"
 )
+# How a column is known by its cells, whatever its heading.
+_LIKENESSES = {"every_s": is_repeat_word, "zone": lambda cell: is_zone(cell) and not is_utc(cell)}
 _SHORTEST_SLIP = 4  # Any two shorter words look alike.
 
 
-def unused_columns(header: Header, columns: Mapping[str, Column], rows: Sequence[Row]) -> list[WarningText]:
+def unused_columns(
+    header: Header, columns: Mapping[str, Column], rows: Sequence[Row], known_names: Collection[str]
+) -> list[WarningText]:
     if header.layout.is_machine_made:
         return []
     taken = used_places(columns, rows) | header.ignored_places
@@ -41,7 +47,7 @@ def unused_columns(header: Header, columns: Mapping[str, Column], rows: Sequence
         if place in taken or text in derived or not any(cell_at(cells, place) for _, cells in rows):
             continue
         names.append(quoted(text) if text else f"column {place + 1}")
-        if doubt := next(_doubts(header, place, columns, rows), None):
+        if doubt := next(_doubts(header, place, columns, rows, known_names), None):
             ignoring = f"If it does not matter to the plan, give {option('ignore_column')} {quoted(text or place + 1)}."
             faults.append(Fault(doubt.cause, f"{doubt.remedy} {ignoring}", header.file, doubt.line or header.line))
     if faults:
@@ -50,7 +56,9 @@ def unused_columns(header: Header, columns: Mapping[str, Column], rows: Sequence
     return Harmless.UNUSED_COLUMN.notes(Fault(cause, "", header.file, header.line)) if names else []
 
 
-def _doubts(header: Header, place: int, columns: Mapping[str, Column], rows: Sequence[Row]) -> Iterator[Fault]:
+def _doubts(
+    header: Header, place: int, columns: Mapping[str, Column], rows: Sequence[Row], known_names: Collection[str]
+) -> Iterator[Fault]:
     text, layout = header.headings[place], header.layout
     for line, cells in rows:
         if CANCELLED.match(cell := cell_at(cells, place)):
@@ -67,7 +75,15 @@ def _doubts(header: Header, place: int, columns: Mapping[str, Column], rows: Seq
     absent = {spelling: name for spelling, name in layout.spellings.items() if name not in columns}
     if len(key) >= _SHORTEST_SLIP and (near := nearest_name(key, absent)):
         yield Fault(f"the heading {quoted(text)} is nearly {absent[near]}, but not quite", renaming(text, absent[near]))
-    if layout.states_wishes and (any(map(_OF_LIMITS.fullmatch, words)) or nearest_name(key, layout.optional)):
+    if not layout.words_of_limits:
+        return
+    for name, likeness in _LIKENESSES.items():
+        if name not in columns and name in (*layout.optional, *HELPERS) and likeness(_first_cell(rows, place)):
+            yield Fault(
+                f"the column {quoted(text)} seems to hold {name}, which tdrs would not read", renaming(text, name)
+            )
+    is_limit = any(_OF_LIMITS.fullmatch(word) or re.fullmatch(layout.words_of_limits, word) for word in words)
+    if is_limit or nearest_name(key, layout.optional) or _narrows(place, columns, rows, known_names):
         remedy = f"State the limit in a column that tdrs reads for {layout.name}; docs/files.md lists them."
         yield Fault(f"the column {quoted(text)} seems to state a limit, which tdrs would not keep", remedy)
 
@@ -77,3 +93,16 @@ def _adds_to(chosen: Column, place: int, rows: Sequence[Row], is_numeric: bool) 
     must_agree = is_numeric or chosen.heading.name in TIME_COLUMNS
     pairs = ((cell_at(cells, chosen.place), cell_at(cells, place)) for _, cells in rows)
     return any(other and other != own and (must_agree or not own) for own, other in pairs)
+
+
+def _first_cell(rows: Sequence[Row], place: int) -> str:
+    return next(cell for _, cells in rows if (cell := cell_at(cells, place)))
+
+
+def _narrows(place: int, columns: Mapping[str, Column], rows: Sequence[Row], known_names: Collection[str]) -> bool:
+    """Whether a cell names a spacecraft or an antenna that the rest of its row does not."""
+    return any(
+        (name := cell_at(cells, place)) in known_names
+        and not any(name in cell_at(cells, column.place) for column in columns.values())
+        for _, cells in rows
+    )

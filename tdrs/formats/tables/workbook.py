@@ -60,6 +60,7 @@ class Grid:
     struck: dict[int, set[int]] = field(default_factory=dict)
     hidden: Collection[int] = ()  # By hand. A filter only changes the view.
     comments: Mapping[int, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()  # What the workbook's other sheets say of its times and priorities.
 
 
 def is_workbook(data: bytes) -> bool:

@@ -9,7 +9,11 @@ from typing import Any
 from tdrs.formats.network import read_network
 from tdrs.formats.problem import Tables, equipped, horizon_of, problem_of
 from tdrs.formats.protection import USUAL_FILES
-from tdrs.formats.windows_record import WindowsRecord
+from tdrs.formats.tables.outages import OUTAGES
+from tdrs.formats.tables.quotas import QUOTAS
+from tdrs.formats.tables.sources import tables_in
+from tdrs.formats.tables.usable import USABLE
+from tdrs.formats.windows_record import WindowsRecord, require_same_views
 from tdrs.model.problem import Problem
 from tdrs.model.rules import rules_with
 from tdrs.model.time import Horizon
@@ -27,12 +31,18 @@ def lying_in(folder: Path, plan: Path | None = None) -> Options:
     found: dict[str, Any] = {}
     for role, name in USUAL_FILES.items():
         places = [folder / name, *([plan.parent / name] if plan and role in ("windows", "requests") else [])]
+        places += [(folder / name).with_suffix(".xlsx")] if role != "network" else []
         found[role] = next((path for path in places if os.path.lexists(path)), None)
     return Options(**found)
 
 
 def located(options: Options, folder: Path, plan: Path | None = None) -> Options:
-    return options.over(lying_in(folder, plan))
+    """With the usual files of the folder, and the other tables that the requests' workbook has sheets for."""
+    options = options.over(lying_in(folder, plan))
+    if not (options.requests and options.requests.suffix == ".xlsx" and options.requests.is_file()):
+        return options
+    sheets: dict[str, Any] = dict.fromkeys(tables_in(options.requests, (OUTAGES, USABLE, QUOTAS)), options.requests)
+    return options.over(Options(**sheets))
 
 
 def load(
@@ -55,6 +65,7 @@ def load(
         if horizon is None or options.given("day", "days"):
             horizon = horizon_of(windows, options.day, options.days, str(options.windows or ""))
         network = read_network(files["network"]) if "network" in files else None
+        require_same_views(record, network, options.windows)
         rules = rules_with(**options.given(*RULE_OPTIONS), retry_whole=retry_whole)
         windows, rules = equipped(windows, record, network, rules, skip_bad).noted_in(warnings)
         tables = Tables(*map(files.get, Tables._fields))
