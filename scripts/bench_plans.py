@@ -11,7 +11,7 @@ from measure import SHARED, command, generated, relay_day, table
 import tdrs
 from tdrs import Settings
 from tdrs.operations.changes import changes_between
-from tdrs.operations.fixed import history_of
+from tdrs.operations.repair.fixed import history_of
 
 SETS = ("short-200", "short-300", "short-500", "short-800", "mixed-150", "long-80")
 SEEDS = (0, 1, 2)

@@ -8,10 +8,10 @@ from json_shapes.base import Piece, Shape, Time
 from tdrs.model.quotas import QUOTA_COLUMNS
 from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, REQUEST_COLUMNS
 from tdrs.model.time import format_time
-from tdrs.operations.explain import MOST_REMEDIED
-from tdrs.operations.lapses import Cause
-from tdrs.operations.reasons import Reason
-from tdrs.operations.remedies import RemedyKind
+from tdrs.operations.explain.explanation import MOST_REMEDIED
+from tdrs.operations.explain.lapses import Cause
+from tdrs.operations.explain.reasons import Reason
+from tdrs.operations.explain.remedies import RemedyKind
 
 RequestRow = dict[Literal[*REQUEST_COLUMNS], str | float | bool]
 QuotaRow = dict[Literal[*QUOTA_COLUMNS], str | float]

@@ -9,7 +9,7 @@ from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_span, format_time
 from tdrs.model.windows import Window
-from tdrs.operations.losses import losses_from
+from tdrs.operations.repair.losses import losses_from
 from tdrs.project.open_plan import OpenPlan, table_rows
 from tdrs.project.service import Proposal, edits_after
 

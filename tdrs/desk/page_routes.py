@@ -13,7 +13,7 @@ from tdrs.model.bookings import number_of
 from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells
 from tdrs.model.requests import REQUEST_COLUMNS
-from tdrs.operations.move import lengths_for, places_for
+from tdrs.operations.moves.move import lengths_for, places_for
 from tdrs.project.edits.restoring import steps_in
 from tdrs.project.edits.tables import series_of_outage
 from tdrs.project.open_plan import clashes_in

@@ -9,8 +9,8 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.outcomes import Outcomes
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
-from tdrs.operations.locks import locked_by
-from tdrs.operations.move import breaches_of
+from tdrs.operations.moves.locks import locked_by
+from tdrs.operations.moves.move import breaches_of
 from tdrs.project.open_plan import OpenPlan, bookings_shown
 from tdrs.support import limits
 from tdrs.web.content import booking_content, plan_content, quota_content, request_content

@@ -15,8 +15,8 @@ from tdrs.model.plan import piece_as_dict
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
-from tdrs.operations.free import free_time
-from tdrs.operations.move import piece_of, places_for
+from tdrs.operations.moves.free import free_time
+from tdrs.operations.moves.move import piece_of, places_for
 from tdrs.project.desk_edits import row_named
 from tdrs.project.open_plan import table_rows
 from tdrs.project.shortcuts import explain_in

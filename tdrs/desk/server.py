@@ -20,7 +20,7 @@ from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
 from tdrs.desk.guard import MODULES_PATH, Guard, policy_for
 from tdrs.desk.schemas import Objection, Refusal
-from tdrs.operations.move import MoveRefused
+from tdrs.operations.moves.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.versions import Conflict
 from tdrs.support.errors import Fault, InputError, option, refusal, require_between

@@ -76,19 +76,7 @@ class FrozenDict(Frozen, dict[str, Value]):
 
 
 class FrozenTable(Frozen, Table[Row]):
-    """It equals a tuple of the same rows too, since a problem takes either."""
-
-    def __eq__(self, other: object) -> bool:
-        return list.__eq__(self, list(other) if isinstance(other, tuple) else other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __add__(self, other: Iterable[Any]) -> list[Any]:
-        return [*self, *other]
-
-    def __radd__(self, other: Iterable[Any]) -> list[Any]:
-        return [*other, *self]
+    pass
 
 
 def short_repr(rows: Sequence[object]) -> str:

@@ -239,12 +239,6 @@ class Windows(Sequence[Window]):
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Sequence) and len(self) == len(other) and list(self) == list(other))
 
-    def __add__(self, other: Iterable[Window]) -> list[Window]:
-        return [*self, *other]
-
-    def __radd__(self, other: Iterable[Window]) -> list[Window]:
-        return [*other, *self]
-
     def __repr__(self) -> str:
         return short_repr(self)
 
@@ -289,8 +283,8 @@ def require_one_relay(antenna: str, relay: str, other: str) -> None:
         raise refusal(cause, f"Give each antenna its own name, such as {quoted(f'{relay}/{antenna}')}.")
 
 
-class WindowStream(Generator[Window, None, None]):
-    """A generator of `Window`, which can be consumed once.
+class WindowStream(Iterator[Window]):
+    """An iterator of `Window`, which can be consumed once.
 
     The windows are computed a block at a time, so they need never all be in memory.
 
@@ -302,15 +296,15 @@ class WindowStream(Generator[Window, None, None]):
         self._blocks = blocks
         self._rows: Iterator[Window] = iter(())
 
-    def send(self, value: None) -> Window:
+    def __next__(self) -> Window:
         while (row := next(self._rows, None)) is None:
             self._rows = iter(next(self._blocks))
         return row
 
-    def throw(self, kind: Any, value: Any = None, trace: Any = None) -> Window:
+    def close(self) -> None:
+        """Stop the workers that compute it."""
         self._rows = iter(())
         self._blocks.close()
-        return super().throw(kind, value, trace)
 
     def blocks(self) -> Iterator[Windows]:
         """Take all that is left."""

@@ -19,7 +19,7 @@ from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.time import DAY_S, Horizon, Moment, as_duration_s, as_now_s
-from tdrs.operations.reasons import Diagnoser
+from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.support.errors import Fault, InputError, option, refusal, require_choice, warn
 from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.wording import quoted, suggestion

@@ -12,7 +12,7 @@ from tdrs.model.credit import serves
 from tdrs.model.plan import Piece, Pieces, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.operations.locks import Lock
+from tdrs.operations.moves.locks import Lock
 from tdrs.project.desk_edits import Edits
 from tdrs.project.inputs.geometry import own_names, sky_for
 from tdrs.project.inputs.options import Options

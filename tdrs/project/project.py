@@ -17,7 +17,7 @@ from tdrs.model.bookings import Booking
 from tdrs.model.names import as_names
 from tdrs.model.tables import Table
 from tdrs.model.time import DAY_S, Moment, as_now_s, day_of
-from tdrs.operations.replan import Revision
+from tdrs.operations.repair.replan import Revision
 from tdrs.project.clock import real_time_s
 from tdrs.project.differences import Difference, difference
 from tdrs.project.edits.answers import Answer

@@ -16,7 +16,7 @@ from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.readings import Reading
 from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
-from tdrs.operations.locks import Lock
+from tdrs.operations.moves.locks import Lock
 from tdrs.project.carried import Carried
 from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
 from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for

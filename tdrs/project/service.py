@@ -12,12 +12,12 @@ from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.plan import Piece
 from tdrs.model.time import format_time
-from tdrs.operations.breaches import without_breaches
-from tdrs.operations.causes import Causes
 from tdrs.operations.changes import Changes, changes_between
-from tdrs.operations.locks import locked_by
-from tdrs.operations.losses import Loss, losses_from
-from tdrs.operations.replan import Revision
+from tdrs.operations.moves.locks import locked_by
+from tdrs.operations.repair.breaches import without_breaches
+from tdrs.operations.repair.causes import Causes
+from tdrs.operations.repair.losses import Loss, losses_from
+from tdrs.operations.repair.replan import Revision
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.deriving import derived, with_customers
 from tdrs.project.desk_edits import Edits, parse_edits

@@ -12,10 +12,10 @@ from tdrs.formats.text import StrPath
 from tdrs.model.bookings import number_of
 from tdrs.model.plan import Piece
 from tdrs.model.time import Moment, day_of
-from tdrs.operations.explain import Explanation, explain
+from tdrs.operations.explain.explanation import Explanation, explain
 from tdrs.operations.export import export_plan
-from tdrs.operations.locks import Lock
-from tdrs.operations.replan import Revision
+from tdrs.operations.moves.locks import Lock
+from tdrs.operations.repair.replan import Revision
 from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair, one_or_more

@@ -1,7 +1,5 @@
-from .adjusting import adjust as adjust
 from .passes.screening import Screen as Screen
 from .passes.screening import screening as screening
-from .repairing import repair as repair
 from .result import Result as Result
 from .settings import ALGORITHMS as ALGORITHMS
 from .settings import Algorithm as Algorithm
@@ -14,3 +12,4 @@ from .situation import free_beside as free_beside
 from .situation import in_time_for_its_need as in_time_for_its_need
 from .solver import prepare_search as prepare_search
 from .solver import solve as solve
+from .solver import solved as solved

@@ -25,7 +25,7 @@ from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
 from tdrs.scheduling.spacing import space_out
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import Fault, InputError
+from tdrs.support.errors import Fault, InputError, warn
 from tdrs.support.progress import Progress, silent
 from tdrs.support.wording import quoted
 
@@ -54,6 +54,13 @@ def solve(
     Raises:
         InputError: The plan of your own algorithm breaks a rule.
     """
+    result = solved(problem, settings, progress, budget)
+    warn(result.warnings)
+    return result
+
+
+def solved(problem: Problem, settings: Settings | None, progress: Progress, budget: Budget | None) -> Result:
+    """The same, with its warnings only in the result."""
     context = SolveContext(problem, settings, budget, progress)
     with stopped_by_signals(context.budget, signal.SIGINT):
         context.report("Planning", 0)

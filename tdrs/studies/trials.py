@@ -12,7 +12,7 @@ from tdrs.model.objectives import OBJECTIVES, Rank
 from tdrs.model.plan import Plan
 from tdrs.model.problem import Problem
 from tdrs.model.time import DAY_S, Horizon
-from tdrs.operations.replan import replan
+from tdrs.operations.repair.replan import replan
 from tdrs.scheduling import Result, Settings, solve
 from tdrs.support import limits
 

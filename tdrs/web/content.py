@@ -19,7 +19,7 @@ from tdrs.model.requests import Request
 from tdrs.model.series import series_of
 from tdrs.model.spans import common
 from tdrs.model.time import format_duration
-from tdrs.operations.explain import Explanation
+from tdrs.operations.explain.explanation import Explanation
 from tdrs.support.wording import listed
 from tdrs.web.payload import AnswerData, LinkData, NeedData, PieceData, PlanData, QuotaData, RequestData, ViewData
 

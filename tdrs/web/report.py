@@ -18,9 +18,9 @@ from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quotas
 from tdrs.model.requests import Request, Requests
 from tdrs.model.time import Moment, as_now_s, format_span, format_time, whole_time_s
-from tdrs.operations.explain import explanation_of
+from tdrs.operations.explain.explanation import explanation_of
+from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.export import requests_of
-from tdrs.operations.reasons import Diagnoser
 from tdrs.support import limits
 from tdrs.support.errors import option, refusal
 from tdrs.support.wording import quoted, suggestion

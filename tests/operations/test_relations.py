@@ -9,8 +9,8 @@ import tdrs
 from tdrs import InputError, Quota, Settings
 from tdrs.model.plan import without
 from tdrs.model.requests import with_replaced
-from tdrs.operations.breaches import without_breaches
-from tdrs.operations.move import places_for, with_moved
+from tdrs.operations.moves.move import places_for, with_moved
+from tdrs.operations.repair.breaches import without_breaches
 from tests.support import (
     OBJECTIVES,
     T0,

@@ -8,7 +8,7 @@ None of them is ever edited.
 
 import json
 import shutil
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -107,20 +107,6 @@ def test_a_stored_experiment_is_not_run_again():
     tdrs.run_experiment("experiment", quick=True, seeds=1, workers=1, progress=lambda stage, *_: stages.add(stage))
     assert stages == {"Drawing"}
     assert Path("experiment/results.csv").read_bytes() == before
-
-
-@pytest.mark.usefixtures("stored")
-def test_a_program_that_treats_tables_as_lists_and_records_as_dataclasses():
-    windows, requests = tdrs.read_windows("windows.csv"), tdrs.read_requests("requests.csv")
-    windows.sort(key=lambda window: window.start_s)
-    requests.append(replace(requests[0], id="again"))
-    problem = tdrs.Problem(windows, requests, tdrs.Horizon.of_days("2019-05-15"))
-    assert (problem.windows, problem.requests, problem.outages) == (windows, requests, ())
-    fewer = replace(problem, windows=problem.windows[1:] + windows[:1], requests=problem.requests[1:] + requests[:1])
-    result = tdrs.solve(fewer)
-    result.plan.pop()
-    assert asdict(tdrs.check_plan(fewer, result.plan)).keys() >= {"violations", "history"}
-    assert json.dumps(result.as_dict())
 
 
 def test_a_stored_project_opens_whole_and_goes_on(tdrs_cli, folder):

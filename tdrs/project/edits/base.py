@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from tdrs.model.bookings import Booking, booking_id, number_of
 from tdrs.model.plan import Piece
-from tdrs.operations.move import piece_of
+from tdrs.operations.moves.move import piece_of
 from tdrs.project.ledger import Ledger
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.opening import Opener

@@ -7,10 +7,10 @@ from tdrs.model.bookings import Booking
 from tdrs.model.plan import Piece, shared_pieces, without
 from tdrs.model.requests import Request
 from tdrs.model.time import Moment, require_in_order, whole_time_s
-from tdrs.operations.locks import Lock, locked_by
-from tdrs.operations.move import require_to_come, with_moved
-from tdrs.operations.passes import filling_its_pass
-from tdrs.operations.remedies import Remedy
+from tdrs.operations.explain.remedies import Remedy
+from tdrs.operations.moves.locks import Lock, locked_by
+from tdrs.operations.moves.move import require_to_come, with_moved
+from tdrs.operations.moves.passes import filling_its_pass
 from tdrs.project.clock import has_begun
 from tdrs.project.deriving import derived
 from tdrs.project.desk_edits import row_named

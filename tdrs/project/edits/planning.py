@@ -9,10 +9,10 @@ from typing import Any
 from tdrs.formats.protection import CONFIG
 from tdrs.model.plan import Plan, by_request, union, without
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span
-from tdrs.operations.fixed import aligning, before_all_s, impossible_locks, promised
-from tdrs.operations.locks import Lock, locked_by
-from tdrs.operations.passes import with_locked_passes_followed
-from tdrs.operations.replan import Terms, repaired
+from tdrs.operations.moves.locks import Lock, locked_by
+from tdrs.operations.moves.passes import with_locked_passes_followed
+from tdrs.operations.repair.fixed import aligning, before_all_s, impossible_locks, promised
+from tdrs.operations.repair.replan import Terms, repaired
 from tdrs.project.clock import now_in_project, real_time_s
 from tdrs.project.edits.base import Context, Draft, Edit, booking_named
 from tdrs.project.fingerprints import fingerprint

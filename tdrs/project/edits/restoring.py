@@ -14,8 +14,8 @@ from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import Booking, in_booking_order, number_of
 from tdrs.model.plan import Piece
 from tdrs.model.time import day_of, format_time
-from tdrs.operations.fixed import aligning
-from tdrs.operations.locks import locked_by
+from tdrs.operations.moves.locks import locked_by
+from tdrs.operations.repair.fixed import aligning
 from tdrs.project.clock import has_begun, now_in_project
 from tdrs.project.desk_edits import Edits
 from tdrs.project.edits.base import Context, Draft, Edit, ledger_of

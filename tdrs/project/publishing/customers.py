@@ -11,8 +11,8 @@ from tdrs.formats.output import table_bytes
 from tdrs.model.antennas import members
 from tdrs.model.tables import transposed
 from tdrs.operations.changes import COLUMNS, Changes
+from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.export import rendered
-from tdrs.operations.reasons import Diagnoser
 from tdrs.project.open_plan import OpenPlan
 from tdrs.project.publishing.notices import News
 from tdrs.project.store.sent import Issue, Recipient

@@ -6,7 +6,7 @@ from dataclasses import replace
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import Span, common
-from tdrs.operations.locks import Lock, locked_by
+from tdrs.operations.moves.locks import Lock, locked_by
 
 
 def passes_of(problem: Problem, piece: Piece) -> list[Span]:

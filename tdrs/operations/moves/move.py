@@ -14,7 +14,7 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
-from tdrs.operations.wording import brief_cause, where
+from tdrs.operations.moves.wording import brief_cause, where
 from tdrs.scheduling import free_beside, in_time_for_its_need
 from tdrs.support.errors import Fault, InputError, option, refusal
 from tdrs.support.wording import quoted, suggestion

@@ -13,14 +13,16 @@ from tdrs.model.problem import Problem
 from tdrs.model.series import named_by
 from tdrs.model.time import Moment, as_time_s
 from tdrs.operations.changes import Changes, changes_between
-from tdrs.operations.fixed import aligning, history_of, promised, with_locks
-from tdrs.operations.forcing import Forcing
-from tdrs.operations.lengthening import lengthened, open_ended, with_passes_completed
-from tdrs.operations.locks import Lock, locked_by, with_leaders
-from tdrs.operations.passes import with_locked_passes_followed
-from tdrs.scheduling import Result, Settings, adjust, repair
+from tdrs.operations.moves.locks import Lock, locked_by, with_leaders
+from tdrs.operations.moves.passes import with_locked_passes_followed
+from tdrs.operations.repair.adjusting import adjust
+from tdrs.operations.repair.fixed import aligning, history_of, promised, with_locks
+from tdrs.operations.repair.forcing import Forcing
+from tdrs.operations.repair.lengthening import lengthened, open_ended, with_passes_completed
+from tdrs.operations.repair.solving import repair
+from tdrs.scheduling import Result, Settings
 from tdrs.support.budget import Budget
-from tdrs.support.errors import option, refusal
+from tdrs.support.errors import option, refusal, warn
 from tdrs.support.progress import Progress, silent
 from tdrs.support.wording import quoted, suggestion
 
@@ -116,6 +118,7 @@ def replan(
         force=[force] if isinstance(force, str) else list(force),
     )
     result = repaired(problem, followed, now, settings or Settings(), terms, progress, budget)
+    warn(result.warnings)
     return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now))
 
 

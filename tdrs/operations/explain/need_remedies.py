@@ -9,9 +9,9 @@ from tdrs.model.needs import allowance_s
 from tdrs.model.plan import Piece, in_time_order, without
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import format_duration, format_exactly
-from tdrs.operations.lapses import Lapse, NeedInHand
-from tdrs.operations.lifting import Lifted
-from tdrs.operations.remedies import Remedy, RemedyKind, least_that_works
+from tdrs.operations.explain.lapses import Lapse, NeedInHand
+from tdrs.operations.explain.limits import Lifted
+from tdrs.operations.explain.remedies import Remedy, RemedyKind, least_that_works
 from tdrs.support import limits
 from tdrs.support.wording import listed
 

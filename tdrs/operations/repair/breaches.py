@@ -6,8 +6,8 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
-from tdrs.operations.fixed import before_all_s, history_of, promised
-from tdrs.scheduling import adjust
+from tdrs.operations.repair.adjusting import adjust
+from tdrs.operations.repair.fixed import before_all_s, history_of, promised
 from tdrs.support.errors import refusal
 
 

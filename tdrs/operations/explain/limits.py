@@ -19,8 +19,8 @@ from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span, gaps_between, merged
 from tdrs.model.time import format_exactly
-from tdrs.operations.remedies import Remedy, least_that_works
-from tdrs.operations.wording import where
+from tdrs.operations.explain.remedies import Remedy, least_that_works
+from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
 

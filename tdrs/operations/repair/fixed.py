@@ -9,7 +9,7 @@ from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common, merged
-from tdrs.operations.locks import Lock, Locked, locked_by, with_leaders
+from tdrs.operations.moves.locks import Lock, Locked, locked_by, with_leaders
 from tdrs.support import limits
 from tdrs.support.errors import Fault, InputError, option, refusal
 from tdrs.support.wording import quoted, suggestion

@@ -20,8 +20,8 @@ from tdrs.model.requests import ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import total_s
 from tdrs.model.time import format_duration, format_exactly, format_span, format_time
 from tdrs.model.usable import Usables
-from tdrs.operations.lifting import Lifted, without_limits
-from tdrs.operations.wording import where
+from tdrs.operations.explain.limits import Lifted, without_limits
+from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed, quoted
 

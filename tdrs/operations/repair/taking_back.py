@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from tdrs.evaluate.needs import TOLERANCE_S, measure_need
 from tdrs.model.plan import Piece, Plan, in_time_order, requests_that_differ, without
 from tdrs.model.problem import Problem
-from tdrs.operations.move import breaches_of
+from tdrs.operations.moves.move import breaches_of
 
 
 @dataclass(frozen=True)

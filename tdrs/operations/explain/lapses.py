@@ -17,7 +17,7 @@ from tdrs.model.quotas import Quota
 from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
 from tdrs.model.spans import Span, common, gaps_between, merged
 from tdrs.model.time import format_duration, format_span, format_time
-from tdrs.operations.reasons import Diagnoser
+from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
 

@@ -20,12 +20,13 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import with_replaced
 from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import HOUR_S
-from tdrs.operations.fixed import aligning, promised
-from tdrs.operations.locks import Locked
-from tdrs.operations.reasons import Diagnoser
-from tdrs.operations.remedies import least_that_works
-from tdrs.operations.taking_back import TakingBack
-from tdrs.scheduling import Settings, repair
+from tdrs.operations.explain.reasons import Diagnoser
+from tdrs.operations.explain.remedies import least_that_works
+from tdrs.operations.moves.locks import Locked
+from tdrs.operations.repair.fixed import aligning, promised
+from tdrs.operations.repair.solving import repair
+from tdrs.operations.repair.taking_back import TakingBack
+from tdrs.scheduling import Settings
 from tdrs.support import limits
 from tdrs.support.budget import Budget
 from tdrs.support.errors import refusal

@@ -10,10 +10,10 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request, stands_for_many
 from tdrs.model.series import named_by, series_of
 from tdrs.model.time import Moment, as_now_s
-from tdrs.operations.lapses import Lapse, NeedInHand, lapses_of
-from tdrs.operations.need_remedies import remedies_for_need
-from tdrs.operations.reasons import Diagnoser, Reason
-from tdrs.operations.remedies import Remedy, remedies_for
+from tdrs.operations.explain.lapses import Lapse, NeedInHand, lapses_of
+from tdrs.operations.explain.need_remedies import remedies_for_need
+from tdrs.operations.explain.reasons import Diagnoser, Reason
+from tdrs.operations.explain.remedies import Remedy, remedies_for
 from tdrs.support.errors import refusal, warn
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted, suggestion

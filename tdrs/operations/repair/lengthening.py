@@ -11,7 +11,7 @@ from tdrs.model.needs import span_of
 from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
-from tdrs.operations.passes import passes_of
+from tdrs.operations.moves.passes import passes_of
 from tdrs.scheduling import free_beside
 
 

@@ -9,7 +9,7 @@ from tdrs.model.plan import Piece, piece_as_dict, service_s
 from tdrs.model.quotas import QUOTA_COLUMNS, Quota
 from tdrs.model.requests import REQUEST_COLUMNS, Request
 from tdrs.model.time import format_exactly, format_span, format_time
-from tdrs.operations.wording import where
+from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 
 WIDENING_TRIALS = 12  # For each end of the window.

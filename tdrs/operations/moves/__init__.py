@@ -1,0 +1,1 @@
+"""What a planner does by hand: find free time, move a piece, and lock it."""
