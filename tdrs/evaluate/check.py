@@ -24,10 +24,11 @@ from tdrs.evaluate.findings import (
 )
 from tdrs.model.antennas import members
 from tdrs.model.needs import is_too_slow
-from tdrs.model.outages import spacecraft_of
+from tdrs.model.outages import SingleOutage, spacecraft_of, when_down
 from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.model.rules import ORBIT_DRIFT_S
 from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import Moment, as_now_s, format_exactly, format_span
 from tdrs.support.wording import quoted
@@ -67,6 +68,7 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         _inside_usable,
         _within_channels,
         _clear_of_outages,
+        _clear_of_refusals,
         _all_or_nothing,
         _whole_contacts,
         _within_links,
@@ -77,9 +79,28 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         within_quotas,
     )
     found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
+    if problem.rules.past_is_fact and now is not None:
+        found = [one._replace(is_past=one.is_past or _is_recorded(problem, one.finding, now)) for one in found]
     return Verdict(
         violations=tuple(one.finding for one in found if not one.is_past),
         history=tuple(one.finding for one in found if one.is_past),
+    )
+
+
+def _is_recorded(problem: Problem, finding: Finding, now_s: int) -> bool:
+    """Whether it is about what has happened, or about a pass whose rise new orbits have moved across now."""
+    last = max(finding.pieces, key=lambda piece: piece.start_s)
+    if last.end_s <= last.start_s:
+        return False
+    if last.start_s < now_s and (len(finding.pieces) > 1 or last.end_s <= now_s):
+        return True
+    if finding.rule not in (INSIDE_WINDOWS, WHOLE_PASSES):
+        return False
+    rows = problem.windows.rows_by_view(last.spacecraft, last.request).get(problem.equipment.aperture(last.antenna))
+    return any(
+        min(rise_s, last.start_s) < now_s and abs(rise_s - last.start_s) <= ORBIT_DRIFT_S and last.end_s <= set_s
+        for rise_s, set_s in (() if rows is None else problem.windows.merged_spans(rows))
+        if last.start_s < now_s or finding.rule == WHOLE_PASSES
     )
 
 
@@ -176,8 +197,18 @@ def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[Dep
 
 def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 2: an antenna is not held at all in an outage, nor for a spacecraft in an outage of its own."""
+    return _clear_of(problem.outages, "outage", problem, plan, now_s)
+
+
+def _clear_of_refusals(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
+    return _clear_of(problem.refusals, "refused pass", problem, plan, now_s)
+
+
+def _clear_of(
+    closures: Iterable[SingleOutage], called: str, problem: Problem, plan: Plan, now_s: float
+) -> Iterator[Departure]:
     spans = defaultdict(list)
-    for outage in problem.outages:
+    for outage in closures:
         spans[outage.antenna, spacecraft_of(outage)].append((outage.start_s, outage.end_s))
     down_by_key = {key: merged(own) for key, own in spans.items()}
     for antenna, holds in _holds_by_antenna(problem, plan).items() if spans else ():
@@ -187,7 +218,7 @@ def _clear_of_outages(problem: Problem, plan: Plan, now_s: float) -> Iterator[De
                 first = bisect_right(down, from_s, key=lambda span: span[1])
                 if hit := down[first : bisect_left(down, until_s, key=lambda span: span[0])]:
                     whose = f"{quoted(antenna)} for {quoted(spacecraft)}" if spacecraft else quoted(antenna)
-                    cause = f"overlaps, with its overheads, the outage of {whose}, {format_span(*hit[-1])}"
+                    cause = f"overlaps, with its overheads, the {called} of {whose}, {when_down(*hit[-1])}"
                     is_past = piece.start_s < now_s and min(piece.end_s, hit[-1][1]) <= now_s
                     yield about(CHANNELS, piece, cause, is_past)
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from tdrs.model.antennas import members
@@ -23,9 +24,15 @@ class Costs(NamedTuple):
 
 
 def price_on(rules: Rules, antenna: str, piece: Piece) -> float:
-    """What one single antenna charges for a piece."""
+    """What one single antenna charges for a piece. The antennas of an array share a price that was recorded."""
+    if piece.terms:
+        return piece.terms.price(piece.length_s) / len(members(piece.antenna))
     minutes = math.ceil(piece.length_s / SECONDS_PER_MINUTE)
     return rules.antenna_price_per_contact.get(antenna, 0) + minutes * rules.antenna_price_per_min.get(antenna, 0)
+
+
+def _priced(rules: Rules, pieces: Iterable[Piece]) -> Iterable[Piece]:
+    return pieces if rules.has_prices else (piece for piece in pieces if piece.terms)
 
 
 def in_horizon(problem: Problem, plan: Iterable[Piece]) -> list[Piece]:
@@ -35,18 +42,19 @@ def in_horizon(problem: Problem, plan: Iterable[Piece]) -> list[Piece]:
 
 def cost_of(rules: Rules, pieces: Iterable[Piece]) -> float:
     """Each antenna of an array charges its own price."""
-    if not rules.has_prices:
-        return 0
-    return _total(price_on(rules, antenna, piece) for piece in pieces for antenna in members(piece.antenna))
+    return _total(
+        price_on(rules, antenna, piece) for piece in _priced(rules, pieces) for antenna in members(piece.antenna)
+    )
 
 
 def costs_of(problem: Problem, pieces: Iterable[Piece]) -> Costs:
     providers, stations, spacecraft = (defaultdict[str, list[float]](list) for _ in Costs._fields)
-    for piece in pieces if problem.rules.has_prices else ():
+    for piece in _priced(problem.rules, pieces):
         for antenna in members(piece.antenna):
             if price := price_on(problem.rules, antenna, piece):
-                providers[problem.rules.antenna_provider.get(antenna, "")].append(price)
-                stations[problem.equipment.aperture(antenna).relay].append(price)
+                terms = piece.terms or problem.terms_of(replace(piece, antenna=antenna))
+                providers["+".join(terms.providers)].append(price)
+                stations[terms.site].append(price)
                 spacecraft[piece.spacecraft].append(price)
     return Costs(*map(_dearest_first, (providers, stations, spacecraft)))
 

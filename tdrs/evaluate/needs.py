@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from tdrs.model.demands import MEGABITS_PER_GIGABIT, Recorder
-from tdrs.model.needs import cycle_s, is_too_slow, link_mbps, span_of
+from tdrs.model.needs import cycle_s, piece_mbps, span_of
 from tdrs.model.plan import Piece, in_time_order
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading, readings_within
@@ -86,6 +86,10 @@ class _Contact(NamedTuple):
     end_s: int
     rate_mbps: float
 
+    @property
+    def most_gbit(self) -> float:
+        return (self.end_s - self.start_s) * self.rate_mbps / MEGABITS_PER_GIGABIT
+
 
 class _Course(NamedTuple):
     """The spans with no contact in which a recorder is `full`, or its data `late`; and the corners of its level."""
@@ -150,8 +154,9 @@ def _contacts(need: Request, rules: Rules, pieces: Iterable[Piece], span: Span) 
     contacts, reached_s = [], zero_s
     for piece in in_time_order(pieces):
         start_s, end_s = max(piece.start_s + need.handover_s, reached_s), min(piece.end_s, last_s)
-        if start_s < end_s and piece.spacecraft == need.spacecraft and not is_too_slow(need, rules, piece.antenna):
-            contacts.append(_Contact(start_s - zero_s, end_s - zero_s, link_mbps(need, rules, piece.antenna)))
+        rate_mbps = piece_mbps(need, rules, piece)
+        if start_s < end_s and piece.spacecraft == need.spacecraft and rate_mbps > (need.data_mbps or 0):
+            contacts.append(_Contact(start_s - zero_s, end_s - zero_s, rate_mbps))
             reached_s = end_s
     return contacts
 
@@ -166,34 +171,44 @@ def _known_levels(problem: Problem, need: Request) -> dict[int, float]:
 def _follow_readings(
     recorder: Recorder, contacts: Sequence[_Contact], span_s: int, known_gbit: Mapping[int, float]
 ) -> _Course:
-    """Each known level starts it anew."""
-    course = _Course([], [], [])
-    for from_s, until_s in pairwise((*known_gbit, span_s)):
+    """Each known level starts it anew, and limits what it can have held before."""
+    course, ceiling_gbit, parts = _Course([], [], []), math.inf, []
+    for from_s, until_s in reversed(list(pairwise((*known_gbit, span_s)))):
         inside = [
             _Contact(max(one.start_s, from_s), min(one.end_s, until_s), one.rate_mbps)
             for one in contacts
             if one.start_s < until_s and from_s < one.end_s
         ]
-        for whole, part in zip(
-            course, _follow_recorder(recorder, inside, (from_s, known_gbit[from_s]), until_s), strict=True
-        ):
-            whole += part
+        parts.append(_follow_recorder(recorder, inside, (from_s, known_gbit[from_s]), until_s, ceiling_gbit))
+        ceiling_gbit = known_gbit[from_s]
+    for part in reversed(parts):
+        for whole, spans in zip(course, part, strict=True):
+            whole += spans
     return course
 
 
 def _follow_recorder(
-    recorder: Recorder, contacts: Sequence[_Contact], first_level: tuple[float, float], until_s: int
+    recorder: Recorder,
+    contacts: Sequence[_Contact],
+    first_level: tuple[float, float],
+    until_s: int,
+    read_gbit: float = math.inf,
 ) -> _Course:
+    """If it was read at the end, it never held more than that reading and all that its later contacts could send."""
     size_gbit, filling_gbit_s = recorder.size_gbit, recorder.data_mbps / MEGABITS_PER_GIGABIT
     full, late, levels = course = _Course([], [], [first_level])
-    for start_s, end_s, rate_mbps in [*contacts, _Contact(until_s, until_s, math.inf)]:
+    ceilings_gbit = accumulate((one.most_gbit for one in reversed(contacts)), initial=read_gbit)
+    for (start_s, end_s, rate_mbps), ceiling_gbit in zip(
+        [*contacts, _Contact(until_s, until_s, math.inf)], reversed(list(ceilings_gbit)), strict=True
+    ):
         since_s, level_gbit = levels[-1]
-        if recorder.allowance_s < recorder.filling_s(size_gbit):
+        most_gbit = min(size_gbit, ceiling_gbit)
+        if recorder.allowance_s < recorder.filling_s(most_gbit):
             late.append((since_s + max(0, recorder.allowance_s - recorder.filling_s(level_gbit)), start_s))
-        if (full_s := since_s + max(0, size_gbit - level_gbit) / filling_gbit_s) < start_s:
-            full.append((full_s, start_s))
-            levels.append((full_s, size_gbit))
-        level_gbit = min(size_gbit, level_gbit + (start_s - since_s) * filling_gbit_s)
+        if (full_s := since_s + max(0, most_gbit - level_gbit) / filling_gbit_s) < start_s:
+            full += [(full_s, start_s)] if most_gbit == size_gbit else []
+            levels.append((full_s, most_gbit))
+        level_gbit = min(most_gbit, level_gbit + (start_s - since_s) * filling_gbit_s)
         levels.append((start_s, level_gbit))
         if start_s < end_s:
             draining_gbit_s = rate_mbps / MEGABITS_PER_GIGABIT - filling_gbit_s

@@ -96,8 +96,7 @@ def use_of(rules: Rules, pieces: Plan) -> QuotaUse:
 
 
 def _customer_of(problem: Problem, piece: Piece) -> str:
-    request = problem.request_by_id.get(piece.request)
-    return request.published_to if request else ""
+    return (piece.terms or problem.terms_of(piece)).customer
 
 
 def accounts_of(problem: Problem, plan: Plan, requests: Sequence[Request], pieces: Plan) -> list[QuotaAccount]:

@@ -16,6 +16,7 @@ from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import windows_in, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
+from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quotas, QuotaUse
 from tdrs.model.readings import Reading
@@ -45,6 +46,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "rules": asdict(problem.rules),
         "usable": bool(problem.usable),
         "quotas_used": {name: use._asdict() for name, use in problem.quotas_used.items()} if problem.quotas else None,
+        "refusals": [list(one) for one in problem.refusals],
         "readings": [[need, format_time(time_s), stored_gbit] for need, time_s, stored_gbit in problem.readings],
     }
     writers: dict[str, Callable[[Path], object]] = {
@@ -94,7 +96,9 @@ def read_problem(folder: StrPath) -> Problem:
     usable = read_usable(source / "usable.csv") if manifest.has_usable else Usables()
     quotas = Quotas() if manifest.quotas_used is None else read_quotas(source / "quotas.csv")
     state: dict[str, Any] = {"readings": manifest.readings, "quotas": quotas, "quotas_used": manifest.quotas_used}
-    return Problem(windows, requests, manifest.horizon, outages, manifest.rules, usable, **state)
+    return Problem(
+        windows, requests, manifest.horizon, outages, manifest.rules, usable, refusals=manifest.refusals, **state
+    )
 
 
 class _Manifest(NamedTuple):
@@ -103,6 +107,7 @@ class _Manifest(NamedTuple):
     has_usable: bool = False
     readings: Sequence[Reading] = ()
     quotas_used: Mapping[str, QuotaUse] | None = None  # None if there is no table of quotas.
+    refusals: Sequence[SpacecraftOutage] = ()
 
 
 def _read_manifest(path: Path) -> _Manifest:
@@ -110,4 +115,6 @@ def _read_manifest(path: Path) -> _Manifest:
         readings = [Reading(*row) for row in content.get("readings", ())]
         used = content.get("quotas_used")
         used = used and {name: QuotaUse(**use) for name, use in used.items()}
-        return _Manifest(Horizon(*content["horizon"]), Rules(**content["rules"]), content["usable"], readings, used)
+        refusals = [SpacecraftOutage(*row) for row in content.get("refusals", ())]
+        horizon, rules = Horizon(*content["horizon"]), Rules(**content["rules"])
+        return _Manifest(horizon, rules, content["usable"], readings, used, refusals)

@@ -8,13 +8,15 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal, get_args
 
-from tdrs.model.plan import Piece, Plan
+from tdrs.model.antennas import relay_in
+from tdrs.model.plan import Piece, Plan, Terms
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table, transposed
 from tdrs.model.time import format_time
 
 BookingState = Literal["planned", "agreed", "flown", "failed", "cancelled"]
 STATES: tuple[BookingState, ...] = get_args(BookingState)
+UNKNOWN_TERMS = Terms(customer="", site="")  # Until the tables have been read for a booking.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,17 +30,18 @@ class Booking:
         antenna: The antenna.
         start_s: The start as booked, in Unix seconds.
         end_s: The end as booked, even if it failed before then.
-        customer: The customer to whom it is published.
         failed_from_s: The time from which it delivered nothing, if it failed.
         refused_pass: If it was refused, the span in which its spacecraft is kept off its site.
         history: Its changes, oldest first. `Project.bookings` fills this in.
 
     Members:
-        state, piece
+        state, piece, customer, provider, price
 
     Internal:
-        is_agreed: Whether it is marked as agreed.
-        is_cancelled: Whether it is cancelled.
+        is_dropped: Whether the planner has taken it out.
+        follows_orbit: Whether its last move was only to keep up with new orbits.
+        terms: What the tables said of it when it began, or say now if it has not.
+        is_agreed: Whether an agreement covers it. Like its failure and its refusal, that follows from the facts.
         uid: Its name in calendars.
         has_ended: Whether its end has passed. This is filled in where bookings are listed.
     """
@@ -49,9 +52,10 @@ class Booking:
     antenna: str
     start_s: int
     end_s: int
-    customer: str = ""
+    is_dropped: bool = False
+    follows_orbit: bool = False
+    terms: Terms = UNKNOWN_TERMS
     is_agreed: bool = False
-    is_cancelled: bool = False
     failed_from_s: int | None = None
     refused_pass: Span | None = None
     uid: str = field(default="", repr=False)
@@ -68,6 +72,34 @@ class Booking:
         if self.has_ended:
             return "flown"
         return "agreed" if self.is_agreed else "planned"
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.is_dropped or self.refused_pass is not None
+
+    @property
+    def customer(self) -> str:
+        """The customer to whom it is published."""
+        return self.terms.customer
+
+    @property
+    def provider(self) -> str:
+        """Who runs its antenna. It is empty if nobody is named."""
+        return "+".join(self.terms.providers)
+
+    @property
+    def site(self) -> str:
+        return self.terms.site or relay_in(self.antenna)
+
+    @property
+    def price(self) -> float:
+        """The price of what it delivers, at the rates at which it was agreed or flown."""
+        return self.terms.price(self.piece.length_s) if self.piece else 0
+
+    @property
+    def booked(self) -> Piece:
+        """Its place, whatever has become of it."""
+        return Piece(self.request, self.spacecraft, self.antenna, self.start_s, self.end_s)
 
     @cached_property
     def piece(self) -> Piece | None:
@@ -93,6 +125,8 @@ class Booking:
             "request": self.request,
             "spacecraft": self.spacecraft,
             "customer": self.customer,
+            "provider": self.provider,
+            "price": self.price,
             **_place_and_state(self),
             "history": [entry.as_dict() for entry in self.history],
         }
@@ -160,9 +194,9 @@ def booking_id(number: int) -> str:
     return f"B{number}"
 
 
-def number_of(booking: str) -> int | None:
-    """The number in a booking's id, whatever its letter case; None if it is no such id."""
-    return int(found[1]) if (found := re.fullmatch(r"[Bb]([0-9]{1,15})", booking.strip())) else None
+def number_of(name: str, letter: str = "B") -> int | None:
+    """The number in a booking's id, or a fact's, whatever its letter case; None if it is no such id."""
+    return int(found[1]) if (found := re.fullmatch(rf"{letter}([0-9]{{1,15}})", name.strip().upper())) else None
 
 
 def in_booking_order(bookings: Iterable[Booking]) -> list[Booking]:

@@ -13,7 +13,7 @@ from tdrs.model.series import as_period_s, period_cell
 from tdrs.model.tables import Columns, frame_columns, is_frame, rows_of
 from tdrs.model.time import as_duration_s, as_time_s, format_time
 from tdrs.support import limits
-from tdrs.support.errors import InputError, label, require_between, whole_number
+from tdrs.support.errors import InputError, require_between, whole_number
 
 
 class Kind(Enum):
@@ -158,7 +158,7 @@ class RowColumns(Mapping[str, Column]):
         ]
 
     def why_idle(self, name: str) -> str:
-        return f"It applies only to a row that has {' or '.join(map(label, self[name].only_with))}."
+        return f"It applies only to a row that has {' or '.join(self[name].only_with)}."
 
     def labels(self) -> dict[str, str]:
         return {name: column.label for name, column in self.items()}

@@ -3,12 +3,13 @@
 import math
 
 from tdrs.model.antennas import members
+from tdrs.model.plan import Piece
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.time import Horizon, format_exactly
 from tdrs.model.windows import Windows
-from tdrs.support.errors import label, option, refusal
+from tdrs.support.errors import option, refusal
 from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.wording import quoted
 
@@ -32,6 +33,13 @@ def cycle_s(need: Request) -> float:
 def link_mbps(need: Request, rules: Rules, antenna: str) -> float:
     """The rate at which a contact sends: the lower of the need's own and the antenna's. Infinite if neither has one."""
     return min(need.rate_mbps or math.inf, *(rules.antenna_rate_mbps.get(one, math.inf) for one in members(antenna)))
+
+
+def piece_mbps(need: Request, rules: Rules, piece: Piece) -> float:
+    """The same, for a piece, which may have been flown when its antenna had another rate."""
+    if piece.terms:
+        return min(need.rate_mbps or math.inf, piece.terms.rate_mbps or math.inf)
+    return link_mbps(need, rules, piece.antenna)
 
 
 def is_too_slow(need: Request, rules: Rules, antenna: str) -> bool:
@@ -63,7 +71,7 @@ def require_passes_that_end(request: Request, windows: Windows, rules: Rules) ->
                 f"{quoted(request.spacecraft)} does not set for a whole day at {quoted(aperture.name)}, "
                 "which is booked only for whole passes"
             )
-            remedy = f"Name other {label('antennas')} in this row, or give that antenna whole_passes = false."
+            remedy = "Name other antennas in this row, or give that antenna whole_passes = false."
             raise refusal(cause, remedy, code="does_not_apply", field="antennas")
 
 
@@ -79,6 +87,6 @@ def notes_if_no_window_suffices(need: Request, windows: Windows) -> list[Warning
             f"each contact needs {format_exactly(wanted_s)}, "
             f"but its longest pass or window lasts {format_exactly(longest_s)}"
         )
-        remedy = f"Shorten its {label('duration_s')}."
+        remedy = "Shorten its duration_s."
         return Harmless.NEED_TOO_LONG.notes(f"The need {quoted(need.id)} can have no contact: {cause}. {remedy}")
     return []

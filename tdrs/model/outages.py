@@ -13,8 +13,8 @@ from tdrs.model.names import as_name
 from tdrs.model.plan import Piece
 from tdrs.model.series import checked_repeat, occurrence_span, occurrences, require_few_enough
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
-from tdrs.model.time import Horizon, as_time_s, require_in_order
-from tdrs.support.errors import refusal
+from tdrs.model.time import ALWAYS_UNTIL_S, Horizon, as_time_s, format_span, format_time, require_in_order
+from tdrs.support.errors import bad_value, refusal
 from tdrs.support.wording import nearest_name, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -27,12 +27,12 @@ class Outage(NamedTuple):
     Attributes:
         antenna: The antenna, or a site to mean all its antennas.
         start_s: The start, in Unix seconds.
-        end_s: The end, in Unix seconds.
+        end_s: The end, in Unix seconds. By default it lasts until further notice.
     """
 
     antenna: str
     start_s: int
-    end_s: int
+    end_s: int = ALWAYS_UNTIL_S
 
 
 class OutageSeries(NamedTuple):
@@ -90,7 +90,15 @@ class OutageCells:
         )
     )
     start_s: int = declared(Column(Kind.TIME_ROUNDED_DOWN, "Start", "The start of the outage."))
-    end_s: int = declared(Column(Kind.TIME_ROUNDED_UP, "End", "The end of the outage."))
+    end_s: int = declared(
+        Column(
+            Kind.TIME_ROUNDED_UP,
+            "End",
+            "The end of the outage.",
+            when_empty="until further notice",
+            default=ALWAYS_UNTIL_S,
+        )
+    )
     every_s: int | None = declared(EVERY, None)
     until_s: int | None = declared(UNTIL, None)
     spacecraft: str | None = declared(
@@ -111,6 +119,12 @@ OUTAGE_COLUMNS = RowColumns(OutageCells)
 def spacecraft_of(outage: OutageRow) -> str:
     """The one spacecraft that an outage holds for; empty if it holds for all."""
     return outage.spacecraft if isinstance(outage, SpacecraftOutage) else ""
+
+
+def when_down(start_s: int, end_s: int) -> str:
+    return (
+        f"from {format_time(start_s)} until further notice" if end_s == ALWAYS_UNTIL_S else format_span(start_s, end_s)
+    )
 
 
 def stops(outage: SingleOutage, piece: Piece) -> bool:
@@ -150,7 +164,8 @@ def outage_of(
     antenna: object, start: object, end: object, every: object = None, until: object = None, spacecraft: object = None
 ) -> OutageRow | None:
     """One row, checked; None if it has no length."""
-    start_s, end_s = as_time_s("an outage's start_s", start), as_time_s("an outage's end_s", end)
+    start_s = as_time_s("an outage's start_s", start)
+    end_s = ALWAYS_UNTIL_S if end is None else min(ALWAYS_UNTIL_S, as_time_s("an outage's end_s", end))
     require_in_order(start_s, end_s)
     only = as_name("an outage's spacecraft", spacecraft, required=False)
     outage = Outage(as_name("an outage's antenna", antenna, required=not only), math.floor(start_s), math.ceil(end_s))
@@ -158,6 +173,8 @@ def outage_of(
         return None
     if every is None:
         return SpacecraftOutage(*outage, only) if only else outage
+    if end_s == ALWAYS_UNTIL_S:
+        raise bad_value("end", "is empty, but the outage repeats", "Give the end of its first occurrence.", "empty")
     every_s, until_s = checked_repeat(outage.start_s, every, until)
     return SpacecraftOutage(*outage, only, every_s, until_s) if only else OutageSeries(*outage, every_s, until_s)
 

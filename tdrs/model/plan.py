@@ -1,18 +1,35 @@
 """A plan is a sequence of pieces."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdrs.model.names import as_name
+from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
-from tdrs.model.time import format_time, whole_time_s
+from tdrs.model.time import MINUTE_S, format_time, whole_time_s
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+class Terms(NamedTuple):
+    """What today's tables say of a service. A booking keeps those that it had when it began."""
+
+    customer: str
+    site: str
+    providers: tuple[str, ...] = ()
+    price_per_contact: float = 0
+    price_per_min: float = 0
+    rate_mbps: float | None = None
+    is_whole_pass: bool = False
+
+    def price(self, length_s: int) -> float:
+        return round(self.price_per_contact + math.ceil(length_s / MINUTE_S) * self.price_per_min, PRICE_DIGITS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +51,7 @@ class Piece:
 
     Internal:
         line: Its line in a file, if it was read from one.
+        terms: If it has begun in a project, and the tables have changed since, what they said of it then.
     """
 
     request: str
@@ -42,6 +60,7 @@ class Piece:
     start_s: int
     end_s: int
     line: int | None = field(default=None, compare=False, repr=False, kw_only=True)
+    terms: Terms | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if type(self.start_s) is not int or type(self.end_s) is not int:

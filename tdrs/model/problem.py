@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from tdrs.model.antennas import Aperture, Equipment
+from tdrs.model.antennas import Aperture, Equipment, members
 from tdrs.model.needs import require_rate, span_of
 from tdrs.model.outages import (
     OutageRow,
@@ -16,7 +16,7 @@ from tdrs.model.outages import (
     each_outage,
     on_single_antennas,
 )
-from tdrs.model.plan import Piece
+from tdrs.model.plan import Piece, Terms
 from tdrs.model.quotas import Quota, Quotas, QuotaUse, as_quotas
 from tdrs.model.readings import Reading, checked_readings
 from tdrs.model.relations import Relations, relation_faults
@@ -69,6 +69,7 @@ class Problem:
         quotas: The quotas.
         quotas_used: What service outside the plan, such as a project's earlier days, has used of each span of a quota,
             by the span's id.
+        refusals: The passes that providers have refused, each as a span in which one spacecraft is kept off one site.
 
     Raises:
         InputError: A row is invalid, an id is used twice, or the tables contradict each other.
@@ -86,6 +87,7 @@ class Problem:
     readings: tuple[Reading, ...]
     quotas: Quotas
     quotas_used: Mapping[str, QuotaUse]
+    refusals: Outages
 
     def __init__(
         self,
@@ -99,6 +101,7 @@ class Problem:
         readings: Iterable[Reading] = (),
         quotas: "Iterable[Quota] | DataFrame" = (),
         quotas_used: Mapping[str, QuotaUse] | None = None,
+        refusals: Iterable[SingleOutage] = (),
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -109,6 +112,7 @@ class Problem:
         keep("requests", _Requests(as_requests(requests)))
         keep("horizon", horizon)
         keep("outages", _Outages(on_single_antennas(each_outage(as_outages(outages), horizon), self.equipment)))
+        keep("refusals", _Outages(on_single_antennas(each_outage(as_outages(refusals), horizon), self.equipment)))
         keep("rules", rules or Rules())
         keep("usable", _Usables(as_usable(usable)))
         for row in self.usable:
@@ -168,6 +172,31 @@ class Problem:
     def quota_spans(self) -> Sequence[Quota]:
         """The quotas that reach into the horizon, with the occurrences of each series in its place."""
         return _Quotas(one for row in self.quotas for one in row.occurrences(self.horizon))
+
+    @cached_property
+    def closures(self) -> Sequence[SingleOutage]:
+        """All that keeps a service off an antenna: the outages and the refusals."""
+        return [*self.outages, *self.refusals]
+
+    def terms_of(self, piece: Piece) -> Terms:
+        request = self.request_by_id.get(piece.request)
+        key = (request.published_to if request else "", piece.antenna)
+        if key not in self._terms:
+            rules, antennas = self.rules, members(piece.antenna)
+            self._terms[key] = Terms(
+                customer=key[0],
+                site=self.equipment.aperture(piece.antenna).relay,
+                providers=tuple(rules.providers(piece.antenna)),
+                price_per_contact=sum(rules.antenna_price_per_contact.get(one, 0) for one in antennas),
+                price_per_min=sum(rules.antenna_price_per_min.get(one, 0) for one in antennas),
+                rate_mbps=min(filter(None, map(rules.antenna_rate_mbps.get, antennas)), default=None),
+                is_whole_pass=rules.takes_whole_passes(piece.antenna),
+            )
+        return self._terms[key]
+
+    @cached_property
+    def _terms(self) -> dict[tuple[str, str], Terms]:
+        return {}
 
     @property
     def equipment(self) -> Equipment:

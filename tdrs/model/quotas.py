@@ -14,7 +14,7 @@ from tdrs.model.series import Place, occurrence_span, occurrences, require_until
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import DAY_S, Horizon, format_time
 from tdrs.support import limits
-from tdrs.support.errors import Fault, bad_value, label, refusal
+from tdrs.support.errors import Fault, bad_value, refusal
 from tdrs.support.wording import quoted, suggestion
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class Quota:
             cause = f"is {format_time(self.end_s)}, which is not after the start, {format_time(self.start_s)}"
             raise bad_value("end", cause, "Correct the two times.", "out_of_order")
         if all(getattr(self, name) is None for name in LIMITS):
-            remedy = f"Give at least one of {', '.join(map(label, LIMITS))}."
+            remedy = f"Give at least one of {', '.join(LIMITS)}."
             raise refusal(f"the quota {quoted(self.id)} has no limit", remedy, code="empty", field=LIMITS[0])
         require_until_after(self.start_s, self.until_s)
         object.__setattr__(self, "end_s", self._end_meant_s())

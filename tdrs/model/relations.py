@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tdrs.model.requests import Request, copies_of, stands_for_many
 from tdrs.model.series import Place, period_text, series_of
-from tdrs.support.errors import Fault, label
+from tdrs.support.errors import Fault
 from tdrs.support.wording import listed, quoted, suggestion
 
 
@@ -95,6 +95,16 @@ class Relations:
             *(one for one in members if one != name),
         ]
 
+    def with_relatives(self, names: Iterable[str]) -> set[str]:
+        """A large group of alternatives is gone through only once."""
+        found, groups = set(names), {}
+        for name in list(found):
+            found.update([self.follows[name].leader] if name in self.follows else ())
+            found.update(link.follower for link in self.followers.get(name, ()))
+            if group := self.group_of.get(name):
+                groups[group.members[0]] = group
+        return found.union(*(group.members for group in groups.values()))
+
     def among(self, requests: Sequence[Request]) -> list[Request]:
         """Some requests as a table of their own, in which only their links to each other are left."""
         names, found = {request.id for request in requests}, []
@@ -164,7 +174,7 @@ def relation_faults(rows: Sequence[Request]) -> Iterator[tuple[Request, Fault]]:
     for cycle in _cycles(
         {row.id: leader.id for row in linked if (leader := by_id.get(row.after) or row_of(row.after))}
     ):
-        cause = f"{label('after')} forms a cycle through {listed([*map(quoted, cycle)])}"
+        cause = f"after forms a cycle through {listed([*map(quoted, cycle)])}"
         yield by_id[cycle[0]], Fault(cause, "Leave it empty in the request that comes first.", field="after")
 
 

@@ -11,9 +11,17 @@ from tdrs.model.demands import Gap, OneOff, Recorder, RequestDemand, StandingNee
 from tdrs.model.names import as_name
 from tdrs.model.series import Place, occurrence_span, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
-from tdrs.model.time import FIRST_TIME_S, LAST_TIME_S, Horizon, as_duration_s, as_time_s, format_duration, format_time
+from tdrs.model.time import (
+    ALWAYS_FROM_S,
+    ALWAYS_UNTIL_S,
+    Horizon,
+    as_duration_s,
+    as_time_s,
+    format_duration,
+    format_time,
+)
 from tdrs.support import limits
-from tdrs.support.errors import bad_value, label, refusal, require_between, warn
+from tdrs.support.errors import bad_value, refusal, require_between, warn
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted
 
@@ -21,7 +29,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 DEFAULT_MIN_PIECE_S = 60
-ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The window of a need that has none.
 NEED_KEYS = ("max_gap_s", "recorder_gbit")  # A row that has one of these is a standing need.
 
 _splitting = partial(Column, rows="requests", group="Splitting")
@@ -363,19 +370,14 @@ class Request:
         if given:
             given = self._with_optional_fields_checked(given)
         is_always = bool(given) and self.is_need
-        keep(
-            "earliest_s",
-            ALWAYS_FROM_S
-            if is_always and self.earliest_s is None
-            else math.ceil(as_time_s("earliest", self.earliest_s)),
-        )
-        keep(
-            "latest_s",
-            ALWAYS_UNTIL_S if is_always and self.latest_s is None else math.floor(as_time_s("latest", self.latest_s)),
-        )
+        earliest_s = ALWAYS_FROM_S if is_always and self.earliest_s is None else as_time_s("earliest", self.earliest_s)
+        latest_s = ALWAYS_UNTIL_S if is_always and self.latest_s is None else as_time_s("latest", self.latest_s)
+        inset_s = 0 if is_always else 1  # Those two times are written as empty cells, which only a need may have.
+        keep("earliest_s", max(math.ceil(earliest_s), ALWAYS_FROM_S + inset_s))
+        keep("latest_s", min(math.floor(latest_s), ALWAYS_UNTIL_S - inset_s))
         if self.latest_s <= self.earliest_s:
             earliest, latest = format_time(self.earliest_s), format_time(self.latest_s)
-            cause = f"{label('latest')}, {latest}, is not after {label('earliest')}, {earliest}"
+            cause = f"latest, {latest}, is not after earliest, {earliest}"
             raise refusal(cause, "Correct the two times.", code="out_of_order", field="latest")
         keep("duration_s", as_duration_s("duration_s", self.duration_s, 1))
         if given:
@@ -405,7 +407,7 @@ class Request:
             require_between("min_duration_s", self.min_duration_s, 1, self.duration_s)
         if self.every_s is not None:
             if self.earliest_s == ALWAYS_FROM_S or self.latest_s == ALWAYS_UNTIL_S:
-                cause = f"is given, but {label('earliest')} or {label('latest')} is empty"
+                cause = "is given, but earliest or latest is empty"
                 raise bad_value("every_s", cause, "Give the first occurrence's times.", "empty")
             require_until_after(self.earliest_s, self.until_s)
         for entry in self.skip:
@@ -415,25 +417,23 @@ class Request:
                 )
         if self.max_lag_s is not None and self.max_lag_s < self.min_lag_s:
             least, most = format_duration(self.min_lag_s), format_duration(self.max_lag_s)
-            cause = f"is {most}, less than {label('min_lag_s')}, {least}"
+            cause = f"is {most}, less than min_lag_s, {least}"
             raise bad_value("max_lag_s", cause, "Swap them, or correct one.", "out_of_order")
         if self.max_age_s is not None and self.recorder_gbit is None:
-            cause = f"is given without {label('recorder_gbit')}, so there is no recorded data for it to apply to"
-            remedy = (
-                f"Give the recorder's size and {label('data_mbps')}, or use {label('max_gap_s')} to limit the gaps."
-            )
+            cause = "is given without recorder_gbit, so there is no recorded data for it to apply to"
+            remedy = "Give the recorder's size and data_mbps, or use max_gap_s to limit the gaps."
             raise bad_value("max_age_s", cause, remedy, "empty")
         if self.recorder_gbit is not None:
             self._check_recorder(self.recorder_gbit)
 
     def _check_recorder(self, size_gbit: float) -> None:
         if self.data_mbps is None:
-            cause = f"{label('recorder_gbit')} is given without {label('data_mbps')}"
+            cause = "recorder_gbit is given without data_mbps"
             raise refusal(cause, "Give the rate at which the recorder fills.", code="empty", field="data_mbps")
         require_between("stored_gbit", self.stored_gbit, 0, size_gbit)
         object.__setattr__(self, "stored_gbit", float(self.stored_gbit))
         if self.rate_mbps is not None and self.rate_mbps <= self.data_mbps:
-            cause = f"is {self.rate_mbps:g}, no more than {label('data_mbps')}, so no contact can drain the recorder"
+            cause = f"is {self.rate_mbps:g}, no more than data_mbps, so no contact can drain the recorder"
             raise bad_value(
                 "rate_mbps", cause, "Give the rate of the downlink, and the mean rate of recording.", "out_of_range"
             )
@@ -544,9 +544,7 @@ def is_need_row(cells: Mapping[str, Any]) -> bool:
 def _refuse_on_a_need(cells: Mapping[str, Any]) -> None:
     for name, cell in cells.items():
         if cell is not None and REQUEST_COLUMNS[name].rows == "requests" and (name, cell) != ("count", 1):
-            remedy = (
-                f"Leave it empty. A need takes as many contacts as it requires, each of at least {label('duration_s')}."
-            )
+            remedy = "Leave it empty. A need takes as many contacts as it requires, each of at least duration_s."
             raise bad_value(name, "does not apply to a standing need", remedy, "does_not_apply")
 
 

@@ -17,6 +17,7 @@ from tdrs.support.wording import quoted
 
 DEFAULT_ALIGN_S, DEFAULT_RESET_S = 360, 240
 STATION_ALIGN_S, STATION_RESET_S = 90, 30
+ORBIT_DRIFT_S = 60  # New orbits move a pass by less than this.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,8 @@ class Rules:
         station_align_s: The alignment time that `Network.applied_to` gives a station's antenna that has none. By
             default it is 90 s, or `align_s` if that is not its own default.
         station_reset_s: The same for the reset time, which by default is 30 s.
+        past_is_fact: Whether the service before now is a record of what happened, as in a project. It then breaks no
+            rule, and a pass stays booked although new orbits move its rise across now.
 
     Raises:
         InputError: A value is out of range or of the wrong type.
@@ -71,6 +74,7 @@ class Rules:
     spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     station_align_s: int | None = None
     station_reset_s: int | None = None
+    past_is_fact: bool = False
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,11 +15,13 @@ from tdrs.support import limits
 from tdrs.support.errors import InputError, bad_value, option, refusal, require_between, whole_number
 from tdrs.support.wording import quoted
 
-HOUR_S, DAY_S = 3_600, 86_400
+MINUTE_S, HOUR_S, DAY_S = 60, 3_600, 86_400
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 UNIX_EPOCH_JD = 2_440_587.5
 FIRST_TIME_S = datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()
 LAST_TIME_S = datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()
+ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The ends of a span that has none.
+_DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
 Moment = int | datetime
 """A time as the API takes it: Unix seconds, or a datetime, which is UTC if it has no zone."""
@@ -63,7 +66,7 @@ class Horizon:
         """Make a horizon of whole days, which starts at 00:00 UTC.
 
         Args:
-            day: The first day, as a date or as text such as "2019-05-15".
+            day: The first day, as a date, as text such as "2019-05-15", or "today" or "tomorrow".
             days: The number of days.
 
         Returns:
@@ -72,14 +75,8 @@ class Horizon:
         Raises:
             InputError: The day is not a date, or the day or the length is out of range.
         """
-        if isinstance(day, str):
-            try:
-                day = date.fromisoformat(day.strip())
-            except ValueError:
-                raise refusal(f"{option('day')} {day!r} is not a date", "Write it like 2019-05-15.") from None
-        require_between(f"the year of {option('day')}", day.year, limits.FIRST_YEAR, limits.LAST_YEAR)
+        start_s = as_day_s(option("day"), day)
         days = whole_number(f"{option('days')}, the length of the horizon,", days, 1, limits.HORIZON_DAYS)
-        start_s = (day.toordinal() - UNIX_EPOCH.toordinal()) * DAY_S
         return cls(start_s, start_s + days * DAY_S)
 
     @classmethod
@@ -101,6 +98,18 @@ class Horizon:
 
     def __str__(self) -> str:
         return format_span(self.start_s, self.end_s)
+
+
+def as_day_s(name: str, day: date | str) -> int:
+    """The start of a day in UTC."""
+    if isinstance(day, str) and (days_ahead := _DAYS_AHEAD.get(day.strip().casefold())) is not None:
+        return (int(time.time()) // DAY_S + days_ahead) * DAY_S
+    try:
+        day = date.fromisoformat(day.strip()) if isinstance(day, str) else day
+    except ValueError:
+        raise refusal(f"{name} {day!r} is not a date", "Write it like 2019-05-15, or today or tomorrow.") from None
+    require_between(f"the year of {name}", day.year, limits.FIRST_YEAR, limits.LAST_YEAR)
+    return (day.toordinal() - UNIX_EPOCH.toordinal()) * DAY_S
 
 
 def as_time_s(name: str, value: Any) -> float:
@@ -217,3 +226,7 @@ def _date_text(day: int) -> str:
 @cache
 def _clock_text(second: int) -> str:
     return f"T{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}Z"
+
+
+def has_begun(start_s: int, now_s: int | None) -> bool:
+    return now_s is not None and start_s < now_s

@@ -23,7 +23,7 @@ from tdrs.formats.times import as_end, parse_time, zone_of_time
 from tdrs.model.columns import Column, Kind, RowColumns
 from tdrs.model.names import clean_name
 from tdrs.model.units import has_unit
-from tdrs.support.errors import Fault, InputError, label
+from tdrs.support.errors import Fault, InputError
 from tdrs.support.harmless import Harmless
 
 _EVERY_ANTENNA = ("any", "all")
@@ -92,12 +92,10 @@ def read_form(form: Mapping[str, str | float | None], columns: RowColumns, conve
                 cells[name] = _parsed(columns[name], text, conventions, zone, cells.get(start))
         except InputError as error:
             faults += [
-                replace(one, cause=f"{label(name)}: {one.cause}", code="unreadable", field=name) for one in error.faults
+                replace(one, cause=f"{name}: {one.cause}", code="unreadable", field=name) for one in error.faults
             ]
     for name in columns.idle_in(cells) if not faults else ():
-        faults.append(
-            Fault(f"{label(name)} is not used here", columns.why_idle(name), code="does_not_apply", field=name)
-        )
+        faults.append(Fault(f"{name} is not used here", columns.why_idle(name), code="does_not_apply", field=name))
     if faults:
         raise InputError(*faults)
     return cells

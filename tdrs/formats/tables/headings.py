@@ -74,6 +74,7 @@ class Layout:
     optional: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
     may_be_empty: tuple[str, ...] = ()  # Required columns whose cells are not.
+    open_ended: tuple[str, ...] = ()  # Required columns in which an empty cell means no end.
     excusing: tuple[str, ...] = ()  # A table with one of these may lack those columns altogether.
     # Sets of columns that tdrs adds to an export. A whole set gets no warning.
     derived: tuple[tuple[str, ...], ...] = ()

@@ -20,23 +20,33 @@ MARKS = Layout(
     "marks",
     ("booking", "state"),
     ("from", "spacecraft", "antenna", "aos", "los"),
-    may_be_empty=("state",),
+    may_be_empty=("booking", "state"),
+    excusing=("aos",),
     derived=(PASS_COLUMNS, PASS_COLUMNS[:-1]),
-    advice="Give the answers in a column state, beside the column booking. A column agreed is not read.",
+    advice="Give the answers in a column state, beside either the column booking, or spacecraft, antenna and aos.",
+    aliases={
+        "booking": "booking id|id",
+        "state": "status|answer|contact status|pass status|result|状态",
+        "spacecraft": "satellite|sat|satellite name|norad|norad id|norad cat id|catalogue number|catalog number",
+        "antenna": "station|ground station|site|antenna name|dish",
+        "aos": "start|start time|begin",
+        "los": "end|end time|stop|stop time",
+    },
 )
 _WORDS = {
-    "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|yes|ok",
-    "refused": "refused|rejected|declined|denied|no",
-    "failed": "failed",
+    "agreed": "agreed|confirmed|accepted|approved|booked|scheduled|reserved|future|prepass|pass|postpass|yes|ok",
+    "refused": "refused|rejected|declined|denied|unavailable|failed to schedule|no",
+    "cancelled": "cancelled|canceled|aws cancelled|withdrawn",
+    "failed": "failed|aws failed|missed|aborted|bad",
     "planned": "planned",
-    "flown": "flown",
+    "flown": "flown|completed|complete|done|success|successful|good",
 }
-_UNANSWERED = ("pending", "open", "requested", "tbc", "tbd")
+_UNANSWERED = ("pending", "open", "requested", "scheduling", "cancelling", "unknown", "tbc", "tbd")
 _STATE_BY_WORD = {word: state for state, words in _WORDS.items() for word in words.split("|")}
 
 
 class MarkRow(NamedTuple):
-    booking: str
+    booking: str | None
     state: str
     from_s: int | None
     line: int
@@ -49,16 +59,22 @@ class MarkRow(NamedTuple):
 def read_marks(path: StrPath, conventions: Conventions) -> Noted[list[MarkRow]]:
     """A row whose state is empty has no answer yet, and is left out with a warning."""
     table = read_table(path, MARKS, conventions)
-    unanswered, first_by_booking = list[int](), dict[str, MarkRow]()
+    if not table.has("state"):
+        raise table.about_header("the column state is missing", MARKS.advice)
+    unanswered, first_by_pass = list[int](), dict[object, MarkRow]()
 
-    def make(line: int, booking: str, state: str | None, from_s: float | None, *its_pass: Any) -> MarkRow | None:
+    def make(line: int, booking: str | None, state: str | None, from_s: float | None, *its_pass: Any) -> MarkRow | None:
         if not state:
             unanswered.append(line)
             return None
         row = MarkRow(booking, state, None if from_s is None else math.floor(from_s), line, *its_pass)
-        first = first_by_booking.setdefault(booking.casefold(), row)
+        if not (booking or (row.spacecraft and row.aos_s)):
+            raise refusal("the row names no booking", "Give its id, or its spacecraft and its aos.")
+        first = first_by_pass.setdefault(booking.casefold() if booking else tuple(its_pass), row)
         if (first.state, first.from_s) != (row.state, row.from_s):
-            raise refusal(f"{quoted(booking)} has a different answer on line {first.line}", "Keep one of them.")
+            raise refusal(
+                f"{quoted(booking or 'this pass')} has a different answer on line {first.line}", "Keep one of them."
+            )
         return row
 
     bookings, spacecraft, antennas = (table.column(name, clean_name) for name in ("booking", "spacecraft", "antenna"))
@@ -69,8 +85,9 @@ def read_marks(path: StrPath, conventions: Conventions) -> Noted[list[MarkRow]]:
 
 
 def _state(cell: str) -> str:
-    if state := _STATE_BY_WORD.get(cell.strip().casefold()):
+    word = " ".join(cell.casefold().replace("_", " ").split())
+    if state := _STATE_BY_WORD.get(word):
         return state
-    if cell.strip().casefold() in _UNANSWERED:
+    if word in _UNANSWERED:
         return ""
     raise refusal(f"{quoted(cell)} is not a state", "Write agreed, refused or failed, or leave it empty.")

@@ -1,7 +1,7 @@
 """The outages table."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING
 
 from tdrs.formats.conventions import Conventions
@@ -22,8 +22,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 OUTAGES = Layout.of(
-    "outages", OUTAGE_COLUMNS, may_be_empty=("antenna",), excusing=("spacecraft",), words_of_limits="cadence|recurring"
+    "outages",
+    OUTAGE_COLUMNS,
+    may_be_empty=("antenna",),
+    excusing=("spacecraft",),
+    open_ended=("end",),
+    words_of_limits="cadence|recurring",
 )
+_NO_END = ("until further notice", "ufn", "tbd", "open", "ongoing", "indefinite", "-")
 _END_OF_FIRST = "Put the end of the first occurrence in end, and the last day of the series in until."
 FAR_DAYS = 21  # Less than the least by which a swapped day and month can move a date.
 
@@ -48,20 +54,28 @@ def read_outages(
 
 
 def parse_outages(
-    data: bytes, file: str, windows: Iterable[Window] | None, conventions: Conventions
+    data: bytes,
+    file: str,
+    windows: Iterable[Window] | None,
+    conventions: Conventions,
+    recorded: Container[OutageRow] = (),
 ) -> Noted[OutageRows]:
+    """A row that a project has `recorded` was sound then, though its antenna may be gone by now."""
     known, horizon = None if windows is None else Windows.of(windows), conventions.horizon
     table = parse_table(
         data, file, OUTAGES, conventions, () if known is None else known.equipment.names | known.spacecraft
     )
     blank_once(table)
+    table.blank(
+        "end", [line for line, cell in zip(table.lines, table.cells("end"), strict=True) if cell.lower() in _NO_END]
+    )
     far_lines: list[int] = []
 
     def make(
         line: int,
         name: str | None,
         start_s: float,
-        end_s: float,
+        end_s: float | None,
         every_s: int | None,
         until_s: object,
         only: str | None,
@@ -71,17 +85,17 @@ def parse_outages(
                 "antenna: the cell is empty",
                 "Fill it in, or name a spacecraft to block that spacecraft on every antenna.",
             )
-        if known is not None:
-            require_known_names(known, name, only)
         if until_s and not every_s:
             raise refusal(
                 "until would not be used", f"{OUTAGE_COLUMNS.why_idle('until')} Give that too, or empty this cell."
             )
-        if every_s and end_s - start_s > every_s:
+        if every_s and end_s and end_s - start_s > every_s:
             raise refusal("the outage is longer than its period, so the antenna would never be up", _END_OF_FIRST)
         if (outage := outage_of(name, start_s, end_s, every_s, until_s, only)) is None:
             raise refusal("the outage ends as it starts", "Give a later end, or a date alone for all of that day.")
-        if horizon and _is_far(outage, horizon):
+        if known is not None and outage not in recorded:
+            require_known_names(known, name, only)
+        if horizon and outage not in recorded and _is_far(outage, horizon):
             far_lines.append(line)
         return outage
 

@@ -129,7 +129,10 @@ class Sheet:
 
     def _parsed(self, name: str, cells: Sequence[Any], parse: Callable[[Any], Value]) -> list[Value | None]:
         values: list[Value | None] = []
-        is_required = name in self._layout.required and name not in self._layout.may_be_empty
+        is_required = name in self._layout.required and name not in (
+            *self._layout.may_be_empty,
+            *self._layout.open_ended,
+        )
         known: dict[Any, Value | None] = {} if is_required else {"": None}
         for line, cell in zip(self.lines, cells, strict=True):
             try:

@@ -32,6 +32,7 @@ _OF_LIMITS = re.compile(
 )
 # How a column is known by its cells, whatever its heading.
 _LIKENESSES = {"every_s": is_repeat_word, "zone": lambda cell: is_zone(cell) and not is_utc(cell)}
+_OF_LENGTH = re.compile(r"duration|length|hours|minutes|days|时长", re.IGNORECASE)
 _SHORTEST_SLIP = 4  # Any two shorter words look alike.
 
 
@@ -82,6 +83,9 @@ def _doubts(
             yield Fault(
                 f"the column {quoted(text)} seems to hold {name}, which tdrs would not read", renaming(text, name)
             )
+    for name in layout.open_ended if _OF_LENGTH.search(text) else ():
+        if any(cell_at(cells, place) and not cell_at(cells, columns[name].place) for _, cells in rows):
+            yield Fault(f"an empty {name} means no end, but the row has {quoted(text)}", f"Fill in its {name}.")
     is_limit = any(_OF_LIMITS.fullmatch(word) or re.fullmatch(layout.words_of_limits, word) for word in words)
     if is_limit or nearest_name(key, layout.optional) or _narrows(place, columns, rows, known_names):
         remedy = f"State the limit in a column that tdrs reads for {layout.name}; docs/files.md lists them."

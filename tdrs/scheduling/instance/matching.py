@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from tdrs.model.antennas import Aperture
 from tdrs.model.credit import credited
-from tdrs.model.needs import link_mbps, span_of
+from tdrs.model.needs import link_mbps, piece_mbps, span_of
 from tdrs.model.outages import Outage
-from tdrs.model.plan import Piece, Plan, by_request, service_s
+from tdrs.model.plan import Piece, Plan, Terms, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading, from_reading, readings_within
 from tdrs.model.requests import Request
@@ -21,7 +22,7 @@ from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
 from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, propagate_links
 from tdrs.scheduling.instance.standing import Standing
-from tdrs.scheduling.instance.tariffs import FREE, Tariff
+from tdrs.scheduling.instance.tariffs import FREE, Tariff, in_millionths
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
 from tdrs.scheduling.instance.views import Views
 from tdrs.support import limits
@@ -222,7 +223,26 @@ class Matcher:
     def service_of(self, piece: Piece) -> Service:
         request = self._problem.request_by_id.get(piece.request)
         mode = self._mode(piece.antenna, self._mode_inputs(piece.request, piece.spacecraft, request), request)
+        if piece.terms:
+            mode = self._as_flown(mode, piece, piece.terms, request)
         return Service(piece.start_s + mode.handover_s, piece.end_s, mode)
+
+    def _as_flown(self, mode: Mode, piece: Piece, terms: Terms, request: Request | None) -> Mode:
+        data_mbps = request and request.data_mbps
+        return mode._replace(
+            ratio=piece_mbps(request, self._problem.rules, piece) / data_mbps if request and data_mbps else math.inf,
+            quotas=self._quotas_counting(
+                terms.customer, piece.spacecraft, self._problem.equipment.aperture(piece.antenna)
+            ),
+            tariff=Tariff(in_millionths(terms.price_per_contact), in_millionths(terms.price_per_min)),
+        )
+
+    def _quotas_counting(self, customer: str, spacecraft: str, aperture: Aperture) -> tuple[int, ...]:
+        return tuple(
+            row
+            for row, quota in enumerate(self._problem.quotas)
+            if quota.is_for(customer, spacecraft) and self._problem.equipment.allows(quota.antennas, aperture)
+        )
 
     def mode(self, antenna: str, request: Request) -> Mode:
         return self._mode(antenna, self._mode_inputs(request.id, request.spacecraft, request), request)
@@ -258,12 +278,7 @@ class Matcher:
             len(antennas),
             ratio=link_mbps(need, problem.rules, antenna) / need.data_mbps if need and need.data_mbps else math.inf,
             is_preferred=problem.equipment.allows(inputs.prefer, aperture),
-            quotas=tuple(
-                row
-                for row, quota in enumerate(problem.quotas)
-                if quota.is_for(inputs.customer, inputs.spacecraft)
-                and problem.equipment.allows(quota.antennas, aperture)
-            ),
+            quotas=self._quotas_counting(inputs.customer, inputs.spacecraft, aperture),
             handover_s=handover_s,
             is_whole=problem.rules.takes_whole_passes(antenna),
             tariff=Tariff.of(problem.rules, aperture.members),

@@ -32,7 +32,7 @@ class Views:
         self._problem, self._margin_s = problem, margin_s
         self._known: dict[tuple[str, str], dict[Aperture, View]] = {}
         self._outages: dict[tuple[str, str], list[SpacecraftOutage]] = defaultdict(list)
-        for outage in problem.outages:
+        for outage in problem.closures:
             if isinstance(outage, SpacecraftOutage):
                 self._outages[outage.spacecraft, outage.antenna].append(outage)
 
