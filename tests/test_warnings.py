@@ -7,8 +7,6 @@ from tdrs.support.harmless import Harmless
 from tests.support import ROOT
 
 SOURCE = {path.relative_to(ROOT).as_posix(): ast.parse(path.read_text("utf-8")) for path in ROOT.glob("tdrs/**/*.py")}
-# The warnings of a project, which share a reason.
-SHARED = {"OTHER_THAN_RECORDED": 3, "FILE_KEPT_IN_STEP": 12, "CLOCK": 3, "CONSEQUENCE": 23}
 
 
 def files_with(matches):
@@ -30,5 +28,5 @@ def test_a_warning_reaches_users_by_one_way_alone():
 def test_each_warning_has_a_reason_of_its_own():
     attributes = (node for tree in SOURCE.values() for node in ast.walk(tree) if isinstance(node, ast.Attribute))
     uses = Counter(node.attr for node in attributes if ast.unparse(node.value) == "Harmless")
-    assert uses == {one.name: SHARED.get(one.name, 1) for one in Harmless}
+    assert uses == {one.name: 1 for one in Harmless}
     assert all(len(one.value.split()) > 5 and one.value.endswith(".") for one in Harmless)

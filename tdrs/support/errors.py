@@ -2,21 +2,16 @@
 
 import dataclasses
 import numbers
+import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.wording import quoted, screenful
 
-_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
-_spelling: ContextVar[Callable[[str], str]] = ContextVar("spelling", default=str)
-_labels: ContextVar[Mapping[str, str]] = ContextVar("labels")
-
-
+_OPTION_OR_QUOTE = re.compile(r"`(\w+)`|(?<!\w)'[^']*'")
 FaultCode = Literal[
     "invalid",
     "empty",
@@ -76,6 +71,9 @@ class InputError(ValueError):
         """The same faults, placed by a caller that knows where they were read."""
         return InputError(*(replace(one, file=one.file or file, line=one.line or line) for one in self.faults))
 
+    def reworded(self, reword: Callable[[str], str]) -> "InputError":
+        return InputError(*(replace(one, cause=reword(one.cause), remedy=reword(one.remedy)) for one in self.faults))
+
     def in_field(self, field: str) -> "InputError":
         """The same faults, in the column or key that a caller was reading."""
         return InputError(*(replace(one, field=one.field or field) for one in self.faults))
@@ -85,33 +83,14 @@ class InputWarning(UserWarning):
     """A `UserWarning` about input that was used, but that its owner should look at."""
 
 
-def option(field: str) -> str:
-    """An option as the user knows it: by its name in Python, unless a caller has said otherwise."""
-    return _spelling.get()(field)
+def option(name: str) -> str:
+    """An option in a message, by its name in Python. Whoever shows the message may spell it in another way."""
+    return f"`{name}`"
 
 
-@contextmanager
-def options_spelled(spell: Callable[[str], str]) -> Iterator[None]:
-    """Let messages name options in another way, as the command line does with its flags."""
-    token = _spelling.set(spell)
-    try:
-        yield
-    finally:
-        _spelling.reset(token)
-
-
-def label(column: str) -> str:
-    """A column as the user knows it: by its name, unless a form has given it a label."""
-    return _labels.get({}).get(column, column)
-
-
-@contextmanager
-def columns_labelled(labels: Mapping[str, str]) -> Iterator[None]:
-    token = _labels.set(labels)
-    try:
-        yield
-    finally:
-        _labels.reset(token)
+def with_options_spelled(message: str, spell: Callable[[str], str]) -> str:
+    """What a message quotes is the user's own text, and is left alone."""
+    return _OPTION_OR_QUOTE.sub(lambda found: spell(found[1]) if found[1] else found[0], message)
 
 
 def refusal(
@@ -122,7 +101,8 @@ def refusal(
 
 def bad_value(name: str, cause: str, remedy: str, code: FaultCode) -> InputError:
     """A refusal that begins with what is at fault, which may be a column, an option or a phrase."""
-    return refusal(f"{label(name)} {cause}", remedy, code=code, field=name if name.isidentifier() else "")
+    field = name.strip("`")
+    return refusal(f"{name} {cause}", remedy, code=code, field=field if field.isidentifier() else "")
 
 
 Value = TypeVar("Value", covariant=True)
@@ -146,46 +126,9 @@ class Noted(NamedTuple, Generic[Value]):
 
 
 def warn(notes: Iterable[WarningText]) -> None:
+    """For public functions, whose callers get warnings through Python's own means."""
     for note in notes:
-        _pass_on(note, _listener.get())
-
-
-def _pass_on(message: str, listener: Callable[[str], object] | None) -> None:
-    if listener:
-        listener(message)
-    else:
-        warnings.warn(message, InputWarning, stacklevel=4)
-
-
-@contextmanager
-def warnings_sent_to(listener: Callable[[str], object]) -> Iterator[None]:
-    """Give the block's warnings to a function. Unlike Python's warning filters, this leaves other threads alone."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
-
-
-@contextmanager
-def noting_warnings(*, shown: bool = True) -> Iterator[list[str]]:
-    """Yield a list of the block's warnings, so that they can travel with its result. Each is noted once."""
-    noted: list[str] = []
-    outer = _listener.get()
-
-    def note(message: str) -> None:
-        if message not in noted:
-            noted.append(message)
-            if shown:
-                _pass_on(message, outer)
-
-    with warnings_sent_to(note):
-        yield noted
-
-
-def without_warnings() -> AbstractContextManager[object]:
-    """For reading what has been warned of before."""
-    return noting_warnings(shown=False)
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def refuse_or_skip(faults: Sequence[Fault], skip_bad: bool, outcome: str) -> list[WarningText]:

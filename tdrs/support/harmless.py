@@ -61,9 +61,30 @@ class Harmless(Enum):
     SYNTHETIC_REQUESTS = "Outside a project, the requests are those that the demonstration saved."
     INFERRED_TABLE = "A plan is exported without its tables, so only its own rows go out."
     OTHER_THAN_RECORDED = "An input or a rule is not the one in the plan's record, and today's is used."
-    FILE_KEPT_IN_STEP = "A project's file was missing, edited or busy, and the history has lost nothing."
-    CLOCK = "A command says how it has moved the clock or the horizon, or why it has not."
-    CONSEQUENCE = "A change says what else follows from it, as the rules require."
+    NOTE_WITHOUT_HISTORY = "A note is given for a plan that has no history to keep it in."
+    STORED_INPUTS = (
+        "Today's inputs cannot be read, so a fact is saved, or a version restored, beside the last good ones."
+    )
+    HAND_EDIT = "`plan.csv` was edited by hand, and what is still to come of that edit is used."
+    FILE_OUT_OF_STEP = "A copy of what the history holds is missing or altered, and the history is used."
+    FILE_NOT_REPLACED = "A change is saved, but one of its files is busy or has been edited since."
+    CONFLICTED_COPY = "A cloud drive's copy of the history lies beside it, and is not read."
+    EARLIER_NOW = "`--now` is earlier than the recorded time, which holds."
+    PAST_THE_HORIZON = "Now is past the horizon, so nothing more can be booked until a roll."
+    UNPLANNED_DAYS = "A roll skips days that no plan covered, or reaches days that have no windows."
+    DESK_AND_TABLE = "The desk and the table disagree on a request, and the desk's value holds until that is settled."
+    DESK_REQUEST_SET_ASIDE = "A request from the desk names what the tables no longer have, so it could not be served."
+    NEED_ROW_CHANGED = (
+        "A need's level or last contact has changed in the table, and the message says from when it counts."
+    )
+    OUTAGE_ROW_CHANGED = "A row of the outages table is corrected or deleted, and the message says what still holds."
+    SPACECRAFT_RENAMED = "The orbits give a catalogue number a new name, and its bookings stay as they are."
+    ANSWER_CROSSED = "An answer is saved, but its booking has been moved or cancelled since it was sent."
+    CLOCK_FOLLOWS_READING = "A manual clock moves on to the time of a reading."
+    LOCK_REMOVED = "A lock holds what has become impossible, so no plan could keep it."
+    FOLLOWERS_DROPPED = "A dropped request takes its followers with it, as the rules require."
+    NOT_RESTORED = "A restore or an undo says what the facts, or the limits of the folder, kept from returning."
+    CLOCK_TURNED_BACK = "A restore turns a manual clock back, as it was asked to."
 
     def notes(self, *messages: object) -> list[WarningText]:
         """A warning for each message, up to a screenful."""
