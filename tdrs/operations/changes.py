@@ -4,20 +4,22 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from tdrs.evaluate.costs import cost_of
 from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import Equipment
+from tdrs.model.bookings import Booking
 from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table, transposed
 from tdrs.operations.identity import paired
 
-Kind = Literal["added", "moved", "cut", "dropped"]
-KINDS: tuple[Kind, ...] = ("added", "moved", "cut", "dropped")
+Kind = Literal["added", "moved", "cut", "dropped", "failed"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+RENAMED = "it was renamed"
 COLUMNS = ("change", "request", "spacecraft", "old_antenna", "old_start", "old_end", "antenna", "start", "end")
 
 
@@ -28,7 +30,8 @@ class PieceChange:
     Attributes:
         before: The old piece, or None if it was added.
         after: The new piece, or None if it was dropped.
-        kind: The kind of change. It is "cut" only if service was lost, and "moved" for any other new time or antenna.
+        kind: The kind of change. It is "failed" if the booking has failed, "cut" if service was lost otherwise, and
+            "moved" for any other new time or antenna.
         booking: In a project, the booking's id.
         reason: In a project, why it changed, if that is known.
     """
@@ -106,7 +109,7 @@ class Changes(Table[Change]):
     def counts(self) -> str:
         """How many pieces are of each kind, in words."""
         counts = Counter(one.kind for one in self.pieces())
-        return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS)
+        return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS if kind != "failed" or counts[kind])
 
     def cost(self, rules: Rules) -> float:
         """What the changes add to the price of the plan. A saving is negative."""
@@ -125,6 +128,19 @@ def changes_between(old: Plan, new: Plan, equipment: Equipment, now_s: int | Non
     return by_request_and_kind(found, now_s)
 
 
+def changes_of(steps: Iterable[tuple[Booking | None, Booking | None, str]], now_s: int | None) -> Changes:
+    """From some bookings as they were and as they are, each with the reason. A new name is no change."""
+    pieces = []
+    for old, new, reason in steps:
+        before, after = (one.piece if one else None for one in (old, new))
+        is_renamed = before and after and reason == RENAMED
+        before = replace(before, request=after.request, spacecraft=after.spacecraft) if before and after else before
+        has_failed = new and new.failed_from_s not in (None, old and old.failed_from_s)
+        if (either := new or old) and not is_renamed:
+            pieces.append(PieceChange(before, after, "failed" if has_failed else "moved", either.id, reason))
+    return by_request_and_kind(pieces, now_s)
+
+
 def by_request_and_kind(pieces: Iterable[PieceChange], now_s: int | None) -> Changes:
     """Group the pieces that differ, and give each its kind."""
     grouped = defaultdict(list)
@@ -139,6 +155,8 @@ def _change(name: str, pieces: Sequence[PieceChange], now_s: int | None) -> Chan
     after = in_time_order(one.after for one in pieces if one.after)
     has_less = service_s(after) < service_s(before)
     pieces = [replace(one, kind=_kind(one, has_less, now_s)) for one in pieces]
+    if any(one.kind == "failed" for one in pieces):
+        return Change("failed", name, before, after, pieces)
     if not (before and after):
         return Change("dropped" if before else "added", name, before, after, pieces)
     return Change(
@@ -149,6 +167,8 @@ def _change(name: str, pieces: Sequence[PieceChange], now_s: int | None) -> Chan
 def _kind(change: PieceChange, request_has_less: bool, now_s: int | None) -> Kind:
     """A shorter piece has lost nothing if its request has the time elsewhere, unless it was broken off under way."""
     old, new = change.before, change.after
+    if change.kind == "failed" and old:
+        return "failed"
     if not (old and new):
         return "dropped" if old else "added"
     has_begun = now_s is not None and old.start_s < now_s

@@ -89,6 +89,18 @@ def explain(
         InputError: There is no such request, or a piece or a time is invalid.
     """
     plan, now_s = as_plan(plan), as_now_s(now_s)
+    answer = explained(problem, plan, request_id, now_s, as_plan(agreed))
+    warn_if_invalid(problem, plan, now_s)
+    return answer
+
+
+def warn_if_invalid(problem: Problem, plan: Plan, now_s: int | None) -> None:
+    if violations := check_plan(problem, plan, now_s=now_s).violations:
+        remedy = f"Run tdrs check for all {len(violations)}; this explanation uses the plan as it is."
+        warn(Harmless.EXPLAINING_INVALID_PLAN.notes(f"The plan breaks {violations[0]}. {remedy}"))
+
+
+def explained(problem: Problem, plan: Plan, request_id: str, now_s: int | None, agreed: Plan) -> Explanation:
     rows = {row.id: row for row in problem.requests}
     names = named_by(request_id, problem.request_by_id)
     if not names and request_id not in rows:
@@ -98,10 +110,7 @@ def explain(
         raise refusal(
             f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
         )
-    if violations := check_plan(problem, plan, now_s=now_s).violations:
-        remedy = f"Run tdrs check for all {len(violations)}; this explanation uses the plan as it is."
-        warn(Harmless.EXPLAINING_INVALID_PLAN.notes(f"The plan breaks {violations[0]}. {remedy}"))
-    diagnoser = Diagnoser(problem, plan, now_s, as_plan(agreed))
+    diagnoser = Diagnoser(problem, plan, now_s, agreed)
     if names == [request_id]:
         return explanation_of(diagnoser, problem.request_by_id[request_id])
     each, unserved = [], 0

@@ -14,9 +14,9 @@ from tdrs.model.needs import cycle_s
 from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota
-from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, Request
+from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, gaps_between, merged
-from tdrs.model.time import format_duration, format_span, format_time
+from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_duration, format_span, format_time
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
@@ -25,12 +25,14 @@ Cause = Literal[
     "geometry",
     "not_usable",
     "outage",
+    "refused",
     "margin",
     "past",
     "fits_now",
     "agreed",
     "quota",
     "least_gap",
+    "own_contacts",
     "other_requests",
     "no_way_found",
 ]
@@ -38,6 +40,8 @@ _WORDING: dict[Cause, str] = {
     "geometry": "no allowed antenna sees the spacecraft soon enough, or for long enough",
     "not_usable": "the spacecraft's usable spans leave no time for a contact",
     "outage": "an outage blocks the antenna time that it needs",
+    "refused": "the passes that could meet it were refused",
+    "own_contacts": "its spacecraft's own contacts take the link",
     "margin": "the margin at the edges of its windows leaves too little time",
     "past": "that time is in the past, or too soon to change",
     "fits_now": "free antenna time that would meet it is not booked yet",
@@ -120,14 +124,17 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     def blame(cause: Cause, spans: Sequence[Span], quotas: Sequence[Quota] = ()) -> None:
         nonlocal left
         for span in common(left, spans):
-            rivals = in_hand.rivals(span) if cause == "other_requests" else ()
+            rivals = in_hand.rivals(span) if cause in ("own_contacts", "other_requests") else []
+            if cause == "own_contacts":
+                rivals = sorted(diagnoser.requests_of(need.spacecraft).intersection(rivals))
             near = [one for one in quotas if one.start_s < span[1] and span[0] - cycle_s(need) < one.end_s]
             found.append(Lapse(*span, cause, tuple(rivals), tuple(one.id for one in near or quotas)))
         left = common(left, _rest(spans))
 
     blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
     blame("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
-    blame("outage", _whole(diagnoser.to_the_edges.forced_unmet(need)))
+    blame("outage", _whole(diagnoser.never_refused.forced_unmet(need)))
+    blame("refused", _whole(diagnoser.to_the_edges.forced_unmet(need)))
     blame("margin", _whole(diagnoser.empty.forced_unmet(need)))
     alone = Situation(in_hand.problem, in_hand.begun, in_hand.now_s)
     blame("past", _whole(alone.forced_unmet(need)))
@@ -144,7 +151,11 @@ def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
             contacts = NeedInHand(problem, diagnoser.plan, need, in_hand.now_s).repaired()
             full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
             blame(limit, _rest(_whole(in_hand.outcome(contacts).unmet)), [one.quota for one in full])
-    blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet)))
+    met_alone = _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet))
+    if left and diagnoser.requests_of(need.spacecraft) - {need.id}:
+        among_its_own = NeedInHand(in_hand.problem, diagnoser.pieces_of(need.spacecraft), need, in_hand.now_s)
+        blame("own_contacts", common(met_alone, _whole(in_hand.outcome(among_its_own.repaired()).unmet)))
+    blame("other_requests", met_alone)
     blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, ())).unmet)))
     blame("no_way_found", left)
     return sorted(found, key=lambda lapse: lapse.start_s)

@@ -4,6 +4,7 @@ Every reason that says a request cannot be served is proven. Where nothing is, t
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -16,9 +17,9 @@ from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
-from tdrs.model.requests import ALWAYS_UNTIL_S, Request
+from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
-from tdrs.model.time import format_duration, format_exactly, format_span, format_time
+from tdrs.model.time import ALWAYS_UNTIL_S, format_duration, format_exactly, format_span, format_time
 from tdrs.model.usable import Usables
 from tdrs.operations.explain.limits import Lifted, without_limits
 from tdrs.operations.moves.wording import where
@@ -33,6 +34,7 @@ Reason = Literal[
     "splitting_limits",
     "not_usable",
     "outage",
+    "refused",
     "margin",
     "too_late",
     "leader",
@@ -63,6 +65,7 @@ class Diagnoser:
         self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
         self.outcomes = Outcomes(problem, plan)
         self.pieces, self.lifted = self.outcomes.pieces, Lifted(problem, plan, now_s)
+        self._alone: dict[str, Situation] = {}
 
     @cached_property
     def violations(self) -> tuple[Finding, ...]:
@@ -76,17 +79,23 @@ class Diagnoser:
     @cached_property
     def ideal(self) -> Situation:
         """Geometry alone: an empty plan, with no outage and no limit from usable spans."""
-        return Situation(replace(self._marginless, outages=Outages(), usable=Usables()))
+        return Situation(replace(self._marginless, outages=Outages(), refusals=Outages(), usable=Usables()))
 
     @cached_property
     def never_down(self) -> Situation:
         """An empty plan with no outage."""
-        return Situation(replace(self._marginless, outages=Outages())) if self.problem.usable else self.ideal
+        never_down = replace(self._marginless, outages=Outages(), refusals=Outages())
+        return Situation(never_down) if self.problem.usable else self.ideal
+
+    @cached_property
+    def never_refused(self) -> Situation:
+        """An empty plan, with the outages but no refused pass."""
+        return Situation(replace(self._marginless, refusals=Outages())) if self.problem.outages else self.never_down
 
     @cached_property
     def to_the_edges(self) -> Situation:
         """An empty plan, whose pieces need keep no margin."""
-        return Situation(self._marginless) if self.problem.outages else self.never_down
+        return Situation(self._marginless) if self.problem.refusals else self.never_refused
 
     @cached_property
     def empty(self) -> Situation:
@@ -108,6 +117,26 @@ class Diagnoser:
     @cached_property
     def _first_start_s(self) -> dict[str, int]:
         return {name: own[0].start_s for name, own in by_request(self.plan).items()}
+
+    @cached_property
+    def _by_spacecraft(self) -> dict[str, list[Piece]]:
+        found = defaultdict(list)
+        for piece in self.plan:
+            found[piece.spacecraft].append(piece)
+        return found
+
+    def pieces_of(self, spacecraft: str) -> Sequence[Piece]:
+        return self._by_spacecraft[spacecraft]
+
+    def requests_of(self, spacecraft: str) -> set[str]:
+        """Those that the plan serves."""
+        return {piece.request for piece in self.pieces_of(spacecraft)}
+
+    def alone(self, spacecraft: str) -> Situation:
+        """The plan without any other spacecraft, and with no relations and no quotas."""
+        if spacecraft not in self._alone:
+            self._alone[spacecraft] = Situation(self._unlimited, self.pieces_of(spacecraft), self.now_s)
+        return self._alone[spacecraft]
 
     def diagnose(self, request: Request, known: Container[str] | None = None) -> Diagnosis:
         pieces = self.pieces.get(request.id, [])
@@ -156,9 +185,12 @@ class Diagnoser:
                 f"Its spacecraft is visible for long enough, but is usable for only {format_exactly(usable_s)} of that."
             )
             return Diagnosis("not_usable", text)
-        to_the_edges = self.to_the_edges.decide(request) if self.problem.outages else never_down
+        never_refused = self.never_refused.decide(request) if self.problem.outages else never_down
+        if never_refused.impossible:
+            return Diagnosis("outage", "An outage blocks the antenna time that it needs.")
+        to_the_edges = self.to_the_edges.decide(request) if self.problem.refusals else never_refused
         if to_the_edges.impossible:
-            return Diagnosis("outage", "An outage or a refused pass blocks the antenna time that it needs.")
+            return Diagnosis("refused", "The passes that could serve it were refused.")
         empty = self.empty.decide(request) if self.problem.rules.margin_s else to_the_edges
         if empty.impossible:
             margin = format_duration(self.problem.rules.margin_s)
@@ -178,6 +210,12 @@ class Diagnoser:
         rivals = sorted(
             self.situation.rivals(request) - {request.id}, key=lambda name: (self._first_start_s[name], name)
         )
+        own = sorted(self.requests_of(request.spacecraft).intersection(rivals), key=rivals.index)
+        if own and fit.impossible and empty.pieces and self.alone(request.spacecraft).decide(request).impossible:
+            agreed = "agreed " if {piece.request for piece in self.agreed}.issuperset(own) else ""
+            whose = listed(list(dict.fromkeys(_named(name, known) for name in own)))
+            text = f"It is crowded out by its own spacecraft's {agreed}contacts, for {whose}."
+            return Diagnosis("crowded_out", text, _known(own, known))
         named = tuple(name for name in rivals if known is None or name in known)
         who = listed([*named, "other users' services"] if len(named) < len(rivals) else named)
         if fit.impossible and rivals and empty.pieces:

@@ -6,7 +6,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import INSIDE_WINDOWS, WHOLE_PASSES
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.antennas import members
-from tdrs.model.outages import spacecraft_of, stops
+from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, in_time_order, without
 from tdrs.model.problem import Problem
 from tdrs.model.spans import common
@@ -21,7 +21,7 @@ class Causes:
         self._longest_s = max((until_s - from_s for from_s, until_s in map(problem.held_s, added)), default=0)
         findings = check_plan(problem, gone, now_s=now_s).violations if gone else ()
         self._changed = {piece.request for piece in (*gone, *added)}
-        self._misplaced = {
+        self.misplaced = {
             piece for one in findings if one.rule in (INSIDE_WINDOWS, WHOLE_PASSES) for piece in one.pieces
         }
         accounts = quota_accounts(problem, [*without(plan, added), *gone]) if gone and problem.quotas else ()
@@ -32,15 +32,12 @@ class Causes:
         if piece.request not in problem.request_by_id:
             return "it was withdrawn"
         from_s, until_s = problem.held_s(piece)
-        for outage in problem.outages:
+        for outage in problem.closures:
             if outage.start_s < until_s and from_s < outage.end_s and stops(outage, piece):
-                if spacecraft_of(outage):
-                    return (
-                        f"{outage.antenna} is unavailable to {piece.spacecraft} at that time, "
-                        "because of an outage or a refused pass"
-                    )
+                if outage in problem.refusals:
+                    return f"its pass at {problem.terms_of(piece).site} was refused"
                 return f"the outage of {outage.antenna} displaced it"
-        if piece in self._misplaced:
+        if piece in self.misplaced:
             return "it no longer fitted its request or its visibility windows"
         first = bisect_left(self._added, from_s - self._longest_s, key=lambda one: one.start_s)
         end = bisect_left(self._added, until_s + self._longest_s, key=lambda one: one.start_s)

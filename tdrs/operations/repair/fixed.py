@@ -8,6 +8,7 @@ from tdrs.model.credit import credited
 from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union, without
 from tdrs.model.problem import Problem
+from tdrs.model.rules import ORBIT_DRIFT_S
 from tdrs.model.spans import common, merged
 from tdrs.operations.moves.locks import Lock, Locked, locked_by, with_leaders
 from tdrs.support import limits
@@ -34,7 +35,7 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
     request = problem.request_by_id.get(piece.request)
     align_s, reset_s = problem.rules.overheads_s(piece.antenna, request)
     end_s = piece.end_s
-    for outage in problem.outages:
+    for outage in problem.closures:
         if outage.end_s > max(now_s, piece.start_s - align_s) and stops(outage, piece):
             end_s = min(end_s, outage.start_s - reset_s)
     if request is not None:
@@ -43,7 +44,10 @@ def _end_s(problem: Problem, piece: Piece, delivered: Plan, now_s: int) -> int:
         visible = [] if rows is None else merged(problem.windows.spans(rows))
         if (usable := problem.usable_spans(piece.spacecraft, aperture)) is not None:
             visible = common(visible, usable)
-        end_s = min(end_s, next((last_s for first_s, last_s in visible if first_s <= now_s < last_s), now_s))
+        risen_by_s = max(now_s, piece.start_s + ORBIT_DRIFT_S) if problem.rules.past_is_fact else now_s
+        end_s = min(
+            end_s, next((last_s for first_s, last_s in visible if first_s <= risen_by_s and now_s < last_s), now_s)
+        )
         # A rest that is shorter than min_piece_s could never be resumed, so the cut comes a little sooner.
         total_s = service_s(credited(request, delivered)) - (piece.end_s - end_s)
         if end_s < piece.end_s and total_s < request.needed_s and not request.is_need and request.max_pieces != 1:

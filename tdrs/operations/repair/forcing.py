@@ -5,7 +5,7 @@ a short search rearranges the plan; if that does too, it may move what is agreed
 services under way may be cut. Whatever firm piece need not have changed is then put back.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -44,6 +44,13 @@ class Forced(NamedTuple):
     fixed: list[Piece]
 
 
+def coming_first(problem: Problem, names: Collection[str]) -> Problem:
+    """The problem in which these requests are the most important."""
+    top = min(limits.PRIORITY, 2 * max((one.priority for one in problem.due), default=1))
+    raised = {name: replace(problem.request_by_id[name], priority=top) for name in names}
+    return replace(problem, requests=with_replaced(problem.requests, raised)) if names else problem
+
+
 @dataclass
 class Forcing:
     problem: Problem
@@ -54,6 +61,9 @@ class Forcing:
     settings: Settings
     progress: Progress
     budget: Budget | None
+    preempted: Collection[Piece] | None = (
+        None  # If given, only these firm pieces may give way, and no priority is raised.
+    )
     _usual_deliveries: Mapping[str, Delivery] = field(init=False)  # What each request gets if nothing is forced.
 
     def force(self, fixed: list[Piece], firm: list[Piece]) -> Forced:
@@ -69,7 +79,8 @@ class Forcing:
         while self._rank(best.plan) < wanted and (attempt := next(attempts, None)):
             attempt = attempt._replace(plan=taking_back.with_firm_restored(attempt.plan, released))
             best = max(best, attempt, key=lambda one: self._rank(one.plan))
-        self._require_served(best.plan)
+        if self.preempted is None:
+            self._require_served(best.plan)
         coming = [piece for piece in best.plan if piece.start_s >= self.now_s]
         forced = [piece for piece in best.plan if piece.request in self.names]
         kept = union(union(best.fixed, forced), promised(self.problem, coming, released, self.now_s))
@@ -112,6 +123,7 @@ class Forcing:
 
     def _releasable(self, firm: list[Piece]) -> list[Piece]:
         """The firm pieces near a forced request's window, but for those whose antenna is aligning."""
+        firm = firm if self.preempted is None else [piece for piece in firm if piece in self.preempted]
         near = [piece for piece in firm if self._is_near(piece)]
         whole = {piece.request for piece in near}.difference(need.id for need in self.problem.needs)
         released = union(near, [piece for piece in firm if piece.request in whole])
@@ -142,10 +154,9 @@ class Forcing:
     @cached_property
     def _urgent(self) -> Problem:
         """The problem in which the forced requests come first, and nothing is frozen."""
-        top = min(limits.PRIORITY, 2 * max(one.priority for one in self.problem.due))
-        raised = {name: replace(self.problem.request_by_id[name], priority=top) for name in self.names}
-        requests = with_replaced(self.problem.requests, raised)
-        return replace(self.problem, requests=requests, rules=replace(self.problem.rules, freeze_s=0))
+        if self.preempted is not None:
+            return self.problem
+        return replace(coming_first(self.problem, self.names), rules=replace(self.problem.rules, freeze_s=0))
 
     @cached_property
     def _closed(self) -> list[str]:
@@ -200,7 +211,7 @@ class Forcing:
         highest = max(self._priority(name) for name in self.names)
         is_less_important = request is None or (request.priority < highest and request.id not in self.names)
         is_in_progress = self.problem.held_s(piece)[0] < self.now_s < piece.end_s
-        return is_less_important and is_in_progress and piece not in self.locked.pieces
+        return self.preempted is None and is_less_important and is_in_progress and piece not in self.locked.pieces
 
     def _priority(self, name: str) -> float:
         return self.problem.request_by_id[name].priority

@@ -11,6 +11,7 @@ from tdrs.model.needs import span_of
 from tdrs.model.plan import Piece, Plan, shared_pieces, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.model.rules import ORBIT_DRIFT_S
 from tdrs.operations.moves.passes import passes_of
 from tdrs.scheduling import free_beside
 
@@ -35,14 +36,24 @@ def with_passes_completed(problem: Problem, plan: Plan, firm: Plan, now_s: int, 
     """
     for piece in [one for one in plan if problem.rules.takes_whole_passes(one.antenna)]:
         if piece.start_s < now_s < piece.end_s or piece.start_s < now_s == piece.end_s == old_horizon_end_s:
-            longer = replace(
-                piece,
-                end_s=next((end_s for start_s, end_s in passes_of(problem, piece) if start_s <= now_s < end_s), 0),
-            )
+            risen_by_s = max(now_s, piece.start_s + ORBIT_DRIFT_S)
+            sets_s = (set_s for rise_s, set_s in passes_of(problem, piece) if rise_s <= risen_by_s and now_s < set_s)
+            longer = replace(piece, end_s=next(sets_s, 0))
             staying = without(union([one for one in plan if one.start_s < now_s], shared_pieces(plan, firm)), [piece])
             if longer.end_s > piece.end_s and _breaks_no_more(problem, staying, piece, longer, now_s):
                 plan = [*without(plan, [piece]), longer]
     return plan
+
+
+def risen_early(problem: Problem, plan: Plan, now_s: int) -> dict[Piece, Piece]:
+    """The whole passes to come that have already risen by today's orbits, each with what is left of it."""
+    return {
+        piece: replace(piece, end_s=set_s)
+        for piece in (plan if problem.rules.past_is_fact else ())
+        if now_s <= piece.start_s < now_s + ORBIT_DRIFT_S and problem.rules.takes_whole_passes(piece.antenna)
+        for rise_s, set_s in passes_of(problem, piece)
+        if piece.start_s - ORBIT_DRIFT_S <= rise_s < now_s and piece.start_s < set_s
+    }
 
 
 def _breaks_no_more(problem: Problem, others: Plan, old: Piece, new: Piece, now_s: int) -> bool:

@@ -4,21 +4,23 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import by_importance
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.plan import Piece, Plan, as_plan, union, without
 from tdrs.model.problem import Problem
-from tdrs.model.series import named_by
+from tdrs.model.series import named_by, series_of
 from tdrs.model.time import Moment, as_time_s
 from tdrs.operations.changes import Changes, changes_between
-from tdrs.operations.moves.locks import Lock, locked_by, with_leaders
+from tdrs.operations.moves.locks import Lock, Locked, locked_by, with_leaders
 from tdrs.operations.moves.passes import with_locked_passes_followed
 from tdrs.operations.repair.adjusting import adjust
 from tdrs.operations.repair.fixed import aligning, history_of, promised, with_locks
-from tdrs.operations.repair.forcing import Forcing
-from tdrs.operations.repair.lengthening import lengthened, open_ended, with_passes_completed
+from tdrs.operations.repair.forcing import Forcing, coming_first
+from tdrs.operations.repair.lengthening import lengthened, open_ended, risen_early, with_passes_completed
+from tdrs.operations.repair.preempting import preempted
 from tdrs.operations.repair.solving import repair
 from tdrs.scheduling import Result, Settings
 from tdrs.support.budget import Budget
@@ -65,15 +67,18 @@ class Revision:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class Commitments:
     """What a repair must hold to, beside the past.
 
-    `old_horizon_end_s` is given when the horizon has rolled on, since the contacts that it cut may then run on.
+    The `forced_before` needs come first, as far as what is agreed leaves room. `old_horizon_end_s` is given when
+    the horizon has rolled on, since the contacts that it cut may then run on.
     """
 
     locks: Sequence[Lock] = ()
     agreed: Plan = ()
     force: Sequence[str] = ()
+    forced_before: Sequence[str] = ()
+    preempt_from: float | None = None
     old_horizon_end_s: int | None = None
 
 
@@ -86,6 +91,7 @@ def replan(
     locks: Iterable[str | Lock] = (),
     force: Iterable[str] = (),
     agreed: Iterable[Piece] = (),
+    preempt_from: float | None = None,
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Revision:
@@ -99,6 +105,7 @@ def replan(
         locks: The requests, series or contacts that must stay where they are. In text, one contact is "ID@START".
         force: The ids of requests to let in, at the least cost by priority that is found.
         agreed: The pieces that change only for `force`, or where they have become impossible.
+        preempt_from: A request or need of at least this priority may displace agreed pieces of lower priority.
         progress: A function that is called as the work advances.
         budget: A time limit for the whole call, which can also be stopped by hand.
 
@@ -112,12 +119,13 @@ def replan(
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
     held = [Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)]
     followed, held = with_locked_passes_followed(problem, old, held, now)
-    terms = Terms(
+    held_to = Commitments(
         locks=held,
         agreed=as_plan(agreed),
+        preempt_from=preempt_from,
         force=[force] if isinstance(force, str) else list(force),
     )
-    result = repaired(problem, followed, now, settings or Settings(), terms, progress, budget)
+    result = repaired(problem, followed, now, settings or Settings(), held_to, progress, budget)
     warn(result.warnings)
     return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now))
 
@@ -127,32 +135,65 @@ def revision_of(problem: Problem, result: Result, changes: Changes) -> Revision:
 
 
 def repaired(
-    problem: Problem, old: Plan, now_s: int, settings: Settings, terms: Terms, progress: Progress, budget: Budget | None
+    problem: Problem,
+    old: Plan,
+    now_s: int,
+    settings: Settings,
+    held_to: Commitments,
+    progress: Progress,
+    budget: Budget | None,
 ) -> Result:
-    locked, names = locked_by(terms.locks, old, problem), _requests_named(problem, terms.force)
-    old = with_passes_completed(problem, old, union(locked.pieces, terms.agreed), now_s, terms.old_horizon_end_s)
-    locked, past = locked_by(terms.locks, old, problem), history_of(problem, old, now_s)
-    fixed = with_locks(problem, old, past, locked, now_s)
-    coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
-    firm = union(promised(problem, coming, terms.agreed, now_s), aligning(problem, coming, now_s))
-    firm = with_leaders(problem, firm, coming)
-    firm, loose = adjust(problem, fixed, firm, without(coming, firm), now_s)
-    start = [*(piece for piece in old if piece.start_s < now_s), *without(fixed, past), *firm, *loose]
+    names, locked = _requests_named(problem, held_to.force), locked_by(held_to.locks, old, problem)
+    old = with_passes_completed(problem, old, union(locked.pieces, held_to.agreed), now_s, held_to.old_horizon_end_s)
+    start, fixed, firm, locked = _adjusted(problem, old, now_s, held_to)
+    forcing = Forcing(problem, start, names, now_s, locked, settings, progress, budget)
+    if held_to.preempt_from is not None:
+        start, firm = preempted(forcing, fixed, firm, held_to.agreed, held_to.preempt_from)
     if names:
-        forcing = Forcing(problem, start, names, now_s, locked, settings, progress, budget)
-        start, fixed = forcing.force(fixed, firm)
+        start, fixed = replace(forcing, old=start).force(fixed, firm)
         # Any other objective would trade back what strict priorities have just kept.
         settings = replace(settings, objective="strict")
     else:
         fixed += firm
-    run = partial(repair, problem, now_s=now_s, locked=locked.whole, progress=progress, budget=budget)
-    if contacts := open_ended(problem, start, without(fixed, locked.pieces), now_s, terms.old_horizon_end_s):
-        plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
-        trial = run(start, fixed, settings=plain)
+
+    first = [need.id for need in problem.needs if {need.id, series_of(need.id)}.intersection(held_to.forced_before)]
+    run = partial(repair, now_s=now_s, locked=locked.whole, progress=progress, budget=budget)
+    plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
+    urgent, plain = coming_first(problem, first), replace(plain, objective="strict") if first else plain
+    if contacts := open_ended(problem, start, without(fixed, locked.pieces), now_s, held_to.old_horizon_end_s):
+        trial = run(urgent, start, fixed, settings=plain)
         for contact in contacts:
-            longer = lengthened(problem, contact, fixed, trial.plan, OBJECTIVES[trial.settings.objective].is_strict)
+            longer = lengthened(urgent, contact, fixed, trial.plan, OBJECTIVES[trial.settings.objective].is_strict)
             start, fixed = ([*without(pieces, [contact]), longer] for pieces in (start, fixed))
-    return run(start, fixed, settings=settings)
+    if first:
+        start = list(run(urgent, start, fixed, settings=plain).plan)
+        fixed = union(fixed, [piece for piece in start if piece.request in first])
+    return run(problem, start, fixed, settings=settings)
+
+
+class _Adjusted(NamedTuple):
+    """A plan to start from, with its pieces that can never change, and those that change only by force."""
+
+    start: list[Piece]
+    fixed: list[Piece]
+    firm: list[Piece]
+    locked: Locked
+
+
+def _adjusted(problem: Problem, old: Plan, now_s: int, held_to: Commitments) -> _Adjusted:
+    past = history_of(problem, old, now_s)
+    risen = risen_early(problem, old, now_s)
+    broken = check_plan(problem, [*past, *risen.values()], now_s=now_s).violations if risen else ()
+    risen = {was: rest for was, rest in risen.items() if not any(rest in one.pieces for one in broken)}
+    old = [risen.get(piece, piece) for piece in old] if risen else old
+    locked = locked_by(held_to.locks, old, problem)
+    fixed = union(with_locks(problem, old, past, locked, now_s), risen.values())
+    coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
+    firm = union(promised(problem, coming, held_to.agreed, now_s), aligning(problem, coming, now_s))
+    firm = with_leaders(problem, firm, coming)
+    firm, loose = adjust(problem, fixed, firm, without(coming, firm), now_s)
+    begun = [piece for piece in old if piece.start_s < now_s]
+    return _Adjusted([*begun, *without(fixed, past), *firm, *loose], fixed, firm, locked)
 
 
 def _requests_named(problem: Problem, names: Iterable[str]) -> list[str]:
