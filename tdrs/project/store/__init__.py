@@ -1,1 +1,1 @@
-"""history.sqlite: the versions, the ledger and what was published."""
+"""Where a state is kept: history.sqlite, with one transaction for each change, or a plan's own record."""

@@ -1,80 +1,52 @@
-"""A project's versions, in one SQLite file. Each content is stored once, under its digest.
-
-The database is where a change takes effect. The files that go with it are noted in the same transaction, and written
-after it, by whichever command comes next if this one is killed.
-"""
+"""A project's versions, in one SQLite file. Each content is stored once, under its digest."""
 
 import getpass
-import os
 import sqlite3
 import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from tdrs.formats.output import require_writable, write_bytes
-from tdrs.formats.protection import PROJECT
+from tdrs.formats.protection import PLAN, record_path
+from tdrs.formats.tables.plans import parse_plan
+from tdrs.model.plan import Pieces
 from tdrs.model.time import format_time
-from tdrs.support.digests import digest_of, file_digest
-from tdrs.support.errors import InputError, refusal, warn
-from tdrs.support.harmless import Harmless
+from tdrs.project.inputs.options import Options
+from tdrs.project.inputs.record import Record, parse_record
+from tdrs.project.saved import Version
+from tdrs.support.digests import digest_of
+from tdrs.support.errors import InputError, refusal
 
 WAIT_S = 30
 COMPRESSION_LEVEL = 3  # Low, since every edit waits for it.
 UNKNOWN_USER = "unknown"
 
 
-@dataclass(frozen=True)
-class Version:
-    """One entry in a project's log.
-
-    Attributes:
-        version: Its number, counted from 1.
-        time: When it was saved.
-        user: Who saved it.
-        command: The command that made it.
-        note: The remark that was saved with it.
-
-    Internal:
-        plan: The digest of its plan.
-        record: The digest of its record.
-    """
-
-    version: int
-    time: str
-    user: str
-    command: str
-    note: str
-    plan: str = field(repr=False)
-    record: str | None = field(repr=False)
-
-    def as_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("version", "time", "user", "command", "note")}
-
-
 class Author(NamedTuple):
-    """Who made a change, and when by the real time."""
+    """When a change was made by the real time, by whom, with which command, and why."""
 
     time: str
     user: str
+    command: str = ""
+    note: str = ""
 
     @classmethod
-    def of_this_command(cls) -> "Author":
+    def of_this_command(cls, command: str, note: str) -> "Author":
         try:
             user = getpass.getuser()
         except (OSError, KeyError):
             user = UNKNOWN_USER
-        return cls(format_time(time.time()), user)
+        return cls(format_time(time.time()), user, command, note.encode(errors="replace").decode())
 
 
 class History:
-    """An open database. Use `database.opened`."""
+    """An open database. Use `files.reading` or `files.changing`."""
 
     def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
-        self.sql, self.sql_for_each, self.folder = connection.execute, connection.executemany, folder
+        self.connection, self.folder = connection, folder
+        self.sql, self.sql_for_each = connection.execute, connection.executemany
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -102,18 +74,12 @@ class History:
         if (found := self.sql("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise sqlite3.DatabaseError(found.splitlines()[-1])
 
-    def versions(self, after: int = 0) -> list[Version]:
-        return [
-            Version(*row) for row in self.sql("SELECT * FROM versions WHERE version > ? ORDER BY version", (after,))
-        ]
+    def versions(self) -> list[Version]:
+        return [Version(*row) for row in self.sql("SELECT * FROM versions ORDER BY version")]
 
     def newest(self) -> Version | None:
         row = self.sql("SELECT * FROM versions ORDER BY version DESC LIMIT 1").fetchone()
         return Version(*row) if row else None
-
-    def current(self) -> Version:
-        """The newest version. A project that has none is refused."""
-        return self.newest() or self.version(1)
 
     def version(self, number: int) -> Version:
         newest = self.newest()
@@ -126,9 +92,21 @@ class History:
             raise sqlite3.DatabaseError(f"version {number} is missing")
         return Version(*row)
 
-    def add(self, author: Author, command: str, note: str, plan: str, record: str | None) -> int:
-        row = (*author, command, note.encode(errors="replace").decode(), plan, record)
-        return self.sql("INSERT INTO versions VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).lastrowid or 0
+    def add(self, author: Author, plan: str, record: str | None, decides: bool = True) -> int:
+        row = (*author, plan, record, decides)
+        return self.sql("INSERT INTO versions VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid or 0
+
+    def record(self, version: Version) -> Record | None:
+        return parse_record(self.content(version.record), record_path(self.folder / PLAN)) if version.record else None
+
+    def plan(self, version: Version) -> Pieces | None:
+        """None for a plan that a hand edit spoiled."""
+        return readable_plan(self.content(version.plan), self.record(version))
+
+    def stamp(self) -> object:
+        """It changes with every version, booking and fact."""
+        last = "SELECT (SELECT MAX(entry) FROM entries), (SELECT MAX(rowid) FROM facts)"
+        return (newest := self.newest()) and (newest.version, newest.plan), self.sql(last).fetchone()
 
     def has(self, digest: str) -> bool:
         return bool(self.sql("SELECT 1 FROM contents WHERE digest = ?", (digest,)).fetchone())
@@ -145,32 +123,8 @@ class History:
                 return data
         raise sqlite3.DatabaseError("a stored file is missing or altered")
 
-    def write_later(self, path: Path, data: bytes) -> None:
-        """The path is kept as from the folder, so that the project can be moved or reached through a link."""
-        require_writable(path, role=PROJECT)
-        name = os.path.relpath(Path(os.path.realpath(path.parent), path.name), os.path.realpath(self.folder))
-        self.sql("INSERT OR REPLACE INTO unwritten VALUES (?, ?, ?)", (name, file_digest(path), self.store(data)))
 
-    def unwritten(self) -> dict[str, str]:
-        """The digest that each file is still to get, by its path from the folder."""
-        return dict(self.sql("SELECT path, new FROM unwritten"))
-
-    def write_files(self) -> None:
-        """A file that someone has edited since is left as it is. One that cannot be replaced waits."""
-        for name, old, new in self.sql("SELECT * FROM unwritten").fetchall():
-            path, saved = self.folder / name, f"Version {self.current().version} is saved"
-            found = file_digest(path)
-            if found not in (old, new, None):
-                warn(
-                    Harmless.FILE_KEPT_IN_STEP.notes(
-                        f"{saved}, but {path} has been edited since, so it is not replaced."
-                    )
-                )
-            elif found != new:
-                try:
-                    write_bytes(path, self.content(new), PROJECT)
-                except InputError as error:
-                    remedy = "Close it in other programs, and the next command will write it."
-                    warn(Harmless.FILE_KEPT_IN_STEP.notes(f"{saved}, but {path} {error.faults[0].cause}. {remedy}"))
-                    continue
-            self.sql("DELETE FROM unwritten WHERE path = ?", (name,))
+def readable_plan(data: bytes, record: Record | None) -> Pieces | None:
+    with suppress(InputError):
+        return parse_plan(data, PLAN, (record.options if record else Options()).conventions()).value
+    return None

@@ -1,6 +1,6 @@
-"""The tables of history.sqlite."""
+"""The tables of history.sqlite. A new one is made as version 2 had them, and then upgraded like an old one."""
 
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 
 # These are the same in version 1, whose other tables were `drops` and an earlier `publications`.
 VERSION_TABLES = (
@@ -26,10 +26,8 @@ LEDGER_TABLES = (
     "CREATE INDEX bookings_by_request ON bookings (request, end_s)",
     "CREATE INDEX bookings_by_length ON bookings (end_s - start_s)",
     "CREATE INDEX refusals ON bookings (refused_until_s) WHERE refused_until_s IS NOT NULL",
-    # A recorder's level holds from the version that added it until the one that withdrew it.
     """CREATE TABLE levels (need TEXT NOT NULL, time_s INTEGER NOT NULL, stored_gbit REAL NOT NULL,
         source TEXT NOT NULL, added_in INTEGER NOT NULL, withdrawn_in INTEGER)""",
-    # A revision is begun, then staged in `out` under a hidden name, and then delivered.
     """CREATE TABLE revisions (revision INTEGER PRIMARY KEY, version INTEGER NOT NULL, last_entry INTEGER NOT NULL,
         time_s INTEGER NOT NULL, out TEXT NOT NULL, stage TEXT NOT NULL)""",
     "CREATE TABLE recipients (role TEXT, name TEXT, folder TEXT NOT NULL, PRIMARY KEY (role, name))",
@@ -39,4 +37,29 @@ LEDGER_TABLES = (
         status TEXT NOT NULL, sequence INTEGER NOT NULL, stamp_s INTEGER NOT NULL, news_until_s INTEGER NOT NULL,
         PRIMARY KEY (number, role, name, revision))""",
     "CREATE INDEX sent_by_time ON sent (news_until_s)",
+)
+
+
+# A booking's agreement, refusal and failure are kept beside it only for its history, and to find it by. They are
+# worked out again from the facts whenever it is read.
+_OF_BOOKINGS = (
+    "RENAME COLUMN is_cancelled TO is_dropped",
+    "ADD COLUMN follows_orbit INTEGER NOT NULL DEFAULT 0",
+    "ADD COLUMN terms TEXT",
+)
+TO_VERSION_3 = (
+    *(f"ALTER TABLE {table} {change}" for table in ("bookings", "entries") for change in _OF_BOOKINGS),
+    "CREATE INDEX bookings_without_terms ON bookings (end_s) WHERE terms IS NULL",
+    "ALTER TABLE versions ADD COLUMN decides INTEGER NOT NULL DEFAULT 1",
+    "ALTER TABLE unwritten ADD COLUMN data BLOB",
+    "ALTER TABLE sent ADD COLUMN has_failed INTEGER NOT NULL DEFAULT 0",
+    # No row is ever deleted. One holds from the version that wrote it until the one that replaced it.
+    """CREATE TABLE facts (number INTEGER NOT NULL, version INTEGER NOT NULL, replaced_in INTEGER, kind TEXT NOT NULL,
+        retracted INTEGER NOT NULL, booking INTEGER, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+        content TEXT NOT NULL, time TEXT NOT NULL, user TEXT NOT NULL, note TEXT NOT NULL)""",
+    "CREATE INDEX facts_by_number ON facts (number)",
+    "CREATE INDEX facts_by_booking ON facts (booking)",
+    "CREATE INDEX facts_by_kind ON facts (kind, end_s)",
+    """CREATE TABLE checkpoints (need TEXT, time_s INTEGER, stored_gbit REAL NOT NULL, last_contact_s INTEGER,
+        PRIMARY KEY (time_s, need))""",
 )

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from tdrs.formats.exports.events import Status
@@ -10,7 +11,6 @@ from tdrs.model.plan import Piece
 from tdrs.project.store.history import History
 
 Role = Literal["customer", "provider"]
-Stage = Literal["begun", "staged", "delivered"]
 
 
 class Recipient(NamedTuple):
@@ -29,6 +29,7 @@ class Notice(NamedTuple):
     sequence: int
     stamp_s: int
     news_until_s: int
+    has_failed: bool = False
 
     @property
     def live_piece(self) -> Piece | None:
@@ -36,14 +37,17 @@ class Notice(NamedTuple):
 
 
 class Issue(NamedTuple):
-    """One revision: the ledger's entry that it went up to, its real time, and its folder as from the project's."""
+    """One revision: the ledger's entry that it went up to, its real time, and its folder as from the project's.
+
+    Earlier releases also noted a revision at a `stage` before it was delivered.
+    """
 
     revision: int
     version: int
     last_entry: int
     time_s: int
     out: str
-    stage: Stage
+    stage: str = "delivered"
 
 
 def newest_issue(history: History, condition: str = "1", *values: object) -> Issue | None:
@@ -63,6 +67,7 @@ def still_news(history: History, clock_s: int) -> list[int]:
 def notices_of(history: History, bookings: Iterable[str]) -> list[Notice]:
     """Oldest first."""
     query = "SELECT * FROM sent WHERE number IN (SELECT value FROM json_each(?)) ORDER BY revision"
+    rows = history.sql(query, (json.dumps([number_of(name) for name in bookings]),))
     return [
         Notice(
             booking_id(number),
@@ -71,28 +76,17 @@ def notices_of(history: History, bookings: Iterable[str]) -> list[Notice]:
             Piece(request, spacecraft, antenna, start_s, end_s),
             *more,
         )
-        for number, role, name, revision, request, spacecraft, antenna, start_s, end_s, *more in history.sql(
-            query, (json.dumps([number_of(name) for name in bookings]),)
-        )
+        for number, role, name, revision, request, spacecraft, antenna, start_s, end_s, *more in rows
     ]
 
 
 def save_notices(history: History, notices: Iterable[Notice]) -> None:
+    place = attrgetter("request", "spacecraft", "antenna", "start_s", "end_s")
     rows = (
-        (
-            number_of(booking),
-            *recipient,
-            revision,
-            piece.request,
-            piece.spacecraft,
-            piece.antenna,
-            piece.start_s,
-            piece.end_s,
-            *more,
-        )
-        for booking, recipient, revision, piece, *more in notices
+        (number_of(name), *recipient, revision, *place(piece), *more)
+        for name, recipient, revision, piece, *more in notices
     )
-    history.sql_for_each("REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+    history.sql_for_each("REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 def recipient_folders(history: History) -> dict[Recipient, str]:

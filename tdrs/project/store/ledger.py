@@ -1,0 +1,136 @@
+"""The rows of the bookings. Each query is bounded by time or by version, so a year's history costs as a week's."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from tdrs.model.bookings import UNKNOWN_TERMS, Booking, BookingEntry, booking_id, number_of
+from tdrs.model.plan import Terms
+from tdrs.project.store.history import Author, History
+
+_COLUMNS = """number, request, spacecraft, antenna, start_s, end_s, customer, is_agreed, is_dropped, failed_from_s,
+    refused_from_s, refused_until_s, uid, follows_orbit, terms"""
+_PLACEHOLDERS = ", ".join("?" for _ in _COLUMNS.split(","))
+AMONG = "IN (SELECT value FROM json_each(?))"
+
+
+def _booking(row: Sequence[Any]) -> Booking:
+    (
+        number,
+        request,
+        spacecraft,
+        antenna,
+        start_s,
+        end_s,
+        customer,
+        agreed,
+        dropped,
+        failed_s,
+        *refused,
+        uid,
+        follows,
+        terms,
+    ) = row
+    return Booking(
+        id=booking_id(number),
+        request=request,
+        spacecraft=spacecraft,
+        antenna=antenna,
+        start_s=start_s,
+        end_s=end_s,
+        is_dropped=bool(dropped),
+        follows_orbit=bool(follows),
+        terms=_terms(customer, terms),
+        is_agreed=bool(agreed),
+        failed_from_s=failed_s,
+        refused_pass=None if refused[0] is None else (refused[0], refused[1]),
+        uid=uid,
+    )
+
+
+@lru_cache(maxsize=4096)
+def _terms(customer: str, others: str | None) -> Terms:
+    if others is None:
+        return UNKNOWN_TERMS._replace(customer=customer)
+    return Terms(customer, *(_as_tuples(one) for one in json.loads(others)))
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
+@lru_cache(maxsize=4096)
+def _terms_text(terms: Terms) -> str | None:
+    return json.dumps(terms[1:]) if terms.site else None
+
+
+def _row(one: Booking) -> tuple[object, ...]:
+    place = (one.request, one.spacecraft, one.antenna, one.start_s, one.end_s)
+    state = (one.is_agreed, one.is_dropped, one.failed_from_s, *(one.refused_pass or (None, None)))
+    return number_of(one.id), *place, one.customer, *state, one.uid, one.follows_orbit, _terms_text(one.terms)
+
+
+def bookings_where(history: History, condition: str, *values: object) -> list[Booking]:
+    return list(map(_booking, history.sql(f"SELECT {_COLUMNS} FROM bookings WHERE {condition}", values)))
+
+
+def numbered(history: History, numbers: Iterable[int | None]) -> list[Booking]:
+    return bookings_where(history, f"number {AMONG}", json.dumps(list(numbers)))
+
+
+def ending_after(history: History, time_s: float) -> list[Booking]:
+    """Those that are not dropped."""
+    return bookings_where(history, "end_s > ? AND NOT is_dropped", time_s)
+
+
+def of_row(row: str) -> tuple[str, ...]:
+    """The condition for the bookings of a request, or of a series' occurrences, and its values."""
+    return "(request = ? OR request BETWEEN ? AND ?)", row, f"{row}#0", f"{row}#:"
+
+
+def booking_count(history: History) -> int:
+    return history.sql("SELECT MAX(number) FROM bookings").fetchone()[0] or 0
+
+
+def last_entry(history: History) -> int:
+    return history.sql("SELECT MAX(entry) FROM entries").fetchone()[0] or 0
+
+
+def at_version(history: History, version: int, changed_in: range) -> dict[str, tuple[Booking | None, str]]:
+    """Each booking that some versions changed, as it was at a version and with the reason; None if not yet made."""
+    query = "SELECT DISTINCT number FROM entries WHERE version >= ? AND version < ?"
+    latest = f"SELECT reason, {_COLUMNS} FROM entries WHERE number = ? AND version <= ? ORDER BY entry DESC LIMIT 1"
+    found: dict[str, tuple[Booking | None, str]] = {}
+    for (number,) in history.sql(query, (changed_in.start, changed_in.stop)).fetchall():
+        row = history.sql(latest, (number, version)).fetchone()
+        found[booking_id(number)] = (_booking(row[1:]), row[0]) if row else (None, "")
+    return found
+
+
+def with_histories(history: History, names: Sequence[str] = (), request: str | None = None) -> list[Booking]:
+    """The bookings with some ids, or those of a request or a series, or else all, each with its entries."""
+    numbers = (f"number {AMONG}", json.dumps(list(map(number_of, names))))
+    condition, *values = numbers if names else ("1",) if request is None else of_row(request)
+    query = f"""SELECT version, time, user, command, note, reason, {_COLUMNS} FROM entries
+        WHERE number IN (SELECT number FROM bookings WHERE {condition}) ORDER BY entry"""
+    entries = defaultdict(list)
+    for version, time, user, command, note, reason, *row in history.sql(query, values):
+        then = _booking(row)
+        entries[then.id].append(
+            BookingEntry(version=version, time=time, user=user, command=command, note=note, reason=reason, booking=then)
+        )
+    return [replace(one, history=tuple(entries[one.id])) for one in bookings_where(history, condition, *values)]
+
+
+def save_bookings(
+    history: History, bookings: Sequence[Booking], reasons: Mapping[str, str], version: int, author: Author
+) -> None:
+    """A change that has no reason, such as a new price for a booking to come, is not worth an entry."""
+    history.sql_for_each(f"REPLACE INTO bookings VALUES ({_PLACEHOLDERS})", map(_row, bookings))
+    history.sql_for_each(
+        f"INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?, {_PLACEHOLDERS})",
+        ((version, *author, reasons[one.id], *_row(one)) for one in bookings if one.id in reasons),
+    )
