@@ -1,1 +1,1 @@
-"""Every change of a plan is one of these typed edits. `service.py` proposes them and accepts them."""
+"""Every change is one of these edits: a pure function from a state to a state, with no file, clock or database."""

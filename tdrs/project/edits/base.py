@@ -1,52 +1,30 @@
 """What all edits share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import Enum, auto
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar, NamedTuple
 
 from tdrs.model.bookings import Booking, booking_id, number_of
-from tdrs.model.plan import Piece
-from tdrs.operations.moves.move import piece_of
-from tdrs.project.ledger import Ledger
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.opening import Opener
-from tdrs.scheduling import Result
+from tdrs.project.inputs.options import Options
+from tdrs.project.saved import Reach, Saved
+from tdrs.project.state import State
 from tdrs.support.budget import Budget
 from tdrs.support.errors import refusal
-from tdrs.support.progress import Progress
+from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import quoted
 
 
-@dataclass(frozen=True, kw_only=True)
-class Context:
-    """Where an edit finds its plan, the time that the caller gave for now, and how long it may take."""
+class Effort(NamedTuple):
+    """How long a solver may take, and whom it tells."""
 
-    opener: Opener
-    path: Path
+    progress: Progress = silent
+    budget: Budget | None = None
+
+
+class Setting(NamedTuple):
+    """The options under which a state is opened, and its now."""
+
+    options: Options
     now_s: int | None
-    progress: Progress
-    budget: Budget | None
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A plan on its way to being proposed. `files` are written with it, and `stand_ins` are saved beside it."""
-
-    current: OpenPlan
-    result: Result | None = None
-    files: Mapping[Path, bytes] = field(default_factory=dict)
-    stand_ins: Mapping[str, Any] = field(default_factory=dict)
-    old_horizon_end_s: int | None = None  # If the horizon has rolled on.
-
-
-class Scope(Enum):
-    """What an edit changes, and so what the service must do after it."""
-
-    PLAN = auto()  # The ledger follows the new plan.
-    TABLES = auto()  # The problem is derived again, and what it rules out is taken out or repaired.
-    FACTS = auto()  # The problem and the plan are derived again. Repairing is left to the user.
 
 
 class Edit(ABC):
@@ -56,9 +34,11 @@ class Edit(ABC):
     `Workspace.accept` saves the result. Only the subclasses that tdrs provides are supported.
     """
 
-    scope: ClassVar[Scope] = Scope.PLAN
-    repairs: ClassVar[bool] = False  # Whether it gives a plan that keeps the rules, whatever came before.
-    reason: ClassVar[str] = ""  # Why a booking changed, where no more is known.
+    needs_history: ClassVar[bool] = True
+    needs_plan: ClassVar[bool] = True
+    needs_inputs: ClassVar[bool] = True  # Otherwise the last good ones will do, where today's cannot be read.
+    rules_out: ClassVar[bool] = False  # Whether what it makes impossible is taken out, unless a repair follows.
+    repairs: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -70,28 +50,34 @@ class Edit(ABC):
         """What it is about, for the log's note where the user gives none."""
         return ""
 
-    def start(self, context: Context) -> Draft:
-        """The plan that it begins from."""
-        return Draft(context.opener.open(context.path, context.now_s))
+    @property
+    def reach(self) -> Reach:
+        return Reach()
+
+    def setting(self, usual: Setting, saved: Saved) -> Setting:
+        """It may begin from another horizon, or another now."""
+        return usual
 
     @abstractmethod
-    def applied_to(self, draft: Draft, context: Context) -> Draft: ...
+    def applied_to(self, state: State, effort: Effort) -> State: ...
 
 
-def ledger_of(current: OpenPlan) -> Ledger:
-    if current.ledger is None:
-        raise refusal("only the plan.csv of a project has bookings", "Run tdrs init here first.", str(current.path))
-    return current.ledger
-
-
-def piece_named(current: OpenPlan, name: str, number: int | None) -> Piece:
-    """A request's piece, or the piece of a booking. A request's id wins over a booking's that is the same."""
-    booking = booking_named(current, name)
-    return booking.piece if booking and booking.piece else piece_of(current.plan, name, number)
-
-
-def booking_named(current: OpenPlan, name: str) -> Booking | None:
-    if current.ledger is None or name in current.problem.request_by_id or (number := number_of(name)) is None:
-        return None
-    booking = current.ledger.bookings.get(booking_id(number))
+def booking_named(state: State, name: str) -> Booking | None:
+    """One that is in the plan. A request's id wins over a booking's that is the same."""
+    number = None if name in state.problem.request_by_id else number_of(name)
+    booking = state.decisions.bookings.get(booking_id(number or 0))
     return booking if booking and booking.piece else None
+
+
+def any_booking(state: State, name: str) -> Booking:
+    if booking := state.decisions.bookings.get(booking_id(number_of(name) or 0)):
+        return booking
+    count = state.decisions.booking_count
+    remedy = f"They run from {booking_id(1)} to {booking_id(count)}; tdrs bookings lists them."
+    raise refusal(f"there is no booking {quoted(name)}", remedy if count else "There is none yet.")
+
+
+def require_history(state: State) -> None:
+    if not state.saved.has_history:
+        cause = "only the plan.csv of a project has bookings, facts and versions"
+        raise refusal(cause, "Run tdrs init here first.", str(state.path))

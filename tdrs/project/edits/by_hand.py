@@ -1,23 +1,24 @@
 """The edits that change the plan with no solver. Each names a booking, or a request and the number of its piece."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.bookings import Booking
-from tdrs.model.plan import Piece, shared_pieces, without
+from tdrs.model.plan import Piece, Plan, shared_pieces, without
 from tdrs.model.requests import Request
-from tdrs.model.time import Moment, require_in_order, whole_time_s
+from tdrs.model.time import Moment, has_begun, require_in_order, whole_time_s
 from tdrs.operations.explain.remedies import Remedy
 from tdrs.operations.moves.locks import Lock, locked_by
-from tdrs.operations.moves.move import require_to_come, with_moved
+from tdrs.operations.moves.move import piece_of, require_to_come, with_moved
 from tdrs.operations.moves.passes import filling_its_pass
-from tdrs.project.clock import has_begun
-from tdrs.project.deriving import derived
-from tdrs.project.desk_edits import row_named
-from tdrs.project.edits.base import Context, Draft, Edit, booking_named, ledger_of, piece_named
-from tdrs.project.ledger import moved_to
-from tdrs.project.open_plan import OpenPlan, own_tables, table_rows, with_locks, with_plan
-from tdrs.support.errors import option, refusal, warn
+from tdrs.project.edits.base import Edit, Effort, booking_named
+from tdrs.project.edits.booking import with_plan
+from tdrs.project.edits.requests import PutRequest
+from tdrs.project.identity import moved_to
+from tdrs.project.inputs.desk_requests import row_named
+from tdrs.project.state import State
+from tdrs.support.errors import option, refusal
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed, quoted
 
@@ -27,18 +28,21 @@ class _OfPiece(Edit):
     name: str
     piece: int | None = field(default=None, kw_only=True)
 
+    needs_history = False
+
     @property
     def subject(self) -> str:
         return self.name
 
-    def _piece_in(self, current: OpenPlan) -> Piece:
-        return piece_named(current, self.name, self.piece)
+    def _piece_in(self, state: State) -> Piece:
+        booking = booking_named(state, self.name)
+        return booking.piece if booking and booking.piece else piece_of(state.plan, self.name, self.piece)
 
-    def _booking_in(self, current: OpenPlan) -> Booking | None:
+    def _booking_in(self, state: State) -> Booking | None:
         """Of two identical pieces, just the one that is named."""
-        if booking := booking_named(current, self.name):
+        if booking := booking_named(state, self.name):
             return booking
-        own = [one for one in current.bookings if one.request == self.name]
+        own = [one for one in state.bookings if one.request == self.name]
         return own[(self.piece or 1) - 1] if own else None
 
 
@@ -61,23 +65,20 @@ class Move(_OfPiece):
 
     command = "move"
 
-    def target(self, current: OpenPlan) -> Piece:
-        old, start_s = self._piece_in(current), whole_time_s(option("start"), self.start_time)
+    def target(self, state: State) -> Piece:
+        old, start_s = self._piece_in(state), whole_time_s(option("start"), self.start_time)
         end_s = start_s + old.length_s if self.end_time is None else whole_time_s(option("end"), self.end_time)
         require_in_order(start_s, end_s)
         new = Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
-        return filling_its_pass(current.problem, new) if self.end_time is None else new
+        return filling_its_pass(state.problem, new) if self.end_time is None else new
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current = draft.current
-        old, new, booking = self._piece_in(current), self.target(current), self._booking_in(current)
-        locks = [lock for lock in current.record.locks if lock != Lock.on(current.problem, old)]
-        current = with_plan(current, with_moved(current.problem, current.plan, old, new, current.now_s))
-        if booking:  # It is the same booking, however far it goes.
-            current = replace(
-                current, ledger=ledger_of(current).changed([(moved_to(booking, new), "it was moved by hand")])
-            )
-        return replace(draft, current=with_locks(current, [*locks, Lock.on(current.problem, new)]))
+    def applied_to(self, state: State, effort: Effort) -> State:
+        old, new, booking = self._piece_in(state), self.target(state), self._booking_in(state)
+        locks = [lock for lock in state.decisions.locks if lock != Lock.on(state.problem, old)]
+        plan = with_moved(state.problem, state.plan, old, new, state.now_s)
+        state = state.deciding(locks=tuple(dict.fromkeys([*locks, Lock.on(state.problem, new)])))
+        # It is the same booking, however far it goes.
+        return with_plan(state, plan, "", {moved_to(booking, new): "it was moved by hand"} if booking else {})
 
 
 @dataclass(frozen=True)
@@ -98,17 +99,12 @@ class SetLock(_OfPiece):
     def command(self) -> str:
         return "lock" if self.locked else "unlock"
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current = draft.current
-        piece = self._piece_in(current)
-        own = Lock.on(current.problem, piece)
-        each = [
-            one
-            for lock in current.record.locks
-            for one in [*map(Lock, locked_by([lock], current.plan).whole)] or [lock]
-        ]
+    def applied_to(self, state: State, effort: Effort) -> State:
+        piece = self._piece_in(state)
+        own, locks = Lock.on(state.problem, piece), state.decisions.locks
+        each = [one for lock in locks for one in [*map(Lock, locked_by([lock], state.plan).whole)] or [lock]]
         others = [lock for lock in each if lock not in (Lock(piece.request), own)]
-        return replace(draft, current=with_locks(current, [*others, own] if self.locked else others))
+        return state.deciding(locks=tuple(dict.fromkeys([*others, own] if self.locked else others)))
 
 
 @dataclass(frozen=True)
@@ -124,26 +120,19 @@ class Drop(_OfPiece):
     """
 
     command = "drop"
-    reason = "it was dropped by hand"
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current = draft.current
-        piece = self._piece_in(current)
-        require_to_come(piece, current.now_s)
-        request = current.problem.request_by_id.get(piece.request)
-        followers = set(current.problem.relations.with_followers([piece.request])[1:])
-        followers -= {one.request for one in current.plan if has_begun(one.start_s, current.now_s)}
-        coming = [one for one in current.plan if not has_begun(one.start_s, current.now_s)]
-        rest = [one for one in coming if one.request == piece.request or one.request in followers]
-        if lost := sorted({one.request for one in rest} - {piece.request}):
-            warn(
-                Harmless.CONSEQUENCE.notes(
-                    f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}."
-                )
-            )
-        return replace(
-            draft, current=with_plan(current, without(current.plan, [piece] if request and request.is_need else rest))
-        )
+    def applied_to(self, state: State, effort: Effort) -> State:
+        piece, problem = self._piece_in(state), state.problem
+        require_to_come(piece, state.now_s)
+        followers = set(problem.relations.with_followers([piece.request])[1:])
+        followers -= {one.request for one in state.plan if has_begun(one.start_s, state.now_s)}
+        coming = [one for one in state.plan if not has_begun(one.start_s, state.now_s)]
+        gone = [one for one in coming if one.request == piece.request or one.request in followers]
+        if lost := sorted({one.request for one in gone} - {piece.request}):
+            told = f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}."
+            state = state.saying(Harmless.FOLLOWERS_DROPPED.notes(told))
+        is_contact = Lock.on(problem, piece).start_s is not None
+        return with_plan(state, without(state.plan, [piece] if is_contact else gone), "it was dropped by hand")
 
 
 @dataclass(frozen=True)
@@ -157,38 +146,53 @@ class ApplyRemedy(Edit):
     remedy: Remedy
 
     command = "remedy"
-    reason = "a remedy changed it"
+    needs_history = False
 
     @property
     def subject(self) -> str:
         return self.remedy.request.id
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current, remedy = draft.current, self.remedy
-        gone = [*remedy.remove, *(one for one in current.plan if one.request in remedy.displace)]
-        if held := sorted(
-            {one.request for one in shared_pieces(gone, locked_by(current.record.locks, current.plan).pieces)}
-        ):
-            raise refusal(f"that would move {listed(held)}, which is locked", "Unlock it first.")
-        if any(quota not in current.problem.quotas for quota in remedy.quotas):
+    def applied_to(self, state: State, effort: Effort) -> State:
+        remedy = self.remedy
+        gone = [*remedy.remove, *(one for one in state.plan if one.request in remedy.displace)]
+        if held := shared_pieces(gone, locked_by(state.decisions.locks, state.plan).pieces):
+            names = listed(sorted({one.request for one in held}))
+            raise refusal(f"that would move {names}, which is locked", "Unlock it first.")
+        if any(quota not in state.problem.quotas for quota in remedy.quotas):
             raise refusal("this remedy raises a quota", "Change that in the quotas table, and repair the plan.")
-        if remedy.request != row_named(current.problem, remedy.request.id):
-            ledger_of(current)
-            edits = current.edits.with_request(remedy.request.id, self._changed_row(current), own_tables(current))
-            current = derived(replace(current, edits=edits), context.opener.folder)
-        plan = [*without(current.plan, gone), *remedy.pieces]
-        for finding in check_plan(current.problem, plan, now_s=current.now_s).violations:
+        if remedy.request != row_named(state.problem, remedy.request.id):
+            state = PutRequest(self._changed_row(state)).applied_to(state, effort)
+        plan = [*without(state.plan, gone), *remedy.pieces]
+        for finding in check_plan(state.problem, plan, now_s=state.now_s).violations:
             if not set(remedy.pieces).isdisjoint(finding.pieces):
                 raise refusal(f"the remedy would now break {finding}", "Ask for its explanation again.")
-        return replace(draft, current=with_plan(current, plan))
+        return with_plan(state, plan, "a remedy changed it")
 
-    def _changed_row(self, current: OpenPlan) -> Request:
+    def _changed_row(self, state: State) -> Request:
         """Only what the remedy changes, since the problem has a need in its state of the moment."""
         wanted = self.remedy.request
-        present, row = row_named(current.problem, wanted.id), row_named(table_rows(current), wanted.id)
+        present, row = row_named(state.problem, wanted.id), row_named(state.rows, wanted.id)
         if present is None or row is None:
             raise refusal(f"there is no request {quoted(wanted.id)}", "Ask for its explanation again.")
         names = (one.name for one in fields(wanted))
         return replace(
             row, **{name: getattr(wanted, name) for name in names if getattr(wanted, name) != getattr(present, name)}
         )
+
+
+@dataclass(frozen=True)
+class Adopt(Edit):
+    """Take a plan that was made in another file as the project's own."""
+
+    plan: Plan
+    locks: Sequence[Lock]
+    name: str
+
+    needs_plan = False
+
+    @property
+    def command(self) -> str:
+        return self.name
+
+    def applied_to(self, state: State, effort: Effort) -> State:
+        return with_plan(state.deciding(locks=self.locks), self.plan, "another plan replaced it")

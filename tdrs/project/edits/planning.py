@@ -1,32 +1,33 @@
 """The edits that run a solver: plan afresh, repair, and roll."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from tdrs.formats.protection import CONFIG
-from tdrs.model.plan import Plan, by_request, union, without
-from tdrs.model.time import DAY_S, Horizon, day_of, format_span
+from tdrs.model.bookings import Booking
+from tdrs.model.plan import Plan, by_request, shared_pieces, union, without
+from tdrs.model.series import series_of
+from tdrs.model.time import DAY_S, Horizon, as_day_s, day_of, format_span
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.moves.passes import with_locked_passes_followed
 from tdrs.operations.repair.fixed import aligning, before_all_s, impossible_locks, promised
-from tdrs.operations.repair.replan import Terms, repaired
-from tdrs.project.clock import now_in_project, real_time_s
-from tdrs.project.edits.base import Context, Draft, Edit, booking_named
-from tdrs.project.fingerprints import fingerprint
+from tdrs.operations.repair.replan import Commitments, repaired
+from tdrs.project.edits.base import Edit, Effort, Setting, booking_named
+from tdrs.project.edits.booking import with_locks_removed, with_plan
 from tdrs.project.inputs.config import with_day
 from tdrs.project.inputs.demonstration import require_real
+from tdrs.project.inputs.fingerprints import fingerprint
 from tdrs.project.inputs.options import Options, horizon_from
-from tdrs.project.open_plan import OpenPlan, agreed_pieces, with_locks
-from tdrs.project.opening import differences, require_plan
-from tdrs.project.versions import Stored
-from tdrs.scheduling import Result, Settings, solve
+from tdrs.project.saved import Saved
+from tdrs.project.state import State
+from tdrs.scheduling import Result, Settings, solved
 from tdrs.support import limits
-from tdrs.support.errors import option, options_spelled, refusal, warn, whole_number
+from tdrs.support.errors import option, refusal, whole_number
 from tdrs.support.harmless import Harmless
-from tdrs.support.wording import listed, quoted, suggestion
+from tdrs.support.wording import quoted, suggestion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,57 +36,52 @@ class _Solving(Edit):
 
     improve_s: float | None = None
 
+    needs_history = False
     repairs = True
 
-    def _settings(self, current: OpenPlan) -> Settings:
-        if current.ledger:
-            require_real(current.record.options, current.problem.requests)
-        return Options(improve=self.improve_s).over(current.record.options).settings()
+    def _settings(self, state: State) -> Settings:
+        if state.saved.has_history:
+            require_real(state.inputs.options, state.problem.requests)
+        return Options(improve=self.improve_s).over(state.inputs.options).settings()
 
-    def _repaired(self, draft: Draft, old: Plan, terms: Terms, context: Context) -> Draft:
-        current, settings = draft.current, self._settings(draft.current)
-        problem, busy_s = current.problem, math.ceil(settings.improve_s + settings.exact_s)
-        if (
-            current.record.options.clock == "real" and busy_s > problem.rules.freeze_s
-        ):  # Time goes on during the search.
-            problem = replace(problem, rules=replace(problem.rules, freeze_s=busy_s))
-        draft = _with_result(
-            draft, repaired(problem, old, _now_s(current), settings, terms, context.progress, context.budget)
-        )
-        return draft if terms.force else replace(draft, current=_with_frozen_cancelled(draft.current))
+    def _repaired(self, state: State, plan: Plan, effort: Effort, reason: str, **commitments: Any) -> State:
+        problem, settings, options = state.problem, self._settings(state), state.inputs.options
+        if options.clock == "real":  # Time goes on during the search.
+            busy_s = math.ceil(settings.improve_s + settings.exact_s)
+            problem = (
+                replace(problem, rules=replace(problem.rules, freeze_s=busy_s))
+                if busy_s > problem.rules.freeze_s
+                else problem
+            )
+        usual: dict[str, Any] = {"agreed": state.agreed, "preempt_from": options.preempt_from}
+        held_to = Commitments(locks=state.decisions.locks, forced_before=state.forced, **usual | commitments)
+        result = repaired(problem, plan, _now_s(state), settings, held_to, *effort)
+        return _with_result(state, result, reason, {} if held_to.force else _frozen_and_lost(state, result.plan))
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlanAfresh(_Solving):
-    """Plan the horizon from scratch, and remove all locks. A project keeps what is past, agreed or frozen.
+    """Plan the horizon from scratch. A project keeps what is past, agreed, frozen, locked or forced.
 
     Attributes:
         improve_s: How long to search, instead of the time in the options.
     """
 
     command = "plan"
-    reason = "the horizon was planned from scratch"
+    needs_plan = False
 
-    def start(self, context: Context) -> Draft:
-        current, stand_ins = context.opener.blank(context.path, context.now_s, context.progress)
-        return Draft(current, stand_ins=stand_ins)
-
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current, now_s = with_locks(draft.current, ()), _now_s(draft.current)
-        if lifted := [str(lock) for lock in draft.current.record.locks]:
-            warn(
-                Harmless.CONSEQUENCE.notes(
-                    f"This plans from scratch, and removes the locks on {listed(lifted)}. tdrs replan keeps them."
-                )
-            )
-        coming = [piece for piece in current.plan if piece.start_s >= now_s]
-        firm = union(
-            promised(current.problem, coming, agreed_pieces(current), now_s), aligning(current.problem, coming, now_s)
-        )
-        if (kept := [*without(current.plan, coming), *firm]) or current.now_s is not None:
-            return self._repaired(replace(draft, current=current), kept, Terms(agreed=agreed_pieces(current)), context)
-        result = solve(current.problem, self._settings(current), progress=context.progress, budget=context.budget)
-        return _with_result(replace(draft, current=current), result)
+    def applied_to(self, state: State, effort: Effort) -> State:
+        reason, problem, now_s = "the horizon was planned from scratch", state.problem, _now_s(state)
+        if not state.version and state.inputs.options.clock == "real" and now_s >= problem.horizon.end_s:
+            remedy = 'Give tdrs.toml a later day. To plan the past, set clock = "manual" there.'
+            raise refusal(f"the horizon, {problem.horizon}, has ended by the real clock", remedy)
+        state, plan, _ = _with_possible_locks(state)
+        coming = [piece for piece in plan if piece.start_s >= now_s]
+        firm = union(promised(problem, coming, state.agreed, now_s), aligning(problem, coming, now_s))
+        firm = union(firm, shared_pieces(coming, locked_by(state.decisions.locks, plan, problem).pieces))
+        if (kept := [*without(plan, coming), *firm]) or state.now_s is not None or state.forced:
+            return self._repaired(state, kept, effort, reason)
+        return _with_result(state, solved(problem, self._settings(state), *effort), reason, {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,9 +90,9 @@ class Repair(_Solving):
 
     Attributes:
         improve_s: How long to search, instead of the time in the options.
-        locks: The requests, series or bookings to lock.
-        unlock: Those to unlock.
-        force: The ids of requests to let in, and to lock from then on.
+        locks: The requests, series, needs or bookings to lock.
+        unlock: Those to unlock. A need that was forced is then planned at its own priority again.
+        force: The ids of requests or needs to let in. From then on a request is locked, and a need comes first.
     """
 
     locks: Sequence[str | Lock] = ()
@@ -104,25 +100,21 @@ class Repair(_Solving):
     force: Sequence[str] = ()
 
     command = "replan"
-    reason = "the repair rearranged it"
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current = draft.current
-        locks = [
-            *_kept_locks(current, _as_locks(current, one_or_more(self.unlock))),
-            *_as_locks(current, one_or_more(self.locks)),
+    def applied_to(self, state: State, effort: Effort) -> State:
+        state, plan, unlocked = _with_possible_locks(_unlocked(state, _as_locks(state, self.unlock)))
+        plan, new = with_locked_passes_followed(state.problem, plan, _as_locks(state, self.locks), _now_s(state))
+        force = [
+            booking.request if (booking := booking_named(state, name)) else name for name in one_or_more(self.force)
         ]
-        plan, locks = with_locked_passes_followed(current.problem, current.plan, locks, _now_s(current))
-        force = one_or_more(self.force)
-        draft = self._repaired(
-            draft,
-            plan,
-            Terms(locks=locks, agreed=agreed_pieces(current), force=force),
-            context,
+        state = state.deciding(locks=tuple(dict.fromkeys((*state.decisions.locks, *new))))
+        state = self._repaired(
+            state, plan, effort, "the repair rearranged it", force=force, agreed=union(state.agreed, unlocked)
         )
-        needs = {need.id for need in current.problem.needs}
-        return replace(
-            draft, current=with_locks(draft.current, [*locks, *(Lock(name) for name in force if name not in needs)])
+        needs = {name for need in state.problem.needs for name in (need.id, series_of(need.id))}
+        return state.deciding(
+            locks=tuple(dict.fromkeys((*state.decisions.locks, *(Lock(name) for name in force if name not in needs)))),
+            forced=tuple(dict.fromkeys((*state.forced, *(name for name in force if name in needs)))),
         )
 
 
@@ -130,8 +122,8 @@ class Repair(_Solving):
 class Roll(_Solving):
     """Move the horizon on, and plan the new days. See docs/projects.md#rolling.
 
-    The clock moves on to the start of the new horizon. A lock that can no longer be kept is lifted with a warning, so
-    that a roll can run unattended.
+    A manual clock moves on to the start of the new horizon. Under the real clock, what is still to come of the old
+    horizon stays in the plan.
 
     Attributes:
         improve_s: How long to search, instead of the time in the options.
@@ -143,12 +135,11 @@ class Roll(_Solving):
     to: date | str | None = None
 
     command = "roll"
-    reason = "the roll rearranged it"
+    needs_history = True
 
-    def horizons(self, stored: Stored, options: Options) -> tuple[Horizon, Horizon]:
+    def horizons(self, saved: Saved, options: Options) -> tuple[Horizon, Horizon]:
         """The present one and the new one, which is no earlier."""
-        recorded = stored.record.horizon if stored.record else None
-        old = horizon_from(options.day, options) if options.day else recorded
+        old = horizon_from(options.day, options) if options.day else saved.horizon
         if old is None:
             raise refusal("the project has no horizon to roll", "Give tdrs.toml a day, and run tdrs plan.")
         old_days = math.ceil(old.length_s / DAY_S)
@@ -159,84 +150,68 @@ class Roll(_Solving):
                 raise refusal(cause, f"Roll by at most the horizon's length, or name the day with {option('to')}.")
             start_s = old.start_s + by_days * DAY_S
         else:
-            name = option("to")
-            with options_spelled(lambda _: name):
-                start_s = real_time_s() if str(self.to).casefold() == "today" else Horizon.of_days(self.to).start_s
+            start_s = as_day_s(option("to"), self.to)
         return old, Horizon.of_days(day_of(max(start_s, old.start_s)), options.days or old_days)
 
-    def start(self, context: Context) -> Draft:
+    def setting(self, usual: Setting, saved: Saved) -> Setting:
         """The old horizon's inputs are not read, since today's orbits may no longer cover it."""
-        opener, config = context.opener, context.opener.folder / CONFIG
-        stored = opener.stored(context.path)
-        require_plan(stored, context.path)
-        options = opener.resolved(stored, context.path)
-        old, new = self.horizons(stored, options)
-        if new.start_s > old.end_s:
-            warn(Harmless.CONSEQUENCE.notes(f"No plan covered {format_span(old.end_s, new.start_s)}."))
-        now_s = now_in_project(context.now_s, stored.now_s, options.clock)
-        options = replace(options, day=day_of(new.start_s), days=new.length_s // DAY_S)
-        current = opener.with_inputs(context.path, options, stored, max(new.start_s, now_s or 0), {}, context.progress)
-        if stored.record:
-            warn(Harmless.CONSEQUENCE.notes(*differences(stored.record, current)))
-        _, windows_end_s = current.problem.windows.extent_s() or (0, 0)
-        if windows_end_s <= new.end_s - DAY_S:
-            warn(Harmless.CONSEQUENCE.notes(f"The windows end before the last day of the new horizon, {new}."))
-        files = {config: with_day(stored.own["config"], day_of(new.start_s))}
-        return Draft(current, files=files, old_horizon_end_s=(stored.record.horizon if stored.record else old).end_s)
+        _, new = self.horizons(saved, usual.options)
+        now_s = usual.now_s if usual.options.clock == "real" else max(new.start_s, usual.now_s or 0)
+        return Setting(replace(usual.options, day=day_of(new.start_s), days=new.length_s // DAY_S), now_s)
 
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        current = draft.current
-        plan, locks = with_locked_passes_followed(
-            current.problem, current.plan, _kept_locks(current, ()), _now_s(current)
-        )
-        broken = impossible_locks(current.problem, plan, locks, _now_s(current))
-        warn(
-            Harmless.CONSEQUENCE.notes(
-                *(f"The lock on {quoted(lock)} can no longer be kept, so it is removed." for lock in broken)
-            )
-        )
-        locks = [lock for lock in locks if lock not in broken]
-        agreed = union(agreed_pieces(current), locked_by(broken, plan).pieces)  # These too only slide, if they can.
-        terms = Terms(locks=locks, agreed=agreed, old_horizon_end_s=draft.old_horizon_end_s)
-        return self._repaired(replace(draft, current=with_locks(current, locks)), plan, terms, context)
+    def applied_to(self, state: State, effort: Effort) -> State:
+        assert state.saved.record
+        old, new = state.saved.record.horizon, state.problem.horizon
+        told = [f"No plan covered {format_span(old.end_s, new.start_s)}."] if new.start_s > old.end_s else []
+        if (state.problem.windows.extent_s() or (0, 0))[1] <= new.end_s - DAY_S:
+            told.append(f"The windows end before the last day of the new horizon, {new}.")
+        state, plan, unlocked = _with_possible_locks(with_day_saved(state).saying(Harmless.UNPLANNED_DAYS.notes(*told)))
+        agreed = union(state.agreed, unlocked)
+        return self._repaired(state, plan, effort, "the roll rearranged it", agreed=agreed, old_horizon_end_s=old.end_s)
 
 
-def _now_s(current: OpenPlan) -> int:
-    return before_all_s(current.problem, current.plan) if current.now_s is None else current.now_s
+def with_day_saved(state: State) -> State:
+    """With its first day written into tdrs.toml."""
+    config, day = state.path.with_name(CONFIG), state.inputs.options.day or day_of(state.problem.horizon.start_s)
+    data = with_day(state.rewrites.get(config, state.saved.own["config"]), day)
+    if data == state.rewrites.get(config, state.saved.own["config"]):
+        return state
+    inputs = state.inputs if state.inputs.fault else replace(state.inputs, own={**state.inputs.own, "config": data})
+    return replace(state, inputs=inputs, rewrites={**state.rewrites, config: data})
 
 
-def _with_result(draft: Draft, result: Result) -> Draft:
-    current, options = draft.current, draft.current.record.options
-    unserved = {name: fingerprint(current.problem.request_by_id[name]) for name in result.summary.not_served}
-    options = replace(options, objective=options.objective or result.settings.objective)
-    record = replace(current.record, options=options, unserved=unserved)
-    return replace(draft, current=replace(current, plan=result.plan, record=record), result=result)
+def _now_s(state: State) -> int:
+    return before_all_s(state.problem, state.plan) if state.now_s is None else state.now_s
 
 
-def _with_frozen_cancelled(current: OpenPlan) -> OpenPlan:
+def _with_result(state: State, result: Result, reason: str, decided: Mapping[Booking, str]) -> State:
+    unserved = {name: fingerprint(state.problem.request_by_id[name]) for name in result.summary.not_served}
+    options = replace(state.inputs.options, objective=state.inputs.options.objective or result.settings.objective)
+    state = replace(state.deciding(unserved=unserved), inputs=replace(state.inputs, options=options), result=result)
+    return with_plan(state.saying(result.warnings), result.plan, reason, decided)
+
+
+def _frozen_and_lost(state: State, plan: Plan) -> dict[Booking, str]:
     """A frozen booking cannot move. If its request is now served elsewhere, that is another booking."""
-    if current.ledger is None or current.now_s is None:
-        return current
-    planned, until_s = by_request(current.plan), current.now_s + current.problem.rules.freeze_s
-    gone = [
-        (replace(booking, is_cancelled=True), "it became impossible during the freeze period")
-        for booking in current.bookings
-        if current.now_s <= booking.start_s < until_s
-        and not any(
+    now_s, planned = _now_s(state), by_request(plan)
+    return {
+        replace(booking, is_dropped=True): "it became impossible during the freeze period"
+        for booking in state.bookings
+        if now_s <= booking.start_s < now_s + state.problem.rules.freeze_s
+        if not any(
             one.antenna == booking.antenna and booking.start_s < one.end_s and one.start_s < booking.end_s
             for one in planned.get(booking.request, ())
         )
-    ]
-    return replace(current, ledger=current.ledger.changed(gone))
+    }
 
 
-def _as_locks(current: OpenPlan, names: Sequence[str | Lock]) -> list[Lock]:
+def _as_locks(state: State, names: str | Lock | Iterable[str | Lock]) -> list[Lock]:
     def lock(name: str | Lock) -> Lock:
-        if isinstance(name, str) and (booking := booking_named(current, name)) and booking.piece:
-            return Lock.on(current.problem, booking.piece)
-        return Lock.parse(name, current.plan)
+        if isinstance(name, str) and (booking := booking_named(state, name)) and booking.piece:
+            return Lock.on(state.problem, booking.piece)
+        return Lock.parse(name, state.plan)
 
-    return [lock(name) for name in ([names] if isinstance(names, str | Lock) else names)]
+    return list(map(lock, one_or_more(names)))
 
 
 def one_or_more(given: str | Lock | Iterable[str | Lock]) -> list[Any]:
@@ -244,24 +219,34 @@ def one_or_more(given: str | Lock | Iterable[str | Lock]) -> list[Any]:
     return [given] if isinstance(given, str | Lock) else list(given)
 
 
-def _kept_locks(current: OpenPlan, unlock: Sequence[Lock]) -> list[Lock]:
-    """The record's locks, but for those that are lifted, past, or of a request that is gone."""
-
+def _unlocked(state: State, unlock: Sequence[Lock]) -> State:
     def lifts(lifted: Lock, lock: Lock) -> bool:
-        return lifted in (lock, Lock(lock.request))
+        return lifted in (lock, Lock(lock.request), Lock(series_of(lock.request)))
 
+    held = [*state.decisions.locks, *map(Lock, state.forced)]
     for lifted in unlock:
-        if not any(lifts(lifted, lock) for lock in current.record.locks):
-            raise refusal(f"{quoted(lifted)} is not locked", suggestion(str(lifted), current.locks))
-    kept = []
-    for lock in current.record.locks:
-        coming = [one for one in locked_by([lock], current.plan).pieces if one.end_s > _now_s(current)]
-        if coming and not any(one.request in current.problem.request_by_id for one in coming):
-            warn(
-                Harmless.CONSEQUENCE.notes(
-                    f"{quoted(lock)} was locked, but is no longer requested, so its lock is removed."
-                )
-            )
-        elif coming and not any(lifts(lifted, lock) for lifted in unlock):
-            kept.append(lock)
-    return kept
+        if not any(lifts(lifted, lock) for lock in held):
+            raise refusal(f"{quoted(lifted)} is not locked", suggestion(str(lifted), list(map(str, held))))
+    kept = [lock for lock in held if not any(lifts(lifted, lock) for lifted in unlock)]
+    return state.deciding(
+        locks=tuple(lock for lock in state.decisions.locks if lock in kept),
+        forced=tuple(name for name in state.forced if Lock(name) in kept),
+    )
+
+
+def _with_possible_locks(state: State) -> tuple[State, Plan, Plan]:
+    """Without the locks that are past or impossible; the plan with locked passes followed; and the pieces set free.
+
+    Outside a project somebody is there to be asked, so a lock that is still wanted but impossible is refused later.
+    """
+    problem, now_s, requests = state.problem, _now_s(state), state.problem.request_by_id
+    held = {lock: locked_by([lock], state.plan).pieces for lock in state.decisions.locks}
+    coming = [lock for lock, pieces in held.items() if any(one.end_s > now_s for one in pieces)]
+    impossible = [lock for lock in coming if not any(one.request in requests for one in held[lock])]
+    plan, locks = with_locked_passes_followed(
+        problem, state.plan, [one for one in coming if one not in impossible], now_s
+    )
+    impossible += impossible_locks(problem, plan, locks, now_s) if locks and state.saved.has_history else []
+    forced = tuple(name for name in state.forced if series_of(name) in problem.row_by_id)
+    state = with_locks_removed(state.deciding(locks=tuple(locks), forced=forced), impossible)
+    return state, plan, locked_by(impossible, plan).pieces

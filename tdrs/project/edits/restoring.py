@@ -1,85 +1,91 @@
-"""The edits that bring an earlier version back. They work on the history alone, since the inputs may be broken."""
+"""The edits that bring back an earlier version's decisions, as far as the facts that stand allow."""
 
-import os
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple
 
 from tdrs.evaluate.check import check_plan
-from tdrs.formats.protection import same_file
-from tdrs.formats.tables.plans import plan_bytes
-from tdrs.model.bookings import Booking, in_booking_order, number_of
-from tdrs.model.plan import Piece
-from tdrs.model.time import day_of, format_time
+from tdrs.formats.protection import EDITS
+from tdrs.model.bookings import Booking
+from tdrs.model.outages import stops
+from tdrs.model.time import day_of, format_time, has_begun
 from tdrs.operations.moves.locks import locked_by
-from tdrs.operations.repair.fixed import aligning
-from tdrs.project.clock import has_begun, now_in_project
-from tdrs.project.desk_edits import Edits
-from tdrs.project.edits.base import Context, Draft, Edit, ledger_of
-from tdrs.project.inputs.config import with_day
-from tdrs.project.inputs.options import Options
-from tdrs.project.ledger import Ledger, Level
-from tdrs.project.open_plan import OpenPlan, pieces_of
-from tdrs.project.record import Record
-from tdrs.project.store import entries
-from tdrs.project.store.contents import stored_record
-from tdrs.project.store.database import opened
-from tdrs.project.store.history import History, Version
-from tdrs.project.versions import NewVersion, Stored, own_files
-from tdrs.support.digests import file_digest
-from tdrs.support.errors import InputError, refusal, warn, without_warnings
+from tdrs.project.edits.base import Edit, Effort, Setting
+from tdrs.project.edits.planning import with_day_saved
+from tdrs.project.edits.requests import with_requests
+from tdrs.project.facts import judged
+from tdrs.project.inputs.desk_requests import parse_edits
+from tdrs.project.saved import Earlier, Saved, Version
+from tdrs.project.state import State, derived, past_outages, with_bookings
+from tdrs.support.errors import refusal
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed
 
 
-class Steps(NamedTuple):
-    """The versions that undo and redo would bring back, and the one whose change undo would take back."""
+class Step(NamedTuple):
+    """A `change` that can be undone or made again, and the version whose decisions that brings back."""
 
-    undo: int | None
-    redo: int | None
-    last: int | None
-
-
-def steps_in(log: Sequence[Version]) -> Steps:
-    """Undoing adds a version too, so the two stacks follow from the log."""
-    done: list[int] = []
-    undone: list[int] = []
-    for one in log:
-        if one.command == "undo" and len(done) > 1:
-            undone.append(done.pop())
-        elif one.command == "redo" and undone:
-            done.append(undone.pop())
-        else:
-            done.append(one.version)
-            undone.clear()
-    return Steps(done[-2] if len(done) > 1 else None, undone[-1] if undone else None, done[-1] if done else None)
+    change: Version
+    target: int
 
 
-class Restored(NamedTuple):
-    """`first` keeps the inputs as they are now, where `new` would overwrite some that no version has."""
-
-    new: NewVersion
-    version: int
-    first: NewVersion | None = None
+def steps_in(log: Sequence[Version]) -> Mapping[str, Step | None]:
+    """The next undo and the next redo. Each adds a version too, so the two stacks follow from the log."""
+    stacks: dict[str, list[Step]] = {"undo": [], "redo": []}
+    for one in log[1:]:
+        if stacks.get(one.command):
+            other = "redo" if one.command == "undo" else "undo"
+            stacks[other].append(Step(stacks[one.command].pop().change, one.version - 1))
+        elif one.decides:
+            stacks = {"undo": [*stacks["undo"], Step(one, one.version - 1)], "redo": []}
+    return {way: stack[-1] if stack else None for way, stack in stacks.items()}
 
 
 class GoBack(Edit):
-    def applied_to(self, draft: Draft, context: Context) -> Draft:
-        raise refusal(f"{self.command} cannot be combined with another edit", "Propose it alone.")
+    needs_inputs = False
+    turns_clock_back: ClassVar[bool] = False
 
     @abstractmethod
-    def restored(self, context: Context, stored: Stored) -> Restored: ...
+    def goes_back_to(self, log: Sequence[Version]) -> int: ...
+
+    def setting(self, usual: Setting, saved: Saved) -> Setting:
+        """The horizon goes back only if it still holds all that is agreed, and the time of the last fact."""
+        if not (saved.earlier and saved.record):
+            return usual
+        earlier, (options, now_s), then, present = saved.earlier, usual, saved.earlier.record, saved.record
+        is_manual, witnessed_s = options.clock != "real", earlier.witnessed_s
+        fits = max(earlier.agreed_until_s, witnessed_s or 0) <= then.horizon.end_s or then.horizon == present.horizon
+        frame = then if fits and (is_manual or not self.turns_clock_back) else present
+        if is_manual and self.turns_clock_back:
+            bounds_s = (then.now_s, witnessed_s, None if frame is then else present.horizon.start_s)
+            now_s = max((time_s for time_s in bounds_s if time_s is not None), default=None)
+        day = frame.options.day or (options.day and day_of(frame.horizon.start_s))
+        return Setting(replace(options, day=day, days=frame.options.days), now_s)
+
+    def applied_to(self, state: State, effort: Effort) -> State:
+        earlier, present = state.saved.earlier, state.saved.record
+        if not (earlier and present):
+            raise refusal(f"{self.command} cannot be combined with another edit", "Propose it alone.")
+        if present.now_s is not None and (state.now_s is None or state.now_s < present.now_s) and self.turns_clock_back:
+            back_to = "before any time was given" if state.now_s is None else format_time(state.now_s)
+            told = f"This turns the clock back from {format_time(present.now_s)} to {back_to}."
+            state = state.saying(Harmless.CLOCK_TURNED_BACK.notes(told))
+        requests = parse_edits(earlier.own.get("edits"), EDITS)[0].with_bases(state.inputs.tables.problem)
+        state, hindered = _brought_back(with_requests(with_day_saved(state), requests), earlier)
+        idle = locked_by(earlier.record.locks, state.plan).idle
+        locks = tuple(lock for lock in earlier.record.locks if lock not in idle)
+        state = state.deciding(locks=locks, forced=earlier.record.forced, unserved=earlier.record.unserved)
+        return state.saying(Harmless.NOT_RESTORED.notes(*_told(state, earlier, hindered)))
 
 
 @dataclass(frozen=True)
 class Restore(GoBack):
-    """Bring back a version's plan, locks and desk edits. It must be proposed alone.
+    """Bring back a version's bookings, locks and desk requests, as far as the facts allow. It must be proposed alone.
 
-    Under a manual clock everything is brought back, including the clock's time. Under the real clock, only what is
-    still to come is.
+    A manual clock and the horizon go back too, but not to before a failure or a reading that stands. Under the real
+    clock, only what is still to come is brought back.
 
     Attributes:
         version: The number of the version.
@@ -90,34 +96,29 @@ class Restore(GoBack):
     inputs: bool = field(default=False, kw_only=True)
 
     command = "restore"
+    turns_clock_back = True
 
-    def restored(self, context: Context, stored: Stored) -> Restored:
-        earlier = _Earlier.read(context, stored, self.version)
-        if _options(context, stored).clock == "real":
-            new = _with_its_future(context, stored, earlier, is_undo=False)
-        else:
-            new = _whole(stored, earlier)
-        return _with_files(context, stored, earlier, new, self.inputs)
+    @property
+    def subject(self) -> str:
+        return f"version {self.version}"
+
+    def goes_back_to(self, log: Sequence[Version]) -> int:
+        return self.version
 
 
 @dataclass(frozen=True)
 class Undo(GoBack):
-    """Take back the last change, as far as it is still to come. It must be proposed alone.
+    """Take back the last decision, as far as it is still to come and the facts allow. It must be proposed alone.
 
-    The clock and the past stay as they are.
+    The clock, the past and every fact stay as they are.
     """
 
     command: ClassVar[str] = "undo"
 
-    def restored(self, context: Context, stored: Stored) -> Restored:
-        with opened(context.opener.folder) as history:
-            version = getattr(steps_in(history.versions()), self.command)
-        if version is None:
-            raise refusal(f"there is nothing to {self.command}", "tdrs log lists the versions.")
-        earlier = _Earlier.read(context, stored, version)
-        new = _with_its_future(context, stored, earlier, is_undo=True)
-        _warn_of_facts_that_stay(new.ledger, earlier)
-        return _with_files(context, stored, earlier, new, inputs=False)
+    def goes_back_to(self, log: Sequence[Version]) -> int:
+        if not (step := steps_in(log)[self.command]):
+            raise refusal(f"there is nothing to {self.command}", "A fact is taken back with tdrs retract.")
+        return step.target
 
 
 @dataclass(frozen=True)
@@ -127,245 +128,65 @@ class Redo(Undo):
     command: ClassVar[str] = "redo"
 
 
-@dataclass(frozen=True)
-class _Earlier:
-    """A version, with each booking that has changed since as it was then; None if it was not yet made."""
+def _brought_back(state: State, earlier: Earlier) -> tuple[State, dict[str, str]]:
+    """The state with every booking as it was that can be, and what hinders each of the others.
 
-    version: int
-    plan: bytes
-    record: Record | None
-    edits: bytes | None
-    bookings: Mapping[str, Booking | None]
-    levels: frozenset[Level]
-    ledger: Ledger  # Today's, with those bookings in hand.
-
-    @classmethod
-    def read(cls, context: Context, stored: Stored, number: int) -> Self:
-        with opened(context.opener.folder) as history:
-            version = history.version(number)
-            record = stored_record(history, version) or stored.record
-            since = entries.at_version(history, number, range(number + 1, stored.version + 1))
-            ledger = (stored.ledger or Ledger()).including(entries.numbered_bookings(history, map(number_of, since)))
-            edits = history.content(record.digests["edits"]) if record and "edits" in record.digests else None
-            bookings = {name: booking for name, (booking, _) in since.items()}
-            return cls(
-                number,
-                history.content(version.plan),
-                record,
-                edits,
-                bookings,
-                entries.levels_at(history, number),
-                ledger,
-            )
-
-    @property
-    def reason(self) -> str:
-        return f"version {self.version} was restored"
-
-    def as_then(self, booking: Booking) -> Booking:
-        return self.bookings.get(booking.id, booking) or replace(
-            booking, is_cancelled=True, failed_from_s=None, refused_pass=None
-        )
-
-    def now_and_then(self) -> list[tuple[Booking, Booking]]:
-        """Each booking in hand, as it is and as it was."""
-        return [(one, self.as_then(one)) for one in in_booking_order(self.ledger.bookings.values())]
+    A request goes back whole or not at all, and so does whatever would clash with one that stays.
+    """
+    today, outages, wanted = state.decisions.bookings, past_outages(state), {}
+    for name, then in earlier.bookings.items():
+        was = then or replace(today[name], is_dropped=True)
+        was = replace(was, request=today[name].request, spacecraft=today[name].spacecraft, terms=today[name].terms)
+        is_beyond = was.is_dropped and today[name].start_s >= earlier.record.horizon.end_s
+        is_same = was.is_dropped == today[name].is_dropped and (was.is_dropped or was.booked == today[name].booked)
+        if not (is_same or (is_beyond and today[name].start_s < state.problem.horizon.end_s)):
+            wanted[name] = judged(was, state.facts, outages)
+    hindered = {name: why for name, was in wanted.items() if (why := _hindrance(state, today[name], was))}
+    needs = {need.id for need in state.problem.needs}
+    while True:
+        held = {today[name].request for name in hindered} - needs
+        returning = {name: one for name, one in wanted.items() if name not in hindered and one.request not in held}
+        reasons = dict.fromkeys(returning, f"version {earlier.version} was restored")
+        trial = derived(with_bookings(state, returning.values(), reasons))
+        staying = {today[name].piece: name for name in earlier.bookings if name not in returning}
+        back = {one.piece: name for name, one in returning.items()}
+        clashing = {
+            back[piece]: f"{staying[other]} has its place"
+            for finding in check_plan(trial.problem, trial.plan, now_s=state.now_s).violations
+            for other in staying.keys() & finding.pieces
+            for piece in back.keys() & finding.pieces
+        }
+        if not clashing:
+            return trial, hindered
+        hindered |= clashing
 
 
-def _options(context: Context, stored: Stored) -> Options:
-    """A tdrs.toml that is broken may be just what is to be restored."""
-    with suppress(InputError):
-        return context.opener.resolved(stored, context.path)
-    return stored.record.options if stored.record else Options()
-
-
-def _whole(stored: Stored, earlier: _Earlier) -> NewVersion:
-    now_s, then_s = (one.now_s if one else None for one in (stored.record, earlier.record))
-    if now_s is not None and (then_s is None or then_s < now_s):
-        back_to = "before any time was given" if then_s is None else format_time(then_s)
-        warn(Harmless.CONSEQUENCE.notes(f"This turns the clock back from {format_time(now_s)} to {back_to}."))
-    if facts := _facts_since(earlier):
-        warn(Harmless.CONSEQUENCE.notes(f"This undoes the failure or refusal of {listed(facts)}."))
-    if agreed := _agreed_since(earlier):
-        warn(
-            Harmless.CONSEQUENCE.notes(
-                f"This undoes the agreement of {listed(agreed)}. To record it again, use tdrs mark."
-            )
-        )
-    if _has_other_readings(earlier.ledger, earlier):
-        warn(Harmless.CONSEQUENCE.notes("This discards the recorder readings that were entered since that version."))
-    ledger = earlier.ledger.changed((earlier.as_then(one), earlier.reason) for one in earlier.ledger.bookings.values())
-    return NewVersion(
-        base=stored.version, plan=earlier.plan, record=earlier.record, ledger=replace(ledger, levels=earlier.levels)
-    )
-
-
-def _facts_since(earlier: _Earlier) -> list[str]:
-    return [
-        now.id
-        for now, then in earlier.now_and_then()
-        if (now.failed_from_s, now.refused_pass) not in ((then.failed_from_s, then.refused_pass), (None, None))
+def _hindrance(state: State, booking: Booking, was: Booking) -> str:
+    if not booking.is_cancelled and has_begun(booking.start_s, state.now_s):
+        return "it has begun"
+    if booking.piece and booking.is_agreed and not (was.piece and was.is_agreed):
+        return "it has been agreed since"
+    if was.is_dropped:
+        return ""
+    from_s, until_s = state.problem.held_s(was.booked)
+    is_only_longer = booking.piece is not None and (booking.antenna, booking.start_s) == (was.antenna, was.start_s)
+    if has_begun(was.start_s if is_only_longer else from_s, state.now_s):
+        return "that time has passed"
+    closures = [
+        one for one in state.problem.closures if one.start_s < until_s and from_s < one.end_s and stops(one, was.booked)
     ]
+    if was.refused_pass or any(one in state.problem.refusals for one in closures):
+        return "that pass was refused"
+    return "its antenna is down then" if closures else ""
 
 
-def _agreed_since(earlier: _Earlier) -> list[str]:
-    """Those that stay in the plan, so that the list of changes would not show the loss."""
-    return [
-        now.id
-        for now, then in earlier.now_and_then()
-        if now.piece and then.piece and now.is_agreed and not then.is_agreed
-    ]
-
-
-def _has_other_readings(ledger: Ledger, earlier: _Earlier) -> bool:
-    return any(one.source == "reading" for one in ledger.levels ^ earlier.levels)
-
-
-def _with_its_future(context: Context, stored: Stored, earlier: _Earlier, is_undo: bool) -> NewVersion:
-    """Undoing also takes back a roll of the horizon, an agreement or a refusal. Restoring leaves those."""
-    present, then = stored.record, earlier.record
-    if present is None or then is None:
-        return _whole(stored, earlier)
-    now_s = now_in_project(context.now_s, present.now_s, _options(context, stored).clock)
-    frame = then if is_undo else present
-    record = replace(
-        then,
-        options=replace(then.options, day=frame.options.day, days=frame.options.days),
-        horizon=frame.horizon,
-        now_s=now_s,
-        needs=present.needs and {**(then.needs or {}), **present.needs},
-    )
-    changed, doubtful = [], set()
-    for booking in earlier.ledger.bookings.values():
-        old = earlier.as_then(booking)
-        if (booking.piece and has_begun(booking.start_s, now_s)) or booking.failed_from_s is not None:
-            continue
-        if not is_undo and booking.refused_pass:
-            continue
-        is_beyond = not is_undo and booking.start_s >= then.horizon.end_s
-        if (old.piece and has_begun(old.start_s, now_s)) or (is_beyond and not old.piece):
-            doubtful.add(booking.id)  # That version has nothing to put in its place.
-        else:
-            agreed = old.is_agreed or (not is_undo and booking.is_agreed and old.piece == booking.piece)
-            changed.append((replace(old, is_agreed=agreed), earlier.reason))
-    ledger = earlier.ledger.changed(changed)
-    own = {**stored.own, "edits": earlier.edits or Edits().as_bytes()}
-    return _fitted(context, replace(stored, record=record, ledger=ledger, own=own), doubtful, earlier)
-
-
-def _fitted(context: Context, wanted: Stored, doubtful: Collection[str], earlier: _Earlier) -> NewVersion:
-    """Without the bookings that what has happened since rules out. That cannot be told if the inputs are broken."""
-    record, ledger = wanted.record, wanted.ledger
-    assert record
-    assert ledger
-    try:
-        with without_warnings():
-            options = Options(**record.options.given("day", "days")).over(_options(context, wanted))
-            current = context.opener.with_inputs(context.path, options, wanted, record.now_s, {})
-    except InputError:
-        with opened(context.opener.folder) as history:
-            ledger = ledger.including(entries.ending_after(history, min(record.now_s or 0, record.horizon.start_s)))
-        plan = pieces_of(
-            one for one in ledger.bookings.values() if one.end_s > min(record.now_s or 0, record.horizon.start_s)
+def _told(state: State, earlier: Earlier, hindered: Mapping[str, str]) -> list[str]:
+    by_cause = defaultdict(list)
+    for name, why in hindered.items():
+        by_cause[why].append(name)
+    told = [f"{listed(names)} could not go back: {why}." for why, names in by_cause.items()]
+    if earlier.record.horizon != state.problem.horizon and state.inputs.options.clock != "real":
+        told.append(
+            "The horizon stays where it is, since what has been agreed or has happened lies beyond the old one."
         )
-        return NewVersion(base=wanted.version, plan=plan_bytes(plan), record=record, ledger=ledger)
-    while ruled_out := _ruled_out(current, doubtful):
-        reason = f"{earlier.reason}, but later events make this booking impossible"
-        current = replace(
-            current, ledger=ledger_of(current).changed((replace(one, is_cancelled=True), reason) for one in ruled_out)
-        )
-    plan = pieces_of(current.bookings)
-    locks = [lock for lock in record.locks if lock not in locked_by(record.locks, plan).idle]
-    record = replace(
-        record,
-        locks=tuple(locks),
-        needs=current.record.needs,
-        carried=current.record.carried,
-        readings=current.record.readings,
-    )
-    return NewVersion(base=wanted.version, plan=plan_bytes(plan), record=record, ledger=ledger_of(current))
-
-
-def _ruled_out(current: OpenPlan, doubtful: Collection[str]) -> list[Booking]:
-    """A booking that only today's inputs rule out comes back all the same, for a repair to deal with."""
-    if (now_s := current.now_s) is None:
-        coming = list(current.bookings)
-    else:
-        coming = [one for one in current.bookings if one.start_s >= now_s]
-    returned = [one for one in coming if one.id in ledger_of(current).unsaved and one.piece]
-    late = set() if now_s is None else set(aligning(current.problem, pieces_of(returned), now_s))
-    late -= {saved.piece for one in returned if (saved := ledger_of(current).unsaved[one.id].saved)}
-    violations = check_plan(current.problem, pieces_of(current.bookings), now_s=now_s).violations
-    shared = [set(finding.pieces) for finding in violations if len(finding.pieces) > 1]
-    at_fault = set[Piece]().union(*shared)
-    if yielding := [one for one in coming if one.id in doubtful and one.piece in at_fault]:
-        return yielding
-    late.update(*(pieces for pieces in shared if any(has_begun(piece.start_s, now_s) for piece in pieces)))
-    return [one for one in returned if one.piece in late]
-
-
-def _warn_of_facts_that_stay(ledger: Ledger, earlier: _Earlier) -> None:
-    failed = [
-        one.id for one in earlier.ledger.bookings.values() if one.failed_from_s != earlier.as_then(one).failed_from_s
-    ]
-    if failed:
-        warn(
-            Harmless.CONSEQUENCE.notes(
-                f"Past events stay as recorded for {listed(failed)}. To correct that, use tdrs mark."
-            )
-        )
-    if _has_other_readings(ledger, earlier):
-        warn(
-            Harmless.CONSEQUENCE.notes(
-                "Readings stay as they are recorded. To correct one, enter another for the same time."
-            )
-        )
-
-
-def _with_files(context: Context, stored: Stored, earlier: _Earlier, new: NewVersion, inputs: bool) -> Restored:
-    """The desk's edits come back and the day is set; with `inputs`, the user's own files come back too."""
-    folder, record = context.opener.folder, new.record
-    if record is None:
-        return Restored(new, earlier.version)
-    own = dict(stored.own)
-    if earlier.edits or "edits" in own:
-        own["edits"] = earlier.edits or Edits().as_bytes()
-    with opened(folder) as history:
-        files = _input_files(context, stored, history, record) if inputs else {}
-        if inputs and "config" in record.digests:
-            own["config"] = history.content(record.digests["config"])
-        own["config"] = with_day(own["config"], day_of(record.horizon.start_s))
-        files |= {own_files(folder)[role]: data for role, data in own.items() if data != stored.own.get(role)}
-        first = _as_found(context, stored) if inputs and any(_is_unsaved(history, path) for path in files) else None
-    return Restored(replace(new, files=files), earlier.version, first)
-
-
-def _input_files(context: Context, stored: Stored, history: History, record: Record) -> dict[Path, bytes]:
-    """A file counts as the project's if its name lies in the folder, wherever a link may lead from there."""
-    folder, files = context.opener.folder, {}
-    named = [path for path in _options(context, stored).files().values() if _lies_in(path, folder)]
-    for role, path in record.files().items():
-        if role not in record.digests or file_digest(path) == record.digests[role]:
-            continue
-        if _lies_in(path, Path(os.path.realpath(folder))) or any(same_file(path, other) for other in named):
-            files[path] = history.content(record.digests[role])
-        else:
-            warn(Harmless.CONSEQUENCE.notes(f"{path} lies outside the project, so it is left as it is."))
-    return files
-
-
-def _lies_in(path: Path, folder: Path) -> bool:
-    return Path(os.path.abspath(path)).is_relative_to(os.path.abspath(folder))
-
-
-def _is_unsaved(history: History, path: Path) -> bool:
-    return path.is_file() and not history.has(file_digest(path) or "")
-
-
-def _as_found(context: Context, stored: Stored) -> NewVersion | None:
-    if not (stored.record and stored.ledger and stored.plan is not None):
-        return None
-    paths = stored.record.files() | own_files(context.opener.folder)
-    digests = {role: digest for role, path in paths.items() if (digest := file_digest(path))}
-    record = replace(stored.record, digests={**stored.record.digests, **digests})
-    return NewVersion(base=stored.version, plan=stored.plan, record=record, ledger=stored.ledger)
+    return [*told, *(f"{path} lies outside the project, so it is left as it is." for path in earlier.outside)]
