@@ -1,5 +1,6 @@
-"""The usual changes of a plan, each proposed and accepted in one call."""
+"""What the commands do with a saved plan, each in one call."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -7,28 +8,30 @@ from typing import Any
 
 from tdrs.formats.exports import WITH_ANGLES, Format
 from tdrs.formats.output import require_writable
-from tdrs.formats.protection import PLAN
-from tdrs.formats.text import StrPath
-from tdrs.model.bookings import number_of
-from tdrs.model.plan import Piece
+from tdrs.formats.protection import PLAN, record_path
+from tdrs.formats.text import StrPath, read_bytes
+from tdrs.model.bookings import Booking, BookingEntry
+from tdrs.model.plan import Piece, Plan
+from tdrs.model.series import series_of
 from tdrs.model.time import Moment, day_of
-from tdrs.operations.explain.explanation import Explanation, explain
+from tdrs.operations.explain.explanation import Explanation, explained, warn_if_invalid
 from tdrs.operations.export import export_plan
 from tdrs.operations.moves.locks import Lock
 from tdrs.operations.repair.replan import Revision
+from tdrs.project import files
 from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair, one_or_more
+from tdrs.project.inputs.geometry import own_names, sky_for
 from tdrs.project.inputs.options import Options, horizon_from
-from tdrs.project.inputs.tables import located
-from tdrs.project.open_plan import OpenPlan, agreed_pieces, bookings_shown, require_fresh_orbits, spacecraft_named
-from tdrs.project.record import read_record
-from tdrs.project.store import entries
-from tdrs.project.store.database import opened
+from tdrs.project.loading import newest
+from tdrs.project.outbound.publish import require_fresh_orbits
+from tdrs.project.state import OpenPlan, State
+from tdrs.project.store.history import readable_plan
+from tdrs.project.store.ledger import with_histories
 from tdrs.project.workspace import Workspace
 from tdrs.scheduling import Result
 from tdrs.support.budget import Budget
-from tdrs.support.errors import option, refusal
 from tdrs.support.progress import Progress, silent
 
 
@@ -43,7 +46,7 @@ def plan_in(
 ) -> Result:
     """Plan the horizon from scratch and save the plan, as `tdrs plan` does.
 
-    Synthetic tables stand in for missing ones. A project keeps what is past, agreed or frozen.
+    Synthetic tables stand in for missing ones. A project keeps what is past, agreed, frozen or locked.
 
     Args:
         workspace: The workspace or project.
@@ -60,13 +63,7 @@ def plan_in(
         InputError: An input is invalid, or the plan cannot be written.
         Conflict: The project changed during the call.
     """
-    path = Path(out) if out else workspace.folder / PLAN
-    require_writable(path, located(workspace.configured(), workspace.folder).files().values(), "plan")
-    if not workspace.has_history(path):
-        read_record(path)  # A record that must not be replaced is refused before the work.
-    proposal = workspace.propose(PlanAfresh(), now=now, plan=path, progress=progress, budget=budget)
-    workspace.accept(proposal, note=note)
-    return proposal.revision.result
+    return workspace.apply(PlanAfresh(), now=now, plan=out, note=note, progress=progress, budget=budget).revision.result
 
 
 def replan_in(
@@ -104,17 +101,8 @@ def replan_in(
             plan cannot be written.
         Conflict: The project changed during the call.
     """
-    current = workspace.open(plan, now=now)
-    if current.now_s is None and current.ledger is None:
-        raise refusal(
-            f"{option('now_s')} is not given", "Give the current time. Service that began before it is not changed."
-        )
-    _, *all_but_the_plan = current.files
-    require_writable(out or current.path, all_but_the_plan, "plan")
     repair = Repair(locks=one_or_more(locks), unlock=one_or_more(unlock), force=one_or_more(force))
-    proposal = workspace.propose(repair, base=current, now=current.now_s, plan=plan, progress=progress, budget=budget)
-    workspace.accept(proposal, note=note, out=out)
-    return proposal.revision
+    return workspace.apply(repair, now=now, plan=plan, out=out, note=note, progress=progress, budget=budget).revision
 
 
 def move_in(
@@ -147,9 +135,8 @@ def move_in(
         InputError: There is no such piece, or the move would break a rule. Nothing is then changed.
         Conflict: The project changed during the call.
     """
-    current, move = workspace.open(plan, now=now), Move(request_id, start, piece=piece, antenna=antenna)
-    workspace.accept(workspace.propose(move, base=current, now=current.now_s, plan=plan), note=note)
-    return move.target(current)
+    move = Move(request_id, start, piece=piece, antenna=antenna)
+    return move.target(workspace.apply(move, now=now, plan=plan, note=note).before)
 
 
 def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explanation:
@@ -166,19 +153,29 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
     Raises:
         InputError: There is no such request.
     """
-    name = booking.request if (booking := booking_named(case, request_id)) else request_id
-    answer = explain(case.problem, case.plan, name, now_s=case.now_s, agreed=agreed_pieces(case))
-    if not case.version:
-        return answer
-    with opened(workspace.folder) as history:
+    answer = explained_in(case, request_id)
+    warn_if_invalid(case.problem, case.plan, case.now_s)
+    return answer
 
-        def told(one: Explanation) -> Explanation:
-            request = case.problem.request_by_id.get(one.id)
-            loss = entries.last_loss(history, request) if request and not one.pieces else None
-            past = f" It was served until version {loss.version}, when {loss.reason}." if loss else ""
-            return replace(one, text=one.text + past, occurrences=[told(each) for each in one.occurrences])
 
-        return told(answer)
+def explained_in(state: State, name: str) -> Explanation:
+    booking = booking_named(state, name)
+    answer = explained(state.problem, state.plan, booking.request if booking else name, state.now_s, state.agreed)
+    lost: dict[str, BookingEntry] = {}
+    if state.version and not answer.served:
+        with files.reading(state.path.parent) as (history, _):
+            entries = (
+                one.history[-1] for one in with_histories(history, request=series_of(answer.id)) if not one.piece
+            )
+            lost = {entry.booking.request: entry for entry in sorted(entries, key=lambda entry: entry.version)}
+
+    def told(one: Explanation) -> Explanation:
+        request, loss = state.problem.request_by_id.get(one.id), None if one.pieces else lost.get(one.id)
+        is_its_own = loss and request and loss.booking.spacecraft == request.spacecraft
+        past = f" It was served until version {loss.version}, when {loss.reason}." if loss and is_its_own else ""
+        return replace(one, text=one.text + past, occurrences=[told(each) for each in one.occurrences])
+
+    return told(answer)
 
 
 def report_in(
@@ -201,7 +198,7 @@ def report_in(
     from tdrs.web.report import write_report
 
     options, path = workspace.options, Path(plan) if plan else workspace.folder / PLAN
-    if options.given("day", "days") and (record := read_record(path)):
+    if options.given("day", "days") and (record := newest(workspace.inputs, path).record):
         days = horizon_from(options.day or day_of(record.horizon.start_s), options)
         if record.horizon.overlaps(days.start_s, days.end_s) and not (
             days.start_s <= record.horizon.start_s and record.horizon.end_s <= days.end_s
@@ -209,7 +206,7 @@ def report_in(
             workspace = Workspace(workspace.folder, replace(options, day=None, days=None))
             limits = {"start": days.start_s, "end": days.end_s} | {name: one for name, one in limits.items() if one}
     current = workspace.open(path, now=now)
-    require_writable(out, current.files)
+    require_writable(out, [path, record_path(path), *current.inputs.files().values()])
     if names := limits.get("spacecraft"):
         limits["spacecraft"] = spacecraft_named(current, one_or_more(names))
     project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings_shown(current), "version": current.version}
@@ -246,17 +243,42 @@ def export_in(
         InputError: As for `export_plan`, or the orbits are too old to point with.
     """
     current, geometry = workspace.open(plan, now=now, inferring=True), geometry or Options()
-    require_writable(out, [*current.files, *geometry.files().values()])
-    names, sky = spacecraft_named(current, spacecraft), current.sky(geometry) if format in WITH_ANGLES else None
+    require_writable(
+        out, [current.path, record_path(current.path), *current.inputs.files().values(), *geometry.files().values()]
+    )
+    names, sky = (
+        spacecraft_named(current, spacecraft),
+        sky_for(geometry.over(current.inputs.options), current.problem.horizon) if format in WITH_ANGLES else None,
+    )
     if sky:
         require_fresh_orbits(current, sky, (one for one in current.plan if not names or one.spacecraft in names))
     bookings = current.bookings
     if format == "ics" and current.version:
-        with opened(workspace.folder) as history:
-            histories = {
-                one.id: one.history
-                for one in entries.with_histories(history, None, [number_of(one.id) for one in bookings])
-            }
+        with files.reading(workspace.folder) as (history, _):
+            histories = {one.id: one.history for one in with_histories(history, [one.id for one in bookings])}
         bookings = [replace(one, history=histories.get(one.id, ())) for one in bookings]
     project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings, "sky": sky}
     return export_plan(out, current.problem, current.plan, format, spacecraft=names, **project, **more)
+
+
+def spacecraft_named(state: State, names: Iterable[str]) -> list[str]:
+    """The names as the windows have them. In a plan that is made from orbits, one may be a catalogue number."""
+    own_name = own_names(state.inputs.options, state.inputs.numbers) or str
+    return [name if name in state.problem.windows.spacecraft else own_name(name) for name in names]
+
+
+def bookings_shown(state: State) -> list[Booking]:
+    """Those of the plan, and those in the horizon that failed from their start."""
+    failed = (one for one in state.decisions.bookings.values() if one.state == "failed" and not one.piece)
+    return [*state.bookings, *(one for one in failed if state.problem.horizon.overlaps(one.start_s, one.end_s))]
+
+
+def with_lines(state: State) -> Plan:
+    """The plan's pieces, with the lines on which its file has them."""
+    in_file = (
+        state.saved.has_history and state.path.is_file() and readable_plan(read_bytes(state.path), state.saved.record)
+    ) or ()
+    lines = defaultdict(list)
+    for piece in reversed(in_file):
+        lines[piece].append(piece.line)
+    return [replace(piece, line=lines[piece].pop()) if lines.get(piece) else piece for piece in state.plan]

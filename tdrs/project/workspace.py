@@ -1,29 +1,27 @@
 """A working folder, whose plans each have a record."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
+from tdrs.formats.output import require_writable
 from tdrs.formats.problem import horizon_of
-from tdrs.formats.protection import CONFIG, PLAN
+from tdrs.formats.protection import CONFIG, PLAN, record_path
 from tdrs.formats.text import StrPath
-from tdrs.model.plan import Pieces, Plan
-from tdrs.model.problem import Problem
 from tdrs.model.time import Horizon, Moment, as_now_s
 from tdrs.model.windows import Windows
-from tdrs.project import service
-from tdrs.project.deriving import in_recorded_state
-from tdrs.project.desk_edits import Edits
-from tdrs.project.edits.base import Context, Edit
+from tdrs.project import changes, files
+from tdrs.project.changes import Proposal
+from tdrs.project.edits.base import Edit, Effort
+from tdrs.project.edits.planning import Repair
+from tdrs.project.inputs.files import Folder
 from tdrs.project.inputs.geometry import geometry_of
 from tdrs.project.inputs.options import Options
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.opening import Opener, TablesCache
-from tdrs.project.record import Record
-from tdrs.project.service import Proposal
+from tdrs.project.loading import has_history, load, newest
+from tdrs.project.saved import Saved
+from tdrs.project.state import OpenPlan
+from tdrs.project.store.bare import read_record
 from tdrs.support.budget import Budget
-from tdrs.support.digests import digest_of, file_digest
+from tdrs.support.errors import option, refusal, warn
 from tdrs.support.progress import Progress, silent
 
 
@@ -38,37 +36,25 @@ class Workspace:
         options: Options that override all others.
 
     Members:
-        open, propose, accept
+        open, propose, accept, apply
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
         self.folder, self.options = Path(folder), options or Options()
-        self._cache = TablesCache()
+        self.inputs = Folder(self.folder, self.options)
 
     @classmethod
     def around(cls, plan: Path | None, options: Options | None = None) -> Self:
         """The project that this plan is the plan of, or else the working folder."""
         return cls(plan.parent if plan and plan.name == PLAN and (plan.parent / CONFIG).exists() else ".", options)
 
-    @property
-    def _opener(self) -> Opener:
-        return Opener(self.folder, self.options, self._cache)
-
-    @property
-    def is_project(self) -> bool:
-        return self._opener.is_project
-
     def has_history(self, plan: Path) -> bool:
-        return self._opener.has_history(plan)
-
-    def configured(self) -> Options:
-        """The caller's options and the project's."""
-        return self.options.over(self._opener.config(self._opener.with_record(None)).options)
+        return has_history(self.folder, plan)
 
     def resolved(self, plan: Path | None = None) -> Options:
-        """The same, over those of a plan's record."""
-        stored = self._opener.stored(plan) if plan else self._opener.with_record(None)
-        return self._opener.resolved(stored, plan)
+        """The caller's options and the project's, over those of a plan's record."""
+        saved = newest(self.inputs, plan) if plan else Saved(path=self.folder / PLAN, own=files.own_files(self.folder))
+        return self.inputs.resolved(saved.own, saved.record, plan)
 
     def open(self, plan: StrPath | None = None, *, now: Moment | None = None, inferring: bool = False) -> OpenPlan:
         """Read a plan and its inputs, and warn of everything that differs from its record.
@@ -84,7 +70,9 @@ class Workspace:
         Raises:
             InputError: The plan or an input is missing or invalid.
         """
-        return self._opener.open(self._path(plan), as_now_s(now), inferring=inferring)
+        state = load(self.inputs, self._path(plan), given_s=as_now_s(now), inferring=inferring)
+        warn(state.warnings)
+        return state
 
     def propose(
         self,
@@ -114,13 +102,13 @@ class Workspace:
             InputError: An input is invalid, or an edit cannot be made.
             Conflict: There is a newer version than `base`.
         """
-        context = Context(
-            opener=self._opener, path=self._path(plan), now_s=as_now_s(now), progress=progress, budget=budget
-        )
-        return service.propose([edit, *more], context, base)
+        effort = Effort(progress, budget)
+        proposal = changes.propose(self.inputs, self._path(plan, base), [edit, *more], base, as_now_s(now), effort)
+        warn(proposal.warnings)
+        return proposal
 
     def accept(self, proposal: Proposal, *, note: str = "", out: StrPath | None = None) -> int:
-        """Save a proposal.
+        """Save a proposal. Under the real clock, one that has waited is first brought up to the present time.
 
         Args:
             proposal: The result of `propose`.
@@ -132,57 +120,68 @@ class Workspace:
 
         Raises:
             InputError: A file cannot be written.
-            Conflict: The project or an input has changed since the proposal, or service that it changes has begun.
+            Conflict: The project or an input has changed since the proposal, or time has changed its outcome.
         """
-        return service.accept(self.folder, proposal, note, Path(out) if out else None).version
+        saved = changes.accept(self.inputs, proposal, note, Path(out) if out else None).after
+        warn(one for one in saved.warnings if one not in proposal.warnings)
+        return saved.version
+
+    def apply(
+        self,
+        edit: Edit,
+        *more: Edit,
+        now: Moment | None = None,
+        plan: StrPath | None = None,
+        out: StrPath | None = None,
+        note: str = "",
+        dry_run: bool = False,
+        progress: Progress = silent,
+        budget: Budget | None = None,
+    ) -> Proposal:
+        """Propose some edits and accept them, as the commands do.
+
+        Args:
+            edit: The first edit.
+            *more: Further edits, which are applied in order.
+            now: The present time. By default it comes from the project's clock or the plan's record.
+            plan: The plan's file. By default it is plan.csv in the workspace.
+            out: The file to save the plan as. By default the plan that was read is replaced.
+            note: A remark for the project's log.
+            dry_run: Whether to save nothing.
+            progress: A function that is called as the work advances.
+            budget: A time limit for the whole call, which can also be stopped by hand.
+
+        Returns:
+            What was done. Its `after` is the plan as it was saved.
+
+        Raises:
+            InputError: An input is invalid, an edit cannot be made, or a file cannot be written.
+            Conflict: The project changed during the call.
+        """
+        path, edits, effort = self._path(plan), [edit, *more], Effort(progress, budget)
+        before, target = (
+            changes.begun(self.inputs, path, edits, None, as_now_s(now), effort),
+            Path(out) if out else path,
+        )
+        warn(before.warnings)
+        if isinstance(edit, Repair) and before.now_s is None and not before.saved.has_history:
+            raise refusal(
+                f"{option('now_s')} is not given", "Give the current time. Service that began before it is not changed."
+            )
+        if not dry_run:  # What cannot be saved is refused before the work.
+            changes.require_real_time(before)
+            require_writable(target, [record_path(path), *before.inputs.files().values()], "plan")
+            if not self.has_history(target):
+                read_record(target)
+        proposal = changes.proposed(before, edits, target, effort)
+        done = proposal if dry_run else changes.accept(self.inputs, proposal, note)
+        warn(one for one in dict.fromkeys((*proposal.warnings, *done.after.warnings)) if one not in before.warnings)
+        return done
 
     def windows(self, plan: Path | None = None) -> tuple[Windows, Horizon]:
         options = self.resolved(plan)
         windows = geometry_of(options, self.folder).shown().windows
         return windows, horizon_of(windows, options.day, options.days, str(options.windows or ""))
 
-    def is_current(self, case: OpenPlan) -> bool:
-        """Whether it is still the newest version, and its inputs are still what they were."""
-        stored = self._opener.stored(case.path)
-        digests = {role: file_digest(path) for role, path in case.record.files().items()}
-        digests |= {role: digest_of(data) for role, data in stored.own.items()}
-        entry, last_entry = (one.last_entry if one else None for one in (case.ledger, stored.ledger))
-        return (stored.version, last_entry, digests) == (case.version, entry, case.record.digests)
-
-    def _path(self, plan: StrPath | None) -> Path:
-        return Path(plan) if plan else self.folder / PLAN
-
-    # The steps of release 1.1.0, which `propose` and `accept` have taken over.
-
-    @property
-    def remarks(self) -> Sequence[str]:
-        """The warnings from the last reading of the tables."""
-        return self._cache.warnings
-
-    def blank(self, path: Path, progress: Progress = silent) -> tuple[OpenPlan, dict[str, Any]]:
-        """The inputs for a new plan, and the synthetic tables that stand in for missing ones."""
-        current, made_up = self._opener.blank(path, None, progress)
-        return replace(current, plan=Pieces(), version=current.version if self.has_history(path) else 0), made_up
-
-    def opened(
-        self,
-        path: Path,
-        options: Options,
-        old: Record | None,
-        stand_ins: Mapping[str, Any],
-        progress: Progress = silent,
-    ) -> OpenPlan:
-        """The inputs that these options name, with no plan yet."""
-        return self._opener.with_inputs(path, options, self._opener.with_record(old), None, stand_ins, progress)
-
-    def with_state(self, edits: Edits, record: Record) -> Problem:
-        """The tables that were read last, under the desk's edits and with the needs' state that a record has."""
-        assert self._cache.problem
-        return in_recorded_state(edits.applied_to(self._cache.problem), record)
-
-    def save(
-        self, new: OpenPlan, old: Plan, command: str, note: str = "", files: Mapping[Path, bytes] | None = None
-    ) -> OpenPlan:
-        """Write a plan and its record. A project's own plan becomes a version, unless another has come since."""
-        current = service.booked(new, f"{command} changed it") if self.has_history(new.path) else new
-        return service.save(self.folder, current, command, note, files or {})
+    def _path(self, plan: StrPath | None, base: object = None) -> Path:
+        return Path(plan) if plan else base.path if isinstance(base, OpenPlan) else self.folder / PLAN

@@ -28,7 +28,7 @@ from tdrs.project.inputs.options import (
     horizon_from,
 )
 from tdrs.support import limits
-from tdrs.support.errors import InputError, option, options_spelled, refusal, require_between, require_choice
+from tdrs.support.errors import InputError, option, refusal, require_between, require_choice, with_options_spelled
 from tdrs.support.wording import quoted, suggestion
 
 FORMAT_VERSION = 3  # Each version has more keys than the last.
@@ -79,8 +79,10 @@ def _checked(key: str, given: Any, folder: Path) -> Any:
         raise refusal(
             f"{key} is {quoted(given)}", f"Write it like this: {_line(key, DECLARATIONS[key].example)}"
         ) from None
-    with options_spelled(lambda name: key):
+    try:
         require_sound(Options(**{key: value}))
+    except InputError as error:
+        raise error.reworded(lambda text: with_options_spelled(text, lambda name: key)) from None
     if key == "tle":
         return [_file(folder, one) for one in value]
     return _file(folder, value) if key in FILE_OPTIONS else value
@@ -114,6 +116,7 @@ def require_sound(options: Options) -> None:
     zone_option(options.timezone or "UTC")
     Rules(**options.given(*RULE_OPTIONS))
     horizon_from(options.day or _ANY_DAY, options)
+    require_between(option("preempt_from"), options.preempt_from or 0, 0, limits.PRIORITY)
     require_choice(option("clock"), options.clock or "manual", get_args(Clock))
     require_between(option("keep_days"), options.keep_days or 0, 0, limits.HORIZON_DAYS)
 
@@ -139,8 +142,10 @@ def with_day(data: bytes, day: str) -> bytes:
     """The file with another first day, if it states one. Its comments and its kind of line ends stay."""
     import tomlkit
 
-    text = decode(data, CONFIG)
-    document = tomlkit.parse(text)
+    try:
+        document = tomlkit.parse(decode(data, CONFIG))
+    except ValueError:  # A version can be restored while the file is broken.
+        return data
     if str(document.get("day", day)) == day:
         return data
     document["day"] = day if isinstance(document["day"], str) else date.fromisoformat(day)

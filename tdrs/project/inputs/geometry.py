@@ -1,7 +1,6 @@
 """Orbits and sites from options, and the windows between them, which are computed once and then kept."""
 
 import json
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,9 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import tdrs
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import mask_files_in
-from tdrs.formats.output import make_folder, write_bytes
 from tdrs.formats.problem import load_network
-from tdrs.formats.tables.windows import windows_in, write_windows
+from tdrs.formats.tables.windows import windows_in
 from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import WindowsRecord, read_windows_record
 from tdrs.model.network import Network
@@ -37,11 +35,16 @@ CACHE, KEPT_WINDOWS = ".tdrs", 3
 
 
 class Geometry(NamedTuple):
-    """The windows, what is known of their sites, and each spacecraft's catalogue number if they are from orbits."""
+    """The windows, what is known of their sites, and each spacecraft's catalogue number if they are from orbits.
+
+    `unkept` is where to keep them, if they were just computed, and `remarks` the warnings that came with them.
+    """
 
     windows: Windows
     record: WindowsRecord
     numbers: Mapping[str, int] = {}
+    unkept: Path | None = None
+    remarks: Sequence[WarningText] = ()
 
 
 def site_network(options: Options) -> Network:
@@ -100,19 +103,12 @@ def _kept_or_computed(options: Options, folder: Path, progress: Progress) -> Not
     given = options.given("day", "days", "max_age_days", "skip_bad", *(set(options_about(Topic.ORBITS)) - {"tle"}))
     key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
     table = folder / CACHE / f"windows-{key}.csv"
-    beside = table.with_suffix(".json")
     with suppress(ValueError, TypeError):
         if all(sources.values()):
-            record, numbers, warnings = json.loads(read_bytes(beside))
+            record, numbers, warnings = json.loads(read_bytes(table.with_suffix(".json")))
             return Noted(Geometry(windows_in(table, Conventions()).value, WindowsRecord(*record), numbers), warnings)
-    found = _computed(options, progress)
-    with suppress(InputError, OSError):  # A folder that cannot be written does without.
-        write_windows(make_folder(table.parent) / table.name, found.value.windows)
-        write_bytes(beside, json.dumps([found.value.record, found.value.numbers, found.warnings]).encode())
-        for old in sorted(table.parent.glob("windows-*.csv"), key=os.path.getmtime)[:-KEPT_WINDOWS]:
-            old.unlink()
-            old.with_suffix(".json").unlink(missing_ok=True)
-    return found
+    found, warnings = _computed(options, progress)
+    return Noted(found._replace(unkept=table, remarks=warnings), warnings)
 
 
 def _computed(options: Options, progress: Progress) -> Noted[Geometry]:
@@ -132,8 +128,11 @@ def _computed(options: Options, progress: Progress) -> Noted[Geometry]:
     return Noted(Geometry(windows, record_of(search), numbers), warnings)
 
 
-def own_names(options: Options) -> Callable[[str], str] | None:
-    """What the windows call a spacecraft. The orbits are read only once some name is not among the windows."""
+def own_names(options: Options, numbers: Mapping[str, int]) -> Callable[[str], str] | None:
+    """What the windows call a spacecraft. The orbits are read only once some name is not among the windows.
+
+    `numbers` has the catalogue numbers of the names that they had before.
+    """
 
     @cache
     def catalogue() -> "Catalogue":
@@ -141,7 +140,11 @@ def own_names(options: Options) -> Callable[[str], str] | None:
 
         return Catalogue(*orbits_and_horizon(replace(options, skip_bad=True)).value)
 
-    return (lambda name: catalogue().own_name(name)) if options.tle else None
+    def own_name(name: str) -> str:
+        by_number = catalogue().own_name(number := str(numbers.get(name, name)))
+        return name if by_number == number else by_number
+
+    return own_name if options.tle else None
 
 
 def orbit_faults(options: Options) -> Iterable[Fault]:

@@ -13,7 +13,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from tdrs.formats.conventions import Conventions
 from tdrs.model.objectives import ObjectiveName
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, STATION_ALIGN_S, STATION_RESET_S
-from tdrs.model.time import Horizon, as_seconds
+from tdrs.model.time import Horizon, as_day_s, as_seconds, day_of
 from tdrs.scheduling import Algorithm, Insertion, Settings
 from tdrs.support.errors import InputError, bad_value, option
 from tdrs.support.wording import quoted
@@ -21,6 +21,7 @@ from tdrs.support.wording import quoted
 Clock = Literal["manual", "real"]
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
 DEFAULT_KEEP_DAYS = 14
+REAL_CLOCK_FREEZE_S = 300
 
 
 class Topic(Enum):
@@ -143,11 +144,16 @@ class Options:
     )
     margin_s: int | None = _input("Keep new pieces this far inside their windows, to allow for orbit updates.", 5)
     freeze_s: int | None = _input(
-        "Do not add or move a booking that starts within this many seconds of the current time.", 1800
+        "Do not add or move a booking that starts within this many seconds of the current time; "
+        f"by default {REAL_CLOCK_FREEZE_S} under the real clock, and otherwise 0.",
+        1800,
     )
     parallel_links: bool | None = _input("Let every spacecraft hold any number of links at once.", False)
     objective: ObjectiveName | None = _method(
         "What to maximise; by default completed, or strict in a project or with standing needs.", "strict"
+    )
+    preempt_from: float | None = _effort(
+        "Let a request or need of this priority or more displace agreed bookings of lower priority.", 10, "PRIORITY"
     )
     improve: float | None = _effort("Search for a better plan for this many seconds.", 10, "SECONDS")
     iterations: int | None = _effort(
@@ -217,7 +223,9 @@ def _as_declared(name: str, value: Any) -> Any:
         raise _wrong_type(name, value, "Give True or False.")
     if name == "timezone" and not isinstance(value, str):
         raise _wrong_type(name, value, "Give the name of a time zone, such as Europe/Berlin.")
-    return str(value) if name == "day" else value
+    if name == "day":  # Today is settled once, so that a record or a project has the date.
+        return day_of(as_day_s(option(name), str(value))) if str(value).isalpha() else str(value)
+    return value
 
 
 def _as_path(name: str, value: Any) -> Path:

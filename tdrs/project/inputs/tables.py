@@ -1,26 +1,28 @@
 """From options to a problem: the files are found and read."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdrs.formats.network import read_network
 from tdrs.formats.problem import Tables, equipped, horizon_of, problem_of
 from tdrs.formats.protection import USUAL_FILES
-from tdrs.formats.tables.outages import OUTAGES
+from tdrs.formats.tables.outages import OUTAGES, parse_outages
 from tdrs.formats.tables.quotas import QUOTAS
 from tdrs.formats.tables.sources import tables_in
 from tdrs.formats.tables.usable import USABLE
+from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import WindowsRecord, require_same_views
+from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.rules import rules_with
-from tdrs.model.time import Horizon
+from tdrs.model.time import DAY_S, Horizon, day_of
 from tdrs.model.windows import Windows
 from tdrs.project.inputs.demonstration import synthetic_notes
 from tdrs.project.inputs.geometry import Geometry, geometry_of, orbit_faults, own_names
-from tdrs.project.inputs.options import RULE_OPTIONS, Options
+from tdrs.project.inputs.options import REAL_CLOCK_FREEZE_S, RULE_OPTIONS, Options, horizon_from
 from tdrs.support.errors import InputError, Noted
 from tdrs.support.harmless import WarningText
 from tdrs.support.progress import Progress, silent
@@ -45,36 +47,62 @@ def located(options: Options, folder: Path, plan: Path | None = None) -> Options
     return options.over(Options(**sheets))
 
 
-def load(
-    options: Options,
-    folder: Path,
-    horizon: Horizon | None,
-    stand_ins: Mapping[str, Any],
-    progress: Progress = silent,
-    *,
-    retry_whole: bool = False,
-) -> Noted[Problem]:
-    """`horizon` holds where the options give none. `stand_ins` are tables that take the place of missing files."""
-    files: dict[str, Any] = {"requests": folder / USUAL_FILES["requests"], **options.files(), **stand_ins}
-    skip_bad, warnings = bool(options.skip_bad), list[WarningText]()
+class TableSetting(NamedTuple):
+    """All that decides how the tables are read, beside the options.
+
+    `horizon` holds where the options give none, and it starts no later than the day of `open_from_s`. `stand_ins` take
+    the place of missing files. A project knows some `outages` already, and the catalogue `numbers` of earlier names.
+    """
+
+    folder: Path
+    horizon: Horizon | None = None
+    open_from_s: int | None = None
+    stand_ins: Mapping[str, Any] = {}
+    is_project: bool = False
+    outages: Container[OutageRow] = ()
+    numbers: Mapping[str, int] = {}
+    progress: Progress = silent
+
+
+class TablesRead(NamedTuple):
+    """The `problem` has none of the `outages`, since a project takes those as facts."""
+
+    problem: Problem
+    outages: Sequence[OutageRow]
+    geometry: Geometry
+
+
+def read_tables(options: Options, how: TableSetting) -> Noted[TablesRead]:
+    files: dict[str, Any] = {"requests": how.folder / USUAL_FILES["requests"], **options.files(), **how.stand_ins}
+    skip_bad, warnings, horizon = bool(options.skip_bad), list[WarningText](), how.horizon
+    if options.day and how.open_from_s is not None:
+        days = horizon_from(options.day, options)
+        start_s = min(days.start_s, how.open_from_s // DAY_S * DAY_S)
+        options = replace(options, day=day_of(start_s), days=(days.end_s - start_s) // DAY_S)
     try:
-        if "windows" in stand_ins:
-            windows, record, _ = Geometry(Windows.of(stand_ins["windows"]), WindowsRecord())
+        if "windows" in how.stand_ins:
+            geometry = Geometry(Windows.of(how.stand_ins["windows"]), WindowsRecord())
         else:
-            windows, record, _ = geometry_of(options, folder, progress).noted_in(warnings)
+            geometry = geometry_of(options, how.folder, how.progress).noted_in(warnings)
         if horizon is None or options.given("day", "days"):
-            horizon = horizon_of(windows, options.day, options.days, str(options.windows or ""))
+            horizon = horizon_of(geometry.windows, options.day, options.days, str(options.windows or ""))
         network = read_network(files["network"]) if "network" in files else None
-        require_same_views(record, network, options.windows)
-        rules = rules_with(**options.given(*RULE_OPTIONS), retry_whole=retry_whole)
-        windows, rules = equipped(windows, record, network, rules, skip_bad).noted_in(warnings)
-        tables = Tables(*map(files.get, Tables._fields))
-        conventions = replace(options.conventions(), own_name=own_names(options))
+        require_same_views(geometry.record, network, options.windows)
+        usual = {"freeze_s": REAL_CLOCK_FREEZE_S} if options.clock == "real" else {}
+        rules = rules_with(
+            **usual | options.given(*RULE_OPTIONS), retry_whole=how.is_project, past_is_fact=how.is_project
+        )
+        windows, rules = equipped(geometry.windows, geometry.record, network, rules, skip_bad).noted_in(warnings)
+        conventions = replace(options.conventions(), own_name=own_names(options, how.numbers), horizon=horizon)
+        tables = Tables(files["requests"], usable=files.get("usable"), quotas=files.get("quotas"))
         problem = problem_of(windows, tables, horizon, rules, skip_bad, conventions).noted_in(warnings)
+        outages: Sequence[OutageRow] = ()
+        if file := files.get("outages"):
+            outages = parse_outages(read_bytes(file), str(file), windows, conventions, how.outages).noted_in(warnings)
     except InputError as error:
         # A name may be unknown only because its orbit was left out, so the refusal says what is wrong with those.
         of_orbits = orbit_faults(options) if options.tle and not skip_bad else ()
         raise InputError(*dict.fromkeys((*of_orbits, *error.faults))) from None
-    if "requests" not in stand_ins:
+    if "requests" not in how.stand_ins:
         warnings += synthetic_notes(problem.requests, str(files["requests"]))
-    return Noted(problem, warnings)
+    return Noted(TablesRead(problem, outages, geometry), warnings)

@@ -1,51 +1,53 @@
-"""Requests and outages that were entered at the desk. They lie over the user's tables, which are never rewritten."""
+"""Requests that were entered at the desk. They lie over the user's tables, which are never rewritten."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from tdrs.formats.tables.requests import unknown_names
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
-from tdrs.model.antennas import Equipment
+from tdrs.model.needs import require_passes_that_end, require_rate
 from tdrs.model.outages import (
-    OutageCells,
     OutageRow,
-    Outages,
-    SingleOutage,
-    each_outage,
-    on_single_antennas,
     outage_of,
 )
 from tdrs.model.problem import Problem
+from tdrs.model.relations import relation_faults
 from tdrs.model.requests import REQUEST_COLUMNS, Request, copies_of, stands_for_many, with_replaced
-from tdrs.model.series import Place, period_cell, series_of
-from tdrs.model.time import Horizon, format_time
-from tdrs.project.fingerprints import fingerprint
-from tdrs.project.merging import WHOLE_ROW, Cells, Clash, Merged, cells_of, merged_row, row_of
-from tdrs.support.errors import refusal, warn
-from tdrs.support.harmless import Harmless
+from tdrs.model.series import Place, series_of
+from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S
+from tdrs.project.inputs.fingerprints import fingerprint
+from tdrs.project.inputs.merging import WHOLE_ROW, Cells, Clash, Merged, cells_of, merged_row, row_of
+from tdrs.support.errors import Fault, InputError, Noted, refusal
+from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.wording import quoted
 
-FORMAT_VERSION = 2  # Version 1 has no bases, no skipped outages, and no outage of one spacecraft.
+FORMAT_VERSION = 3  # Version 1 has no bases. Versions 1 and 2 have outages too, which are now facts.
 _UNKNOWN = "?"  # A cell of a base that was not kept.
 
 
+class OldOutages(NamedTuple):
+    """Those that were `entered` at the desk, less the `skipped` occurrences, and those `lifted` from the table's."""
+
+    entered: Sequence[OutageRow] = ()
+    skipped: Sequence[OutageRow] = ()
+    lifted: Sequence[OutageRow] = ()
+
+
 @dataclass(frozen=True)
-class Edits:
+class DeskRequests:
     """A request here is merged with the table's of that id, and None withdraws it.
 
     `bases` has the table's row as it was then. Version 1 of the file has only its fingerprint, in `replaced`.
-    The `lifted` outages are taken from the table's, and the `skipped` ones from the series that were entered here.
     """
 
     requests: Mapping[str, Request | None] = field(default_factory=dict)
     replaced: Mapping[str, str] = field(default_factory=dict)
-    outages: Sequence[OutageRow] = ()
-    lifted: Sequence[OutageRow] = ()
     bases: Mapping[str, Cells] = field(default_factory=dict)
-    skipped: Sequence[OutageRow] = ()
 
-    def with_request(self, name: str, request: Request | None, tables: Problem) -> "Edits":
+    def with_request(self, name: str, request: Request | None, tables: Problem) -> "DeskRequests":
         """`tables` has the user's own rows. A series that is withdrawn takes its edited occurrences with it."""
         own = {other for other in self.requests if other != name and series_of(other) == name}
         if request:  # An occurrence that has an edit of its own is skipped for only as long as it has.
@@ -70,7 +72,7 @@ class Edits:
                 edited = edited.settled(occurrence, None, False, tables)
         return edited
 
-    def settled(self, name: str, column: str | None, keep_table: bool, tables: Problem) -> "Edits":
+    def settled(self, name: str, column: str | None, keep_table: bool, tables: Problem) -> "DeskRequests":
         """With one clash of a row, or all of them, decided."""
         row, clashes = self._merged(name, tables) if name in self.requests else (None, [])
         if not (chosen := [one for one in clashes if column in (None, one.column)]):
@@ -83,7 +85,7 @@ class Edits:
         base = self._base(name, tables, [one for one in clashes if one not in chosen])
         return replace(self, requests={**self.requests, name: row}, bases={**self.bases, name: base})
 
-    def with_bases(self, tables: Problem) -> "Edits":
+    def with_bases(self, tables: Problem) -> "DeskRequests":
         """Edits of version 1 take the table's row as their base, unless its fingerprint shows that it has changed."""
         bases = dict(self.bases)
         for name in self.requests.keys() - bases.keys():
@@ -116,61 +118,54 @@ class Edits:
         copies = copies_of(replace(series, skip=()), place.number) if series and stands_for_many(series) else []
         return next((one for one in copies if one.id == name), None)
 
-    def with_outage(self, outage: OutageRow) -> "Edits":
-        return replace(self, outages=[*self.outages, outage])
+    def applied_to(self, tables: Problem) -> Noted[Problem]:
+        if not self.requests:
+            return Noted(tables)
+        rows = self._rows(tables) | dict.fromkeys(self.set_aside(tables))
+        return Noted(replace(tables, requests=with_replaced(tables.requests, rows)), self.warnings(tables))
 
-    def without_outage(self, outage: OutageRow, tables: Problem) -> "Edits":
-        """A row, or one occurrence on one antenna."""
-        if outage in self.outages:
-            return replace(self, outages=[one for one in self.outages if one != outage])
-        is_own = outage in _each(self.outages, tables.horizon, tables.equipment)
-        return replace(self, lifted=[*self.lifted, outage], skipped=[*self.skipped, outage] if is_own else self.skipped)
+    def set_aside(self, tables: Problem) -> dict[str, Fault]:
+        """The rows that the tables no longer allow, as when a leader is deleted. They never stop a project."""
+        rows = self._rows(tables)
+        aside = {row.id: fault for row in filter(None, rows.values()) for fault in faults_in(row, tables)}
+        while faults := list(relation_faults(with_replaced(tables.requests, rows | dict.fromkeys(aside)))):
+            aside |= {row.id: fault for row, fault in faults}
+        return aside
 
-    def applied_to(self, problem: Problem) -> Problem:
-        if self == Edits():
-            return problem
-        merged = {name: self._merged(name, problem) for name in self.requests}
-        for clash in (clash for one in merged.values() for clash in one.clashes):
-            warn(
-                Harmless.CONSEQUENCE.notes(
-                    f"{clash}. The desk's edit is used until you run tdrs settle {clash.id} --keep desk or table."
-                )
-            )
-        requests = with_replaced(problem.requests, {name: one.row for name, one in merged.items()})
-        return replace(
-            problem, requests=requests, outages=self.outages_with(problem.outages, problem.horizon, problem.equipment)
+    def warnings(self, tables: Problem) -> list[WarningText]:
+        settling = "The desk's edit is used until you run tdrs settle {} --keep desk or table."
+        aside = (
+            f"The request {quoted(name)} is set aside: {fault.cause}. Edit it at the desk, or withdraw it."
+            for name, fault in self.set_aside(tables).items()
         )
+        clashes = (f"{one}. {settling.format(one.id)}" for one in self.clashes(tables))
+        return [*Harmless.DESK_AND_TABLE.notes(*clashes), *Harmless.DESK_REQUEST_SET_ASIDE.notes(*aside)]
 
-    def outages_with(self, table: Iterable[OutageRow], horizon: Horizon, equipment: Equipment) -> Outages:
-        """The table's outages and the desk's, one by one."""
-        kept = []
-        for rows, gone in ((table, self.lifted), (self.outages, self.skipped)):
-            unwanted = set(_each(gone, horizon, equipment))
-            kept += [one for one in _each(rows, horizon, equipment) if one not in unwanted]
-        return Outages(dict.fromkeys(kept))
+    def _rows(self, tables: Problem) -> dict[str, Request | None]:
+        return {name: self._merged(name, tables).row for name in self.requests}
+
+    def renamed(self, rename: Callable[[str], str]) -> "DeskRequests":
+        """With other names for some spacecraft, sites or antennas."""
+
+        def renamed(row: Request) -> Request:
+            lists: dict[str, Any] = {name: tuple(map(rename, getattr(row, name))) for name in ("antennas", "prefer")}
+            return replace(row, spacecraft=rename(row.spacecraft), **lists)
+
+        return replace(self, requests={name: row and renamed(row) for name, row in self.requests.items()})
 
     def as_bytes(self) -> bytes:
-        def outages(rows: Sequence[OutageRow]) -> list[list[object]]:
-            cells = map(OutageCells.of, rows)
-            return [
-                [antenna, format_time(start_s), format_time(end_s), period_cell(every_s), *more]
-                for antenna, start_s, end_s, every_s, *more in cells
-            ]
-
         requests = {name: request and cells_of(request) for name, request in self.requests.items()}
-        content = {
-            "requests": requests,
-            "replaced": self.replaced,
-            "outages": outages(self.outages),
-            "lifted": outages(self.lifted),
-            "bases": self.bases,
-            "skipped": outages(self.skipped),
-        }
-        return versioned_bytes(FORMAT_VERSION, content)
+        return versioned_bytes(FORMAT_VERSION, {"requests": requests, "replaced": self.replaced, "bases": self.bases})
 
 
-def _each(rows: Iterable[OutageRow], horizon: Horizon, equipment: Equipment) -> list[SingleOutage]:
-    return on_single_antennas(each_outage(rows, horizon), equipment)
+def faults_in(row: Request, tables: Problem) -> Sequence[Fault]:
+    """What would be refused in a row of the table."""
+    try:
+        require_rate(row, tables.windows, tables.rules)
+        require_passes_that_end(row, tables.windows, tables.rules)
+    except InputError as error:
+        return error.faults
+    return unknown_names(row, tables.windows)
 
 
 def row_named(problem: Problem, name: str) -> Request | None:
@@ -179,20 +174,24 @@ def row_named(problem: Problem, name: str) -> Request | None:
 
 
 class _StoredEdits(BaseModel):
-    """The file, in either version. A request has the cells of its row, and an outage those of `OutageCells`."""
+    """The file, in any version. A request has the cells of its row, and an outage those of `OutageCells`."""
 
     requests: dict[str, dict[str, str | int | float | bool] | None]
     replaced: dict[str, str]
-    outages: list[list[str | int | None]]
-    lifted: list[list[str | int | None]]
     bases: dict[str, dict[str, str | int | float | bool]] = {}
+    outages: list[list[str | int | None]] = []
+    lifted: list[list[str | int | None]] = []
     skipped: list[list[str | int | None]] | None = None
 
 
-def parse_edits(data: bytes, file: str) -> Edits:
-    with parse_versioned(data, file, FORMAT_VERSION, "Fix it, or delete it to drop the desk's edits.") as content:
+def parse_edits(data: bytes | None, file: str) -> tuple[DeskRequests, OldOutages]:
+    if data is None:
+        return DeskRequests(), OldOutages()
+    with parse_versioned(data, file, FORMAT_VERSION, "Fix it, or delete it to drop the desk's requests.") as content:
         stored = _StoredEdits.model_validate(content)
-        requests = {name: row_of(cells) if cells else None for name, cells in stored.requests.items()}
-        tables = (stored.outages, stored.lifted, stored.lifted if stored.skipped is None else stored.skipped)
-        outages, lifted, skipped = (tuple(one for row in rows if (one := outage_of(*row))) for rows in tables)
-        return Edits(requests, stored.replaced, outages, lifted, stored.bases, skipped)
+        # Release 1.2.0 left out a time that was the first or the last that it accepted.
+        always = {"earliest": ALWAYS_FROM_S, "latest": ALWAYS_UNTIL_S}
+        requests = {name: row_of(always | cells) if cells else None for name, cells in stored.requests.items()}
+        tables = (stored.outages, stored.lifted if stored.skipped is None else stored.skipped, stored.lifted)
+        outages = OldOutages(*([one for row in rows if (one := outage_of(*row))] for rows in tables))
+        return DeskRequests(requests, stored.replaced, stored.bases), outages

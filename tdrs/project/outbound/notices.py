@@ -3,20 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from tdrs.formats.exports.events import Event, Status, status_of
 from tdrs.formats.exports.passes import whole_pass
 from tdrs.model.bookings import Booking, in_booking_order
-from tdrs.model.credit import serves
 from tdrs.model.plan import Piece
-from tdrs.model.series import series_of
 from tdrs.model.time import DAY_S
 from tdrs.operations.changes import Changes, PieceChange, by_request_and_kind
-from tdrs.project.edits.base import ledger_of
 from tdrs.project.inputs.options import DEFAULT_KEEP_DAYS
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.store import entries
+from tdrs.project.state import State
+from tdrs.project.store import ledger
 from tdrs.project.store.history import History
 from tdrs.project.store.sent import Issue, Notice, Recipient, notices_of, still_news
 
@@ -27,16 +24,16 @@ if TYPE_CHECKING:
 class News:
     """The notices of the bookings that are to come, lately past or lately changed, with those of one new revision."""
 
-    def __init__(self, history: History, current: OpenPlan, issue: Issue, since_entry: int, sky: "Sky | None") -> None:
-        horizon_s, keep_days = current.problem.horizon.start_s, current.record.options.keep_days
-        self._issue, self._problem, self._sky = issue, current.problem, sky
-        self._clock_s = horizon_s if current.now_s is None else current.now_s
+    def __init__(self, history: History, state: State, issue: Issue, since_entry: int, sky: "Sky | None") -> None:
+        horizon_s, keep_days = state.problem.horizon.start_s, state.inputs.options.keep_days
+        self._issue, self._problem, self._sky = issue, state.problem, sky
+        self._clock_s = horizon_s if state.now_s is None else state.now_s
         self._keep_s = (DEFAULT_KEEP_DAYS if keep_days is None else keep_days) * DAY_S
-        recent = entries.ending_after(history, self._clock_s - self._keep_s)
-        changed = entries.changed_after(history, since_entry)
-        saved = (*recent, *changed, *entries.numbered_bookings(history, still_news(history, self._clock_s)))
-        self._bookings = ledger_of(current).including(saved).bookings
-        self._in_plan = {one.id for one in current.bookings}
+        recent = ledger.ending_after(history, self._clock_s - self._keep_s)
+        changed = ledger.bookings_where(history, "number IN (SELECT number FROM entries WHERE entry > ?)", since_entry)
+        saved = (*recent, *changed, *ledger.numbered(history, still_news(history, self._clock_s)))
+        self._bookings = {one.id: one for one in saved} | dict(state.decisions.bookings)
+        self._in_plan = {one.id for one in state.bookings}
         # One that was made and flown between two revisions is still worth telling of.
         self._worth_telling = self._in_plan | ({one.id for one in recent} & {one.id for one in changed})
         self._told: dict[str, dict[Recipient, list[Notice]]] = defaultdict(lambda: defaultdict(list))
@@ -51,7 +48,7 @@ class News:
     def _news_of(self, booking: Booking) -> Iterator[Notice]:
         """Whoever was told of it and should not have it now is told that it is cancelled, and nothing more."""
         told, piece = self._told[booking.id], booking.piece
-        owners = self._recipients_of(booking) if piece else []
+        owners = _recipients_of(booking) if piece else []
         for recipient in dict.fromkeys((*told, *owners)):
             last = told[recipient][-1] if recipient in told else None
             if piece and recipient in owners:
@@ -64,24 +61,21 @@ class News:
     def _notice(
         self, booking: Booking, recipient: Recipient, last: Notice | None, piece: Piece, status: Status
     ) -> Iterator[Notice]:
+        has_failed = booking.state == "failed"
         if last is None or (last.piece, last.status) != (piece, status):
             until_s = max(piece.end_s, self._clock_s) + self._keep_s
             sequence = last.sequence + 1 if last else 0
             yield Notice(
-                booking.id, recipient, self._issue.revision, piece, status, sequence, self._issue.time_s, until_s
+                booking.id,
+                recipient,
+                self._issue.revision,
+                piece,
+                status,
+                sequence,
+                self._issue.time_s,
+                until_s,
+                has_failed,
             )
-
-    def _recipients_of(self, booking: Booking) -> list[Recipient]:
-        """A booking from before the ledger may have no customer yet, and then has that of its series."""
-        customer = booking.customer
-        if (
-            not customer
-            and (row := self._problem.row_by_id.get(series_of(booking.request)))
-            and row.spacecraft == booking.spacecraft
-        ):
-            customer = row.published_to if row.every_s or serves(cast(Piece, booking.piece), row) else ""
-        providers = [Recipient("provider", name) for name in self._problem.rules.providers(booking.antenna)]
-        return [Recipient("customer", customer), *providers] if customer else providers
 
     @cached_property
     def _by_recipient(self) -> dict[Recipient, list[list[Notice]]]:
@@ -112,7 +106,7 @@ class News:
         pieces = []
         for notices in self._by_recipient[recipient]:
             then = next((one for one in reversed(notices) if one.revision <= revision), None)
-            pieces.append(PieceChange(then and then.live_piece, notices[-1].live_piece, booking=notices[-1].booking))
+            pieces.append(_change(then, notices[-1]))
         return by_request_and_kind(pieces, self._clock_s)
 
     def changes_by_revision(self, recipient: Recipient) -> dict[int, Changes]:
@@ -121,7 +115,15 @@ class News:
         for notices in self._by_recipient[recipient]:
             for earlier, notice in zip([None, *notices], notices, strict=False):
                 if notice.news_until_s > self._clock_s or notice is notices[-1]:
-                    change = PieceChange(earlier and earlier.live_piece, notice.live_piece, booking=notice.booking)
-                    pieces[notice.revision].append(change)
+                    pieces[notice.revision].append(_change(earlier, notice))
         changes = {revision: by_request_and_kind(pieces[revision], None) for revision in sorted(pieces)}
         return {revision: own for revision, own in changes.items() if own}
+
+
+def _recipients_of(booking: Booking) -> list[Recipient]:
+    customers = [Recipient("customer", booking.customer)] if booking.customer else []
+    return [*customers, *(Recipient("provider", name) for name in booking.terms.providers)]
+
+
+def _change(old: Notice | None, new: Notice) -> PieceChange:
+    return PieceChange(old and old.live_piece, new.live_piece, "failed" if new.has_failed else "moved", new.booking)

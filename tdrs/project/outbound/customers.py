@@ -13,21 +13,21 @@ from tdrs.model.tables import transposed
 from tdrs.operations.changes import COLUMNS, Changes
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.export import rendered
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.publishing.notices import News
+from tdrs.project.outbound.notices import News
+from tdrs.project.state import State
 from tdrs.project.store.sent import Issue, Recipient
 from tdrs.web.report import Heading, Part, report_bytes
 from tdrs.web.revisions import revisions_html
 
 
 class CustomerFiles:
-    def __init__(self, current: OpenPlan, issue: Issue, news: News) -> None:
-        self._problem, self._issue, self._news = current.problem, issue, news
-        self._diagnoser = Diagnoser(current.problem, current.plan, current.now_s)
+    def __init__(self, state: State, issue: Issue, news: News) -> None:
+        self._problem, self._issue, self._news = state.problem, issue, news
+        self._diagnoser = Diagnoser(state.problem, state.plan, state.now_s)
         self._pieces, self._requests = defaultdict(list), defaultdict(list)
-        for one in listed_pieces(current.plan, current.bookings, False, current.now_s):
+        for one in listed_pieces(state.plan, state.bookings, False, state.now_s):
             self._pieces[one.booking.customer if one.booking else ""].append(one)
-        for request in current.problem.occurrences:
+        for request in state.problem.occurrences:
             self._requests[request.published_to].append(request)
 
     def of(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:

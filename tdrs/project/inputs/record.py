@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -10,21 +9,21 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from tdrs.formats.output import is_stream, require_writable, write_bytes
-from tdrs.formats.protection import PROJECT, record_path
-from tdrs.formats.text import read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.readings import Reading
 from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.moves.locks import Lock
-from tdrs.project.carried import Carried
 from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
 from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for
-from tdrs.support.digests import digest_of, file_digest
-from tdrs.support.errors import InputError
+from tdrs.support.digests import digest_of
 
-FORMAT_VERSION = 3  # Version 1 has its locks as text, and no needs or readings. Version 2 has no tables set aside.
+# Version 1 has its locks as text, and no needs or readings. Version 2 has nothing set aside, forced or numbered.
+FORMAT_VERSION = 3
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
+
+
+Carried = Mapping[str, Mapping[str, Any]]
+"""For each need that does not enter the horizon as its row says: `stored_gbit`, `last_contact_s` or `earliest_s`."""
 
 
 class NeedStart(NamedTuple):
@@ -45,7 +44,7 @@ class Record:
 
     `configured` came from tdrs.toml. `unserved` has a fingerprint of each request that the plan did not serve.
     `needs` is None if no ledger has seen them. A project derives `carried` and `readings` from its ledger; they are
-    here so that a plan can stand alone.
+    here so that a plan can stand alone. `numbers` has the catalogue number of every name that a spacecraft has had.
     """
 
     options: Options
@@ -55,6 +54,8 @@ class Record:
     configured: Sequence[str] = ()
     now_s: int | None = None
     locks: Sequence[Lock] = ()
+    forced: Sequence[str] = ()
+    numbers: Mapping[str, int] = field(default_factory=dict)
     carried: Carried = field(default_factory=dict)
     readings: Sequence[Reading] = ()
     needs: Mapping[str, NeedStart] | None = None
@@ -73,6 +74,8 @@ class Record:
             "horizon": horizon_as_json(self.horizon),
             "now": None if self.now_s is None else format_time(self.now_s),
             "locks": [lock._asdict() for lock in self.locks],
+            "forced": list(self.forced),
+            "numbers": self.numbers,
             "options": self.options.given(*RECORDED_OPTIONS),
             "set_aside": [role for role, path in self.options.given(*FILE_OPTIONS).items() if path == NO_FILE],
             "configured": list(self.configured),
@@ -102,11 +105,13 @@ class _StoredNeed(BaseModel):
 
 
 class _StoredRecord(BaseModel):
-    """The file, in either version."""
+    """The file, in any version."""
 
     horizon: tuple[datetime, datetime]
     now: datetime | None
     locks: list[str | Lock]
+    forced: list[str] = []
+    numbers: dict[str, int] = {}
     options: dict[str, Any]
     set_aside: list[str] = []
     configured: list[str]
@@ -132,39 +137,14 @@ def parse_record(data: bytes, path: Path) -> Record:
             configured=tuple(stored.configured),
             now_s=as_now_s(stored.now),
             locks=tuple(Lock.parse(lock, ()) for lock in stored.locks),
+            forced=tuple(stored.forced),
+            numbers=stored.numbers,
             carried=stored.carried,
             readings=tuple(stored.readings),
             needs=None if stored.needs is None else needs,
             unserved=stored.unserved,
             implied=RELAY_OVERHEADS if content["format_version"] < FORMAT_VERSION else Options(),
         )
-
-
-def read_record(plan: Path) -> Record | None:
-    path, pending = record_path(plan), _pending_path(plan)
-    if pending.is_file() and (digest := file_digest(plan)) and digest.encode() in read_bytes(pending):
-        path = pending
-    return parse_record(read_bytes(path), path) if os.path.lexists(path) else None
-
-
-def write_with_record(path: Path, plan: bytes, record: Record) -> None:
-    """Two files cannot be replaced at once, so the new record waits beside the old until its plan is there."""
-    if is_stream(path):
-        return write_bytes(path, plan)
-    pending = _pending_path(path)
-    require_writable(record_path(path), role=PROJECT)
-    write_bytes(pending, record.as_bytes(path.parent, plan))
-    try:
-        write_bytes(path, plan, "plan")
-    except InputError:
-        pending.unlink(missing_ok=True)
-        raise
-    with suppress(FileNotFoundError):  # Another command that writes the same plan may have been quicker.
-        pending.replace(record_path(path))
-
-
-def _pending_path(plan: Path) -> Path:
-    return plan.with_name(f".{plan.name}.record.new")
 
 
 def _place(path: Path, folder: Path) -> dict[str, str]:

@@ -13,8 +13,8 @@ from tdrs.model.plan import Piece
 from tdrs.model.tables import transposed
 from tdrs.operations.changes import Changes
 from tdrs.operations.export import rendered
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.publishing.notices import News
+from tdrs.project.outbound.notices import News
+from tdrs.project.state import State
 from tdrs.project.store.sent import Issue, Recipient
 
 if TYPE_CHECKING:
@@ -24,28 +24,24 @@ CHANGE_COLUMNS = (
     "change",
     "booking",
     "spacecraft",
-    "old_antenna",
-    "old_aos",
-    "old_los",
-    "antenna",
-    "aos",
-    "los",
+    *("old_antenna", "old_aos", "old_los"),
+    *("antenna", "aos", "los"),
     "revision",
 )
 
 
 class ProviderFiles:
-    def __init__(self, current: OpenPlan, issue: Issue, news: News, sky: "Sky | None") -> None:
-        self._current, self._issue, self._news, self._sky = current, issue, news, sky
+    def __init__(self, state: State, issue: Issue, news: News, sky: "Sky | None") -> None:
+        self._state, self._issue, self._news, self._sky = state, issue, news, sky
         self._pieces = defaultdict(list)
-        for one in listed_pieces(current.plan, current.bookings, False, current.now_s):
-            for provider in current.problem.rules.providers(one.piece.antenna):
+        for one in listed_pieces(state.plan, state.bookings, False, state.now_s):
+            for provider in one.booking.terms.providers if one.booking else ():
                 self._pieces[provider].append(one)
 
     @cached_property
     def _blank(self) -> Extract:
         edition = Edition(self._issue.revision, self._issue.time_s, ())
-        return Extract(self._current.problem, (), (), (), False, lambda request: ("", ""), edition, sky=self._sky)
+        return Extract(self._state.problem, (), (), (), False, lambda request: ("", ""), edition, sky=self._sky)
 
     def of(self, recipient: Recipient, changes: Changes) -> dict[str, bytes]:
         return {

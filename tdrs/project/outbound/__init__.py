@@ -1,0 +1,1 @@
+"""What customers and providers are told. Each hears nothing of any other."""

@@ -1,1 +1,0 @@
-"""A folder for each recipient, which holds nothing of any other's."""
