@@ -45,9 +45,10 @@ TOPICS = {
         Explanation Reason Lapse Remedy Revision Changes Change PieceChange Lock""",
     "Output": "write_report export_plan Format Sky",
     "Projects": """plan_in replan_in move_in explain_in report_in export_in serve_desk
-        Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry""",
+        Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry
+        Fact""",
     "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move SetLock Drop ApplyRemedy PutRequest Withdraw AddOutage
-        LiftOutage Settle Mark AddReading SetClock Restore Undo Redo""",
+        LiftOutage Settle Mark AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
         Comparison Failure Choice ChoiceStep""",
     "Bad input": "InputError Fault InputWarning",
@@ -55,7 +56,7 @@ TOPICS = {
 # Results hold these, though they cannot be imported from tdrs.
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
-RECEIVED = """Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation
+RECEIVED = """Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision Summary Table Tally Verdict Version Windows WindowStream"""
 
@@ -77,7 +78,7 @@ def public_names():
 
 
 def is_built_by_users(kind):
-    return kind not in UNEXPORTED and kind.__name__ not in RECEIVED.split()
+    return kind not in UNEXPORTED and all(kind is not getattr(tdrs, name) for name in RECEIVED.split())
 
 
 @functools.cache
@@ -123,7 +124,7 @@ def internal_fields(kind):
 
 def documented_members(kind):
     """The fields, properties and methods of a class that the reference has, under it or under a base class."""
-    bases = [base for base in kind.__mro__ if base.__name__ in public_names()]
+    bases = [base for base in kind.__mro__ if any(base is one for one in public_names().values())]
     listed = {name for base in bases for name in listed_members(docstring_of(base))}
     return listed | (set(fields_of(kind)) - internal_fields(kind))
 

@@ -3,12 +3,12 @@
 import shutil
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from measure import SHARED, command, run, table
 
 import tdrs
-from tdrs.support.errors import without_warnings
 
 AGENCY = SHARED / "weeks/agency"
 NUDGE_S, SEEDS = 2, (1, 2, 3, 4, 5)
@@ -64,7 +64,7 @@ def new_orbits():
 def year():
     """Each day's figures are the least of three runs, on copies of the project as it then is."""
     rows = []
-    with tempfile.TemporaryDirectory() as folder, without_warnings():
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         base = Path(folder, "project")
         project = tdrs.Project.init(base, tdrs.Options(improve=0, max_age_days=2 * YEAR_DAYS), example=True)
         tdrs.plan_in(project)

@@ -77,6 +77,7 @@ from .operations.moves.locks import Lock as Lock
 from .operations.repair.losses import Loss as Loss
 from .operations.repair.replan import Revision as Revision
 from .operations.repair.replan import replan as replan
+from .project.changes import Proposal as Proposal
 from .project.differences import Difference as Difference
 from .project.edits.base import Edit as Edit
 from .project.edits.by_hand import ApplyRemedy as ApplyRemedy
@@ -86,30 +87,29 @@ from .project.edits.by_hand import SetLock as SetLock
 from .project.edits.facts import AddReading as AddReading
 from .project.edits.facts import Mark as Mark
 from .project.edits.facts import SetClock as SetClock
+from .project.edits.outages import AddOutage as AddOutage
+from .project.edits.outages import LiftOutage as LiftOutage
 from .project.edits.planning import PlanAfresh as PlanAfresh
 from .project.edits.planning import Repair as Repair
 from .project.edits.planning import Roll as Roll
+from .project.edits.requests import PutRequest as PutRequest
+from .project.edits.requests import Settle as Settle
+from .project.edits.requests import Withdraw as Withdraw
 from .project.edits.restoring import Redo as Redo
 from .project.edits.restoring import Restore as Restore
 from .project.edits.restoring import Undo as Undo
-from .project.edits.tables import AddOutage as AddOutage
-from .project.edits.tables import LiftOutage as LiftOutage
-from .project.edits.tables import PutRequest as PutRequest
-from .project.edits.tables import Settle as Settle
-from .project.edits.tables import Withdraw as Withdraw
 from .project.inputs.options import Options as Options
-from .project.open_plan import OpenPlan as OpenPlan
+from .project.outbound.publish import Publication as Publication
 from .project.project import Project as Project
-from .project.publishing.publish import Publication as Publication
-from .project.service import Proposal as Proposal
+from .project.saved import Conflict as Conflict
+from .project.saved import Version as Version
 from .project.shortcuts import explain_in as explain_in
 from .project.shortcuts import export_in as export_in
 from .project.shortcuts import move_in as move_in
 from .project.shortcuts import plan_in as plan_in
 from .project.shortcuts import replan_in as replan_in
 from .project.shortcuts import report_in as report_in
-from .project.store.history import Version as Version
-from .project.versions import Conflict as Conflict
+from .project.state import OpenPlan as OpenPlan
 from .project.workspace import Workspace as Workspace
 from .scheduling import Algorithm as Algorithm
 from .scheduling import Insertion as Insertion
@@ -139,3 +139,7 @@ from .visibility.windows import find_windows as find_windows
 from .web.report import write_report as write_report
 
 __version__: str
+
+from .model.facts import Fact as Fact
+from .project.edits.facts import Retract as Retract
+from .project.edits.renaming import Rename as Rename

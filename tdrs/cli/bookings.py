@@ -1,22 +1,18 @@
 """The commands that list bookings and record what happened."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import tdrs
-from tdrs.cli.options import PLAN, Json, Note, Now, flag, option, time_given
+from tdrs.cli.options import PLAN, DryRun, Json, Note, Now, flag, option, time_given
 from tdrs.cli.printing import print_json, print_table
+from tdrs.cli.printing_plans import print_if_dry, print_outcome, print_shortfalls, told_state
 from tdrs.model.bookings import STATES
 from tdrs.model.names import clean_name
-from tdrs.model.time import format_span, format_time
+from tdrs.model.time import format_time
 from tdrs.support.errors import refusal
-from tdrs.support.wording import listed
-
-MOST_LISTED = 12
-REPAIR_ADVICE = "Run tdrs replan to repair the plan."
 
 
 def bookings(
@@ -44,7 +40,7 @@ def bookings(
         for booking in found:
             _print_history(booking)
     else:
-        rows = ((one.id, one.request, one.spacecraft, *_place(one), _state(one)) for one in found)
+        rows = ((one.id, one.request, one.spacecraft, *_place(one), told_state(one)) for one in found)
         print_table(("booking", "request", "spacecraft", "antenna", "start", "end", "state"), rows, most=None)
 
 
@@ -52,16 +48,10 @@ def _place(booking: "tdrs.Booking") -> tuple[str, str, str]:
     return booking.antenna, format_time(booking.start_s), format_time(booking.end_s)
 
 
-def _state(booking: "tdrs.Booking") -> str:
-    if booking.state == "failed" and booking.failed_from_s not in (None, booking.start_s):
-        return f"failed from {format_time(booking.failed_from_s or 0)}"
-    return "cancelled, refused" if booking.refused_pass else booking.state
-
-
 def _print_history(booking: "tdrs.Booking") -> None:
-    print(f"{booking.id}, {booking.request} of {booking.spacecraft}: {_state(booking)}")
+    print(f"{booking.id}, {booking.request} of {booking.spacecraft}: {told_state(booking)}")
     rows = (
-        (str(one.version), one.time, one.user, one.command, *_place(one.booking), _state(one.booking), _why(one))
+        (str(one.version), one.time, one.user, one.command, *_place(one.booking), told_state(one.booking), _why(one))
         for one in booking.history
     )
     print_table(("version", "time", "user", "command", "antenna", "start", "end", "state", "why"), rows, most=None)
@@ -76,41 +66,39 @@ def mark(
     ids: Annotated[list[str] | None, typer.Argument(help="The bookings' ids.", metavar="BOOKING...")] = None,
     state: Annotated[
         Literal["agreed", "refused", "failed", "planned", "flown"] | None,
-        option("Their new state. Use planned to undo an agreement or a refusal, and flown to undo a failure.", "--as"),
+        option(
+            "Their new state. Use planned to retract an agreement or a refusal, and flown to retract a failure.", "--as"
+        ),
     ] = None,
     from_time: Annotated[
         str | None, option("When the failure began; by default the start of the booking.", "--from", metavar="TIME")
     ] = None,
-    file: Annotated[Path | None, option("A table with the columns booking and state, and optionally from.")] = None,
+    file: Annotated[
+        Path | None, option("A table of answers: each has a state, and a booking or a spacecraft and a time.")
+    ] = None,
     now: Now = None,
     note: Note = "",
+    dry_run: DryRun = False,
 ) -> None:
     """Record that bookings are agreed, were refused, or failed."""
     project = tdrs.Project()
-    now_s = time_given("--now", now, project, PLAN)
+    edit: tdrs.Edit
     if file and not (ids or state or from_time):
-        done = project.mark_from(file, now=now_s, note=note)
+        edit = project.answers_in(file)
     elif ids and state and not file:
-        done = project.mark(ids, state, from_time=time_given("--from", from_time, project, PLAN), now=now_s, note=note)
+        edit = tdrs.Mark(ids, state, time_given("--from", from_time, project, PLAN))
     else:
         raise refusal("it is not clear what to mark", "Give either some bookings and --as, or only --file.")
-    by_state = defaultdict(list)
-    for booking in done.bookings:
-        by_state[_state(booking)].append(booking.id)
-    for told, names in by_state.items():
-        print(f"Now {told}: {listed(names, MOST_LISTED)}.")
-    for booking in done.bookings[:MOST_LISTED]:
-        if booking.refused_pass:
-            print(
-                f"{booking.spacecraft} will not be booked at the site of "
-                f"{booking.antenna} for the pass {format_span(*booking.refused_pass)}."
-            )
-        elif booking.is_cancelled and state == "planned":
-            print(f"The pass of {booking.id} is no longer refused, so tdrs replan may book it again.")
-    if done.changes:
-        print(REPAIR_ADVICE)
-    elif not done.bookings:
-        print("No booking changed its state.")
+    _record(project, edit, now, note, dry_run)
+
+
+def _record(project: "tdrs.Project", edit: "tdrs.Edit", now: str | None, note: str, dry_run: bool) -> None:
+    done = project.apply(edit, now=time_given("--now", now, project, PLAN), note=note, dry_run=dry_run)
+    if any(fact.kind != "agreed" for fact in done.facts):
+        print_shortfalls(tdrs.summarise(done.after.problem, done.after.plan))
+    print_outcome(done, dry_run)
+    if not dry_run and (done.changes or any(fact.kind != "agreed" for fact in done.facts)):
+        print("Run tdrs replan to repair the plan.")
 
 
 def reading(
@@ -119,9 +107,43 @@ def reading(
     at: Annotated[str, option("The time of the reading.", metavar="TIME")],
     now: Now = None,
     note: Note = "",
+    dry_run: DryRun = False,
 ) -> None:
     """Record a recorder's level from telemetry."""
-    project, name = tdrs.Project(), clean_name(need)
-    at_s = time_given("--at", at, project, PLAN) or 0
-    project.add_reading(name, stored_gbit, at_s, now=time_given("--now", now, project, PLAN), note=note)
-    print(f"Recorded that {name} held {stored_gbit:g} Gbit at {format_time(at_s)}. {REPAIR_ADVICE}")
+    project = tdrs.Project()
+    edit = tdrs.AddReading(clean_name(need), stored_gbit, time_given("--at", at, project, PLAN) or 0)
+    _record(project, edit, now, note, dry_run)
+
+
+def facts(json: Json = False) -> None:
+    """List what the world did: outages, answers, failures and readings."""
+    found = tdrs.Project().facts()
+    if json:
+        print_json([one.as_dict() for one in found])
+    elif found:
+        rows = ((one.id, one.kind, one.time, str(one), "retracted" if one.retracted else "") for one in found)
+        print_table(("fact", "kind", "recorded", "what happened", ""), rows, most=None)
+    else:
+        print("There is no fact yet.")
+
+
+def retract(
+    ids: Annotated[list[str], typer.Argument(help="The facts' ids, as tdrs facts lists them.", metavar="FACT...")],
+    now: Now = None,
+    note: Note = "",
+    dry_run: DryRun = False,
+) -> None:
+    """Withdraw a mistaken fact, and work out again all that followed from it."""
+    _record(tdrs.Project(), tdrs.Retract(ids), now, note, dry_run)
+
+
+def rename(
+    old: Annotated[str, typer.Argument(help="The name that the bookings have.", metavar="OLD")],
+    new: Annotated[str, typer.Argument(help="The name that your files have now.", metavar="NEW")],
+    note: Note = "",
+    dry_run: DryRun = False,
+) -> None:
+    """Keep the bookings of a site, an antenna or a spacecraft that you have renamed in your files."""
+    done = tdrs.Project().apply(tdrs.Rename(clean_name(old), clean_name(new)), note=note, dry_run=dry_run)
+    print(f"Renamed {old} to {new} in {len(done.bookings):,} bookings.")
+    print_if_dry(dry_run)

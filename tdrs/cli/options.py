@@ -3,6 +3,7 @@
 import functools
 import inspect
 import signal
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +16,7 @@ import tdrs
 from tdrs.cli.terminal import tell
 from tdrs.project.inputs.options import DECLARATIONS, LIST_OPTIONS, TYPES, Options, Topic, options_about
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import InputError, noting_warnings, options_spelled, warnings_sent_to
+from tdrs.support.errors import InputError, InputWarning, with_options_spelled
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
@@ -44,6 +45,7 @@ Details = Annotated[bool, flag("Also print the tables of needs, priorities, ante
 FailOnMissed = Annotated[
     bool, flag("Exit with status 3 if anything is missed. The plan is still saved.", "--fail-on-missed")
 ]
+DryRun = Annotated[bool, flag("Show what would change, and save nothing.", "--dry-run")]
 Agreed = Annotated[bool, flag("Mark the services as committed, not tentative.", "--agreed")]
 
 
@@ -113,7 +115,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(function)
     def run(**given: Any) -> None:
         try:
-            with warnings_sent_to(_show_warning), noting_warnings(), options_spelled(_as_flag):
+            with _showing_warnings():
                 for argument, names in groups.items():
                     given[argument] = Options(**{name: given.pop(name) for name in names})
                 function(**given)
@@ -121,7 +123,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit from None
         except InputError as error:
             for line in str(error).splitlines():
-                tell(f"error: {line}")
+                tell(f"error: {with_options_spelled(line, _as_flag)}")
             raise typer.Exit(2) from None
 
     flat: list[inspect.Parameter] = []
@@ -132,5 +134,18 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _show_warning(message: str) -> None:
-    tell(f"warning: {message}")
+@contextmanager
+def _showing_warnings() -> Iterator[None]:
+    """Each once, as a plain line."""
+    shown, usual = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            usual(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            tell(f"warning: {with_options_spelled(str(message), _as_flag)}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.prices import format_price
 from tdrs.model.time import HOUR_S, format_duration, format_exactly, format_span, format_time
 from tdrs.model.units import format_gbit
-from tdrs.support.wording import listed
+from tdrs.support.wording import listed, screenful
 
 if TYPE_CHECKING:
     from tdrs.model.plan import Piece
@@ -189,3 +190,28 @@ def print_changes(changes: "Changes", otherwise: str, details: bool = True) -> N
         if shown and len(shown) < len(pieces):
             print(f"... and {len(pieces) - len(shown):,} more; tdrs diff or --details lists them all.")
         print()
+
+
+def print_outcome(done: "tdrs.Proposal", dry_run: bool, otherwise: str = "No booking changed.") -> None:
+    """The facts and the bookings that a change without a solver has changed."""
+    for line in screenful(f"{'Retracted' if fact.retracted else 'Recorded'} {fact.id}: {fact}." for fact in done.facts):
+        print(line)
+    by_state, moved = defaultdict(list), {one.booking for one in done.changes.pieces()}
+    for booking in done.bookings:
+        by_state[told_state(booking)].append(booking.id)
+    for state, names in by_state.items():
+        print(f"Now {state}: {listed(names, MOST_IDS)}.")
+    if moved or not done.bookings:
+        print_changes(done.changes, otherwise, details=False)
+    print_if_dry(dry_run)
+
+
+def told_state(booking: "tdrs.Booking") -> str:
+    if booking.state == "failed" and booking.failed_from_s not in (None, booking.start_s):
+        return f"failed from {format_time(booking.failed_from_s or 0)}"
+    return "cancelled, refused" if booking.refused_pass else booking.state
+
+
+def print_if_dry(dry_run: bool) -> None:
+    if dry_run:
+        print("This was a dry run, so nothing was saved.")

@@ -3,7 +3,7 @@
 import threading
 import webbrowser
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,26 +11,29 @@ import tdrs
 from tdrs.cli.options import (
     PLAN,
     Details,
+    DryRun,
     FailOnMissed,
     Flags,
     Inputs,
     Json,
     Method,
     Note,
+    Now,
     Orbits,
     RequestId,
     flag,
     joined,
     option,
     stoppable,
+    time_given,
 )
 from tdrs.cli.plan import show_revision
 from tdrs.cli.printing import print_json, print_table
-from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_shortfalls
+from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_if_dry, print_shortfalls
 from tdrs.cli.terminal import shown_progress
 from tdrs.model.names import clean_name
 from tdrs.project.inputs.options import Options, Topic, options_about
-from tdrs.support.errors import InputError, refusal, without_warnings
+from tdrs.support.errors import refusal
 
 MOST_LINES = 40  # Of a change in one input.
 
@@ -70,7 +73,9 @@ def roll(
             metavar="DAY",
         ),
     ] = None,
+    now: Now = None,
     note: Note = "",
+    dry_run: DryRun = False,
     details: Details = False,
     fail_on_missed: FailOnMissed = False,
     json: Json = False,
@@ -79,12 +84,15 @@ def roll(
     if to is not None and by_days is not None:
         raise refusal("both --by-days and --to are given", "Keep one of them.")
     project = tdrs.Project(".", joined(inputs, orbits, method))
-    with stoppable() as budget, shown_progress() as progress:
-        how: dict[str, Any] = {"note": note, "progress": progress, "budget": budget}
-        revision = project.roll(1 if by_days is None else by_days, **how) if to is None else project.roll_to(to, **how)
-    if revision:
-        show_revision(project, revision, PLAN, json, details, has_more_changed=True)
-        return exit_if_missed(revision.result.summary.missed, fail_on_missed)
+    if to is None or project.would_roll(to):
+        edit, now_s = (
+            tdrs.Roll(by_days=1 if by_days is None else by_days, to=to),
+            time_given("--now", now, project, PLAN),
+        )
+        with stoppable() as budget, shown_progress() as progress:
+            done = project.apply(edit, now=now_s, note=note, dry_run=dry_run, progress=progress, budget=budget)
+        show_revision(done, dry_run, json, details, has_more_changed=True)
+        return exit_if_missed(done.revision.result.summary.missed, fail_on_missed)
     current = project.open()
     summary = tdrs.summarise(current.problem, current.plan)
     if json:
@@ -138,19 +146,16 @@ def restore(
         bool, flag("Restore its input files too. The current files are kept in the history.", "--inputs")
     ] = False,
     note: Note = "",
+    dry_run: DryRun = False,
 ) -> None:
-    """Restore an earlier plan, as a new version."""
-    project = tdrs.Project()
-    proposal = project.propose(tdrs.Restore(version, inputs=inputs))
-    print(f"Restored version {version} as version {project.accept(proposal, note=note)}.")
-    print_changes(proposal.changes, "No booking was moved.")
-    try:
-        current = project.open()
-    except InputError as error:
-        return print(f"The restored plan cannot be checked: {error.faults[0]}")
-    if not tdrs.check_plan(current.problem, current.plan, now_s=current.now_s):
-        advice = "Run tdrs replan." if inputs else "Run tdrs replan, or restore it with --inputs."
-        print(f"The restored plan breaks a rule with the current inputs. {advice}")
+    """Bring back an earlier version's decisions, as far as the facts allow."""
+    done = tdrs.Project().apply(tdrs.Restore(version, inputs=inputs), note=note, dry_run=dry_run)
+    state = done.after
+    print(f"Restored version {version}{'' if dry_run else f' as version {state.version}'}.")
+    print_changes(done.changes, "No booking was moved.")
+    if not tdrs.check_plan(state.problem, state.plan, now_s=state.now_s):
+        print("The restored plan breaks a rule with the current inputs and facts. Run tdrs replan.")
+    print_if_dry(dry_run)
 
 
 def settle(
@@ -163,29 +168,34 @@ def settle(
         str | None, option("Settle only this column; by default all columns that conflict.", metavar="NAME")
     ] = None,
     note: Note = "",
+    dry_run: DryRun = False,
 ) -> None:
     """Resolve a conflict in a request that was edited both at the desk and in the requests table."""
-    project = tdrs.Project()
-    with without_warnings():
-        proposal = project.propose(tdrs.Settle(clean_name(request), keep, column))
-    print(f"Kept the {keep}'s value for {request}, as version {project.accept(proposal, note=note)}.")
-    print_changes(proposal.changes, "No booking was moved.")
+    done = tdrs.Project().apply(tdrs.Settle(clean_name(request), keep, column), note=note, dry_run=dry_run)
+    print(f"Kept the {keep}'s value for {request}{'' if dry_run else f', as version {done.after.version}'}.")
+    print_changes(done.changes, "No booking was moved.")
+    print_if_dry(dry_run)
 
 
 def publish(
     keeping: Annotated[Options, Flags(("keep_days",))],
     out: Annotated[Path, option("The folder to write.")] = Path("published"),
     agreed: Annotated[bool, flag("Record every booking as agreed, and publish it as committed.", "--agreed")] = False,
+    dry_run: DryRun = False,
 ) -> None:
     """Write a folder for each customer and provider, with what has changed for them since the last time."""
-    done = tdrs.Project(".", keeping).publish(out, agreed=agreed)
-    print(f"Published revision {done.revision}.")
+    done = tdrs.Project(".", keeping).publish(out, agreed=agreed, dry_run=dry_run)
+    print(f"{'This would publish' if dry_run else 'Published'} revision {done.revision}.")
     for role, folders, changes in (
         ("customer", done.folders, done.changes),
         ("provider", done.provider_folders, done.provider_changes),
     ):
         if rows := [(name, str(folder), f"{len(changes[name].pieces()):,}") for name, folder in folders.items()]:
             print_table((role, "folder", "bookings changed"), rows, numbers=1, most=None)
+        for name, own in changes.items() if dry_run else ():
+            print(f"\nFor {name}:")
+            print_changes(own, "Nothing changes.", details=False)
+    print_if_dry(dry_run)
 
 
 def desk(

@@ -85,7 +85,7 @@ def free(
     json: Json = False,
 ) -> None:
     """List the time that a spacecraft could still book, allowing for alignment and reset."""
-    from tdrs.project.open_plan import spacecraft_named
+    from tdrs.project.shortcuts import spacecraft_named
 
     current = open_plan(plan, inputs, now)
     (name,) = spacecraft_named(current, [clean_name(spacecraft)])

@@ -32,17 +32,20 @@ from tdrs.desk.schemas import (
     SearchOut,
     SettleIn,
 )
-from tdrs.project.desk_edits import row_named
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
-from tdrs.project.edits.facts import AddReading, Mark, SetClock
+from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, SetClock
+from tdrs.project.edits.outages import AddOutage, LiftOutage
 from tdrs.project.edits.planning import Repair
+from tdrs.project.edits.requests import PutRequest, Settle, Withdraw
 from tdrs.project.edits.restoring import Redo, Restore, Undo
-from tdrs.project.edits.tables import AddOutage, LiftOutage, PutRequest, Settle, Withdraw
+from tdrs.project.inputs.desk_requests import row_named
+from tdrs.project.outbound.publish import PUBLISHED, publish
 from tdrs.project.project import Project
-from tdrs.project.shortcuts import explain_in
-from tdrs.project.versions import Conflict, require_newest
-from tdrs.support.errors import Fault, options_spelled, refusal
+from tdrs.project.saved import Conflict
+from tdrs.project.saving import require_newest
+from tdrs.project.shortcuts import explained_in
+from tdrs.support.errors import Fault, refusal
 from tdrs.support.wording import quoted
 
 router = APIRouter()
@@ -125,7 +128,7 @@ def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
     with desk.lock:
         current = desk.current()
         require_newest(current.version if body.version is None else body.version, current.version)
-        remedies = explain_in(desk.project, current, body.id).remedies[body.remedy :]
+        remedies = explained_in(current, body.id).remedies[body.remedy :]
         if body.seen is not None and body.seen not in [remedy.text for remedy in remedies[:1]]:
             raise Conflict(Fault("that remedy no longer applies", "Choose from the updated remedies.", code="conflict"))
         if not remedies:
@@ -143,17 +146,14 @@ def mark(desk: TheDesk, body: MarkIn) -> Saved:
 @router.post("/reading")
 def reading(desk: TheDesk, body: ReadingIn) -> Saved:
     """Record a recorder's level from telemetry."""
-    with options_spelled(lambda name: {"at": "the time", "stored_gbit": "the level"}.get(name, name)):
-        return desk.edit(
-            body, *_with_repair(AddReading(body.need, body.stored_gbit, time_in("at", body.at)), body.repair)
-        )
+    return desk.edit(body, *_with_repair(AddReading(body.need, body.stored_gbit, time_in("at", body.at)), body.repair))
 
 
 @router.post("/clock")
 def set_clock(desk: TheDesk, body: ClockIn) -> Saved:
     """Move a manual clock forward."""
     now_s, current = time_in("now", body.now), desk.current()
-    if current.record.options.clock == "real":
+    if current.inputs.options.clock == "real":
         raise refusal("this project follows the real time", 'Set clock = "manual" in tdrs.toml first.', field="now")
     if current.now_s is not None and now_s < current.now_s:
         raise refusal("the clock never goes back", "Give a later time, or restore an earlier version.", field="now")
@@ -186,7 +186,8 @@ def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
     """Write the customers' folders under published/ in the project."""
     with desk.lock:
         require_newest(body.version, desk.current().version)
-        done = desk.project.publish(agreed=body.agreed)
+        state = desk.propose(AgreeAll() if body.agreed else SetClock(), base=desk.current()).after
+        done = publish(state, desk.project.folder / PUBLISHED, dry_run=False)
     return Published(
         revision=done.revision,
         folders={name: str(path) for name, path in {**done.provider_folders, **done.folders}.items()},

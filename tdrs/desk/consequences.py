@@ -1,17 +1,15 @@
 """What a proposal would do, as the planner is shown it before anything is saved."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from tdrs.desk.schemas import BookingChangeOut, Consequences, FreeSpan, LossOut
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
-from tdrs.model.time import format_span, format_time
+from tdrs.model.time import format_time
 from tdrs.model.windows import Window
-from tdrs.operations.repair.losses import losses_from
-from tdrs.project.open_plan import OpenPlan, table_rows
-from tdrs.project.service import Proposal, edits_after
+from tdrs.project.changes import Proposal
+from tdrs.project.edits.restoring import GoBack
 
 
 class InHand(NamedTuple):
@@ -21,14 +19,9 @@ class InHand(NamedTuple):
     request: str = ""
 
 
-def consequences_of(proposal: Proposal, current: OpenPlan | None, number: int) -> Consequences:
-    """`current` is None if the inputs cannot be read, which leaves only the bookings to tell of."""
-    losses, rows, cost = proposal.losses, [], proposal.cost_change
-    if current and proposal.after is None:
-        edits = edits_after(proposal, current.path.parent) or current.edits
-        before, after = table_rows(current), table_rows(replace(current, edits=edits))
-        losses = losses_from(current.problem, current.plan, proposal.changes, current.problem)
-        rows, cost = list(_row_changes(before, after)), proposal.changes.cost(current.problem.rules)
+def consequences_of(proposal: Proposal, number: int) -> Consequences:
+    is_going_back = isinstance(proposal.edits[0], GoBack)
+    rows = list(_row_changes(proposal.before.rows, proposal.after.rows)) if is_going_back else []
     changes = [
         BookingChangeOut(
             change=one.kind,
@@ -40,13 +33,13 @@ def consequences_of(proposal: Proposal, current: OpenPlan | None, number: int) -
         )
         for one in proposal.changes.pieces()
     ]
-    known = set(current.warnings if current else ())
+    known = set(proposal.before.warnings)
     return Consequences(
         number=number,
-        losses=[LossOut(**loss._asdict()) for loss in losses],
+        losses=[LossOut(**loss._asdict()) for loss in proposal.losses],
         bookings=changes,
         rows=rows,
-        cost_change=cost or 0,
+        cost_change=proposal.cost_change,
         warnings=[text for text in proposal.warnings if text not in known],
     )
 
@@ -67,6 +60,3 @@ def _row_changes(before: Problem, after: Problem) -> Iterator[str]:
         old, new = before.row_by_id.get(name), after.row_by_id.get(name)
         if old != new:
             yield f"The request {name} {'changes' if old and new else 'is deleted' if old else 'is restored'}."
-    for ours, theirs, what in ((before, after, "is deleted"), (after, before, "is restored")):
-        for outage in sorted(set(ours.outages) - set(theirs.outages)):
-            yield f"The outage of {outage.antenna}, {format_span(outage.start_s, outage.end_s)}, {what}."

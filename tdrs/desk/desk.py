@@ -11,14 +11,17 @@ from tdrs.desk.pages import Pages
 from tdrs.desk.schemas import Based, Review, Reviewed, Saved, SearchIn
 from tdrs.desk.search import Search
 from tdrs.formats.protection import PLAN
-from tdrs.project.edits.base import Edit
+from tdrs.project.changes import Proposal, accept, propose
+from tdrs.project.edits.base import Edit, Effort
+from tdrs.project.edits.planning import PlanAfresh
 from tdrs.project.edits.restoring import GoBack
-from tdrs.project.open_plan import OpenPlan
+from tdrs.project.loading import load, newest
 from tdrs.project.project import Project
-from tdrs.project.service import Proposal, accept
-from tdrs.project.versions import Conflict, require_newest
+from tdrs.project.saved import Conflict
+from tdrs.project.saving import is_current, require_newest
+from tdrs.project.state import State
 from tdrs.support.digests import digest_of
-from tdrs.support.errors import Fault, InputError, refusal, without_warnings
+from tdrs.support.errors import Fault, refusal
 
 KEPT_PROPOSALS = 8  # Several tabs may each have one open.
 
@@ -27,8 +30,7 @@ class Desk:
     def __init__(self, project: Project) -> None:
         self.project, self.lock = project, threading.RLock()
         self.search: Search | None = None
-        self.remarks: list[str] = []  # The warnings from reading the inputs.
-        self._case: OpenPlan | None = None
+        self._case: State | None = None
         self._stamp = ""
         self.pages = Pages()
         self._proposals: dict[int, Proposal] = {}
@@ -37,7 +39,7 @@ class Desk:
     def stamp(self) -> str:
         """A digest of the times and sizes of the project's files."""
         folder, current = self.project.folder, self._case
-        paths = [*folder.iterdir(), *(current.record.files().values() if current else ())]
+        paths = [*folder.iterdir(), *(current.inputs.files().values() if current else ())]
         marks = set()
         for path in paths:
             with suppress(OSError):
@@ -45,32 +47,34 @@ class Desk:
                     marks.add((os.path.abspath(path), (found := path.stat()).st_mtime_ns, found.st_size))
         return digest_of(repr(sorted(marks)).encode("utf-8", "replace"))[:16]
 
-    def current(self) -> OpenPlan:
+    def current(self) -> State:
         """The newest plan, with today's inputs. Before the first plan it is empty, and its version is 0."""
-        with self.lock, without_warnings():
-            stamp, project = self.stamp(), self.project
+        with self.lock:
+            stamp, inputs, plan = self.stamp(), self.project.inputs, self.project.folder / PLAN
             if self._case is None or self._stamp != stamp:
-                self._case = project.open() if project.log() else project.blank(project.folder / PLAN)[0]
-                self._stamp, self.remarks = stamp, list(self._case.warnings)
+                self._case = load(inputs, plan) if newest(inputs, plan).version else load(inputs, plan, [PlanAfresh()])
+                self._stamp = stamp
             return self._case
 
+    def propose(
+        self, *edits: Edit, base: int | State | None, now_s: int | None = None, effort: Effort | None = None
+    ) -> Proposal:
+        return propose(self.project.inputs, self.project.folder / PLAN, edits, base, now_s, effort or Effort())
+
     def edit(self, body: Reviewed, *edits: Edit, in_hand: InHand | None = None, now_s: int | None = None) -> Saved:
-        with self.lock, without_warnings():
+        with self.lock:
             current, version = self.current(), getattr(body, "version", None)
             require_newest(current.version if version is None else version, current.version)
-            return self._offer(self.project.propose(*edits, base=current, now=now_s), body.review, in_hand)
+            return self._offer(self.propose(*edits, base=current, now_s=now_s), body.review, in_hand)
 
     def go_back(self, body: Based, edit: GoBack) -> Saved:
         """That must work even while the inputs cannot be read."""
-        with self.lock, without_warnings():
-            return self._offer(self.project.propose(edit, base=body.version), body.review, None)
+        with self.lock:
+            return self._offer(self.propose(edit, base=body.version), body.review, None)
 
     def _offer(self, proposal: Proposal, review: Review, in_hand: InHand | None) -> Saved:
         if review != "never":
-            current = None
-            with suppress(InputError):
-                current = self.current()
-            found = consequences_of(proposal, current, next(self._numbers))
+            found = consequences_of(proposal, next(self._numbers))
             if review == "always" or touches_more(found, in_hand or InHand()):
                 self._proposals = {**dict(list(self._proposals.items())[1 - KEPT_PROPOSALS :]), found.number: proposal}
                 return Saved(version=proposal.base, proposal=found)
@@ -83,28 +87,26 @@ class Desk:
             return self.accept(self._proposals.pop(number))
 
     def accept(self, proposal: Proposal) -> Saved:
-        with self.lock, without_warnings():
-            version, saved = accept(self.project.folder, proposal)
-            stamp = self.stamp()
+        with self.lock:
+            proposal = accept(self.project.inputs, proposal)
+            saved, stamp = proposal.after, self.stamp()
             # That spares reading what was just written, unless a file has changed meanwhile.
-            if saved and self.project.is_current(saved):
-                self._case, self._stamp, self.remarks = saved, stamp, list(self.project.remarks)
+            if not saved.inputs.are_stored and is_current(saved):
+                self._case, self._stamp = saved, stamp
         lost = {one.piece.request for one in proposal.changes.pieces() if one.kind in ("cut", "dropped")}
-        return Saved(version=version, taken_out=[] if proposal.command == "move" else sorted(lost))
+        return Saved(version=saved.version, taken_out=[] if proposal.command == "move" else sorted(lost))
 
     def start_search(self, body: SearchIn) -> Search:
         with self.lock:
             if self.search and self.search.state == "running":
                 raise Conflict(Fault("a search is already running", "Stop it first."))
-            self.search = Search(self.project, self.current(), body)
+            self.search = Search(self.propose, self.current(), body)
             return self.search
 
     def accept_search(self) -> Saved:
         with self.lock:
-            if not (search := self.search) or not (proposal := search.proposal) or not proposal.before:
+            if not (search := self.search) or not (proposal := search.proposal):
                 raise refusal("there is no finished search to accept", "Start one.")
-            if search.kind != "roll" and self.current().record.digests != proposal.before.record.digests:
-                raise Conflict(Fault("an input has changed since the search began", "Discard it, and search again."))
             saved = self.accept(replace(proposal, command=search.kind))
             self.search = None
             return saved

@@ -1,21 +1,25 @@
 """A form's fields, read as the cells of a table are. A fault names its field by the form's label."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from tdrs.desk.schemas import Body, Cell, CellsIn, PieceIn, SpanIn
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.tables.cells import read_form
 from tdrs.formats.tables.requests import request_from
 from tdrs.formats.times import unix_seconds
-from tdrs.model.outages import OUTAGE_COLUMNS, Outage, OutageRow, SingleOutage, SpacecraftOutage, outage_of
+from tdrs.model.columns import RowColumns
+from tdrs.model.outages import OUTAGE_COLUMNS, Outage, OutageCells, OutageRow, SingleOutage, SpacecraftOutage, outage_of
 from tdrs.model.plan import Piece
 from tdrs.model.requests import REQUEST_COLUMNS, Request
-from tdrs.project.desk_edits import row_named
-from tdrs.project.edits.tables import series_of_outage
-from tdrs.project.merging import cells_of
-from tdrs.project.open_plan import OpenPlan, table_rows
-from tdrs.project.versions import Conflict
-from tdrs.support.errors import Fault, InputError, bad_value, columns_labelled, refusal
+from tdrs.model.time import ALWAYS_UNTIL_S
+from tdrs.project.edits.outages import facts_behind
+from tdrs.project.inputs.desk_requests import row_named
+from tdrs.project.inputs.merging import cells_of
+from tdrs.project.saved import Conflict
+from tdrs.project.state import OpenPlan
+from tdrs.support.errors import Fault, InputError, bad_value, refusal
 from tdrs.support.wording import quoted, suggestion
 
 
@@ -27,15 +31,29 @@ def time_in(name: str, text: str) -> int:
 
 
 def request_in(cells: Mapping[str, Cell]) -> Request:
-    with columns_labelled(REQUEST_COLUMNS.labels()):
-        return request_from(
-            read_form({name: cells[name] for name in REQUEST_COLUMNS if name in cells}, REQUEST_COLUMNS, Conventions())
-        )
+    with _labelled(REQUEST_COLUMNS):
+        given = {name: cells[name] for name in REQUEST_COLUMNS if name in cells}
+        return request_from(read_form(given, REQUEST_COLUMNS, Conventions()))
+
+
+@contextmanager
+def _labelled(columns: RowColumns) -> Iterator[None]:
+    """A refusal names a column by its label, where it begins with that column or the name is no ordinary word."""
+    labels = columns.labels()
+
+    def label(found: re.Match[str]) -> str:
+        is_name = "_" in found[0] or found.start() == 0 or found[0] in ("earliest", "latest")
+        return (is_name and labels.get(found[0])) or found[0]
+
+    try:
+        yield
+    except InputError as error:
+        raise error.reworded(lambda text: re.sub(r"'[^']*'|\w+", label, text)) from None
 
 
 def changed_request(current: OpenPlan, body: CellsIn) -> Request:
     """Only a column that someone else has changed too is a conflict."""
-    if (row := row_named(table_rows(current), body.id)) is None:
+    if (row := row_named(current.rows, body.id)) is None:
         raise Conflict(
             Fault(f"{quoted(body.id)} was withdrawn while you were editing it", "Add it again.", code="conflict")
         )
@@ -52,7 +70,7 @@ def changed_request(current: OpenPlan, body: CellsIn) -> Request:
 
 
 def booked_piece(current: OpenPlan, booking: str) -> Piece:
-    found = current.ledger.bookings.get(booking) if current.ledger else None
+    found = current.decisions.bookings.get(booking)
     if not (found and found.piece):
         raise Conflict(Fault(f"{booking} is no longer in the plan", "Nothing was changed.", code="conflict"))
     return found.piece
@@ -79,7 +97,7 @@ def piece_in(current: OpenPlan, body: PieceIn) -> tuple[str, int]:
 
 
 def single_outage_in(row: SpanIn) -> SingleOutage:
-    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end))
+    outage = Outage(row.antenna, time_in("start", row.start), time_in("end", row.end) if row.end else ALWAYS_UNTIL_S)
     return SpacecraftOutage(*outage, row.spacecraft) if row.spacecraft else outage
 
 
@@ -89,9 +107,9 @@ def named_outage(current: OpenPlan, row: SpanIn) -> OutageRow:
 
 
 def outage_in(form: Body) -> OutageRow:
-    with columns_labelled(OUTAGE_COLUMNS.labels()):
+    with _labelled(OUTAGE_COLUMNS):
         cells = read_form(form.model_dump(include=set(OUTAGE_COLUMNS)), OUTAGE_COLUMNS, Conventions())
-        for name in ("start", "end", *(() if cells.get("spacecraft") else ("antenna",))):
+        for name in ("start", *(() if cells.get("spacecraft") else ("antenna",))):
             if cells[name] is None:
                 raise bad_value(name, "is empty", "Fill it in.", "empty")
         if outage := outage_of(*(cells.get(name) for name in OUTAGE_COLUMNS)):
@@ -99,3 +117,9 @@ def outage_in(form: Body) -> OutageRow:
     raise refusal(
         "the end is the same as the start", "Give an end that is after the start.", code="out_of_order", field="end"
     )
+
+
+def series_of_outage(current: OpenPlan, outage: SingleOutage) -> OutageRow | None:
+    """The row that repeats, if this is one of its occurrences."""
+    rows = (downtime.outage for _, downtime in facts_behind(current, outage))
+    return next((row for row in rows if OutageCells.of(row).every_s), None)

@@ -1,11 +1,9 @@
 """The calls that only the desk's own page makes. They are no part of the API, and may change with the page."""
 
-from collections.abc import Sequence
-
 from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
-from tdrs.desk.forms import booked_piece, single_outage_in
+from tdrs.desk.forms import booked_piece, series_of_outage, single_outage_in
 from tdrs.desk.payload import ClashData, ColumnData, DeskData, RoomData, StepData
 from tdrs.desk.reading import TheDesk
 from tdrs.desk.schemas import SpanIn
@@ -14,13 +12,10 @@ from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.operations.moves.move import lengths_for, places_for
-from tdrs.project.edits.restoring import steps_in
-from tdrs.project.edits.tables import series_of_outage
-from tdrs.project.open_plan import clashes_in
-from tdrs.project.shortcuts import explain_in
-from tdrs.project.store import entries
-from tdrs.project.store.database import opened
-from tdrs.project.store.history import Version
+from tdrs.project import files
+from tdrs.project.edits.restoring import Step, steps_in
+from tdrs.project.shortcuts import explained_in
+from tdrs.project.store.ledger import with_histories
 from tdrs.web.content import answer_content, booking_content, views_of
 from tdrs.web.payload import LookUpData
 
@@ -37,15 +32,15 @@ def plan(desk: TheDesk, since: int | None = None) -> Response:
     with desk.lock:
         stamp, current, log = desk.stamp(), desk.current(), desk.project.log()
         edition, whole, patch = desk.pages.content(current, desk.project.folder.resolve().name, since)
-    steps, clashes = steps_in(log), clashes_in(current)
+    steps, clashes = steps_in(log), current.decisions.requests.clashes(current.inputs.tables.problem)
     told = tuple(map(str, clashes))
     content = DeskData(
         stamp=stamp,
         edition=edition,
-        is_clock_real=current.record.options.clock == "real",
-        undo=_step(log, steps.last) if steps.undo else None,
-        redo=_step(log, steps.redo),
-        remarks=[text for text in desk.remarks if not text.startswith(told)],
+        is_clock_real=current.inputs.options.clock == "real",
+        undo=_step(steps["undo"]),
+        redo=_step(steps["redo"]),
+        remarks=[text for text in current.warnings if not text.startswith(told)],
         clashes=[
             ClashData(id=one.id, column=one.column, desk=_shown(one.desk), table=_shown(one.table)) for one in clashes
         ],
@@ -54,9 +49,9 @@ def plan(desk: TheDesk, since: int | None = None) -> Response:
     return _answer({**content, "plan": whole} if whole else {**content, "patch": patch})
 
 
-def _step(log: Sequence[Version], version: int | None) -> StepData | None:
-    found = (StepData(version=one.version, command=one.command, note=one.note, user=one.user) for one in log)
-    return next((one for one in found if one["version"] == version), None)
+def _step(step: Step | None) -> StepData | None:
+    one = step.change if step else None
+    return StepData(version=one.version, command=one.command, note=one.note, user=one.user) if one else None
 
 
 def _shown(cell: object) -> str:
@@ -66,12 +61,12 @@ def _shown(cell: object) -> str:
 @router.get("/request")
 def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Response:
     current = desk.current()
-    request, known = current.problem.request_by_id.get(id), current.ledger.bookings.values() if current.ledger else ()
-    with opened(desk.project.folder) as history:
-        found = entries.with_histories(history, None, [number]) if (number := number_of(booking)) else []
+    request, known = current.problem.request_by_id.get(id), current.decisions.bookings.values()
+    with files.reading(desk.project.folder) as (history, _):
+        found = with_histories(history, [booking]) if number_of(booking) else []
     content = LookUpData(
         views=views_of(current.problem, [request] if request else []),
-        answer=answer_content(explain_in(desk.project, current, id)) if why and request else None,
+        answer=answer_content(explained_in(current, id)) if why and request else None,
         history=[
             {"version": one.version, "time": one.time, "user": one.user, "reason": one.reason}
             for own in found

@@ -11,7 +11,8 @@ from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
 from tdrs.operations.moves.locks import locked_by
 from tdrs.operations.moves.move import breaches_of
-from tdrs.project.open_plan import OpenPlan, bookings_shown
+from tdrs.project.shortcuts import bookings_shown
+from tdrs.project.state import OpenPlan
 from tdrs.support import limits
 from tdrs.web.content import booking_content, plan_content, quota_content, request_content
 from tdrs.web.payload import PlanData
@@ -35,7 +36,7 @@ class Pages:
         self, current: OpenPlan, title: str, since: int | None
     ) -> tuple[int, PlanData | None, PatchData | None]:
         """The new edition's number, with either the plan or a patch."""
-        locked = frozenset(locked_by(current.record.locks, current.plan).pieces)
+        locked = frozenset(locked_by(current.decisions.locks, current.plan).pieces)
         old, plan = self._editions.get(since or 0), None
         if (patch := _patch(old, current, locked) if old else None) is None:
             plan = _whole(current, locked, title)
@@ -59,13 +60,13 @@ def _whole(current: OpenPlan, locked: Collection[Piece], title: str) -> PlanData
 def _patch(old: _Edition, current: OpenPlan, locked: frozenset[Piece]) -> PatchData | None:
     """None if more than a few bookings differ, or if a rule may be broken."""
     problem, was = current.problem, old.current
-    if not (old.is_valid and was.ledger and current.ledger and was.problem is problem and was.now_s == current.now_s):
+    if not (old.is_valid and was.problem is problem and was.now_s == current.now_s):
         return None
-    known, relocked = was.ledger.bookings, locked ^ old.locked
+    known, relocked = was.decisions.bookings, locked ^ old.locked
     starts_s = {piece.start_s for piece in relocked}
     changed = [
         one
-        for name, one in current.ledger.bookings.items()
+        for name, one in current.decisions.bookings.items()
         if known.get(name) is not one or (one.start_s in starts_s and one.piece in relocked)
     ]
     if len(changed) > MOST_PATCHED:

@@ -17,9 +17,8 @@ from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.moves.free import free_time
 from tdrs.operations.moves.move import piece_of, places_for
-from tdrs.project.desk_edits import row_named
-from tdrs.project.open_plan import table_rows
-from tdrs.project.shortcuts import explain_in
+from tdrs.project.inputs.desk_requests import row_named
+from tdrs.project.shortcuts import explained_in
 from tdrs.support.errors import refusal
 from tdrs.support.wording import quoted, suggestion
 
@@ -75,13 +74,13 @@ def _spans(windows: Iterable[Window]) -> list[FreeSpan]:
 @router.get("/explain")
 def explanation(desk: TheDesk, id: str) -> dict[str, Any]:
     """What `tdrs explain --json` prints."""
-    return explain_in(desk.project, desk.current(), id).as_dict()
+    return explained_in(desk.current(), id).as_dict()
 
 
 @router.get("/request")
 def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     """The row of a request, an occurrence or a series."""
-    problem = table_rows(desk.current())
+    problem = desk.current().rows
     if not (found := row_named(problem, id)):
         raise refusal(f"there is no request {quoted(id)}", suggestion(id, problem.request_by_id))
     return REQUEST_COLUMNS.written_cells_of(found)

@@ -143,7 +143,7 @@ class SpanIn(Body):
     series: bool = Field(default=False, description="Apply this to the whole series that the occurrence belongs to.")
 
 
-class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start", "end"))):  # type: ignore[misc]
+class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start",))):  # type: ignore[misc]
     version: int | None = None
     instead_of: SpanIn | None = None
     repair: bool = Field(False, description="Repair the plan in the same step.")

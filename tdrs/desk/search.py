@@ -10,28 +10,27 @@ from tdrs.desk.forms import time_in
 from tdrs.desk.schemas import Consequences, SearchIn, SearchOut
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
+from tdrs.project.changes import Proposal
+from tdrs.project.edits.base import Effort
 from tdrs.project.edits.planning import PlanAfresh, Repair, Roll
 from tdrs.project.inputs.config import require_sound
 from tdrs.project.inputs.options import Options
-from tdrs.project.open_plan import OpenPlan
-from tdrs.project.project import Project
-from tdrs.project.service import Proposal
+from tdrs.project.state import OpenPlan
 from tdrs.support.budget import Budget, in_thread
-from tdrs.support.errors import without_warnings
 
 IMPROVE_S = 10  # Where neither the caller nor the project says.
 _numbers = itertools.count(1)
 
 
 class Search:
-    def __init__(self, project: Project, current: OpenPlan, body: SearchIn) -> None:
+    def __init__(self, propose: Callable[..., Proposal], current: OpenPlan, body: SearchIn) -> None:
         self.kind, self.budget, self._number = body.kind, Budget(), next(_numbers)
         self.state: Literal["running", "done", "failed"] = "running"
         self.proposal: Proposal | None = None
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
         self._consequences: Consequences | None = None
-        improve_s = _search_s(body, current.record.options)
+        improve_s = _search_s(body, current.inputs.options)
         require_sound(Options(improve=improve_s))
         edits = {"plan": PlanAfresh, "roll": Roll}
         edit = (
@@ -40,21 +39,19 @@ class Search:
             else Repair(force=body.force, improve_s=improve_s)
         )
         now_s = time_in("now", body.now) if body.now else None
-        propose = partial(project.propose, edit, base=current, now=now_s, progress=self._note, budget=self.budget)
+        propose = partial(propose, edit, base=current, now_s=now_s, effort=Effort(self._note, self.budget))
         in_thread(partial(self._run, propose, current))
 
     def _run(self, propose: Callable[[], Proposal], current: OpenPlan) -> None:
         try:
-            with without_warnings():
-                proposal = propose()
+            proposal = propose()
             before, result = proposal.before, proposal.revision.result
-            assert before
             self._proposal = {
                 "missed": [summarise(current.problem, current.plan).missed, result.summary.missed],
                 "not_served": by_importance(before.problem, result.summary.not_served),
                 "changes": [change.as_dict() for change in proposal.changes],
             }
-            self._consequences = consequences_of(proposal, current, self._number)
+            self._consequences = consequences_of(proposal, self._number)
             self.proposal, self.state = proposal, "done"
         except Exception as error:  # Whatever it is, the page must hear of it.
             self._progress, self.state = ("Failed", 1, str(error)), "failed"

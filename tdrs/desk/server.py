@@ -22,8 +22,8 @@ from tdrs.desk.guard import MODULES_PATH, Guard, policy_for
 from tdrs.desk.schemas import Objection, Refusal
 from tdrs.operations.moves.move import MoveRefused
 from tdrs.project.project import Project
-from tdrs.project.versions import Conflict
-from tdrs.support.errors import Fault, InputError, option, refusal, require_between
+from tdrs.project.saved import Conflict
+from tdrs.support.errors import Fault, InputError, option, refusal, require_between, with_options_spelled
 from tdrs.support.wording import SCREENFUL
 from tdrs.web import page as web_page
 from tdrs.web.page import modules_in
@@ -111,6 +111,7 @@ def _answer(errors: list[Objection], status: int) -> JSONResponse:
 
 def _objection(fault: Fault) -> Objection:
     """A fault in one of the project's files is in no field of the form."""
+    text = with_options_spelled(str(fault), lambda name: name)
     if fault.file:
-        return Objection(message=str(fault), field=None, code=fault.code)
-    return Objection(message=str(fault)[0].upper() + str(fault)[1:], field=fault.field or None, code=fault.code)
+        return Objection(message=text, field=None, code=fault.code)
+    return Objection(message=text[0].upper() + text[1:], field=fault.field or None, code=fault.code)

@@ -135,6 +135,7 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
             rules=replace(problem.rules, antenna_price_per_contact={}, antenna_price_per_min={}),
             quotas=Quotas(),
             outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
+            refusals=Outages(),
             readings=tuple(one for one in problem.readings if one.need in known),
         )
         customers = {one.published_to for one in part.requests}
