@@ -58,7 +58,7 @@ class Live:
     def __call__(self, line, status=0):
         """Run a command. After one that plans, the plan must pass the checker."""
         done = self.run(line, status=status)
-        if status == 0 and line.split()[0] in ("plan", "replan", "roll", "move"):
+        if status == 0 and "--dry-run" not in line and line.split()[0] in ("plan", "replan", "roll", "move"):
             self.run("check")
         return done
 
@@ -85,3 +85,7 @@ def live(tdrs_cli):
 def real_time(monkeypatch):
     """Sets what the real clock reads."""
     return lambda text: monkeypatch.setattr(time, "time", lambda: tdrs.unix_seconds(text))
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

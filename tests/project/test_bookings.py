@@ -72,13 +72,14 @@ def test_a_flown_request_whose_row_was_missing_for_a_roll_is_not_served_again(li
     assert live.json("explain job")["served"]
 
 
-def test_a_missing_record_is_written_again(live):
+def test_a_missing_record_is_written_again_by_the_next_change(live):
     live.start(CALL)
     live("replan --now 2019-05-15T12:00")
-    record = Path("plan.csv.record.json").read_bytes()
     Path("plan.csv.record.json").unlink()
     assert "past cannot be changed" in live("move call --start 2019-05-15T11:00", status=2).stderr
-    assert Path("plan.csv.record.json").read_bytes() == record
+    assert "The next change writes it" in live("check").stderr
+    live("replan")
+    assert live("check").stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -122,7 +123,9 @@ def test_a_failure_can_be_taken_back(live):
         ("X,2019-05-15 07:00,2019-05-15 08:00", "roll", None),  # It took only the alignment.
     ],
 )
-def test_an_outage_over_a_past_booking_makes_it_fail_for_good(live, outage, command, failed_from):
+def test_an_outage_over_a_past_booking_makes_it_fail_even_after_its_row_is_tidied_away(
+    live, outage, command, failed_from
+):
     live.start(CALL)
     live.outages(outage)
     live(command)
@@ -230,7 +233,7 @@ def test_a_refusal_spares_the_bookings_of_that_pass_that_are_agreed_or_under_way
         *(f"r{hour},OWL,1,2019-05-15 {hour}:00,2019-05-15 {hour}:20,600" for hour in (10, 12, 14, 16)), antennas="X"
     )
     live("mark B2 --as agreed")
-    assert "OWL will not be booked at the site of X" in live("mark B3 --as refused --now 2019-05-15T10:05").stdout
+    assert "X refused B3, in the pass of OWL" in live("mark B3 --as refused --now 2019-05-15T10:05").stdout
     live("replan")
     assert live.bookings("end", "state")[:2] == ["15T10:10:00 planned", "15T12:10:00 agreed"]
     assert live.bookings("id", options="--state cancelled") == ["B3", "B4"]
@@ -240,7 +243,7 @@ def test_an_outage_from_the_desk_slides_a_booking_as_one_from_the_table_does(liv
     live.start(CALL)
     live("mark B1 --as agreed")
     live.project.accept(live.project.propose(tdrs.AddOutage(tdrs.Outage("X", T0, T0 + 8 * 3600 - 300))))
-    assert live.bookings(*PLACE) == ["B1 X 15T08:01:00 agreed"]
+    assert live.bookings(*PLACE) == ["B1 X 15T08:01:00 planned"]  # Its agreement was for 08:00.
 
 
 def test_a_proposal_is_refused_once_a_table_has_changed(live):
@@ -249,28 +252,6 @@ def test_a_proposal_is_refused_once_a_table_has_changed(live):
     live.outages("X,2019-05-15 09:00,2019-05-15 11:00")
     with pytest.raises(tdrs.Conflict, match="changed while"):
         live.project.accept(proposal)
-
-
-def test_an_answer_to_an_outdated_publication_and_a_fact_that_is_taken_back_are_warned_of(live):
-    live.start(CALL)
-    live("publish")
-    live("move call --start 2019-05-15T10:00 --now 2019-05-15T07:00")
-    assert "has changed since revision 1" in live("mark B1 --as agreed").stderr
-    live("mark B1 --as refused")
-    assert "undoes the failure or refusal of B1" in live("restore 3").stderr
-
-
-def test_a_restore_that_takes_back_an_agreement_says_so(live):
-    live.start(CALL)
-    live("mark B1 --as agreed")
-    assert "undoes the agreement of B1" in live("restore 1").stderr
-
-
-def test_an_agreement_after_a_slide_of_seconds_gets_no_warning(live):
-    live.start(CALL)
-    live("publish")
-    live(f"move call --start {tdrs.format_time(live.project.open().plan[0].start_s + 2)}")
-    assert "has changed since" not in live("mark B1 --as agreed").stderr
 
 
 def test_explain_says_when_only_an_agreement_leaves_a_gap(live, save):

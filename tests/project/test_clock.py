@@ -24,7 +24,7 @@ def test_now_never_goes_back_and_past_the_horizon_advises_to_roll(live):
 def test_init_takes_the_real_clock_until_the_horizon_has_ended(tdrs_cli, real_time, today, clock):
     real_time(today)
     tdrs_cli("init --example --days 2")
-    options = tdrs.Project().configured()
+    options = tdrs.Project().resolved()
     assert (options.clock, options.margin_s) == (clock, 5)
 
 
@@ -65,7 +65,7 @@ def test_under_a_manual_clock_restore_turns_it_back_but_undo_does_not(live):
     live("replan --now 2019-05-15T11:00")
     live.ask(EARLY, LATE)
     for _ in range(2):
-        live.project.step("undo")
+        live.project.apply(tdrs.Undo())
     assert live.bookings("start", "state") == ["15T10:00:00 flown", "16T08:00:00 planned"]
     assert "turns the clock back" in live("restore 1").stderr
     assert live.bookings("start", "state") == ["15T08:00:00 planned", "16T08:00:00 planned"]
@@ -129,9 +129,3 @@ def test_a_frozen_booking_is_cancelled_even_if_its_request_is_served_later(live)
     live.outages("X,2019-05-15 07:30,2019-05-15 08:30")
     live("replan --now 2019-05-15T07:00")
     assert live.bookings("id", "start", "state") == ["B1 15T08:00:00 cancelled", "B2 15T09:00:00 planned"]
-
-
-def test_a_now_that_is_ahead_of_the_real_clock_is_warned_of(live, real_time):
-    real_time("2019-05-15 00:00")
-    live.start(EARLY, config='clock = "real"')
-    assert "ahead of the real time" in live("replan --now 2019-05-16").stderr

@@ -65,8 +65,8 @@ def test_the_history_tells_what_took_a_requests_place(small, tdrs_cli):
     assert "Nothing changed" in tdrs_cli("replan").stdout
     found = small.diff(1, 2)
     assert [(one.kind, one.request) for one in found.changes] == [("dropped", "yak-1")]
-    assert [(one.input, len(one.added)) for one in found.inputs] == [("options", 1), ("outages.csv", 2)]
-    assert "breaks a rule" in tdrs_cli("restore 1").stdout
+    assert [(one.input, len(one.added)) for one in found.inputs] == [("options", 1), ("outages.csv", 2), ("facts", 2)]
+    assert "B2 could not go back: its antenna is down then" in tdrs_cli("restore 1").stderr
     tdrs_cli("restore 1 --inputs")
     tdrs_cli("check")
 
@@ -96,7 +96,7 @@ def test_an_edit_of_an_old_version_is_refused(small, tdrs_cli):
     stale = small.open()
     tdrs_cli("plan")
     with pytest.raises(tdrs.Conflict):
-        small.save(stale, stale.plan, "late")
+        small.accept(small.propose(tdrs.Drop("owl-1"), base=stale))
 
 
 @pytest.mark.parametrize("damage", ["text", "empty", "cut", "newer"])
@@ -179,13 +179,6 @@ def test_one_name_may_stand_for_a_list_of_locks(small):
     tdrs.replan_in(small, unlock=tdrs.Lock("owl-1"))
     small.accept(small.propose(tdrs.Repair(unlock="yak-1", locks="owl-1")))
     assert small.open().locks == ("owl-1",)
-
-
-def test_a_step_is_undo_or_redo(small):
-    tdrs.move_in(small, "owl-1", T0 + 7200)
-    small.step("undo")
-    with pytest.raises(tdrs.InputError, match=r"way is 'nonsense'\. Use one of undo, redo"):
-        small.step("nonsense")
 
 
 def test_a_spacecraft_may_be_given_by_its_catalogue_number(tdrs_cli, save):

@@ -83,10 +83,9 @@ def test_a_late_answer_is_about_the_pass_that_was_sent(fleet, tdrs_cli):
             if free.antenna != sent["antenna"]:
                 fleet.accept(fleet.propose(tdrs.Move(sent["booking"], free.start_s, antenna=free.antenna)))
                 break
-    assert "left as it is" in answer(tdrs_cli, sent, state="agreed")
     for _ in range(2):
-        assert "The booking stays" in answer(tdrs_cli, sent, state="refused")
-    assert [one.antenna for one in fleet.bookings(states="cancelled")] == [sent["antenna"]]
+        assert "The booking is left as it is" in answer(tdrs_cli, sent, state="refused")
+    assert [one.kind for one in fleet.facts()] == ["refused"]
     tdrs_cli("replan")
     tdrs_cli("publish")
     moved = next(one for one in fleet.bookings() if one.id == sent["booking"])
@@ -95,12 +94,12 @@ def test_a_late_answer_is_about_the_pass_that_was_sent(fleet, tdrs_cli):
     assert (sent["spacecraft"], sent["aos"]) not in passes
 
 
-def test_other_times_in_an_answer_are_named(fleet, tdrs_cli):
+def test_an_agreement_for_only_part_of_a_whole_pass_is_refused(fleet, tdrs_cli):
     tdrs_cli("publish")
     sent = rows_in("published/Flat Rate/passes.csv")[5]
     later = tdrs.format_time(datetime.fromisoformat(sent["aos"]).timestamp() + 120)
-    assert "does not change a booking's times" in answer(tdrs_cli, sent, aos=later, state="agreed")
-    assert [one.id for one in fleet.bookings(states="agreed")] == [sent["booking"]]
+    assert "only for whole passes" in answer(tdrs_cli, sent, 2, aos=later, state="agreed")
+    assert not fleet.bookings(states="agreed")
 
 
 def test_a_lone_alternative_is_named(save):

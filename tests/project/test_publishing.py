@@ -11,7 +11,7 @@ import vobject
 
 import tdrs
 from tdrs.operations.changes import changes_between
-from tdrs.project.publishing.publish import folder_name
+from tdrs.project.outbound.publish import folder_name
 from tests.support import T0, piece, problem, request, window
 
 
@@ -237,18 +237,29 @@ def test_cut_means_that_service_was_lost():
     assert kinds(old, [piece("a", 100, 600), old[1]]) == ["cut"]
 
 
-def test_a_file_that_cannot_be_replaced_leaves_the_last_revision_whole(live, monkeypatch):
+def test_a_published_file_that_is_held_open_is_written_by_the_next_command(live, monkeypatch):
     def replace_unless_held(draft, target):
-        if Path(target).resolve() == Path("published/YAK/plan.xlsx").resolve():
+        if Path(target).resolve() == Path("published/OWL/plan.xlsx").resolve():
             raise PermissionError(13, "Permission denied", str(target))
         return usual(draft, target)
 
     live.start(CALL, CALL.replace("call,OWL", "other,YAK"))
     live("publish")
     live("move call --start 2019-05-15T09:00")
-    before, usual = {path: path.read_bytes() for path in Path("published").rglob("*.*")}, Path.replace
+    usual = Path.replace
     with monkeypatch.context() as held:
         held.setattr(Path, "replace", replace_unless_held)
-        assert "Nothing was published" in live("publish", status=2).stderr
-    assert {path: path.read_bytes() for path in Path("published").rglob("*.*")} == before
-    assert [one.kind for one in live.project.publish().changes["OWL"]] == ["moved"]
+        assert "plan.xlsx cannot be written" in live("publish").stderr
+    before = Path("published/OWL/plan.xlsx").read_bytes()
+    live("log")
+    assert Path("published/OWL/plan.xlsx").read_bytes() != before
+
+
+def test_a_publication_that_cannot_be_written_leaves_the_last_revision_whole(live):
+    live.start(CALL, CALL.replace("call,OWL", "other,YAK"))
+    live("publish")
+    Path("published/YAK/plan.ics").unlink()
+    Path("published/YAK/plan.ics").mkdir()
+    before = Path("published/OWL/schedule.xml").read_bytes(), Path("history.sqlite").read_bytes()
+    assert "is a folder" in live("publish", status=2).stderr
+    assert (Path("published/OWL/schedule.xml").read_bytes(), Path("history.sqlite").read_bytes()) == before

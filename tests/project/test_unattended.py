@@ -33,12 +33,13 @@ def test_roll_takes_the_option_that_its_error_advises(live):
     assert live.json("roll --skip-bad")["completed"] == 2
 
 
-def test_roll_lifts_a_lock_that_cannot_be_kept(live):
+@pytest.mark.parametrize("command", ["plan", "replan", "roll"])
+def test_a_lock_that_cannot_be_kept_is_lifted(live, command):
     live.start(CALL, columns="every_s")
     live("replan --lock call#2")
     live.outages("X,2019-05-16 07:00,2019-05-16 13:00")
-    assert "lock cannot be kept" in live("replan", status=2).stderr
-    assert "so it is removed" in live("roll").stderr
+    assert "lock cannot be kept" in live("replan --unlock call#2 --lock call#2", status=2).stderr
+    assert "so it is removed" in live(command).stderr
 
 
 def test_a_damaged_orbit_stops_a_plan_only_if_a_table_names_it(tdrs_cli):
@@ -144,11 +145,13 @@ def killed_at_each_step(source, tmp_path_factory, work, stride):
 
 def test_a_kill_during_the_migration_leaves_the_old_history_or_the_new(tmp_path_factory):
     source, seen = ROOT / "tests/release/operated", []
-    for copy in killed_at_each_step(source, tmp_path_factory, "tdrs.Project().log()", stride=23):
+    for copy in killed_at_each_step(
+        source, tmp_path_factory, "project = tdrs.Project(); project.apply(tdrs.SetClock())", stride=47
+    ):
         with closing(sqlite3.connect(copy / "history.sqlite")) as connection:
             schema = connection.execute("PRAGMA user_version").fetchone()[0]
         seen.append((schema, [one.as_dict() for one in tdrs.Project(copy).bookings()]))
-    assert {schema for schema, _ in seen} == {1, 2}
+    assert {schema for schema, _ in seen} == {1, 3}
     assert all(bookings == seen[-1][1] for _, bookings in seen)
 
 

@@ -15,7 +15,7 @@ import pytest
 import vobject
 
 import tdrs
-from tdrs.project.fingerprints import fingerprint
+from tdrs.project.inputs.fingerprints import fingerprint
 from tests.release.surface import documented_surface, surface
 
 HERE = Path(__file__).parent
@@ -195,8 +195,9 @@ def test_a_stored_live_project_opens_whole_and_goes_on(tdrs_cli, folder):
     assert [len(one["history"]) for one in now] == [len(was["history"]) for was in then]
     current, saved = tdrs.Project().open(), tdrs.read_problem("problem")
     assert (current.locks, "spare" in current.problem.request_by_id) == (("extra",), False)
-    for part in ("requests", "outages", "quotas", "readings"):
+    for part in ("requests", "quotas", "readings"):
         assert getattr(saved, part) == getattr(current.problem, part)
+    assert set(saved.outages) == set(current.problem.closures)
     assert list(map(saved.held_s, current.plan)) == list(map(current.problem.held_s, current.plan))
     assert saved.readings[-1].stored_gbit == 120
     events = events_in("published")
