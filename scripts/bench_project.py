@@ -14,6 +14,7 @@ from measure import command, least_s, table
 
 import tdrs
 from tdrs.model.plan import as_plan
+from tdrs.project.edits.by_hand import Adopt
 
 ZOOMING = """async () => {
     const { zoom } = await import("web/store.js");
@@ -83,7 +84,7 @@ def lay_out_agency(folder, count):
     project = tdrs.Project.init(
         folder, tdrs.Options(day="2026-03-23", days=7, outages=folder / "outages.csv", network=folder / "network.toml")
     )
-    project.save(replace(project.blank(folder / "plan.csv")[0], plan=as_plan(plan)), [], "plan")
+    project.apply(Adopt(as_plan(plan), (), "plan"))
     return len(plan)
 
 
@@ -129,7 +130,7 @@ def history():
         plan = case.plan
         for versions in (10, 1_000):
             while case.version < versions:
-                case = project.save(replace(case, plan=as_plan(plan[: -1 - case.version % 997])), case.plan, "drop")
+                case = project.apply(Adopt(as_plan(plan[: -1 - case.version % 997]), (), "drop")).after
             times_s = [min(command(name, cwd=folder).cpu_s for _ in range(3)) for name in ("log", "diff")]
             rows.append(
                 (

@@ -2,7 +2,7 @@
 
 from json_shapes.explanations import Explanation
 from json_shapes.plans import CheckResult, PlanResult
-from json_shapes.projects import Booking, Difference, RepairResult, SkippedRoll, Version
+from json_shapes.projects import Booking, Difference, Fact, RepairResult, SkippedRoll, Version
 from json_shapes.spans import Coverage, FreeTime
 from json_shapes.studies import NetworkResult, StationChoice
 
@@ -15,6 +15,7 @@ OUTPUTS = {
     "replan": RepairResult,
     "roll": RepairResult | SkippedRoll,
     "bookings": list[Booking],
+    "facts": list[Fact],
     "log": list[Version],
     "diff": Difference,
     "compare": list[NetworkResult],

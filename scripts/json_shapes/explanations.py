@@ -6,8 +6,8 @@ from pydantic import Field
 
 from json_shapes.base import Piece, Shape, Time
 from tdrs.model.quotas import QUOTA_COLUMNS
-from tdrs.model.requests import ALWAYS_FROM_S, ALWAYS_UNTIL_S, REQUEST_COLUMNS
-from tdrs.model.time import format_time
+from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_time
 from tdrs.operations.explain.explanation import MOST_REMEDIED
 from tdrs.operations.explain.lapses import Cause
 from tdrs.operations.explain.reasons import Reason

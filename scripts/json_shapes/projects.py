@@ -1,4 +1,4 @@
-"""What `replan`, `roll`, `bookings`, `log` and `diff` print."""
+"""What `replan`, `roll`, `bookings`, `facts`, `log` and `diff` print."""
 
 from typing import Annotated, Any
 
@@ -7,6 +7,7 @@ from pydantic import Field
 from json_shapes.base import ABSENT, Piece, Shape, Time
 from json_shapes.plans import PlanResult
 from tdrs.model.bookings import BookingState
+from tdrs.model.facts import FactKind
 from tdrs.operations.changes import Kind
 
 EmptyList = Annotated[list[Any], Field(max_length=0)]
@@ -16,8 +17,8 @@ class PieceChange(Shape):
     """What became of one piece."""
 
     change: Kind
-    """`cut` if it is shorter and either had begun or leaves its request with less service. `moved` stands for any other
-    new time, length or antenna.
+    """`failed` if a fact says so. `cut` if it is shorter and either had begun or leaves its request with less service.
+    `moved` stands for any other new time, length or antenna.
     """
     booking: str = ABSENT
     """The booking's id. Only in a project."""
@@ -131,8 +132,37 @@ class Booking(Shape):
     """The time from which it delivered nothing. Null unless it failed."""
     refused: bool
     """Whether it is marked as refused. It is then `cancelled`, and its spacecraft is kept off the site in that pass."""
+    provider: str
+    """Who runs its site; empty if nobody is named."""
+    price: float
+    """What it costs. Once it has begun, that is the price that it had then."""
     history: list[BookingEntry]
     """Each change of it, oldest first, beginning with its creation."""
+
+
+class Fact(Shape):
+    """Something that [the world did](bookings.md#facts). `facts` lists them oldest first."""
+
+    id: str
+    """Its id, such as `F12`, which `retract` takes."""
+    kind: FactKind
+    """What kind of thing happened."""
+    retracted: bool
+    """Whether it has been withdrawn as a mistake."""
+    time: str
+    """When it was saved. It is empty for a row of the outages table that no change has saved yet."""
+    user: str
+    """The login name of who saved it."""
+    note: str
+    """The remark that was saved with it."""
+    text: str
+    """What happened, in words."""
+    booking: str | None
+    """The booking that it is about. Null if there is none."""
+    start: Time
+    """The start of the outage, the agreed booking, the refused pass or the failure, or the time of the reading."""
+    outage: dict[str, str | float] | None
+    """An outage by the [columns](files.md#tables) of its table. Null for any other kind."""
 
 
 class InputChange(Shape):

@@ -1,6 +1,6 @@
 """What the checker finds."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tdrs.model.credit import serves
@@ -33,6 +33,11 @@ class Finding:
         where = f" ({on_lines(lines)})" if lines else ""
         return f"rule {self.rule}{where}: {self.message}"
 
+    def as_dict(self) -> dict[str, Any]:
+        names = ("request", "spacecraft", "antenna", "start_s", "end_s", "line")
+        pieces = [{name: getattr(piece, name) for name in names} for piece in self.pieces]
+        return {"rule": self.rule, "message": self.message, "pieces": pieces}
+
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
@@ -56,9 +61,12 @@ class Verdict:
 
     def as_dict(self) -> dict[str, Any]:
         """The first findings of each kind, and their counts, ready for JSON."""
-        shown = Verdict(self.violations[: limits.FINDINGS_SHOWN], self.history[: limits.FINDINGS_SHOWN])
         counts = {"violation_count": len(self.violations), "history_count": len(self.history)}
-        return {"valid": self.valid, **counts, **asdict(shown)}
+        shown = {
+            "violations": [one.as_dict() for one in self.violations[: limits.FINDINGS_SHOWN]],
+            "history": [one.as_dict() for one in self.history[: limits.FINDINGS_SHOWN]],
+        }
+        return {"valid": self.valid, **counts, **shown}
 
     def __bool__(self) -> bool:
         return self.valid

@@ -38,8 +38,6 @@ WAITED_S = 5  # A proposal that is older than this by the real clock is brought 
 class Proposal:
     """What some edits would do. Nothing is saved until it is accepted.
 
-
-
     Attributes:
         command: The name that the change gets in the log.
         base: The version that it is based on.

@@ -108,6 +108,7 @@ def project(run):
     run("roll --to 2019-05-16 --json")
     run("diff 1 --json")
     run("bookings --json")
+    run("facts --json")
     run("log --json")
 
 

@@ -22,10 +22,10 @@ def test_an_empty_comparison_writes_nothing(folder):
 
 
 def test_counts_of_generated_requests_are_whole():
-    with pytest.raises(tdrs.InputError, match=r"count is 2\.5\. Give a whole number"):
+    with pytest.raises(tdrs.InputError, match=r"`count` is 2\.5\. Give a whole number"):
         tdrs.generate_requests([window()], DAY, count=2.5)
     for name in ("max_priority", "shortest_s"):
-        with pytest.raises(tdrs.InputError, match=rf"{name} is 2\.5\. Give a whole number"):
+        with pytest.raises(tdrs.InputError, match=rf"`{name}` is 2\.5\. Give a whole number"):
             tdrs.Demand(**{name: 2.5})
     assert len(tdrs.generate_requests([window()], DAY, count=2.0, demand=tdrs.Demand(max_priority=3.0))) == 2
 
@@ -35,7 +35,7 @@ def test_counts_of_generated_requests_are_whole():
     [("days", "x"), ("days", 1.5), ("improve", "10"), ("bound", "no"), ("windows", 3), ("tle", [3]), ("timezone", 8)],
 )
 def test_an_option_of_the_wrong_type(name, value):
-    with pytest.raises(tdrs.InputError, match=f"^{name} is "):
+    with pytest.raises(tdrs.InputError, match=f"^`{name}` is "):
         tdrs.Options(**{name: value})
 
 

@@ -86,7 +86,7 @@ def test_datetimes_and_timedeltas_go_in():
     [
         (lambda: Rules(antenna_align_s={"A": -1}), "antenna_align_s of 'A' is -1"),
         (lambda: Rules(antenna_channels={"A": 0}), "antenna_channels of 'A' is 0"),
-        (lambda: Settings(improve_s=-1), "^improve_s is -1"),
+        (lambda: Settings(improve_s=-1), "^`improve_s` is -1"),
         (lambda: request("a", 60.5), "duration_s is 60.5"),
         (lambda: request("a", 60, priority=float("nan")), "priority is nan"),
         (lambda: request("", 60), "id is empty"),
