@@ -76,14 +76,27 @@ def occurrences_of(downtime: Downtime, span: Horizon, equipment: Equipment) -> I
             yield outage._replace(end_s=min(outage.end_s, downtime.ended_s))
 
 
-class PastOutages:
-    """Those that began before now, by the names of all that they take down."""
+def renamed_by(names: Mapping[str, str], name: str) -> str:
+    """A site's antennas follow it, in an array too."""
 
-    def __init__(self, outages: Iterable[SingleOutage], equipment: Equipment, now_s: int | None) -> None:
-        spans = defaultdict(list)
+    def of_one(member: str) -> str:
+        site, slash, antenna = member.partition("/")
+        return names.get(member) or f"{names.get(site, site)}{slash}{antenna}"
+
+    return names.get(name) or "+".join(map(of_one, name.split("+"))) if names else name
+
+
+class PastOutages:
+    """Those that began before now, by the names of all that they take down, as `names` has them today."""
+
+    def __init__(
+        self, outages: Iterable[SingleOutage], equipment: Equipment, now_s: int | None, names: Mapping[str, str]
+    ) -> None:
+        spans, self._names = defaultdict(list), names
         for outage in (one for one in outages if has_begun(one.start_s, now_s)):
-            for name in {outage.antenna, *equipment.antennas_of(outage.antenna)}:
-                spans[name, spacecraft_of(outage)].append((outage.start_s, outage.end_s))
+            antenna, spacecraft = renamed_by(names, outage.antenna), renamed_by(names, spacecraft_of(outage))
+            for name in {antenna, *equipment.antennas_of(antenna)}:
+                spans[name, spacecraft].append((outage.start_s, outage.end_s))
         self._spans, self._now_s = {key: merged(own) for key, own in spans.items()}, now_s
 
     def failing(self, booking: Booking) -> Iterator[int]:
@@ -92,7 +105,7 @@ class PastOutages:
             return
         for name in (*members(booking.antenna), booking.site, ""):
             for spacecraft in ("", booking.spacecraft):
-                down = self._spans.get((name, spacecraft), [])
+                down = self._spans.get((renamed_by(self._names, name), spacecraft), [])
                 first = bisect_right(down, booking.start_s, key=lambda span: span[1])
                 if first < len(down) and down[first][0] < booking.end_s:
                     yield down[first][0]

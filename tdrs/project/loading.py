@@ -210,7 +210,13 @@ def _opened(saved: Saved, inputs: Inputs, now_s: int | None) -> tuple[State, Old
     )
     requests, old_outages = parse_edits(inputs.own.get("edits"), str(saved.path.with_name(EDITS)))
     decisions = Decisions(
-        saved.bookings, saved.booking_count, record.locks, record.forced, requests.with_bases(problem), record.unserved
+        saved.bookings,
+        saved.booking_count,
+        record.locks,
+        record.forced,
+        requests.with_bases(problem),
+        record.unserved,
+        record.renames,
     )
     state = State(
         inputs=inputs,

@@ -34,7 +34,7 @@ def with_rows(facts: Facts, rows: Sequence[OutageRow], equipment: Equipment, now
         stands = has_begun(downtime.start_s, now_s) and not (correction or fact.retracted)
         ended = replace(downtime, row=None, ended_s=now_s if stands and now_s else downtime.ended_s)
         facts = facts.with_changed([*_released(facts, row), replace(fact, event=ended, retracted=not stands)])
-        if stands:
+        if stands and is_known:
             told.append(
                 f"The row of {fact.id} is deleted, but its past stands: {ended}. If it never happened, retract it."
             )

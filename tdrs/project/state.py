@@ -33,7 +33,8 @@ from tdrs.support.harmless import WarningText
 class Decisions(NamedTuple):
     """What the planner chose. `bookings` are those in hand, of the `booking_count` that were ever made.
 
-    `unserved` has a fingerprint of each request that the last solver left out.
+    `unserved` has a fingerprint of each request that the last solver left out. `renames` are each an old name
+    and a new one, oldest first.
     """
 
     bookings: Mapping[str, Booking]
@@ -42,6 +43,7 @@ class Decisions(NamedTuple):
     forced: Sequence[str]
     requests: DeskRequests
     unserved: Mapping[str, str]
+    renames: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -151,6 +153,7 @@ class State:
             locks=decisions.locks,
             forced=decisions.forced,
             unserved=decisions.unserved,
+            renames=decisions.renames,
             carried=self.needs.carried,
             readings=self.needs.readings,
             needs=self.needs.starts,
@@ -227,10 +230,20 @@ def past_outages(state: State) -> PastOutages:
     equipment, now_s = state.rows.equipment, state.now_s
     first_s = min((one.start_s for one in state.decisions.bookings.values()), default=now_s or 0)
     if now_s is None or now_s <= first_s:
-        return PastOutages((), equipment, now_s)
-    return PastOutages(
-        state.facts.outages(Horizon(max(first_s, now_s - limits.DURATION_S), now_s), equipment), equipment, now_s
-    )
+        return PastOutages((), equipment, now_s, {})
+    outages = state.facts.outages(Horizon(max(first_s, now_s - limits.DURATION_S), now_s), equipment)
+    return PastOutages(outages, equipment, now_s, todays_names(state))
+
+
+def todays_names(state: State) -> dict[str, str]:
+    """For each name that the files no longer have, what they call that thing. A restore may turn a rename back."""
+    if not state.decisions.renames:
+        return {}
+    present, names = state.rows.equipment.names | state.rows.windows.spacecraft, dict[str, str]()
+    for old, new in (*reversed(state.decisions.renames), *((new, old) for old, new in state.decisions.renames)):
+        if old not in present and (name := names.get(new, new)) in present:
+            names.setdefault(old, name)
+    return names
 
 
 def _reason(old: Booking, new: Booking, facts: Facts) -> str:

@@ -35,7 +35,7 @@ def with_column(save, heading, cell, **conventions):
     ],
 )
 def test_a_heading_that_may_hold_a_rule_stops_the_run_until_it_is_ignored(save, recwarn, heading):
-    with pytest.raises(tdrs.InputError, match=r"r\.csv:1: .*give ignore_column"):
+    with pytest.raises(tdrs.InputError, match=r"r\.csv:1: .*give `ignore_column`"):
         with_column(save, heading, 1)
     assert len(with_column(save, heading, 1, ignore_column=heading.upper())) == 1
     assert not recwarn.list

@@ -247,11 +247,13 @@ def test_names_that_look_like_formulas_are_written_inert(folder, recwarn):
 
 @pytest.mark.parametrize(("encoding", "separator"), [("utf-8-sig", ","), ("utf-16", "\t"), ("cp1252", ";")])
 def test_the_example_is_the_same_when_windows_has_saved_it(folder, encoding, separator):
-    expected = tdrs.Project.init(".", tdrs.Options(days=1), example=True).blank(Path("plan.csv"))[0].problem
+    expected = (
+        tdrs.Project.init(".", tdrs.Options(days=1), example=True).propose(tdrs.PlanAfresh(improve_s=0)).after.problem
+    )
     for path in [*Path().glob("*.csv"), *Path().glob("*.toml")]:
         text = path.read_text().replace(",", separator) if path.suffix == ".csv" else path.read_text()
         path.write_text(re.sub(r"2019-05-(\d\d)T(\d\d:\d\d):00Z", r"\1.05.2019 \2", text), encoding, newline="\r\n")
-    assert tdrs.Project().blank(Path("plan.csv"))[0].problem == expected
+    assert tdrs.Project().propose(tdrs.PlanAfresh(improve_s=0)).after.problem == expected
 
 
 def hide(sheet):

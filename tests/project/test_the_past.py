@@ -153,6 +153,32 @@ def test_a_renamed_station_keeps_its_agreements_and_its_past(rented):
     assert live.bookings("id", "antenna", "state") == ["B1 G/A1 flown", "B2 North/A1 agreed"]
 
 
+@pytest.mark.parametrize(("option", "antenna"), [("", "North/A1"), ("--inputs", "G/A1")])
+def test_a_restore_across_a_rename_keeps_the_agreements(rented, option, antenna):
+    live = rented(f"{CALL},daily", columns="every_s")
+    live("publish --agreed")
+    live("replan --now 2019-05-15T13:00")
+    see(station("North"), "2019-05-15,2019-05-20")
+    live("rename G North")
+    live(f"restore 1 {option}")
+    assert live.json("replan")["changes"] == []
+    assert live.bookings("id", "antenna", "state") == [f"B1 {antenna} agreed", f"B2 {antenna} agreed"]
+
+
+def test_a_renamed_stations_past_outage_stays_one_fact(rented):
+    live = rented(CALL)
+    live("replan --now 2019-05-15T13:00")
+    live.outages("G/A1,2019-05-15 07:00,2019-05-15 09:00")
+    live("replan")
+    see(station("North"), "2019-05-15,2019-05-20")
+    live.outages("North/A1,2019-05-15 07:00,2019-05-15 09:00")
+    assert "deleted" not in live("rename G North").stderr
+    assert [one["id"] for one in live.json("facts") if not one["retracted"]] == ["F2"]
+    assert live.bookings("state") == ["failed"]
+    live("retract F2")
+    assert live.bookings("state") == ["flown"]
+
+
 @pytest.mark.parametrize(
     ("now", "span", "end"),
     [("08:59:52", "08:59:40,{}09:09:40", "09:09:40"), ("09:00:07", "09:00:20,{}09:10:20", "09:10:20")],

@@ -55,7 +55,10 @@ class Mark(OfFacts):
         for booking in (any_booking(state, name) for name in self.reach.names):
             if self.state == "agreed" and booking.is_dropped:
                 cause = f"{booking.id} is cancelled, so it cannot be agreed"
-                raise refusal(cause, f"tdrs bookings {booking.id} shows its history.")
+                raise refusal(
+                    cause,
+                    "If its pass is on offer again, mark it as planned, and run tdrs replan.",
+                )
             if self.state == "refused" and has_begun(booking.start_s, state.now_s) and not booking.is_cancelled:
                 raise refusal(f"{booking.id} began at {format_time(booking.start_s)}", "Mark it as failed instead.")
             marking.mark(booking, self.state, from_s)

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
-from tdrs.model.facts import Agreement, Downtime, Refusal
+from tdrs.model.facts import Agreement, Downtime, Fact, Refusal
 from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.time import has_begun
 from tdrs.operations.changes import RENAMED
 from tdrs.project.edits.base import Edit, Effort
 from tdrs.project.edits.requests import with_requests
-from tdrs.project.facts import Facts
-from tdrs.project.state import State, with_bookings
+from tdrs.project.facts import Facts, renamed_by
+from tdrs.project.state import State, derived, todays_names, with_bookings
 from tdrs.support.errors import refusal
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted, suggestion
@@ -45,14 +46,19 @@ class Rename(Edit):
         if self.old in names:
             raise refusal(f"your files still have {quoted(self.old)}", "Rename it there first.")
         new = renamed(state, {self.old: self.new})
-        if (new.decisions, new.facts) == (state.decisions, state.facts):
+        is_known = any(self.old in (one.site, one.antenna) for one in state.decisions.bookings.values())
+        if not (is_known or self.old in todays_names(state)) and (new.decisions, new.facts) == (
+            state.decisions,
+            state.facts,
+        ):
             booked = {name for one in state.bookings for name in (one.site, one.antenna, one.spacecraft)}
-            raise refusal(f"no booking to come and no fact names {quoted(self.old)}", suggestion(self.old, booked))
-        return new
+            raise refusal(f"no booking and no fact names {quoted(self.old)}", suggestion(self.old, booked))
+        return derived(new.deciding(renames=(*state.decisions.renames, (self.old, self.new))))
 
 
 def with_todays_names(state: State) -> State:
-    """A spacecraft is its catalogue number, whatever the orbits call it."""
+    """A spacecraft is its catalogue number, whatever the orbits call it. All else follows its renames."""
+    state = renamed(state, of_renames) if (of_renames := todays_names(state)) else state
     numbers, today = (
         state.inputs.numbers,
         {number: name for name, number in state.inputs.tables.geometry.numbers.items()},
@@ -68,13 +74,10 @@ def with_todays_names(state: State) -> State:
 
 
 def renamed(state: State, names: Mapping[str, str]) -> State:
-    def rename(name: str) -> str:
-        site, slash, antenna = name.partition("/")
-        return names.get(name) or f"{names.get(site, site)}{slash}{antenna}"
-
+    rename = partial(renamed_by, names)
     bookings = []
     for one in state.decisions.bookings.values():
-        antenna = one.antenna if has_begun(one.start_s, state.now_s) else "+".join(map(rename, one.antenna.split("+")))
+        antenna = one.antenna if has_begun(one.start_s, state.now_s) else rename(one.antenna)
         if (antenna, spacecraft := names.get(one.spacecraft, one.spacecraft)) != (one.antenna, one.spacecraft):
             terms = one.terms._replace(site=rename(one.site)) if antenna != one.antenna else one.terms
             bookings.append(replace(one, antenna=antenna, spacecraft=spacecraft, terms=terms))
@@ -88,16 +91,18 @@ def renamed(state: State, names: Mapping[str, str]) -> State:
                 facts = facts.with_changed(
                     [replace(fact, event=replace(event, site=site, spacecraft=rename(event.spacecraft)))]
                 )
-            case Downtime(row=None) if not has_begun(event.ended_s - 1, state.now_s):
-                facts = _with_outage_renamed(facts, event, rename)
+            case Downtime(row=None):
+                facts = facts.with_changed([_outage_renamed(facts, fact, event, rename)])
     state = with_bookings(replace(state, facts=facts), bookings, dict.fromkeys(antennas, RENAMED))
     return with_requests(state, state.decisions.requests.renamed(rename))
 
 
-def _with_outage_renamed(facts: Facts, downtime: Downtime, rename: Callable[[str], str]) -> Facts:
-    """The old name stands too, for the bookings that were flown under it."""
-    outage = downtime.outage
+def _outage_renamed(facts: Facts, fact: Fact, downtime: Downtime, rename: Callable[[str], str]) -> Fact:
+    """If the table now has its row under the new name, that takes its place."""
+    outage = downtime.outage._replace(antenna=rename(downtime.outage.antenna))
     if isinstance(outage, SpacecraftOutage):
         outage = outage._replace(spacecraft=rename(outage.spacecraft))
-    new = replace(downtime, outage=outage._replace(antenna=rename(outage.antenna)))
-    return facts if new in [one for _, one in facts.standing(Downtime)] else facts.with_new([new])
+    if outage != downtime.outage and any(one.row == outage for _, one in facts.standing(Downtime)):
+        return replace(fact, retracted=True)
+    lifted = tuple(one._replace(antenna=rename(one.antenna)) for one in downtime.lifted)
+    return replace(fact, event=replace(downtime, outage=outage, lifted=lifted))

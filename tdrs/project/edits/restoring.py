@@ -15,10 +15,10 @@ from tdrs.operations.moves.locks import locked_by
 from tdrs.project.edits.base import Edit, Effort, Setting
 from tdrs.project.edits.planning import with_day_saved
 from tdrs.project.edits.requests import with_requests
-from tdrs.project.facts import judged
+from tdrs.project.facts import judged, renamed_by
 from tdrs.project.inputs.desk_requests import parse_edits
 from tdrs.project.saved import Earlier, Saved, Version
-from tdrs.project.state import State, derived, past_outages, with_bookings
+from tdrs.project.state import State, derived, past_outages, todays_names, with_bookings
 from tdrs.support.errors import refusal
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed
@@ -134,9 +134,11 @@ def _brought_back(state: State, earlier: Earlier) -> tuple[State, dict[str, str]
     A request goes back whole or not at all, and so does whatever would clash with one that stays.
     """
     today, outages, wanted = state.decisions.bookings, past_outages(state), {}
+    names = todays_names(state)
     for name, then in earlier.bookings.items():
         was = then or replace(today[name], is_dropped=True)
         was = replace(was, request=today[name].request, spacecraft=today[name].spacecraft, terms=today[name].terms)
+        was = was if has_begun(was.start_s, state.now_s) else replace(was, antenna=renamed_by(names, was.antenna))
         is_beyond = was.is_dropped and today[name].start_s >= earlier.record.horizon.end_s
         is_same = was.is_dropped == today[name].is_dropped and (was.is_dropped or was.booked == today[name].booked)
         if not (is_same or (is_beyond and today[name].start_s < state.problem.horizon.end_s)):

@@ -17,7 +17,7 @@ from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
 from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for
 from tdrs.support.digests import digest_of
 
-# Version 1 has its locks as text, and no needs or readings. Version 2 has nothing set aside, forced or numbered.
+# Version 1 has its locks as text, and no needs or readings. Version 2 has nothing forced, renamed or numbered.
 FORMAT_VERSION = 3
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
 
@@ -55,6 +55,7 @@ class Record:
     now_s: int | None = None
     locks: Sequence[Lock] = ()
     forced: Sequence[str] = ()
+    renames: Sequence[tuple[str, str]] = ()
     numbers: Mapping[str, int] = field(default_factory=dict)
     carried: Carried = field(default_factory=dict)
     readings: Sequence[Reading] = ()
@@ -75,6 +76,7 @@ class Record:
             "now": None if self.now_s is None else format_time(self.now_s),
             "locks": [lock._asdict() for lock in self.locks],
             "forced": list(self.forced),
+            "renames": list(self.renames),
             "numbers": self.numbers,
             "options": self.options.given(*RECORDED_OPTIONS),
             "set_aside": [role for role, path in self.options.given(*FILE_OPTIONS).items() if path == NO_FILE],
@@ -111,6 +113,7 @@ class _StoredRecord(BaseModel):
     now: datetime | None
     locks: list[str | Lock]
     forced: list[str] = []
+    renames: list[tuple[str, str]] = []
     numbers: dict[str, int] = {}
     options: dict[str, Any]
     set_aside: list[str] = []
@@ -138,6 +141,7 @@ def parse_record(data: bytes, path: Path) -> Record:
             now_s=as_now_s(stored.now),
             locks=tuple(Lock.parse(lock, ()) for lock in stored.locks),
             forced=tuple(stored.forced),
+            renames=tuple(stored.renames),
             numbers=stored.numbers,
             carried=stored.carried,
             readings=tuple(stored.readings),
