@@ -11,7 +11,19 @@ from tdrs.web import payload as web_payload
 
 HEADING = "// Written by `make docs` from the Python types of the same names. Do not edit it.\n"
 PLAIN = {str: "string", int: "number", float: "number", bool: "boolean", NoneType: "null"}
-ANSWERS = ("FreeSpan", "LossOut", "BookingChangeOut", "Consequences", "Saved", "SearchOut", "Objection", "VersionOut")
+ANSWERS = (
+    "FreeSpan",
+    "MovedOut",
+    "FactOut",
+    "LossOut",
+    "BookingChangeOut",
+    "Consequences",
+    "Saved",
+    "SearchOut",
+    "Status",
+    "Objection",
+    "VersionOut",
+)
 
 
 def spelled(kind):

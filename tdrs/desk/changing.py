@@ -27,16 +27,18 @@ from tdrs.desk.schemas import (
     RemedyIn,
     RequestIn,
     RestoreIn,
+    RetractIn,
     Saved,
     SearchIn,
     SearchOut,
     SettleIn,
 )
+from tdrs.desk.wording import in_desk_words
+from tdrs.operations.explain.remedies import Remedy
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
-from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, SetClock
-from tdrs.project.edits.outages import AddOutage, LiftOutage
-from tdrs.project.edits.planning import Repair
+from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, Retract, SetClock
+from tdrs.project.edits.outages import AddOutage, LiftOutage, ReportOutage
 from tdrs.project.edits.requests import PutRequest, Settle, Withdraw
 from tdrs.project.edits.restoring import Redo, Restore, Undo
 from tdrs.project.inputs.desk_requests import row_named
@@ -54,11 +56,7 @@ router = APIRouter()
 def _of_piece(desk: Desk, body: PieceIn, make: Callable[..., Edit]) -> Saved:
     with desk.lock:
         name, number = piece_in(desk.current(), body)
-        return desk.edit(body, make(name, piece=number), in_hand=InHand(booking=body.booking or ""))
-
-
-def _with_repair(edit: Edit, repair: bool) -> list[Edit]:
-    return [edit, Repair(improve_s=0)] if repair else [edit]
+        return desk.edit(body, make(name, piece=number), in_hand=InHand(bookings=[body.booking or ""]))
 
 
 @router.post("/move")
@@ -111,16 +109,17 @@ def settle(desk: TheDesk, body: SettleIn) -> Saved:
 
 @router.post("/outages")
 def put_outage(desk: TheDesk, row: OutageIn) -> Saved:
-    """Add an outage. The services in its way are taken out, and a repair finds them other places."""
+    """Record an outage. Without review or repair, the services in its way are taken out in the same step."""
     with desk.lock:
         old = named_outage(desk.current(), row.instead_of) if row.instead_of else None
-        return desk.edit(row, *_with_repair(AddOutage(outage_in(row), instead_of=old), row.repair))
+        kind = AddOutage if row.review == "never" else ReportOutage
+        return desk.record(row, kind(outage_in(row), instead_of=old), row.repair)
 
 
 @router.post("/lift")
 def lift_outage(desk: TheDesk, row: LiftIn) -> Saved:
     with desk.lock:
-        return desk.edit(row, LiftOutage(named_outage(desk.current(), row)))
+        return desk.record(row, LiftOutage(named_outage(desk.current(), row)))
 
 
 @router.post("/remedy")
@@ -128,25 +127,36 @@ def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
     with desk.lock:
         current = desk.current()
         require_newest(current.version if body.version is None else body.version, current.version)
-        remedies = explained_in(current, body.id).remedies[body.remedy :]
-        if body.seen is not None and body.seen not in [remedy.text for remedy in remedies[:1]]:
+        offered = explained_in(current, body.id).remedies
+        fitting = offered[body.remedy :] if body.seen is None else [one for one in offered if _is_seen(one, body.seen)]
+        if body.seen is not None and not fitting:
             raise Conflict(Fault("that remedy no longer applies", "Choose from the updated remedies.", code="conflict"))
-        if not remedies:
+        if not fitting:
             raise refusal(f"{quoted(body.id)} has no such remedy", "Ask for its explanation again.")
-        return desk.edit(body, ApplyRemedy(remedies[0]), in_hand=InHand(request=body.id))
+        return desk.edit(body, ApplyRemedy(fitting[0]), in_hand=InHand(request=body.id))
+
+
+def _is_seen(remedy: Remedy, text: str) -> bool:
+    return text in (remedy.text, in_desk_words(remedy.text))
 
 
 @router.post("/mark")
 def mark(desk: TheDesk, body: MarkIn) -> Saved:
     """Record that a booking is agreed, was refused, or failed."""
     edit = Mark(body.booking, body.state, time_in("from_time", body.from_time) if body.from_time else None)
-    return desk.edit(body, *_with_repair(edit, body.repair), in_hand=InHand(booking=body.booking))
+    return desk.record(body, edit, body.repair)
 
 
 @router.post("/reading")
 def reading(desk: TheDesk, body: ReadingIn) -> Saved:
     """Record a recorder's level from telemetry."""
-    return desk.edit(body, *_with_repair(AddReading(body.need, body.stored_gbit, time_in("at", body.at)), body.repair))
+    return desk.record(body, AddReading(body.need, body.stored_gbit, time_in("at", body.at)), body.repair)
+
+
+@router.post("/retract")
+def retract(desk: TheDesk, body: RetractIn) -> Saved:
+    """Withdraw a mistaken fact. All that followed from it is worked out again."""
+    return desk.record(body, Retract(body.fact))
 
 
 @router.post("/clock")
@@ -157,7 +167,7 @@ def set_clock(desk: TheDesk, body: ClockIn) -> Saved:
         raise refusal("this project follows the real time", 'Set clock = "manual" in tdrs.toml first.', field="now")
     if current.now_s is not None and now_s < current.now_s:
         raise refusal("the clock never goes back", "Give a later time, or restore an earlier version.", field="now")
-    return desk.edit(body, SetClock(), now_s=now_s)
+    return desk.edit(body.model_copy(update={"review": "never"}), SetClock(), now_s=now_s)
 
 
 @router.post("/proposals/accept")
@@ -189,6 +199,7 @@ def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
         state = desk.propose(AgreeAll() if body.agreed else SetClock(), base=desk.current()).after
         done = publish(state, desk.project.folder / PUBLISHED, dry_run=False)
     return Published(
+        version=desk.current().version,
         revision=done.revision,
         folders={name: str(path) for name, path in {**done.provider_folders, **done.folders}.items()},
     )

@@ -10,10 +10,14 @@ from tdrs.desk.consequences import InHand, consequences_of, touches_more
 from tdrs.desk.pages import Pages
 from tdrs.desk.schemas import Based, Review, Reviewed, Saved, SearchIn
 from tdrs.desk.search import Search
+from tdrs.desk.telling import at_risk, calls_for_repair, new_warnings, told_of
 from tdrs.formats.protection import PLAN
-from tdrs.project.changes import Proposal, accept, propose
+from tdrs.model.time import DAY_S, MINUTE_S
+from tdrs.project.changes import Proposal, accept, at_now, propose
+from tdrs.project.clock import real_time_s
 from tdrs.project.edits.base import Edit, Effort
-from tdrs.project.edits.planning import PlanAfresh
+from tdrs.project.edits.facts import Retract
+from tdrs.project.edits.planning import PlanAfresh, Repair
 from tdrs.project.edits.restoring import GoBack
 from tdrs.project.loading import load, newest
 from tdrs.project.project import Project
@@ -21,7 +25,7 @@ from tdrs.project.saved import Conflict
 from tdrs.project.saving import is_current, require_newest
 from tdrs.project.state import State
 from tdrs.support.digests import digest_of
-from tdrs.support.errors import Fault, refusal
+from tdrs.support.errors import Fault, InputError, refusal
 
 KEPT_PROPOSALS = 8  # Several tabs may each have one open.
 
@@ -30,31 +34,53 @@ class Desk:
     def __init__(self, project: Project) -> None:
         self.project, self.lock = project, threading.RLock()
         self.search: Search | None = None
-        self._case: State | None = None
-        self._stamp = ""
+        self._state: State | None = None
+        self._read_from = ""
         self.pages = Pages()
         self._proposals: dict[int, Proposal] = {}
         self._numbers = itertools.count(1)
 
+    def real_now_s(self) -> int | None:
+        return real_time_s() if self._state and self._state.inputs.options.clock == "real" else None
+
     def stamp(self) -> str:
-        """A digest of the times and sizes of the project's files."""
-        folder, current = self.project.folder, self._case
+        """It changes when a page should ask for the plan again."""
+        return _stamp(self._sources(), self.real_now_s())
+
+    def stamp_of_current(self) -> str:
+        """The stamp as it was when `current` last answered."""
+        return _stamp(self._read_from, self._state.now_s if self._state and self.real_now_s() else None)
+
+    def _sources(self) -> str:
+        """A digest of all that a state is read from: the files' times and sizes, and the real clock's day."""
+        folder, current = self.project.folder, self._state
         paths = [*folder.iterdir(), *(current.inputs.files().values() if current else ())]
         marks = set()
         for path in paths:
             with suppress(OSError):
                 if path.is_file() and not path.name.startswith(".") and not path.name.endswith("-journal"):
                     marks.add((os.path.abspath(path), (found := path.stat()).st_mtime_ns, found.st_size))
-        return digest_of(repr(sorted(marks)).encode("utf-8", "replace"))[:16]
+        return digest_of(repr((sorted(marks), (self.real_now_s() or 0) // DAY_S)).encode("utf-8", "replace"))[:16]
 
     def current(self) -> State:
-        """The newest plan, with today's inputs. Before the first plan it is empty, and its version is 0."""
+        """The newest plan, as it is now. Before the first plan it is empty, and its version is 0."""
         with self.lock:
-            stamp, inputs, plan = self.stamp(), self.project.inputs, self.project.folder / PLAN
-            if self._case is None or self._stamp != stamp:
-                self._case = load(inputs, plan) if newest(inputs, plan).version else load(inputs, plan, [PlanAfresh()])
-                self._stamp = stamp
-            return self._case
+            if self._state is None or self._read_from != self._sources():
+                self._read_from, self._state = self._sources(), self._read()
+            elif self.real_now_s():
+                self._state = at_now(self._state, None)
+            return self._state
+
+    def _read(self) -> State:
+        """While an input cannot be read, the last good ones stand in, and the state's inputs name the fault."""
+        inputs, plan = self.project.inputs, self.project.folder / PLAN
+        if not newest(inputs, plan).version:
+            return load(inputs, plan, [PlanAfresh()])
+        try:
+            return load(inputs, plan)
+        except InputError as error:
+            state = load(inputs, plan, [Retract(())])
+            return replace(state, inputs=replace(state.inputs, fault=error))
 
     def propose(
         self, *edits: Edit, base: int | State | None, now_s: int | None = None, effort: Effort | None = None
@@ -66,6 +92,17 @@ class Desk:
             current, version = self.current(), getattr(body, "version", None)
             require_newest(current.version if version is None else version, current.version)
             return self._offer(self.propose(*edits, base=current, now_s=now_s), body.review, in_hand)
+
+    def record(self, body: Reviewed, fact: Edit, repair: bool = False) -> Saved:
+        """A fact is saved whatever becomes of its repair."""
+        with self.lock:
+            if repair and body.review == "never":
+                return self.edit(body, fact, Repair(improve_s=0))
+            saved = self.edit(body.model_copy(update={"review": "never"}), fact)
+            if not repair:
+                return saved
+            repaired = self._offer(self.propose(Repair(improve_s=0), base=self.current()), body.review, None)
+            return repaired.model_copy(update={"told": [*saved.told, *repaired.told], "at_risk": saved.at_risk})
 
     def go_back(self, body: Based, edit: GoBack) -> Saved:
         """That must work even while the inputs cannot be read."""
@@ -88,13 +125,19 @@ class Desk:
 
     def accept(self, proposal: Proposal) -> Saved:
         with self.lock:
-            proposal = accept(self.project.inputs, proposal)
-            saved, stamp = proposal.after, self.stamp()
+            done = accept(self.project.inputs, proposal)
+            saved, sources = done.after, self._sources()
             # That spares reading what was just written, unless a file has changed meanwhile.
             if not saved.inputs.are_stored and is_current(saved):
-                self._case, self._stamp = saved, stamp
-        lost = {one.piece.request for one in proposal.changes.pieces() if one.kind in ("cut", "dropped")}
-        return Saved(version=saved.version, taken_out=[] if proposal.command == "move" else sorted(lost))
+                self._state, self._read_from = saved, sources
+        lost = {one.piece.request for one in done.changes.pieces() if one.kind in ("cut", "dropped")}
+        return Saved(
+            version=saved.version,
+            told=[*(told_of(done) or ["Nothing has changed."]), *new_warnings(done)],
+            at_risk=at_risk(done) if calls_for_repair(done) else [],
+            calls_for_repair=calls_for_repair(done),
+            taken_out=[] if done.command == "move" else sorted(lost),
+        )
 
     def start_search(self, body: SearchIn) -> Search:
         with self.lock:
@@ -103,11 +146,22 @@ class Desk:
             self.search = Search(self.propose, self.current(), body)
             return self.search
 
+    def search_as_it_stands(self) -> Search | None:
+        """An offer is taken away once the plan or an input has changed under it."""
+        search, state = self.search, self._state
+        if search and search.state == "done" and state and self._read_from == self._sources():
+            search.withdraw_unless_based_on(state)
+        return search
+
     def accept_search(self) -> Saved:
         with self.lock:
             if not (search := self.search) or not (proposal := search.proposal):
                 raise refusal("there is no finished search to accept", "Start one.")
-            saved = self.accept(replace(proposal, command=search.kind))
+            try:
+                saved = self.accept(replace(proposal, command=search.kind))
+            except Conflict as conflict:
+                search.withdraw(conflict.faults[0].cause)
+                raise
             self.search = None
             return saved
 
@@ -115,3 +169,7 @@ class Desk:
         if search := self.search:
             search.budget.stop()
         self.search = None
+
+
+def _stamp(sources: str, real_now_s: int | None) -> str:
+    return f"{sources}-{(real_now_s or 0) // MINUTE_S}"

@@ -10,7 +10,7 @@ from tdrs.formats.tables.cells import read_form
 from tdrs.formats.tables.requests import request_from
 from tdrs.formats.times import unix_seconds
 from tdrs.model.columns import RowColumns
-from tdrs.model.outages import OUTAGE_COLUMNS, Outage, OutageCells, OutageRow, SingleOutage, SpacecraftOutage, outage_of
+from tdrs.model.outages import OUTAGE_COLUMNS, Outage, OutageRow, SingleOutage, SpacecraftOutage, outage_of
 from tdrs.model.plan import Piece
 from tdrs.model.requests import REQUEST_COLUMNS, Request
 from tdrs.model.time import ALWAYS_UNTIL_S
@@ -103,7 +103,7 @@ def single_outage_in(row: SpanIn) -> SingleOutage:
 
 def named_outage(current: OpenPlan, row: SpanIn) -> OutageRow:
     outage = single_outage_in(row)
-    return (row.series and series_of_outage(current, outage)) or outage
+    return (row.series and whole_outage_of(current, outage)) or outage
 
 
 def outage_in(form: Body) -> OutageRow:
@@ -119,7 +119,7 @@ def outage_in(form: Body) -> OutageRow:
     )
 
 
-def series_of_outage(current: OpenPlan, outage: SingleOutage) -> OutageRow | None:
-    """The row that repeats, if this is one of its occurrences."""
+def whole_outage_of(current: OpenPlan, outage: SingleOutage) -> OutageRow | None:
+    """The row that this is a part of, if that repeats or is of a whole site."""
     rows = (downtime.outage for _, downtime in facts_behind(current, outage))
-    return next((row for row in rows if OutageCells.of(row).every_s), None)
+    return next((row for row in rows if row != outage), None)

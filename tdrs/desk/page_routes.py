@@ -3,21 +3,25 @@
 from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
-from tdrs.desk.forms import booked_piece, series_of_outage, single_outage_in
-from tdrs.desk.payload import ClashData, ColumnData, DeskData, RoomData, StepData
+from tdrs.desk.forms import booked_piece, named_outage, outage_in, single_outage_in, whole_outage_of
+from tdrs.desk.payload import ClashData, ColumnData, DeskData, RoomData, SetAsideData, StepData
 from tdrs.desk.reading import TheDesk
-from tdrs.desk.schemas import SpanIn
+from tdrs.desk.schemas import OutageIn, SpanIn
+from tdrs.desk.wording import in_desk_words
 from tdrs.model.bookings import number_of
 from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells
 from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.model.time import has_begun
 from tdrs.operations.moves.move import lengths_for, places_for
 from tdrs.project import files
+from tdrs.project.edits.outages import ReportOutage
 from tdrs.project.edits.restoring import Step, steps_in
 from tdrs.project.shortcuts import explained_in
 from tdrs.project.store.ledger import with_histories
+from tdrs.support.wording import screenful
 from tdrs.web.content import answer_content, booking_content, views_of
-from tdrs.web.payload import LookUpData
+from tdrs.web.payload import AnswerData, LookUpData
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
@@ -30,19 +34,22 @@ def _answer(content: object) -> Response:
 @router.get("/plan")
 def plan(desk: TheDesk, since: int | None = None) -> Response:
     with desk.lock:
-        stamp, current, log = desk.stamp(), desk.current(), desk.project.log()
+        current, stamp, log = desk.current(), desk.stamp_of_current(), desk.project.log()
         edition, whole, patch = desk.pages.content(current, desk.project.folder.resolve().name, since)
-    steps, clashes = steps_in(log), current.decisions.requests.clashes(current.inputs.tables.problem)
-    told = tuple(map(str, clashes))
+    steps, requests, tables = steps_in(log), current.decisions.requests, current.inputs.tables.problem
+    has_own_place = requests.warnings(tables)
     content = DeskData(
         stamp=stamp,
         edition=edition,
-        is_clock_real=current.inputs.options.clock == "real",
+        real_now_s=desk.real_now_s(),
+        faults=[in_desk_words(one) for one in screenful(error.faults)] if (error := current.inputs.fault) else [],
+        set_aside=[SetAsideData(id=name, cause=fault.cause) for name, fault in requests.set_aside(tables).items()],
         undo=_step(steps["undo"]),
         redo=_step(steps["redo"]),
-        remarks=[text for text in current.warnings if not text.startswith(told)],
+        remarks=[] if error else [in_desk_words(text) for text in current.warnings if text not in has_own_place],
         clashes=[
-            ClashData(id=one.id, column=one.column, desk=_shown(one.desk), table=_shown(one.table)) for one in clashes
+            ClashData(id=one.id, column=one.column, desk=_shown(one.desk), table=_shown(one.table))
+            for one in requests.clashes(tables)
         ],
         fleet=sorted(current.problem.windows.spacecraft),
     )
@@ -51,7 +58,9 @@ def plan(desk: TheDesk, since: int | None = None) -> Response:
 
 def _step(step: Step | None) -> StepData | None:
     one = step.change if step else None
-    return StepData(version=one.version, command=one.command, note=one.note, user=one.user) if one else None
+    return (
+        StepData(version=one.version, command=one.command, note=one.note, user=one.user, time=one.time) if one else None
+    )
 
 
 def _shown(cell: object) -> str:
@@ -66,7 +75,7 @@ def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Res
         found = with_histories(history, [booking]) if number_of(booking) else []
     content = LookUpData(
         views=views_of(current.problem, [request] if request else []),
-        answer=answer_content(explained_in(current, id)) if why and request else None,
+        answer=_in_desk_words(answer_content(explained_in(current, id))) if why and request else None,
         history=[
             {"version": one.version, "time": one.time, "user": one.user, "reason": one.reason}
             for own in found
@@ -75,6 +84,14 @@ def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Res
         refused=[booking_content(current.problem, one) for one in known if one.refused_pass and one.request == id],
     )
     return _answer(content)
+
+
+def _in_desk_words(answer: AnswerData) -> AnswerData:
+    return answer | {
+        "text": in_desk_words(answer["text"]),
+        "lapses": list(map(in_desk_words, answer["lapses"])),
+        "remedies": list(map(in_desk_words, answer["remedies"] or ())),
+    }
 
 
 @router.get("/room")
@@ -110,9 +127,20 @@ def columns() -> Response:
 
 
 @router.get("/outage")
-def outage_series(desk: TheDesk, antenna: str, start: str, end: str, spacecraft: str = "") -> Response:
-    """The row of the series that an outage is an occurrence of, if any."""
-    row = series_of_outage(
-        desk.current(), single_outage_in(SpanIn(antenna=antenna, start=start, end=end, spacecraft=spacecraft))
-    )
-    return _answer(row and OUTAGE_COLUMNS.written_cells_of(OutageCells.of(row)))
+def outage(desk: TheDesk, antenna: str, start: str, end: str, spacecraft: str = "") -> Response:
+    """The cells of an outage, and those of the series or the site's outage that it is a part of, if any."""
+    part = single_outage_in(SpanIn(antenna=antenna, start=start, end=end, spacecraft=spacecraft))
+    rows = {"part": part, "whole": whole_outage_of(desk.current(), part)}
+    return _answer({name: row and OUTAGE_COLUMNS.written_cells_of(OutageCells.of(row)) for name, row in rows.items()})
+
+
+@router.post("/outage/failures")
+def failures(desk: TheDesk, row: OutageIn) -> int:
+    """How many bookings an outage would make fail, since it reaches into the past."""
+    current, outage = desk.current(), outage_in(row)
+    if not has_begun(outage.start_s, current.now_s):
+        return 0
+    old = named_outage(current, row.instead_of) if row.instead_of else None
+    proposal = desk.propose(ReportOutage(outage, instead_of=old), base=current)
+    known = proposal.before.decisions.bookings
+    return sum(one.state == "failed" and known[one.id].state != "failed" for one in proposal.bookings)

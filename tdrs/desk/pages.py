@@ -60,7 +60,8 @@ def _whole(current: OpenPlan, locked: Collection[Piece], title: str) -> PlanData
 def _patch(old: _Edition, current: OpenPlan, locked: frozenset[Piece]) -> PatchData | None:
     """None if more than a few bookings differ, or if a rule may be broken."""
     problem, was = current.problem, old.current
-    if not (old.is_valid and was.problem is problem and was.now_s == current.now_s):
+    keeps_time = was.now_s == current.now_s or current.inputs.options.clock == "real"  # The page follows that one.
+    if not (old.is_valid and was.problem is problem and keeps_time):
         return None
     known, relocked = was.decisions.bookings, locked ^ old.locked
     starts_s = {piece.start_s for piece in relocked}

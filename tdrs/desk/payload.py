@@ -12,6 +12,7 @@ class StepData(TypedDict):
     command: str
     note: str
     user: str
+    time: str
 
 
 class ClashData(TypedDict):
@@ -19,6 +20,13 @@ class ClashData(TypedDict):
     column: str
     desk: str
     table: str
+
+
+class SetAsideData(TypedDict):
+    """A request of the desk's that the tables no longer allow."""
+
+    id: str
+    cause: str
 
 
 class PatchData(TypedDict):
@@ -32,13 +40,18 @@ class PatchData(TypedDict):
 
 
 class DeskData(TypedDict):
-    """It has either the whole `plan` or a `patch`. The page names its `edition` when it asks again."""
+    """It has either the whole `plan` or a `patch`. The page names its `edition` when it asks again.
+
+    `faults` say why an input cannot be read. The plan is then shown with the last good ones.
+    """
 
     stamp: str
     edition: int
     plan: NotRequired[PlanData]
     patch: NotRequired[PatchData]
-    is_clock_real: bool
+    real_now_s: int | None
+    faults: list[str]
+    set_aside: list[SetAsideData]
     undo: StepData | None
     redo: StepData | None
     remarks: list[str]

@@ -6,11 +6,13 @@ from typing import Annotated, Any, cast
 from fastapi import APIRouter, Depends
 from fastapi import Request as Call
 from fastapi.security import HTTPBearer
+from pydantic import PositiveInt
 
 from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
-from tdrs.desk.schemas import Cell, FreeSpan, PieceOut, PlanOut, Status, VersionOut
+from tdrs.desk.schemas import Cell, FactOut, FreeSpan, PieceOut, PlanOut, Status, VersionOut
 from tdrs.formats.exports.extract import listed_pieces
+from tdrs.model.facts import FactKind
 from tdrs.model.plan import piece_as_dict
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.time import format_time
@@ -18,6 +20,7 @@ from tdrs.model.windows import Window
 from tdrs.operations.moves.free import free_time
 from tdrs.operations.moves.move import piece_of, places_for
 from tdrs.project.inputs.desk_requests import row_named
+from tdrs.project.listing import list_facts
 from tdrs.project.shortcuts import explained_in
 from tdrs.support.errors import refusal
 from tdrs.support.wording import quoted, suggestion
@@ -86,6 +89,13 @@ def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
     return REQUEST_COLUMNS.written_cells_of(found)
 
 
+@router.get("/facts")
+def facts(desk: TheDesk, kind: FactKind | None = None, last: PositiveInt | None = None) -> list[FactOut]:
+    """The facts, oldest first: all of them, or the last so many."""
+    found = [fact for fact in list_facts(desk.project.inputs).value if kind in (None, fact.kind)]
+    return [FactOut(**fact.as_dict()) for fact in found[-(last or len(found)) :]]
+
+
 @router.get("/versions")
 def versions(desk: TheDesk) -> list[VersionOut]:
     return [VersionOut(**one.as_dict()) for one in desk.project.log()]
@@ -99,4 +109,5 @@ def diff(desk: TheDesk, old: int | None = None, new: int | None = None) -> dict[
 
 @router.get("/status")
 def status(desk: TheDesk) -> Status:
-    return Status(stamp=desk.stamp(), search=search.as_out() if (search := desk.search) else None)
+    search = desk.search_as_it_stands()
+    return Status(stamp=desk.stamp(), real_now_s=desk.real_now_s(), search=search.as_out() if search else None)

@@ -6,12 +6,14 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 
 from tdrs.model.columns import RowColumns
+from tdrs.model.facts import FactKind
 from tdrs.model.outages import OUTAGE_COLUMNS
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.project.edits.facts import MarkedAs
 from tdrs.support.errors import FaultCode
 
 Cell = str | float | None
+_REPAIR = "Repair the plan too. Under review the fact is saved at once, and only the repair is a proposal."
 
 
 class Body(BaseModel):
@@ -25,7 +27,7 @@ class Reviewed(Body):
     review: Review = Field(
         "never",
         description="When to answer with a proposal, and save nothing until it is accepted. "
-        "With if_needed, that is whenever the edit touches anything but the item being edited.",
+        "With if_needed, that is whenever the edit touches anything but the item being edited. A fact is always saved.",
     )
 
 
@@ -59,6 +61,16 @@ class MoveIn(PieceIn):
     start: str
     end: str | None = Field(None, description="By default the length stays.")
     antenna: str | None = None
+
+
+class StartIn(Body):
+    booking: str
+    antenna: str
+    start: str
+
+
+class MoveTogetherIn(Reviewed):
+    moves: list[StartIn] = Field(min_length=1)
 
 
 class LockIn(PieceIn):
@@ -101,14 +113,18 @@ class MarkIn(Reviewed):
     booking: str
     state: MarkedAs
     from_time: str | None = Field(None, description="When a failure began.")
-    repair: bool = False
+    repair: bool = Field(False, description=_REPAIR)
 
 
 class ReadingIn(Reviewed):
     need: str
     stored_gbit: float
     at: str
-    repair: bool = False
+    repair: bool = Field(False, description=_REPAIR)
+
+
+class RetractIn(Reviewed):
+    fact: str
 
 
 class ClockIn(Reviewed):
@@ -140,13 +156,13 @@ class SpanIn(Body):
     start: str
     end: str
     spacecraft: str | None = None
-    series: bool = Field(default=False, description="Apply this to the whole series that the occurrence belongs to.")
+    series: bool = Field(default=False, description="Apply this to the whole series or site that it is a part of.")
 
 
 class OutageIn(_row_model("OutageRow", OUTAGE_COLUMNS, ("start",))):  # type: ignore[misc]
     version: int | None = None
     instead_of: SpanIn | None = None
-    repair: bool = Field(False, description="Repair the plan in the same step.")
+    repair: bool = Field(False, description=_REPAIR)
 
 
 class LiftIn(SpanIn, Reviewed):
@@ -192,6 +208,19 @@ class FreeSpan(BaseModel):
     end: str
 
 
+class MovedOut(FreeSpan):
+    booking: str
+
+
+class FactOut(BaseModel):
+    id: str
+    kind: FactKind
+    text: str
+    retracted: bool
+    time: str
+    user: str
+
+
 class VersionOut(BaseModel):
     version: int
     time: str
@@ -223,7 +252,8 @@ class Consequences(BaseModel):
     number: int = Field(description="Give it to /api/proposals/accept.")
     losses: list[LossOut]
     bookings: list[BookingChangeOut]
-    rows: list[str] = Field(description="The requests and outages that a restore would change.")
+    rows: list[str] = Field(description="The requests that a restore or a remedy would change.")
+    agreements_lost: list[str] = Field(description="The bookings that would no longer be agreed.")
     cost_change: float
     warnings: list[str]
 
@@ -234,11 +264,15 @@ class ProposalIn(Body):
 
 class Saved(BaseModel):
     version: int
-    proposal: Consequences | None = Field(default=None, description="If there is one, nothing is saved yet.")
+    proposal: Consequences | None = Field(default=None, description="It is not saved until it is accepted.")
+    told: list[str] = Field(default=[], description="All that has been saved, in sentences.")
+    at_risk: list[str] = Field(default=[], description="What the new facts cost, unless the plan is repaired.")
+    calls_for_repair: bool = Field(default=False, description="Whether a repair may now gain something.")
     taken_out: list[str] = Field(default=[], description="The requests that lost a service by this edit.")
 
 
 class Published(BaseModel):
+    version: int
     revision: int
     folders: dict[str, str]
 
@@ -246,7 +280,7 @@ class Published(BaseModel):
 class SearchOut(BaseModel):
     number: int
     kind: str
-    state: Literal["running", "done", "failed"]
+    state: Literal["running", "done", "failed", "outdated"]
     stage: str
     done: float
     remark: str
@@ -255,7 +289,8 @@ class SearchOut(BaseModel):
 
 
 class Status(BaseModel):
-    stamp: str = Field(description="It changes whenever the plan or an input does.")
+    stamp: str = Field(description="It changes whenever the plan or an input does, and with the real clock's minute.")
+    real_now_s: int | None = Field(description="The time in Unix seconds, if the project follows the real clock.")
     search: SearchOut | None
 
 
@@ -265,7 +300,8 @@ class Objection(BaseModel):
     code: FaultCode = "invalid"
     brief: str | None = Field(default=None, description="For a move, the cause in one sentence,")
     blockers: list[FreeSpan] = Field(default=[], description="the pieces that are in the way,")
-    nearest: list[FreeSpan] = Field(default=[], description="and the nearest places that work.")
+    nearest: list[FreeSpan] = Field(default=[], description="the nearest places that work,")
+    together: list[MovedOut] = Field(default=[], description="and a move of linked bookings with it that works.")
 
 
 class Refusal(BaseModel):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from tdrs.desk.consequences import consequences_of
 from tdrs.desk.forms import time_in
 from tdrs.desk.schemas import Consequences, SearchIn, SearchOut
+from tdrs.desk.wording import in_desk_words
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
 from tdrs.project.changes import Proposal
@@ -25,13 +26,14 @@ _numbers = itertools.count(1)
 class Search:
     def __init__(self, propose: Callable[..., Proposal], current: OpenPlan, body: SearchIn) -> None:
         self.kind, self.budget, self._number = body.kind, Budget(), next(_numbers)
-        self.state: Literal["running", "done", "failed"] = "running"
+        self.state: Literal["running", "done", "failed", "outdated"] = "running"
         self.proposal: Proposal | None = None
         self._progress: tuple[str, float, str] = ("Starting", 0, "")
         self._proposal: dict[str, Any] | None = None
         self._consequences: Consequences | None = None
         improve_s = _search_s(body, current.inputs.options)
         require_sound(Options(improve=improve_s))
+        self._base = current
         edits = {"plan": PlanAfresh, "roll": Roll}
         edit = (
             edits[body.kind](improve_s=improve_s)
@@ -54,7 +56,17 @@ class Search:
             self._consequences = consequences_of(proposal, self._number)
             self.proposal, self.state = proposal, "done"
         except Exception as error:  # Whatever it is, the page must hear of it.
-            self._progress, self.state = ("Failed", 1, str(error)), "failed"
+            self._progress, self.state = ("Failed", 1, in_desk_words(str(error))), "failed"
+
+    def withdraw_unless_based_on(self, state: OpenPlan) -> None:
+        if state.saved.stamp != self._base.saved.stamp:
+            self.withdraw(f"the plan has changed since version {self._base.version}")
+        elif (state.inputs.digests, state.inputs.own) != (self._base.inputs.digests, self._base.inputs.own):
+            self.withdraw("an input has changed since")
+
+    def withdraw(self, cause: str) -> None:
+        self._progress, self.state = ("Out of date", 1, cause), "outdated"
+        self._proposal = self._consequences = None
 
     def _note(self, stage: str, done: float, remark: str) -> None:
         self._progress = (stage, done, remark)

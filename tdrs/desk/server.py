@@ -15,15 +15,16 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
 import tdrs
-from tdrs.desk import changing, page_routes, reading
+from tdrs.desk import changing, page_routes, past_routes, reading
 from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
 from tdrs.desk.guard import MODULES_PATH, Guard, policy_for
 from tdrs.desk.schemas import Objection, Refusal
+from tdrs.desk.wording import in_desk_words
 from tdrs.operations.moves.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
-from tdrs.support.errors import Fault, InputError, option, refusal, require_between, with_options_spelled
+from tdrs.support.errors import Fault, InputError, option, refusal, require_between
 from tdrs.support.wording import SCREENFUL
 from tdrs.web import page as web_page
 from tdrs.web.page import modules_in
@@ -70,7 +71,7 @@ def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] =
 def application(desk: Desk, html: str) -> FastAPI:
     app = FastAPI(title="tdrs desk", version=tdrs.__version__, docs_url=None, redoc_url=None)
     app.state.desk = desk
-    for router in (reading.router, changing.router, page_routes.router):
+    for router in (reading.router, changing.router, page_routes.router, past_routes.router):
         app.include_router(router, prefix="/api", responses={"4XX": {"model": Refusal}})
 
     @app.get("/", include_in_schema=False)
@@ -111,7 +112,7 @@ def _answer(errors: list[Objection], status: int) -> JSONResponse:
 
 def _objection(fault: Fault) -> Objection:
     """A fault in one of the project's files is in no field of the form."""
-    text = with_options_spelled(str(fault), lambda name: name)
+    text = in_desk_words(str(fault))
     if fault.file:
         return Objection(message=text, field=None, code=fault.code)
     return Objection(message=text[0].upper() + text[1:], field=fault.field or None, code=fault.code)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from tdrs.model.antennas import Equipment
 from tdrs.model.facts import Downtime, Fact, fact_id
-from tdrs.model.outages import OutageCells, OutageRow, each_outage
-from tdrs.model.time import DAY_S, Horizon, has_begun
-from tdrs.project.facts import Facts
+from tdrs.model.outages import OutageCells, OutageRow, SingleOutage, each_outage, on_single_antennas
+from tdrs.model.time import DAY_S, Horizon, day_of, has_begun
+from tdrs.project.facts import Facts, occurrences_of
 from tdrs.project.inputs.desk_requests import OldOutages
 from tdrs.support.errors import Noted
 from tdrs.support.harmless import Harmless
@@ -23,7 +23,7 @@ def with_rows(facts: Facts, rows: Sequence[OutageRow], equipment: Equipment, now
     """A corrected row retracts its old fact. A deleted one withdraws only what is still to come of it."""
     recorded, present, told = rows_recorded(facts), dict.fromkeys(rows), []
     added = [row for row in present if row not in recorded]
-    unpaired = list(added)
+    unpaired, events = list(added), {row: Downtime(row, row) for row in added}
     for row, (fact, downtime) in recorded.items():
         if row in present:
             continue
@@ -31,6 +31,8 @@ def with_rows(facts: Facts, rows: Sequence[OutageRow], equipment: Equipment, now
         correction = next((new for new in unpaired if is_known and _corrects(new, row)), None)
         if correction:
             unpaired.remove(correction)
+            lifted = () if fact.retracted else _still_lifted(events[correction], downtime.lifted, equipment)
+            events[correction] = replace(events[correction], lifted=lifted)
         stands = has_begun(downtime.start_s, now_s) and not (correction or fact.retracted)
         ended = replace(downtime, row=None, ended_s=now_s if stands and now_s else downtime.ended_s)
         facts = facts.with_changed([*_released(facts, row), replace(fact, event=ended, retracted=not stands)])
@@ -40,7 +42,19 @@ def with_rows(facts: Facts, rows: Sequence[OutageRow], equipment: Equipment, now
             )
         elif correction and not fact.retracted:
             told.append(f"The row of {fact.id} is corrected. This no longer holds: {downtime}.")
-    return Noted(facts.with_new(Downtime(row, row) for row in added), Harmless.OUTAGE_ROW_CHANGED.notes(*told))
+    return Noted(facts.with_new(events.values()), Harmless.OUTAGE_ROW_CHANGED.notes(*told))
+
+
+def _still_lifted(
+    corrected: Downtime, lifted: Iterable[SingleOutage], equipment: Equipment
+) -> tuple[SingleOutage, ...]:
+    """A part of a row that was changed or removed at the desk does not come back when the row is corrected."""
+    found = []
+    for old in lifted:
+        that_day = occurrences_of(corrected, Horizon.of_days(day_of(old.start_s), 1), equipment)
+        parts = on_single_antennas(that_day, equipment)
+        found += [one for one in parts if one.antenna == old.antenna and _corrects(one, old)]
+    return tuple(found)
 
 
 def _released(facts: Facts, row: OutageRow) -> Iterable[Fact]:

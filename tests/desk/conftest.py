@@ -8,16 +8,23 @@ import pytest
 from tests.browser import show_hours, watched_page
 from tests.project.conftest import small  # noqa: F401
 
+ON_A_SET_CLOCK = """
+import pathlib, time, tdrs.cli
+if (clock := pathlib.Path(".clock")).exists():
+    time.time = lambda: clock.stat().st_mtime
+tdrs.cli.main()
+"""
+
 
 class Server:
-    """`tdrs desk` in the working folder."""
+    """`tdrs desk` in the working folder. If that has a file .clock, its time of change is the real time."""
 
     def __init__(self):
         self.start()
 
     def start(self):
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "tdrs", "desk", "--no-browser"], stdout=subprocess.PIPE, text=True
+            [sys.executable, "-c", ON_A_SET_CLOCK, "desk", "--no-browser"], stdout=subprocess.PIPE, text=True
         )
         self.address = self.process.stdout.readline().strip()
         base, _, token = self.address.partition("/?token=")

@@ -4,6 +4,7 @@ import tdrs
 from tests.browser import point
 from tests.support import T0
 
+PROPOSAL = "dialog.proposal"
 OWL, YAK = ("A", 4500), ("A", 19_000)
 """Where the two bookings of the small project can be clicked."""
 
@@ -46,6 +47,11 @@ def fill(page, where, **values):
 def submit(page, where, **values):
     fill(page, where, **values)
     page.click(f"{where} button.primary")
+
+
+def add(page, kind, **values):
+    page.click(f"#add-{kind}")
+    submit(page, "dialog", **values)
 
 
 def objection(page, name):

@@ -30,7 +30,6 @@ function aboutClash(clash, columns) {
       path: "settle",
       body: () => ({ id, keep, column: name }),
       title: `Settle ${id}`,
-      done: `Kept the ${keep}'s value for ${id}.`,
     };
     return button(`Keep the ${keep}'s: ${value}`, () => act(edit));
   };
@@ -42,15 +41,36 @@ function aboutClash(clash, columns) {
   );
 }
 
+/** @param {SetAsideData} request */
+function aboutSetAside({ id, cause }) {
+  const withdraw = () => act({ path: "withdraw", body: () => ({ id }), title: `Withdraw ${id}` });
+  return bar(
+    element("span", { className: "wanting" }, `The desk's request ${id} is set aside: ${cause}.`),
+    button(`Withdraw ${id}`, withdraw),
+  );
+}
+
+/** @param {string[]} faults */
+function aboutFaults(faults) {
+  const lastGood = "This is the last good plan. You can record facts, but not change it until that is corrected.";
+  return element(
+    "div",
+    { role: "alert" },
+    element("b", { className: "wanting" }, lastGood),
+    list(faults, withPlainTimes, 3),
+  );
+}
+
 /** @param {DeskData} news */
-async function showAdvice({ remarks, clashes }) {
+async function showAdvice({ remarks, clashes, faults, set_aside }) {
   const columns = clashes.length ? (await declaredColumns()).requests : [];
   const wasOpen = Boolean(document.querySelector("#advice details[open]"));
   const summary = element("summary", {}, `${counted(remarks.length, "warning")} about the inputs`);
   const warnings = remarks.length > 0 && element("details", { open: wasOpen }, summary, list(remarks, withPlainTimes));
   fill(
     find("#advice"),
-    nextStep(),
+    faults.length ? aboutFaults(faults) : nextStep(),
+    set_aside.map(aboutSetAside),
     clashes.map((clash) => aboutClash(clash, columns)),
     warnings,
   );
@@ -61,17 +81,17 @@ async function showAdvice({ remarks, clashes }) {
 function setClock() {
   const now = field("now", "Now (UTC)", minuteText(state.now ?? state.plan.horizon[0]));
   const submit = (/** @type {Record<string, string>} */ values) =>
-    save({ path: "clock", body: () => values, title: "Move the clock on", done: "The clock is set." });
+    save({ path: "clock", body: () => values, title: "Move the clock on" });
   openDialog(
     "Set the clock",
-    hint("What begins before now is past, and no edit can change it. The clock never goes back."),
+    hint("This moves the time on. What begins before it is past, and no edit can change that."),
     form(fields(now), "Set", submit, closer()),
   );
 }
 
 function showClock() {
   const textContent = state.now ? `Now ${minuteText(state.now)}` : "Set the clock";
-  const isReal = project.news?.is_clock_real;
+  const isReal = Boolean(project.news?.real_now_s);
   Object.assign(find("#clock"), {
     textContent,
     disabled: isReal,

@@ -4,6 +4,8 @@ import "web/views.js";
 import "desk/advice.js";
 import "desk/booking.js";
 import "desk/dragging.js";
+import "desk/facts.js";
+import "desk/past.js";
 import "desk/requests.js";
 import "desk/versions.js";
 import { BAD_INPUT, get, post, Refusal } from "desk/api.js";
@@ -20,10 +22,10 @@ let failedStamp = "";
 
 async function poll() {
   try {
-    /** @type {{stamp: string, search: SearchOut | null}} */
-    const { stamp, search } = await get("status");
+    /** @type {Status} */
+    const { stamp, search, real_now_s } = await get("status");
     showSearch(search);
-    followClock();
+    followClock(real_now_s);
     const isStale = stamp !== project.news?.stamp || !find("#state").hidden;
     if (isStale && stamp !== failedStamp && !isDragging() && !isBusy()) {
       failedStamp = stamp;
@@ -34,7 +36,8 @@ async function poll() {
     if (!(error instanceof Refusal)) throw error;
     if (error.status !== BAD_INPUT) failedStamp = "";
     const isEmpty = error.errors[0]?.field === "example";
-    const next = error.status === BAD_INPUT && !isEmpty ? "\nMend that file, and this page carries on by itself." : "";
+    const next =
+      error.status === BAD_INPUT && !isEmpty ? "\nThis page carries on by itself once that is corrected." : "";
     const notice = Object.assign(find("#state"), { hidden: false, className: "notice bad" });
     fill(notice, error.message + next, isEmpty && button("Use the example", () => post("example", {})));
   }

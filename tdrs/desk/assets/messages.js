@@ -5,7 +5,8 @@ import { withPlainTimes } from "web/format.js";
 
 /** @typedef {import("web/dom.js").Content} Content */
 
-const NOTE_MS = 5000;
+const NOTE_MS = 3000;
+const READING_MS_PER_LETTER = 50;
 let noteTimer = 0;
 
 export function hideNote() {
@@ -18,11 +19,11 @@ function show(isBad, ...content) {
   hideNote();
   const note = Object.assign(find("#note"), { hidden: false, className: isBad ? "bad" : "" });
   fill(note, ...content, isBad && button("×", hideNote, { "aria-label": "Close the message" }));
-  if (!isBad) noteTimer = setTimeout(hideNote, NOTE_MS);
+  if (!isBad) noteTimer = setTimeout(hideNote, NOTE_MS + READING_MS_PER_LETTER * (note.textContent ?? "").length);
 }
 
 /** @type {(text: string) => void} */
-export const tell = (text) => show(false, text);
+export const tell = (text) => show(false, withPlainTimes(text));
 /** @type {(error: unknown, ...offers: Content[]) => void} */
 export const complain = (error, ...offers) =>
   show(true, element("span", {}, withPlainTimes(error instanceof Error ? error.message : String(error))), ...offers);

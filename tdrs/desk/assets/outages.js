@@ -1,18 +1,20 @@
-// Adding, editing and removing outages. Each is proposed together with its repair.
+// Adding, editing and removing outages. Each is a fact, which is saved at once.
 
-import { get } from "desk/api.js";
+import { get, post } from "desk/api.js";
 import { declaredColumns, declaredFields, requireUnits } from "desk/declared.js";
-import { form } from "desk/forms.js";
+import { form, inputOf, valuesOf } from "desk/forms.js";
 import { closer, complain, openDialog } from "desk/messages.js";
 import { project } from "desk/project.js";
 import { act, save } from "desk/queue.js";
-import { button, find, hint } from "web/dom.js";
-import { distinct, timeText } from "web/format.js";
+import { bar, button, element, find, hint } from "web/dom.js";
+import { counted, distinct, minuteText, timeText } from "web/format.js";
 import { editing } from "web/gestures.js";
 import { state } from "web/store.js";
 
 /** @typedef {import("desk/declared.js").Cells} Cells */
 /** @typedef {{antenna: string, start: string, end: string, spacecraft: string, series?: boolean}} Old */
+
+const TYPING_PAUSE_MS = 150;
 
 /** @type {(cells: Cells, old?: Old, ...more: import("web/dom.js").Content[]) => Promise<HTMLDialogElement>} */
 async function outageForm(cells, old, ...more) {
@@ -24,27 +26,52 @@ async function outageForm(cells, old, ...more) {
   };
   const submit = (/** @type {Record<string, string>} */ values) => {
     requireUnits(columns, values);
-    const body = () => ({ ...values, instead_of: old, repair: true });
-    const title = `The outage of ${values.antenna || values.spacecraft}, ${values.start} to ${values.end}, with its repair`;
-    return save({ path: "outages", body, title, done: "The outage is saved." });
+    return save({ path: "outages", body: () => ({ ...values, instead_of: old }), title: "The outage" });
   };
   const remove = async () => {
-    const isSaved = await act({
-      path: "lift",
-      body: () => old,
-      title: "Remove the outage",
-      done: "The outage is removed. Use Repair to fill the freed time.",
-    });
-    if (isSaved !== false) dialog.close();
+    if (await act({ path: "lift", body: () => old, title: "Remove the outage" })) dialog.close();
   };
-  const title = !old ? "New outage" : old.series ? "Edit the series of outages" : "Edit the outage";
+  const title = !old ? "New outage" : old.series ? "Edit the whole outage" : "Edit the outage";
   const content = declaredFields(columns, { antenna: state.filters.antenna || names[0], ...cells }, options);
-  const dialog = openDialog(
-    title,
-    hint("You will see the affected bookings and the repair before anything is saved."),
-    form(content, "Save", submit, ...more, old && button("Remove", remove), closer()),
+  const setTime = (/** @type {string} */ name, /** @type {string} */ value) => {
+    inputOf(made, name).value = value;
+    made.dispatchEvent(new Event("input"));
+  };
+  const shortcuts = bar(
+    state.now !== null && button("Starts now", () => setTime("start", minuteText(state.now ?? 0))),
+    old && state.now !== null && button("Ends now", () => setTime("end", minuteText(state.now ?? 0))),
+    button("Until further notice", () => setTime("end", "")),
   );
+  const failures = element("p", { className: "wanting", role: "status" });
+  const made = form(
+    [...content, shortcuts, failures],
+    "Save",
+    submit,
+    ...more,
+    old && button("Remove", remove),
+    closer(),
+  );
+  foretellFailures(made, failures, old);
+  const dialog = openDialog(title, hint("It is saved at once, and you are then offered a repair."), made);
   return dialog;
+}
+
+/** @type {(made: HTMLFormElement, line: HTMLElement, old?: Old) => void} */
+function foretellFailures(made, line, old) {
+  let timer = 0;
+  const ask = async () => {
+    const asked = timer;
+    // A form that is half filled in is refused, and is judged only when it is saved.
+    const count = await post("page/outage/failures", { ...valuesOf(made), instead_of: old }).catch(() => 0);
+    if (asked === timer)
+      line.textContent = count ? `This reaches into the past, and will fail ${counted(count, "flown booking")}.` : "";
+  };
+  const askSoon = () => {
+    clearTimeout(timer);
+    timer = setTimeout(ask, TYPING_PAUSE_MS);
+  };
+  made.addEventListener("input", askSoon);
+  askSoon();
 }
 
 /** @type {(cells: Cells) => void} */
@@ -53,12 +80,13 @@ export const newOutage = (cells) => void outageForm(cells).catch(complain);
 /** @param {OutageData} outage */
 async function editOutage({ antenna, start, end, spacecraft }) {
   const old = { antenna, start: timeText(start), end: timeText(end), spacecraft };
-  const series = await get("page/outage", old);
-  const editSeries = () => {
+  const { part, whole } = await get("page/outage", old);
+  const editWhole = () => {
     dialog.close();
-    return outageForm(series, { ...old, series: true });
+    return outageForm(whole, { ...old, series: true });
   };
-  const dialog = await outageForm(old, old, series && button("Edit the whole series", editSeries));
+  const name = whole?.every_s ? "Edit the whole series" : `Edit it for all of ${whole?.antenna || "the antennas"}`;
+  const dialog = await outageForm(part, old, whole && button(name, editWhole));
 }
 
 editing.onOutage = (outage) => void editOutage(outage).catch(complain);

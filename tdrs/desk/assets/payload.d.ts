@@ -5,6 +5,7 @@ interface StepData {
   command: string;
   note: string;
   user: string;
+  time: string;
 }
 
 interface ClashData {
@@ -12,6 +13,11 @@ interface ClashData {
   column: string;
   desk: string;
   table: string;
+}
+
+interface SetAsideData {
+  id: string;
+  cause: string;
 }
 
 interface PatchData {
@@ -27,7 +33,9 @@ interface DeskData {
   edition: number;
   plan?: PlanData;
   patch?: PatchData;
-  is_clock_real: boolean;
+  real_now_s: number | null;
+  faults: Array<string>;
+  set_aside: Array<SetAsideData>;
   undo: StepData | null;
   redo: StepData | null;
   remarks: Array<string>;
@@ -57,6 +65,22 @@ interface FreeSpan {
   end: string;
 }
 
+interface MovedOut {
+  antenna: string;
+  start: string;
+  end: string;
+  booking: string;
+}
+
+interface FactOut {
+  id: string;
+  kind: "outage" | "agreed" | "refused" | "failed" | "reading";
+  text: string;
+  retracted: boolean;
+  time: string;
+  user: string;
+}
+
 interface LossOut {
   request: string;
   priority: number;
@@ -79,6 +103,7 @@ interface Consequences {
   losses: Array<LossOut>;
   bookings: Array<BookingChangeOut>;
   rows: Array<string>;
+  agreements_lost: Array<string>;
   cost_change: number;
   warnings: Array<string>;
 }
@@ -86,18 +111,27 @@ interface Consequences {
 interface Saved {
   version: number;
   proposal: Consequences | null;
+  told: Array<string>;
+  at_risk: Array<string>;
+  calls_for_repair: boolean;
   taken_out: Array<string>;
 }
 
 interface SearchOut {
   number: number;
   kind: string;
-  state: "running" | "done" | "failed";
+  state: "running" | "done" | "failed" | "outdated";
   stage: string;
   done: number;
   remark: string;
   proposal: Record<string, any> | null;
   consequences: Consequences | null;
+}
+
+interface Status {
+  stamp: string;
+  real_now_s: number | null;
+  search: SearchOut | null;
 }
 
 interface Objection {
@@ -107,6 +141,7 @@ interface Objection {
   brief: string | null;
   blockers: Array<FreeSpan>;
   nearest: Array<FreeSpan>;
+  together: Array<MovedOut>;
 }
 
 interface VersionOut {

@@ -19,7 +19,7 @@ async function load() {
   const news = await get("page/plan", project.news ? { since: project.news.edition } : {});
   project.news = news;
   showPlan(news.plan ?? patched(state.plan, /** @type {PatchData} */ (news.patch)));
-  followClock();
+  followClock(news.real_now_s);
   for (const show of project.watchers) show(news);
 }
 
@@ -38,8 +38,10 @@ function patched(plan, { version, pieces, gone, requests, quotas }) {
 
 const CLOCK_STEP_S = 10;
 
-/** Under the real clock, the line of now moves by itself. */
-export function followClock() {
-  const now = Math.floor(Date.now() / 1000);
-  if (project.news?.is_clock_real && now >= (state.now ?? 0) + CLOCK_STEP_S) update({ now });
+/**
+ * Under the real clock, the line of now moves by itself. It follows the server's clock, as the browser's may be wrong.
+ * @param {number | null} now
+ */
+export function followClock(now) {
+  if (now && state.plan && now >= (state.now ?? 0) + CLOCK_STEP_S) update({ now });
 }

@@ -61,7 +61,6 @@ async function addRow(isNeed) {
       path: "requests",
       body: () => values,
       title: `Add ${values.id}`,
-      done: `${values.id} is added. Apply a remedy or use Repair to book it.`,
     });
     if (isSaved) goTo(state.plan.requests.find((one) => one.series === values.id)?.id ?? values.id);
     return isSaved;
@@ -84,10 +83,7 @@ async function editRow(id) {
     const each = (value) => Object.fromEntries(changed.map(({ name }) => [name, value(name) ?? null]));
     const body = () => ({ id, cells: each((name) => values[name]), seen: each((name) => seen[name]) });
     try {
-      return (
-        !changed.length ||
-        (await save({ path: "requests/change", body, title: `Change ${id}`, done: `${id} is saved.` }))
-      );
+      return !changed.length || (await save({ path: "requests/change", body, title: `Change ${id}` }));
     } catch (error) {
       if (error instanceof Refusal && error.status === CONFLICT) seen = await get("request", { id }).catch(() => seen);
       throw error;
@@ -98,7 +94,6 @@ async function editRow(id) {
       path: "withdraw",
       body: () => ({ id }),
       title: `Withdraw ${id}`,
-      done: `${id} is withdrawn.`,
     });
     if (isSaved !== false) dialog.close();
   };
@@ -118,15 +113,10 @@ function enterReading({ id }) {
   const submit = async (/** @type {Record<string, string>} */ { stored_gbit, at }) => {
     if (!stored_gbit || Number.isNaN(Number(stored_gbit)))
       throw new Refusal([{ field: "stored_gbit", message: "Give a number of gigabits." }]);
-    const body = () => ({ need: id, stored_gbit, at, repair: true });
-    return save({
-      path: "reading",
-      body,
-      title: `The reading of ${id}, with its repair`,
-      done: "The reading is recorded.",
-    });
+    return save({ path: "reading", body: () => ({ need: id, stored_gbit, at }), title: `A reading of ${id}` });
   };
-  openDialog(`What the recorder of ${id} held`, form(inputs, "Record", submit, closer()));
+  const ofClock = !project.news?.real_now_s && hint("A reading that is later than now moves the clock on to its time.");
+  openDialog(`What the recorder of ${id} held`, ofClock, form(inputs, "Record", submit, closer()));
 }
 
 actions.forRequest = (request) =>
@@ -145,7 +135,6 @@ actions.forRemedy = ({ id }, remedy, seen) =>
         path: "remedy",
         body: () => ({ id, remedy, seen }),
         title: `A remedy for ${id}`,
-        done: `The remedy for ${id} is applied.`,
       }),
     {
       "data-key": `remedy ${remedy}`,

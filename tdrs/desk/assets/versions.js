@@ -10,35 +10,25 @@ import { bar, element, fill, find, hint, link, once, scrollingTable } from "web/
 import { capitalised, counted, withPlainTimes } from "web/format.js";
 import { state } from "web/store.js";
 
-const RECORDING_COMMANDS = ["mark", "reading", "clock", "roll"];
-const FACTS_STAY =
-  "The clock, failures and readings stay as they are recorded. Only what is still to come goes back, and may then need a repair.";
+const OWN_VERSIONS = `own versions ${location.search}`; // The token tells one run of the desk from another.
 
 /** @type {(step: StepData) => string} */
 const stepText = ({ command, note }) => `${command} ${note}`.trim();
 
-/** A change that was made in another tab, or by a command, is never taken back unseen. @param {"undo" | "redo"} way */
+/** A change that this tab did not make is never taken back unseen. @param {"undo" | "redo"} way */
 function step(way) {
+  /** @type {import("desk/queue.js").Edit} */
   const edit = {
     path: way,
     title: "",
-    done: "",
-    remark: "",
-    body: () => /** @type {object | undefined} */ (undefined),
-  };
-  edit.body = () => {
-    const found = project.news?.[way];
-    if (!found) return undefined;
-    const isOwn = ownVersions.has(found.version);
-    edit.title = `${capitalised(way)} version ${found.version}: ${stepText(found)}`;
-    const isOfFacts = RECORDING_COMMANDS.includes(found.command);
-    const remarks = [
-      !isOwn && `${found.user} made that change in another tab, or with a command.`,
-      isOfFacts && FACTS_STAY,
-    ];
-    edit.remark = remarks.filter(Boolean).join(" ");
-    edit.done = `${way === "undo" ? "Undone" : "Redone"}: ${stepText(found)}. ${isOfFacts ? FACTS_STAY : ""}`;
-    return { version: state.plan.version, review: edit.remark ? "always" : "never" };
+    body: () => {
+      const found = project.news?.[way];
+      if (!found) return void tell(`There is nothing to ${way}. A fact is taken back under Facts.`);
+      const isOwn = ownVersions.has(found.version);
+      edit.title = `${capitalised(way)} version ${found.version}: ${stepText(found)}`;
+      edit.remark = `${found.user} saved that at ${withPlainTimes(found.time)}. The clock and all facts stay as they are.`;
+      return { version: state.plan.version, review: isOwn && found.command !== "roll" ? "never" : "always" };
+    },
   };
   return act(edit);
 }
@@ -81,13 +71,7 @@ async function showVersions() {
   };
   const restore = async (/** @type {number} */ version) => {
     const body = () => ({ version: state.plan.version, restore: version, review: "always" });
-    const isSaved = await act({
-      path: "restore",
-      body,
-      title: `Restore version ${version}`,
-      done: `Version ${version} is restored.`,
-    });
-    if (isSaved !== false) dialog.close();
+    if (await act({ path: "restore", body, title: `Restore version ${version}` })) dialog.close();
   };
   const rows = versions.map(({ version, command, note, time, user }, place) => [
     link(`Version ${version}`, () => look(version)),
@@ -106,25 +90,36 @@ async function showVersions() {
   await look(versions[0].version);
 }
 
+/** The version that the dialog names is the one that goes out. If there is a newer one by then, it asks again. */
 function publish() {
+  let version = 0;
+  const named = element("p");
+  const nameNewest = () => {
+    version = state.plan.version;
+    named.textContent = `Version ${version} goes out.`;
+  };
   const submit = async (/** @type {Record<string, string>} */ { status }) => {
-    const { revision, folders } = await post("publish", {
-      version: state.plan.version,
-      agreed: status === "all agreed",
+    const sent = await post("publish", { version, agreed: status === "all agreed" }).catch(async (error) => {
+      await refresh();
+      nameNewest();
+      throw error;
     });
     await refresh();
-    tell(
-      `Revision ${revision} is in the project's folder published, for ${counted(Object.keys(folders).length, "recipient")}.`,
-    );
+    const recipients = counted(Object.keys(sent.folders).length, "recipient");
+    tell(`Revision ${sent.revision} has version ${sent.version}. It is in the folder published, for ${recipients}.`);
   };
   const status = field("status", "The bookings are", "", { choices: ["as they are marked", "all agreed"] });
+  nameNewest();
   openDialog(
     "Publish",
+    named,
     hint("Each customer and each provider gets a folder with its own bookings, and what has changed."),
     form(fields(status), "Publish", submit, closer()),
   );
 }
 
+for (const version of JSON.parse(sessionStorage.getItem(OWN_VERSIONS) ?? "[]")) ownVersions.add(version);
+addEventListener("pagehide", () => sessionStorage.setItem(OWN_VERSIONS, JSON.stringify([...ownVersions])));
 project.watchers.push((news) => {
   for (const way of /** @type {const} */ (["undo", "redo"])) {
     const found = news[way];

@@ -34,7 +34,7 @@ class ReportOutage(Edit):
     def applied_to(self, state: State, effort: Effort) -> State:
         require_known_names(state.problem.windows, self.outage.antenna, spacecraft_of(self.outage))
         new, facts, row = Downtime(_checked(self.outage)), state.facts, None
-        if self.instead_of and _checked(self.instead_of) == new.outage:
+        if self.instead_of and _checked(self.instead_of) == new.outage and facts_behind(state, new.outage):
             return state
         if self.instead_of:
             facts, row = _without(state, _checked(self.instead_of))
