@@ -47,8 +47,8 @@ TOPICS = {
     "Projects": """plan_in replan_in move_in explain_in report_in export_in serve_desk
         Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry
         Fact""",
-    "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move SetLock Drop ApplyRemedy PutRequest Withdraw AddOutage
-        LiftOutage Settle Mark AddReading Retract Rename SetClock Restore Undo Redo""",
+    "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move MoveTogether SetLock Drop ApplyRemedy PutRequest
+        Withdraw AddOutage LiftOutage Settle Mark AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
         Comparison Failure Choice ChoiceStep""",
     "Bad input": "InputError Fault InputWarning",

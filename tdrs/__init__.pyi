@@ -83,6 +83,7 @@ from .project.edits.base import Edit as Edit
 from .project.edits.by_hand import ApplyRemedy as ApplyRemedy
 from .project.edits.by_hand import Drop as Drop
 from .project.edits.by_hand import Move as Move
+from .project.edits.by_hand import MoveTogether as MoveTogether
 from .project.edits.by_hand import SetLock as SetLock
 from .project.edits.facts import AddReading as AddReading
 from .project.edits.facts import Mark as Mark

@@ -28,6 +28,8 @@ class Remedy(Shape):
     """
     text: str
     """The change, in words."""
+    changes_request: bool
+    """Whether it changes what was asked for or a quota, and not only the plan. Such remedies come last."""
     earliest: Time = Field(
         description=f"The start of the window in `row`; `{format_time(ALWAYS_FROM_S)}` for a need that has none."
     )

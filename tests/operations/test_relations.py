@@ -9,7 +9,8 @@ import tdrs
 from tdrs import InputError, Quota, Settings
 from tdrs.model.plan import without
 from tdrs.model.requests import with_replaced
-from tdrs.operations.moves.move import places_for, with_moved
+from tdrs.operations.moves.move import places_for
+from tdrs.operations.moves.moving import with_moved
 from tdrs.operations.repair.breaches import without_breaches
 from tests.support import (
     OBJECTIVES,
@@ -121,7 +122,7 @@ def test_any_repair_keeps_rule_6(seed):
 
 def test_a_move_keeps_the_lags_and_names_the_nearest_place():
     case = case_of(*CHAIN)
-    with pytest.raises(InputError, match=r"max_lag_s is 15 min.*nearest available slot is A at 2019-05-15T00:16:40Z"):
+    with pytest.raises(InputError, match=r"max_lag_s is 15 min.*nearest available slot is A at 2019-05-15T00:26:40Z"):
         with_moved(case, PLAN, PLAN[0], piece("dump", 0, 100), None)
     assert [(one.start_s - T0, one.end_s - T0) for one in places_for(case, PLAN, PLAN[1], None)] == [(1400, 2100)]
 

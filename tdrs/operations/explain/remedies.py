@@ -29,6 +29,9 @@ class Remedy:
         displace: The ids of the requests to drop from the plan.
         remove: For a standing need, its own contacts to remove.
         quotas: The quotas that replace those with the same ids.
+
+    Members:
+        changes_request
     """
 
     kind: RemedyKind
@@ -39,10 +42,16 @@ class Remedy:
     remove: Sequence[Piece] = ()
     quotas: Sequence[Quota] = ()
 
+    @property
+    def changes_request(self) -> bool:
+        """Whether it changes what was asked for or a quota, and not only the plan."""
+        return self.kind not in ("book", "displace")
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "kind": self.kind,
             "text": self.text,
+            "changes_request": self.changes_request,
             "earliest": format_time(self.request.earliest_s),
             "latest": format_time(self.request.latest_s),
             "duration_s": self.request.duration_s,

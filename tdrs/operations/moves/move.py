@@ -1,6 +1,6 @@
-"""Move one piece by hand. Nothing else in the plan gives way."""
+"""Where a piece may be put by hand, and the rules that it would break elsewhere."""
 
-import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,20 +14,25 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
-from tdrs.operations.moves.wording import brief_cause, where
 from tdrs.scheduling import free_beside, in_time_for_its_need
-from tdrs.support.errors import Fault, InputError, option, refusal
+from tdrs.support.errors import InputError, option, refusal
 from tdrs.support.wording import quoted, suggestion
 
-PASSES_OFFERED, MOST_TRIED = 3, 12
+STEADY_S = 300
 
 
 class MoveRefused(InputError):
-    """With the cause in one sentence, the pieces that are in the way, and the nearest places that work."""
+    """A move that would break a rule, and what can be done instead."""
 
-    brief: str = ""
+    brief: str = ""  # The cause, for a page.
     blockers: Sequence[Piece] = ()
-    nearest: Sequence[Piece] = ()
+    nearest: Sequence[Piece] = ()  # Other places to which the piece can be moved.
+    together: Sequence[tuple[Piece, Piece]] = ()  # The same move, then those of linked pieces that make it work.
+
+
+def steady_now_s(now_s: int | None) -> int | None:
+    """The next whole five minutes. Advice that is worked out for then stays the same while the clock runs."""
+    return None if now_s is None else math.ceil(now_s / STEADY_S) * STEADY_S
 
 
 def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
@@ -43,8 +48,18 @@ def piece_of(plan: Plan, request_id: str, number: int | None) -> Piece:
 def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Window]:
     """The spans inside which the piece could lie, with all the others where they are.
 
-    A need's contact gets only those that leave it no worse met. The margin and the freeze bind only the solvers.
+    A need's contact gets only those that leave it no worse met.
     """
+    return keeping_its_need(problem, plan, piece, rooms_for(problem, plan, piece, now_s))
+
+
+def keeping_its_need(problem: Problem, plan: Plan, piece: Piece, rooms: list[Window]) -> list[Window]:
+    is_contact = rooms and problem.request_by_id[piece.request].is_need
+    return in_time_for_its_need(problem, without(plan, [piece]), piece, rooms) if is_contact else rooms
+
+
+def rooms_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Window]:
+    """The spans in which the rules allow the piece. The margin and the freeze bind only the solvers."""
     request = problem.request_by_id.get(piece.request)
     by_hand = replace(problem, rules=replace(problem.rules, margin_s=0, freeze_s=0))
     if request is None:
@@ -59,8 +74,7 @@ def places_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) ->
         for one in places
         if one.start_s >= first_s or not problem.rules.takes_whole_passes(one.antenna)
     )
-    places = [one for one in inside if one.start_s < min(one.end_s, last_s)]
-    return in_time_for_its_need(problem, others, piece, places) if request.is_need else places
+    return [one for one in inside if one.start_s < min(one.end_s, last_s)]
 
 
 def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
@@ -96,27 +110,8 @@ def require_to_come(piece: Piece, now_s: int | None) -> None:
         raise refusal(f"{quoted(piece.request)} began before {format_time(now_s)}", "The past cannot be changed.")
 
 
-def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Piece]:
-    """The plan with one piece in a new place. A refusal names what is in the way, and the nearest place that works."""
-    require_to_come(old, now_s)
-    if not problem.equipment.antennas_of(new.antenna) or new.antenna not in problem.relay_by_antenna:
-        raise refusal(f"there is no antenna {quoted(new.antenna)}", suggestion(new.antenna, problem.relay_by_antenna))
-    moved = [*without(plan, [old]), new]
-    breaches = breaches_of(problem, moved, new, now_s)
-    causes = [f"it would break {replace(one, pieces=())}" for one in breaches]
-    if (
-        now_s is not None
-        and problem.held_s(new)[0] < now_s
-        and (new.start_s, new.antenna) != (old.start_s, old.antenna)
-    ):
-        causes.append(f"its antenna would have to start aligning before {format_time(now_s)}")
-    if causes:
-        nearest = nearest_places(problem, plan, old, new, now_s)
-        error = MoveRefused(Fault("; and ".join(causes), _advice(problem, nearest)))
-        error.brief = brief_cause(problem, new, breaches[0]) if breaches else "Its antenna could not align in time."
-        error.blockers, error.nearest = [one for found in breaches for one in found.pieces if one != new], nearest
-        raise error
-    return moved
+def aligns_in_time(problem: Problem, old: Piece, new: Piece, now_s: int | None) -> bool:
+    return now_s is None or now_s <= problem.held_s(new)[0] or (new.start_s, new.antenna) == (old.start_s, old.antenna)
 
 
 def breaches_of(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:
@@ -150,34 +145,3 @@ def _bearing_on(problem: Problem, plan: Plan, piece: Piece) -> list[Piece]:
 
 def _overlap(span: Span, from_s: int, until_s: int) -> bool:
     return span[0] < until_s and from_s < span[1]
-
-
-def nearest_places(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Piece]:
-    """The places that work, and are nearest to one that does not: one, or a few if it is on whole passes."""
-    wants_passes = problem.rules.takes_whole_passes(new.antenna)
-    places = [place for one in places_for(problem, plan, old, now_s) if (place := _nearest_in(problem, one, new))]
-    places.sort(key=lambda one: (abs(one.start_s - new.start_s), one.antenna != new.antenna))
-    others = without(plan, [old])
-    working = (one for one in places[:MOST_TRIED] if not breaches_of(problem, [*others, one], one, now_s))
-    return list(itertools.islice(working, PASSES_OFFERED if wants_passes else 1))
-
-
-def _nearest_in(problem: Problem, room: Window, piece: Piece) -> Piece | None:
-    if problem.rules.takes_whole_passes(room.antenna):
-        return replace(piece, antenna=room.antenna, start_s=room.start_s, end_s=room.end_s)
-    start_s = min(max(piece.start_s, room.start_s), room.end_s - piece.length_s)
-    return (
-        replace(piece, antenna=room.antenna, start_s=start_s, end_s=start_s + piece.length_s)
-        if start_s >= room.start_s
-        else None
-    )
-
-
-def _advice(problem: Problem, places: Sequence[Piece]) -> str:
-    if not places:
-        return "Nothing was changed, and no free slot fits a piece of that length."
-    if problem.rules.takes_whole_passes(places[0].antenna):
-        return f"Nothing was changed. These nearby whole passes are available; give the start of one: {where(places)}."
-    return (
-        f"Nothing was changed. The nearest available slot is {places[0].antenna} at {format_time(places[0].start_s)}."
-    )

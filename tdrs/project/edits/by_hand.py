@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.bookings import Booking
@@ -10,8 +11,9 @@ from tdrs.model.requests import Request
 from tdrs.model.time import Moment, has_begun, require_in_order, whole_time_s
 from tdrs.operations.explain.remedies import Remedy
 from tdrs.operations.moves.locks import Lock, locked_by
-from tdrs.operations.moves.move import piece_of, require_to_come, with_moved
-from tdrs.operations.moves.passes import filling_its_pass
+from tdrs.operations.moves.move import piece_of, require_to_come
+from tdrs.operations.moves.moving import with_all_moved, with_moved
+from tdrs.operations.moves.offers import placed_at
 from tdrs.project.edits.base import Edit, Effort, booking_named
 from tdrs.project.edits.booking import with_plan
 from tdrs.project.edits.requests import PutRequest
@@ -34,11 +36,11 @@ class _OfPiece(Edit):
     def subject(self) -> str:
         return self.name
 
-    def _piece_in(self, state: State) -> Piece:
+    def piece_in(self, state: State) -> Piece:
         booking = booking_named(state, self.name)
         return booking.piece if booking and booking.piece else piece_of(state.plan, self.name, self.piece)
 
-    def _booking_in(self, state: State) -> Booking | None:
+    def booking_in(self, state: State) -> Booking | None:
         """Of two identical pieces, just the one that is named."""
         if booking := booking_named(state, self.name):
             return booking
@@ -66,19 +68,61 @@ class Move(_OfPiece):
     command = "move"
 
     def target(self, state: State) -> Piece:
-        old, start_s = self._piece_in(state), whole_time_s(option("start"), self.start_time)
-        end_s = start_s + old.length_s if self.end_time is None else whole_time_s(option("end"), self.end_time)
+        old, start_s = self.piece_in(state), whole_time_s(option("start"), self.start_time)
+        if self.end_time is None:
+            return placed_at(state.problem, old, self.antenna or old.antenna, start_s)
+        end_s = whole_time_s(option("end"), self.end_time)
         require_in_order(start_s, end_s)
-        new = Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
-        return filling_its_pass(state.problem, new) if self.end_time is None else new
+        return Piece(old.request, old.spacecraft, self.antenna or old.antenna, start_s, end_s)
 
     def applied_to(self, state: State, effort: Effort) -> State:
-        old, new, booking = self._piece_in(state), self.target(state), self._booking_in(state)
-        locks = [lock for lock in state.decisions.locks if lock != Lock.on(state.problem, old)]
+        old, new = self.piece_in(state), self.target(state)
         plan = with_moved(state.problem, state.plan, old, new, state.now_s)
-        state = state.deciding(locks=tuple(dict.fromkeys([*locks, Lock.on(state.problem, new)])))
-        # It is the same booking, however far it goes.
-        return with_plan(state, plan, "", {moved_to(booking, new): "it was moved by hand"} if booking else {})
+        return _moved_and_locked(state, plan, [_Moved(self.booking_in(state), old, new)])
+
+
+@dataclass(frozen=True)
+class MoveTogether(Edit):
+    """Move several bookings at once, such as a leader and its follower, and lock them. All move, or none does.
+
+    Only the plan with all of them moved must keep the rules. Each keeps its length, or fills the pass on an antenna
+    that takes whole passes.
+
+    Attributes:
+        moves: For each booking, its id, its new antenna, and its new start in Unix seconds.
+    """
+
+    moves: Sequence[tuple[str, str, int]]
+
+    command = "move"
+    needs_history = False
+
+    @property
+    def subject(self) -> str:
+        return listed([name for name, _, _ in self.moves])
+
+    def applied_to(self, state: State, effort: Effort) -> State:
+        each = [Move(name, start_s, antenna=antenna) for name, antenna, start_s in self.moves]
+        moved = [_Moved(move.booking_in(state), move.piece_in(state), move.target(state)) for move in each]
+        if not moved or len({(one.booking and one.booking.id) or one.old for one in moved}) < len(moved):
+            raise refusal("the moves name no booking, or one twice", "Give one move for each booking.")
+        plan = with_all_moved(state.problem, state.plan, [(one.old, one.new) for one in moved], state.now_s)
+        return _moved_and_locked(state, plan, moved)
+
+
+class _Moved(NamedTuple):
+    booking: Booking | None
+    old: Piece
+    new: Piece
+
+
+def _moved_and_locked(state: State, plan: Plan, moved: Sequence[_Moved]) -> State:
+    left = {Lock.on(state.problem, one.old) for one in moved}
+    locks = [lock for lock in state.decisions.locks if lock not in left]
+    locks += [Lock.on(state.problem, one.new) for one in moved]
+    # Each is the same booking, however far it goes.
+    decided = {moved_to(one.booking, one.new): "it was moved by hand" for one in moved if one.booking}
+    return with_plan(state.deciding(locks=tuple(dict.fromkeys(locks))), plan, "", decided)
 
 
 @dataclass(frozen=True)
@@ -100,7 +144,7 @@ class SetLock(_OfPiece):
         return "lock" if self.locked else "unlock"
 
     def applied_to(self, state: State, effort: Effort) -> State:
-        piece = self._piece_in(state)
+        piece = self.piece_in(state)
         own, locks = Lock.on(state.problem, piece), state.decisions.locks
         each = [one for lock in locks for one in [*map(Lock, locked_by([lock], state.plan).whole)] or [lock]]
         others = [lock for lock in each if lock not in (Lock(piece.request), own)]
@@ -122,7 +166,7 @@ class Drop(_OfPiece):
     command = "drop"
 
     def applied_to(self, state: State, effort: Effort) -> State:
-        piece, problem = self._piece_in(state), state.problem
+        piece, problem = self.piece_in(state), state.problem
         require_to_come(piece, state.now_s)
         followers = set(problem.relations.with_followers([piece.request])[1:])
         followers -= {one.request for one in state.plan if has_begun(one.start_s, state.now_s)}
