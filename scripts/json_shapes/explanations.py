@@ -17,6 +17,13 @@ RequestRow = dict[Literal[*REQUEST_COLUMNS], str | float | bool]
 QuotaRow = dict[Literal[*QUOTA_COLUMNS], str | float]
 
 
+class Contact(Piece):
+    """One piece of a standing need."""
+
+    request: str
+    """The need's id."""
+
+
 class Remedy(Shape):
     """One change that would let a request in, or meet more of a need. To apply it, take `row` and `quotas` as inputs,
     take `displace` and `remove` out of the plan, and add `pieces`.
@@ -24,7 +31,7 @@ class Remedy(Shape):
 
     kind: RemedyKind
     """Whether it books free time, widens the request's window, shortens the request, displaces others, or relaxes a
-    limit such as a quota, a lag, a gap or a recorder's size.
+    limit such as a quota, a lag, a gap or an age of data.
     """
     text: str
     """The change, in words."""
@@ -48,8 +55,8 @@ class Remedy(Shape):
     """
     quotas: list[QuotaRow]
     """The quotas that it raises, after the change, by the [columns](links.md#quotas) of the quotas table."""
-    remove: list[Piece]
-    """The need's own contacts that would be taken out. It is empty for an ordinary request."""
+    remove: list[Contact]
+    """The contacts that would be taken out: the need's own, or those of needs of lower priority."""
     displace: list[str]
     """The ids of the requests that would be dropped."""
     pieces: list[Piece]

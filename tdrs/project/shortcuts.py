@@ -16,7 +16,7 @@ from tdrs.model.series import series_of
 from tdrs.model.time import Moment, day_of
 from tdrs.operations.explain.explanation import Explanation, explained, warn_if_invalid
 from tdrs.operations.export import export_plan
-from tdrs.operations.moves.locks import Lock
+from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.repair.replan import Revision
 from tdrs.project import files
 from tdrs.project.edits.base import booking_named
@@ -160,7 +160,8 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
 
 def explained_in(state: State, name: str) -> Explanation:
     booking = booking_named(state, name)
-    answer = explained(state.problem, state.plan, booking.request if booking else name, state.now_s, state.agreed)
+    name, locked = booking.request if booking else name, locked_by(state.decisions.locks, state.plan).pieces
+    answer = explained(state.problem, state.plan, name, state.now_s, state.agreed, locked)
     lost: dict[str, BookingEntry] = {}
     if state.version and not answer.served:
         with files.reading(state.path.parent) as (history, _):

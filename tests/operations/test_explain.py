@@ -39,7 +39,7 @@ def test_a_window_that_has_passed_is_too_late():
 
 
 def test_remedies_worked_on_paper():
-    widen, displace = explained(REASONS["crowded_out"]).remedies
+    displace, widen = explained(REASONS["crowded_out"]).remedies
     assert (widen.request.earliest_s - T0, widen.request.latest_s - T0) == (3900, 11_000)
     assert displace.displace == ("held",)
     (shorten,) = explained(REASONS["visible_too_short"]).remedies
@@ -49,7 +49,7 @@ def test_remedies_worked_on_paper():
 def test_the_least_important_services_are_displaced():
     requests = [request("low", 500, priority=1), request("high", 500, priority=5), request("x", 500)]
     plan = [piece("high", 0, 500), piece("low", 1100, 1600)]
-    assert tdrs.explain(problem([window(0, 1600)], requests), plan, "x").remedies[-1].displace == ("low",)
+    assert tdrs.explain(problem([window(0, 1600)], requests), plan, "x").remedies[0].displace == ("low",)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -145,27 +145,27 @@ def test_the_leader_is_named():
     )
     answer = tdrs.explain(case_of(*CHAIN, request("x", 800)), [PLAN[0], piece("x", 1300, 2100)], "load")
     assert (answer.reason, answer.blockers) == ("leader", ("dump", "x"))
-    later, sooner, displace = answer.remedies
+    displace, later, sooner = answer.remedies
     assert (later.request.max_lag_s, sooner.request.min_lag_s, displace.displace) == (1000, 100, ("x",))
 
 
 def test_the_alternative_is_named():
     answer = tdrs.explain(case_of(*GROUP), [piece("launch", 0, 100)], "backup")
-    assert (answer.reason, answer.blockers, answer.remedies[-1].displace) == ("alternative", ("launch",), ("launch",))
+    assert (answer.reason, answer.blockers, answer.remedies[0].displace) == ("alternative", ("launch",), ("launch",))
 
 
 def test_the_least_gap_is_named():
     case = case_of(request("r", 100, 0, 1000, count=2, min_gap_s=900, max_pieces=1))
     answer = tdrs.explain(case, [piece("r#1.1", 0, 100)], "r#1.2")
-    assert (answer.reason, answer.blockers, answer.remedies[0].request.min_gap_s) == ("least_gap", ("r#1.1",), 800)
+    assert (answer.reason, answer.blockers, answer.remedies[1].request.min_gap_s) == ("least_gap", ("r#1.1",), 800)
 
 
 def test_the_quota_is_named():
     quota = Quota("Q", T0, T0 + 86_400, max_s=150)
     answer = tdrs.explain(case_of(request("a", 100), request("b", 100), quotas=[quota]), [piece("a", 0, 100)], "b")
     assert (answer.reason, answer.text) == ("quota", "It would exceed the quota Q (1 min 40 s of 2 min 30 s used).")
-    assert [one.kind for one in answer.remedies] == ["relax", "shorten", "displace"]
-    assert answer.remedies[0].quotas == (replace(quota, max_s=200),)
+    assert [one.kind for one in answer.remedies] == ["displace", "relax", "shorten"]
+    assert answer.remedies[1].quotas == (replace(quota, max_s=200),)
     case = case_of(request("n", 100, max_gap_s=30_000), quotas=[quota])
     assert {(one.cause, one.quotas) for one in tdrs.explain(case, solved(case).plan, "n").lapses} == {("quota", ("Q",))}
 

@@ -10,10 +10,11 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request, stands_for_many
 from tdrs.model.series import named_by, series_of
 from tdrs.model.time import Moment, as_now_s
+from tdrs.operations.explain.bumping import Bumping, is_too_near
 from tdrs.operations.explain.lapses import Lapse, NeedInHand, lapses_of
-from tdrs.operations.explain.need_remedies import remedies_for_need
+from tdrs.operations.explain.need_remedies import first_open_s, remedies_for_need
 from tdrs.operations.explain.reasons import Diagnoser, Reason
-from tdrs.operations.explain.remedies import Remedy, remedies_for
+from tdrs.operations.explain.remedies import Remedy, booking_as_it_is, changes_of_request
 from tdrs.support.errors import refusal, warn
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted, suggestion
@@ -31,7 +32,7 @@ class Explanation:
         text: The explanation in words.
         pieces: The pieces that serve it.
         blockers: The ids of the requests that hold time which it could use.
-        remedies: Changes that would let it in.
+        remedies: Changes that would let it in. Those that change only the plan come first.
         lapses: For a standing need, the spans in which it is unmet.
         occurrences: For a series, the explanation of each occurrence.
 
@@ -100,17 +101,19 @@ def warn_if_invalid(problem: Problem, plan: Plan, now_s: int | None) -> None:
         warn(Harmless.EXPLAINING_INVALID_PLAN.notes(f"The plan breaks {violations[0]}. {remedy}"))
 
 
-def explained(problem: Problem, plan: Plan, request_id: str, now_s: int | None, agreed: Plan) -> Explanation:
+def explained(
+    problem: Problem, plan: Plan, request_id: str, now_s: int | None, agreed: Plan, locked: Plan = ()
+) -> Explanation:
     rows = {row.id: row for row in problem.requests}
     names = named_by(request_id, problem.request_by_id)
     if not names and request_id not in rows:
         if (series := series_of(request_id)) in rows and stands_for_many(rows[series]):
             cause = f"{quoted(series)} has no occurrence {quoted(request_id)} in the horizon, {problem.horizon}"
-            raise refusal(cause, "Ask about the whole series. In a project, tdrs bookings lists its past service.")
+            raise refusal(cause, "Ask about the whole series. A project keeps its past service among the bookings.")
         raise refusal(
             f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
         )
-    diagnoser = Diagnoser(problem, plan, now_s, agreed)
+    diagnoser = Diagnoser(problem, plan, now_s, agreed, locked)
     if names == [request_id]:
         return explanation_of(diagnoser, problem.request_by_id[request_id])
     each, unserved = [], 0
@@ -125,19 +128,44 @@ def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool =
     pieces = diagnoser.pieces.get(request.id, [])
     found = Explanation(id=request.id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=[])
     if reason == "unmet":
-        in_hand = NeedInHand(diagnoser.problem, diagnoser.plan, request, diagnoser.now_s)
-        lapses = lapses_of(in_hand, diagnoser)
-        blockers = tuple(dict.fromkeys(name for lapse in lapses for name in lapse.blockers))
-        return replace(
-            found,
-            lapses=lapses,
-            blockers=blockers,
-            remedies=remedies_for_need(in_hand, lapses, diagnoser.lifted) if with_remedies else [],
-        )
+        return _with_lapses(found, diagnoser, request, with_remedies)
     if found.served or request.is_need or not with_remedies:
         return found
-    relaxing = [] if fit else diagnoser.lifted.remedies(request, diagnoser.leader_end_s(request))
-    return replace(found, remedies=[*relaxing, *remedies_for(diagnoser.situation, request, pieces, fit)])
+    return replace(found, remedies=_steady_remedies(diagnoser, request, fit))
+
+
+def _with_lapses(found: Explanation, diagnoser: Diagnoser, need: Request, with_remedies: bool) -> Explanation:
+    in_hand = NeedInHand(diagnoser.problem, diagnoser.plan, need, diagnoser.now_s)
+    lapses = lapses_of(in_hand, diagnoser)
+    blockers = tuple(dict.fromkeys(name for lapse in lapses for name in lapse.blockers))
+    found = replace(found, lapses=lapses, blockers=blockers)
+    if diagnoser.now_s is not None and all(lapse.end_s <= diagnoser.now_s for lapse in lapses):
+        return replace(found, text=f"{found.text} The unmet time is all in the past, so nothing can remedy it.")
+    if all(lapse.end_s <= first_open_s(diagnoser) for lapse in lapses):
+        return replace(found, text=f"{found.text} The unmet time ends too soon for a remedy.")
+    return replace(found, remedies=remedies_for_need(in_hand, lapses, diagnoser)) if with_remedies else found
+
+
+def _steady_remedies(diagnoser: Diagnoser, request: Request, fit: Sequence[Piece]) -> list[Remedy]:
+    """Those that would start at once are put off to the next whole five minutes, unless the request cannot wait."""
+    found, later = _remedies(diagnoser, request, fit), diagnoser.steady
+    if later is diagnoser or not any(
+        is_too_near(later.problem, piece, later.now_s) for one in found for piece in one.pieces
+    ):
+        return found
+    steady = _remedies(later, request, later.situation.fit(request))
+    return steady if steady and (steady[0].kind == "book" or not fit) else found
+
+
+def _remedies(diagnoser: Diagnoser, request: Request, fit: Sequence[Piece]) -> list[Remedy]:
+    """What the planner can do comes first. `fit` are the pieces that would complete the request as it is."""
+    if fit:
+        return [booking_as_it_is(diagnoser.problem, request, fit)]
+    return [
+        *filter(None, [Bumping(diagnoser).for_request(diagnoser.situation, request)]),
+        *diagnoser.lifted.remedies(request, diagnoser.leader_end_s(request)),
+        *changes_of_request(diagnoser.situation, request, diagnoser.pieces.get(request.id, [])),
+    ]
 
 
 def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:

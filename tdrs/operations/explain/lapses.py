@@ -5,9 +5,10 @@ the need was planned alone, and met.
 """
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.needs import cycle_s
@@ -17,6 +18,7 @@ from tdrs.model.quotas import Quota
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, gaps_between, merged
 from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_duration, format_span, format_time
+from tdrs.operations.explain.bumping import is_too_near
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
@@ -45,7 +47,7 @@ _WORDING: dict[Cause, str] = {
     "margin": "the margin at the edges of its windows leaves too little time",
     "past": "that time is in the past, or too soon to change",
     "fits_now": "free antenna time that would meet it is not booked yet",
-    "agreed": "its agreed contacts would have to change, which needs tdrs replan --force or a remedy",
+    "agreed": "its agreed or locked contacts would have to change, which a repair does only if it is forced in",
     "quota": "a quota allows no more contacts",
     "least_gap": "its contacts must stay the minimum gap apart",
     "other_requests": "other requests use the antenna time that it needs",
@@ -91,9 +93,9 @@ class NeedInHand:
     """One need of a plan, with its contacts to come lifted out, so that others can be tried in their place."""
 
     def __init__(self, problem: Problem, plan: Plan, need: Request, now_s: int | None, firm: Plan = ()) -> None:
-        self.problem, self.need, self.now_s = problem, need, now_s
+        self.problem, self.plan, self.need, self.now_s = problem, plan, need, now_s
         own = [piece for piece in plan if piece.request == need.id]
-        self.begun = [piece for piece in own if now_s is not None and _is_too_near(problem, piece, now_s)]
+        self.begun = [piece for piece in own if is_too_near(problem, piece, now_s)]
         self.begun = union(self.begun, shared_pieces(own, firm))
         self.coming = without(own, self.begun)
         self.others = [piece for piece in plan if piece.request != need.id]
@@ -102,9 +104,16 @@ class NeedInHand:
     def outcome(self, coming: Sequence[Piece], need: Request | None = None) -> NeedOutcome:
         return measure_need(self.problem, need or self.need, [*self.begun, *coming])
 
-    def repaired(self, need: Request | None = None, without: Collection[str] = ()) -> Sequence[Piece]:
-        """Its contacts to come, repaired in free time and in that of some requests."""
-        return self.situation.contacts(need or self.need, self.coming, without)
+    @cached_property
+    def repaired(self) -> Sequence[Piece]:
+        """Its contacts to come, repaired in free time."""
+        return self.situation.contacts(self.need, self.coming)
+
+    def holding(self, firm: Plan, now_s: int | None) -> "NeedInHand":
+        """The same with more of its contacts held where they are, or at a later time."""
+        if now_s == self.now_s and not shared_pieces(self.coming, firm):
+            return self
+        return NeedInHand(self.problem, self.plan, self.need, now_s, union(self.begun, firm))
 
     def rivals(self, span: Span) -> list[str]:
         """Those that hold time which it could use for a span, from one cycle before it."""
@@ -113,52 +122,59 @@ class NeedInHand:
         )
 
 
-def _is_too_near(problem: Problem, piece: Piece, now_s: int) -> bool:
-    return problem.held_s(piece)[0] < now_s or piece.start_s < now_s + problem.rules.freeze_s
+class _Suspect(NamedTuple):
+    """A cause, and the spans for which it accounts if no earlier one does."""
+
+    cause: Cause
+    spans: Sequence[Span]
+    quotas: Sequence[Quota] = ()
 
 
 def lapses_of(in_hand: NeedInHand, diagnoser: Diagnoser) -> list[Lapse]:
     need, left = in_hand.need, _whole(in_hand.outcome(in_hand.coming).unmet)
     found: list[Lapse] = []
-
-    def blame(cause: Cause, spans: Sequence[Span], quotas: Sequence[Quota] = ()) -> None:
-        nonlocal left
+    for cause, spans, quotas in _suspects(in_hand, diagnoser):
         for span in common(left, spans):
             rivals = in_hand.rivals(span) if cause in ("own_contacts", "other_requests") else []
             if cause == "own_contacts":
                 rivals = sorted(diagnoser.requests_of(need.spacecraft).intersection(rivals))
             near = [one for one in quotas if one.start_s < span[1] and span[0] - cycle_s(need) < one.end_s]
             found.append(Lapse(*span, cause, tuple(rivals), tuple(one.id for one in near or quotas)))
-        left = common(left, _rest(spans))
-
-    blame("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
-    blame("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
-    blame("outage", _whole(diagnoser.never_refused.forced_unmet(need)))
-    blame("refused", _whole(diagnoser.to_the_edges.forced_unmet(need)))
-    blame("margin", _whole(diagnoser.empty.forced_unmet(need)))
-    alone = Situation(in_hand.problem, in_hand.begun, in_hand.now_s)
-    blame("past", _whole(alone.forced_unmet(need)))
-    blame("past", [] if in_hand.now_s is None else [(ALWAYS_FROM_S, in_hand.now_s)])
-    as_agreed = (
-        NeedInHand(in_hand.problem, diagnoser.plan, need, in_hand.now_s, diagnoser.agreed)
-        if diagnoser.agreed
-        else in_hand
-    )
-    blame("fits_now", _rest(_whole(as_agreed.outcome(as_agreed.repaired()).unmet)))
-    blame("agreed", _rest(_whole(in_hand.outcome(in_hand.repaired()).unmet)))
-    for limit, problem in diagnoser.lifted.problems.items():
-        if limit != "leader" and left:
-            contacts = NeedInHand(problem, diagnoser.plan, need, in_hand.now_s).repaired()
-            full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
-            blame(limit, _rest(_whole(in_hand.outcome(contacts).unmet)), [one.quota for one in full])
-    met_alone = _rest(_whole(in_hand.outcome(alone.contacts(need, in_hand.coming)).unmet))
-    if left and diagnoser.requests_of(need.spacecraft) - {need.id}:
-        among_its_own = NeedInHand(in_hand.problem, diagnoser.pieces_of(need.spacecraft), need, in_hand.now_s)
-        blame("own_contacts", common(met_alone, _whole(in_hand.outcome(among_its_own.repaired()).unmet)))
-    blame("other_requests", met_alone)
-    blame("other_requests", _rest(_whole(in_hand.outcome(alone.contacts(need, ())).unmet)))
-    blame("no_way_found", left)
+        if not (left := common(left, _rest(spans))):
+            break
     return sorted(found, key=lambda lapse: lapse.start_s)
+
+
+def _suspects(in_hand: NeedInHand, diagnoser: Diagnoser) -> Iterator[_Suspect]:
+    """Each is worked out only when it is asked for, since most take a plan of their own."""
+    need, now_s = in_hand.need, in_hand.now_s
+
+    def met_by(contacts: Sequence[Piece]) -> list[Span]:
+        return _rest(_whole(in_hand.outcome(contacts).unmet))
+
+    yield _Suspect("geometry", _whole(diagnoser.ideal.forced_unmet(need)))
+    yield _Suspect("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
+    yield _Suspect("outage", _whole(diagnoser.never_refused.forced_unmet(need)))
+    yield _Suspect("refused", _whole(diagnoser.to_the_edges.forced_unmet(need)))
+    yield _Suspect("margin", _whole(diagnoser.empty.forced_unmet(need)))
+    alone = Situation(in_hand.problem, in_hand.begun, now_s)
+    yield _Suspect("past", _whole(alone.forced_unmet(need)))
+    yield _Suspect("past", [] if now_s is None else [(ALWAYS_FROM_S, now_s)])
+    firm = in_hand.holding(union(diagnoser.agreed, diagnoser.locked), now_s)
+    yield _Suspect("fits_now", _rest(_whole(firm.outcome(firm.repaired).unmet)))
+    yield _Suspect("agreed", met_by(in_hand.repaired))
+    for limit, problem in diagnoser.lifted.problems.items():
+        if limit != "leader":
+            contacts = NeedInHand(problem, diagnoser.plan, need, now_s).repaired
+            full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
+            yield _Suspect(limit, met_by(contacts), [one.quota for one in full])
+    met_alone = met_by(alone.contacts(need, in_hand.coming))
+    if diagnoser.requests_of(need.spacecraft) - {need.id}:
+        among_its_own = NeedInHand(in_hand.problem, diagnoser.pieces_of(need.spacecraft), need, now_s)
+        yield _Suspect("own_contacts", common(met_alone, _rest(met_by(among_its_own.repaired))))
+    yield _Suspect("other_requests", met_alone)
+    yield _Suspect("other_requests", met_by(alone.contacts(need, ())))
+    yield _Suspect("no_way_found", _rest([]))
 
 
 def _whole(spans: Iterable[tuple[float, float]]) -> list[Span]:

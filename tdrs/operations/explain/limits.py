@@ -77,7 +77,7 @@ class Lifted:
         return {limit: Situation(problem, self._plan, self._now_s) for limit, problem in self.problems.items()}
 
     @cached_property
-    def _accounts(self) -> list[QuotaAccount]:
+    def accounts(self) -> list[QuotaAccount]:
         return quota_accounts(self._problem, self._plan)
 
     def obstacle(self, request: Request) -> tuple[Limit, Sequence[Piece]] | None:
@@ -88,7 +88,7 @@ class Lifted:
     def overdrawn_by(self, pieces: Plan) -> list[QuotaAccount]:
         """The spans that these further pieces would overdraw, as they are without them."""
         after = quota_accounts(self._problem, [*self._plan, *pieces])
-        return [old for old, new in zip(self._accounts, after, strict=True) if new.excesses() and new.used != old.used]
+        return [old for old, new in zip(self.accounts, after, strict=True) if new.excesses() and new.used != old.used]
 
     def neighbours(self, request: Request) -> list[Piece]:
         """The pieces of its row that lie within its least gap of its window."""
@@ -121,7 +121,7 @@ class Lifted:
         """The least higher limits that allow a change of the plan, in words and as rows."""
         rows, needed = {row.id: row for row in self._problem.quotas}, dict[tuple[str, str], int]()
         after = quota_accounts(self._problem, [*without(self._plan, removed), *added])
-        for old, (span, use, _) in zip(self._accounts, after, strict=True):
+        for old, (span, use, _) in zip(self.accounts, after, strict=True):
             name = span.id if span.id in rows else series_of(span.id)
             for limit, used, allowed in zip(LIMITS, use, limits_of(span), strict=True):
                 if used > allowed and use != old.used:
@@ -179,7 +179,7 @@ class Lifted:
 
     def _unlink(self, request: Request) -> Remedy:
         pieces = self._situations["leader"].fit(request)
-        text = f"Clear its after column, so that it does not wait for {request.after}: {where(pieces)}."
+        text = f"Unlink it, so that it does not wait for {request.after}: {where(pieces)}."
         return Remedy(kind="relax", text=text, request=without_leader(request), pieces=pieces)
 
     def _fit_within(self, limit: Limit, request: Request, span: Span) -> Sequence[Piece]:

@@ -22,6 +22,7 @@ from tdrs.model.spans import total_s
 from tdrs.model.time import ALWAYS_UNTIL_S, format_duration, format_exactly, format_span, format_time
 from tdrs.model.usable import Usables
 from tdrs.operations.explain.limits import Lifted, without_limits
+from tdrs.operations.moves.move import steady_now_s
 from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed, quoted
@@ -61,8 +62,11 @@ class Diagnosis(NamedTuple):
 class Diagnoser:
     """Answers for any number of requests against one plan."""
 
-    def __init__(self, problem: Problem, plan: Plan, now_s: int | None = None, agreed: Plan = ()) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, now_s: int | None = None, agreed: Plan = (), locked: Plan = ()
+    ) -> None:
         self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
+        self.locked = locked
         self.outcomes = Outcomes(problem, plan)
         self.pieces, self.lifted = self.outcomes.pieces, Lifted(problem, plan, now_s)
         self._alone: dict[str, Situation] = {}
@@ -70,6 +74,12 @@ class Diagnoser:
     @cached_property
     def violations(self) -> tuple[Finding, ...]:
         return check_plan(self.problem, self.plan, now_s=self.now_s).violations
+
+    @cached_property
+    def steady(self) -> "Diagnoser":
+        """The same at the next whole five minutes."""
+        now_s = steady_now_s(self.now_s)
+        return self if now_s == self.now_s else Diagnoser(self.problem, self.plan, now_s, self.agreed, self.locked)
 
     @cached_property
     def situation(self) -> Situation:

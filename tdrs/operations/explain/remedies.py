@@ -1,11 +1,14 @@
 """Changes that would let a request in. Each comes with the pieces that it makes room for."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from tdrs.model.plan import Piece, piece_as_dict, service_s
+from tdrs.evaluate.costs import cost_of
+from tdrs.model.plan import Piece, Plan, piece_as_dict, service_s
+from tdrs.model.prices import format_price
+from tdrs.model.problem import Problem
 from tdrs.model.quotas import QUOTA_COLUMNS, Quota
 from tdrs.model.requests import REQUEST_COLUMNS, Request
 from tdrs.model.time import format_exactly, format_span, format_time
@@ -14,6 +17,7 @@ from tdrs.scheduling import Situation
 
 WIDENING_TRIALS = 12  # For each end of the window.
 WIDENING_FACTOR = 4
+MOST_PLACES_NAMED = 3
 RemedyKind = Literal["book", "widen", "shorten", "displace", "relax"]
 
 
@@ -27,7 +31,7 @@ class Remedy:
         request: The request that replaces the old one.
         pieces: The pieces to add to the plan.
         displace: The ids of the requests to drop from the plan.
-        remove: For a standing need, its own contacts to remove.
+        remove: The contacts of standing needs to remove, which may be its own.
         quotas: The quotas that replace those with the same ids.
 
     Members:
@@ -59,25 +63,40 @@ class Remedy:
             "recorder_gbit": self.request.recorder_gbit,
             "row": REQUEST_COLUMNS.written_cells_of(self.request),
             "quotas": [QUOTA_COLUMNS.written_cells_of(quota) for quota in self.quotas],
-            "remove": [piece_as_dict(piece) for piece in self.remove],
+            "remove": [{"request": piece.request, **piece_as_dict(piece)} for piece in self.remove],
             "displace": list(self.displace),
             "pieces": [piece_as_dict(piece) for piece in self.pieces],
         }
 
 
-def remedies_for(situation: Situation, request: Request, done: Sequence[Piece], fit: Sequence[Piece]) -> list[Remedy]:
-    """`done` are the pieces that the request has, and `fit` those that would complete it as it is."""
-    if fit:
-        return [
-            Remedy(
-                kind="book",
-                text=f"Book it as it is, which tdrs replan does: {where(fit)}.",
-                request=request,
-                pieces=fit,
-            )
-        ]
-    found = (_widen(situation, request), _shorten(situation, request, service_s(done)), _displace(situation, request))
-    return [remedy for remedy in found if remedy]
+def price_in_words(problem: Problem, added: Plan, removed: Plan = ()) -> str:
+    """Empty if the added pieces are free."""
+    price, saved = cost_of(problem.rules, added), cost_of(problem.rules, removed)
+    instead = f" in place of {format_price(saved)}" if saved else ""
+    return f"at a price of {format_price(price)}{instead}" if price else ""
+
+
+def booking_in_words(problem: Problem, added: Sequence[Piece], removed: Plan = ()) -> str:
+    """What to book or buy, and where."""
+    one, many = "contact", "contacts"
+    if all(problem.rules.takes_whole_passes(piece.antenna) for piece in added):
+        one, many = "pass", "passes"
+    what = f"a {one}" if len(added) == 1 else f"{len(added):,} {many}"
+    action = f"Buy {what} {price}" if (price := price_in_words(problem, added, removed)) else f"Book {what}"
+    changes = f", changing {len(removed):,} of its contacts" if removed else ""
+    more = f"; and {len(added) - MOST_PLACES_NAMED:,} more" if len(added) > MOST_PLACES_NAMED else ""
+    return f"{action}{changes}: {where(added[:MOST_PLACES_NAMED])}{more}."
+
+
+def booking_as_it_is(problem: Problem, request: Request, fit: Sequence[Piece]) -> Remedy:
+    price = price_in_words(problem, fit)
+    text = f"Book it as it is{f', {price}' if price else ''}: {where(fit)}."
+    return Remedy(kind="book", text=text, request=request, pieces=fit)
+
+
+def changes_of_request(situation: Situation, request: Request, done: Sequence[Piece]) -> list[Remedy]:
+    """A wider window, and a shorter service. `done` are the pieces that the request has."""
+    return [one for one in (_widen(situation, request), _shorten(situation, request, service_s(done))) if one]
 
 
 class _Widening(NamedTuple):
@@ -93,16 +112,15 @@ class _Widening(NamedTuple):
 
 
 def _widen(situation: Situation, request: Request) -> Remedy | None:
-    best = min(_tight_widenings(situation, request), key=sum, default=None)
-    if best is None:
+    if (best := _least_widening(situation, request)) is None:
         return None
     wider = best.of(request)
     text = f"Extend its window by {format_exactly(sum(best))}, to {format_span(wider.earliest_s, wider.latest_s)}."
     return Remedy(kind="widen", text=text, request=wider, pieces=situation.fit(wider))
 
 
-def _tight_widenings(situation: Situation, request: Request) -> Iterator[_Widening]:
-    """Hold one end at the window's own edge or at that of a free slot, and bisect for the other."""
+def _least_widening(situation: Situation, request: Request) -> _Widening | None:
+    """Hold one end at the window's own edge or at that of a free slot, and bisect for the other, below the best."""
 
     def works(earlier_s: int, later_s: int) -> bool:
         return bool(situation.fit(_Widening(earlier_s, later_s).of(request)))
@@ -112,12 +130,16 @@ def _tight_widenings(situation: Situation, request: Request) -> Iterator[_Wideni
 
     widest = _widest_of_use(situation, request)
     slots = situation.free(widest.of(request))
+    best, most_s = None, sum(widest)
     for earlier_s in nearest(request.earliest_s - slot.start_s for slot in slots):
-        if (least_s := least_that_works(0, widest.later_s, partial(works, earlier_s))) is not None:
-            yield _Widening(earlier_s, least_s)
+        least_s = least_that_works(0, min(widest.later_s, most_s - earlier_s), partial(works, earlier_s))
+        if least_s is not None:
+            best, most_s = _Widening(earlier_s, least_s), earlier_s + least_s - 1
     for later_s in nearest(slot.end_s - request.latest_s for slot in slots):
-        if (least_s := least_that_works(0, widest.earlier_s, partial(works, later_s=later_s))) is not None:
-            yield _Widening(least_s, later_s)
+        least_s = least_that_works(0, min(widest.earlier_s, most_s - later_s), partial(works, later_s=later_s))
+        if least_s is not None:
+            best, most_s = _Widening(least_s, later_s), least_s + later_s - 1
+    return best
 
 
 def _widest_of_use(situation: Situation, request: Request) -> _Widening:
@@ -146,15 +168,6 @@ def _shorten(situation: Situation, request: Request, done_s: int) -> Remedy | No
         shorter = shortened(request.needed_s - done_s)
         return Remedy(kind="shorten", text=f"{action(shorter)}, which it already has.", request=shorter, pieces=[])
     return None
-
-
-def _displace(situation: Situation, request: Request) -> Remedy | None:
-    if not (found := situation.displacement(request)):
-        return None
-    victims, pieces = found
-    named = ", ".join(f"{victim.id} (priority {victim.priority:g})" for victim in victims)
-    names = tuple(victim.id for victim in victims)
-    return Remedy(kind="displace", text=f"Displace {named}.", request=request, pieces=pieces, displace=names)
 
 
 def least_that_works(low: int, high: int, works: Callable[[int], object]) -> int | None:

@@ -9,6 +9,7 @@ from tdrs.model.bookings import Booking
 from tdrs.model.plan import Piece, Plan, shared_pieces, without
 from tdrs.model.requests import Request
 from tdrs.model.time import Moment, has_begun, require_in_order, whole_time_s
+from tdrs.operations.explain.bumping import is_too_near
 from tdrs.operations.explain.remedies import Remedy
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.moves.move import piece_of, require_to_come
@@ -181,7 +182,7 @@ class Drop(_OfPiece):
 
 @dataclass(frozen=True)
 class ApplyRemedy(Edit):
-    """Carry out a remedy. One that would raise a quota or move a locked piece is refused.
+    """Carry out a remedy. One that would raise a quota, move a locked piece or book a time that has gone is refused.
 
     Attributes:
         remedy: One of the remedies that `explain` or `explain_in` gave.
@@ -206,6 +207,8 @@ class ApplyRemedy(Edit):
             raise refusal("this remedy raises a quota", "Change that in the quotas table, and repair the plan.")
         if remedy.request != row_named(state.problem, remedy.request.id):
             state = PutRequest(self._changed_row(state)).applied_to(state, effort)
+        if any(is_too_near(state.problem, one, state.now_s) for one in remedy.pieces):
+            raise refusal("it is now too late for that remedy", "Ask for its explanation again.")
         plan = [*without(state.plan, gone), *remedy.pieces]
         for finding in check_plan(state.problem, plan, now_s=state.now_s).violations:
             if not set(remedy.pieces).isdisjoint(finding.pieces):
