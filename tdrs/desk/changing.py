@@ -18,6 +18,7 @@ from tdrs.desk.schemas import (
     LockIn,
     MarkIn,
     MoveIn,
+    MoveTogetherIn,
     OutageIn,
     PieceIn,
     ProposalIn,
@@ -36,7 +37,7 @@ from tdrs.desk.schemas import (
 from tdrs.desk.wording import in_desk_words
 from tdrs.operations.explain.remedies import Remedy
 from tdrs.project.edits.base import Edit
-from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, SetLock
+from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, MoveTogether, SetLock
 from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, Retract, SetClock
 from tdrs.project.edits.outages import AddOutage, LiftOutage, ReportOutage
 from tdrs.project.edits.requests import PutRequest, Settle, Withdraw
@@ -64,6 +65,13 @@ def move(desk: TheDesk, body: MoveIn) -> Saved:
     """Shift or stretch a piece, or change its antenna, and lock it."""
     start_s, end_s = time_in("start", body.start), time_in("end", body.end) if body.end else None
     return _of_piece(desk, body, partial(Move, start_time=start_s, end_time=end_s, antenna=body.antenna))
+
+
+@router.post("/move/together")
+def move_together(desk: TheDesk, body: MoveTogetherIn) -> Saved:
+    """Move some linked bookings, all or none, and lock them."""
+    moves = [(one.booking, one.antenna, time_in("start", one.start)) for one in body.moves]
+    return desk.edit(body, MoveTogether(moves), in_hand=InHand(bookings=[one.booking for one in body.moves]))
 
 
 @router.post("/lock")

@@ -1,6 +1,6 @@
 """The calls that only the desk's own page makes. They are no part of the API, and may change with the page."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, BackgroundTasks, Response
 from pydantic_core import to_json
 
 from tdrs.desk.forms import booked_piece, named_outage, outage_in, single_outage_in, whole_outage_of
@@ -8,6 +8,7 @@ from tdrs.desk.payload import ClashData, ColumnData, DeskData, RoomData, SetAsid
 from tdrs.desk.reading import TheDesk
 from tdrs.desk.schemas import OutageIn, SpanIn
 from tdrs.desk.wording import in_desk_words
+from tdrs.formats.tables.plans import plan_bytes
 from tdrs.model.bookings import number_of
 from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells
@@ -32,10 +33,12 @@ def _answer(content: object) -> Response:
 
 
 @router.get("/plan")
-def plan(desk: TheDesk, since: int | None = None) -> Response:
+def plan(desk: TheDesk, later: BackgroundTasks, since: int | None = None) -> Response:
     with desk.lock:
         current, stamp, log = desk.current(), desk.stamp_of_current(), desk.project.log()
         edition, whole, patch = desk.pages.content(current, desk.project.folder.resolve().name, since)
+    if since is None:  # Its lines are remembered, which spares the first edit that work.
+        later.add_task(plan_bytes, current.plan)
     steps, requests, tables = steps_in(log), current.decisions.requests, current.inputs.tables.problem
     has_own_place = requests.warnings(tables)
     content = DeskData(

@@ -19,11 +19,12 @@ from tdrs.desk import changing, page_routes, past_routes, reading
 from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
 from tdrs.desk.guard import MODULES_PATH, Guard, policy_for
-from tdrs.desk.schemas import Objection, Refusal
+from tdrs.desk.schemas import MovedOut, Objection, Refusal
 from tdrs.desk.wording import in_desk_words
 from tdrs.operations.moves.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
+from tdrs.project.state import State
 from tdrs.support.errors import Fault, InputError, option, refusal, require_between
 from tdrs.support.wording import SCREENFUL
 from tdrs.web import page as web_page
@@ -92,10 +93,7 @@ def application(desk: Desk, html: str) -> FastAPI:
     def refused(call: Call, error: InputError) -> JSONResponse:
         errors = [_objection(fault) for fault in error.faults[:SCREENFUL]]
         if isinstance(error, MoveRefused):
-            errors[0].brief = error.brief
-            errors[0].blockers, errors[0].nearest = (
-                [*map(span_of_piece, one)] for one in (error.blockers, error.nearest)
-            )
+            errors[0] = _with_offers(errors[0], error, desk.current())
         return _answer(errors, 409 if isinstance(error, Conflict) else 422)
 
     @app.exception_handler(RequestValidationError)
@@ -116,3 +114,13 @@ def _objection(fault: Fault) -> Objection:
     if fault.file:
         return Objection(message=text, field=None, code=fault.code)
     return Objection(message=text[0].upper() + text[1:], field=fault.field or None, code=fault.code)
+
+
+def _with_offers(objection: Objection, refused: MoveRefused, state: State) -> Objection:
+    ids = {one.piece: one.id for one in state.bookings} if refused.together else {}
+    together = [
+        MovedOut(booking=ids[old], **span_of_piece(new).model_dump()) for old, new in refused.together if old in ids
+    ]
+    blockers, nearest = (list(map(span_of_piece, pieces)) for pieces in (refused.blockers, refused.nearest))
+    offers = {"brief": in_desk_words(refused.brief), "blockers": blockers, "nearest": nearest, "together": together}
+    return objection.model_copy(update=offers)

@@ -54,8 +54,12 @@ def of_rows(change: Proposal) -> Iterator[str]:
         old, new = (one.rows.row_by_id.get(name) or one.rows.request_by_id.get(name) for one in (before, after))
         if old != new:
             yield f"The request {name} is {'changed' if old and new else 'withdrawn' if old else 'added'}."
-        elif before.decisions.requests.bases.get(name) != after.decisions.requests.bases.get(name):
+        elif _desk_entry(before, name) != _desk_entry(after, name):
             yield f"The desk and the table now agree on {name}." if new else f"The request {name} is withdrawn."
+
+
+def _desk_entry(state: State, name: str) -> object:
+    return state.decisions.requests.requests.get(name), state.decisions.requests.bases.get(name)
 
 
 def _of_bookings(change: Proposal) -> Iterator[str]:

@@ -157,7 +157,7 @@ def proposed(before: State, edits: Sequence[Edit], out: Path, effort: Effort) ->
 def _proposal(before: State, after: State, edits: Sequence[Edit], out: Path) -> Proposal:
     changed = (
         new
-        for old, new in after.changed_bookings()
+        for old, new in after.changed_bookings
         if old is None or (old.booked, old.state) != (new.booked, new.state) or old.refused_pass != new.refused_pass
     )
     return Proposal(
@@ -201,7 +201,7 @@ def _rebased(proposal: Proposal) -> Proposal:
     if after.inputs.options.clock != "real" or now_s <= (after.now_s or 0) + WAITED_S:
         return proposal
     before = proposal.before.decisions.bookings
-    overtaken = [new.id for _, new in after.changed_bookings() if _is_overtaken(after, before.get(new.id), new, now_s)]
+    overtaken = [new.id for _, new in after.changed_bookings if _is_overtaken(after, before.get(new.id), new, now_s)]
     state = derived(replace(after, now_s=now_s))
     if not overtaken:
         return replace(_proposal(proposal.before, state, proposal.edits, proposal.out), command=proposal.command)

@@ -133,7 +133,7 @@ def _decides(state: State) -> bool:
             was is None
             or (was.is_dropped, was.antenna, was.start_s, was.end_s)
             != (one.is_dropped, one.antenna, one.start_s, one.end_s)
-            for was, one in state.changed_bookings()
+            for was, one in state.changed_bookings
             if state.reasons.get(one.id) != RENAMED
         )
     )

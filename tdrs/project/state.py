@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -121,11 +122,12 @@ class State:
     def saying(self, warnings: Iterable[WarningText]) -> "State":
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
 
-    def changed_bookings(self) -> list[tuple[Booking | None, Booking]]:
+    @cached_property
+    def changed_bookings(self) -> Sequence[tuple[Booking | None, Booking]]:
         """Each that is not as it was saved, as it was and as it is."""
-        saved = self.saved.bookings
-        pairs = ((saved.get(name), one) for name, one in self.decisions.bookings.items())
-        return [(old, new) for old, new in pairs if old is not new and old != new]
+        saved, present = self.saved.bookings, self.decisions.bookings
+        names = () if present is saved else present.items()
+        return [(old, new) for name, new in names if (old := saved.get(name)) is not new and old != new]
 
     def changed_facts(self) -> list[Fact]:
         saved = self.saved.facts
@@ -136,9 +138,7 @@ class State:
         """What has become of the plan since it was saved."""
         if not self.saved.has_history:
             return changes_between(self.saved.pieces, self.plan, self.problem.equipment, self.now_s)
-        return changes_of(
-            ((old, new, self.reasons.get(new.id, "")) for old, new in self.changed_bookings()), self.now_s
-        )
+        return changes_of(((old, new, self.reasons.get(new.id, "")) for old, new in self.changed_bookings), self.now_s)
 
     def record(self) -> Record:
         inputs, decisions = self.inputs, self.decisions
@@ -292,7 +292,7 @@ def with_a_past(problem: Problem) -> list[Request]:
 
 def _changes_of_the_past(state: State) -> Iterator[tuple[str, int]]:
     """Each need whose deliveries or readings are not as they were saved, with the time."""
-    for old, new in state.changed_bookings():
+    for old, new in state.changed_bookings:
         if (old and old.piece) != new.piece:
             yield new.request, min(new.start_s, old.start_s if old else new.start_s)
     saved, present = ({one for _, one in facts.standing(Telemetry)} for facts in (state.saved.facts, state.facts))

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from tests.browser import show_hours, watched_page
-from tests.project.conftest import small  # noqa: F401
+from tests.project.conftest import real_time, small  # noqa: F401
 
 ON_A_SET_CLOCK = """
 import pathlib, time, tdrs.cli

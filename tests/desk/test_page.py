@@ -6,32 +6,32 @@ import pytest
 from playwright.sync_api import expect
 
 import tdrs
-from tests.browser import serious_barriers, shown
-from tests.desk.steps import OWL, YAK, choose, drag, fill, objection, press, request_of, saved, submit
+from tests.browser import serious_barriers, shown, watched_page
+from tests.desk.steps import OWL, PROPOSAL, YAK, add, choose, drag, fill, objection, press, request_of, saved, submit
 from tests.support import T0
 
-PROPOSAL = "dialog.proposal"
+COMPILING_MS = 200_000
 
 
-def add(page, kind, **values):
-    page.click(f"#add-{kind}")
-    submit(page, "dialog", **values)
-
-
-def test_an_outage_and_its_repair_are_one_proposal(desk):
+def test_an_outage_is_saved_at_once_and_its_repair_is_offered(desk):
     page = desk()
     before = saved(page, 1)
     add(page, "outage", antenna="", spacecraft="YAK", start="2019-05-15 04:00", end="2019-05-15 06:00")
+    expect(page.locator("#searching")).to_contain_text("yak-1 is no longer served")
+    press(page, "Show the changes")
     losses = page.locator(f"{PROPOSAL} [aria-label=Losses] td")
     expect(losses).to_have_text(["yak-1", "2", "South", "is no longer served"])
+    press(page, "Close", PROPOSAL)
     press(page, "Discard")
-    press(page, "Cancel")
-    assert (saved(page, 1), list(tdrs.Project().open().problem.outages)) == (before, [])
+    page.click("#facts")
+    press(page, "Retract")
+    press(page, "Close", "dialog")
+    assert (saved(page, 3), list(tdrs.Project().open().problem.outages)) == (before, [])
     page.click("#draw-outage")
     drag(page, ("A", 17_000), ("A", 21_000))
     press(page, "Save")
     press(page, "Accept")
-    assert saved(page, 2) == {**before, "yak-1": ("B", 18_000, 19_800)}
+    assert saved(page, 5) == {**before, "yak-1": ("B", 18_000, 19_800)}
 
 
 def test_remedies_and_restoring_show_what_they_take(desk):
@@ -45,8 +45,8 @@ def test_remedies_and_restoring_show_what_they_take(desk):
     submit(page, "dialog", every_s="")
     saved(page, 2)
     press(page, "Force in")
-    expect(page.locator("#searching")).to_contain_text("Force in <b>rush: missed")
-    expect(page.locator("#searching [aria-label=Losses]")).to_contain_text("yak-1")
+    expect(page.locator("#searching")).to_contain_text("Force in <b>rush: missed", timeout=COMPILING_MS)
+    expect(page.locator("#searching")).to_contain_text("yak-1 is no longer served")
     press(page, "Discard")
     page.dblclick("#why li:has-text('Displace yak-1') button")
     expect(page.locator(f"{PROPOSAL} [aria-label=Losses]")).to_contain_text("yak-1")
@@ -99,7 +99,7 @@ def test_two_tabs_conflict_only_over_one_field(desk):
     request = request_of("owl-1")
     assert (request.priority, request.customer, request.max_pieces) == (9, "West", 2)
     first.click("#undo")
-    expect(first.locator(PROPOSAL)).to_contain_text("in another tab")
+    expect(first.locator(PROPOSAL)).to_contain_text("Undo version 3: request owl-1")
     press(first, "Discard")
     saved(first, 3)
 
@@ -168,10 +168,8 @@ def test_the_clock_and_the_states_of_bookings(desk):
     press(page, "Record")
     press(page, "Accept")
     expect(page.locator("#bookings tr", has_text="owl-1")).to_contain_text(["failed", "planned"])
-    page.click("#undo")
-    expect(page.locator(PROPOSAL)).to_contain_text("failures and readings stay")
-    press(page, "Discard")
     page.click("#roll")
+    expect(page.locator("#searching")).to_contain_text("The clock moves from 2019-05-15 02:00 to 2019-05-16 00:00")
     press(page, "Accept")
     expect(page.locator("#horizon")).to_contain_text("2019-05-16 00:00 to")
 
@@ -183,17 +181,11 @@ def test_a_search_is_stopped_and_changes_elsewhere_appear(desk, tdrs_cli):
     page.click("#improve")
     submit(page, "dialog", seconds="200")
     press(page, "Stop")
-    page.wait_for_selector("#searching button.primary", timeout=120_000)
+    page.wait_for_selector("#searching button.primary", timeout=COMPILING_MS)
     tdrs_cli("move owl-1 --start 2019-05-15T02:00:00Z")
     assert saved(page, 3)["owl-1"][1] == 7200
-    press(page, "Accept")
-    expect(page.locator("#note")).to_contain_text("based on version 2")
-    press(page, "Discard")
-    table = Path("requests.csv").read_text()
-    Path("requests.csv").write_text(table.replace("1800", "long"))
-    expect(page.locator("#state")).to_contain_text("requests.csv:2")
-    Path("requests.csv").write_text(table)
-    expect(page.locator("#state")).to_be_hidden()
+    expect(page.locator("#searching")).to_contain_text("withdrawn: the plan has changed since version 2")
+    expect(page.locator("#searching button")).to_have_text(["Work it out again", "Close"])
 
 
 def test_a_first_plan_opens_after_a_restart(desk, server, tdrs_cli, monkeypatch):
@@ -219,5 +211,17 @@ def test_axe_finds_nothing_serious(desk, scheme):
     choose(page, YAK)
     assert serious_barriers(page) == []
     add(page, "outage", antenna="A", start="2019-05-15 04:00", end="2019-05-15 06:00")
-    page.wait_for_selector(PROPOSAL)
+    press(page, "Show the changes")
     assert serious_barriers(page) == []
+
+
+def test_an_empty_project_takes_the_example(desk, server, monkeypatch, tdrs_cli, browser):
+    server.kill()
+    Path("empty").mkdir()
+    monkeypatch.chdir("empty")
+    tdrs_cli("init")
+    server.start()
+    with watched_page(browser) as page:
+        page.goto(server.address)
+        press(page, "Use the example")
+        expect(page.locator("#advice")).to_contain_text("There is no plan yet", timeout=60_000)

@@ -87,7 +87,7 @@ def with_past(history: History, saved: Saved, reach: Reach, requests: Iterable[R
 
 def save_rows(history: History, state: State, version: int, author: Author) -> None:
     """Its bookings, facts and checkpoints, as far as they are not as they were saved."""
-    ledger.save_bookings(history, [new for _, new in state.changed_bookings()], state.reasons, version, author)
+    ledger.save_bookings(history, [new for _, new in state.changed_bookings], state.reasons, version, author)
     save_facts(history, state.changed_facts(), version, author)
     old, new = state.saved.checkpoints, state.needs.checkpoints
     history.sql_for_each(
