@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from tdrs.formats.protection import PLAN
-from tdrs.model.bookings import STATES, Bookings, in_booking_order, number_of
+from tdrs.model.bookings import STATES, Booking, Bookings, in_booking_order, number_of
 from tdrs.model.facts import Fact
+from tdrs.model.outages import SingleOutage
 from tdrs.model.series import named_by
+from tdrs.model.time import Horizon
 from tdrs.project import files
 from tdrs.project.edits.facts import Retract
 from tdrs.project.inputs.desk_requests import row_named
 from tdrs.project.inputs.files import Folder
 from tdrs.project.loading import load, newest
 from tdrs.project.state import State
+from tdrs.project.store import ledger
 from tdrs.project.store.fact_rows import facts_where
-from tdrs.project.store.ledger import with_histories
 from tdrs.support.errors import Noted, option, refusal, require_choice
 from tdrs.support.harmless import WarningText
 from tdrs.support.wording import quoted, suggestion
@@ -38,7 +41,7 @@ def list_bookings(
         require_choice(option("state"), wanted, (*STATES, "refused"))
     state = _present(folder, now_s)
     with files.reading(folder.path) as (history, _):
-        saved = with_histories(history, ids, request)
+        saved = ledger.with_histories(history, ids, request)
     if unknown := [name for name in ids if number_of(name) not in {number_of(one.id) for one in saved}]:
         raise refusal(f"there is no booking {quoted(unknown[0])}", "Leave it out to list them all.")
     if request is not None:
@@ -58,3 +61,39 @@ def list_facts(folder: Folder) -> Noted[list[Fact]]:
     return Noted(
         list((saved | {fact.id: fact for fact in (state.changed_facts() if state else ())}).values()), _of_note(state)
     )
+
+
+class Past(NamedTuple):
+    """A part of the ledger. No booking of the project starts before `first_s`."""
+
+    first_s: int
+    bookings: Sequence[Booking]
+    outages: Sequence[SingleOutage]
+
+
+def past_of(state: State, span: Horizon | None, ids: Sequence[str]) -> Past:
+    """The bookings and outages that stand in a span, and the bookings with some ids, whatever became of them."""
+    with files.reading(state.path.parent) as (history, _):
+        first_s = ledger.first_start_s(history)
+        in_span = ledger.overlapping(history, span.start_s, span.end_s) if span else []
+        named = ledger.numbered(history, map(number_of, ids))
+    in_hand = state.decisions.bookings  # An outage that is not saved yet may have made one of these fail.
+    standing = [one for saved in in_span if not (one := in_hand.get(saved.id, saved)).is_cancelled]
+    found = {one.id: one for one in (*standing, *(in_hand.get(saved.id, saved) for saved in named))}
+    return Past(
+        first_s=state.problem.horizon.start_s if first_s is None else first_s,
+        bookings=in_booking_order(found.values()),
+        outages=_outages_in(state, span) if span else [],
+    )
+
+
+def _outages_in(state: State, span: Horizon) -> list[SingleOutage]:
+    """Each is of one antenna. One that has left the network keeps its outages."""
+    equipment = state.problem.equipment
+    return [
+        outage._replace(antenna=antenna)
+        for outage in state.facts.outages(span, equipment)
+        if span.overlaps(outage.start_s, outage.end_s)
+        for antenna in (equipment.antennas_of(outage.antenna) if outage.antenna else equipment.antennas)
+        or [outage.antenna]
+    ]

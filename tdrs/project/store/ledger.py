@@ -14,6 +14,7 @@ from tdrs.project.store.history import Author, History
 _COLUMNS = """number, request, spacecraft, antenna, start_s, end_s, customer, is_agreed, is_dropped, failed_from_s,
     refused_from_s, refused_until_s, uid, follows_orbit, terms"""
 _PLACEHOLDERS = ", ".join("?" for _ in _COLUMNS.split(","))
+_LONGEST_S = "(SELECT MAX(end_s - start_s) FROM bookings)"  # With this, the index of ends finds starts too.
 AMONG = "IN (SELECT value FROM json_each(?))"
 
 
@@ -84,6 +85,19 @@ def numbered(history: History, numbers: Iterable[int | None]) -> list[Booking]:
 def ending_after(history: History, time_s: float) -> list[Booking]:
     """Those that are not dropped."""
     return bookings_where(history, "end_s > ? AND NOT is_dropped", time_s)
+
+
+def overlapping(history: History, start_s: int, end_s: int) -> list[Booking]:
+    """Those that are not dropped."""
+    condition = f"end_s > ? AND end_s < ? + {_LONGEST_S} AND start_s < ? AND NOT is_dropped"
+    return bookings_where(history, condition, start_s, end_s, end_s)
+
+
+def first_start_s(history: History) -> int | None:
+    """When the earliest booking starts, if there is one."""
+    query = f"SELECT MIN(start_s) FROM bookings WHERE end_s <= (SELECT MIN(end_s) FROM bookings) + {_LONGEST_S}"
+    first_s: int | None = history.sql(query).fetchone()[0]
+    return first_s
 
 
 def of_row(row: str) -> tuple[str, ...]:
