@@ -54,6 +54,7 @@ def point(page, lane, time_s):
     """Where on the screen a time lies in a lane's first track."""
     return page.evaluate(
         """async ([name, time]) => {
+            await new Promise(requestAnimationFrame);
             const { timeline } = await import("web/timeline.js");
             const box = document.querySelector("#lanes").getBoundingClientRect();
             const lane = timeline.lanes.find((one) => one.name === name);
@@ -61,6 +62,27 @@ def point(page, lane, time_s):
         }""",
         [lane, T0 + time_s],
     )
+
+
+def colour_at(page, lane, time_s):
+    """The name that the style sheet gives to the colour of the timeline there."""
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.evaluate(
+        """([x, y]) => {
+            const canvas = document.querySelector("#lanes canvas"), box = canvas.getBoundingClientRect();
+            const [red, green, blue] = canvas.getContext("2d").getImageData(x - box.left, y - box.top, 1, 1).data;
+            const colour = `#${[red, green, blue].map((one) => one.toString(16).padStart(2, "0")).join("")}`;
+            const names = ["service", "contact", "past", "failed", "outage", "refused", "linked", "ink"];
+            return names.find((name) => getComputedStyle(canvas).getPropertyValue(`--${name}`) === colour);
+        }""",
+        point(page, lane, time_s),
+    )
+
+
+def figures(page):
+    """Those at the top, by their names."""
+    names, values = (page.locator(f"#figures {tag}").all_text_contents() for tag in ("dt", "dd"))
+    return dict(zip(names, values, strict=True))
 
 
 def swipe(page, start, end):

@@ -1,6 +1,7 @@
 """From a problem and a plan to what the page shows."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from tdrs.evaluate.costs import price_on
 from tdrs.evaluate.delivery import counted_member
@@ -10,9 +11,9 @@ from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
 from tdrs.formats.exports.extract import listed_pieces
 from tdrs.formats.exports.tracks import name_of
 from tdrs.model.antennas import members
-from tdrs.model.bookings import Booking
+from tdrs.model.bookings import Booking, bookings_of
 from tdrs.model.needs import allowance_s, cycle_s
-from tdrs.model.outages import spacecraft_of
+from tdrs.model.outages import SingleOutage, spacecraft_of
 from tdrs.model.plan import Piece, Plan, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -21,16 +22,26 @@ from tdrs.model.spans import common
 from tdrs.model.time import format_duration
 from tdrs.operations.explain.explanation import Explanation
 from tdrs.support.wording import listed
-from tdrs.web.payload import AnswerData, LinkData, NeedData, PieceData, PlanData, QuotaData, RequestData, ViewData
+from tdrs.web.payload import (
+    AnswerData,
+    LinkData,
+    NeedData,
+    OutageData,
+    PieceData,
+    PlanData,
+    QuotaData,
+    RequestData,
+    ViewData,
+)
 
 
 def plan_content(problem: Problem, plan: Plan, now_s: int | None, bookings: Iterable[Booking] = ()) -> PlanData:
     """All but the windows, the reasons and the broken rules, which take longer."""
     rules, outcomes, bookings = problem.rules, Outcomes(problem, plan), list(bookings)
-    rows = listed_pieces(plan, bookings, False, now_s)
+    rows = listed_pieces(plan, (), False, None)
     pieces = [
-        booking_content(problem, one.booking) if one.booking else _piece(problem, name_of(one), one.piece)
-        for one in rows
+        booking_content(problem, booking) if booking else _piece(problem, name_of(row), row.piece)
+        for row, booking in zip(rows, bookings_of([row.piece for row in rows], bookings), strict=True)
     ]
     return {
         "title": "",
@@ -47,29 +58,36 @@ def plan_content(problem: Problem, plan: Plan, now_s: int | None, bookings: Iter
             for name in problem.antennas
         ],
         "pieces": pieces + [booking_content(problem, one) for one in bookings if not (one.piece or one.is_cancelled)],
-        "outages": [
-            {"antenna": one.antenna, "start": one.start_s, "end": one.end_s, "spacecraft": spacecraft_of(one)}
-            for one in problem.outages
-        ],
+        "outages": list(map(outage_content, problem.outages)),
+        "refusals": list(map(outage_content, problem.refusals)),
         "requests": [request_content(problem, one, outcomes) for one in problem.occurrences],
         "quotas": quota_content(problem, quota_accounts(problem, plan)),
         "violations": [],
     }
 
 
+def outage_content(outage: SingleOutage) -> OutageData:
+    return OutageData(antenna=outage.antenna, start=outage.start_s, end=outage.end_s, spacecraft=spacecraft_of(outage))
+
+
 def booking_content(problem: Problem, booking: Booking) -> PieceData:
-    """As it was booked, even if it failed."""
-    piece = Piece(booking.request, booking.spacecraft, booking.antenna, booking.start_s, booking.end_s)
-    content = _piece(problem, booking.id, piece)
+    """As it was booked, even if it failed. Its price is that of what it delivers, on its own terms."""
+    content = _piece(problem, booking.id, booking.booked)
     content["state"] = "agreed" if booking.is_agreed else "planned"
-    if booking.failed_from_s is not None:
+    if booking.is_cancelled:
+        content["state"] = "refused" if booking.refused_pass else "cancelled"
+    elif booking.failed_from_s is not None:
         content["state"], content["failed_from"] = "failed", booking.failed_from_s
-        if "prices" in content:
-            delivered = booking.piece
-            content["prices"] = [
-                price_on(problem.rules, one, delivered) if delivered else 0 for one in content["members"]
-            ]
+    if "prices" in content:
+        content["prices"] = _prices(problem, booking)
     return content
+
+
+def _prices(problem: Problem, booking: Booking) -> list[float]:
+    antennas, piece = members(booking.antenna), booking.piece
+    if piece and booking.terms.site and booking.terms != problem.terms_of(piece):
+        piece = replace(piece, terms=booking.terms)
+    return [price_on(problem.rules, antenna, piece) if piece else 0 for antenna in antennas]
 
 
 def _piece(problem: Problem, key: str, piece: Piece) -> PieceData:
@@ -129,6 +147,7 @@ def _allowed(problem: Problem, names: Sequence[str]) -> list[str] | None:
 
 def _need(need: Request, outcome: NeedOutcome) -> NeedData:
     return {
+        "contacts": outcome.contacts,
         "share_met": outcome.share_met,
         "missed": outcome.missed,
         "longest_gap_s": outcome.longest_gap_s,

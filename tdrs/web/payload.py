@@ -21,7 +21,8 @@ class PieceData(TypedDict):
     start: int
     end: int
     held: tuple[int, int]
-    state: NotRequired[Literal["planned", "agreed", "failed"]]
+    state: NotRequired[Literal["planned", "agreed", "failed", "cancelled", "refused"]]
+    customer: NotRequired[str]  # Of a booking from the ledger, whose request the page may not have.
     failed_from: NotRequired[int]
     locked: NotRequired[bool]
     prices: NotRequired[list[float]]  # Of each of its members.
@@ -29,6 +30,7 @@ class PieceData(TypedDict):
 
 
 class NeedData(TypedDict):
+    contacts: int
     share_met: float
     missed: float
     longest_gap_s: int
@@ -118,7 +120,17 @@ class LookUpData(TypedDict):
     refused: list[PieceData]
 
 
+class PastData(TypedDict):
+    """A part of the ledger. No booking of the project starts before `first`."""
+
+    first: int
+    pieces: list[PieceData]
+    outages: list[OutageData]
+
+
 class PlanData(TypedDict):
+    """`refusals` are the passes that providers have refused."""
+
     title: str
     version: int
     horizon: tuple[int, int]
@@ -126,6 +138,7 @@ class PlanData(TypedDict):
     antennas: list[AntennaData]
     pieces: list[PieceData]
     outages: list[OutageData]
+    refusals: list[OutageData]
     requests: list[RequestData]
     quotas: list[QuotaData]
     violations: list[str]

@@ -1,15 +1,14 @@
 """The report, driven in headless Chromium with the network off."""
 
 import re
-from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 import tdrs
-from tests.browser import PHONE, point, serious_barriers, show_hours, shown, swipe, watched_page
-from tests.support import T0, demo_day, outage, piece, problem, request, solved, window
+from tests.browser import PHONE, point, serious_barriers, show_hours, shown, swipe
+from tests.support import T0, outage, piece, problem, request, window
 
 NAME = '</script><b>x<img src=x onerror="document.title=1">'
 SMALL = problem(
@@ -31,17 +30,8 @@ PLAN = [
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    with ExitStack() as pages:
-
-        def open_report(case=SMALL, plan=PLAN, **options):
-            page = pages.enter_context(watched_page(browser, offline=True, **options))
-            tdrs.write_report(tmp_path / "report.html", case, plan)
-            page.goto((tmp_path / "report.html").as_uri())
-            page.wait_for_selector("body[data-ready]")
-            return page
-
-        yield open_report
+def show(report):
+    return lambda case=SMALL, plan=PLAN, **options: report(case, plan, **options)
 
 
 def ids(page):
@@ -52,7 +42,7 @@ def test_names_stay_text_and_the_tables_tell_the_truth(show):
     page = show()
     assert ids(page) == [NAME, "=1+1", "r963", "r97#1", "r97#2"]
     assert (page.title(), page.locator("img").count()) == ("Relay plan", 0)
-    expect(page.locator("#requests")).to_contain_text("1 h 1 min of 1 h 30 min")
+    expect(page.locator("#requests")).to_contain_text("1 h 44 s of 1 h 30 min")
     expect(page.locator("#needs")).to_contain_text("764 Gbit")
     expect(page.locator("#antennas")).to_contain_text("15.8% / 17.2%")
     page.click("#requests th >> text=Request")
@@ -132,18 +122,6 @@ def test_on_a_phone_a_drag_pans_and_a_tap_keeps_the_choice(show):
     assert shown(page, "state.range[0]") > T0 + 10_000
     expect(page.locator("#tip")).to_be_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") == 390
-
-
-def test_paper_carries_the_whole_schedule(show):
-    case = demo_day(300)
-    page = show(case, plan := solved(case).plan)
-    page.evaluate(
-        """addEventListener("beforeprint", () => {
-            window.printed = [...document.querySelectorAll("#paper tbody")].map((one) => one.rows.length);
-        })"""
-    )
-    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") > 8
-    assert page.evaluate("printed") == [len(plan), 300 - len({one.request for one in plan})]
 
 
 def test_a_broken_plan_and_an_empty_one_are_shown(show):

@@ -8,7 +8,7 @@ import { state } from "web/store.js";
 
 const STRIP_WIDTH = 1000; // In a strip's own units, in which it is 1 high.
 const THINNEST = { contact: 1.5, unmet: 4 };
-const LOAD = { steps: 96, height: 170, left: 30, top: 8, foot: 20, usualWidth: 900, tickShare: 0.6 };
+const LOAD = { steps: 96, height: 170, left: 30, top: 8, foot: 20, tickShare: 0.6 };
 
 /** @type {(width: number, ...shapes: Element[]) => Element} */
 const stretched = (width, ...shapes) =>
@@ -69,8 +69,8 @@ function meansOf(loads) {
   return means;
 }
 
-/** The channels that are asked for, booked and in working order. */
-export function showLoad() {
+/** The channels that are asked for, booked and in working order. @param {number} width */
+export function showLoad(width) {
   const { height, left, top, foot } = LOAD;
   const { antennas, requests, pieces, outages } = state.shown;
   const channelsOf = new Map(antennas.map((one) => [one.name, one.channels]));
@@ -82,7 +82,6 @@ export function showLoad() {
   );
   const working = down.map((channels) => Math.max(0, all - channels));
 
-  const width = find("#load").clientWidth || LOAD.usualWidth;
   const [from, until] = state.plan.horizon;
   const most = Math.ceil(Math.max(1, ...demand, ...booked, ...working));
   const x = (/** @type {number} */ share) => left + (width - left) * share;

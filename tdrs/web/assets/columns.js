@@ -2,9 +2,9 @@
 
 import { needStrip } from "web/charts.js";
 import { element } from "web/dom.js";
-import { durationText, minuteText, money, number, timeText } from "web/format.js";
+import { ALWAYS_UNTIL_S, amount, durationText, endClockText, minuteText, money, NO_END, timeText } from "web/format.js";
 import { metText, servedText } from "web/panel.js";
-import { isWanting, priceOf, stateOf } from "web/plan.js";
+import { byStart, isWanting, priceOf, stateOf } from "web/plan.js";
 import { state } from "web/store.js";
 
 /**
@@ -15,6 +15,9 @@ import { state } from "web/store.js";
 
 /** @type {(text: string, isBad: boolean) => HTMLElement} */
 const flagged = (text, isBad) => element("span", { className: isBad ? "wanting" : "" }, text);
+
+/** @type {(time_s: number) => string} */
+const endText = (time_s) => (time_s < ALWAYS_UNTIL_S ? minuteText(time_s) : NO_END);
 
 /** @type {(name: string) => Column<RequestData>[]} */
 const firstColumns = (name) => [
@@ -27,7 +30,7 @@ const firstColumns = (name) => [
 export const requestColumns = () => [
   ...firstColumns("Request"),
   { name: "Earliest", value: (one) => minuteText(one.earliest), kind: "minor" },
-  { name: "Latest", value: (one) => minuteText(one.latest), kind: "minor" },
+  { name: "Latest", value: (one) => endText(one.latest), kind: "minor" },
   { name: "Service", value: (one) => one.served, text: servedText, kind: "number minor" },
   { name: "Outcome", value: (one) => one.outcome, text: (one) => flagged(one.outcome, isWanting(one)) },
 ];
@@ -51,7 +54,7 @@ export function needColumns() {
     figure(
       "Data lost",
       (need) => need.lost_gbit,
-      (gbit) => `${number(gbit, 1)} Gbit`,
+      (gbit) => `${amount(gbit, 1)} Gbit`,
     ),
     figure("Greatest age", (need) => need.greatest_age_s, durationText),
     figure("Mean age", (need) => need.mean_age_s, durationText),
@@ -61,15 +64,15 @@ export function needColumns() {
 
 /** @type {() => Column<PieceData>[]} */
 export function bookingColumns() {
-  const hasBookings = state.plan.pieces.some((piece) => piece.state);
+  const hasBookings = [state.plan, state.past].some(({ pieces }) => pieces[0]?.state);
   /** @type {Array<Column<PieceData> | false>} */
   const columns = [
     { name: "Start (UTC)", value: (one) => timeText(one.start) },
-    { name: "End", value: (one) => one.end, text: (one) => timeText(one.end).split(" ")[1], kind: "minor" },
+    { name: "End", value: (one) => one.end, text: (one) => endClockText(one.start, one.end), kind: "minor" },
     {
       name: "Length",
       value: (one) => one.end - one.start,
-      text: (one) => durationText(one.end - one.start),
+      text: (one) => durationText(one.end - one.start, true),
       kind: "number minor",
     },
     { name: "Antenna", value: (one) => one.antenna, kind: "text" },
@@ -89,7 +92,7 @@ export function bookingColumns() {
 /** @type {Column<OutageData>[]} */
 export const OUTAGE_COLUMNS = [
   { name: "Start (UTC)", value: (one) => minuteText(one.start) },
-  { name: "End", value: (one) => minuteText(one.end) },
+  { name: "End", value: (one) => endText(one.end) },
   { name: "Antenna", value: (one) => one.antenna, kind: "text" },
   { name: "For", value: (one) => one.spacecraft || "all spacecraft", kind: "text minor" },
 ];
@@ -107,3 +110,13 @@ export function cellsOf(columns, row) {
 
 /** @type {<Row extends {start: number, end: number}>(rows: Row[]) => Row[]} */
 export const inRange = (rows) => rows.filter((one) => one.start < state.range[1] && one.end > state.range[0]);
+
+/** @type {(outages: OutageData[]) => OutageData[]} */
+export const outagesInRange = (outages) => inRange(outages).sort(byStart);
+
+/** A booking that is searched for by its id is listed wherever it lies. */
+export function bookingsInRange() {
+  const { listed, found } = state.shown;
+  const rows = inRange(listed);
+  return found && !rows.includes(found) ? [found, ...rows] : rows;
+}

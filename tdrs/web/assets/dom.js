@@ -4,6 +4,8 @@
 /** @typedef {Leaf | Leaf[] | Array<Leaf | Leaf[]>} Content */
 
 const FIRST_SHOWN = 12;
+/** What shows the rest of each long list. @type {WeakMap<Element, () => void>} */
+const openers = new WeakMap();
 
 /**
  * An element that the page's markup is known to have.
@@ -50,15 +52,36 @@ export function shape(tag, attributes, ...content) {
 }
 
 /**
- * Replace an element's content. If a control with a `data-key` had the focus, its successor gets it.
+ * Replace an element's content. Lists that were opened stay open, and the focus stays on its control or goes to the
+ * one with the same `data-key`. Failing that it goes to the region around, since another control might do harm.
  * @param {Element} parent
  * @param {Content[]} content
  */
 export function fill(parent, ...content) {
   const focused = document.activeElement;
-  const key = focused instanceof HTMLElement && parent.contains(focused) ? focused.dataset.key : undefined;
+  const hadFocus = focused instanceof HTMLElement && focused !== parent && parent.contains(focused);
+  const place = hadFocus ? twinsOf(focused, parent).indexOf(focused) : 0;
+  const opened = [...parent.querySelectorAll("ul.opened")].map((one) => one.firstChild?.textContent);
   parent.replaceChildren(...nodesOf(content));
-  if (key) find(`[data-key="${CSS.escape(key)}"]`, parent)?.focus({ preventScroll: true });
+  for (const one of opened.length ? parent.querySelectorAll("ul") : []) {
+    if (opened.includes(one.firstChild?.textContent)) openers.get(one)?.();
+  }
+  if (!hadFocus) return;
+  const twins = twinsOf(focused, parent);
+  for (const heir of [focused, twins[place], twins[0]]) if (takesFocus(heir)) return;
+  const region = parent.closest("section, dialog");
+  if (region && !region.hasAttribute("tabindex")) region.setAttribute("tabindex", "-1");
+  if (!takesFocus(region)) takesFocus(find("#timeline"));
+}
+
+/** @type {(control: HTMLElement, parent: Element) => Element[]} */
+const twinsOf = ({ dataset: { key } }, parent) =>
+  key ? [...parent.querySelectorAll(`[data-key="${CSS.escape(key)}"]`)] : [];
+
+/** One that is gone, hidden or disabled does not. @param {Element | null | undefined} control */
+function takesFocus(control) {
+  if (control instanceof HTMLElement) control.focus({ preventScroll: true });
+  return document.activeElement === control;
 }
 
 /**
@@ -96,14 +119,19 @@ export function list(items, show, wanted = FIRST_SHOWN) {
   const itemOf = (/** @type {Item} */ item) => element("li", {}, show(item));
   const made = element("ul", {}, items.slice(0, shown).map(itemOf));
   if (items.length > shown) {
-    const more = element("li", { tabIndex: -1 });
+    const more = element("li", { tabIndex: -1, "data-key": "the rest" });
     const open = () => {
       const [first, ...rest] = items.slice(shown).map(itemOf);
       more.replaceChildren(...first.childNodes);
       made.append(...rest);
+      made.classList.add("opened");
+    };
+    const openAndEnter = () => {
+      open();
       more.focus();
     };
-    more.append(link(`Show ${(items.length - shown).toLocaleString("en")} more`, open));
+    openers.set(made, open);
+    more.append(link(`Show ${(items.length - shown).toLocaleString("en")} more`, openAndEnter));
     made.append(more);
   }
   return items.length ? made : null;

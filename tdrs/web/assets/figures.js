@@ -2,14 +2,14 @@
 
 import { meter, showLoad } from "web/charts.js";
 import { element, fill, find } from "web/dom.js";
-import { HOUR_S, money, naturally, number, percent } from "web/format.js";
+import { amount, HOUR_S, money, naturally, number, percent } from "web/format.js";
 import { deliveredEnd, grouped, isWanting } from "web/plan.js";
 import { state, watch } from "web/store.js";
 
 /** @type {(values: Iterable<number>) => number} */
 const sum = (values) => [...values].reduce((total, value) => total + value, 0);
-/** @type {(totals: Map<string, number>, name: string, amount: number) => void} */
-const add = (totals, name, amount) => void totals.set(name, (totals.get(name) ?? 0) + amount);
+/** @type {(totals: Map<string, number>, name: string, more: number) => void} */
+const add = (totals, name, more) => void totals.set(name, (totals.get(name) ?? 0) + more);
 
 /** The seconds for which each antenna serves and is held, and the costs. An array counts on each of its antennas. */
 function totals() {
@@ -38,14 +38,16 @@ function showTotals({ service_s, held_s, byAntenna, horizon_s }) {
   const needs = shown.requests.flatMap((one) => one.need ?? []);
   const asked = shown.requests.filter((one) => one.counts && !one.need);
   const notServed = asked.filter(isWanting).length;
+  // As in a plan's summary, these count whole, even if they began before the horizon.
+  const delivered_s = shown.pieces.map((piece) => deliveredEnd(piece) - piece.start).filter(Boolean);
   const capacity_s = Math.max(1, horizon_s * sum(shown.antennas.map((one) => one.channels)));
   const figures = {
     "Requests completed": asked.length > 0 && `${number(asked.length - notServed)} of ${number(asked.length)}`,
     "Needs met throughout":
       needs.length > 0 && `${needs.filter((need) => !need.unmet.length).length} of ${needs.length}`,
-    Missed: number(notServed + sum(needs.map((need) => need.missed)), 2),
-    Pieces: number(shown.pieces.length),
-    Service: `${number(sum(service_s.values()) / HOUR_S, 1)} h`,
+    Missed: amount(notServed + sum(needs.map((need) => need.missed)), 2),
+    Pieces: number(delivered_s.length),
+    Service: `${number(sum(delivered_s) / HOUR_S, 1)} h`,
     "In service": percent(sum(service_s.values()) / capacity_s),
     "With overheads": percent(sum(held_s.values()) / capacity_s),
     Cost: plan.hasPrices && money(sum(byAntenna.values())),
@@ -111,10 +113,16 @@ function showCards({ service_s, held_s, byAntenna, bySpacecraft, horizon_s }) {
   }
 }
 
+let loadWidth_px = 0;
 watch(["shown"], () => {
   const found = totals();
   showTotals(found);
   showCards(found);
-  showLoad();
+  if (loadWidth_px) showLoad(loadWidth_px);
 });
-addEventListener("resize", () => state.plan && showLoad());
+// Asking for the width while the page is being built would make the browser lay it out twice.
+new ResizeObserver(([{ contentRect }]) => {
+  if (contentRect.width === loadWidth_px) return;
+  loadWidth_px = contentRect.width;
+  if (loadWidth_px) showLoad(loadWidth_px);
+}).observe(find("#demand h2"));

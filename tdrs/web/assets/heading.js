@@ -3,7 +3,7 @@
 import { element, fill, find, list } from "web/dom.js";
 import { capitalised, distinct, minuteText, withPlainTimes } from "web/format.js";
 import { FILTERS } from "web/plan.js";
-import { clearFilters, filterBy, state, watch } from "web/store.js";
+import { clearFilters, filterBy, goTo, state, watch } from "web/store.js";
 
 /** @type {(name: string) => HTMLInputElement | HTMLSelectElement} */
 const control = (name) => find(`#filter-${name}`);
@@ -57,6 +57,14 @@ watch(["shown"], showFilters);
 for (const name of FILTERS) {
   control(name).addEventListener("input", () => filterBy({ [name]: control(name).value }, name !== "search"));
 }
-find("#clear").onclick = clearFilters;
+control("search").onkeydown = ({ key }) => {
+  const { found } = state.shown;
+  if (key === "Enter" && found) goTo(found.request, found);
+};
+find("#clear").onclick = () => {
+  // The button hides, and would take the focus with it. A phone would open its keyboard for the search.
+  (matchMedia("(pointer: coarse)").matches ? find("#timeline") : control("search")).focus({ preventScroll: true });
+  clearFilters();
+};
 // Coming back from another page, the browser refills the fields after the scripts have run.
 addEventListener("pageshow", () => setTimeout(() => state.plan && showFilters()));

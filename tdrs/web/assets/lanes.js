@@ -1,7 +1,7 @@
 // The rows of the timeline. A lane has as many tracks as it ever has pieces at once.
 
 import { distinct } from "web/format.js";
-import { grouped, piecesOf } from "web/plan.js";
+import { grouped } from "web/plan.js";
 
 /**
  * @typedef {object} Lane
@@ -9,6 +9,7 @@ import { grouped, piecesOf } from "web/plan.js";
  * @property {string} kind Antenna, spacecraft or need, as the state's rows.
  * @property {Bar[]} bars In the order of their starts.
  * @property {OutageData[]} outages
+ * @property {OutageData[]} refusals
  * @property {NeedData[]} needs
  * @property {NeedData} [recorder]
  * @property {number} longest_s
@@ -16,7 +17,7 @@ import { grouped, piecesOf } from "web/plan.js";
  * @property {number} height
  */
 /** @typedef {{piece: PieceData, lane: Lane, top: number}} Bar */
-/** @typedef {{name: string, pieces: PieceData[], outages?: OutageData[], needs?: NeedData[]}} LaneContent */
+/** @typedef {{name: string, pieces: PieceData[], outages?: OutageData[], refusals?: OutageData[], needs?: NeedData[]}} LaneContent */
 
 export const AXIS_PX = 34;
 export const BAR_PX = 18;
@@ -26,33 +27,41 @@ const GAP_PX = 8;
 const MOST_TRACKS = 64; // Only a broken plan has more.
 
 /** @type {(state: import("web/store.js").State) => LaneContent[]} */
-function contentsOf({ rows, plan, shown }) {
+function contentsOf({ rows, shown }) {
   const needsOf = (/** @type {RequestData[]} */ requests) => requests.flatMap((one) => one.need ?? []);
   if (rows === "need") {
     const needs = shown.requests.filter((one) => one.need);
-    return needs.map((one) => ({ name: one.id, pieces: piecesOf(plan, one.id), needs: needsOf([one]) }));
+    const pieces = grouped(shown.drawn, (piece) => [piece.request]);
+    return needs.map((one) => ({ name: one.id, pieces: pieces.get(one.id) ?? [], needs: needsOf([one]) }));
   }
   if (rows === "spacecraft") {
-    const pieces = grouped(plan.pieces, (piece) => [piece.spacecraft]);
+    const pieces = grouped(shown.drawn, (piece) => [piece.spacecraft]);
     const requests = grouped(shown.requests, (one) => [one.spacecraft]);
-    return distinct(requests.keys()).map((name) => ({
+    return distinct([...requests.keys(), ...shown.earlier.map((piece) => piece.spacecraft)]).map((name) => ({
       name,
       pieces: pieces.get(name) ?? [],
       needs: needsOf(requests.get(name) ?? []),
     }));
   }
-  const pieces = grouped(plan.pieces, (piece) => piece.members);
+  const pieces = grouped(shown.drawn, (piece) => piece.members);
   const outages = grouped(shown.outages, (outage) => [outage.antenna]);
-  return distinct(shown.names).map((name) => ({ name, pieces: pieces.get(name) ?? [], outages: outages.get(name) }));
+  const refusals = grouped(shown.refusals, (refusal) => [refusal.antenna]);
+  const former = shown.isAll ? shown.earlier.flatMap((piece) => piece.members) : []; // It may have left the network.
+  return distinct([...shown.names, ...former]).map((name) => ({
+    name,
+    pieces: pieces.get(name) ?? [],
+    outages: outages.get(name),
+    refusals: refusals.get(name),
+  }));
 }
 
 /** @param {import("web/store.js").State} state */
 export function lanesOf(state) {
   let top = AXIS_PX;
-  return contentsOf(state).map(({ name, pieces, outages = [], needs = [] }) => {
+  return contentsOf(state).map(({ name, pieces, outages = [], refusals = [], needs = [] }) => {
     const recorder = state.rows === "need" && needs[0].size_gbit ? needs[0] : undefined;
     /** @type {Lane} */
-    const lane = { name, kind: state.rows, bars: [], outages, needs, recorder, longest_s: 0, top, height: 0 };
+    const lane = { name, kind: state.rows, bars: [], outages, refusals, needs, recorder, longest_s: 0, top, height: 0 };
     lane.height = addBars(lane, pieces) * TRACK_PX + GAP_PX + (recorder ? LEVEL_PX : 0);
     top += lane.height;
     return lane;

@@ -10,11 +10,13 @@ const OF_PLAN = {
   past: "flown",
   failed: "failed",
   outage: "outage",
+  refused: "refused pass",
   unmet: "unmet",
   now: "now",
 };
 const OF_CHOICE = {
   ink: "selected (outline), or locked (line on top)",
+  linked: "linked to it",
   blocker: "in its way",
   visible: "where it is visible",
 };

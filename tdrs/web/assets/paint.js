@@ -1,6 +1,6 @@
 // Draws lanes on a canvas, for the screen and for paper. The colours are those that the style sheet names.
 
-import { DAY_S, HOUR_S, MINUTE_S, minuteText } from "web/format.js";
+import { ALWAYS_UNTIL_S, DAY_S, HOUR_S, MINUTE_S, minuteText, NO_END } from "web/format.js";
 import { AXIS_PX, BAR_PX, barsBetween, LEVEL_PX } from "web/lanes.js";
 import { stateOf } from "web/plan.js";
 import { state } from "web/store.js";
@@ -13,6 +13,7 @@ import { state } from "web/store.js";
  * @typedef {object} Marks
  * @property {{request: string, piece: string}} [choice]
  * @property {Set<PieceData>} [inTheWay]
+ * @property {Set<string>} [linked] The ids of the requests that are linked to the chosen one.
  * @property {(lane: Lane) => Array<{start: number, end: number, colour: string}>} [behind]
  * @property {Ghost} [ghost]
  */
@@ -114,7 +115,11 @@ export class Painter {
     for (const { colour, start, end } of this.marks.behind?.(lane) ?? []) shade(colour, start, end);
     for (const { start, end, spacecraft } of lane.outages) {
       this.#span("outage", start, end, lane.top + 1, spacecraft ? LEAST_PX.parted : lane.height - 2);
-      if (!spacecraft) this.#label("outage", "ink", start, end, middle);
+      if (!spacecraft) this.#label(end < ALWAYS_UNTIL_S ? "outage" : `outage ${NO_END}`, "ink", start, end, middle);
+    }
+    for (const { start, end, spacecraft } of lane.refusals) {
+      shade("refused", start, Math.max(end, start + LEAST_PX.unmet / frame.perSecond));
+      this.#label(`refused for ${spacecraft}`, "ink", start, end, middle);
     }
     const bars = barsBetween(lane, frame.from, frame.until);
     for (const { piece, top } of lane.kind === "antenna" ? bars : []) {
@@ -136,7 +141,8 @@ export class Painter {
     const { start, end } = piece;
     const colour = this.#colourOf(piece);
     const hairline_s = (end - start) * perSecond > LEAST_PX.parted ? 1 / perSecond : 0;
-    this.pen.globalAlpha = state.shown.has(piece) || colour === "blocker" ? 1 : ALPHA.filteredOut;
+    this.pen.globalAlpha =
+      state.shown.has(piece) || colour === "blocker" || colour === "linked" ? 1 : ALPHA.filteredOut;
     this.#span(colour, start, end - hairline_s, top, BAR_PX);
     if (piece.failed_from !== undefined) this.#span("failed", piece.failed_from, end - hairline_s, top, BAR_PX);
     if (piece.locked) this.#span("ink", start, end, top - 3, 2);
@@ -153,6 +159,7 @@ export class Painter {
   #colourOf(piece) {
     if (this.marks.inTheWay?.has(piece)) return "blocker";
     if (piece.request === this.marks.choice?.request) return "ink";
+    if (this.marks.linked?.has(piece.request)) return "linked";
     if (stateOf(piece, state.now) === "flown") return "past";
     return state.plan.requestById.get(piece.request)?.need ? "contact" : "service";
   }

@@ -3,7 +3,8 @@
 import { button, element, fill, find, hint, link, list } from "web/dom.js";
 import { counted, durationText, money, number, spanText, withPlainTimes } from "web/format.js";
 import { grouped, isWanting, piecesOf, priceOf, stateOf } from "web/plan.js";
-import { choose, chosenPiece, chosenRequest, filterBy, goTo, state, watch } from "web/store.js";
+import { choose, chosenBooking, chosenRequest, filterBy, goTo, state, watch } from "web/store.js";
+import { keepClearOfPanel } from "web/timeline.js";
 
 /** @typedef {import("web/dom.js").Content} Content */
 
@@ -19,20 +20,44 @@ export const actions = {
 export const metText = (need) => `${number(Math.floor(need.share_met * 10000) / 100, 2)}%`;
 
 /** @param {RequestData} request */
-export function servedText({ id, need, served, duration }) {
-  if (need) return counted(piecesOf(state.plan, id).length, "contact");
-  if (!served) return `none of ${durationText(duration)}`;
-  return served === duration ? durationText(duration) : `${durationText(served)} of ${durationText(duration)}`;
+export function servedText({ need, served, duration }) {
+  if (need) return counted(need.contacts, "contact");
+  const asked = durationText(duration, true);
+  return served === duration ? asked : `${served ? durationText(served, true) : "none"} of ${asked}`;
+}
+
+/** A group of alternatives counts once, as it does in the figures. @param {RequestData[]} wanting */
+const wantingCount = (wanting) => number(wanting.filter((one) => one.counts).length || wanting.length);
+
+/** It claims no more than is so of the whole plan, whatever the filters hide. @param {RequestData[]} wanting */
+function headline(wanting) {
+  const { plan } = state;
+  const all = plan.requests.filter(isWanting);
+  if (all.length > wanting.length) {
+    return `Not served or unmet: ${wantingCount(all)}, of which the filters show ${wantingCount(wanting)}`;
+  }
+  if (all.length) return `Not served or unmet: ${wantingCount(all)}`;
+  if (plan.violations.length) return "The plan breaks rules, so some of it cannot be flown";
+  if (!plan.requests.some((one) => one.counts)) return "Nothing is asked for in the horizon";
+  const isInFull = plan.requests.every((one) => one.outcome !== "shortened");
+  return `Everything in the horizon is served${isInFull ? "" : ", though some is shortened"}`;
 }
 
 function aboutPlan() {
-  const wanting = state.shown.requests.filter(isWanting).sort((one, other) => other.priority - one.priority);
+  const { requests, found } = state.shown;
+  const wanting = requests.filter(isWanting).sort((one, other) => other.priority - one.priority);
   return [
-    element("h2", {}, wanting.length ? `Not served or unmet: ${number(wanting.length)}` : "Everything is served"),
+    element("h2", {}, headline(wanting)),
+    found &&
+      element(
+        "p",
+        {},
+        link(`Show ${found.key} of ${found.request}`, () => goTo(found.request, found)),
+      ),
     hint("Choose a request or a booking to see more. Drag the timeline to pan, and scroll or pinch to zoom."),
-    list(wanting, ({ id, priority }) => [
+    list(wanting, ({ id, priority, counts }) => [
       link(id, () => goTo(id)),
-      element("span", { className: "hint" }, ` priority ${priority}`),
+      element("span", { className: "hint" }, ` priority ${priority}${counts ? "" : ", an alternative"}`),
     ]),
   ];
 }
@@ -100,7 +125,7 @@ function aboutPiece(piece) {
 }
 
 function aboutHistory() {
-  const entries = chosenPiece() ? (state.known?.history ?? []) : [];
+  const entries = chosenBooking() ? (state.known?.history ?? []) : [];
   const show = (/** @type {EntryData} */ { version, time, user, reason }) => [
     `Version ${version}: ${withPlainTimes(reason) || "it changed"}`,
     hint(`${user}, ${withPlainTimes(time)}`),
@@ -114,23 +139,21 @@ function aboutOtherPieces(request) {
   const first = Math.max(0, pieces.findIndex((piece) => piece.key === state.choice.piece) - 1);
   const show = (/** @type {PieceData} */ piece) => [
     link(`${piece.state ? piece.key : pieces.indexOf(piece) + 1} on ${piece.antenna}`, () => goTo(request.id, piece)),
+    piece.state === "failed" && " (failed)",
     piece.key === state.choice.piece && " (chosen)",
     hint(spanText(piece.start, piece.end)),
   ];
-  if (pieces.length < (chosenPiece() ? 2 : 1)) return null;
-  return [
-    element("h3", {}, `All its pieces: ${number(pieces.length)}`),
-    list([...pieces.slice(first), ...pieces.slice(0, first)], show, 4),
-  ];
+  if (pieces.length < (chosenBooking() ? 2 : 1)) return null;
+  return [element("h3", {}, "All its pieces"), list([...pieces.slice(first), ...pieces.slice(0, first)], show, 4)];
 }
 
 watch(["shown", "choice", "known", "now"], () => {
-  const [request, piece] = [chosenRequest(), chosenPiece()];
+  const [request, piece] = [chosenRequest(), chosenBooking()];
   const close = button("×", () => choose(undefined), { className: "close", "aria-label": "Close" });
   find("#details").classList.toggle("idle", !request && !piece);
   const ofPastRequest = piece && [
     element("h2", {}, piece.request),
-    hint(`${piece.spacecraft}. Its request is no longer in the tables.`),
+    hint(`${piece.spacecraft}. Its request lies before the horizon, or is no longer in the tables.`),
   ];
   fill(
     find("#about"),
@@ -141,3 +164,5 @@ watch(["shown", "choice", "known", "now"], () => {
   fill(find("#booking"), piece && aboutPiece(piece));
   fill(find("#others"), aboutHistory(), request && aboutOtherPieces(request));
 });
+
+watch(["choice"], keepClearOfPanel);

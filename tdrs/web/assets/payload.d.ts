@@ -16,7 +16,8 @@ interface PieceData {
   start: number;
   end: number;
   held: [number, number];
-  state?: "planned" | "agreed" | "failed";
+  state?: "planned" | "agreed" | "failed" | "cancelled" | "refused";
+  customer?: string;
   failed_from?: number;
   locked?: boolean;
   prices?: Array<number>;
@@ -24,6 +25,7 @@ interface PieceData {
 }
 
 interface NeedData {
+  contacts: number;
   share_met: number;
   missed: number;
   longest_gap_s: number;
@@ -105,6 +107,12 @@ interface LookUpData {
   refused: Array<PieceData>;
 }
 
+interface PastData {
+  first: number;
+  pieces: Array<PieceData>;
+  outages: Array<OutageData>;
+}
+
 interface PlanData {
   title: string;
   version: number;
@@ -113,6 +121,7 @@ interface PlanData {
   antennas: Array<AntennaData>;
   pieces: Array<PieceData>;
   outages: Array<OutageData>;
+  refusals: Array<OutageData>;
   requests: Array<RequestData>;
   quotas: Array<QuotaData>;
   violations: Array<string>;

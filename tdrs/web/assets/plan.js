@@ -15,6 +15,8 @@ export const FILTERS = /** @type {const} */ ([
   "provider",
   "outcome",
 ]);
+/** @type {PastData} */
+export const NO_PAST = { first: Infinity, pieces: [], outages: [] };
 const OVERHEAD_REACH_S = HOUR_S / 6; // A piece is in the way this far beyond a window, for the overheads.
 
 /**
@@ -35,9 +37,12 @@ export function grouped(items, keysOf) {
   return groups;
 }
 
+/** @type {(one: {start: number}, other: {start: number}) => number} */
+export const byStart = (one, other) => one.start - other.start;
+
 /** @param {PlanData} data */
 export function indexed(data) {
-  const pieces = data.pieces.toSorted((one, other) => one.start - other.start);
+  const pieces = data.pieces.toSorted(byStart);
   return {
     ...data,
     pieces,
@@ -48,7 +53,7 @@ export function indexed(data) {
   };
 }
 
-/** @type {(request: RequestData) => boolean} */
+/** @type {(request: {outcome: string}) => boolean} */
 export const isWanting = (request) => request.outcome === "not served" || request.outcome === "unmet";
 /** @type {(plan: Plan, id: string) => PieceData[]} */
 export const piecesOf = (plan, id) => plan.piecesByRequest.get(id) ?? [];
@@ -59,17 +64,44 @@ export const priceOf = (piece) => (piece.prices ?? []).reduce((sum, price) => su
 /** @type {(piece: PieceData, now: number | null) => boolean} */
 export const hasBegun = (piece, now) => now !== null && piece.start < now;
 
+/** @type {(piece: PieceData) => boolean} */
+export const isCancelled = (piece) => piece.state === "cancelled" || piece.state === "refused";
+/** @type {(outage: OutageData) => string} */
+export const outageKey = ({ antenna, start, end, spacecraft }) => JSON.stringify([antenna, start, end, spacecraft]);
+/** Empty if the text is no booking's id. @type {(text: string) => string} */
+export const bookingIdIn = (text) => /^B\d{1,15}$/.exec(text.trim().toUpperCase())?.[0] ?? "";
+/** Its leader, its followers and its alternatives. @type {(request: RequestData | undefined) => Set<string>} */
+export const linkedTo = (request) => new Set(request?.links?.flatMap((one) => one.requests));
+
 /** @type {(piece: PieceData, now: number | null) => string} */
 export function stateOf(piece, now) {
-  return piece.state !== "failed" && now !== null && piece.end <= now ? "flown" : (piece.state ?? "planned");
+  const isFlown = piece.state !== "failed" && !isCancelled(piece) && now !== null && piece.end <= now;
+  return isFlown ? "flown" : (piece.state ?? "planned");
 }
 
 /**
- * A request passes a filter of antennas if it has a piece there, or is not served and could be.
+ * What the ledger adds to the plan. Where both have a booking, the plan's is the newer.
+ * @param {Plan} plan
+ * @param {PastData} past
+ */
+function beyond(plan, past) {
+  const others = past.pieces.filter((piece) => !plan.pieceByKey.has(piece.key));
+  const pieceByKey = new Map(others.map((piece) => [piece.key, piece]));
+  const known = new Set(past.outages.length ? plan.outages.map(outageKey) : []);
+  return {
+    pieceByKey,
+    pieces: [...pieceByKey.values()].filter((piece) => !isCancelled(piece) && piece.start < plan.horizon[0]),
+    outages: past.outages.filter((one) => !known.has(outageKey(one))),
+  };
+}
+
+/**
+ * A request passes a filter of antennas if it has a piece there, or is not served and could be. The figures are of
+ * `pieces`, which are the plan's own. With the past, the tables have `listed`, and the timeline has `drawn`.
  * @param {Plan} plan
  * @param {Filters} filters
  */
-export function filtered(plan, filters) {
+export function filtered(plan, filters, past = NO_PAST) {
   const { antenna, site, provider } = filters;
   const antennas = plan.antennas.filter(
     (one) =>
@@ -81,11 +113,19 @@ export function filtered(plan, filters) {
   const mayBeThere = (/** @type {RequestData} */ one) =>
     piecesOf(plan, one.id).some(isThere) || (isWanting(one) && (one.allowed?.some((name) => names.has(name)) ?? true));
 
+  const earlier = beyond(plan, past);
+  const pieceWith = (/** @type {string} */ key) => plan.pieceByKey.get(key) ?? earlier.pieceByKey.get(key);
+  const found = pieceWith(bookingIdIn(filters.search) || filters.search.trim());
   const isOfRequests = Boolean(filters.search || filters.spacecraft || filters.customer || filters.outcome);
   const passes = requestFilter(plan, filters);
-  const requests = plan.requests.filter((one) => passes(one) && (!isOfAntennas || mayBeThere(one)));
-  const ids = new Set(requests.map((one) => one.id));
-  const has = (/** @type {PieceData} */ piece) => isThere(piece) && (!isOfRequests || ids.has(piece.request));
+  const passing = plan.requests.filter((one) => passes(one) && (!isOfAntennas || mayBeThere(one)));
+  const ids = new Set(passing.map((one) => one.id));
+  const requests = found ? plan.requests.filter((one) => ids.has(one.id) || one.id === found.request) : passing;
+  const isAskedFor = (/** @type {PieceData} */ piece) =>
+    piece.customer === undefined ? ids.has(piece.request) : passes(requestOf(plan, piece));
+  const has = (/** @type {PieceData} */ piece) =>
+    piece === found || (isThere(piece) && (!isOfRequests || isAskedFor(piece)));
+
   const spacecraft = new Set(requests.map((one) => one.spacecraft));
   const customers = new Set(requests.map((one) => one.customer));
   const quotas = plan.quotas.filter(
@@ -94,9 +134,27 @@ export function filtered(plan, filters) {
         ((!one.customer || customers.has(one.customer)) && (!one.spacecraft || spacecraft.has(one.spacecraft)))) &&
       (one.antennas?.some((name) => names.has(name)) ?? true),
   );
-  const outages = plan.outages.filter((one) => names.has(one.antenna));
-  const isAll = !isOfAntennas && !isOfRequests;
-  return { antennas, names, requests, pieces: plan.pieces.filter(has), has, quotas, outages, isAll };
+  const pieces = plan.pieces.filter(has);
+  const drawn = earlier.pieces.length ? [...earlier.pieces, ...plan.pieces].sort(byStart) : plan.pieces;
+  return {
+    ...{ antennas, names, requests, quotas, pieces, drawn, found, pieceWith, has },
+    listed: earlier.pieces.length ? drawn.filter(has) : pieces,
+    earlier: earlier.pieces.filter(has),
+    outages: [...earlier.outages, ...plan.outages].filter((one) => names.has(one.antenna)),
+    refusals: plan.refusals.filter((one) => names.has(one.antenna)),
+    isAll: !isOfAntennas && !isOfRequests,
+  };
+}
+
+/** @typedef {Pick<RequestData, "id" | "series" | "spacecraft" | "customer" | "outcome">} Named */
+
+/**
+ * As much as a booking from the ledger tells of its request, which the plan may no longer have.
+ * @type {(plan: Plan, piece: PieceData) => Named}
+ */
+export function requestOf(plan, { request, spacecraft, customer = "" }) {
+  const outcome = plan.requestById.get(request)?.outcome ?? "outside horizon";
+  return { id: request, series: request.replace(/#[\d.]+$/, ""), spacecraft, customer, outcome };
 }
 
 /**
@@ -107,12 +165,11 @@ export function filtered(plan, filters) {
 function requestFilter(plan, { search, spacecraft, customer, outcome }) {
   const wanted = search.trim().toLowerCase();
   const isSeries = wanted && plan.requests.some((one) => one.series !== one.id && one.series.toLowerCase() === wanted);
-  const isFound = (/** @type {RequestData} */ one) => {
-    if (isSeries) return one.series.toLowerCase() === wanted;
-    const isBooking = piecesOf(plan, one.id).some((piece) => piece.key.toLowerCase() === wanted);
-    return isBooking || [one.id, one.spacecraft, one.customer].some((name) => name.toLowerCase().includes(wanted));
-  };
-  return (/** @type {RequestData} */ one) =>
+  const isFound = (/** @type {Named} */ one) =>
+    isSeries
+      ? one.series.toLowerCase() === wanted
+      : [one.id, one.spacecraft, one.customer].some((name) => name.toLowerCase().includes(wanted));
+  return (/** @type {Named} */ one) =>
     (!spacecraft || one.spacecraft === spacecraft) &&
     (!customer || one.customer === customer) &&
     (!outcome || one.outcome === outcome) &&

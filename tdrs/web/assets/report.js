@@ -8,8 +8,9 @@ import { host, showPlan } from "web/store.js";
 const { plan, views, answers, address } = JSON.parse(find("#content").textContent ?? "");
 
 host.firstAddress = address;
+const ownerOf = new Map(plan.requests.map((one) => [one.id, one.owner]));
 host.lookUp = (request) => ({
-  views: views.filter((one) => one.spacecraft === request.spacecraft && one.owner === request.owner),
+  views: views.filter((one) => one.spacecraft === request.spacecraft && one.owner === ownerOf.get(request.id)),
   answer: Object.hasOwn(answers, request.id) ? answers[request.id] : null,
   history: [],
   refused: [],

@@ -1,11 +1,12 @@
 // All that the page shows follows from this one state. The filters, the range and the choice live in the address too.
 
-import { clamp, HOUR_S, minuteText, parseTime } from "web/format.js";
-import { filtered, FILTERS, indexed, piecesInTheWay, piecesOf } from "web/plan.js";
+import { clamp, DAY_S, HOUR_S, minuteText, parseTime } from "web/format.js";
+import { filtered, FILTERS, indexed, isCancelled, NO_PAST, piecesInTheWay, piecesOf, requestOf } from "web/plan.js";
 
 /**
  * @typedef {object} State
  * @property {import("web/plan.js").Plan} plan
+ * @property {PastData} past As much of the ledger as has been fetched.
  * @property {import("web/plan.js").Shown} shown
  * @property {import("web/plan.js").Filters} filters
  * @property {number | null} now
@@ -17,16 +18,23 @@ import { filtered, FILTERS, indexed, piecesInTheWay, piecesOf } from "web/plan.j
  */
 
 const SHORTEST_RANGE_S = 60;
+const MOST_PAST_S = 14 * DAY_S; // By how much a range may be longer than the horizon.
 const ADDRESS_DELAY_MS = 150; // Browsers limit how often the address may change.
 const NO_FILTERS = /** @type {State["filters"]} */ (Object.fromEntries(FILTERS.map((name) => [name, ""])));
 
 export const state = /** @type {State} */ (
-  /** @type {unknown} */ ({ filters: NO_FILTERS, choice: { request: "", piece: "" }, known: null, inTheWay: [] })
+  /** @type {unknown} */ ({
+    past: NO_PAST,
+    filters: NO_FILTERS,
+    choice: { request: "", piece: "" },
+    known: null,
+    inTheWay: [],
+  })
 );
 
 /** What differs between the report and the desk. */
 export const host = {
-  /** @type {(request: RequestData, piece: string) => Promise<LookUpData> | LookUpData} */
+  /** @type {(request: import("web/plan.js").Named, piece: string) => Promise<LookUpData> | LookUpData} */
   lookUp: () => ({ views: [], answer: null, history: [], refused: [] }),
   /** @type {Record<string, string>} */
   firstAddress: {},
@@ -39,27 +47,49 @@ let addressTimer = 0;
 /** @type {(parts: Array<keyof State>, show: () => void) => void} */
 export const watch = (parts, show) => void watchers.push({ parts, show });
 export const chosenRequest = () => state.plan.requestById.get(state.choice.request);
-export const chosenPiece = () => state.plan.pieceByKey.get(state.choice.piece);
+
+/** It may be of the past, but is not cancelled. */
+export function chosenPiece() {
+  const piece = state.shown.pieceWith(state.choice.piece);
+  return piece && !isCancelled(piece) ? piece : undefined;
+}
+
+/** A cancelled booking is shown only to someone who searches for it. */
+export const chosenBooking = () => (state.shown.found?.key === state.choice.piece ? state.shown.found : chosenPiece());
 
 /** @param {Partial<State>} changes */
 export function update(changes) {
-  if (changes.plan || changes.filters) {
-    changes.shown = filtered(changes.plan ?? state.plan, changes.filters ?? state.filters);
+  if (changes.plan || changes.filters || changes.past) {
+    const { plan, filters, past } = { ...state, ...changes };
+    changes.shown = filtered(plan, filters, past);
   }
-  const isOtherRequest = changes.choice && changes.choice.request !== state.choice.request;
-  if (isOtherRequest) Object.assign(changes, { known: null, inTheWay: [] });
+  Object.assign(changes, forgotten(changes));
   Object.assign(state, changes);
   for (const { parts, show } of watchers) if (parts.some((part) => part in changes)) show();
-  if (changes.plan || changes.choice) lookUp();
+  if (changes.plan || changes.choice || (changes.past && !state.known)) lookUp();
+}
+
+/**
+ * What was found out is not left beside another choice, or beside newer figures.
+ * @type {(changes: Partial<State>) => Partial<State>}
+ */
+function forgotten({ plan = state.plan, choice = state.choice }) {
+  if (choice.request !== state.choice.request) return { known: null, inTheWay: [] };
+  if (!state.known) return {};
+  if (choice.piece !== state.choice.piece) return { known: { ...state.known, history: [] } };
+  const isAsItWas =
+    plan === state.plan || JSON.stringify(plan.requestById.get(choice.request)) === JSON.stringify(chosenRequest());
+  return isAsItWas ? {} : { known: { ...state.known, answer: null } };
 }
 
 async function lookUp() {
   const { plan, choice } = state;
-  const request = chosenRequest();
-  if (!request) return;
-  const known = await host.lookUp(request, choice.piece);
+  const [request, piece] = [chosenRequest(), chosenBooking()];
+  const named = request ?? (piece && requestOf(plan, piece));
+  if (!named) return;
+  const known = await host.lookUp(named, choice.piece);
   if (state.plan !== plan || state.choice !== choice) return;
-  update({ known, inTheWay: piecesInTheWay(plan, request, known.answer?.blockers ?? [], known.views) });
+  update({ known, inTheWay: request ? piecesInTheWay(plan, request, known.answer?.blockers ?? [], known.views) : [] });
 }
 
 /** @param {PlanData} data */
@@ -68,8 +98,22 @@ export function showPlan(data) {
   const now = Math.max(data.now ?? 0, state.plan?.now === data.now ? (state.now ?? 0) : 0) || null;
   if (!state.plan) update({ plan, now, ...fromAddress(plan) });
   else if (String(plan.horizon) === String(state.plan.horizon)) update({ plan, now });
-  else update({ plan, now, range: within(plan, ...state.range) });
+  else update({ plan, now, range: within(plan, ...state.range, isLookingBack() ? state.past.first : Infinity) });
   document.body.dataset.ready = String(plan.version);
+}
+
+const isLookingBack = () => state.range[0] < state.plan.horizon[0];
+
+/** @param {PastData} past */
+export function showPast(past) {
+  const isEmpty = [past, state.past].every(({ pieces, outages }) => !pieces.length && !outages.length);
+  if (isEmpty)
+    state.past = past; // Nothing has to be drawn again.
+  else update({ past });
+  if (!state.plan) return;
+  if (isLookingBack() && state.range[0] < past.first) update({ range: within(state.plan, ...state.range) });
+  const piece = chosenBooking(); // The address may have named it alone.
+  if (piece && !state.choice.request) update({ choice: { request: piece.request, piece: piece.key } });
 }
 
 /** @param {import("web/plan.js").Plan} plan */
@@ -77,12 +121,12 @@ function fromAddress(plan) {
   const given = new URLSearchParams(location.hash.slice(1) || host.firstAddress);
   const [from, until] = ["from", "until"].map((name, end) => parseTime(given.get(name) ?? "") || plan.horizon[end]);
   const rows = given.get("rows") ?? "";
-  const piece = plan.pieceByKey.get(given.get("booking") ?? "");
+  const piece = given.get("booking") ?? "";
   return {
     filters: /** @type {State["filters"]} */ (Object.fromEntries(FILTERS.map((name) => [name, given.get(name) ?? ""]))),
     rows: ["spacecraft", "need"].includes(rows) ? rows : "antenna",
     range: within(plan, from, until),
-    choice: { request: piece?.request ?? given.get("chosen") ?? "", piece: piece?.key ?? "" },
+    choice: { request: plan.pieceByKey.get(piece)?.request ?? given.get("chosen") ?? "", piece },
   };
 }
 
@@ -108,9 +152,11 @@ export function navigate(changes, isNewStep = true) {
   else addressTimer = setTimeout(() => writeAddress(false), ADDRESS_DELAY_MS);
 }
 
-/** @type {(plan: PlanData, from: number, until: number) => [number, number]} */
-function within({ horizon: [first, last] }, from, until) {
-  const length_s = clamp(until - from, Math.min(SHORTEST_RANGE_S, last - first), last - first);
+/** @type {(plan: PlanData, from: number, until: number, pastFrom?: number) => [number, number]} */
+function within({ horizon: [opening, last] }, from, until, pastFrom = state.past.first) {
+  const first = Math.min(opening, pastFrom);
+  const longest_s = last - Math.max(first, opening - MOST_PAST_S);
+  const length_s = clamp(until - from, Math.min(SHORTEST_RANGE_S, longest_s), longest_s);
   const start = clamp(from, first, last - length_s);
   return [start, start + length_s];
 }

@@ -1,10 +1,19 @@
 // The tables of bookings, outages, needs and requests. Each can be sorted, and is shown a page at a time.
 
-import { bookingColumns, cellsOf, inRange, needColumns, OUTAGE_COLUMNS, requestColumns } from "web/columns.js";
+import {
+  bookingColumns,
+  bookingsInRange,
+  cellsOf,
+  needColumns,
+  OUTAGE_COLUMNS,
+  outagesInRange,
+  requestColumns,
+} from "web/columns.js";
 import { button, element, fill, find, hint, link } from "web/dom.js";
-import { clamp, naturally, number } from "web/format.js";
+import { clamp, HOUR_S, naturally, number } from "web/format.js";
 import { editing } from "web/gestures.js";
-import { goTo, state, watch } from "web/store.js";
+import { linkedTo, outageKey } from "web/plan.js";
+import { chosenRequest, goTo, showRange, state, watch } from "web/store.js";
 
 const ROWS_ON_A_PAGE = 25;
 const RANGE_DELAY_MS = 120; // The tables wait until panning or zooming has paused.
@@ -37,7 +46,6 @@ class Table {
   show() {
     const { key, open, whenEmpty } = this.source;
     const [columns, rows] = [this.source.columns(), this.#sorted()];
-    this.section.hidden = !rows.length && !whenEmpty;
     this.page = clamp(this.page, 0, Math.max(0, Math.ceil(rows.length / ROWS_ON_A_PAGE) - 1));
     const first = this.page * ROWS_ON_A_PAGE;
     const shown = rows.slice(first, first + ROWS_ON_A_PAGE);
@@ -67,6 +75,9 @@ class Table {
       rows.length ? table : hint(whyNone),
       this.#pages(first, shown.length, rows.length),
     );
+    const isHidden = !rows.length && !whenEmpty;
+    if (isHidden && this.section.contains(document.activeElement)) find("#timeline").focus({ preventScroll: true });
+    this.section.hidden = isHidden;
     markChoice();
   }
 
@@ -117,12 +128,11 @@ class Table {
 }
 
 function markChoice() {
+  const linked = linkedTo(chosenRequest());
   for (const row of document.querySelectorAll("tr[data-row]")) {
-    const isOfPieces = Boolean(row.closest("#bookings"));
-    row.classList.toggle(
-      "chosen",
-      row.getAttribute("data-row") === (isOfPieces ? state.choice.piece : state.choice.request),
-    );
+    const [key, isOfPieces] = [row.getAttribute("data-row") ?? "", Boolean(row.closest("#bookings"))];
+    row.classList.toggle("chosen", key === (isOfPieces ? state.choice.piece : state.choice.request));
+    row.classList.toggle("linked", linked.has(isOfPieces ? (state.shown.pieceWith(key)?.request ?? "") : key));
   }
 }
 
@@ -133,16 +143,25 @@ const ofRequests = {
 const ofRange = [
   new Table("bookings", {
     columns: bookingColumns,
-    rows: () => inRange(state.shown.pieces),
+    rows: bookingsInRange,
     key: (piece) => piece.key,
     open: (piece) => goTo(piece.request, piece),
     whenEmpty: "Nothing is booked in this range.",
   }),
   new Table("outages", {
     columns: () => OUTAGE_COLUMNS,
-    rows: () => inRange(state.shown.outages).sort((one, other) => one.start - other.start),
-    key: ({ antenna, start }) => `${antenna} ${start}`,
+    rows: () => outagesInRange(state.shown.outages),
+    key: outageKey,
     open: (outage) => editing.onOutage(outage),
+  }),
+  new Table("refusals", {
+    columns: () => OUTAGE_COLUMNS,
+    rows: () => outagesInRange(state.shown.refusals),
+    key: outageKey,
+    open: ({ start, end }) => {
+      showRange(start - HOUR_S, end + HOUR_S);
+      dispatchEvent(new Event("reveal"));
+    },
   }),
 ];
 const tables = [

@@ -5,7 +5,7 @@ import { clamp, HOUR_S, minuteText, parseTime, spanText } from "web/format.js";
 import { AXIS_PX, BAR_PX, barsBetween, isLaneOf, lanesOf, TRACK_PX } from "web/lanes.js";
 import { legend } from "web/legend.js";
 import { frameOf, Painter } from "web/paint.js";
-import { chancesOf, stateOf } from "web/plan.js";
+import { chancesOf, linkedTo, stateOf } from "web/plan.js";
 import { chosenPiece, chosenRequest, navigate, pan, showRange, state, watch, zoom } from "web/store.js";
 
 /** @typedef {import("web/lanes.js").Lane} Lane */
@@ -35,7 +35,13 @@ function draw() {
   const canvas = /** @type {HTMLCanvasElement} */ (find("#lanes canvas"));
   const frame = (timeline.frame = frameOf(box.clientWidth, box.clientHeight, state.range, box.scrollTop));
   Object.assign(canvas.style, { width: `${frame.width}px`, height: `${frame.height}px` });
-  const marks = { choice: state.choice, inTheWay: new Set(state.inTheWay), behind: visibility(), ...timeline.preview };
+  const marks = {
+    choice: state.choice,
+    inTheWay: new Set(state.inTheWay),
+    linked: linkedTo(chosenRequest()),
+    behind: visibility(),
+    ...timeline.preview,
+  };
   new Painter(canvas, frame, marks).paint(timeline.lanes);
   placeGrip();
 }
@@ -116,8 +122,10 @@ function onTimeTyped(name) {
   input.ariaInvalid = String(Number.isNaN(time_s));
   input.title = Number.isNaN(time_s) ? "Write it like 2019-05-15 08:30." : "";
   if (Number.isNaN(time_s)) return;
-  if (name === "from") showRange(time_s, time_s < until ? until : time_s + until - from);
-  else showRange(time_s > from ? from : time_s - (until - from), time_s);
+  // The other end gives way, so that the time that was typed stands.
+  const [first, last] = [Math.min(state.past.first, state.plan.horizon[0]), state.plan.horizon[1]];
+  if (name === "from") showRange(time_s, time_s < until ? until : Math.min(last, time_s + until - from));
+  else showRange(time_s > from ? from : Math.max(first, time_s - (until - from)), time_s);
 }
 
 watch(["shown", "rows"], () => {
@@ -126,7 +134,7 @@ watch(["shown", "rows"], () => {
   find("#lanes").style.height = `${last ? last.top + last.height + 1 : 2 * AXIS_PX}px`;
   for (const one of find("#rows").children) one.ariaPressed = String(one.getAttribute("data-rows") === state.rows);
   find("[data-rows=need]").hidden = !state.plan.requests.some((one) => one.need);
-  draw();
+  redraw();
 });
 watch(["range", "now"], () => {
   for (const [end, name] of /** @type {const} */ (["from", "until"]).entries()) {
@@ -140,6 +148,16 @@ watch(["choice"], () => {
   const piece = chosenPiece();
   fill(find("#spoken"), piece && element("span", {}, describe(piece)));
 });
+
+/** On a phone the panel is a sheet over the lower part of the screen. The chosen piece is kept above it. */
+export function keepClearOfPanel() {
+  const [panel, bar] = [getComputedStyle(find("#details")), barOf(chosenPiece())];
+  if (!bar || panel.position !== "fixed") return;
+  revealLane(bar.piece);
+  const bottom = find("#lanes").getBoundingClientRect().top + bar.top + TRACK_PX;
+  const covered_px = bottom - (innerHeight - parseFloat(panel.maxHeight)); // The sheet grows as its answers come.
+  if (covered_px > 0) scrollBy(0, covered_px);
+}
 
 addEventListener("reveal", () => {
   revealLane(chosenPiece());
