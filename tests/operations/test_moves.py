@@ -1,6 +1,7 @@
 """What a refused move offers."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -87,11 +88,18 @@ def test_a_follower_whose_shifted_place_is_taken_goes_to_another_within_its_lags
     assert not refusal_of(case_of(*CHAIN, request("x", 700)), plan, DUMP, new).together
 
 
+def test_the_first_piece_of_a_follower_may_not_leave_the_second_outside_the_lag():
+    case, second = case_of(CHAIN[0], replace(CHAIN[1], duration_s=200)), piece("load", 5000, 5100)
+    error = refusal_of(case, [DUMP, LOAD, second], LOAD, piece("load", 6000, 6100))
+    assert error.brief.startswith("load would start 1 h 5 min after dump ends")
+    assert error.nearest == [piece("load", 2000, 2100)]
+
+
 def test_a_leader_that_has_begun_is_not_moved():
     assert not refusal_of(case_of(*CHAIN), [DUMP, LOAD], LOAD, piece("load", 9000, 9100), T0 + 1050).together
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 46, 93, 112])
 def test_every_offer_works_and_there_is_none_only_if_no_place_works(seed):
     length_s, draw = 60, random.Random(seed)
     case = EVERY_KIND[seed % 4](seed, 10, length_s)

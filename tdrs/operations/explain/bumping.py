@@ -6,7 +6,7 @@ from functools import cached_property
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.needs import measure_need
-from tdrs.model.plan import Piece, Plan, in_time_order, without
+from tdrs.model.plan import Piece, Plan, in_time_order, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.time import format_duration
@@ -55,17 +55,21 @@ class Bumping:
     def in_the_way(self, may_go: Mapping[Piece, float], added: Plan, removed: Plan = ()) -> list[Piece]:
         """Those that must go for a change of the plan, the least important first. Empty if they are not enough."""
         plan, gone = [*without(self._diagnoser.plan, removed), *added], list[Piece]()
+        adding = set(added)
         while True:
             violations = check_plan(self._problem, without(plan, gone), now_s=self._diagnoser.now_s).violations
-            is_old = [set(added).isdisjoint(one.pieces) and one in self._diagnoser.violations for one in violations]
-            if all(is_old):
+            new = [one for one in violations if adding & set(one.pieces) or one not in self._diagnoser.violations]
+            if not new:
                 return gone
-            for finding in (one for one, old in zip(violations, is_old, strict=True) if not old):
-                if set(gone).isdisjoint(finding.pieces):
+            going: list[Piece] = []
+            for finding in new:
+                if set(going).isdisjoint(finding.pieces):
                     if not (choices := [one for one in finding.pieces if one in may_go]):
                         return []
                     victim = min(choices, key=may_go.__getitem__)
-                    gone += without([victim] if self.is_contact(victim) else self._with_followers(victim.request), gone)
+                    whole = [victim] if self.is_contact(victim) else without(self._with_followers(victim.request), gone)
+                    going = union(going, whole)
+            gone += going
 
     def for_request(self, situation: Situation, request: Request) -> Remedy | None:
         """A bump of bookings of lower priority if one is found, and otherwise of any other requests."""

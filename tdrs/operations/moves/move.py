@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
-from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
+from tdrs.evaluate.findings import ALL_OR_NOTHING, RELATIONS, Finding
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.credit import credited
 from tdrs.model.plan import Piece, Plan, by_request, in_time_order, service_s, without
 from tdrs.model.problem import Problem
+from tdrs.model.relations import without_leader
+from tdrs.model.requests import with_replaced
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span
 from tdrs.model.time import format_time
@@ -66,7 +68,16 @@ def rooms_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
         return []
     others = without(plan, [piece])
     first_s, last_s = _within_lags(problem, others, piece)
+    if request.after and any(one.request == request.id for one in others):
+        # The solvers would put it only after the follower's other pieces.
+        request = without_leader(request)
+        by_hand = replace(by_hand, requests=with_replaced(problem.requests, {request.id: request}))
     places = free_beside(by_hand, others, request, now_s, piece.length_s if problem.quotas else 1)
+    if problem.quotas and any(problem.rules.antenna_whole_passes.values()):  # A pass may be shorter than the piece.
+        passes = free_beside(by_hand, others, request, now_s)
+        places = list(
+            dict.fromkeys([*places, *(one for one in passes if problem.rules.takes_whole_passes(one.antenna))])
+        )
     inside = (
         one
         if problem.rules.takes_whole_passes(one.antenna)
@@ -78,19 +89,19 @@ def rooms_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
 
 
 def _within_lags(problem: Problem, others: Plan, piece: Piece) -> Span:
-    """The span that its leader and its followers leave. The greatest lags bear only on a request's only piece."""
+    """The span that its leader and its followers leave. A greatest lag binds it unless another piece keeps that."""
     relations, (first_s, last_s) = problem.relations, (problem.horizon.start_s, problem.horizon.end_s)
     planned = by_request(one for one in others if one.request in relations.requests)
-    is_alone = piece.request not in planned
+    siblings = planned.get(piece.request, ())
     if (link := relations.follows.get(piece.request)) and link.leader in planned:
         end_s = max(one.end_s for one in planned[link.leader])
         first_s = end_s + link.min_lag_s
-        if is_alone and link.max_lag_s is not None:
+        if link.max_lag_s is not None and all(one.start_s > end_s + link.max_lag_s for one in siblings):
             last_s = end_s + link.max_lag_s + piece.length_s
     for link in relations.followers.get(piece.request, ()):
         if own := planned.get(link.follower):
             last_s = min(last_s, own[0].start_s - link.min_lag_s)
-            if is_alone and link.max_lag_s is not None:
+            if link.max_lag_s is not None and all(one.end_s < own[0].start_s - link.max_lag_s for one in siblings):
                 first_s = max(first_s, own[0].start_s - link.max_lag_s - piece.length_s)
     return first_s, last_s
 
@@ -112,6 +123,17 @@ def require_to_come(piece: Piece, now_s: int | None) -> None:
 
 def aligns_in_time(problem: Problem, old: Piece, new: Piece, now_s: int | None) -> bool:
     return now_s is None or now_s <= problem.held_s(new)[0] or (new.start_s, new.antenna) == (old.start_s, old.antenna)
+
+
+def breaches_of_move(problem: Problem, moved: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Finding]:
+    """The rules that a move breaks. If a follower's first piece goes past its second, that one must keep the lag."""
+    found = breaches_of(problem, moved, new, now_s)
+    if new.request in problem.relations.follows:
+        first = in_time_order(one for one in moved if one.request == new.request)[0]
+        if first != new and old.start_s <= first.start_s:
+            more = breaches_of(problem, moved, first, now_s)
+            found += [one for one in more if one.rule == RELATIONS and one not in found]
+    return found
 
 
 def breaches_of(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> list[Finding]:

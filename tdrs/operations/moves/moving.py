@@ -7,7 +7,7 @@ from tdrs.evaluate.findings import Finding
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_time
-from tdrs.operations.moves.move import MoveRefused, aligns_in_time, breaches_of, require_to_come
+from tdrs.operations.moves.move import MoveRefused, aligns_in_time, breaches_of_move, require_to_come
 from tdrs.operations.moves.offers import Nearest, moves_together, nearest_places
 from tdrs.operations.moves.wording import brief_cause, broken_lag, where
 from tdrs.support.errors import Fault, refusal
@@ -21,7 +21,7 @@ ONLY_HARMFUL_PLACES = "No other place was found that keeps its need as well met.
 def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int | None) -> list[Piece]:
     """The plan with one piece in a new place. A refusal names what is in the way, and what would work."""
     moved = _rearranged(problem, plan, [(old, new)], now_s)
-    breaches = breaches_of(problem, moved, new, now_s)
+    breaches = breaches_of_move(problem, moved, old, new, now_s)
     if not (cause := _cause(problem, old, new, breaches, now_s)):
         return moved
     nearest, lags = (
@@ -44,7 +44,7 @@ def with_all_moved(
     """The plan with each old piece in its new place. Only the plan with all of them moved must keep the rules."""
     moved = _rearranged(problem, plan, moves, now_s)
     for old, new in moves:
-        breaches = breaches_of(problem, moved, new, now_s)
+        breaches = breaches_of_move(problem, moved, old, new, now_s)
         if cause := _cause(problem, old, new, breaches, now_s):
             fault = Fault(f"{quoted(old.request)} cannot move there: {cause}", "Nothing was changed.")
             error = _refused(problem, new, breaches, fault)

@@ -11,7 +11,7 @@ from tdrs.model.time import has_begun
 from tdrs.model.windows import Window
 from tdrs.operations.moves.move import (
     aligns_in_time,
-    breaches_of,
+    breaches_of_move,
     keeping_its_need,
     lengths_for,
     rooms_for,
@@ -38,7 +38,7 @@ def nearest_places(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: 
 
     def working(within: Sequence[Window]) -> list[Piece]:
         tried = _places_in(problem, plan, within, old, new)[:MOST_PLACES_TRIED]
-        found = (one for one in tried if not breaches_of(problem, [*others, one], one, now_s))
+        found = (one for one in tried if not breaches_of_move(problem, [*others, one], old, one, now_s))
         return list(itertools.islice(found, count))
 
     harmless = keeping_its_need(problem, plan, old, rooms)
@@ -100,8 +100,8 @@ def moves_together(
         moved, settled = [*without(plan, moves.keys()), *moves.values()], set(moves.values())
         to_move = [
             [one for one in breach.pieces if one.request in linked and one not in settled]
-            for piece in moves.values()
-            for breach in breaches_of(problem, moved, piece, now_s)
+            for move in moves.items()
+            for breach in breaches_of_move(problem, moved, *move, now_s)
         ]
         if not to_move:
             return moves
