@@ -27,12 +27,6 @@ def page(imports: Mapping[str, str], entry: str, css: str = "", **parts: str) ->
     parts |= {
         "css": (ASSETS / "style.css").read_text("utf-8") + css,
         "imports": json.dumps({"imports": imports}),
-        "preloads": _preloads(imports["web/"]) if "web/" in imports else "",
         "entry": f'import "{entry}";',
     }
     return re.sub(r"/\* (\w+) \*/", lambda found: parts.get(found[1], ""), (ASSETS / "page.html").read_text("utf-8"))
-
-
-def _preloads(path: str) -> str:
-    """A browser would otherwise learn of each module only when the one that imports it has arrived."""
-    return "".join(f'<link rel="modulepreload" href="{path}{name}">' for name in modules_in(ASSETS))
