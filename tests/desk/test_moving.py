@@ -23,7 +23,7 @@ def test_only_the_chosen_booking_is_dragged(desk, server):
     expect(page.locator("#undo")).to_have_text("Undo move")
     page.dblclick("#undo")
     assert saved(page, 3)["owl-1"] == ("A", 3600, 5400), "it cannot be shortened, so the stretch did nothing"
-    expect(page.locator("#note")).to_contain_text("Undone")
+    expect(page.locator("#note")).to_contain_text("of owl-1 is moved: A,")
     page.click("#redo")
     assert saved(page, 4)["owl-1"] == ("B", 7200, 9000)
     assert server.api.get("plan").json()["locks"] == ["owl-1"]
@@ -58,7 +58,7 @@ def test_keys_do_not_wait_for_a_save(desk):
     assert tdrs.Project().open().locks == ()
     page.get_by_role("button", name="Drop").dblclick()
     assert "owl-1" not in saved(page, 5)
-    expect(page.locator("#note")).to_contain_text("is dropped")
+    expect(page.locator("#note")).to_contain_text("of owl-1 is now cancelled")
 
 
 def test_a_typed_move_saves_what_is_shown_and_survives_a_change_elsewhere(desk, tdrs_cli):

@@ -2,10 +2,10 @@
 
 import { get } from "desk/api.js";
 import { complain, tell } from "desk/messages.js";
-import { antennaIn, moveTo } from "desk/moving.js";
+import { antennaIn, dragTo, isSamePlace } from "desk/moving.js";
 import { newOutage } from "desk/outages.js";
 import { find } from "web/dom.js";
-import { clamp, MINUTE_S, spanText, timeText } from "web/format.js";
+import { clamp, durationText, MINUTE_S, spanText, timeText } from "web/format.js";
 import { editing } from "web/gestures.js";
 import { hasBegun } from "web/plan.js";
 import { navigate, state } from "web/store.js";
@@ -13,10 +13,12 @@ import { redraw, timeline } from "web/timeline.js";
 
 /** @typedef {import("web/gestures.js").Point} Point */
 /** @typedef {import("web/gestures.js").Drag} Drag */
+/** @typedef {import("desk/moving.js").Place} Place */
+/** @typedef {{start: number, end: number, fits: boolean}} Fit */
 /** @typedef {"start" | "end" | undefined} Edge */
 
 const PX = { snap: 8, edge: 6, leastStretched: 30, widestStep: 3, home: 4 };
-const ROUND_STEPS_S = [10, MINUTE_S, 5 * MINUTE_S];
+const ROUND_STEPS_S = [MINUTE_S, 5 * MINUTE_S];
 const drawButton = find("#draw-outage");
 
 /** Only the booking that is chosen already can be dragged, so that panning never moves one. @param {Point} point */
@@ -33,27 +35,44 @@ function edgeAt(piece, x) {
   return x < left + PX.edge ? "start" : x > right - PX.edge ? "end" : undefined;
 }
 
-/** A dragged time is as round as it can be without a jump that the eye would see. @param {number} time_s */
+/** Whole minutes, and rounder still if the eye would see no jump. @param {number} time_s */
 function roundly(time_s) {
-  const step_s = ROUND_STEPS_S.findLast((one) => one * timeline.frame.perSecond <= PX.widestStep) ?? 1;
+  const step_s = ROUND_STEPS_S.findLast((one) => one * timeline.frame.perSecond <= PX.widestStep) ?? MINUTE_S;
   return Math.round(time_s / step_s) * step_s;
 }
 
-/** @type {(piece: PieceData, edge: Edge, shift_s: number, room: RoomData) => {start: number, end: number, fits: boolean}} */
+/** @type {(piece: PieceData, edge: Edge, shift_s: number, room: RoomData) => Fit} */
 function stretched({ antenna, start, end }, edge, shift_s, { places, least_s, most_s }) {
   const place = places.find(([name, first, last]) => name === antenna && first <= start && end <= last);
   const [first, last] = place ? [place[1], place[2]] : [-Infinity, Infinity];
-  if (edge === "start") start = clamp(roundly(start + shift_s), Math.max(first, end - most_s), end - least_s);
-  else end = clamp(roundly(end + shift_s), start + least_s, Math.min(last, start + most_s));
+  if (edge === "start") start = clamp(start + shift_s, Math.max(first, end - most_s), end - least_s);
+  else end = clamp(end + shift_s, start + least_s, Math.min(last, start + most_s));
   return { start, end, fits: Boolean(place) };
 }
 
 /**
+ * It stays whole minutes, unless the place is too tight for any.
+ * @type {(shift_s: number, least_s: number, most_s: number) => number}
+ */
+function shiftWithin(shift_s, least_s, most_s) {
+  const [low_s, high_s] = [Math.ceil(least_s / MINUTE_S) * MINUTE_S, Math.floor(most_s / MINUTE_S) * MINUTE_S];
+  return low_s <= high_s ? clamp(shift_s, low_s, high_s) : clamp(shift_s, least_s, most_s);
+}
+
+/** @type {(piece: PieceData, edge: Edge, place: Place) => string} */
+function shiftText(piece, edge, place) {
+  const shift_s = place[edge ?? "start"] - piece[edge ?? "start"];
+  if (!shift_s) return "same time";
+  const amount = `${durationText(Math.abs(shift_s), true)} ${shift_s > 0 ? "later" : "earlier"}`;
+  return edge ? `${edge}s ${amount}` : amount;
+}
+
+/**
  * It slides into the free place under the pointer, or else into the nearest within reach.
- * @type {(piece: PieceData, antenna: string, shift_s: number, pointer_s: number, room: RoomData) => {start: number, end: number, fits: boolean}}
+ * @type {(piece: PieceData, antenna: string, shift_s: number, pointer_s: number, room: RoomData) => Fit}
  */
 function shifted(piece, antenna, shift_s, pointer_s, { places }) {
-  const [start, length_s] = [roundly(piece.start + shift_s), piece.end - piece.start];
+  const [start, length_s] = [piece.start + shift_s, piece.end - piece.start];
   const distance_s = (/** @type {RoomData["places"][number]} */ [, first, last]) =>
     Math.max(0, first - pointer_s, pointer_s - last);
   const [place] = places
@@ -62,7 +81,7 @@ function shifted(piece, antenna, shift_s, pointer_s, { places }) {
     .sort((one, other) => distance_s(one) - distance_s(other));
   if (!place) return { start, end: start + length_s, fits: false };
   const [, first, last, isWhole] = place;
-  const inside = clamp(start, first, last - length_s);
+  const inside = piece.start + shiftWithin(shift_s, first - piece.start, last - piece.end);
   return isWhole ? { start: first, end: last, fits: true } : { start: inside, end: inside + length_s, fits: true };
 }
 
@@ -71,13 +90,11 @@ function dragBooking(press, { piece, lane: home }) {
   const edge = edgeAt(piece, press.x);
   /** @type {RoomData} */
   let room = { places: [], least_s: 1, most_s: Infinity };
-  let pointer = press;
+  let [pointer, shift_s] = [press, 0];
   const target = () => {
     const lane = !edge && pointer.lane?.kind === "antenna" ? pointer.lane : home;
     const antenna = antennaIn(lane, piece);
-    const shift_s = pointer.time - press.time;
-    if (antenna === piece.antenna && Math.abs(pointer.x - press.x) <= PX.home)
-      return { lane, antenna, start: piece.start, end: piece.end, fits: true };
+    if (antenna === piece.antenna && !shift_s) return { lane, antenna, start: piece.start, end: piece.end, fits: true };
     return {
       lane,
       antenna,
@@ -90,26 +107,24 @@ function dragBooking(press, { piece, lane: home }) {
         ([name, first, last, isWhole]) =>
           name === antennaIn(lane, piece) && (edge || isWhole || last - first >= piece.end - piece.start),
       )
-      .flatMap(([, start, end]) => (lane.kind === "antenna" || lane === home ? { start, end, colour: "place" } : []));
+      .flatMap(([, start, end]) =>
+        lane.kind === "antenna" || lane.name === home.name ? { start, end, colour: "place" } : [],
+      );
   const found = get("page/room", { booking: piece.key }).then((answer) => {
     room = answer;
     redraw();
-  });
-  found.catch(complain);
+  }, complain);
   return {
     follow(point) {
       pointer = point;
+      shift_s = Math.abs(point.x - press.x) <= PX.home ? 0 : roundly(point.time - press.time);
       const ghost = target();
       timeline.preview = { ghost, behind };
-      return `${ghost.antenna}\n${spanText(ghost.start, ghost.end)}`;
+      return `${ghost.antenna}, ${shiftText(piece, edge, ghost)}\n${spanText(ghost.start, ghost.end)}`;
     },
     finish() {
-      const send = () => {
-        const { antenna, start, end } = target();
-        const isHome = antenna === piece.antenna && start === piece.start && end === piece.end;
-        return isHome || moveTo(piece, { antenna, start: timeText(start), end: timeText(end) });
-      };
-      found.then(send).catch(complain);
+      // It takes its turn at once, so that an undo comes after it, though the free places may still be on their way.
+      if (!isSamePlace(target(), piece)) dragTo(piece, target, found);
     },
   };
 }

@@ -3,7 +3,7 @@
 import { find } from "web/dom.js";
 import { clamp } from "web/format.js";
 import { AXIS_PX, barsBetween } from "web/lanes.js";
-import { choose, chosenPiece, pan, state, zoom } from "web/store.js";
+import { choose, chosenPiece, pan, state, watch, zoom } from "web/store.js";
 import { barAt, barOf, describe, laneAt, redraw, revealLane, timeline } from "web/timeline.js";
 
 /** @typedef {import("web/lanes.js").Bar} Bar */
@@ -31,6 +31,11 @@ const surface = find("#lanes");
 const pointers = new Map();
 /** @type {{at: Point, hasMoved: boolean, drag?: Drag} | undefined} */
 let press;
+/**
+ * Where the chosen piece was last seen, so that the arrows go on from there once it is dropped.
+ * @type {Bar | undefined}
+ */
+let lastSeen;
 
 export const isDragging = () => Boolean(press?.drag);
 
@@ -81,7 +86,7 @@ function endPress(isDone) {
   const ended = press;
   press = undefined;
   pointers.clear();
-  timeline.preview = {};
+  if (ended?.drag) timeline.preview = {};
   showTip("");
   redraw();
   if (isDone && ended?.drag) ended.drag.finish();
@@ -98,12 +103,17 @@ function tap({ bar, lane, time, isMouse }) {
 
 /** @type {(bar: Bar | undefined, key: string) => Bar | undefined} */
 function neighbour(bar, key) {
-  if (!bar) return timeline.lanes.flatMap((lane) => barsBetween(lane, ...state.range).slice(0, 1))[0];
+  const lane = timeline.lanes.find((one) => one.name === bar?.lane.name);
+  if (!bar || !lane) return timeline.lanes.flatMap((one) => barsBetween(one, ...state.range).slice(0, 1))[0];
   const step = key === "ArrowRight" || key === "ArrowDown" ? 1 : -1;
-  if (key === "ArrowLeft" || key === "ArrowRight") return bar.lane.bars[bar.lane.bars.indexOf(bar) + step];
-  const lanes = timeline.lanes.filter((lane) => lane.bars.length);
+  if (key === "ArrowLeft" || key === "ArrowRight") {
+    if (lane === bar.lane) return lane.bars[lane.bars.indexOf(bar) + step];
+    const isBefore = (/** @type {Bar} */ other) => other.piece.start < bar.piece.start;
+    return step < 0 ? lane.bars.findLast(isBefore) : lane.bars.find((other) => !isBefore(other));
+  }
+  const lanes = timeline.lanes.filter((one) => one.bars.length || one === lane);
   const distance_s = (/** @type {Bar} */ other) => Math.abs(other.piece.start - bar.piece.start);
-  return lanes[lanes.indexOf(bar.lane) + step]?.bars.reduce((best, one) =>
+  return lanes[lanes.indexOf(lane) + step]?.bars.reduce((best, one) =>
     distance_s(one) < distance_s(best) ? one : best,
   );
 }
@@ -116,7 +126,7 @@ function onKey(event) {
   if (event.key === "+" || event.key === "-") zoom(event.key === "+" ? 0.5 : 2, piece?.start);
   if (!event.key.startsWith("Arrow")) return;
   event.preventDefault();
-  const next = neighbour(barOf(piece), event.key)?.piece;
+  const next = neighbour(lastSeen, event.key)?.piece;
   if (!next) return;
   const [from, until] = state.range;
   choose(next, false);
@@ -133,6 +143,10 @@ function onWheel(event) {
   else zoom(Math.exp(event.deltaY * WHEEL_ZOOM), point.time);
 }
 
+watch(["shown", "rows", "choice"], () => {
+  const piece = chosenPiece();
+  if (piece || !state.choice.piece) lastSeen = barOf(piece);
+});
 surface.addEventListener("pointerdown", (event) => {
   if (event.button) return;
   press = { at: pointOf(event), hasMoved: pointers.size > 0 };
