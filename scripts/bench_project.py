@@ -88,15 +88,19 @@ def lay_out_agency(folder, count):
     return len(plan)
 
 
+def lay_out_example(folder):
+    return len(tdrs.plan_in(tdrs.Project.init(folder, tdrs.Options(improve=0), example=True)).plan)
+
+
 def desk():
     rows = []
-    for count in (1, 10):
+    for count in (0, 1, 10):
         with tempfile.TemporaryDirectory() as folder:
-            pieces = lay_out_agency(Path(folder), count)
+            pieces = lay_out_agency(Path(folder), count) if count else lay_out_example(folder)
             with desk_on(folder) as (page, address):
                 began = time.perf_counter()
                 page.goto(address)
-                page.wait_for_selector("body[data-ready]")
+                page.wait_for_function("() => document.body.dataset.ready")
                 first_s = time.perf_counter() - began
                 moves_ms = [page.evaluate(MOVING) for _ in range(5)]
                 answered_ms, shown_ms = map(statistics.median, zip(*moves_ms, strict=True))
@@ -106,7 +110,7 @@ def desk():
                 page.wait_for_selector("#searching >> text=Improving")
                 busy_ms = 1000 * least_s(partial(page.evaluate, ASKING))
         times_ms = (answered_ms, shown_ms, first_answered_ms, frame_ms, busy_ms)
-        rows.append((f"{pieces:,}", f"{first_s:.1f}", *(f"{one:,.0f}" for one in times_ms)))
+        rows.append((f"{pieces:,}", f"{first_s:.2f}", *(f"{one:,.0f}" for one in times_ms)))
     return table(
         (
             "pieces",

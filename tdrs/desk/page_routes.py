@@ -14,6 +14,7 @@ from tdrs.model.columns import RowColumns
 from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells
 from tdrs.model.requests import REQUEST_COLUMNS
 from tdrs.model.time import has_begun
+from tdrs.operations.explain.explanation import Explanation
 from tdrs.operations.moves.move import lengths_for, places_for
 from tdrs.project import files
 from tdrs.project.edits.outages import ReportOutage
@@ -78,7 +79,7 @@ def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Res
         found = with_histories(history, [booking]) if number_of(booking) else []
     content = LookUpData(
         views=views_of(current.problem, [request] if request else []),
-        answer=_in_desk_words(answer_content(explained_in(current, id))) if why and request else None,
+        answer=_answer_for_the_desk(explained_in(current, id)) if why and request else None,
         history=[
             {"version": one.version, "time": one.time, "user": one.user, "reason": one.reason}
             for own in found
@@ -89,8 +90,10 @@ def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Res
     return _answer(content)
 
 
-def _in_desk_words(answer: AnswerData) -> AnswerData:
+def _answer_for_the_desk(explanation: Explanation) -> AnswerData:
+    answer = answer_content(explanation)
     return answer | {
+        "in_the_tables": [place for place, remedy in enumerate(explanation.remedies) if remedy.quotas],
         "text": in_desk_words(answer["text"]),
         "lapses": list(map(in_desk_words, answer["lapses"])),
         "remedies": list(map(in_desk_words, answer["remedies"] or ())),

@@ -25,6 +25,7 @@ from tdrs.operations.moves.move import MoveRefused
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
 from tdrs.project.state import State
+from tdrs.support.budget import in_thread
 from tdrs.support.errors import Fault, InputError, option, refusal, require_between
 from tdrs.support.wording import SCREENFUL
 from tdrs.web import page as web_page
@@ -62,6 +63,7 @@ def serve_desk(project: Project, port: int = 0, ready: Callable[[str], object] =
         html = web_page.page(imports, "desk/main.js", (ASSETS / "desk.css").read_text("utf-8"), **markup)
         app = Guard(application(desk, html), port, token, policy_for(html))
         config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", proxy_headers=False)
+        in_thread(desk.current, daemon=True)  # The project is read while the browser starts.
         ready(f"http://{LOOPBACK}:{port}/?token={token}")
         try:
             uvicorn.Server(config).run([listener])
@@ -80,7 +82,7 @@ def application(desk: Desk, html: str) -> FastAPI:
         return HTMLResponse(html)
 
     @app.get(MODULES_PATH + "{folder}/{name}", include_in_schema=False)
-    def module(folder: str, name: str) -> Response:
+    async def module(folder: str, name: str) -> Response:
         if name not in MODULES.get(folder, ()):
             raise HTTPException(404)
         return Response(MODULES[folder][name].read_bytes(), media_type="text/javascript")

@@ -102,6 +102,7 @@ class AnswerData(TypedDict):
     blockers: list[str]
     lapses: list[str]
     remedies: list[str] | None
+    in_the_tables: NotRequired[list[int]]  # The remedies that only an edit of the user's own tables can apply.
 
 
 class EntryData(TypedDict):

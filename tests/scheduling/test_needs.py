@@ -121,8 +121,8 @@ def test_explain_tells_geometry_from_an_outage_and_from_other_requests():
         (13_000, 15_000, "other_requests", ("r",)),
     ]
     assert [(one.kind, one.request.max_gap_s, one.displace) for one in answer.remedies] == [
-        ("relax", 3000, ()),
         ("displace", 1000, ("r",)),
+        ("relax", 3000, ()),
     ]
 
 

@@ -7,7 +7,7 @@ import { closer, complain, openDialog } from "desk/messages.js";
 import { project } from "desk/project.js";
 import { act, save } from "desk/queue.js";
 import { startSearch } from "desk/searching.js";
-import { bar, button, find, hint } from "web/dom.js";
+import { bar, button, element, find, hint } from "web/dom.js";
 import { distinct, MINUTE_S, minuteText } from "web/format.js";
 import { actions } from "web/panel.js";
 import { goTo, state } from "web/store.js";
@@ -128,17 +128,19 @@ actions.forRequest = (request) =>
       button("Force in", () => startSearch({ kind: "repair", force: [request.id] }).catch(complain)),
   );
 actions.forRemedy = ({ id }, remedy, seen) =>
-  button(
-    "Apply",
-    () =>
-      act({
-        path: "remedy",
-        body: () => ({ id, remedy, seen }),
-        title: `A remedy for ${id}`,
-      }),
-    {
-      "data-key": `remedy ${remedy}`,
-    },
-  );
+  state.known?.answer?.in_the_tables?.includes(remedy)
+    ? element("b", {}, "In the quotas table: ")
+    : button(
+        "Apply",
+        () =>
+          act({
+            path: "remedy",
+            body: () => ({ id, remedy, seen }),
+            title: `A remedy for ${id}`,
+          }),
+        {
+          "data-key": `remedy ${remedy}`,
+        },
+      );
 find("#add-request").onclick = () => addRow(false).catch(complain);
 find("#add-need").onclick = () => addRow(true).catch(complain);

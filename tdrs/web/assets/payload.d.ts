@@ -91,6 +91,7 @@ interface AnswerData {
   blockers: Array<string>;
   lapses: Array<string>;
   remedies: Array<string> | null;
+  in_the_tables?: Array<number>;
 }
 
 interface EntryData {
