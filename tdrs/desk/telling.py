@@ -7,6 +7,8 @@ from tdrs.desk.wording import in_desk_words
 from tdrs.evaluate.needs import measure_need
 from tdrs.model.bookings import Booking
 from tdrs.model.facts import Agreement, Telemetry
+from tdrs.model.outages import stops
+from tdrs.model.plan import Piece
 from tdrs.model.series import series_of
 from tdrs.model.time import format_duration, format_span, format_time
 from tdrs.operations.moves.locks import locked_by
@@ -137,7 +139,20 @@ def at_risk(change: Proposal) -> list[str]:
         if (text := _of_recorder(change, name) or _of_loss(losses.get(name)))
     ]
     more = [f"{len(told) - MOST_TOLD_SINGLY:,} more fare worse."] if len(told) > MOST_TOLD_SINGLY else []
-    return [*told[:MOST_TOLD_SINGLY], *more]
+    return [*_in_outages(change), *told[:MOST_TOLD_SINGLY], *more]
+
+
+def _in_outages(change: Proposal) -> list[str]:
+    """The bookings to come that a new outage rules out."""
+    after, new = change.after, set(change.after.problem.outages).difference(change.before.problem.outages)
+
+    def is_ruled_out(piece: Piece) -> bool:
+        from_s, until_s = after.problem.held_s(piece)
+        return any(one.start_s < until_s and from_s < one.end_s and stops(one, piece) for one in new)
+
+    coming = (one for one in after.bookings if new and one.end_s > (after.now_s or 0))
+    names = [f"{one.id} of {one.request}" for one in coming if one.piece and is_ruled_out(one.piece)]
+    return [f"{listed(names, MOST_TOLD_SINGLY)} cannot be flown."] if names else []
 
 
 def _of_recorder(change: Proposal, name: str) -> str:

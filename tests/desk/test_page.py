@@ -30,6 +30,8 @@ def test_an_outage_is_saved_at_once_and_its_repair_is_offered(desk):
     page.click("#draw-outage")
     drag(page, ("A", 17_000), ("A", 21_000))
     press(page, "Save")
+    expect(page.locator("#at-risk")).to_contain_text("B2 of yak-1 cannot be flown")
+    expect(page.locator("#violations")).to_be_hidden()
     press(page, "Accept")
     assert saved(page, 5) == {**before, "yak-1": ("B", 18_000, 19_800)}
 

@@ -74,6 +74,7 @@ async function showAdvice({ remarks, clashes, faults, set_aside }) {
     clashes.map((clash) => aboutClash(clash, columns)),
     warnings,
   );
+  find("#advice").classList.toggle("only-repair", !(faults.length || set_aside.length || clashes.length || warnings));
   find("#advice").hidden = !find("#advice").children.length;
   find("header nav").hidden = !state.plan.version;
 }

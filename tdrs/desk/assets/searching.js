@@ -101,7 +101,7 @@ function offer(search, found) {
   }
   return [
     bar(
-      element("b", {}, `${nameOf(search)}: missed goes from ${before} to ${after}`),
+      element("b", {}, `${nameOf(search)}: missed ${before === after ? "stays" : `goes from ${before} to`} ${after}`),
       button("Show the changes", () => showChanges(search, found)),
       button("Discard", () => discard(search)),
       button("Accept", () => accept(search), { className: "primary" }),

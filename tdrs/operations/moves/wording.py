@@ -75,4 +75,5 @@ def _lag_in_words(link: Follows, leader: Piece, follower: Piece) -> str:
     lag_s, least = follower.start_s - leader.end_s, format_exactly(link.min_lag_s)
     found = f"{format_exactly(abs(lag_s))} {'before' if lag_s < 0 else 'after'}"
     allowed = f"at least {least}" if link.max_lag_s is None else f"{least} to {format_exactly(link.max_lag_s)}"
+    allowed = f"exactly {least}" if link.max_lag_s == link.min_lag_s else allowed
     return f"{link.follower} would start {found} {link.leader} ends, but must start {allowed} after."
