@@ -112,7 +112,11 @@ class Desk:
     def _offer(self, proposal: Proposal, review: Review, in_hand: InHand | None) -> Saved:
         if review != "never":
             found = consequences_of(proposal, next(self._numbers))
-            if review == "always" or touches_more(found, in_hand or InHand()):
+            if isinstance(proposal.edits[0], GoBack):  # It may touch much, but must not half succeed at a loss unseen.
+                is_doubtful = bool(found.warnings and found.losses)
+            else:
+                is_doubtful = touches_more(found, in_hand or InHand())
+            if review == "always" or is_doubtful:
                 self._proposals = {**dict(list(self._proposals.items())[1 - KEPT_PROPOSALS :]), found.number: proposal}
                 return Saved(version=proposal.base, proposal=found)
         return self.accept(proposal)

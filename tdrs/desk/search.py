@@ -11,6 +11,7 @@ from tdrs.desk.schemas import Consequences, SearchIn, SearchOut
 from tdrs.desk.wording import in_desk_words
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
+from tdrs.operations.repair.breaches import without_breaches
 from tdrs.project.changes import Proposal
 from tdrs.project.edits.base import Effort
 from tdrs.project.edits.planning import PlanAfresh, Repair, Roll
@@ -48,8 +49,9 @@ class Search:
         try:
             proposal = propose()
             before, result = proposal.before, proposal.revision.result
+            possible = without_breaches(current.problem, current.plan, current.now_s, current.agreed)
             self._proposal = {
-                "missed": [summarise(current.problem, current.plan).missed, result.summary.missed],
+                "missed": [summarise(current.problem, possible).missed, result.summary.missed],
                 "not_served": by_importance(before.problem, result.summary.not_served),
                 "changes": [change.as_dict() for change in proposal.changes],
             }

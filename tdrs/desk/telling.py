@@ -162,12 +162,12 @@ def _of_recorder(change: Proposal, name: str) -> str:
         return ""
     old = measure_need(before.problem, was, [one for one in plan_as_saved(before) if one.request == name])
     new = measure_need(after.problem, need, [one for one in after.plan if one.request == name])
-    if (more_gbit := round((new.lost_gbit or 0) - (old.lost_gbit or 0), 1)) > 0:
-        return f"has {more_gbit:,g} Gbit at risk: its recorder overflows"
+    if new.lost_gbit:
+        return f"has {round(new.lost_gbit, 1):,g} Gbit at risk: its recorder overflows"
     if (more_s := round(new.unmet_s - old.unmet_s)) > 0:
         return f"is unmet for {format_duration(more_s)} more"
     fullest = max(level_gbit for _, level_gbit in new.levels) / need.recorder_gbit
-    return f"loses no more data: its recorder is at most {fullest:.0%} full"
+    return f"loses no data: its recorder is at most {fullest:.0%} full"
 
 
 def _of_loss(loss: Loss | None) -> str:

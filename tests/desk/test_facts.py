@@ -51,6 +51,19 @@ def test_a_failed_dump_shows_the_data_at_risk_and_discard_keeps_the_failure(desk
     assert tdrs.Project().bookings(first.id)[0].state == "failed"
 
 
+def test_an_undo_that_would_leave_a_need_worse_off_than_either_version_asks_first(desk, tdrs_cli):
+    page = desk()
+    add(page, "need", id="often", spacecraft="OWL", duration_s="5 min", max_gap_s="6 h")
+    saved(page, 2)
+    tdrs_cli("replan")
+    saved(page, 3)
+    add(page, "outage", antenna=tdrs.Project().bookings(request="often")[0].antenna, start="2019-05-15 00:00")
+    press(page, "Accept")
+    saved(page, 5)
+    page.click("#undo")
+    expect(page.locator(f"{PROPOSAL} [aria-label=Losses]")).to_contain_text("often")
+
+
 def test_an_antenna_is_marked_down_over_a_lock_until_further_notice(desk, tdrs_cli):
     tdrs_cli("replan --lock yak-1 --now 2019-05-15T02:00")
     page = desk()
@@ -64,6 +77,9 @@ def test_an_antenna_is_marked_down_over_a_lock_until_further_notice(desk, tdrs_c
     expect(page.locator(NOTE)).to_contain_text("A is down, from 2019-05-15 02:00 until further notice")
     press(page, "Accept")
     assert saved(page, 4)["yak-1"][0] == "B"
+    page.click("#undo")
+    expect(page.locator(PROPOSAL)).to_have_count(0)
+    expect(page.locator(NOTE)).to_contain_text("could not go back: its antenna is down then")
     page.click("#outages tbody tr")
     expect(page.locator("dialog [name=end]")).to_have_value("")
 

@@ -8,6 +8,8 @@ import { grouped } from "web/plan.js";
 
 /** @typedef {Record<string, string | number | null>} Cells */
 
+/** By the end of a column's name. A duration is typed with its unit. @type {Record<string, string>} */
+const UNITS = { gbit: "Gbit", mbps: "Mb/s" };
 const TIME_HINT = "2019-05-15 08:30";
 
 /** @type {Promise<{requests: ColumnData[], outages: ColumnData[]}> | undefined} */
@@ -34,8 +36,9 @@ export function cellText(column, cell) {
 export function declaredFields(columns, cells, options, open = []) {
   const fieldOf = (/** @type {ColumnData} */ column) => {
     const isTime = column.kind.startsWith("time");
+    const unit = isTime ? "UTC" : UNITS[column.name.split("_").at(-1) ?? ""];
     const hint = column.hint || (isTime ? TIME_HINT : "");
-    return field(column.name, isTime ? `${column.label} (UTC)` : column.label, cellText(column, cells[column.name]), {
+    return field(column.name, unit ? `${column.label} (${unit})` : column.label, cellText(column, cells[column.name]), {
       hint,
       help: column.help,
       ...options[column.name],

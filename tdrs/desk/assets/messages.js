@@ -19,6 +19,7 @@ function show(isBad, ...content) {
   hideNote();
   const note = Object.assign(find("#note"), { hidden: false, className: isBad ? "bad" : "" });
   fill(note, ...content, isBad && button("×", hideNote, { "aria-label": "Close the message" }));
+  note.onclick = isBad ? null : hideNote;
   if (!isBad) noteTimer = setTimeout(hideNote, NOTE_MS + READING_MS_PER_LETTER * (note.textContent ?? "").length);
 }
 

@@ -7,7 +7,7 @@ import { closer, complain, openDialog } from "desk/messages.js";
 import { project } from "desk/project.js";
 import { act, save } from "desk/queue.js";
 import { bar, button, element, find, hint } from "web/dom.js";
-import { counted, distinct, minuteText, timeText } from "web/format.js";
+import { counted, distinct, minuteText, parseTime, timeText } from "web/format.js";
 import { editing } from "web/gestures.js";
 import { state } from "web/store.js";
 
@@ -61,6 +61,7 @@ function foretellFailures(made, line, old) {
   let timer = 0;
   const ask = async () => {
     const asked = timer;
+    if (!parseTime(inputOf(made, "start").value)) return void (line.textContent = "");
     // A form that is half filled in is refused, and is judged only when it is saved.
     const count = await post("page/outage/failures", { ...valuesOf(made), instead_of: old }).catch(() => 0);
     if (asked === timer)

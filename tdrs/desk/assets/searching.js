@@ -29,6 +29,7 @@ export async function startSearch(order, atRisk) {
   if (order.kind === "plan") firstPlan = search.number;
   shown = "";
   showSearch(search);
+  panel.scrollIntoView({ block: "nearest" });
 }
 
 /** The plain plan needs no compiled search, so it is saved at once. The search then looks for a better one. */

@@ -27,7 +27,7 @@ function step(way) {
       const isOwn = ownVersions.has(found.version);
       edit.title = `${capitalised(way)} version ${found.version}: ${stepText(found)}`;
       edit.remark = `${found.user} saved that at ${withPlainTimes(found.time)}. The clock and all facts stay as they are.`;
-      return { version: state.plan.version, review: isOwn && found.command !== "roll" ? "never" : "always" };
+      return { version: state.plan.version, review: isOwn && found.command !== "roll" ? "if_needed" : "always" };
     },
   };
   return act(edit);
@@ -92,6 +92,7 @@ async function showVersions() {
 
 /** The version that the dialog names is the one that goes out. If there is a newer one by then, it asks again. */
 function publish() {
+  if (state.plan.violations.length) return complain("A plan that breaks the rules cannot go out. Use Repair first.");
   let version = 0;
   const named = element("p");
   const nameNewest = () => {
