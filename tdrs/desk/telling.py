@@ -9,7 +9,7 @@ from tdrs.model.bookings import Booking
 from tdrs.model.facts import Agreement, Telemetry
 from tdrs.model.outages import stops
 from tdrs.model.plan import Piece
-from tdrs.model.series import series_of
+from tdrs.model.series import named_by
 from tdrs.model.time import format_duration, format_span, format_time
 from tdrs.operations.moves.locks import locked_by
 from tdrs.operations.repair.losses import Loss
@@ -117,7 +117,8 @@ def _of_locks(change: Proposal) -> Iterator[str]:
 
 def _locked_ids(state: State, rows: set[str]) -> set[str]:
     """Of some requests or series."""
-    own = [one for one in state.bookings if one.request in rows or series_of(one.request) in rows] if rows else []
+    names = {name for row in rows for name in named_by(row, state.problem.request_by_id)}
+    own = [one for one in state.bookings if one.request in names] if names else []
     locks = (lock for lock in state.decisions.locks if lock.request in rows)
     locked = locked_by(locks, [one.piece for one in own if one.piece]).pieces
     return {one.id for one in own if one.piece in locked}
