@@ -50,14 +50,17 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
     """Refuse a recorder that some antenna could drain at no stated rate."""
     if need.recorder_gbit is None or need.rate_mbps is not None:
         return
-    for aperture in windows.rows_by_view(need.spacecraft, need.id):
-        if windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf:
+    for aperture, rows in windows.rows_by_view(need.spacecraft, need.id).items():
+        is_open = (
+            windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf
+        )
+        if is_open and math.inf in windows.rates_mbps(rows):
             cause = (
                 f"the recorder {quoted(need.id)} has no rate_mbps, and neither does the antenna {quoted(aperture.name)}"
             )
             raise refusal(
                 cause,
-                f"Give it in the row, or for the antenna in the file given as {option('network')}.",
+                f"Give it in the row or the windows, or for the antenna in the file given as {option('network')}.",
                 code="empty",
                 field="rate_mbps",
             )

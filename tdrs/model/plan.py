@@ -17,6 +17,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+class RateStep(NamedTuple):
+    """A span in which a link has one rate."""
+
+    start_s: int
+    end_s: int
+    rate_mbps: float
+
+
 class Terms(NamedTuple):
     """What today's tables say of a service. A booking keeps those that it had when it began."""
 
@@ -27,6 +35,7 @@ class Terms(NamedTuple):
     price_per_min: float = 0
     rate_mbps: float | None = None
     is_whole_pass: bool = False
+    rate_steps: tuple[RateStep, ...] = ()  # As the windows stated them, for a contact that drains a recorder.
 
     def price(self, length_s: int) -> float:
         return round(self.price_per_contact + math.ceil(length_s / MINUTE_S) * self.price_per_min, PRICE_DIGITS)

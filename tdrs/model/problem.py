@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment, members
-from tdrs.model.needs import require_rate, span_of
+from tdrs.model.needs import piece_mbps, require_rate, span_of
 from tdrs.model.outages import (
     OutageRow,
     Outages,
@@ -16,9 +16,11 @@ from tdrs.model.outages import (
     each_outage,
     on_single_antennas,
 )
-from tdrs.model.plan import Piece, Terms
+from tdrs.model.plan import Piece, RateStep, Terms
 from tdrs.model.quotas import Quota, Quotas, QuotaUse, as_quotas
+from tdrs.model.rates import WindowRates, steps_between
 from tdrs.model.readings import Reading, checked_readings
+from tdrs.model.recordings import Recording, Recordings, Take, as_recordings, recording_faults, takes_by_need
 from tdrs.model.relations import Relations, relation_faults
 from tdrs.model.requests import Request, Requests, as_requests, occurrence_numbers, stands_for_many
 from tdrs.model.rules import Rules
@@ -47,6 +49,10 @@ class _Quotas(FrozenTable[Quota], Quotas):
     pass
 
 
+class _Recordings(FrozenTable[Recording], Recordings):
+    pass
+
+
 class _Usables(FrozenTable[Usable], Usables):
     pass
 
@@ -70,6 +76,8 @@ class Problem:
         quotas_used: What service outside the plan, such as a project's earlier days, has used of each span of a quota,
             by the span's id.
         refusals: The passes that providers have refused, each as a span in which one spacecraft is kept off one site.
+        recordings: What the spacecraft record. Those that are made outside the horizon play no part, unless on board.
+        on_board: For each earlier recording that is on board when the horizon starts, the gigabits still to be sent.
 
     Raises:
         InputError: A row is invalid, an id is used twice, or the tables contradict each other.
@@ -88,6 +96,8 @@ class Problem:
     quotas: Quotas
     quotas_used: Mapping[str, QuotaUse]
     refusals: Outages
+    recordings: Recordings
+    on_board: Mapping[str, float]
 
     def __init__(
         self,
@@ -102,6 +112,8 @@ class Problem:
         quotas: "Iterable[Quota] | DataFrame" = (),
         quotas_used: Mapping[str, QuotaUse] | None = None,
         refusals: Iterable[SingleOutage] = (),
+        recordings: "Iterable[Recording] | DataFrame" = (),
+        on_board: Mapping[str, float] | None = None,
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -119,13 +131,21 @@ class Problem:
             require_known(row, self.windows)
         keep("quotas", _Quotas(as_quotas(quotas)))
         keep("quotas_used", FrozenDict(quotas_used or {}))
+        keep("recordings", _Recordings(as_recordings(recordings)))
+        keep("on_board", FrozenDict(on_board or {}))
         many = (len(occurrence_numbers(row, horizon)) * row.count for row in self.requests if stands_for_many(row))
         require_few_enough(sum(many), "requests")
         require_few_enough(sum(len(row.span_numbers(horizon)) for row in self.quotas), "quotas")
         if faults := [fault for _, fault in relation_faults(self.requests)]:
             raise InputError(*faults)
-        for rows in (self.requests, self.occurrences, self.quotas):
-            if repeated := [name for name, count in Counter(request.id for request in rows).items() if count > 1]:
+        if faults := [fault for _, fault in recording_faults(self.recordings, self.requests)]:
+            raise InputError(*faults)
+        for names in (
+            [*(row.id for row in self.requests), *(row.id for row in self.recordings)],
+            [*(one.id for one in self.occurrences), *(take.id for takes in self.takes.values() for take in takes)],
+            [row.id for row in self.quotas],
+        ):
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
                 raise refusal(
                     f"the id {quoted(repeated[0])} is used twice",
                     "Give each row its own id.",
@@ -165,6 +185,36 @@ class Problem:
         return _Requests(one for one in self.due if one.is_need)
 
     @cached_property
+    def takes(self) -> Mapping[str, Sequence[Take]]:
+        """For each need that takes recordings, those that it meets in the horizon, as they enter its recorder."""
+        return takes_by_need(self.recordings, self.needs, self.horizon, self.on_board)
+
+    @cached_property
+    def take_by_id(self) -> Mapping[str, Take]:
+        return {take.id: take for takes in self.takes.values() for take in takes}
+
+    @cached_property
+    def takes_as_requests(self) -> Mapping[str, Request]:
+        """Each recording counts as one request of its own priority, and of its need's duration."""
+        needs, end_s = self.request_by_id, self.horizon.end_s
+        return {
+            take.id: Request(take.id, need.spacecraft, take.priority, take.time_s, end_s, need.duration_s)
+            for take in self.take_by_id.values()
+            if take.counts and (need := needs[take.need])
+        }
+
+    @cached_property
+    def window_rates(self) -> WindowRates:
+        return WindowRates(self.windows)
+
+    def rate_steps(self, need: Request, piece: Piece) -> list[RateStep]:
+        """The rate at each moment of a need's piece after its handover. A flown one keeps the rates that it had."""
+        stated: Sequence[RateStep] = piece.terms.rate_steps if piece.terms else ()
+        if not stated and self.windows.rate_mbps is not None:
+            stated = self.window_rates.of(need.spacecraft, need.id, piece.antenna)
+        return steps_between(stated, piece.start_s + need.handover_s, piece.end_s, piece_mbps(need, self.rules, piece))
+
+    @cached_property
     def relations(self) -> Relations:
         return Relations(self.requests, self.occurrences)
 
@@ -192,6 +242,10 @@ class Problem:
                 rate_mbps=min(filter(None, map(rules.antenna_rate_mbps.get, antennas)), default=None),
                 is_whole_pass=rules.takes_whole_passes(piece.antenna),
             )
+        if request and request.recorder_gbit is not None and self.windows.rate_mbps is not None:
+            stated = self.window_rates.of(piece.spacecraft, piece.request, piece.antenna)
+            steps = [step for step in stated if step.start_s < piece.end_s and piece.start_s < step.end_s]
+            return self._terms[key]._replace(rate_steps=tuple(steps))
         return self._terms[key]
 
     @cached_property

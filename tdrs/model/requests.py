@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 DEFAULT_MIN_PIECE_S = 60
+LARGEST_RESERVE = 0.95
 NEED_KEYS = ("max_gap_s", "recorder_gbit")  # A row that has one of these is a standing need.
 
 _splitting = partial(Column, rows="requests", group="Splitting")
@@ -204,7 +205,8 @@ class Request:
     data_mbps: float | None = declared(
         _of_recorder(
             "Recording rate",
-            "The rate at which the recorder fills, also during contacts. Required with a recorder.",
+            "The rate at which the recorder fills, also during contacts.",
+            when_empty="it is fed by recordings",
             example="16 Mbps",
             low=limits.RATE_MBPS[0],
             high=limits.RATE_MBPS[1],
@@ -360,6 +362,16 @@ class Request:
         ),
         None,
     )
+    reserve: float = declared(
+        _of_recorder(
+            "Reserve",
+            "The share of the recorder that a plan does not count on, so that a failed contact loses nothing.",
+            when_empty="0",
+            example="0.25",
+            high=LARGEST_RESERVE,
+        ),
+        0,
+    )
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -421,18 +433,15 @@ class Request:
             raise bad_value("max_lag_s", cause, "Swap them, or correct one.", "out_of_order")
         if self.max_age_s is not None and self.recorder_gbit is None:
             cause = "is given without recorder_gbit, so there is no recorded data for it to apply to"
-            remedy = "Give the recorder's size and data_mbps, or use max_gap_s to limit the gaps."
+            remedy = "Give the recorder's size, or use max_gap_s to limit the gaps."
             raise bad_value("max_age_s", cause, remedy, "empty")
         if self.recorder_gbit is not None:
             self._check_recorder(self.recorder_gbit)
 
     def _check_recorder(self, size_gbit: float) -> None:
-        if self.data_mbps is None:
-            cause = "recorder_gbit is given without data_mbps"
-            raise refusal(cause, "Give the rate at which the recorder fills.", code="empty", field="data_mbps")
         require_between("stored_gbit", self.stored_gbit, 0, size_gbit)
         object.__setattr__(self, "stored_gbit", float(self.stored_gbit))
-        if self.rate_mbps is not None and self.rate_mbps <= self.data_mbps:
+        if self.rate_mbps is not None and self.rate_mbps <= (self.data_mbps or 0):
             cause = f"is {self.rate_mbps:g}, no more than data_mbps, so no contact can drain the recorder"
             raise bad_value(
                 "rate_mbps", cause, "Give the rate of the downlink, and the mean rate of recording.", "out_of_range"
@@ -453,6 +462,10 @@ class Request:
     def is_need(self) -> bool:
         """Whether it is a standing need."""
         return self.max_gap_s is not None or self.recorder_gbit is not None
+
+    @property
+    def takes_recordings(self) -> bool:
+        return self.recorder_gbit is not None and self.data_mbps is None
 
     @property
     def published_to(self) -> str:

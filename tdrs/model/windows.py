@@ -1,5 +1,6 @@
 """Windows. A week of them runs to millions, so they are held as columns."""
 
+import math
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -13,8 +14,9 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import Span, merged
 from tdrs.model.tables import Columns, Table, frame_columns, frame_of, is_frame, rows_of, short_repr
 from tdrs.model.time import DAY_S, Horizon, as_time_s, require_in_order
+from tdrs.support import limits
 from tdrs.support.arrays import Floats, Ints, are_apart
-from tdrs.support.errors import refusal
+from tdrs.support.errors import refusal, require_between
 from tdrs.support.wording import quoted
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ class Window(NamedTuple):
         start_s: The start, in Unix seconds.
         end_s: The end, in Unix seconds.
         request: If this is set, the window is for that request alone.
+        rate_mbps: The link's rate in this span, if it is known. Rows that touch are one window, whose rate steps.
     """
 
     spacecraft: str
@@ -42,6 +45,7 @@ class Window(NamedTuple):
     start_s: int
     end_s: int
     request: str = ""
+    rate_mbps: float | None = None
 
 
 class Pair(NamedTuple):
@@ -52,8 +56,9 @@ class Pair(NamedTuple):
     antenna: str
     request: str = ""
 
-    def window(self, start_s: int, end_s: int) -> Window:
-        return Window(self.spacecraft, self.relay, self.antenna, start_s, end_s, self.request)
+    def window(self, start_s: int, end_s: int, rate_mbps: float = math.inf) -> Window:
+        stated_mbps = None if rate_mbps == math.inf else rate_mbps
+        return Window(self.spacecraft, self.relay, self.antenna, start_s, end_s, self.request, stated_mbps)
 
 
 class WindowList(Table[Window]):
@@ -70,13 +75,20 @@ class Windows(Sequence[Window]):
         of, spacecraft, to_frame
     """
 
-    def __init__(self, pairs: Sequence[Pair], pair: Any, start_s: Any, end_s: Any) -> None:
-        """Row i is of `pairs[pair[i]]`, and every pair has a row. This trusts its caller, while `of` checks."""
+    def __init__(self, pairs: Sequence[Pair], pair: Any, start_s: Any, end_s: Any, rate_mbps: Any = None) -> None:
+        """Row i is of `pairs[pair[i]]`, and every pair has a row. This trusts its caller, while `of` checks.
+
+        A row that states no rate has an infinite one. If no row states one, there is no such column.
+        """
         self.pairs = tuple(pairs)
         self.pair = np.asarray(pair, np.int32)
         self.start_s, self.end_s = np.asarray(start_s, np.int64), np.asarray(end_s, np.int64)
         for column in (self.pair, self.start_s, self.end_s):
             column.flags.writeable = False
+        self.rate_mbps: Floats | None = None
+        if rate_mbps is not None and np.isfinite(rate_mbps).any():
+            self.rate_mbps = np.asarray(rate_mbps, float)
+            self.rate_mbps.flags.writeable = False
 
     @classmethod
     def of(cls, given: "Iterable[Window] | DataFrame") -> "Windows":
@@ -96,23 +108,26 @@ class Windows(Sequence[Window]):
         if isinstance(given, WindowStream):
             return _joined(list(given.blocks()))
         numbers: dict[tuple[Any, ...], int] = {}
-        pair, starts, ends = [], [], []
-        for spacecraft, relay, antenna, start, end, request in _rows(given):
+        pair, starts, ends, rates_mbps = [], [], [], []
+        for spacecraft, relay, antenna, start, end, request, rate_mbps in _rows(given):
             pair.append(numbers.setdefault((spacecraft, relay, antenna, request), len(numbers)))
             starts.append(start)
             ends.append(end)
+            rates_mbps.append(math.inf if rate_mbps is None else _as_rate_mbps(rate_mbps))
         start_s, end_s = _times_s("a window's start_s", starts), _times_s("a window's end_s", ends)
         for row in np.flatnonzero(end_s < start_s)[:1]:
             require_in_order(start_s[row], end_s[row])
         first_s = np.ceil(start_s)
-        return cls.of_names(list(numbers), pair, first_s, np.maximum(first_s, np.floor(end_s)))
+        return cls.of_names(list(numbers), pair, first_s, np.maximum(first_s, np.floor(end_s)), rates_mbps)
 
     @classmethod
-    def of_names(cls, names: Sequence[Sequence[Any]], pair: Any, start_s: Any, end_s: Any) -> "Windows":
+    def of_names(
+        cls, names: Sequence[Sequence[Any]], pair: Any, start_s: Any, end_s: Any, rate_mbps: Any = None
+    ) -> "Windows":
         """The same from sound times, and from pairs whose names are still to be checked."""
         numbers: dict[Pair, int] = {}
         renumbered = np.array([numbers.setdefault(one, len(numbers)) for one in _checked_pairs(names)], np.int32)
-        return cls(list(numbers), renumbered[np.asarray(pair, np.int32)], start_s, end_s)
+        return cls(list(numbers), renumbered[np.asarray(pair, np.int32)], start_s, end_s, rate_mbps)
 
     @cached_property
     def spacecraft(self) -> frozenset[str]:
@@ -157,7 +172,9 @@ class Windows(Sequence[Window]):
         """A copy in which these pairs' windows are empty. Their names stay known."""
         unwanted = set(pairs)
         is_closed = np.array([pair in unwanted for pair in self.pairs], bool)[self.pair]
-        return Windows(self.pairs, self.pair, self.start_s, np.where(is_closed, self.start_s, self.end_s))
+        return Windows(
+            self.pairs, self.pair, self.start_s, np.where(is_closed, self.start_s, self.end_s), self.rate_mbps
+        )
 
     def owner_for(self, request: str) -> str:
         """The name under which a request has windows of its own, which may be its series'; empty if it has none."""
@@ -188,6 +205,9 @@ class Windows(Sequence[Window]):
     def spans(self, rows: Ints) -> list[Span]:
         return list(zip(self.start_s[rows].tolist(), self.end_s[rows].tolist(), strict=True))
 
+    def rates_mbps(self, rows: Ints | slice) -> Floats:
+        return np.full(len(self.pair[rows]), math.inf) if self.rate_mbps is None else self.rate_mbps[rows]
+
     def merged_spans(self, rows: Ints) -> list[Span]:
         spans = self.spans(rows)
         return spans if are_apart(self.start_s[rows], self.end_s[rows]) else merged(spans)
@@ -208,7 +228,11 @@ class Windows(Sequence[Window]):
     def columns(self) -> Columns:
         names = np.array(self.pairs, object).reshape(-1, len(Pair._fields))[self.pair].T
         columns = dict(zip(WINDOW_COLUMNS, (*names[:3], self.start_s, self.end_s), strict=True))
-        return columns | {"request": names[3]} if self.owners else columns
+        if self.owners:
+            columns["request"] = names[3]
+        if self.rate_mbps is not None:
+            columns["rate_mbps"] = [None if rate == math.inf else rate for rate in self.rate_mbps.tolist()]
+        return columns
 
     def to_frame(self) -> "DataFrame":
         """Convert the windows to a DataFrame.
@@ -229,8 +253,9 @@ class Windows(Sequence[Window]):
         if not isinstance(index, slice):
             row = range(len(self))[index]
             return self[row : row + 1][0]
-        rows = zip(*(column[index].tolist() for column in (self.pair, self.start_s, self.end_s)), strict=True)
-        return [self.pairs[pair].window(start_s, end_s) for pair, start_s, end_s in rows]
+        columns = (self.pair[index], self.start_s[index], self.end_s[index], self.rates_mbps(index))
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return [self.pairs[pair].window(start_s, end_s, rate_mbps) for pair, start_s, end_s, rate_mbps in rows]
 
     def __iter__(self) -> Iterator[Window]:
         for first in range(0, len(self), _ROWS_AT_ONCE):
@@ -246,8 +271,17 @@ class Windows(Sequence[Window]):
 def _rows(given: Any) -> Iterable[tuple[Any, ...]]:
     if not is_frame(given):
         return rows_of(Window, "windows", given)
-    columns = frame_columns(given, "windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request"))
-    return zip(*(columns.get(name, [None] * len(given)) for name in (*WINDOW_COLUMNS, "request")), strict=True)
+    columns = frame_columns(
+        given, "windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request", "rate_mbps")
+    )
+    return zip(
+        *(columns.get(name, [None] * len(given)) for name in (*WINDOW_COLUMNS, "request", "rate_mbps")), strict=True
+    )
+
+
+def _as_rate_mbps(given: Any) -> float:
+    require_between("a window's rate_mbps", given, 0, limits.RATE_MBPS[1])
+    return float(given)
 
 
 def _times_s(name: str, values: list[Any]) -> Floats:
@@ -331,4 +365,6 @@ def _joined(blocks: Sequence[Windows]) -> Windows:
         numbers.append(block.pair + len(pairs))
         pairs += block.pairs
     starts_s, ends_s = [block.start_s for block in blocks], [block.end_s for block in blocks]
-    return Windows(pairs, np.concatenate(numbers), np.concatenate(starts_s), np.concatenate(ends_s))
+    has_rates = any(block.rate_mbps is not None for block in blocks)
+    rates_mbps = np.concatenate([block.rates_mbps(slice(None)) for block in blocks]) if has_rates else None
+    return Windows(pairs, np.concatenate(numbers), np.concatenate(starts_s), np.concatenate(ends_s), rates_mbps)
