@@ -1,10 +1,11 @@
 """What a plan does for each request, from the plan alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from tdrs.evaluate.needs import measure_need
+from tdrs.evaluate.playback import Fate
 from tdrs.model.credit import credited
 from tdrs.model.needs import cycle_s, span_of
 from tdrs.model.objectives import Delivery, Measure, priority_levels
@@ -19,7 +20,8 @@ def deliveries(
 ) -> list[Delivery]:
     """For the given requests, or else for all that count. A need asks for one request in each cycle of its span.
 
-    Of a group of alternatives, only the member that counts asks for anything, unless `each_alternative` does.
+    Each of its recordings follows it as a request too. Of a group of alternatives, only the member that counts asks
+    for anything, unless `each_alternative` does.
     """
     pieces = defaultdict(list)
     for piece in plan:
@@ -28,7 +30,7 @@ def deliveries(
     for request in problem.due if requests is None else requests:
         if request.is_need:
             outcome = measure_need(problem, request, pieces[request.id])
-            found.append(delivery_of_need(problem, request, outcome.unmet_s))
+            found += [delivery_of_need(problem, request, outcome.unmet_s), *of_recordings(problem, outcome.fates)]
         else:
             served_s = service_s(credited(request, pieces.get(request.id, ())))
             found.append(Delivery(request, 1, served_s >= request.needed_s, min(served_s, request.duration_s)))
@@ -58,6 +60,12 @@ def delivery_of_need(problem: Problem, need: Request, unmet_s: float) -> Deliver
     start_s, end_s = span_of(need, problem.horizon)
     completed = (end_s - start_s - unmet_s) / cycle_s(need)
     return Delivery(need, (end_s - start_s) / cycle_s(need), completed, completed * need.duration_s)
+
+
+def of_recordings(problem: Problem, fates: Iterable[Fate]) -> Iterator[Delivery]:
+    for fate in fates:
+        request = problem.takes_as_requests[fate.take.id]
+        yield Delivery(request, 1, not fate.is_missed, 0 if fate.is_missed else request.duration_s)
 
 
 def by_importance(problem: Problem, names: Iterable[str]) -> list[str]:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+from tdrs.evaluate.playback import Fate, Playback, play_back
 from tdrs.model.demands import MEGABITS_PER_GIGABIT, Recorder
 from tdrs.model.needs import cycle_s, piece_mbps, span_of
 from tdrs.model.plan import Piece, in_time_order
@@ -44,6 +45,9 @@ class NeedOutcome:
         levels: The corners of the graph of the recorder's level, as Unix seconds and gigabits. It is empty if there is
             no recorder.
 
+    Internal:
+        playback: What becomes of its recordings, if it takes any.
+
     Members:
         share_met
     """
@@ -61,6 +65,11 @@ class NeedOutcome:
     mean_age_s: float | None = None
     unmet: tuple[tuple[float, float], ...] = field(repr=False)
     levels: tuple[tuple[float, float], ...] = field(repr=False)
+    playback: Playback | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def fates(self) -> Sequence[Fate]:
+        return self.playback.fates if self.playback else ()
 
     @property
     def share_met(self) -> float:
@@ -100,6 +109,15 @@ class _Course(NamedTuple):
 
 
 def measure_need(problem: Problem, need: Request, pieces: Sequence[Piece]) -> NeedOutcome:
+    outcome = _measure_lapses(problem, need, pieces)
+    if not need.takes_recordings:
+        return outcome
+    playback = play_back(problem, need, pieces)
+    lost_gbit = math.fsum(fate.take.volume_gbit for fate in playback.fates if fate.name == "lost")
+    return replace(outcome, lost_gbit=lost_gbit, levels=tuple(playback.levels), playback=playback)
+
+
+def _measure_lapses(problem: Problem, need: Request, pieces: Sequence[Piece]) -> NeedOutcome:
     zero_s, last_s = span_of(need, problem.horizon)
     span_s, contacts = last_s - zero_s, _contacts(need, problem.rules, pieces, (zero_s, last_s))
     opens_s = [0 if need.last_contact_s is None else need.last_contact_s - zero_s, *(one.end_s for one in contacts)]

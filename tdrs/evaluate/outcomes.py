@@ -41,7 +41,8 @@ class Outcomes:
         if not self._problem.is_due(request):
             return Outcome.OUTSIDE_HORIZON
         if request.is_need:
-            return Outcome.UNMET if self.of_need(request).unmet_s else Outcome.MET
+            need = self.of_need(request)
+            return Outcome.UNMET if need.unmet_s or any(fate.is_missed for fate in need.fates) else Outcome.MET
         return Outcome.NOT_NEEDED if self.served_alternative(request) else Outcome.NOT_SERVED
 
     def is_served(self, name: str) -> bool:

@@ -7,9 +7,10 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from tdrs.evaluate.costs import cost_of, costs_of, in_horizon
-from tdrs.evaluate.delivery import deliveries, delivery_of_need
+from tdrs.evaluate.delivery import deliveries, delivery_of_need, of_recordings
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
+from tdrs.evaluate.recordings import RecordingFigures, recording_figures
 from tdrs.model.antennas import members
 from tdrs.model.credit import credited_by_request
 from tdrs.model.objectives import significant, unserved_rms, worst_unserved
@@ -59,7 +60,8 @@ class Summary:
         held: The same share as `utilisation`, but with the overheads included.
         held_by_antenna: `held` for each antenna.
         needs: How well each standing need is met.
-        missed: The number of requests that are not completed, plus the `missed` of every need.
+        missed: The number of requests that are not completed, plus the `missed` of every need, plus the recordings
+            that are late or lost.
         worst_unserved: The largest share of its requested time that any spacecraft is not served.
         shortened: How many completed requests get less than their full duration.
         shortened_s: How much less they get in all.
@@ -68,6 +70,7 @@ class Summary:
         cost_by_provider: `cost` for each provider.
         cost_by_station: `cost` for each site.
         cost_by_spacecraft: `cost` for each spacecraft.
+        recordings: How the recordings fare.
     """
 
     requests: int
@@ -97,6 +100,7 @@ class Summary:
     cost_by_provider: Mapping[str, float] = field(default_factory=dict)
     cost_by_station: Mapping[str, float] = field(default_factory=dict)
     cost_by_spacecraft: Mapping[str, float] = field(default_factory=dict)
+    recordings: RecordingFigures = field(default_factory=RecordingFigures)
 
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
@@ -133,11 +137,15 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     lacking_s = [one.asked_s - one.served_s for one in delivered if one.completed and one.served_s < one.asked_s]
     done = {one.request.id: one.request for one in delivered if one.completed}
     delivered += [delivery_of_need(problem, need, one.unmet_s) for need, one in zip(problem.needs, needs, strict=True)]
+    delivered += of_recordings(problem, (fate for need in needs for fate in need.fates))
     whole = sum(len(pieces[name]) == 1 for name in done)
     service, held = _shares_of_antenna_time(problem, plan)
     due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
     charged = in_horizon(problem, plan)
     costs = costs_of(problem, charged)
+    recordings = recording_figures(
+        needs, cost_of(problem.rules, [one for one in charged if one.request in problem.takes])
+    )
     return Summary(
         requests=len(asked),
         outside_horizon=sum(row.id not in due_rows for row in problem.requests),
@@ -158,7 +166,8 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         by_spacecraft=_tallies(asked, done.values(), lambda request: request.spacecraft),
         not_served=tuple(one.id for one in asked if one.id not in done),
         needs=needs,
-        missed=len(asked) - len(done) + sum(need.missed for need in needs),
+        missed=len(asked) - len(done) + sum(need.missed for need in needs) + len(recordings.missed),
+        recordings=recordings,
         shortened=len(lacking_s),
         shortened_s=round(sum(lacking_s)),
         quotas=quota_accounts(problem, plan),
