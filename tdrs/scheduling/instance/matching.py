@@ -78,14 +78,18 @@ class Matcher:
         self._blocked = self._blocked_timelines()
         self._is_blocked = any(timeline.starts_s for timeline in self._blocked)
 
-    def instance(self, closed: Container[str] = ()) -> Instance:
-        """Match every request. The fixed pieces stay and count, and the `closed` requests get nothing more."""
+    def instance(self, closed: Container[str] = (), of_downlinks: bool = False) -> Instance:
+        """Match every request. The fixed pieces stay and count, and the `closed` requests get nothing more.
+
+        The needs that take recordings are left to `downlinks/`, and have an instance of their own.
+        """
         done = by_request(self._fixed)
         jobs: list[Job] = []
         for request in self._problem.due:
-            if request.id not in closed and (job := self.job(request, len(jobs), done.get(request.id, ()))):
+            is_open = request.takes_recordings == of_downlinks and request.id not in closed
+            if is_open and (job := self.job(request, len(jobs), done.get(request.id, ()))):
                 jobs.append(job)
-        jobs = propagate_links(jobs, self._relations) if self._relations.link_of else jobs
+        jobs = propagate_links(jobs, self._relations) if self._relations.link_of and not of_downlinks else jobs
         return Instance(
             self._problem, jobs, self._resources, self._relations, self.allowances(), self._fixed, self._reserved
         )

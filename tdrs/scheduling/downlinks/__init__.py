@@ -1,0 +1,1 @@
+"""Plans the needs that take recordings. Start reading at run.py."""
