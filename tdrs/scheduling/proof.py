@@ -7,6 +7,7 @@ from dataclasses import replace
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Delivery, Measure, significant, tell_missed
 from tdrs.model.prices import format_price
+from tdrs.model.rules import Rules
 from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.context import SolveContext
@@ -19,8 +20,13 @@ def with_proof(
     result: Result, instance: Instance, proven: bool, known_bound: float, context: SolveContext, budget: Budget
 ) -> Result:
     """Add the bound on the objective. `proven` means that the exact model has shown the plan to be optimal."""
-    result = _with_claim(result, instance, proven, known_bound, context, budget)
-    if margin_s := instance.problem.rules.margin_s:
+    return with_margin_named(
+        _with_claim(result, instance, proven, known_bound, context, budget), instance.problem.rules
+    )
+
+
+def with_margin_named(result: Result, rules: Rules) -> Result:
+    if margin_s := rules.margin_s:
         return replace(result, proof=f"{result.proof} (counting only plans that keep the margin of {margin_s:,} s)")
     return result
 
@@ -37,7 +43,12 @@ def with_cost_bound(
     has_earlier_ties |= objective.tie_break is not None and bool(
         result.summary.missed or instance.problem.relations.groups
     )
-    bound = cost if ties_proven and not has_earlier_ties else cost_bound(instance, result, context, budget)
+    is_proven = ties_proven and not has_earlier_ties
+    return with_cost_claim(result, cost if is_proven else cost_bound(instance, result, context, budget))
+
+
+def with_cost_claim(result: Result, bound: float) -> Result:
+    cost = result.summary.cost
     claim = f"no plan as good can cost less than {format_price(bound)}"
     if bound >= cost:
         claim = "no plan as good can cost less"

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Unit = TypeVar("Unit")
 Output = TypeVar("Output")
 
+STANDARD_OUTPUT = 1
 CONNECT_S = 5
 WORKERLESS_S = 20
 
@@ -50,6 +51,21 @@ def run_units(
     count = worker_count(workers)
     with running_on(count if cluster else max(1, min(count, len(units))), cluster) as run:
         yield from run(function, units)
+
+
+def run_silenced(
+    function: Callable[[Unit], Output], units: Sequence[Unit], workers: int | None = None
+) -> Generator[Output, None, None]:
+    """The same for native code that prints: always in other processes, whose standard output goes nowhere."""
+    if units:
+        with _local_pool(min(worker_count(workers), len(units))) as pool:
+            yield from _in_order(pool, partial(_silenced, function), units)
+
+
+def _silenced(function: Callable[[Unit], Output], unit: Unit) -> Output:
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), STANDARD_OUTPUT)
+    return function(unit)
 
 
 class Runner(Protocol):
