@@ -1,6 +1,8 @@
 """The state that all phases of one solve share."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.problem import Problem
@@ -31,6 +33,15 @@ class SolveContext:
     def elapsed_s(self) -> float:
         """The time since the solve began, without the time spent compiling."""
         return time.monotonic() - self.began
+
+    @contextmanager
+    def using(self, settings: Settings) -> Iterator[None]:
+        """Other settings for one phase. The objective stays."""
+        usual, self.settings = self.settings, settings
+        try:
+            yield
+        finally:
+            self.settings = usual
 
     def report(self, stage: str, done: float, remark: str = "") -> None:
         """Call the progress callback. An exception from it ends the work; KeyboardInterrupt keeps the plan."""

@@ -2,6 +2,7 @@
 
 import math
 import signal
+from collections.abc import Collection
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan, require_valid
@@ -15,6 +16,7 @@ from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
 from tdrs.scheduling.context import SolveContext
+from tdrs.scheduling.downlinks.run import DownlinkPlanner
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.matching import Matcher
@@ -64,16 +66,30 @@ def solved(problem: Problem, settings: Settings | None, progress: Progress, budg
     context = SolveContext(problem, settings, budget, progress)
     with stopped_by_signals(context.budget, signal.SIGINT):
         context.report("Planning", 0)
-        matcher = Matcher(problem)
-        schedule = Schedule(matcher.instance())
-        if callable(context.settings.algorithm):
-            for piece in _own_plan(problem, context.settings.algorithm, context.settings.algorithm_name):
-                schedule.book(schedule.instance.job_by_id[piece.request], matcher.service_of(piece))
-        else:
-            fill(schedule, context.settings, context.budget)
-            if schedule.instance.has_choices:
-                apply_local_moves(schedule, context, context.budget, old_places={})
-        return refine(schedule, {}, context)
+        algorithm, name = context.settings.algorithm, context.settings.algorithm_name
+        own = _own_plan(problem, algorithm, name) if callable(algorithm) else None
+
+        def plan(problem: Problem, old: Plan, fixed: Plan, closed: Collection[str]) -> Result:
+            return _planned(Matcher(problem, fixed), closed, own, context)
+
+        if not problem.takes:
+            return plan(problem, (), (), ())
+        if own is None:
+            return DownlinkPlanner(problem, context, plan).result()
+        contacts = [piece for piece in own if piece.request in problem.takes]
+        return DownlinkPlanner(problem, context, plan, fixed=contacts, closed=problem.takes).result()
+
+
+def _planned(matcher: Matcher, closed: Collection[str], own: Plan | None, context: SolveContext) -> Result:
+    schedule = Schedule(matcher.instance(closed))
+    if own is None:
+        fill(schedule, context.settings, context.budget)
+        if schedule.instance.has_choices:
+            apply_local_moves(schedule, context, context.budget, old_places={})
+    for piece in own or ():
+        if job := schedule.instance.job_by_id.get(piece.request):
+            schedule.book(job, matcher.service_of(piece))
+    return refine(schedule, {}, context)
 
 
 def _own_plan(problem: Problem, algorithm: OwnAlgorithm, name: str) -> Plan:
@@ -95,6 +111,9 @@ def prepare_search(progress: Progress = silent, problem: Problem | None = None) 
     samples = [Problem(windows, [request if is_simple else need], horizon)]
     if problem and problem.needs and problem.rules.antenna_whole_passes:
         samples.append(Problem(windows, [need], horizon, rules=Rules(antenna_whole_passes={"A": True})))
+
+    if problem and problem.takes:
+        samples.append(Problem(windows, [replace(need, recorder_gbit=1, rate_mbps=1)], horizon))
 
     def only_compiling(stage: str, done: float, remark: str) -> None:
         if stage.startswith("Compiling"):  # The stages of solving a sample would mean nothing to the user.

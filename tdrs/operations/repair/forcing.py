@@ -46,7 +46,10 @@ class Forced(NamedTuple):
 
 def coming_first(problem: Problem, names: Collection[str]) -> Problem:
     """The problem in which these requests are the most important."""
-    top = min(limits.PRIORITY, 2 * max((one.priority for one in problem.due), default=1))
+    top = min(
+        limits.PRIORITY,
+        2 * max((one.priority for one in (*problem.due, *problem.takes_as_requests.values())), default=1),
+    )
     raised = {name: replace(problem.request_by_id[name], priority=top) for name in names}
     return replace(problem, requests=with_replaced(problem.requests, raised)) if names else problem
 
@@ -197,8 +200,15 @@ class Forcing:
         found = [self._without_gain(one) for one in deliveries(self._urgent, plan)]
         if as_if_served:
             found = [one._replace(completed=0) if one.request.id in self._alternatives else one for one in found]
-            found = [one._replace(completed=one.asked or 1) if one.request.id in self.names else one for one in found]
+            found = [
+                one._replace(completed=one.asked or not one.request.is_need) if self._is_named(one.request.id) else one
+                for one in found
+            ]
         return Measure.COUNT_BY_PRIORITY.of(found)
+
+    def _is_named(self, name: str) -> bool:
+        take = self.problem.take_by_id.get(name)
+        return (take.need if take else name) in self.names
 
     def _without_gain(self, delivery: Delivery) -> Delivery:
         """What a need that is not forced gains in passing makes up for no loss."""

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from tdrs.evaluate.needs import TOLERANCE_S, measure_need
+from tdrs.evaluate.playback import play_back
 from tdrs.model.credit import credited
 from tdrs.model.plan import Plan, by_request, service_s, without
 from tdrs.model.problem import Problem
@@ -13,7 +14,7 @@ from tdrs.operations.changes import Changes
 
 
 class Loss(NamedTuple):
-    """How a request or a standing need fares worse after a change.
+    """How a request, a recording or a standing need fares worse after a change.
 
     Attributes:
         request: Its id.
@@ -42,6 +43,8 @@ def losses_from(before: Problem, plan: Plan, changes: Changes, after: Problem) -
             continue
         now, pieces, change = after.request_by_id.get(name, was), old.get(name, []), by_name.get(name)
         new = [*without(pieces, change.before), *change.after] if change else pieces
+        if name in before.takes and name in after.takes:
+            found += _recordings_lost(before, pieces, after, new, name)
         group = after.relations.group_of.get(name)
         if not (group and gains.intersection(group.members) - {name}) and (
             loss := _loss(before, was, pieces, after, now, new)
@@ -60,3 +63,10 @@ def _loss(before: Problem, was: Request, old: Plan, after: Problem, now: Request
         return loss("not served", had_s - has_s)
     lost_s = min(had_s, was.duration_s, now.duration_s) - has_s
     return loss("shortened", lost_s) if lost_s > 0 else None
+
+
+def _recordings_lost(before: Problem, old: Plan, after: Problem, new: Plan, need: str) -> list[Loss]:
+    had, has = (play_back(one, one.request_by_id[need], plan).fates for one, plan in ((before, old), (after, new)))
+    were_down = {fate.take.id for fate in had if not fate.is_missed}
+    lost = (fate.take for fate in has if fate.is_missed and fate.take.id in were_down)
+    return [Loss(take.id, take.priority, take.customer, "not served", 0) for take in lost]

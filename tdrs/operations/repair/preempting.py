@@ -16,10 +16,11 @@ def preempted(
     """The plan to start from, and its firm pieces. Each priority that is missed takes its turn, the highest first."""
     problem, now_s, start = forcing.problem, forcing.now_s, list(forcing.old)
     requests, agreed_requests = problem.request_by_id, {piece.request for piece in agreed}
+    takes = problem.take_by_id
     usual = repair(problem, start, fixed + firm, now_s, Settings(objective="strict"), locked=forcing.locked.whole).plan
     missed = [one.request for one in deliveries(problem, usual) if one.completed < one.asked]
     for priority in sorted({one.priority for one in missed if one.priority >= from_priority}, reverse=True):
-        names = [one.id for one in missed if one.priority == priority]
+        names = [takes[one.id].need if one.id in takes else one.id for one in missed if one.priority == priority]
         frozen = {one.request for one in firm if one.start_s < now_s + problem.rules.freeze_s}
         lower = {
             piece

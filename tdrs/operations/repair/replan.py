@@ -21,6 +21,7 @@ from tdrs.operations.repair.fixed import aligning, history_of, promised, with_lo
 from tdrs.operations.repair.forcing import Forcing, coming_first
 from tdrs.operations.repair.lengthening import lengthened, open_ended, risen_early, with_passes_completed
 from tdrs.operations.repair.preempting import preempted
+from tdrs.operations.repair.recordings import forced_down, of_downlinks
 from tdrs.operations.repair.solving import repair
 from tdrs.scheduling import Result, Settings
 from tdrs.support.budget import Budget
@@ -103,7 +104,7 @@ def replan(
         now_s: The present time. Only what lies after it is planned.
         settings: How to plan. The algorithm must be a built-in one.
         locks: The requests, series or contacts that must stay where they are. In text, one contact is "ID@START".
-        force: The ids of requests to let in, at the least cost by priority that is found.
+        force: The ids of requests or recordings to let in, at the least cost by priority that is found.
         agreed: The pieces that change only for `force`, or where they have become impossible.
         preempt_from: A request or need of at least this priority may displace agreed pieces of lower priority.
         progress: A function that is called as the work advances.
@@ -143,12 +144,26 @@ def repaired(
     progress: Progress,
     budget: Budget | None,
 ) -> Result:
-    names, locked = _requests_named(problem, held_to.force), locked_by(held_to.locks, old, problem)
+    downlinks = of_downlinks(problem, (*held_to.force, *held_to.forced_before))
+    names = _requests_named(problem, (name for name in held_to.force if name not in downlinks))
+    locked, forced = locked_by(held_to.locks, old, problem), [one for ids in downlinks.values() for one in ids]
     old = with_passes_completed(problem, old, union(locked.pieces, held_to.agreed), now_s, held_to.old_horizon_end_s)
     start, fixed, firm, locked = _adjusted(problem, old, now_s, held_to)
     forcing = Forcing(problem, start, names, now_s, locked, settings, progress, budget)
     if held_to.preempt_from is not None:
         start, firm = preempted(forcing, fixed, firm, held_to.agreed, held_to.preempt_from)
+    run = partial(repair, now_s=now_s, locked=locked.whole, forced=forced, progress=progress, budget=budget)
+    plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
+    if newly := [one for name in held_to.force for one in downlinks.get(name, ())]:
+        before = start
+        start, firm = forced_down(
+            problem,
+            newly,
+            fixed,
+            firm,
+            now_s,
+            lambda held, count: run(problem, before, held, settings=replace(plain, iterations=count)).plan,
+        )
     if names:
         start, fixed = replace(forcing, old=start).force(fixed, firm)
         # Any other objective would trade back what strict priorities have just kept.
@@ -157,9 +172,8 @@ def repaired(
         fixed += firm
 
     first = [need.id for need in problem.needs if {need.id, series_of(need.id)}.intersection(held_to.forced_before)]
-    run = partial(repair, now_s=now_s, locked=locked.whole, progress=progress, budget=budget)
-    plain = replace(settings, improve_s=0, iterations=0, exact_s=0, bound=False)
-    urgent, plain = coming_first(problem, first), replace(plain, objective="strict") if first else plain
+    first = [name for name in first if name not in forced]
+    urgent, plain = coming_first(problem, first), replace(plain, objective="strict") if first or names else plain
     if contacts := open_ended(problem, start, without(fixed, locked.pieces), now_s, held_to.old_horizon_end_s):
         trial = run(urgent, start, fixed, settings=plain)
         for contact in contacts:

@@ -9,6 +9,7 @@ from tdrs.model.objectives import Objective
 from tdrs.model.plan import Plan, by_request, without
 from tdrs.model.problem import Problem
 from tdrs.scheduling.context import SolveContext
+from tdrs.scheduling.downlinks.run import DownlinkPlanner
 from tdrs.scheduling.exchange import keep_what_fits
 from tdrs.scheduling.instance.jobs import Bookings, Job, Service, Slot
 from tdrs.scheduling.instance.matching import Matcher
@@ -34,12 +35,14 @@ def repair(
     *,
     locked: Collection[str] = (),
     urgent: Collection[str] = (),
+    forced: Collection[str] = (),
     progress: Progress = silent,
     budget: Budget | None = None,
 ) -> Result:
     """Repair `old`. The `fixed` pieces stay, the `locked` requests gain none, and no alignment starts before `now_s`.
 
     A plan that is still valid and that no local move improves is left as it is, unless some requests are `urgent`.
+    The `forced` recordings, and those of the `forced` needs, come before all else.
     """
     context = SolveContext(problem, settings, budget, progress)
     if callable(context.settings.algorithm):
@@ -47,16 +50,21 @@ def repair(
     with stopped_by_signals(context.budget, signal.SIGINT):
         context.report("Planning", 0)
         fixed = keepable_fixed_pieces(problem, fixed, now_s)
-        coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
-        matcher = Matcher(problem, fixed, now_s, coming)
-        schedule = Schedule(matcher.instance(closed={*locked, *_finished(problem, old, fixed, context.objective)}))
-        old_places = _keep(schedule, matcher, coming)
-        if urgent or not _is_local_optimum(problem, old, context):
-            staying = old_places if schedule.instance.has_choices else None
-            apply_local_moves(
-                schedule, context, context.budget, staying, splitting={*urgent, *(piece.request for piece in old)}
-            )
-        return refine(schedule, old_places, context, now_s)
+
+        def plan(problem: Problem, old: Plan, fixed: Plan, closed: Collection[str]) -> Result:
+            coming = [piece for piece in without(old, fixed) if piece.start_s >= now_s]
+            matcher = Matcher(problem, fixed, now_s, coming)
+            schedule = Schedule(matcher.instance(closed={*closed, *_finished(problem, old, fixed, context.objective)}))
+            old_places = _keep(schedule, matcher, coming)
+            if urgent or not _is_local_optimum(problem, old, context):
+                staying = old_places if schedule.instance.has_choices else None
+                splitting = {*urgent, *(piece.request for piece in old)}
+                apply_local_moves(schedule, context, context.budget, staying, splitting)
+            return refine(schedule, old_places, context, now_s)
+
+        if problem.takes:
+            return DownlinkPlanner(problem, context, plan, old, fixed, now_s, locked, forced).result()
+        return plan(problem, old, fixed, locked)
 
 
 def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) -> set[str]:
@@ -75,7 +83,7 @@ def _is_local_optimum(problem: Problem, plan: Plan, context: SolveContext) -> bo
     """Whether the old plan is valid and no local move improves it, which means that it needs no repair."""
     if not check_plan(problem, plan):
         return False
-    matcher = Matcher(problem, old=plan)
+    matcher = Matcher(problem, [piece for piece in plan if piece.request in problem.takes], old=plan)
     schedule = Schedule(matcher.instance())
     _keep(schedule, matcher, plan)
     before = schedule.snapshot()

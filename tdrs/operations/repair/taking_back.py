@@ -10,6 +10,9 @@ from tdrs.evaluate.needs import TOLERANCE_S, measure_need
 from tdrs.model.plan import Piece, Plan, in_time_order, requests_that_differ, without
 from tdrs.model.problem import Problem
 from tdrs.operations.moves.move import breaches_of
+from tdrs.support import limits
+
+MISSED_RECORDING_S = limits.DURATION_S  # No shorter gap makes up for one.
 
 
 @dataclass(frozen=True)
@@ -78,4 +81,5 @@ class TakingBack:
 
     def _unmet_s(self, name: str, plan: Plan) -> float:
         own = [piece for piece in plan if piece.request == name]
-        return measure_need(self.problem, self.problem.request_by_id[name], own).unmet_s
+        outcome = measure_need(self.problem, self.problem.request_by_id[name], own)
+        return outcome.unmet_s + MISSED_RECORDING_S * sum(fate.is_missed for fate in outcome.fates)

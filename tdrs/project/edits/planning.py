@@ -14,6 +14,7 @@ from tdrs.model.time import DAY_S, Horizon, as_day_s, day_of, format_span
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.moves.passes import with_locked_passes_followed
 from tdrs.operations.repair.fixed import aligning, before_all_s, impossible_locks, promised
+from tdrs.operations.repair.recordings import of_downlinks
 from tdrs.operations.repair.replan import Commitments, repaired
 from tdrs.project.edits.base import Edit, Effort, Setting, booking_named
 from tdrs.project.edits.booking import with_locks_removed, with_plan
@@ -112,6 +113,7 @@ class Repair(_Solving):
             state, plan, effort, "the repair rearranged it", force=force, agreed=union(state.agreed, unlocked)
         )
         needs = {name for need in state.problem.needs for name in (need.id, series_of(need.id))}
+        needs |= of_downlinks(state.problem, force).keys()  # A recording has no piece of its own to lock.
         return state.deciding(
             locks=tuple(dict.fromkeys((*state.decisions.locks, *(Lock(name) for name in force if name not in needs)))),
             forced=tuple(dict.fromkeys((*state.forced, *(name for name in force if name in needs)))),
@@ -247,6 +249,8 @@ def _with_possible_locks(state: State) -> tuple[State, Plan, Plan]:
         problem, state.plan, [one for one in coming if one not in impossible], now_s
     )
     impossible += impossible_locks(problem, plan, locks, now_s) if locks and state.saved.has_history else []
-    forced = tuple(name for name in state.forced if series_of(name) in problem.row_by_id)
+    forced = tuple(
+        name for name in state.forced if series_of(name) in problem.row_by_id or of_downlinks(problem, [name])
+    )
     state = with_locks_removed(state.deciding(locks=tuple(locks), forced=forced), impossible)
     return state, plan, locked_by(impossible, plan).pieces
