@@ -35,12 +35,12 @@ TOPICS = {
     "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
         draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Coverage Window Windows WindowStream""",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
-        write_usable read_quotas write_quotas read_plan write_plan Conventions
-        Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Piece Plan Table""",
+        write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan Conventions
+        Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Recording Piece Plan Table""",
     "Problems": """load_problem read_problem write_problem generate_requests read_access_report read_access_reports
         read_satnet Problem Rules Demand""",
     "Planning": """solve summarise check_plan Settings Algorithm OwnAlgorithm Insertion ObjectiveName Budget Progress
-        Result Summary NeedOutcome Tally QuotaAccount QuotaUse Verdict Finding""",
+        Result Summary NeedOutcome RecordingFigures Tally QuotaAccount QuotaUse Verdict Finding""",
     "Operations": """explain free_time replan write_changes
         Explanation Reason Lapse Remedy Revision Changes Change PieceChange Lock""",
     "Output": "write_report export_plan Format Sky",
@@ -56,7 +56,8 @@ TOPICS = {
 # Results hold these, though they cannot be imported from tdrs.
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
-RECEIVED = """Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact
+RECEIVED = """RecordingFigures
+    Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision Summary Table Tally Verdict Version Windows WindowStream"""
 

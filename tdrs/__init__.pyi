@@ -5,6 +5,7 @@ from .evaluate.coverage import measure_coverage as measure_coverage
 from .evaluate.findings import Finding as Finding
 from .evaluate.findings import Verdict as Verdict
 from .evaluate.needs import NeedOutcome as NeedOutcome
+from .evaluate.recordings import RecordingFigures as RecordingFigures
 from .evaluate.summary import Summary as Summary
 from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
@@ -24,6 +25,8 @@ from .formats.tables.plans import read_plan as read_plan
 from .formats.tables.plans import write_plan as write_plan
 from .formats.tables.quotas import read_quotas as read_quotas
 from .formats.tables.quotas import write_quotas as write_quotas
+from .formats.tables.recordings import read_recordings as read_recordings
+from .formats.tables.recordings import write_recordings as write_recordings
 from .formats.tables.requests import read_requests as read_requests
 from .formats.tables.requests import write_requests as write_requests
 from .formats.tables.satnet import read_satnet as read_satnet
@@ -53,6 +56,7 @@ from .model.problem import Problem as Problem
 from .model.quotas import Quota as Quota
 from .model.quotas import QuotaUse as QuotaUse
 from .model.readings import Reading as Reading
+from .model.recordings import Recording as Recording
 from .model.requests import Request as Request
 from .model.rules import Rules as Rules
 from .model.tables import Table as Table

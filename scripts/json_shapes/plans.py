@@ -50,7 +50,7 @@ class Need(Shape):
     contact if that is known.
     """
     lost_gbit: float | None
-    """The data that is lost while the recorder is full. Null if the need has no recorder."""
+    """The data that is lost because the recorder is full. Null if the need has no recorder."""
     greatest_age_s: float | None
     """The greatest age that the oldest data on board reaches. Null if the need has no recorder."""
     mean_age_s: float | None
@@ -88,6 +88,27 @@ class QuotaUse(Shape):
     """The limit on `pieces`. Null if there is none."""
     max_cost: float | None
     """The limit on `cost`. Null if there is none."""
+
+
+class Recordings(Shape):
+    """How the [recordings](recordings.md) fare. Every count is 0 if there are none."""
+
+    total: int
+    """How many are made in the horizon, or are on board and not yet late at its start."""
+    on_time: int
+    """How many are wholly on the ground by their deadlines."""
+    late: int
+    """How many are not."""
+    lost: int
+    """How many do not fit into their recorders."""
+    not_yet_due: int
+    """How many are still on board at the end of the horizon, with a later deadline or none."""
+    volume_gbit: float
+    """All that the recorders which take recordings send."""
+    cost_per_gbit: float | None
+    """The price of their contacts divided by that volume. Null if nothing is sent."""
+    missed: list[str]
+    """The ids of the recordings that are late or lost."""
 
 
 class PlanResult(Shape):
@@ -173,7 +194,9 @@ class PlanResult(Shape):
     needs: list[Need]
     """Each standing need that reaches into the horizon."""
     missed: float
-    """The number of requests that are not completed, plus the `missed` of every need."""
+    """The number of requests that are not completed, plus the `missed` of every need, plus the recordings that are late
+    or lost.
+    """
     worst_unserved: float
     """The largest share of its requested time that any spacecraft is not served, needs included."""
     shortened: int
@@ -190,6 +213,8 @@ class PlanResult(Shape):
     """`cost` for each station or relay that charges anything, the largest first."""
     cost_by_spacecraft: dict[str, float]
     """`cost` for each spacecraft that is charged anything, the largest first."""
+    recordings: Recordings
+    """How the recordings fare."""
 
 
 class CheckedPiece(Shape):
@@ -234,4 +259,8 @@ class CheckResult(Shape):
     needs: list[Need]
     """Each standing need that reaches into the horizon."""
     missed: float
-    """The number of requests that are not completed, plus the `missed` of every need."""
+    """The number of requests that are not completed, plus the `missed` of every need, plus the recordings that are late
+    or lost.
+    """
+    recordings: Recordings
+    """How the recordings fare."""

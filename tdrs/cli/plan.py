@@ -1,5 +1,6 @@
 """The commands that make, check and change plans."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,7 +26,7 @@ from tdrs.cli.options import (
     time_given,
     workspace_for,
 )
-from tdrs.cli.printing import MOST_IDS, print_files_read, print_json, print_verdict
+from tdrs.cli.printing import MOST_IDS, print_files_read, print_json, print_recordings, print_verdict
 from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_if_dry, print_result, print_shortfalls
 from tdrs.cli.terminal import shown_progress, tell
 from tdrs.formats.output import require_writable
@@ -92,9 +93,11 @@ def check(
     verdict = tdrs.check_plan(current.problem, with_lines(current), now_s=current.now_s)
     summary = tdrs.summarise(current.problem, current.plan)
     if json:
-        print_json({**verdict.as_dict(), "needs": [need.as_dict() for need in summary.needs], "missed": summary.missed})
+        needs, recordings = [need.as_dict() for need in summary.needs], asdict(summary.recordings)
+        print_json({**verdict.as_dict(), "needs": needs, "recordings": recordings, "missed": summary.missed})
     else:
         print_shortfalls(summary)
+        print_recordings(current.problem, summary.recordings)
         print_files_read(current.inputs.options.files().values())
         print_verdict(plan, verdict, summary, current.problem.horizon)
     if not verdict.valid:

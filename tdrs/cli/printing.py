@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import tdrs
+from tdrs.model.prices import format_price
 from tdrs.model.time import Horizon, format_duration, format_span
+from tdrs.model.units import format_gbit
 from tdrs.support import limits
 from tdrs.support.wording import listed, screenful
 
@@ -55,6 +57,20 @@ def print_coverage(found: Sequence["tdrs.Coverage"], horizon: Horizon, served: b
         for one in sorted(found, key=lambda one: -one.longest_gap_s)
     )
     print_table(header, rows, numbers=len(header) - 1, most=100)
+
+
+def print_recordings(problem: "tdrs.Problem", figures: "tdrs.RecordingFigures") -> None:
+    from tdrs.evaluate.arrivals import rows_outside_horizon
+
+    if problem.takes:
+        waiting = f", {figures.not_yet_due:,} on board and not yet due" if figures.not_yet_due else ""
+        counts = f"{figures.on_time:,} of {figures.total:,} on time, {figures.late:,} late, {figures.lost:,} lost"
+        price = f", at a cost of {format_price(figures.cost_per_gbit)} per Gbit" if figures.cost_per_gbit else ""
+        print(f"Recordings: {counts}{waiting}. Sent {format_gbit(figures.volume_gbit)}{price}.")
+    if overdue := [take.id for take in problem.take_by_id.values() if not take.counts]:
+        print(f"On board but already late when the horizon began, and not counted: {listed(overdue, MOST_IDS)}.")
+    if outside := rows_outside_horizon(problem):
+        print(f"Recordings outside the horizon, and not counted: {outside:,}.")
 
 
 def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", horizon: Horizon) -> None:

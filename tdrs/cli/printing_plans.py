@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 import tdrs
-from tdrs.cli.printing import MOST_IDS, print_table
+from tdrs.cli.printing import MOST_IDS, print_recordings, print_table
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.prices import format_price
 from tdrs.model.time import HOUR_S, format_duration, format_exactly, format_span, format_time
@@ -26,15 +26,18 @@ MISSED_STATUS = 3
 
 
 def print_shortfalls(summary: "tdrs.Summary") -> None:
-    """The unmet needs and the lost data, the most important first."""
+    """The lost data, the unmet needs with the most important first, and the recordings that are missed."""
     unmet = sorted((one for one in summary.needs if one.unmet_s), key=lambda one: (-one.priority, -one.missed))
-    if lost_gbit := sum(need.lost_gbit or 0 for need in unmet):
+    if lost_gbit := sum(need.lost_gbit or 0 for need in summary.needs):
         print(f"Data is lost: {format_gbit(lost_gbit)} in all.")
     for need in unmet[:MOST_UNMET]:
         loss = f", and loses {format_gbit(need.lost_gbit)}" if need.lost_gbit else ""
         print(f"The need {need.id} of {need.spacecraft} is unmet for {format_duration(math.ceil(need.unmet_s))}{loss}.")
     if others := [need.id for need in unmet[MOST_UNMET:]]:
         print(f"Also unmet: {listed(others, MOST_IDS)}.")
+    for outcome in ("lost", "late"):
+        if names := [fate.take.id for need in summary.needs for fate in need.fates if fate.name == outcome]:
+            print(f"Recordings that are {outcome}: {listed(names, MOST_IDS)}. Run tdrs explain ID to see why.")
 
 
 def print_result(result: "Result", details: bool) -> None:
@@ -61,9 +64,10 @@ def exit_if_missed(missed: float, fail_on_missed: bool) -> None:
 def _print_totals(result: "Result") -> None:
     summary = result.summary
     if summary.needs:
-        print(
-            f"Met {sum(not need.unmet_s for need in summary.needs):,} of {len(summary.needs):,} standing needs in full."
-        )
+        met = sum(not need.unmet_s and not any(fate.is_missed for fate in need.fates) for need in summary.needs)
+        print(f"Met {met:,} of {len(summary.needs):,} standing needs in full.")
+    if result.problem:
+        print_recordings(result.problem, summary.recordings)
     if summary.requests or not summary.needs:
         print(
             f"Completed {summary.completed:,} of {summary.requests:,} requests ({summary.completion_rate:.1%}): "
@@ -80,7 +84,9 @@ def _print_totals(result: "Result") -> None:
         f"or {summary.held:.1%} with alignment and reset{priority}."
     )
     if summary.needs:
-        print(f"Missed {summary.missed:,.4g}: the requests not served plus the unmet cycles of standing needs.")
+        parts = "the requests not served plus the unmet cycles of standing needs"
+        parts += ", and the recordings that are late or lost" if summary.recordings.total else ""
+        print(f"Missed {summary.missed:,.4g}: {parts}.")
     if result.problem and result.problem.rules.has_prices:
         print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.")
     if OBJECTIVES[result.settings.objective].compares_spacecraft:
@@ -132,7 +138,8 @@ def _print_not_served(result: "Result", problem: "tdrs.Problem") -> None:
         print("With --objective strict, a request is never dropped for requests of lower priority.")
     if missed := by_importance(problem, result.summary.not_served):
         print(f"Not served: {listed(missed, MOST_IDS)}. Run tdrs explain ID to see why.")
-    if (missed or result.summary.cost) and not (result.settings.searches or result.settings.exact_s):
+    could_be_better = missed or result.summary.recordings.missed or result.summary.cost
+    if could_be_better and not (result.settings.searches or result.settings.exact_s):
         print("Add --improve 10 to search for a better plan, and --bound to see how good it is.")
 
 

@@ -10,6 +10,7 @@ from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
 from tdrs.formats.tables.outages import parse_outages
 from tdrs.formats.tables.quotas import read_quotas_for
+from tdrs.formats.tables.recordings import read_recordings_for, without_recordings
 from tdrs.formats.tables.requests import requests_in
 from tdrs.formats.tables.usable import usable_in
 from tdrs.formats.tables.windows import windows_in
@@ -21,6 +22,7 @@ from tdrs.model.network import Antenna, Network
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota
+from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request, as_requests, occurrence_numbers, stands_for_many
 from tdrs.model.rules import Rules, rules_with
 from tdrs.model.series import require_few_enough
@@ -54,6 +56,7 @@ def load_problem(
     freeze_s: int = 0,
     retry_whole: bool = False,
     quotas: "StrPath | Iterable[Quota] | DataFrame | None" = None,
+    recordings: "StrPath | Iterable[Recording] | DataFrame | None" = None,
     conventions: Conventions | None = None,
 ) -> Problem:
     """Read the input tables, check them against each other, and make a problem.
@@ -73,12 +76,13 @@ def load_problem(
             a relay and 90 s at a station.
         reset_s: The same for the reset time, which by default is 240 s and 30 s.
         parallel_links: As in `Rules`.
-        skip_bad: Whether an unknown name in the network, or in a file of requests or quotas, gives only a warning.
+        skip_bad: Whether an unknown name in the network or in a table's file gives only a warning.
         horizon: The horizon itself, instead of `day` and `days`.
         margin_s: As in `Rules`.
         freeze_s: As in `Rules`.
         retry_whole: As in `Rules`.
         quotas: The quotas, if there are any.
+        recordings: The recordings. They are required if a need has a recorder and no `data_mbps`.
         conventions: How to read what a table does not say, such as its time zone.
 
     Returns:
@@ -103,7 +107,7 @@ def load_problem(
     require_same_views(record, network, file)
     horizon = horizon or horizon_of(known, day, days, file)
     known, rules = equipped(known, record, network, rules, skip_bad).noted_in(warnings)
-    tables = Tables(requests, outages, usable, quotas)
+    tables = Tables(requests, outages, usable, quotas, recordings)
     problem = problem_of(known, tables, horizon, rules, skip_bad, conventions).noted_in(warnings)
     return Noted(problem, warnings).shown()
 
@@ -115,6 +119,7 @@ class Tables(NamedTuple):
     outages: "StrPath | Iterable[OutageRow] | DataFrame | None" = None
     usable: "StrPath | Iterable[Usable] | DataFrame | None" = None
     quotas: "StrPath | Iterable[Quota] | DataFrame | None" = None
+    recordings: "StrPath | Iterable[Recording] | DataFrame | None" = None
 
 
 def problem_of(
@@ -125,6 +130,8 @@ def problem_of(
 
     def check(request: Request) -> list[WarningText]:
         nonlocal count
+        if request.takes_recordings and tables.recordings is None:
+            raise without_recordings(request)
         require_rate(request, windows, rules)
         require_passes_that_end(request, windows, rules)
         if stands_for_many(request) and count <= limits.ALL_OCCURRENCES:  # One row is told of it.
@@ -133,7 +140,7 @@ def problem_of(
         return notes_if_no_window_suffices(request, windows) if request.is_need else []
 
     given: list[Any] = [() if table is None else table for table in tables]
-    requests, outages, usable, quotas = given
+    requests, outages, usable, quotas, recordings = given
     if isinstance(requests, str | os.PathLike):
         requests = requests_in(requests, windows, skip_bad, conventions, check).noted_in(warnings)
     if isinstance(outages, str | os.PathLike):
@@ -143,7 +150,13 @@ def problem_of(
     if isinstance(quotas, str | os.PathLike):
         requests = as_requests(requests)
         quotas = read_quotas_for(quotas, requests, windows, skip_bad, conventions).noted_in(warnings)
-    return Noted(Problem(windows, requests, horizon, outages, rules, usable, quotas=quotas), warnings)
+    if isinstance(recordings, str | os.PathLike):
+        requests = as_requests(requests)
+        recordings = read_recordings_for(recordings, requests, windows, skip_bad, conventions).noted_in(warnings)
+    problem = Problem(windows, requests, horizon, outages, rules, usable, quotas=quotas, recordings=recordings)
+    if tables.recordings is None and (unfed := [row for row in problem.requests if row.takes_recordings]):
+        raise without_recordings(unfed[0])
+    return Noted(problem, warnings)
 
 
 def load_network(

@@ -19,6 +19,7 @@ USUAL_FILES = {
     "outages": "outages.csv",
     "usable": "usable.csv",
     "quotas": "quotas.csv",
+    "recordings": "recordings.csv",
 }
 """The inputs that are read without being named, by their roles."""
 

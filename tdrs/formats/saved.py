@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import make_folder, replacing, require_writable
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.tables.outages import read_outages, write_outages
 from tdrs.formats.tables.quotas import read_quotas, write_quotas
+from tdrs.formats.tables.recordings import read_recordings, write_recordings
 from tdrs.formats.tables.requests import read_requests, write_requests
 from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import windows_in, write_windows
@@ -20,13 +21,15 @@ from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quotas, QuotaUse
 from tdrs.model.readings import Reading
+from tdrs.model.recordings import Recordings
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon, format_time
 from tdrs.model.usable import Usables
 from tdrs.support.errors import warn
 from tdrs.support.harmless import Harmless
 
-FORMAT_VERSION = 3  # Each version has more rules than the last, and version 1 has no readings or quotas.
+# Each version has more rules than the last. Version 1 has no readings or quotas, and version 3 no recordings or rates.
+FORMAT_VERSION = 4
 MANIFEST = "problem.json"
 
 
@@ -41,6 +44,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
     Raises:
         InputError: A file cannot be written, or is one of `keep`.
     """
+    has_recordings = any(row.takes_recordings for row in problem.requests)
     manifest = {
         "horizon": horizon_as_json(problem.horizon),
         "rules": asdict(problem.rules),
@@ -48,6 +52,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "quotas_used": {name: use._asdict() for name, use in problem.quotas_used.items()} if problem.quotas else None,
         "refusals": [list(one) for one in problem.refusals],
         "readings": [[need, format_time(time_s), stored_gbit] for need, time_s, stored_gbit in problem.readings],
+        "on_board": dict(problem.on_board) if has_recordings else None,
     }
     writers: dict[str, Callable[[Path], object]] = {
         "windows.csv": lambda path: write_windows(path, problem.windows),
@@ -55,12 +60,15 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "outages.csv": lambda path: write_outages(path, problem.outages),
         "usable.csv": lambda path: write_usable(path, problem.usable),
         "quotas.csv": lambda path: write_quotas(path, problem.quotas),
+        "recordings.csv": lambda path: write_recordings(path, problem.recordings),
         MANIFEST: lambda path: write_versioned(path, FORMAT_VERSION, manifest),
     }
     if not problem.usable:
         del writers["usable.csv"]
     if not problem.quotas:
         del writers["quotas.csv"]
+    if not has_recordings:
+        del writers["recordings.csv"]
     out = make_folder(folder)
     for name in writers:
         require_writable(out / name, keep, Path(name).stem)
@@ -95,9 +103,20 @@ def read_problem(folder: StrPath) -> Problem:
     requests, outages = read_requests(source / "requests.csv"), read_outages(source / "outages.csv")
     usable = read_usable(source / "usable.csv") if manifest.has_usable else Usables()
     quotas = Quotas() if manifest.quotas_used is None else read_quotas(source / "quotas.csv")
-    state: dict[str, Any] = {"readings": manifest.readings, "quotas": quotas, "quotas_used": manifest.quotas_used}
+    recordings = Recordings() if manifest.on_board is None else read_recordings(source / "recordings.csv")
     return Problem(
-        windows, requests, manifest.horizon, outages, manifest.rules, usable, refusals=manifest.refusals, **state
+        windows,
+        requests,
+        manifest.horizon,
+        outages,
+        manifest.rules,
+        usable,
+        readings=manifest.readings,
+        quotas=quotas,
+        quotas_used=manifest.quotas_used,
+        refusals=manifest.refusals,
+        recordings=recordings,
+        on_board=manifest.on_board,
     )
 
 
@@ -108,6 +127,7 @@ class _Manifest(NamedTuple):
     readings: Sequence[Reading] = ()
     quotas_used: Mapping[str, QuotaUse] | None = None  # None if there is no table of quotas.
     refusals: Sequence[SpacecraftOutage] = ()
+    on_board: Mapping[str, float] | None = None  # None if there is no table of recordings.
 
 
 def _read_manifest(path: Path) -> _Manifest:
@@ -117,4 +137,6 @@ def _read_manifest(path: Path) -> _Manifest:
         used = used and {name: QuotaUse(**use) for name, use in used.items()}
         refusals = [SpacecraftOutage(*row) for row in content.get("refusals", ())]
         horizon, rules = Horizon(*content["horizon"]), Rules(**content["rules"])
-        return _Manifest(horizon, rules, content["usable"], readings, used, refusals)
+        on_board = content.get("on_board")
+        on_board = on_board and {name: float(left_gbit) for name, left_gbit in on_board.items()}
+        return _Manifest(horizon, rules, content["usable"], readings, used, refusals, on_board)

@@ -31,6 +31,10 @@ TIME_COLUMNS = frozenset(
         "los",
         "old_aos",
         "old_los",
+        "time",
+        "deadline",
+        "down",
+        "old_down",
     }
 )
 ROWS_SHOWN = 2

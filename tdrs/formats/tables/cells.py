@@ -1,7 +1,7 @@
 """Read declared columns, from a table or from a form. Both take the same ways of writing a value."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from typing import Any
@@ -74,6 +74,12 @@ def _set_idle_cells_aside(table: Sheet, columns: RowColumns) -> None:
     if lines := idle["rate_mbps"]:
         unused = table.about_lines("rate_mbps is not used", columns.why_idle("rate_mbps"), lines)
         table.warnings += Harmless.RATE_OF_A_REQUEST.notes(*unused)
+
+
+def turned_round(ranks: Sequence[float | None]) -> list[float | None]:
+    """For a table that says that 1 is highest, since in tdrs a larger number is more important."""
+    last = max((rank for rank in ranks if rank is not None), default=0)
+    return [None if rank is None else last + 1 - rank for rank in ranks]
 
 
 def _text_parser(column: Column) -> Callable[[str], Any]:

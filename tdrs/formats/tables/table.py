@@ -36,7 +36,7 @@ from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed, on_lines, quoted
 
 Value = TypeVar("Value")
-END_COLUMNS = ("end", "latest", "until")
+END_COLUMNS = ("end", "latest", "until", "deadline")
 MOST_FAULTS = 1_000
 _MONTHS = 12
 _UNITS_THAT_SETTLE_A_CLOCK = (HOUR_S, DAY_S)

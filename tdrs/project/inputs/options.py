@@ -124,6 +124,10 @@ class Options:
     quotas: Path | None = _file(
         "The table of limits on what a customer or a spacecraft gets; by default quotas.csv, or none.", "quotas.csv"
     )
+    recordings: Path | None = _file(
+        "The table of what each spacecraft records, and when it is due; by default recordings.csv, or none.",
+        "recordings.csv",
+    )
     timezone: str | None = _input(
         "The time zone for times in the tables that do not give one; by default UTC.", "Europe/Oslo"
     )

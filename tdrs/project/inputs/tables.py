@@ -11,6 +11,7 @@ from tdrs.formats.problem import Tables, equipped, horizon_of, problem_of
 from tdrs.formats.protection import USUAL_FILES
 from tdrs.formats.tables.outages import OUTAGES, parse_outages
 from tdrs.formats.tables.quotas import QUOTAS
+from tdrs.formats.tables.recordings import RECORDINGS
 from tdrs.formats.tables.sources import tables_in
 from tdrs.formats.tables.usable import USABLE
 from tdrs.formats.text import read_bytes
@@ -43,7 +44,8 @@ def located(options: Options, folder: Path, plan: Path | None = None) -> Options
     options = options.over(lying_in(folder, plan))
     if not (options.requests and options.requests.suffix == ".xlsx" and options.requests.is_file()):
         return options
-    sheets: dict[str, Any] = dict.fromkeys(tables_in(options.requests, (OUTAGES, USABLE, QUOTAS)), options.requests)
+    roles = tables_in(options.requests, (OUTAGES, USABLE, QUOTAS, RECORDINGS))
+    sheets: dict[str, Any] = dict.fromkeys(roles, options.requests)
     return options.over(Options(**sheets))
 
 
@@ -94,7 +96,7 @@ def read_tables(options: Options, how: TableSetting) -> Noted[TablesRead]:
         )
         windows, rules = equipped(geometry.windows, geometry.record, network, rules, skip_bad).noted_in(warnings)
         conventions = replace(options.conventions(), own_name=own_names(options, how.numbers), horizon=horizon)
-        tables = Tables(files["requests"], usable=files.get("usable"), quotas=files.get("quotas"))
+        tables = Tables(files["requests"], **{role: files.get(role) for role in ("usable", "quotas", "recordings")})
         problem = problem_of(windows, tables, horizon, rules, skip_bad, conventions).noted_in(warnings)
         outages: Sequence[OutageRow] = ()
         if file := files.get("outages"):
