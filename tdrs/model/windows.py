@@ -113,12 +113,12 @@ class Windows(Sequence[Window]):
             pair.append(numbers.setdefault((spacecraft, relay, antenna, request), len(numbers)))
             starts.append(start)
             ends.append(end)
-            rates_mbps.append(math.inf if rate_mbps is None else _as_rate_mbps(rate_mbps))
+            rates_mbps.append(math.inf if rate_mbps is None else as_rate_mbps(rate_mbps))
         start_s, end_s = _times_s("a window's start_s", starts), _times_s("a window's end_s", ends)
         for row in np.flatnonzero(end_s < start_s)[:1]:
             require_in_order(start_s[row], end_s[row])
-        first_s = np.ceil(start_s)
-        return cls.of_names(list(numbers), pair, first_s, np.maximum(first_s, np.floor(end_s)), rates_mbps)
+        first_s, last_s = _rounded_inward(np.array(pair, np.int64), start_s, end_s, np.array(rates_mbps))
+        return cls.of_names(list(numbers), pair, first_s, last_s, rates_mbps)
 
     @classmethod
     def of_names(
@@ -279,14 +279,29 @@ def _rows(given: Any) -> Iterable[tuple[Any, ...]]:
     )
 
 
-def _as_rate_mbps(given: Any) -> float:
+def as_rate_mbps(given: Any) -> float:
+    """A window may have a rate of 0, since a link that carries no data may still carry commands."""
     require_between("a window's rate_mbps", given, 0, limits.RATE_MBPS[1])
     return float(given)
 
 
+def _rounded_inward(pair: Ints, start_s: Floats, end_s: Floats, rate_mbps: Floats) -> tuple[Floats, Floats]:
+    """Rows that touch within a second are one window, so they still touch. The slower one takes that second."""
+    first_s, last_s = np.ceil(start_s), np.floor(end_s)
+    if (last_s < end_s).any():
+        order = np.lexsort((start_s, pair))
+        earlier, later = order[:-1], order[1:]
+        touch = (pair[earlier] == pair[later]) & (end_s[earlier] == start_s[later])
+        fill_the_second = (start_s[earlier] <= last_s[earlier]) & (first_s[later] <= end_s[later])
+        earlier, later = earlier[touch & fill_the_second], later[touch & fill_the_second]
+        borders_s = np.where(rate_mbps[earlier] < rate_mbps[later], first_s[later], last_s[earlier])
+        last_s[earlier], first_s[later] = borders_s, borders_s
+    return first_s, np.maximum(first_s, last_s)
+
+
 def _times_s(name: str, values: list[Any]) -> Floats:
-    if values and set(map(type, values)) == {int}:
-        for extreme in (min(values), max(values)):
+    if set(map(type, values)) in ({int}, {float}):
+        for extreme in (np.min(values, keepdims=True).item(), np.max(values, keepdims=True).item()):
             as_time_s(name, extreme)
         return np.array(values, float)
     return np.array([as_time_s(name, value) for value in values], float)
@@ -326,8 +341,9 @@ class WindowStream(Iterator[Window]):
         to_frame
     """
 
-    def __init__(self, blocks: Generator[Windows, None, None]) -> None:
-        self._blocks = blocks
+    def __init__(self, blocks: Generator[Windows, None, None], has_rates: bool = False) -> None:
+        """`has_rates` tells a writer whether any block may state a rate, which it must know for its header."""
+        self._blocks, self.has_rates = blocks, has_rates
         self._rows: Iterator[Window] = iter(())
 
     def __next__(self) -> Window:

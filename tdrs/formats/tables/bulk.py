@@ -1,9 +1,12 @@
 """The windows table in exactly the form that tdrs writes, read and written a block at a time.
 
 A row is then its names, which many rows share, and two times of a fixed width, which numpy can take apart.
+A rate may follow them.
 """
 
 import csv
+import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
@@ -15,9 +18,11 @@ from tdrs.formats.output import csv_line
 from tdrs.model.time import DAY_S, FIRST_TIME_S, HOUR_S, LAST_TIME_S, UNIX_EPOCH
 from tdrs.model.windows import WINDOW_COLUMNS, Windows
 from tdrs.support import limits
-from tdrs.support.arrays import Ints
+from tdrs.support.arrays import Floats, Ints
 
 HEADER = (",".join(WINDOW_COLUMNS) + "\n").encode()
+HEADER_WITH_RATES = HEADER.replace(b"\n", b",rate_mbps\n")
+_RATE = re.compile(rb",(\d+(?:\.\d+)?(?:e-\d+)?)?")
 _BLOCK_BYTES, _BLOCK_ROWS = 1 << 21, 50_000
 _WIDEST_COMPARED = 200
 _PATTERN = np.frombuffer(b",0000-00-00T00:00:00Z", np.uint8)
@@ -28,26 +33,29 @@ _CLOCK_UNITS_S = np.array([HOUR_S, 60, 1])
 
 def read_in_bulk(data: bytes) -> Windows | None:
     """The windows, or None if anything is out of the ordinary. The general reader then says what."""
-    if not data.startswith(HEADER) or not data.endswith(b"\n") or data.count(b"\n") > limits.ROWS:
+    header = data[: data.find(b"\n") + 1]
+    if header not in (HEADER, HEADER_WITH_RATES) or not data.endswith(b"\n") or data.count(b"\n") > limits.ROWS:
         return None
     numbers: dict[bytes, int] = {}
-    blocks, position = [], len(HEADER)
+    blocks, position = [], len(header)
     try:
         while position < len(data):
             end = data.find(b"\n", position + _BLOCK_BYTES) + 1 or len(data)
-            blocks.append(_read_block(data[position:end], numbers))
+            blocks.append(_read_block(data[position:end], numbers, header == HEADER_WITH_RATES))
             position = end
-        pair, start_s, end_s = map(np.concatenate, zip(*blocks, strict=True))
+        pair, start_s, end_s, rates_mbps = map(np.concatenate, zip(*blocks, strict=True))
         names = [(*cells, "") for cells in map(_names_in, numbers)]
-        return Windows.of_names(names, pair, start_s, end_s) if (start_s <= end_s).all() else None
+        return Windows.of_names(names, pair, start_s, end_s, rates_mbps) if (start_s <= end_s).all() else None
     except (ValueError, csv.Error):
         return None
 
 
-def _read_block(block: bytes, numbers: dict[bytes, int]) -> tuple[Any, Ints, Ints]:
+def _read_block(block: bytes, numbers: dict[bytes, int], with_rates: bool) -> tuple[Any, Ints, Ints, Floats]:
     octets = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero(octets == ord("\n"))
-    starts, borders = np.append(0, ends[:-1] + 1), ends - _TIMES_BYTES
+    starts = np.append(0, ends[:-1] + 1)
+    ends_of_times, rates_mbps = _split_off_rates(block, ends) if with_rates else (ends, np.empty(0))
+    borders = ends_of_times - _TIMES_BYTES
     if (borders <= starts).any():
         raise ValueError("a row is too short")
     firsts = _run_starts(octets, starts, borders - starts)
@@ -60,7 +68,21 @@ def _read_block(block: bytes, numbers: dict[bytes, int]) -> tuple[Any, Ints, Int
     )
     times = np.lib.stride_tricks.sliding_window_view(octets, _TIMES_BYTES)[borders]
     times_s = _unix_seconds(times.reshape(-1, len(_PATTERN)))
-    return pair, times_s[::2], times_s[1::2]
+    return pair, times_s[::2], times_s[1::2], rates_mbps
+
+
+def _split_off_rates(block: bytes, ends: Ints) -> tuple[Ints, Floats]:
+    """Where each row's last comma is, and the rate after it."""
+    commas = np.append(0, np.flatnonzero(np.frombuffer(block, np.uint8) == ord(",")))
+    lasts = commas[np.searchsorted(commas[1:], ends)]
+    rate_in = cache(_rate_in)  # Many rows share each rate.
+    return lasts, np.array([rate_in(block[last:end]) for last, end in zip(lasts.tolist(), ends.tolist(), strict=True)])
+
+
+def _rate_in(text: bytes) -> float:
+    if not (found := _RATE.fullmatch(text)) or float(found[1] or 0) > limits.RATE_MBPS[1]:
+        raise ValueError("a rate is in another form, or out of range")
+    return float(found[1] or math.inf)
 
 
 def _run_starts(octets: Any, starts: Ints, lengths: Ints) -> Ints:
@@ -108,9 +130,9 @@ def _names_in(text: bytes) -> list[str]:
     return cells
 
 
-def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
+def lines_in_bulk(windows: Windows, with_rates: bool = False) -> Iterator[bytes]:
     """The rows of the table, without its header and without the `request` column."""
-    cell = cache(_as_cell)  # Many pairs share each name.
+    cell, ending = cache(_as_cell), cache(_rate_ending)  # Many rows share each name and each rate.
     names = [b",".join(map(cell, pair[:3])) for pair in windows.pairs]
     for first in range(0, len(windows), _BLOCK_ROWS):
         rows = slice(first, first + _BLOCK_ROWS)
@@ -118,6 +140,9 @@ def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
         newlines = np.full((len(pair), 1), ord("\n"), np.uint8)
         times = np.hstack((_texts(windows.start_s[rows]), _texts(windows.end_s[rows]), newlines))
         lines = times.view(f"S{_TIMES_BYTES + 1}").ravel().tolist()
+        if with_rates:
+            rated = zip(lines, windows.rates_mbps(rows).tolist(), strict=True)
+            lines = [line[:-1] + ending(rate_mbps) for line, rate_mbps in rated]
         borders = [0, *(np.flatnonzero(np.diff(pair)) + 1).tolist(), len(pair)]
         # Joining a run of rows with its names puts them at the start of each.
         yield b"".join(names[pair[start]].join([b"", *lines[start:end]]) for start, end in pairwise(borders))
@@ -126,6 +151,10 @@ def lines_in_bulk(windows: Windows) -> Iterator[bytes]:
 def _as_cell(name: str) -> bytes:
     """Alone on a line, an empty name would get quotes, so it is written beside a second cell."""
     return csv_line([name, ""]).removesuffix(",\n").encode()
+
+
+def _rate_ending(rate_mbps: float) -> bytes:
+    return f",{'' if rate_mbps == math.inf else str(rate_mbps).removesuffix('.0')}\n".encode()
 
 
 def _texts(times_s: Ints) -> Any:

@@ -1,15 +1,15 @@
 """The windows table."""
 
 import itertools
-import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.conventions import Conventions
+from tdrs.formats.numbers import parse_number
 from tdrs.formats.output import replacing, write_table
-from tdrs.formats.tables.bulk import HEADER, lines_in_bulk, read_in_bulk
+from tdrs.formats.tables.bulk import HEADER, HEADER_WITH_RATES, lines_in_bulk, read_in_bulk
 from tdrs.formats.tables.gmat import is_contact_report, parse_contact_report
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import SEPARATORS, parse_table, text_table
@@ -18,13 +18,19 @@ from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.time import require_in_order
-from tdrs.model.windows import Window, WindowList, Windows, WindowStream, require_one_relay
+from tdrs.model.windows import Window, WindowList, Windows, WindowStream, as_rate_mbps, require_one_relay
 from tdrs.support.errors import Noted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-WINDOWS = Layout("windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request"))
+WINDOWS = Layout(
+    "windows",
+    required=("spacecraft", "antenna", "start", "end"),
+    optional=("relay", "request", "rate_mbps"),
+    numeric=("rate_mbps",),
+    aliases={"rate_mbps": "data rate|link rate|bit rate|downlink rate|速率|码速率"},
+)
 _ROWS_AT_ONCE = 50_000
 
 
@@ -61,15 +67,23 @@ def windows_in(path: StrPath, conventions: Conventions) -> Noted[Windows]:
     relays = {antenna: relay for relay, antenna in zip(names[1], names[2], strict=True) if relay}
 
     def make(
-        line: int, spacecraft: str, relay: str | None, antenna: str, request: str | None, start_s: float, end_s: float
+        line: int,
+        spacecraft: str,
+        relay: str | None,
+        antenna: str,
+        request: str | None,
+        start_s: Any,  # `Windows.of` rounds the times.
+        end_s: Any,
+        rate_mbps: float | None,
     ) -> Window:
         require_in_order(start_s, end_s)
         if relay:
             require_one_relay(antenna, relay, relays[antenna])
-        first_s = math.ceil(start_s)
-        return Window(spacecraft, relay or "", antenna, first_s, max(first_s, math.floor(end_s)), request or "")
+        stated_mbps = None if rate_mbps is None else as_rate_mbps(rate_mbps)
+        return Window(spacecraft, relay or "", antenna, start_s, end_s, request or "", stated_mbps)
 
-    return Noted(Windows.of(table.build(make, *names, *table.times("start", "end"))), table.warnings)
+    rows = table.build(make, *names, *table.times("start", "end"), table.numbers("rate_mbps", parse_number))
+    return Noted(Windows.of(rows), table.warnings)
 
 
 def _has_our_columns(text: str) -> bool:
@@ -90,24 +104,31 @@ def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int
 
     Raises:
         InputError: A window is invalid, or the file cannot be written.
-        ValueError: An iterator yields a window that names a request. Give such windows as a list.
+        ValueError: An iterator yields a window that names a request, or its first rate only after 50,000 windows
+            that have none. Give such windows as a list.
     """
     if isinstance(windows, WindowStream):
-        return _write_blocks(path, windows.blocks())
+        return _write_blocks(path, windows.blocks(), windows.has_rates)
     if isinstance(windows, Iterator):
         rows = windows
-        return _write_blocks(path, map(Windows.of, iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])))
+        blocks = map(Windows.of, iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), []))
+        first = next(blocks, Windows.of([]))
+        return _write_blocks(path, itertools.chain([first], blocks), first.rate_mbps is not None)
     whole = Windows.of(windows)
-    return write_table(path, whole.columns(), "windows") if whole.owners else _write_blocks(path, [whole])
+    if whole.owners:
+        return write_table(path, whole.columns(), "windows")
+    return _write_blocks(path, [whole], whole.rate_mbps is not None)
 
 
-def _write_blocks(path: StrPath, blocks: Iterable[Windows]) -> int:
+def _write_blocks(path: StrPath, blocks: Iterable[Windows], with_rates: bool) -> int:
     count = 0
     with replacing(path, "windows") as draft, open(draft, "wb") as stream:
-        stream.write(HEADER)
+        stream.write(HEADER_WITH_RATES if with_rates else HEADER)
         for block in blocks:
             if block.owners:
                 raise ValueError("pass windows that name a request as a list, not as an iterator")
-            stream.writelines(lines_in_bulk(block))
+            if block.rate_mbps is not None and not with_rates:
+                raise ValueError("pass windows of which only the later ones have rates as a list, not as an iterator")
+            stream.writelines(lines_in_bulk(block, with_rates))
             count += len(block)
     return count
