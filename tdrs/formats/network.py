@@ -6,13 +6,14 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from tdrs.formats.markup import read_toml
 from tdrs.formats.masks import read_mask
 from tdrs.formats.numbers import Exact, in_own_unit, parse_duration, parse_number
 from tdrs.formats.text import StrPath
 from tdrs.model.bands import bands_in
+from tdrs.model.link_rates import Radio, checked_ladder
 from tdrs.model.masks import Point, as_points, require_plausible
 from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station
@@ -55,6 +56,14 @@ def mask_files_in(path: Path) -> list[Path]:
     return list(dict.fromkeys(path.parent / mask for mask in masks if isinstance(mask, str)))
 
 
+class _Spacecraft(NamedTuple):
+    """What the file says under one spacecraft's heading."""
+
+    bands: tuple[str, ...]
+    links: int | None
+    radio: Radio | None
+
+
 class _Reader:
     """Builds the network. tomllib keeps no line numbers, so a cursor follows the tables through the text."""
 
@@ -64,9 +73,18 @@ class _Reader:
 
     def network(self, document: Mapping[str, Any]) -> Network:
         def network(relay: Any = (), station: Any = (), spacecraft: Any = None, **rest: Any) -> Network:
-            bands = {name: own.get("bands", ()) for name, own in (spacecraft or {}).items()}
-            links = {name: own["links"] for name, own in (spacecraft or {}).items() if "links" in own}
-            return Network(relays=relay, stations=station, spacecraft_bands=bands, spacecraft_links=links, **rest)
+            listed: Mapping[str, _Spacecraft] = spacecraft or {}
+            try:
+                return Network(
+                    relays=relay,
+                    stations=station,
+                    spacecraft_bands={name: own.bands for name, own in listed.items() if own.bands or not own.radio},
+                    spacecraft_links={name: own.links for name, own in listed.items() if own.links},
+                    spacecraft_radios={name: own.radio for name, own in listed.items() if own.radio},
+                    **rest,
+                )
+            except InputError as error:
+                raise error.at("", self._key_line(error.faults[0].field or "", 1)) from None
 
         keys: dict[str, Callable[[Any], Any]] = {
             "grazing_km": partial(_quantity, "grazing_km"),
@@ -118,6 +136,9 @@ class _Reader:
             "whole_passes": _switch,
             "bands": _bands,
             "spacecraft": _names,
+            "rate_by_elevation": _ladder,
+            "g_over_t_db": partial(_in_unit, "dB/K"),
+            "zenith_loss_db": partial(_in_unit, "dB"),
         }
         return tuple(
             self._make(lambda name="", **rest: Antenna(name=name, **rest), table, keys, self._antenna_line(table))
@@ -131,12 +152,18 @@ class _Reader:
         self._cursor = line if "{" in "".join(self._lines[line - 1 : line]) else line + 1
         return line
 
-    def _spacecraft(self, tables: Any) -> dict[str, dict[str, Any]]:
-        keys = {"bands": _bands, "links": lambda value: as_capacity("links", _number(value))}
+    def _spacecraft(self, tables: Any) -> dict[str, _Spacecraft]:
+        def spacecraft(bands: tuple[str, ...] = (), links: int | None = None, **radio: float) -> _Spacecraft:
+            return _Spacecraft(bands, links, Radio(**radio) if radio else None)
+
         return {
-            _name(name): self._make(dict, table, keys, self._find(rf"\[.*{re.escape(name)}", 1))
+            _name(name): self._make(spacecraft, table, _SPACECRAFT_KEYS, self._spacecraft_line(name))
             for name, table in _table(tables).items()
         }
+
+    def _spacecraft_line(self, name: str) -> int:
+        """Its heading, or the line of its braces."""
+        return self._find(rf"""(\[? *spacecraft *\. *)?["']?{re.escape(name)}["']? *[\]=.]""", 1)
 
     def _make(self, make: Callable[..., Made], table: Any, keys: Mapping[str, Callable[[Any], Any]], line: int) -> Made:
         values = {}
@@ -150,12 +177,15 @@ class _Reader:
                 fault = error.faults[0]
                 if fault.line or fault.file:
                     raise
-                place = self._find(rf"(.*[\[.{{, ])?{re.escape(key)}\b", line)
+                place = self._key_line(key, line)
                 raise refusal(f"{quoted(key)}: {fault.cause}", fault.remedy, line=place) from None
         try:
             return make(**values)
         except InputError as error:
             raise error.at("", line) from None
+
+    def _key_line(self, key: str, first: int) -> int:
+        return self._find(rf"(.*[\[.{{, ])?{re.escape(key)}\b", first) if key else first
 
     def _advance(self, pattern: str) -> int:
         line = self._find(pattern, self._cursor)
@@ -220,6 +250,25 @@ def _degrees(value: Any) -> float:
     return _number(re.sub(r" ?(°|deg(rees)?)$", "", value) if isinstance(value, str) else value)
 
 
+def _in_unit(unit: str, value: Any) -> float:
+    """A quoted number may be followed by the key's own unit, but by no other."""
+    if not isinstance(value, str):
+        return _number(value)
+    if (other := re.search(r"[a-z/]+$", value.strip(), re.IGNORECASE)) and other[0].casefold() != unit.casefold():
+        raise refusal(f"{quoted(value)} is not in {unit}", f"Give a number of {unit}.")
+    return _number(value.strip().removesuffix(other[0]) if other else value)
+
+
+def _ladder(value: Any) -> tuple[tuple[float, float], ...]:
+    def rung(pair: Any) -> Any:
+        is_pair = isinstance(pair, list) and len(pair) == 2
+        return (_degrees(pair[0]), _quantity("rate_mbps", pair[1])) if is_pair else None
+
+    if value == []:
+        raise refusal("the list is empty", "Give at least one [degrees, Mb/s] pair, or delete the key.")
+    return checked_ladder(map(rung, _list(value)))
+
+
 def _angle(axis: Axis, value: Any) -> float:
     return parse_angle_deg(value, axis) if isinstance(value, str) else _number(value)
 
@@ -249,4 +298,12 @@ _STATION_KEYS: dict[str, Callable[[Any], Any]] = {
     "provider": _name,
     "candidate": _switch,
     "price_per_day": _price,
+}
+_SPACECRAFT_KEYS: dict[str, Callable[[Any], Any]] = {
+    "bands": _bands,
+    "links": lambda value: as_capacity("links", _number(value)),
+    "eirp_dbw": partial(_in_unit, "dBW"),
+    "frequency_ghz": partial(_in_unit, "GHz"),
+    "symbol_rate_mbaud": partial(_in_unit, "Mbaud"),
+    **dict.fromkeys(("losses_db", "margin_db"), partial(_in_unit, "dB")),
 }

@@ -6,6 +6,7 @@ from typing import Any
 
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
+from tdrs.model.link_rates import Radio
 from tdrs.model.network import Antenna, Network, Relay, Station
 
 HEADING = "# A tdrs network file. North and east are positive.\n"
@@ -24,11 +25,13 @@ def write_network(path: StrPath, network: Network) -> None:
     import tomlkit
 
     spacecraft: dict[str, dict[str, Any]] = {
-        name: {} for name in (*network.spacecraft_bands, *network.spacecraft_links)
+        name: {} for name in (*network.spacecraft_bands, *network.spacecraft_links, *network.spacecraft_radios)
     }
     for key, by_name in (("bands", network.spacecraft_bands), ("links", network.spacecraft_links)):
         for name, value in by_name.items():
             spacecraft[name] |= {key: value} if value else {}
+    for name, radio in network.spacecraft_radios.items():
+        spacecraft[name] |= _keys_of(radio)
     document = {
         "grazing_km": network.grazing_km,
         "relay": list(map(_keys_of, network.relays)),
@@ -38,7 +41,7 @@ def write_network(path: StrPath, network: Network) -> None:
     write_bytes(path, (HEADING + tomlkit.dumps({key: one for key, one in document.items() if one})).encode(), "network")
 
 
-def _keys_of(part: Relay | Station | Antenna) -> Mapping[str, Any]:
+def _keys_of(part: Relay | Station | Antenna | Radio) -> Mapping[str, Any]:
     """Those that are not the defaults."""
     given = {one.name: value for one in fields(part) if (value := getattr(part, one.name)) != one.default}
     if "mask_deg" in given:

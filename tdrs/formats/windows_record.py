@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from tdrs.formats.output import is_stream
 from tdrs.formats.protection import SITES_SUFFIX
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import parse_versioned, write_versioned
-from tdrs.model.network import Network, Relay, Station
+from tdrs.model.network import Antenna, Network, Relay, Station
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import refusal
 from tdrs.support.wording import listed, quoted
@@ -72,8 +73,15 @@ def view_digests(network: Network) -> dict[str, str]:
     sites: Sequence[Relay | Station] = (*network.relays, *network.stations)
     for site in sites:
         parts = {repr([getattr(part, key, None) for key in _OF_VIEW]) for part in (site, *site.antennas)}
+        parts |= {_what_sets_rates(network, antenna) for antenna in site.antennas if antenna.has_rates}
         views[site.name] = digest_of(repr(sorted(parts)).encode())[:16]
     return views
+
+
+def _what_sets_rates(network: Network, antenna: Antenna) -> str:
+    radios = {} if antenna.g_over_t_db is None else network.spacecraft_radios
+    budgets = sorted((name, astuple(radio)) for name, radio in radios.items() if radio.has_budget)
+    return repr([antenna.name, antenna.rate_by_elevation, antenna.g_over_t_db, antenna.zenith_loss_db, budgets])
 
 
 def require_same_views(record: WindowsRecord, network: Network | None, windows: StrPath | None) -> None:
@@ -81,7 +89,6 @@ def require_same_views(record: WindowsRecord, network: Network | None, windows: 
     views = view_digests(network) if network and windows else {}
     changed = [quoted(name) for name, view in views.items() if record.views.get(name, view) != view]
     if network and windows and changed and record.sha256 == file_digest(Path(windows)):
-        cause = (
-            f"was computed with another position, mask or field of view for {listed(changed)} than {network.file} has"
-        )
+        settings = "position, mask, field of view or rate"
+        cause = f"was computed with another {settings} for {listed(changed)} than {network.file} has"
         raise refusal(cause, "Run tdrs visibility again with that network.", os.fspath(windows))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from tdrs.model.bands import shared_bands
+from tdrs.model.link_rates import Radio, checked_ladder
 from tdrs.model.masks import checked_mask
 from tdrs.model.names import as_name
 from tdrs.model.places import format_place, parse_angle_deg, parse_height_m
@@ -24,6 +25,8 @@ _ANTENNA_RANGES = {
     "max_range_km": (1, 1e7),
     "sun_exclusion_deg": (0, 180),
     "rate_mbps": limits.RATE_MBPS,
+    "g_over_t_db": (-100, 100),
+    "zenith_loss_db": (0, 200),
 }
 _STATION_RANGES = {
     "latitude_deg": (-90, 90),
@@ -68,6 +71,10 @@ class Antenna:
         whole_passes: Whether it is booked only for whole passes, from AOS to LOS.
         price_per_contact: The fixed price of each piece.
         price_per_min: The price of each started minute of a piece.
+        rate_by_elevation: Pairs of an elevation in degrees and the rate in Mb/s from there up. Below the first, the
+            rate is 0. On a relay, the elevation is the relay's as the spacecraft sees it.
+        g_over_t_db: Its figure of merit in dB/K, for a link budget with each spacecraft that has a `Radio`.
+        zenith_loss_db: The air's loss straight up, for a station's link budget.
 
     Raises:
         InputError: The name or a value is invalid.
@@ -87,6 +94,9 @@ class Antenna:
     whole_passes: bool = False
     price_per_contact: float = 0
     price_per_min: float = 0
+    rate_by_elevation: tuple[tuple[float, float], ...] = ()
+    g_over_t_db: float | None = None
+    zenith_loss_db: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", as_capacity("channels", self.channels))
@@ -102,6 +112,14 @@ class Antenna:
         for key, (low, high) in _ANTENNA_RANGES.items():
             if (value := getattr(self, key)) is not None:
                 require_between(key, value, low, high)
+        object.__setattr__(self, "rate_by_elevation", checked_ladder(self.rate_by_elevation))
+        if self.zenith_loss_db and self.g_over_t_db is None:
+            raise refusal("the link budget lacks g_over_t_db", "Give the antenna's G/T too, or delete zenith_loss_db.")
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether its windows may state rates."""
+        return bool(self.rate_by_elevation) or self.g_over_t_db is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +143,9 @@ class Relay:
 
     def __post_init__(self) -> None:
         _require_antennas("relay", self)
+        if any(one.zenith_loss_db for one in self.antennas):
+            cause = f"an antenna of the relay {quoted(self.name)} has zenith_loss_db, but is above the air"
+            raise refusal(cause, "Delete it, and put any other loss in the spacecraft's losses_db.")
         if self.longitude_deg is not None:
             require_between(f"the longitude of {quoted(self.name)}", self.longitude_deg, -360, 360)
             if self.orbit is not None:
@@ -194,9 +215,11 @@ class Network:
         grazing_km: The least height above the Earth of a line of sight to a relay.
         spacecraft_bands: The bands of each spacecraft, by name. One that is not listed has all bands.
         spacecraft_links: How many links each spacecraft can hold at once. One that is not listed holds one.
+        spacecraft_radios: The radio of each spacecraft, for link budgets.
 
     Raises:
-        InputError: There is no site, two sites share a name, or a value is out of range.
+        InputError: There is no site, two sites share a name, a value is out of range, or the link budget has only
+            its antennas or only its radios.
 
     Members:
         of, applied_to
@@ -210,6 +233,7 @@ class Network:
     grazing_km: float = 0.0
     spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     spacecraft_links: Mapping[str, int] = field(default_factory=dict)
+    spacecraft_radios: Mapping[str, Radio] = field(default_factory=dict)
     file: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -220,6 +244,26 @@ class Network:
         require_between("the grazing height in km", self.grazing_km, 0, 30_000)
         for name, links in self.spacecraft_links.items():
             as_capacity(f"links of {quoted(name)}", links)
+        self._require_both_ends_of_a_budget()
+
+    def _require_both_ends_of_a_budget(self) -> None:
+        for name, radio in self.spacecraft_radios.items():
+            if not isinstance(radio, Radio):
+                raise refusal(f"the radio of {quoted(name)} is {quoted(radio)}", "Give a Radio.")
+        senders = [name for name, radio in self.spacecraft_radios.items() if radio.has_budget]
+        receivers = [name for name, antenna in self.antennas().items() if antenna.g_over_t_db is not None]
+        if receivers and not senders:
+            raise refusal(
+                f"the link budget lacks a radio: {quoted(receivers[0])} has g_over_t_db, but no spacecraft has one",
+                'Give eirp_dbw, frequency_ghz and symbol_rate_mbaud under [spacecraft."NAME"], or delete g_over_t_db.',
+                field="g_over_t_db",
+            )
+        if senders and not receivers:
+            raise refusal(
+                f"the link budget lacks g_over_t_db: {quoted(senders[0])} has a radio, but no antenna has a G/T",
+                "Give g_over_t_db to each antenna that receives it, or keep only the radio's frequency.",
+                field="eirp_dbw",
+            )
 
     @classmethod
     def of(
@@ -261,6 +305,19 @@ class Network:
     @property
     def sites(self) -> tuple[Relay | Station, ...]:
         return (*self.relays, *self.stations)
+
+    @property
+    def has_rates(self) -> bool:
+        return any(antenna.has_rates for site in self.sites for antenna in site.antennas)
+
+    def with_sites(self, relays: tuple[Relay, ...], stations: tuple[Station, ...]) -> Self:
+        """With only some of its sites. If none of them has a link budget, the radios keep only their frequencies."""
+        radios = self.spacecraft_radios
+        sites: tuple[Relay | Station, ...] = (*relays, *stations)
+        antennas = [antenna for site in sites for antenna in site.antennas]
+        if all(antenna.g_over_t_db is None for antenna in antennas):
+            radios = {name: Radio(frequency_ghz=radio.frequency_ghz) for name, radio in radios.items()}
+        return replace(self, relays=relays, stations=stations, spacecraft_radios=radios)
 
     def antennas(self) -> dict[str, Antenna]:
         """Every antenna under its full name, such as "East/SA1"."""
@@ -328,12 +385,14 @@ class Network:
             stations=tuple(map(renamed, self.stations)),
             spacecraft_bands={own_name(name): bands for name, bands in self.spacecraft_bands.items()},
             spacecraft_links={own_name(name): links for name, links in self.spacecraft_links.items()},
+            spacecraft_radios={own_name(name): radio for name, radio in self.spacecraft_radios.items()},
         )
 
     def named_spacecraft(self) -> set[str]:
         return {
             *self.spacecraft_bands,
             *self.spacecraft_links,
+            *self.spacecraft_radios,
             *(name for antenna in self.antennas().values() for name in antenna.spacecraft),
         }
 

@@ -122,7 +122,7 @@ def choose_stations(
             raise refusal(
                 "no candidate can serve any of the demand", "Check the dates, and the stations' bands and coordinates."
             )
-        own = replace(network, stations=kept)
+        own = network.with_sites(network.relays, kept)
         is_bounded = settings.bound or bool(settings.exact_s)
         result = measured(demand.on(own).value, chooser.outcomes[chosen].result, settings, is_bounded).result
         briefly = replace(result, settings=chooser.settings_for(SHORTLIST_SHARE, len(own.antennas())))

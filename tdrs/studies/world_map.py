@@ -1,6 +1,7 @@
 """A world map of a network's sites and their footprints."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
@@ -45,7 +46,12 @@ def draw_map(
     axes.add_collection(LineCollection(_coastlines_deg(), colors="#6b7785", linewidths=0.4), autolim=False)
     if rejected:
         others, spots_deg = footprint(
-            Network(stations=tuple(rejected)), (), horizon, altitude_km, longitudes.ravel(), latitudes.ravel()
+            Network(stations=tuple(map(_without_budgets, rejected))),
+            (),
+            horizon,
+            altitude_km,
+            longitudes.ravel(),
+            latitudes.ravel(),
         )
         axes.contour(
             longitudes,
@@ -101,3 +107,9 @@ def _coastlines_deg() -> list[Floats]:
         for level, _area, count, _south, _north, offset, *_ in rows
         if level != _LAKE
     ]
+
+
+def _without_budgets(station: Station) -> Station:
+    """Apart from the radios they would be half a link budget, and they do not change what the station sees."""
+    antennas = (replace(one, g_over_t_db=None, zenith_loss_db=0) for one in station.antennas)
+    return replace(station, antennas=tuple(antennas))
