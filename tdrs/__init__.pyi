@@ -39,6 +39,7 @@ from .formats.tables.windows import write_windows as write_windows
 from .formats.times import unix_seconds as unix_seconds
 from .model.bookings import Booking as Booking
 from .model.bookings import BookingEntry as BookingEntry
+from .model.link_rates import Radio as Radio
 from .model.network import Antenna as Antenna
 from .model.network import Network as Network
 from .model.network import Relay as Relay

@@ -34,7 +34,8 @@ def visibility(
         tell(f"No --day was given, so the horizon is chosen from the orbits' epochs: {horizon}.")
     print_files_read([*(options.tle or ()), *filter(None, [options.files().get("network")])])
     print_places(network)
-    print(f"Wrote {count:,} windows{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
+    rows = "steps of windows" if network.has_rates else "windows"
+    print(f"Wrote {count:,} {rows}{' of a synthetic constellation' if demo else ''} to {out}, for {horizon}.")
 
 
 def coverage(

@@ -110,7 +110,9 @@ class Radio:
 
     def spare_at_1_km_db(self, g_over_t_db: float) -> float:
         """Es/N0 less the margin, at a range of 1 km with no air in the way."""
-        assert self.eirp_dbw is not None and self.frequency_ghz and self.symbol_rate_mbaud
+        assert self.eirp_dbw is not None
+        assert self.frequency_ghz
+        assert self.symbol_rate_mbaud
         wavelength_km = LIGHT_KM_S / (self.frequency_ghz * 1e9)
         free_space_db = 20 * math.log10(4 * math.pi / wavelength_km)
         c_n0_dbhz = self.eirp_dbw + g_over_t_db - free_space_db - self.losses_db - BOLTZMANN_DB

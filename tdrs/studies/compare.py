@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from tdrs.evaluate.check import check_plan
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
@@ -27,6 +29,8 @@ from tdrs.scheduling import Result, Settings, prepare_search
 from tdrs.studies.demand import StudyDemand, arguments_from, study_demand
 from tdrs.studies.failures import Failure, failures_of
 from tdrs.studies.trials import Outcome, Trial, fees, measured, missed_by_customer, plain, run_trial
+from tdrs.support import limits
+from tdrs.support.arrays import dot
 from tdrs.support.errors import InputError, Noted, option, refusal, warn, whole_number
 from tdrs.support.harmless import said_of
 from tdrs.support.parallel import Runner, running_on, worker_count
@@ -255,7 +259,7 @@ def _with_plans_shared(
         found[name].append(repaired)
 
     best: dict[str, Outcome] = {}
-    for name in sorted(problems, key=lambda name: (len(problems[name].antennas), len(problems[name].windows))):
+    for name in sorted(problems, key=lambda name: _size(problems[name])):
         problem = problems[name]
         floors = [measured(problem, one.result, settings) for one in best.values() if _suits(problem, one)]
         # Strict priorities may prefer a plan that misses more, but that would read as a loss.
@@ -269,6 +273,14 @@ def _with_plans_shared(
         if (settings.bound or settings.exact_s) and not best[name].result.proof:
             best[name] = measured(problem, best[name].result, settings, bound=True)
     return best
+
+
+def _size(problem: Problem) -> tuple[int, int, float]:
+    """Its antennas, the seconds of its windows, and the megabits that they could carry."""
+    windows = problem.windows
+    lengths_s = windows.end_s - windows.start_s
+    rates_mbps = np.nan_to_num(windows.rates_mbps(slice(None)), posinf=limits.RATE_MBPS[1])
+    return len(problem.antennas), int(lengths_s.sum()), dot(lengths_s.astype(float), rates_mbps)
 
 
 def _suits(problem: Problem, outcome: Outcome) -> bool:

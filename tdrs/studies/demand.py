@@ -19,13 +19,13 @@ from tdrs.model.requests import Request
 from tdrs.model.rules import Rules, rules_with
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
-from tdrs.model.windows import Window, Windows
+from tdrs.model.windows import Pair, Window, Windows
 from tdrs.project.inputs.geometry import orbits_and_horizon
 from tdrs.project.inputs.options import Options
 from tdrs.support import limits
 from tdrs.support.errors import Noted, option, refusal
 from tdrs.visibility.catalogue import Catalogue
-from tdrs.visibility.windows import WindowSearch, windows_found
+from tdrs.visibility.windows import WindowSearch, empty_window, windows_found
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,7 +47,7 @@ class StudyDemand:
         search = WindowSearch(self.orbits, horizon, network, asking, self.max_age_days, self.skip_bad, workers=1)
         seen, warnings = windows_found(search)
         # An antenna that sees nothing still counts among those that stand idle.
-        idle = [Window(name, relay_in(one), one, horizon.start_s, horizon.start_s) for name in asking for one in own]
+        idle = [empty_window(Pair(name, relay_in(one), one), horizon, network) for name in asking for one in own]
         windows = Windows.of([*seen, *idle])
         outages = [one for one in blank.outages if one.antenna in own]
         usable = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdrs.support.arrays import Floats, Ints
+from tdrs.support.arrays import Floats, Ints, spread
 
 Probe = Callable[[Ints, Floats], tuple[Floats, Floats]]
 """Given rows in rising order and a time for each, return each row's value and rate at its time."""
@@ -16,6 +16,7 @@ ROOT_TOLERANCE_S = 0.02  # The size of the last Newton step; what error it leave
 LONGEST_LAST_STEP_S, LEFT_ERROR_S = 1.0, 0.002
 EXTREMUM_HALVINGS = 14  # 240 s down to 15 ms
 MAX_STEPS = 60
+ROW_S = 1 << 36  # Longer than all time, so that one number orders spans by row and by time.
 
 
 class Spans(NamedTuple):
@@ -71,6 +72,18 @@ def positive_spans(samples: Samples, probe: Probe) -> Spans:
     start_s, end_s = np.ceil(opens_s).astype(np.int64), np.floor(closes_s).astype(np.int64)
     kept = start_s < end_s
     return Spans(row[kept], start_s[kept], end_s[kept])
+
+
+def even_times(spans: Spans, step_s: int) -> tuple[Ints, Floats]:
+    """Times through each span, both its ends included, each with the number of its span."""
+    run, place = spread(np.ceil((spans.end_s - spans.start_s) / step_s).astype(np.int64) + 1)
+    return run, np.minimum(spans.start_s[run] + place * step_s, spans.end_s[run]).astype(float)
+
+
+def sampled_in(spans: Spans, run: Ints, times_s: Floats, probe: Probe) -> Samples:
+    """Samples with a run for each span. `run` has the number of each time's span."""
+    row = spans.row[run]
+    return Samples(row, times_s, np.diff(run, append=-1) == 0, *probe(row, times_s))
 
 
 def without(spans: Spans, inner: Spans) -> Spans:

@@ -89,17 +89,17 @@ class _Differenced:
 
     STEP_S = 0.01
 
-    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         """The margin, given the line from the relay or station to the spacecraft."""
         raise NotImplementedError
 
     def __call__(self, user: State, relay: State, times_s: Floats) -> tuple[Floats, Floats]:
         line_km, line_km_s = user.teme_km - relay.teme_km, user.teme_km_s - relay.teme_km_s
-        now_km = self.margin_km(line_km, relay.teme_km, times_s)
-        soon_km = self.margin_km(
+        now = self.margin(line_km, relay.teme_km, times_s)
+        soon = self.margin(
             line_km + self.STEP_S * line_km_s, relay.teme_km + self.STEP_S * relay.teme_km_s, times_s + self.STEP_S
         )
-        return now_km, (soon_km - now_km) / self.STEP_S
+        return now, (soon - now) / self.STEP_S
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class FieldOfView(_Differenced):
     half_angle_deg: float
     east_west: bool
 
-    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         up = _unit(site_teme_km)
         east = _unit(np.stack((-up[1], up[0], np.zeros_like(up[0]))))
         across = east if self.east_west else np.cross(up, east, axis=0)
@@ -122,7 +122,7 @@ class FieldOfView(_Differenced):
 class Range(_Differenced):
     max_km: float
 
-    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         return self.max_km - _norm(line_teme_km)
 
 
@@ -132,7 +132,7 @@ class SunExclusion(_Differenced):
 
     angle_deg: float
 
-    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         sunward = _unit(sun_teme_km(times_s) - site_teme_km)
         return _norm(line_teme_km) * math.cos(math.radians(self.angle_deg)) - _dot(line_teme_km, sunward)
 
@@ -176,11 +176,42 @@ class AboveMask(_Differenced):
     latitude_deg: float
     mask_deg: tuple[tuple[float, float], ...]
 
-    def margin_km(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
         east_km, north_km, up_km = east_north_up_km(self.latitude_deg, line_teme_km, site_teme_km)
         azimuths, elevations = np.radians(self.mask_deg).T
         least: Floats = np.interp(np.arctan2(east_km, north_km), azimuths, elevations, period=math.tau)
         return up_km - _norm(line_teme_km) * np.sin(least)
+
+
+@dataclass(frozen=True)
+class SineOfElevation(_Differenced):
+    """Of the spacecraft at a station. With no latitude, it is of a relay as the spacecraft sees it."""
+
+    latitude_deg: float | None
+
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        if self.latitude_deg is None:
+            return -_dot(_unit(line_teme_km), _unit(site_teme_km + line_teme_km))
+        return _dot(_unit(line_teme_km), up_teme(self.latitude_deg, site_teme_km))
+
+
+@dataclass(frozen=True)
+class PathGain(_Differenced):
+    """The power that arrives, as a share of what would at 1 km with no air in the way.
+
+    In decibels it would fall without limit at the horizon, where a search for its edges could not follow it.
+    """
+
+    elevation: SineOfElevation
+    zenith_loss_db: float
+
+    LEAST_SINE = 1e-12  # From the horizon down, any air at all lets nothing through.
+
+    def margin(self, line_teme_km: Floats, site_teme_km: Floats, times_s: Floats) -> Floats:
+        sine = self.elevation.margin(line_teme_km, site_teme_km, times_s)
+        air_loss_db = self.zenith_loss_db / np.maximum(sine, self.LEAST_SINE)
+        gain: Floats = 10 ** (-air_loss_db / 10) / _dot(line_teme_km, line_teme_km)
+        return gain
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

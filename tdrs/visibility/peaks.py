@@ -8,15 +8,13 @@ from tdrs.model.network import Station
 from tdrs.model.orbits import Elements, Orbit
 from tdrs.model.time import Horizon
 from tdrs.support.arrays import Ints
-from tdrs.visibility.events import Spans, covered
+from tdrs.visibility.events import ROW_S, Spans, covered
 from tdrs.visibility.geometry import Elevation
 from tdrs.visibility.grid import Grid
 from tdrs.visibility.motion import Fleet
 from tdrs.visibility.stations import above, ground_of
 
 LOOK_BEYOND_S, LOOK_STEP_S = 7_200, 120  # A pass that the horizon cuts may have its peak outside it.
-
-ROW_S = 1 << 36  # Longer than all time, so that one number orders spans by row and by time.
 
 
 class Peaks:

@@ -1,7 +1,7 @@
 """One unit of work: some spacecraft against every antenna over the whole horizon, a day at a time."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from tdrs.model.network import Station
 from tdrs.model.orbits import Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon
+from tdrs.support.arrays import Floats
 from tdrs.support.errors import InputError
 from tdrs.visibility.events import Spans, covered, positive_spans
 from tdrs.visibility.fitness import decay_fault
@@ -16,6 +17,7 @@ from tdrs.visibility.geometry import AboveGrazing, LineOfSight, Margin
 from tdrs.visibility.grid import Grid, probe_of
 from tdrs.visibility.motion import Body, Fleet
 from tdrs.visibility.peaks import Peaks, look_beyond
+from tdrs.visibility.rates import Link, in_steps
 from tdrs.visibility.shortcuts import InterpolatedGrid, InterpolatedRelay
 from tdrs.visibility.stations import seen_from_station
 
@@ -31,17 +33,24 @@ class Viewpoint(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """`links` are those of the antennas that have rates, by their places in `Sightings.spans`."""
+
     users: Sequence[Orbit]
     viewpoints: Sequence[Viewpoint]
     stations: Sequence[Station]
     horizon: Horizon
+    links: Mapping[int, Link] = {}
 
 
 class Sightings(NamedTuple):
-    """Spans for each antenna of each relay and station in turn, whose rows are the users; and when users decayed."""
+    """Spans for each antenna of each relay and station in turn, whose rows are the users; and when users decayed.
+
+    The spans of an antenna that has a link are the steps of its windows, and `rates_mbps` has their rates.
+    """
 
     spans: list[Spans]
     decayed_s: dict[int, float]
+    rates_mbps: dict[int, Floats]
 
 
 def run_scan(scan: Scan) -> Sightings:
@@ -66,7 +75,10 @@ def run_scan(scan: Scan) -> Sightings:
     for antenna, station in enumerate(sites, len(found) - len(sites)):
         if station in high:
             found[antenna] = covered([found[antenna], high[station]], 2)
-    return Sightings(found, decayed_s)
+    rates_mbps = {}
+    for antenna, link in scan.links.items():
+        found[antenna], rates_mbps[antenna] = in_steps(found[antenna], link, users)
+    return Sightings(found, decayed_s, rates_mbps)
 
 
 def _grid(scan: Scan, users: Fleet, start_s: int, end_s: int) -> Grid:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdrs.model.network import Station
 from tdrs.support.arrays import Floats, Ints, spread
-from tdrs.visibility.events import Probe, Samples, Spans, covered, positive_spans, without
+from tdrs.visibility.events import Probe, Samples, Spans, covered, even_times, positive_spans, sampled_in, without
 from tdrs.visibility.geometry import AboveMask, Elevation, east_north_up_km, own_margins, up_teme
 from tdrs.visibility.grid import Grid, probe_of
 from tdrs.visibility.motion import EQUATORIAL_KM, Fleet, Ground, State
@@ -30,7 +30,7 @@ def seen_from_station(station: Station, grid: Grid) -> list[Spans]:
 
     spans = {}
     for margin in {margin for antenna in station.antennas for margin in own_margins(antenna)}:
-        run, times_s = _even_times(passes, PASS_STEP_S)
+        run, times_s = even_times(passes, PASS_STEP_S)
         spans[margin] = _positive_in(passes, run, times_s, probe_of(margin, grid.users, site))
     limits = ([passes, *(spans[margin] for margin in own_margins(antenna))] for antenna in station.antennas)
     return [covered(own, len(own)) for own in limits]
@@ -64,7 +64,7 @@ def above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
 
 def _clear_of_mask(margin: AboveMask, spans: Spans, site: Fleet, users: Fleet) -> Spans:
     """Between two corners the margin is smooth, so the corners are sampled too."""
-    run, times_s = _even_times(spans, MASK_STEP_S)
+    run, times_s = even_times(spans, MASK_STEP_S)
     station = site.at(np.zeros_like(run), times_s).teme_km
     east_km, north_km, _ = east_north_up_km(
         margin.latitude_deg, users.at(spans.row[run], times_s).teme_km - station, station
@@ -96,12 +96,5 @@ def _corner_crossings(corners: Floats, east_km: Floats, north_km: Floats) -> tup
     return step, np.clip(before_km / np.where(before_km == after_km, 1, before_km - after_km), 0, 1)
 
 
-def _even_times(spans: Spans, step_s: int) -> tuple[Ints, Floats]:
-    """Times through each span, both its ends included, each with the number of its span."""
-    run, place = spread(np.ceil((spans.end_s - spans.start_s) / step_s).astype(np.int64) + 1)
-    return run, np.minimum(spans.start_s[run] + place * step_s, spans.end_s[run]).astype(float)
-
-
 def _positive_in(spans: Spans, run: Ints, times_s: Floats, probe: Probe) -> Spans:
-    row = spans.row[run]
-    return positive_spans(Samples(row, times_s, np.diff(run, append=-1) == 0, *probe(row, times_s)), probe)
+    return positive_spans(sampled_in(spans, run, times_s, probe), probe)

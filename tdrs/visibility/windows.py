@@ -1,5 +1,6 @@
 """The entry point of the stage: orbits and a network in, the rows of the windows table out."""
 
+import math
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import NamedTuple
@@ -16,11 +17,12 @@ from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
 from tdrs.support.wording import listed, quoted
 from tdrs.visibility.catalogue import Catalogue
-from tdrs.visibility.events import Spans
 from tdrs.visibility.fitness import age_warnings, decay_fault, unfit
 from tdrs.visibility.geometry import margins
 from tdrs.visibility.motion import Body
-from tdrs.visibility.scan import Scan, Viewpoint, run_scan
+from tdrs.visibility.rates import Link, link_of
+from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
+from tdrs.visibility.stations import ground_of
 
 LEFT_OUT = "It is left out."
 FEW_OBJECT_DAYS = 4_000  # For fewer, starting workers costs about as much as they save.
@@ -30,6 +32,7 @@ class _Column(NamedTuple):
     relay: str
     name: str
     antenna: Antenna
+    site: Body
 
 
 def find_windows(
@@ -61,7 +64,8 @@ def find_windows(
         progress: A function that is called as the work advances.
 
     Returns:
-        The windows, ordered by spacecraft, antenna and time.
+        The windows, ordered by spacecraft, antenna and time. Where the network sets rates, a window has one row for
+        each step of its rate.
 
     Raises:
         InputError: A spacecraft or relay is unknown, or an orbit is unusable in the horizon. This is raised when the
@@ -87,7 +91,7 @@ class WindowSearch(NamedTuple):
 
 
 def streamed(search: WindowSearch, progress: Progress) -> WindowStream:
-    return WindowStream(_blocks(search, progress, warn))
+    return WindowStream(_blocks(search, progress, warn), search.network.has_rates)
 
 
 def windows_found(search: WindowSearch, progress: Progress = silent, with_idle: bool = False) -> Noted[Windows]:
@@ -126,9 +130,8 @@ def _blocks(
     ]
     # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
     size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 256))
-    scans = [
-        Scan(users[first : first + size], viewpoints, network.stations, horizon) for first in range(0, len(users), size)
-    ]
+    groups = (users[first : first + size] for first in range(0, len(users), size))
+    scans = [Scan(group, viewpoints, network.stations, horizon, _links(columns, group, network)) for group in groups]
 
     unseen, seen, used = list[str](), list[str](), set[str]()
     with closing(run_units(run_scan, scans, workers, cluster)) as results:
@@ -136,7 +139,7 @@ def _blocks(
             decayed = [decay_fault(scan.users[row], time_s) for row, time_s in sightings.decayed_s.items()]
             note(refuse_or_skip(decayed, skip_bad, LEFT_OUT))
             living = {row: user.name for row, user in enumerate(scan.users) if row not in sightings.decayed_s}
-            block = _block(living, sightings.spans, columns, network)
+            block = _block(living, sightings, columns, network)
             unseen += [name for name in living.values() if name not in block.spacecraft]
             seen += sorted(block.spacecraft)
             used.update(block.relay_by_antenna)
@@ -147,9 +150,19 @@ def _blocks(
     if with_idle:
         pairs = [(name, columns[0]) for name in unseen]
         pairs += [(name, one) for name in (*seen, *unseen)[:1] for one in columns if one.name not in used]
-        yield Windows.of(Window(name, one.relay, one.name, horizon.start_s, horizon.start_s) for name, one in pairs)
+        yield Windows.of(empty_window(Pair(name, one.relay, one.name), horizon, network) for name, one in pairs)
     told = (f"No antenna ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen)
     note(Harmless.NEVER_SEEN.notes(*told))
+
+
+def empty_window(pair: Pair, horizon: Horizon, network: Network) -> Window:
+    """It keeps the pair's names known. Among windows that state rates it states one too, so that none is lacking."""
+    return pair.window(horizon.start_s, horizon.start_s, 0 if network.has_rates else math.inf)
+
+
+def _links(columns: Sequence[_Column], users: Sequence[Orbit], network: Network) -> dict[int, Link]:
+    radios = [network.spacecraft_radios.get(user.name) for user in users]
+    return {place: link_of(one.site, one.antenna, radios) for place, one in enumerate(columns) if one.antenna.has_rates}
 
 
 def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
@@ -157,9 +170,10 @@ def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
     columns = []
     for relay, body in zip(network.relays, bodies, strict=True):
         name = Relay(name=body.name).name if isinstance(body, Orbit) and not relay.orbit else relay.name
-        columns += [_Column(name, full_name(name, antenna), antenna) for antenna in relay.antennas]
+        columns += [_Column(name, full_name(name, antenna), antenna, body) for antenna in relay.antennas]
     for station in network.stations:
-        columns += [_Column(station.name, full_name(station.name, antenna), antenna) for antenna in station.antennas]
+        name, ground = station.name, ground_of(station)
+        columns += [_Column(name, full_name(name, antenna), antenna, ground) for antenna in station.antennas]
     if len({column.name for column in columns}) < len(columns):
         raise refusal("the same relay is given twice", "Give each once.")
     return columns
@@ -192,8 +206,9 @@ def _vetted(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip
     return Noted(fit, [*skipped, *Harmless.ORBIT_AGE.notes(*age_warnings(fit, horizon))])
 
 
-def _block(names: Mapping[int, str], spans: Sequence[Spans], columns: Sequence[_Column], network: Network) -> Windows:
+def _block(names: Mapping[int, str], sightings: Sightings, columns: Sequence[_Column], network: Network) -> Windows:
     """The windows of the users in some rows, on the antennas that admit them."""
+    spans = sightings.spans
     admitted = [
         row * len(columns) + place
         for row, name in names.items()
@@ -207,4 +222,7 @@ def _block(names: Mapping[int, str], spans: Sequence[Spans], columns: Sequence[_
     places = (divmod(key, len(columns)) for key in seen.tolist())
     pairs = [Pair(names[row], columns[place].relay, columns[place].name) for row, place in places]
     starts_s, ends_s = np.concatenate([own.start_s for own in spans]), np.concatenate([own.end_s for own in spans])
-    return Windows(pairs, pair, starts_s[order], ends_s[order])
+    if not sightings.rates_mbps:
+        return Windows(pairs, pair, starts_s[order], ends_s[order])
+    rates_mbps = [sightings.rates_mbps.get(place, np.full(len(own.row), math.inf)) for place, own in enumerate(spans)]
+    return Windows(pairs, pair, starts_s[order], ends_s[order], np.concatenate(rates_mbps)[order])
