@@ -29,6 +29,7 @@ from tdrs.model.plan import Piece, Plan, as_plan, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import ORBIT_DRIFT_S
+from tdrs.model.shared_passes import Pass, shared_band
 from tdrs.model.spans import Span, common, merged
 from tdrs.model.time import Moment, as_now_s, format_exactly, format_span
 from tdrs.support.wording import quoted
@@ -132,6 +133,8 @@ def _misplacements(problem: Problem, piece: Piece, request: Request | None) -> I
         yield f"is not inside the request's window, {format_span(request.earliest_s, request.latest_s)}", True
     if not problem.equipment.allows(request.antennas, problem.equipment.aperture(piece.antenna)):
         yield f"is on an antenna that the request does not allow: it allows only {'|'.join(request.antennas)}", True
+    if not problem.rules.has_band(piece.antenna, request.band):
+        yield f"is on an antenna that does not have its band, {request.band}", True
     if is_too_slow(request, problem.rules, piece.antenna):
         yield f"is on an antenna that is no faster than its data_mbps, {request.data_mbps:g}", True
 
@@ -177,14 +180,32 @@ def _holds_by_antenna(problem: Problem, plan: Plan) -> dict[str, list[_Hold]]:
     return holds
 
 
+def _by_contact(problem: Problem, holds: Iterable[_Hold]) -> list[_Hold]:
+    """Rule 5: at each moment, the pieces of one pass take only as many channels or links as its busiest band."""
+    found, passes = [], defaultdict[Pass, dict[str, list[_Hold]]](dict)
+    for hold in holds:
+        if band := shared_band(problem, hold.piece):
+            passes[Pass.of(hold.piece)].setdefault(band, []).append(hold)
+        else:
+            found.append(hold)
+    for by_band in passes.values():
+        busiest = max(by_band.values(), key=len)
+        for turn, hold in enumerate(busiest):
+            bands = [own for own in by_band.values() if turn < len(own)]
+            start_s = min(sorted(one.start_s for one in own)[turn] for own in bands)
+            end_s = max(sorted((one.end_s for one in own), reverse=True)[turn] for own in bands)
+            found.append(_Hold(start_s, end_s, hold.piece))
+    return found
+
+
 def _within_channels(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """Rule 2: an antenna is never held more times at once than it has channels."""
     for antenna, holds in _holds_by_antenna(problem, plan).items():
         channels = problem.rules.channels(antenna)
         services = [_Hold(hold.piece.start_s, hold.piece.end_s, hold.piece) for hold in holds]
         # Overheads may have changed since, but more services at once than channels never happened.
-        impossible = {hold.piece for clash in _clashes(services, channels) for hold in clash}
-        for clash in _clashes(holds, channels):
+        impossible = {hold.piece for clash in _clashes(_by_contact(problem, services), channels) for hold in clash}
+        for clash in _clashes(_by_contact(problem, holds), channels):
             pieces = tuple(hold.piece for hold in clash)
             overlap_s = min(hold.end_s for hold in clash) - clash[-1].start_s
             held = f"both hold {quoted(antenna)}"
@@ -288,7 +309,7 @@ def _within_links(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
             holds[piece.spacecraft].append(_contact(problem, piece))
     for spacecraft, own in holds.items():
         if links := problem.rules.links(spacecraft):
-            for clash in _clashes(own, links):
+            for clash in _clashes(_by_contact(problem, own), links):
                 pieces = tuple(hold.piece for hold in clash)
                 has = "one link" if links == 1 else f"{links} links"
                 text = f"{quoted(spacecraft)} has {has}, but {describe(*pieces)} overlap"

@@ -11,6 +11,7 @@ from tdrs.model.plan import Piece
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.problem import Problem
 from tdrs.model.rules import Rules
+from tdrs.model.shared_passes import contacts_of, once_each
 
 SECONDS_PER_MINUTE = 60
 
@@ -41,15 +42,29 @@ def in_horizon(problem: Problem, plan: Iterable[Piece]) -> list[Piece]:
 
 
 def cost_of(rules: Rules, pieces: Iterable[Piece]) -> float:
-    """Each antenna of an array charges its own price."""
+    """Of pieces that are each a contact of their own. Each antenna of an array charges its own price."""
     return _total(
         price_on(rules, antenna, piece) for piece in _priced(rules, pieces) for antenna in members(piece.antenna)
     )
 
 
+def plan_cost(problem: Problem, pieces: Iterable[Piece]) -> float:
+    """A pass that bands share is paid for once."""
+    return cost_of(problem.rules, once_each(problem, pieces))
+
+
+def price_shares(problem: Problem, plan: Iterable[Piece]) -> dict[Piece, float]:
+    """The price of each piece. Those that share a pass share its price evenly."""
+    return {
+        piece: round(cost_of(problem.rules, contact[:1]) / len(contact), PRICE_DIGITS)
+        for contact in contacts_of(problem, plan)
+        for piece in contact
+    }
+
+
 def costs_of(problem: Problem, pieces: Iterable[Piece]) -> Costs:
     providers, stations, spacecraft = (defaultdict[str, list[float]](list) for _ in Costs._fields)
-    for piece in _priced(problem.rules, pieces):
+    for piece in _priced(problem.rules, once_each(problem, pieces)):
         for antenna in members(piece.antenna):
             if price := price_on(problem.rules, antenna, piece):
                 terms = piece.terms or problem.terms_of(replace(piece, antenna=antenna))

@@ -89,11 +89,12 @@ class NeedOutcomes(Table[NeedOutcome]):
 
 
 class _Contact(NamedTuple):
-    """In seconds from the start of the need's span."""
+    """Or a step of one, in seconds from the start of the need's span. A step that drains nothing has the rate 0."""
 
     start_s: int
     end_s: int
     rate_mbps: float
+    piece: Piece | None = None
 
     @property
     def most_gbit(self) -> float:
@@ -101,7 +102,7 @@ class _Contact(NamedTuple):
 
 
 class _Course(NamedTuple):
-    """The spans with no contact in which a recorder is `full`, or its data `late`; and the corners of its level."""
+    """The spans in which a recorder is `full` and loses data, or its data is `late`; and the corners of its level."""
 
     full: list[tuple[float, float]]
     late: list[tuple[float, float]]
@@ -124,9 +125,10 @@ def _measure_lapses(problem: Problem, need: Request, pieces: Sequence[Piece]) ->
     gaps = list(zip(opens_s, [*(one.start_s for one in contacts), span_s], strict=True))
     _, _, gap, recorder = standing_of(need)
     too_long = [(max(0, from_s + gap.max_gap_s), until_s) for from_s, until_s in gaps if gap]
-    course = (
-        _follow_readings(recorder, contacts, span_s, _known_levels(problem, need)) if recorder else _Course([], [], [])
-    )
+    course = _Course([], [], [])
+    if recorder:
+        steps = _in_steps(problem, need, contacts, zero_s)
+        course = _follow_readings(recorder, steps, span_s, _known_levels(problem, need))
     unmet, levels = _lapses([*too_long, *course.full, *course.late]), course.levels
     unmet_s = _total_s(unmet)
     ages_s = [(time_s, recorder.filling_s(level_gbit)) for time_s, level_gbit in levels if recorder]
@@ -174,9 +176,23 @@ def _contacts(need: Request, rules: Rules, pieces: Iterable[Piece], span: Span) 
         start_s, end_s = max(piece.start_s + need.handover_s, reached_s), min(piece.end_s, last_s)
         rate_mbps = piece_mbps(need, rules, piece)
         if start_s < end_s and piece.spacecraft == need.spacecraft and rate_mbps > (need.data_mbps or 0):
-            contacts.append(_Contact(start_s - zero_s, end_s - zero_s, rate_mbps))
+            contacts.append(_Contact(start_s - zero_s, end_s - zero_s, rate_mbps, piece))
             reached_s = end_s
     return contacts
+
+
+def _in_steps(problem: Problem, need: Request, contacts: Iterable[_Contact], zero_s: int) -> list[_Contact]:
+    """Each contact, cut wherever its rate changes."""
+    steps = []
+    for contact in contacts:
+        if not (contact.piece and problem.has_rate_steps(contact.piece)):
+            steps.append(contact)
+            continue
+        for from_s, until_s, rate_mbps in problem.rate_steps(need, contact.piece):
+            start_s, end_s = max(contact.start_s, from_s - zero_s), min(contact.end_s, until_s - zero_s)
+            if start_s < end_s:
+                steps.append(_Contact(start_s, end_s, rate_mbps if rate_mbps > (need.data_mbps or 0) else 0))
+    return steps
 
 
 def _known_levels(problem: Problem, need: Request) -> dict[int, float]:
@@ -216,19 +232,26 @@ def _follow_recorder(
     size_gbit, filling_gbit_s = recorder.size_gbit, recorder.data_mbps / MEGABITS_PER_GIGABIT
     full, late, levels = course = _Course([], [], [first_level])
     ceilings_gbit = accumulate((one.most_gbit for one in reversed(contacts)), initial=read_gbit)
-    for (start_s, end_s, rate_mbps), ceiling_gbit in zip(
+
+    def fill_until(time_s: int, most_gbit: float) -> float:
+        since_s, level_gbit = levels[-1]
+        if (full_s := since_s + max(0, most_gbit - level_gbit) / filling_gbit_s) < time_s:
+            full.extend([(full_s, time_s)] if most_gbit == size_gbit else [])
+            levels.append((full_s, most_gbit))
+        levels.append((time_s, min(most_gbit, level_gbit + (time_s - since_s) * filling_gbit_s)))
+        return levels[-1][1]
+
+    for (start_s, end_s, rate_mbps, _), ceiling_gbit in zip(
         [*contacts, _Contact(until_s, until_s, math.inf)], reversed(list(ceilings_gbit)), strict=True
     ):
         since_s, level_gbit = levels[-1]
         most_gbit = min(size_gbit, ceiling_gbit)
         if recorder.allowance_s < recorder.filling_s(most_gbit):
             late.append((since_s + max(0, recorder.allowance_s - recorder.filling_s(level_gbit)), start_s))
-        if (full_s := since_s + max(0, most_gbit - level_gbit) / filling_gbit_s) < start_s:
-            full += [(full_s, start_s)] if most_gbit == size_gbit else []
-            levels.append((full_s, most_gbit))
-        level_gbit = min(most_gbit, level_gbit + (start_s - since_s) * filling_gbit_s)
-        levels.append((start_s, level_gbit))
-        if start_s < end_s:
+        level_gbit = fill_until(start_s, most_gbit)
+        if not rate_mbps:
+            fill_until(end_s, most_gbit)
+        elif start_s < end_s:
             draining_gbit_s = rate_mbps / MEGABITS_PER_GIGABIT - filling_gbit_s
             if (empty_s := start_s + level_gbit / draining_gbit_s) < end_s:
                 levels.append((empty_s, 0))
@@ -242,3 +265,11 @@ def level_after(need: Request, rules: Rules, known: Reading, pieces: Iterable[Pi
     recorder = standing_of(need).recorder
     assert recorder
     return _follow_recorder(recorder, contacts, (0, known.stored_gbit), time_s - known.time_s).levels[-1][1]
+
+
+def level_at(problem: Problem, need: Request, known: Reading, pieces: Iterable[Piece], time_s: int) -> float:
+    """What a recorder holds at some time, from an earlier level and the pieces that were delivered since."""
+    contacts = _contacts(need, problem.rules, pieces, (known.time_s, time_s))
+    recorder, steps = standing_of(need).recorder, _in_steps(problem, need, contacts, known.time_s)
+    assert recorder
+    return _follow_recorder(recorder, steps, (0, known.stored_gbit), time_s - known.time_s).levels[-1][1]

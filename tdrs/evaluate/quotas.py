@@ -12,6 +12,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.quotas import LIMITS, Quota, QuotaUse, limits_of
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
+from tdrs.model.shared_passes import once_each
 from tdrs.model.time import format_duration, format_exactly, format_time
 
 
@@ -78,7 +79,7 @@ def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount
         starts_s = [piece.start_s for piece in own]
         for span in row.occurrences(problem.horizon):
             inside = tuple(own[bisect_left(starts_s, span.start_s) : bisect_left(starts_s, span.end_s)])
-            used = use_of(problem.rules, inside).plus(problem.quotas_used.get(span.id, QuotaUse()))
+            used = use_of(problem.rules, once_each(problem, inside)).plus(problem.quotas_used.get(span.id, QuotaUse()))
             accounts.append(QuotaAccount(span, used, inside))
     return accounts
 

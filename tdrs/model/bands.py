@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
-from tdrs.support.errors import refusal
+from tdrs.support.errors import bad_value, refusal
 from tdrs.support.wording import quoted
 
 # The frequency in MHz from which each band runs. The letters are IEEE's, but for Ka: space radios say it from 17.7 GHz.
@@ -49,3 +50,17 @@ def shared_bands(of_antenna: Iterable[str], of_spacecraft: Iterable[str]) -> lis
     """The bands that a link can use. A side that names none is taken to carry all."""
     offered, carried = bands_in(of_antenna), bands_in(of_spacecraft)
     return [band for band in offered if band in carried] if offered and carried else offered or carried
+
+
+def as_band(text: str) -> str:
+    """A request's band, in one spelling: "x-band" and "8025-8400 MHz" are both "X"."""
+    band, *others = bands_in([text]) or [""]
+    if others:
+        raise bad_value("band", f"is {quoted(text)}, which is several bands", "Give a row for each band.", "unreadable")
+    return band.upper() if band.endswith("hf") else band.capitalize()
+
+
+@lru_cache(maxsize=1024)
+def offers(listed: tuple[str, ...], band: str) -> bool:
+    """Whether an antenna with these bands has one. An antenna that lists none has all."""
+    return not listed or band.casefold() in bands_in(listed)

@@ -2,7 +2,8 @@
 
 import math
 
-from tdrs.model.antennas import members
+from tdrs.model.antennas import Aperture, members
+from tdrs.model.bands import USUAL_BANDS, bands_in
 from tdrs.model.plan import Piece
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
@@ -46,14 +47,25 @@ def is_too_slow(need: Request, rules: Rules, antenna: str) -> bool:
     return need.data_mbps is not None and link_mbps(need, rules, antenna) <= need.data_mbps
 
 
+def may_use(request: Request, aperture: Aperture, windows: Windows, rules: Rules) -> bool:
+    """Whether the request allows an aperture, and that has its band."""
+    return windows.equipment.allows(request.antennas, aperture) and rules.has_band(aperture.name, request.band)
+
+
+def require_known_band(request: Request, rules: Rules) -> None:
+    """A misspelt band would count as one more, and so share passes that it must not."""
+    band, listed = request.band.casefold(), (name for own in rules.antenna_bands.values() for name in own)
+    if band and band not in USUAL_BANDS and band not in bands_in(listed):
+        cause = f"{quoted(request.band)} is not a usual band, and no antenna lists it"
+        raise refusal(cause, "Write its letters, such as S, X or Ka.", code="unreadable", field="band")
+
+
 def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
     """Refuse a recorder that some antenna could drain at no stated rate."""
     if need.recorder_gbit is None or need.rate_mbps is not None:
         return
     for aperture, rows in windows.rows_by_view(need.spacecraft, need.id).items():
-        is_open = (
-            windows.equipment.allows(need.antennas, aperture) and link_mbps(need, rules, aperture.name) == math.inf
-        )
+        is_open = may_use(need, aperture, windows, rules) and link_mbps(need, rules, aperture.name) == math.inf
         if is_open and math.inf in windows.rates_mbps(rows):
             cause = (
                 f"the recorder {quoted(need.id)} has no rate_mbps, and neither does the antenna {quoted(aperture.name)}"
@@ -69,7 +81,7 @@ def require_rate(need: Request, windows: Windows, rules: Rules) -> None:
 def require_passes_that_end(request: Request, windows: Windows, rules: Rules) -> None:
     """A whole pass of an object that never sets would be booked, and paid for, without end."""
     for aperture in windows.never_setting.get(request.spacecraft, ()) if rules.antenna_whole_passes else ():
-        if rules.takes_whole_passes(aperture.name) and windows.equipment.allows(request.antennas, aperture):
+        if rules.takes_whole_passes(aperture.name) and may_use(request, aperture, windows, rules):
             cause = (
                 f"{quoted(request.spacecraft)} does not set for a whole day at {quoted(aperture.name)}, "
                 "which is booked only for whole passes"

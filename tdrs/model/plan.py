@@ -36,6 +36,7 @@ class Terms(NamedTuple):
     rate_mbps: float | None = None
     is_whole_pass: bool = False
     rate_steps: tuple[RateStep, ...] = ()  # As the windows stated them, for a contact that drains a recorder.
+    band: str = ""
 
     def price(self, length_s: int) -> float:
         return round(self.price_per_contact + math.ceil(length_s / MINUTE_S) * self.price_per_min, PRICE_DIGITS)

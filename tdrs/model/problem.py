@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment, members
-from tdrs.model.needs import piece_mbps, require_rate, span_of
+from tdrs.model.needs import piece_mbps, require_known_band, require_rate, span_of
 from tdrs.model.outages import (
     OutageRow,
     Outages,
@@ -153,6 +153,8 @@ class Problem:
                     field="id",
                 )
         keep("readings", checked_readings(readings, self.request_by_id))
+        for request in self.requests if self.has_bands else ():
+            require_known_band(request, self.rules)
         for need in self.needs:
             require_rate(need, self.windows, self.rules)
 
@@ -207,12 +209,33 @@ class Problem:
     def window_rates(self) -> WindowRates:
         return WindowRates(self.windows)
 
+    def has_rate_steps(self, piece: Piece) -> bool:
+        """Whether the windows may state its rate, or did when it was flown."""
+        return self.windows.rate_mbps is not None or bool(piece.terms and piece.terms.rate_steps)
+
     def rate_steps(self, need: Request, piece: Piece) -> list[RateStep]:
         """The rate at each moment of a need's piece after its handover. A flown one keeps the rates that it had."""
         stated: Sequence[RateStep] = piece.terms.rate_steps if piece.terms else ()
         if not stated and self.windows.rate_mbps is not None:
             stated = self.window_rates.of(need.spacecraft, need.id, piece.antenna)
         return steps_between(stated, piece.start_s + need.handover_s, piece.end_s, piece_mbps(need, self.rules, piece))
+
+    @cached_property
+    def has_bands(self) -> bool:
+        return any(row.band for row in self.requests)
+
+    @cached_property
+    def sharing_bands(self) -> Mapping[str, Sequence[str]]:
+        """The bands that are asked of each spacecraft whose requests could share a whole pass."""
+        bands: dict[str, set[str]] = {}
+        for request in self.due if self.has_bands and any(self.rules.antenna_whole_passes.values()) else ():
+            if request.band:
+                bands.setdefault(request.spacecraft, set()).add(request.band)
+        return {spacecraft: sorted(own) for spacecraft, own in bands.items() if len(own) > 1}
+
+    @property
+    def can_share_passes(self) -> bool:
+        return bool(self.sharing_bands)
 
     @cached_property
     def relations(self) -> Relations:
@@ -230,7 +253,7 @@ class Problem:
 
     def terms_of(self, piece: Piece) -> Terms:
         request = self.request_by_id.get(piece.request)
-        key = (request.published_to if request else "", piece.antenna)
+        key = (request.published_to, request.band, piece.antenna) if request else ("", "", piece.antenna)
         if key not in self._terms:
             rules, antennas = self.rules, members(piece.antenna)
             self._terms[key] = Terms(
@@ -241,6 +264,7 @@ class Problem:
                 price_per_min=sum(rules.antenna_price_per_min.get(one, 0) for one in antennas),
                 rate_mbps=min(filter(None, map(rules.antenna_rate_mbps.get, antennas)), default=None),
                 is_whole_pass=rules.takes_whole_passes(piece.antenna),
+                band=key[1],
             )
         if request and request.recorder_gbit is not None and self.windows.rate_mbps is not None:
             stated = self.window_rates.of(piece.spacecraft, piece.request, piece.antenna)
@@ -249,7 +273,7 @@ class Problem:
         return self._terms[key]
 
     @cached_property
-    def _terms(self) -> dict[tuple[str, str], Terms]:
+    def _terms(self) -> dict[tuple[str, str, str], Terms]:
         return {}
 
     @property

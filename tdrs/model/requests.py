@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tdrs.model.bands import as_band
 from tdrs.model.columns import END_HEADINGS, EVERY, START_HEADINGS, UNTIL, Column, Kind, RowColumns, declared, rows_from
 from tdrs.model.demands import Gap, OneOff, Recorder, RequestDemand, StandingNeed
 from tdrs.model.names import as_name
@@ -372,6 +373,17 @@ class Request:
         ),
         0,
     )
+    band: str = declared(
+        Column(
+            Kind.NAME,
+            "Band",
+            "Only antennas with this band serve it. Requests in different bands can share a whole pass.",
+            when_empty="any",
+            example="X",
+            aliases="frequency band|频段",
+        ),
+        "",
+    )
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -415,6 +427,8 @@ class Request:
     def _check_together(self, given: Mapping[str, Any]) -> None:
         if self.is_need:
             _refuse_on_a_need(given)
+        if self.band:
+            object.__setattr__(self, "band", as_band(self.band))
         if self.min_duration_s is not None:
             require_between("min_duration_s", self.min_duration_s, 1, self.duration_s)
         if self.every_s is not None:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from tdrs.model.antennas import members
+from tdrs.model.bands import offers
 from tdrs.model.names import as_name, as_names
 from tdrs.model.prices import as_price
 from tdrs.model.requests import Request
@@ -122,6 +123,10 @@ class Rules:
     def takes_whole_passes(self, antenna: str) -> bool:
         """An array does if any of its antennas does."""
         return any(self.antenna_whole_passes.get(member) for member in members(antenna))
+
+    def has_band(self, antenna: str, band: str) -> bool:
+        """An array has it if all its antennas do. Any antenna suits a request that names no band."""
+        return not band or all(offers(self.antenna_bands.get(member, ()), band) for member in members(antenna))
 
     @property
     def has_prices(self) -> bool:
