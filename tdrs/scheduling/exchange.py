@@ -8,6 +8,7 @@ from tdrs.model.objectives import Objective, Rank
 from tdrs.model.plan import by_request
 from tdrs.model.requests import Request
 from tdrs.scheduling.instance.jobs import Booking, Bookings, Job, Service, Slot
+from tdrs.scheduling.instance.merit import reserve_used_s
 from tdrs.scheduling.instance.schedule import Schedule
 from tdrs.scheduling.tscbt.contacts import place_contacts
 from tdrs.scheduling.tscbt.insertion import Insert, inserter
@@ -88,10 +89,10 @@ def keep_what_fits(schedule: Schedule, job: Job, contact: Service) -> None:
         if mode.is_whole
         else Slot(max(start_s, contact.start_s), min(end_s, contact.end_s), mode)
         for start_s, end_s, mode in job.slots
-        if start_s < contact.end_s and contact.start_s < end_s and mode == contact.mode
+        if start_s < contact.end_s and contact.start_s < end_s and mode.antenna == contact.mode.antenna
     )
     parts = (schedule.limits.allowances.trimmed(Service(*slot)) for slot in schedule.free_parts(inside, job.min_s))
-    if (part := max(parts, key=lambda one: one.length_s, default=None)) and part.length_s >= job.min_s:
+    if (part := max(parts, key=lambda one: (one.length_s, one.ratio), default=None)) and part.length_s >= job.min_s:
         schedule.book(job, part)
 
 
@@ -119,7 +120,10 @@ class ExchangeRanker:
         pieces = [piece for name in names for piece in self._fixed.get(name, ())]
         for job in filter(None, map(instance.job_by_id.get, names)):
             pieces += job.pieces(bookings.get(job, self._schedule.bookings.get(job, ())))
-        return self._objective.rank(deliveries(instance.problem, pieces, requests))
+        return (
+            *self._objective.rank(deliveries(instance.problem, pieces, requests)),
+            -reserve_used_s(bookings, bookings),
+        )
 
     def _with_alternatives(self, names: Iterable[str]) -> list[str]:
         relations = self._schedule.instance.relations

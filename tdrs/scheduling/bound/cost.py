@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
-from tdrs.evaluate.costs import cost_of, in_horizon
+from tdrs.evaluate.costs import in_horizon, plan_cost
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import (
@@ -28,6 +28,7 @@ from tdrs.model.objectives import (
 from tdrs.model.plan import shared_pieces
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.scheduling.bound.bands import claims_nothing, served_for_free
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
@@ -60,9 +61,13 @@ class _CostOrLoss(NamedTuple):
 
 
 def cost_bound(instance: Instance, result: Result, context: SolveContext, budget: Budget) -> float:
+    if claims_nothing(instance):
+        return 0
     problem, losses = instance.problem, _loss_budget(instance.problem, result, context.objective)
-    fixed = cost_of(problem.rules, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
-    jobs = [job for job in instance.jobs if job.is_priced and job.slots and losses.weights(job.request)]
+    fixed = plan_cost(problem, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
+    free = served_for_free(instance, result.plan)
+    jobs = [job.ideal or job for job in instance.jobs if job.request.id not in free]
+    jobs = [job for job in jobs if job.is_priced and job.slots and losses.weights(job.request)]
     of_passes = [job for job in jobs if takes_only_passes(job)]
     job_costs = _job_costs(instance, [job for job in jobs if not takes_only_passes(job)], losses.weights)
     if not jobs or result.summary.cost <= fixed:

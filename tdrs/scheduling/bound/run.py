@@ -21,6 +21,7 @@ from tdrs.model.objectives import (
 from tdrs.model.plan import Plan
 from tdrs.model.requests import Request
 from tdrs.model.time import HOUR_S
+from tdrs.scheduling.bound.bands import served_for_free
 from tdrs.scheduling.bound.capacity import capacity_bound, most_service_s
 from tdrs.scheduling.bound.cells import Relaxation, SpacecraftTimes
 from tdrs.scheduling.bound.core import core_bounds
@@ -83,8 +84,11 @@ class Bounder:
             delivery_of_need(problem, one.request, unmet_s[one.request.id]) if one.request.is_need else one
             for one in deliveries(problem, instance.fixed, each_alternative=True)
         ]
+        free = served_for_free(instance, plan).difference(unmet_s)
+        self._given = [_served_in_full(one.request) if one.request.id in free else one for one in self._given]
+        jobs = [job for job in instance.jobs if not (job.standing or job.request.id in free)]
         # Whole passes are relaxed to ordinary slots, which a job may use in part to stay within its duration.
-        jobs = [replace(job, min_piece_s=1) if job.has_passes else job for job in instance.jobs if not job.standing]
+        jobs = [replace(job, min_piece_s=1) if job.has_passes else job for job in jobs]
         if any(resource.capacity > 1 for resource in instance.resources):
             jobs = [_with_a_slot_for_each_channel(instance, job) for job in jobs]
         self._jobs = [job for job in jobs if fewest_pieces(job) <= min(job.max_pieces, len(job.slots))]

@@ -69,6 +69,8 @@ def solve_exactly(
         outcome = Outcome(best, solved and is_complete and all(tier.exact for tier in goals), ties_proven)
         if not solved:
             break
+    if outcome and instance.problem.can_share_passes:
+        return Outcome(outcome.bookings, proven=False)  # The model lets no bands share a pass.
     return outcome
 
 

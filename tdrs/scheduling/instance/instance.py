@@ -36,9 +36,9 @@ class Instance:
     fixed: Plan = ()
     reserved: Sequence[Hold] = ()
 
-    @property
+    @cached_property
     def antenna_count(self) -> int:
-        return len(self.problem.antennas)
+        return sum(resource.is_antenna for resource in self.resources)
 
     @cached_property
     def job_by_id(self) -> Mapping[str, Job]:
@@ -48,6 +48,12 @@ class Instance:
     def has_choices(self) -> bool:
         """Whether it has relations, quotas, prices or preferences, which the paper's method ignores."""
         return any(job.is_constrained or job.is_priced or job.request.prefer for job in self.jobs)
+
+    @cached_property
+    def sharing_jobs(self) -> Sequence[Job]:
+        """Those that could share a whole pass with another band."""
+        bands = self.problem.sharing_bands
+        return [job for job in self.jobs if job.has_passes and job.request.band and job.request.spacecraft in bands]
 
     def swap_of(self, job: Job) -> dict[str, Swap]:
         """How serving this alternative changes each spacecraft's totals, if another member counted so far."""

@@ -163,6 +163,7 @@ class Job:
     inherited_weight: float = 0
     has_passes: bool = False  # Some slots are whole passes, so it may get more than `max_s`.
     is_priced: bool = False
+    ideal: "Job | None" = None  # What a bound must use, if this job counts on less than a plan may achieve.
 
     @classmethod
     def placeholder(cls, index: int, request: Request) -> "Job":

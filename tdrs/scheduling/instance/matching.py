@@ -15,12 +15,14 @@ from tdrs.model.outages import Outage
 from tdrs.model.plan import Piece, Plan, Terms, by_request, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading, from_reading, readings_within
-from tdrs.model.requests import Request
+from tdrs.model.requests import Request, standing_of
 from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.allowances import Allowances
+from tdrs.scheduling.instance.draining import at_mean_ratio, careful, steps_of
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
 from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, propagate_links
+from tdrs.scheduling.instance.rides import Rides
 from tdrs.scheduling.instance.standing import Standing
 from tdrs.scheduling.instance.tariffs import FREE, Tariff, in_millionths
 from tdrs.scheduling.instance.timeline import SharedTimeline, Timeline, clear_of
@@ -51,7 +53,8 @@ class _ModeInputs(NamedTuple):
 class Matcher:
     """Finds slots, clear of outages and fixed pieces, with no alignment before `now_s` and no start in the freeze.
 
-    Slots keep the margin, except where a piece of the `old` plan lies in it, which may stay there.
+    Slots keep the margin, except where a piece of the `old` plan lies in it, which may stay there. A slot on a fixed
+    pass of another band is one of the `rides`.
     """
 
     def __init__(self, problem: Problem, fixed: Plan = (), now_s: int | None = None, old: Plan = ()) -> None:
@@ -59,10 +62,12 @@ class Matcher:
         self._old = by_request(old) if problem.rules.margin_s else {}
         rules = problem.rules
         self._resources = [Resource(name, rules.channels(name), True) for name in problem.antennas]
+        self._antennas = {name: number for number, name in enumerate(problem.antennas)}
+        self.rides = Rides(problem, fixed, len(self._resources))
+        self._resources += self.rides.resources
         self._resources += [
             Resource(name, links, False) for name in sorted(problem.windows.spacecraft) if (links := rules.links(name))
         ]
-        self._antennas = {one.name: number for number, one in enumerate(self._resources) if one.is_antenna}
         self._links = {one.name: number for number, one in enumerate(self._resources) if not one.is_antenna}
         self._needs = {need.id: number for number, need in enumerate(problem.needs, len(self._resources))}
         self._resources += [Resource(name, 1, False) for name in self._needs]
@@ -155,19 +160,25 @@ class Matcher:
         readings = readings_within(self._problem.readings, need, horizon)
         rest = self._after_reading(need, readings[-1], done) if readings else need
         standing, fixed = Standing.of(rest, horizon, self._needs[need.id]), list[Service]()
-        for start_s, end_s, mode in map(self.service_of, credited(need, done)):
+        counted = []
+        for piece in credited(need, done):
+            start_s, end_s, mode = self.service_of(piece)
             contact = Service(
                 max(start_s, fixed[-1].end_s if fixed else standing.start_s), min(end_s, standing.end_s), mode
             )
             if contact.length_s > 0 and mode.ratio > 1:
                 fixed.append(contact)
+                counted.append(piece)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
         slots = self._slots(rest, least_s)
         job = Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
         has_passes, is_priced = self._kinds_of_mode(need)
-        return replace(
+        job = replace(
             job, is_constrained=self._has_gap_or_quota(need, slots), has_passes=has_passes, is_priced=is_priced
         )
+        has_steps = self._problem.windows.rate_mbps is not None or any(map(self._problem.has_rate_steps, counted))
+        recorder = standing_of(need).recorder
+        return careful(self._problem, job, recorder, counted) if recorder and (has_steps or need.reserve) else job
 
     def _after_reading(self, need: Request, reading: Reading, done: Sequence[Piece]) -> Request:
         """The need from a recorder reading on. The reading resets the recorder's level, but not the gap."""
@@ -209,13 +220,23 @@ class Matcher:
                     continue
                 start_s, end_s = (start_s if start_s > first_s else first_s), (end_s if end_s < last_s else last_s)
                 slots.append(Slot(start_s + handover_s, end_s, mode))
-        return slots
+        return [self._as_ride(request, slot) for slot in slots] if request.band and self.rides else slots
+
+    def _as_ride(self, request: Request, slot: Slot) -> Slot:
+        """The slot as it is, unless it is on a pass that another band has booked."""
+        piece = Piece(request.id, request.spacecraft, slot.mode.antenna, slot.start_s - request.handover_s, slot.end_s)
+        return slot._replace(mode=self._riding(piece, slot.mode))
+
+    def _riding(self, piece: Piece, mode: Mode) -> Mode:
+        if host := self.rides.host_of(piece):
+            return self.rides.riding(piece, mode, self.service_of(host).mode, self._links.get(piece.spacecraft))
+        return mode
 
     def _modes_of(self, request: Request, margin_s: int) -> list[_ModeView]:
         """Each mode that can serve the request, with its spans. They are cached, since many requests share them."""
         owner = self._problem.windows.owner_for(request.id)
         inputs = self._mode_inputs(request.id, request.spacecraft, request)
-        key = (inputs, owner, request.antennas, margin_s)
+        key = (inputs, owner, request.antennas, request.band, margin_s)
         if key not in self._mode_views:
             views = (
                 _ModeView(self.mode(aperture.name, request), *view)
@@ -229,7 +250,14 @@ class Matcher:
         mode = self._mode(piece.antenna, self._mode_inputs(piece.request, piece.spacecraft, request), request)
         if piece.terms:
             mode = self._as_flown(mode, piece, piece.terms, request)
-        return Service(piece.start_s + mode.handover_s, piece.end_s, mode)
+        return Service(piece.start_s + mode.handover_s, piece.end_s, self._riding(piece, mode) if self.rides else mode)
+
+    def contact_of(self, piece: Piece) -> Service:
+        """The service of a piece, at the mean of the rates that the windows give it."""
+        service, request = self.service_of(piece), self._problem.request_by_id[piece.request]
+        if request.data_mbps and service.length_s > 0 and self._problem.has_rate_steps(piece):
+            return at_mean_ratio(service, steps_of(self._problem, request, service, piece))
+        return service
 
     def _as_flown(self, mode: Mode, piece: Piece, terms: Terms, request: Request | None) -> Mode:
         data_mbps = request and request.data_mbps

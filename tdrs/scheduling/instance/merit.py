@@ -1,6 +1,6 @@
 """Which of two plans the solvers prefer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,8 +25,20 @@ class TieBreaks(NamedTuple):
 def merit(instance: Instance, objective: Objective, bookings: Bookings, old_places: Bookings) -> Rank:
     return (
         *objective.rank(deliveries(instance.problem, instance.plan(bookings))),
+        -reserve_used_s(instance.jobs, bookings),
         *tie_breaks_of(bookings, old_places),
     )
+
+
+def reserve_used_s(jobs: Iterable[Job], bookings: Bookings) -> int:
+    """How long the recorders hold more than the plan may count on. The objective knows only their true sizes."""
+    lapses = (
+        lapse
+        for job in jobs
+        if job.standing and job.standing.spare_s
+        for lapse in job.standing.unmet(sorted((*job.fixed, *bookings.get(job, ()))))
+    )
+    return round(sum(until_s - from_s for from_s, until_s in lapses))
 
 
 def tie_breaks_of(bookings: Bookings, old_places: Bookings) -> TieBreaks:

@@ -9,7 +9,7 @@ A need with both has the recorder's due time, and lapses (becomes unmet) sooner 
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
 from tdrs.model.needs import span_of
@@ -36,6 +36,7 @@ class Standing:
 
     `resource` keeps the need's contacts from overlapping. With a maximum data age, the recorder goes on filling for
     `headroom_s` after the due time. `max_gap_s` and `first_gap_due_s` apply if the need has a recorder and a gap.
+    `spare_s` is the part of the headroom that the plan only chooses not to count on.
     """
 
     start_s: int
@@ -46,6 +47,7 @@ class Standing:
     headroom_s: float = 0
     max_gap_s: float = math.inf
     first_gap_due_s: float = math.inf
+    spare_s: float = 0
 
     @classmethod
     def of(cls, need: Request, horizon: Horizon, resource: int) -> Self:
@@ -59,6 +61,16 @@ class Standing:
         headroom_s = recorder.filling_s(recorder.size_gbit) - recorder.allowance_s
         due_s = max(start_s - headroom_s, start_s + recorder.allowance_s - recorder.filling_s(recorder.stored_gbit))
         return cls(start_s, end_s, due_s, recorder.allowance_s, resource, headroom_s, max_gap_s, gap_due_s)
+
+    def sparing(self, spare_s: float) -> Self:
+        """The same recorder, which falls due so much sooner."""
+        return replace(
+            self,
+            first_due_s=self.first_due_s - spare_s,
+            allowance_s=self.allowance_s - spare_s,
+            headroom_s=self.headroom_s + spare_s,
+            spare_s=spare_s,
+        )
 
     @property
     def longest_pause_s(self) -> float:

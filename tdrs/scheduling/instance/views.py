@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tdrs.model.antennas import Aperture
+from tdrs.model.needs import may_use
 from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -45,7 +46,7 @@ class Views:
                 one: self._view(request.spacecraft, one, rows) for one, rows in rows_by_aperture.items()
             }
         for aperture, view in self._known[key].items():
-            if self._problem.equipment.allows(request.antennas, aperture):
+            if may_use(request, aperture, self._problem.windows, self._problem.rules):
                 yield aperture, self._clear_of_outages(request, aperture, view)
 
     def _view(self, spacecraft: str, aperture: Aperture, rows: Ints) -> View:

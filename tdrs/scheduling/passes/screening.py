@@ -41,10 +41,10 @@ class Screen:
 
 @contextmanager
 def screening(problem: Problem, settings: Settings, progress: Progress) -> Iterator[Screen | None]:
-    """None unless all the demand is standing needs that take only whole passes."""
+    """None unless all the demand is standing needs that take only whole passes, and share none."""
     instance = Matcher(problem).instance()
-    jobs = [job for job in instance.jobs if job.slots]
-    if not jobs or not all(map(takes_only_passes, jobs)):
+    jobs = [job.ideal or job for job in instance.jobs if job.slots]
+    if not jobs or problem.can_share_passes or not all(map(takes_only_passes, jobs)):
         yield None
         return
     encoding = PassEncoding(instance, jobs, {}, lambda request: request.priority)
