@@ -11,14 +11,20 @@ LOCAL_MOVES_SHARE = 0.1  # The share of the time for local moves before the sear
 LEAST_SHARE = 0.25  # The search gets at least this share of the time, however long the local moves took.
 # The pass planner's shares of the time before and after the general search, when both run.
 PASS_SHARES = (0.3, 0.15)
+BANDS_SHARE = 0.6  # Where passes can be shared, this share of the time is kept for searching one band at a time.
 
 
-def run_search(schedule: Schedule, old_places: Bookings, context: SolveContext) -> tuple[Bookings, int]:
-    """Return the best plan that the search finds, and the number of iterations."""
+def run_search(
+    schedule: Schedule, old_places: Bookings, context: SolveContext, share: float | None = None
+) -> tuple[Bookings, int]:
+    """Return the best plan that the search finds, and the number of iterations. It may get a `share` of the time."""
     from tdrs.scheduling.passes.encode import takes_only_passes
 
-    instance, improve_s = schedule.instance, context.settings.improve_s
-    search, jobs = _Search(schedule, old_places, context), [job for job in instance.jobs if job.slots]
+    instance = schedule.instance
+    if share is None:
+        share = 1 - BANDS_SHARE if instance.sharing_jobs else 1
+    improve_s = share * context.settings.improve_s
+    search, jobs = _Search(schedule, old_places, context, improve_s), [job for job in instance.jobs if job.slots]
     of_passes = list(filter(takes_only_passes, jobs))
     if context.objective.is_strict and not old_places and len(of_passes) < len(jobs):
         # The search's small steps seldom free enough time for a long request, which strict priorities require.
@@ -37,10 +43,10 @@ def run_search(schedule: Schedule, old_places: Bookings, context: SolveContext) 
 
 
 class _Search:
-    def __init__(self, schedule: Schedule, old_places: Bookings, context: SolveContext) -> None:
+    def __init__(self, schedule: Schedule, old_places: Bookings, context: SolveContext, seconds: float) -> None:
         self._instance, self._old_places, self._context = schedule.instance, old_places, context
         self.best: Bookings = schedule.bookings
-        self.iterations, self._ends_at_s = 0, context.elapsed_s + context.settings.improve_s
+        self.iterations, self._ends_at_s = 0, context.elapsed_s + seconds
 
     @property
     def left_s(self) -> float:

@@ -14,6 +14,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.model.credit import credited_by_request, serves
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
+from tdrs.model.shared_passes import Pass, shared_band
 from tdrs.scheduling.instance.jobs import Job, Service, Slot
 from tdrs.scheduling.instance.matching import Matcher
 from tdrs.scheduling.instance.relations import OpenRelations
@@ -66,27 +67,48 @@ class _Adjuster:
         wanted = [one for one in pieces if one.request in self._jobs and serves(one, self._jobs[one.request].request)]
         self._lost += without(pieces, wanted)
         broken = []
-        for piece in sorted(wanted, key=lambda one: -self._jobs[one.request].weight):
+        for piece in self._hosts_first(sorted(wanted, key=lambda one: -self._jobs[one.request].weight)):
             if self._is_possible(piece):
                 self._book(piece, self._matcher.service_of(piece), is_firm)
             else:
                 broken.append(piece)
-        for piece in in_time_order(broken):
+        for piece in self._hosts_first(in_time_order(broken)):
             if service := self._restored(piece, is_firm):
                 self._book(piece, service, is_firm)
             else:
                 self._lost.append(piece)
+
+    def _hosts_first(self, pieces: list[Piece]) -> list[Piece]:
+        """The pieces of a shared pass follow each other, in the place of the first."""
+        if not self._problem.can_share_passes:
+            return pieces
+        groups: dict[Pass | int, list[Piece]] = defaultdict(list)
+        for place, piece in enumerate(pieces):
+            groups[Pass.of(piece) if shared_band(self._problem, piece) else place].append(piece)
+        return [piece for own in groups.values() for piece in sorted(own, key=self._matcher.rides.hosting_order)]
 
     def result(self) -> Adjusted:
         for job, own in self._kept.items():
             if not (job.request.is_need or self._fit_to_duration(job, own)):
                 _loosen(own)
         self._keep_relations_and_quotas()
+        self._loosen_riders()
         found = Adjusted([], self._lost)
         for job, own in self._kept.items():
             for one in own:
                 (found.firm if one.is_firm else found.loose).extend(job.pieces([one.service]))
         return found
+
+    def _loosen_riders(self) -> None:
+        """A rider is no firmer than its host, which holds the antenna and draws on the quotas for both."""
+        if not self._matcher.rides:
+            return
+        placed = [(job.pieces([one.service])[0], one) for job, own in self._kept.items() for one in own]
+        loose = {piece for piece, one in placed if not one.is_firm}
+        for piece, one in placed:
+            if self._matcher.rides.host_of(piece) in loose:
+                job = self._jobs[piece.request]
+                _loosen([one] if job.request.is_need else self._kept[job])
 
     def _keep_relations_and_quotas(self) -> None:
         """Rebook the jobs under relations or quotas, firm and high-priority first. Those that fail become loose."""
@@ -131,6 +153,7 @@ class _Adjuster:
         job = self._jobs[piece.request]
         self._schedule.book(job, service)
         self._kept[job].append(_Kept(piece, service, is_firm))
+        self._matcher.rides.add(*job.pieces([service]))
 
     def _is_possible(self, piece: Piece) -> bool:
         service, request = self._matcher.service_of(piece), self._jobs[piece.request].request
@@ -186,7 +209,7 @@ class _Adjuster:
         slots = [
             slot.between(first_s, last_s)
             for slot in self._matcher.in_windows(request, margin_s)
-            if slot.mode == old.mode and overlaps(slot)
+            if slot.mode.antenna == old.mode.antenna and overlaps(slot)
         ]
         return list(filter(overlaps, self._schedule.free_parts(self._matcher.unblocked(slots, 1), 1)))
 
