@@ -81,8 +81,10 @@ def reattached(bookings: Iterable[Booking], problem: Problem) -> Iterator[Bookin
 def with_terms(booking: Booking, problem: Problem, now_s: int | None) -> Booking:
     """With today's terms, until it has begun. Its prices are fixed sooner, once it is agreed."""
     known = booking.terms
-    if known.site and (booking.is_dropped or has_begun(booking.start_s, now_s)):
+    if known.site and booking.is_dropped:
         return booking
+    if known.site and has_begun(booking.start_s, now_s):
+        return _with_rates_to_its_end(booking, problem)
     piece = booking.piece or booking.booked
     if (terms := problem.terms_of(piece)) == known:
         return booking
@@ -93,3 +95,14 @@ def with_terms(booking: Booking, problem: Problem, now_s: int | None) -> Booking
     if known.site and booking.is_agreed:
         terms = terms._replace(price_per_contact=known.price_per_contact, price_per_min=known.price_per_min)
     return booking if terms == known else replace(booking, terms=terms)
+
+
+def _with_rates_to_its_end(booking: Booking, problem: Problem) -> Booking:
+    """A contact that is lengthened while under way has today's rates in the time that it gains."""
+    steps = booking.terms.rate_steps
+    if not steps or steps[-1].end_s >= booking.end_s:
+        return booking
+    from_s = steps[-1].end_s
+    todays = problem.terms_of(replace(booking.booked, start_s=from_s)).rate_steps
+    gained = [step._replace(start_s=max(step.start_s, from_s)) for step in todays]
+    return replace(booking, terms=booking.terms._replace(rate_steps=(*steps, *gained))) if gained else booking

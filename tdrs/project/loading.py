@@ -89,7 +89,8 @@ def _standing_alone(
     state, _ = _opened(saved, inputs, saved.now_s if given_s is None else given_s)
     if record:
         is_of_today = record.horizon.start_s == state.rows.horizon.start_s  # The needs' state is of one day alone.
-        state = replace(state, needs=NeedStates(record.carried if is_of_today else {}, record.readings))
+        needs = NeedStates(record.carried, record.readings, on_board=record.on_board, deleted_rows=record.deleted_rows)
+        state = replace(state, needs=needs if is_of_today else NeedStates(readings=record.readings))
     state = state.saying([*warnings, *inputs.warnings, *_unlike_its_record(state, edit)])
     return with_requests(state, state.decisions.requests)
 
@@ -114,7 +115,7 @@ def _in_project(
 
     problem = inputs.tables.problem
     with history.reading():
-        saved = with_past(history, saved, _reach(edits, saved, inputs, now_s), with_a_past(problem))
+        saved = with_past(history, saved, _reach(edits, saved, inputs, now_s), with_a_past(problem), problem.recordings)
     state, old_outages = _opened(saved, inputs, now_s)
     facts = with_rows(saved.facts, inputs.tables.outages, problem.equipment, now_s).noted_in(reader.warnings)
     facts = with_old_outages(facts, old_outages, problem.horizon)

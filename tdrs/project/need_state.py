@@ -6,38 +6,47 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tdrs.evaluate.needs import level_after
+from tdrs.evaluate.needs import level_at
 from tdrs.model.credit import serves
 from tdrs.model.needs import span_of
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading
+from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request, Requests, with_replaced
-from tdrs.model.rules import Rules
 from tdrs.model.tables import FrozenDict
 from tdrs.model.time import Horizon, format_time, has_begun
 from tdrs.project.inputs.record import Carried, NeedStart, Record
+from tdrs.project.on_board import Carry, Contents, Left, contents_at_start
+from tdrs.project.remembered import Made, Remembered
 from tdrs.support.errors import Noted
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted
 
 
 class Checkpoint(NamedTuple):
-    """A need's state at the start of some horizon, so that the past before it need not be gone over again."""
+    """A need's state at the start of some horizon, so that the past before it need not be gone over again.
+
+    If it takes recordings, `stored_gbit` is only what it holds beside those that are `on_board`.
+    """
 
     need: str
     time_s: int
     stored_gbit: float
     last_contact_s: int | None
+    on_board: tuple[Left, ...] = ()
 
 
 class NeedStates(NamedTuple):
-    """`readings` are those inside the horizon."""
+    """`readings` are those inside the horizon. `deleted_rows` are the recordings that count though they have no row."""
 
     carried: Carried = FrozenDict()
     readings: Sequence[Reading] = ()
     starts: Mapping[str, NeedStart] | None = None
     checkpoints: frozenset[Checkpoint] = frozenset()
+    on_board: Mapping[str, float] = FrozenDict()
+    deleted_rows: Sequence[Recording] = ()
+    remembered: Remembered = {}
 
 
 class _Past(NamedTuple):
@@ -49,7 +58,7 @@ class _Past(NamedTuple):
     readings: Sequence[Reading]
     checkpoints: Sequence[Checkpoint]
 
-    def level_gbit(self, rules: Rules, time_s: int) -> float:
+    def level_gbit(self, problem: Problem, time_s: int) -> float:
         """From the last level that is known before then. A reading is surer than any other."""
         need, start = self.need, self.start
         known = {one.time_s: one.stored_gbit for one in self.checkpoints if start.stored_at_s < one.time_s <= time_s}
@@ -59,7 +68,19 @@ class _Past(NamedTuple):
         last = Reading(need.id, since_s, min(stored_gbit, need.recorder_gbit or 0))
         if since_s >= time_s or need.recorder_gbit is None:
             return last.stored_gbit
-        return level_after(need, rules, last, (one for one in self.pieces if one.end_s > since_s), time_s)
+        return level_at(problem, need, last, (one for one in self.pieces if one.end_s > since_s), time_s)
+
+    def contents(self, problem: Problem, made: Sequence[Made], pieces: Sequence[Piece]) -> Contents:
+        """At the start of the horizon. A level that was changed in the table counts as a reading."""
+        start, start_s = self.start, problem.horizon.start_s
+        assert start.fed_from_s is not None
+        was_changed = start.stored_at_s > start.fed_from_s
+        known = [Contents(start.fed_from_s, 0 if was_changed else start.stored_gbit)]
+        for one in self.checkpoints:
+            if start.fed_from_s < one.time_s <= start_s and not one.time_s == start.stored_at_s == start_s:
+                known.append(Contents(one.time_s, one.stored_gbit, one.on_board))
+        changed = [Reading(self.need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
+        return contents_at_start(problem, self.need, max(known), made, pieces, [*changed, *self.readings])
 
     def last_contact_s(self, time_s: int) -> int | None:
         handover_s, begins_s = self.need.handover_s, self.start.begins_s
@@ -75,6 +96,7 @@ def need_states(
     checkpoints: Iterable[Checkpoint],
     delivered: Iterable[Piece],
     readings: Iterable[Reading],
+    remembered: Remembered,
     now_s: int | None,
 ) -> Noted[NeedStates]:
     """`problem` has the needs as their rows give them, and `record` as they were last seen."""
@@ -83,23 +105,39 @@ def need_states(
     for need in problem.needs if record and record.needs is None else ():
         assert record
         known[need.id], checkpoint = _first_seen(need, record)
-        kept[need.id, checkpoint.time_s] = checkpoint
+        if need.takes_recordings:
+            fed_from_s = record.horizon.start_s
+            known[need.id] = known[need.id]._replace(stored_at_s=fed_from_s, fed_from_s=fed_from_s)
+        else:
+            kept[need.id, checkpoint.time_s] = checkpoint
     own_pieces, own_readings = _grouped(delivered, "request"), _grouped(readings, "need")
     own_checkpoints, starts, carried, inside = _grouped(kept.values(), "need"), {}, {}, list[Reading]()
+    carry, made = Carry(problem, remembered), _by_need(remembered)
     for need in problem.needs:
         start = starts[need.id] = _start_of(need, known.get(need.id), horizon, now_s)
         pieces = [one for one in own_pieces[need.id] if serves(one, need)]
         past = _Past(need, start, pieces, own_readings[need.id], own_checkpoints[need.id])
-        if start.begins_s < horizon.start_s <= (now_s or 0):
-            then = past.level_gbit(problem.rules, horizon.start_s), past.last_contact_s(horizon.start_s)
-            kept[need.id, horizon.start_s] = Checkpoint(need.id, horizon.start_s, *then)
         from_s = max(start.begins_s, horizon.start_s) + need.handover_s
         state = _state_at(from_s, past, problem)
+        if start.fed_from_s is not None:
+            contents = past.contents(problem, made[need.id], own_pieces[need.id])
+            state["stored_gbit"] = contents.unlisted_gbit
+            carry.add(need, contents, made[need.id])
+            if start.fed_from_s < horizon.start_s <= (now_s or 0):
+                then = contents.unlisted_gbit, past.last_contact_s(horizon.start_s), contents.recordings
+                kept[need.id, horizon.start_s] = Checkpoint(need.id, horizon.start_s, *then)
+        elif start.begins_s < horizon.start_s <= (now_s or 0):
+            level = past.level_gbit(problem, horizon.start_s), past.last_contact_s(horizon.start_s)
+            kept[need.id, horizon.start_s] = Checkpoint(need.id, horizon.start_s, *level)
         told += _changes_in_row(need, known.get(need.id), start, state)
         if state := {name: value for name, value in state.items() if value != getattr(need, name)}:
             carried[need.id] = state
-        inside += sorted(one for one in past.readings if from_s < one.time_s < horizon.end_s)
-    states = NeedStates(carried, tuple(inside), starts, frozenset(kept.values()))
+        known_at_s = horizon.start_s if need.takes_recordings else from_s
+        inside += sorted(one for one in past.readings if known_at_s < one.time_s < horizon.end_s)
+    deleted_rows = tuple(carry.rows.values())
+    states = NeedStates(
+        carried, tuple(inside), starts, frozenset(kept.values()), carry.on_board, deleted_rows, remembered
+    )
     return Noted(states, Harmless.NEED_ROW_CHANGED.notes(*told))
 
 
@@ -110,10 +148,18 @@ def _grouped(rows: Iterable[Any], field: str) -> Mapping[str, list[Any]]:
     return found
 
 
+def _by_need(remembered: Remembered) -> Mapping[str, list[Made]]:
+    """In the order of the table."""
+    found = defaultdict(list)
+    for one, origin in sorted(remembered.items(), key=lambda entry: (entry[1].place, entry[0].time_s, entry[0].id)):
+        found[origin.need].append(one)
+    return found
+
+
 def _state_at(from_s: int, past: _Past, problem: Problem) -> dict[str, Any]:
     need, start, state = past.need, past.start, dict[str, Any]()
-    if need.recorder_gbit is not None:
-        state["stored_gbit"] = past.level_gbit(problem.rules, from_s)
+    if need.data_mbps is not None:
+        state["stored_gbit"] = past.level_gbit(problem, from_s)
     if need.max_gap_s is not None:
         stated_s = start.begins_s + need.handover_s if need.last_contact_s is None else need.last_contact_s
         last_s = max(stated_s, past.last_contact_s(from_s) or stated_s)
@@ -125,6 +171,17 @@ def _state_at(from_s: int, past: _Past, problem: Problem) -> dict[str, Any]:
 
 
 def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: int | None) -> NeedStart:
+    """Recordings enter from the start of the need's first horizon, and stay on board whatever its own dates become."""
+    start, start_s = _start_of_row(need, known, horizon, now_s), horizon.start_s
+    if not need.takes_recordings:
+        return start._replace(fed_from_s=None)
+    if known is None or known.fed_from_s is None or not has_begun(known.fed_from_s, now_s):
+        return start._replace(stored_at_s=start_s, fed_from_s=start_s)
+    stored_at_s = known.stored_at_s if need.stored_gbit == known.stored_gbit else start_s
+    return start._replace(stored_at_s=min(stored_at_s, start_s), fed_from_s=min(known.fed_from_s, start_s))
+
+
+def _start_of_row(need: Request, known: NeedStart | None, horizon: Horizon, now_s: int | None) -> NeedStart:
     """A need starts anew, and no earlier than now, until it has begun and again if its row gets later dates."""
     if known is None or known.begins_s < need.earliest_s or not has_begun(known.begins_s, now_s):
         begins_s = max(need.earliest_s, horizon.start_s, now_s or 0)

@@ -13,6 +13,7 @@ from tdrs.model.time import Horizon
 from tdrs.project.facts import Facts
 from tdrs.project.inputs.record import Record
 from tdrs.project.need_state import Checkpoint
+from tdrs.project.remembered import Remembered
 from tdrs.support.errors import InputError
 
 
@@ -77,7 +78,7 @@ class Saved:
     """A plan in a bare folder has only its `pieces` and its record. A project's has a history, and bookings instead.
 
     `own` has tdrs.toml and edits.json by their roles. `stamp` changes with anything that is saved. The bookings,
-    facts and checkpoints are complete from `since_s` on.
+    facts, checkpoints and `remembered` recordings are complete from `since_s` on.
     """
 
     path: Path
@@ -92,6 +93,7 @@ class Saved:
     booking_count: int = 0
     facts: Facts = field(default_factory=Facts)
     checkpoints: frozenset[Checkpoint] = frozenset()
+    remembered: Remembered = field(default_factory=dict)
     requests: Mapping[str, Request | None] = field(default_factory=dict)  # The desk's.
     earlier: Earlier | None = None
 

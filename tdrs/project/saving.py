@@ -61,6 +61,7 @@ def add_version(history: History, state: State, author: Author, only_if_changed:
         booking_count=state.decisions.booking_count,
         facts=state.facts,
         checkpoints=state.needs.checkpoints,
+        remembered=state.needs.remembered,
         requests=state.decisions.requests.requests,
         earlier=None,
     )

@@ -24,6 +24,8 @@ from tdrs.project.inputs.desk_requests import DeskRequests
 from tdrs.project.inputs.files import Inputs
 from tdrs.project.inputs.record import Record
 from tdrs.project.need_state import NeedStates, in_their_states, need_states, still_right
+from tdrs.project.on_board import with_deleted_rows
+from tdrs.project.remembered import brought_up_to_date, differences
 from tdrs.project.saved import Saved
 from tdrs.scheduling import Result
 from tdrs.support import limits
@@ -156,6 +158,8 @@ class State:
             renames=decisions.renames,
             carried=self.needs.carried,
             readings=self.needs.readings,
+            on_board=self.needs.on_board,
+            deleted_rows=self.needs.deleted_rows,
             needs=self.needs.starts,
         )
 
@@ -173,16 +177,19 @@ def derived(state: State) -> State:
     state = with_bookings(state, state.decisions.bookings.values())
     rows, horizon, bookings = state.rows, state.rows.horizon, state.decisions.bookings.values()
     readings = {(one.need, one.start_s): one.stored_gbit for _, one in state.facts.standing(Telemetry)}
+    saved = state.saved
+    remembered = brought_up_to_date(saved.remembered, rows, saved.horizon or horizon, state.now_s)
     needs, warnings = need_states(
         rows,
-        state.saved.record,
-        still_right(state.saved.checkpoints, _changes_of_the_past(state)),
+        saved.record,
+        still_right(saved.checkpoints, [*_changes_of_the_past(state), *differences(saved.remembered, remembered)]),
         (
             _as_flown(one, rows)
             for one in bookings
             if one.piece and one.start_s <= max(horizon.start_s, state.now_s or 0)
         ),
         (Reading(*key, stored_gbit) for key, stored_gbit in readings.items()),
+        remembered,
         state.now_s,
     )
     outages = [
@@ -199,6 +206,9 @@ def derived(state: State) -> State:
 def _with_problem(state: State, **parts: Any) -> State:
     """It stays the same object if it is the same problem, which spares checking it and drawing it again."""
     requests, readings = in_their_states(state.rows, state.needs)
+    if state.needs.deleted_rows:
+        parts["recordings"] = with_deleted_rows(state.rows, state.needs.deleted_rows)
+    parts["on_board"] = state.needs.on_board
     if not (any(parts.values()) or state.needs.carried or readings):
         return replace(state, problem=state.rows)
     problem = replace(state.rows, requests=requests, readings=readings, **parts)

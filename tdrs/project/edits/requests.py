@@ -4,6 +4,7 @@ from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from tdrs.formats.tables.recordings import without_recordings
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.project.edits.base import Edit, Effort, require_history
@@ -35,6 +36,11 @@ class _OfRequests(Edit):
         new = self._edited(state, old, tables)
         if faults := [fault for fault in new.set_aside(tables).values() if fault not in old.set_aside(tables).values()]:
             raise InputError(*faults)
+        before = old.overruled(tables)
+        for name, fault in new.overruled(tables).items():
+            if name not in before or name == self.subject:
+                cause = f"the recordings table does not allow this change of {quoted(name)}: {fault.cause}"
+                raise refusal(cause, "Nothing was changed. Change or delete those rows of the recordings table first.")
         outdated = old.warnings(tables)
         return with_requests(replace(state, warnings=[one for one in state.warnings if one not in outdated]), new)
 
@@ -59,6 +65,8 @@ class PutRequest(_OfRequests):
         return self.request.id
 
     def _edited(self, state: State, requests: DeskRequests, tables: Problem) -> DeskRequests:
+        if self.request.takes_recordings and "recordings" not in state.inputs.options.files():
+            raise without_recordings(self.request)
         if faults := faults_in(self.request, tables):
             raise InputError(*faults)
         return requests.with_request(self.request.id, self.request, tables)

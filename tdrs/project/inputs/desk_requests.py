@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from tdrs.formats.tables.recordings import misfits
 from tdrs.formats.tables.requests import unknown_names
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
 from tdrs.model.needs import require_passes_that_end, require_rate
@@ -121,8 +122,29 @@ class DeskRequests:
     def applied_to(self, tables: Problem) -> Noted[Problem]:
         if not self.requests:
             return Noted(tables)
-        rows = self._rows(tables) | dict.fromkeys(self.set_aside(tables))
+        overruled = self.overruled(tables)
+        rows = {name: row for name, row in self._allowed_rows(tables).items() if name not in overruled}
         return Noted(replace(tables, requests=with_replaced(tables.requests, rows)), self.warnings(tables))
+
+    def _allowed_rows(self, tables: Problem) -> dict[str, Request | None]:
+        return self._rows(tables) | dict.fromkeys(self.set_aside(tables))
+
+    def overruled(self, tables: Problem) -> dict[str, Fault]:
+        """The edits that the recordings table does not allow, as of a recorder that it feeds. The table's rows hold."""
+        rows = self._allowed_rows(tables) if tables.recordings else {}
+        recorders = {
+            name: {one.spacecraft for one in (row, self._table_row(name, tables)) if one and one.recorder_gbit}
+            for name, row in rows.items()
+        }
+        touched = {spacecraft for own in recorders.values() for spacecraft in own}
+        at_risk = [one for one in tables.recordings if one.spacecraft in touched or one.id in rows]
+        found: dict[str, Fault] = {}
+        for recording, fault in (
+            misfits(at_risk, with_replaced(tables.requests, rows), tables.horizon) if at_risk else ()
+        ):
+            for name in (name for name in rows if name == recording.id or recording.spacecraft in recorders[name]):
+                found.setdefault(name, fault)
+        return found
 
     def set_aside(self, tables: Problem) -> dict[str, Fault]:
         """The rows that the tables no longer allow, as when a leader is deleted. They never stop a project."""
@@ -134,9 +156,16 @@ class DeskRequests:
 
     def warnings(self, tables: Problem) -> list[WarningText]:
         settling = "The desk's edit is used until you run tdrs settle {} --keep desk or table."
-        aside = (
+        overruled = self.overruled(tables)
+        aside = [
             f"The request {quoted(name)} is set aside: {fault.cause}. Edit it at the desk, or withdraw it."
             for name, fault in self.set_aside(tables).items()
+            if name not in overruled
+        ]
+        aside += (
+            f"The desk's edit of {quoted(name)} is set aside, since with it {fault.cause}. "
+            "Edit it at the desk again, or change the recordings table."
+            for name, fault in overruled.items()
         )
         clashes = (f"{one}. {settling.format(one.id)}" for one in self.clashes(tables))
         return [*Harmless.DESK_AND_TABLE.notes(*clashes), *Harmless.DESK_REQUEST_SET_ASIDE.notes(*aside)]

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.readings import Reading
+from tdrs.model.recordings import RECORDING_COLUMNS, Recording, recording_of
 from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.moves.locks import Lock
 from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
@@ -18,7 +19,9 @@ from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS,
 from tdrs.support.digests import digest_of
 
 # Version 1 has its locks as text, and no needs or readings. Version 2 has nothing forced, renamed or numbered.
-FORMAT_VERSION = 3
+# Version 3 has no recordings.
+FORMAT_VERSION = 4
+_FIRST_WITH_STATION_OVERHEADS = 3
 _DAMAGED = "Restore it, or delete it and give the plan's options as flags."
 
 
@@ -29,13 +32,14 @@ Carried = Mapping[str, Mapping[str, Any]]
 class NeedStart(NamedTuple):
     """When a project began to plan a standing need, and the state that its row was last seen to give.
 
-    The row's `stored_gbit` holds for the time `stored_at_s`.
+    The row's `stored_gbit` holds for the time `stored_at_s`. If it takes recordings, they enter from `fed_from_s`.
     """
 
     begins_s: int
     stored_gbit: float
     stored_at_s: int
     last_contact_s: int | None
+    fed_from_s: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +47,9 @@ class Record:
     """`options` and `masks` name the files, and `digests` tells by role what they held.
 
     `configured` came from tdrs.toml. `unserved` has a fingerprint of each request that the plan did not serve.
-    `needs` is None if no ledger has seen them. A project derives `carried` and `readings` from its ledger; they are
-    here so that a plan can stand alone. `numbers` has the catalogue number of every name that a spacecraft has had.
+    `needs` is None if no ledger has seen them. A project derives `carried`, `readings`, `on_board` and the recordings'
+    `deleted_rows` from its ledger; they are here so that a plan can stand alone. `numbers` has the catalogue number of
+    every name that a spacecraft has had.
     """
 
     options: Options
@@ -59,6 +64,8 @@ class Record:
     numbers: Mapping[str, int] = field(default_factory=dict)
     carried: Carried = field(default_factory=dict)
     readings: Sequence[Reading] = ()
+    on_board: Mapping[str, float] = field(default_factory=dict)
+    deleted_rows: Sequence[Recording] = ()
     needs: Mapping[str, NeedStart] | None = None
     unserved: Mapping[str, str] = field(default_factory=dict)
     implied: Options = field(default=Options(), compare=False)
@@ -84,6 +91,8 @@ class Record:
             "inputs": {role: {**files.get(role, {}), "sha256": digest} for role, digest in self.digests.items()},
             "carried": self.carried,
             "readings": [reading._asdict() for reading in self.readings],
+            "on_board": dict(self.on_board),
+            "deleted_rows": [RECORDING_COLUMNS.written_cells_of(row) for row in self.deleted_rows],
             "needs": None
             if self.needs is None
             else [{"need": name, **one._asdict()} for name, one in self.needs.items()],
@@ -104,6 +113,7 @@ class _StoredNeed(BaseModel):
     stored_gbit: float
     stored_at_s: int
     last_contact_s: int | None
+    fed_from_s: int | None = None
 
 
 class _StoredRecord(BaseModel):
@@ -121,6 +131,8 @@ class _StoredRecord(BaseModel):
     inputs: dict[str, _StoredInput]
     carried: dict[str, dict[str, int | float]]
     readings: list[Reading] = []
+    on_board: dict[str, float] = {}
+    deleted_rows: list[dict[str, str | int | float]] = []
     needs: list[_StoredNeed] | None = None
     unserved: dict[str, str]
 
@@ -145,9 +157,11 @@ def parse_record(data: bytes, path: Path) -> Record:
             numbers=stored.numbers,
             carried=stored.carried,
             readings=tuple(stored.readings),
+            on_board=stored.on_board,
+            deleted_rows=tuple(map(recording_of, stored.deleted_rows)),
             needs=None if stored.needs is None else needs,
             unserved=stored.unserved,
-            implied=RELAY_OVERHEADS if content["format_version"] < FORMAT_VERSION else Options(),
+            implied=RELAY_OVERHEADS if content["format_version"] < _FIRST_WITH_STATION_OVERHEADS else Options(),
         )
 
 

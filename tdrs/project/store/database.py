@@ -11,13 +11,12 @@ from tdrs.formats.output import draft_beside
 from tdrs.formats.protection import HISTORY
 from tdrs.formats.versioned import require_known_version
 from tdrs.project.store.history import WAIT_S, History
-from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION, TO_VERSION_3, VERSION_TABLES
+from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION, TO_VERSION_3, TO_VERSION_4, VERSION_TABLES
 from tdrs.support.errors import Fault, refusal
 from tdrs.support.harmless import Harmless, WarningText
 
-_NEW = ";".join(
-    ("BEGIN", *VERSION_TABLES, *LEDGER_TABLES, *TO_VERSION_3, f"PRAGMA user_version = {SCHEMA_VERSION}", "COMMIT")
-)
+_TABLES = (*VERSION_TABLES, *LEDGER_TABLES, *TO_VERSION_3, *TO_VERSION_4)
+_NEW = ";".join(("BEGIN", *_TABLES, f"PRAGMA user_version = {SCHEMA_VERSION}", "COMMIT"))
 _BACKUP = re.compile(r"backup|bak", re.IGNORECASE)
 
 

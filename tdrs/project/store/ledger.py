@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from tdrs.model.bookings import UNKNOWN_TERMS, Booking, BookingEntry, booking_id, number_of
-from tdrs.model.plan import Terms
+from tdrs.model.plan import RateStep, Terms
 from tdrs.project.store.history import Author, History
 
 _COLUMNS = """number, request, spacecraft, antenna, start_s, end_s, customer, is_agreed, is_dropped, failed_from_s,
@@ -56,7 +56,8 @@ def _booking(row: Sequence[Any]) -> Booking:
 def _terms(customer: str, others: str | None) -> Terms:
     if others is None:
         return UNKNOWN_TERMS._replace(customer=customer)
-    return Terms(customer, *(_as_tuples(one) for one in json.loads(others)))
+    terms = Terms(customer, *(_as_tuples(one) for one in json.loads(others)))
+    return terms._replace(rate_steps=tuple(map(RateStep._make, terms.rate_steps)))
 
 
 def _as_tuples(value: Any) -> Any:

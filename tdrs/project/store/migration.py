@@ -1,4 +1,4 @@
-"""From version 1 of history.sqlite, which had plans but no bookings, and from version 2, which had no facts."""
+"""From earlier versions of history.sqlite: 1 had plans but no bookings, 2 had no facts, and 3 no recordings."""
 
 import itertools
 import math
@@ -24,7 +24,7 @@ from tdrs.project.saved import Version
 from tdrs.project.store import ledger
 from tdrs.project.store.fact_rows import save_facts
 from tdrs.project.store.history import Author, History
-from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION, TO_VERSION_3
+from tdrs.project.store.schema import LEDGER_TABLES, SCHEMA_VERSION, TO_VERSION_3, TO_VERSION_4
 from tdrs.project.store.sent import Issue, Notice, Recipient, save_issue, save_notices, save_recipient_folders
 
 _FOLDER_OF_VERSION_1 = "published"  # Where a revision went was not kept.
@@ -66,7 +66,14 @@ def migrate(history: History) -> None:
     if is_current(history):
         return
     history.require_sound()
-    is_first = history.sql("PRAGMA user_version").fetchone()[0] == 1
+    if (version := history.sql("PRAGMA user_version").fetchone()[0]) in (1, 2):
+        _to_version_3(history, is_first=version == 1)
+    for statement in TO_VERSION_4:
+        history.sql(statement)
+    history.sql(f"PRAGMA user_version = {SCHEMA_VERSION}")
+
+
+def _to_version_3(history: History, is_first: bool) -> None:
     for statement in (*(LEDGER_TABLES if is_first else ()), *TO_VERSION_3):
         history.sql(statement)
     if is_first:
@@ -75,7 +82,6 @@ def migrate(history: History) -> None:
     history.sql(f"UPDATE versions SET decides = 0 WHERE command IN {_COMMANDS_OF_FACTS}")
     for table in ("levels", *(("drops", "publications") if is_first else ())):
         history.sql(f"DROP TABLE {table}")
-    history.sql(f"PRAGMA user_version = {SCHEMA_VERSION}")
 
 
 def _derive_facts(history: History) -> None:

@@ -1,6 +1,6 @@
 """The tables of history.sqlite. A new one is made as version 2 had them, and then upgraded like an old one."""
 
-SCHEMA_VERSION = 3
+SCHEMA_VERSION = 4
 
 # These are the same in version 1, whose other tables were `drops` and an earlier `publications`.
 VERSION_TABLES = (
@@ -62,4 +62,16 @@ TO_VERSION_3 = (
     "CREATE INDEX facts_by_kind ON facts (kind, end_s)",
     """CREATE TABLE checkpoints (need TEXT, time_s INTEGER, stored_gbit REAL NOT NULL, last_contact_s INTEGER,
         PRIMARY KEY (time_s, need))""",
+)
+
+TO_VERSION_4 = (
+    "ALTER TABLE checkpoints ADD COLUMN on_board TEXT NOT NULL DEFAULT '[]'",
+    """CREATE TABLE recordings (id TEXT, time_s INTEGER, volume_gbit REAL NOT NULL, deadline_s INTEGER, priority REAL,
+        customer TEXT NOT NULL, need TEXT NOT NULL, place INTEGER NOT NULL, is_row_deleted INTEGER NOT NULL,
+        PRIMARY KEY (id, time_s))""",
+    "CREATE INDEX recordings_by_time ON recordings (time_s)",
+    # Each row is what a revision told a customer of one recording, where that was news.
+    """CREATE TABLE sent_recordings (recording TEXT, customer TEXT, revision INTEGER, spacecraft TEXT NOT NULL,
+        time_s INTEGER NOT NULL, outcome TEXT NOT NULL, down_s INTEGER, PRIMARY KEY (recording, customer, revision))""",
+    "CREATE INDEX sent_recordings_by_time ON sent_recordings (time_s)",
 )

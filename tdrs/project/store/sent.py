@@ -36,6 +36,18 @@ class Notice(NamedTuple):
         return None if self.status == "CANCELLED" else self.piece
 
 
+class RecordingNotice(NamedTuple):
+    """What a revision told a customer of a recording."""
+
+    recording: str
+    customer: str
+    revision: int
+    spacecraft: str
+    time_s: int
+    outcome: str
+    down_s: int | None
+
+
 class Issue(NamedTuple):
     """One revision: the ledger's entry that it went up to, its real time, and its folder as from the project's.
 
@@ -87,6 +99,22 @@ def save_notices(history: History, notices: Iterable[Notice]) -> None:
         for name, recipient, revision, piece, *more in notices
     )
     history.sql_for_each("REPLACE INTO sent VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+
+
+def recording_notices(history: History, since_s: int, names: Iterable[str]) -> list[RecordingNotice]:
+    """Of some recordings, and of all that were to be made from some time on. Oldest first."""
+    query = """SELECT * FROM sent_recordings WHERE recording IN
+        (SELECT value FROM json_each(?) UNION SELECT recording FROM sent_recordings WHERE time_s >= ?)
+        ORDER BY revision"""
+    return list(map(RecordingNotice._make, history.sql(query, (json.dumps(list(names)), since_s))))
+
+
+def customers_told_of_recordings(history: History) -> set[str]:
+    return {name for (name,) in history.sql("SELECT DISTINCT customer FROM sent_recordings")}
+
+
+def save_recording_notices(history: History, notices: Iterable[RecordingNotice]) -> None:
+    history.sql_for_each("REPLACE INTO sent_recordings VALUES (?, ?, ?, ?, ?, ?, ?)", notices)
 
 
 def recipient_folders(history: History) -> dict[Recipient, str]:
