@@ -28,12 +28,13 @@ from tdrs.cli.options import (
     time_given,
 )
 from tdrs.cli.plan import show_revision
-from tdrs.cli.printing import print_json, print_table
+from tdrs.cli.printing import MOST_IDS, print_json, print_table
 from tdrs.cli.printing_plans import exit_if_missed, print_changes, print_if_dry, print_shortfalls
 from tdrs.cli.terminal import shown_progress
 from tdrs.model.names import clean_name
 from tdrs.project.inputs.options import Options, Topic, options_about
 from tdrs.support.errors import refusal
+from tdrs.support.wording import listed
 
 MOST_LINES = 40  # Of a change in one input.
 
@@ -190,11 +191,19 @@ def publish(
         ("customer", done.folders, done.changes),
         ("provider", done.provider_folders, done.provider_changes),
     ):
-        if rows := [(name, str(folder), f"{len(changes[name].pieces()):,}") for name, folder in folders.items()]:
-            print_table((role, "folder", "bookings changed"), rows, numbers=1, most=None)
+        header = [role, "folder", "bookings changed"]
+        rows = [[name, str(folder), f"{len(changes[name].pieces()):,}"] for name, folder in folders.items()]
+        if role == "customer" and done.changed_recordings:
+            header.append("recordings changed")
+            rows = [[*row, f"{len(done.changed_recordings.get(row[0], ())):,}"] for row in rows]
+        if rows:
+            print_table(header, rows, numbers=len(header) - 2, most=None)
         for name, own in changes.items() if dry_run else ():
             print(f"\nFor {name}:")
-            print_changes(own, "Nothing changes.", details=False)
+            recordings = done.changed_recordings.get(name) if role == "customer" else None
+            print_changes(own, "No booking changes." if recordings else "Nothing changes.", details=False)
+            if recordings:
+                print(f"There is news of these recordings: {listed(recordings, MOST_IDS)}.")
     print_if_dry(dry_run)
 
 

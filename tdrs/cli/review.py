@@ -103,7 +103,10 @@ def export(
     inputs: Inputs,
     format: Annotated[
         Format,
-        option("A CCSDS Simple Schedule, a workbook, a calendar, a table of passes, or angles as a table or a TDM."),
+        option(
+            "A CCSDS Simple Schedule, a workbook, a calendar, a table of passes, angles as a table or a TDM, "
+            "or a list of when each recording is sent."
+        ),
     ],
     geometry: Annotated[Options, Flags(("tle", "station"))],
     out: Annotated[Path, option("The file to write.")],
@@ -116,7 +119,7 @@ def export(
     step_s: Annotated[int, option("The time step of the pointing angles, in seconds.")] = DEFAULT_STEP_S,
     now: Now = None,
 ) -> None:
-    """Export the plan as a schedule, a workbook, a calendar, a pass list or pointing angles."""
+    """Export the plan as a schedule, a workbook, a calendar, a pass list, pointing angles or a playback list."""
     workspace = workspace_for(plan, inputs)
     count = tdrs.export_in(
         workspace,
@@ -130,7 +133,7 @@ def export(
         agreed=agreed,
         step_s=step_s,
     )
-    print(f"Wrote {count:,} pieces to {out}.")
+    print(f"Wrote {count:,} {'rows' if format == 'playback' else 'pieces'} to {out}.")
     if format == "ccsds":
         print(
             "The file's generationTime is not the real time, and its sites and apertures are not SANA-registered names."

@@ -25,7 +25,7 @@ class Transfer(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """A recording's way down, with every time rounded up to a whole second. `down_s` is None if it does not get there."""
+    """A recording's way down, with its times rounded up to whole seconds. `down_s` is None if it never arrives."""
 
     take: Take
     spacecraft: str

@@ -1,15 +1,18 @@
 """The entry point: choose the pieces, and hand them to a format."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, cast, get_args
 
+from tdrs.evaluate.arrivals import arrivals
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports import DEFAULT_STEP_S, WITH_TRACKS, Format
 from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
 from tdrs.formats.exports.extract import Extract, Listed, for_customer, listed_pieces
+from tdrs.formats.exports.playback import rows_of
 from tdrs.formats.exports.tracks import needs_orbits, station_of
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
@@ -58,7 +61,7 @@ def export_plan(
         step_s: The time between the rows of a track.
 
     Returns:
-        The number of pieces that were written.
+        The number of pieces that were written, or for "playback" the number of rows.
 
     Raises:
         InputError: The plan breaks a rule, the format or a name is unknown, the format needs a `sky` and has none, or
@@ -81,10 +84,19 @@ def export_plan(
     edition = _nominal_edition(pieces, problem.horizon, now_s)
     quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
     extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas, sky, step_s)
+    on_antennas = {one.piece for one in pieces}
+    recordings = [
+        one
+        for one in arrivals(problem, plan)
+        if one.spacecraft in names and (not antenna or any(sent.piece in on_antennas for sent in one.transfers))
+    ]
+    extract = replace(extract, arrivals=recordings)
     if spacecraft:
         extract = for_customer(extract)
     write_bytes(path, rendered(extract, format))
     warn(_omissions(extract, format))
+    if format == "playback":
+        return len(rows_of(extract))
     return sum(format not in WITH_TRACKS or bool(station_of(extract, one.piece)) for one in pieces)
 
 

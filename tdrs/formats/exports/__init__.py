@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-Format = Literal["ccsds", "xlsx", "ics", "passes", "pointing", "tdm"]
+Format = Literal["ccsds", "xlsx", "ics", "passes", "pointing", "tdm", "playback"]
 """The formats of `export_plan`. See docs/files.md#exports."""
 
 WITH_TRACKS = ("pointing", "tdm")

@@ -1,9 +1,11 @@
 """The part of a plan that is exported."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from tdrs.evaluate.arrivals import Arrival
 from tdrs.evaluate.quotas import QuotaAccount, without_costs
 from tdrs.formats.exports import DEFAULT_STEP_S
 from tdrs.formats.exports.events import Edition
@@ -16,6 +18,9 @@ from tdrs.model.series import series_of
 
 if TYPE_CHECKING:
     from tdrs.visibility.sky import Sky
+
+
+ARRIVAL_COLUMNS = ("recording", "spacecraft", "time", "volume_gbit", "deadline", "outcome", "down")
 
 
 class Listed(NamedTuple):
@@ -40,6 +45,7 @@ class Extract:
     sky: "Sky | None" = None
     step_s: int = DEFAULT_STEP_S
     shows_prices: bool = True
+    arrivals: Sequence[Arrival] = ()
 
 
 def for_customer(extract: Extract) -> Extract:
@@ -65,3 +71,9 @@ def listed_pieces(plan: Plan, bookings: Iterable[Booking], agreed: bool, now_s: 
         Listed(number, piece, agreed or bool(booking and booking.is_agreed), booking and booking.at(now_s))
         for (number, piece), booking in zip(rows, bookings_of([piece for _, piece in rows], bookings), strict=True)
     ]
+
+
+def arrival_row(arrival: Arrival) -> tuple[object, ...]:
+    take = arrival.take
+    deadline_s = None if take.deadline_s == math.inf else take.deadline_s
+    return take.id, arrival.spacecraft, take.time_s, take.volume_gbit, deadline_s, arrival.outcome, arrival.down_s

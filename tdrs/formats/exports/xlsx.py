@@ -1,4 +1,4 @@
-"""A workbook: the plan, the requests with their outcomes, a sheet for each antenna, and how full they are."""
+"""A workbook: the plan, the outcomes of requests and recordings, a sheet for each antenna, and how full they are."""
 
 import io
 import itertools
@@ -12,7 +12,7 @@ import xlsxwriter
 from tdrs.evaluate.costs import cost_of
 from tdrs.evaluate.quotas import QuotaAccount
 from tdrs.evaluate.summary import cost_rows, summarise
-from tdrs.formats.exports.extract import Extract
+from tdrs.formats.exports.extract import ARRIVAL_COLUMNS, Extract, arrival_row
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
 from tdrs.model.plan import PLAN_COLUMNS
@@ -47,6 +47,9 @@ def render(extract: Extract) -> bytes:
     header += ("booking", "booking_state") if has_bookings else ()
     _add_sheet(book, "Plan", header, rows)
     _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
+    if extract.arrivals:
+        recordings = (_with_moments(zip(ARRIVAL_COLUMNS, arrival_row(one), strict=True)) for one in extract.arrivals)
+        _add_sheet(book, "Recordings", ARRIVAL_COLUMNS, recordings)
     for antenna in extract.antennas:
         _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
     summary = summarise(extract.problem, [one.piece for one in extract.pieces])
@@ -76,11 +79,12 @@ def _quota_row(account: QuotaAccount) -> Sequence[object]:
 
 def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:
     for request in extract.requests:
-        cells = (
-            _moment(cell) if name in TIME_COLUMNS and cell is not None else cell
-            for name, cell in REQUEST_COLUMNS.cells_of(request).items()
-        )
-        yield (*cells, *extract.outcomes(request))
+        yield (*_with_moments(REQUEST_COLUMNS.cells_of(request).items()), *extract.outcomes(request))
+
+
+def _with_moments(cells: Iterable[tuple[str, Any]]) -> list[object]:
+    """Each cell comes with the name of its column."""
+    return [_moment(cell) if name in TIME_COLUMNS and cell is not None else cell for name, cell in cells]
 
 
 def _add_sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -14,6 +14,7 @@ from tdrs.operations.changes import COLUMNS, Changes
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.export import rendered
 from tdrs.project.outbound.notices import News
+from tdrs.project.outbound.recordings import RecordingNews, recording_tables, recordings_html
 from tdrs.project.state import State
 from tdrs.project.store.sent import Issue, Recipient
 from tdrs.web.report import Heading, Part, report_bytes
@@ -21,7 +22,9 @@ from tdrs.web.revisions import revisions_html
 
 
 class CustomerFiles:
-    def __init__(self, state: State, issue: Issue, news: News) -> None:
+    def __init__(self, state: State, issue: Issue, news: News, recordings: RecordingNews, since: int) -> None:
+        """`since` is the last revision that their folders have."""
+        self._recordings, self._since = recordings, since
         self._problem, self._issue, self._news = state.problem, issue, news
         self._diagnoser = Diagnoser(state.problem, state.plan, state.now_s)
         self._pieces, self._requests = defaultdict(list), defaultdict(list)
@@ -35,6 +38,8 @@ class CustomerFiles:
         by_revision = self._news.changes_by_revision(recipient)
         coming = [one for one in pieces if one.booking and not one.booking.has_ended]
         part = Part(requests, [one.piece for one in pieces])
+        arrivals = self._recordings.arrivals_of(recipient.name)
+        recording_changes = self._recordings.changes_since(recipient.name, self._since)
         extract = Extract(
             self._problem,
             pieces,
@@ -44,11 +49,14 @@ class CustomerFiles:
             outcomes=partial(self._diagnoser.outcome, known={one.id for one in requests}),
             edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
             quotas=accounts_of(self._problem, self._diagnoser.plan, *part),
+            arrivals=arrivals,
         )
         extract = for_customer(extract)
-        heading = Heading(
-            f"{recipient.name}, revision {issue.revision}", extras_html=revisions_html(by_revision, issue.revision)
-        )
+        extras_html = revisions_html(by_revision, issue.revision)
+        if arrivals or recording_changes:
+            extras_html += recordings_html(arrivals, recording_changes)
+        heading = Heading(f"{recipient.name}, revision {issue.revision}", extras_html=extras_html)
+        has_recordings = self._recordings.has_tables_for(recipient.name)
         return {
             "plan.xlsx": rendered(extract, "xlsx"),
             "plan.ics": rendered(extract, "ics"),
@@ -56,6 +64,7 @@ class CustomerFiles:
             "plan.html": report_bytes(self._diagnoser, part, heading, (one.booking for one in pieces if one.booking)),
             "changes.csv": changes_table({issue.revision: changes}),
             "all-changes.csv": changes_table(by_revision),
+            **(recording_tables(arrivals, recording_changes) if has_recordings else {}),
         }
 
 

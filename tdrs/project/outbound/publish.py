@@ -19,6 +19,7 @@ from tdrs.project.inputs.geometry import sky_for
 from tdrs.project.outbound.customers import CustomerFiles
 from tdrs.project.outbound.notices import News
 from tdrs.project.outbound.providers import ProviderFiles
+from tdrs.project.outbound.recordings import RecordingNews
 from tdrs.project.saved import Conflict
 from tdrs.project.saving import add_version
 from tdrs.project.state import State
@@ -33,6 +34,7 @@ from tdrs.project.store.sent import (
     save_issue,
     save_notices,
     save_recipient_folders,
+    save_recording_notices,
 )
 from tdrs.support.digests import digest_of
 from tdrs.support.errors import Fault, refusal
@@ -59,6 +61,7 @@ class Publication:
         warnings: The warnings that publishing gave.
         provider_folders: Each provider's folder.
         provider_changes: Each provider's changes.
+        changed_recordings: For each customer who has recordings, the ids of those that have changed.
     """
 
     revision: int
@@ -67,6 +70,7 @@ class Publication:
     warnings: Sequence[WarningText] = ()
     provider_folders: Mapping[str, Path] = field(default_factory=dict)
     provider_changes: Mapping[str, Changes] = field(default_factory=dict)
+    changed_recordings: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def publish(state: State, out: Path, dry_run: bool) -> Publication:
@@ -79,12 +83,13 @@ def publish(state: State, out: Path, dry_run: bool) -> Publication:
     with files.reading(folder) as (history, _), history.reading():
         last = newest_issue(history)
         issue, news, folders = _next_revision(history, state, _as_from(folder, out), sky)
+        recordings = RecordingNews(history, state, issue.revision)
         since = _last_revision_for(history, issue.out)
     changes = {recipient: news.changes_since(recipient, since) for recipient in folders}
 
     if not dry_run:
         makers = {
-            "customer": CustomerFiles(state, issue, news).of,
+            "customer": CustomerFiles(state, issue, news, recordings, since).of,
             "provider": ProviderFiles(state, issue, news, sky).of,
         }
         contents = {
@@ -99,6 +104,7 @@ def publish(state: State, out: Path, dry_run: bool) -> Publication:
             saved = add_version(history, state, Author.of_this_command("publish", ""), only_if_changed=True)
             save_issue(history, issue._replace(version=saved.version, last_entry=last_entry(history)))
             save_notices(history, news.fresh)
+            save_recording_notices(history, recordings.fresh)
             save_recipient_folders(history, folders)
             for path, data in contents.items():
                 files.write_later(history, path, data, is_kept=False)
@@ -111,6 +117,7 @@ def publish(state: State, out: Path, dry_run: bool) -> Publication:
         warnings,
         _of_role("provider", places),
         _of_role("provider", changes),
+        {name: [one.new.recording for one in recordings.changes_since(name, since)] for name in recordings.customers()},
     )
 
 
@@ -141,6 +148,7 @@ def _next_revision(
     issue = Issue(last.revision + 1, state.version, last_entry(history), time_s, out)
     news, folders = News(history, state, issue, last.last_entry, sky), recipient_folders(history)
     asking = {Recipient("customer", request.published_to) for request in state.problem.due}
+    asking |= {Recipient("customer", take.customer) for take in state.problem.take_by_id.values()}
     asking |= {Recipient("provider", name) for name in state.problem.rules.antenna_provider.values()}
     for recipient in sorted(asking.union(news.recipients()) - folders.keys()):
         folders[recipient] = folder_name(recipient.name, folders.values())
