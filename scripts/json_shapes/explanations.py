@@ -83,21 +83,24 @@ class Lapse(Shape):
 
 
 class Explanation(Shape):
-    """Where a request, a series or a standing need is served, or why it is not."""
+    """Where a request, a series, a standing need or a recording is served, or why it is not."""
 
     id: str
     """The id that was asked about. For a booking, it is that of the booking's request."""
     served: bool
-    """Whether the request is completed, the need is met throughout, or every occurrence of the series is served."""
+    """Whether the request is completed, the need is met throughout, the recording is neither late nor lost, or every
+    occurrence of the series is served.
+    """
     reason: Reason
     """The [reason](planning.md#ask-why). A series has that of its first occurrence that is not served, if any."""
     text: str
     """The answer, in words."""
     pieces: list[Piece]
-    """The pieces that serve it. A series has those of all its occurrences."""
+    """The pieces that serve it, or the contacts that carry a recording. A series has those of all its occurrences."""
     blockers: list[str]
     """The ids of the requests in its way: those that hold its time, use its quota or lie within its `min_gap_s`, the
-    one that it is `after`, or the alternative that is served.
+    one that it is `after`, or the alternative that is served. For a recording they are the recordings that go first
+    or fill the recorder, and then the requests that hold the time which would save it.
     """
     remedies: list[Remedy] = Field(
         description="Changes of which any one would help. A series has none of its own; they are given for the first "
@@ -106,6 +109,6 @@ class Explanation(Shape):
     unmet: list[Lapse]
     """When and why a need is unmet, in time order. It is empty for anything else."""
     occurrences: list["Explanation"]
-    """The answer for each occurrence of a series in the horizon, or each copy of a row with a `count`. It is empty for
-    anything else.
+    """The answer for each occurrence of a series in the horizon, or each copy of a row with a `count`. For a need, it
+    is the answer for each of its late or lost recordings. It is empty for anything else.
     """

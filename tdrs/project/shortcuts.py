@@ -145,7 +145,7 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
     Args:
         workspace: The workspace or project.
         case: The plan, from `Workspace.open`.
-        request_id: The id of a request, a series or a need. A booking's id stands for its request.
+        request_id: The id of a request, a series, a need or a recording. A booking's id stands for its request.
 
     Returns:
         The reason, and any remedies.
@@ -161,7 +161,7 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
 def explained_in(state: State, name: str) -> Explanation:
     booking = booking_named(state, name)
     name, locked = booking.request if booking else name, locked_by(state.decisions.locks, state.plan).pieces
-    answer = explained(state.problem, state.plan, name, state.now_s, state.agreed, locked)
+    answer = explained(state.problem, state.plan, name, state.now_s, state.agreed, locked, bookings_shown(state))
     lost: dict[str, BookingEntry] = {}
     if state.version and not answer.served:
         with files.reading(state.path.parent) as (history, _):

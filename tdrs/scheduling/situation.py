@@ -2,15 +2,19 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from itertools import groupby
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.playback import play_back
+from tdrs.model.needs import allowance_s
 from tdrs.model.plan import Piece, Plan, by_request
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
+from tdrs.model.shared_passes import shared_band
 from tdrs.model.spans import Span, total_s
 from tdrs.model.windows import Window
 from tdrs.scheduling.bound.needs import forced_unmet
@@ -28,6 +32,7 @@ from tdrs.scheduling.tscbt.splitting import place_whole_or_split
 from tdrs.support.budget import Budget
 
 MOST_EXACT_DECISIONS = 100  # Per plan. A report asks about every request, and each exact solve takes milliseconds.
+SLIDING_STEPS = 8
 _EXTRA_JOB = -1  # The index of a job that is not one of the instance's.
 
 
@@ -41,7 +46,7 @@ class Fit(NamedTuple):
 class Situation:
     """An existing plan, prepared for queries.
 
-    Needs, and requests that have begun or break a rule, are fixed. The other requests can be displaced.
+    Needs, and requests that have begun, break a rule or may share a pass, are fixed. The others can be displaced.
     """
 
     def __init__(self, problem: Problem, plan: Plan = (), now_s: int | None = None) -> None:
@@ -49,6 +54,8 @@ class Situation:
         stuck = {piece.request for finding in check_plan(problem, plan).violations for piece in finding.pieces}
         stuck |= {piece.request for piece in plan if now_s is not None and piece.start_s < now_s}
         stuck |= {name for name, request in problem.request_by_id.items() if request.is_need}
+        if problem.can_share_passes:  # Only a fixed piece's pass can be shared.
+            stuck |= {piece.request for piece in plan if shared_band(problem, piece)}
         self._matcher = Matcher(problem, [piece for piece in plan if piece.request in stuck], now_s)
         requests = [problem.request_by_id[name] for name in self._pieces if name not in stuck]
         jobs = [Job.placeholder(index, request) for index, request in enumerate(requests)]
@@ -60,6 +67,10 @@ class Situation:
     def visible(self, request: Request) -> list[Window]:
         """Where the request could be served if every antenna were free."""
         return _as_windows(request, self._matcher.visible(request))
+
+    def chances(self, request: Request) -> list[Window]:
+        """The parts of those that outages and fixed pieces leave."""
+        return _as_windows(request, self._matcher.unblocked(self._matcher.visible(request), 1))
 
     def free(self, request: Request) -> list[Window]:
         """The spans in which one more piece of the request would fit, with nothing moved."""
@@ -113,10 +124,12 @@ class Situation:
     def forced_unmet(self, need: Request) -> list[tuple[float, int]]:
         """The spans in which no further contacts could meet a need, even with all but the fixed pieces gone."""
         job = self._job(need)
-        return forced_unmet(job) if job else []
+        return forced_unmet(job) if job and _can_lapse(need) else []
 
     def contacts(self, need: Request, keeping: Sequence[Piece], without: Collection[str] = ()) -> list[Piece]:
         """Plan a need's contacts. Start from `keeping`, and treat the time of the `without` requests as free."""
+        if not _can_lapse(need):
+            return list(keeping)
         if (job := self._job(need)) is None:
             return []
         lifted = {one: self._schedule.cancel(one) for one in self._schedule.instance.jobs if one.request.id in without}
@@ -195,6 +208,11 @@ class Situation:
         return [hold for hold in (*instance.reserved, *booked) if hold.resource in shared] if shared else []
 
 
+def _can_lapse(need: Request) -> bool:
+    """One that takes recordings and limits no gap is never unmet for a span of time."""
+    return allowance_s(need) < math.inf
+
+
 def _as_windows(request: Request, slots: Iterable[Slot]) -> list[Window]:
     return [Window(request.spacecraft, mode.relay, mode.antenna, start_s, end_s) for start_s, end_s, mode in slots]
 
@@ -223,6 +241,10 @@ def _open_slots(schedule: Schedule, job: Job) -> list[Slot]:
 def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: Iterable[Window]) -> list[Window]:
     """The parts of `places` to which a contact can move without leaving its need worse met."""
     request, own = problem.request_by_id[piece.request], [one for one in others if one.request == piece.request]
+    if request.takes_recordings:
+        places = _in_time_for_recordings(problem, own, piece, places)
+    if not _can_lapse(request):
+        return list(places)
     matcher = Matcher(problem)
     job, old = matcher.job(request, _EXTRA_JOB, own), matcher.service_of(piece)
     assert job
@@ -240,7 +262,7 @@ def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: I
     end_from_s = math.ceil(max(target_s - need.allowance_s, min(resumes_s - need.max_gap_s, old.end_s)) - TOLERANCE_S)
     start_by_s = math.floor(max(lapse_s, old.start_s) + TOLERANCE_S) - request.handover_s
     for place in places:
-        mode = matcher.mode(place.antenna, request)
+        mode = matcher.service_of(replace(piece, antenna=place.antenna, start_s=place.start_s, end_s=place.end_s)).mode
         length_s = place.end_s - place.start_s if mode.is_whole else piece.length_s
         part = place._replace(
             start_s=max(place.start_s, end_from_s - length_s), end_s=min(place.end_s, start_by_s + length_s)
@@ -252,3 +274,25 @@ def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: I
         ):
             found.append(part)
     return found
+
+
+def _in_time_for_recordings(problem: Problem, own: Plan, piece: Piece, places: Iterable[Window]) -> Iterator[Window]:
+    """The places in which a contact misses no more recordings. Where it can slide, it is tried at even steps."""
+    need = problem.request_by_id[piece.request]
+
+    def missed(contact: Piece) -> set[str]:
+        return {fate.take.id for fate in play_back(problem, need, [*own, contact]).fates if fate.is_missed}
+
+    def does_no_harm(place: Window, start_s: int, length_s: int) -> bool:
+        return missed(Piece(need.id, need.spacecraft, place.antenna, start_s, start_s + length_s)) <= as_it_is
+
+    as_it_is = missed(piece)
+    for place in places:
+        is_whole = problem.rules.takes_whole_passes(place.antenna)
+        length_s = place.end_s - place.start_s if is_whole else piece.length_s
+        last_s = place.end_s - length_s
+        step_s = max(1, (last_s - place.start_s) // SLIDING_STEPS)
+        starts_s = {*range(place.start_s, last_s, step_s), last_s, min(max(piece.start_s, place.start_s), last_s)}
+        for is_harmless, group in groupby(sorted(starts_s), partial(does_no_harm, place, length_s=length_s)):
+            if is_harmless and (run_s := list(group))[0] >= place.start_s:
+                yield place._replace(start_s=run_s[0], end_s=run_s[-1] + length_s)

@@ -105,7 +105,7 @@ class Bumping:
         """`removed` are a need's own contacts that make way for the `added` ones."""
         names = dict.fromkeys(one.request for one in gone)
         named = listed([self._named(name, [one for one in gone if one.request == name]) for name in names])
-        price = price_in_words(self._problem, added, removed)
+        price = price_in_words(self._problem, added, removed, without(self._diagnoser.plan, [*gone, *removed]))
         contacts = [one for one in gone if self.is_contact(one)]
         return Remedy(
             kind="displace",
@@ -122,10 +122,14 @@ class Bumping:
         if not victim.is_need:
             return f"{name} ({about})"
         own = self._diagnoser.pieces[name]
-        before_s, after_s = (measure_need(self._problem, victim, one).unmet_s for one in (own, without(own, gone)))
-        more_s = math.ceil(after_s - before_s)
-        harm = f"unmet for {format_duration(more_s)} more" if more_s else "no worse met"
-        return f"{len(gone):,} contact{'s' * (len(gone) > 1)} of {name} ({about}, which is then {harm})"
+        before, after = (measure_need(self._problem, victim, one) for one in (own, without(own, gone)))
+        more_s = math.ceil(after.unmet_s - before.unmet_s)
+        harms = [f"is then unmet for {format_duration(more_s)} more"] if more_s else []
+        fates = zip(before.fates, after.fates, strict=True)
+        if missed := [new.take.id for old, new in fates if new.is_missed and not old.is_missed]:
+            harms.append(f"then misses {listed(missed)}")
+        harm = " and ".join(harms) or "is then no worse met"
+        return f"{len(gone):,} contact{'s' * (len(gone) > 1)} of {name} ({about}, which {harm})"
 
     @cached_property
     def _agreed(self) -> set[Piece]:

@@ -1,40 +1,44 @@
-"""The answer for a user who asks what became of a request, a series or a standing need."""
+"""The answer for a user who asks what became of a request, a series, a standing need or a recording."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from tdrs.evaluate.check import check_plan
+from tdrs.model.bookings import Booking
 from tdrs.model.plan import Piece, Plan, as_plan, piece_as_dict
 from tdrs.model.problem import Problem
+from tdrs.model.recordings import Take
 from tdrs.model.requests import Request, stands_for_many
 from tdrs.model.series import named_by, series_of
 from tdrs.model.time import Moment, as_now_s
 from tdrs.operations.explain.bumping import Bumping, is_too_near
+from tdrs.operations.explain.fates import Fates
 from tdrs.operations.explain.lapses import Lapse, NeedInHand, lapses_of
 from tdrs.operations.explain.need_remedies import first_open_s, remedies_for_need
 from tdrs.operations.explain.reasons import Diagnoser, Reason
 from tdrs.operations.explain.remedies import Remedy, booking_as_it_is, changes_of_request
+from tdrs.operations.explain.rescues import Rescue
 from tdrs.support.errors import refusal, warn
 from tdrs.support.harmless import Harmless
-from tdrs.support.wording import quoted, suggestion
+from tdrs.support.wording import listed, quoted, suggestion
 
 MOST_REMEDIED = 12  # Of a series' occurrences that are not served, only the first get remedies.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """What became of a request, a series or a standing need, and why.
+    """What became of a request, a series, a standing need or a recording, and why.
 
     Attributes:
         id: The id that was asked about.
         reason: The reason, as a code.
         text: The explanation in words.
-        pieces: The pieces that serve it.
-        blockers: The ids of the requests that hold time which it could use.
+        pieces: The pieces that serve it, or the contacts that carry a recording.
+        blockers: The ids of the requests that hold time which it could use, and of the recordings that go first.
         remedies: Changes that would let it in. Those that change only the plan come first.
         lapses: For a standing need, the spans in which it is unmet.
-        occurrences: For a series, the explanation of each occurrence.
+        occurrences: For a series, the explanation of each occurrence. For a need, that of each late or lost recording.
 
     Members:
         served
@@ -79,7 +83,7 @@ def explain(
     Args:
         problem: The problem that the plan is for.
         plan: The plan.
-        request_id: The id of a request, a series, an occurrence or a standing need.
+        request_id: The id of a request, a series, an occurrence, a standing need or a recording.
         now_s: The present time. Service that began before it is history.
         agreed: The pieces that are agreed, which a repair would not change.
 
@@ -87,7 +91,7 @@ def explain(
         The reason, and any remedies.
 
     Raises:
-        InputError: There is no such request, or a piece or a time is invalid.
+        InputError: There is no such request or recording, or a piece or a time is invalid.
     """
     plan, now_s = as_plan(plan), as_now_s(now_s)
     answer = explained(problem, plan, request_id, now_s, as_plan(agreed))
@@ -102,32 +106,74 @@ def warn_if_invalid(problem: Problem, plan: Plan, now_s: int | None) -> None:
 
 
 def explained(
-    problem: Problem, plan: Plan, request_id: str, now_s: int | None, agreed: Plan, locked: Plan = ()
+    problem: Problem,
+    plan: Plan,
+    request_id: str,
+    now_s: int | None,
+    agreed: Plan,
+    locked: Plan = (),
+    bookings: Iterable[Booking] = (),
 ) -> Explanation:
-    rows = {row.id: row for row in problem.requests}
-    names = named_by(request_id, problem.request_by_id)
-    if not names and request_id not in rows:
-        if (series := series_of(request_id)) in rows and stands_for_many(rows[series]):
-            cause = f"{quoted(series)} has no occurrence {quoted(request_id)} in the horizon, {problem.horizon}"
-            raise refusal(cause, "Ask about the whole series. A project keeps its past service among the bookings.")
-        raise refusal(
-            f"there is no request {quoted(request_id)}", suggestion(request_id, [*rows, *problem.request_by_id])
-        )
-    diagnoser = Diagnoser(problem, plan, now_s, agreed, locked)
+    names = _named(problem, request_id)
+    fates = Fates(Diagnoser(problem, plan, now_s, agreed, locked), bookings)
     if names == [request_id]:
-        return explanation_of(diagnoser, problem.request_by_id[request_id])
-    each, unserved = [], 0
+        return _each(fates, names)[0]
+    if not names and any(row.id == request_id and not row.every_s for row in problem.recordings):
+        text = f"It is not made in the horizon, {problem.horizon}, nor on board when that begins."
+        return Explanation(id=request_id, reason="outside_horizon", text=text, pieces=[], blockers=[], remedies=[])
+    return _of_series(request_id, _each(fates, names))
+
+
+def _named(problem: Problem, name: str) -> list[str]:
+    """The requests or the recordings in the horizon that a name stands for. A row may have none."""
+    names = named_by(name, problem.request_by_id) or named_by(name, problem.take_by_id)
+    if names:
+        return names
+    repeats = {row.id: stands_for_many(row) for row in problem.requests}
+    repeats |= {row.id: row.every_s is not None for row in problem.recordings}
+    if name in repeats:
+        return []
+    if repeats.get(series := series_of(name)):
+        cause = f"{quoted(series)} has no occurrence {quoted(name)} in the horizon, {problem.horizon}"
+        raise refusal(cause, "Ask about the whole series. A project keeps its past service among the bookings.")
+    kinds = "request or recording" if problem.recordings else "request"
+    raise refusal(f"there is no {kinds} {quoted(name)}", suggestion(name, [*repeats, *problem.request_by_id]))
+
+
+def _each(fates: Fates, names: Iterable[str]) -> list[Explanation]:
+    problem, each, unserved = fates.diagnoser.problem, [], 0
     for name in names:
-        each.append(explanation_of(diagnoser, problem.request_by_id[name], with_remedies=unserved < MOST_REMEDIED))
-        unserved += not each[-1].served
-    return _of_series(request_id, each)
+        with_remedies = unserved < MOST_REMEDIED
+        if take := problem.take_by_id.get(name):
+            found = explanation_of_recording(fates, take, with_remedies)
+        else:
+            request = problem.request_by_id[name]
+            found = explanation_of(fates.diagnoser, request, with_remedies)
+            if request.takes_recordings and found.reason == "unmet":
+                missed = (one.take.id for one in fates.diagnoser.outcomes.of_need(request).fates if one.is_missed)
+                found = replace(found, occurrences=_each(fates, missed))
+        each.append(found)
+        unserved += not found.served
+    return each
+
+
+def explanation_of_recording(fates: Fates, take: Take, with_remedies: bool = True) -> Explanation:
+    reason, text, ahead, pieces = fates.diagnose(take)
+    found = Explanation(id=take.id, reason=reason, text=text, pieces=pieces, blockers=ahead, remedies=[])
+    if found.served or not (take.counts and with_remedies):
+        return found
+    rescue = Rescue(fates.diagnoser, fates.of(take))
+    if rescue.is_too_late:
+        return replace(found, text=f"{text} It is too late to save it.")
+    held = f" The time that would save it is held by {listed(rescue.holders)}." if rescue.holders else ""
+    return replace(found, text=text + held, blockers=(*ahead, *rescue.holders), remedies=rescue.remedies())
 
 
 def explanation_of(diagnoser: Diagnoser, request: Request, with_remedies: bool = True) -> Explanation:
     reason, text, blockers, fit = diagnoser.diagnose(request)
     pieces = diagnoser.pieces.get(request.id, [])
     found = Explanation(id=request.id, reason=reason, text=text, pieces=pieces, blockers=blockers, remedies=[])
-    if reason == "unmet":
+    if reason == "unmet" and diagnoser.outcomes.of_need(request).unmet_s:
         return _with_lapses(found, diagnoser, request, with_remedies)
     if found.served or request.is_need or not with_remedies:
         return found
@@ -160,7 +206,7 @@ def _steady_remedies(diagnoser: Diagnoser, request: Request, fit: Sequence[Piece
 def _remedies(diagnoser: Diagnoser, request: Request, fit: Sequence[Piece]) -> list[Remedy]:
     """What the planner can do comes first. `fit` are the pieces that would complete the request as it is."""
     if fit:
-        return [booking_as_it_is(diagnoser.problem, request, fit)]
+        return [booking_as_it_is(diagnoser.problem, request, fit, diagnoser.plan)]
     return [
         *filter(None, [Bumping(diagnoser).for_request(diagnoser.situation, request)]),
         *diagnoser.lifted.remedies(request, diagnoser.leader_end_s(request)),
@@ -178,7 +224,7 @@ def _of_series(name: str, each: Sequence[Explanation]) -> Explanation:
         id=name,
         reason=reason,
         text=text,
-        pieces=[piece for one in each for piece in one.pieces],
+        pieces=list(dict.fromkeys(piece for one in each for piece in one.pieces)),
         blockers=tuple(dict.fromkeys(blocker for one in unserved for blocker in one.blockers)),
         remedies=[],
         occurrences=each,

@@ -96,7 +96,8 @@ class NeedInHand:
         self.problem, self.plan, self.need, self.now_s = problem, plan, need, now_s
         own = [piece for piece in plan if piece.request == need.id]
         self.begun = [piece for piece in own if is_too_near(problem, piece, now_s)]
-        self.begun = union(self.begun, shared_pieces(own, firm))
+        # A contact that no gap calls for may carry recordings.
+        self.begun = union(self.begun, own if need.takes_recordings else shared_pieces(own, firm))
         self.coming = without(own, self.begun)
         self.others = [piece for piece in plan if piece.request != need.id]
         self.situation = Situation(problem, [*self.others, *self.begun], now_s)

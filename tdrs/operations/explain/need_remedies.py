@@ -53,7 +53,8 @@ class _Adviser:
         for in_hand in (as_agreed, self._in_hand):
             added, removed = _changes(in_hand.coming, in_hand.repaired)
             if (left_s := self._to_come_s(in_hand.outcome(in_hand.repaired))) < unmet_s:
-                yield self._remedy("book", booking_in_words(in_hand.problem, added, removed), added, removed)
+                action = booking_in_words(in_hand.problem, added, removed, in_hand.others)
+                yield self._remedy("book", action, added, removed)
                 unmet_s = left_s
 
     def bumps(self) -> Iterator[Remedy]:
@@ -109,7 +110,8 @@ class _Adviser:
     def easier_limits(self) -> Iterator[Remedy]:
         """The shortest gap or age that helps as much as any. Unbroken cover and a recorder's size are left alone."""
         need, in_hand = self._need, self._in_hand
-        limits_s = [one for one in (need.max_gap_s, need.max_age_s) if one is not None]
+        age_s = None if need.takes_recordings else need.max_age_s  # There it sets deadlines, and causes no lapse.
+        limits_s = [one for one in (need.max_gap_s, age_s) if one is not None]
         if not (self._left_s and limits_s and all(limits_s)):
             return
 
@@ -129,7 +131,7 @@ class _Adviser:
         if steps is not None:
             eased = _allowing(need, steps * EASING_STEP_S)
             added, removed = _changes(in_hand.coming, tried(steps)[1])
-            booking = f" {booking_in_words(in_hand.problem, added, removed)}" if added else ""
+            booking = f" {booking_in_words(in_hand.problem, added, removed, in_hand.others)}" if added else ""
             yield self._remedy("relax", f"{_easing_in_words(need, eased)}{booking}", added, removed, eased)
 
     def _remedy(
@@ -142,7 +144,8 @@ class _Adviser:
     def _effect(self, need: Request, added: Sequence[Piece], removed: Sequence[Piece]) -> str:
         outcome = self._in_hand.outcome(union(without(self._in_hand.coming, removed), added), need)
         if not outcome.unmet_s:
-            return "It is then met throughout."
+            is_met = not any(fate.is_missed for fate in outcome.fates)
+            return "It is then met throughout." if is_met else "None of its gaps is then too long."
         from_s, until_s = outcome.unmet[-1]
         if from_s < self._open_s and until_s < span_of(need, self._in_hand.problem.horizon)[1]:
             return f"It is then met from {format_time(math.ceil(until_s))} on."
@@ -158,7 +161,7 @@ def _changes(old: Sequence[Piece], new: Sequence[Piece]) -> tuple[list[Piece], l
 def _allowing(need: Request, pause_s: int) -> Request:
     """The need with its greatest gap and age raised, where they are shorter, to a pause."""
     max_gap_s, max_age_s = (one and max(one, pause_s) for one in (need.max_gap_s, need.max_age_s))
-    return replace(need, max_gap_s=max_gap_s, max_age_s=max_age_s)
+    return replace(need, max_gap_s=max_gap_s, max_age_s=need.max_age_s if need.takes_recordings else max_age_s)
 
 
 def _easing_in_words(need: Request, eased: Request) -> str:

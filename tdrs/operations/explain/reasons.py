@@ -14,9 +14,11 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import Finding
 from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcome, Outcomes
+from tdrs.evaluate.playback import Fate
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
+from tdrs.model.recordings import Recordings
 from tdrs.model.requests import Request
 from tdrs.model.spans import total_s
 from tdrs.model.time import ALWAYS_UNTIL_S, format_duration, format_exactly, format_span, format_time
@@ -46,6 +48,8 @@ Reason = Literal[
     "fits_now",
     "no_way_found",
     "unmet",
+    "late",
+    "lost",
 ]
 """Why a request is or is not served. Each code is described in docs/planning.md#ask-why."""
 
@@ -118,7 +122,11 @@ class Diagnoser:
 
     @cached_property
     def _unlimited(self) -> Problem:
-        return without_limits(self.problem)
+        """The recordings bear on no slot, and would only be checked again with each copy."""
+        problem = (
+            replace(self.problem, recordings=Recordings(), on_board={}) if self.problem.recordings else self.problem
+        )
+        return without_limits(problem)
 
     @cached_property
     def _after_now(self) -> Situation:
@@ -153,7 +161,7 @@ class Diagnoser:
         if self.outcomes.of(request) is Outcome.OUTSIDE_HORIZON:
             return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self.problem.horizon}.")
         if request.is_need:
-            return _of_need(self.outcomes.of_need(request))
+            return _of_need(self.outcomes.of_need(request), known)
         served_s = service_s(pieces)
         if served_s >= request.needed_s:
             how = "whole" if len(pieces) == 1 else f"in {len(pieces)} pieces"
@@ -281,7 +289,8 @@ class Diagnoser:
             text = f"The visibility windows end at {format_time(extent_s[1])}, before its window begins."
             return Diagnosis("never_visible", text)
         if not spans:
-            return Diagnosis("never_visible", "No allowed antenna sees the spacecraft in its window.")
+            in_band = f" with the band {request.band}" if request.band else ""
+            return Diagnosis("never_visible", f"No allowed antenna{in_band} sees the spacecraft in its window.")
         if self.ideal.decide(replace(request, max_pieces=None, min_piece_s=0)).impossible:
             text = f"It needs {needed}, but is visible for only {seen} in its window"
             more = ", and alignment and reset reduce that further" if total_s(spans) >= request.needed_s else ""
@@ -296,6 +305,7 @@ class Diagnoser:
     def _has_whole_passes(self, request: Request) -> bool:
         equipment = self.problem.equipment
         allowed = [one for one in equipment.apertures if equipment.allows(request.antennas, one)]
+        allowed = [one for one in allowed if self.problem.rules.has_band(one.name, request.band)]
         return bool(allowed) and all(self.problem.rules.takes_whole_passes(one.name) for one in allowed)
 
     def _is_too_late(self, request: Request) -> bool:
@@ -303,14 +313,31 @@ class Diagnoser:
         return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
 
 
-def _of_need(outcome: NeedOutcome) -> Diagnosis:
+def _of_need(outcome: NeedOutcome, known: Container[str] | None) -> Diagnosis:
     contacts = f"It has {outcome.contacts:,} contacts, and a longest gap of {format_duration(outcome.longest_gap_s)}"
+    if outcome.playback:
+        gaps = f"Its gaps leave it unmet for {format_duration(math.ceil(outcome.unmet_s))}. " if outcome.unmet_s else ""
+        is_met = not (outcome.unmet_s or any(fate.is_missed for fate in outcome.fates))
+        return Diagnosis("served" if is_met else "unmet", f"{_of_recordings(outcome.fates, known)} {gaps}{contacts}.")
     if outcome.greatest_age_s is not None:
         contacts += f". Its data is at most {format_duration(math.ceil(outcome.greatest_age_s))} old"
     if not outcome.unmet_s:
         return Diagnosis("served", f"It is met throughout. {contacts}.")
     lost = f", and loses {outcome.lost_gbit:,.1f} Gbit" if outcome.lost_gbit else ""
     return Diagnosis("unmet", f"It is unmet for {format_duration(math.ceil(outcome.unmet_s))}{lost}. {contacts}.")
+
+
+def _of_recordings(fates: Sequence[Fate], known: Container[str] | None) -> str:
+    own = [fate for fate in fates if known is None or fate.take.id in known]
+    if not any(fate.is_missed for fate in fates):
+        return f"None of its {len(own):,} recordings is late or lost." if own else "No recording is late or lost."
+    if not (missed := [fate for fate in own if fate.is_missed]):
+        return "Another user's recording is late or lost."
+    by_name = {name: [fate.take.id for fate in missed if fate.name == name] for name in ("late", "lost")}
+    parts = (
+        f"{len(ids):,} {'are' if ids[1:] else 'is'} {name} ({listed(ids)})" for name, ids in by_name.items() if ids
+    )
+    return f"Of its {len(own):,} recordings, {' and '.join(parts)}."
 
 
 def _named(name: str, known: Container[str] | None) -> str:

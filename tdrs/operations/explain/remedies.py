@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from tdrs.evaluate.costs import cost_of
+from tdrs.evaluate.costs import plan_cost
 from tdrs.model.plan import Piece, Plan, piece_as_dict, service_s
 from tdrs.model.prices import format_price
 from tdrs.model.problem import Problem
@@ -69,27 +69,29 @@ class Remedy:
         }
 
 
-def price_in_words(problem: Problem, added: Plan, removed: Plan = ()) -> str:
-    """Empty if the added pieces are free."""
-    price, saved = cost_of(problem.rules, added), cost_of(problem.rules, removed)
+def price_in_words(problem: Problem, added: Plan, removed: Plan = (), beside: Plan = ()) -> str:
+    """Empty if the added pieces are free, as on a pass that is paid for by one `beside` them."""
+    passes = {(one.spacecraft, one.start_s) for one in (*added, *removed)}
+    paid = [one for one in beside if (one.spacecraft, one.start_s) in passes]
+    price, saved = (plan_cost(problem, [*paid, *own]) - plan_cost(problem, paid) for own in (added, removed))
     instead = f" in place of {format_price(saved)}" if saved else ""
     return f"at a price of {format_price(price)}{instead}" if price else ""
 
 
-def booking_in_words(problem: Problem, added: Sequence[Piece], removed: Plan = ()) -> str:
+def booking_in_words(problem: Problem, added: Sequence[Piece], removed: Plan = (), beside: Plan = ()) -> str:
     """What to book or buy, and where."""
     one, many = "contact", "contacts"
     if all(problem.rules.takes_whole_passes(piece.antenna) for piece in added):
         one, many = "pass", "passes"
     what = f"a {one}" if len(added) == 1 else f"{len(added):,} {many}"
-    action = f"Buy {what} {price}" if (price := price_in_words(problem, added, removed)) else f"Book {what}"
+    action = f"Buy {what} {price}" if (price := price_in_words(problem, added, removed, beside)) else f"Book {what}"
     changes = f", changing {len(removed):,} of its contacts" if removed else ""
     more = f"; and {len(added) - MOST_PLACES_NAMED:,} more" if len(added) > MOST_PLACES_NAMED else ""
     return f"{action}{changes}: {where(added[:MOST_PLACES_NAMED])}{more}."
 
 
-def booking_as_it_is(problem: Problem, request: Request, fit: Sequence[Piece]) -> Remedy:
-    price = price_in_words(problem, fit)
+def booking_as_it_is(problem: Problem, request: Request, fit: Sequence[Piece], plan: Plan) -> Remedy:
+    price = price_in_words(problem, fit, beside=plan)
     text = f"Book it as it is{f', {price}' if price else ''}: {where(fit)}."
     return Remedy(kind="book", text=text, request=request, pieces=fit)
 
