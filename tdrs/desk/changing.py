@@ -141,7 +141,7 @@ def apply_remedy(desk: TheDesk, body: RemedyIn) -> Saved:
             raise Conflict(Fault("that remedy no longer applies", "Choose from the updated remedies.", code="conflict"))
         if not fitting:
             raise refusal(f"{quoted(body.id)} has no such remedy", "Ask for its explanation again.")
-        return desk.edit(body, ApplyRemedy(fitting[0]), in_hand=InHand(request=body.id))
+        return desk.edit(body, ApplyRemedy(fitting[0]), in_hand=InHand(request=fitting[0].request.id))
 
 
 def _is_seen(remedy: Remedy, text: str) -> bool:

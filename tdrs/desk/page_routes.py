@@ -74,7 +74,8 @@ def _shown(cell: object) -> str:
 @router.get("/request")
 def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Response:
     current = desk.current()
-    request, known = current.problem.request_by_id.get(id), current.decisions.bookings.values()
+    take = current.problem.take_by_id.get(id)
+    request, known = current.problem.request_by_id.get(take.need if take else id), current.decisions.bookings.values()
     with files.reading(desk.project.folder) as (history, _):
         found = with_histories(history, [booking]) if number_of(booking) else []
     content = LookUpData(

@@ -14,7 +14,7 @@ from tdrs.operations.moves.move import breaches_of
 from tdrs.project.shortcuts import bookings_shown
 from tdrs.project.state import OpenPlan
 from tdrs.support import limits
-from tdrs.web.content import booking_content, plan_content, quota_content, request_content
+from tdrs.web.content import booking_content, plan_content, quota_content, requests_content
 from tdrs.web.payload import PlanData
 
 KEPT_EDITIONS = 4
@@ -89,10 +89,6 @@ def _patch(old: _Edition, current: OpenPlan, locked: frozenset[Piece]) -> PatchD
             booking_content(problem, one) | {"locked": one.piece in locked} for one in changed if not one.is_cancelled
         ],
         "gone": [one.id for one in changed if one.is_cancelled],
-        "requests": [
-            request_content(problem, problem.request_by_id[name], outcomes)
-            for name in names
-            if name in problem.request_by_id
-        ],
+        "requests": requests_content(problem, filter(None, map(problem.request_by_id.get, names)), outcomes),
         "quotas": quota_content(problem, quota_accounts(problem, current.plan)),
     }

@@ -131,7 +131,8 @@ def calls_for_repair(change: Proposal) -> bool:
 
 def at_risk(change: Proposal) -> list[str]:
     """What the facts cost, unless the plan is repaired."""
-    losses = {loss.request: loss for loss in change.losses}
+    takes = change.after.problem.take_by_id  # A recording is told of under its need.
+    losses = {takes[loss.request].need if loss.request in takes else loss.request: loss for loss in change.losses}
     failed = [one.request for one in change.bookings if one.state == "failed"]
     read = [fact.event.need for fact in change.facts if isinstance(fact.event, Telemetry)]
     told = [
@@ -163,7 +164,11 @@ def _of_recorder(change: Proposal, name: str) -> str:
         return ""
     old = measure_need(before.problem, was, [one for one in plan_as_saved(before) if one.request == name])
     new = measure_need(after.problem, need, [one for one in after.plan if one.request == name])
-    if new.lost_gbit:
+    known = {fate.take.id for fate in old.fates if fate.is_missed}
+    if missed := [fate for fate in new.fates if fate.is_missed and fate.take.id not in known]:
+        named = listed([f"{fate.take.id} ({fate.name})" for fate in missed])
+        return f"has {len(missed):,} recording{'s' * (len(missed) > 1)} at risk: {named}"
+    if new.lost_gbit and not need.takes_recordings:
         return f"has {round(new.lost_gbit, 1):,g} Gbit at risk: its recorder overflows"
     if (more_s := round(new.unmet_s - old.unmet_s)) > 0:
         return f"is unmet for {format_duration(more_s)} more"

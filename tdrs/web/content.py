@@ -1,7 +1,10 @@
 """From a problem and a plan to what the page shows."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from tdrs.evaluate.costs import price_on
 from tdrs.evaluate.delivery import counted_member
@@ -19,8 +22,9 @@ from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
 from tdrs.model.spans import common
-from tdrs.model.time import format_duration
+from tdrs.model.time import ALWAYS_UNTIL_S, format_duration
 from tdrs.operations.explain.explanation import Explanation
+from tdrs.operations.explain.fates import whole_second
 from tdrs.support.wording import listed
 from tdrs.web.payload import (
     AnswerData,
@@ -60,7 +64,7 @@ def plan_content(problem: Problem, plan: Plan, now_s: int | None, bookings: Iter
         "pieces": pieces + [booking_content(problem, one) for one in bookings if not (one.piece or one.is_cancelled)],
         "outages": list(map(outage_content, problem.outages)),
         "refusals": list(map(outage_content, problem.refusals)),
-        "requests": [request_content(problem, one, outcomes) for one in problem.occurrences],
+        "requests": requests_content(problem, problem.occurrences, outcomes),
         "quotas": quota_content(problem, quota_accounts(problem, plan)),
         "violations": [],
     }
@@ -105,7 +109,59 @@ def _piece(problem: Problem, key: str, piece: Piece) -> PieceData:
         content["prices"] = [price_on(problem.rules, antenna, piece) for antenna in content["members"]]
     if problem.rules.antenna_whole_passes and problem.rules.takes_whole_passes(piece.antenna):
         content["is_whole_pass"] = True
+    if request := problem.request_by_id.get(piece.request):
+        if request.band:
+            content["band"] = request.band
+        if request.recorder_gbit and problem.windows.rate_mbps is not None and request.spacecraft == piece.spacecraft:
+            content["rates"] = _rates(problem, request, piece)
     return content
+
+
+def _rates(problem: Problem, need: Request, piece: Piece) -> list[tuple[int, float]]:
+    steps = (step for step in problem.rate_steps(need, piece) if step.rate_mbps < math.inf)
+    runs = groupby(steps, lambda step: round(step.rate_mbps, 3))
+    return [(next(run).start_s - piece.start_s, rate_mbps) for rate_mbps, run in runs]
+
+
+def requests_content(problem: Problem, requests: Iterable[Request], outcomes: Outcomes) -> list[RequestData]:
+    """A need is followed by its recordings."""
+    rows = []
+    for request in requests:
+        rows.append(request_content(problem, request, outcomes))
+        if request.id in problem.takes:
+            rows += recordings_content(rows[-1], outcomes.of_need(request))
+    return rows
+
+
+def recordings_content(need: RequestData, outcome: NeedOutcome) -> list[RequestData]:
+    starts_s = defaultdict[str, set[int]](set)
+    for sending in outcome.playback.sendings if outcome.playback else ():
+        starts_s[sending.recording].add(sending.piece.start_s)
+    return [
+        {
+            "id": take.id,
+            "series": series_of(take.id),
+            "spacecraft": need["spacecraft"],
+            "customer": take.customer,
+            "priority": take.priority,
+            "earliest": take.time_s,
+            "latest": int(min(take.deadline_s, ALWAYS_UNTIL_S)),
+            "duration": 0,
+            "served": 0,
+            "outcome": name,
+            "counts": True,
+            "channels": 0,
+            "owner": need["owner"],
+            "allowed": need["allowed"],
+            "recording": {
+                "need": take.need,
+                "volume_gbit": take.volume_gbit,
+                "down": None if down_s is None else whole_second(down_s),
+                "contacts": sorted(starts_s[take.id]),
+            },
+        }
+        for take, name, down_s in outcome.fates
+    ]
 
 
 def request_content(problem: Problem, request: Request, outcomes: Outcomes) -> RequestData:
@@ -132,17 +188,23 @@ def request_content(problem: Problem, request: Request, outcomes: Outcomes) -> R
             min(1, held_s / cycle_s(request)) if is_need else is_due * held_s / max(1, end_s - start_s), 4
         ),
         "owner": problem.windows.owner_for(request.id),
-        "allowed": _allowed(problem, request.antennas),
+        "allowed": _allowed(problem, request.antennas, request.band),
     }
     if links := _links(problem, request):
         row["links"] = links
     if is_need:
         row["need"] = _need(request, outcomes.of_need(request))
+    if is_need and request.takes_recordings:  # It asks for no time, so it is taken to want what it has.
+        row["channels"] = max(row["channels"], round(row["served"] / max(1, end_s - start_s), 4))
     return row
 
 
-def _allowed(problem: Problem, names: Sequence[str]) -> list[str] | None:
-    return sorted({one.name for name in names for one in problem.equipment.named(name)}) if names else None
+def _allowed(problem: Problem, names: Sequence[str], band: str = "") -> list[str] | None:
+    equipment = problem.equipment
+    if not (names or band):
+        return None
+    named = [one for name in names for one in equipment.named(name)] if names else equipment.apertures
+    return sorted({one.name for one in named if problem.rules.has_band(one.name, band)})
 
 
 def _need(need: Request, outcome: NeedOutcome) -> NeedData:
@@ -157,7 +219,9 @@ def _need(need: Request, outcome: NeedOutcome) -> NeedData:
         "unmet": list(outcome.unmet),
         "levels": [(round(time_s), round(level_gbit, 3)) for time_s, level_gbit in outcome.levels],
         "size_gbit": need.recorder_gbit,
-        "pause_s": allowance_s(need),
+        "pause_s": min(allowance_s(need), outcome.span_s),
+        "reserve": need.reserve,
+        "sent_gbit": math.fsum(one.volume_gbit for one in outcome.playback.sendings) if outcome.playback else None,
     }
 
 

@@ -27,6 +27,8 @@ class PieceData(TypedDict):
     locked: NotRequired[bool]
     prices: NotRequired[list[float]]  # Of each of its members.
     is_whole_pass: NotRequired[bool]
+    band: NotRequired[str]
+    rates: NotRequired[list[tuple[int, float]]]  # Where the windows state them: seconds from its start, and Mb/s.
 
 
 class NeedData(TypedDict):
@@ -41,6 +43,17 @@ class NeedData(TypedDict):
     levels: list[tuple[int, float]]
     size_gbit: float | None
     pause_s: float
+    reserve: float
+    sent_gbit: float | None  # If it takes recordings.
+
+
+class RecordingData(TypedDict):
+    """`contacts` are the starts of those of its need's pieces that carry it."""
+
+    need: str
+    volume_gbit: float
+    down: int | None
+    contacts: list[int]
 
 
 class LinkData(TypedDict):
@@ -49,7 +62,10 @@ class LinkData(TypedDict):
 
 
 class RequestData(TypedDict):
-    """`channels` is what it asks of an antenna on average. Of a group of alternatives, only one `counts`."""
+    """`channels` is what it asks of an antenna on average. Of a group of alternatives, only one `counts`.
+
+    A recording is a request too, whose window runs from its time to its deadline.
+    """
 
     id: str
     series: str
@@ -67,6 +83,7 @@ class RequestData(TypedDict):
     allowed: list[str] | None
     links: NotRequired[list[LinkData]]
     need: NotRequired[NeedData]
+    recording: NotRequired[RecordingData]
 
 
 class OutageData(TypedDict):

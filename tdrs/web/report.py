@@ -1,7 +1,7 @@
 """A plan as one web page that works offline."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,20 +16,23 @@ from tdrs.model.outages import Outages, spacecraft_of
 from tdrs.model.plan import Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quotas
+from tdrs.model.recordings import Recordings, Take
 from tdrs.model.requests import Request, Requests
 from tdrs.model.time import Moment, as_now_s, format_span, format_time, whole_time_s
-from tdrs.operations.explain.explanation import explanation_of
+from tdrs.operations.explain.explanation import explanation_of, explanation_of_recording
+from tdrs.operations.explain.fates import Fates, fate_in_words
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.export import requests_of
 from tdrs.support import limits
 from tdrs.support.errors import option, refusal
 from tdrs.support.wording import quoted, suggestion
-from tdrs.web.content import answer_content, plan_content, quota_content, views_of
+from tdrs.web.content import answer_content, plan_content, quota_content, recordings_content, request_content, views_of
 from tdrs.web.page import embedded_modules, page
-from tdrs.web.payload import AnswerData, ReportData
+from tdrs.web.payload import AnswerData, ReportData, RequestData
 
 MOST_BLOCKERS = 200  # For each of the others, since all may compete with all.
 MOST_REMEDIED, MOST_NEEDS_EXPLAINED = 40, 5  # The most important of those not served. Remedies are slow to find.
+MOST_RECORDINGS_REMEDIED, MOST_RECORDINGS_EXPLAINED = 10, 1000
 
 
 def write_report(
@@ -69,18 +72,23 @@ def write_report(
         InputError: A name is unknown, `start` and `end` give no part of the horizon, or the file cannot be written.
     """
     diagnoser, part = Diagnoser(problem, as_plan(plan), as_now_s(now_s)), None
+    takes = None
     if spacecraft or customer:
         requests = requests_of(problem, spacecraft)
         names = {one.spacecraft for one in requests}
         pieces = [one for one in diagnoser.plan if one.spacecraft in names]
+        takes = [take for one in requests for take in problem.takes.get(one.id, ())]
         if customer:
-            _require_known("customer", customer, {one.published_to for one in requests})
+            _require_known(
+                "customer", customer, {one.published_to for one in requests} | {one.customer for one in takes}
+            )
+            takes = [one for one in takes if one.customer == customer]
             requests = [one for one in requests if one.published_to == customer]
             names = {one.id for one in requests}
             pieces = [one for one in pieces if one.request in names]
         part = Part(requests, pieces)
     heading = Heading("Relay plan", version, _address(problem, antenna, provider, start, end))
-    write_bytes(path, report_bytes(diagnoser, part, heading, bookings))
+    write_bytes(path, report_bytes(diagnoser, part, heading, bookings, takes))
 
 
 def _address(
@@ -124,10 +132,20 @@ class Part(NamedTuple):
     pieces: Plan
 
 
-def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, bookings: Iterable[Booking] = ()) -> bytes:
-    problem, plan, known = diagnoser.problem, diagnoser.plan, None
+def report_bytes(
+    diagnoser: Diagnoser,
+    part: Part | None,
+    heading: Heading,
+    bookings: Iterable[Booking] = (),
+    takes: Iterable[Take] | None = None,
+) -> bytes:
+    """`takes` are the recordings that a part may tell of. By default they are those of its requests' customers."""
+    problem, plan, known, bookings = diagnoser.problem, diagnoser.plan, None, list(bookings)
+    fates = Fates(diagnoser, bookings)
     if part is not None:
-        plan, known = part.pieces, {one.id for one in part.requests}
+        customers = {one.published_to for one in part.requests}
+        takes = (one for one in problem.take_by_id.values() if one.customer in customers) if takes is None else takes
+        plan, known = part.pieces, {one.id for one in part.requests} | {one.id for one in takes}
         spacecraft = {"", *(one.spacecraft for one in part.requests)}
         problem = replace(
             problem,
@@ -137,8 +155,9 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
             outages=Outages(one for one in problem.outages if spacecraft_of(one) in spacecraft),
             refusals=Outages(),
             readings=tuple(one for one in problem.readings if one.need in known),
+            recordings=Recordings(),
+            on_board={},
         )
-        customers = {one.published_to for one in part.requests}
         bookings = [one for one in bookings if one.customer in customers and one.spacecraft in spacecraft]
     content = plan_content(problem, plan, diagnoser.now_s, bookings)
     content["title"], content["version"] = heading.title, heading.version
@@ -148,9 +167,14 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
         else f"rule {one.rule}, with another user's service"
         for one in diagnoser.violations[: limits.FINDINGS_SHOWN]
     ]
-    for row in content["requests"] if part else ():  # The alternative that is served may be another user's.
-        row["outcome"] = diagnoser.outcomes.of(diagnoser.problem.request_by_id[row["id"]])
-    wanting = [row["id"] for row in content["requests"] if Outcome(row["outcome"]).is_wanting]
+    if known is not None:
+        content["requests"] = list(_as_in_the_whole(diagnoser, content["requests"], known))
+    wanting = [
+        row["id"] for row in content["requests"] if "recording" not in row and Outcome(row["outcome"]).is_wanting
+    ]
+    missed = [
+        diagnoser.problem.take_by_id[row["id"]] for row in content["requests"] if row["outcome"] in ("late", "lost")
+    ]
     views = views_of(problem, problem.due)
     if part is not None:  # Only those antennas are shown that these spacecraft have to do with.
         accounts = accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces)
@@ -160,11 +184,51 @@ def report_bytes(diagnoser: Diagnoser, part: Part | None, heading: Heading, book
         }
         content["antennas"] = [one for one in content["antennas"] if one["name"] in used]
         content["outages"] = [one for one in content["outages"] if one["antenna"] in used]
-    report = ReportData(
-        plan=content, views=views, answers=_answers(diagnoser, wanting, known), address=dict(heading.address)
-    )
+    answers = _answers(diagnoser, wanting, known) | _answers_of_recordings(fates, missed, known)
+    report = ReportData(plan=content, views=views, answers=answers, address=dict(heading.address))
     data = json.dumps(report, separators=(",", ":")).replace("<", "\\u003c")  # So that no name can end the element.
     return page(embedded_modules(), "web/report.js", content=data, extras=heading.extras_html).encode()
+
+
+def _as_in_the_whole(
+    diagnoser: Diagnoser, rows: Iterable[RequestData], known: Collection[str]
+) -> Iterator[RequestData]:
+    """The rows of a part, and then its recordings. What becomes of them depends on other users' too."""
+    problem, outcomes = diagnoser.problem, diagnoser.outcomes
+    for row in rows:
+        request = problem.request_by_id[row["id"]]
+        row["outcome"] = outcomes.of(request)
+        if request.id in problem.takes:
+            row["need"] = request_content(problem, request, outcomes)["need"]
+            if any(take.id not in known for take in problem.takes[request.id]):  # The level would give them away.
+                row["need"] |= {"levels": [], "size_gbit": None, "lost_gbit": None, "sent_gbit": None}
+        yield row
+    for name, takes in problem.takes.items():
+        if any(take.id in known for take in takes):
+            need = problem.request_by_id[name]
+            for row in recordings_content(request_content(problem, need, outcomes), outcomes.of_need(need)):
+                if name not in known:
+                    row["owner"], row["allowed"] = "", None
+                    row["recording"] |= {"need": "", "contacts": []}
+                if row["id"] in known:
+                    yield row
+
+
+def _answers_of_recordings(fates: Fates, takes: Iterable[Take], known: Collection[str] | None) -> dict[str, AnswerData]:
+    answers = dict[str, AnswerData]()
+    for place, take in enumerate(sorted(takes, key=lambda take: -take.priority)):
+        if known is None and place < MOST_RECORDINGS_REMEDIED:
+            answers[take.id] = answer_content(explanation_of_recording(fates, take))
+        elif place < MOST_RECORDINGS_EXPLAINED:
+            found = fates.diagnose(take, known)
+            answers[take.id] = _without_remedies(found.text, found.blockers)
+        else:
+            answers[take.id] = _without_remedies(fate_in_words(fates.of(take)))
+    return answers
+
+
+def _without_remedies(text: str, blockers: Sequence[str] = ()) -> AnswerData:
+    return {"text": text, "blockers": list(blockers[:MOST_BLOCKERS]), "lapses": [], "remedies": None}
 
 
 def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] | None) -> dict[str, AnswerData]:
@@ -177,10 +241,5 @@ def _answers(diagnoser: Diagnoser, names: Sequence[str], known: Collection[str] 
             answers[name] = answer_content(explanation_of(diagnoser, request))
         else:
             found = diagnoser.diagnose(request, known)
-            answers[name] = {
-                "text": found.text,
-                "blockers": list(found.blockers[:MOST_BLOCKERS]),
-                "lapses": [],
-                "remedies": None,
-            }
+            answers[name] = _without_remedies(found.text, found.blockers)
     return answers

@@ -10,6 +10,7 @@ import { startSearch } from "desk/searching.js";
 import { bar, button, element, find, hint } from "web/dom.js";
 import { distinct, MINUTE_S, minuteText } from "web/format.js";
 import { actions } from "web/panel.js";
+import { isWanting } from "web/plan.js";
 import { goTo, state } from "web/store.js";
 
 /** @typedef {import("desk/declared.js").Cells} Cells */
@@ -32,7 +33,9 @@ function offerCustomer(made) {
   let offered = "";
   const offer = () => {
     const known = distinct(
-      state.plan.requests.filter((one) => one.spacecraft === spacecraft.value).map((one) => one.customer),
+      state.plan.requests
+        .filter((one) => one.spacecraft === spacecraft.value && !one.recording)
+        .map((one) => one.customer),
     );
     if (customer.value === offered)
       customer.value = offered = known.length === 1 && known[0] !== spacecraft.value ? known[0] : "";
@@ -121,10 +124,12 @@ function enterReading({ id }) {
 
 actions.forRequest = (request) =>
   bar(
-    button("Edit", () => editRow(request.id).catch(complain)),
-    request.series !== request.id && button("Edit series", () => editRow(request.series).catch(complain)),
+    !request.recording && button("Edit", () => editRow(request.id).catch(complain)),
+    !request.recording &&
+      request.series !== request.id &&
+      button("Edit series", () => editRow(request.series).catch(complain)),
     Boolean(request.need?.size_gbit) && button("Enter a reading", () => enterReading(request)),
-    ["not served", "unmet"].includes(request.outcome) &&
+    isWanting(request) &&
       button("Force in", () => startSearch({ kind: "repair", force: [request.id] }).catch(complain)),
   );
 actions.forRemedy = ({ id }, remedy, seen) =>

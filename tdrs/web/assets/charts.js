@@ -3,7 +3,7 @@
 import { element, fill, find, shape } from "web/dom.js";
 import { clamp, minuteText, number } from "web/format.js";
 import { ticksOf } from "web/paint.js";
-import { deliveredEnd, piecesOf } from "web/plan.js";
+import { deliveredEnd, onePerContact, piecesOf, rateSteps } from "web/plan.js";
 import { state } from "web/store.js";
 
 const STRIP_WIDTH = 1000; // In a strip's own units, in which it is 1 high.
@@ -52,6 +52,15 @@ export function needStrip({ id, need }) {
   );
 }
 
+/** The rate through a piece, on the scale of the plan's fastest. @param {PieceData} piece */
+export function rateStrip(piece) {
+  const steps = rateSteps(piece).map(
+    ([start, end, mbps]) =>
+      `M${start - piece.start} 1V${1 - mbps / (state.plan.fastest_mbps || 1)}H${end - piece.start}V1z`,
+  );
+  return stretched(piece.end - piece.start, shape("path", { d: steps.join(""), class: "contact" }));
+}
+
 /**
  * The mean number of channels in each of some even steps of the horizon.
  * @param {Array<[number, number, number]>} loads Each a start, an end and a number of channels.
@@ -76,7 +85,7 @@ export function showLoad(width) {
   const channelsOf = new Map(antennas.map((one) => [one.name, one.channels]));
   const all = antennas.reduce((sum, one) => sum + one.channels, 0);
   const demand = meansOf(requests.filter((one) => one.counts).map((one) => [one.earliest, one.latest, one.channels]));
-  const booked = meansOf(pieces.map(({ held, members }) => [held[0], held[1], members.length]));
+  const booked = meansOf(onePerContact(pieces).map(({ held, members }) => [held[0], held[1], members.length]));
   const down = meansOf(
     outages.filter((one) => !one.spacecraft).map((one) => [one.start, one.end, channelsOf.get(one.antenna) ?? 0]),
   );

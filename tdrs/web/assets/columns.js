@@ -36,6 +36,22 @@ export const requestColumns = () => [
 ];
 
 /** @type {() => Column<RequestData>[]} */
+export const recordingColumns = () => [
+  ...firstColumns("Recording"),
+  { name: "Customer", value: (one) => one.customer, kind: "text minor" },
+  {
+    name: "Volume",
+    value: (one) => one.recording?.volume_gbit ?? 0,
+    text: (one) => `${amount(one.recording?.volume_gbit ?? 0, 1)} Gbit`,
+    kind: "number minor",
+  },
+  { name: "Made", value: (one) => minuteText(one.earliest), kind: "minor" },
+  { name: "Deadline", value: (one) => (one.latest < ALWAYS_UNTIL_S ? minuteText(one.latest) : "none"), kind: "minor" },
+  { name: "Down", value: ({ recording }) => (recording?.down ? timeText(recording.down) : ""), kind: "minor" },
+  { name: "Outcome", value: (one) => one.outcome, text: (one) => flagged(one.outcome, isWanting(one)) },
+];
+
+/** @type {() => Column<RequestData>[]} */
 export function needColumns() {
   /** @type {(name: string, value: (need: NeedData) => number | null, text: (value: number) => string) => Column<RequestData>} */
   const figure = (name, value, text) => {
@@ -47,7 +63,7 @@ export function needColumns() {
     {
       name: "Met",
       value: ({ need }) => need?.share_met ?? 1,
-      text: (one) => flagged(one.need ? metText(one.need) : "", isWanting(one)),
+      text: (one) => flagged(metText(one), isWanting(one)),
       kind: "number",
     },
     figure("Longest gap", (need) => need.longest_gap_s, durationText),
@@ -84,7 +100,12 @@ export function bookingColumns() {
       value: (one) => stateOf(one, state.now),
       text: (one) => flagged(stateOf(one, state.now), one.state === "failed"),
     },
-    state.plan.hasPrices && { name: "Price", value: priceOf, text: (one) => money(priceOf(one)), kind: "number minor" },
+    state.plan.hasPrices && {
+      name: "Price",
+      value: (one) => priceOf(state.plan, one),
+      text: (one) => money(priceOf(state.plan, one)),
+      kind: "number minor",
+    },
   ];
   return columns.filter((column) => column !== false);
 }

@@ -3,7 +3,16 @@
 import { meter, showLoad } from "web/charts.js";
 import { element, fill, find } from "web/dom.js";
 import { amount, HOUR_S, money, naturally, number, percent } from "web/format.js";
-import { deliveredEnd, grouped, isWanting } from "web/plan.js";
+import {
+  deliveredEnd,
+  grouped,
+  isSingle,
+  isWanting,
+  onePerContact,
+  piecesOf,
+  shareOf,
+  wholePriceOf,
+} from "web/plan.js";
 import { state, watch } from "web/store.js";
 
 /** @type {(values: Iterable<number>) => number} */
@@ -18,39 +27,70 @@ function totals() {
   /** @type {(start: number, end: number) => number} */
   const inHorizon_s = (start, end) => Math.max(0, Math.min(end, last) - Math.max(start, first));
   const [service_s, held_s, byAntenna, bySpacecraft] = [new Map(), new Map(), new Map(), new Map()];
+  const holding = new Set(onePerContact(shown.pieces));
   for (const piece of shown.pieces) {
     const served_s = inHorizon_s(piece.start, deliveredEnd(piece));
     for (const [place, name] of served_s ? piece.members.entries() : []) {
       if (!shown.names.has(name)) continue;
-      add(service_s, name, served_s);
-      add(held_s, name, inHorizon_s(piece.held[0], piece.held[1] - piece.end + deliveredEnd(piece)));
+      if (holding.has(piece)) {
+        add(service_s, name, served_s);
+        add(held_s, name, inHorizon_s(piece.held[0], piece.held[1] - piece.end + deliveredEnd(piece)));
+      }
       if (!piece.prices) continue;
-      add(byAntenna, name, piece.prices[place]);
-      add(bySpacecraft, piece.spacecraft, piece.prices[place]);
+      const price = piece.prices[place] * shareOf(plan, piece);
+      add(byAntenna, name, price);
+      add(bySpacecraft, piece.spacecraft, price);
     }
   }
   return { service_s, held_s, byAntenna, bySpacecraft, horizon_s: last - first };
 }
 
+function recordingFigures() {
+  const recordings = state.shown.requests.filter((one) => one.recording);
+  const count = (/** @type {string} */ outcome) => recordings.filter((one) => one.outcome === outcome).length;
+  if (!recordings.length) return {};
+  return {
+    "Recordings on time": `${number(count("on time"))} of ${number(recordings.length)}`,
+    Late: number(count("late")),
+    Lost: number(count("lost")),
+    "Not yet due": count("not yet due") > 0 && number(count("not yet due")),
+  };
+}
+
+/** Of whole recorders, so a filter that hides some of their contacts leaves these out. */
+function volumeFigures() {
+  const { plan, shown } = state;
+  const needs = shown.requests.filter((one) => one.need?.sent_gbit);
+  const contacts = needs.flatMap((one) => piecesOf(plan, one.id)).filter((piece) => piece.end > plan.horizon[0]);
+  const sent_gbit = sum(needs.map((one) => one.need?.sent_gbit ?? 0));
+  if (!sent_gbit || !contacts.every(shown.has)) return {};
+  return {
+    "Data sent": `${amount(sent_gbit, 1)} Gbit`,
+    "Cost of a gigabit": plan.hasPrices && money(sum(onePerContact(contacts).map(wholePriceOf)) / sent_gbit),
+  };
+}
+
 /** @param {ReturnType<typeof totals>} found */
 function showTotals({ service_s, held_s, byAntenna, horizon_s }) {
   const { plan, shown } = state;
-  const needs = shown.requests.flatMap((one) => one.need ?? []);
-  const asked = shown.requests.filter((one) => one.counts && !one.need);
+  const needs = shown.requests.filter((one) => one.need);
+  const asked = shown.requests.filter((one) => one.counts && isSingle(one));
+  const missedRecordings = shown.requests.filter((one) => one.recording && isWanting(one)).length;
   const notServed = asked.filter(isWanting).length;
   // As in a plan's summary, these count whole, even if they began before the horizon.
   const delivered_s = shown.pieces.map((piece) => deliveredEnd(piece) - piece.start).filter(Boolean);
   const capacity_s = Math.max(1, horizon_s * sum(shown.antennas.map((one) => one.channels)));
   const figures = {
     "Requests completed": asked.length > 0 && `${number(asked.length - notServed)} of ${number(asked.length)}`,
-    "Needs met throughout":
-      needs.length > 0 && `${needs.filter((need) => !need.unmet.length).length} of ${needs.length}`,
-    Missed: amount(notServed + sum(needs.map((need) => need.missed)), 2),
+    "Needs met throughout": needs.length > 0 && `${needs.filter((one) => !isWanting(one)).length} of ${needs.length}`,
+    ...recordingFigures(),
+    Missed: amount(notServed + missedRecordings + sum(needs.map((one) => one.need?.missed ?? 0)), 2),
     Pieces: number(delivered_s.length),
     Service: `${number(sum(delivered_s) / HOUR_S, 1)} h`,
     "In service": percent(sum(service_s.values()) / capacity_s),
     "With overheads": percent(sum(held_s.values()) / capacity_s),
     Cost: plan.hasPrices && money(sum(byAntenna.values())),
+    ...volumeFigures(),
   };
   const entries = Object.entries(figures).filter(([, value]) => value);
   fill(

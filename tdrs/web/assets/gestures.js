@@ -3,8 +3,8 @@
 import { find } from "web/dom.js";
 import { clamp } from "web/format.js";
 import { AXIS_PX, barsBetween } from "web/lanes.js";
-import { choose, chosenPiece, pan, state, watch, zoom } from "web/store.js";
-import { barAt, barOf, describe, laneAt, redraw, revealLane, timeline } from "web/timeline.js";
+import { choose, chosenPiece, navigate, pan, state, watch, zoom } from "web/store.js";
+import { barAt, barOf, describe, laneAt, missedAt, redraw, revealLane, timeline } from "web/timeline.js";
 
 /** @typedef {import("web/lanes.js").Bar} Bar */
 /** @typedef {ReturnType<typeof pointOf>} Point */
@@ -47,7 +47,9 @@ function pointOf(event) {
   const isOnAxis = y - find("#timeline").scrollTop < AXIS_PX;
   const isOnGrip = event.target === find("#grip") && !isMouse;
   const bar = isOnGrip ? barOf(chosenPiece()) : barAt(x, y, isMouse ? SLACK_PX.mouse : SLACK_PX.finger);
-  return { x, y, isMouse, isOnGrip, time: timeline.frame.time(x), lane: laneAt(y), bar: isOnAxis ? undefined : bar };
+  const missed = isOnAxis || bar ? undefined : missedAt(x, y, isMouse ? SLACK_PX.mouse : SLACK_PX.finger);
+  const place = { x, y, time: timeline.frame.time(x), lane: laneAt(y) };
+  return { ...place, isMouse, isOnGrip, bar: isOnAxis ? undefined : bar, missed };
 }
 
 /** @type {(text: string, event?: PointerEvent) => void} */
@@ -63,8 +65,9 @@ function onPointerMove(event) {
   const point = pointOf(event);
   const before = pointers.get(event.pointerId);
   if (before === undefined || !press) {
-    surface.style.cursor = editing.cursorAt(point) || (point.bar ? "pointer" : "grab");
-    return showTip(point.bar && point.isMouse ? describe(point.bar.piece) : "", event);
+    surface.style.cursor = editing.cursorAt(point) || (point.bar || point.missed ? "pointer" : "grab");
+    const tip = point.bar ? describe(point.bar.piece) : point.missed && `${point.missed.id}, ${point.missed.outcome}`;
+    return showTip((point.isMouse && tip) || "", event);
   }
   pointers.set(event.pointerId, point.x);
   const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
@@ -94,9 +97,10 @@ function endPress(isDone) {
 }
 
 /** @param {Point} point */
-function tap({ bar, lane, time, isMouse }) {
+function tap({ bar, missed, lane, time, isMouse }) {
   const outage = lane?.outages.find((one) => one.start <= time && time < one.end);
   if (bar) choose(bar.piece);
+  else if (missed) navigate({ choice: { request: missed.id, piece: "" } });
   else if (outage) editing.onOutage(outage);
   else if (isMouse) choose(undefined); // A finger often misses, and that must not lose the choice.
 }

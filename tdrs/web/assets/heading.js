@@ -59,7 +59,9 @@ for (const name of FILTERS) {
 }
 control("search").onkeydown = ({ key }) => {
   const { found } = state.shown;
+  const named = state.plan.requestById.get(state.filters.search.trim());
   if (key === "Enter" && found) goTo(found.request, found);
+  else if (key === "Enter" && named) goTo(named.id);
 };
 find("#clear").onclick = () => {
   // The button hides, and would take the focus with it. A phone would open its keyboard for the search.

@@ -1,7 +1,7 @@
 // The rows of the timeline. A lane has as many tracks as it ever has pieces at once.
 
 import { distinct } from "web/format.js";
-import { grouped } from "web/plan.js";
+import { grouped, isWanting } from "web/plan.js";
 
 /**
  * @typedef {object} Lane
@@ -12,27 +12,38 @@ import { grouped } from "web/plan.js";
  * @property {OutageData[]} refusals
  * @property {NeedData[]} needs
  * @property {NeedData} [recorder]
+ * @property {RequestData[]} missed The recordings that are late or lost.
+ * @property {number} marksTop
  * @property {number} longest_s
  * @property {number} top
  * @property {number} height
  */
 /** @typedef {{piece: PieceData, lane: Lane, top: number}} Bar */
-/** @typedef {{name: string, pieces: PieceData[], outages?: OutageData[], refusals?: OutageData[], needs?: NeedData[]}} LaneContent */
+/** @typedef {{name: string, pieces: PieceData[], outages?: OutageData[], refusals?: OutageData[], needs?: NeedData[], missed?: RequestData[]}} LaneContent */
 
 export const AXIS_PX = 34;
 export const BAR_PX = 18;
 export const TRACK_PX = 24;
 export const LEVEL_PX = 30;
+export const MARK_PX = 10;
 const GAP_PX = 8;
 const MOST_TRACKS = 64; // Only a broken plan has more.
 
 /** @type {(state: import("web/store.js").State) => LaneContent[]} */
-function contentsOf({ rows, shown }) {
+function contentsOf({ rows, shown, plan }) {
   const needsOf = (/** @type {RequestData[]} */ requests) => requests.flatMap((one) => one.need ?? []);
+  const missedOf = (/** @type {RequestData[]} */ requests) => requests.filter((one) => one.recording && isWanting(one));
   if (rows === "need") {
-    const needs = shown.requests.filter((one) => one.need);
+    const requests = grouped(shown.requests, (one) => [one.recording?.need ?? one.id]);
     const pieces = grouped(shown.drawn, (piece) => [piece.request]);
-    return needs.map((one) => ({ name: one.id, pieces: pieces.get(one.id) ?? [], needs: needsOf([one]) }));
+    return plan.requests
+      .filter((one) => one.need && requests.has(one.id))
+      .map((one) => ({
+        name: one.id,
+        pieces: pieces.get(one.id) ?? [],
+        needs: needsOf([one]),
+        missed: missedOf(requests.get(one.id) ?? []),
+      }));
   }
   if (rows === "spacecraft") {
     const pieces = grouped(shown.drawn, (piece) => [piece.spacecraft]);
@@ -41,6 +52,7 @@ function contentsOf({ rows, shown }) {
       name,
       pieces: pieces.get(name) ?? [],
       needs: needsOf(requests.get(name) ?? []),
+      missed: missedOf(requests.get(name) ?? []),
     }));
   }
   const pieces = grouped(shown.drawn, (piece) => piece.members);
@@ -58,11 +70,16 @@ function contentsOf({ rows, shown }) {
 /** @param {import("web/store.js").State} state */
 export function lanesOf(state) {
   let top = AXIS_PX;
-  return contentsOf(state).map(({ name, pieces, outages = [], refusals = [], needs = [] }) => {
+  return contentsOf(state).map(({ name, pieces, outages = [], refusals = [], needs = [], missed = [] }) => {
     const recorder = state.rows === "need" && needs[0].size_gbit ? needs[0] : undefined;
     /** @type {Lane} */
-    const lane = { name, kind: state.rows, bars: [], outages, refusals, needs, recorder, longest_s: 0, top, height: 0 };
-    lane.height = addBars(lane, pieces) * TRACK_PX + GAP_PX + (recorder ? LEVEL_PX : 0);
+    const lane = {
+      ...{ name, kind: state.rows, bars: [], outages, refusals, needs, recorder, missed },
+      ...{ longest_s: 0, top, marksTop: 0, height: 0 },
+    };
+    const bars_px = addBars(lane, pieces) * TRACK_PX + GAP_PX;
+    lane.marksTop = top + bars_px - GAP_PX / 4;
+    lane.height = bars_px + (missed.length ? MARK_PX : 0) + (recorder ? LEVEL_PX : 0);
     top += lane.height;
     return lane;
   });
@@ -85,6 +102,9 @@ function addBars(lane, pieces) {
   }
   return ends.length;
 }
+
+/** A lost recording is marked when it is made, and a late one at its deadline. @param {RequestData} recording */
+export const markTime = ({ outcome, earliest, latest }) => (outcome === "lost" ? earliest : latest);
 
 /** @type {(lane: Lane, piece: PieceData) => boolean} */
 export function isLaneOf({ kind, name }, piece) {

@@ -1,8 +1,8 @@
 // Draws lanes on a canvas, for the screen and for paper. The colours are those that the style sheet names.
 
 import { ALWAYS_UNTIL_S, DAY_S, HOUR_S, MINUTE_S, minuteText, NO_END } from "web/format.js";
-import { AXIS_PX, BAR_PX, barsBetween, LEVEL_PX } from "web/lanes.js";
-import { stateOf } from "web/plan.js";
+import { AXIS_PX, BAR_PX, barsBetween, LEVEL_PX, MARK_PX, markTime } from "web/lanes.js";
+import { rateSteps, stateOf } from "web/plan.js";
 import { state } from "web/store.js";
 
 /** @typedef {import("web/lanes.js").Lane} Lane */
@@ -13,6 +13,7 @@ import { state } from "web/store.js";
  * @typedef {object} Marks
  * @property {{request: string, piece: string}} [choice]
  * @property {Set<PieceData>} [inTheWay]
+ * @property {Set<PieceData>} [carriers] The contacts of the chosen recording.
  * @property {Set<string>} [linked] The ids of the requests that are linked to the chosen one.
  * @property {(lane: Lane) => Array<{start: number, end: number, colour: string}>} [behind]
  * @property {Ghost} [ghost]
@@ -27,7 +28,7 @@ const TICK_STEPS_S = [
 const LEAST_PX = { tick: 78, named: 34, parted: 6, drawn: 0.6, unmet: 2 };
 const NAMES_PX = { phone: 92, wider: 150, phoneBelow: 600 };
 const AXIS_TEXT_PX = { dayY: 9, clockY: 24, dayWidth: 68, clockWidth: 36 };
-const ALPHA = { filteredOut: 0.16, ghost: 0.7, level: 0.3 };
+const ALPHA = { filteredOut: 0.16, ghost: 0.7, level: 0.3, aboveRate: 0.55 };
 const NAME_TAIL_SHARE = 0.75; // Names often differ only at their ends.
 
 /**
@@ -131,6 +132,7 @@ export class Painter {
     for (const [start, end] of lane.needs.flatMap((need) => need.unmet)) {
       shade("unmet", start, Math.max(end, start + LEAST_PX.unmet / frame.perSecond));
     }
+    for (const recording of lane.missed) this.#mark(recording, lane.marksTop);
     this.#use("line").fillRect(0, lane.top + lane.height, frame.width, 1);
     this.#use("ink").fillText(this.#fitted(lane.name, frame.left - 6, NAME_TAIL_SHARE), 0, middle);
   }
@@ -145,6 +147,7 @@ export class Painter {
       state.shown.has(piece) || colour === "blocker" || colour === "linked" ? 1 : ALPHA.filteredOut;
     this.#span(colour, start, end - hairline_s, top, BAR_PX);
     if (piece.failed_from !== undefined) this.#span("failed", piece.failed_from, end - hairline_s, top, BAR_PX);
+    if (hairline_s) this.#rates(piece, top);
     if (piece.locked) this.#span("ink", start, end, top - 3, 2);
     if (piece.state === "agreed") this.#span("agreed", start, end - hairline_s, top + BAR_PX + 1, 2);
     if (piece.key === this.marks.choice?.piece) {
@@ -152,20 +155,51 @@ export class Painter {
         this.#span("ink", edge - 1 / perSecond, edge + 1 / perSecond, top - 4, BAR_PX + 8);
     }
     const name = lane.kind === "need" ? piece.antenna : piece.request;
-    this.#label(name, colour === "blocker" ? "on-blocker" : "sheet", start, end, top + BAR_PX / 2);
+    // No text can be read across the steps of a rate.
+    if (!piece.rates) this.#label(name, colour === "blocker" ? "on-blocker" : "sheet", start, end, top + BAR_PX / 2);
   }
+
+  /**
+   * A bar is solid up to its rate, and the plan's fastest fills it.
+   * @type {(piece: PieceData, top: number) => void}
+   */
+  #rates = (piece, top) => {
+    this.pen.save();
+    this.pen.globalAlpha = ALPHA.aboveRate;
+    for (const [start, end, mbps] of rateSteps(piece)) {
+      this.#span("sheet", start, end, top, BAR_PX * (1 - mbps / (state.plan.fastest_mbps || 1)));
+    }
+    this.pen.restore();
+  };
+
+  /**
+   * A cross for a lost recording. A late one has a triangle, and a line until it is down.
+   * @type {(request: RequestData, top: number) => void}
+   */
+  #mark = (request, top) => {
+    const { frame, pen } = this;
+    const [time_s, half] = [markTime(request), MARK_PX / 2];
+    const [x, colour] = [frame.x(time_s), request.id === this.marks.choice?.request ? "ink" : "unmet"];
+    const isLost = request.outcome === "lost";
+    if (!isLost) this.#span(colour, time_s, request.recording?.down ?? state.plan.horizon[1], top + MARK_PX - 1, 1);
+    if (x < frame.left || x > frame.width) return;
+    const [left, right, bottom] = [x - half, x + half, top + MARK_PX];
+    Object.assign(pen, { strokeStyle: this.#use(colour).fillStyle, lineWidth: 2 });
+    if (isLost) pen.stroke(new Path2D(`M${left} ${top}L${right} ${bottom}M${right} ${top}L${left} ${bottom}`));
+    else pen.fill(new Path2D(`M${x} ${top}L${right} ${bottom}H${left}z`));
+  };
 
   /** @param {PieceData} piece */
   #colourOf(piece) {
     if (this.marks.inTheWay?.has(piece)) return "blocker";
     if (piece.request === this.marks.choice?.request) return "ink";
-    if (this.marks.linked?.has(piece.request)) return "linked";
+    if (this.marks.linked?.has(piece.request) || this.marks.carriers?.has(piece)) return "linked";
     if (stateOf(piece, state.now) === "flown") return "past";
     return state.plan.requestById.get(piece.request)?.need ? "contact" : "service";
   }
 
   /** @type {(recorder: NeedData, floor: number) => void} */
-  #level = ({ levels, size_gbit }, floor) => {
+  #level = ({ levels, size_gbit, reserve }, floor) => {
     const { frame, pen } = this;
     pen.save();
     pen.beginPath();
@@ -177,6 +211,7 @@ export class Painter {
     pen.lineTo(frame.x(levels[levels.length - 1][0]), floor);
     pen.globalAlpha = ALPHA.level;
     this.#use("contact").fill();
+    if (reserve) this.#span("ink", frame.from, frame.until, floor - LEVEL_PX * (1 - reserve), 1);
     pen.restore();
   };
 

@@ -6,6 +6,7 @@ import {
   cellsOf,
   OUTAGE_COLUMNS,
   outagesInRange,
+  recordingColumns,
   requestColumns,
 } from "web/columns.js";
 import { element, fill, find } from "web/dom.js";
@@ -83,7 +84,7 @@ function lineOf(piece) {
     piece.request,
     piece.state ? piece.key : "",
     piece.state ? stateOf(piece, state.now) : "",
-    piece.prices ? money(priceOf(piece)) : "",
+    piece.prices ? money(priceOf(state.plan, piece)) : "",
   ];
   return element(
     "li",
@@ -123,6 +124,7 @@ function showPaper() {
   ];
   const isInRange = (/** @type {RequestData} */ one) =>
     (one.need?.unmet ?? [[one.earliest, one.latest]]).some(([start, end]) => start < range[1] && end > range[0]);
+  const wanting = shown.requests.filter((one) => isWanting(one) && isInRange(one));
   const [paper, pieces] = [find("#paper"), bookingsInRange()];
   fill(paper, element("h2", {}, facts.filter(Boolean).join(" · ")), legend(false));
   paper.classList.toggle("dense", pieces.length > MOST_IN_FULL);
@@ -134,7 +136,12 @@ function showPaper() {
     ...table(
       "Not served or unmet",
       requestColumns(),
-      shown.requests.filter((one) => isWanting(one) && isInRange(one)),
+      wanting.filter((one) => !one.recording),
+    ),
+    ...table(
+      "Late or lost recordings",
+      recordingColumns(),
+      wanting.filter((one) => one.recording),
     ),
   );
 }

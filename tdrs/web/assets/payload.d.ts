@@ -22,6 +22,8 @@ interface PieceData {
   locked?: boolean;
   prices?: Array<number>;
   is_whole_pass?: boolean;
+  band?: string;
+  rates?: Array<[number, number]>;
 }
 
 interface NeedData {
@@ -36,6 +38,15 @@ interface NeedData {
   levels: Array<[number, number]>;
   size_gbit: number | null;
   pause_s: number;
+  reserve: number;
+  sent_gbit: number | null;
+}
+
+interface RecordingData {
+  need: string;
+  volume_gbit: number;
+  down: number | null;
+  contacts: Array<number>;
 }
 
 interface LinkData {
@@ -60,6 +71,7 @@ interface RequestData {
   allowed: Array<string> | null;
   links?: Array<LinkData>;
   need?: NeedData;
+  recording?: RecordingData;
 }
 
 interface OutageData {

@@ -17,6 +17,8 @@ export const FILTERS = /** @type {const} */ ([
 ]);
 /** @type {PastData} */
 export const NO_PAST = { first: Infinity, pieces: [], outages: [] };
+const WANTING = ["not served", "unmet", "late", "lost"];
+const BEFORE_A_LOSS_S = 6 * HOUR_S; // A lost recording is shown with the passes that could have made room for it.
 const OVERHEAD_REACH_S = HOUR_S / 6; // A piece is in the way this far beyond a window, for the overheads.
 
 /**
@@ -40,27 +42,49 @@ export function grouped(items, keysOf) {
 /** @type {(one: {start: number}, other: {start: number}) => number} */
 export const byStart = (one, other) => one.start - other.start;
 
+/** @type {(piece: PieceData) => boolean} */
+const canShare = (piece) => Boolean(piece.band && piece.is_whole_pass) && piece.failed_from !== piece.start;
+/** @type {(piece: PieceData) => string} */
+const passKey = ({ spacecraft, antenna, start }) => JSON.stringify([spacecraft, antenna, start]);
+
 /** @param {PlanData} data */
 export function indexed(data) {
   const pieces = data.pieces.toSorted(byStart);
+  const piecesByRequest = grouped(pieces, (piece) => [piece.request]);
+  for (const { id, recording } of data.requests) {
+    if (!recording) continue;
+    const contacts = piecesByRequest.get(recording.need) ?? [];
+    piecesByRequest.set(
+      id,
+      contacts.filter((piece) => recording.contacts.includes(piece.start)),
+    );
+  }
   return {
     ...data,
     pieces,
     pieceByKey: new Map(pieces.map((piece) => [piece.key, piece])),
-    piecesByRequest: grouped(pieces, (piece) => [piece.request]),
+    piecesByRequest, // A recording has the contacts that carry it.
+    piecesByPass: grouped(pieces, (piece) => (canShare(piece) ? [passKey(piece)] : [])),
+    fastest_mbps: pieces.flatMap((piece) => piece.rates ?? []).reduce((most, [, mbps]) => Math.max(most, mbps), 0),
     requestById: new Map(data.requests.map((request) => [request.id, request])),
     hasPrices: pieces.some((piece) => piece.prices),
   };
 }
 
 /** @type {(request: {outcome: string}) => boolean} */
-export const isWanting = (request) => request.outcome === "not served" || request.outcome === "unmet";
+export const isWanting = (request) => WANTING.includes(request.outcome);
+/** @type {(request: RequestData) => boolean} */
+export const isSingle = (request) => !request.need && !request.recording;
 /** @type {(plan: Plan, id: string) => PieceData[]} */
 export const piecesOf = (plan, id) => plan.piecesByRequest.get(id) ?? [];
 /** @type {(piece: PieceData) => number} */
 export const deliveredEnd = (piece) => piece.failed_from ?? piece.end;
 /** @type {(piece: PieceData) => number} */
-export const priceOf = (piece) => (piece.prices ?? []).reduce((sum, price) => sum + price, 0);
+export const wholePriceOf = (piece) => (piece.prices ?? []).reduce((sum, price) => sum + price, 0);
+/** Pieces that share a pass split its price evenly. @type {(plan: Plan, piece: PieceData) => number} */
+export const shareOf = (plan, piece) => 1 / (1 + sharersOf(plan, piece).length);
+/** @type {(plan: Plan, piece: PieceData) => number} */
+export const priceOf = (plan, piece) => wholePriceOf(piece) * shareOf(plan, piece);
 /** @type {(piece: PieceData, now: number | null) => boolean} */
 export const hasBegun = (piece, now) => now !== null && piece.start < now;
 
@@ -72,6 +96,27 @@ export const outageKey = ({ antenna, start, end, spacecraft }) => JSON.stringify
 export const bookingIdIn = (text) => /^B\d{1,15}$/.exec(text.trim().toUpperCase())?.[0] ?? "";
 /** Its leader, its followers and its alternatives. @type {(request: RequestData | undefined) => Set<string>} */
 export const linkedTo = (request) => new Set(request?.links?.flatMap((one) => one.requests));
+
+/** The pieces in other bands on the same pass. @type {(plan: Plan, piece: PieceData) => PieceData[]} */
+export const sharersOf = (plan, piece) =>
+  canShare(piece) ? (plan.piecesByPass.get(passKey(piece)) ?? []).filter((one) => one.band !== piece.band) : [];
+
+/** Pieces that share a pass hold one channel, so only the first is kept. @param {PieceData[]} pieces */
+export function onePerContact(pieces) {
+  const passes = grouped(pieces.filter(canShare), (piece) => [passKey(piece)]);
+  return pieces.filter((piece) => {
+    const first = canShare(piece) && passes.get(passKey(piece))?.[0];
+    return !first || first.band === piece.band;
+  });
+}
+
+/** Each step of a piece's rate, as its start, its end and its Mb/s. @param {PieceData} piece */
+export const rateSteps = ({ start, end, rates = [] }) =>
+  rates.map(([after_s, mbps], place) => [start + after_s, start + (rates[place + 1]?.[0] ?? end - start), mbps]);
+
+/** When service is of use to a request. @type {(request: RequestData) => [number, number]} */
+export const windowOf = ({ earliest, latest, outcome }) =>
+  outcome === "lost" ? [earliest - BEFORE_A_LOSS_S, earliest] : [earliest, latest];
 
 /** @type {(piece: PieceData, now: number | null) => string} */
 export function stateOf(piece, now) {
@@ -146,7 +191,7 @@ export function filtered(plan, filters, past = NO_PAST) {
   };
 }
 
-/** @typedef {Pick<RequestData, "id" | "series" | "spacecraft" | "customer" | "outcome">} Named */
+/** @typedef {Pick<RequestData, "id" | "series" | "spacecraft" | "customer" | "outcome" | "recording">} Named */
 
 /**
  * As much as a booking from the ledger tells of its request, which the plan may no longer have.
@@ -168,7 +213,9 @@ function requestFilter(plan, { search, spacecraft, customer, outcome }) {
   const isFound = (/** @type {Named} */ one) =>
     isSeries
       ? one.series.toLowerCase() === wanted
-      : [one.id, one.spacecraft, one.customer].some((name) => name.toLowerCase().includes(wanted));
+      : [one.id, one.spacecraft, one.customer, one.recording?.need].some((name) =>
+          name?.toLowerCase().includes(wanted),
+        );
   return (/** @type {Named} */ one) =>
     (!spacecraft || one.spacecraft === spacecraft) &&
     (!customer || one.customer === customer) &&
@@ -182,13 +229,14 @@ function requestFilter(plan, { search, spacecraft, customer, outcome }) {
  * @param {ViewData[]} views
  */
 export function chancesOf(request, views) {
+  const [earliest, latest] = windowOf(request);
   return views
     .filter((view) => request.allowed?.includes(view.antenna) ?? true)
     .flatMap(({ members, spans }) =>
       spans.map(([start, end]) => ({
         members,
-        start: Math.max(start, request.earliest),
-        end: Math.min(end, request.latest),
+        start: Math.max(start, earliest),
+        end: Math.min(end, latest),
       })),
     )
     .filter(({ start, end }) => start < end);
@@ -214,5 +262,6 @@ export function piecesInTheWay(plan, request, blockers, views) {
         meets(piece, start, end) &&
         (piece.spacecraft === request.spacecraft || piece.members.some((name) => members.includes(name))),
     );
-  return blockers.flatMap((id) => piecesOf(plan, id)).filter((piece) => isWantedThen(piece) && takesItsPlace(piece));
+  const holders = blockers.filter((id) => !plan.requestById.get(id)?.recording);
+  return holders.flatMap((id) => piecesOf(plan, id)).filter((piece) => isWantedThen(piece) && takesItsPlace(piece));
 }

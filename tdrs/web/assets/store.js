@@ -1,7 +1,17 @@
 // All that the page shows follows from this one state. The filters, the range and the choice live in the address too.
 
-import { clamp, DAY_S, HOUR_S, minuteText, parseTime } from "web/format.js";
-import { filtered, FILTERS, indexed, isCancelled, NO_PAST, piecesInTheWay, piecesOf, requestOf } from "web/plan.js";
+import { ALWAYS_UNTIL_S, clamp, DAY_S, HOUR_S, minuteText, parseTime } from "web/format.js";
+import {
+  filtered,
+  FILTERS,
+  indexed,
+  isCancelled,
+  NO_PAST,
+  piecesInTheWay,
+  piecesOf,
+  requestOf,
+  windowOf,
+} from "web/plan.js";
 
 /**
  * @typedef {object} State
@@ -116,6 +126,12 @@ export function showPast(past) {
   if (piece && !state.choice.request) update({ choice: { request: piece.request, piece: piece.key } });
 }
 
+/** Only the lanes of needs and of spacecraft show recordings. @param {PlanData} plan */
+function usualRows({ requests }) {
+  if (requests.some((one) => one.recording?.need)) return "need";
+  return requests.some((one) => one.recording) ? "spacecraft" : "antenna";
+}
+
 /** @param {import("web/plan.js").Plan} plan */
 function fromAddress(plan) {
   const given = new URLSearchParams(location.hash.slice(1) || host.firstAddress);
@@ -124,7 +140,7 @@ function fromAddress(plan) {
   const piece = given.get("booking") ?? "";
   return {
     filters: /** @type {State["filters"]} */ (Object.fromEntries(FILTERS.map((name) => [name, given.get(name) ?? ""]))),
-    rows: ["spacecraft", "need"].includes(rows) ? rows : "antenna",
+    rows: ["antenna", "spacecraft", "need"].includes(rows) ? rows : usualRows(plan),
     range: within(plan, from, until),
     choice: { request: plan.pieceByKey.get(piece)?.request ?? given.get("chosen") ?? "", piece },
   };
@@ -182,6 +198,12 @@ export function choose(piece, isNewStep = true) {
   if (choice.request !== state.choice.request || choice.piece !== state.choice.piece) navigate({ choice }, isNewStep);
 }
 
+/** A recording is shown until it is down or due, whichever is later. @param {RequestData} request */
+function spanShown(request) {
+  const [[start, end], down] = [windowOf(request), request.recording?.down];
+  return [start, down ? Math.max(down, end < ALWAYS_UNTIL_S ? end : down) : end];
+}
+
 /**
  * Choose a request, or one of its pieces, and bring it into view. A need is shown where it is first unmet.
  * @param {string} id
@@ -189,8 +211,8 @@ export function choose(piece, isNewStep = true) {
  */
 export function goTo(id, piece) {
   const request = state.plan.requestById.get(id);
-  const own = piecesOf(state.plan, id);
-  const span = piece?.held ?? (request?.need ? request.need.unmet[0] : request && [request.earliest, request.latest]);
+  const own = request?.recording ? [] : piecesOf(state.plan, id);
+  const span = piece?.held ?? (request?.need ? request.need.unmet[0] : request && spanShown(request));
   const [start, end] = span ?? state.range;
   const margin_s = span ? Math.max(HOUR_S / 2, (end - start) / 4) : 0;
   const chosen = piece ?? own.find((one) => one.end > start && one.start < end);

@@ -1,4 +1,4 @@
-// The tables of bookings, outages, needs and requests. Each can be sorted, and is shown a page at a time.
+// The tables of bookings, outages, needs, recordings and requests. Each can be sorted, and is shown a page at a time.
 
 import {
   bookingColumns,
@@ -7,12 +7,13 @@ import {
   needColumns,
   OUTAGE_COLUMNS,
   outagesInRange,
+  recordingColumns,
   requestColumns,
 } from "web/columns.js";
 import { button, element, fill, find, hint, link } from "web/dom.js";
 import { clamp, HOUR_S, naturally, number } from "web/format.js";
 import { editing } from "web/gestures.js";
-import { linkedTo, outageKey } from "web/plan.js";
+import { isSingle, isWanting, linkedTo, outageKey } from "web/plan.js";
 import { chosenRequest, goTo, showRange, state, watch } from "web/store.js";
 
 const ROWS_ON_A_PAGE = 25;
@@ -171,10 +172,18 @@ const tables = [
     columns: needColumns,
     rows: () => state.shown.requests.filter((one) => one.need),
   }),
+  new Table("recordings", {
+    ...ofRequests,
+    columns: recordingColumns,
+    rows: () =>
+      state.shown.requests
+        .filter((one) => one.recording)
+        .sort((one, other) => Number(isWanting(other)) - Number(isWanting(one)) || one.earliest - other.earliest),
+  }),
   new Table("requests", {
     ...ofRequests,
     columns: requestColumns,
-    rows: () => state.shown.requests.filter((one) => !one.need),
+    rows: () => state.shown.requests.filter(isSingle),
     whenEmpty: "There are no single requests.",
   }),
 ];

@@ -2,10 +2,10 @@
 
 import { element, fill, find } from "web/dom.js";
 import { clamp, HOUR_S, minuteText, parseTime, spanText } from "web/format.js";
-import { AXIS_PX, BAR_PX, barsBetween, isLaneOf, lanesOf, TRACK_PX } from "web/lanes.js";
+import { AXIS_PX, BAR_PX, barsBetween, isLaneOf, lanesOf, MARK_PX, markTime, TRACK_PX } from "web/lanes.js";
 import { legend } from "web/legend.js";
 import { frameOf, Painter } from "web/paint.js";
-import { chancesOf, linkedTo, stateOf } from "web/plan.js";
+import { chancesOf, linkedTo, piecesOf, stateOf } from "web/plan.js";
 import { chosenPiece, chosenRequest, navigate, pan, showRange, state, watch, zoom } from "web/store.js";
 
 /** @typedef {import("web/lanes.js").Lane} Lane */
@@ -39,6 +39,7 @@ function draw() {
     choice: state.choice,
     inTheWay: new Set(state.inTheWay),
     linked: linkedTo(chosenRequest()),
+    carriers: new Set(chosenRequest()?.recording ? piecesOf(state.plan, state.choice.request) : []),
     behind: visibility(),
     ...timeline.preview,
   };
@@ -50,7 +51,7 @@ function visibility() {
   const request = chosenRequest();
   const chances = request ? chancesOf(request, state.known?.views ?? []) : [];
   return (/** @type {Lane} */ { kind, name }) => {
-    const isOwn = name === (kind === "need" ? request?.id : request?.spacecraft);
+    const isOwn = name === (kind === "need" ? (request?.recording?.need ?? request?.id) : request?.spacecraft);
     const there = chances.filter(({ members }) => (kind === "antenna" ? members.includes(name) : isOwn));
     return there.map(({ start, end }) => ({ start, end, colour: "visible" }));
   };
@@ -98,6 +99,19 @@ export function barAt(x, y, slack_px) {
     .sort((one, other) => distance_s(one) - distance_s(other) || isChosen(other) - isChosen(one))[0];
 }
 
+/**
+ * The late or lost recording whose mark is nearest.
+ * @type {(x: number, y: number, slack_px: number) => RequestData | undefined}
+ */
+export function missedAt(x, y, slack_px) {
+  const [lane, reach_px] = [laneAt(y), (MARK_PX + slack_px) / 2];
+  if (!lane || x < timeline.frame.left || Math.abs(lane.marksTop + MARK_PX / 2 - y) > reach_px) return undefined;
+  const distance_px = (/** @type {RequestData} */ one) => Math.abs(timeline.frame.x(markTime(one)) - x);
+  return lane.missed
+    .filter((one) => distance_px(one) <= reach_px)
+    .sort((one, other) => distance_px(one) - distance_px(other))[0];
+}
+
 /** @param {PieceData | undefined} piece */
 export function revealLane(piece) {
   const bar = barOf(piece);
@@ -128,6 +142,7 @@ function onTimeTyped(name) {
   else showRange(time_s > from ? from : Math.max(first, time_s - (until - from)), time_s);
 }
 
+watch(["plan"], () => fill(find("#legend"), legend(true)));
 watch(["shown", "rows"], () => {
   timeline.lanes = lanesOf(state);
   const last = timeline.lanes.at(-1);
@@ -160,13 +175,13 @@ export function keepClearOfPanel() {
 }
 
 addEventListener("reveal", () => {
-  revealLane(chosenPiece());
+  const request = chosenRequest();
+  revealLane(chosenPiece() ?? (request?.recording && piecesOf(state.plan, request.recording.need)[0]));
   // On a phone the panel is a sheet, which covers the lower part of the screen.
   if (getComputedStyle(find("#details")).position === "fixed") box.scrollIntoView({ block: "start" });
   else find("#plan").scrollIntoView({ block: "nearest" });
 });
 const shown_s = () => state.range[1] - state.range[0];
-find("#plan").append(legend(true));
 find("#zoom-in").onclick = () => zoom(0.5);
 find("#zoom-out").onclick = () => zoom(2);
 find("#zoom-all").onclick = () => showRange(...state.plan.horizon);
