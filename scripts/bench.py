@@ -16,6 +16,7 @@ import bench_needs
 import bench_passes
 import bench_plans
 import bench_project
+import bench_recordings
 import bench_shapes
 import bench_speed
 import bench_visibility
@@ -51,6 +52,8 @@ SECTIONS = {
         bench_passes.rented,
         bench_passes.large_fleet,
         bench_passes.choosing,
+        bench_recordings.recordings,
+        bench_recordings.many_recordings,
         bench_visibility.relays,
         bench_visibility.stations,
         bench_project.desk,
@@ -68,7 +71,7 @@ SECTIONS = {
 
 def compile_every_search():
     """So that no other figure includes compiling."""
-    need = tdrs.Request("N", "S", 1, 0, 1, 1, max_gap_s=0)
+    need = tdrs.Request("N", "S", 1, 0, 1, 1, max_gap_s=0, recorder_gbit=1, rate_mbps=1)
     prepare_search()
     prepare_search(
         problem=tdrs.Problem([], [need], tdrs.Horizon(0, 1), rules=tdrs.Rules(antenna_whole_passes={"A": True}))

@@ -59,7 +59,7 @@ def rented():
     return table(header, rows)
 
 
-def _write_fleet(folder, spacecraft, days):
+def write_fleet(folder, spacecraft, days):
     """Synthetic: orbits near 97 degrees, and forty stations on a spiral over the globe."""
     horizon = tdrs.Horizon.of_days(DAY, days)
     orbits = [replace(one, inclination_deg=97.5) for one in tdrs.demo_orbits(horizon, spacecraft)]
@@ -89,7 +89,7 @@ def large_fleet():
     rows, walls_s = [], []
     for spacecraft in (20, 200):
         with tempfile.TemporaryDirectory() as name:
-            _write_fleet(Path(name), spacecraft, days=7)
+            write_fleet(Path(name), spacecraft, days=7)
             plain, first = _planned(name, day=DAY, days=7)
             result, done = _planned(name, "--iterations", 2_500 * spacecraft, day=DAY, days=7)
             timed, limited = _planned(name, "--improve", 30, day=DAY, days=7)

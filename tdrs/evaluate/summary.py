@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from tdrs.evaluate.costs import cost_of, costs_of, in_horizon
+from tdrs.evaluate.costs import costs_of, in_horizon, plan_cost
 from tdrs.evaluate.delivery import deliveries, delivery_of_need, of_recordings
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
@@ -18,6 +18,7 @@ from tdrs.model.plan import Plan, as_plan, service_s
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
+from tdrs.model.shared_passes import once_each
 
 Key = TypeVar("Key", float, str)
 
@@ -143,9 +144,7 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
     charged = in_horizon(problem, plan)
     costs = costs_of(problem, charged)
-    recordings = recording_figures(
-        needs, cost_of(problem.rules, [one for one in charged if one.request in problem.takes])
-    )
+    recordings = recording_figures(needs, plan_cost(problem, [one for one in charged if one.request in problem.takes]))
     return Summary(
         requests=len(asked),
         outside_horizon=sum(row.id not in due_rows for row in problem.requests),
@@ -171,7 +170,7 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         shortened=len(lacking_s),
         shortened_s=round(sum(lacking_s)),
         quotas=quota_accounts(problem, plan),
-        cost=cost_of(problem.rules, charged),
+        cost=plan_cost(problem, charged),
         cost_by_provider=costs.by_provider,
         cost_by_station=costs.by_station,
         cost_by_spacecraft=costs.by_spacecraft,
@@ -192,7 +191,7 @@ def _shares_of_antenna_time(problem: Problem, plan: Plan) -> tuple[dict[str, flo
     """For each antenna, the share of its channels' time in service, and held. An array's counts on each member."""
     horizon = problem.horizon
     served_s, held_s = Counter(dict.fromkeys(problem.antennas, 0)), Counter[str]()
-    for piece in plan:
+    for piece in once_each(problem, plan):
         for antenna in members(piece.antenna):
             served_s[antenna] += horizon.shared_s(piece.start_s, piece.end_s)
             held_s[antenna] += horizon.shared_s(*problem.held_s(piece))

@@ -9,10 +9,11 @@ from tdrs.evaluate.check import check_plan, require_valid
 from tdrs.evaluate.delivery import deliveries, given_up
 from tdrs.evaluate.summary import summarise
 from tdrs.model.credit import credited_by_request
-from tdrs.model.plan import Piece, Pieces, Plan, as_plan, in_time_order, service_s, without
+from tdrs.model.plan import Piece, Pieces, Plan, as_plan, in_time_order, service_s, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
+from tdrs.model.shared_passes import of_sharing_requests
 from tdrs.model.time import Horizon
 from tdrs.model.windows import Window
 from tdrs.scheduling.context import SolveContext
@@ -25,6 +26,7 @@ from tdrs.scheduling.local_moves import apply_local_moves, fill
 from tdrs.scheduling.result import Result
 from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
+from tdrs.scheduling.sharing import share_passes
 from tdrs.scheduling.spacing import space_out
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, warn
@@ -72,12 +74,20 @@ def solved(problem: Problem, settings: Settings | None, progress: Progress, budg
         def plan(problem: Problem, old: Plan, fixed: Plan, closed: Collection[str]) -> Result:
             return _planned(Matcher(problem, fixed), closed, own, context)
 
-        if not problem.takes:
-            return plan(problem, (), (), ())
-        if own is None:
-            return DownlinkPlanner(problem, context, plan).result()
-        contacts = [piece for piece in own if piece.request in problem.takes]
-        return DownlinkPlanner(problem, context, plan, fixed=contacts, closed=problem.takes).result()
+        given = _beyond_the_solvers(problem, own) if own else []
+        own = own and without(own, given)
+        if problem.takes:
+            return DownlinkPlanner(
+                problem, context, plan, fixed=given, closed=() if own is None else problem.takes
+            ).result()
+        return plan(problem, (), given, ())
+
+
+def _beyond_the_solvers(problem: Problem, own: Plan) -> list[Piece]:
+    """The pieces of a user's own plan that the solvers cannot take up and move, and so plan around."""
+    is_rated = problem.windows.rate_mbps is not None
+    recorders = {need.id for need in problem.needs if need.takes_recordings or (is_rated and need.data_mbps)}
+    return union(of_sharing_requests(problem, own), [piece for piece in own if piece.request in recorders])
 
 
 def _planned(matcher: Matcher, closed: Collection[str], own: Plan | None, context: SolveContext) -> Result:
@@ -151,7 +161,8 @@ def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_
         apply_local_moves(schedule, context, budget.part(LOCAL_MOVES_S) if is_timed else budget, old_places)
         bookings = schedule.bookings
 
-    plan = Pieces(in_time_order(without(instance.plan(bookings), _abandoned(instance, bookings, now_s))))
+    pieces = without(instance.plan(bookings), _abandoned(instance, bookings, now_s))
+    plan = Pieces(in_time_order(share_passes(instance, pieces, old_places, context, now_s)))
     require_valid(instance.problem, plan, now_s)
     result = Result(
         plan=plan,
@@ -167,6 +178,8 @@ def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_
     if settings.bound or settings.exact_s:
         from tdrs.scheduling.proof import with_cost_bound, with_proof
 
+        if callable(settings.algorithm) and instance.fixed:  # Another plan need not have those pieces.
+            instance, proven, ties_proven, known_bound = Matcher(instance.problem).instance(), False, False, math.inf
         bounding = (budget if settings.bound else exact).part(settings.bound_s)
         result = with_proof(result, instance, proven, known_bound, context, bounding)
         if instance.problem.rules.has_prices:

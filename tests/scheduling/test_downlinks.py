@@ -135,3 +135,18 @@ def test_a_recording_preempts_an_agreed_booking_of_lower_priority():
 def test_a_counted_search_repeats_on_any_number_of_cores():
     problem = random_downlinks(1, whole=False, needs=3, passes=6)
     assert solve(problem, SEARCH).plan == solve(problem, replace(SEARCH, workers=2)).plan
+
+
+def test_telemetry_rides_on_the_downlinks_passes():
+    call = tdrs.Request("call", "S", 5, T0, T0 + 1000, 60, band="S")
+    problem = small((250, 10, 450), others=[call], band="X")
+    for settings in (None, replace(SEARCH, iterations=3_000)):
+        result = solve(problem, settings)
+        assert (antennas(result.plan), antennas(result.plan, "call"), result.summary.cost) == ("B", "B", 9)
+    assert not tdrs.replan(problem, result.plan, T0).changes
+
+
+def test_your_own_algorithm_keeps_its_contacts_and_gets_a_true_bound():
+    problem, dear = small((0, 10, 900)), [tdrs.Piece("dump", "S", "B", T0 + 300, T0 + 400)]
+    result = solve(problem, tdrs.Settings(algorithm=lambda _: dear, bound=True))
+    assert (list(result.plan), result.cost_bound) == (dear, 5)

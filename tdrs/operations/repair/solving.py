@@ -8,6 +8,7 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Objective
 from tdrs.model.plan import Plan, by_request, without
 from tdrs.model.problem import Problem
+from tdrs.operations.repair.shared_passes import around_shared_passes
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.downlinks.run import DownlinkPlanner
 from tdrs.scheduling.exchange import keep_what_fits
@@ -62,9 +63,12 @@ def repair(
                 apply_local_moves(schedule, context, context.budget, staying, splitting)
             return refine(schedule, old_places, context, now_s)
 
-        if problem.takes:
-            return DownlinkPlanner(problem, context, plan, old, fixed, now_s, locked, forced).result()
-        return plan(problem, old, fixed, locked)
+        def run(fixed: Plan) -> Result:
+            if problem.takes:
+                return DownlinkPlanner(problem, context, plan, old, fixed, now_s, locked, forced).result()
+            return plan(problem, old, fixed, locked)
+
+        return around_shared_passes(problem, old, fixed, now_s, [*urgent, *forced], run)
 
 
 def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) -> set[str]:

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from tdrs.evaluate.costs import cost_of, in_horizon
+from tdrs.evaluate.costs import in_horizon, plan_cost
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.model.objectives import Delivery, Measure, priority_levels, tell_missed
 from tdrs.model.plan import shared_pieces
@@ -68,7 +68,7 @@ def with_bounds(result: Result, instance: Instance, downlinks: Sequence[Downlink
     result = with_margin_named(result, problem.rules)
     if not problem.rules.has_prices:
         return result
-    bound = cost_of(problem.rules, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
+    bound = plan_cost(problem, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
     if is_optimal:  # Otherwise a plan as good might miss other recordings than this one does.
         bound += _least_cost(covers, context, context.budget.part(context.settings.bound_s))
     return with_cost_claim(result, min(result.summary.cost, round(bound, PRICE_DIGITS)))
@@ -89,7 +89,7 @@ def _least_cost(covers: Sequence["_Covers"], context: SolveContext, budget: Budg
     alone, sharing = 0.0, defaultdict[str, float](float)
     for one, programme in zip(covers, programmes, strict=False):
         need = one.downlink.job.request
-        if getattr(need, "band", ""):  # A spacecraft's needs in different bands may share their passes.
+        if need.band:  # A spacecraft's needs in different bands may share their passes.
             sharing[need.spacecraft] = max(sharing[need.spacecraft], programme.least_cost)
         else:
             alone += programme.least_cost

@@ -1,7 +1,7 @@
 """Plan a problem in which some needs take recordings.
 
 Their contacts and all other requests are planned in turn, each around the other's pieces. Who goes first matters where
-time is scarce, so up to three orders are tried, and the objective decides between them.
+time is scarce or passes are shared, so up to three orders are tried, and the objective decides between them.
 """
 
 import math
@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from tdrs.evaluate.check import require_valid
-from tdrs.evaluate.costs import cost_of
+from tdrs.evaluate.costs import plan_cost
 from tdrs.evaluate.delivery import deliveries
 from tdrs.evaluate.summary import summarise
 from tdrs.model.objectives import Rank
@@ -103,7 +103,7 @@ class DownlinkPlanner:
         old_contacts = self._contacts(self.fixed, self.old, adds=False) if self.old else []
         ahead = self._others_around(old_contacts)
         yield (first := self._attempt([*ahead, *self._contacts([*self.fixed, *ahead], self.old)], ahead))
-        if first.misses_nothing or not self._others:
+        if not self._others or (first.misses_nothing and not self.problem.can_share_passes):
             return
         priorities = [take.priority for take in self.problem.take_by_id.values()]
         top = max(priorities or [self.problem.request_by_id[name].priority for name in self.problem.takes])
@@ -163,7 +163,7 @@ class DownlinkPlanner:
             forced,
             *objective.rank(delivered),
             len(shared_pieces(plan, self.old)),
-            -cost_of(self.problem.rules, plan),
+            -plan_cost(self.problem, plan),
         )
         return _Attempt(rank, plan, ahead, all(one.completed >= one.asked for one in delivered))
 
