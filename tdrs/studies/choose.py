@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
+from tdrs.formats.problem import Tables
 from tdrs.formats.text import StrPath
 from tdrs.model.network import Network, Station
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota
+from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.time import Horizon
@@ -62,6 +65,7 @@ def choose_stations(
     max_age_days: float = 30,
     cluster: str | None = None,
     progress: Progress = silent,
+    recordings: "StrPath | Iterable[Recording] | DataFrame | None" = None,
     conventions: Conventions | None = None,
 ) -> Choice:
     """Choose among the candidate stations of a network, first for the best plan and then for the least cost.
@@ -85,6 +89,7 @@ def choose_stations(
         max_age_days: Elements whose epoch is further than this from the horizon are refused.
         cluster: The address of a Dask scheduler, or "local". By default no cluster is used.
         progress: A function that is called as the work advances.
+        recordings: The recordings. They are required if a need has a recorder and no `data_mbps`.
         conventions: How to read what a table does not say, such as its time zone.
 
     Returns:
@@ -101,9 +106,8 @@ def choose_stations(
             "Give candidate = true to each station that may be left out, or use tdrs import stations --candidate.",
         )
     most = len(names) if count is None else min(len(names), whole_number(option("count"), count, 1, limits.STATIONS))
-    demand = study_demand(
-        [network], orbits, requests, horizon, outages, usable, quotas, rules, skip_bad, max_age_days, conventions
-    )
+    tables = Tables(requests, outages, usable, quotas, recordings)
+    demand = study_demand([network], orbits, tables, horizon, rules, skip_bad, max_age_days, conventions)
     problem = demand.on(network).shown()
     settings = (settings or Settings()).for_problem(problem)
     if not (problem.rules.has_prices or fees(network.stations, horizon)):
@@ -129,7 +133,8 @@ def choose_stations(
         lost = failures_of(own, briefly, run, progress) if failures else ()
     _warn_of_names_that_go(problem, rejected)
     if result.summary.missed:
-        wanting = [*(one.id for one in result.summary.needs if one.unmet_s), *result.summary.not_served]
+        summary = result.summary
+        wanting = [*(one.id for one in summary.needs if one.unmet_s), *summary.not_served, *summary.recordings.missed]
         told = f"No set was found that meets all the demand. The best leaves unmet or unserved: {listed(wanting)}."
         warn(Harmless.DEMAND_NOT_MET.notes(told))
     return Choice(
@@ -180,7 +185,9 @@ class _Chooser:
         from tdrs.scheduling import screening
 
         names = list(self._fees)
-        with screening(self._problem, self._settings, self._progress) as screen:
+        # A screen knows nothing of recordings, so with those every set that is tried is planned.
+        screens = nullcontext() if self._problem.takes else screening(self._problem, self._settings, self._progress)
+        with screens as screen:
             if count_of_sets(len(names), self._most) <= FEW_SETS:
                 self._plan(every_set(names, self._most), SEARCH_SHARE + SHORTLIST_SHARE)
             else:

@@ -13,12 +13,14 @@ from tdrs.evaluate.check import check_plan
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import read_network
 from tdrs.formats.output import make_folder, replacing, write_table
+from tdrs.formats.problem import Tables
 from tdrs.formats.text import StrPath
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota
+from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request
 from tdrs.model.rules import Rules
 from tdrs.model.tables import Columns, Table
@@ -145,6 +147,7 @@ def compare_networks(
     quotas: "StrPath | Iterable[Quota] | DataFrame" = (),
     seeds: int = 3,
     failures: bool = False,
+    recordings: "StrPath | Iterable[Recording] | DataFrame | None" = None,
     conventions: Conventions | None = None,
 ) -> Comparisons:
     """Plan the same requests on several networks. See docs/sizing.md#compare-networks.
@@ -169,6 +172,7 @@ def compare_networks(
         quotas: The quotas.
         seeds: How many searches to run on each network, if the settings ask for a search.
         failures: Whether to plan each network again with each antenna and each site out of service.
+        recordings: The recordings. They are required if a need has a recorder and no `data_mbps`.
         conventions: How to read what a table does not say, such as its time zone.
 
     Returns:
@@ -180,19 +184,8 @@ def compare_networks(
     if not networks:
         raise refusal("there is no network to compare", "Give at least one.")
     settings, seeds = settings or Settings(), whole_number(option("seeds"), seeds, 1, MOST_SEEDS)
-    demand = study_demand(
-        networks.values(),
-        orbits,
-        requests,
-        horizon,
-        outages,
-        usable,
-        quotas,
-        rules,
-        skip_bad,
-        max_age_days,
-        conventions,
-    )
+    tables = Tables(requests, outages, usable, quotas, recordings)
+    demand = study_demand(networks.values(), orbits, tables, horizon, rules, skip_bad, max_age_days, conventions)
     seeds, cores = seeds if settings.searches else 1, worker_count(settings.workers)
     with running_on(cores if cluster or failures else min(cores, len(networks) * seeds), cluster) as run:
         problems = dict[str, Problem]()

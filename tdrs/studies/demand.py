@@ -3,19 +3,15 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.problem import Tables, problem_of
 from tdrs.formats.protection import USUAL_FILES
-from tdrs.formats.text import StrPath
 from tdrs.model.antennas import relay_in
 from tdrs.model.network import Network
 from tdrs.model.orbits import Orbit
-from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
-from tdrs.model.quotas import Quota
-from tdrs.model.requests import Request
 from tdrs.model.rules import Rules, rules_with
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
@@ -27,8 +23,7 @@ from tdrs.support.errors import Noted, option, refusal
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.windows import WindowSearch, empty_window, windows_found
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
+_OPTIONAL_TABLES = ("outages", "usable", "quotas", "recordings")
 
 
 @dataclass(frozen=True)
@@ -58,17 +53,17 @@ class StudyDemand:
             if row.spacecraft in asking
         ]
         rules = network.applied_to(blank.rules)
-        return Noted(Problem(windows, blank.requests, horizon, outages, rules, usable, quotas=blank.quotas), warnings)
+        problem = Problem(
+            windows, blank.requests, horizon, outages, rules, usable, quotas=blank.quotas, recordings=blank.recordings
+        )
+        return Noted(problem, warnings)
 
 
 def study_demand(
     networks: Iterable[Network],
     orbits: Sequence[Orbit],
-    requests: "StrPath | Iterable[Request] | DataFrame",
+    tables: Tables,
     horizon: Horizon,
-    outages: "StrPath | Iterable[OutageRow] | DataFrame",
-    usable: "StrPath | Iterable[Usable] | DataFrame",
-    quotas: "StrPath | Iterable[Quota] | DataFrame",
     rules: Rules | None,
     skip_bad: bool,
     max_age_days: float,
@@ -80,7 +75,7 @@ def study_demand(
     # Until a network tells, any antenna may have a rate.
     rules = replace(rules or Rules(), antenna_rate_mbps=dict.fromkeys(known.equipment.antennas, limits.RATE_MBPS[1]))
     conventions = replace(conventions or Conventions(), own_name=catalogue.own_name)
-    blank = problem_of(known, Tables(requests, outages, usable, quotas), horizon, rules, skip_bad, conventions).shown()
+    blank = problem_of(known, tables, horizon, rules, skip_bad, conventions).shown()
     return StudyDemand(blank, orbits, skip_bad, max_age_days)
 
 
@@ -96,7 +91,7 @@ def arguments_from(options: Options) -> dict[str, Any]:
         "conventions": options.conventions(),
         "settings": options.settings(),
         "rules": rules_with(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
-        **{role: path for role, path in options.files().items() if role in ("outages", "usable", "quotas")},
+        **{role: path for role, path in options.files().items() if role in _OPTIONAL_TABLES},
         **options.given("skip_bad", "max_age_days"),
     }
 

@@ -89,6 +89,8 @@ def missed_by_customer(result: Result) -> dict[str, float]:
     requests = result.problem.request_by_id
     missed: Counter[str] = Counter({one.published_to: 0 for one in result.problem.due})
     missed.update(requests[name].published_to for name in result.summary.not_served)
+    missed.update(result.problem.take_by_id[name].customer for name in result.summary.recordings.missed)
+    missed.update({take.customer: 0 for take in result.problem.take_by_id.values()})
     by_customer = {name: float(count) for name, count in sorted(missed.items())}
     for need in result.summary.needs:
         by_customer[requests[need.id].published_to] += need.missed

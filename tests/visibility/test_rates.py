@@ -10,7 +10,7 @@ import tdrs
 from tdrs import Antenna, Horizon, Network, Radio, Relay
 from tdrs.model.link_rates import DVB_S2
 from tdrs.model.spans import merged
-from tests.support import T0
+from tests.support import T0, solved
 from tests.visibility.scan import Scan, orbit
 from tests.visibility.test_stations import GEO, POLAR, sky, station_at
 
@@ -126,6 +126,28 @@ def test_the_least_peak_and_coverage_count_whole_windows():
 
     assert measured(rate_by_elevation=LADDER) == measured()
     assert measured()[0].windows
+
+
+@pytest.mark.parametrize("whole_passes", [False, True])
+def test_requests_for_time_are_made_and_planned_as_if_there_were_no_steps(whole_passes):
+    def planned(**antenna):
+        network = at_station(whole_passes=whole_passes, **antenna)
+        windows = tdrs.Windows.of(tdrs.find_windows([POLAR], HOURS, network))
+        requests = tdrs.generate_requests(windows, HOURS, 20)
+        return solved(tdrs.load_problem(windows, requests, horizon=HOURS, network=network, margin_s=5)).plan
+
+    assert planned(rate_by_elevation=LADDER) == planned()
+    assert planned()
+
+
+def test_a_table_made_with_other_rates_is_refused(tdrs_cli, folder):
+    tdrs.write_network("network.toml", at_station(rate_by_elevation=LADDER))
+    tdrs.write_network("other.toml", at_station(rate_by_elevation=LADDER[1:]))
+    tdrs_cli("visibility --demo --day 2019-05-15 --network network.toml")
+    assert {one.rate_mbps for one in tdrs.read_windows("windows.csv")} == {0, 150, 300, 450}
+    assert tdrs.load_problem("windows.csv", [], network=tdrs.read_network("network.toml")).windows
+    with pytest.raises(tdrs.InputError, match="field of view or rate for 'G'"):
+        tdrs.load_problem("windows.csv", [], network=tdrs.read_network("other.toml"))
 
 
 def test_the_steps_of_the_imaging_week_are_skyfields(shared):
