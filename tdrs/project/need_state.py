@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from tdrs.evaluate.needs import level_at
@@ -46,7 +47,7 @@ class NeedStates(NamedTuple):
     checkpoints: frozenset[Checkpoint] = frozenset()
     on_board: Mapping[str, float] = FrozenDict()
     deleted_rows: Sequence[Recording] = ()
-    remembered: Remembered = {}
+    remembered: Remembered = MappingProxyType({})
 
 
 class _Past(NamedTuple):

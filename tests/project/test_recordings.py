@@ -1,6 +1,8 @@
 """Recordings in a project. OWL has one pass a day, from 12:00 to 12:05, which carries 30 Gbit."""
 
 import csv
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -114,6 +116,31 @@ def test_a_series_and_unlisted_data_carry_over(owl):
     assert on_board(live) == {"unlisted": 20, "log#1 of 2019-05-15T20:00:00Z": 5}
     live("roll")
     assert on_board(live) == {"log#1": 5}
+
+
+def test_what_is_on_board_follows_a_renamed_spacecraft(owl):
+    live = owl(LAKE, DUNE)
+    record(DUNE)
+    live("roll")
+    for path in map(Path, ("windows.csv", "requests.csv", "recordings.csv")):
+        path.write_text(path.read_text().replace("OWL", "HAWK"))
+    live("rename OWL HAWK")
+    assert on_board(live) == {"lake-7": 10, "dune-9": 45}
+    live("roll")
+    assert on_board(live) == {"dune-9": 25}
+
+
+def test_a_history_from_before_recordings_is_upgraded(owl):
+    live = owl()
+    live("roll")
+    with closing(sqlite3.connect("history.sqlite")) as history:
+        history.executescript(
+            "DROP TABLE recordings; DROP TABLE sent_recordings; ALTER TABLE checkpoints DROP COLUMN on_board;"
+            "PRAGMA user_version = 3"
+        )
+    record(LAKE)
+    live("replan")
+    assert on_board(live) == {"lake-7": 10}
 
 
 def test_a_plan_outside_the_history_keeps_what_is_on_board(owl):

@@ -1,6 +1,6 @@
 """What a revision tells each customer of their recordings: when each will be down, and what has changed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any, NamedTuple
@@ -92,12 +92,10 @@ def recording_tables(own: Sequence[Arrival], changes: Sequence[RecordingChange])
 
 def recordings_html(own: Sequence[Arrival], changes: Sequence[RecordingChange]) -> str:
     """A section of the customer's page, in which each table folds open."""
-    on_time = sum(one.outcome == "on time" for one in own)
-    listing = _folded(
-        f"{on_time:,} of {len(own):,} are on time", _HEADINGS, ARRIVAL_COLUMNS, list(map(arrival_row, own))
-    )
+    counts = ", ".join(f"{count:,} {outcome}" for outcome, count in Counter(one.outcome for one in own).most_common())
+    listing = _folded(counts, _HEADINGS, ARRIVAL_COLUMNS, list(map(arrival_row, own)))
     changed = _folded(
-        f"{len(changes):,} have changed since the last revision",
+        f"Changed since the last revision: {len(changes):,}",
         _CHANGE_HEADINGS,
         CHANGE_COLUMNS,
         [one.cells() for one in changes],
