@@ -12,6 +12,7 @@ _COMMON = Options(day=DEMO_DAY, tle=[Path("orbits.tle")], network=Path("network.
 EXAMPLES = {
     "week": replace(_COMMON, days=7, outages=Path("outages.csv"), quotas=Path("quotas.csv")),
     "fleet": replace(_COMMON, days=3),
+    "imaging": replace(_COMMON, days=2, recordings=Path("recordings.csv")),
 }
 
 
