@@ -44,17 +44,17 @@ class Fates:
         """Its `pieces` are the contacts that carry it. The text names only `known` recordings and requests."""
         recorder = self._recorder(take)
         fate, pieces = recorder.fate(take), recorder.carriers(take)
-        sentences = [fate_in_words(fate)]
-        if pieces and (known is None or take.need in known):
-            sentences.append(f"It is sent on {where(pieces)}.")
+        is_own = known is None or take.need in known
+        how_much = "A part of it" if fate.down_s is None else "It"
+        told, sent = fate_in_words(fate), [f"{how_much} is sent on {where(pieces)}."] if pieces and is_own else []
         if not fate.is_missed:
-            return Diagnosis("served", " ".join(sentences), (), pieces)
+            return Diagnosis("served", " ".join([told, *sent]), (), pieces)
         reason: Reason = "lost" if fate.name == "lost" else "late"
         if not take.counts:
-            return Diagnosis(reason, " ".join([*sentences, "It was due before the horizon began."]), (), pieces)
+            return Diagnosis(reason, " ".join([told, "It was due before the horizon began.", *sent]), (), pieces)
         causes, ahead = (recorder.why_lost if reason == "lost" else recorder.why_late)(take, known)
-        failures = recorder.failures(take) if known is None or take.need in known else []
-        return Diagnosis(reason, " ".join([*sentences, *causes, *failures]), _known(ahead, known), pieces)
+        failures = recorder.failures(take) if is_own else []
+        return Diagnosis(reason, " ".join([told, *causes, *failures, *sent]), _known(ahead, known), pieces)
 
 
 def fate_in_words(fate: Fate) -> str:

@@ -161,7 +161,9 @@ class Diagnoser:
         if self.outcomes.of(request) is Outcome.OUTSIDE_HORIZON:
             return Diagnosis("outside_horizon", f"Its window lies outside the horizon, {self.problem.horizon}.")
         if request.is_need:
-            return _of_need(self.outcomes.of_need(request), known)
+            takes = self.problem.takes.get(request.id, ())
+            told = {one.id for one in takes if known is None or one.id in known or one.customer == request.published_to}
+            return _of_need(self.outcomes.of_need(request), told)
         served_s = service_s(pieces)
         if served_s >= request.needed_s:
             how = "whole" if len(pieces) == 1 else f"in {len(pieces)} pieces"
@@ -313,7 +315,8 @@ class Diagnoser:
         return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
 
 
-def _of_need(outcome: NeedOutcome, known: Container[str] | None) -> Diagnosis:
+def _of_need(outcome: NeedOutcome, known: Container[str]) -> Diagnosis:
+    """Only the `known` recordings are named and counted."""
     contacts = f"It has {outcome.contacts:,} contacts, and a longest gap of {format_duration(outcome.longest_gap_s)}"
     if outcome.playback:
         gaps = f"Its gaps leave it unmet for {format_duration(math.ceil(outcome.unmet_s))}. " if outcome.unmet_s else ""
@@ -327,8 +330,8 @@ def _of_need(outcome: NeedOutcome, known: Container[str] | None) -> Diagnosis:
     return Diagnosis("unmet", f"It is unmet for {format_duration(math.ceil(outcome.unmet_s))}{lost}. {contacts}.")
 
 
-def _of_recordings(fates: Sequence[Fate], known: Container[str] | None) -> str:
-    own = [fate for fate in fates if known is None or fate.take.id in known]
+def _of_recordings(fates: Sequence[Fate], known: Container[str]) -> str:
+    own = [fate for fate in fates if fate.take.id in known]
     if not any(fate.is_missed for fate in fates):
         return f"None of its {len(own):,} recordings is late or lost." if own else "No recording is late or lost."
     if not (missed := [fate for fate in own if fate.is_missed]):

@@ -106,7 +106,7 @@ class Rescue:
             lack, tried = self._lack(way), [(self._lack(one), one) for one in self._steps(problem, others, way)]
             if saving := [one for lacking, one in tried if not lacking]:
                 return sorted(map(self._without_needless, saving), key=self._price)
-            least, way = min(tried, key=lambda pair: pair[0], default=(lack, way))
+            least, way = min(tried, key=lambda pair: (pair[0], self._price(pair[1])), default=(lack, way))
             if least >= lack:
                 break
         return []
