@@ -2,13 +2,14 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import tdrs
 from tdrs import Horizon, Outage, Piece, Problem, Quota, Request, Rules, Settings, Usable, Window
-from tdrs.evaluate.costs import cost_of
+from tdrs.evaluate.costs import plan_cost
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model import objectives
 
@@ -57,7 +58,7 @@ def rank(objective, case, plan):
     elsewhere = [
         one for one in plan if not equipment.allows(requests[one.request].prefer, equipment.aperture(one.antenna))
     ]
-    ties = given_s, -cost_of(case.rules, plan), -sum(one.length_s for one in elsewhere), -len(plan)
+    ties = given_s, -plan_cost(case, plan), -sum(one.length_s for one in elsewhere), -len(plan)
     return (*value(objective, case, plan), *ties)
 
 
@@ -252,6 +253,33 @@ def fleet_problem(seed, spacecraft=2, passes=6, length_s=300):
         for row in case.requests
     ]
     return replace(case, requests=eased)
+
+
+def with_bands(case, seed):
+    """The same problem with most requests in one of three bands, and an antenna that lacks one."""
+    draw = random.Random(f"bands {seed}")
+    plain = {"align_s": None, "reset_s": None} if seed % 2 else {}
+    rows = [replace(row, band=draw.choice(("S", "S", "X", "X", "Ka", "")), **plain) for row in case.requests]
+    return replace(case, requests=rows, rules=replace(case.rules, antenna_bands={draw.choice(case.antennas): ("S/X",)}))
+
+
+def with_rates(case, seed):
+    """The same problem with each window cut into steps of rate, some too slow to drain, and with some reserves."""
+    draw, steps = random.Random(f"rates {seed}"), []
+    for one in case.windows:
+        cuts_s = sorted({one.start_s, one.end_s, *(draw.randint(one.start_s, one.end_s) for _ in range(3))})
+        steps += [
+            one._replace(start_s=start_s, end_s=end_s, rate_mbps=draw.choice((0, 10, 40, 120, 120, 400)))
+            for start_s, end_s in pairwise(cuts_s)
+        ]
+    rows = [replace(row, reserve=draw.choice((0, 0, 0.3))) if row.recorder_gbit else row for row in case.requests]
+    return replace(case, windows=steps, requests=rows)
+
+
+def banded_problem(seed, requests=8, length_s=400):
+    """Of every kind that has whole passes, with bands, rates and reserves."""
+    make = (rented_problem_with_needs, rented_problem_with_needs, rented_problem)[seed % 3]
+    return with_rates(with_bands(make(seed, requests, length_s), seed), seed)
 
 
 EVERY_KIND = (linked_problem, linked_problem_with_needs, rented_problem, rented_problem_with_needs)

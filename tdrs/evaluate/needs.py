@@ -259,14 +259,6 @@ def _follow_recorder(
     return course
 
 
-def level_after(need: Request, rules: Rules, known: Reading, pieces: Iterable[Piece], time_s: int) -> float:
-    """What a recorder holds at some time, from an earlier level and the pieces that were delivered since."""
-    contacts = _contacts(need, rules, pieces, (known.time_s, time_s))
-    recorder = standing_of(need).recorder
-    assert recorder
-    return _follow_recorder(recorder, contacts, (0, known.stored_gbit), time_s - known.time_s).levels[-1][1]
-
-
 def level_at(problem: Problem, need: Request, known: Reading, pieces: Iterable[Piece], time_s: int) -> float:
     """What a recorder holds at some time, from an earlier level and the pieces that were delivered since."""
     contacts = _contacts(need, problem.rules, pieces, (known.time_s, time_s))

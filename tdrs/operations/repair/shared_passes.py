@@ -94,7 +94,8 @@ def _reaches(problem: Problem, matcher: Matcher, request: Request, plan: Plan) -
 
 def _rivals_of(problem: Problem, old: Plan, urgent: Collection[str]) -> set[Piece]:
     """The pieces that may keep an urgent request out wherever they lie: those of its relatives, and of its quotas."""
-    requests, relatives = [problem.request_by_id[name] for name in urgent], problem.relations.with_relatives(urgent)
+    requests = list(filter(None, map(problem.request_by_id.get, urgent)))  # The others are recordings.
+    relatives = problem.relations.with_relatives(urgent)
     accounts = [one for one in quota_accounts(problem, old) if any(map(one.may_count, requests))] if urgent else []
     related = (piece for piece in old if piece.request in relatives and piece.request not in urgent)
     return {*related, *(piece for account in accounts for piece in account.pieces)}
