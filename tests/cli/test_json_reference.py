@@ -94,6 +94,24 @@ def single_plan(run):
     run("replan --now 2019-05-15T00:00:00Z --outages outages.csv --json")
 
 
+def recordings(run):
+    """The second image is due before it can be sent, and the third does not fit."""
+    images = [("sent", "01:00", "09:00"), ("late", "03:00", "03:01"), ("lost", "03:00", "09:00")]
+    rows = "".join(f"{name},S,2019-05-15 {made},30,2019-05-15 {due}\n" for name, made, due in images)
+    requests = "id,spacecraft,priority,duration_s,recorder_gbit,rate_mbps\ndump,S,1,300,50,100\n"
+    write(
+        {
+            "windows.csv": WINDOWS,
+            "requests.csv": requests,
+            "recordings.csv": f"id,spacecraft,time,volume_gbit,deadline\n{rows}",
+        }
+    )
+    run("plan --day 2019-05-15 --bound --json")
+    run("check --json")
+    for name in ("sent", "late", "lost", "dump"):
+        run(f"explain {name} --json")
+
+
 def project(run):
     write(TABLES)
     run(f"init {INPUTS} --improve 0")
@@ -126,7 +144,7 @@ def studies(run):
 def printed(tmp_path_factory):
     """No scenario uses --improve, --force or whole passes, which would compile the search."""
     run = Runs()
-    for scenario in (single_plan, project, studies):
+    for scenario in (single_plan, recordings, project, studies):
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(tmp_path_factory.mktemp(scenario.__name__))
             scenario(run)
