@@ -47,6 +47,7 @@ class Harmless(Enum):
     NEED_TOO_LONG = "No window is long enough for a need, which the summary then names as unmet."
     TOO_LARGE_FOR_PROOF = "The exact model is too large, so nothing is claimed of the plan."
     BANDS_OUTSIDE_PROOF = "The exact model or the bound does not cover shared passes, so less is proven."
+    RECORDINGS_OUTSIDE_PROOF = "The exact model does not cover recordings, so it proves nothing of them."
     NEEDS_OUTSIDE_PROOF = "The exact model does not cover needs, so nothing is claimed of the plan."
     EXPLAINING_INVALID_PLAN = "`explain` is asked about a plan that breaks a rule, and changes nothing."
     NO_ANGLES = "A table of passes has empty angles, since there are no orbits."

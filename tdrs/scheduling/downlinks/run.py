@@ -90,7 +90,7 @@ class DownlinkPlanner:
             result = with_bounds(result, instance, downlinks_of(instance, context.objective, self.now_s, ()), context)
         if settings.exact_s:
             told = "The exact model does not cover recordings, so their contacts stay as the search has left them."
-            context.warnings += Harmless.NEEDS_OUTSIDE_PROOF.notes(told)
+            context.warnings += Harmless.RECORDINGS_OUTSIDE_PROOF.notes(told)
         return replace(
             result,
             solve_s=context.elapsed_s,
