@@ -11,7 +11,7 @@ _HEADINGS = ("Change", "Booking", "Request", "Was", "Now")
 
 def revisions_html(by_revision: Mapping[int, Changes], newest: int) -> str:
     """Each revision folds open, the newest first."""
-    parts = [] if newest in by_revision else [f"<p>Revision {newest} changes nothing.</p>"]
+    parts = [] if newest in by_revision else [f"<p>Revision {newest} changes no booking.</p>"]
     for revision, changes in reversed(list(by_revision.items())):
         head = "".join(f"<th>{heading}</th>" for heading in _HEADINGS)
         table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(map(_row, changes.pieces()))}</tbody></table>"
