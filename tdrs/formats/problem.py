@@ -17,7 +17,7 @@ from tdrs.formats.tables.windows import windows_in
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.windows_record import WindowsRecord, read_windows_record, require_same_views
 from tdrs.model.antennas import members, relay_in
-from tdrs.model.needs import notes_if_no_window_suffices, require_passes_that_end, require_rate
+from tdrs.model.needs import notes_if_no_window_suffices, require_known_band, require_passes_that_end, require_rate
 from tdrs.model.network import Antenna, Network
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
@@ -132,6 +132,7 @@ def problem_of(
         nonlocal count
         if request.takes_recordings and tables.recordings is None:
             raise without_recordings(request)
+        require_known_band(request, rules)
         require_rate(request, windows, rules)
         require_passes_that_end(request, windows, rules)
         if stands_for_many(request) and count <= limits.ALL_OCCURRENCES:  # One row is told of it.

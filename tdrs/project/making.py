@@ -10,7 +10,7 @@ from tdrs.formats.network_output import HEADING
 from tdrs.formats.output import is_stream, require_writable, write_bytes
 from tdrs.formats.problem import horizon_of
 from tdrs.formats.protection import CONFIG, PLAN, PROJECT, roles_of
-from tdrs.formats.tables.bulk import HEADER
+from tdrs.formats.tables.bulk import HEADER, HEADER_WITH_RATES
 from tdrs.formats.tables.windows import write_windows
 from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import view_digests, write_windows_record
@@ -33,7 +33,11 @@ from tdrs.synthetic.requests import GENERATED_BEGINNING
 USUAL_IMPROVE_S = 10
 USUAL_MARGIN_S = 5  # A day's new elements seldom shift a window by more.
 # How the output of each such command begins.
-_BEGINNINGS = {"windows": HEADER, "requests": GENERATED_BEGINNING, "network": HEADING.encode()}
+_BEGINNINGS: dict[str, bytes | tuple[bytes, ...]] = {
+    "windows": (HEADER, HEADER_WITH_RATES),
+    "requests": GENERATED_BEGINNING,
+    "network": HEADING.encode(),
+}
 
 
 def require_replaceable(out: Path, role: str, inputs: Iterable[Path | None]) -> None:

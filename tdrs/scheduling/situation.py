@@ -223,7 +223,7 @@ def free_beside(problem: Problem, plan: Plan, request: Request, now_s: int | Non
     The quotas allow one of `length_s` in them. Lags are left to the caller.
     """
     matcher = Matcher(problem, plan, now_s)
-    slots = job.slots if (job := matcher.job(request, _EXTRA_JOB)) else ()
+    slots = (job.ideal or job).slots if (job := matcher.job(request, _EXTRA_JOB)) else ()
     slots = matcher.allowances().starts_allowed(slots, max(1, length_s - request.handover_s))
     return _as_windows(request, (slot._replace(start_s=slot.start_s - request.handover_s) for slot in slots))
 
@@ -246,7 +246,7 @@ def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: I
     if not _can_lapse(request):
         return list(places)
     matcher = Matcher(problem)
-    job, old = matcher.job(request, _EXTRA_JOB, own), matcher.service_of(piece)
+    job, old = matcher.job(request, _EXTRA_JOB, own), matcher.contact_of(piece)
     assert job
     assert job.standing
     need, split = job.standing, bisect_left(job.fixed, old)
@@ -262,7 +262,7 @@ def in_time_for_its_need(problem: Problem, others: Plan, piece: Piece, places: I
     end_from_s = math.ceil(max(target_s - need.allowance_s, min(resumes_s - need.max_gap_s, old.end_s)) - TOLERANCE_S)
     start_by_s = math.floor(max(lapse_s, old.start_s) + TOLERANCE_S) - request.handover_s
     for place in places:
-        mode = matcher.service_of(replace(piece, antenna=place.antenna, start_s=place.start_s, end_s=place.end_s)).mode
+        mode = matcher.contact_of(replace(piece, antenna=place.antenna, start_s=place.start_s, end_s=place.end_s)).mode
         length_s = place.end_s - place.start_s if mode.is_whole else piece.length_s
         part = place._replace(
             start_s=max(place.start_s, end_from_s - length_s), end_s=min(place.end_s, start_by_s + length_s)

@@ -261,3 +261,14 @@ def test_windows_of_another_mask_are_refused_and_their_orbits_are_kept(tdrs_cli,
     assert "this folder's tle file" in tdrs_cli("export --format ics --out sats.txt", status=2).stderr
     save("network.toml", f"{station}min_elevation_deg = 80\n")
     assert "Run tdrs visibility again" in tdrs_cli("plan", status=2).stderr
+
+
+def test_visibility_replaces_its_own_table_of_rates(tdrs_cli, save):
+    save(
+        "network.toml",
+        '[[station]]\nname = "G"\nlatitude_deg = 60\nlongitude_deg = 0\n'
+        'antenna = [{ name = "A1", rate_by_elevation = [[5, 100]] }]\n',
+    )
+    for _ in range(2):
+        tdrs_cli("visibility --demo --day 2019-05-15 --network network.toml")
+    assert "rate_mbps" in Path("windows.csv").read_text()

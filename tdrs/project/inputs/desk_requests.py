@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from tdrs.formats.tables.recordings import misfits
 from tdrs.formats.tables.requests import unknown_names
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
-from tdrs.model.needs import require_passes_that_end, require_rate
+from tdrs.model.needs import require_known_band, require_passes_that_end, require_rate
 from tdrs.model.outages import (
     OutageRow,
     outage_of,
@@ -190,6 +190,7 @@ class DeskRequests:
 def faults_in(row: Request, tables: Problem) -> Sequence[Fault]:
     """What would be refused in a row of the table."""
     try:
+        require_known_band(row, tables.rules)
         require_rate(row, tables.windows, tables.rules)
         require_passes_that_end(row, tables.windows, tables.rules)
     except InputError as error:
