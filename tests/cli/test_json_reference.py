@@ -94,6 +94,16 @@ def single_plan(run):
     run("replan --now 2019-05-15T00:00:00Z --outages outages.csv --json")
 
 
+def rival_needs(run):
+    """The less important need holds the antenna all through the other's span."""
+    span = "2019-05-15 02:00,2019-05-15 06:00"
+    header = "id,spacecraft,priority,earliest,latest,duration_s,max_gap_s"
+    requests = f"{header}\nhigh,S,9,{span},600,7200\nlow,T,1,{span},600,7200\n"
+    plan = f"request,piece,spacecraft,antenna,start,end\nlow,1,T,Hill/A1,{span}\n"
+    write({"windows.csv": WINDOWS, "requests.csv": requests, "plan.csv": plan})
+    run("explain high --json")
+
+
 def recordings(run):
     """The second image is due before it can be sent, and the third does not fit."""
     images = [("sent", "01:00", "09:00"), ("late", "03:00", "03:01"), ("lost", "03:00", "09:00")]
@@ -144,7 +154,7 @@ def studies(run):
 def printed(tmp_path_factory):
     """No scenario uses --improve, --force or whole passes, which would compile the search."""
     run = Runs()
-    for scenario in (single_plan, recordings, project, studies):
+    for scenario in (single_plan, rival_needs, recordings, project, studies):
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(tmp_path_factory.mktemp(scenario.__name__))
             scenario(run)
