@@ -38,7 +38,7 @@ def clone(folder):
 
 @pytest.mark.usefixtures("clone")
 @pytest.mark.parametrize(
-    "page", ["docs/manual.md", "docs/planning.md", "docs/links.md", "docs/rented.md", "docs/sizing.md"]
+    "page", [f"docs/{name}.md" for name in ("manual", "planning", "links", "rented", "sizing", "recordings")]
 )
 def test_the_commands_of_a_page(tdrs_cli, page):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:

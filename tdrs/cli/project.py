@@ -48,9 +48,10 @@ def init(
         bool, flag("Also write the files of a synthetic example; by default the week example.", "--example")
     ] = False,
     which: Annotated[
-        Literal["week", "fleet"] | None,
+        Literal["week", "fleet", "imaging"] | None,
         typer.Argument(
-            help="With --example: week (a relay network) or fleet (rented ground station passes).", metavar="[EXAMPLE]"
+            help="With --example: week (a relay network), fleet (rented passes) or imaging (images with deadlines).",
+            metavar="[EXAMPLE]",
         ),
     ] = None,
 ) -> None:

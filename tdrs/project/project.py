@@ -66,7 +66,7 @@ class Project(Workspace):
         Args:
             folder: The folder, which is made if it does not exist.
             options: The options to write.
-            example: The synthetic example to write too, which is "week" or "fleet". True means "week".
+            example: The synthetic example to write too, which is "week", "fleet" or "imaging". True means "week".
 
         Returns:
             The new project.

@@ -56,12 +56,13 @@ class CustomerFiles:
         if arrivals or recording_changes:
             extras_html += recordings_html(arrivals, recording_changes)
         heading = Heading(f"{recipient.name}, revision {issue.revision}", extras_html=extras_html)
+        bookings = [one.booking for one in pieces if one.booking]
         has_recordings = self._recordings.has_tables_for(recipient.name)
         return {
             "plan.xlsx": rendered(extract, "xlsx"),
             "plan.ics": rendered(extract, "ics"),
             "schedule.xml": rendered(extract, "ccsds"),
-            "plan.html": report_bytes(self._diagnoser, part, heading, (one.booking for one in pieces if one.booking)),
+            "plan.html": report_bytes(self._diagnoser, part, heading, bookings, [one.take for one in arrivals]),
             "changes.csv": changes_table({issue.revision: changes}),
             "all-changes.csv": changes_table(by_revision),
             **(recording_tables(arrivals, recording_changes) if has_recordings else {}),
