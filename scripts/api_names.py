@@ -33,7 +33,7 @@ from tdrs.studies.failures import Failure
 TOPICS = {
     "Time": "unix_seconds times_in format_time default_horizon Horizon Moment",
     "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
-        draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Radio Coverage Window Windows
+        draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Radio Coverage Window RatedWindow Windows
         WindowStream""",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
         write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan Conventions

@@ -147,5 +147,6 @@ from .web.report import write_report as write_report
 __version__: str
 
 from .model.facts import Fact as Fact
+from .model.windows import RatedWindow as RatedWindow
 from .project.edits.facts import Retract as Retract
 from .project.edits.renaming import Rename as Rename

@@ -17,7 +17,7 @@ def random_downlinks(seed, whole=True, span_s=600, needs=2, passes=4, extras=Fal
             antenna, step_s = chance.choice("AB"), chance.randint(8, 25)
             for first_s in (T0 + start_s, T0 + start_s + step_s):
                 windows.append(
-                    tdrs.Window(
+                    tdrs.RatedWindow(
                         name, antenna, antenna, first_s, first_s + step_s, "", chance.choice((0, 500, 1000, 1000))
                     )
                 )

@@ -12,6 +12,7 @@ from tdrs import Horizon, Outage, Piece, Problem, Quota, Request, Rules, Setting
 from tdrs.evaluate.costs import plan_cost
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model import objectives
+from tdrs.model.windows import RatedWindow
 
 ROOT = Path(__file__).parent.parent
 DAY = Horizon.of_days("2019-05-15")
@@ -269,7 +270,7 @@ def with_rates(case, seed):
     for one in case.windows:
         cuts_s = sorted({one.start_s, one.end_s, *(draw.randint(one.start_s, one.end_s) for _ in range(3))})
         steps += [
-            one._replace(start_s=start_s, end_s=end_s, rate_mbps=draw.choice((0, 10, 40, 120, 120, 400)))
+            RatedWindow(*one._replace(start_s=start_s, end_s=end_s), draw.choice((0, 10, 40, 120, 120, 400)))
             for start_s, end_s in pairwise(cuts_s)
         ]
     rows = [replace(row, reserve=draw.choice((0, 0, 0.3))) if row.recorder_gbit else row for row in case.requests]

@@ -52,7 +52,7 @@ def _of_recorder(takes: Sequence[Take], spacecraft: str, playback: Playback) -> 
     for take in takes:
         transfers = [_transfer(own) for own in sendings[take.id].values()]
         if fate := fates.get(take.id):
-            down_s = None if fate.down_s is None else _rounded_up(fate.down_s)
+            down_s = None if fate.down_s is None else whole_second(fate.down_s)
             yield Arrival(take, spacecraft, fate.name, down_s, transfers)
         else:
             down_s = transfers[-1].end_s if transfers and take.id not in playback.on_board else None
@@ -61,10 +61,11 @@ def _of_recorder(takes: Sequence[Take], spacecraft: str, playback: Playback) -> 
 
 def _transfer(sendings: Sequence[Sending]) -> Transfer:
     first, last, volume_gbit = sendings[0], sendings[-1], math.fsum(one.volume_gbit for one in sendings)
-    return Transfer(first.piece, _rounded_up(first.start_s), _rounded_up(last.end_s), volume_gbit)
+    return Transfer(first.piece, whole_second(first.start_s), whole_second(last.end_s), volume_gbit)
 
 
-def _rounded_up(time_s: float) -> int:
+def whole_second(time_s: float) -> int:
+    """Rounded up, unless it differs from a whole second only by a rounding error."""
     return math.ceil(round(time_s, _SECOND_DIGITS))
 
 

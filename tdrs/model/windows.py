@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, cast, overload
 
 import numpy as np
 
@@ -36,7 +36,9 @@ class Window(NamedTuple):
         start_s: The start, in Unix seconds.
         end_s: The end, in Unix seconds.
         request: If this is set, the window is for that request alone.
-        rate_mbps: The link's rate in this span, if it is known. Rows that touch are one window, whose rate steps.
+
+    Members:
+        rate_mbps
     """
 
     spacecraft: str
@@ -45,7 +47,43 @@ class Window(NamedTuple):
     start_s: int
     end_s: int
     request: str = ""
-    rate_mbps: float | None = None
+
+    @property
+    def rate_mbps(self) -> float | None:
+        """None, since only a `RatedWindow` states a rate."""
+        return None
+
+
+class RatedWindow(NamedTuple):
+    """A span of a window in which the link has one rate. It goes wherever a `Window` does.
+
+    Those that touch are one window, whose rate steps.
+
+    Attributes:
+        spacecraft: The spacecraft.
+        relay: The antenna's site, which may be a relay or a station.
+        antenna: The antenna's full name, such as "East/SA1".
+        start_s: The start, in Unix seconds.
+        end_s: The end, in Unix seconds.
+        request: If this is set, the window is for that request alone.
+        rate_mbps: The link's rate, which may be 0.
+    """
+
+    spacecraft: str
+    relay: str
+    antenna: str
+    start_s: int
+    end_s: int
+    request: str = ""
+    rate_mbps: float = 0
+
+
+def window_of(
+    spacecraft: str, relay: str, antenna: str, start_s: int, end_s: int, request: str, rate_mbps: float | None
+) -> Window:
+    if rate_mbps is None:
+        return Window(spacecraft, relay, antenna, start_s, end_s, request)
+    return cast(Window, RatedWindow(spacecraft, relay, antenna, start_s, end_s, request, rate_mbps))
 
 
 class Pair(NamedTuple):
@@ -58,7 +96,7 @@ class Pair(NamedTuple):
 
     def window(self, start_s: int, end_s: int, rate_mbps: float = math.inf) -> Window:
         stated_mbps = None if rate_mbps == math.inf else rate_mbps
-        return Window(self.spacecraft, self.relay, self.antenna, start_s, end_s, self.request, stated_mbps)
+        return window_of(self.spacecraft, self.relay, self.antenna, start_s, end_s, self.request, stated_mbps)
 
 
 class WindowList(Table[Window]):
@@ -270,7 +308,8 @@ class Windows(Sequence[Window]):
 
 def _rows(given: Any) -> Iterable[tuple[Any, ...]]:
     if not is_frame(given):
-        return rows_of(Window, "windows", given)
+        rows: Iterable[tuple[Any, ...]] = rows_of((Window, RatedWindow), "windows", given)
+        return (row if isinstance(row, RatedWindow) else (*row, None) for row in rows)
     columns = frame_columns(
         given, "windows", ("spacecraft", "antenna", "start", "end"), ("relay", "request", "rate_mbps")
     )

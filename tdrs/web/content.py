@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from tdrs.evaluate.arrivals import whole_second
 from tdrs.evaluate.costs import price_on
 from tdrs.evaluate.delivery import counted_member
 from tdrs.evaluate.needs import NeedOutcome
@@ -24,7 +25,6 @@ from tdrs.model.series import series_of
 from tdrs.model.spans import common
 from tdrs.model.time import ALWAYS_UNTIL_S, format_duration
 from tdrs.operations.explain.explanation import Explanation
-from tdrs.operations.explain.fates import whole_second
 from tdrs.support.wording import listed
 from tdrs.web.payload import (
     AnswerData,

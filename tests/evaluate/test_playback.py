@@ -11,8 +11,8 @@ from tests.support import T0
 
 NEED = tdrs.Request("dump", "S", 5, None, None, 60, recorder_gbit=50)
 WINDOWS = [
-    tdrs.Window("S", "G", "G", T0 + 900, T0 + 1300, "", 100),
-    tdrs.Window("S", "G", "G", T0 + 1300, T0 + 1400, "", 200),
+    tdrs.RatedWindow("S", "G", "G", T0 + 900, T0 + 1300, "", 100),
+    tdrs.RatedWindow("S", "G", "G", T0 + 1300, T0 + 1400, "", 200),
 ]
 IMAGES = [
     Recording(name, "S", T0 + time_s, volume_gbit, deadline_s=T0 + deadline_s)

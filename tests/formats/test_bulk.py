@@ -8,6 +8,7 @@ import tdrs
 from tdrs import InputError, Window, Windows, format_time
 from tdrs.formats.output import csv_line
 from tdrs.formats.tables.bulk import HEADER, HEADER_WITH_RATES, lines_in_bulk, read_in_bulk
+from tdrs.model.windows import window_of
 from tests.support import T0, window
 
 NAMES = st.sampled_from(["S", "a,b", 'say "x"', "天链", "X/1"])
@@ -41,11 +42,11 @@ def test_a_bad_time_is_left_to_the_general_reader_which_names_its_line(save, tim
 
 @given(st.lists(st.tuples(NAMES, TIMES, st.none() | st.floats(0, 1e9)), min_size=1))
 def test_rates_are_read_back_exactly(rows):
-    windows = Windows.of(Window(name, "R", name, start_s, start_s + 9, rate_mbps=rate) for name, start_s, rate in rows)
+    windows = Windows.of(window_of(name, "R", name, start_s, start_s + 9, "", rate) for name, start_s, rate in rows)
     assert read_in_bulk(HEADER_WITH_RATES + b"".join(lines_in_bulk(windows, with_rates=True))) == windows
 
 
-STEPS = [window(0, 60)._replace(rate_mbps=0), window(60, 90)._replace(rate_mbps=1.125), window(200, 300)]
+STEPS = [window_of(*window(0, 60), 0), window_of(*window(60, 90), 1.125), window(200, 300)]
 
 
 @pytest.mark.parametrize("form", [list, iter, lambda rows: Windows.of(rows).to_frame()])

@@ -84,7 +84,7 @@ def test_every_free_span_can_be_booked_and_none_can_be_stretched(seed):
     plan = solved(case).plan
     spans = [span for name in "STU" for span in tdrs.free_time(case, plan, name)]
     assert spans
-    for name, _, antenna, start_s, end_s, *_ in spans:
+    for name, _, antenna, start_s, end_s, _ in spans:
         for earlier_s, later_s in ((0, 0), (1, 0), (0, 1)):
             booking = tdrs.Piece("new", name, antenna, start_s - earlier_s, end_s + later_s)
             wider = replace(case, requests=[*case.requests, request("new", booking.length_s, -9, spacecraft=name)])

@@ -8,6 +8,7 @@ import pytest
 import tdrs
 from tdrs import Problem, Quota, Rules
 from tdrs.model.recordings import Recording
+from tdrs.model.windows import window_of
 from tdrs.operations.moves.move import places_for
 from tests.support import DAY, T0, outage, piece, request, window
 
@@ -25,7 +26,7 @@ def recording(name, time_s, volume_gbit, deadline_s=None, **more):
 
 
 def at_rate(rate_mbps, *span, **more):
-    return window(*span, **more)._replace(rate_mbps=rate_mbps)
+    return window_of(*window(*span, **more), rate_mbps)
 
 
 def worked(start_s=1000, more_windows=(), requests=(DUMP,), rules=RENTED, **more):

@@ -64,7 +64,7 @@ def test_every_rule_is_kept_beside_other_requests_and_in_a_repair(seed):
 def small(*recordings, others=(), **need):
     """Each pass carries 10 Gbit. The one at 100 s costs 5, the one at 300 s costs 9, and the one at 500 s costs 7."""
     windows = [
-        tdrs.Window(name, antenna, antenna, T0 + start_s, T0 + start_s + 100, "", 100)
+        tdrs.RatedWindow(name, antenna, antenna, T0 + start_s, T0 + start_s + 100, "", 100)
         for antenna, start_s in (("A", 100), ("B", 300), ("C", 500))
         for name in ("S", "T")
     ]

@@ -8,6 +8,7 @@ import pytest
 import tdrs
 from tdrs import Horizon
 from tdrs.evaluate.needs import measure_need
+from tdrs.model.windows import window_of
 from tdrs.scheduling.instance.matching import Matcher
 from tests.scheduling.brute_force import every_plan_of_passes
 from tests.support import T0, fleet_problem, piece, problem, request, solved, window, with_rates
@@ -18,7 +19,7 @@ RECORDER = request("n", 60, recorder_gbit=36, data_mbps=10)  # It fills in an ho
 
 def steps(start_s, *lengths_and_rates, antenna="A"):
     for length_s, rate_mbps in lengths_and_rates:
-        yield window(start_s, start_s := start_s + length_s, antenna)._replace(rate_mbps=rate_mbps)
+        yield window_of(*window(start_s, start_s := start_s + length_s, antenna), rate_mbps)
 
 
 def until(end_s, case):

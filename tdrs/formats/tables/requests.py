@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import write_table
-from tdrs.formats.tables.cells import read_columns
+from tdrs.formats.tables.cells import read_columns, turned_round
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
 from tdrs.formats.text import StrPath
@@ -104,7 +104,7 @@ def requests_in(
     table, names = read_table(path, REQUESTS, conventions, known.spacecraft | known.equipment.names), _Names(known)
     columns = read_columns(table, REQUEST_COLUMNS)
     if table.counts_from_first("priority"):
-        columns["priority"] = _turned_round(columns["priority"])
+        columns["priority"] = turned_round(columns["priority"])
     first_lines: dict[str, int] = {}
     passed_over = []
 
@@ -168,12 +168,6 @@ def request_from(cells: Mapping[str, Any]) -> Request:
         name = "earliest" if cells["earliest"] is None else "latest"
         raise bad_value(name, "is empty", "Fill it in; only a standing need may leave it empty.", "empty")
     return request_of(cells)
-
-
-def _turned_round(ranks: Sequence[float | None]) -> list[float | None]:
-    """For a table that says that 1 is highest, since in tdrs a larger number is more important."""
-    last = max((rank for rank in ranks if rank is not None), default=0)
-    return [None if rank is None else last + 1 - rank for rank in ranks]
 
 
 def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> int:

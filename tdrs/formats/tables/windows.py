@@ -18,7 +18,7 @@ from tdrs.formats.tables.workbook import is_workbook
 from tdrs.formats.text import StrPath, decode, read_bytes
 from tdrs.model.names import clean_name
 from tdrs.model.time import require_in_order
-from tdrs.model.windows import Window, WindowList, Windows, WindowStream, as_rate_mbps, require_one_relay
+from tdrs.model.windows import Window, WindowList, Windows, WindowStream, as_rate_mbps, require_one_relay, window_of
 from tdrs.support.errors import Noted
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def windows_in(path: StrPath, conventions: Conventions) -> Noted[Windows]:
         if relay:
             require_one_relay(antenna, relay, relays[antenna])
         stated_mbps = None if rate_mbps is None else as_rate_mbps(rate_mbps)
-        return Window(spacecraft, relay or "", antenna, start_s, end_s, request or "", stated_mbps)
+        return window_of(spacecraft, relay or "", antenna, start_s, end_s, request or "", stated_mbps)
 
     rows = table.build(make, *names, *table.times("start", "end"), table.numbers("rate_mbps", parse_number))
     return Noted(Windows.of(rows), table.warnings)
@@ -112,17 +112,20 @@ def write_windows(path: StrPath, windows: "Iterable[Window] | DataFrame") -> int
     if isinstance(windows, Iterator):
         rows = windows
         blocks = map(Windows.of, iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), []))
-        first = next(blocks, Windows.of([]))
-        return _write_blocks(path, itertools.chain([first], blocks), first.rate_mbps is not None)
+        return _write_blocks(path, blocks, None)
     whole = Windows.of(windows)
     if whole.owners:
         return write_table(path, whole.columns(), "windows")
     return _write_blocks(path, [whole], whole.rate_mbps is not None)
 
 
-def _write_blocks(path: StrPath, blocks: Iterable[Windows], with_rates: bool) -> int:
-    count = 0
+def _write_blocks(path: StrPath, blocks: Iterable[Windows], with_rates: bool | None) -> int:
+    """If it is not known whether they have rates, the first block tells."""
+    count, blocks = 0, iter(blocks)
     with replacing(path, "windows") as draft, open(draft, "wb") as stream:
+        if with_rates is None:
+            first = next(blocks, Windows.of([]))
+            blocks, with_rates = itertools.chain([first], blocks), first.rate_mbps is not None
         stream.write(HEADER_WITH_RATES if with_rates else HEADER)
         for block in blocks:
             if block.owners:

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from tdrs.evaluate.arrivals import whole_second
 from tdrs.evaluate.playback import UNLISTED, Fate, Playback, Sending, play_back
 from tdrs.model.bookings import Booking
 from tdrs.model.demands import MEGABITS_PER_GIGABIT
@@ -19,8 +20,6 @@ from tdrs.operations.explain.reasons import Diagnoser, Diagnosis, Reason
 from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
-
-SECOND_DIGITS = 6
 
 
 class Fates:
@@ -74,11 +73,6 @@ def fate_in_words(fate: Fate) -> str:
         return f"It is late: it is {down}, {format_duration(max(1, int(down_s - take.deadline_s)))} after its deadline."
     spare = f", {format_duration(int(take.deadline_s - down_s))} before its deadline" if due else ""
     return f"It is {down}{spare}."
-
-
-def whole_second(time_s: float) -> int:
-    """Rounded up, unless it differs from a whole second only by a rounding error."""
-    return math.ceil(round(time_s, SECOND_DIGITS))
 
 
 class _Recorder:

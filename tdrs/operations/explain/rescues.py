@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from tdrs.evaluate.arrivals import whole_second
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.costs import plan_cost
 from tdrs.evaluate.delivery import deliveries
@@ -20,7 +21,6 @@ from tdrs.model.shared_passes import once_each
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.explain.bumping import Bumping, is_too_near
-from tdrs.operations.explain.fates import whole_second
 from tdrs.operations.explain.need_remedies import first_open_s
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.explain.remedies import Remedy, booking_in_words, least_that_works
