@@ -95,7 +95,11 @@ def print_verdict(plan: Path, verdict: "tdrs.Verdict", summary: "tdrs.Summary", 
 
 
 def print_explanation(answer: "tdrs.Explanation") -> None:
-    verdict = "" if answer.served or answer.lapses or answer.occurrences else " is not served"
+    verdict = (
+        ""
+        if answer.reason in ("served", "outside_horizon") or answer.lapses or answer.occurrences
+        else " is not served"
+    )
     print(f"{answer.id}{verdict}: {answer.text}")
     for line in screenful(answer.lapses):
         print(f"  {line}")

@@ -38,12 +38,12 @@ from tdrs.desk.wording import in_desk_words
 from tdrs.operations.explain.remedies import Remedy
 from tdrs.project.edits.base import Edit
 from tdrs.project.edits.by_hand import ApplyRemedy, Drop, Move, MoveTogether, SetLock
-from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, Retract, SetClock
+from tdrs.project.edits.facts import AddReading, AgreeAll, LookBack, Mark, Retract, SetClock
 from tdrs.project.edits.outages import AddOutage, LiftOutage, ReportOutage
 from tdrs.project.edits.requests import PutRequest, Settle, Withdraw
 from tdrs.project.edits.restoring import Redo, Restore, Undo
 from tdrs.project.inputs.desk_requests import row_named
-from tdrs.project.outbound.publish import PUBLISHED, publish
+from tdrs.project.outbound.publish import PUBLISHED, last_published_from_s, publish
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
 from tdrs.project.saving import require_newest
@@ -204,7 +204,8 @@ def publish_plan(desk: TheDesk, body: PublishIn) -> Published:
     """Write the customers' folders under published/ in the project."""
     with desk.lock:
         require_newest(body.version, desk.current().version)
-        state = desk.propose(AgreeAll() if body.agreed else SetClock(), base=desk.current()).after
+        since = LookBack(last_published_from_s(desk.project.folder))
+        state = desk.propose(AgreeAll() if body.agreed else SetClock(), since, base=desk.current()).after
         done = publish(state, desk.project.folder / PUBLISHED, dry_run=False)
     return Published(
         version=desk.current().version,

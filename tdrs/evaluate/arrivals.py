@@ -40,11 +40,11 @@ def arrivals(problem: Problem, plan: Plan) -> list[Arrival]:
     found: list[Arrival] = []
     for need in (problem.request_by_id[name] for name in problem.takes):
         playback = play_back(problem, need, pieces.get(need.id, ()))
-        found += _of_recorder(problem.takes[need.id], need.spacecraft, playback)
+        found += of_recorder(problem.takes[need.id], need.spacecraft, playback)
     return sorted(found, key=lambda one: (one.take.time_s, one.take.row))
 
 
-def _of_recorder(takes: Sequence[Take], spacecraft: str, playback: Playback) -> Iterator[Arrival]:
+def of_recorder(takes: Sequence[Take], spacecraft: str, playback: Playback) -> Iterator[Arrival]:
     fates = {fate.take.id: fate for fate in playback.fates}
     sendings: dict[str, dict[Piece, list[Sending]]] = defaultdict(lambda: defaultdict(list))
     for sending in playback.sendings:

@@ -159,12 +159,16 @@ def refused_passes(
 ) -> Iterator[SpacecraftOutage]:
     """What is left of each refused pass, as it was then and as today's orbits have it.
 
-    Another booking in that pass stands if it is under way, or has been agreed.
+    Another booking in that pass stands if it is under way, or has been agreed. One that shares the refused booking's
+    pass in another band is the same contact, and falls with it.
     """
     from_s, held = max(problem.horizon.start_s, now_s or 0), defaultdict(list)
     refusals = [one for _, one in facts.standing(Refusal) if one.end_s + ORBIT_DRIFT_S > from_s]
-    for one in bookings if refusals else ():
-        if one.piece and (one.is_agreed or has_begun(one.start_s, now_s)):
+    bookings = list(bookings) if refusals else []
+    refused = {(one.spacecraft, one.antenna, one.start_s) for one in bookings if one.refused_pass and one.terms.band}
+    for one in bookings:
+        is_agreed = one.is_agreed and (one.spacecraft, one.antenna, one.start_s) not in refused
+        if one.piece and (is_agreed or has_begun(one.start_s, now_s)):
             held[one.spacecraft, one.site].append(problem.held_s(one.piece))
     for refusal in (one for one in refusals if problem.equipment.antennas_of(one.site)):
         spacecraft, site = refusal.spacecraft, refusal.site

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tdrs.evaluate.playback import UNLISTED, play_back
+from tdrs.evaluate.arrivals import Arrival, of_recorder
+from tdrs.evaluate.playback import UNLISTED, Playback, play_back
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
 from tdrs.model.readings import Reading
-from tdrs.model.recordings import Recording, recording_faults
+from tdrs.model.recordings import Recording, Take, recording_faults
 from tdrs.model.requests import Request
 from tdrs.model.series import Place, series_of
 from tdrs.model.time import Horizon, format_time
@@ -38,15 +39,47 @@ def contents_at_start(
     known: Contents,
     made: Sequence[Made],
     pieces: Iterable[Piece],
-    readings: Iterable[Reading],
+    readings: Sequence[Reading],
 ) -> Contents:
-    """The checker plays the time since the contents were `known`, as a problem of its own."""
+    start_s = problem.horizon.start_s
+    if known.time_s == start_s and all(one.time_s != start_s for one in readings):
+        return known
+    _, playback, by_label = _played(problem, need, known, made, pieces, readings)
+    aboard = playback.on_board
+    still = (Left(one.id, one.time_s, aboard[label]) for label, one in by_label.items() if label in aboard)
+    return Contents(start_s, aboard.get(UNLISTED, 0), tuple(still))
+
+
+def arrivals_before_start(
+    problem: Problem,
+    need: Request,
+    known: Contents,
+    made: Sequence[Made],
+    pieces: Iterable[Piece],
+    readings: Sequence[Reading],
+) -> list[Arrival]:
+    """Of the recordings that have gone down or been lost since the contents were `known`."""
+    takes, playback, by_label = _played(problem, need, known, made, pieces, readings)
+    ended = [take for take in takes if take.id not in playback.on_board]
+    return [
+        one._replace(take=one.take._replace(id=by_label[one.take.id].id))
+        for one in of_recorder(ended, need.spacecraft, playback)
+    ]
+
+
+def _played(
+    problem: Problem,
+    need: Request,
+    known: Contents,
+    made: Sequence[Made],
+    pieces: Iterable[Piece],
+    readings: Sequence[Reading],
+) -> tuple[Sequence[Take], Playback, dict[str, Made]]:
+    """The checker plays the time up to the horizon as a problem of its own, in which each recording has a label."""
     start_s, size_gbit = problem.horizon.start_s, need.recorder_gbit or 0
     past = Horizon(max(known.time_s, start_s + 1 - limits.DURATION_S), start_s + 1)
     readings = [one._replace(stored_gbit=min(one.stored_gbit, size_gbit)) for one in readings]
     readings = [one for one in readings if past.start_s <= one.time_s <= start_s]
-    if past.start_s == start_s and not readings:
-        return known
     left_gbit = {(one.id, one.time_s): one.left_gbit for one in known.recordings}
     met = (one for one in made if past.start_s <= one.time_s < start_s or (one.id, one.time_s) in left_gbit)
     by_label = {f"recording {number}": one for number, one in enumerate(met)}
@@ -65,9 +98,8 @@ def contents_at_start(
         recordings=[one._replace(id=label).as_row(need) for label, one in by_label.items()],
         on_board={label: left for label, one in by_label.items() if (left := left_gbit.get((one.id, one.time_s)))},
     )
-    aboard = play_back(earlier, need, (one for one in pieces if one.end_s > past.start_s), start_s).on_board
-    still = (Left(one.id, one.time_s, aboard[label]) for label, one in by_label.items() if label in aboard)
-    return Contents(start_s, aboard.get(UNLISTED, 0), tuple(still))
+    playback = play_back(earlier, need, (one for one in pieces if one.end_s > past.start_s), start_s)
+    return earlier.takes.get(need.id, ()), playback, by_label
 
 
 class Carry:

@@ -19,14 +19,14 @@ from tdrs.project import files
 from tdrs.project.changes import Proposal
 from tdrs.project.differences import Difference, difference
 from tdrs.project.edits.answers import Answers
-from tdrs.project.edits.facts import AddReading, AgreeAll, Mark, MarkedAs, Retract, SetClock
+from tdrs.project.edits.facts import AddReading, AgreeAll, LookBack, Mark, MarkedAs, Retract, SetClock
 from tdrs.project.edits.planning import Roll, one_or_more
 from tdrs.project.edits.restoring import Restore
 from tdrs.project.inputs.options import Options
 from tdrs.project.listing import list_bookings, list_facts
 from tdrs.project.loading import newest
 from tdrs.project.making import start_project
-from tdrs.project.outbound.publish import PUBLISHED, Publication, publish
+from tdrs.project.outbound.publish import PUBLISHED, Publication, last_published_from_s, publish
 from tdrs.project.saved import Version
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
@@ -304,7 +304,7 @@ class Project(Workspace):
         Raises:
             InputError: There is no plan, the plan breaks a rule, or a file cannot be written.
         """
-        state = self.propose(AgreeAll() if agreed else SetClock()).after
+        state = self.propose(AgreeAll() if agreed else SetClock(), LookBack(last_published_from_s(self.folder))).after
         done = publish(state, Path(out) if out else self.folder / PUBLISHED, dry_run)
         warn(one for one in done.warnings if one not in state.warnings)
         return done

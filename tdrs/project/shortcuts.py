@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tdrs.evaluate.arrivals import Arrival
 from tdrs.formats.exports import WITH_ANGLES, Format
 from tdrs.formats.output import require_writable
 from tdrs.formats.protection import PLAN, record_path
@@ -13,8 +14,9 @@ from tdrs.formats.text import StrPath, read_bytes
 from tdrs.model.bookings import Booking, BookingEntry
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.series import series_of
-from tdrs.model.time import Moment, day_of
+from tdrs.model.time import Moment, day_of, format_time
 from tdrs.operations.explain.explanation import Explanation, explained, warn_if_invalid
+from tdrs.operations.explain.reasons import Reason
 from tdrs.operations.export import export_plan
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.repair.replan import Revision
@@ -26,7 +28,7 @@ from tdrs.project.inputs.geometry import own_names, sky_for
 from tdrs.project.inputs.options import Options, horizon_from
 from tdrs.project.loading import newest
 from tdrs.project.outbound.publish import require_fresh_orbits
-from tdrs.project.state import OpenPlan, State
+from tdrs.project.state import OpenPlan, State, past_arrivals
 from tdrs.project.store.history import readable_plan
 from tdrs.project.store.ledger import with_histories
 from tdrs.project.workspace import Workspace
@@ -158,7 +160,18 @@ def explain_in(workspace: Workspace, case: OpenPlan, request_id: str) -> Explana
     return answer
 
 
+def _of_past_recording(arrival: Arrival) -> Explanation:
+    down = f", and was down at {format_time(arrival.down_s)}" if arrival.down_s else ""
+    reason: Reason = "lost" if arrival.outcome == "lost" else "late" if arrival.outcome == "late" else "served"
+    pieces = [one.piece for one in arrival.transfers]
+    text = f"It was {arrival.outcome}{down}, before this horizon began."
+    return Explanation(id=arrival.take.id, reason=reason, text=text, pieces=pieces, blockers=[], remedies=[])
+
+
 def explained_in(state: State, name: str) -> Explanation:
+    is_current = name in state.problem.request_by_id or name in state.problem.take_by_id
+    if arrival := next((one for one in ([] if is_current else past_arrivals(state)) if one.take.id == name), None):
+        return _of_past_recording(arrival)
     booking = booking_named(state, name)
     name, locked = booking.request if booking else name, locked_by(state.decisions.locks, state.plan).pieces
     answer = explained(state.problem, state.plan, name, state.now_s, state.agreed, locked, bookings_shown(state))

@@ -1,11 +1,12 @@
 """One immutable state: the inputs, the facts and the decisions. All else is worked out from those, and from now."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tdrs.evaluate.arrivals import Arrival
 from tdrs.evaluate.quotas import counts_towards, use_of
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.credit import serves
@@ -24,7 +25,7 @@ from tdrs.project.inputs.desk_requests import DeskRequests
 from tdrs.project.inputs.files import Inputs
 from tdrs.project.inputs.record import Record
 from tdrs.project.need_state import NeedStates, in_their_states, need_states, still_right
-from tdrs.project.on_board import with_deleted_rows
+from tdrs.project.on_board import Contents, arrivals_before_start, with_deleted_rows
 from tdrs.project.remembered import brought_up_to_date, differences
 from tdrs.project.saved import Saved
 from tdrs.scheduling import Result
@@ -201,6 +202,30 @@ def derived(state: State) -> State:
     refusals = list(refused_passes(rows, state.facts, bookings, state.now_s))
     state = replace(state, needs=needs).saying(warnings)
     return _with_problem(state, outages=outages, refusals=refusals, quotas_used=_quotas_used(state))
+
+
+def past_arrivals(state: State) -> list[Arrival]:
+    """What became of the recordings that left their recorders before the horizon, as far back as the state reaches."""
+    rows, needs, found = state.rows, state.needs, list[Arrival]()
+    for need in (one for one in rows.needs if one.takes_recordings and state.saved.has_history):
+        start = (needs.starts or {})[need.id]
+        known = [
+            Contents(one.time_s, one.stored_gbit, one.on_board) for one in needs.checkpoints if one.need == need.id
+        ]
+        if start.fed_from_s is not None and start.fed_from_s >= state.saved.since_s:
+            known.append(Contents(start.fed_from_s, start.stored_gbit))
+        if known and min(known).time_s < rows.horizon.start_s:
+            own = sorted(
+                (origin.place, one.time_s, one) for one, origin in needs.remembered.items() if origin.need == need.id
+            )
+            flown = [
+                _as_flown(one, rows)
+                for one in state.decisions.bookings.values()
+                if one.request == need.id and one.piece
+            ]
+            read = [Reading(*astuple(one)) for _, one in state.facts.standing(Telemetry) if one.need == need.id]
+            found += arrivals_before_start(rows, need, min(known), [one for _, _, one in own], flown, read)
+    return found
 
 
 def _with_problem(state: State, **parts: Any) -> State:

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import tdrs
+from tests.project.test_the_past import see, station
 
 NEED = "id,spacecraft,priority,earliest,latest,duration_s,recorder_gbit,max_gap_s,data_mbps,stored_gbit"
 # The gap makes every pass needed. The lake takes a pass and a third, and the dune the rest of that one and 25 Gbit.
@@ -202,3 +203,42 @@ def test_each_customer_is_told_of_their_own_recordings(owl):
     assert [row[:2] for row in table("published/South/delivery-changes.csv")] == [["added", "lake-7"]]
     live("publish")
     assert table("published/South/delivery-changes.csv") == []
+
+
+@pytest.mark.parametrize("rolls", [3, 5])
+def test_a_customer_hears_of_a_late_recording_that_has_left_the_horizon(owl, rolls):
+    live = owl(LAKE)
+    live("publish")
+    live("mark B1 --as failed --now 2019-05-15T13:00")
+    for _ in range(rolls):
+        live("roll")
+    if rolls == 3:
+        assert "It was late, and was down at 2019-05-17T12:01:40Z" in live("explain lake-7").stdout
+    live("publish")
+    assert [row[:6] for row in table("published/North/delivery-changes.csv")] == [
+        ["changed", "lake-7", "OWL", "on time", "2019-05-16T12:01:40Z", "late"]
+    ]
+    live("publish")
+    assert table("published/North/delivery-changes.csv") == table("published/North/deliveries.csv") == []
+
+
+def test_customers_that_differ_only_in_case_are_refused(owl):
+    live = owl(LAKE)
+    record(LAKE, DUNE.replace("South", "north"))
+    assert "recordings.csv:3: 'north' and 'North'" in live("replan", status=2).stderr
+
+
+def test_a_shared_pass_is_priced_and_refused_as_one_contact(live):
+    rows = (f"{band},OWL,5,2019-05-15 08:00,2019-05-15 20:00,60,{band}" for band in "SX")
+    live.start(*rows, columns="band", plan=False)
+    antenna = station(more="whole_passes = true\nprice_per_contact = 100")
+    see(antenna, "2019-05-15 09:00,2019-05-15 09:10", "2019-05-15 15:00,2019-05-15 15:10")
+    live("plan")
+    live("publish --agreed")
+    assert (
+        sum(float(row["price"]) for row in csv.DictReader(Path("published/Polar/passes.csv").read_text().splitlines()))
+        == 100
+    )
+    live("mark B2 --as refused")
+    live("replan")
+    assert live.bookings("start", options="--state planned --state agreed") == ["15T15:00:00"] * 2

@@ -150,3 +150,13 @@ def test_your_own_algorithm_keeps_its_contacts_and_gets_a_true_bound():
     problem, dear = small((0, 10, 900)), [tdrs.Piece("dump", "S", "B", T0 + 300, T0 + 400)]
     result = solve(problem, tdrs.Settings(algorithm=lambda _: dear, bound=True))
     assert (list(result.plan), result.cost_bound) == (dear, 5)
+
+
+def test_under_a_new_budget_a_repair_keeps_the_most_important_recording():
+    problem = small((0, 10, 250), (250, 10, 450))
+    plan, (minor, major) = solve(problem).plan, problem.recordings
+    budget = tdrs.Quota("q", T0, T0 + 1000, max_cost=9)
+    problem = replace(problem, recordings=[minor, replace(major, priority=9)], quotas=[budget])
+    repaired = tdrs.replan(problem, plan, T0).result.plan
+    assert tdrs.check_plan(problem, repaired)
+    assert (antennas(plan), antennas(repaired)) == ("AB", "B")

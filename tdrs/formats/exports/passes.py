@@ -10,7 +10,9 @@ from tdrs.formats.exports.tracks import name_of, station_of, times_through_s
 from tdrs.formats.output import table_bytes
 from tdrs.formats.tables.marks import PASS_COLUMNS
 from tdrs.model.plan import Piece
+from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.problem import Problem
+from tdrs.model.shared_passes import contacts_of
 from tdrs.model.tables import transposed
 
 if TYPE_CHECKING:
@@ -18,7 +20,9 @@ if TYPE_CHECKING:
 
 
 def render(extract: Extract) -> bytes:
-    columns = dict(transposed(PASS_COLUMNS, [_row(extract, one) for one in extract.pieces]))
+    contacts = contacts_of(extract.problem, (one.piece for one in extract.pieces))
+    sharers = {piece: len(contact) for contact in contacts for piece in contact}
+    columns = dict(transposed(PASS_COLUMNS, [_row(extract, one, sharers[one.piece]) for one in extract.pieces]))
     if not any(columns["cut"]):
         del columns["cut"]
     if not extract.shows_prices:
@@ -46,7 +50,8 @@ def whole_pass(problem: Problem, sky: "Sky | None", piece: Piece) -> Piece | Non
     return replace(piece, start_s=start_s, end_s=end_s)
 
 
-def _row(extract: Extract, listed: Listed) -> tuple[object, ...]:
+def _row(extract: Extract, listed: Listed, sharers: int) -> tuple[object, ...]:
+    """The bookings that share a pass share its price evenly."""
     whole = whole_pass(extract.problem, extract.sky, listed.piece)
     piece, sky = whole or listed.piece, extract.sky
     is_known = piece.spacecraft in extract.problem.windows.spacecraft  # A past booking's orbit may be gone.
@@ -62,7 +67,7 @@ def _row(extract: Extract, listed: Listed) -> tuple[object, ...]:
         piece.start_s,
         piece.end_s,
         *angles_deg,
-        float(cost_of(extract.problem.rules, [piece])),
+        round(cost_of(extract.problem.rules, [piece]) / sharers, PRICE_DIGITS),
         "yes" if listed.is_agreed else "no",
         "" if whole else "yes",
     )

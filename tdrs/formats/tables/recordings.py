@@ -9,6 +9,7 @@ from tdrs.formats.conventions import Conventions
 from tdrs.formats.output import write_table
 from tdrs.formats.tables.cells import read_columns, turned_round
 from tdrs.formats.tables.headings import Layout
+from tdrs.formats.tables.requests import alike_customers
 from tdrs.formats.tables.sources import read_table
 from tdrs.formats.text import StrPath
 from tdrs.model.needs import span_of
@@ -62,7 +63,8 @@ def read_recordings_for(
     known = windows.spacecraft | {request.spacecraft for request in requests}
     rows = Recordings(row for row in lines if row.spacecraft in known)
     unknown = placed(_unknown_spacecraft(lines, known))
-    if faults := placed(misfits(rows, requests, conventions.horizon)):
+    alike = alike_customers([*requests, *rows], os.fspath(path), {row.id: line for row, line in lines.items()})
+    if faults := [*placed(misfits(rows, requests, conventions.horizon)), *alike]:
         raise InputError(*sorted([*faults, *([] if skip_bad else unknown)], key=lambda fault: fault.line or 0))
     return Noted(rows, [*warnings, *refuse_or_skip(unknown, skip_bad, "The recording is left out.")])
 

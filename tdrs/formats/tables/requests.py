@@ -11,6 +11,7 @@ from tdrs.formats.tables.cells import read_columns, turned_round
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
 from tdrs.formats.text import StrPath
+from tdrs.model.recordings import Recording
 from tdrs.model.relations import relation_faults
 from tdrs.model.requests import (
     NEED_KEYS,
@@ -125,14 +126,16 @@ def requests_in(
     if withdrawn := {name: None for name in table.withdrawn("id") if Place.of(name).number and name not in first_lines}:
         requests = with_replaced(requests, withdrawn)
     faults = [replace(fault, file=table.file, line=first_lines[row.id]) for row, fault in relation_faults(requests)]
-    if faults := [*faults, *_alike_customers(requests, table.file, first_lines)]:
+    if faults := [*faults, *alike_customers(requests, table.file, first_lines)]:
         raise InputError(*faults)
     lone = Harmless.LONE_ALTERNATIVE.notes(*_lone_alternatives(requests, table.file, first_lines))
     skipped = skipped_on_request(replace(one, remedy=f"It cannot be served there. {one.remedy}") for one in passed_over)
     return Noted(requests, [*table.warnings, *skipped, *lone])
 
 
-def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int]) -> Iterator[Fault]:
+def alike_customers(
+    requests: Iterable[Request | Recording], file: str, line_by_id: Mapping[str, int]
+) -> Iterator[Fault]:
     """A customer that is mistyped would escape its quota, and be published on its own."""
     first_rows: dict[str, str] = {}
     for request in requests:
@@ -147,7 +150,7 @@ def _alike_customers(requests: Requests, file: str, line_by_id: Mapping[str, int
                 cause,
                 "If they are one, spell them alike; if not, let more than case or spaces differ.",
                 file,
-                line_by_id[row],
+                line_by_id.get(row),
             )
 
 

@@ -9,7 +9,7 @@ from tdrs.evaluate.needs import measure_need
 from tdrs.evaluate.outcomes import Outcomes
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.needs import cycle_s
-from tdrs.model.objectives import OBJECTIVES
+from tdrs.model.objectives import OBJECTIVES, Rank
 from tdrs.model.plan import Piece, Plan, union, without
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
@@ -36,8 +36,16 @@ def around_shared_passes(
         fewer = _keepable(problem, fixed, coming, [own for own in shared if wanted.isdisjoint(own)], now_s)
         if len(fewer) < len(kept) and not results[0].interrupted:
             results.append(run([*fixed, *fewer]))
+        missed = (problem.take_by_id[name] for name in results[-1].summary.recordings.missed)
+        if fewer and any(take.deadline_s > now_s for take in missed) and not results[-1].interrupted:
+            results.append(run(fixed))  # Any pass may stand in a recording's way, if only by its price.
     objective = OBJECTIVES[results[0].settings.objective]
-    return max(results, key=lambda result: objective.rank(deliveries(problem, result.plan)))
+
+    def rank(result: Result) -> Rank:
+        forced_and_missed = sum(name in urgent for name in result.summary.recordings.missed)
+        return -forced_and_missed, *objective.rank(deliveries(problem, result.plan))
+
+    return max(results, key=rank)
 
 
 def _keepable(problem: Problem, fixed: Plan, coming: Plan, shared: list[list[Piece]], now_s: int) -> list[Piece]:

@@ -230,3 +230,19 @@ class SetClock(Edit):
 
     def applied_to(self, state: State, effort: Effort) -> State:
         return state
+
+
+@dataclass(frozen=True)
+class LookBack(OfFacts):
+    """Changes nothing, but has the past since some time read too."""
+
+    since_s: float
+
+    command = "clock"
+
+    @property
+    def reach(self) -> Reach:
+        return Reach(since_s=self.since_s)
+
+    def applied_to(self, state: State, effort: Effort) -> State:
+        return state

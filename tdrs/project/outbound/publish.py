@@ -1,5 +1,6 @@
 """Publish a revision: work out what it tells, make its files, and save all that as one change."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,6 +30,7 @@ from tdrs.project.store.sent import (
     Issue,
     Recipient,
     Role,
+    customers_told_of_recordings,
     newest_issue,
     recipient_folders,
     save_issue,
@@ -119,6 +121,14 @@ def publish(state: State, out: Path, dry_run: bool) -> Publication:
         _of_role("provider", changes),
         {name: [one.new.recording for one in recordings.changes_since(name, since)] for name in recordings.customers()},
     )
+
+
+def last_published_from_s(folder: Path) -> float:
+    """The start of the horizon that the last revision was about, if it told of recordings."""
+    with files.reading(folder) as (history, _):
+        last = newest_issue(history) if customers_told_of_recordings(history) else None
+        record = last and history.record(history.version(last.version))
+    return record.horizon.start_s + 1 if record else math.inf
 
 
 def require_fresh_orbits(state: State, sky: "Sky", pieces: Iterable[Piece]) -> None:

@@ -10,7 +10,7 @@ from tdrs.formats.exports.extract import ARRIVAL_COLUMNS, arrival_row
 from tdrs.formats.output import table_bytes
 from tdrs.model.tables import TIME_COLUMNS, transposed
 from tdrs.model.time import format_time
-from tdrs.project.state import State
+from tdrs.project.state import State, past_arrivals
 from tdrs.project.store.history import History
 from tdrs.project.store.sent import RecordingNotice, customers_told_of_recordings, recording_notices
 
@@ -40,8 +40,15 @@ class RecordingNews:
         for arrival in arrivals(state.problem, state.plan):
             self._arrivals[arrival.take.customer].append(arrival)
         self._told: dict[str, dict[str, list[RecordingNotice]]] = defaultdict(lambda: defaultdict(list))
-        for notice in recording_notices(history, state.problem.horizon.start_s, state.problem.take_by_id):
+        past = [one for one in past_arrivals(state) if one.take.id not in state.problem.take_by_id]
+        names = [*state.problem.take_by_id, *(one.take.id for one in past)]
+        for notice in recording_notices(history, state.problem.horizon.start_s, names):
             self._told[notice.customer][notice.recording].append(notice)
+        for arrival in reversed(past):  # One that has left the horizon is listed once more, if its fate is news.
+            told = self._told[arrival.take.customer].pop(arrival.take.id, [])
+            if told and (told[-1].outcome, told[-1].down_s) != (arrival.outcome, arrival.down_s):
+                self._told[arrival.take.customer][arrival.take.id] = told
+                self._arrivals[arrival.take.customer].insert(0, arrival)
         self._ever_told = customers_told_of_recordings(history)
         self.fresh = [notice for customer in self.customers() for notice in self._news_for(customer)]
         for notice in self.fresh:

@@ -3,7 +3,7 @@
 import heapq
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -29,16 +29,24 @@ class _Change(NamedTuple):
 def add_contacts(schedule: Schedule, downlinks: Sequence[Downlink], old_places: Bookings, budget: Budget) -> None:
     """The contacts in their `old_places` stay, though they may grow."""
     for least_weight in _rounds(downlinks):
-        menders = [_Mender(schedule, one, least_weight) for one in downlinks]
-        misses = [(miss, turn) for turn, one in enumerate(menders) if (miss := one.next_miss())]
-        heapq.heapify(misses)
-        while misses and not budget.spent:
-            miss, turn = heapq.heappop(misses)
-            menders[turn].mend(miss)
-            if following := menders[turn].next_miss():
-                heapq.heappush(misses, (following, turn))
+        _mend_in_time_order([_Mender(schedule, one, least_weight) for one in downlinks], budget)
         for downlink in budget.until_spent(downlinks):
             _drop_needless(schedule, downlink, old_places.get(downlink.job, ()))
+
+
+def add_contacts_for(schedule: Schedule, downlinks: Sequence[Downlink], names: Container[str], budget: Budget) -> None:
+    """For some recordings alone."""
+    _mend_in_time_order([_Mender(schedule, one, 0, names) for one in downlinks], budget)
+
+
+def _mend_in_time_order(menders: Sequence["_Mender"], budget: Budget) -> None:
+    misses = [(miss, turn) for turn, one in enumerate(menders) if (miss := one.next_miss())]
+    heapq.heapify(misses)
+    while misses and not budget.spent:
+        miss, turn = heapq.heappop(misses)
+        menders[turn].mend(miss)
+        if following := menders[turn].next_miss():
+            heapq.heappush(misses, (following, turn))
 
 
 def _rounds(downlinks: Sequence[Downlink]) -> list[float]:
@@ -51,7 +59,10 @@ def _rounds(downlinks: Sequence[Downlink]) -> list[float]:
 class _Mender:
     """Mends one need's misses in time order. Its recorder is `_settled` up to a time before which nothing is added."""
 
-    def __init__(self, schedule: Schedule, downlink: Downlink, least_weight: float) -> None:
+    def __init__(
+        self, schedule: Schedule, downlink: Downlink, least_weight: float, only: Container[str] | None = None
+    ) -> None:
+        self._only = only
         self._schedule, self._downlink, self._least_weight = schedule, downlink, least_weight
         self._settled, self._given_up = Recorder(downlink), set[tuple[float, int]]()
         self._starts_s = [slot.start_s for slot in downlink.job.slots]
@@ -66,6 +77,10 @@ class _Mender:
         return min([*misses, *filter(self._is_open, lapses)], default=None)
 
     def _is_open(self, miss: Shortfall) -> bool:
+        if self._only is not None and (
+            miss.item == GAP or miss.weight == RESERVE_WEIGHT or self._downlink.items[miss.item].id not in self._only
+        ):
+            return False
         return miss.weight >= self._least_weight and (miss.time_s, miss.item) not in self._given_up
 
     def mend(self, miss: Shortfall) -> None:

@@ -1,7 +1,7 @@
 """Plan a problem in which some needs take recordings.
 
 Their contacts and all other requests are planned in turn, each around the other's pieces. Who goes first matters where
-time is scarce or passes are shared, so up to three orders are tried, and the objective decides between them.
+time is scarce or passes are shared, so a few orders are tried, and the objective decides between them.
 """
 
 import math
@@ -20,7 +20,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.recordings import Recordings
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.downlinks.downlink import downlinks_of
-from tdrs.scheduling.downlinks.first_plan import add_contacts
+from tdrs.scheduling.downlinks.first_plan import add_contacts, add_contacts_for
 from tdrs.scheduling.exchange import keep_what_fits
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.instance.matching import Matcher
@@ -103,6 +103,9 @@ class DownlinkPlanner:
         old_contacts = self._contacts(self.fixed, self.old, adds=False) if self.old else []
         ahead = self._others_around(old_contacts)
         yield (first := self._attempt([*ahead, *self._contacts([*self.fixed, *ahead], self.old)], ahead))
+        if self.old and (gravest := self._gravest_misses(first.plan)):
+            contacts = self._contacts(self.fixed, self.old, first=gravest)
+            yield self._attempt([*contacts, *self._others_around(contacts)], [])
         if not self._others or (first.misses_nothing and not self.problem.can_share_passes):
             return
         priorities = [take.priority for take in self.problem.take_by_id.values()]
@@ -112,6 +115,13 @@ class DownlinkPlanner:
             ahead = self._others_around((), self._others - leading) if leading else []
             contacts = self._contacts([*self.fixed, *ahead], self.old)
             yield self._attempt([*contacts, *self._others_around([*contacts, *ahead], kept=ahead)], ahead)
+
+    def _gravest_misses(self, plan: Plan) -> set[str]:
+        """The most important of the recordings that are missed, and could still be saved as far as time goes."""
+        takes = (self.problem.take_by_id[name] for name in summarise(self.problem, plan).recordings.missed)
+        ranks = {one.id: (self._is_forced(one.id), one.priority) for one in takes if one.deadline_s > (self.now_s or 0)}
+        highest = max(ranks.values(), default=None)
+        return {name for name, rank in ranks.items() if rank == highest}
 
     def _improved(self, first: _Attempt) -> Iterator[_Attempt]:
         context, settings = self.context, self.context.settings
@@ -124,13 +134,16 @@ class DownlinkPlanner:
             with context.using(replace(settings, improve_s=(1 - share) * settings.improve_s, bound=False)):
                 yield self._attempt([*contacts, *self._others_around(contacts)], first.ahead)
 
-    def _contacts(self, around: Plan, start: Plan, adds: bool = True) -> list[Piece]:
-        """The contacts that are not fixed. It begins from those of `start` that fit."""
+    def _contacts(self, around: Plan, start: Plan, adds: bool = True, first: Collection[str] = ()) -> list[Piece]:
+        """The contacts that are not fixed. It begins from those of `start` that fit beside what the `first` need."""
         context, matcher = self.context, self._matcher(around)
         instance = matcher.instance(self.closed, of_downlinks=True)
-        schedule = _holding(Schedule(instance), matcher, self._open(start))
-        bookings: Bookings = schedule.bookings
-        if adds and (downlinks := downlinks_of(instance, context.objective, self.now_s, self.forced)):
+        schedule = Schedule(instance)
+        downlinks = downlinks_of(instance, context.objective, self.now_s, self.forced) if adds else []
+        if first:
+            add_contacts_for(schedule, downlinks, first, context.budget)
+        bookings: Bookings = _holding(schedule, matcher, self._open(start)).bookings
+        if downlinks:
             old_places = _holding(Schedule(instance), matcher, self._open(self.old)).bookings
             add_contacts(schedule, downlinks, old_places, context.budget)
             if context.settings.searches and any(job.slots for job in instance.jobs) and not context.budget.spent:
