@@ -16,7 +16,7 @@ import tdrs
 from tdrs.cli.terminal import tell
 from tdrs.project.inputs.options import DECLARATIONS, LIST_OPTIONS, TYPES, Options, Topic, options_about
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import InputError, InputWarning, with_options_spelled
+from tdrs.support.errors import InputError, InputWarning, ServiceError, with_options_spelled
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
@@ -36,6 +36,7 @@ Cluster = Annotated[
     str | None,
     option("Run on a Dask cluster: give its scheduler's address, or local.", metavar="ADDRESS", show_default=False),
 ]
+BAD_INPUT, SERVICE_FAILED = 2, 4  # Exit statuses.
 PLAN = Path("plan.csv")
 PlanFile = Annotated[Path, typer.Argument(help="The plan table.", metavar="PLAN")]
 PlanOption = Annotated[Path, option("The plan table.")]
@@ -106,7 +107,7 @@ def stoppable() -> Iterator[Budget]:
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
-    """Spread each argument that stands for `Flags`, show warnings, and turn bad input into exit status 2."""
+    """Spread each argument that stands for `Flags`, show warnings, and turn an error into its exit status."""
     parameters = inspect.signature(function).parameters.values()
     groups = {
         one.name: mark.names for one in parameters for mark in get_args(one.annotation) if isinstance(mark, Flags)
@@ -121,10 +122,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 function(**given)
         except BrokenPipeError:  # The reader of an output has all that it wants.
             raise typer.Exit from None
-        except InputError as error:
+        except (InputError, ServiceError) as error:
             for line in str(error).splitlines():
                 tell(f"error: {with_options_spelled(line, _as_flag)}")
-            raise typer.Exit(2) from None
+            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SERVICE_FAILED) from None
 
     flat: list[inspect.Parameter] = []
     for one in parameters:

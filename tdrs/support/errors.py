@@ -79,6 +79,10 @@ class InputError(ValueError):
         return InputError(*(replace(one, field=one.field or field) for one in self.faults))
 
 
+class ServiceError(Exception):
+    """An outside service has failed, or cannot be reached. The message says which, and what was done all the same."""
+
+
 class InputWarning(UserWarning):
     """A `UserWarning` about input that was used, but that its owner should look at."""
 
