@@ -35,11 +35,12 @@ TOPICS = {
     "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
         draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Radio Coverage Window RatedWindow Windows
         WindowStream""",
+    "Fetching": "fetch_orbits Fetched OrbitSource",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
         write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan Conventions
         Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Recording Piece Plan Table""",
     "Problems": """load_problem read_problem write_problem generate_requests read_access_report read_access_reports
-        read_satnet Problem Rules Demand""",
+        read_satnet Problem Rules Provider Demand""",
     "Planning": """solve summarise check_plan Settings Algorithm OwnAlgorithm Insertion ObjectiveName Budget Progress
         Result Summary NeedOutcome RecordingFigures Tally QuotaAccount QuotaUse Verdict Finding""",
     "Operations": """explain free_time replan write_changes
@@ -58,7 +59,7 @@ TOPICS = {
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
 RECEIVED = """RecordingFigures
-    Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact
+    Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision Summary Table Tally Verdict Version Windows WindowStream"""
 

@@ -54,6 +54,7 @@ from .model.outages import SpacecraftOutage as SpacecraftOutage
 from .model.plan import Piece as Piece
 from .model.plan import Plan as Plan
 from .model.problem import Problem as Problem
+from .model.providers import Provider as Provider
 from .model.quotas import Quota as Quota
 from .model.quotas import QuotaUse as QuotaUse
 from .model.readings import Reading as Reading
@@ -150,3 +151,6 @@ from .model.facts import Fact as Fact
 from .model.windows import RatedWindow as RatedWindow
 from .project.edits.facts import Retract as Retract
 from .project.edits.renaming import Rename as Rename
+from .project.fetching import Fetched as Fetched
+from .project.fetching import fetch_orbits as fetch_orbits
+from .project.inputs.options import OrbitSource as OrbitSource

@@ -136,6 +136,8 @@ class Booking(Shape):
     """Who runs its site; empty if nobody is named."""
     price: float
     """What it costs. Once it has begun, that is the price that it had then."""
+    fee: float
+    """What it still costs for a [late cancellation](rented.md#providers-terms), or a move out of its agreement."""
     history: list[BookingEntry]
     """Each change of it, oldest first, beginning with its creation."""
 

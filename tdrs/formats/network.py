@@ -19,6 +19,7 @@ from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station
 from tdrs.model.places import Axis, parse_angle_deg
 from tdrs.model.prices import as_price
+from tdrs.model.providers import Provider, as_kind, as_share, as_token_env, as_url, settings_of
 from tdrs.model.rules import as_capacity, as_switch
 from tdrs.model.units import has_unit, unit_for
 from tdrs.support.errors import InputError, refusal
@@ -61,6 +62,7 @@ class _Spacecraft(NamedTuple):
 
     bands: tuple[str, ...]
     links: int | None
+    transmitter: str
     radio: Radio | None
 
 
@@ -72,19 +74,28 @@ class _Reader:
         self._cursor = 1
 
     def network(self, document: Mapping[str, Any]) -> Network:
-        def network(relay: Any = (), station: Any = (), spacecraft: Any = None, **rest: Any) -> Network:
+        def network(
+            relay: Any = (), station: Any = (), spacecraft: Any = None, provider: Any = None, **rest: Any
+        ) -> Network:
             listed: Mapping[str, _Spacecraft] = spacecraft or {}
             try:
                 return Network(
                     relays=relay,
                     stations=station,
-                    spacecraft_bands={name: own.bands for name, own in listed.items() if own.bands or not own.radio},
+                    spacecraft_bands={
+                        name: own.bands
+                        for name, own in listed.items()
+                        if own.bands or not (own.radio or own.transmitter)
+                    },
                     spacecraft_links={name: own.links for name, own in listed.items() if own.links},
                     spacecraft_radios={name: own.radio for name, own in listed.items() if own.radio},
+                    spacecraft_transmitters={name: own.transmitter for name, own in listed.items() if own.transmitter},
+                    providers=provider or {},
                     **rest,
                 )
             except InputError as error:
-                raise error.at("", self._key_line(error.faults[0].field or "", 1)) from None
+                key, _, name = (error.faults[0].field or "").partition(".")
+                raise error.at("", self._heading_line(key, name) if name else self._key_line(key, 1)) from None
 
         keys: dict[str, Callable[[Any], Any]] = {
             "grazing_km": partial(_quantity, "grazing_km"),
@@ -93,6 +104,7 @@ class _Reader:
             ),
             "station": partial(self._sites, "station", self._station, {**_STATION_KEYS, "mask_deg": self._mask}),
             "spacecraft": self._spacecraft,
+            "provider": self._providers,
         }
         return self._make(network, document, keys, line=1)
 
@@ -153,17 +165,32 @@ class _Reader:
         return line
 
     def _spacecraft(self, tables: Any) -> dict[str, _Spacecraft]:
-        def spacecraft(bands: tuple[str, ...] = (), links: int | None = None, **radio: float) -> _Spacecraft:
-            return _Spacecraft(bands, links, Radio(**radio) if radio else None)
+        def spacecraft(
+            bands: tuple[str, ...] = (), links: int | None = None, transmitter: str = "", **radio: float
+        ) -> _Spacecraft:
+            return _Spacecraft(bands, links, transmitter, Radio(**radio) if radio else None)
 
         return {
-            _name(name): self._make(spacecraft, table, _SPACECRAFT_KEYS, self._spacecraft_line(name))
+            _name(name): self._make(spacecraft, table, _SPACECRAFT_KEYS, self._heading_line("spacecraft", name))
             for name, table in _table(tables).items()
         }
 
-    def _spacecraft_line(self, name: str) -> int:
-        """Its heading, or the line of its braces."""
-        return self._find(rf"""(\[? *spacecraft *\. *)?["']?{re.escape(name)}["']? *[\]=.]""", 1)
+    def _providers(self, tables: Any) -> dict[str, Provider]:
+        return {_name(name): self._provider(name, table) for name, table in _table(tables).items()}
+
+    def _provider(self, name: str, table: Any) -> Provider:
+        def provider(**values: Any) -> Provider:
+            settings = {key: values.pop(key) for key in own_keys if key in values}
+            return Provider(**values, settings=settings)
+
+        kind = _table(table).get("kind", "")
+        own_keys = dict.fromkeys(settings_of(kind), _name)
+        in_order = {"kind": kind, **table}  # A misspelt kind would make its own keys unknown too.
+        return self._make(provider, in_order, {**_PROVIDER_KEYS, **own_keys}, self._heading_line("provider", name))
+
+    def _heading_line(self, group: str, name: str) -> int:
+        """The heading of a spacecraft or a provider, or the line of its braces."""
+        return self._find(rf"""(\[? *{group} *\. *)?["']?{re.escape(name)}["']? *[\]=.]""", 1)
 
     def _make(self, make: Callable[..., Made], table: Any, keys: Mapping[str, Callable[[Any], Any]], line: int) -> Made:
         values = {}
@@ -295,15 +322,25 @@ _STATION_KEYS: dict[str, Callable[[Any], Any]] = {
     "longitude_deg": partial(_angle, "longitude"),
     "height_m": partial(_quantity, "height_m"),
     **dict.fromkeys(("min_elevation_deg", "min_peak_deg"), _degrees),
-    "provider": _name,
+    **dict.fromkeys(("provider", "remote_id"), _name),
     "candidate": _switch,
     "price_per_day": _price,
 }
 _SPACECRAFT_KEYS: dict[str, Callable[[Any], Any]] = {
     "bands": _bands,
     "links": lambda value: as_capacity("links", _number(value)),
+    "transmitter": _name,
     "eirp_dbw": partial(_in_unit, "dBW"),
     "frequency_ghz": partial(_in_unit, "GHz"),
     "symbol_rate_mbaud": partial(_in_unit, "Mbaud"),
     **dict.fromkeys(("losses_db", "margin_db"), partial(_in_unit, "dB")),
+}
+_PROVIDER_KEYS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("lead_s", "ahead_s", "cancel_notice_s"), _duration),
+    "cancel_share": lambda value: as_share(_number(value)),
+    "cancel_allowance": _price,
+    "can_cancel": _switch,
+    "kind": as_kind,
+    "url": as_url,
+    "token_env": as_token_env,
 }

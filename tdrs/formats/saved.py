@@ -19,6 +19,7 @@ from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
 from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
+from tdrs.model.providers import Provider
 from tdrs.model.quotas import Quotas, QuotaUse
 from tdrs.model.readings import Reading
 from tdrs.model.recordings import Recordings
@@ -136,7 +137,9 @@ def _read_manifest(path: Path) -> _Manifest:
         used = content.get("quotas_used")
         used = used and {name: QuotaUse(**use) for name, use in used.items()}
         refusals = [SpacecraftOutage(*row) for row in content.get("refusals", ())]
-        horizon, rules = Horizon(*content["horizon"]), Rules(**content["rules"])
+        horizon, given = Horizon(*content["horizon"]), dict(content["rules"])
+        providers = {name: Provider(**terms) for name, terms in dict(given.pop("provider_terms", {})).items()}
+        rules = Rules(**given, provider_terms=providers)
         on_board = content.get("on_board")
         on_board = on_board and {name: float(left_gbit) for name, left_gbit in on_board.items()}
         return _Manifest(horizon, rules, content["usable"], readings, used, refusals, on_board)

@@ -9,7 +9,9 @@ from operator import attrgetter
 from typing import Any, Literal, get_args
 
 from tdrs.model.antennas import relay_in
+from tdrs.model.fees import Cancellation
 from tdrs.model.plan import Piece, Plan, Terms
+from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table, transposed
 from tdrs.model.time import format_time
@@ -35,13 +37,14 @@ class Booking:
         history: Its changes, oldest first. `Project.bookings` fills this in.
 
     Members:
-        state, piece, customer, provider, price
+        state, piece, customer, provider, price, fee
 
     Internal:
         is_dropped: Whether the planner has taken it out.
         follows_orbit: Whether its last move was only to keep up with new orbits.
         terms: What the tables said of it when it began, or say now if it has not.
         is_agreed: Whether an agreement covers it. Like its failure and its refusal, that follows from the facts.
+        cancellations: Each agreed place that it has left too late for that to be free.
         uid: Its name in calendars.
         has_ended: Whether its end has passed. This is filled in where bookings are listed.
     """
@@ -58,6 +61,7 @@ class Booking:
     is_agreed: bool = False
     failed_from_s: int | None = None
     refused_pass: Span | None = None
+    cancellations: tuple[Cancellation, ...] = field(default=(), repr=False)
     uid: str = field(default="", repr=False)
     has_ended: bool = field(default=False, compare=False, repr=False)
     history: "Sequence[BookingEntry]" = field(default=(), compare=False, repr=False)
@@ -97,6 +101,11 @@ class Booking:
         return self.terms.price(self.piece.length_s) if self.piece else 0
 
     @property
+    def fee(self) -> float:
+        """What it costs for having been cancelled, or moved out of its agreement, with too little notice."""
+        return round(sum(one.fee.amount for one in self.cancellations), PRICE_DIGITS)
+
+    @property
     def booked(self) -> Piece:
         """Its place, whatever has become of it."""
         return Piece(self.request, self.spacecraft, self.antenna, self.start_s, self.end_s)
@@ -127,6 +136,7 @@ class Booking:
             "customer": self.customer,
             "provider": self.provider,
             "price": self.price,
+            "fee": self.fee,
             **_place_and_state(self),
             "history": [entry.as_dict() for entry in self.history],
         }

@@ -12,6 +12,7 @@ from tdrs.model.masks import checked_mask
 from tdrs.model.names import as_name
 from tdrs.model.places import format_place, parse_angle_deg, parse_height_m
 from tdrs.model.prices import as_price
+from tdrs.model.providers import Provider, as_provider
 from tdrs.model.rules import Rules, as_capacity, as_overhead_s, as_switch
 from tdrs.support import limits
 from tdrs.support.errors import Fault, InputError, option, refusal, require_between, whole_number
@@ -169,6 +170,7 @@ class Station:
         provider: The organisation that runs it, and is sent its bookings.
         candidate: Whether `choose_stations` may leave it out.
         price_per_day: The daily fee, which only the studies of networks count.
+        remote_id: What its provider calls it. If this is empty, its name.
 
     Raises:
         InputError: A value is invalid, or an antenna has a field of view.
@@ -185,13 +187,15 @@ class Station:
     provider: str = ""
     candidate: bool = False
     price_per_day: float = 0
+    remote_id: str = ""
 
     def __post_init__(self) -> None:
         _require_antennas("station", self)
         for key, (low, high) in _STATION_RANGES.items():
             if key != "min_peak_deg" or self.min_peak_deg is not None:
                 require_between(f"{key} of {quoted(self.name)}", getattr(self, key), low, high)
-        object.__setattr__(self, "provider", as_name("provider", self.provider, required=False))
+        for key in ("provider", "remote_id"):
+            object.__setattr__(self, key, as_name(key, getattr(self, key), required=False))
         object.__setattr__(self, "candidate", as_switch("candidate", self.candidate))
         object.__setattr__(self, "price_per_day", as_price("price_per_day", self.price_per_day))
         if any(one.east_west_deg or one.north_south_deg for one in self.antennas):
@@ -216,10 +220,12 @@ class Network:
         spacecraft_bands: The bands of each spacecraft, by name. One that is not listed has all bands.
         spacecraft_links: How many links each spacecraft can hold at once. One that is not listed holds one.
         spacecraft_radios: The radio of each spacecraft, for link budgets.
+        spacecraft_transmitters: The id of each spacecraft's transmitter in SatNOGS.
+        providers: The terms of each provider that has any, by the name that its stations give.
 
     Raises:
-        InputError: There is no site, two sites share a name, a value is out of range, or the link budget has only
-            its antennas or only its radios.
+        InputError: There is no site, two sites share a name, a value is out of range, a provider has no station, or the
+            link budget has only its antennas or only its radios.
 
     Members:
         of, applied_to
@@ -234,6 +240,8 @@ class Network:
     spacecraft_bands: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     spacecraft_links: Mapping[str, int] = field(default_factory=dict)
     spacecraft_radios: Mapping[str, Radio] = field(default_factory=dict)
+    spacecraft_transmitters: Mapping[str, str] = field(default_factory=dict)
+    providers: Mapping[str, Provider] = field(default_factory=dict)
     file: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -244,7 +252,19 @@ class Network:
         require_between("the grazing height in km", self.grazing_km, 0, 30_000)
         for name, links in self.spacecraft_links.items():
             as_capacity(f"links of {quoted(name)}", links)
+        for name, transmitter in self.spacecraft_transmitters.items():
+            as_name(f"the transmitter of {quoted(name)}", transmitter)
         self._require_both_ends_of_a_budget()
+        self._require_stations_of_providers()
+
+    def _require_stations_of_providers(self) -> None:
+        """A misspelt name would leave the real provider without its terms."""
+        named = {station.provider for station in self.stations if station.provider}
+        for name, provider in self.providers.items():
+            as_provider(f"the provider {quoted(name)}", provider)
+            if name not in named:
+                remedy = suggestion(name, named) if named else "Give its stations this name as their provider."
+                raise refusal(f"no station has the provider {quoted(name)}", remedy, field=f"provider.{name}")
 
     def _require_both_ends_of_a_budget(self) -> None:
         for name, radio in self.spacecraft_radios.items():
@@ -317,7 +337,9 @@ class Network:
         antennas = [antenna for site in sites for antenna in site.antennas]
         if all(antenna.g_over_t_db is None for antenna in antennas):
             radios = {name: Radio(frequency_ghz=radio.frequency_ghz) for name, radio in radios.items()}
-        return replace(self, relays=relays, stations=stations, spacecraft_radios=radios)
+        named = {station.provider for station in stations}
+        providers = {name: terms for name, terms in self.providers.items() if name in named}
+        return replace(self, relays=relays, stations=stations, spacecraft_radios=radios, providers=providers)
 
     def antennas(self) -> dict[str, Antenna]:
         """Every antenna under its full name, such as "East/SA1"."""
@@ -352,6 +374,7 @@ class Network:
                 for antenna in station.antennas
                 if station.provider
             },
+            provider_terms=self.providers,
             spacecraft_links=self.spacecraft_links,
             spacecraft_bands={name: bands for name, bands in self.spacecraft_bands.items() if bands},
         ).at_stations([full_name(station.name, antenna) for station in self.stations for antenna in station.antennas])
@@ -386,6 +409,7 @@ class Network:
             spacecraft_bands={own_name(name): bands for name, bands in self.spacecraft_bands.items()},
             spacecraft_links={own_name(name): links for name, links in self.spacecraft_links.items()},
             spacecraft_radios={own_name(name): radio for name, radio in self.spacecraft_radios.items()},
+            spacecraft_transmitters={own_name(name): one for name, one in self.spacecraft_transmitters.items()},
         )
 
     def named_spacecraft(self) -> set[str]:
@@ -393,6 +417,7 @@ class Network:
             *self.spacecraft_bands,
             *self.spacecraft_links,
             *self.spacecraft_radios,
+            *self.spacecraft_transmitters,
             *(name for antenna in self.antennas().values() for name in antenna.spacecraft),
         }
 

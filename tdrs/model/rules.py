@@ -3,15 +3,16 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdrs.model.antennas import members
 from tdrs.model.bands import offers
 from tdrs.model.names import as_name, as_names
 from tdrs.model.prices import as_price
+from tdrs.model.providers import Provider, as_provider
 from tdrs.model.requests import Request
 from tdrs.model.tables import FrozenDict
-from tdrs.model.time import as_duration_s
+from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, as_duration_s
 from tdrs.support import limits
 from tdrs.support.errors import option, refusal, require_between, whole_number
 from tdrs.support.wording import quoted
@@ -21,12 +22,33 @@ STATION_ALIGN_S, STATION_RESET_S = 90, 30
 ORBIT_DRIFT_S = 60  # New orbits move a pass by less than this.
 
 
+class Bookable(NamedTuple):
+    """When a piece may lie, for its providers to take it now."""
+
+    first_start_s: int = ALWAYS_FROM_S
+    last_start_s: int = ALWAYS_UNTIL_S
+    last_end_s: int = ALWAYS_UNTIL_S
+
+    def is_too_far_ahead(self, start_s: int, end_s: int) -> bool:
+        return start_s > self.last_start_s or end_s > self.last_end_s
+
+
+class Lengths(NamedTuple):
+    """How long a piece may last, for its providers to take it."""
+
+    least_s: int = 0
+    most_s: int = limits.DURATION_S
+
+    def allow(self, length_s: int) -> bool:
+        return self.least_s <= length_s <= self.most_s
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     """The overheads, capacities and prices that apply to a plan.
 
-    `Network.applied_to` fills in the mappings from a network. `margin_s`, `freeze_s` and `retry_whole` bind only the
-    solvers, so `check_plan` does not test them.
+    `Network.applied_to` fills in the mappings from a network. `margin_s`, `freeze_s`, `retry_whole` and the
+    providers' lead times bind only the solvers, so `check_plan` does not test them.
 
     Attributes:
         align_s: The alignment time before a piece, where neither the request nor the antenna has its own.
@@ -51,6 +73,9 @@ class Rules:
         station_reset_s: The same for the reset time, which by default is 30 s.
         past_is_fact: Whether the service before now is a record of what happened, as in a project. It then breaks no
             rule, and a pass stays booked although new orbits move its rise across now.
+        provider_terms: The terms of each provider that has any.
+        heeds_lead_times: Whether it matters how late and how early providers take bookings. It does not in a project
+            whose clock is not set.
 
     Raises:
         InputError: A value is out of range or of the wrong type.
@@ -76,6 +101,8 @@ class Rules:
     station_align_s: int | None = None
     station_reset_s: int | None = None
     past_is_fact: bool = False
+    provider_terms: Mapping[str, Provider] = field(default_factory=dict)
+    heeds_lead_times: bool = True
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -135,6 +162,33 @@ class Rules:
     def providers(self, antenna: str) -> list[str]:
         return sorted({self.antenna_provider[member] for member in members(antenna) if member in self.antenna_provider})
 
+    def terms_at(self, antenna: str) -> list[Provider]:
+        """Those of all the providers of an antenna or an array."""
+        names = self.providers(antenna) if self.provider_terms else ()
+        return [self.provider_terms[name] for name in names if name in self.provider_terms]
+
+    def lead_s(self, antenna: str) -> int:
+        return max((one.lead_s for one in self.terms_at(antenna)), default=0) if self.heeds_lead_times else 0
+
+    def bookable(self, antenna: str, now_s: int | None) -> Bookable:
+        if now_s is None or not (self.heeds_lead_times and (terms := self.terms_at(antenna))):
+            return Bookable()
+        starts_s = (now_s + one.ahead_s for one in terms if one.ahead_s is not None)
+        ends_s = (now_s + one.limits.ahead_s for one in terms if one.limits.ahead_s is not None)
+        first_s = now_s + lead_s if (lead_s := self.lead_s(antenna)) else ALWAYS_FROM_S
+        return Bookable(first_s, min(starts_s, default=ALWAYS_UNTIL_S), min(ends_s, default=ALWAYS_UNTIL_S))
+
+    def lengths(self, antenna: str) -> Lengths:
+        own = [one.limits for one in self.terms_at(antenna)]
+        return Lengths(
+            max((one.least_length_s for one in own), default=0),
+            min(filter(None, (one.most_length_s for one in own)), default=limits.DURATION_S),
+        )
+
+    def least_gap_s(self, antenna: str) -> int:
+        """What its providers want between two contacts on an antenna."""
+        return max((one.limits.least_gap_s for one in self.terms_at(antenna)), default=0)
+
     def links(self, spacecraft: str) -> int | None:
         """None where there is no limit."""
         return None if self.parallel_links else self.spacecraft_links.get(spacecraft, 1)
@@ -175,6 +229,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "antenna_price_per_contact": as_price,
     "antenna_price_per_min": as_price,
     "antenna_provider": as_name,
+    "provider_terms": as_provider,
     "antenna_bands": as_names,
     "spacecraft_bands": as_names,
     "antenna_rate_mbps": as_rate_mbps,
