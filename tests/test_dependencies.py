@@ -28,7 +28,8 @@ def imported_in(folder):
 
 
 @pytest.mark.parametrize(
-    ("folder", "extras"), [("tdrs", ["cluster"]), ("tests", ["dev"]), ("scripts", ["dev", "bench"])]
+    ("folder", "extras"),
+    [("tdrs", ["cluster", "aws", "space-track"]), ("tests", ["dev"]), ("scripts", ["dev", "bench"])],
 )
 def test_every_import_is_declared(folder, extras):
     optional = (one for extra in extras for one in PROJECT["optional-dependencies"][extra])
