@@ -86,6 +86,7 @@ class Ephemeris:
 
     Internal:
         segments: The states, in segments that are sorted by start.
+        elements: The same object's elements, which hold where there is no segment.
         created_s: When the file was made, if it says so.
         file: The file that it was read from.
         line: Its line there.
@@ -95,6 +96,7 @@ class Ephemeris:
     number: int | None
     segments: tuple[Segment, ...]
     designator: str = ""
+    elements: Elements | None = None
     created_s: float | None = None
     file: str = ""
     line: int | None = None

@@ -33,9 +33,12 @@ class Harmless(Enum):
     # Orbits and networks.
     SKIPPED_ON_REQUEST = "`--skip-bad` has asked to leave out what is unusable."
     ORBIT_AGE = "Elements are over 7 days from some part of the horizon."
+    ORBIT_KEPT = "The files have no orbit as new as a spacecraft's last good one, which is used until it is too old."
+    ORBIT_NOT_FETCHED = "A catalogue sends no sound orbit for an object, so the one in hand only grows older."
     NO_CHECKSUM = "Element lines have no checksum, but every field has one reading."
     SHORT_EPHEMERIS = "An ephemeris has fewer states than it says, but gives windows only where it has them."
     EPHEMERIS_PREFERRED = "An object has both elements and an ephemeris, which is the better of the two."
+    PARTIAL_EPHEMERIS = "An ephemeris covers part of the horizon, and the message says what holds for the rest."
     NEWER_EPHEMERIS = "Two ephemerides of an object overlap, and the newer is the better."
     OWNERS_NUMBER = "An ephemeris shares only a number with another object, and both keep their own names."
     NEVER_SEEN = "No antenna sees a spacecraft in the horizon."

@@ -122,7 +122,7 @@ def _tags(namesakes: Sequence[Orbit]) -> Sequence[object]:
 def _with_ephemerides(
     sets: Sequence[Elements], ephemerides: Sequence[Ephemeris]
 ) -> Noted[tuple[list[Orbit], dict[str, int]]]:
-    """An object's ephemeris replaces its elements. Also return the places of those that have a second name."""
+    """An ephemeris takes its object's elements with it. Also return the places of those that have a second name."""
     chosen, aliases = list[Orbit](sets), dict[str, int]()
     replaced, strangers = list[str](), list[str]()
     for ephemeris in ephemerides:
@@ -143,8 +143,10 @@ def _with_ephemerides(
             if has_own_name(elements) and not (ephemeris.number and has_own_name(ephemeris))
             else ephemeris.name
         )
-        replaced.append(f"{quoted(name)} has both elements and an ephemeris. The ephemeris is used.")
-        chosen[place] = replace(ephemeris, name=name, number=elements.number)
+        replaced.append(
+            f"{quoted(name)} has both elements and an ephemeris. The ephemeris is used where it has states."
+        )
+        chosen[place] = replace(ephemeris, name=name, number=elements.number, elements=elements)
         aliases |= dict.fromkeys((plain_name(elements.name), plain_name(ephemeris.name)), place)
     warnings = [*Harmless.EPHEMERIS_PREFERRED.notes(*replaced), *Harmless.OWNERS_NUMBER.notes(*strangers)]
     return Noted((chosen, aliases), warnings)

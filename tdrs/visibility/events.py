@@ -27,6 +27,9 @@ class Spans(NamedTuple):
     end_s: Ints
 
 
+NO_SPANS = Spans(*np.zeros((3, 0), np.int64))
+
+
 class _Brackets(NamedTuple):
     """Intervals with one zero crossing each."""
 

@@ -1,22 +1,23 @@
 """Whether an orbit can be trusted over a horizon: its age, its decay, an ephemeris's coverage."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from sgp4.api import Satrec
 
 from tdrs.model.orbits import Elements, Ephemeris, Orbit, orbit_fault
+from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S, Horizon, day_of, format_span, format_time
-from tdrs.support.errors import Fault, InputError, option
+from tdrs.support.errors import Fault, InputError, Noted, option
+from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed
 from tdrs.visibility.motion import sgp4_model
+from tdrs.visibility.stretches import gaps_of, unknown_spans
 
 WARN_AGE_DAYS = 7
 LOW_ORBIT_REV_DAY = 11.25  # A period of 128 minutes, or a height of 2,000 km.
 RE_ENTRY_KM = 90  # SGP4 goes on below this height, but nothing stays in orbit there.
-SEGMENT_GAP_S = 1.0  # Writers end one segment a moment before the next begins.
 MAX_SWEEP_DEG = 50  # Beyond this between two states, interpolation errs by kilometres.
 
 # SGP4 reports a decay only for a while, and then returns absurd positions with no error. That while is
@@ -32,16 +33,39 @@ def age_days(elements: Elements, horizon: Horizon) -> float:
 def unfit(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Fault | None:
     """Why the orbit cannot be used, or None."""
     if isinstance(orbit, Ephemeris):
-        return _uncovered(orbit, horizon) or _too_sparse(orbit, horizon)
+        return _too_sparse(orbit, horizon)
     if age_days(orbit, horizon) > max_age_days:
         remedy = f"Get elements nearer that day, or raise {option('max_age_days')} from {max_age_days:g}."
         return orbit_fault(orbit, _age(orbit, horizon), remedy)
     return _decayed(orbit, horizon)
 
 
+def with_usable_elements(orbit: Orbit, horizon: Horizon, max_age_days: float) -> Noted[Orbit]:
+    """An ephemeris keeps its elements only if it has gaps in the horizon, and they are fit to fill them."""
+    if isinstance(orbit, Elements):
+        return Noted(orbit)
+    if not (gaps := gaps_of(orbit, horizon.start_s, horizon.end_s)):
+        return Noted(replace(orbit, elements=None))
+    elements = replace(orbit.elements, name=orbit.name) if orbit.elements else None
+    outcome = "Its elements are used there." if elements else "It has no windows there."
+    if elements and (fault := unfit(elements, Horizon(gaps[0][0], gaps[-1][1]), max_age_days)):
+        elements, outcome = None, f"It has no windows there, since its elements cannot be used: {fault.cause}."
+    return Noted(replace(orbit, elements=elements), Harmless.PARTIAL_EPHEMERIS.notes(_uncovered(orbit, gaps, outcome)))
+
+
+def require_any_in(orbits: Sequence[Orbit], horizon: Horizon) -> None:
+    """If every orbit is an ephemeris of other days, the horizon is a mistake."""
+    whole = [(horizon.start_s, horizon.end_s)]
+    if all(unknown_spans(orbit, horizon.start_s, horizon.end_s) == whole for orbit in orbits):
+        raise InputError(
+            *(_uncovered(one, whole, "Choose a horizon inside it, or get a longer one.") for one in orbits)
+        )
+
+
 def age_warnings(orbits: Iterable[Orbit], horizon: Horizon) -> list[Fault]:
     """Elements that are old throughout get a warning each. Those that only grow old in a long horizon share one."""
-    stale = [one for one in orbits if isinstance(one, Elements) and _far_days(one, horizon) > WARN_AGE_DAYS]
+    sets = (one if isinstance(one, Elements) else one.elements for one in orbits)
+    stale = [one for one in sets if one and _far_days(one, horizon) > WARN_AGE_DAYS]
     warnings = [_stale(one, horizon) for one in stale if age_days(one, horizon) > WARN_AGE_DAYS]
     ageing = [one for one in stale if age_days(one, horizon) <= WARN_AGE_DAYS]
     if ageing:
@@ -103,8 +127,20 @@ def _is_down(model: Satrec, offset_s: float) -> bool:
 
 def require_in_space(orbit: Orbit, start_s: int, end_s: int) -> None:
     """For an orbit that no search for windows has vetted."""
-    if isinstance(orbit, Elements) and (fault := _decayed(orbit, Horizon(start_s, end_s + 1))):
-        raise InputError(replace(fault, remedy="Take its service out of the plan."))
+    remedy = "Take its service out of the plan."
+    if unknown := unknown_spans(orbit, start_s, end_s):
+        raise InputError(_uncovered(orbit, unknown, remedy))
+    if (elements := elements_used(orbit, start_s, end_s)) and (
+        fault := _decayed(elements, Horizon(start_s, end_s + 1))
+    ):
+        raise InputError(replace(fault, remedy=remedy))
+
+
+def elements_used(orbit: Orbit, start_s: int, end_s: int) -> Elements | None:
+    """The elements that some part of a span depends on."""
+    if isinstance(orbit, Elements):
+        return orbit
+    return orbit.elements if gaps_of(orbit, start_s, end_s) else None
 
 
 def too_old_to_send(orbit: Orbit, now_s: int) -> Fault | None:
@@ -126,17 +162,9 @@ def _is_steady(model: Satrec, offset_s: float) -> bool:
     )
 
 
-def _uncovered(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:
-    reached_s, gap_end_s = float(horizon.start_s), float(horizon.end_s)
-    for segment in ephemeris.segments:
-        if segment.start_s > reached_s + SEGMENT_GAP_S:
-            gap_end_s = min(gap_end_s, segment.start_s)
-            break
-        reached_s = max(reached_s, segment.end_s)
-    if reached_s + SEGMENT_GAP_S >= horizon.end_s:
-        return None
-    cause = f"has an ephemeris that does not cover {format_span(int(reached_s), math.ceil(gap_end_s))}"
-    return orbit_fault(ephemeris, cause, "Choose a horizon inside it, or get a longer one.")
+def _uncovered(orbit: Orbit, gaps: Sequence[Span], remedy: str) -> Fault:
+    spans = listed([format_span(*gap) for gap in gaps])
+    return orbit_fault(orbit, f"has an ephemeris that does not cover {spans}", remedy)
 
 
 def _too_sparse(ephemeris: Ephemeris, horizon: Horizon) -> Fault | None:

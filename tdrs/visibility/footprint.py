@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tdrs.model.network import Antenna, Network, Relay, Station
-from tdrs.model.orbits import Orbit
+from tdrs.model.orbits import Ephemeris, Orbit
 from tdrs.model.time import Horizon
 from tdrs.support.arrays import Floats, Ints
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.geometry import AboveMask, Elevation, Margin, margins, own_margins
-from tdrs.visibility.motion import EQUATORIAL_KM, Fleet, meridian_km, turning_with_earth
+from tdrs.visibility.motion import EQUATORIAL_KM, Body, Fleet, meridian_km, turning_with_earth
 from tdrs.visibility.stations import ground_of
 
 
@@ -33,12 +33,12 @@ def footprint(
     latitudes_deg: Floats,
 ) -> Footprint:
     """At the start of the horizon. Sun exclusion passes in minutes, and is left out."""
-    times_s = np.array([float(horizon.start_s)])
-    points = turning_with_earth(*meridian_km(latitudes_deg, altitude_km), longitudes_deg, times_s)
-    greenwich = np.arctan2(*turning_with_earth(1, 0, 0, times_s).teme_km[1::-1, 0])
     catalogue, count, places_deg = Catalogue(orbits, horizon), np.zeros(len(longitudes_deg), np.int64), {}
     for site in network.sites:
         body = ground_of(site) if isinstance(site, Station) else catalogue.body_of(site)
+        times_s = _nearest_known_s(body, horizon.start_s)
+        points = turning_with_earth(*meridian_km(latitudes_deg, altitude_km), longitudes_deg, times_s)
+        greenwich = np.arctan2(*turning_with_earth(1, 0, 0, times_s).teme_km[1::-1, 0])
         state = Fleet([body]).at(np.zeros(1, np.int64), times_s)
         seen = np.zeros(len(count), bool)
         for antenna in site.antennas:
@@ -63,5 +63,12 @@ def _limits(site: Relay | Station, antenna: Antenna, grazing_km: float) -> list[
 
 def altitude_km(orbit: Orbit, time_s: int) -> float:
     """Above the equatorial radius."""
-    place_km = Fleet([orbit]).at(np.zeros(1, int), np.array([float(time_s)])).teme_km
+    place_km = Fleet([orbit]).at(np.zeros(1, int), _nearest_known_s(orbit, time_s)).teme_km
     return float(np.nan_to_num(np.linalg.norm(place_km) - EQUATORIAL_KM))
+
+
+def _nearest_known_s(body: Body, time_s: int) -> Floats:
+    """The time itself, or the nearest that an ephemeris covers, as an array of one."""
+    segments = body.segments if isinstance(body, Ephemeris) else ()
+    known_s = (min(max(time_s, segment.start_s), segment.end_s) for segment in segments)
+    return np.array([min(known_s, key=lambda one_s: abs(one_s - time_s), default=time_s)], float)

@@ -1,9 +1,12 @@
 """States between the rows of an ephemeris, by Lagrange or Hermite polynomials that never cross a segment's end."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdrs.model.orbits import Ephemeris, Segment
 from tdrs.support.arrays import Floats
+
+SEGMENT_GAP_S = 1.0  # Writers end one segment a moment before the next begins.
 
 
 def interpolate(ephemeris: Ephemeris, times_s: Floats) -> tuple[Floats, Floats]:
@@ -13,13 +16,23 @@ def interpolate(ephemeris: Ephemeris, times_s: Floats) -> tuple[Floats, Floats]:
     # Times just outside every segment go to the one that lies nearest.
     least_gap_s = np.full(len(times_s), np.inf)
     for index, segment in enumerate(ephemeris.segments):
-        gap_s = np.maximum(np.maximum(segment.start_s - times_s, times_s - segment.end_s), 0)
+        gap_s = _distance_s(segment, times_s)
         owner[gap_s <= least_gap_s] = index
         least_gap_s = np.minimum(least_gap_s, gap_s)
     for index in np.unique(owner).tolist():
         own = owner == index
         teme_km[:, own], teme_km_s[:, own] = _polynomial(ephemeris.segments[index], times_s[own])
     return teme_km, teme_km_s
+
+
+def is_beyond(ephemeris: Ephemeris, times_s: Floats) -> NDArray[np.bool_]:
+    """Whether each time lies too far from every segment to be interpolated."""
+    distances_s: Floats = np.min([_distance_s(segment, times_s) for segment in ephemeris.segments], axis=0)
+    return distances_s > SEGMENT_GAP_S
+
+
+def _distance_s(segment: Segment, times_s: Floats) -> Floats:
+    return np.maximum(np.maximum(segment.start_s - times_s, times_s - segment.end_s), 0)
 
 
 def _polynomial(segment: Segment, times_s: Floats) -> tuple[Floats, Floats]:

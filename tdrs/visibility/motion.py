@@ -13,7 +13,7 @@ from skyfield.sgp4lib import theta_GMST1982
 from tdrs.model.orbits import Elements, Ephemeris, Orbit
 from tdrs.model.time import DAY_S, UNIX_EPOCH_JD
 from tdrs.support.arrays import Floats
-from tdrs.visibility.interpolation import interpolate
+from tdrs.visibility.interpolation import interpolate, is_beyond
 
 GEOSTATIONARY_RADIUS_KM = 42_164.17
 EQUATORIAL_KM, POLAR_KM = 6378.137, 6356.752314245  # WGS84
@@ -60,7 +60,7 @@ class Fleet:
             failed[rows] = (errors != 0) | np.isnan(teme_km[..., 0])
         for row, body in enumerate(self.bodies):
             if not isinstance(body, Elements):
-                state.teme_km[:, row], state.teme_km_s[:, row] = _without_sgp4(body, times_s)
+                state.teme_km[:, row], state.teme_km_s[:, row] = _state_of(body, times_s)
         return state, failed
 
     def at(self, rows: NDArray[np.int64], times_s: Floats) -> State:
@@ -73,7 +73,7 @@ class Fleet:
             if isinstance(body, Elements):
                 _, teme_km[own], teme_km_s[own] = self._models[row].sgp4_array(day[own], fraction[own])
             else:
-                teme_km[own], teme_km_s[own] = (vectors.T for vectors in _without_sgp4(body, times_s[own]))
+                teme_km[own], teme_km_s[own] = (vectors.T for vectors in _state_of(body, times_s[own]))
         return State(teme_km.T, teme_km_s.T)
 
 
@@ -123,9 +123,18 @@ def turning_with_earth(from_axis_km: Any, z_km: Any, longitude_deg: Any, times_s
     return State(np.stack((x_km, y_km, z_km + zero)), np.stack((-y_km, x_km, zero)) * radians_per_day / DAY_S)
 
 
-def _without_sgp4(body: Ephemeris | Geostationary | Ground, times_s: Floats) -> tuple[Floats, Floats]:
+def _state_of(body: Ephemeris | Geostationary | Ground, times_s: Floats) -> tuple[Floats, Floats]:
     if isinstance(body, Ephemeris):
-        return interpolate(body, times_s)
+        return _on_ephemeris(body, times_s)
     if isinstance(body, Ground):
         return turning_with_earth(*meridian_km(body.latitude_deg, body.height_km), body.longitude_deg, times_s)
     return turning_with_earth(GEOSTATIONARY_RADIUS_KM, 0, body.longitude_deg, times_s)
+
+
+def _on_ephemeris(ephemeris: Ephemeris, times_s: Floats) -> tuple[Floats, Floats]:
+    teme_km, teme_km_s = interpolate(ephemeris, times_s)
+    if ephemeris.elements and len(beyond := np.flatnonzero(is_beyond(ephemeris, times_s))):
+        teme_km[:, beyond], teme_km_s[:, beyond] = Fleet([ephemeris.elements]).at(
+            np.zeros_like(beyond), times_s[beyond]
+        )
+    return teme_km, teme_km_s

@@ -8,11 +8,12 @@ from tdrs.model.network import Station
 from tdrs.model.orbits import Elements, Orbit
 from tdrs.model.time import Horizon
 from tdrs.support.arrays import Ints
-from tdrs.visibility.events import ROW_S, Spans, covered
+from tdrs.visibility.events import NO_SPANS, ROW_S, Spans, covered
 from tdrs.visibility.geometry import Elevation
 from tdrs.visibility.grid import Grid
 from tdrs.visibility.motion import Fleet
 from tdrs.visibility.stations import above, ground_of
+from tdrs.visibility.stretches import stretches
 
 LOOK_BEYOND_S, LOOK_STEP_S = 7_200, 120  # A pass that the horizon cuts may have its peak outside it.
 
@@ -23,14 +24,13 @@ class Peaks:
     def __init__(self, station: Station, least_peak_deg: float) -> None:
         self._site = Fleet([ground_of(station)])
         self._limits = [Elevation(station.latitude_deg, deg) for deg in (station.min_elevation_deg, least_peak_deg)]
-        self._passes: list[Spans] = []
-        self._high: list[Spans] = []
+        self._passes, self._high = [NO_SPANS], [NO_SPANS]
 
-    def add(self, grid: Grid, rows: Ints | None = None) -> None:
-        """`rows` are those of the grid's users among all, if it has only some."""
+    def add(self, grid: Grid, rows: Ints) -> None:
+        """`rows` are those of the grid's users among all."""
         for found, limit in zip((self._passes, self._high), self._limits, strict=True):
             spans = above(limit, self._site, grid)
-            found.append(spans if rows is None else spans._replace(row=rows[spans.row]))
+            found.append(spans._replace(row=rows[spans.row]))
 
     def high_passes(self) -> Spans:
         passes, high = covered(self._passes, 1), covered(self._high, 1)
@@ -42,9 +42,12 @@ class Peaks:
 
 def look_beyond(peaks: Collection[Peaks], users: Sequence[Orbit], horizon: Horizon) -> None:
     """An ephemeris may end with the horizon, so its passes are judged by what lies inside."""
-    rows = np.flatnonzero([isinstance(user, Elements) for user in users])
-    for start_s in (horizon.start_s - LOOK_BEYOND_S, horizon.end_s) if peaks and len(rows) else ():
-        times_s = np.arange(start_s, start_s + LOOK_BEYOND_S + 1, LOOK_STEP_S, dtype=float)
-        grid = Grid(Fleet([users[row] for row in rows.tolist()]), times_s)
-        for one in peaks:
-            one.add(grid, rows)
+    if not peaks:
+        return
+    inside = list(stretches(users, horizon.start_s, horizon.end_s))
+    for start_s, beside in ((horizon.start_s - LOOK_BEYOND_S, inside[0]), (horizon.end_s, inside[-1])):
+        if sets := {row: body for row, body in beside.bodies.items() if isinstance(body, Elements)}:
+            times_s = np.arange(start_s, start_s + LOOK_BEYOND_S + 1, LOOK_STEP_S, dtype=float)
+            grid = Grid(Fleet(list(sets.values())), times_s)
+            for one in peaks:
+                one.add(grid, np.array(list(sets)))

@@ -1,7 +1,6 @@
 """One unit of work: some spacecraft against every antenna over the whole horizon, a day at a time."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,9 @@ import numpy as np
 from tdrs.model.network import Station
 from tdrs.model.orbits import Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon
-from tdrs.support.arrays import Floats
+from tdrs.support.arrays import Floats, Ints
 from tdrs.support.errors import InputError
-from tdrs.visibility.events import Spans, covered, positive_spans
+from tdrs.visibility.events import NO_SPANS, Spans, covered, positive_spans
 from tdrs.visibility.fitness import decay_fault
 from tdrs.visibility.geometry import AboveGrazing, LineOfSight, Margin
 from tdrs.visibility.grid import Grid, probe_of
@@ -20,6 +19,7 @@ from tdrs.visibility.peaks import Peaks, look_beyond
 from tdrs.visibility.rates import Link, in_steps
 from tdrs.visibility.shortcuts import InterpolatedGrid, InterpolatedRelay
 from tdrs.visibility.stations import seen_from_station
+from tdrs.visibility.stretches import stretches
 
 STEP_S = 240  # No orbit makes a line of sight or an elevation turn twice in this time.
 FINE_STEP_S = 120  # The same for a relay's field of view, range and Sun exclusion.
@@ -53,32 +53,52 @@ class Sightings(NamedTuple):
     rates_mbps: dict[int, Floats]
 
 
+class _Day(NamedTuple):
+    """A day or less. `rows` are those of the grid's users among all, and a relay that has no orbit then is None."""
+
+    grid: Grid
+    rows: Ints
+    relays: Sequence[Body | None]
+
+
 def run_scan(scan: Scan) -> Sightings:
-    users = Fleet(scan.users)
     decayed_s: dict[int, float] = {}
-    days: dict[int, list[Spans]] = defaultdict(list)
+    count = sum(len(one.antennas) for one in scan.viewpoints) + sum(len(one.antennas) for one in scan.stations)
+    days = [list[Spans]() for _ in range(count)]
     peaks = {one: Peaks(one, one.min_peak_deg) for one in scan.stations if one.min_peak_deg is not None}
-    for start_s in range(scan.horizon.start_s, scan.horizon.end_s, DAY_S):
-        grid = _grid(scan, users, start_s, min(start_s + DAY_S, scan.horizon.end_s))
-        for row in np.flatnonzero(grid.lost).tolist():
-            decayed_s.setdefault(row, grid.times_s[np.argmax(grid.failed[row])])
+    for grid, rows, relays in _days(scan):
+        for lost in np.flatnonzero(grid.lost).tolist():
+            decayed_s.setdefault(int(rows[lost]), grid.times_s[np.argmax(grid.failed[lost])])
         shared: dict[Margin, Spans] = {}
-        found = [spans for viewpoint in scan.viewpoints for spans in _seen_from_relay(viewpoint, grid, shared)]
+        found: list[Spans] = []
+        for relay, (_, antennas) in zip(relays, scan.viewpoints, strict=True):
+            found += _seen_from_relay(Viewpoint(relay, antennas), grid, shared) if relay else [NO_SPANS] * len(antennas)
         found += [spans for station in scan.stations for spans in seen_from_station(station, grid)]
-        for antenna, spans in enumerate(found):
-            days[antenna].append(spans)
+        for so_far, spans in zip(days, found, strict=True):
+            so_far.append(spans._replace(row=rows[spans.row]))
         for own in peaks.values():
-            own.add(grid)
+            own.add(grid, rows)
     look_beyond(peaks.values(), scan.users, scan.horizon)
-    found, high = [covered(spans, 1) for spans in days.values()], {one: own.high_passes() for one, own in peaks.items()}
+    found = [covered(spans or [NO_SPANS], 1) for spans in days]
+    high = {one: own.high_passes() for one, own in peaks.items()}
     sites = [station for station in scan.stations for _ in station.antennas]
     for antenna, station in enumerate(sites, len(found) - len(sites)):
         if station in high:
             found[antenna] = covered([found[antenna], high[station]], 2)
-    rates_mbps = {}
+    rates_mbps, users = {}, Fleet(scan.users if scan.links else ())
     for antenna, link in scan.links.items():
         found[antenna], rates_mbps[antenna] = in_steps(found[antenna], link, users)
     return Sightings(found, decayed_s, rates_mbps)
+
+
+def _days(scan: Scan) -> Iterator[_Day]:
+    bodies = [*scan.users, *(viewpoint.body for viewpoint in scan.viewpoints)]
+    for stretch in stretches(bodies, scan.horizon.start_s, scan.horizon.end_s):
+        rows = [row for row in stretch.bodies if row < len(scan.users)]
+        users = Fleet([stretch.bodies[row] for row in rows])
+        relays = [stretch.bodies.get(row) for row in range(len(scan.users), len(bodies))]
+        for start_s in range(stretch.start_s, stretch.end_s, DAY_S) if rows else ():
+            yield _Day(_grid(scan, users, start_s, min(start_s + DAY_S, stretch.end_s)), np.array(rows), relays)
 
 
 def _grid(scan: Scan, users: Fleet, start_s: int, end_s: int) -> Grid:

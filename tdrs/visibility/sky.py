@@ -1,6 +1,5 @@
 """Where a spacecraft is in a ground station's sky."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -9,18 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdrs.model.network import Network, full_name
-from tdrs.model.orbits import Ephemeris, Orbit
+from tdrs.model.orbits import Orbit
 from tdrs.model.plan import Piece
 from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.support.arrays import Floats
 from tdrs.support.errors import InputError
 from tdrs.visibility.catalogue import Catalogue
-from tdrs.visibility.fitness import require_in_space, too_old_to_send
+from tdrs.visibility.fitness import elements_used, require_in_space, too_old_to_send
 from tdrs.visibility.geometry import east_north_up_km
 from tdrs.visibility.motion import Fleet
 from tdrs.visibility.scan import Scan, run_scan
 from tdrs.visibility.stations import ground_of
+from tdrs.visibility.stretches import unknown_spans
 
 LONGEST_PASS_S = DAY_S
 
@@ -44,7 +44,7 @@ class Sky:
     """
 
     def __init__(self, orbits: Sequence[Orbit], horizon: Horizon, network: Network) -> None:
-        self._catalogue = Catalogue(orbits, horizon)
+        self._catalogue, self._horizon = Catalogue(orbits, horizon), horizon
         self._stations = {station.name: station for station in network.stations}
         self._alone = {  # Each antenna, as a station of its own.
             full_name(station.name, antenna): replace(station, antennas=(antenna,))
@@ -55,27 +55,31 @@ class Sky:
     def has_station(self, name: str) -> bool:
         return name in self._stations
 
+    def has_orbit_for(self, piece: Piece) -> bool:
+        """A past piece may lie before today's ephemeris."""
+        return not unknown_spans(self._catalogue.find(piece.spacecraft, "spacecraft"), piece.start_s, piece.end_s)
+
     def catalogue_number(self, spacecraft: str) -> int | None:
         return self._catalogue.find(spacecraft, "spacecraft").number
 
     def require_fresh(self, spacecraft: Iterable[str], now_s: int) -> None:
         """Refuse to send out times or angles from elements that are too old for them."""
         orbits = (self._catalogue.find(name, "spacecraft") for name in sorted(set(spacecraft)))
-        if faults := [fault for orbit in orbits if (fault := too_old_to_send(orbit, now_s))]:
+        sets = (elements_used(orbit, max(now_s, self._horizon.start_s), self._horizon.end_s) for orbit in orbits)
+        if faults := [fault for elements in sets if elements and (fault := too_old_to_send(elements, now_s))]:
             raise InputError(*faults)
 
     def pass_around(self, piece: Piece) -> Span | None:
         """The whole window that a piece lies in, whatever the horizon. None if its ends cannot be found."""
         orbit = self._catalogue.find(piece.spacecraft, "spacecraft")
         around = Horizon(piece.start_s - LONGEST_PASS_S, piece.end_s + LONGEST_PASS_S)
-        if isinstance(orbit, Ephemeris):
-            covered = math.ceil(orbit.segments[0].start_s), math.floor(orbit.segments[-1].end_s)
-            around = Horizon(max(around.start_s, covered[0]), min(around.end_s, covered[1]))
+        unknown = unknown_spans(orbit, around.start_s, around.end_s)
+        cuts_s = {around.start_s, around.end_s, *(edge_s for span in unknown for edge_s in span)}
         if (alone := self._alone.get(piece.antenna)) is None:
             return None
         (spans,) = run_scan(Scan([orbit], (), [alone], around)).spans
         for start_s, end_s in zip(spans.start_s.tolist(), spans.end_s.tolist(), strict=True):
-            if around.start_s < start_s < piece.end_s and piece.start_s < end_s < around.end_s:
+            if start_s < piece.end_s and piece.start_s < end_s and cuts_s.isdisjoint((start_s, end_s)):
                 return start_s, end_s
         return None
 

@@ -1,7 +1,8 @@
 """The entry point of the stage: orbits and a network in, the rows of the windows table out."""
 
+import itertools
 import math
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -17,12 +18,13 @@ from tdrs.support.parallel import run_units
 from tdrs.support.progress import Progress, silent
 from tdrs.support.wording import listed, quoted
 from tdrs.visibility.catalogue import Catalogue
-from tdrs.visibility.fitness import age_warnings, decay_fault, unfit
+from tdrs.visibility.fitness import age_warnings, decay_fault, require_any_in, unfit, with_usable_elements
 from tdrs.visibility.geometry import margins
 from tdrs.visibility.motion import Body
 from tdrs.visibility.rates import Link, link_of
 from tdrs.visibility.scan import Scan, Sightings, Viewpoint, run_scan
 from tdrs.visibility.stations import ground_of
+from tdrs.visibility.stretches import gaps_of
 
 LEFT_OUT = "It is left out."
 FEW_OBJECT_DAYS = 4_000  # For fewer, starting workers costs about as much as they save.
@@ -100,12 +102,18 @@ def windows_found(search: WindowSearch, progress: Progress = silent, with_idle: 
     Their names then stay known to the tables, through a day on which they have no pass.
     """
     warnings: list[WarningText] = []
-    return Noted(Windows.of(WindowStream(_blocks(search, progress, warnings.extend, with_idle))), warnings)
+    blocks = _blocks(search, progress, warnings.extend, with_idle, may_lack_orbits=True)
+    return Noted(Windows.of(WindowStream(blocks)), warnings)
 
 
 def _blocks(
-    search: WindowSearch, progress: Progress, note: Callable[[Iterable[WarningText]], None], with_idle: bool = False
+    search: WindowSearch,
+    progress: Progress,
+    note: Callable[[Iterable[WarningText]], None],
+    with_idle: bool = False,
+    may_lack_orbits: bool = False,
 ) -> Generator[Windows, None, None]:
+    """A plan `may_lack_orbits` all through its horizon, as while it waits for its only launch."""
     orbits, horizon, network, spacecraft, max_age_days, skip_bad, workers, cluster = search
     if workers is None and cluster is None and len(orbits) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:
         workers = 1
@@ -116,9 +124,14 @@ def _blocks(
     relay_orbits = [body for body in bodies if isinstance(body, Orbit)]
     unknown = network.unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
     note([*catalogue.warnings, *refuse_or_skip(unknown, skip_bad, "It is passed over.")])
-    note(_vetted(relay_orbits, horizon, max_age_days, skip_bad=False).warnings)
+    relays, warnings = _vetted(relay_orbits, horizon, max_age_days, skip_bad=False)
+    note(warnings)
+    vetted = {relay.name: relay for relay in relays}
+    bodies = [vetted[body.name] if isinstance(body, Orbit) else body for body in bodies]
     picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
     users, warnings = _vetted(_users(catalogue, relay_orbits, picked), horizon, max_age_days, skip_bad)
+    if not may_lack_orbits:
+        require_any_in(users, horizon)
     note(warnings)
     columns = _columns(network, bodies)
     if idle := [one.name for one in columns if not any(network.admits(one.antenna, user.name) for user in users)]:
@@ -128,14 +141,12 @@ def _blocks(
         Viewpoint(body, [margins(antenna, network.grazing_km) for antenna in relay.antennas])
         for relay, body in zip(network.relays, bodies, strict=True)
     ]
-    # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
-    size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 256))
-    groups = (users[first : first + size] for first in range(0, len(users), size))
+    groups = _groups(users, horizon)
     scans = [Scan(group, viewpoints, network.stations, horizon, _links(columns, group, network)) for group in groups]
 
-    unseen, seen, used = list[str](), list[str](), set[str]()
+    unseen, seen, used, done = list[str](), list[str](), set[str](), 0
     with closing(run_units(run_scan, scans, workers, cluster)) as results:
-        for index, (scan, sightings) in enumerate(zip(scans, results, strict=True)):
+        for scan, sightings in zip(scans, results, strict=True):
             decayed = [decay_fault(scan.users[row], time_s) for row, time_s in sightings.decayed_s.items()]
             note(refuse_or_skip(decayed, skip_bad, LEFT_OUT))
             living = {row: user.name for row, user in enumerate(scan.users) if row not in sightings.decayed_s}
@@ -144,15 +155,23 @@ def _blocks(
             seen += sorted(block.spacecraft)
             used.update(block.relay_by_antenna)
             yield block
-            progress(
-                "Finding windows", (index + 1) / len(scans), f"{index * size + len(scan.users):,} of {len(users):,}"
-            )
+            done += len(scan.users)
+            progress("Finding windows", done / len(users), f"{done:,} of {len(users):,}")
     if with_idle:
         pairs = [(name, columns[0]) for name in unseen]
         pairs += [(name, one) for name in (*seen, *unseen)[:1] for one in columns if one.name not in used]
         yield Windows.of(empty_window(Pair(name, one.relay, one.name), horizon, network) for name, one in pairs)
     told = (f"No antenna ever sees {quoted(name)} in this horizon, so it has no windows." for name in unseen)
     note(Harmless.NEVER_SEEN.notes(*told))
+
+
+def _groups(users: Sequence[Orbit], horizon: Horizon) -> Iterator[list[Orbit]]:
+    """In order. A scan is cut at the ends of its ephemerides, so only those with the same gaps go together."""
+    # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
+    size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 256))
+    for _, alike in itertools.groupby(users, lambda user: gaps_of(user, horizon.start_s, horizon.end_s)):
+        run = list(alike)
+        yield from (run[first : first + size] for first in range(0, len(run), size))
 
 
 def empty_window(pair: Pair, horizon: Horizon, network: Network) -> Window:
@@ -195,15 +214,16 @@ def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str])
 def _vetted(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> Noted[list[Orbit]]:
     fit: list[Orbit] = []
     faults: list[Fault] = []
+    warnings: list[WarningText] = []
     for orbit in orbits:
         if fault := unfit(orbit, horizon, max_age_days):
             faults.append(fault)
         else:
-            fit.append(orbit)
+            fit.append(with_usable_elements(orbit, horizon, max_age_days).noted_in(warnings))
     if faults and not fit:
         raise InputError(*faults)
     skipped = refuse_or_skip(faults, skip_bad, LEFT_OUT)
-    return Noted(fit, [*skipped, *Harmless.ORBIT_AGE.notes(*age_warnings(fit, horizon))])
+    return Noted(fit, [*skipped, *warnings, *Harmless.ORBIT_AGE.notes(*age_warnings(fit, horizon))])
 
 
 def _block(names: Mapping[int, str], sightings: Sightings, columns: Sequence[_Column], network: Network) -> Windows:

@@ -112,11 +112,7 @@ def test_damage_is_refused_with_its_place_and_cause(save, message):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (
-            lambda: oem(spans_s=[(0, 36_000), (37_200, 86_400)]),
-            "does not cover 2019-05-15T10:00:00Z to 2019-05-15T10:20",
-        ),
-        (lambda: oem().replace("META_STOP", "USEABLE_STOP_TIME = 2019-135T20:00:00\nMETA_STOP"), "does not cover"),
+        (lambda: oem(spans_s=[(90_000, 93_600)]), "does not cover 2019-05-15T00:00:00Z to 2019-05-16T00:00"),
         (lambda: oem(step_s=1800), "too far to interpolate"),
         (lambda: oem().replace("TEME", "RTN"), "REF_FRAME"),
         (lambda: oem().replace("EARTH", "MOON"), "CENTER_NAME"),

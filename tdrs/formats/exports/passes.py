@@ -56,7 +56,7 @@ def _row(extract: Extract, listed: Listed, sharers: int) -> tuple[object, ...]:
     piece, sky = whole or listed.piece, extract.sky
     is_known = piece.spacecraft in extract.problem.windows.spacecraft  # A past booking's orbit may be gone.
     angles_deg: Sequence[float | None] = (None, None, None)
-    if sky and is_known and (station := station_of(extract, piece)):
+    if sky and is_known and (station := station_of(extract, piece)) and sky.has_orbit_for(piece):
         track = sky.track(piece.spacecraft, station, times_through_s(piece, 1))
         angles_deg = [round(one, 2) for one in (track.elevation_deg.max(), *track.azimuth_deg[[0, -1]])]
     return (

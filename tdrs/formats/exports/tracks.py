@@ -31,10 +31,10 @@ def times_through_s(piece: Piece, step_s: int) -> Floats:
 
 
 def tracks(extract: Extract) -> Iterator[tuple[Listed, Floats, "Track"]]:
-    """Each piece on a station, with its times and its track."""
+    """Each piece on a station, with its times and its track. A past one that no orbit covers any more is left out."""
     if (sky := extract.sky) is None:
         raise refusal("angles need orbits, but this plan has only a windows table", needs_orbits())
-    pieces = [one for one in extract.pieces if station_of(extract, one.piece)]
+    pieces = [one for one in extract.pieces if station_of(extract, one.piece) and sky.has_orbit_for(one.piece)]
     if not pieces:
         raise refusal("no piece is on a ground station with known coordinates, so there are no angles", needs_orbits())
     if service_s(one.piece for one in pieces) // extract.step_s > limits.ROWS:
