@@ -55,6 +55,25 @@ def newest(folder: Folder, plan: Path) -> Saved:
         return with_newest(history, Saved(path=plan, own=files.own_files(folder.path, history)))
 
 
+def todays_options(folder: Folder) -> Options:
+    """A project's, with the orbits that it keeps."""
+    with files.reading(folder.path) as (history, _), history.reading():
+        saved = with_newest(history, Saved(path=folder.path / PLAN, own=files.own_files(folder.path, history)))
+        return _with_kept_orbits(folder.resolved(saved.own, saved.record, saved.path), saved.record, history)
+
+
+def _with_kept_orbits(options: Options, record: Record | None, history: History) -> Options:
+    """They follow from the newest version, even if an edit goes back to another's decisions."""
+    may_keep = options.tle and options.keep_orbits is not False
+    if not (may_keep and record and (record.options.kept_orbits or record.has_other_orbit_files(options))):
+        return options.keeping(())
+    from tdrs.project.inputs.orbit_keeping import with_last_good_orbits  # It needs SGP4, which is slow to load.
+
+    stored = [(path.name, record.digests[role]) for role, path in record.files().items() if role.startswith("tle")]
+    contents = ((name, history.content(digest)) for name, digest in stored if history.has(digest))
+    return with_last_good_orbits(options, record, contents)
+
+
 def load(
     folder: Folder,
     plan: Path,
@@ -142,6 +161,7 @@ class _Reader:
             parse_edits(saved.own.get("edits"), str(self.folder.path / EDITS))
             options, now_s = self._setting(saved.own)
             require_inputs(options)
+            options = _with_kept_orbits(options, saved.record, self.history)
             if (
                 edit.needs_inputs
                 and edit.needs_plan
@@ -174,8 +194,9 @@ class _Reader:
                 copy.write_bytes(history.content(record.digests[role]))
             if "windows" in paths and windows_record_path(paths["windows"]).is_file():
                 shutil.copy(windows_record_path(paths["windows"]), windows_record_path(copies["windows"]))
-            inputs = self.folder.read(options_for(copies).over(options), own, self._how(options, now_s))
-        found = options_for(paths).over(options)
+            unpacked = options_for(copies).over(options).keeping(record.options.kept_orbits)
+            inputs = self.folder.read(unpacked, own, self._how(options, now_s))
+        found = options_for(paths).over(options).keeping(record.options.kept_orbits)
         return replace(
             inputs, options=found, masks=record.masks, configured=record.configured, warnings=(), are_stored=True
         ), now_s

@@ -8,7 +8,7 @@ from typing import Any
 from tdrs.formats.protection import CONFIG, same_file
 from tdrs.model.rules import Rules
 from tdrs.project.inputs.config import Config, parse_config, require_sound
-from tdrs.project.inputs.geometry import mask_files
+from tdrs.project.inputs.geometry import kept_orbit_warnings, kept_orbits_digest, mask_files
 from tdrs.project.inputs.options import NO_FILE, PROBLEM_OPTIONS, RULE_OPTIONS, Options
 from tdrs.project.inputs.record import Record
 from tdrs.project.inputs.tables import TableSetting, TablesRead, located, lying_in, read_tables
@@ -62,16 +62,19 @@ class Folder:
         usual = Options(objective="strict" if is_project else None).over(implied)
         chosen = self.flags.over(config.options).over(Options(**recorded)).over(usual)
         require_sound(chosen)
+        chosen = chosen.keeping(record.options.kept_orbits if record and chosen.keep_orbits is not False else ())
         return located(chosen, self.path, plan)
 
     def read(self, options: Options, own: Mapping[str, bytes], how: TableSetting) -> Inputs:
         masks = mask_files(options)
         digests = {role: digest for role, file in (options.files() | masks).items() if (digest := file_digest(file))}
         sources = {role: object() for role in options.files()} | digests  # One with no digest equals nothing.
+        sources["kept orbits"] = kept_orbits_digest(options)
         days = (None if options.day else how.horizon, how.open_from_s)
         key = (options.given(*PROBLEM_OPTIONS, "clock"), days, sources, object() if how.stand_ins else None)
         if self._last_read is None or self._last_read[0] != key:
-            self._last_read = key, read_tables(options, how)
+            tables, warnings = read_tables(options, how)
+            self._last_read = key, Noted(tables, [*warnings, *kept_orbit_warnings(options, tables.problem)])
         tables, warnings = self._last_read[1]
         return Inputs(
             options=options,

@@ -11,18 +11,20 @@ from typing import TYPE_CHECKING, NamedTuple
 import tdrs
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.network import mask_files_in
+from tdrs.formats.orbits.stored import orbit_as_json
 from tdrs.formats.problem import load_network
 from tdrs.formats.tables.windows import windows_in
 from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import WindowsRecord, read_windows_record
 from tdrs.model.network import Network
-from tdrs.model.orbits import Orbit
-from tdrs.model.time import Horizon
+from tdrs.model.orbits import Elements, Orbit, orbit_fault
+from tdrs.model.problem import Problem
+from tdrs.model.time import Horizon, format_time
 from tdrs.model.windows import Windows
 from tdrs.project.inputs.options import Options, Topic, horizon_from, options_about
 from tdrs.support.digests import digest_of, file_digest
 from tdrs.support.errors import Fault, InputError, Noted, refuse_or_skip
-from tdrs.support.harmless import WarningText
+from tdrs.support.harmless import Harmless, WarningText
 from tdrs.support.progress import Progress, silent
 from tdrs.synthetic.constellation import demo_orbits
 
@@ -59,14 +61,47 @@ def mask_files(options: Options) -> dict[str, Path]:
     return {f"mask {number}": file for number, file in enumerate(masks, 1)}
 
 
-def orbits_and_horizon(options: Options, demo: bool = False) -> Noted[tuple[Sequence[Orbit], Horizon]]:
+def orbits_for(options: Options, horizon: Horizon | None) -> Noted[list[Orbit]]:
+    """Those of the files, and those that a project keeps."""
     from tdrs.formats.orbits.files import orbits_in
+    from tdrs.project.inputs.orbit_keeping import orbits_with_kept
+
+    if options.kept_orbits:
+        return orbits_with_kept(options, horizon)
+    return orbits_in(options.tle or (), bool(options.skip_bad))
+
+
+def kept_in_use(options: Options, problem: Problem) -> list[Orbit]:
+    """The kept orbits that are of a relay, or of a spacecraft that a request names."""
+    if not options.kept_orbits:
+        return []
+    from tdrs.visibility.catalogue import Catalogue
+
+    catalogue = Catalogue(orbits_for(replace(options, skip_bad=True), problem.horizon).value, problem.horizon)
+    bodies = [catalogue.body_of(relay) for relay in site_network(options).relays]
+    names = {*(one.spacecraft for one in problem.requests), *(one.name for one in bodies if isinstance(one, Orbit))}
+    return [one for one in options.kept_orbits if names & {one.name, catalogue.own_name(str(one.number or one.name))}]
+
+
+def kept_orbit_warnings(options: Options, problem: Problem) -> list[WarningText]:
+    def told(orbit: Orbit) -> Fault:
+        kept = f"elements of {format_time(orbit.epoch_s)} are" if isinstance(orbit, Elements) else "ephemeris is"
+        return orbit_fault(orbit, "is now missing, damaged or older there", f"Its last good {kept} still used.")
+
+    return Harmless.ORBIT_KEPT.notes(*dict.fromkeys(map(told, kept_in_use(options, problem))))
+
+
+def kept_orbits_digest(options: Options) -> str:
+    return digest_of(json.dumps([orbit_as_json(one) for one in options.kept_orbits]).encode())
+
+
+def orbits_and_horizon(options: Options, demo: bool = False) -> Noted[tuple[Sequence[Orbit], Horizon]]:
     from tdrs.visibility.catalogue import default_horizon
 
     horizon = None if options.day is None else horizon_from(options.day, options)
     if demo and horizon:
         return Noted((demo_orbits(horizon), horizon))
-    orbits, warnings = orbits_in(options.tle or (), bool(options.skip_bad))
+    orbits, warnings = orbits_for(options, horizon)
     return Noted((orbits, horizon or default_horizon(orbits, options.days)), warnings)
 
 
@@ -101,7 +136,7 @@ def _kept_or_computed(options: Options, folder: Path, progress: Progress) -> Not
     files = {role: path for role, path in options.files().items() if role.startswith(("tle", "network"))}
     sources = {role: file_digest(path) for role, path in (files | mask_files(options)).items()}
     given = options.given("day", "days", "max_age_days", "skip_bad", *(set(options_about(Topic.ORBITS)) - {"tle"}))
-    key = digest_of(json.dumps([tdrs.__version__, sources, given]).encode())[:16]
+    key = digest_of(json.dumps([tdrs.__version__, sources, given, kept_orbits_digest(options)]).encode())[:16]
     table = folder / CACHE / f"windows-{key}.csv"
     with suppress(ValueError, TypeError):
         if all(sources.values()):
@@ -162,7 +197,6 @@ def sky_for(options: Options, horizon: Horizon) -> "Sky | None":
     """None if the options name no orbits. A bad orbit has no windows, and so no piece."""
     if not options.tle:
         return None
-    from tdrs.formats.orbits.files import orbits_in
     from tdrs.visibility.sky import Sky
 
-    return Sky(orbits_in(options.tle, skip_bad=True).value, horizon, site_network(options))
+    return Sky(orbits_for(replace(options, skip_bad=True), horizon).value, horizon, site_network(options))

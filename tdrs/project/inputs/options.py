@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from tdrs.formats.conventions import Conventions
 from tdrs.model.objectives import ObjectiveName
+from tdrs.model.orbits import Orbit
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, STATION_ALIGN_S, STATION_RESET_S
 from tdrs.model.time import Horizon, as_day_s, as_seconds, day_of
 from tdrs.scheduling import Algorithm, Insertion, Settings
@@ -19,6 +20,8 @@ from tdrs.support.errors import InputError, bad_value, option
 from tdrs.support.wording import quoted
 
 Clock = Literal["manual", "real"]
+OrbitSource = Literal["celestrak", "space-track"]
+"""A public catalogue from which orbits can be fetched."""
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
 DEFAULT_KEEP_DAYS = 14
 REAL_CLOCK_FREEZE_S = 300
@@ -32,6 +35,7 @@ class Topic(Enum):
     ORBITS = "Orbits and sites"
     METHOD = "Method"
     PROJECT = "Project"
+    FETCHING = "Fetching"
 
 
 @dataclass(frozen=True)
@@ -56,11 +60,19 @@ _horizon, _input, _orbits, _method = (
 _file = partial(_declared, Topic.INPUTS, metavar="FILE", is_recorded=False)
 _effort = partial(_declared, Topic.METHOD, is_recorded=False)
 _project = partial(_declared, Topic.PROJECT, is_recorded=False)
+_fetching = partial(_declared, Topic.FETCHING, is_recorded=False)
+
+
+class _OrbitFiles(tuple[Path, ...]):
+    """A value of `tle` with the orbits that a project keeps from earlier files, so that they go wherever it goes."""
+
+    kept: Sequence[Orbit] = ()
 
 
 # Giving an option of one side sets aside those of the other that would be inherited.
 _RIVALS = (
     (("windows",), ("tle",)),
+    (("group",), ("object",)),
     (("improve",), ("iterations",)),
     (("network",), ("relay", "station", "antennas")),
 )
@@ -114,6 +126,11 @@ class Options:
     max_age_days: float | None = _input(
         "Reject element sets whose epoch is more than this many days from the horizon; by default 30.", 30
     )
+    keep_orbits: bool | None = _input(
+        "In a project, use a spacecraft's last good orbit if the files have none as new; by default true.",
+        True,
+        is_recorded=False,
+    )
     requests: Path | None = _file("The requests table, as CSV or a workbook; by default requests.csv.", "requests.csv")
     outages: Path | None = _file(
         "The table of times at which antennas are down; by default outages.csv, or none.", "outages.csv"
@@ -127,6 +144,10 @@ class Options:
     recordings: Path | None = _file(
         "The table of what each spacecraft records, and when it is due; by default recordings.csv, or none.",
         "recordings.csv",
+    )
+    events: Path | None = _file(
+        "The table of named events that times may count from, such as a launch; by default events.csv, or none.",
+        "events.csv",
     )
     timezone: str | None = _input(
         "The time zone for times in the tables that do not give one; by default UTC.", "Europe/Oslo"
@@ -176,6 +197,14 @@ class Options:
     )
     seed: int | None = _method("The random seed; by default 0.", 0)
     workers: int | None = _effort("How many cores to use; by default all.", 2)
+    group: Sequence[str] | None = _fetching("A CelesTrak group for tdrs fetch to download.", ["stations"], "NAME")
+    object: Sequence[str] | None = _fetching(
+        "A catalogue number for tdrs fetch to download; by default those in the orbit files.", ["25544"], "NUMBER"
+    )
+    source: OrbitSource | None = _fetching("The service that tdrs fetch asks; by default celestrak.", "celestrak")
+    base_url: str | None = _fetching(
+        "Another address for that service, such as a mirror's.", "https://celestrak.org", "URL"
+    )
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -202,6 +231,16 @@ class Options:
             if path != NO_FILE or path.exists()
         }
 
+    @property
+    def kept_orbits(self) -> Sequence[Orbit]:
+        return self.tle.kept if isinstance(self.tle, _OrbitFiles) else ()
+
+    def keeping(self, orbits: Iterable[Orbit]) -> "Options":
+        """With these orbits beside those of the orbit files, if it names any."""
+        files = _OrbitFiles(self.tle or ())
+        files.kept = tuple(orbits)
+        return replace(self, tle=files or None)
+
     def conventions(self) -> Conventions:
         return Conventions(**self.given("timezone", "sheet", "ignore_column"))
 
@@ -216,6 +255,8 @@ class Options:
 def _as_declared(name: str, value: Any) -> Any:
     """The value in its option's type. Its range, or its choices, are checked where it is used."""
     kind = TYPES[name]
+    if isinstance(value, _OrbitFiles):
+        return value
     if name in LIST_OPTIONS:
         values = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         return tuple(_as_path(name, one) if name == "tle" else str(one) for one in values) or None

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from tdrs.formats.orbits.stored import orbit_as_json, orbit_from_json
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
 from tdrs.model.readings import Reading
 from tdrs.model.recordings import RECORDING_COLUMNS, Recording, recording_of
@@ -16,7 +17,7 @@ from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.moves.locks import Lock
 from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
 from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for
-from tdrs.support.digests import digest_of
+from tdrs.support.digests import digest_of, file_digest
 
 # Version 1 has its locks as text, and no needs or readings. Version 2 has nothing forced, renamed or numbered.
 # Version 3 has no recordings.
@@ -74,6 +75,11 @@ class Record:
         """Each of the user's input files by its role."""
         return {**self.options.files(), **self.masks}
 
+    def has_other_orbit_files(self, options: Options) -> bool:
+        """Whether its orbit files held anything other than those of some options hold now."""
+        then = [self.digests.get(role) for role in self.files() if role.startswith("tle")]
+        return then != [file_digest(path) for path in options.tle or ()]
+
     def as_bytes(self, folder: Path, plan: bytes) -> bytes:
         """Paths count from the plan's folder, so that it can be moved."""
         files = {role: _place(path, folder) for role, path in self.files().items() if role in self.digests}
@@ -85,6 +91,7 @@ class Record:
             "forced": list(self.forced),
             "renames": list(self.renames),
             "numbers": self.numbers,
+            "kept_orbits": [orbit_as_json(one) for one in self.options.kept_orbits],
             "options": self.options.given(*RECORDED_OPTIONS),
             "set_aside": [role for role, path in self.options.given(*FILE_OPTIONS).items() if path == NO_FILE],
             "configured": list(self.configured),
@@ -125,6 +132,7 @@ class _StoredRecord(BaseModel):
     forced: list[str] = []
     renames: list[tuple[str, str]] = []
     numbers: dict[str, int] = {}
+    kept_orbits: list[dict[str, Any]] = []
     options: dict[str, Any]
     set_aside: list[str] = []
     configured: list[str]
@@ -145,7 +153,7 @@ def parse_record(data: bytes, path: Path) -> Record:
         require_sound(options)
         needs = {one.need: NeedStart(**one.model_dump(exclude={"need"})) for one in stored.needs or ()}
         return Record(
-            options=options,
+            options=options.keeping(map(orbit_from_json, stored.kept_orbits)),
             horizon=Horizon(*(whole_time_s("the horizon", moment) for moment in stored.horizon)),
             masks={role: file for role, file in files.items() if role.startswith("mask")},
             digests={role: one.sha256 for role, one in stored.inputs.items()},
