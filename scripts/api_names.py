@@ -37,8 +37,8 @@ TOPICS = {
         WindowStream""",
     "Fetching": "fetch_orbits Fetched OrbitSource",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
-        write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan Conventions
-        Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Recording Piece Plan Table""",
+        write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan read_events
+        Conventions Request Outage OutageSeries SpacecraftOutage Reading Usable Quota Recording Piece Plan Table""",
     "Problems": """load_problem read_problem write_problem generate_requests read_access_report read_access_reports
         read_satnet Problem Rules Provider Demand""",
     "Planning": """solve summarise check_plan Settings Algorithm OwnAlgorithm Insertion ObjectiveName Budget Progress
@@ -53,7 +53,7 @@ TOPICS = {
         Withdraw AddOutage LiftOutage Settle Mark AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
         Comparison Failure Choice ChoiceStep""",
-    "Bad input": "InputError Fault InputWarning",
+    "Bad input": "InputError Fault InputWarning ServiceError",
 }
 # Results hold these, though they cannot be imported from tdrs.
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
@@ -61,7 +61,7 @@ UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 RECEIVED = """RecordingFigures
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
-    Revision Summary Table Tally Verdict Version Windows WindowStream"""
+    Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""
 
 PARSER = GoogleParser(
     [

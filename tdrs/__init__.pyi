@@ -19,6 +19,7 @@ from .formats.problem import load_problem as load_problem
 from .formats.saved import read_problem as read_problem
 from .formats.saved import write_problem as write_problem
 from .formats.stations import read_stations as read_stations
+from .formats.tables.events import read_events as read_events
 from .formats.tables.outages import read_outages as read_outages
 from .formats.tables.outages import write_outages as write_outages
 from .formats.tables.plans import read_plan as read_plan
@@ -154,3 +155,4 @@ from .project.edits.renaming import Rename as Rename
 from .project.fetching import Fetched as Fetched
 from .project.fetching import fetch_orbits as fetch_orbits
 from .project.inputs.options import OrbitSource as OrbitSource
+from .support.errors import ServiceError as ServiceError

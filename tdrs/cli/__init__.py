@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import bookings, compare, imports, plan, project, review, visibility
+from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, visibility
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
@@ -26,6 +26,7 @@ app = typer.Typer(
 importer = typer.Typer(help="Convert files from other tools into tdrs tables.", no_args_is_help=True)
 
 for function in (
+    fetch.fetch,
     visibility.visibility,
     visibility.coverage,
     visibility.generate,

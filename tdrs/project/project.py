@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from tdrs.formats.output import make_folder
 from tdrs.formats.protection import CONFIG, PLAN
@@ -33,6 +33,9 @@ from tdrs.support.budget import Budget
 from tdrs.support.errors import option, refusal, warn
 from tdrs.support.progress import Progress, silent
 
+if TYPE_CHECKING:  # It loads SGP4.
+    from tdrs.project.fetching import Fetched
+
 
 class Project(Workspace):
     """A workspace with a tdrs.toml, whose plan has a history. See docs/projects.md.
@@ -47,7 +50,7 @@ class Project(Workspace):
         InputError: The folder has no tdrs.toml.
 
     Members:
-        init, roll, roll_to, bookings, mark, add_reading, facts, retract, log, diff, restore, publish
+        init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, log, diff, restore, publish
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
@@ -76,6 +79,25 @@ class Project(Workspace):
         """
         warn(start_project(make_folder(folder), options or Options(), example))
         return cls(folder)
+
+    def fetch(self, out: StrPath | None = None) -> "Fetched":
+        """Renew the project's orbit file from CelesTrak or Space-Track. The next change of the plan uses it.
+
+        The options `group`, `object`, `source` and `base_url` say what to ask for, and where. See docs/orbits.md.
+
+        Args:
+            out: The file to renew. By default it is the first file of elements in the project's folder.
+
+        Returns:
+            Which objects were renewed, and which were not.
+
+        Raises:
+            InputError: An option is invalid, there is nothing to ask for, or the file cannot be written.
+            ServiceError: The service failed, or may not be asked again yet. Sound answers before that are saved.
+        """
+        from tdrs.project.fetching import fetch_for_project
+
+        return fetch_for_project(self.inputs, out)
 
     def roll(
         self,

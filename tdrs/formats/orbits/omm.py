@@ -15,7 +15,7 @@ from tdrs.model.orbits import Elements, catalogue_number, designator_in
 from tdrs.support.errors import Fault, InputError, refusal
 from tdrs.support.wording import quoted
 
-_NUMBERS = {
+NUMBERS = {
     "INCLINATION": "inclination_deg",
     "RA_OF_ASC_NODE": "ascending_node_deg",
     "ECCENTRICITY": "eccentricity",
@@ -33,12 +33,12 @@ _SGP4 = {
     "TIME_SYSTEM": ("UTC",),
 }
 _NAMES = ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")
-_KEYS = {"EPOCH", *_NUMBERS, *_SGP4, *_NAMES}
+_KEYS = {"EPOCH", *NUMBERS, *_SGP4, *_NAMES}
 _KEYWORD = re.compile(r"([A-Za-z][\w]*)\s*=(.*)")
 
 OMM = Layout(
     "mean elements",
-    required=tuple(key.lower() for key in ("EPOCH", *_NUMBERS)),
+    required=tuple(key.lower() for key in ("EPOCH", *NUMBERS)),
     optional=tuple(key.lower() for key in (*_SGP4, *_NAMES)),
     is_machine_made=True,
 )
@@ -91,13 +91,17 @@ def xml_record(node: Node) -> Record:
     return record
 
 
+def json_record(message: JsonObject) -> Record:
+    record = Record(message.line)
+    for key, value in message.items():
+        record.put(key.upper(), "" if value is None else str(value), message.line)
+    return record
+
+
 def json_records(document: Any) -> Iterator[Record]:
     """Every object that has elements, wherever a service has wrapped them."""
     if isinstance(document, JsonObject) and _KEYS & {key.upper() for key in document}:
-        record = Record(document.line)
-        for key, value in document.items():
-            record.put(key.upper(), "" if value is None else str(value), document.line)
-        yield record
+        yield json_record(document)
     elif isinstance(document, dict | list):
         for child in document.values() if isinstance(document, dict) else document:
             yield from json_records(child)
@@ -131,7 +135,7 @@ def _elements(record: Record, file: str) -> Elements:
     if code and number is None:
         raise refusal(f"NORAD_CAT_ID, {quoted(code)}, is not a catalogue number", "Correct it, or leave it empty.")
     values: dict[str, Any] = {}
-    for key, name in (("EPOCH", "epoch_s"), *_NUMBERS.items()):
+    for key, name in (("EPOCH", "epoch_s"), *NUMBERS.items()):
         text = record.require(key)
         try:
             # No element reaches a thousand, so a comma or point is always the decimal mark.

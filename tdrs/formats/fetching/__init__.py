@@ -1,0 +1,1 @@
+"""Downloads element sets from the public catalogues, within the limits that each sets."""
