@@ -207,6 +207,8 @@ class PlanResult(Shape):
     """Each span of a quota that reaches into the horizon."""
     cost: float
     """The price of the pieces that reach into the horizon; 0 if no antenna has a price."""
+    fees: float
+    """The part of `cost` that is owed for [late cancellations](rented.md#providers-terms)."""
     cost_by_provider: dict[str, float]
     """`cost` for each provider that charges anything, the largest first. Sites with no provider are under `""`."""
     cost_by_station: dict[str, float]

@@ -88,7 +88,8 @@ def _print_totals(result: "Result") -> None:
         parts += ", and the recordings that are late or lost" if summary.recordings.total else ""
         print(f"Missed {summary.missed:,.4g}: {parts}.")
     if result.problem and result.problem.rules.has_prices:
-        print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.")
+        fees = f" That includes {format_price(summary.fees)} for late cancellations." if summary.fees else ""
+        print(f"Cost {format_price(summary.cost)}, for {summary.pieces:,} pieces.{fees}")
     if OBJECTIVES[result.settings.objective].compares_spacecraft:
         print(f"Share of requested time not served, RMS over all spacecraft: {summary.unserved_rms:.4f}.")
         print(f"Share of requested time not served, for the worst-served spacecraft: {summary.worst_unserved:.4f}.")

@@ -14,6 +14,7 @@ from tdrs.evaluate.findings import (
     CHANNELS,
     INSIDE_WINDOWS,
     LINKS,
+    PROVIDER_LIMITS,
     WHOLE_PASSES,
     Departure,
     Finding,
@@ -78,6 +79,8 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         at_most_one,
         least_gaps,
         within_quotas,
+        _within_providers_lengths,
+        _within_providers_gaps,
     )
     found = [departure for rule in rules for departure in rule(problem, plan, -math.inf if now is None else now)]
     if problem.rules.past_is_fact and now is not None:
@@ -341,6 +344,29 @@ def _whole_passes(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
                     f"is only a part of the pass {format_span(*whole)}, but its antenna is booked only for whole passes"
                 )
                 yield about(WHOLE_PASSES, piece, cause, piece.start_s < now_s)
+
+
+def _within_providers_lengths(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
+    """Rule 7."""
+    lengths = cache(problem.rules.lengths)
+    for piece in plan if problem.rules.provider_terms else ():
+        least_s, most_s = lengths(piece.antenna)
+        if 0 < piece.length_s < least_s or piece.length_s > most_s:
+            limit = f"under {format_exactly(least_s)}" if piece.length_s < least_s else f"over {format_exactly(most_s)}"
+            cause = f"lasts {format_exactly(piece.length_s)}, but its provider takes no contact {limit}"
+            yield about(PROVIDER_LIMITS, piece, cause, piece.start_s < now_s)
+
+
+def _within_providers_gaps(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
+    """Rule 7. Contacts that overlap are left to rule 2."""
+    for antenna, holds in _holds_by_antenna(problem, plan).items() if problem.rules.provider_terms else ():
+        gap_s = problem.rules.least_gap_s(antenna)
+        spaced = [_Hold(piece.start_s, piece.end_s + gap_s, piece) for _, _, piece in holds if gap_s]
+        for clash in _clashes(_by_contact(problem, spaced), problem.rules.channels(antenna)):
+            *earlier, last = pieces = tuple(hold.piece for hold in clash)
+            if any(piece.end_s <= last.start_s for piece in earlier):
+                text = f"{describe(*pieces)} are too close: their provider wants {format_exactly(gap_s)} between them"
+                yield Departure(Finding(PROVIDER_LIMITS, text, pieces), last.start_s < now_s)
 
 
 def _clashes(holds: Iterable[_Hold], capacity: int) -> Iterator[list[_Hold]]:

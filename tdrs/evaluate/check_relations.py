@@ -77,7 +77,10 @@ def least_gaps(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure
 
 
 def within_quotas(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
-    for account in quota_accounts(problem, plan):
+    """A budget that is overdrawn whatever the plan, as by fees, is not broken by pieces that add nothing to it."""
+    for account, anyway in zip(quota_accounts(problem, plan), quota_accounts(problem, ()), strict=True):
+        if account.used.cost <= anyway.used.cost:
+            account = account._replace(used=account.used._replace(cost=0))
         if account.pieces and (causes := account.excesses()):
             quota = account.quota
             name = f"the quota {quoted(quota.id)} ({format_span(quota.start_s, quota.end_s)})"

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from tdrs.model.agreements import fees_of
 from tdrs.model.antennas import members
-from tdrs.model.plan import Piece
+from tdrs.model.fees import Fee
+from tdrs.model.plan import Piece, Plan
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.problem import Problem
 from tdrs.model.rules import Rules
@@ -53,6 +55,20 @@ def plan_cost(problem: Problem, pieces: Iterable[Piece]) -> float:
     return cost_of(problem.rules, once_each(problem, pieces))
 
 
+def fees_in_horizon(problem: Problem, plan: Iterable[Piece]) -> list[Fee]:
+    """A fee belongs to the days on which its pass would have been flown."""
+    return [one for one in fees_of(problem, plan) if problem.horizon.overlaps(one.piece.start_s, one.piece.end_s)]
+
+
+def amount_of(fees: Iterable[Fee]) -> float:
+    return _total(one.amount for one in fees)
+
+
+def cost_with_fees(problem: Problem, plan: Plan) -> float:
+    """All that a plan costs in its horizon."""
+    return _total([plan_cost(problem, in_horizon(problem, plan)), amount_of(fees_in_horizon(problem, plan))])
+
+
 def price_shares(problem: Problem, plan: Iterable[Piece]) -> dict[Piece, float]:
     """The price of each piece. Those that share a pass share its price evenly."""
     return {
@@ -62,7 +78,7 @@ def price_shares(problem: Problem, plan: Iterable[Piece]) -> dict[Piece, float]:
     }
 
 
-def costs_of(problem: Problem, pieces: Iterable[Piece]) -> Costs:
+def costs_of(problem: Problem, pieces: Iterable[Piece], fees: Iterable[Fee] = ()) -> Costs:
     providers, stations, spacecraft = (defaultdict[str, list[float]](list) for _ in Costs._fields)
     for piece in _priced(problem.rules, once_each(problem, pieces)):
         for antenna in members(piece.antenna):
@@ -71,6 +87,10 @@ def costs_of(problem: Problem, pieces: Iterable[Piece]) -> Costs:
                 providers["+".join(terms.providers)].append(price)
                 stations[terms.site].append(price)
                 spacecraft[piece.spacecraft].append(price)
+    for piece, terms, amount in fees:
+        providers["+".join(terms.providers)].append(amount)
+        stations[terms.site].append(amount)
+        spacecraft[piece.spacecraft].append(amount)
     return Costs(*map(_dearest_first, (providers, stations, spacecraft)))
 
 

@@ -11,7 +11,7 @@ from tdrs.support import limits
 from tdrs.support.wording import on_lines, quoted
 
 # The rules' numbers.
-INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS, WHOLE_PASSES, RELATIONS = range(1, 7)
+INSIDE_WINDOWS, CHANNELS, ALL_OR_NOTHING, LINKS, WHOLE_PASSES, RELATIONS, PROVIDER_LIMITS = range(1, 8)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tdrs.evaluate.costs import cost_of
+from tdrs.evaluate.costs import amount_of, cost_of
+from tdrs.model.agreements import fees_of
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s
 from tdrs.model.prices import PRICE_DIGITS, format_price
 from tdrs.model.problem import Problem
@@ -21,7 +22,7 @@ class QuotaAccount(NamedTuple):
 
     Attributes:
         quota: The quota, or one span of a quota that repeats.
-        used: What is used, including service outside the plan.
+        used: What is used, including service outside the plan, and fees.
         pieces: The plan's pieces that count towards it.
     """
 
@@ -74,12 +75,16 @@ def _excess(name: str, used: float, limit: float) -> str:
 def quota_accounts(problem: Problem, plan: Iterable[Piece]) -> list[QuotaAccount]:
     """For each span of a quota that reaches into the horizon."""
     accounts, pieces = [], in_time_order(plan) if problem.quotas else []
+    fees = fees_of(problem, pieces) if problem.quotas else []
     for row in problem.quotas:
+        own_fees = [one for one in fees if counts_towards(problem, row, one.piece, one.terms.customer)]
         own = [piece for piece in pieces if counts_towards(problem, row, piece, _customer_of(problem, piece))]
         starts_s = [piece.start_s for piece in own]
         for span in row.occurrences(problem.horizon):
             inside = tuple(own[bisect_left(starts_s, span.start_s) : bisect_left(starts_s, span.end_s)])
             used = use_of(problem.rules, once_each(problem, inside)).plus(problem.quotas_used.get(span.id, QuotaUse()))
+            if owed := amount_of(one for one in own_fees if span.start_s <= one.piece.start_s < span.end_s):
+                used = used._replace(cost=round(used.cost + owed, PRICE_DIGITS))
             accounts.append(QuotaAccount(span, used, inside))
     return accounts
 

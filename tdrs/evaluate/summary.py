@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from tdrs.evaluate.costs import costs_of, in_horizon, plan_cost
+from tdrs.evaluate.costs import amount_of, cost_with_fees, costs_of, fees_in_horizon, in_horizon, plan_cost
 from tdrs.evaluate.delivery import deliveries, delivery_of_need, of_recordings
 from tdrs.evaluate.needs import NeedOutcomes, measure_need
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
@@ -67,7 +67,8 @@ class Summary:
         shortened: How many completed requests get less than their full duration.
         shortened_s: How much less they get in all.
         quotas: What is used of each span of a quota.
-        cost: The price of the pieces that reach into the horizon.
+        cost: The price of the pieces that reach into the horizon, with the `fees`.
+        fees: What must be paid for the agreed bookings in the horizon that are cancelled late.
         cost_by_provider: `cost` for each provider.
         cost_by_station: `cost` for each site.
         cost_by_spacecraft: `cost` for each spacecraft.
@@ -98,6 +99,7 @@ class Summary:
     shortened_s: int = 0
     quotas: Sequence[QuotaAccount] = ()
     cost: float = 0
+    fees: float = 0
     cost_by_provider: Mapping[str, float] = field(default_factory=dict)
     cost_by_station: Mapping[str, float] = field(default_factory=dict)
     cost_by_spacecraft: Mapping[str, float] = field(default_factory=dict)
@@ -143,7 +145,8 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     service, held = _shares_of_antenna_time(problem, plan)
     due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
     charged = in_horizon(problem, plan)
-    costs = costs_of(problem, charged)
+    fees = fees_in_horizon(problem, plan)
+    costs = costs_of(problem, charged, fees)
     recordings = recording_figures(needs, plan_cost(problem, [one for one in charged if one.request in problem.takes]))
     return Summary(
         requests=len(asked),
@@ -170,7 +173,8 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         shortened=len(lacking_s),
         shortened_s=round(sum(lacking_s)),
         quotas=quota_accounts(problem, plan),
-        cost=plan_cost(problem, charged),
+        cost=cost_with_fees(problem, plan),
+        fees=amount_of(fees),
         cost_by_provider=costs.by_provider,
         cost_by_station=costs.by_station,
         cost_by_spacecraft=costs.by_spacecraft,

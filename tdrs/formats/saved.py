@@ -17,6 +17,7 @@ from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import windows_in, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
+from tdrs.model.fees import Fee
 from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
 from tdrs.model.providers import Provider
@@ -54,6 +55,8 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "refusals": [list(one) for one in problem.refusals],
         "readings": [[need, format_time(time_s), stored_gbit] for need, time_s, stored_gbit in problem.readings],
         "on_board": dict(problem.on_board) if has_recordings else None,
+        "fees": [one.as_json() for one in problem.fees],
+        "agreements": [one.as_json() for one in problem.agreements],
     }
     writers: dict[str, Callable[[Path], object]] = {
         "windows.csv": lambda path: write_windows(path, problem.windows),
@@ -118,6 +121,8 @@ def read_problem(folder: StrPath) -> Problem:
         refusals=manifest.refusals,
         recordings=recordings,
         on_board=manifest.on_board,
+        fees=manifest.fees,
+        agreements=manifest.agreements,
     )
 
 
@@ -129,6 +134,8 @@ class _Manifest(NamedTuple):
     quotas_used: Mapping[str, QuotaUse] | None = None  # None if there is no table of quotas.
     refusals: Sequence[SpacecraftOutage] = ()
     on_board: Mapping[str, float] | None = None  # None if there is no table of recordings.
+    fees: Sequence[Fee] = ()
+    agreements: Sequence[Fee] = ()
 
 
 def _read_manifest(path: Path) -> _Manifest:
@@ -142,4 +149,5 @@ def _read_manifest(path: Path) -> _Manifest:
         rules = Rules(**given, provider_terms=providers)
         on_board = content.get("on_board")
         on_board = on_board and {name: float(left_gbit) for name, left_gbit in on_board.items()}
-        return _Manifest(horizon, rules, content["usable"], readings, used, refusals, on_board)
+        fees, agreements = (list(map(Fee.from_json, content.get(key, ()))) for key in ("fees", "agreements"))
+        return _Manifest(horizon, rules, content["usable"], readings, used, refusals, on_board, fees, agreements)

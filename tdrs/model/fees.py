@@ -1,6 +1,7 @@
 """What a provider charges for an agreed place that is given up."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from tdrs.model.plan import Piece, Terms
 from tdrs.model.prices import PRICE_DIGITS
@@ -41,6 +42,16 @@ class Fee(NamedTuple):
         is_cut = is_broken_off if self.terms.is_whole_pass else cut_s > 0
         return round(self.share * self.terms.price(piece.length_s), PRICE_DIGITS) if is_cut else self.amount
 
+    def as_json(self) -> dict[str, Any]:
+        place = {name: getattr(self.piece, name) for name in ("request", "spacecraft", "antenna", "start_s", "end_s")}
+        return {"piece": place, "terms": self.terms._asdict(), "amount": self.amount}
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> "Fee":
+        terms = Terms(**content["terms"])
+        terms = terms._replace(providers=tuple(terms.providers), rate_steps=())
+        return cls(Piece(**content["piece"]), terms, content["amount"])
+
 
 class Cancellation(NamedTuple):
     """A booking left its agreed `piece` at some time. The `amount` is None until the network has been read for it.
@@ -58,3 +69,6 @@ class Cancellation(NamedTuple):
     @property
     def fee(self) -> Fee:
         return Fee(self.piece, self.terms, 0 if self.is_waived else self.amount or 0)
+
+    def is_made_good_by(self, piece: Piece) -> bool:
+        return bool(self.amount and Fee(self.piece, self.terms, self.amount).spared_by(piece) == self.amount)

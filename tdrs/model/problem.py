@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment, members
+from tdrs.model.fees import Fee
 from tdrs.model.needs import piece_mbps, require_known_band, require_rate, span_of
 from tdrs.model.outages import (
     OutageRow,
@@ -84,6 +85,10 @@ class Problem:
 
     Members:
         due, request_by_id, antennas, held_s
+
+    Internal:
+        fees: What is owed for bookings that were cancelled late.
+        agreements: The agreed pieces at providers that have terms, each with what a plan without it must still pay.
     """
 
     windows: Windows
@@ -98,6 +103,8 @@ class Problem:
     refusals: Outages
     recordings: Recordings
     on_board: Mapping[str, float]
+    fees: tuple[Fee, ...]
+    agreements: tuple[Fee, ...]
 
     def __init__(
         self,
@@ -114,6 +121,8 @@ class Problem:
         refusals: Iterable[SingleOutage] = (),
         recordings: "Iterable[Recording] | DataFrame" = (),
         on_board: Mapping[str, float] | None = None,
+        fees: Iterable[Fee] = (),
+        agreements: Iterable[Fee] = (),
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -133,6 +142,8 @@ class Problem:
         keep("quotas_used", FrozenDict(quotas_used or {}))
         keep("recordings", _Recordings(as_recordings(recordings)))
         keep("on_board", FrozenDict(on_board or {}))
+        keep("fees", tuple(fees))
+        keep("agreements", tuple(agreements))
         many = (len(occurrence_numbers(row, horizon)) * row.count for row in self.requests if stands_for_many(row))
         require_few_enough(sum(many), "requests")
         require_few_enough(sum(len(row.span_numbers(horizon)) for row in self.quotas), "quotas")

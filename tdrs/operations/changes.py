@@ -11,6 +11,7 @@ from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import Equipment
 from tdrs.model.bookings import Booking
+from tdrs.model.fees import Fee
 from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.rules import Rules
@@ -34,6 +35,7 @@ class PieceChange:
             "moved" for any other new time or antenna.
         booking: In a project, the booking's id.
         reason: In a project, why it changed, if that is known.
+        fee: What its provider charges for the change. It is negative if the change takes a fee back.
     """
 
     before: Piece | None
@@ -41,6 +43,7 @@ class PieceChange:
     kind: Kind = "moved"
     booking: str = ""
     reason: str = ""
+    fee: float = 0
 
     @property
     def piece(self) -> Piece:
@@ -112,9 +115,10 @@ class Changes(Table[Change]):
         return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS if kind != "failed" or counts[kind])
 
     def cost(self, rules: Rules) -> float:
-        """What the changes add to the price of the plan. A saving is negative."""
+        """What the changes add to the price of the plan, with their fees. A saving is negative."""
         added, gone = ([piece for one in self for piece in getattr(one, side)] for side in ("after", "before"))
-        return round(cost_of(rules, added) - cost_of(rules, gone), PRICE_DIGITS)
+        fees = sum(one.fee for one in self.pieces())
+        return round(cost_of(rules, added) - cost_of(rules, gone) + fees, PRICE_DIGITS)
 
     def columns(self) -> Columns:
         columns = transposed(COLUMNS, [one.cells() for one in self.pieces()])
@@ -122,10 +126,14 @@ class Changes(Table[Change]):
         return {**columns, "booking": bookings} if any(bookings) else columns
 
 
-def changes_between(old: Plan, new: Plan, equipment: Equipment, now_s: int | None) -> Changes:
+def changes_between(old: Plan, new: Plan, equipment: Equipment, now_s: int | None, fees: Iterable[Fee] = ()) -> Changes:
+    """The `fees` are for pieces of the old plan."""
+    owed = {one.piece: one.amount for one in fees}
     pairs = paired(old, new, lambda antenna: equipment.aperture(antenna).relay, now_s)
     found = (PieceChange(None if was is None else old[was], None if now is None else new[now]) for was, now in pairs)
-    return by_request_and_kind(found, now_s)
+    return by_request_and_kind(
+        (replace(one, fee=owed[one.before]) if one.before in owed else one for one in found), now_s
+    )
 
 
 def changes_of(steps: Iterable[tuple[Booking | None, Booking | None, str]], now_s: int | None) -> Changes:
@@ -137,7 +145,8 @@ def changes_of(steps: Iterable[tuple[Booking | None, Booking | None, str]], now_
         before = replace(before, request=after.request, spacecraft=after.spacecraft) if before and after else before
         has_failed = new and new.failed_from_s not in (None, old and old.failed_from_s)
         if (either := new or old) and not is_renamed:
-            pieces.append(PieceChange(before, after, "failed" if has_failed else "moved", either.id, reason))
+            fee = (new.fee if new else 0) - (old.fee if old else 0)
+            pieces.append(PieceChange(before, after, "failed" if has_failed else "moved", either.id, reason, fee))
     return by_request_and_kind(pieces, now_s)
 
 

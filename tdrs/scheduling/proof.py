@@ -12,6 +12,7 @@ from tdrs.scheduling.bound.needs import forced_unmet_s
 from tdrs.scheduling.bound.run import TOLERANCE, Bounder
 from tdrs.scheduling.context import SolveContext
 from tdrs.scheduling.instance.instance import Instance
+from tdrs.scheduling.instance.provider_limits import are_kept_on_the_safe_side
 from tdrs.scheduling.result import Result
 from tdrs.support.budget import Budget
 
@@ -26,9 +27,12 @@ def with_proof(
 
 
 def with_margin_named(result: Result, rules: Rules) -> Result:
-    if margin_s := rules.margin_s:
-        return replace(result, proof=f"{result.proof} (counting only plans that keep the margin of {margin_s:,} s)")
-    return result
+    """The solvers' bounds cover only the plans that the solvers could make."""
+    kept = [f"the margin of {rules.margin_s:,} s"] if rules.margin_s else []
+    kept += ["the providers' limits on the safe side"] if are_kept_on_the_safe_side(rules) else []
+    if not kept:
+        return result
+    return replace(result, proof=f"{result.proof} (counting only plans that keep {', and '.join(kept)})")
 
 
 def with_cost_bound(

@@ -6,7 +6,7 @@ bands' passes. The result is kept if it is better.
 
 from collections.abc import Sequence
 
-from tdrs.evaluate.costs import cost_of, plan_cost
+from tdrs.evaluate.costs import cost_of, cost_with_fees
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.objectives import Rank
 from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
@@ -129,7 +129,7 @@ class _Sharer:
         bookings = {job: [self._matcher.contact_of(one) for one in pieces.get(job.request.id, ())] for job in jobs}
         ties = tie_breaks_of(bookings, {})._replace(
             in_place=len(shared_pieces(plan, self._staying)),
-            low_cost=-in_millionths(plan_cost(problem, plan)),
+            low_cost=-in_millionths(cost_with_fees(problem, plan)),
             brief_contacts_s=sum(from_s - until_s for from_s, until_s in map(problem.held_s, once_each(problem, plan))),
         )
         return (*self._context.objective.rank(deliveries(problem, plan)), -reserve_used_s(jobs, bookings), *ties)

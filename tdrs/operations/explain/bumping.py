@@ -5,8 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 from tdrs.evaluate.check import check_plan
+from tdrs.evaluate.costs import amount_of
 from tdrs.evaluate.needs import measure_need
+from tdrs.model.agreements import fees_for, is_committed
 from tdrs.model.plan import Piece, Plan, in_time_order, union, without
+from tdrs.model.prices import format_price
 from tdrs.model.problem import Problem
 from tdrs.model.requests import Request
 from tdrs.model.time import format_duration
@@ -18,7 +21,9 @@ from tdrs.support.wording import listed
 
 
 def is_too_near(problem: Problem, piece: Piece, now_s: int | None) -> bool:
-    """Whether its antenna has begun to align, or it lies in the freeze."""
+    """Whether its antenna has begun to align, it lies in the freeze, or its provider takes no change of it."""
+    if is_committed(problem, piece, now_s):
+        return True
     return now_s is not None and (piece.start_s < now_s + problem.rules.freeze_s or problem.held_s(piece)[0] < now_s)
 
 
@@ -107,9 +112,11 @@ class Bumping:
         named = listed([self._named(name, [one for one in gone if one.request == name]) for name in names])
         price = price_in_words(self._problem, added, removed, without(self._diagnoser.plan, [*gone, *removed]))
         contacts = [one for one in gone if self.is_contact(one)]
+        fee = amount_of(fees_for(self._problem.agreements, [*without(self._diagnoser.plan, [*gone, *removed]), *added]))
+        charge = f" Cancelling so late costs {format_price(fee)}." if fee else ""
         return Remedy(
             kind="displace",
-            text=f"Displace {named}{f', and book that time {price}' if price else ''}.",
+            text=f"Displace {named}{f', and book that time {price}' if price else ''}.{charge}",
             request=request,
             pieces=in_time_order(added),
             displace=tuple(dict.fromkeys(one.request for one in without(gone, contacts))),

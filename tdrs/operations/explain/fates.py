@@ -130,9 +130,9 @@ class _Recorder:
         return told, list(held)
 
     def _shortage(self, span: Span, wanted_gbit: float) -> str:
-        """Why no plan could send so much in a span. It is empty if that is not proven."""
+        """Why no plan could send so much in a span. It is empty if that is not proven, and all can be booked."""
         if self._most_gbit(self._diagnoser.empty, span) >= wanted_gbit:
-            return ""
+            return self._too_early(span)
         cause, most_gbit = next(
             (cause, most_gbit)
             for cause, situation in self._obstacles()
@@ -149,7 +149,22 @@ class _Recorder:
         yield " in its spacecraft's usable spans", self._diagnoser.never_down
         yield " clear of the outages", self._diagnoser.never_refused
         yield ", but for the refused ones,", self._diagnoser.to_the_edges
-        yield ", less the margin at their edges,", self._diagnoser.empty
+        yield ", less the margin at their edges,", self._diagnoser.on_any_terms
+        yield " of a length that its provider takes", self._diagnoser.empty
+
+    def _too_early(self, span: Span) -> str:
+        """A sentence, if some passes in a span cannot be booked yet."""
+        rules, now_s = self._problem.rules, self._diagnoser.now_s
+        names = {
+            name
+            for one in (self._diagnoser.empty.chances(self._need) if rules.provider_terms else ())
+            if one.start_s < span[1] and span[0] < one.end_s
+            if rules.bookable(one.antenna, now_s).is_too_far_ahead(one.start_s, one.end_s)
+            for name in rules.providers(one.antenna)
+        }
+        if not names:
+            return ""
+        return f"It is too early to book some passes with {listed(sorted(names))}. A later replan or roll tries again."
 
     def _most_gbit(self, situation: Situation, span: Span) -> float:
         """At the best rate of any antenna at each moment."""

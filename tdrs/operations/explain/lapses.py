@@ -19,7 +19,7 @@ from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, gaps_between, merged
 from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_duration, format_span, format_time
 from tdrs.operations.explain.bumping import is_too_near
-from tdrs.operations.explain.reasons import Diagnoser
+from tdrs.operations.explain.reasons import Diagnoser, without_lead_times
 from tdrs.scheduling import Situation
 from tdrs.support.wording import listed
 
@@ -29,7 +29,10 @@ Cause = Literal[
     "outage",
     "refused",
     "margin",
+    "provider_limits",
     "past",
+    "lead_time",
+    "too_early",
     "fits_now",
     "agreed",
     "quota",
@@ -45,6 +48,9 @@ _WORDING: dict[Cause, str] = {
     "refused": "the passes that could meet it were refused",
     "own_contacts": "its spacecraft's own contacts take the link",
     "margin": "the margin at the edges of its windows leaves too little time",
+    "provider_limits": "the contacts that could meet it are too short or too long for their providers",
+    "lead_time": "the contacts that could meet it start within their providers' lead times",
+    "too_early": "its providers do not yet take bookings so far ahead, so a later replan or roll tries again",
     "past": "that time is in the past, or too soon to change",
     "fits_now": "free antenna time that would meet it is not booked yet",
     "agreed": "its agreed or locked contacts would have to change, which a repair does only if it is forced in",
@@ -157,10 +163,17 @@ def _suspects(in_hand: NeedInHand, diagnoser: Diagnoser) -> Iterator[_Suspect]:
     yield _Suspect("not_usable", _whole(diagnoser.never_down.forced_unmet(need)))
     yield _Suspect("outage", _whole(diagnoser.never_refused.forced_unmet(need)))
     yield _Suspect("refused", _whole(diagnoser.to_the_edges.forced_unmet(need)))
-    yield _Suspect("margin", _whole(diagnoser.empty.forced_unmet(need)))
+    yield _Suspect("margin", _whole(diagnoser.on_any_terms.forced_unmet(need)))
+    yield _Suspect("provider_limits", _whole(diagnoser.empty.forced_unmet(need)))
     alone = Situation(in_hand.problem, in_hand.begun, now_s)
-    yield _Suspect("past", _whole(alone.forced_unmet(need)))
+    has_terms = bool(in_hand.problem.rules.provider_terms)
+    at_any_notice = Situation(without_lead_times(in_hand.problem), in_hand.begun, now_s) if has_terms else alone
+    yield _Suspect("past", _whole(at_any_notice.forced_unmet(need)))
     yield _Suspect("past", [] if now_s is None else [(ALWAYS_FROM_S, now_s)])
+    if has_terms:
+        unbookable = _whole(alone.forced_unmet(need))
+        yield _Suspect("lead_time", common(unbookable, _before_any_limit_ahead(in_hand.problem, now_s)))
+        yield _Suspect("too_early", unbookable)
     firm = in_hand.holding(union(diagnoser.agreed, diagnoser.locked), now_s)
     yield _Suspect("fits_now", _rest(_whole(firm.outcome(firm.repaired).unmet)))
     yield _Suspect("agreed", met_by(in_hand.repaired))
@@ -176,6 +189,14 @@ def _suspects(in_hand: NeedInHand, diagnoser: Diagnoser) -> Iterator[_Suspect]:
     yield _Suspect("other_requests", met_alone)
     yield _Suspect("other_requests", met_by(alone.contacts(need, ())))
     yield _Suspect("no_way_found", _rest([]))
+
+
+def _before_any_limit_ahead(problem: Problem, now_s: int | None) -> list[Span]:
+    """The time in which only a lead time can keep a contact from being booked."""
+    each = [problem.rules.bookable(antenna, now_s) for antenna in problem.antennas]
+    if all(one.first_start_s == ALWAYS_FROM_S for one in each):
+        return []
+    return [(ALWAYS_FROM_S, min(min(one.last_start_s, one.last_end_s) for one in each))]
 
 
 def _whole(spans: Iterable[tuple[float, float]]) -> list[Span]:

@@ -15,6 +15,7 @@ from tdrs.evaluate.findings import Finding
 from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.evaluate.playback import Fate
+from tdrs.model.agreements import is_too_far_ahead, is_within_lead
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
@@ -39,7 +40,10 @@ Reason = Literal[
     "outage",
     "refused",
     "margin",
+    "provider_limits",
     "too_late",
+    "lead_time",
+    "too_early",
     "leader",
     "alternative",
     "least_gap",
@@ -112,13 +116,27 @@ class Diagnoser:
         return Situation(self._marginless) if self.problem.refusals else self.never_refused
 
     @cached_property
+    def on_any_terms(self) -> Situation:
+        """An empty plan, whose pieces keep the margin, but no provider's limits."""
+        return Situation(self._without_terms) if self.problem.rules.margin_s else self.to_the_edges
+
+    @cached_property
     def empty(self) -> Situation:
-        """An empty plan, whose pieces keep the margin. Like those above, it has no relations and no quotas."""
-        return Situation(self._unlimited) if self.problem.rules.margin_s else self.to_the_edges
+        """An empty plan, whose pieces keep those limits too. Like those above, it has no relations and no quotas."""
+        return Situation(self._unlimited) if self.problem.rules.provider_terms else self.on_any_terms
+
+    @cached_property
+    def _without_terms(self) -> Problem:
+        problem = self._unlimited
+        return (
+            replace(problem, rules=replace(problem.rules, provider_terms={}))
+            if problem.rules.provider_terms
+            else problem
+        )
 
     @cached_property
     def _marginless(self) -> Problem:
-        return replace(self._unlimited, rules=replace(self.problem.rules, margin_s=0))
+        return replace(self._unlimited, rules=replace(self.problem.rules, margin_s=0, provider_terms={}))
 
     @cached_property
     def _unlimited(self) -> Problem:
@@ -129,8 +147,12 @@ class Diagnoser:
         return without_limits(problem)
 
     @cached_property
-    def _after_now(self) -> Situation:
+    def after_now(self) -> Situation:
         return Situation(self._unlimited, (), self.now_s)
+
+    @cached_property
+    def without_lead_times(self) -> Situation:
+        return Situation(without_lead_times(self._unlimited), (), self.now_s)
 
     @cached_property
     def _first_start_s(self) -> dict[str, int]:
@@ -211,13 +233,18 @@ class Diagnoser:
         to_the_edges = self.to_the_edges.decide(request) if self.problem.refusals else never_refused
         if to_the_edges.impossible:
             return Diagnosis("refused", "The passes that could serve it were refused.")
-        empty = self.empty.decide(request) if self.problem.rules.margin_s else to_the_edges
-        if empty.impossible:
+        on_any_terms = self.on_any_terms.decide(request) if self.problem.rules.margin_s else to_the_edges
+        if on_any_terms.impossible:
             margin = format_duration(self.problem.rules.margin_s)
             return Diagnosis("margin", f"Its windows are too short once the margin of {margin} is kept at each edge.")
+        empty = self.empty.decide(request) if self.problem.rules.provider_terms else on_any_terms
+        if empty.impossible:
+            return Diagnosis("provider_limits", self._of_lengths(request))
         if not self.situation.allows_another_piece(request):
             return Diagnosis("splitting_limits", "Its splitting limits allow no further piece.")
-        if self.now_s is not None and self._is_too_late(request):
+        if self.now_s is not None and self._is_too_late(request, self.after_now):
+            if self.problem.rules.provider_terms and not self._is_too_late(request, self.without_lead_times):
+                return self._of_lead_times(request)
             freeze_s = self.problem.rules.freeze_s
             frozen = f" and the freeze of {format_duration(freeze_s)}" if freeze_s else ""
             return Diagnosis("too_late", f"Too little of its window is left after {format_time(self.now_s)}{frozen}.")
@@ -310,9 +337,46 @@ class Diagnoser:
         allowed = [one for one in allowed if self.problem.rules.has_band(one.name, request.band)]
         return bool(allowed) and all(self.problem.rules.takes_whole_passes(one.name) for one in allowed)
 
-    def _is_too_late(self, request: Request) -> bool:
+    def _of_lengths(self, request: Request) -> str:
+        rules, told = self.problem.rules, []
+        for antenna in dict.fromkeys(one.antenna for one in self.on_any_terms.visible(request)):
+            for name in (name for name in rules.providers(antenna) if name in rules.provider_terms):
+                own = rules.provider_terms[name].limits
+                ends = (("at least", own.least_length_s), ("at most", own.most_length_s))
+                if lengths := " and ".join(f"{word} {format_exactly(time_s)}" for word, time_s in ends if time_s):
+                    told.append(f" {name} takes contacts of {lengths}.")
+        return f"No way was found to serve it within its providers' limits.{''.join(dict.fromkeys(told))}"
+
+    def _of_lead_times(self, request: Request) -> Diagnosis:
+        """For a request that has time left, but none that its providers would take now."""
+        problem, now_s = self.problem, self.now_s
+        places = [
+            Piece(request.id, request.spacecraft, one.antenna, one.start_s, one.end_s)
+            for one in self.without_lead_times.chances(request)
+        ]
+
+        def providers_of(pieces: Iterable[Piece]) -> str:
+            return listed(sorted({name for one in pieces for name in problem.rules.providers(one.antenna)}))
+
+        ends = (replace(one, start_s=max(one.start_s, one.end_s - 1)) for one in places)
+        tails = [
+            one if problem.rules.takes_whole_passes(one.antenna) else end for one, end in zip(places, ends, strict=True)
+        ]
+        if later := providers_of(one for one in tails if is_too_far_ahead(problem, one, now_s)):
+            return Diagnosis(
+                "too_early", f"It is too early to book it with {later}. A later replan or roll tries again."
+            )
+        near = [one for one in places if is_within_lead(problem, one, now_s)]
+        lead = format_exactly(max((problem.rules.lead_s(one.antenna) for one in near), default=0))
+        return Diagnosis("lead_time", f"It is too late to book it with {providers_of(near)}: the lead time is {lead}.")
+
+    def _is_too_late(self, request: Request, after_now: Situation) -> bool:
         rest_s = request.needed_s - (0 if request.max_pieces == 1 else service_s(self.pieces.get(request.id, ())))
-        return self._after_now.decide(replace(request, min_duration_s=rest_s)).impossible
+        return after_now.decide(replace(request, min_duration_s=rest_s)).impossible
+
+
+def without_lead_times(problem: Problem) -> Problem:
+    return replace(problem, rules=replace(problem.rules, heeds_lead_times=False))
 
 
 def _of_need(outcome: NeedOutcome, known: Container[str]) -> Diagnosis:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.findings import ALL_OR_NOTHING, RELATIONS, Finding
 from tdrs.evaluate.quotas import quota_accounts
+from tdrs.model.agreements import is_committed
 from tdrs.model.credit import credited
 from tdrs.model.plan import Piece, Plan, by_request, in_time_order, service_s, without
 from tdrs.model.problem import Problem
@@ -64,7 +65,7 @@ def rooms_for(problem: Problem, plan: Plan, piece: Piece, now_s: int | None) -> 
     """The spans in which the rules allow the piece. The margin and the freeze bind only the solvers."""
     request = problem.request_by_id.get(piece.request)
     by_hand = replace(problem, rules=replace(problem.rules, margin_s=0, freeze_s=0))
-    if request is None:
+    if request is None or is_committed(problem, piece, now_s):
         return []
     others = without(plan, [piece])
     first_s, last_s = _within_lags(problem, others, piece)

@@ -8,6 +8,7 @@ from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.model.time import format_time
 from tdrs.operations.moves.move import MoveRefused, aligns_in_time, breaches_of_move, require_to_come
+from tdrs.operations.moves.objections import objection_to_moving
 from tdrs.operations.moves.offers import Nearest, moves_together, nearest_places
 from tdrs.operations.moves.wording import brief_cause, broken_lag, where
 from tdrs.support.errors import Fault, refusal
@@ -30,6 +31,8 @@ def with_moved(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: int 
     )
     together = moves_together(problem, plan, old, new, now_s) if lags else []
     error = _refused(problem, new, lags if together else breaches, Fault(cause, _advice(problem, new, nearest)))
+    if objection := objection_to_moving(problem, old, new, now_s):
+        error.brief = f"{objection}."
     error.nearest, error.together = nearest.places, together
     if nearest.harms_need:
         error.brief += f" {ONLY_HARMFUL_PLACES}"
@@ -48,7 +51,8 @@ def with_all_moved(
         if cause := _cause(problem, old, new, breaches, now_s):
             fault = Fault(f"{quoted(old.request)} cannot move there: {cause}", "Nothing was changed.")
             error = _refused(problem, new, breaches, fault)
-            error.brief = f"{old.request} cannot move there. {error.brief}"
+            objection = objection_to_moving(problem, old, new, now_s)
+            error.brief = f"{old.request} cannot move there. {f'{objection}.' if objection else error.brief}"
             raise error
     return moved
 
@@ -67,7 +71,7 @@ def _cause(problem: Problem, old: Piece, new: Piece, breaches: Sequence[Finding]
     causes = [f"it would break {replace(one, pieces=())}" for one in breaches]
     if not aligns_in_time(problem, old, new, now_s):
         causes.append(f"its antenna would have to start aligning before {format_time(now_s or 0)}")
-    return "; and ".join(causes)
+    return "; and ".join(filter(None, [*causes, objection_to_moving(problem, old, new, now_s)]))
 
 
 def _refused(problem: Problem, piece: Piece, breaches: Sequence[Finding], fault: Fault) -> MoveRefused:

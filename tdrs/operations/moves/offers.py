@@ -17,6 +17,7 @@ from tdrs.operations.moves.move import (
     rooms_for,
     steady_now_s,
 )
+from tdrs.operations.moves.objections import objection_to_moving
 from tdrs.operations.moves.passes import filling_its_pass
 
 PASSES_OFFERED = 3
@@ -37,7 +38,8 @@ def nearest_places(problem: Problem, plan: Plan, old: Piece, new: Piece, now_s: 
     count = PASSES_OFFERED if problem.rules.takes_whole_passes(new.antenna) else 1
 
     def working(within: Sequence[Window]) -> list[Piece]:
-        tried = _places_in(problem, plan, within, old, new)[:MOST_PLACES_TRIED]
+        near = _places_in(problem, plan, within, old, new)[:MOST_PLACES_TRIED]
+        tried = (one for one in near if not objection_to_moving(problem, old, one, now_s))
         found = (one for one in tried if not breaches_of_move(problem, [*others, one], old, one, now_s))
         return list(itertools.islice(found, count))
 
@@ -91,7 +93,7 @@ def moves_together(
     A linked piece shifts by as much as the first if it can, or else goes to the nearest place within its lags.
     """
     relations, shift_s = problem.relations, new.start_s - old.start_s
-    if new != placed_at(problem, old, new.antenna, new.start_s) or not aligns_in_time(problem, old, new, now_s):
+    if new != placed_at(problem, old, new.antenna, new.start_s) or not _is_in_time(problem, old, new, now_s):
         return []
     linked = set(relations.with_followers([old.request, *relations.leaders_of(old.request)])) - {old.request}
     tries = iter(range(MOST_LINKED_TRIED))
@@ -108,10 +110,14 @@ def moves_together(
         if not all(to_move) or has_begun((piece := to_move[0][0]).start_s, now_s):
             return None
         places = zip(tries, _linked_places(problem, moved, piece, shift_s, settled, now_s), strict=False)
-        found = (completed({**moves, piece: one}) for _, one in places if aligns_in_time(problem, piece, one, now_s))
+        found = (completed({**moves, piece: one}) for _, one in places if _is_in_time(problem, piece, one, now_s))
         return next(filter(None, found), None)
 
     return list((completed({old: new}) or {}).items())
+
+
+def _is_in_time(problem: Problem, old: Piece, new: Piece, now_s: int | None) -> bool:
+    return aligns_in_time(problem, old, new, now_s) and not objection_to_moving(problem, old, new, now_s)
 
 
 def _linked_places(

@@ -2,7 +2,16 @@
 
 from collections.abc import Sequence
 
-from tdrs.evaluate.findings import ALL_OR_NOTHING, CHANNELS, INSIDE_WINDOWS, LINKS, RELATIONS, WHOLE_PASSES, Finding
+from tdrs.evaluate.findings import (
+    ALL_OR_NOTHING,
+    CHANNELS,
+    INSIDE_WINDOWS,
+    LINKS,
+    PROVIDER_LIMITS,
+    RELATIONS,
+    WHOLE_PASSES,
+    Finding,
+)
 from tdrs.evaluate.quotas import quota_accounts
 from tdrs.model.plan import Piece
 from tdrs.model.problem import Problem
@@ -45,6 +54,10 @@ def brief_cause(problem: Problem, piece: Piece, breach: Finding) -> str:
         return f"A piece of {format_exactly(piece.length_s)} does not fit its request, which needs {wanted}."
     if breach.rule == WHOLE_PASSES:
         return f"{piece.antenna} can be booked only for whole passes."
+    if breach.rule == PROVIDER_LIMITS:
+        if len(breach.pieces) > 1:
+            return f"Its provider wants {format_exactly(problem.rules.least_gap_s(piece.antenna))} between contacts."
+        return f"Its provider takes no contact of {format_exactly(piece.length_s)}."
     if link := broken_lag(problem, breach):
         return _lag_in_words(link, *breach.pieces)
     related = {series_of(name) for name in (piece.request, *problem.relations.relatives_of(piece.request))}

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
+from tdrs.model.agreements import is_committed, is_within_lead
 from tdrs.model.credit import credited_by_request, serves
 from tdrs.model.plan import Piece, Plan, in_time_order, service_s, without
 from tdrs.model.problem import Problem
@@ -67,7 +68,7 @@ class _Adjuster:
         wanted = [one for one in pieces if one.request in self._jobs and serves(one, self._jobs[one.request].request)]
         self._lost += without(pieces, wanted)
         broken = []
-        for piece in self._hosts_first(sorted(wanted, key=lambda one: -self._jobs[one.request].weight)):
+        for piece in self._hosts_first(sorted(wanted, key=self._claim)):
             if self._is_possible(piece):
                 self._book(piece, self._matcher.service_of(piece), is_firm)
             else:
@@ -77,6 +78,13 @@ class _Adjuster:
                 self._book(piece, service, is_firm)
             else:
                 self._lost.append(piece)
+
+    def _claim(self, piece: Piece) -> tuple[bool, float]:
+        """A key for sorting. What its provider holds us to comes first, and then the most important."""
+        return not is_committed(self._problem, piece, self._now_s), -self._jobs[piece.request].weight
+
+    def _has_allowed_length(self, service: Service) -> bool:
+        return self._problem.rules.lengths(service.mode.antenna).allow(service.length_s + service.mode.handover_s)
 
     def _hosts_first(self, pieces: list[Piece]) -> list[Piece]:
         """The pieces of a shared pass follow each other, in the place of the first."""
@@ -89,7 +97,8 @@ class _Adjuster:
 
     def result(self) -> Adjusted:
         for job, own in self._kept.items():
-            if not (job.request.is_need or self._fit_to_duration(job, own)):
+            fits = job.request.is_need or self._fit_to_duration(job, own)
+            if not (fits and all(self._has_allowed_length(one.service) for one in own)):
                 _loosen(own)
         self._keep_relations_and_quotas()
         self._loosen_riders()
@@ -120,7 +129,7 @@ class _Adjuster:
         ]
         for job in constrained:
             self._schedule.cancel(job)
-        constrained.sort(key=lambda job: (not any(one.is_firm for one in self._kept[job]), -job.weight))
+        constrained.sort(key=lambda job: min((not one.is_firm, self._claim(one.old)) for one in self._kept[job]))
         for job in self._schedule.leaders_first(constrained):
             own = self._kept[job]
             if job.request.after and len(own) == 1:
@@ -151,6 +160,8 @@ class _Adjuster:
 
     def _book(self, piece: Piece, service: Service, is_firm: bool) -> None:
         job = self._jobs[piece.request]
+        if self._problem.agreements:  # It may have slid, and still spare the fee.
+            service = self._matcher.service_of(*job.pieces([service]))
         self._schedule.book(job, service)
         self._kept[job].append(_Kept(piece, service, is_firm))
         self._matcher.rides.add(*job.pieces([service]))
@@ -161,8 +172,14 @@ class _Adjuster:
             return self._is_free(service)
         is_long_enough = service.length_s >= (request.duration_s if request.is_need else 1)
         free_spans = self._free_spans(piece, margin_s=0)
-        return is_long_enough and (
-            Slot(*service) in free_spans if service.mode.is_whole else any(one.contains(service) for one in free_spans)
+        return (
+            is_long_enough
+            and self._has_allowed_length(service)
+            and (
+                Slot(*service) in free_spans
+                if service.mode.is_whole
+                else any(one.contains(service) for one in free_spans)
+            )
         )
 
     def _restored(self, piece: Piece, is_firm: bool) -> Service | None:
@@ -171,13 +188,14 @@ class _Adjuster:
         A piece on a whole pass moves with its pass.
         """
         old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
-        least_s, places = self._least_s(piece, is_firm), []
+        lengths, places = self._problem.rules.lengths(piece.antenna), []
+        least_s = max(self._least_s(piece, is_firm), lengths.least_s - request.handover_s)
         for margin_s in dict.fromkeys((self._problem.rules.margin_s, 0)):
             for span in self._free_spans(piece, margin_s):
                 length_s = max(old.length_s, least_s)
                 if request.is_need and request.recorder_gbit is None:  # Sliding a long contact would gain nothing.
                     length_s = max(least_s, min(span.end_s, old.end_s) - max(span.start_s, old.start_s))
-                length_s = min(span.least_s(length_s), span.length_s)
+                length_s = min(span.least_s(length_s), span.length_s, lengths.most_s - request.handover_s)
                 if length_s >= least_s:
                     places.append(span.service(min(max(old.start_s, span.start_s), span.end_s - length_s), length_s))
         return max(places, key=lambda one: one.length_s, default=None)
@@ -196,7 +214,8 @@ class _Adjuster:
     def _free_spans(self, piece: Piece, margin_s: int) -> list[Slot]:
         """The free spans on the piece's antenna that overlap it, clipped to the times that it may move to."""
         old, request = self._matcher.service_of(piece), self._jobs[piece.request].request
-        lead_s = max(old.mode.before_s, self._problem.rules.freeze_s + request.handover_s)
+        rules = self._problem.rules
+        lead_s = max(old.mode.before_s, max(rules.freeze_s, rules.lead_s(piece.antenna)) + request.handover_s)
         first_s = min(old.start_s, self._now_s + lead_s)
         last_s = old.end_s if self._is_frozen(piece) else self._problem.horizon.end_s
 
@@ -214,7 +233,8 @@ class _Adjuster:
         return list(filter(overlaps, self._schedule.free_parts(self._matcher.unblocked(slots, 1), 1)))
 
     def _is_frozen(self, piece: Piece) -> bool:
-        return piece.start_s < self._now_s + self._problem.rules.freeze_s
+        is_in_freeze = piece.start_s < self._now_s + self._problem.rules.freeze_s
+        return is_in_freeze or is_within_lead(self._problem, piece, self._now_s)
 
     def _fit_to_duration(self, job: Job, own: list[_Kept]) -> bool:
         """Make the pieces add up to the duration, or leave time for one more. Return whether they are then valid."""

@@ -7,12 +7,13 @@ from tdrs.evaluate.findings import ALL_OR_NOTHING, Finding
 from tdrs.model.plan import Piece, Plan, without
 from tdrs.model.problem import Problem
 from tdrs.operations.repair.adjusting import adjust
-from tdrs.operations.repair.fixed import before_all_s, history_of, promised
+from tdrs.operations.repair.fixed import as_of, before_all_s, history_of, promised
 from tdrs.support.errors import refusal
 
 
 def without_breaches(problem: Problem, plan: Plan, now_s: int | None, agreed: Plan = ()) -> list[Piece]:
     """Service under way is cut where it must be. What has not begun slides or is trimmed, or else is taken out."""
+    problem = as_of(problem, now_s)
     past = [] if now_s is None else history_of(problem, plan, now_s)
     coming = [piece for piece in plan if now_s is None or piece.start_s >= now_s]
     from_s = before_all_s(problem, plan) if now_s is None else now_s

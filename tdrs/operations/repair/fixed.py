@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan
+from tdrs.model.agreements import is_committed
 from tdrs.model.credit import credited
 from tdrs.model.outages import stops
 from tdrs.model.plan import Piece, Plan, by_request, service_s, shared_pieces, union, without
@@ -90,15 +91,34 @@ def aligning(problem: Problem, coming: Plan, now_s: int) -> list[Piece]:
     return [piece for piece in coming if problem.held_s(piece)[0] < now_s]
 
 
+def immovable(problem: Problem, coming: Plan, now_s: int) -> list[Piece]:
+    """The pieces that not even force moves: their antenna is aligning, or their provider takes no change."""
+    committed = [piece for piece in coming if is_committed(problem, piece, now_s)]
+    return union(aligning(problem, coming, now_s), _with_their_support(problem, committed, coming))
+
+
 def promised(problem: Problem, coming: Plan, agreed: Plan, now_s: int) -> list[Piece]:
-    """The pieces that are agreed or start within the freeze, and the others without which those could not stand."""
-    frozen = [piece for piece in coming if piece.start_s < now_s + problem.rules.freeze_s]
-    found = union(shared_pieces(coming, agreed), frozen)
-    whole = {piece.request for piece in found}.difference(need.id for need in problem.needs)
-    return with_leaders(problem, union(found, [piece for piece in coming if piece.request in whole]), coming)
+    """The pieces that are agreed, or start within the freeze or their provider's lead time."""
+    frozen = [
+        one for one in coming if one.start_s < now_s + problem.rules.freeze_s or is_committed(problem, one, now_s)
+    ]
+    return _with_their_support(problem, union(shared_pieces(coming, agreed), frozen), coming)
+
+
+def _with_their_support(problem: Problem, pieces: Plan, coming: Plan) -> list[Piece]:
+    """With the others without which these could not stand."""
+    whole = {piece.request for piece in pieces}.difference(need.id for need in problem.needs)
+    return with_leaders(problem, union(pieces, [piece for piece in coming if piece.request in whole]), coming)
 
 
 def before_all_s(problem: Problem, plan: Plan) -> int:
     """A now at which nothing is past, aligning or frozen."""
     first_s = min([problem.horizon.start_s, *(piece.start_s for piece in plan)])
     return first_s - limits.OVERHEAD_S - problem.rules.freeze_s
+
+
+def as_of(problem: Problem, now_s: int | None) -> Problem:
+    """With no now, nothing is too soon or too far ahead for its provider, whatever time stands in for it."""
+    if now_s is not None or not problem.rules.provider_terms:
+        return problem
+    return replace(problem, rules=replace(problem.rules, heeds_lead_times=False))

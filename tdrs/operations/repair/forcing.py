@@ -14,6 +14,7 @@ from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import deliveries
 from tdrs.evaluate.findings import ALL_OR_NOTHING, RELATIONS
 from tdrs.evaluate.quotas import quota_accounts
+from tdrs.model.agreements import is_committed
 from tdrs.model.objectives import Delivery, Measure, Rank
 from tdrs.model.plan import Piece, Plan, by_request, shared_pieces, union, without
 from tdrs.model.problem import Problem
@@ -23,7 +24,7 @@ from tdrs.model.time import HOUR_S
 from tdrs.operations.explain.reasons import Diagnoser
 from tdrs.operations.explain.remedies import least_that_works
 from tdrs.operations.moves.locks import Locked
-from tdrs.operations.repair.fixed import aligning, promised
+from tdrs.operations.repair.fixed import immovable, promised
 from tdrs.operations.repair.solving import repair
 from tdrs.operations.repair.taking_back import TakingBack
 from tdrs.scheduling import Settings
@@ -125,12 +126,12 @@ class Forcing:
         return delivery.request.is_need and delivery.request.id not in self.names
 
     def _releasable(self, firm: list[Piece]) -> list[Piece]:
-        """The firm pieces near a forced request's window, but for those whose antenna is aligning."""
+        """The firm pieces near a forced request's window, but for those that are immovable."""
         firm = firm if self.preempted is None else [piece for piece in firm if piece in self.preempted]
         near = [piece for piece in firm if self._is_near(piece)]
         whole = {piece.request for piece in near}.difference(need.id for need in self.problem.needs)
         released = union(near, [piece for piece in firm if piece.request in whole])
-        return without(released, aligning(self.problem, released, self.now_s))
+        return without(released, immovable(self.problem, firm, self.now_s))
 
     @cached_property
     def _reach(self) -> list[Span]:
@@ -221,7 +222,8 @@ class Forcing:
         highest = max(self._priority(name) for name in self.names)
         is_less_important = request is None or (request.priority < highest and request.id not in self.names)
         is_in_progress = self.problem.held_s(piece)[0] < self.now_s < piece.end_s
-        return self.preempted is None and is_less_important and is_in_progress and piece not in self.locked.pieces
+        is_held = piece in self.locked.pieces or is_committed(self.problem, piece, self.now_s)
+        return self.preempted is None and is_less_important and is_in_progress and not is_held
 
     def _priority(self, name: str) -> float:
         return self.problem.request_by_id[name].priority

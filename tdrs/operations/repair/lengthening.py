@@ -5,6 +5,7 @@ from dataclasses import replace
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.costs import SECONDS_PER_MINUTE
 from tdrs.evaluate.quotas import quota_accounts
+from tdrs.model.agreements import is_committed
 from tdrs.model.antennas import members
 from tdrs.model.credit import credited_by_request, request_served_by
 from tdrs.model.needs import span_of
@@ -23,10 +24,15 @@ def open_ended(problem: Problem, plan: Plan, fixed: Plan, now_s: int, old_horizo
         piece
         for piece in fixed
         if piece.start_s < now_s < piece.end_s or now_s <= piece.end_s == old_horizon_end_s
-        if not problem.rules.takes_whole_passes(piece.antenna)
+        if not problem.rules.takes_whole_passes(piece.antenna) and _can_change(problem, piece, now_s)
         if (need := request_served_by(problem, piece)) and need.max_gap_s is not None and problem.is_due(need)
         if _wanted_end_s(problem, need, _next_after(piece, contacts.get(need.id, []))) > piece.end_s
     ]
+
+
+def _can_change(problem: Problem, piece: Piece, now_s: int) -> bool:
+    """At a provider's service, a longer contact would have to be cancelled and booked again."""
+    return not (is_committed(problem, piece, now_s) or any(one.kind for one in problem.rules.terms_at(piece.antenna)))
 
 
 def with_passes_completed(problem: Problem, plan: Plan, firm: Plan, now_s: int, old_horizon_end_s: int | None) -> Plan:

@@ -6,7 +6,7 @@ from tdrs.evaluate.summary import summarise
 from tdrs.model.plan import Piece, Plan, shared_pieces, union
 from tdrs.model.problem import Problem
 from tdrs.model.series import named_by
-from tdrs.operations.repair.fixed import aligning
+from tdrs.operations.repair.fixed import immovable
 from tdrs.support.errors import refusal
 from tdrs.support.wording import quoted
 
@@ -31,8 +31,8 @@ def forced_down(
     best = repair(union(fixed, firm), 0)
     for held, iterations in (
         (firm, ITERATIONS),
-        (aligning(problem, firm, now_s), 0),
-        (aligning(problem, firm, now_s), ITERATIONS),
+        (immovable(problem, firm, now_s), 0),
+        (immovable(problem, firm, now_s), ITERATIONS),
     ):
         if missed_in(best):
             best = min(best, repair(union(fixed, held), iterations), key=lambda plan: len(missed_in(plan)))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import by_importance
+from tdrs.model.agreements import agreements_of, fees_for
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.plan import Piece, Plan, as_plan, union, without
 from tdrs.model.problem import Problem
@@ -50,7 +51,7 @@ class Revision:
 
     @property
     def cost_change(self) -> float:
-        """What the changes add to the price of the plan. A saving is negative."""
+        """What the changes add to the price of the plan, with any fees. A saving is negative."""
         return self.changes.cost(self.result.problem.rules) if self.result.problem else 0
 
     def __repr__(self) -> str:
@@ -105,7 +106,8 @@ def replan(
         settings: How to plan. The algorithm must be a built-in one.
         locks: The requests, series or contacts that must stay where they are. In text, one contact is "ID@START".
         force: The ids of requests or recordings to let in, at the least cost by priority that is found.
-        agreed: The pieces that change only for `force`, or where they have become impossible.
+        agreed: The pieces that change only for `force`, or where they have become impossible. Giving one up may cost
+            its provider's fee.
         preempt_from: A request or need of at least this priority may displace agreed pieces of lower priority.
         progress: A function that is called as the work advances.
         budget: A time limit for the whole call, which can also be stopped by hand.
@@ -126,9 +128,12 @@ def replan(
         preempt_from=preempt_from,
         force=[force] if isinstance(force, str) else list(force),
     )
+    if held_to.agreed and problem.rules.provider_terms:
+        problem = replace(problem, agreements=tuple(agreements_of(problem, held_to.agreed, now)))
     result = repaired(problem, followed, now, settings or Settings(), held_to, progress, budget)
     warn(result.warnings)
-    return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now))
+    fees = fees_for(problem.agreements, result.plan)
+    return revision_of(problem, result, changes_between(old, result.plan, problem.equipment, now, fees))
 
 
 def revision_of(problem: Problem, result: Result, changes: Changes) -> Revision:

@@ -8,6 +8,7 @@ from tdrs.evaluate.delivery import deliveries
 from tdrs.evaluate.needs import measure_need
 from tdrs.evaluate.outcomes import Outcomes
 from tdrs.evaluate.quotas import quota_accounts
+from tdrs.model.agreements import is_too_far_ahead
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import OBJECTIVES, Rank
 from tdrs.model.plan import Piece, Plan, union, without
@@ -28,6 +29,7 @@ def around_shared_passes(
     if not problem.can_share_passes:
         return run(fixed)
     coming = [one for one in without(old, fixed) if one.start_s >= now_s and one.request in problem.request_by_id]
+    coming = [one for one in coming if not is_too_far_ahead(problem, one, now_s)]
     shared = [own for own in contacts_of(problem, [*fixed, *coming]) if len(own) > 1]
     kept = _keepable(problem, fixed, coming, shared, now_s)
     results = [run([*fixed, *kept])]

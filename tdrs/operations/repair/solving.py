@@ -85,7 +85,8 @@ def _finished(problem: Problem, old: Plan, fixed: Plan, objective: Objective) ->
 
 def _is_local_optimum(problem: Problem, plan: Plan, context: SolveContext) -> bool:
     """Whether the old plan is valid and no local move improves it, which means that it needs no repair."""
-    if not check_plan(problem, plan):
+    opens_with_time = any(one.limits_ahead for one in problem.rules.provider_terms.values())
+    if opens_with_time or not check_plan(problem, plan):
         return False
     matcher = Matcher(problem, [piece for piece in plan if piece.request in problem.takes], old=plan)
     schedule = Schedule(matcher.instance())

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
-from tdrs.evaluate.costs import in_horizon, plan_cost
+from tdrs.evaluate.costs import cost_with_fees
 from tdrs.evaluate.delivery import deliveries
 from tdrs.model.needs import cycle_s
 from tdrs.model.objectives import (
@@ -64,7 +64,7 @@ def cost_bound(instance: Instance, result: Result, context: SolveContext, budget
     if claims_nothing(instance):
         return 0
     problem, losses = instance.problem, _loss_budget(instance.problem, result, context.objective)
-    fixed = plan_cost(problem, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
+    fixed = cost_with_fees(problem, shared_pieces(result.plan, instance.fixed))
     free = served_for_free(instance, result.plan)
     jobs = [job.ideal or job for job in instance.jobs if job.request.id not in free]
     jobs = [job for job in jobs if job.is_priced and job.slots and losses.weights(job.request)]

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from tdrs.evaluate.costs import in_horizon, plan_cost
+from tdrs.evaluate.costs import cost_with_fees
 from tdrs.evaluate.delivery import deliveries, delivery_of_need
 from tdrs.model.objectives import Delivery, Measure, priority_levels, tell_missed
 from tdrs.model.plan import shared_pieces
@@ -68,7 +68,7 @@ def with_bounds(result: Result, instance: Instance, downlinks: Sequence[Downlink
     result = with_margin_named(result, problem.rules)
     if not problem.rules.has_prices:
         return result
-    bound = plan_cost(problem, in_horizon(problem, shared_pieces(result.plan, instance.fixed)))
+    bound = cost_with_fees(problem, shared_pieces(result.plan, instance.fixed))
     if is_optimal:  # Otherwise a plan as good might miss other recordings than this one does.
         bound += _least_cost(covers, context, context.budget.part(context.settings.bound_s))
     return with_cost_claim(result, min(result.summary.cost, round(bound, PRICE_DIGITS)))

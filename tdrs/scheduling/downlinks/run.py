@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from tdrs.evaluate.check import require_valid
-from tdrs.evaluate.costs import plan_cost
+from tdrs.evaluate.costs import cost_with_fees
 from tdrs.evaluate.delivery import deliveries
 from tdrs.evaluate.summary import summarise
 from tdrs.model.objectives import Rank
@@ -176,7 +176,7 @@ class DownlinkPlanner:
             forced,
             *objective.rank(delivered),
             len(shared_pieces(plan, self.old)),
-            -plan_cost(self.problem, plan),
+            -cost_with_fees(self.problem, plan),
         )
         return _Attempt(rank, plan, ahead, all(one.completed >= one.asked for one in delivered))
 

@@ -2,11 +2,12 @@
 
 import itertools
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from itertools import pairwise
 from typing import NamedTuple, Self
 
+from tdrs.model.fees import Fee
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import NO_LIMIT, Quota, QuotaUse, limits_of
 from tdrs.model.spans import merged
@@ -26,13 +27,13 @@ class Starts(NamedTuple):
 class Allowances:
     """The spans of all quotas are numbered from 0, row by row. `left` has what each can still give.
 
-    Costs are in millionths.
+    Costs are in millionths. The `fees` are spent from the start.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, fees: Sequence[Fee] = ()) -> None:
         spans_by_row = [row.occurrences(problem.horizon) for row in problem.quotas]
         self.spans = [span for own in spans_by_row for span in own]
-        self.left = [_left_of(span, problem.quotas_used.get(span.id, QuotaUse())) for span in self.spans]
+        self.left = [_left_of(span, _spent(problem, span, fees)) for span in self.spans]
         self._row_borders = list(itertools.accumulate(map(len, spans_by_row), initial=0))
         self._starts_s, self._ends_s = [span.start_s for span in self.spans], [span.end_s for span in self.spans]
 
@@ -108,6 +109,17 @@ class Allowances:
 
 def taken_by(service: Service) -> QuotaUse:
     return QuotaUse(service.length_s + service.mode.handover_s, 1, service.price)
+
+
+def _spent(problem: Problem, span: Quota, fees: Sequence[Fee]) -> QuotaUse:
+    equipment = problem.equipment
+    owed = sum(
+        amount
+        for piece, terms, amount in fees
+        if span.start_s <= piece.start_s < span.end_s and span.is_for(terms.customer, piece.spacecraft)
+        if equipment.allows(span.antennas, equipment.aperture(piece.antenna))
+    )
+    return problem.quotas_used.get(span.id, QuotaUse()).plus(QuotaUse(cost=owed))
 
 
 def _left_of(span: Quota, used: QuotaUse) -> QuotaUse:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from tdrs.model.agreements import fees_of
 from tdrs.model.antennas import Aperture
 from tdrs.model.credit import credited
 from tdrs.model.needs import link_mbps, piece_mbps, span_of
@@ -21,6 +22,8 @@ from tdrs.scheduling.instance.allowances import Allowances
 from tdrs.scheduling.instance.draining import at_mean_ratio, careful, steps_of
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.provider_limits import ProviderLimits
+from tdrs.scheduling.instance.rebates import Rebates
 from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, propagate_links
 from tdrs.scheduling.instance.rides import Rides
 from tdrs.scheduling.instance.standing import Standing
@@ -54,7 +57,7 @@ class Matcher:
     """Finds slots, clear of outages and fixed pieces, with no alignment before `now_s` and no start in the freeze.
 
     Slots keep the margin, except where a piece of the `old` plan lies in it, which may stay there. A slot on a fixed
-    pass of another band is one of the `rides`.
+    pass of another band is one of the `rides`. No slot offers what its provider would refuse.
     """
 
     def __init__(self, problem: Problem, fixed: Plan = (), now_s: int | None = None, old: Plan = ()) -> None:
@@ -65,6 +68,8 @@ class Matcher:
         self._antennas = {name: number for number, name in enumerate(problem.antennas)}
         self.rides = Rides(problem, fixed, len(self._resources))
         self._resources += self.rides.resources
+        self._limits = ProviderLimits(problem, now_s, old) if rules.provider_terms else None
+        self._rebates = Rebates(problem, fixed)
         self._resources += [
             Resource(name, links, False) for name in sorted(problem.windows.spacecraft) if (links := rules.links(name))
         ]
@@ -100,7 +105,9 @@ class Matcher:
         )
 
     def allowances(self) -> Allowances:
-        return Allowances(self._problem).less(map(self.service_of, self._fixed if self._problem.quotas else ()))
+        problem = self._problem
+        fixed = self._fixed if problem.quotas else ()
+        return Allowances(problem, fees_of(problem, fixed) if problem.quotas else ()).less(map(self.service_of, fixed))
 
     def job(self, request: Request, index: int, done: Sequence[Piece] = ()) -> Job | None:
         """The job for what remains of a request after the `done` pieces, or None if no more can be added."""
@@ -112,6 +119,9 @@ class Matcher:
         min_piece_s, done_s = max(1, request.min_piece_s), service_s(done)
         min_s = max(request.needed_s - done_s, min_piece_s) if done else request.needed_s
         max_s = request.duration_s - done_s
+        if self._limits:
+            least_s = self._limits.least_s(self.visible(request), max_s)
+            min_s, min_piece_s = max(min_s, least_s), max(min_piece_s, least_s)
         allowed = max_s if request.max_pieces is None else request.max_pieces - len(done)
         is_related = request.id in self._problem.relations.requests
         has_passes, is_priced = self._kinds_of_mode(request)
@@ -151,6 +161,10 @@ class Matcher:
         return clear_of(self._blocked, slots, shortest_s)
 
     def _slots(self, request: Request, shortest_s: int) -> list[Slot]:
+        if self._limits:
+            return self._limits.of_allowed_lengths(
+                request, self.unblocked(self.visible(request), shortest_s), shortest_s
+            )
         if self._is_blocked:
             return self.unblocked(self.visible(request), shortest_s)
         return sorted([slot for slot in self.visible(request) if slot.end_s - slot.start_s >= shortest_s])
@@ -170,6 +184,8 @@ class Matcher:
                 fixed.append(contact)
                 counted.append(piece)
         least_s, span_s = need.duration_s, standing.end_s - standing.start_s
+        if self._limits:
+            least_s = max(least_s, self._limits.least_s(self.visible(rest), span_s))
         slots = self._slots(rest, least_s)
         job = Job(index, need, least_s, span_s, least_s, span_s // least_s, True, slots, standing, fixed)
         has_passes, is_priced = self._kinds_of_mode(need)
@@ -220,6 +236,10 @@ class Matcher:
                     continue
                 start_s, end_s = (start_s if start_s > first_s else first_s), (end_s if end_s < last_s else last_s)
                 slots.append(Slot(start_s + handover_s, end_s, mode))
+        if self._limits:
+            slots = self._limits.bookable(request, slots)
+        if self._rebates:
+            slots = list(self._rebates.applied_to(request, slots))
         return [self._as_ride(request, slot) for slot in slots] if request.band and self.rides else slots
 
     def _as_ride(self, request: Request, slot: Slot) -> Slot:
@@ -250,6 +270,8 @@ class Matcher:
         mode = self._mode(piece.antenna, self._mode_inputs(piece.request, piece.spacecraft, request), request)
         if piece.terms:
             mode = self._as_flown(mode, piece, piece.terms, request)
+        if self._rebates:
+            mode = self._rebates.mode_for(piece, mode)
         return Service(piece.start_s + mode.handover_s, piece.end_s, self._riding(piece, mode) if self.rides else mode)
 
     def contact_of(self, piece: Piece) -> Service:
@@ -295,6 +317,8 @@ class Matcher:
         problem, need = self._problem, inputs.need
         aperture, handover_s = problem.equipment.aperture(antenna), need.handover_s if need else 0
         align_s, reset_s = problem.rules.overheads_s(antenna, request)
+        if self._limits:
+            reset_s = self._limits.reset_s(antenna, reset_s)
         antennas = [self._antennas[name] for name in aperture.members if name in self._antennas]
         uses = [Use(resource, align_s + handover_s, reset_s) for resource in antennas]
         if inputs.spacecraft in self._links:
