@@ -125,9 +125,23 @@ def judged(booking: Booking, facts: Facts, outages: PastOutages) -> Booking:
                 failures_s = [event.start_s]
     failures_s = [] if booking.is_dropped or refused_pass else [*failures_s, *outages.failing(booking)]
     failed_from_s = max(booking.start_s, min(failures_s)) if failures_s else None
-    if (is_agreed, refused_pass, failed_from_s) == (booking.is_agreed, booking.refused_pass, booking.failed_from_s):
-        return booking
-    return replace(booking, is_agreed=is_agreed, refused_pass=refused_pass, failed_from_s=failed_from_s)
+    if (is_agreed, refused_pass, failed_from_s) != (booking.is_agreed, booking.refused_pass, booking.failed_from_s):
+        booking = replace(booking, is_agreed=is_agreed, refused_pass=refused_pass, failed_from_s=failed_from_s)
+    return _with_fees_judged(booking, facts) if booking.cancellations else booking
+
+
+def _with_fees_judged(booking: Booking, facts: Facts) -> Booking:
+    """A fee is due only while its agreement stands. It goes if the booking is back before its provider has heard."""
+    agreements = [one.event for one in facts.by_booking.get(booking.id, ()) if isinstance(one.event, Agreement)]
+    kept = []
+    for one in booking.cancellations:
+        place = one.piece
+        was_agreed = any(event.start_s < place.end_s and place.start_s < event.end_s for event in agreements)
+        was_refused = bool(booking.refused_pass) and booking.booked == place
+        is_back = booking.is_agreed and booking.piece and one.is_made_good_by(booking.piece)
+        if one.is_told or not is_back:
+            kept.append(one._replace(is_waived=was_refused or not was_agreed))
+    return booking if tuple(kept) == booking.cancellations else replace(booking, cancellations=tuple(kept))
 
 
 def covers(agreement: Agreement, booking: Booking) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from tdrs.model.bookings import Booking, booking_id, in_booking_order
 from tdrs.model.credit import request_served_by, serves
+from tdrs.model.fees import Cancellation
 from tdrs.model.plan import Piece, Plan, requests_that_differ
 from tdrs.model.problem import Problem
 from tdrs.model.series import series_of
@@ -26,11 +27,19 @@ def following(
     old = [piece for one in present if (piece := one.piece)]
     for was, now in sorted(paired(old, plan, site_of, now_s), key=lambda pair: pair.new or 0):
         if now is None:
-            yield replace(present[was or 0], is_dropped=True)
+            yield leaving(present[was or 0], replace(present[was or 0], is_dropped=True), now_s)
         elif was is None:
             yield new_booking(count := count + 1, plan[now])
         elif old[was] != plan[now]:
-            yield moved_to(present[was], plan[now])
+            yield leaving(present[was], moved_to(present[was], plan[now]), now_s)
+
+
+def leaving(old: Booking, new: Booking, now_s: int | None) -> Booking:
+    """The booking as we have changed it, with a note of any agreed place that it has left. That may cost a fee."""
+    if not (old.is_agreed and old.terms.providers and old.piece) or new.piece == old.piece:
+        return new
+    left = Cancellation(old.piece, old.terms._replace(rate_steps=()), now_s)
+    return replace(new, cancellations=(*new.cancellations, left))
 
 
 def new_booking(number: int, piece: Piece) -> Booking:

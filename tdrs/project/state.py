@@ -20,6 +20,7 @@ from tdrs.model.time import Horizon, has_begun
 from tdrs.operations.changes import Changes, changes_between, changes_of
 from tdrs.operations.moves.locks import Lock
 from tdrs.project.facts import Facts, PastOutages, judged, refused_passes
+from tdrs.project.fees import at_stake, owed_by, priced
 from tdrs.project.identity import with_terms
 from tdrs.project.inputs.desk_requests import DeskRequests
 from tdrs.project.inputs.files import Inputs
@@ -201,7 +202,20 @@ def derived(state: State) -> State:
     ]
     refusals = list(refused_passes(rows, state.facts, bookings, state.now_s))
     state = replace(state, needs=needs).saying(warnings)
-    return _with_problem(state, outages=outages, refusals=refusals, quotas_used=_quotas_used(state))
+    known = {"fees": state.problem.fees, "agreements": state.problem.agreements}  # They seldom change.
+    return with_fees(_with_problem(state, outages=outages, refusals=refusals, quotas_used=_quotas_used(state), **known))
+
+
+def with_fees(state: State) -> State:
+    """With the fee of each booking that has left its agreed place, and with all fees in the problem."""
+    if charged := list(priced(state.decisions.bookings.values(), state.problem, state.plan)):
+        state = with_bookings(state, charged)
+    problem = state.problem
+    fees = owed_by(state.decisions.bookings.values(), problem)
+    agreements = at_stake(state.bookings, problem, state.now_s)
+    if (fees, agreements) == (problem.fees, problem.agreements):
+        return state
+    return replace(state, problem=replace(problem, fees=fees, agreements=agreements))
 
 
 def past_arrivals(state: State) -> list[Arrival]:

@@ -145,7 +145,9 @@ def _moved(state: State, booking: Booking, place: Piece, marking: Marking) -> St
     marking.agree(booking.id, place)
     locks = (Lock.on(problem, place) if lock == Lock.on(problem, old) else lock for lock in state.decisions.locks)
     moved = {moved_to(booking, place): "its provider agreed another place"}
-    return with_plan(state.deciding(locks=tuple(locks)), [*without(state.plan, [old]), place], "", moved)
+    return with_plan(
+        state.deciding(locks=tuple(locks)), [*without(state.plan, [old]), place], "", moved, by_provider=True
+    )
 
 
 def _told(place: Piece | Booking) -> str:

@@ -9,15 +9,25 @@ from tdrs.model.time import format_time
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.repair.breaches import without_breaches
 from tdrs.operations.repair.causes import Causes
-from tdrs.project.identity import following
-from tdrs.project.state import State, with_bookings
+from tdrs.project.identity import following, leaving
+from tdrs.project.state import State, with_bookings, with_fees
 from tdrs.support.errors import refusal
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import quoted
 
 
-def with_plan(state: State, plan: Iterable[Piece], reason: str, decided: Mapping[Booking, str] | None = None) -> State:
-    """Some bookings may be `decided` already, each for its own reason. A lock goes with its last piece."""
+def with_plan(
+    state: State,
+    plan: Iterable[Piece],
+    reason: str,
+    decided: Mapping[Booking, str] | None = None,
+    *,
+    by_provider: bool = False,
+) -> State:
+    """Some bookings may be `decided` already, each for its own reason, and at no fee if that was `by_provider`.
+
+    A lock goes with its last piece.
+    """
     plan, problem, now_s = Pieces(in_time_order(plan)), state.problem, state.now_s
     idle = locked_by(state.decisions.locks, plan).idle
     state = state.deciding(locks=tuple(lock for lock in state.decisions.locks if lock not in idle))
@@ -25,7 +35,7 @@ def with_plan(state: State, plan: Iterable[Piece], reason: str, decided: Mapping
         return replace(state, plan=plan)
 
     known, count = state.decisions.bookings, state.decisions.booking_count
-    changed = {one.id: one for one in decided or ()}
+    changed = {one.id: one if by_provider else leaving(known[one.id], one, now_s) for one in decided or ()}
     present = [changed.get(one.id, one) for one in state.bookings] if changed else state.bookings
     moved = list(following(present, plan, count, lambda antenna: problem.equipment.aperture(antenna).relay, now_s))
     changed |= {one.id: one for one in moved}
@@ -40,7 +50,7 @@ def with_plan(state: State, plan: Iterable[Piece], reason: str, decided: Mapping
     # Their time may now be another's, so they do not return by themselves if the refusal is retracted.
     refused = [replace(one, is_dropped=True) for one in known.values() if one.refused_pass and not one.is_dropped]
     state = state.deciding(booking_count=max([count, *(number_of(name) or 0 for name in changed)]))
-    return with_bookings(state, [*changed.values(), *refused], reasons)
+    return with_fees(with_bookings(state, [*changed.values(), *refused], reasons))
 
 
 def until(booking: Booking | None, now_s: int | None) -> Piece | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
+from tdrs.model.agreements import is_committed
 from tdrs.model.bookings import Booking
 from tdrs.model.plan import Piece, Plan, shared_pieces, without
 from tdrs.model.requests import Request
@@ -14,6 +15,7 @@ from tdrs.operations.explain.remedies import Remedy
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.moves.move import piece_of, require_to_come
 from tdrs.operations.moves.moving import with_all_moved, with_moved
+from tdrs.operations.moves.objections import objection_to_cancelling
 from tdrs.operations.moves.offers import placed_at
 from tdrs.project.edits.base import Edit, Effort, booking_named
 from tdrs.project.edits.booking import with_plan
@@ -177,7 +179,12 @@ class Drop(_OfPiece):
             told = f"This also drops the requests that must follow {quoted(piece.request)}: {listed(lost)}."
             state = state.saying(Harmless.FOLLOWERS_DROPPED.notes(told))
         is_contact = Lock.on(problem, piece).start_s is not None
-        return with_plan(state, without(state.plan, [piece] if is_contact else gone), "it was dropped by hand")
+        gone = [piece] if is_contact else gone
+        for one in gone:
+            if cause := objection_to_cancelling(problem, one, state.now_s):
+                remedy = "If the provider has released it, mark it as refused."
+                raise refusal(f"{quoted(one.request)} cannot be dropped: {cause}", remedy)
+        return with_plan(state, without(state.plan, gone), "it was dropped by hand")
 
 
 @dataclass(frozen=True)
@@ -207,7 +214,8 @@ class ApplyRemedy(Edit):
             raise refusal("this remedy raises a quota", "Change that in the quotas table, and repair the plan.")
         if remedy.request != row_named(state.problem, remedy.request.id):
             state = PutRequest(self._changed_row(state)).applied_to(state, effort)
-        if any(is_too_near(state.problem, one, state.now_s) for one in remedy.pieces):
+        is_too_late = any(is_too_near(state.problem, one, state.now_s) for one in remedy.pieces)
+        if is_too_late or any(is_committed(state.problem, one, state.now_s) for one in without(gone, remedy.pieces)):
             raise refusal("it is now too late for that remedy", "Ask for its explanation again.")
         plan = [*without(state.plan, gone), *remedy.pieces]
         for finding in check_plan(state.problem, plan, now_s=state.now_s).violations:

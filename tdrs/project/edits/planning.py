@@ -13,7 +13,7 @@ from tdrs.model.series import series_of
 from tdrs.model.time import DAY_S, Horizon, as_day_s, day_of, format_span
 from tdrs.operations.moves.locks import Lock, locked_by
 from tdrs.operations.moves.passes import with_locked_passes_followed
-from tdrs.operations.repair.fixed import aligning, before_all_s, impossible_locks, promised
+from tdrs.operations.repair.fixed import aligning, as_of, before_all_s, impossible_locks, promised
 from tdrs.operations.repair.recordings import of_downlinks
 from tdrs.operations.repair.replan import Commitments, repaired
 from tdrs.project.edits.base import Edit, Effort, Setting, booking_named
@@ -46,7 +46,7 @@ class _Solving(Edit):
         return Options(improve=self.improve_s).over(state.inputs.options).settings()
 
     def _repaired(self, state: State, plan: Plan, effort: Effort, reason: str, **commitments: Any) -> State:
-        problem, settings, options = state.problem, self._settings(state), state.inputs.options
+        problem, settings, options = as_of(state.problem, state.now_s), self._settings(state), state.inputs.options
         if options.clock == "real":  # Time goes on during the search.
             busy_s = math.ceil(settings.improve_s + settings.exact_s)
             problem = (
@@ -78,7 +78,9 @@ class PlanAfresh(_Solving):
             raise refusal(f"the horizon, {problem.horizon}, has ended by the real clock", remedy)
         state, plan, _ = _with_possible_locks(state)
         coming = [piece for piece in plan if piece.start_s >= now_s]
-        firm = union(promised(problem, coming, state.agreed, now_s), aligning(problem, coming, now_s))
+        firm = union(
+            promised(as_of(problem, state.now_s), coming, state.agreed, now_s), aligning(problem, coming, now_s)
+        )
         firm = union(firm, shared_pieces(coming, locked_by(state.decisions.locks, plan, problem).pieces))
         if (kept := [*without(plan, coming), *firm]) or state.now_s is not None or state.forced:
             return self._repaired(state, kept, effort, reason)

@@ -12,6 +12,7 @@ from tdrs.model.bookings import Booking
 from tdrs.model.outages import stops
 from tdrs.model.time import day_of, format_time, has_begun
 from tdrs.operations.moves.locks import locked_by
+from tdrs.operations.moves.objections import objection_to_booking
 from tdrs.project.edits.base import Edit, Effort, Setting
 from tdrs.project.edits.planning import with_day_saved
 from tdrs.project.edits.requests import with_requests
@@ -138,6 +139,7 @@ def _brought_back(state: State, earlier: Earlier) -> tuple[State, dict[str, str]
     for name, then in earlier.bookings.items():
         was = then or replace(today[name], is_dropped=True)
         was = replace(was, request=today[name].request, spacecraft=today[name].spacecraft, terms=today[name].terms)
+        was = replace(was, cancellations=today[name].cancellations)  # The facts judge whether a fee goes back too.
         was = was if has_begun(was.start_s, state.now_s) else replace(was, antenna=renamed_by(names, was.antenna))
         is_beyond = was.is_dropped and today[name].start_s >= earlier.record.horizon.end_s
         is_same = was.is_dropped == today[name].is_dropped and (was.is_dropped or was.booked == today[name].booked)
@@ -174,6 +176,9 @@ def _hindrance(state: State, booking: Booking, was: Booking) -> str:
     is_only_longer = booking.piece is not None and (booking.antenna, booking.start_s) == (was.antenna, was.start_s)
     if has_begun(was.start_s if is_only_longer else from_s, state.now_s):
         return "that time has passed"
+    is_still_held = was.is_agreed and not any(one.is_told for one in was.cancellations)
+    if not is_still_held and (objection := objection_to_booking(state.problem, was.booked, state.now_s)):
+        return objection
     closures = [
         one for one in state.problem.closures if one.start_s < until_s and from_s < one.end_s and stops(one, was.booked)
     ]

@@ -8,11 +8,12 @@ from functools import lru_cache
 from typing import Any
 
 from tdrs.model.bookings import UNKNOWN_TERMS, Booking, BookingEntry, booking_id, number_of
+from tdrs.model.fees import Cancellation, Fee
 from tdrs.model.plan import RateStep, Terms
 from tdrs.project.store.history import Author, History
 
 _COLUMNS = """number, request, spacecraft, antenna, start_s, end_s, customer, is_agreed, is_dropped, failed_from_s,
-    refused_from_s, refused_until_s, uid, follows_orbit, terms"""
+    refused_from_s, refused_until_s, uid, follows_orbit, terms, cancellations"""
 _PLACEHOLDERS = ", ".join("?" for _ in _COLUMNS.split(","))
 _LONGEST_S = "(SELECT MAX(end_s - start_s) FROM bookings)"  # With this, the index of ends finds starts too.
 AMONG = "IN (SELECT value FROM json_each(?))"
@@ -34,6 +35,7 @@ def _booking(row: Sequence[Any]) -> Booking:
         uid,
         follows,
         terms,
+        cancellations,
     ) = row
     return Booking(
         id=booking_id(number),
@@ -48,6 +50,7 @@ def _booking(row: Sequence[Any]) -> Booking:
         is_agreed=bool(agreed),
         failed_from_s=failed_s,
         refused_pass=None if refused[0] is None else (refused[0], refused[1]),
+        cancellations=_cancellations(cancellations) if cancellations else (),
         uid=uid,
     )
 
@@ -69,14 +72,46 @@ def _terms_text(terms: Terms) -> str | None:
     return json.dumps(terms[1:]) if terms.site else None
 
 
+def _cancellations(text: str) -> tuple[Cancellation, ...]:
+    each = ((Fee.from_json(one), one) for one in json.loads(text))
+    return tuple(
+        Cancellation(fee.piece, fee.terms, one["time_s"], one["amount"], one["is_told"], one["is_waived"])
+        for fee, one in each
+    )
+
+
+def _cancellations_text(cancellations: Sequence[Cancellation]) -> str | None:
+    return (
+        json.dumps([one._asdict() | one.fee.as_json() | {"amount": one.amount} for one in cancellations])
+        if cancellations
+        else None
+    )
+
+
 def _row(one: Booking) -> tuple[object, ...]:
     place = (one.request, one.spacecraft, one.antenna, one.start_s, one.end_s)
     state = (one.is_agreed, one.is_dropped, one.failed_from_s, *(one.refused_pass or (None, None)))
-    return number_of(one.id), *place, one.customer, *state, one.uid, one.follows_orbit, _terms_text(one.terms)
+    texts = (_terms_text(one.terms), _cancellations_text(one.cancellations))
+    return number_of(one.id), *place, one.customer, *state, one.uid, one.follows_orbit, *texts
 
 
 def bookings_where(history: History, condition: str, *values: object) -> list[Booking]:
-    return list(map(_booking, history.sql(f"SELECT {_COLUMNS} FROM bookings WHERE {condition}", values)))
+    found = list(map(_booking, history.sql(f"SELECT {_COLUMNS} FROM bookings WHERE {condition}", values)))
+    return [_with_told(history, one) if one.cancellations else one for one in found]
+
+
+def _with_told(history: History, booking: Booking) -> Booking:
+    """With each cancellation marked that its provider has heard of. No undo takes back the fee for that."""
+    each = (one._replace(is_told=one.is_told or _is_told(history, booking, one)) for one in booking.cancellations)
+    return replace(booking, cancellations=tuple(each))
+
+
+def _is_told(history: History, booking: Booking, cancellation: Cancellation) -> bool:
+    place, (provider, *_) = cancellation.piece, cancellation.terms.providers
+    last_published = """SELECT status = 'CANCELLED' OR antenna != ? OR end_s <= ? OR start_s >= ? FROM sent
+        WHERE number = ? AND role = 'provider' AND name = ? ORDER BY revision DESC LIMIT 1"""
+    values = (place.antenna, place.start_s, place.end_s, number_of(booking.id), provider)
+    return any(is_gone for (is_gone,) in history.sql(last_published, values))
 
 
 def numbered(history: History, numbers: Iterable[int | None]) -> list[Booking]:
@@ -84,8 +119,11 @@ def numbered(history: History, numbers: Iterable[int | None]) -> list[Booking]:
 
 
 def ending_after(history: History, time_s: float) -> list[Booking]:
-    """Those that are not dropped."""
-    return bookings_where(history, "end_s > ? AND NOT is_dropped", time_s)
+    """Those that are not dropped, and those that owe a fee for a place that ends after then."""
+    ends_s = "SELECT MAX(json_extract(value, '$.piece.end_s')) FROM json_each(cancellations)"
+    owing = bookings_where(history, f"cancellations IS NOT NULL AND ({ends_s}) > ?", time_s)
+    found = bookings_where(history, "end_s > ? AND NOT is_dropped", time_s)
+    return [*found, *(one for one in owing if one.is_dropped or one.end_s <= time_s)]
 
 
 def overlapping(history: History, start_s: int, end_s: int) -> list[Booking]:

@@ -66,16 +66,15 @@ def migrate(history: History) -> None:
     if is_current(history):
         return
     history.require_sound()
-    if (version := history.sql("PRAGMA user_version").fetchone()[0]) in (1, 2):
-        _to_version_3(history, is_first=version == 1)
-    for statement in TO_VERSION_4:
+    version = history.sql("PRAGMA user_version").fetchone()[0]
+    for statement in (*(LEDGER_TABLES if version == 1 else ()), *(TO_VERSION_3 if version < 3 else ()), *TO_VERSION_4):
         history.sql(statement)
+    if version < 3:
+        _fill_version_3(history, is_first=version == 1)
     history.sql(f"PRAGMA user_version = {SCHEMA_VERSION}")
 
 
-def _to_version_3(history: History, is_first: bool) -> None:
-    for statement in (*(LEDGER_TABLES if is_first else ()), *TO_VERSION_3):
-        history.sql(statement)
+def _fill_version_3(history: History, is_first: bool) -> None:
     if is_first:
         _Replay(history).run()
     _derive_facts(history)

@@ -65,6 +65,8 @@ TO_VERSION_3 = (
 )
 
 TO_VERSION_4 = (
+    *(f"ALTER TABLE {table} ADD COLUMN cancellations TEXT" for table in ("bookings", "entries")),
+    "CREATE INDEX bookings_with_fees ON bookings (number) WHERE cancellations IS NOT NULL",
     "ALTER TABLE checkpoints ADD COLUMN on_board TEXT NOT NULL DEFAULT '[]'",
     """CREATE TABLE recordings (id TEXT, time_s INTEGER, volume_gbit REAL NOT NULL, deadline_s INTEGER, priority REAL,
         customer TEXT NOT NULL, need TEXT NOT NULL, place INTEGER NOT NULL, is_row_deleted INTEGER NOT NULL,
@@ -74,4 +76,10 @@ TO_VERSION_4 = (
     """CREATE TABLE sent_recordings (recording TEXT, customer TEXT, revision INTEGER, spacecraft TEXT NOT NULL,
         time_s INTEGER NOT NULL, outcome TEXT NOT NULL, down_s INTEGER, PRIMARY KEY (recording, customer, revision))""",
     "CREATE INDEX sent_recordings_by_time ON sent_recordings (time_s)",
+    """CREATE TABLE orders (tag TEXT PRIMARY KEY, provider TEXT NOT NULL, url TEXT NOT NULL, bookings TEXT NOT NULL,
+        spacecraft TEXT NOT NULL, antenna TEXT NOT NULL, station TEXT NOT NULL, catalogue_number INTEGER,
+        transmitter TEXT NOT NULL, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL, price REAL NOT NULL,
+        stage TEXT NOT NULL, recorded TEXT NOT NULL, contact TEXT NOT NULL, remark TEXT NOT NULL,
+        is_found INTEGER NOT NULL, is_fixed INTEGER NOT NULL, sent_s INTEGER NOT NULL, placed_s INTEGER NOT NULL,
+        checked_s INTEGER NOT NULL)""",
 )
