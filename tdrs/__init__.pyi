@@ -108,6 +108,8 @@ from .project.edits.restoring import Restore as Restore
 from .project.edits.restoring import Undo as Undo
 from .project.inputs.options import Options as Options
 from .project.outbound.publish import Publication as Publication
+from .project.outbound.sync.report import ProviderCall as ProviderCall
+from .project.outbound.sync.report import SyncReport as SyncReport
 from .project.project import Project as Project
 from .project.saved import Conflict as Conflict
 from .project.saved import Version as Version

@@ -5,6 +5,7 @@ from json_shapes.plans import CheckResult, PlanResult
 from json_shapes.projects import Booking, Difference, Fact, RepairResult, SkippedRoll, Version
 from json_shapes.spans import Coverage, FreeTime
 from json_shapes.studies import NetworkResult, StationChoice
+from json_shapes.syncing import SyncReport
 
 OUTPUTS = {
     "plan": PlanResult,
@@ -18,6 +19,7 @@ OUTPUTS = {
     "facts": list[Fact],
     "log": list[Version],
     "diff": Difference,
+    "sync": SyncReport,
     "compare": list[NetworkResult],
     "choose": StationChoice,
 }

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, visibility
+from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, sync, visibility
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
@@ -51,6 +51,7 @@ for function in (
     project.restore,
     project.settle,
     project.publish,
+    sync.sync,
     project.desk,
     compare.compare,
     compare.choose,

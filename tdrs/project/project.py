@@ -27,6 +27,7 @@ from tdrs.project.listing import list_bookings, list_facts
 from tdrs.project.loading import newest
 from tdrs.project.making import start_project
 from tdrs.project.outbound.publish import PUBLISHED, Publication, last_published_from_s, publish
+from tdrs.project.outbound.sync import SyncReport, sync
 from tdrs.project.saved import Version
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
@@ -50,7 +51,7 @@ class Project(Workspace):
         InputError: The folder has no tdrs.toml.
 
     Members:
-        init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, log, diff, restore, publish
+        init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, log, diff, restore, publish, sync
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
@@ -330,3 +331,21 @@ class Project(Workspace):
         done = publish(state, Path(out) if out else self.folder / PUBLISHED, dry_run)
         warn(one for one in done.warnings if one not in state.warnings)
         return done
+
+    def sync(self, *providers: str, dry_run: bool = False) -> SyncReport:
+        """Make the providers' bookings equal the plan, and record their answers as facts. See docs/sync.md.
+
+        A provider that fails raises nothing. It is named in the result's `failures`, and the others are still done.
+
+        Args:
+            *providers: The names of the providers. By default, all that have a `kind`.
+            dry_run: Whether only to tell the calls and their cost. No provider is then called, and nothing is written.
+
+        Returns:
+            The calls, the facts and the failures.
+
+        Raises:
+            InputError: The plan breaks a rule, an orbit is too old, the demand is synthetic, or a token is missing.
+            Conflict: Another sync is running.
+        """
+        return sync(self.inputs, providers, dry_run).shown()

@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol, cast
+from urllib.parse import urlsplit
+
+from tdrs.support.errors import ServiceError
 
 Status = Literal["pending", "agreed", "refused", "cancelled", "flown", "failed"]
 
@@ -18,6 +22,7 @@ class Limits(NamedTuple):
     least_gap_s: int = 0  # Between two contacts on one antenna.
     cancel_lead_s: int = 0  # With less notice than this, a contact cannot be cancelled.
     cancel_notice_s: int = 0  # With less notice than this, cancelling costs money, unless the network says otherwise.
+    needs_transmitter: bool = False
 
 
 class Account(NamedTuple):
@@ -41,7 +46,10 @@ class Order(NamedTuple):
 
 
 class Contact(NamedTuple):
-    """A contact as the service has it. `tag` is empty if it has none. It `is_ours` if it is this account's."""
+    """A contact as the service has it. It `is_ours` if it is this account's, and that is None if nothing tells.
+
+    `tag` is empty if it has none, and None if the service keeps no tags.
+    """
 
     id: str
     status: Status
@@ -50,13 +58,17 @@ class Contact(NamedTuple):
     transmitter: str
     start_s: int
     end_s: int
-    is_ours: bool
-    tag: str = ""
+    is_ours: bool | None
+    tag: str | None = None
     remark: str = ""
 
 
 class Refused(Exception):
     """The service has said no to this one call, and has done nothing."""
+
+
+class NotDone(ServiceError):
+    """The service has not booked this one order, for a fault of the set-up. That says nothing of its pass."""
 
 
 class Service(Protocol):
@@ -79,6 +91,14 @@ class Kind(Protocol):
 
     def connect(self, account: Account) -> Service:
         """Its library is imported only here. If that is not installed, the refusal names the extra."""
+
+
+def is_loopback(url: str) -> bool:
+    host = urlsplit(url).hostname or ""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def kinds() -> list[str]:
