@@ -50,7 +50,7 @@ TOPICS = {
         Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry
         SyncReport ProviderCall Fact""",
     "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move MoveTogether SetLock Drop ApplyRemedy PutRequest
-        Withdraw AddOutage LiftOutage Settle Mark AddReading Retract Rename SetClock Restore Undo Redo""",
+        Withdraw AddOutage LiftOutage Settle Mark AgreeAll AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
         Comparison Failure Choice ChoiceStep""",
     "Bad input": "InputError Fault InputWarning ServiceError",
@@ -60,7 +60,7 @@ UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
 RECEIVED = """SyncReport ProviderCall RecordingFigures
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
-    Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
+    Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Status Concern Remedy Result
     Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""
 
 PARSER = GoogleParser(

@@ -152,9 +152,12 @@ __version__: str
 
 from .model.facts import Fact as Fact
 from .model.windows import RatedWindow as RatedWindow
+from .project.edits.facts import AgreeAll as AgreeAll
 from .project.edits.facts import Retract as Retract
 from .project.edits.renaming import Rename as Rename
 from .project.fetching import Fetched as Fetched
 from .project.fetching import fetch_orbits as fetch_orbits
 from .project.inputs.options import OrbitSource as OrbitSource
+from .project.status import Concern as Concern
+from .project.status import Status as Status
 from .support.errors import ServiceError as ServiceError

@@ -1,6 +1,6 @@
 """What a reader must be told, where a table does not say it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -21,6 +21,7 @@ class Conventions:
         timezone: The zone of times that name none, such as "Europe/Oslo". By default it is that of `times_in`, or UTC.
         sheet: The names of the sheets to read, where several sheets of a workbook hold such a table.
         ignore_column: The headings of columns that are not to be read, whatever they resemble.
+        events: The events that times may count from, as in "launch + 45 min", in the form that `read_events` returns.
 
     Internal:
         horizon: The period that is planned, which tells what a time that is one number counts from.
@@ -30,6 +31,7 @@ class Conventions:
     timezone: str | None = field(default_factory=_zone_of_block.get)
     sheet: Sequence[str] = ()
     ignore_column: Sequence[str] = ()
+    events: Mapping[str, float] | None = field(default=None, hash=False)
     horizon: Horizon | None = None
     own_name: Callable[[str], str] | None = None
 

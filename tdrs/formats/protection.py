@@ -20,6 +20,7 @@ USUAL_FILES = {
     "usable": "usable.csv",
     "quotas": "quotas.csv",
     "recordings": "recordings.csv",
+    "events": "events.csv",
 }
 """The inputs that are read without being named, by their roles."""
 

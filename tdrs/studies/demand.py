@@ -16,6 +16,7 @@ from tdrs.model.rules import Rules, rules_with
 from tdrs.model.time import Horizon
 from tdrs.model.usable import Usable
 from tdrs.model.windows import Pair, Window, Windows
+from tdrs.project.inputs.events import conventions_with_events
 from tdrs.project.inputs.geometry import orbits_and_horizon
 from tdrs.project.inputs.options import Options
 from tdrs.support import limits
@@ -88,7 +89,7 @@ def arguments_from(options: Options) -> dict[str, Any]:
         "orbits": orbits,
         "requests": options.requests or USUAL_FILES["requests"],
         "horizon": horizon,
-        "conventions": options.conventions(),
+        "conventions": conventions_with_events(options).shown(),
         "settings": options.settings(),
         "rules": rules_with(**options.given("align_s", "reset_s", "parallel_links", "margin_s")),
         **{role: path for role, path in options.files().items() if role in _OPTIONAL_TABLES},

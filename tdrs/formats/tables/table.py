@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, tzinfo
 from functools import cache, cached_property
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from tdrs.formats.conventions import Conventions
 from tdrs.formats.numbers import decimal_mark, in_own_unit
+from tdrs.formats.relative_times import Events
 from tdrs.formats.repeats import parse_repeat
 from tdrs.formats.tables.bulk import times_in_bulk
 from tdrs.formats.tables.columns import cell_at, is_clock
@@ -65,6 +66,7 @@ class Sheet:
     ) -> None:
         self.file, self.faults = file, list[Fault]()
         self._layout, self._conventions, self._usual_mark = layout, conventions, usual_mark
+        self._events = Events(conventions.events or {})
         self._is_workbook = bool(grid.title)
         self._frame = Frame(file, layout, grid, known_names, conventions.ignore_column)
         self.titles, self.warnings = self._frame.titles, self._frame.warnings
@@ -198,16 +200,11 @@ class Sheet:
         self._zones |= zones
         is_zoned = any(zones.values()) or self._conventions.zone or self.has("zone")
         if len(names) > 1 and not is_zoned and not any(map(zone_in_cell, cells[names[0]])):
-            cells[names[0]] = list(map(_in_zone_of, cells[names[0]], cells[names[1]]))
+            cells[names[0]] = [
+                start if self._events.are_named_in(start) else _in_zone_of(start, end)
+                for start, end in zip(cells[names[0]], cells[names[1]], strict=True)
+            ]
         return [self._times(name, cells[name], orders, zones[name]) for name in names]
-
-    def _as_spans(
-        self, start: str, end: str, cells: Mapping[str, list[str]], is_zoned: bool
-    ) -> tuple[list[str], list[str]]:
-        """A zone that is written once, after the end, is the start's too."""
-        if is_zoned or self._conventions.zone or self.has("zone"):
-            return cells[start], cells[end]
-        return list(map(_in_zone_of, cells[start], cells[end])), cells[end]
 
     def repeats(self, start: str, starts_s: Sequence[float | None]) -> list[int | None]:
         """The column every_s. Each row's calendar is that of the zone of its `start`, which has been read."""
@@ -250,7 +247,13 @@ class Sheet:
         usual, near = self._conventions.zone, self._conventions.horizon
 
         def parse_in(cell: str, own_zone: str = "") -> float:
-            return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual, near)
+            if self._events.are_named_in(cell):
+                return self._events.time_s(cell, self.decimal_mark)
+            try:
+                return parse_time(as_end(cell) if name in END_COLUMNS else cell, orders, own_zone or zone, usual, near)
+            except InputError as error:
+                takes_events = self._conventions.events is not None
+                raise (takes_events and self._events.unknown_in(cell)) or error from None
 
         if self.has("zone"):
             return self._parsed(name, _beside(cells, self.cells("zone")), lambda pair: parse_in(*pair))

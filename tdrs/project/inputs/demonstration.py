@@ -18,6 +18,7 @@ from tdrs.model.plan import Plan, by_request, service_s
 from tdrs.model.requests import Request
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.model.windows import Window
+from tdrs.project.inputs.events import conventions_with_events
 from tdrs.project.inputs.geometry import geometry_of, window_search
 from tdrs.project.inputs.options import Options
 from tdrs.support.digests import file_digest
@@ -108,6 +109,7 @@ def inferred_from(plan: Plan, options: Options) -> Noted[dict[str, Any]]:
         pairs = dict.fromkeys((piece.spacecraft, piece.antenna) for piece in plan)
         tables["windows"] = [Window(name, relay_in(antenna), antenna, start_s, end_s) for name, antenna in pairs]
         if options.requests:
-            tables["requests"] = requests_in(options.requests, None, False, options.conventions(), lambda row: ()).value
+            conventions = conventions_with_events(options).value
+            tables["requests"] = requests_in(options.requests, None, False, conventions, lambda row: ()).value
     synthetic = synthetic_notes(tables.get("requests", ()), str(options.requests))
     return Noted(tables, [*Harmless.INFERRED_TABLE.notes(*told), *synthetic])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from tdrs.formats.network import read_network
 from tdrs.formats.problem import Tables, equipped, horizon_of, problem_of
 from tdrs.formats.protection import USUAL_FILES
+from tdrs.formats.tables.events import EVENTS
 from tdrs.formats.tables.outages import OUTAGES, parse_outages
 from tdrs.formats.tables.quotas import QUOTAS
 from tdrs.formats.tables.recordings import RECORDINGS
@@ -22,6 +23,7 @@ from tdrs.model.rules import rules_with
 from tdrs.model.time import DAY_S, Horizon, day_of
 from tdrs.model.windows import Windows
 from tdrs.project.inputs.demonstration import synthetic_notes
+from tdrs.project.inputs.events import conventions_with_events
 from tdrs.project.inputs.geometry import Geometry, geometry_of, orbit_faults, own_names
 from tdrs.project.inputs.options import REAL_CLOCK_FREEZE_S, RULE_OPTIONS, Options, horizon_from
 from tdrs.support.errors import InputError, Noted
@@ -44,7 +46,7 @@ def located(options: Options, folder: Path, plan: Path | None = None) -> Options
     options = options.over(lying_in(folder, plan))
     if not (options.requests and options.requests.suffix == ".xlsx" and options.requests.is_file()):
         return options
-    roles = tables_in(options.requests, (OUTAGES, USABLE, QUOTAS, RECORDINGS))
+    roles = tables_in(options.requests, (OUTAGES, USABLE, QUOTAS, RECORDINGS, EVENTS))
     sheets: dict[str, Any] = dict.fromkeys(roles, options.requests)
     return options.over(Options(**sheets))
 
@@ -86,7 +88,9 @@ def read_tables(options: Options, how: TableSetting) -> Noted[TablesRead]:
             geometry = Geometry(Windows.of(how.stand_ins["windows"]), WindowsRecord())
         else:
             geometry = geometry_of(options, how.folder, how.progress).noted_in(warnings)
-        if horizon is None or options.given("day", "days"):
+        if options.tle and options.day:  # It may have no window, as before a launch.
+            horizon = horizon_from(options.day, options)
+        elif horizon is None or options.given("day", "days"):
             horizon = horizon_of(geometry.windows, options.day, options.days, str(options.windows or ""))
         network = read_network(files["network"]) if "network" in files else None
         require_same_views(geometry.record, network, options.windows)
@@ -95,7 +99,8 @@ def read_tables(options: Options, how: TableSetting) -> Noted[TablesRead]:
             **usual | options.given(*RULE_OPTIONS), retry_whole=how.is_project, past_is_fact=how.is_project
         )
         windows, rules = equipped(geometry.windows, geometry.record, network, rules, skip_bad).noted_in(warnings)
-        conventions = replace(options.conventions(), own_name=own_names(options, how.numbers), horizon=horizon)
+        conventions = conventions_with_events(options).noted_in(warnings)
+        conventions = replace(conventions, own_name=own_names(options, how.numbers), horizon=horizon)
         tables = Tables(files["requests"], **{role: files.get(role) for role in ("usable", "quotas", "recordings")})
         problem = problem_of(windows, tables, horizon, rules, skip_bad, conventions).noted_in(warnings)
         outages: Sequence[OutageRow] = ()
