@@ -49,6 +49,7 @@ TOPICS = {
     "Projects": """plan_in replan_in move_in explain_in report_in export_in serve_desk
         Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry
         SyncReport ProviderCall Fact""",
+    "Running unattended": "Status Concern",
     "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move MoveTogether SetLock Drop ApplyRemedy PutRequest
         Withdraw AddOutage LiftOutage Settle Mark AgreeAll AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
@@ -58,9 +59,9 @@ TOPICS = {
 # Results hold these, though they cannot be imported from tdrs.
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
-RECEIVED = """SyncReport ProviderCall RecordingFigures
+RECEIVED = """Status Concern SyncReport ProviderCall RecordingFigures
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
-    Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Status Concern Remedy Result
+    Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""
 
 PARSER = GoogleParser(

@@ -15,6 +15,7 @@ ANSWERS = (
     "FreeSpan",
     "MovedOut",
     "FactOut",
+    "ConcernOut",
     "LossOut",
     "BookingChangeOut",
     "Consequences",

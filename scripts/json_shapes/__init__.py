@@ -2,7 +2,7 @@
 
 from json_shapes.explanations import Explanation
 from json_shapes.plans import CheckResult, PlanResult
-from json_shapes.projects import Booking, Difference, Fact, RepairResult, SkippedRoll, Version
+from json_shapes.projects import Booking, Difference, Fact, RepairResult, SkippedRoll, Status, Version
 from json_shapes.spans import Coverage, FreeTime
 from json_shapes.studies import NetworkResult, StationChoice
 from json_shapes.syncing import SyncReport
@@ -17,6 +17,7 @@ OUTPUTS = {
     "roll": RepairResult | SkippedRoll,
     "bookings": list[Booking],
     "facts": list[Fact],
+    "status": Status,
     "log": list[Version],
     "diff": Difference,
     "sync": SyncReport,

@@ -9,6 +9,7 @@ from json_shapes.plans import PlanResult
 from tdrs.model.bookings import BookingState
 from tdrs.model.facts import FactKind
 from tdrs.operations.changes import Kind
+from tdrs.project.status import ConcernKind
 
 EmptyList = Annotated[list[Any], Field(max_length=0)]
 
@@ -200,3 +201,29 @@ class Difference(Shape):
     """Each input that differs."""
     marked: list[StateChange]
     """The bookings of which only the state differs."""
+
+
+class Concern(Shape):
+    """One thing that needs a person."""
+
+    kind: ConcernKind
+    """What it is about."""
+    text: str
+    """What is the matter."""
+    remedy: str
+    """What to do."""
+    names: list[str]
+    """All the needs, recordings, requests, bookings, spacecraft or providers that it is about."""
+
+
+class Status(Shape):
+    """[What needs a person](nightly.md#what-needs-a-person)."""
+
+    version: int
+    """The project's newest version."""
+    now: Time | None
+    """The present time. Null if a manual clock is not set."""
+    missed: float
+    """What the plan misses."""
+    concerns: list[Concern]
+    """The gravest first. It is empty if nothing needs a person."""

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, sync, visibility
+from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, status, sync, visibility
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
@@ -40,6 +40,7 @@ for function in (
     review.export,
     project.init,
     project.roll,
+    status.status,
     bookings.bookings,
     bookings.mark,
     bookings.reading,
@@ -84,18 +85,18 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     gc.set_threshold(100_000, 50, 100)  # By default, half the time of reading a large table goes to the collector.
     atexit.register(gc.freeze)  # Collecting numba's objects at exit would take a third of a second.
-    status: Any = 0
+    exit_status: Any = 0
     try:
         app(prog_name="tdrs")
     except SystemExit as leaving:
-        status = leaving.code or 0
+        exit_status = leaving.code or 0
     except MemoryError:
         tell("error: out of memory. Shorten the horizon, or use a larger machine.")
-        status = 2
+        exit_status = 2
     output.flush()
     if output.failure and not isinstance(output.failure, BrokenPipeError):  # A reader that has gone away is no fault.
         tell(f"error: standard output could not be written in full: {output.failure.strerror}.")
-        status = 2
+        exit_status = 2
     if work_was_left_behind():  # Python would wait for it.
-        os._exit(status)
-    sys.exit(status)
+        os._exit(exit_status)
+    sys.exit(exit_status)

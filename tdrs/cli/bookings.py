@@ -76,6 +76,9 @@ def mark(
     file: Annotated[
         Path | None, option("A table of answers: each has a state, and a booking or a spacecraft and a time.")
     ] = None,
+    next_hours: Annotated[
+        float | None, option("With --as agreed, mark all the bookings that start within this time.", metavar="HOURS")
+    ] = None,
     now: Now = None,
     note: Note = "",
     dry_run: DryRun = False,
@@ -83,7 +86,11 @@ def mark(
     """Record that bookings are agreed, were refused, or failed."""
     project = tdrs.Project()
     edit: tdrs.Edit
-    if file and not (ids or state or from_time):
+    if next_hours is not None:
+        if state != "agreed" or ids or file or from_time:
+            raise refusal("--next-hours only agrees bookings", "Give it with --as agreed, and no bookings or file.")
+        edit = tdrs.AgreeAll(next_hours)
+    elif file and not (ids or state or from_time):
         edit = project.answers_in(file)
     elif ids and state and not file:
         edit = tdrs.Mark(ids, state, time_given("--from", from_time, project, PLAN))

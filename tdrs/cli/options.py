@@ -106,6 +106,10 @@ def stoppable() -> Iterator[Budget]:
         yield budget
 
 
+def with_flags(message: str) -> str:
+    return with_options_spelled(message, _as_flag)
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spread each argument that stands for `Flags`, show warnings, and turn an error into its exit status."""
     parameters = inspect.signature(function).parameters.values()
@@ -124,7 +128,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit from None
         except (InputError, ServiceError) as error:
             for line in str(error).splitlines():
-                tell(f"error: {with_options_spelled(line, _as_flag)}")
+                tell(f"error: {with_flags(line)}")
             raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SERVICE_FAILED) from None
 
     flat: list[inspect.Parameter] = []
@@ -145,7 +149,7 @@ def _showing_warnings() -> Iterator[None]:
             usual(message, category, *place, **more)
         elif str(message) not in shown:
             shown.add(str(message))
-            tell(f"warning: {with_options_spelled(str(message), _as_flag)}")
+            tell(f"warning: {with_flags(str(message))}")
 
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show

@@ -16,16 +16,15 @@ from tdrs.model.time import DAY_S, MINUTE_S
 from tdrs.project.changes import Proposal, accept, at_now, propose
 from tdrs.project.clock import real_time_s
 from tdrs.project.edits.base import Edit, Effort
-from tdrs.project.edits.facts import Retract
 from tdrs.project.edits.planning import PlanAfresh, Repair
 from tdrs.project.edits.restoring import GoBack
-from tdrs.project.loading import load, newest
+from tdrs.project.loading import last_good, load, newest
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
 from tdrs.project.saving import is_current, require_newest
 from tdrs.project.state import State
 from tdrs.support.digests import digest_of
-from tdrs.support.errors import Fault, InputError, refusal
+from tdrs.support.errors import Fault, refusal
 
 KEPT_PROPOSALS = 8  # Several tabs may each have one open.
 
@@ -72,15 +71,8 @@ class Desk:
             return self._state
 
     def _read(self) -> State:
-        """While an input cannot be read, the last good ones stand in, and the state's inputs name the fault."""
         inputs, plan = self.project.inputs, self.project.folder / PLAN
-        if not newest(inputs, plan).version:
-            return load(inputs, plan, [PlanAfresh()])
-        try:
-            return load(inputs, plan)
-        except InputError as error:
-            state = load(inputs, plan, [Retract(())])
-            return replace(state, inputs=replace(state.inputs, fault=error))
+        return last_good(inputs) if newest(inputs, plan).version else load(inputs, plan, [PlanAfresh()])
 
     def propose(
         self, *edits: Edit, base: int | State | None, now_s: int | None = None, effort: Effort | None = None

@@ -10,7 +10,8 @@ from pydantic import PositiveInt
 
 from tdrs.desk.consequences import span_of_piece
 from tdrs.desk.desk import Desk
-from tdrs.desk.schemas import Cell, FactOut, FreeSpan, PieceOut, PlanOut, Status, VersionOut
+from tdrs.desk.schemas import Cell, ConcernOut, FactOut, FreeSpan, PieceOut, PlanOut, Status, VersionOut
+from tdrs.desk.wording import in_desk_words
 from tdrs.formats.exports.extract import listed_pieces
 from tdrs.model.facts import FactKind
 from tdrs.model.plan import piece_as_dict
@@ -22,6 +23,7 @@ from tdrs.operations.moves.move import piece_of, places_for
 from tdrs.project.inputs.desk_requests import row_named
 from tdrs.project.listing import list_facts
 from tdrs.project.shortcuts import explained_in
+from tdrs.project.status import status_of
 from tdrs.support.errors import refusal
 from tdrs.support.wording import quoted, suggestion
 
@@ -94,6 +96,13 @@ def facts(desk: TheDesk, kind: FactKind | None = None, last: PositiveInt | None 
     """The facts, oldest first: all of them, or the last so many."""
     found = [fact for fact in list_facts(desk.project.inputs).value if kind in (None, fact.kind)]
     return [FactOut(**fact.as_dict()) for fact in found[-(last or len(found)) :]]
+
+
+@router.get("/concerns")
+def concerns(desk: TheDesk) -> list[ConcernOut]:
+    """What needs a person, as `tdrs status` lists it."""
+    found = status_of(desk.current()).concerns
+    return [ConcernOut(kind=one.kind, text=in_desk_words(str(one)), names=list(one.names)) for one in found]
 
 
 @router.get("/versions")

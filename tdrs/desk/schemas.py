@@ -221,6 +221,12 @@ class FactOut(BaseModel):
     user: str
 
 
+class ConcernOut(BaseModel):
+    kind: str
+    text: str
+    names: list[str]
+
+
 class VersionOut(BaseModel):
     version: int
     time: str

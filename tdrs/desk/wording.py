@@ -15,6 +15,7 @@ _CONTROL_OF_COMMAND = {
     "log": "Versions",
     "mark": "the booking's panel",
     "plan": "Make the first plan",
+    "publish": "Publish",
     "reading": "Enter a reading",
     "replan": "Repair",
     "restore": "Versions",

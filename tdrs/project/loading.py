@@ -18,7 +18,7 @@ from tdrs.model.time import DAY_S, day_of, format_time
 from tdrs.project import files
 from tdrs.project.clock import is_pretended, now_in_project
 from tdrs.project.edits.base import Edit, Setting
-from tdrs.project.edits.facts import SetClock
+from tdrs.project.edits.facts import Retract, SetClock
 from tdrs.project.edits.planning import Roll
 from tdrs.project.edits.renaming import with_todays_names
 from tdrs.project.edits.requests import with_requests
@@ -90,6 +90,15 @@ def load(
             state = _in_project(folder, history, edits, given_s, progress)
             if state.saved.stamp == history.stamp():  # Otherwise a change was saved while the inputs were read.
                 return replace(state, warnings=(*warnings, *state.warnings))
+
+
+def last_good(folder: Folder, given_s: int | None = None) -> State:
+    """A project's newest state. While an input cannot be read, the last good ones stand in, and name the fault."""
+    try:
+        return load(folder, folder.path / PLAN, given_s=given_s)
+    except InputError as error:
+        state = load(folder, folder.path / PLAN, [Retract(())], given_s)
+        return replace(state, inputs=replace(state.inputs, fault=error))
 
 
 def _standing_alone(

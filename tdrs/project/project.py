@@ -24,11 +24,12 @@ from tdrs.project.edits.planning import Roll, one_or_more
 from tdrs.project.edits.restoring import Restore
 from tdrs.project.inputs.options import Options
 from tdrs.project.listing import list_bookings, list_facts
-from tdrs.project.loading import newest
+from tdrs.project.loading import last_good, newest
 from tdrs.project.making import start_project
 from tdrs.project.outbound.publish import PUBLISHED, Publication, last_published_from_s, publish
 from tdrs.project.outbound.sync import SyncReport, sync
 from tdrs.project.saved import Version
+from tdrs.project.status import Status, status_of
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
 from tdrs.support.errors import option, refusal, warn
@@ -51,7 +52,8 @@ class Project(Workspace):
         InputError: The folder has no tdrs.toml.
 
     Members:
-        init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, log, diff, restore, publish, sync
+        init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, status,
+        log, diff, restore, publish, sync
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
@@ -265,6 +267,20 @@ class Project(Workspace):
             InputError: A fact is unknown.
         """
         return self.apply(Retract(facts), note=note)
+
+    def status(self, *, now: Moment | None = None) -> Status:
+        """Find what needs a person. It works while an input cannot be read, and then says so.
+
+        Args:
+            now: The present time. By default it comes from the project's clock or the plan's record.
+
+        Returns:
+            What is missed, at risk, unanswered, out of date or not yet sent.
+
+        Raises:
+            InputError: There is no plan yet, or the history cannot be read.
+        """
+        return status_of(last_good(self.inputs, as_now_s(now)))
 
     def log(self) -> list[Version]:
         """List the project's versions.

@@ -19,6 +19,8 @@ from json_reference import json_page, own_keys, shapes
 from json_shapes import OUTPUTS
 from json_shapes.base import Shape
 
+from tests.providers.satnogs_stand_in import SatnogsStandIn
+
 PAGE = ROOT / "docs/json.md"
 WINDOWS = """spacecraft,antenna,start,end
 S,Hill/A1,2019-05-15 00:00,2019-05-17 00:00
@@ -137,7 +139,22 @@ def project(run):
     run("diff 1 --json")
     run("bookings --json")
     run("facts --json")
+    run("status --json")
     run("log --json")
+
+
+def providers(run):
+    with SatnogsStandIn() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TOKEN", server.token)
+        network = HILL.replace("candidate", 'remote_id = "1"\ncandidate')
+        network += f'[provider.Rentals]\nkind = "satnogs"\nurl = "{server.url}"\ntoken_env = "TOKEN"\n'
+        network += '[spacecraft.S]\ntransmitter = "beacon"\n'
+        write({"windows.csv": WINDOWS, "requests.csv": "\n".join(REQUESTS.splitlines()[:2]), "hill.toml": network})
+        run("init --day 2019-05-15 --network hill.toml --improve 0")
+        run("plan")
+        run("sync --dry-run --json")
+        server.is_down = True
+        run("sync --json", status=4)
 
 
 def studies(run):
@@ -154,7 +171,7 @@ def studies(run):
 def printed(tmp_path_factory):
     """No scenario uses --improve, --force or whole passes, which would compile the search."""
     run = Runs()
-    for scenario in (single_plan, rival_needs, recordings, project, studies):
+    for scenario in (single_plan, rival_needs, recordings, project, providers, studies):
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(tmp_path_factory.mktemp(scenario.__name__))
             scenario(run)

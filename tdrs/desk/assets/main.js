@@ -7,6 +7,7 @@ import "desk/dragging.js";
 import "desk/facts.js";
 import "desk/past.js";
 import "desk/requests.js";
+import "desk/status.js";
 import "desk/versions.js";
 import { BAD_INPUT, get, post, Refusal } from "desk/api.js";
 import { followClock, project, refresh } from "desk/project.js";

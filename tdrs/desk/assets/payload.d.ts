@@ -81,6 +81,12 @@ interface FactOut {
   user: string;
 }
 
+interface ConcernOut {
+  kind: string;
+  text: string;
+  names: Array<string>;
+}
+
 interface LossOut {
   request: string;
   priority: number;

@@ -1,5 +1,6 @@
 """The edits that record what was agreed and what happened, or retract it. A repair then brings the plan into step."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -10,12 +11,13 @@ from tdrs.model.names import as_names
 from tdrs.model.plan import Piece
 from tdrs.model.readings import Reading, checked_reading
 from tdrs.model.series import series_of
-from tdrs.model.time import Moment, format_span, format_time, has_begun, whole_time_s
+from tdrs.model.time import HOUR_S, Moment, format_span, format_time, has_begun, whole_time_s
 from tdrs.project.edits.base import Edit, Effort, any_booking
 from tdrs.project.facts import pass_around
 from tdrs.project.saved import Reach
 from tdrs.project.state import State, derived, past_outages
-from tdrs.support.errors import option, refusal, require_choice
+from tdrs.support import limits
+from tdrs.support.errors import option, refusal, require_between, require_choice
 from tdrs.support.harmless import Harmless
 from tdrs.support.wording import listed, quoted
 
@@ -210,14 +212,25 @@ class Retract(OfFacts):
 
 @dataclass(frozen=True)
 class AgreeAll(Edit):
-    """Record that all of the plan is agreed, as `publish --agreed` does."""
+    """Record that the plan is agreed, as `publish --agreed` and `mark --next-hours` do.
 
-    command = "publish"
+    Attributes:
+        next_hours: Agree only the bookings that start within so many hours from now. By default, all.
+    """
+
+    next_hours: float | None = None
+
+    command = "mark"
 
     def applied_to(self, state: State, effort: Effort) -> State:
-        marking = Marking(state)
+        from_s, until_s, marking = -math.inf, math.inf, Marking(state)
+        if self.next_hours is not None:
+            require_between(option("next_hours"), self.next_hours, 0, limits.DURATION_S / HOUR_S)
+            from_s = state.problem.horizon.start_s if state.now_s is None else state.now_s
+            until_s = from_s + self.next_hours * HOUR_S
         for booking in state.bookings:
-            marking.mark(booking, "agreed")
+            if from_s <= booking.start_s < until_s:
+                marking.mark(booking, "agreed")
         return marking.applied_to(state)
 
 
