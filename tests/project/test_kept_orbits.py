@@ -162,3 +162,13 @@ def test_an_ephemeris_is_kept_too(tdrs_cli, save, spoiled):
     for command in ("roll", "replan", "check"):
         assert "last good ephemeris" in tdrs_cli(command).stderr
     assert booked() == before
+
+
+def test_the_elements_count_once_an_ephemeris_has_ended(tdrs_cli, save):
+    save("emu.oem", oem("2019-05-15"))
+    give(omm("EMU", 40_200, "2019-05-17"))
+    ask("EMU")
+    tdrs_cli("init --tle emu.oem --tle orbits.json --station North@78.2,15.4 --day 2019-05-15 --days 2 --improve 0")
+    tdrs_cli("plan")
+    assert ages() == {"EMU": (1, False)}
+    assert orbit_ages(tdrs.Project().open().inputs, NOW_S + 3 * 86_400) == [("EMU", 2 * 86_400, False, False)]

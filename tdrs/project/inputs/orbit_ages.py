@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from tdrs.model.orbits import Elements, Orbit
+from tdrs.model.orbits import Elements, Ephemeris, Orbit
 from tdrs.model.time import DAY_S
 from tdrs.project.inputs.files import Inputs
 from tdrs.project.inputs.geometry import kept_in_use, orbits_for, site_network
@@ -14,7 +14,7 @@ class OrbitAge(NamedTuple):
     """`age_s` counts from the elements' epoch, or from when an ephemeris was made. It is negative for a prediction.
 
     Elements are too old if nothing may be sent out from them, or if they are past `max_age_days`. An ephemeris is too
-    old once it has ended.
+    old once it has ended, unless its object has elements, which then count instead.
     """
 
     spacecraft: str
@@ -43,13 +43,17 @@ def orbit_ages(inputs: Inputs, now_s: int) -> list[OrbitAge]:
     names = {*problem.windows.spacecraft, *(one.spacecraft for one in problem.requests)}
     names |= {body.name for body in bodies if isinstance(body, Orbit)}
     names -= kept - needed  # Such a spacecraft has left both the orbits and the requests.
+    in_use = {one.name: _in_use(one, now_s) for one in catalogue.orbits if one.name in names}
     return [
-        OrbitAge(
-            one.name, round(now_s - _made_s(one)), one.name in kept, _is_too_old(one, now_s, max_age_days(options))
-        )
-        for one in catalogue.orbits
-        if one.name in names
+        OrbitAge(name, round(now_s - _made_s(one)), name in kept, _is_too_old(one, now_s, max_age_days(options)))
+        for name, one in in_use.items()
     ]
+
+
+def _in_use(orbit: Orbit, now_s: int) -> Orbit:
+    if isinstance(orbit, Ephemeris) and orbit.elements and orbit.segments[-1].end_s <= now_s:
+        return orbit.elements
+    return orbit
 
 
 def _made_s(orbit: Orbit) -> float:
