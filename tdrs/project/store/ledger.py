@@ -111,7 +111,13 @@ def _is_told(history: History, booking: Booking, cancellation: Cancellation) -> 
     last_published = """SELECT status = 'CANCELLED' OR antenna != ? OR end_s <= ? OR start_s >= ? FROM sent
         WHERE number = ? AND role = 'provider' AND name = ? ORDER BY revision DESC LIMIT 1"""
     values = (place.antenna, place.start_s, place.end_s, number_of(booking.id), provider)
-    return any(is_gone for (is_gone,) in history.sql(last_published, values))
+    if any(is_gone for (is_gone,) in history.sql(last_published, values)):
+        return True
+    last_order = """SELECT stage IN ('cancelling', 'cancelled') FROM orders WHERE antenna = ? AND end_s > ?
+        AND start_s < ? AND ? IN (SELECT value FROM json_each(bookings)) ORDER BY sent_s DESC LIMIT 1"""
+    return any(
+        is_gone for (is_gone,) in history.sql(last_order, (place.antenna, place.start_s, place.end_s, booking.id))
+    )
 
 
 def numbered(history: History, numbers: Iterable[int | None]) -> list[Booking]:

@@ -96,7 +96,8 @@ def _derive_facts(history: History) -> None:
     ).fetchall():
         version = history.version(number)
         found.append((number, Author(version.time, version.user, version.command, version.note), Telemetry(*reading)))
-    history.sql(f"REPLACE INTO checkpoints SELECT need, time_s, stored_gbit, NULL {standing} = 'roll'")
+    levels = "need, time_s, stored_gbit"
+    history.sql(f"REPLACE INTO checkpoints ({levels}) SELECT {levels} {standing} = 'roll'")
     numbered = enumerate(sorted(found, key=lambda one: one[:2]), 1)
     for (number, author), own in itertools.groupby(numbered, key=lambda one: one[1][:2]):
         save_facts(history, [Fact(fact_id(place), event) for place, (*_, event) in own], number, author)
