@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from tdrs.formats.exports.passes import whole_pass
+from tdrs.model.antennas import members
 from tdrs.model.bookings import Booking, in_booking_order
 from tdrs.model.facts import Agreement
-from tdrs.model.network import Network
+from tdrs.model.network import Network, full_name
 from tdrs.model.plan import Piece
 from tdrs.model.providers import Provider
 from tdrs.project.clock import real_time_s
@@ -51,6 +52,11 @@ class Demand:
         return site_network(self.state.inputs.options)
 
     @cached_property
+    def _remote_ids(self) -> dict[str, str]:
+        stations = self._network.stations
+        return {full_name(one.name, antenna): one.remote_id or one.name for one in stations for antenna in one.antennas}
+
+    @cached_property
     def _transmitters(self) -> dict[str, str]:
         """The network may name a spacecraft in another way than the windows do."""
         inputs, known = self.state.inputs, self.state.problem.windows.spacecraft
@@ -70,10 +76,13 @@ class Demand:
         for one in in_booking_order(self.state.decisions.bookings.values()):
             if provider in one.terms.providers and one.state in ("planned", "agreed") and one.end_s > since_s:
                 shared[one.spacecraft, one.antenna, one.start_s, one.end_s].append(one)
-        remote_ids = {one.name: one.remote_id or one.name for one in self._network.stations}
-        return [self._wanted(provider, own, remote_ids.get(own[0].site, own[0].site)) for own in shared.values()]
+        return [self._wanted(provider, own) for own in shared.values()]
 
-    def _wanted(self, provider: str, bookings: Sequence[Booking], station: str) -> Wanted:
+    def _station_of(self, booking: Booking) -> str:
+        """By its antenna, since a windows table need not name the sites."""
+        return self._remote_ids.get(members(booking.antenna)[0], booking.site)
+
+    def _wanted(self, provider: str, bookings: Sequence[Booking]) -> Wanted:
         piece = self._uncut(bookings[0].booked)
         order = PlacedOrder(
             tag="",
@@ -82,7 +91,7 @@ class Demand:
             bookings=tuple(one.id for one in bookings),
             spacecraft=piece.spacecraft,
             antenna=piece.antenna,
-            station=station,
+            station=self._station_of(bookings[0]),
             catalogue_number=self.state.inputs.numbers.get(piece.spacecraft),
             transmitter=self._transmitters.get(piece.spacecraft, ""),
             start_s=piece.start_s,
