@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
-from tdrs.providers.service import Account, Contact, Limits, Order, Refused, Status
+from tdrs.providers.service import Account, Contact, Limits, NotDone, Order, Refused, Status
 from tdrs.support.errors import ServiceError, refusal
 from tdrs.support.wording import quoted
 
@@ -78,7 +78,6 @@ class GroundStation:
         return None
 
     def book(self, order: Order) -> Contact:
-        """A full quota, or a mission profile that is not found, says nothing of this pass and is no refusal."""
         satellites = [arn for arn, number in self._catalogue_numbers.items() if number == order.catalogue_number]
         if not satellites:
             raise Refused(f"the account has no satellite with the catalogue number {order.catalogue_number}")
@@ -131,6 +130,9 @@ class GroundStation:
             yield
         except self._errors.InvalidParameterException as error:
             raise Refused(error.response["Error"]["Message"]) from None
+        except (self._errors.ResourceLimitExceededException, self._errors.ResourceNotFoundException) as error:
+            # A full quota, or a mission profile that is not found, says nothing of the pass.
+            raise NotDone("{Code}: {Message}".format_map(error.response["Error"])) from None
 
     @contextmanager
     def _failures_reported(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ import pytest
 
 from tdrs import InputError
 from tdrs.providers import aws
-from tdrs.providers.service import Account, Order, Refused
+from tdrs.providers.service import Account, NotDone, Order, Refused
 from tdrs.support.errors import ServiceError
 from tests.providers.aws_stand_in import MISSION_PROFILE, SESSION_TOKEN, model, satellite_arn, serving, violations
 from tests.support import DAY
@@ -96,7 +96,7 @@ def test_only_what_is_said_of_the_pass_is_a_refusal(stand_in, service):
     with pytest.raises(Refused, match="no satellite with the catalogue number 7"):
         service.book(order(1, number=7))
     stand_in.most_contacts = 0
-    with pytest.raises(ServiceError, match="ResourceLimitExceededException: Too many"):
+    with pytest.raises(NotDone, match="ResourceLimitExceededException: Too many"):
         service.book(order(1))
     assert (stand_in.contacts, stand_in.calls.count("ReserveContact")) == ({}, 2)
 
