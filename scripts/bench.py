@@ -13,6 +13,7 @@ from pathlib import Path
 import bench_links
 import bench_live
 import bench_needs
+import bench_nights
 import bench_passes
 import bench_plans
 import bench_project
@@ -60,6 +61,7 @@ SECTIONS = {
         bench_project.history,
         bench_live.new_orbits,
         bench_live.year,
+        bench_nights.nights,
         bench_shapes.shapes,
         bench_shapes.budgets,
         bench_speed.first_search,

@@ -18,6 +18,7 @@ MOVED_PULL = 2.0  # What it weighs against a contact's cost that an old contact 
 EPISODE_MOVES = 3_000
 DRAWS_FOR_A_MISS = 2
 MOST_FOCUS = 3
+PLAINLY_MORE_LOSS = 1e-4  # It spares comparing every need with the best plan.
 # A miss may yield only to several more contacts at once, so some episodes hardly count their cost.
 SPEND_FREELY, FREE_COST_WEIGHT = 0.5, 0.02
 EQUAL, EQUAL_LOSS = 1e-9, 1e-14  # A smaller difference is a rounding error. The second is a share of the loss.
@@ -135,7 +136,8 @@ def _keep(tables: Tables, state: State) -> None:
             state.focus[control.focus] = index
             control.focus += is_new
         _mark_changed(state, index)
-    if not _is_worse_than_best(state):
+        control.excess_loss += state.totals[index].loss - state.totals_before[place].loss
+    if control.excess_loss < PLAINLY_MORE_LOSS and not _is_worse_than_best(state):
         for place in range(control.changed):
             index = state.changed[place]
             first = tables.needs[index].first_contact
@@ -143,7 +145,7 @@ def _keep(tables: Tables, state: State) -> None:
                 state.best_contacts[contact] = state.contacts[contact]
             state.best_counts[index], state.best_totals[index] = state.contact_counts[index], state.totals[index]
             state.is_changed[index] = False
-        control.changed = 0
+        control.changed = control.excess_loss = 0
 
 
 @inlined
@@ -187,7 +189,7 @@ def _return_to_best(tables: Tables, state: State) -> None:
             add(tables, state, Contact(best.slot, best.start_s, best.end_s))
         state.is_changed[index] = False
         total_up(tables, state, index)
-    control.changed = 0
+    control.changed = control.excess_loss = 0
 
 
 @compiled

@@ -82,6 +82,7 @@ CONTROL = record(
     ("temperature", float64),
     ("cost_weight", float64),
     ("cost_per_price", float64),
+    ("excess_loss", float64),  # Over the best plan's, as a running sum.
     ("moves", int64),
     ("entries", int64),  # How much of each list is in use.
     ("touched", int64),
