@@ -78,7 +78,10 @@ def least_gaps(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure
 
 def within_quotas(problem: Problem, plan: Plan, now_s: float) -> Iterator[Departure]:
     """A budget that is overdrawn whatever the plan, as by fees, is not broken by pieces that add nothing to it."""
-    for account, anyway in zip(quota_accounts(problem, plan), quota_accounts(problem, ()), strict=True):
+    accounts = quota_accounts(problem, plan)
+    if not any(account.excesses() for account in accounts):
+        return
+    for account, anyway in zip(accounts, quota_accounts(problem, ()), strict=True):
         if account.used.cost <= anyway.used.cost:
             account = account._replace(used=account.used._replace(cost=0))
         if account.pieces and (causes := account.excesses()):
