@@ -65,4 +65,5 @@ def _is_too_old(orbit: Orbit, now_s: int, max_age_days: float) -> bool:
 
     if isinstance(orbit, Elements):
         return too_old_to_send(orbit, now_s) is not None or now_s - orbit.epoch_s > max_age_days * DAY_S
-    return orbit.segments[-1].end_s <= now_s
+    has_ended = orbit.segments[-1].end_s <= now_s
+    return has_ended and (not orbit.elements or _is_too_old(orbit.elements, now_s, max_age_days))
