@@ -10,7 +10,7 @@ HORIZON = $(if $(DAY),--day "$(DAY)")
 ORBITS = $(if $(TLE),--tle "$(TLE)",--demo)
 INPUTS = $(HORIZON) --windows out/windows.csv --requests "$(or $(REQUESTS),out/requests.csv)"
 
-.PHONY: plan week test lint bench docs picture FORCE
+.PHONY: plan week test test-providers lint bench docs picture FORCE
 .DELETE_ON_ERROR:
 
 plan: out/report.html
@@ -25,6 +25,11 @@ week: .venv/base
 test: .venv/dev
 	$(BIN)/python -m compileall -q tdrs
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Against the real SatNOGS server, which ../shared installs outside the project and starts on the loopback address.
+test-providers: .venv/dev
+	$(BIN)/python -m compileall -q tdrs
+	$(BIN)/pytest -q tests/providers/real_satnogs.py
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

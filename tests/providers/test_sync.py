@@ -10,7 +10,9 @@ import tdrs
 from tdrs.project.outbound.sync import exchange, unsent
 from tdrs.project.outbound.sync.guards import only_sync
 from tests.project.conftest import files_in
+from tests.providers.aws_stand_in import MISSION_PROFILE, serving
 from tests.providers.satnogs_stand_in import SatnogsStandIn, iso
+from tests.support import ROOT
 
 DAY_S, HOUR_S = tdrs.unix_seconds("2019-05-15 00:00"), 3600
 STATION = """
@@ -335,7 +337,7 @@ def test_what_stops_a_sync_before_it_sends_anything(operator, server, folder, mo
 
 def test_old_orbits_stop_it(operator, server):
     operator.at(24 * 9)
-    orbits = (Path(tdrs.__file__).parent.parent / "data/fleet/orbits.tle").read_text().splitlines()[2:4]
+    orbits = (ROOT / "data/fleet/orbits.tle").read_text().splitlines()[2:4]
     Path("orbits.tle").write_text("\n".join(["OWL", *orbits]))
     operator.network()
     operator.ask(("a", 24 * 9, 24 * 10))
@@ -343,3 +345,25 @@ def test_old_orbits_stop_it(operator, server):
     operator.run("plan")
     assert "days old" in operator.run("sync", status=2).stderr
     assert server.calls == []
+
+
+def test_aws_is_synced_through_delays_a_dropped_answer_and_a_refusal(operator, monkeypatch):
+    orbits = (ROOT / "data/fleet/orbits.tle").read_text().splitlines()[2:4]
+    Path("orbits.tle").write_text("\n".join(["OWL", *orbits]))
+    Path("tdrs.toml").write_text('day = "2019-05-15"\nclock = "real"\nimprove = 0\ntle = ["orbits.tle"]\n')
+    with serving(monkeypatch, [91001]) as aws:
+        station, _ = STATION.format(name="Hill", number=7, url="", terms="").replace("= 50", "= 78").split("kind")
+        terms = f'kind = "aws"\nurl = "{aws.url}"\nmission_profile_arn = "{MISSION_PROFILE}"\ncancel_allowance = 10'
+        Path("network.toml").write_text(station.replace('"7"', '"Ohio 1"') + terms)
+        operator.ask(*((name, 1, 23) for name in "abc"))
+        operator.run("plan")
+        aws.mishaps["ReserveContact"], aws.taken = None, lambda contact: contact["contactId"].endswith("2")
+        assert operator.calls() == ["book B1 agreed", "book B2 refused", "book B3 agreed"]
+        operator.ask(("b", 1, 23), ("c", 1, 23))
+        operator.replan()
+        assert (operator.calls(), operator.states()["B4"]) == ([], "agreed")  # It has taken over the contact of B1.
+        operator.ask(("c", 1, 23))
+        operator.replan()
+        assert (operator.calls(), operator.calls()) == (["cancel B4 cancelled"], [])
+        statuses = [one["contactStatus"] for one in aws.contacts.values()]
+        assert statuses == ["CANCELLED", "FAILED_TO_SCHEDULE", "SCHEDULED"]
