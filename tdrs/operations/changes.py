@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any, Literal, get_args
 
-from tdrs.evaluate.costs import cost_of
+from tdrs.evaluate.costs import plan_cost
 from tdrs.formats.output import write_table
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import Equipment
 from tdrs.model.bookings import Booking
 from tdrs.model.fees import Fee
-from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s
+from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s, without
 from tdrs.model.prices import PRICE_DIGITS
-from tdrs.model.rules import Rules
+from tdrs.model.problem import Problem
 from tdrs.model.tables import Columns, Table, transposed
 from tdrs.operations.identity import paired
 
@@ -114,11 +114,14 @@ class Changes(Table[Change]):
         counts = Counter(one.kind for one in self.pieces())
         return ", ".join(f"{counts[kind]:,} {kind}" for kind in KINDS if kind != "failed" or counts[kind])
 
-    def cost(self, rules: Rules) -> float:
+    def cost(self, problem: Problem, new_plan: Plan) -> float:
         """What the changes add to the price of the plan, with their fees. A saving is negative."""
         added, gone = ([piece for one in self for piece in getattr(one, side)] for side in ("after", "before"))
         fees = sum(one.fee for one in self.pieces())
-        return round(cost_of(rules, added) - cost_of(rules, gone) + fees, PRICE_DIGITS)
+        staying = without(new_plan, added) if problem.can_share_passes else []  # They may pay for a pass anyway.
+        return round(
+            plan_cost(problem, [*staying, *added]) - plan_cost(problem, [*staying, *gone]) + fees, PRICE_DIGITS
+        )
 
     def columns(self) -> Columns:
         columns = transposed(COLUMNS, [one.cells() for one in self.pieces()])

@@ -86,7 +86,7 @@ class Proposal:
     @property
     def cost_change(self) -> float:
         """What it would add to the price of the plan. A saving is negative."""
-        return self.changes.cost(self.after.problem.rules)
+        return self.changes.cost(self.after.problem, self.after.plan)
 
     def __repr__(self) -> str:
         return f"Proposal({self.command} on version {self.base}: {len(self.changes.pieces()):,} changes)"
@@ -220,7 +220,7 @@ def _rebased(proposal: Proposal) -> Proposal:
 
 
 def _is_overtaken(state: State, old: Booking | None, new: Booking, now_s: int) -> bool:
-    """Whether the change would now alter the past, or have an antenna align in it."""
+    """Whether the change would now alter the past, have an antenna align in it, or be too late for a provider."""
     if (
         new.failed_from_s is not None
         or new.refused_pass
@@ -228,7 +228,8 @@ def _is_overtaken(state: State, old: Booking | None, new: Booking, now_s: int) -
     ):
         return False
     is_placed = new.piece and not (old and old.piece and (old.antenna, old.start_s) == (new.antenna, new.start_s))
-    return until(old, now_s) != until(new, now_s) or bool(is_placed and state.problem.held_s(new.booked)[0] < now_s)
+    last_chance_s = min(state.problem.held_s(new.booked)[0], new.start_s - state.problem.rules.lead_s(new.antenna))
+    return until(old, now_s) != until(new, now_s) or bool(is_placed and last_chance_s < now_s)
 
 
 def _harms(proposal: Proposal) -> set[tuple[str, str]]:

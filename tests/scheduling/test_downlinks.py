@@ -144,6 +144,8 @@ def test_telemetry_rides_on_the_downlinks_passes():
         result = solve(problem, settings)
         assert (antennas(result.plan), antennas(result.plan, "call"), result.summary.cost) == ("B", "B", 9)
     assert not tdrs.replan(problem, result.plan, T0).changes
+    without_the_rider = [one for one in result.plan if one.request == "dump"]
+    assert tdrs.replan(problem, without_the_rider, T0).cost_change == 0
 
 
 def test_your_own_algorithm_keeps_its_contacts_and_gets_a_true_bound():

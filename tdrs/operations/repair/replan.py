@@ -52,7 +52,7 @@ class Revision:
     @property
     def cost_change(self) -> float:
         """What the changes add to the price of the plan, with any fees. A saving is negative."""
-        return self.changes.cost(self.result.problem.rules) if self.result.problem else 0
+        return self.changes.cost(self.result.problem, self.result.plan) if self.result.problem else 0
 
     def __repr__(self) -> str:
         return f"Revision({self.result!r}, {len(self.changes):,} changes)"
