@@ -29,7 +29,7 @@ _STATUSES: Mapping[str, Status] = {
     "SCHEDULED": "agreed",
     **dict.fromkeys(_UNDER_WAY, "agreed"),
     "FAILED_TO_SCHEDULE": "refused",
-    "CANCELLING": "cancelled",
+    "CANCELLING": "pending",  # It may still hold its time.
     "CANCELLED": "cancelled",
     "AWS_CANCELLED": "cancelled",
     "COMPLETED": "flown",
@@ -98,7 +98,7 @@ class GroundStation:
             status = self._client.describe_contact(contactId=id)["contactStatus"]
             if status in _UNDER_WAY:  # AWS would not refuse, but stop it.
                 raise Refused("the contact is under way")
-            if _STATUSES[status] != "cancelled":
+            if status != "CANCELLING" and _STATUSES[status] != "cancelled":
                 self._client.cancel_contact(contactId=id)
 
     @cached_property

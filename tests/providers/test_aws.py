@@ -68,10 +68,10 @@ def test_a_listing_has_every_page_and_all_that_reaches_into_the_span(stand_in, s
 
 def test_every_status_of_the_model_is_listed_and_understood(stand_in, service):
     expected = {
-        "pending": "SCHEDULING",
+        "pending": "SCHEDULING CANCELLING",
         "agreed": "SCHEDULED PREPASS PASS POSTPASS",
         "refused": "FAILED_TO_SCHEDULE",
-        "cancelled": "CANCELLING CANCELLED AWS_CANCELLED",
+        "cancelled": "CANCELLED AWS_CANCELLED",
         "flown": "COMPLETED",
         "failed": "FAILED AWS_FAILED",
     }

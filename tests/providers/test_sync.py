@@ -366,4 +366,4 @@ def test_aws_is_synced_through_delays_a_dropped_answer_and_a_refusal(operator, m
         operator.replan()
         assert (operator.calls(), operator.calls()) == (["cancel B4 cancelled"], [])
         statuses = [one["contactStatus"] for one in aws.contacts.values()]
-        assert statuses == ["CANCELLING", "FAILED_TO_SCHEDULE", "SCHEDULED"]
+        assert statuses == ["CANCELLED", "FAILED_TO_SCHEDULE", "SCHEDULED"]
