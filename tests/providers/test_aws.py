@@ -126,7 +126,7 @@ def test_cancelling_is_done_once_and_never_stops_a_contact(stand_in, service):
     service.cancel(coming)
     with pytest.raises(Refused, match="under way"):
         service.cancel(begun)
-    assert [one.status for one in listed(service)] == ["cancelled", "agreed"]
+    assert [one.status for one in listed(service)] == ["pending", "agreed"]
     assert stand_in.calls.count("CancelContact") == 1
     del stand_in.contacts[coming]
     assert service.contact(coming) is None
