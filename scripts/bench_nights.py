@@ -101,7 +101,7 @@ def _run_here(line, statuses):
         done = CliRunner().invoke(app, shlex.split(step)[1:], catch_exceptions=False)
         statuses[done.exit_code] += 1
         if done.exit_code == 2:
-            raise RuntimeError(f"{step} was refused: {done.output}")
+            print(f"{step} was refused: {done.output}", file=sys.stderr)
         if done.exit_code:
             return
 
@@ -159,8 +159,9 @@ def nights():
         twice,
         unknown + forgotten,
         statuses[4],
+        statuses[2],
     )
-    header = ("flown", "refused", "failed", "booked twice", "forgotten", "steps that a service failed")
+    header = ("flown", "refused", "failed", "booked twice", "forgotten", "steps that a service failed", "steps refused")
     lost = f"{lost_gbit:,.0f} ({lost_gbit / recorded_gbit:.2%})"
     return table((*header, "data lost (Gbit)", "one night's job (s)"), [(*counts, lost, f"{wall_s:.0f}")])
 

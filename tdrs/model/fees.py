@@ -57,6 +57,7 @@ class Cancellation(NamedTuple):
     """A booking left its agreed `piece` at some time. The `amount` is None until the network has been read for it.
 
     It `is_told` once the provider has been sent the change, and `is_waived` while the facts say that no fee is due.
+    `agreement` is the id of the fact by which the piece was agreed.
     """
 
     piece: Piece
@@ -65,6 +66,7 @@ class Cancellation(NamedTuple):
     amount: float | None = None
     is_told: bool = False
     is_waived: bool = False
+    agreement: str = ""
 
     @property
     def fee(self) -> Fee:

@@ -116,7 +116,7 @@ def judged(booking: Booking, facts: Facts, outages: PastOutages) -> Booking:
     is_agreed, refused_pass, failures_s = False, None, []
     for fact in facts.by_booking.get(booking.id, ()):
         match event := fact.event:
-            case Agreement():
+            case Agreement() if not is_spent(fact, booking):
                 is_agreed = covers(event, booking)
                 refused_pass = None if is_agreed else refused_pass
             case Refusal() if event.site == booking.site and _overlap(event, booking):
@@ -130,17 +130,28 @@ def judged(booking: Booking, facts: Facts, outages: PastOutages) -> Booking:
     return _with_fees_judged(booking, facts) if booking.cancellations else booking
 
 
+def is_spent(agreement: Fact, booking: Booking) -> bool:
+    """A booking that comes back after its provider has been sent the cancellation must be agreed anew."""
+    return not booking.is_dropped and any(
+        one.is_told and one.agreement == agreement.id for one in booking.cancellations
+    )
+
+
 def _with_fees_judged(booking: Booking, facts: Facts) -> Booking:
     """A fee is due only while its agreement stands. It goes if the booking is back before its provider has heard."""
-    agreements = [one.event for one in facts.by_booking.get(booking.id, ()) if isinstance(one.event, Agreement)]
+    agreements = {one.id: one.event for one in facts.by_booking.get(booking.id, ()) if isinstance(one.event, Agreement)}
     kept = []
     for one in booking.cancellations:
         place = one.piece
-        was_agreed = any(event.start_s < place.end_s and place.start_s < event.end_s for event in agreements)
-        was_refused = bool(booking.refused_pass) and booking.booked == place
+        agreed_by = [
+            name for name, own in agreements.items() if own.start_s < place.end_s and place.start_s < own.end_s
+        ]
+        is_asked_anew = one.is_told and not booking.is_dropped
+        was_refused = bool(booking.refused_pass) and booking.booked == place and not is_asked_anew
         is_back = booking.is_agreed and booking.piece and one.is_made_good_by(booking.piece)
         if one.is_told or not is_back:
-            kept.append(one._replace(is_waived=was_refused or not was_agreed))
+            agreement = one.agreement or next(reversed(agreed_by), "")
+            kept.append(one._replace(is_waived=was_refused or not agreed_by, agreement=agreement))
     return booking if tuple(kept) == booking.cancellations else replace(booking, cancellations=tuple(kept))
 
 

@@ -23,7 +23,7 @@ NEXT_JOB_S = DAY_S  # What falls due within this time cannot wait for the next n
 MOST_NAMED = 5
 
 ConcernKind = Literal[
-    "inputs", "outrun", "data", "unmet", "not served", "unanswered", "orbits", "unsent", "unpublished"
+    "inputs", "outrun", "data", "unmet", "not served", "unanswered", "orbits", "unsent", "held back", "unpublished"
 ]
 
 
@@ -119,8 +119,10 @@ def _unanswered(state: State) -> Iterator[Concern]:
     terms, now_s = state.problem.rules.provider_terms, state.now_s
 
     def is_pressing(booking: Booking) -> bool:
-        lead_s = max((terms[name].lead_s for name in booking.terms.providers if name in terms), default=0)
-        return now_s is not None and now_s < booking.start_s <= now_s + lead_s + NEXT_JOB_S
+        own = [terms[name] for name in booking.terms.providers if name in terms]
+        if now_s is None or any(one.kind for one in own):  # Sync asks those that are connected.
+            return False
+        return now_s < booking.start_s <= now_s + max((one.lead_s for one in own), default=0) + NEXT_JOB_S
 
     waiting = [one for one in state.bookings if one.provider and not one.is_agreed and is_pressing(one)]
     for provider in sorted({one.provider for one in waiting}):
@@ -141,8 +143,12 @@ def _of_orbits(state: State) -> Iterator[Concern]:
 
 
 def _unsent(state: State) -> Iterator[Concern]:
-    waiting = [name for name, count in unsent(state).items() if count]
-    yield from _about("unsent", "These providers have not been sent all the changes", waiting, "Run tdrs sync.")
+    calls, held = unsent(state)
+    yield from _about("unsent", "These providers have not been sent all the changes", list(calls), "Run tdrs sync.")
+    if held:
+        why = listed([f"{one.action} {', '.join(one.bookings)} ({one.remark})" for one in held], MOST_NAMED)
+        names = [name for one in held for name in one.bookings]
+        yield Concern("held back", f"Sync may not {why}.", "Settle it with the provider, or change its terms.", names)
     with files.reading(state.path.parent) as (history, _):
         last, entry = newest_issue(history), last_entry(history)
     if last and last.last_entry < entry:

@@ -110,12 +110,12 @@ def test_a_dry_run_shows_the_calls_which_a_sync_then_sends_once(operator, server
     before = files_in(operator.start() and folder)
     assert "2 to book and 0 to cancel, at a cost of 20" in operator.run("sync --dry-run").stdout
     assert (files_in(folder), server.calls) == (before, [])
-    assert unsent(operator.project.open()) == {"Hill Net": 2}
+    assert unsent(operator.project.open()).calls == {"Hill Net": 2}
 
     assert operator.calls() == ["book B1 agreed", "book B2 agreed"]
     assert (operator.states(), operator.booked_hours()) == ({"B1": "agreed", "B2": "agreed"}, [2, 6])
     assert operator.sync() == {"calls": [], "held": [], "facts": [], "cost": 0, "failures": []}
-    assert (len(server.changes), unsent(operator.project.open())) == (2, {})
+    assert (len(server.changes), unsent(operator.project.open()).calls) == (2, {})
 
 
 @pytest.mark.parametrize("neighbour", [("other", 60), ("owl-beacon", 0)])
@@ -186,6 +186,36 @@ def test_fees_are_paid_only_within_the_allowance(operator):
     operator.network(f"{terms}cancel_allowance = 9")
     done = operator.sync()
     assert (done["cost"], len(done["held"]), operator.booked_hours()) == (5, 1, [4, 6])
+
+
+@pytest.mark.parametrize(("is_refused", "state"), [(False, "agreed"), (True, "refused")])
+def test_a_booking_that_comes_back_after_its_contact_was_cancelled_is_asked_for_again(operator, is_refused, state):
+    operator.start(terms="cancel_notice_s = 86400\ncancel_share = 0.5\ncancel_allowance = 9").sync()
+    version = operator.project.open().version
+    operator.ask(("b", 6, 7))
+    operator.replan()
+    assert operator.calls() == ["cancel B1 cancelled"]
+    operator.ask(("a", 2, 4), ("b", 6, 7))
+    operator.run(f"restore {version}")
+    assert operator.states()["B1"] == "planned"
+    operator.server.refuses = lambda _: is_refused
+    operator.sync()
+    assert operator.states()["B1"] == state
+    assert operator.project.bookings()[0].fee == 5
+
+
+def test_status_says_what_sync_cannot_do(operator):
+    def concerns():
+        return {one.kind: str(one) for one in operator.project.status().concerns}
+
+    operator.start(terms="cancel_notice_s = 86400")
+    assert "unanswered" not in concerns()
+    assert "Run tdrs sync" in concerns()["unsent"]
+    operator.sync()
+    operator.ask(("b", 6, 7))
+    operator.replan()
+    assert "unsent" not in concerns()
+    assert "B1 (its fee of 10" in concerns()["held back"]
 
 
 def test_a_cancellation_that_is_refused_is_not_sent_again(operator, server):

@@ -13,7 +13,7 @@ from tdrs.model.readings import Reading, checked_reading
 from tdrs.model.series import series_of
 from tdrs.model.time import HOUR_S, Moment, format_span, format_time, has_begun, whole_time_s
 from tdrs.project.edits.base import Edit, Effort, any_booking
-from tdrs.project.facts import pass_around
+from tdrs.project.facts import is_spent, pass_around
 from tdrs.project.saved import Reach
 from tdrs.project.state import State, derived, past_outages
 from tdrs.support import limits
@@ -104,7 +104,8 @@ class Marking:
         self._add(Agreement(name, place.antenna, place.start_s, place.end_s))
 
     def _add(self, event: Agreement | Failure) -> None:
-        if [one.event for one in self._state.facts.by_booking.get(event.booking, ())][-1:] != [event]:
+        booking, facts = self._state.decisions.bookings[event.booking], self._state.facts.by_booking.get(event.booking)
+        if not facts or facts[-1].event != event or is_spent(facts[-1], booking):
             self.events.append(event)
 
     def _retract(self, booking: Booking, *kinds: str) -> None:

@@ -176,8 +176,7 @@ def _hindrance(state: State, booking: Booking, was: Booking) -> str:
     is_only_longer = booking.piece is not None and (booking.antenna, booking.start_s) == (was.antenna, was.start_s)
     if has_begun(was.start_s if is_only_longer else from_s, state.now_s):
         return "that time has passed"
-    is_still_held = was.is_agreed and not any(one.is_told for one in was.cancellations)
-    if not is_still_held and (objection := objection_to_booking(state.problem, was.booked, state.now_s)):
+    if not was.is_agreed and (objection := objection_to_booking(state.problem, was.booked, state.now_s)):
         return objection
     closures = [
         one for one in state.problem.closures if one.start_s < until_s and from_s < one.end_s and stops(one, was.booked)

@@ -74,10 +74,7 @@ def _terms_text(terms: Terms) -> str | None:
 
 def _cancellations(text: str) -> tuple[Cancellation, ...]:
     each = ((Fee.from_json(one), one) for one in json.loads(text))
-    return tuple(
-        Cancellation(fee.piece, fee.terms, one["time_s"], one["amount"], one["is_told"], one["is_waived"])
-        for fee, one in each
-    )
+    return tuple(Cancellation(**one | {"piece": fee.piece, "terms": fee.terms}) for fee, one in each)
 
 
 def _cancellations_text(cancellations: Sequence[Cancellation]) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from tdrs.formats.protection import PLAN
 from tdrs.model.facts import Fact
@@ -15,7 +16,7 @@ from tdrs.project.loading import load
 from tdrs.project.outbound.sync.answers import TakeAnswers
 from tdrs.project.outbound.sync.exchange import Exchange, OrderBook
 from tdrs.project.outbound.sync.guards import chosen_providers, only_sync, require_bookable, token_of
-from tdrs.project.outbound.sync.report import SyncReport
+from tdrs.project.outbound.sync.report import ProviderCall, SyncReport
 from tdrs.project.outbound.sync.wanted import Demand
 from tdrs.project.saved import Conflict
 from tdrs.project.saving import add_version
@@ -52,17 +53,25 @@ def sync(folder: Folder, providers: Sequence[str], dry_run: bool) -> Noted[SyncR
     return Noted(SyncReport(calls=calls, held=held, facts=facts, failures=failures), warnings)
 
 
-def unsent(state: State) -> dict[str, int]:
-    """How many calls each provider is waiting for, with those that are held back or have had no answer."""
-    demand, counts = Demand(state), {}
+class Unsent(NamedTuple):
+    """How many `calls` each provider is waiting for, if any, and the calls that are `held` back."""
+
+    calls: dict[str, int]
+    held: list[ProviderCall]
+
+
+def unsent(state: State) -> Unsent:
+    demand, found = Demand(state), Unsent({}, [])
     if not (state.saved.has_history and demand.providers):
-        return {}
+        return found
     answers = _answers_in(state.path.parent)
     for name in demand.providers:
         book = OrderBook(demand, name, answers.orders, demand.now_s(name))
         steps, unanswered = book.steps(), [one for one in book.orders.values() if one.stage == "sending"]
-        counts[name] = len(steps.calls()) + len(steps.held) + len(steps.too_late) + len(unanswered)
-    return {name: count for name, count in counts.items() if count}
+        found.held.extend(steps.held)
+        if count := len(steps.calls()) + len(steps.too_late) + len(unanswered):
+            found.calls[name] = count
+    return found
 
 
 def _answers_in(folder: Path) -> TakeAnswers:
