@@ -35,6 +35,7 @@ TOPICS = {
     "Visibility": """read_orbits demo_orbits read_network read_stations write_network find_windows measure_coverage
         draw_coverage Orbit Elements Ephemeris Network Relay Station Antenna Radio Coverage Window RatedWindow Windows
         WindowStream""",
+    "Passes": "find_passes pick_passes write_passes PassList Pass StationView",
     "Fetching": "fetch_orbits Fetched OrbitSource",
     "Tables": """read_windows write_windows read_requests write_requests read_outages write_outages read_usable
         write_usable read_quotas write_quotas read_recordings write_recordings read_plan write_plan read_events
@@ -59,7 +60,7 @@ TOPICS = {
 # Results hold these, though they cannot be imported from tdrs.
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
 # Users receive these and do not build them, so their constructors are not documented.
-RECEIVED = """Status Concern SyncReport ProviderCall RecordingFigures
+RECEIVED = """Pass PassList StationView Status Concern SyncReport ProviderCall RecordingFigures
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""

@@ -57,6 +57,7 @@ SECTIONS = {
         bench_recordings.many_recordings,
         bench_visibility.relays,
         bench_visibility.stations,
+        bench_visibility.pass_list,
         bench_project.desk,
         bench_project.history,
         bench_live.new_orbits,

@@ -1,5 +1,7 @@
 """The cost of finding windows, beside other programs in the same run."""
 
+import compileall
+import os
 import statistics
 import sys
 import tempfile
@@ -7,7 +9,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import SHARED, command, run, table
+from measure import ROOT, SHARED, command, run, table
 
 import tdrs
 from tdrs.visibility.motion import julian
@@ -17,6 +19,8 @@ CATALOGUE, DAY = SHARED / "data/elements/active-2026-03.txt", "2026-03-22"
 RELAYS = ("TDRS 12", "TDRS 11", "TDRS 7")
 SKYFIELD_OBJECTS, STATION_OBJECTS, BATCH = 20, 2_000, 256
 RUNS_ON_EACH_SIDE = 3  # One short run feels a shared machine's swings, which the peer's long run averages out.
+HOME_DEG, WEEK, PASS_RUNS = (48.1, 11.6), 7, 5
+PASS_CASES = {30: 1, 1_000: 10}  # Of so many spacecraft, Skyfield is timed on one in so many.
 
 
 def _last_number(output):
@@ -80,3 +84,30 @@ def stations():
         ("CPU (s)", "brahe's CPU (s)", "against brahe"),
         [(f"{cpu_s:.1f}", f"{peer_s:.1f}", f"{peer_s / cpu_s:.1f} times less")],
     )
+
+
+def pass_list():
+    compileall.compile_dir(ROOT / "tdrs", quiet=1)  # As pip does for every package, Skyfield among them.
+    header = ("spacecraft", "passes", "tdrs (s)", "its CPU (s)", "Skyfield (s)", "wall time", "CPU time")
+    with tempfile.TemporaryDirectory() as folder:
+        return table(header, [_pass_list_row(count, stride, Path(folder)) for count, stride in PASS_CASES.items()])
+
+
+def _pass_list_row(count, stride, folder):
+    """The spacecraft are spread evenly through the catalogue. Skyfield's start-up is counted once, and not scaled."""
+    lines = CATALOGUE.read_text().splitlines(keepends=True)
+    sets = ["".join(lines[first : first + 3]) for first in range(0, len(lines), 3)]
+    chosen = sets[:: len(sets) // count][:count]
+    (folder / "all.tle").write_text("".join(chosen))
+    (folder / "sample.tle").write_text("".join(chosen[::stride]))
+    options = ("--station", "Home@{},{}".format(*HOME_DEG), "--day", DAY, "--days", WEEK, "--skip-bad")
+    peer = (sys.executable, ROOT / "scripts/skyfield_passes.py", "sample.tle", *HOME_DEG, DAY, WEEK, "peer.csv")
+    ours, peers_s = [], []
+    for _ in range(PASS_RUNS):
+        ours.append(command("passes", "--tle", "all.tle", *options, "--out", "passes.csv", cwd=folder))
+        cost = run(*peer, cwd=folder, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+        peers_s.append(cost.wall_s + (stride - 1) * _last_number(cost.output))
+    wall_s, cpu_s = statistics.median(one.wall_s for one in ours), statistics.median(one.cpu_s for one in ours)
+    peer_s, passes = statistics.median(peers_s), len((folder / "passes.csv").read_text().splitlines()) - 1
+    ratios = (f"{peer_s / own_s:.1f} times less" for own_s in (wall_s, cpu_s))
+    return f"{count:,}", f"{passes:,}", f"{wall_s:.2f}", f"{cpu_s:.2f}", f"{peer_s:.1f}", *ratios

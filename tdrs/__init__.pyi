@@ -150,7 +150,11 @@ from .web.report import write_report as write_report
 
 __version__: str
 
+from .formats.exports.pass_list import write_passes as write_passes
 from .model.facts import Fact as Fact
+from .model.pass_list import Pass as Pass
+from .model.pass_list import PassList as PassList
+from .model.pass_list import StationView as StationView
 from .model.windows import RatedWindow as RatedWindow
 from .project.edits.facts import AgreeAll as AgreeAll
 from .project.edits.facts import Retract as Retract
@@ -161,3 +165,5 @@ from .project.inputs.options import OrbitSource as OrbitSource
 from .project.status import Concern as Concern
 from .project.status import Status as Status
 from .support.errors import ServiceError as ServiceError
+from .visibility.pass_picking import pick_passes as pick_passes
+from .visibility.passes import find_passes as find_passes

@@ -5,9 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
+from datetime import UTC, datetime
 
 import pytest
 
+from tests.catalogues import omm, serving
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,7 +40,7 @@ def clone(folder):
 
 @pytest.mark.usefixtures("clone")
 @pytest.mark.parametrize(
-    "page", [f"docs/{name}.md" for name in ("manual", "planning", "links", "rented", "sizing", "recordings")]
+    "page", [f"docs/{name}.md" for name in ("manual", "planning", "links", "rented", "sizing", "station", "recordings")]
 )
 def test_the_commands_of_a_page(tdrs_cli, page):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
@@ -51,6 +53,23 @@ def test_the_readmes_rows_and_output(tdrs_cli, save):
     assert_shown(tdrs_cli("plan --details").stdout, blocks("README.md", "text")[0].splitlines())
     rows = save("rows.csv", blocks("README.md", "csv")[0])
     assert json.loads(tdrs_cli("plan --json --requests", rows).stdout)["missed"] == 0
+
+
+def test_the_readmes_start_for_the_owner_of_a_station(tdrs_cli, folder, monkeypatch):
+    fetch, passes = next(one for one in blocks("README.md", "sh") if "tdrs passes" in one).splitlines()
+    monkeypatch.setenv("TDRS_FETCH_CACHE", str(folder / "fetched"))
+    with serving() as catalogue:
+        catalogue.sets = {number: omm(f"SKY {number}", number, datetime.now(UTC).date()) for number in (40001, 40002)}
+        run_line(tdrs_cli, f"{fetch} --base-url {catalogue.url}")
+    printed = run_line(tdrs_cli, passes)
+    assert "picked" in printed
+    assert "lost to SKY" in printed
+
+
+@pytest.mark.usefixtures("clone")
+def test_the_stations_script(capsys):
+    exec(blocks("docs/station.md", "python")[0], {})
+    assert "of 60 passes" in capsys.readouterr().out
 
 
 def test_the_readmes_start_for_an_analyst(tdrs_cli, folder):

@@ -1,6 +1,7 @@
 """The shape of what each command prints with `--json`. docs/json.md is made from it, and tests hold output to it."""
 
 from json_shapes.explanations import Explanation
+from json_shapes.passes import Pass
 from json_shapes.plans import CheckResult, PlanResult
 from json_shapes.projects import Booking, Difference, Fact, RepairResult, SkippedRoll, Status, Version
 from json_shapes.spans import Coverage, FreeTime
@@ -10,6 +11,7 @@ from json_shapes.syncing import SyncReport
 OUTPUTS = {
     "plan": PlanResult,
     "check": CheckResult,
+    "passes": list[Pass],
     "coverage": Coverage,
     "free": FreeTime,
     "explain": Explanation,

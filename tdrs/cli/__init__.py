@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import tdrs
-from tdrs.cli import bookings, compare, fetch, imports, plan, project, review, status, sync, visibility
+from tdrs.cli import bookings, compare, fetch, imports, passes, plan, project, review, status, sync, visibility
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
@@ -27,6 +27,7 @@ importer = typer.Typer(help="Convert files from other tools into tdrs tables.", 
 
 for function in (
     fetch.fetch,
+    passes.passes,
     visibility.visibility,
     visibility.coverage,
     visibility.generate,
@@ -77,6 +78,13 @@ def _options(
     pass
 
 
+def _forget_other_commands(name: str) -> None:
+    """Typer builds the options of every command before it runs one, which is a good part of a short run."""
+    named = [one for one in app.registered_commands if one.callback and one.callback.__name__ == name]
+    if named:
+        app.registered_commands, app.registered_groups = named, []
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Nothing here multiplies large matrices, and idle threads spin.
     output = Forgiving.of(sys.stdout)
@@ -85,6 +93,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     gc.set_threshold(100_000, 50, 100)  # By default, half the time of reading a large table goes to the collector.
     atexit.register(gc.freeze)  # Collecting numba's objects at exit would take a third of a second.
+    _forget_other_commands("".join(sys.argv[1:2]))
     exit_status: Any = 0
     try:
         app(prog_name="tdrs")

@@ -157,6 +157,12 @@ def providers(run):
         run("sync --json", status=4)
 
 
+def station(run):
+    inputs = f"--tle {shlex.quote(str(ROOT / 'data/fleet/orbits.tle'))} --station Hill@78,15 --day 2019-05-15"
+    run(f"passes {inputs} --json")
+    run(f"passes {inputs} --pick --json")
+
+
 def studies(run):
     requests = "id,spacecraft,priority,duration_s,max_gap_s\nwatch,SYNTHETIC CAMERA 1,1,120,14400\n"
     write(
@@ -171,7 +177,7 @@ def studies(run):
 def printed(tmp_path_factory):
     """No scenario uses --improve, --force or whole passes, which would compile the search."""
     run = Runs()
-    for scenario in (single_plan, rival_needs, recordings, project, providers, studies):
+    for scenario in (station, single_plan, rival_needs, recordings, project, providers, studies):
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(tmp_path_factory.mktemp(scenario.__name__))
             scenario(run)
