@@ -17,6 +17,7 @@ from tdrs.formats.tables.windows import windows_in
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.windows_record import WindowsRecord, read_windows_record, require_same_views
 from tdrs.model.antennas import members, relay_in
+from tdrs.model.every_pass import require_passes
 from tdrs.model.needs import notes_if_no_window_suffices, require_known_band, require_passes_that_end, require_rate
 from tdrs.model.network import Antenna, Network
 from tdrs.model.outages import OutageRow
@@ -135,6 +136,7 @@ def problem_of(
         require_known_band(request, rules)
         require_rate(request, windows, rules)
         require_passes_that_end(request, windows, rules)
+        require_passes(request, windows, rules)
         if stands_for_many(request) and count <= limits.ALL_OCCURRENCES:  # One row is told of it.
             count += len(occurrence_numbers(request, horizon)) * request.count
             require_few_enough(count, "requests")

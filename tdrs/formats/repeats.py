@@ -1,4 +1,4 @@
-"""How often a row repeats, as people say it: 95 min, daily, weekdays, every Friday, or an iCalendar rule."""
+"""How often a row repeats, as people say it: 95 min, daily, every Friday, every pass, or an iCalendar rule."""
 
 import re
 from datetime import UTC, date, timezone, tzinfo
@@ -6,6 +6,7 @@ from datetime import UTC, date, timezone, tzinfo
 from tdrs.formats.numbers import parse_duration, plain_text
 from tdrs.formats.times import parse_time, zone_in_cell
 from tdrs.model.recurrence import Recurrence
+from tdrs.model.series import EVERY_PASS
 from tdrs.model.time import to_datetime
 from tdrs.model.units import SECONDS
 from tdrs.support.errors import InputError, refusal
@@ -25,6 +26,7 @@ _RULES = {
     **dict.fromkeys(("quarterly", "quarter"), "FREQ=MONTHLY;INTERVAL=3"),
     **dict.fromkeys(("yearly", "annually", "year"), "FREQ=YEARLY"),
 }
+_EVERY_PASS = ("pass", "passes", "each pass", "all passes")
 _DAY_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
 _SHORTEST_DAY_NAME = 3
 
@@ -34,6 +36,8 @@ def parse_repeat(cell: str, mark: str | None = ".", zone: tzinfo = UTC, start_s:
     said, *excepted = re.split(r"(?i),? except ", cell.strip(), maxsplit=1)
     exceptions = [_day_in(text, zone) for listed in excepted for text in re.split(r" *(?:[,;|]| and ) *", listed)]
     words = plain_text(said).lower().removeprefix("every ").removeprefix("每")
+    if words in _EVERY_PASS and not exceptions:
+        return EVERY_PASS
     if rule := said if "freq=" in said.lower() else _rule_in(words):
         repeat = Recurrence(rule, zone, exceptions)
         if start_s is not None and rule is not said:

@@ -17,6 +17,7 @@ from tdrs.formats.tables.usable import read_usable, write_usable
 from tdrs.formats.tables.windows import windows_in, write_windows
 from tdrs.formats.text import StrPath, read_bytes
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, write_versioned
+from tdrs.model.every_pass import NamedPass
 from tdrs.model.fees import Fee
 from tdrs.model.outages import SpacecraftOutage
 from tdrs.model.problem import Problem
@@ -57,6 +58,7 @@ def write_problem(folder: StrPath, problem: Problem, keep: Sequence[StrPath] = (
         "on_board": dict(problem.on_board) if has_recordings else None,
         "fees": [one.as_json() for one in problem.fees],
         "agreements": [one.as_json() for one in problem.agreements],
+        "known_passes": [list(one) for one in problem.known_passes],
     }
     writers: dict[str, Callable[[Path], object]] = {
         "windows.csv": lambda path: write_windows(path, problem.windows),
@@ -123,6 +125,7 @@ def read_problem(folder: StrPath) -> Problem:
         on_board=manifest.on_board,
         fees=manifest.fees,
         agreements=manifest.agreements,
+        known_passes=manifest.known_passes,
     )
 
 
@@ -136,6 +139,7 @@ class _Manifest(NamedTuple):
     on_board: Mapping[str, float] | None = None  # None if there is no table of recordings.
     fees: Sequence[Fee] = ()
     agreements: Sequence[Fee] = ()
+    known_passes: Sequence[NamedPass] = ()
 
 
 def _read_manifest(path: Path) -> _Manifest:
@@ -150,4 +154,7 @@ def _read_manifest(path: Path) -> _Manifest:
         on_board = content.get("on_board")
         on_board = on_board and {name: float(left_gbit) for name, left_gbit in on_board.items()}
         fees, agreements = (list(map(Fee.from_json, content.get(key, ()))) for key in ("fees", "agreements"))
-        return _Manifest(horizon, rules, content["usable"], readings, used, refusals, on_board, fees, agreements)
+        passes = [NamedPass(*row) for row in content.get("known_passes", ())]
+        return _Manifest(
+            horizon, rules, content["usable"], readings, used, refusals, on_board, fees, agreements, passes
+        )

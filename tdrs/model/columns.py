@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Any, Literal, TypeVar
 
 from tdrs.model.names import as_name, as_names
-from tdrs.model.series import as_period_s, period_cell
+from tdrs.model.series import EVERY_PASS, as_period_s, period_cell, says_every_pass
 from tdrs.model.tables import Columns, frame_columns, is_frame, rows_of
 from tdrs.model.time import as_duration_s, as_time_s, format_time
 from tdrs.support import limits
@@ -59,6 +59,7 @@ class Column:
     rows: Rows = "any"
     group: str = ""
     aliases: str = ""
+    takes_every_pass: bool = False
     name: str = ""
     field: str = ""
     default: Any = None
@@ -79,7 +80,7 @@ class Column:
             case Kind.DURATION:
                 return as_duration_s(self.name, value, int(self.low), int(min(self.high, limits.DURATION_S)))
             case Kind.PERIOD:
-                return as_period_s(value)
+                return EVERY_PASS if self.takes_every_pass and says_every_pass(value) else as_period_s(value)
             case Kind.TIME_ROUNDED_UP:
                 return math.ceil(as_time_s(self.name, value))
             case Kind.TIME_ROUNDED_DOWN:

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tdrs.model.antennas import Aperture, Equipment, members
+from tdrs.model.every_pass import NamedPass, PassSeries, pass_named_by, require_passes
 from tdrs.model.fees import Fee
 from tdrs.model.needs import piece_mbps, require_known_band, require_rate, span_of
 from tdrs.model.outages import (
@@ -25,7 +26,7 @@ from tdrs.model.recordings import Recording, Recordings, Take, as_recordings, re
 from tdrs.model.relations import Relations, relation_faults
 from tdrs.model.requests import Request, Requests, as_requests, occurrence_numbers, stands_for_many
 from tdrs.model.rules import Rules
-from tdrs.model.series import require_few_enough
+from tdrs.model.series import require_few_enough, series_of
 from tdrs.model.spans import Span, merged
 from tdrs.model.tables import FrozenDict, FrozenTable
 from tdrs.model.time import Horizon
@@ -89,6 +90,7 @@ class Problem:
     Internal:
         fees: What is owed for bookings that were cancelled late.
         agreements: The agreed pieces at providers that have terms, each with what a plan without it must still pay.
+        known_passes: The passes that occurrences were named for before, so that they keep their ids.
     """
 
     windows: Windows
@@ -105,6 +107,7 @@ class Problem:
     on_board: Mapping[str, float]
     fees: tuple[Fee, ...]
     agreements: tuple[Fee, ...]
+    known_passes: tuple[NamedPass, ...]
 
     def __init__(
         self,
@@ -123,6 +126,7 @@ class Problem:
         on_board: Mapping[str, float] | None = None,
         fees: Iterable[Fee] = (),
         agreements: Iterable[Fee] = (),
+        known_passes: Iterable[NamedPass] = (),
     ) -> None:
         if not isinstance(horizon, Horizon):
             raise refusal(f"horizon is {quoted(horizon)}", 'Give a Horizon, such as Horizon.of_days("2019-05-15").')
@@ -144,8 +148,11 @@ class Problem:
         keep("on_board", FrozenDict(on_board or {}))
         keep("fees", tuple(fees))
         keep("agreements", tuple(agreements))
+        keep("known_passes", tuple(known_passes))
+        for request in self._rows_of_passes:
+            require_passes(request, self.windows, self.rules)
         many = (len(occurrence_numbers(row, horizon)) * row.count for row in self.requests if stands_for_many(row))
-        require_few_enough(sum(many), "requests")
+        require_few_enough(sum(many) + len(self.pass_by_id), "requests")
         require_few_enough(sum(len(row.span_numbers(horizon)) for row in self.quotas), "quotas")
         if faults := [fault for _, fault in relation_faults(self.requests)]:
             raise InputError(*faults)
@@ -172,7 +179,53 @@ class Problem:
     @cached_property
     def occurrences(self) -> Sequence[Request]:
         """The requests and needs, with the occurrences of each series in its place."""
-        return _Requests(one for row in self.requests for one in row.occurrences(self.horizon))
+        return _Requests(
+            one
+            for row in self.requests
+            for one in (self._pass_series[row.id].occurrences() if row.is_every_pass else row.occurrences(self.horizon))
+        )
+
+    @cached_property
+    def _rows_of_passes(self) -> list[Request]:
+        return [row for row in self.requests if row.is_every_pass]
+
+    @cached_property
+    def _pass_series(self) -> dict[str, PassSeries]:
+        return {row.id: self.series_of_passes(row) for row in self._rows_of_passes}
+
+    @cached_property
+    def _known_passes_by_row(self) -> dict[str, list[NamedPass]]:
+        found: dict[str, list[NamedPass]] = {}
+        for one in self.known_passes:
+            found.setdefault(series_of(one.id), []).append(one)
+        return found
+
+    def series_of_passes(self, row: Request) -> PassSeries:
+        """For a row that asks for every pass. It need not be one of the problem's."""
+        return PassSeries(row, self.windows, self.rules, self.horizon, self._known_passes_by_row.get(row.id, ()))
+
+    @cached_property
+    def pass_by_id(self) -> Mapping[str, NamedPass]:
+        """The pass of each occurrence that stands for one, even if it is skipped or has a row of its own."""
+        return {one.id: one for series in self._pass_series.values() for one in series.passes}
+
+    def passes_to_remember(self) -> tuple[NamedPass, ...]:
+        """Today's, and those that other orbits or a longer horizon may bring back."""
+        earlier = {one.id: one for one in self.known_passes if one.end_s >= self.horizon.start_s}
+        return tuple(sorted({**earlier, **self.pass_by_id}.values()))
+
+    def named_as_in(self, plan: Iterable[Piece]) -> "Problem":
+        """With the ids that a plan has for its passes, although new orbits have moved them."""
+        if not self._rows_of_passes:
+            return self
+        known, named = {one.id for one in self.known_passes}, {}
+        for piece in plan:
+            if piece.request not in known and series_of(piece.request) in self._pass_series:
+                named[piece.request] = pass_named_by(piece, self.equipment.aperture(piece.antenna).relay)
+        told = [one for one in named.values() if one]
+        if all((own := self.pass_by_id.get(one.id)) and own.station == one.station for one in told):
+            return self
+        return replace(self, known_passes=(*self.known_passes, *told))
 
     @cached_property
     def request_by_id(self) -> Mapping[str, Request]:

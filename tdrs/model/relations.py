@@ -187,6 +187,9 @@ def _leader_fault(row: Request, own: Request, leader: Request | None, ids: Colle
         )
     if leader.is_need:
         return Fault(f"{names}, which is a standing need and so never ends", "Name an ordinary request.", field="after")
+    if leader.is_every_pass:
+        cause = f"{names}, whose passes come and go with the orbits"
+        return Fault(cause, "Name a request that does not repeat on every pass.", field="after")
     place = Place.of(row.after) if row.after != leader.id else Place(row.after)
     if place.number is None and leader.every_s and leader.every_s != own.every_s:
         return _unlike_periods(own, leader, "the first must follow the second", "after")

@@ -10,7 +10,7 @@ from tdrs.model.bands import as_band
 from tdrs.model.columns import END_HEADINGS, EVERY, START_HEADINGS, UNTIL, Column, Kind, RowColumns, declared, rows_from
 from tdrs.model.demands import Gap, OneOff, Recorder, RequestDemand, StandingNeed
 from tdrs.model.names import as_name
-from tdrs.model.series import Place, occurrence_span, occurrences, require_until_after
+from tdrs.model.series import EveryPass, Place, occurrence_span, occurrences, require_until_after
 from tdrs.model.tables import Columns, Table
 from tdrs.model.time import (
     ALWAYS_FROM_S,
@@ -56,7 +56,8 @@ class Request:
 
     With `every_s` it is a series, whose occurrence n is the request "ID#n". With `max_gap_s` or `recorder_gbit` it is a
     standing need, which takes any number of contacts of at least `duration_s`. A need may give None for `earliest_s`
-    and `latest_s`, and then always applies. See docs/needs.md.
+    and `latest_s`, and then always applies. With `every_s="pass"`, each pass over a station is an occurrence, and
+    `duration_s` is the least of it that is worth having. See docs/needs.md.
 
     Raises:
         InputError: A value is invalid, or two values contradict each other.
@@ -170,7 +171,15 @@ class Request:
         ),
         None,
     )
-    every_s: int | None = declared(EVERY, None)
+    every_s: int | None = declared(
+        replace(
+            EVERY,
+            help=f"{EVERY.help} The word pass asks for each pass over a station between earliest and latest instead.",
+            example="daily, every Friday, 95 min, or pass",
+            takes_every_pass=True,
+        ),
+        None,
+    )
     until_s: int | None = declared(UNTIL, None)
     max_gap_s: int | None = declared(
         _of_gaps(
@@ -427,6 +436,8 @@ class Request:
     def _check_together(self, given: Mapping[str, Any]) -> None:
         if self.is_need:
             _refuse_on_a_need(given)
+        if self.is_every_pass:
+            _refuse_on_every_pass(given)
         if self.band:
             object.__setattr__(self, "band", as_band(self.band))
         if self.min_duration_s is not None:
@@ -478,6 +489,11 @@ class Request:
         return self.max_gap_s is not None or self.recorder_gbit is not None
 
     @property
+    def is_every_pass(self) -> bool:
+        """Whether its occurrences are passes, which only a problem's windows tell."""
+        return isinstance(self.every_s, EveryPass)
+
+    @property
     def takes_recordings(self) -> bool:
         return self.recorder_gbit is not None and self.data_mbps is None
 
@@ -513,6 +529,8 @@ def occurrence_numbers(row: Request, horizon: Horizon) -> range:
     """Those that reach into the horizon, counted from 1. A row that does not repeat is its own first."""
     if row.every_s is None:
         return range(1, 2)
+    if row.is_every_pass:  # Its occurrences are not counted. See every_pass.py.
+        return range(0)
     periods = occurrences(row.earliest_s, row.latest_s, row.every_s, row.until_s, horizon, quoted(row.id))
     return range(periods.start + 1, periods.stop + 1)
 
@@ -520,7 +538,7 @@ def occurrence_numbers(row: Request, horizon: Horizon) -> range:
 def copies_of(row: Request, number: int) -> list[Request]:
     """The requests of one occurrence, wherever it lies; none if the series does not have it."""
     own = (row.earliest_s, row.latest_s)
-    if number < 1 or str(number) in row.skip or (row.every_s is None and number > 1):
+    if number < 1 or row.is_every_pass or str(number) in row.skip or (row.every_s is None and number > 1):
         return []
     span = own if row.every_s is None else occurrence_span(own, row.every_s, number - 1)
     if span is None or span[0] >= (row.until_s or ALWAYS_UNTIL_S):
@@ -573,6 +591,21 @@ def _refuse_on_a_need(cells: Mapping[str, Any]) -> None:
         if cell is not None and REQUEST_COLUMNS[name].rows == "requests" and (name, cell) != ("count", 1):
             remedy = "Leave it empty. A need takes as many contacts as it requires, each of at least duration_s."
             raise bad_value(name, "does not apply to a standing need", remedy, "does_not_apply")
+
+
+def _refuse_on_every_pass(given: Mapping[str, Any]) -> None:
+    if is_need_row(given):
+        cause = "is pass, but a standing need takes only as many contacts as it requires"
+        raise bad_value("every_s", cause, f"Leave it empty, or leave out {' and '.join(NEED_KEYS)}.", "does_not_apply")
+    reasons = {
+        "min_duration_s": "duration_s is already the least that is worth having",
+        "count": "each pass is one request",
+        "one_of": "the passes of different rows do not pair up",
+    }
+    for name, reason in reasons.items():
+        if name in given:
+            cause = f"does not apply when every_s is pass, since {reason}"
+            raise bad_value(name, cause, "Leave it empty.", "does_not_apply")
 
 
 def request_of(cells: Mapping[str, Any]) -> Request:

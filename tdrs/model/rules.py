@@ -76,6 +76,7 @@ class Rules:
         provider_terms: The terms of each provider that has any.
         heeds_lead_times: Whether it matters how late and how early providers take bookings. It does not in a project
             whose clock is not set.
+        station_antennas: The antennas that are known to be at ground stations. If there are none, any may be.
 
     Raises:
         InputError: A value is out of range or of the wrong type.
@@ -103,9 +104,11 @@ class Rules:
     past_is_fact: bool = False
     provider_terms: Mapping[str, Provider] = field(default_factory=dict)
     heeds_lead_times: bool = True
+    station_antennas: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
+        keep("station_antennas", as_names("station_antennas", self.station_antennas))
         keep("align_s", as_overhead_s(option("align_s"), self.align_s))
         keep("reset_s", as_overhead_s(option("reset_s"), self.reset_s))
         keep("margin_s", as_overhead_s(option("margin_s"), self.margin_s))
@@ -133,7 +136,12 @@ class Rules:
             self,
             antenna_align_s={**dict.fromkeys(antennas, align_s), **self.antenna_align_s},
             antenna_reset_s={**dict.fromkeys(antennas, reset_s), **self.antenna_reset_s},
+            station_antennas=tuple(sorted({*self.station_antennas, *antennas})),
         )
+
+    def may_be_at_station(self, antenna: str) -> bool:
+        """A windows table from elsewhere does not tell its stations from its relays."""
+        return not self.station_antennas or members(antenna)[0] in self.station_antennas
 
     def overheads_s(self, antenna: str, request: Request | None = None) -> tuple[int, int]:
         """Alignment and reset: the request's own, else the antenna's (an array's slowest), else the default."""

@@ -15,6 +15,23 @@ _MOST_LENGTHENED_S = 4 * DAY_S  # By a longer month, and by summer time.
 _OCCURRENCE = re.compile(r"(.+)#([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
+class EveryPass(int):
+    """The value "pass" of `every_s`. As a number it is longer than any period, since no time moves on by it."""
+
+    def __str__(self) -> str:
+        return "pass"
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+
+EVERY_PASS = EveryPass(limits.DURATION_S + 1)
+
+
+def says_every_pass(every: object) -> bool:
+    return isinstance(every, EveryPass | str) and str(every) == str(EVERY_PASS)
+
+
 def occurrences(start_s: int, end_s: int, every_s: int, until_s: int | None, horizon: Horizon, name: str) -> range:
     """How many periods on lie the occurrences that reach into the horizon. The row's own times are 0 periods on."""
     last_start_s = horizon.end_s if until_s is None else min(horizon.end_s, until_s)
@@ -47,15 +64,20 @@ def occurrence_span(first: Span, every_s: int, periods: int) -> Span | None:
 
 
 def period_text(every_s: int) -> str:
+    if isinstance(every_s, EveryPass):
+        return "on every pass"
     return f"by {every_s}" if isinstance(every_s, Recurrence) else f"every {format_duration(every_s)}"
 
 
 def period_cell(every_s: int | None) -> int | str | None:
     """As a table or a stored file holds it."""
-    return str(every_s) if isinstance(every_s, Recurrence) else every_s
+    return str(every_s) if isinstance(every_s, Recurrence | EveryPass) else every_s
 
 
 def as_period_s(every: object) -> int:
+    if says_every_pass(every):
+        remedy = "Give a period, such as 95 min or daily."
+        raise bad_value("every_s", "is pass, but only a request can repeat on every pass", remedy, "does_not_apply")
     if isinstance(every, Recurrence):
         return every
     if isinstance(every, str):

@@ -69,6 +69,7 @@ def export_plan(
     """
     require_choice(option("format"), format, get_args(Format))
     plan, now_s, step_s = as_plan(plan), as_now_s(now_s), as_duration_s(option("step_s"), step_s, 1)
+    problem = problem.named_as_in(plan)
     require_sendable(problem, plan, now_s)
     chosen, antennas = requests_of(problem, spacecraft), _antennas(problem, plan, antenna)
     names = {one.spacecraft for one in chosen}

@@ -13,6 +13,7 @@ from tdrs.formats.protection import CONFIG, EDITS, PLAN, same_file
 from tdrs.formats.tables.plans import parse_plan
 from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import windows_record_path
+from tdrs.model.every_pass import NamedPass
 from tdrs.model.plan import Pieces
 from tdrs.model.time import DAY_S, day_of, format_time
 from tdrs.project import files
@@ -113,7 +114,8 @@ def _standing_alone(
     else:
         stand_ins = demonstration(options, folder.path).noted_in(warnings)
     how = TableSetting(folder.path, saved.horizon, None, stand_ins, bool(saved.own), progress=progress)
-    inputs = folder.read(options, saved.own, how)
+    inputs = folder.read(options, saved.own, how._replace(passes=record.passes if record else ()))
+    inputs = replace(inputs, tables=inputs.tables._replace(problem=inputs.tables.problem.named_as_in(saved.pieces)))
     state, _ = _opened(saved, inputs, saved.now_s if given_s is None else given_s)
     if record:
         is_of_today = record.horizon.start_s == state.rows.horizon.start_s  # The needs' state is of one day alone.
@@ -230,7 +232,13 @@ class _Reader:
             outages=rows_recorded(self.saved.facts),
             numbers=self.saved.record.numbers if self.saved.record else {},
             progress=self.progress,
+            passes=self._known_passes(),
         )
+
+    def _known_passes(self) -> Sequence[NamedPass]:
+        """A version that is restored may have passes that the newest has left behind."""
+        records = (self.saved.earlier and self.saved.earlier.record, self.saved.record)
+        return sorted({one.id: one for record in records if record for one in record.passes}.values())
 
 
 def _opened(saved: Saved, inputs: Inputs, now_s: int | None) -> tuple[State, OldOutages]:

@@ -163,6 +163,7 @@ class State:
             on_board=self.needs.on_board,
             deleted_rows=self.needs.deleted_rows,
             needs=self.needs.starts,
+            passes=self.rows.passes_to_remember(),
         )
 
     def __repr__(self) -> str:

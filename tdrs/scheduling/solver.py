@@ -28,6 +28,7 @@ from tdrs.scheduling.search_phases import run_search
 from tdrs.scheduling.settings import OwnAlgorithm, Settings
 from tdrs.scheduling.sharing import share_passes
 from tdrs.scheduling.spacing import space_out
+from tdrs.scheduling.widening import with_passes_widened
 from tdrs.support.budget import Budget, stopped_by_signals
 from tdrs.support.errors import Fault, InputError, warn
 from tdrs.support.progress import Progress, silent
@@ -160,6 +161,7 @@ def refine(schedule: Schedule, old_places: Bookings, context: SolveContext, now_
             space_out(schedule, old_places, budget.part(SPACING_OUT_S) if is_timed else budget)
         apply_local_moves(schedule, context, budget.part(LOCAL_MOVES_S) if is_timed else budget, old_places)
         bookings = schedule.bookings
+    bookings = with_passes_widened(instance, bookings, old_places)
 
     pieces = without(instance.plan(bookings), _abandoned(instance, bookings, now_s))
     plan = Pieces(in_time_order(share_passes(instance, pieces, old_places, context, now_s)))

@@ -94,6 +94,7 @@ def explain(
         InputError: There is no such request or recording, or a piece or a time is invalid.
     """
     plan, now_s = as_plan(plan), as_now_s(now_s)
+    problem = problem.named_as_in(plan)
     answer = explained(problem, plan, request_id, now_s, as_plan(agreed))
     warn_if_invalid(problem, plan, now_s)
     return answer

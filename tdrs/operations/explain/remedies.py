@@ -114,7 +114,8 @@ class _Widening(NamedTuple):
 
 
 def _widen(situation: Situation, request: Request) -> Remedy | None:
-    if (best := _least_widening(situation, request)) is None:
+    is_a_pass = request.id in situation.problem.pass_by_id  # The next pass is another occurrence's.
+    if is_a_pass or (best := _least_widening(situation, request)) is None:
         return None
     wider = best.of(request)
     text = f"Extend its window by {format_exactly(sum(best))}, to {format_span(wider.earliest_s, wider.latest_s)}."

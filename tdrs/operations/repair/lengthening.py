@@ -38,9 +38,15 @@ def _can_change(problem: Problem, piece: Piece, now_s: int) -> bool:
 def with_passes_completed(problem: Problem, plan: Plan, firm: Plan, now_s: int, old_horizon_end_s: int | None) -> Plan:
     """Each whole pass that is under way runs on to its set, if new orbits or a new horizon have put that later.
 
-    It does not if that would overdraw a quota, or clash with what has begun or is `firm`.
+    So does an occurrence of an every-pass series that the old horizon cut. Neither does if that would overdraw a quota,
+    or clash with what has begun or is `firm`.
     """
-    for piece in [one for one in plan if problem.rules.takes_whole_passes(one.antenna)]:
+
+    def wants_its_whole_pass(piece: Piece) -> bool:
+        is_cut = piece.end_s == old_horizon_end_s and piece.request in problem.pass_by_id
+        return problem.rules.takes_whole_passes(piece.antenna) or (is_cut and _can_change(problem, piece, now_s))
+
+    for piece in list(filter(wants_its_whole_pass, plan)):
         if piece.start_s < now_s < piece.end_s or piece.start_s < now_s == piece.end_s == old_horizon_end_s:
             risen_by_s = max(now_s, piece.start_s + ORBIT_DRIFT_S)
             sets_s = (set_s for rise_s, set_s in passes_of(problem, piece) if rise_s <= risen_by_s and now_s < set_s)

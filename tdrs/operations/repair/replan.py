@@ -120,6 +120,7 @@ def replan(
             rule, or the algorithm is your own.
     """
     old, now = as_plan(plan), math.ceil(as_time_s(option("now_s"), now_s))
+    problem = problem.named_as_in(old)
     held = [Lock.parse(lock, old) for lock in ([locks] if isinstance(locks, str | Lock) else locks)]
     followed, held = with_locked_passes_followed(problem, old, held, now)
     held_to = Commitments(

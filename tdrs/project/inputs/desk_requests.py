@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from tdrs.formats.tables.recordings import misfits
 from tdrs.formats.tables.requests import unknown_names
 from tdrs.formats.versioned import parse_versioned, versioned_bytes
+from tdrs.model.every_pass import require_passes
 from tdrs.model.needs import require_known_band, require_passes_that_end, require_rate
 from tdrs.model.outages import (
     OutageRow,
@@ -116,8 +117,17 @@ class DeskRequests:
         if (row := tables.row_by_id.get(name)) or place.number is None:
             return row
         series = self._merged(place.row, tables).row if place.row in self.requests else tables.row_by_id.get(place.row)
+        if series and series.is_every_pass:
+            return self._row_of_pass(name, series, tables)
         copies = copies_of(replace(series, skip=()), place.number) if series and stands_for_many(series) else []
         return next((one for one in copies if one.id == name), None)
+
+    def _row_of_pass(self, name: str, series: Request, tables: Problem) -> Request | None:
+        """A pass that the horizon no longer has is as it was when it was edited."""
+        own = tables.series_of_passes(series)
+        if named := next((one for one in own.passes if one.id == name), None):
+            return own.occurrence(named)
+        return row_of(base) if (base := self.bases.get(name)) else None
 
     def applied_to(self, tables: Problem) -> Noted[Problem]:
         if not self.requests:
@@ -193,6 +203,7 @@ def faults_in(row: Request, tables: Problem) -> Sequence[Fault]:
         require_known_band(row, tables.rules)
         require_rate(row, tables.windows, tables.rules)
         require_passes_that_end(row, tables.windows, tables.rules)
+        require_passes(row, tables.windows, tables.rules)
     except InputError as error:
         return error.faults
     return unknown_names(row, tables.windows)

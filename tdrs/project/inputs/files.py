@@ -76,6 +76,9 @@ class Folder:
             tables, warnings = read_tables(options, how)
             self._last_read = key, Noted(tables, [*warnings, *kept_orbit_warnings(options, tables.problem)])
         tables, warnings = self._last_read[1]
+        if tables.problem.known_passes != tuple(how.passes):
+            tables = tables._replace(problem=replace(tables.problem, known_passes=tuple(how.passes)))
+            self._last_read = key, Noted(tables, warnings)
         return Inputs(
             options=options,
             own=own,

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from tdrs.formats.orbits.stored import orbit_as_json, orbit_from_json
 from tdrs.formats.versioned import horizon_as_json, parse_versioned, versioned_bytes
+from tdrs.model.every_pass import NamedPass
 from tdrs.model.readings import Reading
 from tdrs.model.recordings import RECORDING_COLUMNS, Recording, recording_of
 from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
@@ -50,7 +51,7 @@ class Record:
     `configured` came from tdrs.toml. `unserved` has a fingerprint of each request that the plan did not serve.
     `needs` is None if no ledger has seen them. A project derives `carried`, `readings`, `on_board` and the recordings'
     `deleted_rows` from its ledger; they are here so that a plan can stand alone. `numbers` has the catalogue number of
-    every name that a spacecraft has had.
+    every name that a spacecraft has had, and `passes` has the id of each pass that is an occurrence.
     """
 
     options: Options
@@ -69,6 +70,7 @@ class Record:
     deleted_rows: Sequence[Recording] = ()
     needs: Mapping[str, NeedStart] | None = None
     unserved: Mapping[str, str] = field(default_factory=dict)
+    passes: Sequence[NamedPass] = ()
     implied: Options = field(default=Options(), compare=False)
 
     def files(self) -> dict[str, Path]:
@@ -104,6 +106,7 @@ class Record:
             if self.needs is None
             else [{"need": name, **one._asdict()} for name, one in self.needs.items()],
             "unserved": self.unserved,
+            "passes": list(self.passes),
         }
         return versioned_bytes(FORMAT_VERSION, content)
 
@@ -143,6 +146,7 @@ class _StoredRecord(BaseModel):
     deleted_rows: list[dict[str, str | int | float]] = []
     needs: list[_StoredNeed] | None = None
     unserved: dict[str, str]
+    passes: list[NamedPass] = []
 
 
 def parse_record(data: bytes, path: Path) -> Record:
@@ -169,6 +173,7 @@ def parse_record(data: bytes, path: Path) -> Record:
             deleted_rows=tuple(map(recording_of, stored.deleted_rows)),
             needs=None if stored.needs is None else needs,
             unserved=stored.unserved,
+            passes=tuple(stored.passes),
             implied=RELAY_OVERHEADS if content["format_version"] < _FIRST_WITH_STATION_OVERHEADS else Options(),
         )
 

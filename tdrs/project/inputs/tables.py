@@ -17,6 +17,7 @@ from tdrs.formats.tables.sources import tables_in
 from tdrs.formats.tables.usable import USABLE
 from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import WindowsRecord, require_same_views
+from tdrs.model.every_pass import NamedPass
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.rules import rules_with
@@ -56,6 +57,7 @@ class TableSetting(NamedTuple):
 
     `horizon` holds where the options give none, and it starts no later than the day of `open_from_s`. `stand_ins` take
     the place of missing files. A project knows some `outages` already, and the catalogue `numbers` of earlier names.
+    The `passes` of an earlier plan keep their ids.
     """
 
     folder: Path
@@ -66,6 +68,7 @@ class TableSetting(NamedTuple):
     outages: Container[OutageRow] = ()
     numbers: Mapping[str, int] = {}
     progress: Progress = silent
+    passes: Sequence[NamedPass] = ()
 
 
 class TablesRead(NamedTuple):
