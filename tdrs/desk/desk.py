@@ -5,6 +5,7 @@ import os
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from tdrs.desk.consequences import InHand, consequences_of, touches_more
 from tdrs.desk.pages import Pages
@@ -18,6 +19,7 @@ from tdrs.project.clock import real_time_s
 from tdrs.project.edits.base import Edit, Effort
 from tdrs.project.edits.planning import PlanAfresh, Repair
 from tdrs.project.edits.restoring import GoBack
+from tdrs.project.inputs.geometry import sky_to_draw
 from tdrs.project.loading import last_good, load, newest
 from tdrs.project.project import Project
 from tdrs.project.saved import Conflict
@@ -25,6 +27,9 @@ from tdrs.project.saving import is_current, require_newest
 from tdrs.project.state import State
 from tdrs.support.digests import digest_of
 from tdrs.support.errors import Fault, refusal
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 KEPT_PROPOSALS = 8  # Several tabs may each have one open.
 
@@ -38,6 +43,7 @@ class Desk:
         self.pages = Pages()
         self._proposals: dict[int, Proposal] = {}
         self._numbers = itertools.count(1)
+        self._sky: tuple[object, Sky | None] = (None, None)
 
     def real_now_s(self) -> int | None:
         return real_time_s() if self._state and self._state.inputs.options.clock == "real" else None
@@ -69,6 +75,14 @@ class Desk:
             elif self.real_now_s():
                 self._state = at_now(self._state, None)
             return self._state
+
+    def sky(self, current: State) -> "Sky | None":
+        """The orbits are read again only when the windows have been."""
+        windows, sky = self._sky
+        if windows is not current.problem.windows:
+            sky = sky_to_draw(current.inputs.options, current.problem)
+            self._sky = current.problem.windows, sky
+        return sky
 
     def _read(self) -> State:
         inputs, plan = self.project.inputs, self.project.folder / PLAN

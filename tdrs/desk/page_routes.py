@@ -24,6 +24,7 @@ from tdrs.project.store.ledger import with_histories
 from tdrs.support.wording import screenful
 from tdrs.web.content import answer_content, booking_content, views_of
 from tdrs.web.payload import AnswerData, LookUpData
+from tdrs.web.sky_plots import sky_content
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
@@ -88,6 +89,9 @@ def look_up(desk: TheDesk, id: str, booking: str = "", why: bool = False) -> Res
         ],
         refused=[booking_content(current.problem, one) for one in known if one.refused_pass and one.request == id],
     )
+    if sky := desk.sky(current):
+        pieces = [one.booked for one in found]
+        content["skies"] = sky_content(current.problem, sky, pieces, [request] if request else [])
     return _answer(content)
 
 

@@ -24,7 +24,7 @@ from tdrs.project import files
 from tdrs.project.edits.base import booking_named
 from tdrs.project.edits.by_hand import Move
 from tdrs.project.edits.planning import PlanAfresh, Repair, one_or_more
-from tdrs.project.inputs.geometry import own_names, sky_for
+from tdrs.project.inputs.geometry import own_names, sky_for, sky_to_draw
 from tdrs.project.inputs.options import Options, horizon_from
 from tdrs.project.loading import newest
 from tdrs.project.outbound.publish import require_fresh_orbits
@@ -224,7 +224,8 @@ def report_in(
     if names := limits.get("spacecraft"):
         limits["spacecraft"] = spacecraft_named(current, one_or_more(names))
     project: dict[str, Any] = {"now_s": current.now_s, "bookings": bookings_shown(current), "version": current.version}
-    write_report(out, current.problem, current.plan, **project, **limits)
+    sky = sky_to_draw(current.inputs.options, current.problem)
+    write_report(out, current.problem, current.plan, sky=sky, **project, **limits)
 
 
 def export_in(

@@ -190,6 +190,8 @@ def request_content(problem: Problem, request: Request, outcomes: Outcomes) -> R
         "owner": problem.windows.owner_for(request.id),
         "allowed": _allowed(problem, request.antennas, request.band),
     }
+    if named := problem.pass_by_id.get(request.id):
+        row["station"] = named.station
     if links := _links(problem, request):
         row["links"] = links
     if is_need:

@@ -84,6 +84,7 @@ class RequestData(TypedDict):
     links: NotRequired[list[LinkData]]
     need: NotRequired[NeedData]
     recording: NotRequired[RecordingData]
+    station: NotRequired[str]  # If it stands for one pass.
 
 
 class OutageData(TypedDict):
@@ -112,6 +113,19 @@ class ViewData(TypedDict):
     spans: list[tuple[int, int]]
 
 
+TrackData = tuple[int, int, list[int]]
+"""A pass's start and end, and the kilometres east, north and up from the station at even steps between them."""
+
+
+class SkyData(TypedDict):
+    """A station's skyline, and some passes of each spacecraft over it."""
+
+    station: str
+    min_elevation_deg: float
+    mask_deg: list[tuple[float, float]]
+    tracks: list[tuple[str, list[TrackData]]]
+
+
 class AnswerData(TypedDict):
     """Why a request is not served. A report has `remedies` only for the most important."""
 
@@ -136,6 +150,7 @@ class LookUpData(TypedDict):
     answer: AnswerData | None
     history: list[EntryData]
     refused: list[PieceData]
+    skies: NotRequired[list[SkyData]]
 
 
 class PastData(TypedDict):
@@ -169,3 +184,4 @@ class ReportData(TypedDict):
     views: list[ViewData]
     answers: dict[str, AnswerData]
     address: dict[str, str]
+    skies: list[SkyData]

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.outcomes import Outcome
@@ -29,6 +29,10 @@ from tdrs.support.wording import quoted, suggestion
 from tdrs.web.content import answer_content, plan_content, quota_content, recordings_content, request_content, views_of
 from tdrs.web.page import embedded_modules, page
 from tdrs.web.payload import AnswerData, ReportData, RequestData
+from tdrs.web.sky_plots import sky_content
+
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
 
 MOST_BLOCKERS = 200  # For each of the others, since all may compete with all.
 MOST_REMEDIED, MOST_NEEDS_EXPLAINED = 40, 5  # The most important of those not served. Remedies are slow to find.
@@ -49,6 +53,7 @@ def write_report(
     end: Moment | None = None,
     bookings: Iterable[Booking] = (),
     version: int = 0,
+    sky: "Sky | None" = None,
 ) -> None:
     """Write a plan as one web page that works offline.
 
@@ -67,11 +72,14 @@ def write_report(
         end: The end of that time.
         bookings: A project's bookings, to show their ids and states.
         version: The project's version, to show in the heading.
+        sky: The orbits and stations. With them, the page draws the chosen pass in its station's sky.
 
     Raises:
         InputError: A name is unknown, `start` and `end` give no part of the horizon, or the file cannot be written.
     """
-    diagnoser, part = Diagnoser(problem, as_plan(plan), as_now_s(now_s)), None
+    plan = as_plan(plan)
+    problem = problem.named_as_in(plan)
+    diagnoser, part = Diagnoser(problem, plan, as_now_s(now_s)), None
     takes = None
     if spacecraft or customer:
         requests = requests_of(problem, spacecraft)
@@ -88,7 +96,7 @@ def write_report(
             pieces = [one for one in pieces if one.request in names]
         part = Part(requests, pieces)
     heading = Heading("Relay plan", version, _address(problem, antenna, provider, start, end))
-    write_bytes(path, report_bytes(diagnoser, part, heading, bookings, takes))
+    write_bytes(path, report_bytes(diagnoser, part, heading, bookings, takes, sky))
 
 
 def _address(
@@ -138,6 +146,7 @@ def report_bytes(
     heading: Heading,
     bookings: Iterable[Booking] = (),
     takes: Iterable[Take] | None = None,
+    sky: "Sky | None" = None,
 ) -> bytes:
     """`takes` are the recordings that a part may tell of. By default they are those of its requests' customers."""
     problem, plan, known, bookings = diagnoser.problem, diagnoser.plan, None, list(bookings)
@@ -185,7 +194,9 @@ def report_bytes(
         content["antennas"] = [one for one in content["antennas"] if one["name"] in used]
         content["outages"] = [one for one in content["outages"] if one["antenna"] in used]
     answers = _answers(diagnoser, wanting, known) | _answers_of_recordings(fates, missed, known)
-    report = ReportData(plan=content, views=views, answers=answers, address=dict(heading.address))
+    drawn = [*plan, *(one.booked for one in bookings if not (one.piece or one.is_cancelled))]
+    skies = sky_content(diagnoser.problem, sky, drawn, problem.due) if sky else []
+    report = ReportData(plan=content, views=views, answers=answers, address=dict(heading.address), skies=skies)
     data = json.dumps(report, separators=(",", ":")).replace("<", "\\u003c")  # So that no name can end the element.
     return page(embedded_modules(), "web/report.js", content=data, extras=heading.extras_html).encode()
 
@@ -198,6 +209,8 @@ def _as_in_the_whole(
     for row in rows:
         request = problem.request_by_id[row["id"]]
         row["outcome"] = outcomes.of(request)
+        if named := problem.pass_by_id.get(request.id):
+            row["station"] = named.station
         if request.id in problem.takes:
             row["need"] = request_content(problem, request, outcomes)["need"]
             if any(take.id not in known for take in problem.takes[request.id]):  # The level would give them away.

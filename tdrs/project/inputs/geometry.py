@@ -200,3 +200,11 @@ def sky_for(options: Options, horizon: Horizon) -> "Sky | None":
     from tdrs.visibility.sky import Sky
 
     return Sky(orbits_for(replace(options, skip_bad=True), horizon).value, horizon, site_network(options))
+
+
+def sky_to_draw(options: Options, problem: Problem) -> "Sky | None":
+    """A page does without its sky plots if there is no station, or while the orbits cannot be read."""
+    try:
+        return sky_for(options, problem.horizon) if problem.rules.station_antennas else None
+    except InputError:
+        return None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports.events import Edition
@@ -20,11 +21,16 @@ from tdrs.project.store.sent import Issue, Recipient
 from tdrs.web.report import Heading, Part, report_bytes
 from tdrs.web.revisions import revisions_html
 
+if TYPE_CHECKING:
+    from tdrs.visibility.sky import Sky
+
 
 class CustomerFiles:
-    def __init__(self, state: State, issue: Issue, news: News, recordings: RecordingNews, since: int) -> None:
+    def __init__(
+        self, state: State, issue: Issue, news: News, recordings: RecordingNews, since: int, sky: "Sky | None"
+    ) -> None:
         """`since` is the last revision that their folders have."""
-        self._recordings, self._since = recordings, since
+        self._recordings, self._since, self._sky = recordings, since, sky
         self._problem, self._issue, self._news = state.problem, issue, news
         self._diagnoser = Diagnoser(state.problem, state.plan, state.now_s)
         self._pieces, self._requests = defaultdict(list), defaultdict(list)
@@ -62,7 +68,9 @@ class CustomerFiles:
             "plan.xlsx": rendered(extract, "xlsx"),
             "plan.ics": rendered(extract, "ics"),
             "schedule.xml": rendered(extract, "ccsds"),
-            "plan.html": report_bytes(self._diagnoser, part, heading, bookings, [one.take for one in arrivals]),
+            "plan.html": report_bytes(
+                self._diagnoser, part, heading, bookings, [one.take for one in arrivals], self._sky
+            ),
             "changes.csv": changes_table({issue.revision: changes}),
             "all-changes.csv": changes_table(by_revision),
             **(recording_tables(arrivals, recording_changes) if has_recordings else {}),

@@ -91,7 +91,7 @@ def publish(state: State, out: Path, dry_run: bool) -> Publication:
 
     if not dry_run:
         makers = {
-            "customer": CustomerFiles(state, issue, news, recordings, since).of,
+            "customer": CustomerFiles(state, issue, news, recordings, since, sky).of,
             "provider": ProviderFiles(state, issue, news, sky).of,
         }
         contents = {

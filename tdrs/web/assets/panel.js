@@ -15,6 +15,7 @@ import {
   withPlainTimes,
 } from "web/format.js";
 import { grouped, isWanting, piecesOf, rateSteps, sharersOf, stateOf, wholePriceOf } from "web/plan.js";
+import { skyPlot } from "web/sky.js";
 import { choose, chosenBooking, chosenRequest, filterBy, goTo, state, watch } from "web/store.js";
 import { keepClearOfPanel } from "web/timeline.js";
 
@@ -257,6 +258,7 @@ watch(["shown", "choice", "known", "now"], () => {
   );
   fill(find("#why"), request && isWanting(request) && aboutAnswer(request));
   fill(find("#booking"), piece && aboutPiece(piece));
+  fill(find("#sky"), skyPlot(request, piece));
   fill(find("#others"), aboutHistory(), request && aboutOtherPieces(request));
 });
 

@@ -72,6 +72,7 @@ interface RequestData {
   links?: Array<LinkData>;
   need?: NeedData;
   recording?: RecordingData;
+  station?: string;
 }
 
 interface OutageData {
@@ -98,6 +99,13 @@ interface ViewData {
   spans: Array<[number, number]>;
 }
 
+interface SkyData {
+  station: string;
+  min_elevation_deg: number;
+  mask_deg: Array<[number, number]>;
+  tracks: Array<[string, Array<[number, number, Array<number>]>]>;
+}
+
 interface AnswerData {
   text: string;
   blockers: Array<string>;
@@ -118,6 +126,7 @@ interface LookUpData {
   answer: AnswerData | null;
   history: Array<EntryData>;
   refused: Array<PieceData>;
+  skies?: Array<SkyData>;
 }
 
 interface PastData {
@@ -145,4 +154,5 @@ interface ReportData {
   views: Array<ViewData>;
   answers: Record<string, AnswerData>;
   address: Record<string, string>;
+  skies: Array<SkyData>;
 }

@@ -5,7 +5,7 @@ import { find } from "web/dom.js";
 import { host, showPlan } from "web/store.js";
 
 /** @type {ReportData} */
-const { plan, views, answers, address } = JSON.parse(find("#content").textContent ?? "");
+const { plan, views, answers, address, skies } = JSON.parse(find("#content").textContent ?? "");
 
 host.firstAddress = address;
 const ownerOf = new Map(plan.requests.map((one) => [one.id, one.owner]));
@@ -14,5 +14,6 @@ host.lookUp = (request) => ({
   answer: Object.hasOwn(answers, request.id) ? answers[request.id] : null,
   history: [],
   refused: [],
+  skies,
 });
 showPlan(plan);
