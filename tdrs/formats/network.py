@@ -15,6 +15,7 @@ from tdrs.formats.text import StrPath
 from tdrs.model.bands import bands_in
 from tdrs.model.link_rates import Radio, checked_ladder
 from tdrs.model.masks import Point, as_points, require_plausible
+from tdrs.model.mounts import as_azimuth_rate, as_azimuth_travel, as_elevation_travel, as_light
 from tdrs.model.names import clean_name
 from tdrs.model.network import Antenna, Network, Relay, Station
 from tdrs.model.places import Axis, parse_angle_deg
@@ -151,6 +152,9 @@ class _Reader:
             "rate_by_elevation": _ladder,
             "g_over_t_db": partial(_in_unit, "dB/K"),
             "zenith_loss_db": partial(_in_unit, "dB"),
+            "azimuth_range_deg": lambda value: as_azimuth_travel(list(map(_degrees, _list(value)))),
+            "elevation_range_deg": lambda value: as_elevation_travel(list(map(_degrees, _list(value)))),
+            "max_azimuth_rate_deg_s": _azimuth_rate,
         }
         return tuple(
             self._make(lambda name="", **rest: Antenna(name=name, **rest), table, keys, self._antenna_line(table))
@@ -296,6 +300,10 @@ def _ladder(value: Any) -> tuple[tuple[float, float], ...]:
     return checked_ladder(map(rung, _list(value)))
 
 
+def _azimuth_rate(value: Any) -> float:
+    return as_azimuth_rate(_in_unit("deg/s", value.replace("°", "deg") if isinstance(value, str) else value))
+
+
 def _angle(axis: Axis, value: Any) -> float:
     return parse_angle_deg(value, axis) if isinstance(value, str) else _number(value)
 
@@ -325,6 +333,7 @@ _STATION_KEYS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("provider", "remote_id"), _name),
     "candidate": _switch,
     "price_per_day": _price,
+    "only_in": as_light,
 }
 _SPACECRAFT_KEYS: dict[str, Callable[[Any], Any]] = {
     "bands": _bands,

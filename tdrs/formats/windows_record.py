@@ -74,8 +74,17 @@ def view_digests(network: Network) -> dict[str, str]:
     for site in sites:
         parts = {repr([getattr(part, key, None) for key in _OF_VIEW]) for part in (site, *site.antennas)}
         parts |= {_what_sets_rates(network, antenna) for antenna in site.antennas if antenna.has_rates}
+        parts |= _what_cuts_passes(site) if isinstance(site, Station) else set()
         views[site.name] = digest_of(repr(sorted(parts)).encode())[:16]
     return views
+
+
+def _what_cuts_passes(station: Station) -> set[str]:
+    return {
+        repr([one.name, one.mount and tuple(one.mount), one.whole_passes, station.only_in])
+        for one in station.antennas
+        if one.mount or station.only_in
+    }
 
 
 def _what_sets_rates(network: Network, antenna: Antenna) -> str:
@@ -89,6 +98,6 @@ def require_same_views(record: WindowsRecord, network: Network | None, windows: 
     views = view_digests(network) if network and windows else {}
     changed = [quoted(name) for name, view in views.items() if record.views.get(name, view) != view]
     if network and windows and changed and record.sha256 == file_digest(Path(windows)):
-        settings = "position, mask, field of view or rate"
+        settings = "position, mask, mount, light, field of view or rate"
         cause = f"was computed with another {settings} for {listed(changed)} than {network.file} has"
         raise refusal(cause, "Run tdrs visibility again with that network.", os.fspath(windows))

@@ -9,6 +9,15 @@ from typing import Any, Self
 from tdrs.model.bands import shared_bands
 from tdrs.model.link_rates import Radio, checked_ladder
 from tdrs.model.masks import checked_mask
+from tdrs.model.mounts import (
+    USUAL_ELEVATIONS_DEG,
+    Light,
+    Mount,
+    as_azimuth_rate,
+    as_azimuth_travel,
+    as_elevation_travel,
+    as_light,
+)
 from tdrs.model.names import as_name
 from tdrs.model.places import format_place, parse_angle_deg, parse_height_m
 from tdrs.model.prices import as_price
@@ -28,6 +37,11 @@ _ANTENNA_RANGES = {
     "rate_mbps": limits.RATE_MBPS,
     "g_over_t_db": (-100, 100),
     "zenith_loss_db": (0, 200),
+}
+_MOUNT_CHECKS = {
+    "azimuth_range_deg": as_azimuth_travel,
+    "elevation_range_deg": as_elevation_travel,
+    "max_azimuth_rate_deg_s": as_azimuth_rate,
 }
 _STATION_RANGES = {
     "latitude_deg": (-90, 90),
@@ -76,6 +90,10 @@ class Antenna:
             rate is 0. On a relay, the elevation is the relay's as the spacecraft sees it.
         g_over_t_db: Its figure of merit in dB/K, for a link budget with each spacecraft that has a `Radio`.
         zenith_loss_db: The air's loss straight up, for a station's link budget.
+        azimuth_range_deg: The least and the most azimuth of a station's mount. See docs/mounts.md.
+        elevation_range_deg: Its least and most elevation, which are 0 and 90 if only its other limits are given. A
+            mount that reaches 180 can flip over.
+        max_azimuth_rate_deg_s: Its fastest turn in azimuth.
 
     Raises:
         InputError: The name or a value is invalid.
@@ -98,6 +116,9 @@ class Antenna:
     rate_by_elevation: tuple[tuple[float, float], ...] = ()
     g_over_t_db: float | None = None
     zenith_loss_db: float = 0
+    azimuth_range_deg: tuple[float, float] | None = None
+    elevation_range_deg: tuple[float, float] | None = None
+    max_azimuth_rate_deg_s: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", as_capacity("channels", self.channels))
@@ -116,11 +137,22 @@ class Antenna:
         object.__setattr__(self, "rate_by_elevation", checked_ladder(self.rate_by_elevation))
         if self.zenith_loss_db and self.g_over_t_db is None:
             raise refusal("the link budget lacks g_over_t_db", "Give the antenna's G/T too, or delete zenith_loss_db.")
+        for key, checked in _MOUNT_CHECKS.items():
+            if (value := getattr(self, key)) is not None:
+                object.__setattr__(self, key, checked(value))
+
+    @property
+    def mount(self) -> Mount | None:
+        """None if it states none of a mount's limits."""
+        if not (self.azimuth_range_deg or self.elevation_range_deg or self.max_azimuth_rate_deg_s):
+            return None
+        elevations_deg = self.elevation_range_deg or USUAL_ELEVATIONS_DEG
+        return Mount(self.azimuth_range_deg, elevations_deg, self.max_azimuth_rate_deg_s)
 
     @property
     def has_rates(self) -> bool:
-        """Whether its windows may state rates."""
-        return bool(self.rate_by_elevation) or self.g_over_t_db is not None
+        """Whether its windows may state rates. A whole pass has a rate of 0 where the mount loses it."""
+        return bool(self.rate_by_elevation or (self.whole_passes and self.mount)) or self.g_over_t_db is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +179,11 @@ class Relay:
         if any(one.zenith_loss_db for one in self.antennas):
             cause = f"an antenna of the relay {quoted(self.name)} has zenith_loss_db, but is above the air"
             raise refusal(cause, "Delete it, and put any other loss in the spacecraft's losses_db.")
+        if any(one.mount for one in self.antennas):
+            cause = (
+                f"an antenna of the relay {quoted(self.name)} has a mount's travel or rate, which only a station has"
+            )
+            raise refusal(cause, "Give it a field of view instead, with east_west_deg and north_south_deg.")
         if self.longitude_deg is not None:
             require_between(f"the longitude of {quoted(self.name)}", self.longitude_deg, -360, 360)
             if self.orbit is not None:
@@ -171,6 +208,7 @@ class Station:
         candidate: Whether `choose_stations` may leave it out.
         price_per_day: The daily fee, which only the studies of networks count.
         remote_id: What its provider calls it. If this is empty, its name.
+        only_in: "daylight" or "darkness", if it works only then.
 
     Raises:
         InputError: A value is invalid, or an antenna has a field of view.
@@ -188,6 +226,7 @@ class Station:
     candidate: bool = False
     price_per_day: float = 0
     remote_id: str = ""
+    only_in: Light | None = None
 
     def __post_init__(self) -> None:
         _require_antennas("station", self)
@@ -202,6 +241,8 @@ class Station:
             cause = f"an antenna of the station {quoted(self.name)} has a field of view"
             raise refusal(cause, "Only a relay antenna can have one; give the station a mask_deg instead.")
         object.__setattr__(self, "mask_deg", checked_mask(self.mask_deg))
+        if self.only_in is not None:
+            as_light(self.only_in)
 
     @property
     def place(self) -> str:

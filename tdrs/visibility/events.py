@@ -98,6 +98,13 @@ def without(spans: Spans, inner: Spans) -> Spans:
     return Spans(row[by_start][kept], start_s[by_start][kept], end_s[by_end][kept])
 
 
+def touched(spans: Spans, inner: Spans) -> Spans:
+    """Those of some spans that hold any of some others, which lie inside them."""
+    of_spans, of_inner = (one.row * ROW_S + one.start_s for one in (spans, inner))
+    kept = np.unique(np.searchsorted(of_spans, of_inner, side="right") - 1)
+    return Spans(*(column[kept] for column in spans))
+
+
 def covered(sets: Sequence[Spans], depth: int) -> Spans:
     """Where at least `depth` of the sets hold: 1 gives their union, and their number the intersection."""
     if len(sets) == 1:

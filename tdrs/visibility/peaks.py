@@ -8,7 +8,7 @@ from tdrs.model.network import Station
 from tdrs.model.orbits import Elements, Orbit
 from tdrs.model.time import Horizon
 from tdrs.support.arrays import Ints
-from tdrs.visibility.events import NO_SPANS, ROW_S, Spans, covered
+from tdrs.visibility.events import NO_SPANS, Spans, covered, touched
 from tdrs.visibility.geometry import Elevation
 from tdrs.visibility.grid import Grid
 from tdrs.visibility.motion import Fleet
@@ -34,10 +34,7 @@ class Peaks:
 
     def high_passes(self) -> Spans:
         passes, high = covered(self._passes, 1), covered(self._high, 1)
-        high = covered([passes, high], 2)
-        of_passes, of_high = (spans.row * ROW_S + spans.start_s for spans in (passes, high))
-        kept = np.unique(np.searchsorted(of_passes, of_high, side="right") - 1)
-        return Spans(*(column[kept] for column in passes))
+        return touched(passes, covered([passes, high], 2))
 
 
 def look_beyond(peaks: Collection[Peaks], users: Sequence[Orbit], horizon: Horizon) -> None:

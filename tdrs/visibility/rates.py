@@ -65,16 +65,21 @@ def _budget(gain: PathGain, g_over_t_db: float, radios: Sequence[Radio | None]) 
     return Ladder(gain, least_gains, rates_mbps)
 
 
-def in_steps(windows: Spans, link: Link, users: Fleet) -> tuple[Spans, Floats]:
-    """The steps of some windows, and their rates. The second in which a threshold is crossed has the lower rate."""
+def in_steps(windows: Spans, link: Link, users: Fleet, lost: Spans) -> tuple[Spans, Floats]:
+    """The steps of some windows, and their rates, which are 0 in the parts that are `lost`.
+
+    The second in which a threshold is crossed has the lower rate.
+    """
     opens, closes = _moments([windows])
     passed = [_moments(_above_thresholds(windows, ladder, link.site, users)) for ladder in link.ladders]
-    starts = np.unique(np.concatenate([opens, *(moments for edges in passed for moments in edges)]))
+    losses, recoveries = _moments([lost])
+    starts = np.unique(np.concatenate([opens, losses, recoveries, *(moments for edges in passed for moments in edges)]))
     window = np.searchsorted(opens, starts, "right") - 1
     is_inside = starts < closes[window]
     starts, window = starts[is_inside], window[is_inside]
 
-    rates_mbps = np.full(len(starts), math.inf)
+    is_lost = np.searchsorted(losses, starts, "right") > np.searchsorted(recoveries, starts, "right")
+    rates_mbps = np.where(is_lost, 0, math.inf)
     for ladder, (rises, falls) in zip(link.ladders, passed, strict=True):
         rung = np.searchsorted(rises, starts, "right") - np.searchsorted(falls, starts, "right")
         rates_mbps = np.minimum(rates_mbps, ladder.rates_mbps[windows.row[window], rung])

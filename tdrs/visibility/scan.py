@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdrs.model.network import Station
+from tdrs.model.network import Antenna, Station
 from tdrs.model.orbits import Orbit, orbit_fault
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.support.arrays import Floats, Ints
 from tdrs.support.errors import InputError
-from tdrs.visibility.events import NO_SPANS, Spans, covered, positive_spans
+from tdrs.visibility.daylight import in_light
+from tdrs.visibility.events import NO_SPANS, Spans, covered, positive_spans, touched, without
 from tdrs.visibility.fitness import decay_fault
 from tdrs.visibility.geometry import AboveGrazing, LineOfSight, Margin
 from tdrs.visibility.grid import Grid, probe_of
 from tdrs.visibility.motion import Body, Fleet
+from tdrs.visibility.mounts import followed
 from tdrs.visibility.peaks import Peaks, look_beyond
 from tdrs.visibility.rates import Link, in_steps
 from tdrs.visibility.shortcuts import InterpolatedGrid, InterpolatedRelay
-from tdrs.visibility.stations import seen_from_station
+from tdrs.visibility.stations import ground_of, seen_from_station
 from tdrs.visibility.stretches import stretches
 
 STEP_S = 240  # No orbit makes a line of sight or an elevation turn twice in this time.
@@ -81,14 +83,33 @@ def run_scan(scan: Scan) -> Sightings:
     look_beyond(peaks.values(), scan.users, scan.horizon)
     found = [covered(spans or [NO_SPANS], 1) for spans in days]
     high = {one: own.high_passes() for one, own in peaks.items()}
-    sites = [station for station in scan.stations for _ in station.antennas]
-    for antenna, station in enumerate(sites, len(found) - len(sites)):
+    on_ground = [(station, antenna) for station in scan.stations for antenna in station.antennas]
+    idle = [NO_SPANS] * count
+    for place, (station, antenna) in enumerate(on_ground, count - len(on_ground)):
         if station in high:
-            found[antenna] = covered([found[antenna], high[station]], 2)
+            found[place] = covered([found[place], high[station]], 2)
+        found[place], idle[place] = _workable(found[place], station, antenna, scan)
     rates_mbps, users = {}, Fleet(scan.users if scan.links else ())
-    for antenna, link in scan.links.items():
-        found[antenna], rates_mbps[antenna] = in_steps(found[antenna], link, users)
+    for place, link in scan.links.items():
+        found[place], rates_mbps[place] = in_steps(found[place], link, users, idle[place])
     return Sightings(found, decayed_s, rates_mbps)
+
+
+def _workable(windows: Spans, station: Station, antenna: Antenna, scan: Scan) -> tuple[Spans, Spans]:
+    """What the light and the mount leave of some windows, and the parts of those that carry nothing.
+
+    A whole pass is never cut. It must lie wholly in the station's light, and the mount must follow some of it.
+    """
+    if station.only_in:
+        lit = in_light(windows, station.only_in, ground_of(station), scan.horizon)
+        windows = without(windows, touched(windows, without(windows, lit))) if antenna.whole_passes else lit
+    if antenna.mount is None:
+        return windows, NO_SPANS
+    contacts = followed(windows, antenna.mount, ground_of(station), scan.users)
+    if not antenna.whole_passes:
+        return contacts, NO_SPANS
+    passes = touched(windows, contacts)
+    return passes, without(passes, contacts)
 
 
 def _days(scan: Scan) -> Iterator[_Day]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,24 +12,15 @@ from tdrs.model.spans import Span
 from tdrs.model.time import DAY_S, Horizon
 from tdrs.support.arrays import Floats
 from tdrs.support.errors import InputError
+from tdrs.visibility.angles import Track, track_of
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.fitness import elements_used, require_in_space, too_old_to_send
-from tdrs.visibility.geometry import east_north_up_km
-from tdrs.visibility.motion import Fleet
 from tdrs.visibility.scan import Scan, run_scan
 from tdrs.visibility.stations import ground_of
+from tdrs.visibility.steering import Course, course_of
 from tdrs.visibility.stretches import unknown_spans
 
 LONGEST_PASS_S = DAY_S
-
-
-class Track(NamedTuple):
-    """Geometric values, with no refraction and no light time. Azimuths run clockwise from north."""
-
-    azimuth_deg: Floats
-    elevation_deg: Floats
-    range_km: Floats
-    range_rate_km_s: Floats
 
 
 class Sky:
@@ -51,6 +40,8 @@ class Sky:
             for station in network.stations
             for antenna in station.antennas
         }
+        self._mounts = {name: antenna.mount for name, antenna in network.antennas().items() if antenna.mount}
+        self._radios = {self._catalogue.own_name(name): radio for name, radio in network.spacecraft_radios.items()}
 
     def has_station(self, name: str) -> bool:
         return name in self._stations
@@ -85,32 +76,19 @@ class Sky:
 
     def track(self, spacecraft: str, station: str, times_s: Floats) -> Track:
         """The spacecraft as the station sees it at some Unix times."""
-        place, rows = self._stations[station], np.zeros(len(times_s), np.int64)
         orbit = self._catalogue.find(spacecraft, "spacecraft")
         require_in_space(orbit, int(times_s[0]), int(times_s[-1]))
-        user = Fleet([orbit]).at(rows, times_s)
-        # Windows take UTC for UT1, but overhead that would move a low orbit by hundredths of a degree.
-        site = Fleet([ground_of(place)]).at(rows, times_s + _ut1_less_utc_s(int(times_s[0] // DAY_S)))
-        line_km, line_km_s = user.teme_km - site.teme_km, user.teme_km_s - site.teme_km_s
-        east_km, north_km, up_km = east_north_up_km(place.latitude_deg, line_km, site.teme_km)
-        range_km = np.linalg.norm(line_km, axis=0)
-        return Track(
-            azimuth_deg=np.degrees(np.arctan2(east_km, north_km)) % 360,
-            elevation_deg=np.degrees(np.arcsin(up_km / range_km)),
-            range_km=range_km,
-            range_rate_km_s=(line_km * line_km_s).sum(axis=0) / range_km,
-        )
+        return track_of(orbit, ground_of(self._stations[station]), times_s)
 
+    def has_mount(self, antenna: str) -> bool:
+        return antenna in self._mounts
 
-@cache
-def _ut1_less_utc_s(unix_day: int) -> float:
-    """From the table that comes with Skyfield. Far past its end, the estimate passes what leap seconds allow."""
-    seconds = float(_timescale().utc(1970, 1, 1 + unix_day, 12).dut1)
-    return seconds if abs(seconds) < 1 else 0.0
+    def course(self, piece: Piece, antenna: str) -> Course:
+        """How an antenna that has a mount follows a piece, at each second from its start to its end."""
+        times_s = np.arange(piece.start_s, piece.end_s + 1, dtype=float)
+        track = self.track(piece.spacecraft, self._alone[antenna].name, times_s)
+        return course_of(self._mounts[antenna], track.azimuth_deg, track.elevation_deg)
 
-
-@cache
-def _timescale() -> Any:
-    from skyfield.api import load
-
-    return load.timescale(builtin=True)
+    def frequency_hz(self, spacecraft: str) -> float | None:
+        radio = self._radios.get(self._catalogue.own_name(spacecraft))
+        return radio.frequency_ghz * 1e9 if radio and radio.frequency_ghz else None

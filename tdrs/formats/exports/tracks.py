@@ -12,7 +12,7 @@ from tdrs.support.arrays import Floats
 from tdrs.support.errors import option, refusal
 
 if TYPE_CHECKING:
-    from tdrs.visibility.sky import Track
+    from tdrs.visibility.angles import Track
 
 
 def needs_orbits() -> str:
