@@ -13,7 +13,8 @@ from tdrs.model.problem import Problem
 
 def priced(bookings: Iterable[Booking], problem: Problem, plan: Plan) -> Iterator[Booking]:
     """Those that have just left an agreed place, each with the fee. A cancellation that is free is forgotten."""
-    waiting = [booking for booking in bookings if any(one.amount is None for one in booking.cancellations)]
+    changed = (booking for booking in bookings if booking.cancellations)
+    waiting = [booking for booking in changed if any(one.amount is None for one in booking.cancellations)]
     left_at = defaultdict(list)
     for one in (one for booking in waiting for one in booking.cancellations if one.amount is None):
         left_at[one.time_s].append(replace(one.piece, terms=one.terms))
