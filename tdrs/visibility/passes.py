@@ -15,9 +15,10 @@ from tdrs.support.parallel import run_units
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.fitness import decay_fault, require_any_in
 from tdrs.visibility.pass_scan import PassScan, StationPasses, run_pass_scan
-from tdrs.visibility.windows import FEW_OBJECT_DAYS, LEFT_OUT, _groups, _users, _vetted
+from tdrs.visibility.windows import LEFT_OUT, _groups, _users, _vetted
 
 ANGLE_DIGITS = 3
+FEW_VIEW_DAYS = 15_000  # Spacecraft times stations times days. For fewer, workers cost about as much as they save.
 
 
 def find_passes(
@@ -63,7 +64,7 @@ def find_passes(
     named = [spacecraft] if isinstance(spacecraft, str) else spacecraft
     users = _vetted(_users(catalogue, relays, named), horizon, max_age_days, skip_bad).shown()
     require_any_in(users, horizon)
-    if workers is None and len(users) * horizon.length_s < FEW_OBJECT_DAYS * DAY_S:
+    if workers is None and len(users) * len(network.stations) * horizon.length_s < FEW_VIEW_DAYS * DAY_S:
         workers = 1
     return _listed(
         [PassScan(group, network.stations, horizon) for group in _groups(users, horizon)], network, skip_bad, workers

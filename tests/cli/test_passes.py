@@ -36,6 +36,13 @@ def test_the_three_files_hold_the_same_passes(tdrs_cli):
     assert len({event["uid"] for event in events}) == len(taken) < len(printed)
 
 
+def test_a_name_stays_text_in_a_table(folder):
+    one = tdrs.Pass('=SUM(1,"2")', "Home", DAY.start_s, DAY.start_s, DAY.start_s + 1, 5, 0, 0, 0)
+    tdrs.write_passes("a.csv", tdrs.PassList(DAY, (one,)))
+    (row,) = csv.DictReader((folder / "a.csv").read_text("utf-8").splitlines())
+    assert (row["spacecraft"], row["station"]) == ('\u2060=SUM(1,"2")', "Home")
+
+
 def test_a_calendars_entry_and_its_id(folder):
     def event(shift_s):
         aos_s = DAY.start_s + 600 + shift_s

@@ -2,12 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from tdrs.formats.output import is_stream, require_writable, write_bytes, write_csv
+from tdrs.formats.output import csv_line, is_stream, require_writable, write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.pass_list import PassList
+from tdrs.model.tables import transposed
 from tdrs.support.errors import refusal
 
 _SUFFIXES = (".csv", ".json", ".ics")
@@ -38,7 +41,8 @@ def write_passes(path: StrPath, found: PassList) -> int:
             write_bytes(path, f"{passes_json(found)}\n".encode())
             return len(found.passes)
         case _:
-            return write_csv(path, found.keys, (map(_in_words, row) for row in found.rows()))
+            write_bytes(path, _csv_text(found).encode())
+            return len(found.passes)
 
 
 def require_passes_writable(path: StrPath, inputs: Iterable[StrPath | None]) -> None:
@@ -58,5 +62,15 @@ def _suffix_of(path: StrPath) -> str:
     return suffix
 
 
-def _in_words(cell: object) -> object:
-    return "yes" if cell is True else "no" if cell is False else cell
+def _csv_text(found: PassList) -> str:
+    """Only names need quoting, and they recur, so each is worked out once. A catalogue has many passes."""
+    as_cell = cache(lambda name: csv_line([name]).removesuffix("\n"))
+    as_word = {True: "yes", False: "no"}.__getitem__
+    spellings: dict[str, Callable[[Any], str]] = {
+        **dict.fromkeys(("spacecraft", "station"), as_cell),
+        **dict.fromkeys(("aos_known", "los_known", "picked"), as_word),
+        **dict.fromkeys(("lost_to", "lost_to_aos"), lambda text: as_cell(text) if text else ""),
+    }
+    columns = transposed(found.keys, found.rows())
+    cells = (map(spellings.get(key, str), column) for key, column in columns.items())
+    return csv_line(found.keys) + "".join(f"{','.join(row)}\n" for row in zip(*cells, strict=True))
