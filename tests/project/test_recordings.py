@@ -137,7 +137,8 @@ def test_a_history_from_before_recordings_is_upgraded(owl):
     with closing(sqlite3.connect("history.sqlite")) as history:
         history.executescript(
             "DROP TABLE recordings; DROP TABLE sent_recordings; ALTER TABLE checkpoints DROP COLUMN on_board;"
-            "PRAGMA user_version = 3"
+            "DROP TABLE orders; DROP INDEX bookings_with_fees; ALTER TABLE bookings DROP COLUMN cancellations;"
+            "ALTER TABLE entries DROP COLUMN cancellations; PRAGMA user_version = 3"
         )
     record(LAKE)
     live("replan")

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin, get_type_hints
 
 from tdrs.formats.conventions import Conventions
 from tdrs.model.objectives import ObjectiveName
-from tdrs.model.orbits import Orbit
 from tdrs.model.rules import DEFAULT_ALIGN_S, DEFAULT_RESET_S, STATION_ALIGN_S, STATION_RESET_S
 from tdrs.model.time import Horizon, as_day_s, as_seconds, day_of
 from tdrs.scheduling import Algorithm, Insertion, Settings
@@ -20,6 +19,9 @@ from tdrs.support.errors import InputError, bad_value, option
 from tdrs.support.wording import quoted
 
 Clock = Literal["manual", "real"]
+if TYPE_CHECKING:  # It loads numpy, which --help does not need.
+    from tdrs.model.orbits import Orbit
+
 OrbitSource = Literal["celestrak", "space-track"]
 """A public catalogue from which orbits can be fetched."""
 NO_FILE = Path("none")  # Given for a table that a record or a project names, to do without it.
@@ -66,7 +68,7 @@ _fetching = partial(_declared, Topic.FETCHING, is_recorded=False)
 class _OrbitFiles(tuple[Path, ...]):
     """A value of `tle` with the orbits that a project keeps from earlier files, so that they go wherever it goes."""
 
-    kept: Sequence[Orbit] = ()
+    kept: Sequence["Orbit"] = ()
 
 
 # Giving an option of one side sets aside those of the other that would be inherited.
@@ -232,10 +234,10 @@ class Options:
         }
 
     @property
-    def kept_orbits(self) -> Sequence[Orbit]:
+    def kept_orbits(self) -> Sequence["Orbit"]:
         return self.tle.kept if isinstance(self.tle, _OrbitFiles) else ()
 
-    def keeping(self, orbits: Iterable[Orbit]) -> "Options":
+    def keeping(self, orbits: Iterable["Orbit"]) -> "Options":
         """With these orbits beside those of the orbit files, if it names any."""
         files = _OrbitFiles(self.tle or ())
         files.kept = tuple(orbits)
