@@ -64,6 +64,7 @@ def check_plan(problem: Problem, plan: Plan, *, now_s: Moment | None = None) -> 
         InputError: A piece or a time is invalid. A broken rule raises nothing.
     """
     plan, now = as_plan(plan), as_now_s(now_s)
+    problem = problem.named_as_in(plan)
     rules = (
         _as_requested,
         _inside_windows,

@@ -133,6 +133,7 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
         InputError: A piece or a time is invalid.
     """
     plan = as_plan(plan)
+    problem = problem.named_as_in(plan)
     pieces = credited_by_request(problem, plan)
     needs = NeedOutcomes(measure_need(problem, need, pieces.get(need.id, ())) for need in problem.needs)
     delivered = deliveries(problem, plan, (request for request in problem.due if not request.is_need))

@@ -21,7 +21,7 @@ UNIX_EPOCH_JD = 2_440_587.5
 FIRST_TIME_S = datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()
 LAST_TIME_S = datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()
 ALWAYS_FROM_S, ALWAYS_UNTIL_S = int(FIRST_TIME_S), int(LAST_TIME_S) - 1  # The ends of a span that has none.
-_DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
+DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
 Moment = int | datetime
 """A time as the API takes it: Unix seconds, or a datetime, which is UTC if it has no zone."""
@@ -102,7 +102,7 @@ class Horizon:
 
 def as_day_s(name: str, day: date | str) -> int:
     """The start of a day in UTC."""
-    if isinstance(day, str) and (days_ahead := _DAYS_AHEAD.get(day.strip().casefold())) is not None:
+    if isinstance(day, str) and (days_ahead := DAYS_AHEAD.get(day.strip().casefold())) is not None:
         return (int(time.time()) // DAY_S + days_ahead) * DAY_S
     try:
         day = date.fromisoformat(day.strip()) if isinstance(day, str) else day

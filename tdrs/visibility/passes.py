@@ -15,7 +15,7 @@ from tdrs.support.parallel import run_units
 from tdrs.visibility.catalogue import Catalogue
 from tdrs.visibility.fitness import decay_fault, require_any_in
 from tdrs.visibility.pass_scan import PassScan, StationPasses, run_pass_scan
-from tdrs.visibility.windows import LEFT_OUT, _groups, _users, _vetted
+from tdrs.visibility.windows import LEFT_OUT, scan_groups, users_in, vetted_orbits
 
 ANGLE_DIGITS = 3
 FEW_VIEW_DAYS = 15_000  # Spacecraft times stations times days. For fewer, workers cost about as much as they save.
@@ -62,12 +62,15 @@ def find_passes(
     warn([*catalogue.warnings, *refuse_or_skip(unknown, skip_bad, "It is passed over.")])
     relays = [body for relay in network.relays if isinstance(body := catalogue.body_of(relay), Orbit)]
     named = [spacecraft] if isinstance(spacecraft, str) else spacecraft
-    users = _vetted(_users(catalogue, relays, named), horizon, max_age_days, skip_bad).shown()
+    users = vetted_orbits(users_in(catalogue, relays, named), horizon, max_age_days, skip_bad).shown()
     require_any_in(users, horizon)
     if workers is None and len(users) * len(network.stations) * horizon.length_s < FEW_VIEW_DAYS * DAY_S:
         workers = 1
     return _listed(
-        [PassScan(group, network.stations, horizon) for group in _groups(users, horizon)], network, skip_bad, workers
+        [PassScan(group, network.stations, horizon) for group in scan_groups(users, horizon)],
+        network,
+        skip_bad,
+        workers,
     )
 
 

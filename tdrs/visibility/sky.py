@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdrs.model.network import Network, full_name
+from tdrs.model.network import Network, Station, full_name
 from tdrs.model.orbits import Orbit
 from tdrs.model.plan import Piece
 from tdrs.model.spans import Span
@@ -45,6 +45,9 @@ class Sky:
 
     def has_station(self, name: str) -> bool:
         return name in self._stations
+
+    def station(self, name: str) -> Station:
+        return self._stations[name]
 
     def has_orbit_for(self, piece: Piece) -> bool:
         """A past piece may lie before today's ephemeris."""

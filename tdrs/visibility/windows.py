@@ -124,12 +124,12 @@ def _blocks(
     relay_orbits = [body for body in bodies if isinstance(body, Orbit)]
     unknown = network.unknown_spacecraft({orbit.name for orbit in catalogue.orbits}, "orbit")
     note([*catalogue.warnings, *refuse_or_skip(unknown, skip_bad, "It is passed over.")])
-    relays, warnings = _vetted(relay_orbits, horizon, max_age_days, skip_bad=False)
+    relays, warnings = vetted_orbits(relay_orbits, horizon, max_age_days, skip_bad=False)
     note(warnings)
     vetted = {relay.name: relay for relay in relays}
     bodies = [vetted[body.name] if isinstance(body, Orbit) else body for body in bodies]
     picked = [spacecraft] if isinstance(spacecraft, str) else spacecraft
-    users, warnings = _vetted(_users(catalogue, relay_orbits, picked), horizon, max_age_days, skip_bad)
+    users, warnings = vetted_orbits(users_in(catalogue, relay_orbits, picked), horizon, max_age_days, skip_bad)
     if not may_lack_orbits:
         require_any_in(users, horizon)
     note(warnings)
@@ -141,7 +141,7 @@ def _blocks(
         Viewpoint(body, [margins(antenna, network.grazing_km) for antenna in relay.antennas])
         for relay, body in zip(network.relays, bodies, strict=True)
     ]
-    groups = _groups(users, horizon)
+    groups = scan_groups(users, horizon)
     scans = [Scan(group, viewpoints, network.stations, horizon, _links(columns, group, network)) for group in groups]
 
     unseen, seen, used, done = list[str](), list[str](), set[str](), 0
@@ -165,7 +165,7 @@ def _blocks(
     note(Harmless.NEVER_SEEN.notes(*told))
 
 
-def _groups(users: Sequence[Orbit], horizon: Horizon) -> Iterator[list[Orbit]]:
+def scan_groups(users: Sequence[Orbit], horizon: Horizon) -> Iterator[list[Orbit]]:
     """In order. A scan is cut at the ends of its ephemerides, so only those with the same gaps go together."""
     # Small enough to stay in the processor's cache, and to keep a unit's result small over a long horizon.
     size = int(np.clip(2048 * DAY_S // horizon.length_s, 8, 256))
@@ -198,7 +198,7 @@ def _columns(network: Network, bodies: Sequence[Body]) -> list[_Column]:
     return columns
 
 
-def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str]) -> list[Orbit]:
+def users_in(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str]) -> list[Orbit]:
     relay_names = {relay.name for relay in relays}
     names = {catalogue.find(text, "spacecraft").name for text in picked}
     if both := names & relay_names:
@@ -211,7 +211,7 @@ def _users(catalogue: Catalogue, relays: Sequence[Orbit], picked: Sequence[str])
     return users
 
 
-def _vetted(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> Noted[list[Orbit]]:
+def vetted_orbits(orbits: Sequence[Orbit], horizon: Horizon, max_age_days: float, skip_bad: bool) -> Noted[list[Orbit]]:
     fit: list[Orbit] = []
     faults: list[Fault] = []
     warnings: list[WarningText] = []

@@ -37,7 +37,7 @@ def sky_content(problem: Problem, sky: "Sky", pieces: Iterable[Piece], requests:
         if named := problem.pass_by_id.get(request.id):
             wanted[named.station][request.spacecraft].append((named.start_s, named.end_s))
     return [
-        _sky_over(problem, sky, sky._stations[name], by_spacecraft)
+        _sky_over(problem, sky, sky.station(name), by_spacecraft)
         for name, by_spacecraft in wanted.items()
         if sky.has_station(name)
     ]

@@ -152,3 +152,9 @@ def test_what_makes_no_sense_is_refused_with_its_line_and_cause(tmp_path, table,
     with pytest.raises(tdrs.InputError, match=cause) as caught:
         tdrs.load_problem(windows, **{"requests": [every_pass()], table: tmp_path / "table.csv"}, network=network)
     assert caught.value.faults[0].line == 2
+
+
+def test_an_old_plan_is_checked_and_measured_against_new_orbits():
+    moved, plan = problem([window(3598, 4198)], [every_pass()]), [piece(FIRST, 3600, 4190)]
+    assert tdrs.check_plan(moved, plan)
+    assert tdrs.summarise(moved, plan).completed == 1

@@ -8,7 +8,7 @@ from tdrs.formats.exports.extract import Extract
 from tdrs.model.time import format_span, to_datetime
 
 
-class _Text(vText):
+class CalendarText(vText):
     """icalendar takes a backslash and an N in a name for a line break, so text is escaped here, by RFC 5545."""
 
     def to_ical(self) -> bytes:
@@ -16,7 +16,7 @@ class _Text(vText):
 
 
 # RFC 5545 wants at least one component, and this one is harmless in a calendar with no event.
-_UTC_ZONE = """BEGIN:VTIMEZONE
+UTC_ZONE = """BEGIN:VTIMEZONE
 TZID:UTC
 BEGIN:STANDARD
 DTSTART:19700101T000000
@@ -33,7 +33,7 @@ def render(extract: Extract) -> bytes:
     for event in extract.edition.events:
         calendar.add_component(_entry(extract, event))
     if not extract.edition.events:
-        calendar.add_component(Calendar.from_ical(_UTC_ZONE))
+        calendar.add_component(Calendar.from_ical(UTC_ZONE))
     return bytes(calendar.to_ical())
 
 
@@ -46,7 +46,7 @@ def _entry(extract: Extract, event: Event) -> Entry:
     entry.add("dtstart", to_datetime(piece.start_s))
     entry.add("dtend", to_datetime(piece.end_s))
     entry.add("status", event.status)
-    entry["summary"] = _Text(f"{piece.request}: {piece.spacecraft}")
-    entry["location"] = _Text(piece.antenna)
-    entry["description"] = _Text(f"The antenna is held {format_span(*extract.problem.held_s(piece))}.")
+    entry["summary"] = CalendarText(f"{piece.request}: {piece.spacecraft}")
+    entry["location"] = CalendarText(piece.antenna)
+    entry["description"] = CalendarText(f"The antenna is held {format_span(*extract.problem.held_s(piece))}.")
     return entry

@@ -6,7 +6,7 @@ from collections import Counter
 
 from icalendar import Calendar, Event
 
-from tdrs.formats.exports.ics import _UTC_ZONE, _Text
+from tdrs.formats.exports.ics import UTC_ZONE, CalendarText
 from tdrs.model.pass_list import Pass, PassList, compass_point
 from tdrs.model.time import format_time, to_datetime
 
@@ -24,7 +24,7 @@ def render(found: PassList) -> bytes:
         uid = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([*slot, in_slot[slot]]))
         calendar.add_component(_event(one, str(uid), found.horizon.start_s))
     if not calendar.subcomponents:
-        calendar.add_component(Calendar.from_ical(_UTC_ZONE))
+        calendar.add_component(Calendar.from_ical(UTC_ZONE))
     return bytes(calendar.to_ical())
 
 
@@ -35,9 +35,9 @@ def _event(one: Pass, uid: str, stamp_s: int) -> Event:
     event.add("dtstart", to_datetime(one.aos_s))
     event.add("dtend", to_datetime(one.los_s))
     way = f"{compass_point(one.aos_azimuth_deg)} to {compass_point(one.los_azimuth_deg)}"
-    event["summary"] = _Text(f"{one.spacecraft}, {round(one.max_elevation_deg)}°, {way}")
-    event["location"] = _Text(one.station)
-    event["description"] = _Text(
+    event["summary"] = CalendarText(f"{one.spacecraft}, {round(one.max_elevation_deg)}°, {way}")
+    event["location"] = CalendarText(one.station)
+    event["description"] = CalendarText(
         f"It {'rises' if one.aos_known else 'is already up'} at azimuth {one.aos_azimuth_deg:.0f}°, "
         f"reaches {one.max_elevation_deg:.1f}° at azimuth {one.peak_azimuth_deg:.0f}° at {format_time(one.peak_s)}, "
         f"and {'sets' if one.los_known else 'is still up'} at azimuth {one.los_azimuth_deg:.0f}°."

@@ -13,7 +13,7 @@ from tdrs.formats.text import read_bytes
 from tdrs.formats.zones import zone_option
 from tdrs.model.network import Network
 from tdrs.model.pass_list import PassList
-from tdrs.model.time import _DAYS_AHEAD, DAY_S, Horizon
+from tdrs.model.time import DAY_S, DAYS_AHEAD, Horizon
 from tdrs.project.inputs.geometry import site_network
 from tdrs.project.inputs.options import Options, horizon_from
 from tdrs.support.errors import InputError, option, refusal
@@ -41,7 +41,7 @@ def users_zone(options: Options) -> tzinfo | None:
 def horizon_for(day: str, options: Options) -> Horizon:
     """A date is a day in UTC, as it is everywhere. Today and tomorrow run from midnight to midnight for the user."""
     in_utc, zone = horizon_from(day, options), users_zone(options)
-    if (days_ahead := _DAYS_AHEAD.get(day.strip().casefold())) is None:
+    if (days_ahead := DAYS_AHEAD.get(day.strip().casefold())) is None:
         return in_utc
     first = datetime.now(zone).date() + timedelta(days_ahead)
     return Horizon(_midnight_s(first, zone), _midnight_s(first + timedelta(in_utc.length_s // DAY_S), zone))
