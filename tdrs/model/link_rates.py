@@ -13,10 +13,11 @@ from tdrs.support.wording import listed
 BOLTZMANN_DB = -228.6  # In dBW/K/Hz.
 LIGHT_KM_S = 299_792.458
 MOST_RUNGS = 100
+HIGHEST_FREQUENCY_GHZ = 100  # Above every band that links use, and below the VHF bands counted in megahertz.
 
 _RADIO_RANGES = {
     "eirp_dbw": (-100, 150),
-    "frequency_ghz": (0.001, 1_000),
+    "frequency_ghz": (0.001, HIGHEST_FREQUENCY_GHZ),
     "symbol_rate_mbaud": (1e-6, 100_000),
     "losses_db": (0, 200),
     "margin_db": (0, 200),
@@ -95,6 +96,9 @@ class Radio:
 
     def __post_init__(self) -> None:
         given = {key: value for key in _RADIO_RANGES if (value := getattr(self, key)) != getattr(Radio, key)}
+        if isinstance(self.frequency_ghz, int | float) and self.frequency_ghz > HIGHEST_FREQUENCY_GHZ:
+            cause = f"frequency_ghz is {self.frequency_ghz:g}, which is above every band"
+            raise refusal(cause, f"For {self.frequency_ghz:g} MHz, give {self.frequency_ghz / 1000:g}.")
         for key, value in given.items():
             require_between(key, value, *_RADIO_RANGES[key])
         missing = [key for key in _OF_A_BUDGET if key not in given]

@@ -88,7 +88,7 @@ class Request:
         Column(
             Kind.TIME_ROUNDED_UP,
             "Earliest",
-            "No service starts before this. A standing need may leave it empty.",
+            "No service starts before this. A standing need, or a row for every pass, may leave it empty.",
             default=ALWAYS_FROM_S,
             aliases=f"earliest start|not before|window start|最早|最早开始|最早开始时间|最早时间|{START_HEADINGS}",
         )
@@ -97,7 +97,7 @@ class Request:
         Column(
             Kind.TIME_ROUNDED_DOWN,
             "Latest",
-            "All service ends by this. A standing need may leave it empty.",
+            "All service ends by this. A standing need, or a row for every pass, may leave it empty.",
             default=ALWAYS_UNTIL_S,
             aliases="latest end|latest stop|latest finish|not after|window end|deadline|"
             f"最晚|最晚结束|最晚结束时间|最晚时间|{END_HEADINGS}",
@@ -402,10 +402,10 @@ class Request:
         given = REQUEST_COLUMNS.given_in(self)
         if given:
             given = self._with_optional_fields_checked(given)
-        is_always = bool(given) and self.is_need
+        is_always = bool(given) and (self.is_need or self.is_every_pass)
         earliest_s = ALWAYS_FROM_S if is_always and self.earliest_s is None else as_time_s("earliest", self.earliest_s)
         latest_s = ALWAYS_UNTIL_S if is_always and self.latest_s is None else as_time_s("latest", self.latest_s)
-        inset_s = 0 if is_always else 1  # Those two times are written as empty cells, which only a need may have.
+        inset_s = 0 if is_always else 1  # Those two times are written as empty cells, which few rows may have.
         keep("earliest_s", max(math.ceil(earliest_s), ALWAYS_FROM_S + inset_s))
         keep("latest_s", min(math.floor(latest_s), ALWAYS_UNTIL_S - inset_s))
         if self.latest_s <= self.earliest_s:
@@ -443,7 +443,7 @@ class Request:
         if self.min_duration_s is not None:
             require_between("min_duration_s", self.min_duration_s, 1, self.duration_s)
         if self.every_s is not None:
-            if self.earliest_s == ALWAYS_FROM_S or self.latest_s == ALWAYS_UNTIL_S:
+            if not self.is_every_pass and (self.earliest_s == ALWAYS_FROM_S or self.latest_s == ALWAYS_UNTIL_S):
                 cause = "is given, but earliest or latest is empty"
                 raise bad_value("every_s", cause, "Give the first occurrence's times.", "empty")
             require_until_after(self.earliest_s, self.until_s)

@@ -158,3 +158,22 @@ def test_an_old_plan_is_checked_and_measured_against_new_orbits():
     moved, plan = problem([window(3598, 4198)], [every_pass()]), [piece(FIRST, 3600, 4190)]
     assert tdrs.check_plan(moved, plan)
     assert tdrs.summarise(moved, plan).completed == 1
+
+
+def test_a_row_without_times_asks_for_every_pass_always(tdrs_cli, save):
+    give_windows(0)
+    save("requests.csv", f"{HEADER}\nall,S,1,,,120,pass\n")
+    tdrs_cli("init --day 2019-05-15 --improve 0")
+    tdrs_cli("plan")
+    give_windows(1)
+    tdrs_cli("roll")
+    assert "all#201905160100" in [name for name, *_ in booked().values()]
+    tdrs.write_requests("again.csv", tdrs.read_requests("requests.csv"))
+    assert tdrs.read_requests("again.csv") == tdrs.read_requests("requests.csv")
+
+
+def test_what_an_outage_leaves_of_a_pass_keeps_its_margin():
+    down = problem([window(3600, 4200)], [every_pass()], [outage(3600, 3700)], margin_s=5, **QUICK)
+    result = tdrs.replan(down, [piece(FIRST, 3605, 4195)], T0).result
+    assert tdrs.check_plan(down, result.plan)
+    assert spans(result.plan) == [(FIRST, "A", 3760, 4195)]

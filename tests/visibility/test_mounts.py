@@ -291,3 +291,8 @@ def test_the_keys_are_written_back_and_a_change_of_any_is_noticed(save):
     for network in networks:
         tdrs.write_network("copy.toml", network)
         assert tdrs.read_network("copy.toml") == network
+
+
+def test_megahertz_given_as_gigahertz_are_refused():
+    with pytest.raises(tdrs.InputError, match=r"145\.8 MHz"):
+        tdrs.Radio(frequency_ghz=145.8)

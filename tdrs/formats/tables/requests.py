@@ -23,7 +23,7 @@ from tdrs.model.requests import (
     request_of,
     with_replaced,
 )
-from tdrs.model.series import Place
+from tdrs.model.series import EveryPass, Place
 from tdrs.model.windows import Window, Windows
 from tdrs.support.errors import Fault, InputError, Noted, bad_value, option, refusal, skipped_on_request
 from tdrs.support.harmless import Harmless, WarningText
@@ -167,9 +167,12 @@ def _lone_alternatives(requests: Requests, file: str, line_by_id: Mapping[str, i
 
 def request_from(cells: Mapping[str, Any]) -> Request:
     """The request of a row or a form whose cells have been read."""
-    if (cells["earliest"] is None or cells["latest"] is None) and not is_need_row(cells):
+    is_open_ended = cells["earliest"] is None or cells["latest"] is None
+    if is_open_ended and not (is_need_row(cells) or isinstance(cells.get("every_s"), EveryPass)):
         name = "earliest" if cells["earliest"] is None else "latest"
-        raise bad_value(name, "is empty", "Fill it in; only a standing need may leave it empty.", "empty")
+        raise bad_value(
+            name, "is empty", "Fill it in; only a standing need, or a row for every pass, may leave it empty.", "empty"
+        )
     return request_of(cells)
 
 

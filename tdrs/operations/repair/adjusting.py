@@ -198,6 +198,10 @@ class _Adjuster:
                 length_s = min(span.least_s(length_s), span.length_s, lengths.most_s - request.handover_s)
                 if length_s >= least_s:
                     places.append(span.service(min(max(old.start_s, span.start_s), span.end_s - length_s), length_s))
+            if (
+                places and request.id in self._problem.pass_by_id
+            ):  # It asks for all of its pass, so would never keep it.
+                break
         return max(places, key=lambda one: one.length_s, default=None)
 
     def _least_s(self, piece: Piece, is_firm: bool) -> int:
