@@ -10,21 +10,14 @@ Docstrings are in Google style. That of a class also says which of its members a
     Internal:    the fields that are left out
 """
 
-import ast
 import dataclasses
 import functools
-import importlib
-import inspect
 import re
-import textwrap
-from pathlib import Path
 
-from docstring_parser import ParseError
-from docstring_parser.google import DEFAULT_SECTIONS, GoogleParser, Section, SectionType
+import griffe
 
 import tdrs
 from tdrs.evaluate.quotas import QuotaAccount
-from tdrs.model.quotas import QuotaUse
 from tdrs.operations.changes import Changes
 from tdrs.project.differences import InputChange
 from tdrs.studies.choice import ChoiceStep
@@ -58,20 +51,13 @@ TOPICS = {
     "Bad input": "InputError Fault InputWarning ServiceError",
 }
 # Results hold these, though they cannot be imported from tdrs.
-UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount, QuotaUse)
+UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount)
 # Users receive these and do not build them, so their constructors are not documented.
 RECEIVED = """Pass PassList StationView Status Concern SyncReport ProviderCall RecordingFigures
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""
-
-PARSER = GoogleParser(
-    [
-        *DEFAULT_SECTIONS,
-        Section("Members", "members", SectionType.SINGULAR),
-        Section("Internal", "internal", SectionType.MULTIPLE),
-    ]
-)
+PARSER_OPTIONS = {"warnings": False, "returns_multiple_items": False}
 
 
 class Undocumented(Exception):
@@ -87,25 +73,36 @@ def is_built_by_users(kind):
 
 
 @functools.cache
+def source_tree(package):
+    return griffe.load(package, docstring_parser="google", docstring_options=PARSER_OPTIONS)
+
+
 def source_of(value):
-    return ast.parse(textwrap.dedent(inspect.getsource(value))).body[0]
+    """What griffe reads of a class or a function."""
+    package, _, path = f"{value.__module__}.{value.__qualname__}".partition(".")
+    return source_tree(package)[path]
 
 
-def docstring_of(value):
-    """From the source, since a dataclass that has none makes one up."""
-    try:
-        return PARSER.parse(ast.get_docstring(source_of(value)) or "")
-    except ParseError as error:
-        raise Undocumented(f"{value.__qualname__}: {error}") from None
+def section(source, kind):
+    """What a docstring holds under one heading, by griffe's name for it. "text" is all that is under none."""
+    return [one.value for one in (source.docstring.parsed if source.docstring else ()) if one.kind.value == kind]
 
 
-def section(docstring, key):
-    """The entries of Args ("param"), Attributes ("attribute") or Internal ("internal"), by name."""
-    return {getattr(one, "arg_name", one.args[-1]).lstrip("*"): one for one in docstring.meta if one.args[0] == key}
+def entries(source, kind):
+    """The "parameters" or the "attributes" of a docstring, by name."""
+    return {one.name.lstrip("*"): one for found in section(source, kind) for one in found}
 
 
-def listed_members(docstring):
-    return [name for one in docstring.meta if one.args == ["members"] for name in re.findall(r"\w+", one.description)]
+def _own_section(kind, heading):
+    return "\n".join(one.contents for one in section(source_of(kind), "admonition") if one.kind == heading)
+
+
+def listed_members(kind):
+    return re.findall(r"\w+", _own_section(kind, "members"))
+
+
+def internal_fields(kind):
+    return re.findall(r"^(\w+):", _own_section(kind, "internal"), re.MULTILINE)
 
 
 def fields_of(kind):
@@ -123,25 +120,8 @@ def declared_help(kind):
     return found
 
 
-def internal_fields(kind):
-    return set(section(docstring_of(kind), "internal"))
-
-
 def documented_members(kind):
     """The fields, properties and methods of a class that the reference has, under it or under a base class."""
     bases = [base for base in kind.__mro__ if any(base is one for one in public_names().values())]
-    listed = {name for base in bases for name in listed_members(docstring_of(base))}
-    return listed | (set(fields_of(kind)) - internal_fields(kind))
-
-
-def alias_statements(name, package="tdrs"):
-    """The assignment that makes a type alias and the statement after it, found through the packages' stubs."""
-    path = Path(importlib.import_module(package).__file__)
-    path = path.with_suffix(".pyi") if path.with_suffix(".pyi").exists() else path
-    body = ast.parse(path.read_text("utf-8")).body
-    for statement, following in zip(body, [*body[1:], ast.Pass()], strict=True):
-        if isinstance(statement, ast.ImportFrom) and name in (one.name for one in statement.names):
-            return alias_statements(name, f"{package}.{statement.module}" if statement.level else statement.module)
-        if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == name:
-            return statement, following
-    raise Undocumented(f"{name} is not a function, a class or a type alias")
+    listed = {name for base in bases for name in listed_members(base)}
+    return listed | (set(fields_of(kind)) - set(internal_fields(kind)))

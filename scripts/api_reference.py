@@ -1,27 +1,13 @@
 """The entries of docs/api.md, as Markdown. `reference.py` writes them, and `api_names.py` has the docstrings' form."""
 
-import ast
 import dataclasses
 import inspect
 import re
 import textwrap
 
-from api_names import (
-    PARSER,
-    TOPICS,
-    UNEXPORTED,
-    Undocumented,
-    alias_statements,
-    declared_help,
-    docstring_of,
-    fields_of,
-    is_built_by_users,
-    listed_members,
-    public_names,
-    section,
-    source_of,
-)
-from api_signatures import call_text, field_types, parameter_types, parameters_of, result_type
+import api_names
+from api_names import TOPICS, UNEXPORTED, Undocumented, entries, fields_of, public_names, section, source_of
+from api_signatures import call_text, parameters_of, type_text
 
 WIDTH = 120
 
@@ -46,15 +32,15 @@ def bullets(title, rows):
     return [f"**{title}**", "\n".join(lines)] if lines else []
 
 
-def description(name, docstring):
-    if not docstring.short_description:
+def description(name, source):
+    if not (texts := section(source, "text")):
         raise Undocumented(f"{name} has no docstring")
-    paragraphs = [docstring.short_description, *(docstring.long_description or "").split("\n\n")]
-    return [prose(one) for one in paragraphs if one]
+    return [prose(paragraph) for text in texts for paragraph in text.split("\n\n")]
 
 
-def raised(docstring):
-    return [prose(f"**Raises** `{one.type_name}`: {one.description}") for one in docstring.raises]
+def raised(source):
+    errors = (one for found in section(source, "raises") for one in found)
+    return [prose(f"**Raises** `{one.annotation}`: {one.description}") for one in errors]
 
 
 def require_described(name, what, present, described):
@@ -64,78 +50,66 @@ def require_described(name, what, present, described):
         raise Undocumented("\n".join(faults))
 
 
-def texts(docstring, key):
-    return {name: one.description for name, one in section(docstring, key).items()}
-
-
-def arguments(name, docstring, function):
-    names, described = [one.name for one in parameters_of(function)], texts(docstring, "param")
+def arguments(name, source, function):
+    names, described = [one.name for one in parameters_of(function)], entries(source, "parameters")
     require_described(name, "parameter", names, described)
-    types = parameter_types(function)
-    return bullets("Parameters", ((one, types.get(one), described[one]) for one in names))
+    declared = source_of(function)
+    types = {one.name: type_text(one.annotation, declared) for one in declared.parameters if one.annotation}
+    return bullets("Parameters", ((one, types.get(one), described[one].description) for one in names))
 
 
 def function_entry(name, function):
-    docstring, result = docstring_of(function), result_type(function)
-    parts = [
-        code_block(call_text(name, function)),
-        *description(name, docstring),
-        *arguments(name, docstring, function),
-    ]
-    if (result == "None") != (docstring.returns is None):
-        raise Undocumented(f"{name} returns {result}, but has {'a' if docstring.returns else 'no'} Returns: section")
-    if docstring.returns:
-        parts.append(prose(f"**Returns** `{result}`: {docstring.returns.description}"))
-    return parts + raised(docstring)
+    source = source_of(function)
+    result, returns = type_text(source.returns, source), section(source, "returns")
+    parts = [code_block(call_text(name, function)), *description(name, source), *arguments(name, source, function)]
+    if (result == "None") == bool(returns):
+        raise Undocumented(f"{name} returns {result}, but has {'a' if returns else 'no'} Returns: section")
+    return parts + [prose(f"**Returns** `{result}`: {one.description}") for (one,) in returns] + raised(source)
 
 
-def attribute_rows(name, kind, docstring):
+def attribute_rows(name, kind):
     """Fields, and the attributes that a plain class sets on itself, whose type its docstring gives."""
-    described, internal = declared_help(kind) | texts(docstring, "attribute"), texts(docstring, "internal")
-    stored = (one for one in ast.walk(source_of(kind)) if isinstance(one, ast.Attribute))
-    names = fields_of(kind) or [one.attr for one in stored if isinstance(one.ctx, ast.Store) and one.attr in described]
-    require_described(name, "field", names, described | internal)
-    types = {one: entry.type_name for one, entry in section(docstring, "attribute").items()} | field_types(kind)
-    return [(one, types[one], described[one]) for one in names if one not in internal]
+    source, internal = source_of(kind), api_names.internal_fields(kind)
+    told, members = entries(source, "attributes"), source.all_members
+    described = api_names.declared_help(kind) | {key: one.description for key, one in told.items()}
+    names = fields_of(kind) or [one for one in members if one in described]
+    require_described(name, "field", names, described | dict.fromkeys(internal, "It is internal."))
+    for field in (members[one] for one in names if one not in internal):
+        yield field.name, type_text(field.annotation or told[field.name].annotation, field), described[field.name]
 
 
 def class_entry(name, kind):
-    docstring = docstring_of(kind)
-    rows, methods = attribute_rows(name, kind, docstring), []
-    for member in listed_members(docstring):
-        if (found := getattr(kind, member, None)) is None:
+    source, rows, methods = source_of(kind), list(attribute_rows(name, kind)), []
+    for member in api_names.listed_members(kind):
+        if (found := source.all_members.get(member)) is None:
             raise Undocumented(f"{name}: the member {member} is listed but absent")
-        if getter := getattr(found, "fget", None) or getattr(found, "func", None):
-            text = " ".join(description(f"{name}.{member}", docstring_of(getter)))
-            rows.append((member, result_type(getter), f"{text} Read-only."))
+        if "property" in found.labels:
+            text = " ".join(description(f"{name}.{member}", found))
+            rows.append((member, type_text(found.annotation, found), f"{text} Read-only."))
         else:
-            methods += [f"#### {name}.{member}", *function_entry(f"{name}.{member}", found)]
-    is_built = is_built_by_users(kind)
-    parts = [*([code_block(call_text(name, kind))] if is_built else []), *description(name, docstring)]
+            methods += [f"#### {name}.{member}", *function_entry(f"{name}.{member}", getattr(kind, member))]
+    is_built = api_names.is_built_by_users(kind)
+    parts = [*([code_block(call_text(name, kind))] if is_built else []), *description(name, source)]
     if base := next((one.__name__ for one in kind.__mro__[1:] if one.__name__ in public_names()), None):
         parts.append(f"A subclass of {link(base)}.")
     if kind in UNEXPORTED:
         parts.append("This type appears in results, and cannot be imported from `tdrs`.")
     if is_built and not (dataclasses.is_dataclass(kind) or fields_of(kind)):
-        parts += arguments(name, docstring, kind.__init__)
+        parts += arguments(name, source, kind.__init__)
     else:
-        require_described(name, "parameter", [], texts(docstring, "param"))
+        require_described(name, "parameter", [], entries(source, "parameters"))
     title = "Attributes, in the order of the named tuple" if hasattr(kind, "_fields") else "Attributes"
-    return [*parts, *bullets(title, rows), *raised(docstring), *methods]
-
-
-def alias_entry(name):
-    assignment, following = alias_statements(name)
-    text = following.value.value if isinstance(following, ast.Expr) else ""
-    spelled = ast.unparse(assignment)
-    spelled = spelled.replace("'", '"' if "Literal" in spelled else "")
-    return [code_block(spelled), *description(name, PARSER.parse(text))]
+    return [*parts, *bullets(title, rows), *raised(source), *methods]
 
 
 def entry(name, value):
     if inspect.isfunction(value):
         return function_entry(name, value)
-    return class_entry(name, value) if inspect.isclass(value) else alias_entry(name)
+    if inspect.isclass(value):
+        return class_entry(name, value)
+    alias = api_names.source_tree("tdrs")[name]
+    spelled = f"{name} = {alias.value}"
+    return [code_block(spelled.replace("'", '"' if "Literal" in spelled else "")), *description(name, alias)]
 
 
 def link(name):

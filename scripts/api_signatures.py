@@ -3,21 +3,20 @@
 Types are taken as the source spells them, since `typing` prints them differently in each version of Python.
 """
 
-import ast
 import dataclasses
 import inspect
 import re
 import sys
 import typing
 
-from api_names import fields_of, internal_fields, public_names, source_of
+from api_names import internal_fields, public_names
 
 import tdrs
 
 
-def type_text(annotation, owner):
-    """As it is written in the module of its owner, with the names that users cannot look up spelled out."""
-    names = vars(sys.modules[owner.__module__])
+def type_text(annotation, source):
+    """As it is written in the source, with the names that users cannot look up spelled out."""
+    names = vars(sys.modules[source.module.path])
 
     def spelled(found):
         value = names.get(found[0])
@@ -30,31 +29,11 @@ def type_text(annotation, owner):
         if inspect.isclass(value) and issubclass(value, tdrs.Table):
             (row,) = typing.get_args(value.__orig_bases__[0])
             return f"Table[{' | '.join(one.__name__ for one in typing.get_args(row) or [row])}]"
-        return {"Self": owner.__qualname__.partition(".")[0], "Span": "tuple[int, int]"}.get(found[0], found[0])
+        return {"Self": source.parent.name, "Span": "tuple[int, int]"}.get(found[0], found[0])
 
-    text = ast.unparse(annotation).replace("Iterator[None]", "ContextManager")
+    text = str(annotation).replace("Iterator[None]", "ContextManager")
     text = re.sub(r"Literal\[(.*?)\]", lambda found: found[1].replace("'", '"').replace(",", " |"), text)
     return re.sub(r'(?<!")\b[A-Z]\w+', spelled, text.replace("'", ""))
-
-
-def field_types(kind):
-    return {
-        statement.target.id: type_text(statement.annotation, base)
-        for base in reversed(kind.__mro__)
-        if fields_of(base)
-        for statement in source_of(base).body
-        if isinstance(statement, ast.AnnAssign)
-    }
-
-
-def parameter_types(function):
-    found = (one for one in ast.walk(source_of(function).args) if isinstance(one, ast.arg) and one.annotation)
-    return {one.arg: type_text(one.annotation, function) for one in found}
-
-
-def result_type(function):
-    returns = source_of(function).returns
-    return type_text(returns, function) if returns else "None"
 
 
 def value_text(value):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
+import tdrs
 from tests.support import ROOT
 
 
@@ -59,3 +60,7 @@ def test_a_docstring_that_does_not_match_is_refused(reference, value, message):
 def test_a_public_name_needs_a_topic(reference):
     with pytest.raises(reference.Undocumented, match="Bare is in 0 topics"):
         reference.api({"Bare": Bare}, {"Topic": ""})
+
+
+def test_what_is_said_not_to_be_importable_is_not(reference):
+    assert [one.__name__ for one in reference.UNEXPORTED if hasattr(tdrs, one.__name__)] == []
