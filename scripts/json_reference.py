@@ -1,14 +1,42 @@
-"""The text of docs/json.md, from the declarations in json_shapes/. `make docs` writes it."""
+"""The text of docs/json.md, from the shapes that make the output. `make docs` writes it."""
 
 import inspect
+import operator
 import re
 import textwrap
+from functools import reduce
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from json_shapes import OUTPUTS
-from json_shapes.base import Shape, Time
+from api_names import entries, source_of
+from json_passes import Pass
 
+from tdrs.evaluate.shapes import CheckResult, Coverage, FreeTime
+from tdrs.model.shapes import INLINE, Shape, Time
+from tdrs.operations.shapes import Explanation, RepairResult, SkippedRoll
+from tdrs.project.shapes import Booking, Difference, Fact, Status, SyncReport, Version
+from tdrs.scheduling import PlanResult
+from tdrs.studies.shapes import NetworkResult, StationChoice
+
+OUTPUTS = {
+    "plan": PlanResult,
+    "check": CheckResult,
+    "passes": list[Pass],
+    "coverage": Coverage,
+    "free": FreeTime,
+    "explain": Explanation,
+    "replan": RepairResult,
+    "roll": RepairResult | SkippedRoll,
+    "bookings": list[Booking],
+    "facts": list[Fact],
+    "status": Status,
+    "log": list[Version],
+    "diff": Difference,
+    "sync": SyncReport,
+    "compare": list[NetworkResult],
+    "choose": StationChoice,
+}
+EXTENDED = (PlanResult, NetworkResult)  # A shape that has these inline refers to them, and does not repeat their keys.
 LINE_LENGTH = 120
 PLAIN_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", NoneType: "null", Time: "time"}
 INTRODUCTION = """\
@@ -53,6 +81,13 @@ ground station.
 """
 
 
+class Key(NamedTuple):
+    name: str
+    kind: Any
+    is_optional: bool
+    meaning: str
+
+
 def json_page():
     """The whole text of docs/json.md."""
     commands = ((f"`tdrs {name}`", type_in_words(kind)) for name, kind in OUTPUTS.items())
@@ -70,7 +105,7 @@ def shapes():
                 visit(part)
         elif kind not in found:
             found.append(kind)
-            for part in (kind.__base__, *(field.annotation for field in own_keys(kind).values())):
+            for part in (kind.__base__, *(key.kind for key in own_keys(kind))):
                 visit(part)
 
     for kind in OUTPUTS.values():
@@ -78,9 +113,31 @@ def shapes():
     return found
 
 
-def own_keys(shape):
-    """The fields that a shape declares itself, by name."""
-    return {name: field for name, field in shape.model_fields.items() if name in inspect.get_annotations(shape)}
+def own_keys(shape, is_optional=False):
+    """The keys of a shape, but for those that it takes from its base class or from another command's output."""
+    for name in inspect.get_annotations(shape):
+        field = shape.model_fields[name]
+        kind = field.annotation
+        if not field.is_required():
+            kind = reduce(operator.or_, (part for part in get_args(kind) if part is not NoneType))
+        may_be_absent = is_optional or not field.is_required()
+        if INLINE not in field.metadata:
+            yield Key(name, kind, may_be_absent, _meaning(shape, name))
+        elif kind not in EXTENDED:
+            yield from own_keys(kind, may_be_absent)
+
+
+def _meaning(shape, name):
+    if docstring := source_of(shape)[name].docstring:
+        return docstring.value
+    if description := shape.model_fields[name].description:
+        return description
+    result = shape.result_class and source_of(shape.result_class)
+    if result and (attribute := entries(result, "attributes").get(name)):
+        return attribute.description.replace(". None", ". Null").replace("None", "null")
+    if result and name in result.members and result[name].docstring:
+        return result[name].docstring.value
+    raise ValueError(f"{shape.__name__}.{name} has no meaning. Put a docstring under it.")
 
 
 def type_in_words(kind):
@@ -88,7 +145,7 @@ def type_in_words(kind):
     if origin is Literal:
         return f"one of {', '.join(f'`{part}`' for part in parts)}"
     if origin in (Union, UnionType):
-        return " or ".join(map(type_in_words, parts))
+        return " or ".join(type_in_words(part) for part in parts if not (part is int and float in parts))
     if origin is list:
         return "list" if parts[0] is Any else f"list of {type_in_words(parts[0])}"
     if origin is dict:
@@ -106,18 +163,16 @@ def _name(shape):
 
 def _section(shape):
     text = shape.__doc__
-    if _is_shape(shape.__base__):
-        text += f" It has every key of a {type_in_words(shape.__base__)}, and these."
+    for kind in (shape.__base__, *(field.annotation for field in shape.model_fields.values())):
+        if kind in EXTENDED or (kind is shape.__base__ and _is_shape(kind)):
+            text += f" It has every key of a {type_in_words(kind)}, and these."
     paragraph = textwrap.fill(_one_line(text), LINE_LENGTH, break_long_words=False, break_on_hyphens=False)
-    rows = (_row(shape, name, field) for name, field in own_keys(shape).items())
+    rows = map(_row, own_keys(shape))
     return f"### {_name(shape).capitalize()}\n\n{paragraph}\n\n{_table(('key', 'type', 'meaning'), rows)}"
 
 
-def _row(shape, name, field):
-    if not field.description:
-        raise ValueError(f"{shape.__name__}.{name} has no meaning. Put a docstring under it.")
-    optional = "" if field.is_required() else ", optional"
-    return f"`{name}`", type_in_words(field.annotation) + optional, _one_line(field.description)
+def _row(key):
+    return f"`{key.name}`", type_in_words(key.kind) + ", optional" * key.is_optional, _one_line(key.meaning)
 
 
 def _one_line(text):

@@ -33,7 +33,9 @@ def bookings(
     now_s = time_given("--now", now, project, PLAN)
     found = project.bookings(*ids or (), request=request and clean_name(request), states=state or (), now=now_s)
     if json:
-        print_json([one.as_dict() for one in found])
+        from tdrs.project.shapes import Booking
+
+        print_json(list(map(Booking.dump, found)))
     elif not found:
         print("There is no such booking.")
     elif ids or history:
@@ -126,7 +128,9 @@ def facts(json: Json = False) -> None:
     """List what the world did: outages, answers, failures and readings."""
     found = tdrs.Project().facts()
     if json:
-        print_json([one.as_dict() for one in found])
+        from tdrs.project.shapes import Fact
+
+        print_json(list(map(Fact.dump, found)))
     elif found:
         rows = ((one.id, one.kind, one.time, str(one), "retracted" if one.retracted else "") for one in found)
         print_table(("fact", "kind", "recorded", "what happened", ""), rows, most=None)

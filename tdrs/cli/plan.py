@@ -1,6 +1,5 @@
 """The commands that make, check and change plans."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -93,8 +92,9 @@ def check(
     verdict = tdrs.check_plan(current.problem, with_lines(current), now_s=current.now_s)
     summary = tdrs.summarise(current.problem, current.plan)
     if json:
-        needs, recordings = [need.as_dict() for need in summary.needs], asdict(summary.recordings)
-        print_json({**verdict.as_dict(), "needs": needs, "recordings": recordings, "missed": summary.missed})
+        from tdrs.evaluate.shapes import CheckResult
+
+        print_json(CheckResult.dump({"verdict": verdict, "summary": summary}))
     else:
         print_shortfalls(summary)
         print_recordings(current.problem, summary.recordings)
@@ -156,7 +156,9 @@ def show_revision(done: "tdrs.Proposal", dry_run: bool, json: bool, details: boo
     revision = done.revision
     _tell_if_interrupted(revision.result)
     if json:
-        return print_json(revision.as_dict())
+        from tdrs.operations.shapes import RepairResult
+
+        return print_json(RepairResult.dump(revision))
     print_shortfalls(revision.result.summary)
     otherwise = "No service changed." if revision.left_out or has_more_changed else "Nothing changed."
     print_changes(revision.changes, otherwise, details)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 def print_comparison(found: "Comparisons") -> None:
+    from tdrs.studies.trials import missed_by_customer
+
     rows = (
         (
             one.network,
@@ -43,7 +45,7 @@ def print_comparison(found: "Comparisons") -> None:
         if one.result.proof:
             print(f"{one.network}: {one.result.proof}")
     names = [one.network for one in found]
-    by_customer = [one.as_dict()["missed_by_customer"] for one in found]
+    by_customer = [missed_by_customer(one.result) for one in found]
     by_need = [{need.id: need.missed for need in one.result.summary.needs} for one in found]
     for title, parts in (("missed by customer", by_customer), ("cycles unmet by need", by_need)):
         if wanting := [key for key in parts[0] if any(part[key] for part in parts)]:

@@ -109,7 +109,9 @@ def log(json: Json = False) -> None:
     """List the plan's versions, oldest first."""
     versions = tdrs.Project().log()
     if json:
-        return print_json([one.as_dict() for one in versions])
+        from tdrs.project.shapes import Version
+
+        return print_json(list(map(Version.dump, versions)))
     lines = (
         f"{one.version:>5}  {one.time}  {one.user}  {one.command:<9}  {' '.join(one.note.split())}".rstrip()
         for one in versions
@@ -129,7 +131,9 @@ def diff(
     """Show how two versions differ, in their plans and their inputs."""
     found = tdrs.Project().diff(old, new)
     if json:
-        return print_json(found.as_dict())
+        from tdrs.project.shapes import Difference
+
+        return print_json(Difference.dump(found))
     print(f"From version {found.old} to {found.new}.")
     for change in found.inputs:
         lines = [*(f"- {line}" for line in change.removed), *(f"+ {line}" for line in change.added)]

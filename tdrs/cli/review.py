@@ -11,11 +11,13 @@ from tdrs.cli.options import (
     Inputs,
     Json,
     Now,
+    PastVersion,
     PlanFile,
     PlanOption,
     RequestId,
     open_plan,
     option,
+    require_no_inputs_with,
     time_given,
     workspace_for,
 )
@@ -51,15 +53,18 @@ def report(
         str | None, option("The end of the time range that the page shows at first.", metavar="TIME")
     ] = None,
     out: Annotated[Path, option("The page to write.")] = Path("report.html"),
+    version: PastVersion = None,
     now: Now = None,
 ) -> None:
     """Write the plan as one web page that works offline."""
+    require_no_inputs_with(version, inputs)
     workspace = workspace_for(plan, inputs)
     tdrs.report_in(
         workspace,
         out,
         plan,
         now=time_given("--now", now, workspace, plan),
+        version=version,
         spacecraft=list(map(clean_name, spacecraft or ())),
         customer=customer and clean_name(customer),
         antenna=antenna and clean_name(antenna),
@@ -70,10 +75,22 @@ def report(
     print(f"Wrote {out}. Open it in a browser.")
 
 
-def explain(request: RequestId, inputs: Inputs, plan: PlanOption = PLAN, now: Now = None, json: Json = False) -> None:
+def explain(
+    request: RequestId,
+    inputs: Inputs,
+    plan: PlanOption = PLAN,
+    version: PastVersion = None,
+    now: Now = None,
+    json: Json = False,
+) -> None:
     """Show where a request, a series or a standing need is served, or why it is not and what would fix that."""
-    answer = tdrs.explain_in(workspace_for(plan, inputs), open_plan(plan, inputs, now), clean_name(request))
-    return print_json(answer.as_dict()) if json else print_explanation(answer)
+    require_no_inputs_with(version, inputs)
+    answer = tdrs.explain_in(workspace_for(plan, inputs), open_plan(plan, inputs, now, version), clean_name(request))
+    if json:
+        from tdrs.operations.shapes import Explanation
+
+        return print_json(Explanation.dump(answer))
+    print_explanation(answer)
 
 
 def free(
@@ -90,10 +107,12 @@ def free(
     current = open_plan(plan, inputs, now)
     (name,) = spacecraft_named(current, [clean_name(spacecraft)])
     spans = tdrs.free_time(current.problem, current.plan, name, shortest_s=shortest_s, now_s=current.now_s)
+    if json:
+        from tdrs.evaluate.shapes import FreeTime
+
+        return print_json(FreeTime.dump({"spacecraft": name, "free": spans}))
     header = ("antenna", "start", "end", "duration_s")
     rows = [(one.antenna, *map(tdrs.format_time, (one.start_s, one.end_s)), one.end_s - one.start_s) for one in spans]
-    if json:
-        return print_json({"spacecraft": name, "free": [dict(zip(header, row, strict=True)) for row in rows]})
     print(f"Free spans for {name}: {len(rows):,}. Each can be booked on its own; booking one may use up others.")
     if rows:
         print_table(header, ([*map(str, row)] for row in rows), numbers=1, most=None)

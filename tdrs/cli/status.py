@@ -12,7 +12,9 @@ def status(now: Now = None, fail_on_missed: FailOnMissed = False, json: Json = F
     project = tdrs.Project()
     found = project.status(now=time_given("--now", now, project, PLAN))
     if json:
-        print_json(found.as_dict())
+        from tdrs.project.shapes import Status
+
+        print_json(Status.dump(found))
     else:
         print(f"Version {found.version}{'' if found.now_s is None else f', at {format_time(found.now_s)}'}.")
         for line in list(map(str, found.concerns)) or ["Nothing needs you."]:

@@ -25,7 +25,9 @@ def sync(
     """Make the providers' bookings equal the plan, and record their answers."""
     done = tdrs.Project().sync(*providers or (), dry_run=dry_run)
     if json:
-        print_json(done.as_dict())
+        from tdrs.project.shapes import SyncReport
+
+        print_json(SyncReport.dump(done))
     else:
         _print_report(done, dry_run)
     if done.failures:

@@ -60,7 +60,9 @@ def coverage(
         tdrs.draw_coverage(figure, found, sites, horizon, altitude_km=altitude_km, orbits=orbits)
         tell(f"Wrote {figure}.")
     if json:
-        print_json({"of": "service" if plan else "visibility", "spacecraft": [one.as_dict() for one in found]})
+        from tdrs.evaluate.shapes import Coverage
+
+        print_json(Coverage.dump({"of": "service" if plan else "visibility", "spacecraft": found}))
     else:
         print_coverage(found, horizon, served=plan is not None)
 

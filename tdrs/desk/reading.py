@@ -14,14 +14,16 @@ from tdrs.desk.schemas import Cell, ConcernOut, FactOut, FreeSpan, PieceOut, Pla
 from tdrs.desk.wording import in_desk_words
 from tdrs.formats.exports.extract import listed_pieces
 from tdrs.model.facts import FactKind
-from tdrs.model.plan import piece_as_dict
 from tdrs.model.requests import REQUEST_COLUMNS
+from tdrs.model.shapes import Piece
 from tdrs.model.time import format_time
 from tdrs.model.windows import Window
 from tdrs.operations.moves.free import free_time
 from tdrs.operations.moves.move import piece_of, places_for
+from tdrs.operations.shapes import Explanation
 from tdrs.project.inputs.desk_requests import row_named
 from tdrs.project.listing import list_facts
+from tdrs.project.shapes import Difference, Fact, Version
 from tdrs.project.shortcuts import explained_in
 from tdrs.project.status import status_of
 from tdrs.support.errors import refusal
@@ -46,7 +48,7 @@ def plan(desk: TheDesk) -> PlanOut:
             piece=number,
             spacecraft=one.spacecraft,
             booking=booking.id if booking else None,
-            **piece_as_dict(one),
+            **Piece.dump(one),
         )
         for number, one, _, booking in listed_pieces(current.plan, current.bookings, False, current.now_s)
     ]
@@ -79,7 +81,7 @@ def _spans(windows: Iterable[Window]) -> list[FreeSpan]:
 @router.get("/explain")
 def explanation(desk: TheDesk, id: str) -> dict[str, Any]:
     """What `tdrs explain --json` prints."""
-    return explained_in(desk.current(), id).as_dict()
+    return Explanation.dump(explained_in(desk.current(), id))
 
 
 @router.get("/request")
@@ -95,7 +97,7 @@ def request_row(desk: TheDesk, id: str) -> dict[str, Cell]:
 def facts(desk: TheDesk, kind: FactKind | None = None, last: PositiveInt | None = None) -> list[FactOut]:
     """The facts, oldest first: all of them, or the last so many."""
     found = [fact for fact in list_facts(desk.project.inputs).value if kind in (None, fact.kind)]
-    return [FactOut(**fact.as_dict()) for fact in found[-(last or len(found)) :]]
+    return [FactOut(**Fact.dump(fact)) for fact in found[-(last or len(found)) :]]
 
 
 @router.get("/concerns")
@@ -107,13 +109,13 @@ def concerns(desk: TheDesk) -> list[ConcernOut]:
 
 @router.get("/versions")
 def versions(desk: TheDesk) -> list[VersionOut]:
-    return [VersionOut(**one.as_dict()) for one in desk.project.log()]
+    return [VersionOut(**Version.dump(one)) for one in desk.project.log()]
 
 
 @router.get("/diff")
 def diff(desk: TheDesk, old: int | None = None, new: int | None = None) -> dict[str, Any]:
     """What `tdrs diff --json` prints."""
-    return desk.project.diff(old, new).as_dict()
+    return Difference.dump(desk.project.diff(old, new))
 
 
 @router.get("/status")

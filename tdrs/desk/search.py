@@ -12,6 +12,7 @@ from tdrs.desk.wording import in_desk_words
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.summary import summarise
 from tdrs.operations.repair.breaches import without_breaches
+from tdrs.operations.shapes import RequestChange
 from tdrs.project.changes import Proposal
 from tdrs.project.edits.base import Effort
 from tdrs.project.edits.planning import PlanAfresh, Repair, Roll
@@ -53,7 +54,7 @@ class Search:
             self._proposal = {
                 "missed": [summarise(current.problem, possible).missed, result.summary.missed],
                 "not_served": by_importance(before.problem, result.summary.not_served),
-                "changes": [change.as_dict() for change in proposal.changes],
+                "changes": list(map(RequestChange.dump, proposal.changes)),
             }
             self._consequences = consequences_of(proposal, self._number)
             self.proposal, self.state = proposal, "done"

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 from tdrs.model.names import natural_order
 from tdrs.model.plan import Plan, as_plan
@@ -39,9 +39,6 @@ class Coverage:
     gaps: int
     mean_gap_s: float
     longest_gap_s: int
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 class Coverages(Table[Coverage]):

@@ -1,13 +1,12 @@
 """What the checker finds."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.model.credit import serves
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.requests import Request
 from tdrs.model.time import format_span
-from tdrs.support import limits
 from tdrs.support.wording import on_lines, quoted
 
 # The rules' numbers.
@@ -33,11 +32,6 @@ class Finding:
         where = f" ({on_lines(lines)})" if lines else ""
         return f"rule {self.rule}{where}: {self.message}"
 
-    def as_dict(self) -> dict[str, Any]:
-        names = ("request", "spacecraft", "antenna", "start_s", "end_s", "line")
-        pieces = [{name: getattr(piece, name) for name in names} for piece in self.pieces]
-        return {"rule": self.rule, "message": self.message, "pieces": pieces}
-
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
@@ -58,15 +52,6 @@ class Verdict:
     def valid(self) -> bool:
         """Whether there are no violations."""
         return not self.violations
-
-    def as_dict(self) -> dict[str, Any]:
-        """The first findings of each kind, and their counts, ready for JSON."""
-        counts = {"violation_count": len(self.violations), "history_count": len(self.history)}
-        shown = {
-            "violations": [one.as_dict() for one in self.violations[: limits.FINDINGS_SHOWN]],
-            "history": [one.as_dict() for one in self.history[: limits.FINDINGS_SHOWN]],
-        }
-        return {"valid": self.valid, **counts, **shown}
 
     def __bool__(self) -> bool:
         return self.valid

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.evaluate.playback import Fate, Playback, play_back
 from tdrs.model.demands import MEGABITS_PER_GIGABIT, Recorder
@@ -16,7 +16,6 @@ from tdrs.model.requests import Request, standing_of
 from tdrs.model.rules import Rules
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table
-from tdrs.model.time import format_time
 
 TOLERANCE_S = (
     1e-6  # Rates are not whole numbers, so a recorder that is drained just in time may seem late by this much.
@@ -75,11 +74,6 @@ class NeedOutcome:
     def share_met(self) -> float:
         """The share of the span in which the need is met."""
         return 1 - self.unmet_s / self.span_s
-
-    def as_dict(self) -> dict[str, Any]:
-        figures = {one.name: getattr(self, one.name) for one in fields(self) if one.repr}
-        spans = [{"start": format_time(start_s), "end": format_time(math.ceil(end_s))} for start_s, end_s in self.unmet]
-        return {**figures, "share_met": self.share_met, "unmet": spans}
 
 
 class NeedOutcomes(Table[NeedOutcome]):

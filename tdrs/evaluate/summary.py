@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from tdrs.evaluate.costs import amount_of, cost_with_fees, costs_of, fees_in_horizon, in_horizon, plan_cost
 from tdrs.evaluate.delivery import deliveries, delivery_of_need, of_recordings
@@ -108,16 +108,6 @@ class Summary:
     def __repr__(self) -> str:
         return f"Summary({self.completed:,} of {self.requests:,} requests completed, in {self.pieces:,} pieces)"
 
-    def as_dict(self) -> dict[str, Any]:
-        """The same figures, ready for JSON."""
-        return {
-            **asdict(replace(self, needs=NeedOutcomes(), quotas=())),
-            "quotas": [account.as_dict() for account in self.quotas],
-            "needs": [need.as_dict() for need in self.needs],
-            "by_priority": {f"{level:.15g}": tally._asdict() for level, tally in self.by_priority.items()},
-            "by_spacecraft": {name: tally._asdict() for name, tally in self.by_spacecraft.items()},
-        }
-
 
 def summarise(problem: Problem, plan: Plan) -> Summary:
     """Measure what a plan achieves. This does not check that it keeps the rules.
@@ -143,7 +133,7 @@ def summarise(problem: Problem, plan: Plan) -> Summary:
     delivered += [delivery_of_need(problem, need, one.unmet_s) for need, one in zip(problem.needs, needs, strict=True)]
     delivered += of_recordings(problem, (fate for need in needs for fate in need.fates))
     whole = sum(len(pieces[name]) == 1 for name in done)
-    service, held = _shares_of_antenna_time(problem, plan)
+    service, held = shares_of_antenna_time(problem, plan)
     due_rows = {name for request in problem.due for name in (request.id, series_of(request.id))}
     charged = in_horizon(problem, plan)
     fees = fees_in_horizon(problem, plan)
@@ -192,7 +182,7 @@ def cost_rows(summary: Summary) -> list[tuple[str, str, float]]:
     return [(kind, name or "(no provider)", cost) for kind, costs in parts.items() for name, cost in costs.items()]
 
 
-def _shares_of_antenna_time(problem: Problem, plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
+def shares_of_antenna_time(problem: Problem, plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
     """For each antenna, the share of its channels' time in service, and held. An array's counts on each member."""
     horizon = problem.horizon
     served_s, held_s = Counter(dict.fromkeys(problem.antennas, 0)), Counter[str]()

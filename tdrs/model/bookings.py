@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from tdrs.model.antennas import relay_in
 from tdrs.model.fees import Cancellation
@@ -14,7 +14,6 @@ from tdrs.model.plan import Piece, Plan, Terms
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.spans import Span
 from tdrs.model.tables import Columns, Table, transposed
-from tdrs.model.time import format_time
 
 BookingState = Literal["planned", "agreed", "flown", "failed", "cancelled"]
 STATES: tuple[BookingState, ...] = get_args(BookingState)
@@ -127,20 +126,6 @@ class Booking:
         """With its state as it is at some time."""
         return replace(self, has_ended=now_s is not None and self.end_s <= now_s)
 
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs bookings --json` prints of it."""
-        return {
-            "id": self.id,
-            "request": self.request,
-            "spacecraft": self.spacecraft,
-            "customer": self.customer,
-            "provider": self.provider,
-            "price": self.price,
-            "fee": self.fee,
-            **_place_and_state(self),
-            "history": [entry.as_dict() for entry in self.history],
-        }
-
 
 @dataclass(frozen=True, kw_only=True)
 class BookingEntry:
@@ -163,21 +148,6 @@ class BookingEntry:
     note: str
     reason: str
     booking: Booking
-
-    def as_dict(self) -> dict[str, Any]:
-        told = {name: getattr(self, name) for name in ("version", "time", "user", "command", "note", "reason")}
-        return told | _place_and_state(self.booking)
-
-
-def _place_and_state(booking: Booking) -> dict[str, Any]:
-    return {
-        "antenna": booking.antenna,
-        "start": format_time(booking.start_s),
-        "end": format_time(booking.end_s),
-        "state": booking.state,
-        "failed_from": None if booking.failed_from_s is None else format_time(booking.failed_from_s),
-        "refused": booking.refused_pass is not None,
-    }
 
 
 class Bookings(Table[Booking]):

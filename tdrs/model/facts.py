@@ -1,9 +1,9 @@
 """What the world did: an outage, a provider's answer, a failure or a reading. No plan can change or refuse a fact."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
-from tdrs.model.outages import OUTAGE_COLUMNS, OutageCells, OutageRow, SingleOutage, when_down
+from tdrs.model.outages import OutageCells, OutageRow, SingleOutage, when_down
 from tdrs.model.time import ALWAYS_UNTIL_S, format_span, format_time
 
 FactKind = Literal["outage", "agreed", "refused", "failed", "reading"]
@@ -122,19 +122,6 @@ class Fact:
 
     def __str__(self) -> str:
         return str(self.event)
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs facts --json` prints of it."""
-        event = self.event
-        return {
-            **{name: getattr(self, name) for name in ("id", "kind", "retracted", "time", "user", "note")},
-            "text": str(self),
-            "booking": self.booking or None,
-            "start": format_time(event.start_s),
-            "outage": OUTAGE_COLUMNS.written_cells_of(OutageCells.of(event.outage))
-            if isinstance(event, Downtime)
-            else None,
-        }
 
 
 def fact_id(number: int) -> str:

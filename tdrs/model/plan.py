@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tdrs.model.names import as_name
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.tables import Columns, Table, frame_columns, is_frame, rows_of
-from tdrs.model.time import MINUTE_S, format_time, whole_time_s
+from tdrs.model.time import MINUTE_S, whole_time_s
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -171,7 +171,3 @@ def union(plan: Plan, pieces: Iterable[Piece]) -> list[Piece]:
 
 def shared_pieces(plan: Plan, other: Plan) -> list[Piece]:
     return without(plan, without(plan, other))
-
-
-def piece_as_dict(piece: Piece) -> dict[str, str]:
-    return {"antenna": piece.antenna, "start": format_time(piece.start_s), "end": format_time(piece.end_s)}

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from tdrs.evaluate.costs import plan_cost
 from tdrs.formats.output import write_table
@@ -12,7 +12,7 @@ from tdrs.formats.text import StrPath
 from tdrs.model.antennas import Equipment
 from tdrs.model.bookings import Booking
 from tdrs.model.fees import Fee
-from tdrs.model.plan import Piece, Plan, in_time_order, piece_as_dict, service_s, without
+from tdrs.model.plan import Piece, Plan, in_time_order, service_s, without
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.problem import Problem
 from tdrs.model.tables import Columns, Table, transposed
@@ -52,11 +52,6 @@ class PieceChange:
         assert piece
         return piece
 
-    def as_dict(self) -> dict[str, Any]:
-        before, after = (piece and piece_as_dict(piece) for piece in (self.before, self.after))
-        named = {"booking": self.booking, "reason": self.reason} if self.booking else {}
-        return {"change": self.kind, **named, "before": before, "after": after}
-
     def cells(self) -> tuple[object, ...]:
         """Its row under `COLUMNS`."""
         places = [
@@ -87,11 +82,6 @@ class Change:
         if not self.pieces:
             pairs = zip_longest(self.before, self.after)
             object.__setattr__(self, "pieces", [PieceChange(old, new, self.kind) for old, new in pairs])
-
-    def as_dict(self) -> dict[str, Any]:
-        before, after = ([piece_as_dict(piece) for piece in pieces] for pieces in (self.before, self.after))
-        pieces = [one.as_dict() for one in self.pieces]
-        return {"change": self.kind, "request": self.request, "before": before, "after": after, "pieces": pieces}
 
 
 class Changes(Table[Change]):

@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from tdrs.formats.tables.workbook import is_workbook, read_sheets
 from tdrs.formats.text import decode
@@ -50,12 +49,6 @@ class Difference:
     changes: Changes
     inputs: Sequence[InputChange]
     marked: Sequence[Booking] = ()
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs diff --json` prints."""
-        changes, inputs = [one.as_dict() for one in self.changes], [asdict(one) for one in self.inputs]
-        marked = [{"booking": one.id, "state": one.state} for one in self.marked]
-        return {"old": self.old, "new": self.new, "changes": changes, "inputs": inputs, "marked": marked}
 
 
 def difference(history: History, old: int | None, new: int | None) -> Difference:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.model.bookings import Booking
 from tdrs.model.plan import Plan
@@ -46,9 +46,6 @@ class Version:
     plan: str = field(repr=False)
     record: str | None = field(repr=False)
     decides: bool = field(repr=False)
-
-    def as_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("version", "time", "user", "command", "note")}
 
 
 class Reach(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import by_importance
@@ -61,15 +61,6 @@ class Status:
     now_s: int | None
     missed: float
     concerns: Sequence[Concern]
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs status --json` prints."""
-        return {
-            "version": self.version,
-            "now": None if self.now_s is None else format_time(self.now_s),
-            "missed": self.missed,
-            "concerns": [one._replace(names=list(one.names))._asdict() for one in self.concerns],
-        }
 
 
 def status_of(state: State) -> Status:

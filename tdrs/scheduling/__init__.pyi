@@ -6,6 +6,7 @@ from .settings import Algorithm as Algorithm
 from .settings import Insertion as Insertion
 from .settings import OwnAlgorithm as OwnAlgorithm
 from .settings import Settings as Settings
+from .shapes import PlanResult as PlanResult
 from .situation import Fit as Fit
 from .situation import Situation as Situation
 from .situation import free_beside as free_beside

@@ -66,25 +66,9 @@ class Result:
         Returns:
             What `tdrs plan --json` prints. See docs/json.md#plan-result.
         """
-        proven: dict[str, Any] = {"upper_bound": self.upper_bound, "optimal": self.optimal, "proof": self.proof}
-        proven["cost_bound"] = self.cost_bound or 0
-        if self.bound_by_priority:
-            proven["bound_by_priority"] = {f"{level:.15g}": bound for level, bound in self.bound_by_priority.items()}
-        figures = self.summary.as_dict()
-        for need in figures["needs"] if self.forced_unmet_s else ():
-            need["forced_unmet_s"] = self.forced_unmet_s[need["id"]]
-        return {
-            "algorithm": self.settings.algorithm_name,
-            "objective": self.settings.objective,
-            "value": self.value,
-            **(proven if self.proof else {}),
-            "given_up": list(self.given_up),
-            "steps": list(self.steps),
-            "solve_s": round(self.solve_s, 4),
-            "iterations": self.iterations,
-            "interrupted": self.interrupted,
-            **figures,
-        }
+        from tdrs.scheduling.shapes import PlanResult
+
+        return PlanResult.dump(self)
 
     def __repr__(self) -> str:
         counts = f"{self.summary.completed:,} of {self.summary.requests:,} requests completed"

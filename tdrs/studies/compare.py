@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,7 +30,7 @@ from tdrs.project.inputs.options import Options
 from tdrs.scheduling import Result, Settings, prepare_search
 from tdrs.studies.demand import StudyDemand, arguments_from, study_demand
 from tdrs.studies.failures import Failure, failures_of
-from tdrs.studies.trials import Outcome, Trial, fees, measured, missed_by_customer, plain, run_trial
+from tdrs.studies.trials import Outcome, Trial, fees, measured, plain, run_trial
 from tdrs.support import limits
 from tdrs.support.arrays import dot
 from tdrs.support.errors import InputError, Noted, option, refusal, warn, whole_number
@@ -104,18 +104,12 @@ class Comparison:
     def lost_gbit(self) -> float:
         return sum(need.lost_gbit or 0 for need in self.result.summary.needs)
 
-    def as_dict(self) -> dict[str, Any]:
-        """One entry of what `tdrs compare --json` prints."""
-        own: dict[str, Any] = {"network": self.network, "worst_gap_s": self.worst_gap_s, "lost_gbit": self.lost_gbit}
-        own |= dict(zip(("least_missed", "most_missed"), self.spread, strict=True))
-        own |= {"network_cost": self.network_cost, "missed_by_customer": missed_by_customer(self.result)}
-        own |= {"failures": list(map(asdict, self.failures))} if self.failures else {}
-        return {**own, "antennas": len(self.result.summary.held_by_antenna), **self.result.as_dict()}
-
 
 class Comparisons(Table[Comparison]):
     def columns(self) -> Columns:
-        rows = [one.as_dict() for one in self]
+        from tdrs.studies.shapes import NetworkResult
+
+        rows = list(map(NetworkResult.dump, self))
         names = (*COLUMNS, *(["upper_bound"] if rows and all("upper_bound" in row for row in rows) else []))
         return {
             name: [round(row[name], 6) if isinstance(row[name], float) else row[name] for row in rows] for name in names

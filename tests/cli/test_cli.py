@@ -145,7 +145,7 @@ def test_help_loads_no_heavy_library():
     )
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"pandas", "skyfield", "numpy", "numba", "ortools", "plotly", "dask", "scipy"}
+    assert not loaded & {"pandas", "skyfield", "numpy", "numba", "ortools", "pydantic", "dask", "scipy"}
 
 
 def test_without_or_tools_exact_says_what_to_install(tdrs_cli, monkeypatch):

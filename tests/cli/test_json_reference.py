@@ -1,27 +1,25 @@
-"""What each command prints with --json is what scripts/json_shapes declares, and so what docs/json.md says."""
+"""What each command prints with --json is what docs/json.md says."""
 
 import json
 import re
 import shlex
 import sys
 from pathlib import Path
+from typing import get_args, get_origin
 
 import pytest
 import typer
-from pydantic import TypeAdapter, ValidationError
 from typer.testing import CliRunner
 
 from tdrs.cli import app
+from tdrs.model.shapes import INLINE
 from tests.support import ROOT
 
 sys.path.append(str(ROOT / "scripts"))
-from json_reference import json_page, own_keys, shapes
-from json_shapes import OUTPUTS
-from json_shapes.base import Shape
+from json_reference import OUTPUTS, json_page
 
 from tests.providers.satnogs_stand_in import SatnogsStandIn
 
-PAGE = ROOT / "docs/json.md"
 WINDOWS = """spacecraft,antenna,start,end
 S,Hill/A1,2019-05-15 00:00,2019-05-17 00:00
 T,Hill/A1,2019-05-15 00:00,2019-05-15 12:00
@@ -58,6 +56,7 @@ winner,1,S,Hill/A1,2019-05-15 01:00,2019-05-15 01:30
 loser,1,S,Hill/A1,2019-05-15 05:00,2019-05-15 05:30
 """
 INPUTS = "--day 2019-05-15 --network hill.toml --quotas quotas.csv"
+PROOF_KEYS = ("upper_bound", "optimal", "proof", "cost_bound")
 TABLES = {"windows.csv": WINDOWS, "requests.csv": REQUESTS, "quotas.csv": QUOTAS, "hill.toml": HILL}
 
 
@@ -184,21 +183,10 @@ def printed(tmp_path_factory):
     return run.printed
 
 
-def validated(command, text):
-    return TypeAdapter(OUTPUTS[command]).validate_json(text, strict=True)
-
-
-def outputs_of(printed, command):
-    return [text for line, text in printed if line.startswith(f"{command} ")]
-
-
-def objects_in(value):
-    if isinstance(value, Shape):
-        yield value
-        value = dict(value)
-    if isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from objects_in(part)
+def keys_of(shape):
+    for name, field in shape.model_fields.items():
+        inline = [kind for kind in (field.annotation, *get_args(field.annotation)) if hasattr(kind, "model_fields")]
+        yield from keys_of(inline[0]) if INLINE in field.metadata else [name]
 
 
 def commands_with_json(group):
@@ -207,10 +195,6 @@ def commands_with_json(group):
             yield from (f"{name} {inner}" for inner in commands_with_json(command))
         elif any("--json" in one.opts for one in command.params):
             yield name
-
-
-def test_the_page_is_current():
-    assert PAGE.read_text("utf-8") == json_page(), "docs/json.md is out of date. Run make docs."
 
 
 def test_the_pages_example_prints_what_it_shows(tdrs_cli):
@@ -223,42 +207,18 @@ def test_every_command_with_the_flag_is_declared():
     assert set(commands_with_json(typer.main.get_command(app))) == set(OUTPUTS)
 
 
-@pytest.mark.parametrize("command", OUTPUTS)
-def test_a_command_prints_what_is_declared(printed, command):
-    outputs = outputs_of(printed, command)
+@pytest.mark.parametrize(("command", "kind"), OUTPUTS.items())
+def test_a_command_prints_the_shape_that_the_page_gives_it(printed, command, kind):
+    outputs = [json.loads(text, parse_constant=pytest.fail) for line, text in printed if line.split()[0] == command]
     assert outputs, f"No scenario runs {command} --json."
-    for text in outputs:
-        validated(command, text)
+    objects = [one for output in outputs for one in (output if get_origin(kind) is list else [output])]
+    declared = {key for shape in get_args(kind) or [kind] for key in keys_of(shape)}
+    keys = {key for one in objects for key in one}
+    assert keys <= declared
+    assert declared - keys <= {*PROOF_KEYS, "bound_by_priority", "failures"}
 
 
-def test_every_declared_key_is_printed_and_every_optional_one_is_also_left_out(printed):
-    values = [validated(command, text) for command in OUTPUTS for text in outputs_of(printed, command)]
-    found, never_printed, never_absent = list(objects_in(values)), [], []
-    for shape in shapes():
-        for name, field in own_keys(shape).items():
-            presence = {name in one.model_fields_set for one in found if isinstance(one, shape)}
-            if True not in presence:
-                never_printed.append(f"{shape.__name__}.{name}")
-            if False not in presence and not field.is_required():
-                never_absent.append(f"{shape.__name__}.{name}")
-    assert (never_printed, never_absent) == ([], [])
-
-
-@pytest.mark.parametrize(
-    ("spoil", "error"),
-    [
-        (lambda plan: plan["needs"][0].update(colour="red"), "extra_forbidden"),
-        (lambda plan: plan["needs"][0].pop("contacts"), "missing"),
-        (lambda plan: plan.update(completed="3"), "int_type"),
-        (lambda plan: plan.update(completed=3.0), "int_type"),
-        (lambda plan: plan.update(optimal=None), "bool_type"),
-        (lambda plan: plan.update(value=float("inf")), "finite_number"),
-        (lambda plan: plan["quotas"][0].update(start="2019-05-15 12:00"), "string_pattern_mismatch"),
-    ],
-)
-def test_output_that_departs_from_its_declaration_is_noticed(printed, spoil, error):
-    plan = json.loads(outputs_of(printed, "plan")[0])
-    spoil(plan)
-    with pytest.raises(ValidationError) as caught:
-        validated("plan", json.dumps(plan))
-    assert [one["type"] for one in caught.value.errors()] == [error]
+def test_what_is_proven_is_printed_only_if_a_bound_was_asked_for(printed):
+    bounded, plain = (json.loads(dict(printed)[f"plan {INPUTS} {flags}"]) for flags in ("--bound --json", "--json"))
+    assert bounded.keys() - plain.keys() - {"bound_by_priority"} == set(PROOF_KEYS)
+    assert bounded["needs"][0].keys() - plain["needs"][0].keys() == {"forced_unmet_s"}

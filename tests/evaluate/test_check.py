@@ -5,6 +5,7 @@ import pytest
 
 import tdrs
 from tdrs import check_plan
+from tdrs.evaluate.shapes import CheckResult
 from tests.support import T0, outage, piece, problem, random_problem, request, solved, window
 
 WINDOWS = [window(0, 5000), window(5000, 9000), window(0, 9000, "B"), window(0, 9000, "A+B"), window(spacecraft="T")]
@@ -90,5 +91,6 @@ def test_catches_each_kind_of_damage_to_a_random_plan(seed):
 
 def test_a_thousand_pieces_at_one_instant_give_a_short_list():
     case = problem([window()], [request(f"r{number}", 60) for number in range(1000)])
-    found = tdrs.check_plan(case, [piece(one.id, 0, 60) for one in case.requests]).as_dict()
+    verdict = tdrs.check_plan(case, [piece(one.id, 0, 60) for one in case.requests])
+    found = CheckResult.dump({"verdict": verdict, "summary": tdrs.summarise(case, [])})
     assert (found["violation_count"], len(found["violations"])) == (2 * 999, 500)

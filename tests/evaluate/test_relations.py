@@ -80,8 +80,8 @@ def test_a_piece_counts_wholly_in_the_span_in_which_it_starts():
     assert not messages(case, piece("a", 999, 1299), piece("b", 0, 100, "B"))
     assert "last 6 min 40 s, but max_s is 5 min" in messages(case, piece("a", 999, 1299), piece("b", 0, 100))
     assert not messages(case, piece("a", 999, 1299), piece("b", 0, 100), now_s=1000), "the past is history"
-    first, second, *_ = tdrs.summarise(case, [piece("a", 999, 1299)]).as_dict()["quotas"]
-    assert (first["id"], first["service_s"], first["pieces"], second["service_s"]) == ("Q#1", 300, 1, 0)
+    first, second, *_ = tdrs.summarise(case, [piece("a", 999, 1299)]).quotas
+    assert (first.quota.id, first.used.service_s, first.used.pieces, second.used.service_s) == ("Q#1", 300, 1, 0)
 
 
 def test_the_summary_tells_how_much_was_shortened():

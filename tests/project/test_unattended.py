@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import tdrs
+from tdrs.project.shapes import Booking
 from tdrs.project.store.schema import SCHEMA_VERSION
 from tests.support import ROOT
 
@@ -151,7 +152,7 @@ def test_a_kill_during_the_migration_leaves_the_old_history_or_the_new(tmp_path_
     ):
         with closing(sqlite3.connect(copy / "history.sqlite")) as connection:
             schema = connection.execute("PRAGMA user_version").fetchone()[0]
-        seen.append((schema, [one.as_dict() for one in tdrs.Project(copy).bookings()]))
+        seen.append((schema, list(map(Booking.dump, tdrs.Project(copy).bookings()))))
     assert {schema for schema, _ in seen} == {1, SCHEMA_VERSION}
     assert all(bookings == seen[-1][1] for _, bookings in seen)
 

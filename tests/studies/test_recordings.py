@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import tdrs
 from tdrs import Antenna, Horizon, Network, Recording
+from tdrs.studies.shapes import NetworkResult
 from tests.support import T0, request
 from tests.visibility.test_stations import POLAR, station_at
 
@@ -24,7 +25,7 @@ ALONE = tdrs.Settings(workers=1)
 def test_compare_plans_the_recordings_at_each_networks_rates():
     networks = {one.name: Network(stations=(one,)) for one in (SLOW, FAST)}
     rows = tdrs.compare_networks(networks, [POLAR], [NEED], HOURS, ALONE, recordings=[IMAGE])
-    assert [one.as_dict()["missed_by_customer"]["Atlas"] for one in rows] == [1, 0]
+    assert [NetworkResult.dump(one)["missed_by_customer"]["Atlas"] for one in rows] == [1, 0]
     assert all(tdrs.check_plan(one.result.problem, one.result.plan).valid for one in rows)
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from tdrs.evaluate.check import check_plan
 from tdrs.model.bookings import Booking
-from tdrs.model.plan import Piece, Plan, as_plan, piece_as_dict
+from tdrs.model.plan import Piece, Plan, as_plan
 from tdrs.model.problem import Problem
 from tdrs.model.recordings import Take
 from tdrs.model.requests import Request, stands_for_many
@@ -57,20 +56,6 @@ class Explanation:
     def served(self) -> bool:
         """Whether the reason is "served"."""
         return self.reason == "served"
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs explain --json` prints."""
-        return {
-            "id": self.id,
-            "served": self.served,
-            "reason": self.reason,
-            "text": self.text,
-            "pieces": [piece_as_dict(piece) for piece in self.pieces],
-            "blockers": list(self.blockers),
-            "remedies": [remedy.as_dict() for remedy in self.remedies],
-            "unmet": [lapse.as_dict() for lapse in self.lapses],
-            "occurrences": [one.as_dict() for one in self.occurrences],
-        }
 
 
 def explain(

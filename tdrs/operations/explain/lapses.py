@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.needs import cycle_s
@@ -17,7 +17,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota
 from tdrs.model.requests import Request
 from tdrs.model.spans import Span, common, gaps_between, merged
-from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_duration, format_span, format_time
+from tdrs.model.time import ALWAYS_FROM_S, ALWAYS_UNTIL_S, format_duration, format_span
 from tdrs.operations.explain.bumping import is_too_near
 from tdrs.operations.explain.reasons import Diagnoser, without_lead_times
 from tdrs.scheduling import Situation
@@ -83,16 +83,6 @@ class Lapse:
         named = f": {listed(names)}" if (names := self.blockers or self.quotas) else ""
         span = f"{format_span(self.start_s, self.end_s)} ({format_duration(self.end_s - self.start_s)})"
         return f"{span}, because {_WORDING[self.cause]}{named}."
-
-    def as_dict(self) -> dict[str, Any]:
-        span = {"start": format_time(self.start_s), "end": format_time(self.end_s)}
-        return {
-            **span,
-            "cause": self.cause,
-            "blockers": list(self.blockers),
-            "quotas": list(self.quotas),
-            "text": str(self),
-        }
 
 
 class NeedInHand:
@@ -180,7 +170,7 @@ def _suspects(in_hand: NeedInHand, diagnoser: Diagnoser) -> Iterator[_Suspect]:
     for limit, problem in diagnoser.lifted.problems.items():
         if limit != "leader":
             contacts = NeedInHand(problem, diagnoser.plan, need, now_s).repaired
-            full = diagnoser.lifted.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
+            full = diagnoser.quotas.overdrawn_by(without(contacts, in_hand.coming)) if limit == "quota" else ()
             yield _Suspect(limit, met_by(contacts), [one.quota for one in full])
     met_alone = met_by(alone.contacts(need, in_hand.coming))
     if diagnoser.requests_of(need.spacecraft) - {need.id}:

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from tdrs.evaluate.costs import plan_cost
-from tdrs.model.plan import Piece, Plan, piece_as_dict, service_s
+from tdrs.model.plan import Piece, Plan, service_s
 from tdrs.model.prices import format_price
 from tdrs.model.problem import Problem
-from tdrs.model.quotas import QUOTA_COLUMNS, Quota
-from tdrs.model.requests import REQUEST_COLUMNS, Request
-from tdrs.model.time import format_exactly, format_span, format_time
+from tdrs.model.quotas import Quota
+from tdrs.model.requests import Request
+from tdrs.model.time import format_exactly, format_span
 from tdrs.operations.moves.wording import where
 from tdrs.scheduling import Situation
 
@@ -50,23 +50,6 @@ class Remedy:
     def changes_request(self) -> bool:
         """Whether it changes what was asked for or a quota, and not only the plan."""
         return self.kind not in ("book", "displace")
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "kind": self.kind,
-            "text": self.text,
-            "changes_request": self.changes_request,
-            "earliest": format_time(self.request.earliest_s),
-            "latest": format_time(self.request.latest_s),
-            "duration_s": self.request.duration_s,
-            "max_gap_s": self.request.max_gap_s,
-            "recorder_gbit": self.request.recorder_gbit,
-            "row": REQUEST_COLUMNS.written_cells_of(self.request),
-            "quotas": [QUOTA_COLUMNS.written_cells_of(quota) for quota in self.quotas],
-            "remove": [{"request": piece.request, **piece_as_dict(piece)} for piece in self.remove],
-            "displace": list(self.displace),
-            "pieces": [piece_as_dict(piece) for piece in self.pieces],
-        }
 
 
 def price_in_words(problem: Problem, added: Plan, removed: Plan = (), beside: Plan = ()) -> str:
@@ -126,7 +109,9 @@ def _least_widening(situation: Situation, request: Request) -> _Widening | None:
     """Hold one end at the window's own edge or at that of a free slot, and bisect for the other, below the best."""
 
     def works(earlier_s: int, later_s: int) -> bool:
-        return bool(situation.fit(_Widening(earlier_s, later_s).of(request)))
+        first_s, last_s = request.earliest_s - earlier_s, request.latest_s + later_s
+        has_room = any(slot.start_s < last_s and first_s < slot.end_s for slot in slots)  # Far quicker than a fit.
+        return has_room and bool(situation.fit(_Widening(earlier_s, later_s).of(request)))
 
     def nearest(distances_s: Iterable[int]) -> list[int]:
         return sorted({0, *(distance_s for distance_s in distances_s if distance_s > 0)})[:WIDENING_TRIALS]

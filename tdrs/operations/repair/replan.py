@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tdrs.evaluate.check import check_plan
 from tdrs.evaluate.delivery import by_importance
@@ -56,16 +56,6 @@ class Revision:
 
     def __repr__(self) -> str:
         return f"Revision({self.result!r}, {len(self.changes):,} changes)"
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs replan --json` prints."""
-        changes = [change.as_dict() for change in self.changes]
-        return {
-            **self.result.as_dict(),
-            "changes": changes,
-            "cost_change": self.cost_change,
-            "left_out": list(self.left_out),
-        }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from tdrs.model.facts import Fact
 from tdrs.model.prices import PRICE_DIGITS
-from tdrs.model.time import format_time
 from tdrs.project.store.orders import PlacedOrder
 
 Action = Literal["book", "cancel"]
@@ -47,11 +46,6 @@ class ProviderCall:
         place = {name: getattr(order, name) for name in names}
         return cls(action=action, cost=cost, outcome=outcome, remark=remark, **place)
 
-    def as_dict(self) -> dict[str, Any]:
-        names = ("provider", "action", "spacecraft", "antenna", "cost", "outcome", "remark")
-        times = {"start": format_time(self.start_s), "end": format_time(self.end_s)}
-        return {name: getattr(self, name) for name in names} | {"bookings": list(self.bookings)} | times
-
 
 @dataclass(frozen=True, kw_only=True)
 class SyncReport:
@@ -76,11 +70,3 @@ class SyncReport:
     def cost(self) -> float:
         """The prices and fees of the calls, but for those that were refused or met an error."""
         return round(sum(one.cost for one in self.calls if one.outcome not in ("refused", "error")), PRICE_DIGITS)
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs sync --json` prints."""
-        return {
-            **{name: [one.as_dict() for one in getattr(self, name)] for name in ("calls", "held", "facts")},
-            "cost": self.cost,
-            "failures": [{"provider": name, "error": error} for name, error in self.failures.items()],
-        }
