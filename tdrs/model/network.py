@@ -90,7 +90,7 @@ class Antenna:
             rate is 0. On a relay, the elevation is the relay's as the spacecraft sees it.
         g_over_t_db: Its figure of merit in dB/K, for a link budget with each spacecraft that has a `Radio`.
         zenith_loss_db: The air's loss straight up, for a station's link budget.
-        azimuth_range_deg: The least and the most azimuth of a station's mount. See docs/mounts.md.
+        azimuth_range_deg: The least and the most azimuth of a station's mount. See docs/station.md.
         elevation_range_deg: Its least and most elevation, which are 0 and 90 if only its other limits are given. A
             mount that reaches 180 can flip over.
         max_azimuth_rate_deg_s: Its fastest turn in azimuth.

@@ -20,7 +20,7 @@ EVENTS = Layout(
 
 
 def read_events(path: StrPath, *, conventions: Conventions | None = None) -> dict[str, float]:
-    """Read a table of named events, for the `events` of `Conventions`. See docs/launches.md.
+    """Read a table of named events, for the `events` of `Conventions`. See docs/orbits.md#launches.
 
     Args:
         path: The CSV file or workbook.
