@@ -73,16 +73,16 @@ def _doubts(
     words, key = words_in(without_remark(text)), loosely(without_remark(text))
     if not words or _OF_REMARKS.fullmatch(words[-1]):
         return
+    for name, likeness in _LIKENESSES.items() if layout.words_of_limits else ():
+        if name not in columns and name in (*layout.optional, *HELPERS) and likeness(_first_cell(rows, place)):
+            yield Fault(
+                f"the column {quoted(text)} seems to hold {name}, which tdrs would not read", renaming(text, name)
+            )
     absent = {spelling: name for spelling, name in layout.spellings.items() if name not in columns}
     if len(key) >= _SHORTEST_SLIP and (near := nearest_name(key, absent)):
         yield Fault(f"the heading {quoted(text)} is nearly {absent[near]}, but not quite", renaming(text, absent[near]))
     if not layout.words_of_limits:
         return
-    for name, likeness in _LIKENESSES.items():
-        if name not in columns and name in (*layout.optional, *HELPERS) and likeness(_first_cell(rows, place)):
-            yield Fault(
-                f"the column {quoted(text)} seems to hold {name}, which tdrs would not read", renaming(text, name)
-            )
     for name in layout.open_ended if _OF_LENGTH.search(text) else ():
         if any(cell_at(cells, place) and not cell_at(cells, columns[name].place) for _, cells in rows):
             yield Fault(f"an empty {name} means no end, but the row has {quoted(text)}", f"Fill in its {name}.")
