@@ -5,17 +5,35 @@ import json
 import os
 import statistics
 import subprocess
+import sys
 import tarfile
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, table
+from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, run, table
 
 import tdrs
 
 FIRST_RELEASE = "15c2bfb"
 PLAIN_RUNS = 5
+
+
+def install():
+    """From a wheel into a new environment, and on to the first plan. The time of downloading depends on the network."""
+    with tempfile.TemporaryDirectory() as root:
+        venv = Path(root, "venv")
+        run(sys.executable, "-m", "venv", venv)
+        run(venv / "bin/pip", "wheel", "--no-deps", ROOT, cwd=root)
+        lines = (
+            ("pip", "install", "--no-cache-dir", *Path(root).glob("*.whl")),
+            ("tdrs", "visibility", "--tle", ROOT / "data/orbits.tle", "--day", DAY),
+            ("tdrs", "plan", "--day", DAY),
+        )
+        times_s = [run(venv / "bin" / program, *words, cwd=root).wall_s for program, *words in lines]
+        megabytes = run("du", "-sm", venv).output.split()[0]
+    row = (megabytes, *(f"{one:.1f}" for one in (*times_s, sum(times_s))))
+    return table(("size (MB)", "`pip install` (s)", "`visibility` (s)", "`plan` (s)", "all (s)"), [row])
 
 
 def first_search():

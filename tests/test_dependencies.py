@@ -29,7 +29,7 @@ def imported_in(folder):
 
 @pytest.mark.parametrize(
     ("folder", "extras"),
-    [("tdrs", ["cluster", "aws", "space-track"]), ("tests", ["dev"]), ("scripts", ["dev", "bench"])],
+    [("tdrs", ["cluster", "exact", "aws", "space-track"]), ("tests", ["dev"]), ("scripts", ["dev", "bench"])],
 )
 def test_every_import_is_declared(folder, extras):
     optional = (one for extra in extras for one in PROJECT["optional-dependencies"][extra])

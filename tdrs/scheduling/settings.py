@@ -86,7 +86,7 @@ class Settings:
             cause = f"both {option('improve_s')} and {option('iterations')} are given"
             raise refusal(cause, "Give only one: a time limit, or a number of iterations for a repeatable result.")
         if self.exact_s and not has_cp_sat():
-            remedy = "Run pip install ortools; if there is none for this Python yet, use the search and the bound."
+            remedy = "Run pip install ortools, or install tdrs with its exact extra."
             raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
 
     def for_problem(self, problem: "Problem") -> "Settings":
