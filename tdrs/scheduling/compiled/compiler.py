@@ -1,4 +1,9 @@
-"""How the inner loop is compiled, and where the result is kept."""
+"""How the inner loop is compiled, and where the result is kept.
+
+There are two pipelines, which give the same plans. The tuned one, in `linking.py` and `pruning.py`, compiles several
+times sooner, but leans on numba's inner classes. So numba's ordinary pipeline is used with a numba that has not been
+tried, and also under NUMBA_BOUNDSCHECK=1, which checks every index.
+"""
 
 import getpass
 import hashlib
@@ -17,12 +22,20 @@ import numba
 import numpy as np
 import platformdirs
 
-from tdrs.scheduling.compiled.linking import PartCompiler, WholeCompiler
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# To try another, add it here and run tests/scheduling.
+TRIED_NUMBAS = ("0.68",)
+IS_TUNED = ".".join(numba.__version__.split(".")[:2]) in TRIED_NUMBAS and not numba.config.BOUNDSCHECK
+
 # The loop allocates nothing, so numba's reference counting is only a cost.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ENTRY_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PART_OPTIONS = _ENTRY_OPTIONS | {"no_cpython_wrapper": True}
+if IS_TUNED:
+    from tdrs.scheduling.compiled.linking import PartCompiler, WholeCompiler
+
+    _ENTRY_OPTIONS["pipeline_class"], _PART_OPTIONS["pipeline_class"] = WholeCompiler, PartCompiler
+
 KEPT_CACHES = 8  # Several installs may share a user's cache. Those used longest ago are removed.
 _SEAL = "seal"
 _compiling = threading.Lock()
@@ -30,20 +43,17 @@ _compiling = threading.Lock()
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS))
+    return cast(Function, numba.njit(function, **_PART_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """The same for a small function, for which passing the state would cost more than the work."""
-    return cast(
-        Function,
-        numba.njit(function, no_cpython_wrapper=True, forceinline=True, pipeline_class=PartCompiler, **_OPTIONS),
-    )
+    return cast(Function, numba.njit(function, forceinline=True, **_PART_OPTIONS))
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls. Call it first through `make_ready`."""
-    return cast(Function, numba.njit(function, pipeline_class=WholeCompiler, **_OPTIONS))
+    return cast(Function, numba.njit(function, **_ENTRY_OPTIONS))
 
 
 wide = cast(Callable[[Any], int], np.int64)
@@ -64,7 +74,7 @@ class Cache(NamedTuple):
         sources = b"".join(
             path.read_bytes() for path in sorted([*package.glob("*.py"), *Path(__file__).parent.glob("*.py")])
         )
-        versions = f"{numba.__version__} {sys.version} {__file__}"
+        versions = f"{numba.__version__} {numba.config.BOUNDSCHECK} {sys.version} {__file__}"
         name = hashlib.sha256(sources + versions.encode()).hexdigest()[:16]
         chosen, user = os.environ.get("NUMBA_CACHE_DIR"), os.getuid() if hasattr(os, "getuid") else getpass.getuser()
         usual = Path(chosen, "tdrs") if chosen else platformdirs.user_cache_path("tdrs", appauthor=False)

@@ -2,24 +2,24 @@
 
 Left to itself, numba optimises each function together with all that it calls, and makes machine code of that. So the
 deep ones are compiled dozens of times. Here a function is only translated, and the entry point links them all.
-This leans on numba's own classes, which is why pyproject.toml limits its version.
+This leans on numba's inner classes, so `compiler.py` uses it only with a numba that has been tried.
 """
 
 from graphlib import TopologicalSorter
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.typed_passes import NativeLowering
 from numba.core.untyped_passes import IRProcessing
 
-from tdrs.scheduling.compiled.lowering import LeanLowering
 from tdrs.scheduling.compiled.pruning import FoldFalseFields
 
 OPTIMISATION_LEVEL = 1  # A higher one takes longer to compile, and makes the search no faster.
-# These serve closures, `with`, `raise`, `literally` and parallel loops, none of which the search has.
 _NEEDLESS_PASSES = {
+    "IRLegalization",  # It clears each variable after its last use, for the sake of reference counts. There are none.
+    # These serve whole-array arithmetic, closures, `with`, `raise` and `literally`, none of which the search has.
+    "NopythonRewrites",
     "WithLifting",
     "InlineClosureLikes",
     "RewriteDynamicRaises",
@@ -28,7 +28,6 @@ _NEEDLESS_PASSES = {
     "FindLiterallyCalls",
     "LiteralUnroll",
     "LiteralPropagationSubPipelinePass",
-    "DumpParforDiagnostics",
 }
 
 
@@ -80,21 +79,19 @@ def _callees(library: Any) -> dict[Any, list[Any]]:
 
 class PartCompiler(Compiler):  # type: ignore[misc]
     library_class = _Part
-    begun: ClassVar[list[str]] = []  # The name of each function whose compiling has begun, to show progress.
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
         usual, pipeline.passes = pipeline.passes, []
         for one, description in usual:
             if one.__name__ not in _NEEDLESS_PASSES:
-                pipeline.passes.append((LeanLowering if one is NativeLowering else one, description))
+                pipeline.passes.append((one, description))
             if one is IRProcessing:
                 pipeline.passes.append((FoldFalseFields, "fold false fields"))
         pipeline.finalize()
         return [pipeline]
 
     def _compile_bytecode(self) -> Any:
-        self.begun.append(self.state.func_id.func_qualname)
         self.state.library = self.library_class(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super()._compile_bytecode()

@@ -14,6 +14,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+_ARRAY_FIELDS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")  # As `_words_of` gives them.
 
 
 def by_reference(arrays: Arrays, false_fields: tuple[str, ...] = ()) -> Arrays:
@@ -36,6 +37,19 @@ def _words_of(arrays: tuple[Any, ...]) -> Iterator[int]:
             yield from _words_of(one)
         else:
             yield from (*no_owner, one.size, one.itemsize, one.ctypes.data, *one.shape, *one.strides)
+
+
+def _checked_bytes(context: Any, numba_type: Any) -> int:
+    """The size of a tuple or an array in `_words_of`. Were numba's layout another, the code would read wild memory."""
+    if isinstance(numba_type, numba.types.Array):
+        position_of = context.data_model_manager[numba_type].get_field_position
+        is_in_order = all(position_of(name) == position for position, name in enumerate(_ARRAY_FIELDS))
+        size = len(list(_words_of((np.empty((0,) * numba_type.ndim),)))) * np.dtype(np.intp).itemsize
+    else:
+        is_in_order, size = True, sum(_checked_bytes(context, member) for member in numba_type.types)
+    if not is_in_order or context.get_abi_sizeof(context.get_value_type(numba_type)) != size:
+        raise AssertionError(f"numba {numba.__version__} does not lay out {numba_type} as tdrs assumes")
+    return size
 
 
 class ReferenceType(numba.types.Type):  # type: ignore[misc]
@@ -78,6 +92,7 @@ def _load_member(context: Any, builder: Any, reference: ReferenceType, address: 
 
 
 def _unbox(reference: ReferenceType, given: Any, context: Any) -> Any:
+    _checked_bytes(context.context, reference.target)
     address = context.pyapi.object_getattr_string(given, "address")
     pointer = context.pyapi.long_as_voidptr(address)
     context.pyapi.decref(address)

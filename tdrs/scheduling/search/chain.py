@@ -10,6 +10,7 @@ import numpy as np
 
 from tdrs.model.objectives import Measure
 from tdrs.scheduling.compiled.arrays import Array
+from tdrs.scheduling.compiled.compiler import IS_TUNED
 from tdrs.scheduling.compiled.references import by_reference
 from tdrs.scheduling.instance.jobs import Bookings
 from tdrs.scheduling.search.encode import Encoding
@@ -42,7 +43,7 @@ class Phase(Enum):
 
 
 def entry_point_for(encoding: Encoding) -> Callable[..., None]:
-    return advance_simple if encoding.is_simple else advance
+    return advance_simple if IS_TUNED and encoding.is_simple else advance
 
 
 class Chain:
@@ -53,7 +54,7 @@ class Chain:
         is_counted = self._goal.nature.counts_requests
         self._tuning = tuning = NEEDS_TUNING if encoding.has_needs and is_counted else TUNINGS[self._goal]
         self.state, self.scores = empty_plan(encoding, len(start.slots))
-        false_fields = FALSE_IF_SIMPLE if encoding.is_simple else ()
+        false_fields = FALSE_IF_SIMPLE if entry_point_for(encoding) is advance_simple else ()
         self._advance = partial(
             entry_point_for(encoding),
             by_reference(encoding.tables, false_fields),
