@@ -15,6 +15,7 @@ from typing import Protocol, Self
 from tdrs.model.needs import span_of
 from tdrs.model.requests import Request, standing_of
 from tdrs.model.time import Horizon
+from tdrs.scheduling.compiled.due_times import due_after_s, lapse_after_s
 
 TOLERANCE_S = 1e-6
 MS_PER_S = 1_000  # Compiled code counts unmet time in whole milliseconds.
@@ -81,11 +82,11 @@ class Standing:
         """When it becomes unmet, if no contact follows the `last`."""
         if last is None:
             return max(self.start_s, min(due_s, self.first_gap_due_s))
-        return max(last.end_s, min(due_s, last.end_s + self.max_gap_s))
+        return lapse_after_s(self, due_s, last.end_s)
 
     def due_after(self, due_s: float, contact: Contact) -> float:
         drained_s = (contact.end_s - contact.start_s) * contact.ratio
-        return min(contact.end_s + self.allowance_s, max(due_s, contact.start_s - self.headroom_s) + drained_s)
+        return due_after_s(self, due_s, contact.start_s, contact.end_s, drained_s)
 
     def unmet(self, contacts: Iterable[Contact]) -> list[tuple[float, int]]:
         """The spans that these contacts, which are in time order, leave unmet."""

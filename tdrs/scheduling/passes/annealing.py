@@ -176,7 +176,7 @@ def _book(tables: Tables, state: State, index: int) -> None:
                 totals.unmet_at_s = one.start_s
             totals.base_cost += tables.base_costs[place]
             due_s = due_after_s(need, due_s, one)
-            lapse_s = lapse_after_s(need, due_s, one)
+            lapse_s = lapse_after_s(need, due_s, one.end_s)
 
 
 @compiled

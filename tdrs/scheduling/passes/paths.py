@@ -6,10 +6,13 @@ the frontier of undominated labels, and extends them by each pass in turn.
 
 import math
 
+from tdrs.scheduling.compiled import due_times
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import MS_PER_S, TOLERANCE_S
 from tdrs.scheduling.passes.records import NO_LABEL, State, Tables
+
+_due_after_s, lapse_after_s = inlined(due_times.due_after_s), inlined(due_times.lapse_after_s)
 
 
 @compiled
@@ -36,13 +39,7 @@ def best_path(tables: Tables, state: State, need: Record) -> Record:
 @inlined
 def due_after_s(need: Record, due_s: float, one: Record) -> float:
     """The due time after a pass, capped at the end of the span."""
-    drained_to_s = max(due_s, one.start_s - need.headroom_s) + one.drained_s
-    return float(min(one.end_s + need.allowance_s, drained_to_s, need.end_s))
-
-
-@inlined
-def lapse_after_s(need: Record, due_s: float, one: Record) -> float:
-    return float(max(one.end_s, min(due_s, one.end_s + need.max_gap_s)))
+    return float(min(_due_after_s(need, due_s, one.start_s, one.end_s, one.drained_s), need.end_s))
 
 
 @inlined
@@ -120,7 +117,7 @@ def _extend(state: State, need: Record, one: Record, index: int) -> None:
         new.due_s, new.last_pass, new.parent = due_after_s(need, parent.due_s, one), index, state.frontier[place]
         _insert(state, need, first, new)
     for place in range(first, control.labels):
-        state.labels[place].lapse_s = lapse_after_s(need, state.labels[place].due_s, one)
+        state.labels[place].lapse_s = lapse_after_s(need, state.labels[place].due_s, one.end_s)
     if one.is_fixed:  # Every path must include it.
         control.frontier = control.waiting = 0
     waiting = state.waiting[control.waiting]

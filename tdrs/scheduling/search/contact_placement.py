@@ -84,7 +84,7 @@ def best_placement(need: Record, slot: Record, ratio: float, target: Target, fre
     length_s = min(math.ceil((staying_s if stays else brief_s) - TOLERANCE_S), last_s - first_s, longest_s)
     length_s = least_in_s(slot, length_s)
     start_s = min(start_s, last_s - length_s)
-    return Placement(start_s, length_s, due_after_s(need, ratio, target.due_s, start_s, length_s))
+    return Placement(start_s, length_s, due_after_s(need, target.due_s, start_s, start_s + length_s, length_s * ratio))
 
 
 @compiled

@@ -7,6 +7,7 @@ its `deadline_s`, the due time before it. Pushing a contact therefore never leav
 
 import math
 
+from tdrs.scheduling.compiled import due_times
 from tdrs.scheduling.compiled.arrays import Record
 from tdrs.scheduling.compiled.compiler import compiled, inlined, wide
 from tdrs.scheduling.instance.standing import MS_PER_S, TOLERANCE_S
@@ -15,6 +16,8 @@ from tdrs.scheduling.search.journal import edit_piece
 from tdrs.scheduling.search.propagation import mark_outdated, need_hold_of, propagate
 from tdrs.scheduling.search.records import HEAD, TAIL
 from tdrs.scheduling.search.state import LATEST, State, Tables
+
+due_after_s, lapse_after_s = inlined(due_times.due_after_s), inlined(due_times.lapse_after_s)
 
 
 @inlined
@@ -42,16 +45,6 @@ def is_pinned(tables: Tables, piece: Record) -> bool:
 @inlined
 def ratio_of(tables: Tables, slot: Record) -> float:
     return float(tables.uses[slot.first_use + slot.uses - 1].ratio)
-
-
-@inlined
-def due_after_s(need: Record, ratio: float, due_s: float, start_s: int, length_s: int) -> float:
-    return float(min(start_s + length_s + need.allowance_s, max(due_s, start_s - need.headroom_s) + length_s * ratio))
-
-
-@inlined
-def lapse_after_s(need: Record, due_s: float, end_s: int) -> float:
-    return float(max(end_s, min(due_s, end_s + need.max_gap_s)))
 
 
 @compiled
@@ -85,8 +78,9 @@ def rescore_from(tables: Tables, state: State, contact: Record) -> None:
         edit_piece(state, contact.id)
         due_s, lapse_s = need.first_due_s, need.first_lapse_s
         if before.id != HEAD:
-            due_s = due_after_s(need, ratio_of(tables, slot), before.due_s, contact.earliest_s, contact.length_s)
-            lapse_s = lapse_after_s(need, due_s, contact.earliest_s + contact.length_s)
+            end_s, drained_s = contact.earliest_s + contact.length_s, contact.length_s * ratio_of(tables, slot)
+            due_s = due_after_s(need, before.due_s, contact.earliest_s, end_s, drained_s)
+            lapse_s = lapse_after_s(need, due_s, end_s)
             unmet_ms = max(0, math.ceil((contact.earliest_s - before.lapse_s - TOLERANCE_S) * MS_PER_S))
             count_contact(state, index, contact, unmet_ms, _is_in_place(tables, need, contact))
             in_time_s = min(math.floor(before.lapse_s + TOLERANCE_S), slot.start_by_s)
