@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -16,7 +17,7 @@ MOST_PAIRS = 12_000
 SAMPLED_PAIRS, SAMPLED_SLOTS = 3_000, 24
 REINDEX_SHARE = 0.9  # Each time that only this share of the jobs is left, the index is built again.
 _RESOURCE_S = 1 << 36  # The resources lie end to end on one axis. This is further than any two times are apart.
-_START, _END, _LENGTH, _ALIGN, _RESET, _JOB, _REST = range(7)  # The rows of the table of slots.
+_FIRST, _STARTS, _HOLD, _JOB, _REST, _ALIGN, _RESET = range(7)  # The table's fields. It begins as `Sliding` does.
 # In `collision_probability`: how four triangles add up to an area, for each of the two areas that it subtracts.
 _TRIANGLE_SIGNS = np.outer((1, -1, -1, 1), (1.0, -1.0)).ravel()
 _NO_SLOT = 0  # The slot that ends every chain of parts.
@@ -38,20 +39,23 @@ def collision_probability(one: Sliding, other: Sliding) -> Floats:
     """The share of all pairs of starts at which two services on one antenna overlap.
 
     The pairs form a rectangle, and those that collide a diagonal band across it. Counting whole seconds, not
-    measuring area, keeps the formula right for a slot with only one feasible start.
+    measuring area, keeps the formula right for a slot with only one feasible start. If `other` has none, it is 0.
     """
-    least_lead_s = one.first_s - (other.first_s + other.starts - 1)
-
     # The pairs in which `one` starts at most so long after `other` form a triangle, less what juts out.
     # The rows of `sides` are that triangle, its parts beyond `one`'s starts and beyond `other`'s, and beyond both.
     # Each row has two entries, one for each edge of the band.
-    sides = np.empty((4, 2, len(least_lead_s)))  # Floats hold these counts exactly, and multiply faster.
-    sides[0] = other.hold_s - least_lead_s, 1 - one.hold_s - least_lead_s
-    np.subtract(sides[0], one.starts, out=sides[1])
-    np.subtract(sides[:2], other.starts, out=sides[2:])
-    np.maximum(sides, 0, out=sides)
-    sides *= sides + 1  # Twice the number of pairs in each triangle.
-    return cast(Floats, _TRIANGLE_SIGNS @ sides.reshape(len(_TRIANGLE_SIGNS), -1) / (2 * one.starts * other.starts))
+    # A triangle holds ((side + 1/2)² - 1/4) / 2 pairs. The quarters cancel in the sum, so only the square is needed.
+    sides = np.empty((4, 2, len(one.first_s)))  # Floats hold these counts exactly, and multiply faster.
+    np.add(other.first_s + other.starts - one.first_s, 0.5, out=sides[0, 1])
+    np.add(sides[0, 1], other.hold_s - 1, out=sides[0, 0])
+    sides[0, 1] -= one.hold_s
+    own_starts, other_starts = one.starts.astype(float), other.starts.astype(float)
+    np.subtract(sides[0], own_starts, out=sides[1])
+    np.subtract(sides[:2], other_starts, out=sides[2:])
+    np.maximum(sides, 0.5, out=sides)
+    sides *= sides
+    twice_the_pairs = _TRIANGLE_SIGNS @ sides.reshape(len(_TRIANGLE_SIGNS), -1)
+    return cast(Floats, twice_the_pairs / (2 * own_starts * np.maximum(other_starts, 1)))
 
 
 class _Index(NamedTuple):
@@ -67,7 +71,7 @@ class Contention:
     """The usable slots of the requests that are not yet planned.
 
     Slots only ever shrink, so the index stays right. Until it is next built, a slot that is cut in two names its other
-    part as its rest.
+    part as its rest, and one that is gone has no starts.
     """
 
     def __init__(self, available: Mapping[Job, Sequence[Slot]], resources: Sequence[Resource]) -> None:
@@ -76,17 +80,20 @@ class Contention:
         self._weights[[job.index for job in available]] = [job.request.priority for job in available]
         self._waiting = self._indexed = len(available)
         self._slots, modes, mode_of_slot = _slot_table(available)
-        self._count = self._slots.shape[1]
-        self._index = self._indexed_by_time(*_uses_of(modes, mode_of_slot))
+        self._slots_left = np.bincount(self._slots[_JOB, 1:], minlength=len(self._weights))  # For each job.
+        self._build_index(*_uses_of(modes, mode_of_slot))
 
     def withdraw(self, job: Job) -> None:
         """The job's turn has come, so it competes no longer."""
         self._weights[job.index] = 0
         self._waiting -= 1
         if self._waiting < REINDEX_SHARE * self._indexed:
-            rows, resources = self._usable(self._index.rows, self._index.resources)
-            self._slots[_REST], self._indexed = _NO_SLOT, self._waiting
-            self._index = self._indexed_by_time(rows, resources)
+            self._indexed = self._waiting
+            self._build_index(*self._usable(self._index.rows, self._index.resources))
+
+    def has_crowded_out(self, job: Job) -> bool:
+        """Whether the job has no slot left. Of one that may be shortened, only the longest services are followed."""
+        return job.min_s == job.max_s and not self._slots_left[job.index]
 
     def degrees(self, slots: Sequence[Slot | Service], length_s: int | None = None) -> Floats:
         """For each slot, the sum over rival slots on its antenna of their priority times the chance of a collision.
@@ -102,22 +109,20 @@ class Contention:
         # From here on, each entry is a pair: a use of one of these slots, and the row of a rival.
         first, counts = self._near(resource, start_s - align_s, end_s + reset_s)
         is_tried, stride = _sample(place, counts, len(slots), may_skip_slots=bool(length_s))
-        use, step = spread(-(-counts * is_tried[place] // stride))
-        rows = self._index.rows[first[use] + stride * step]
+        counts = -(-counts * is_tried[place] // stride)
+        use, before = np.arange(len(place)).repeat(counts), counts.cumsum() - counts
+        rows = self._index.rows.take((first - stride * before).take(use) + np.arange(0, stride * len(use), stride))
         if len(place) > len(slots):  # A rival on several antennas of an array counts once.
             slot, rows = np.divmod(np.unique(place[use] * self._count + rows), self._count)
             use = first_use[slot]
         rows, use = self._with_parts(rows, use)
 
         own_s = end_s - start_s if length_s is None else length_s
-        own = Sliding(*np.take(Sliding.within(start_s, end_s, own_s, align_s, reset_s), use, axis=1))
-        rivals = self._slots[:_REST].take(rows, axis=1)
-        other = Sliding.within(*rivals[:_JOB])
-        # A slot that has become too short has no start left. To give it no weight is faster than to filter it out.
-        weights = self._weights.take(rivals[_JOB]) * (other.starts > 0)
-        chance = collision_probability(own, other._replace(starts=np.maximum(other.starts, 1)))
+        own = Sliding(*(field.take(use) for field in Sliding.within(start_s, end_s, own_s, align_s, reset_s)))
+        *other, job = (field.take(rows) for field in self._slots[:_REST])
+        chance = collision_probability(own, Sliding(*other))
         channels = [self._resources[one].capacity for one in resource[first_use].tolist()]
-        degrees = stride * np.bincount(place[use], chance * weights, len(slots)) / channels
+        degrees = stride * np.bincount(place.take(use), chance * self._weights.take(job), len(slots)) / channels
         return np.where(is_tried, degrees, np.inf)
 
     def update(self, filled: Iterable[Hold]) -> None:
@@ -125,27 +130,44 @@ class Contention:
         for resource, from_s, until_s in filled:
             first, count = self._near(resource, from_s, until_s)
             near = self._index.rows[first : first + count]
-            rows, _ = self._usable(near, labels=near)
-            if not len(rows):
-                continue
-            slots = self._slots.take(rows, axis=1)
-            has_overheads = self._resources[resource].is_antenna
-            head_end_s = np.minimum(slots[_END], from_s - slots[_RESET] * has_overheads)
-            tail_start_s = np.maximum(slots[_START], until_s + slots[_ALIGN] * has_overheads)
-            head = head_end_s - slots[_START] >= slots[_LENGTH]
-            if (both := head & (slots[_END] - tail_start_s >= slots[_LENGTH])).any():
-                parts = slots[:, both]
-                parts[_START] = tail_start_s[both]
-                added = self._append(parts)
-                self._slots[_REST, rows[both]] = added
-            self._slots[_END][rows] = np.where(head, head_end_s, slots[_END])
-            self._slots[_START][rows] = np.where(head, slots[_START], tail_start_s)
+            if len(rows := self._usable(near, labels=near)[0]):
+                if self._resources[resource].is_antenna:
+                    self._cut(rows, from_s, until_s)
+                else:  # Overheads take only the antenna.
+                    self._cut(rows, from_s + self._slots[_RESET].take(rows), until_s - self._slots[_ALIGN].take(rows))
 
-    def _indexed_by_time(self, rows: Ints, resources: Ints) -> _Index:
-        from_s = resources * _RESOURCE_S + self._slots[_START, rows] - self._slots[_ALIGN, rows]
-        until_s = resources * _RESOURCE_S + self._slots[_END, rows] + self._slots[_RESET, rows]
+    def _cut(self, rows: Ints, from_s: Ints | int, until_s: Ints | int) -> None:
+        """Leave these slots only the starts whose hold lies before or after a span."""
+        first_s, starts, hold_s, job = (field.take(rows) for field in self._slots[:_REST])
+        head = np.minimum(starts, from_s + 1 - hold_s - first_s)
+        tail_first_s = np.maximum(first_s, until_s)
+        tail = np.maximum(first_s + starts - tail_first_s, 0)
+        has_head, has_tail = head > 0, tail > 0
+        if len(both := (has_head & has_tail).nonzero()[0]):
+            parts = self._slots.take(rows.take(both), axis=1)
+            parts[_FIRST], parts[_STARTS] = tail_first_s.take(both), tail.take(both)
+            added = self._append(parts)
+            self._slots[_REST][rows.take(both)] = added
+            np.add.at(self._slots_left, parts[_JOB], 1)
+        np.subtract.at(self._slots_left, job[~(has_head | has_tail)], 1)
+        self._slots[_FIRST][rows] = np.where(has_head, first_s, tail_first_s)
+        self._slots[_STARTS][rows] = np.where(has_head, head, tail)
+
+    def _build_index(self, rows: Ints, resources: Ints) -> None:
+        """The table keeps only these rows, in the index's order, so that rivals lie together in the cache."""
+        from_s = resources * _RESOURCE_S + self._slots[_FIRST].take(rows)
         order = np.argsort(from_s, kind="stable")
-        return _Index(rows[order], resources[order], from_s[order], np.maximum.accumulate(until_s[order]))
+        rows, from_s, resources = rows.take(order), from_s.take(order), resources.take(order)
+        # A slot that uses several resources is copied for each, but all its uses name its first copy.
+        new_row = np.zeros(self._slots.shape[1], np.int64)
+        new_row[rows[::-1]] = np.arange(len(rows), 0, -1)
+        old, self._count = self._slots, 1 + len(rows)
+        self._slots = np.zeros((len(old), 2 * self._count), np.int64)  # With room for parts.
+        real = self._slots[:, 1 : self._count]
+        for field in (_FIRST, _STARTS, _HOLD, _JOB, _ALIGN, _RESET):
+            real[field] = old[field].take(rows)
+        until_s = from_s + real[_STARTS] - 1 + real[_HOLD]
+        self._index = _Index(new_row.take(rows), resources, from_s, np.maximum.accumulate(until_s))
 
     def _near(self, resource: Any, start_s: Any, end_s: Any) -> tuple[Any, Any]:
         """Where in the index the slots begin that may meet a span, and how many there are. It takes arrays too."""
@@ -167,8 +189,8 @@ class Contention:
     def _usable(self, rows: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """The same, but only those that are still long enough and still wanted."""
         rows, labels = self._with_parts(rows, labels)
-        start_s, end_s, length_s, job = (self._slots[field].take(rows) for field in (_START, _END, _LENGTH, _JOB))
-        kept = np.flatnonzero((end_s - start_s >= length_s) & (self._weights.take(job) > 0))
+        is_wanted = self._weights.take(self._slots[_JOB].take(rows)) > 0
+        (kept,) = (is_wanted & (self._slots[_STARTS].take(rows) > 0)).nonzero()
         return rows.take(kept), labels.take(kept)
 
     def _append(self, parts: Ints) -> Ints:
@@ -195,19 +217,20 @@ def _slot_table(available: Mapping[Job, Sequence[Slot]]) -> tuple[Ints, list[Mod
     modes, numbers = list(by_identity.values()), {key: number for number, key in enumerate(by_identity)}
     mode = np.array([numbers[id(slot.mode)] for slot in every], np.int64)
 
-    table = np.zeros((_REST + 1, 1 + len(every)), np.int64)
-    table[_LENGTH, _NO_SLOT] = 1  # Longer than it has room for, so that it is never usable.
-    real = table[:, 1:]
-    real[_START], real[_END] = [slot.start_s for slot in every], [slot.end_s for slot in every]
-    real[_JOB] = np.repeat([job.index for job in available], counts)
-    real[_LENGTH] = np.minimum(np.repeat([job.max_s for job in available], counts), real[_END] - real[_START])
-    real[_ALIGN] = np.array([one.before_s for one in modes], np.int64)[mode]
-    real[_RESET] = np.array([one.after_s for one in modes], np.int64)[mode]
+    start_s, end_s = (np.fromiter(map(attrgetter(name), every), np.int64) for name in ("start_s", "end_s"))
+    length_s = np.minimum(np.repeat(np.array([job.max_s for job in available], np.int64), counts), end_s - start_s)
+    align_s = np.array([one.before_s for one in modes], np.int64)[mode]
+    reset_s = np.array([one.after_s for one in modes], np.int64)[mode]
 
-    # Slots that are rivals lie side by side, which spares the processor's cache.
+    table = np.zeros((_RESET + 1, 1 + len(every)), np.int64)
+    real = table[:, 1:]
+    real[_FIRST], real[_STARTS], real[_HOLD] = Sliding.within(start_s, end_s, length_s, align_s, reset_s)
+    real[_JOB], real[_ALIGN], real[_RESET] = np.repeat([job.index for job in available], counts), align_s, reset_s
+
+    # This order settles which of the slots that begin together comes first in the index, and so in a sample.
     antenna = np.array([one.uses[0].resource for one in modes], np.int64)[mode]
-    order = np.argsort(antenna * _RESOURCE_S + real[_START] - real[_ALIGN], kind="stable")
-    real[:] = real[:, order]
+    order = np.argsort(antenna * _RESOURCE_S + real[_FIRST], kind="stable")
+    real[:] = real.take(order, axis=1)
     return table, modes, mode[order]
 
 

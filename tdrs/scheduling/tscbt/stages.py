@@ -40,6 +40,8 @@ def place_whole(schedule: Schedule, insert: Insert, budget: Budget) -> None:
         if job not in available:
             continue
         contention.withdraw(job)
+        if contention.has_crowded_out(job):
+            continue
         slots, length_s = whole_slots(schedule, job)
         if slots:
             least = contention.degrees(slots, length_s).round(_DEGREE_DIGITS).argmin() if len(slots) > 1 else 0
