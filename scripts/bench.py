@@ -10,6 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import bench_limits
 import bench_links
 import bench_live
 import bench_needs
@@ -64,6 +65,7 @@ SECTIONS = {
         bench_live.year,
         bench_nights.nights,
         bench_shapes.shapes,
+        bench_limits.limits,
         bench_shapes.budgets,
         bench_speed.first_search,
         bench_speed.growth,

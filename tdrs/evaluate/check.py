@@ -335,12 +335,10 @@ def _whole_passes(problem: Problem, plan: Plan, now_s: float) -> Iterator[Depart
     for piece in plan if problem.rules.antenna_whole_passes else ():
         if problem.rules.takes_whole_passes(piece.antenna):
             own = passes(piece.spacecraft, windows.owner_for(piece.request), piece.antenna)
-            if (
-                piece.length_s > 0
-                and _covered(own, piece.start_s, piece.end_s)
-                and (piece.start_s, piece.end_s) not in own
-            ):
-                whole = own[bisect_right(own, piece.start_s, key=lambda span: span[0]) - 1]
+            if piece.length_s <= 0 or not _covered(own, piece.start_s, piece.end_s):
+                continue
+            whole = own[bisect_right(own, piece.start_s, key=lambda span: span[0]) - 1]
+            if whole != (piece.start_s, piece.end_s):
                 cause = (
                     f"is only a part of the pass {format_span(*whole)}, but its antenna is booked only for whole passes"
                 )

@@ -2,10 +2,12 @@
 
 from enum import StrEnum
 
+from tdrs.evaluate.delivery import counted_member
 from tdrs.evaluate.needs import NeedOutcome, measure_need
 from tdrs.model.credit import credited, credited_by_request
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
+from tdrs.model.relations import AtMostOne
 from tdrs.model.requests import Request
 
 
@@ -31,6 +33,8 @@ class Outcomes:
         self._problem, self._named = problem, by_request(plan)
         self.pieces = credited_by_request(problem, plan)
         self._needs: dict[str, NeedOutcome] = {}
+        self._served_members: dict[AtMostOne, list[str]] = {}
+        self._counted_members: dict[AtMostOne, str] = {}
 
     def of(self, request: Request) -> Outcome:
         pieces = self.pieces.get(request.id, [])
@@ -54,10 +58,16 @@ class Outcomes:
         return credited(request, self._named.get(request.id, ()))
 
     def served_alternative(self, request: Request) -> str | None:
-        group = self._problem.relations.group_of.get(request.id)
-        return (
-            next((one for one in group.members if one != request.id and self.is_served(one)), None) if group else None
-        )
+        if (group := self._problem.relations.group_of.get(request.id)) is None:
+            return None
+        if group not in self._served_members:
+            self._served_members[group] = list(filter(self.is_served, group.members))
+        return next((one for one in self._served_members[group] if one != request.id), None)
+
+    def counted_member(self, group: AtMostOne) -> str:
+        if group not in self._counted_members:
+            self._counted_members[group] = counted_member(self._problem, group, self.pieces)
+        return self._counted_members[group]
 
     def of_need(self, need: Request) -> NeedOutcome:
         if need.id not in self._needs:

@@ -308,7 +308,12 @@ class Problem:
     @cached_property
     def quota_spans(self) -> Sequence[Quota]:
         """The quotas that reach into the horizon, with the occurrences of each series in its place."""
-        return _Quotas(one for row in self.quotas for one in row.occurrences(self.horizon))
+        return _Quotas(one for own in self.spans_by_quota for one in own)
+
+    @cached_property
+    def spans_by_quota(self) -> Sequence[Sequence[Quota]]:
+        """The same, for each row of `quotas`."""
+        return [row.occurrences(self.horizon) for row in self.quotas]
 
     @cached_property
     def closures(self) -> Sequence[SingleOutage]:

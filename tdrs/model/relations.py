@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tdrs.model.requests import Request, copies_of, stands_for_many
@@ -21,8 +21,12 @@ class Follows(NamedTuple):
     max_lag_s: int | None
 
 
-class AtMostOne(NamedTuple):
-    """The requests of one `one_of` label, and of one occurrence if they are series."""
+@dataclass(frozen=True, eq=False)
+class AtMostOne:
+    """The requests of one `one_of` label, and of one occurrence if they are series.
+
+    Groups are compared by identity, so that a large one is as quick to look up as a small one.
+    """
 
     label: str
     members: tuple[str, ...]
@@ -97,13 +101,22 @@ class Relations:
 
     def with_relatives(self, names: Iterable[str]) -> set[str]:
         """A large group of alternatives is gone through only once."""
-        found, groups = set(names), {}
+        found, groups = set(names), set()
         for name in list(found):
             found.update([self.follows[name].leader] if name in self.follows else ())
             found.update(link.follower for link in self.followers.get(name, ()))
             if group := self.group_of.get(name):
-                groups[group.members[0]] = group
-        return found.union(*(group.members for group in groups.values()))
+                groups.add(group)
+        return found.union(*(group.members for group in groups))
+
+    def with_alternatives(self, names: Iterable[str]) -> list[str]:
+        """Each is followed by its alternatives, and no name comes twice."""
+        found: dict[str, None] = {}
+        for name in names:
+            if name not in found:
+                found[name] = None
+                found |= dict.fromkeys(self.group_of[name].members if name in self.group_of else ())
+        return list(found)
 
     def among(self, requests: Sequence[Request]) -> list[Request]:
         """Some requests as a table of their own, in which only their links to each other are left."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, cast, get_args
 
 from tdrs.evaluate.arrivals import arrivals
 from tdrs.evaluate.check import check_plan
-from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports import DEFAULT_STEP_S, WITH_TRACKS, Format
 from tdrs.formats.exports.events import Edition, Event, numbered_uid, status_of
 from tdrs.formats.exports.extract import Extract, Listed, for_customer, listed_pieces
@@ -81,9 +80,10 @@ def export_plan(
     served = {one.piece.request for one in pieces}
     requests = [one for one in chosen if not antenna or one.id in served]
     known = {one.id for one in requests} if spacecraft or antenna else None
-    outcomes = partial(Diagnoser(problem, plan, now_s).outcome, known=known)
+    diagnoser = Diagnoser(problem, plan, now_s)
+    outcomes = partial(diagnoser.outcome, known=known)
     edition = _nominal_edition(pieces, problem.horizon, now_s)
-    quotas = accounts_of(problem, plan, requests, [one.piece for one in pieces])
+    quotas = diagnoser.quotas.accounts_of(requests, [one.piece for one in pieces])
     extract = Extract(problem, pieces, requests, sorted(antennas), agreed, outcomes, edition, quotas, sky, step_s)
     on_antennas = {one.piece for one in pieces}
     recordings = [

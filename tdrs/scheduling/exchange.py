@@ -109,14 +109,14 @@ class ExchangeRanker:
     def rank(self, bookings: Bookings) -> Rank:
         """The rank if these bookings replaced the same jobs' bookings in the schedule."""
         instance = self._schedule.instance
-        names = self._with_alternatives(job.request.id for job in bookings)
+        names = instance.problem.relations.with_alternatives(job.request.id for job in bookings)
         requests = [
             one for name in names if (one := instance.problem.request_by_id.get(name)) and instance.problem.is_due(one)
         ]
         if self._objective.compares_spacecraft:
             spacecraft = sorted({request.spacecraft for request in requests})
             requests = [request for name in spacecraft for request in self._by_spacecraft[name]]
-            names = self._with_alternatives(request.id for request in requests)
+            names = instance.problem.relations.with_alternatives(request.id for request in requests)
         pieces = [piece for name in names for piece in self._fixed.get(name, ())]
         for job in filter(None, map(instance.job_by_id.get, names)):
             pieces += job.pieces(bookings.get(job, self._schedule.bookings.get(job, ())))
@@ -124,7 +124,3 @@ class ExchangeRanker:
             *self._objective.rank(deliveries(instance.problem, pieces, requests)),
             -reserve_used_s(bookings, bookings),
         )
-
-    def _with_alternatives(self, names: Iterable[str]) -> list[str]:
-        relations = self._schedule.instance.relations
-        return list(dict.fromkeys(one for name in names for one in (name, *relations.alternatives_of(name))))

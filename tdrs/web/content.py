@@ -8,7 +8,6 @@ from itertools import groupby
 
 from tdrs.evaluate.arrivals import whole_second
 from tdrs.evaluate.costs import price_on
-from tdrs.evaluate.delivery import counted_member
 from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcomes
 from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
@@ -37,6 +36,8 @@ from tdrs.web.payload import (
     RequestData,
     ViewData,
 )
+
+MOST_ALTERNATIVES_LINKED = 24  # With every link, a page would grow with the square of a group's size.
 
 
 def plan_content(problem: Problem, plan: Plan, now_s: int | None, bookings: Iterable[Booking] = ()) -> PlanData:
@@ -183,7 +184,7 @@ def request_content(problem: Problem, request: Request, outcomes: Outcomes) -> R
         "duration": request.duration_s,
         "served": service_s(outcomes.pieces.get(request.id, ())),
         "outcome": outcomes.of(request),
-        "counts": is_due and (group is None or counted_member(problem, group, outcomes.pieces) == request.id),
+        "counts": is_due and (group is None or outcomes.counted_member(group) == request.id),
         "channels": round(
             min(1, held_s / cycle_s(request)) if is_need else is_due * held_s / max(1, end_s - start_s), 4
         ),
@@ -237,7 +238,12 @@ def _links(problem: Problem, request: Request) -> list[LinkData]:
     if followers := relations.followers.get(request.id):
         found.append(("Followed by", [link.follower for link in followers]))
     if group := relations.group_of.get(request.id):
-        found.append(("An alternative to", [name for name in group.members if name != request.id]))
+        count = len(group.members) - 1
+        named = [name for name in group.members[: MOST_ALTERNATIVES_LINKED + 1] if name != request.id]
+        if count <= MOST_ALTERNATIVES_LINKED:
+            found.append(("An alternative to", named))
+        else:
+            found.append((f"An alternative to {count:,} requests, among them", named[:MOST_ALTERNATIVES_LINKED]))
     if request.min_gap_s is not None:
         found.append((f"Pieces from this row must be at least {format_duration(request.min_gap_s)} apart", []))
     if request.prefer:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tdrs.evaluate.delivery import by_importance
 from tdrs.evaluate.outcomes import Outcome
-from tdrs.evaluate.quotas import accounts_of, without_costs
+from tdrs.evaluate.quotas import without_costs
 from tdrs.formats.output import write_bytes
 from tdrs.formats.text import StrPath
 from tdrs.model.antennas import members
@@ -186,7 +186,7 @@ def report_bytes(
     ]
     views = views_of(problem, problem.due)
     if part is not None:  # Only those antennas are shown that these spacecraft have to do with.
-        accounts = accounts_of(diagnoser.problem, diagnoser.plan, part.requests, part.pieces)
+        accounts = diagnoser.quotas.accounts_of(part.requests, part.pieces)
         content["quotas"] = quota_content(problem, without_costs(accounts))
         used = {name for one in views for name in one["members"]} | {
             name for one in plan for name in members(one.antenna)

@@ -51,10 +51,11 @@ class Extract:
 def for_customer(extract: Extract) -> Extract:
     """Without what the providers are paid, and without the links of its requests to anyone else's."""
     own = {name for request in extract.requests for name in (request.id, series_of(request.id))}
-    groups = extract.problem.relations.group_of
+    relations = extract.problem.relations
+    shared = {group for group in relations.groups if not own.issuperset(group.members)}
 
     def private(request: Request) -> Request:
-        if request.id in groups and not own.issuperset(groups[request.id].members):
+        if relations.group_of.get(request.id) in shared:
             request = replace(request, one_of="")
         return request if request.after in own or series_of(request.after) in own else without_leader(request)
 

@@ -11,7 +11,7 @@ import xlsxwriter
 
 from tdrs.evaluate.costs import cost_of
 from tdrs.evaluate.quotas import QuotaAccount
-from tdrs.evaluate.summary import cost_rows, summarise
+from tdrs.evaluate.summary import cost_rows, shares_of_antenna_time, summarise
 from tdrs.formats.exports.extract import ARRIVAL_COLUMNS, Extract, arrival_row
 from tdrs.formats.tables.requests import REQUESTS
 from tdrs.model.antennas import members
@@ -52,13 +52,12 @@ def render(extract: Extract) -> bytes:
         _add_sheet(book, "Recordings", ARRIVAL_COLUMNS, recordings)
     for antenna in extract.antennas:
         _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
-    summary = summarise(extract.problem, [one.piece for one in extract.pieces])
-    shares = [
-        (name, rules.channels(name), summary.utilisation_by_antenna.get(name, 0), summary.held_by_antenna.get(name, 0))
-        for name in extract.antennas
-    ]
+    plan = [one.piece for one in extract.pieces]
+    in_service, held = shares_of_antenna_time(extract.problem, plan)
+    shares = [(name, rules.channels(name), in_service.get(name, 0), held.get(name, 0)) for name in extract.antennas]
     _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
     if has_prices:
+        summary = summarise(extract.problem, plan)
         _add_sheet(book, "Cost", ("by", "name", "cost"), [("total", "", summary.cost), *cost_rows(summary)])
     if accounts := extract.quotas:
         _add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))

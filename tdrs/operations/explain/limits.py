@@ -4,17 +4,18 @@ They are lifted one after the other, with the plan as it is. The one whose lifti
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
 from tdrs.evaluate.check import check_plan
-from tdrs.evaluate.quotas import QuotaAccount, quota_accounts
+from tdrs.evaluate.quotas import QuotaLedger, quota_accounts
 from tdrs.model.plan import Piece, Plan, in_time_order, without
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import LIMITS, Quota, Quotas, limits_of
-from tdrs.model.relations import without_leader
+from tdrs.model.relations import LeastGap, without_leader
 from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.series import series_of
 from tdrs.model.spans import Span, gaps_between, merged
@@ -55,8 +56,8 @@ def _amount_text(limit: str, amount: float) -> str:
 class Lifted:
     """One plan under fewer and fewer limits."""
 
-    def __init__(self, problem: Problem, plan: Plan, now_s: int | None) -> None:
-        self._problem, self._plan, self._now_s = problem, plan, now_s
+    def __init__(self, problem: Problem, plan: Plan, now_s: int | None, quotas: QuotaLedger) -> None:
+        self._problem, self._plan, self._now_s, self._quotas = problem, plan, now_s, quotas
 
     @cached_property
     def problems(self) -> dict[Limit, Problem]:
@@ -77,27 +78,25 @@ class Lifted:
         return {limit: Situation(problem, self._plan, self._now_s) for limit, problem in self.problems.items()}
 
     @cached_property
-    def accounts(self) -> list[QuotaAccount]:
-        return quota_accounts(self._problem, self._plan)
+    def _pieces_by_gap(self) -> dict[LeastGap, list[Piece]]:
+        found = defaultdict(list)
+        for piece in in_time_order(self._plan):
+            if gap := self._problem.relations.least_gap_for(piece.request, piece.spacecraft):
+                found[gap].append(piece)
+        return found
 
     def obstacle(self, request: Request) -> tuple[Limit, Sequence[Piece]] | None:
         """The limit without which the request would fit, and its pieces then."""
         fits = ((limit, situation.fit(request)) for limit, situation in self._situations.items())
         return next(((limit, pieces) for limit, pieces in fits if pieces), None)
 
-    def overdrawn_by(self, pieces: Plan) -> list[QuotaAccount]:
-        """The spans that these further pieces would overdraw, as they are without them."""
-        after = quota_accounts(self._problem, [*self._plan, *pieces])
-        return [old for old, new in zip(self.accounts, after, strict=True) if new.excesses() and new.used != old.used]
-
     def neighbours(self, request: Request) -> list[Piece]:
         """The pieces of its row that lie within its least gap of its window."""
-        relations = self._problem.relations
-        gap = relations.least_gap_for(request.id, request.spacecraft)
+        if (gap := self._problem.relations.least_gap_for(request.id, request.spacecraft)) is None:
+            return []
         return [
             piece
-            for piece in in_time_order(self._plan)
-            if gap and relations.least_gap_for(piece.request, piece.spacecraft) == gap
+            for piece in self._pieces_by_gap.get(gap, ())
             if request.earliest_s - gap.min_gap_s < piece.end_s and piece.start_s < request.latest_s + gap.min_gap_s
         ]
 
@@ -121,7 +120,7 @@ class Lifted:
         """The least higher limits that allow a change of the plan, in words and as rows."""
         rows, needed = {row.id: row for row in self._problem.quotas}, dict[tuple[str, str], int]()
         after = quota_accounts(self._problem, [*without(self._plan, removed), *added])
-        for old, (span, use, _) in zip(self.accounts, after, strict=True):
+        for old, (span, use, _) in zip(self._quotas.accounts, after, strict=True):
             name = span.id if span.id in rows else series_of(span.id)
             for limit, used, allowed in zip(LIMITS, use, limits_of(span), strict=True):
                 if used > allowed and use != old.used:

@@ -94,7 +94,7 @@ class _Adviser:
     def _rivals(self) -> list[str]:
         """Those that hold its time, or use its quotas."""
         full = {name for lapse in self._lapses for name in lapse.quotas}
-        accounts = [one for one in self._diagnoser.lifted.accounts if one.quota.id in full] if full else []
+        accounts = [one for one in self._diagnoser.quotas.accounts if one.quota.id in full] if full else []
         names = {name for lapse in self._lapses for name in lapse.blockers}
         return sorted(names.union(piece.request for one in accounts for piece in one.pieces) - {self._need.id})
 

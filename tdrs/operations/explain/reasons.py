@@ -15,6 +15,7 @@ from tdrs.evaluate.findings import Finding
 from tdrs.evaluate.needs import NeedOutcome
 from tdrs.evaluate.outcomes import Outcome, Outcomes
 from tdrs.evaluate.playback import Fate
+from tdrs.evaluate.quotas import QuotaLedger
 from tdrs.model.agreements import is_too_far_ahead, is_within_lead
 from tdrs.model.outages import Outages
 from tdrs.model.plan import Piece, Plan, by_request, service_s
@@ -75,8 +76,8 @@ class Diagnoser:
     ) -> None:
         self.problem, self.plan, self.now_s, self.agreed = problem, plan, now_s, agreed
         self.locked = locked
-        self.outcomes = Outcomes(problem, plan)
-        self.pieces, self.lifted = self.outcomes.pieces, Lifted(problem, plan, now_s)
+        self.outcomes, self.quotas = Outcomes(problem, plan), QuotaLedger(problem, plan)
+        self.pieces, self.lifted = self.outcomes.pieces, Lifted(problem, plan, now_s, self.quotas)
         self._alone: dict[str, Situation] = {}
 
     @cached_property
@@ -288,7 +289,7 @@ class Diagnoser:
         """For a request that is proven not to fit, but would without some relation or quota."""
         limit, pieces = self.lifted.obstacle(request) or (None, ())
         if limit == "quota":
-            accounts = self.lifted.overdrawn_by(pieces)
+            accounts = self.quotas.overdrawn_by(pieces)
             named = listed([f"the quota {one.quota.id} ({one} used)" for one in accounts])
             users = dict.fromkeys(piece.request for one in accounts for piece in one.pieces)
             return Diagnosis(limit, f"It would exceed {named if known is None else 'a quota'}.", _known(users, known))

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tdrs.evaluate.quotas import accounts_of
 from tdrs.formats.exports.events import Edition
 from tdrs.formats.exports.extract import Extract, for_customer, listed_pieces
 from tdrs.formats.output import table_bytes
@@ -54,7 +53,7 @@ class CustomerFiles:
             agreed=bool(pieces) and all(one.is_agreed for one in coming or pieces),
             outcomes=partial(self._diagnoser.outcome, known={one.id for one in requests}),
             edition=Edition(issue.revision, issue.time_s, self._news.events(recipient)),
-            quotas=accounts_of(self._problem, self._diagnoser.plan, *part),
+            quotas=self._diagnoser.quotas.accounts_of(*part),
             arrivals=arrivals,
         )
         extract = for_customer(extract)

@@ -1,10 +1,9 @@
 """What is left of each quota. A service counts towards the spans in which its piece starts."""
 
 import itertools
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from itertools import pairwise
 from typing import NamedTuple, Self
 
 from tdrs.model.fees import Fee
@@ -24,6 +23,13 @@ class Starts(NamedTuple):
     spans: tuple[int, ...]
 
 
+class _Calendar(NamedTuple):
+    """The times at which a span of some quotas begins or ends. `spans[i]` count a piece that starts before border i."""
+
+    borders_s: list[int]
+    spans: list[tuple[int, ...]]
+
+
 class Allowances:
     """The spans of all quotas are numbered from 0, row by row. `left` has what each can still give.
 
@@ -31,11 +37,12 @@ class Allowances:
     """
 
     def __init__(self, problem: Problem, fees: Sequence[Fee] = ()) -> None:
-        spans_by_row = [row.occurrences(problem.horizon) for row in problem.quotas]
+        spans_by_row = problem.spans_by_quota
         self.spans = [span for own in spans_by_row for span in own]
         self.left = [_left_of(span, _spent(problem, span, fees)) for span in self.spans]
         self._row_borders = list(itertools.accumulate(map(len, spans_by_row), initial=0))
         self._starts_s, self._ends_s = [span.start_s for span in self.spans], [span.end_s for span in self.spans]
+        self._calendars: dict[tuple[int, ...], _Calendar] = {}  # By the rows of the quotas.
 
     def less(self, services: Iterable[Service]) -> Self:
         """A copy from which these services are taken."""
@@ -54,17 +61,33 @@ class Allowances:
             self.left[span] = self.left[span].plus(taken_by(service))
 
     def counting(self, mode: Mode, start_s: int) -> tuple[int, ...]:
-        return tuple(self._reaching(mode, start_s, start_s))
+        borders_s, spans = self._calendar(mode)
+        return spans[bisect_right(borders_s, start_s - mode.handover_s)]
 
     def starts_in(self, slot: Slot) -> list[Starts]:
         """The slot's times, cut wherever a span of a quota begins or ends."""
         start_s, end_s, mode = slot
         if mode.is_whole:
             return [Starts(start_s, start_s, self.counting(mode, start_s))]
-        spans = self._reaching(mode, start_s, end_s - 1)
-        borders_s = {times_s[span] + mode.handover_s for span in spans for times_s in (self._starts_s, self._ends_s)}
-        cuts_s = [start_s, *sorted(time_s for time_s in borders_s if start_s < time_s < end_s), end_s]
-        return [Starts(first_s, next_s - 1, self.counting(mode, first_s)) for first_s, next_s in pairwise(cuts_s)]
+        (borders_s, spans), found = self._calendar(mode), []
+        first = bisect_right(borders_s, start_s - mode.handover_s)
+        last = bisect_left(borders_s, end_s - mode.handover_s, first)
+        for place in range(first, last):
+            found.append(Starts(start_s, (next_s := borders_s[place] + mode.handover_s) - 1, spans[place]))
+            start_s = next_s
+        return [*found, Starts(start_s, end_s - 1, spans[last])]
+
+    def services_in(self, slots: Iterable[Slot], shortest_s: int) -> Iterator[Slot]:
+        """The longest service that the quotas allow from each slot's start, and from each border in it."""
+        longest_by_kind_s: dict[tuple[object, ...], int] = {}  # Most of a job's slots are alike in this.
+        for slot in slots:
+            _, end_s, mode = slot
+            for first_s, _, spans in self.starts_in(slot):
+                if (kind := (spans, mode.tariff, mode.handover_s)) not in longest_by_kind_s:
+                    longest_by_kind_s[kind] = self.longest_s(mode, spans)
+                length_s = min(longest_by_kind_s[kind], end_s - first_s)
+                if length_s >= slot.least_s(shortest_s):
+                    yield Slot(first_s, first_s + length_s, mode)
 
     def longest_s(self, mode: Mode, spans: Iterable[int]) -> int:
         """The longest service that these spans can still pay for."""
@@ -99,12 +122,18 @@ class Allowances:
     def affords(self, service: Service) -> bool:
         return not service.mode.quotas or self.trimmed(service) == service
 
-    def _reaching(self, mode: Mode, first_s: int, last_s: int) -> Iterator[int]:
-        """The spans that count some service which starts between two times."""
-        for row in mode.quotas:
+    def _calendar(self, mode: Mode) -> _Calendar:
+        if (rows := mode.quotas) not in self._calendars:
+            own = [span for row in rows for span in range(*self._row_borders[row : row + 2])]
+            borders_s = sorted({times_s[span] for span in own for times_s in (self._starts_s, self._ends_s)})
+            spans = [tuple(self._spans_at(rows, border_s)) for border_s in borders_s]
+            self._calendars[rows] = _Calendar(borders_s, [(), *spans])
+        return self._calendars[rows]
+
+    def _spans_at(self, rows: Iterable[int], time_s: int) -> Iterator[int]:
+        for row in rows:
             own = self._row_borders[row : row + 2]
-            first = bisect_right(self._ends_s, first_s - mode.handover_s, *own)
-            yield from range(first, bisect_right(self._starts_s, last_s - mode.handover_s, *own))
+            yield from range(bisect_right(self._ends_s, time_s, *own), bisect_right(self._starts_s, time_s, *own))
 
 
 def taken_by(service: Service) -> QuotaUse:

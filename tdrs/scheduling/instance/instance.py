@@ -9,6 +9,7 @@ from tdrs.evaluate.delivery import counted_member
 from tdrs.model.credit import credited
 from tdrs.model.plan import Piece, Plan, by_request, service_s
 from tdrs.model.problem import Problem
+from tdrs.model.relations import AtMostOne
 from tdrs.scheduling.instance.allowances import Allowances
 from tdrs.scheduling.instance.jobs import Bookings, Hold, Job, Mode, Resource
 from tdrs.scheduling.instance.relations import OpenRelations
@@ -55,10 +56,14 @@ class Instance:
         bands = self.problem.sharing_bands
         return [job for job in self.jobs if job.has_passes and job.request.band and job.request.spacecraft in bands]
 
+    @cached_property
+    def _counted_members(self) -> dict[AtMostOne, str]:
+        return {one: counted_member(self.problem, one, self._fixed_by_request) for one in self.problem.relations.groups}
+
     def swap_of(self, job: Job) -> dict[str, Swap]:
         """How serving this alternative changes each spacecraft's totals, if another member counted so far."""
         group = self.problem.relations.group_of.get(job.request.id)
-        counted = group and counted_member(self.problem, group, self._fixed_by_request)
+        counted = group and self._counted_members[group]
         if not counted or counted == job.request.id:
             return {}
         swaps: dict[str, Swap] = {}

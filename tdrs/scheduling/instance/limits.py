@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from tdrs.model.relations import AtMostOne
 from tdrs.scheduling.instance.allowances import taken_by
 from tdrs.scheduling.instance.instance import Instance
 from tdrs.scheduling.instance.jobs import Booking, Bookings, Job, Service, Slot
@@ -17,15 +18,20 @@ class Limits:
         self.allowances = instance.allowances.less(())
         self._jobs: dict[str, Job] = {}
         self._users: dict[int, list[Booking]] = defaultdict(list)  # Of each span of a quota.
+        self._served: dict[AtMostOne, dict[str, Job]] = defaultdict(dict)  # The booked members of each group.
 
     def note_booked(self, job: Job, service: Service) -> None:
         self._jobs[job.request.id] = job
+        if group := self._relations.group_of.get(job.request.id):
+            self._served[group][job.request.id] = job
         if service.mode.quotas:
             self.allowances.take(service)
             for span in self.allowances.counting(service.mode, service.start_s):
                 self._users[span].append(Booking(job, service))
 
     def note_released(self, job: Job, service: Service) -> None:
+        if (group := self._relations.group_of.get(job.request.id)) and not self.booked(job.request.id):
+            self._served[group].pop(job.request.id, None)
         if service.mode.quotas:
             self.allowances.give_back(service)
             for span in self.allowances.counting(service.mode, service.start_s):
@@ -40,7 +46,8 @@ class Limits:
         return link is not None and not (self.booked(link.leader) or self._relations.is_complete(link.leader))
 
     def served_alternatives(self, job: Job) -> list[Job]:
-        return [other for name in self._relations.alternatives_of(job.request.id) if (other := self.booked(name))]
+        group = self._relations.group_of.get(job.request.id)
+        return [other for name, other in self._served[group].items() if name != job.request.id] if group else []
 
     def dependants(self, job: Job) -> list[Job]:
         """The booked jobs that follow it, however distantly, each after its leader."""
@@ -78,12 +85,7 @@ class Limits:
         if self.served_alternatives(job):
             return []
         slots, start_by_s = self.within_lags(job, slots, length_s)
-        parts = (
-            self.allowances.trimmed(Service(starts.first_s, slot.end_s, slot.mode))
-            for slot in slots
-            for starts in self.allowances.starts_in(slot)
-        )
-        return sorted(Slot(*part) for part in parts if part.length_s >= length_s and part.start_s <= start_by_s)
+        return sorted(part for part in self.allowances.services_in(slots, length_s) if part.start_s <= start_by_s)
 
     def users_of(self, slot: Slot) -> set[Booking]:
         """The services that draw on the same spans of quotas as one in this slot would."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tdrs.model.credit import credited
 from tdrs.model.plan import Plan, by_request, service_s
 from tdrs.model.problem import Problem
-from tdrs.model.relations import Follows, Relations
+from tdrs.model.relations import AtMostOne, Follows, Relations
 from tdrs.model.spans import Span
 from tdrs.scheduling.instance.jobs import Job, Slot
 
@@ -72,6 +72,11 @@ class OpenRelations:
                 extent = Extent(own[0].start_s, max(piece.end_s for piece in own))
                 self.done[name] = Done(extent, is_complete, is_complete or now_s is None or own[-1].start_s >= now_s)
         self.link_of = {name: link for name, link in relations.follows.items() if name not in self.done}
+        self.group_of = relations.group_of
+        self._chosen: dict[AtMostOne, list[str]] = defaultdict(list)
+        for name, done in self.done.items():
+            if done.is_chosen and name in self.group_of:
+                self._chosen[self.group_of[name]].append(name)
 
     def links_from(self, leader: str) -> list[Follows]:
         return [link for link in self._all.followers.get(leader, ()) if link.follower in self.link_of]
@@ -84,7 +89,7 @@ class OpenRelations:
         return found
 
     def alternatives_of(self, name: str) -> Sequence[str]:
-        group = self._all.group_of.get(name)
+        group = self.group_of.get(name)
         return [one for one in group.members if one != name] if group else ()
 
     def is_complete(self, name: str) -> bool:
@@ -94,9 +99,7 @@ class OpenRelations:
         """Whether it may get no more service: an alternative is chosen, or it is a complete leader."""
         if self.is_complete(name) and name in self._all.followers:
             return True
-        return bool(self.done) and any(
-            self.done[one].is_chosen for one in self.alternatives_of(name) if one in self.done
-        )
+        return name in self.group_of and any(one != name for one in self._chosen[self.group_of[name]])
 
     def first_start_s(self, name: str) -> int:
         """No piece is added before a follower's first fixed one, which keeps its lag."""
