@@ -44,6 +44,7 @@ TOPICS = {
         Workspace Project Options OpenPlan Version Difference InputChange Publication Conflict Booking BookingEntry
         SyncReport ProviderCall Fact""",
     "Running unattended": "Status Concern",
+    "Statements": "Statement StatementRow StatementLine",
     "Edits": """Edit Proposal Loss PlanAfresh Repair Roll Move MoveTogether SetLock Drop ApplyRemedy PutRequest
         Withdraw AddOutage LiftOutage Settle Mark AgreeAll AddReading Retract Rename SetClock Restore Undo Redo""",
     "Studies": """compare_networks choose_stations write_choice write_comparison run_experiment
@@ -54,6 +55,7 @@ TOPICS = {
 UNEXPORTED = (Changes, ChoiceStep, Failure, InputChange, QuotaAccount)
 # Users receive these and do not build them, so their constructors are not documented.
 RECEIVED = """Pass PassList StationView Status Concern SyncReport ProviderCall RecordingFigures
+    Statement StatementLine StatementRow
     Booking BookingEntry Change Choice Comparison Conflict Coverage Difference Edit Ephemeris Explanation Fact Fetched
     Fault Finding InputError InputWarning Lapse Loss NeedOutcome OpenPlan PieceChange Proposal Publication Remedy Result
     Revision ServiceError Summary Table Tally Verdict Version Windows WindowStream"""

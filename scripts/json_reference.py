@@ -12,6 +12,7 @@ from api_names import entries, source_of
 from json_passes import Pass
 
 from tdrs.evaluate.shapes import CheckResult, Coverage, FreeTime
+from tdrs.evaluate.statement_shapes import Statement
 from tdrs.model.shapes import INLINE, Shape, Time
 from tdrs.operations.shapes import Explanation, RepairResult, SkippedRoll
 from tdrs.project.shapes import Booking, Difference, Fact, Status, SyncReport, Version
@@ -30,6 +31,7 @@ OUTPUTS = {
     "bookings": list[Booking],
     "facts": list[Fact],
     "status": Status,
+    "statement": Statement,
     "log": list[Version],
     "diff": Difference,
     "sync": SyncReport,

@@ -6,6 +6,9 @@ from .evaluate.findings import Finding as Finding
 from .evaluate.findings import Verdict as Verdict
 from .evaluate.needs import NeedOutcome as NeedOutcome
 from .evaluate.recordings import RecordingFigures as RecordingFigures
+from .evaluate.statement import Statement as Statement
+from .evaluate.statement import StatementLine as StatementLine
+from .evaluate.statement import StatementRow as StatementRow
 from .evaluate.summary import Summary as Summary
 from .evaluate.summary import Tally as Tally
 from .evaluate.summary import summarise as summarise
@@ -128,7 +131,7 @@ from .scheduling import Result as Result
 from .scheduling import Settings as Settings
 from .scheduling import solve as solve
 from .studies.choice import Choice as Choice
-from .studies.choice import write_choice as write_choice
+from .studies.choice_files import write_choice as write_choice
 from .studies.choose import choose_stations as choose_stations
 from .studies.compare import Comparison as Comparison
 from .studies.compare import compare_networks as compare_networks

@@ -5,17 +5,33 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
 
 import tdrs
-from tdrs.cli import bookings, compare, fetch, imports, passes, plan, project, review, status, sync, visibility
+from tdrs.cli import (
+    bookings,
+    compare,
+    fetch,
+    imports,
+    passes,
+    plan,
+    project,
+    review,
+    statement,
+    status,
+    sync,
+    visibility,
+)
+from tdrs.cli.help import Command, Group
 from tdrs.cli.options import command
 from tdrs.cli.terminal import Forgiving, tell
 from tdrs.support.budget import work_was_left_behind
 
 app = typer.Typer(
+    cls=Group,
     help=(
         "Plan antenna time on relay satellites and ground stations: compute visibility windows, then schedule requests."
     ),
@@ -23,46 +39,47 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-importer = typer.Typer(help="Convert files from other tools into tdrs tables.", no_args_is_help=True)
+importer = typer.Typer(cls=Group, help="Convert files from other tools into tdrs tables.", no_args_is_help=True)
 
-for function in (
-    fetch.fetch,
-    passes.passes,
-    visibility.visibility,
-    visibility.coverage,
-    visibility.generate,
-    plan.plan,
-    plan.check,
-    review.report,
-    review.explain,
-    review.free,
-    plan.replan,
-    plan.move,
-    review.export,
-    project.init,
-    project.roll,
-    status.status,
-    bookings.bookings,
-    bookings.mark,
-    bookings.reading,
-    bookings.facts,
-    bookings.retract,
-    bookings.rename,
-    project.log,
-    project.diff,
-    project.restore,
-    project.settle,
-    project.publish,
-    sync.sync,
-    project.desk,
-    compare.compare,
-    compare.choose,
-    compare.experiment,
-):
-    app.command()(command(function))
+SET_UP = "Find orbits and windows, and bring in data"
+COMMANDS: Mapping[str, Sequence[Callable[..., None]]] = {
+    "Start here": (
+        project.init,
+        plan.plan,
+        review.report,
+        project.desk,
+        review.explain,
+        passes.passes,
+    ),
+    SET_UP: (fetch.fetch, visibility.visibility, visibility.coverage, visibility.generate),
+    "Check and change a plan": (
+        plan.check,
+        plan.replan,
+        project.roll,
+        plan.move,
+        review.free,
+        project.settle,
+        bookings.rename,
+    ),
+    "Record what happens": (
+        status.status,
+        bookings.bookings,
+        bookings.mark,
+        bookings.reading,
+        bookings.facts,
+        bookings.retract,
+    ),
+    "Send the plan out": (project.publish, sync.sync, review.export),
+    "Look back": (statement.statement, project.log, project.diff, project.restore),
+    "Study networks": (compare.compare, compare.choose, compare.experiment),
+}
+
+for task, functions in COMMANDS.items():
+    for function in functions:
+        app.command(cls=Command, rich_help_panel=task)(command(function))
 for converter in (imports.stk, imports.satnet, imports.stations):
-    importer.command()(command(converter))
-app.add_typer(importer, name="import")
+    importer.command(cls=Command)(command(converter))
+app.add_typer(importer, name="import", rich_help_panel=SET_UP)
 
 
 def _print_version(asked: bool) -> None:

@@ -16,7 +16,7 @@ import tdrs
 from tdrs.cli.terminal import tell
 from tdrs.project.inputs.options import DECLARATIONS, LIST_OPTIONS, TYPES, Options, Topic, options_about
 from tdrs.support.budget import Budget, stopped_by_signals
-from tdrs.support.errors import InputError, InputWarning, ServiceError, with_options_spelled
+from tdrs.support.errors import InputError, InputWarning, ServiceError, refusal, with_options_spelled
 
 
 def option(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
@@ -31,6 +31,9 @@ Json = Annotated[bool, flag("Print the result as JSON.", "--json")]
 Now = Annotated[
     str | None,
     option("The current time. Service that began before it is in the past.", metavar="TIME", show_default=False),
+]
+PastVersion = Annotated[
+    int | None, option("Use this version of the project, with the inputs and the facts that it had then.", metavar="N")
 ]
 Cluster = Annotated[
     str | None,
@@ -81,9 +84,14 @@ def workspace_for(plan: Path | None, *groups: Options) -> "tdrs.Workspace":
     return tdrs.Workspace.around(plan, joined(*groups))
 
 
-def open_plan(plan: Path, inputs: Options, now: str | None) -> "tdrs.OpenPlan":
+def open_plan(plan: Path, inputs: Options, now: str | None, version: int | None = None) -> "tdrs.OpenPlan":
     workspace = workspace_for(plan, inputs)
-    return workspace.open(plan, now=time_given("--now", now, workspace, plan))
+    return workspace.open(plan, now=time_given("--now", now, workspace, plan), version=version)
+
+
+def require_no_inputs_with(version: int | None, inputs: Options) -> None:
+    if version is not None and (given := inputs.given()):
+        raise refusal("a version has its own inputs and rules", f"Leave out {', '.join(map(_as_flag, given))}.")
 
 
 def time_given(flag: str, text: str | None, workspace: "tdrs.Workspace", plan: Path) -> int | None:
@@ -95,6 +103,7 @@ def time_given(flag: str, text: str | None, workspace: "tdrs.Workspace", plan: P
 
 def _as_flag(field: str) -> str:
     flags = {"improve_s": "improve", "exact_s": "exact", "now_s": "now", "locks": "lock", "from_time": "from"}
+    flags |= {"first_day": "from", "last_day": "to"}
     return f"--{flags.get(field, field).replace('_', '-')}"
 
 

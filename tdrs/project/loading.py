@@ -33,10 +33,10 @@ from tdrs.project.inputs.tables import TableSetting
 from tdrs.project.need_state import NeedStates
 from tdrs.project.outage_rows import rows_recorded, with_old_outages, with_rows
 from tdrs.project.saved import Reach, Saved
-from tdrs.project.state import Decisions, State, with_a_past
+from tdrs.project.state import Decisions, State, with_a_past, with_bookings, with_needs
 from tdrs.project.store.bare import read_record
 from tdrs.project.store.history import History
-from tdrs.project.store.states import earlier_version, with_newest, with_past
+from tdrs.project.store.states import as_of_version, earlier_version, with_newest, with_past
 from tdrs.support.digests import file_digest
 from tdrs.support.errors import InputError, option, refusal
 from tdrs.support.harmless import Harmless, WarningText
@@ -100,6 +100,39 @@ def last_good(folder: Folder, given_s: int | None = None) -> State:
     except InputError as error:
         state = load(folder, folder.path / PLAN, [Retract(())], given_s)
         return replace(state, inputs=replace(state.inputs, fault=error))
+
+
+def load_version(folder: Folder, number: int) -> State:
+    """A project as one of its versions left it: its inputs, options, bookings, facts and now."""
+    with files.reading(folder.path) as (history, _):
+        with history.reading():
+            saved = with_newest(history, Saved(path=folder.path / PLAN, own=files.own_files(folder.path, history)))
+            saved = as_of_version(history, saved, number)
+        record = saved.record
+        assert record
+        reader = _Reader(Folder(folder.path, Options()), history, saved, _AsRecorded(), None, silent)
+        inputs, now_s = reader.stored(record)
+    state, _ = _opened(saved, inputs, now_s)
+    facts = with_rows(saved.facts, inputs.tables.outages, state.rows.equipment, now_s).value
+    rows, _ = state.decisions.requests.applied_to(inputs.tables.problem)
+    state = replace(state, facts=facts, rows=rows)
+    needs = NeedStates(
+        carried=record.carried,
+        readings=record.readings,
+        starts=record.needs,
+        on_board=record.on_board,
+        deleted_rows=record.deleted_rows,
+        remembered=saved.remembered,
+    )
+    return with_needs(with_bookings(state, saved.bookings.values()), needs)
+
+
+class _AsRecorded(SetClock):
+    """Without a day, the horizon is the record's own."""
+
+    def setting(self, usual: Setting, saved: Saved) -> Setting:
+        assert saved.record
+        return Setting(replace(saved.record.options.over(usual.options), day=None, days=None), saved.now_s)
 
 
 def _standing_alone(

@@ -113,7 +113,7 @@ def need_states(
             kept[need.id, checkpoint.time_s] = checkpoint
     own_pieces, own_readings = _grouped(delivered, "request"), _grouped(readings, "need")
     own_checkpoints, starts, carried, inside = _grouped(kept.values(), "need"), {}, {}, list[Reading]()
-    carry, made = Carry(problem, remembered), _by_need(remembered)
+    carry, made = Carry(problem, remembered), made_by_need(remembered)
     for need in problem.needs:
         start = starts[need.id] = _start_of(need, known.get(need.id), horizon, now_s)
         pieces = [one for one in own_pieces[need.id] if serves(one, need)]
@@ -149,7 +149,7 @@ def _grouped(rows: Iterable[Any], field: str) -> Mapping[str, list[Any]]:
     return found
 
 
-def _by_need(remembered: Remembered) -> Mapping[str, list[Made]]:
+def made_by_need(remembered: Remembered) -> Mapping[str, list[Made]]:
     """In the order of the table."""
     found = defaultdict(list)
     for one, origin in sorted(remembered.items(), key=lambda entry: (entry[1].place, entry[0].time_s, entry[0].id)):

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from tdrs.evaluate.statement import Statement
 from tdrs.formats.output import make_folder
 from tdrs.formats.protection import CONFIG, PLAN
 from tdrs.formats.tables.marks import read_marks
@@ -29,6 +30,7 @@ from tdrs.project.making import start_project
 from tdrs.project.outbound.publish import PUBLISHED, Publication, last_published_from_s, publish
 from tdrs.project.outbound.sync import SyncReport, sync
 from tdrs.project.saved import Version
+from tdrs.project.statements import days_between, make_statement
 from tdrs.project.status import Status, status_of
 from tdrs.project.workspace import Workspace
 from tdrs.support.budget import Budget
@@ -53,7 +55,7 @@ class Project(Workspace):
 
     Members:
         init, fetch, roll, roll_to, bookings, mark, add_reading, facts, retract, status,
-        log, diff, restore, publish, sync
+        statement, log, diff, restore, publish, sync
     """
 
     def __init__(self, folder: StrPath = ".", options: Options | None = None) -> None:
@@ -281,6 +283,35 @@ class Project(Workspace):
             InputError: There is no plan yet, or the history cannot be read.
         """
         return status_of(last_good(self.inputs, as_now_s(now)))
+
+    def statement(
+        self,
+        first_day: date | str,
+        last_day: date | str,
+        *,
+        customer: str | None = None,
+        provider: str | None = None,
+        out: StrPath | None = None,
+        now: Moment | None = None,
+    ) -> Statement:
+        """Sum up what was flown, failed and cancelled in some days, and what it cost. See docs/statements.md.
+
+        Args:
+            first_day: The first day, in UTC, as a date or as text such as "2019-05-01".
+            last_day: The last day, which is included.
+            customer: List this customer's bookings, with no price and nothing of anyone else's.
+            provider: List this provider's passes, with no request and no customer.
+            out: A file to write it to: a workbook (.xlsx), JSON (.json), or a table of its rows (.csv).
+            now: The present time. By default it comes from the project's clock or the plan's record.
+
+        Returns:
+            The statement. By default it has the totals of every customer and provider.
+
+        Raises:
+            InputError: There is no plan yet, a day or a name is invalid, or the file cannot be written.
+        """
+        span, path = days_between(first_day, last_day), Path(out) if out else None
+        return make_statement(self.inputs, span, customer, provider, path, as_now_s(now)).shown()
 
     def log(self) -> list[Version]:
         """List the project's versions.

@@ -178,10 +178,10 @@ def explained_in(state: State, name: str) -> Explanation:
     lost: dict[str, BookingEntry] = {}
     if state.version and not answer.served:
         with files.reading(state.path.parent) as (history, _):
-            entries = (
-                one.history[-1] for one in with_histories(history, request=series_of(answer.id)) if not one.piece
-            )
-            lost = {entry.booking.request: entry for entry in sorted(entries, key=lambda entry: entry.version)}
+            bookings = with_histories(history, request=series_of(answer.id))
+        last = {one.id: entry for one in bookings for entry in one.history if entry.version <= state.version}
+        entries = (entry for entry in last.values() if not entry.booking.piece)
+        lost = {entry.booking.request: entry for entry in sorted(entries, key=lambda entry: entry.version)}
 
     def told(one: Explanation) -> Explanation:
         request, loss = state.problem.request_by_id.get(one.id), None if one.pieces else lost.get(one.id)
@@ -193,7 +193,13 @@ def explained_in(state: State, name: str) -> Explanation:
 
 
 def report_in(
-    workspace: Workspace, out: StrPath, plan: StrPath | None = None, *, now: Moment | None = None, **limits: Any
+    workspace: Workspace,
+    out: StrPath,
+    plan: StrPath | None = None,
+    *,
+    now: Moment | None = None,
+    version: int | None = None,
+    **limits: Any,
 ) -> None:
     """Write a saved plan as one web page, as `tdrs report` does.
 
@@ -204,6 +210,7 @@ def report_in(
         out: The HTML file to write.
         plan: The plan's file. By default it is plan.csv in the workspace.
         now: The present time. By default it comes from the project's clock or the plan's record.
+        version: A version of a project, to show as it was then.
         **limits: Any of `spacecraft`, `customer`, `antenna`, `provider`, `start` and `end`, as in `write_report`.
 
     Raises:
@@ -219,7 +226,7 @@ def report_in(
         ):
             workspace = Workspace(workspace.folder, replace(options, day=None, days=None))
             limits = {"start": days.start_s, "end": days.end_s} | {name: one for name, one in limits.items() if one}
-    current = workspace.open(path, now=now)
+    current = workspace.open(path, now=now, version=version)
     require_writable(out, [path, record_path(path), *current.inputs.files().values()])
     if names := limits.get("spacecraft"):
         limits["spacecraft"] = spacecraft_named(current, one_or_more(names))

@@ -16,6 +16,7 @@ from tdrs.model.problem import Problem
 from tdrs.model.quotas import QuotaUse
 from tdrs.model.readings import Reading
 from tdrs.model.requests import Request
+from tdrs.model.shared_passes import once_each
 from tdrs.model.time import Horizon, has_begun
 from tdrs.operations.changes import Changes, changes_between, changes_of
 from tdrs.operations.moves.locks import Lock
@@ -195,6 +196,12 @@ def derived(state: State) -> State:
         remembered,
         state.now_s,
     )
+    return with_needs(state.saying(warnings), needs)
+
+
+def with_needs(state: State, needs: NeedStates) -> State:
+    """With the problem that follows from these states of the needs, and from the facts and the bookings."""
+    rows, horizon, bookings = state.rows, state.rows.horizon, state.decisions.bookings.values()
     outages = [
         one
         for one in state.facts.outages(horizon, rows.equipment)
@@ -202,7 +209,7 @@ def derived(state: State) -> State:
         and (not one.antenna or rows.equipment.antennas_of(one.antenna))
     ]
     refusals = list(refused_passes(rows, state.facts, bookings, state.now_s))
-    state = replace(state, needs=needs).saying(warnings)
+    state = replace(state, needs=needs)
     known = {"fees": state.problem.fees, "agreements": state.problem.agreements}  # They seldom change.
     return with_fees(_with_problem(state, outages=outages, refusals=refusals, quotas_used=_quotas_used(state), **known))
 
@@ -358,5 +365,5 @@ def _quotas_used(state: State) -> dict[str, QuotaUse]:
     for quota in problem.quota_spans:
         inside = (one for one in flown if quota.start_s <= one[0].start_s < quota.end_s)
         if pieces := [piece for piece, customer in inside if counts_towards(problem, quota, piece, customer)]:
-            used[quota.id] = use_of(problem.rules, pieces)
+            used[quota.id] = use_of(problem.rules, once_each(problem, pieces))
     return used

@@ -16,7 +16,7 @@ from tdrs.project.edits.planning import Repair
 from tdrs.project.inputs.files import Folder
 from tdrs.project.inputs.geometry import geometry_of
 from tdrs.project.inputs.options import Options
-from tdrs.project.loading import has_history, load, newest
+from tdrs.project.loading import has_history, load, load_version, newest
 from tdrs.project.saved import Saved
 from tdrs.project.state import OpenPlan
 from tdrs.project.store.bare import read_record
@@ -56,20 +56,34 @@ class Workspace:
         saved = newest(self.inputs, plan) if plan else Saved(path=self.folder / PLAN, own=files.own_files(self.folder))
         return self.inputs.resolved(saved.own, saved.record, plan)
 
-    def open(self, plan: StrPath | None = None, *, now: Moment | None = None, inferring: bool = False) -> OpenPlan:
+    def open(
+        self,
+        plan: StrPath | None = None,
+        *,
+        now: Moment | None = None,
+        inferring: bool = False,
+        version: int | None = None,
+    ) -> OpenPlan:
         """Read a plan and its inputs, and warn of everything that differs from its record.
 
         Args:
             plan: The plan's file. By default it is plan.csv in the workspace.
             now: The present time. By default it comes from the project's clock or the plan's record.
             inferring: Whether to infer from the plan any tables that cannot be found.
+            version: A version of a project, to read with the inputs, options, facts and time that it had then.
 
         Returns:
-            The plan with today's inputs.
+            The plan with today's inputs, or with those of the version.
 
         Raises:
-            InputError: The plan or an input is missing or invalid.
+            InputError: The plan or an input is missing or invalid, or there is no such version.
         """
+        if version is not None:
+            if not self.has_history(self._path(plan)):
+                raise refusal("only the plan.csv of a project has versions", f"Leave out {option('version')}.")
+            if now is not None:
+                raise refusal("a version has its own time", f"Leave out {option('now_s')}.")
+            return load_version(self.inputs, version)
         state = load(self.inputs, self._path(plan), given_s=as_now_s(now), inferring=inferring)
         warn(state.warnings)
         return state

@@ -139,6 +139,7 @@ def project(run):
     run("bookings --json")
     run("facts --json")
     run("status --json")
+    run("statement --from 2019-05-15 --to 2019-05-16 --provider Rentals --json")
     run("log --json")
 
 

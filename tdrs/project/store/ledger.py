@@ -166,6 +166,15 @@ def at_version(history: History, version: int, changed_in: range) -> dict[str, t
     return found
 
 
+def last_booked_in(history: History, requests: Iterable[str]) -> dict[int, set[str]]:
+    """Some requests, by the last version that made a booking for them."""
+    made = f"SELECT request, MIN(version) AS version FROM entries WHERE request {AMONG} GROUP BY number"
+    query, found = f"SELECT request, MAX(version) FROM ({made}) GROUP BY request", defaultdict(set)
+    for request, version in history.sql(query, (json.dumps(list(requests)),)):
+        found[version].add(request)
+    return found
+
+
 def with_histories(history: History, names: Sequence[str] = (), request: str | None = None) -> list[Booking]:
     """The bookings with some ids, or those of a request or a series, or else all, each with its entries."""
     numbers = (f"number {AMONG}", json.dumps(list(map(number_of, names))))

@@ -9,6 +9,7 @@ from tdrs.model.bookings import number_of
 from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request
 from tdrs.model.series import series_of
+from tdrs.model.time import has_begun
 from tdrs.project.facts import Facts
 from tdrs.project.need_state import Checkpoint
 from tdrs.project.on_board import Left
@@ -52,6 +53,27 @@ def earlier_version(history: History, saved: Saved, number: int) -> Earlier:
         bookings={name: booking for name, (booking, _) in since.items()},
         witnessed_s=history.sql(witnessed).fetchone()[0],
         agreed_until_s=(history.sql(agreed).fetchone() or [0])[0],
+    )
+
+
+def as_of_version(history: History, saved: Saved, number: int) -> Saved:
+    """A version's record, with all the bookings and facts as they stood then. It has no stamp, so none can save it."""
+    if not (record := history.record(history.version(number))):
+        raise refusal(f"version {number} has no record of its inputs", "Choose a later one.")
+    bookings = {one.id: one for one in ledger.bookings_where(history, "1")}
+    for name, (then, _) in ledger.at_version(history, number, range(number + 1, saved.version + 1)).items():
+        today = bookings.pop(name)
+        if then:  # New terms get no entry, but they last once a booking has begun.
+            has_todays_terms = has_begun(then.start_s, record.now_s) and then.booked == today.booked
+            bookings[name] = replace(then, terms=today.terms) if has_todays_terms else then
+    return replace(
+        saved,
+        version=number,
+        record=record,
+        stamp=None,
+        bookings=bookings,
+        facts=Facts({one.id: one for one in facts_where(history, "1", version=number)}, fact_count(history)),
+        remembered=recordings_since(history, -math.inf),
     )
 
 
