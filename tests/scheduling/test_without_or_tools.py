@@ -41,6 +41,6 @@ def test_a_bound_allows_for_a_plan_that_only_the_exact_model_would_find():
 
 
 def test_a_project_is_planned_reported_and_published(tdrs_cli):
-    for line in ("init --example", "plan", "report", "publish"):
+    for line in ("init --example --days 1", "plan --improve 0", "report", "publish"):
         tdrs_cli(line)
     assert any(Path("published").iterdir())
