@@ -41,7 +41,9 @@ def compare(
         found = compare_files(networks, options, seeds=seeds, failures=failures, cluster=cluster, progress=progress)
     paths = tdrs.write_comparison(out, found)
     if json:
-        return print_json([one.as_dict() for one in found])
+        from tdrs.studies.shapes import NetworkResult
+
+        return print_json(list(map(NetworkResult.dump, found)))
     print_comparison(found)
     print(f"Wrote {', '.join(map(str, paths))}.")
 
@@ -58,7 +60,7 @@ def choose(
     json: Json = False,
 ) -> None:
     """Choose the cheapest set of candidate stations that meets the demand best."""
-    from tdrs.studies.choice import FILES
+    from tdrs.studies.choice_files import FILES
     from tdrs.studies.choose import choose_from_file
 
     if inputs.windows or inputs.network:
@@ -72,7 +74,9 @@ def choose(
         )
     paths = tdrs.write_choice(out, choice)
     if json:
-        return print_json(choice.as_dict())
+        from tdrs.studies.shapes import StationChoice
+
+        return print_json(StationChoice.dump(choice))
     print_choice(choice)
     print(f"Wrote {', '.join(map(str, paths))}.")
 

@@ -1,18 +1,11 @@
-"""The answer to which stations to have, and its files."""
+"""The answer to which stations to have."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from tdrs.formats.network_output import write_network
-from tdrs.formats.output import make_folder
-from tdrs.formats.tables.plans import write_plan
-from tdrs.formats.text import StrPath
 from tdrs.model.network import Network, Station
 from tdrs.model.orbits import Orbit
 from tdrs.studies.compare import Comparison
-
-FILES = ("network.toml", "plan.csv", "choice.png", "choice.pdf")
 
 
 class ChoiceStep(NamedTuple):
@@ -72,31 +65,3 @@ class Choice:
         if bound >= cost:
             return f"{tried} It is proven that no set meets the demand for less."
         return f"{tried} No set meets the demand for under {bound:,.0f}, which is {1 - bound / cost:.1%} less."
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `tdrs choose --json` prints."""
-        steps = [step._asdict() for step in self.steps]
-        own = {"stations": list(self.stations), "curve": steps, "network_cost_bound": self.network_cost_bound}
-        return {**self.outcome.as_dict(), **own, "choice_proof": self.proof}
-
-
-def write_choice(folder: StrPath, choice: Choice) -> list[Path]:
-    """Write a choice as network.toml, plan.csv, choice.png and choice.pdf.
-
-    Args:
-        folder: The folder, which is made if it does not exist.
-        choice: The result of `choose_stations`.
-
-    Returns:
-        The paths of the files.
-
-    Raises:
-        InputError: A file cannot be written.
-    """
-    from tdrs.studies.choice_figure import draw_choice
-
-    network, plan, *figures = paths = [make_folder(folder) / name for name in FILES]
-    draw_choice(figures, choice)
-    write_network(network, choice.network)
-    write_plan(plan, choice.outcome.result.plan)
-    return paths
