@@ -36,14 +36,14 @@ def write_statement(path: StrPath, statement: Statement) -> None:
 def _workbook(statement: Statement) -> bytes:
     import xlsxwriter
 
-    from tdrs.formats.exports.xlsx import _add_sheet, _moment
+    from tdrs.formats.exports.xlsx import add_sheet, as_cell_time
 
     data = io.BytesIO()
     book = xlsxwriter.Workbook(data, {"in_memory": True})
-    book.set_properties({"created": _moment(statement.end_s)})  # So that the file repeats.
+    book.set_properties({"created": as_cell_time(statement.end_s)})  # So that the file repeats.
     for title, columns in _sheets(statement).items():
-        cells = (list(map(_moment, own)) if name in TIME_COLUMNS else own for name, own in columns.items())
-        _add_sheet(book, title, list(columns), zip(*cells, strict=True))
+        cells = (list(map(as_cell_time, own)) if name in TIME_COLUMNS else own for name, own in columns.items())
+        add_sheet(book, title, list(columns), zip(*cells, strict=True))
     book.close()
     return data.getvalue()
 

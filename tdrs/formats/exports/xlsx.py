@@ -27,7 +27,7 @@ LONGEST_TITLE, WIDEST_COLUMN = 31, 60
 def render(extract: Extract) -> bytes:
     data = io.BytesIO()
     book = xlsxwriter.Workbook(data, {"in_memory": True})
-    book.set_properties({"created": _moment(extract.problem.horizon.start_s)})  # So that exports repeat.
+    book.set_properties({"created": as_cell_time(extract.problem.horizon.start_s)})  # So that exports repeat.
     rules = extract.problem.rules
     has_prices = extract.shows_prices and rules.has_prices
     rows = [
@@ -36,7 +36,7 @@ def render(extract: Extract) -> bytes:
             number,
             piece.spacecraft,
             piece.antenna,
-            *map(_moment, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
+            *map(as_cell_time, (piece.start_s, piece.end_s, *extract.problem.held_s(piece))),
             *([cost_of(rules, [piece])] if has_prices else []),
             *((booking.id, booking.state) if booking else ()),
         )
@@ -45,22 +45,22 @@ def render(extract: Extract) -> bytes:
     has_bookings = any(one.booking for one in extract.pieces)
     header: tuple[str, ...] = (*PLAN_COLUMNS, "alignment_from", "reset_until", *(["price"] if has_prices else []))
     header += ("booking", "booking_state") if has_bookings else ()
-    _add_sheet(book, "Plan", header, rows)
-    _add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
+    add_sheet(book, "Plan", header, rows)
+    add_sheet(book, "Requests", (*REQUESTS.required, *REQUESTS.optional, "outcome", "reason"), _request_rows(extract))
     if extract.arrivals:
         recordings = (_with_moments(zip(ARRIVAL_COLUMNS, arrival_row(one), strict=True)) for one in extract.arrivals)
-        _add_sheet(book, "Recordings", ARRIVAL_COLUMNS, recordings)
+        add_sheet(book, "Recordings", ARRIVAL_COLUMNS, recordings)
     for antenna in extract.antennas:
-        _add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
+        add_sheet(book, antenna, header, [row for row in rows if antenna in members(row[3])])
     plan = [one.piece for one in extract.pieces]
     in_service, held = shares_of_antenna_time(extract.problem, plan)
     shares = [(name, rules.channels(name), in_service.get(name, 0), held.get(name, 0)) for name in extract.antennas]
-    _add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
+    add_sheet(book, "Utilisation", ("antenna", "channels", "share_in_service", "share_held"), shares)
     if has_prices:
         summary = summarise(extract.problem, plan)
-        _add_sheet(book, "Cost", ("by", "name", "cost"), [("total", "", summary.cost), *cost_rows(summary)])
+        add_sheet(book, "Cost", ("by", "name", "cost"), [("total", "", summary.cost), *cost_rows(summary)])
     if accounts := extract.quotas:
-        _add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))
+        add_sheet(book, "Quotas", ("quota", "start", "end", *QuotaUse._fields, *LIMITS), map(_quota_row, accounts))
     book.close()
     return data.getvalue()
 
@@ -69,8 +69,8 @@ def _quota_row(account: QuotaAccount) -> Sequence[object]:
     quota = account.quota
     return (
         quota.id,
-        _moment(quota.start_s),
-        _moment(quota.end_s),
+        as_cell_time(quota.start_s),
+        as_cell_time(quota.end_s),
         *account.used,
         *(getattr(quota, name) for name in LIMITS),
     )
@@ -83,10 +83,10 @@ def _request_rows(extract: Extract) -> Iterable[Sequence[object]]:
 
 def _with_moments(cells: Iterable[tuple[str, Any]]) -> list[object]:
     """Each cell comes with the name of its column."""
-    return [_moment(cell) if name in TIME_COLUMNS and cell is not None else cell for name, cell in cells]
+    return [as_cell_time(cell) if name in TIME_COLUMNS and cell is not None else cell for name, cell in cells]
 
 
-def _add_sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def add_sheet(book: Any, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     sheet = book.add_worksheet(_title(name, {other.name.casefold() for other in book.worksheets()}))
     dates = book.add_format({"num_format": 'yyyy-mm-dd hh:mm:ss "UTC"'})
     sheet.write_row(0, 0, header, book.add_format({"bold": True}))
@@ -127,5 +127,5 @@ def _title(name: str, taken: set[str]) -> str:
     return next(title for title in titles if title.casefold() not in taken | {"history"})
 
 
-def _moment(time_s: int) -> datetime:
+def as_cell_time(time_s: int) -> datetime:
     return to_datetime(time_s).replace(tzinfo=None)
