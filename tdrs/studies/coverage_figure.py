@@ -41,7 +41,7 @@ def draw_coverage(
             written.
     """
     require_between(option("altitude_km"), altitude_km, 1, 400_000)
-    figure = Figure(figsize=(15, 5.8), layout="constrained")
+    figure = Figure(figsize=(15, 6.8), layout="constrained")
     world, bars = figure.subplots(1, 2, width_ratios=(2.5, 1))
     draw_map(world, network, orbits, horizon, altitude_km)
     _draw_gaps(bars, coverage)
