@@ -12,7 +12,12 @@ from tdrs.visibility.motion import Fleet, State
 
 
 class Grid:
-    """`states` are shaped (3, users, times). A user for whom SGP4 `failed` at any time is `lost`, and never seen."""
+    """`states` are shaped (3, users, times). A user for whom SGP4 `failed` at any time is `lost`, and never seen.
+
+    A position may be wrong by as much as `error_km`.
+    """
+
+    error_km = 0.0
 
     def __init__(self, users: Fleet, times_s: Floats) -> None:
         self.users, self.times_s = users, times_s

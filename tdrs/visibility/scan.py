@@ -127,8 +127,8 @@ def _grid(scan: Scan, users: Fleet, start_s: int, end_s: int) -> Grid:
     of_the_earth = [margin for margin in margins if isinstance(margin, LineOfSight | AboveGrazing)]
     step_s = STEP_S if len(of_the_earth) == len(margins) else FINE_STEP_S
     times_s = np.append(np.arange(start_s, end_s, step_s), end_s).astype(float)
-    if step_s == STEP_S and not scan.stations and (end_s - start_s) % step_s == 0:
-        return InterpolatedGrid(users, times_s, max(margin.grazing_km for margin in of_the_earth))
+    if step_s == STEP_S and (end_s - start_s) % step_s == 0:
+        return InterpolatedGrid(users, times_s, max((margin.grazing_km for margin in of_the_earth), default=0))
     return Grid(users, times_s)
 
 

@@ -1,9 +1,9 @@
-"""Interpolation in place of most calls of SGP4, which are most of the cost of windows from relays.
+"""Interpolation in place of most calls of SGP4, which are most of the cost of windows.
 
 The samples only say between which times a window opens or closes. Its edge is found on the spacecraft's true orbit.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -26,12 +26,17 @@ RELAY_ERROR_KM = 0.005  # This moves an edge by less than a millisecond.
 
 
 class InterpolatedGrid(Grid):
-    """A grid for `LineOfSight` and `AboveGrazing`, on which their signs are those of the true orbits."""
+    """A grid for stations, and for `LineOfSight` and `AboveGrazing`, whose signs on it are those of the true orbits."""
+
+    error_km = USER_ERROR_KM
 
     def __init__(self, users: Fleet, times_s: Floats, grazing_km: float) -> None:
         self._grazing_km = grazing_km
         super().__init__(users, times_s)
-        self._height = AboveGrazing(grazing_km).height(self.states)
+
+    @cached_property
+    def _height(self) -> tuple[Floats, Floats]:
+        return AboveGrazing(self._grazing_km).height(self.states)
 
     def _sample(self) -> tuple[State, NDArray[np.bool_]]:
         states, least_radius_km = _between_nodes(self.users, self.times_s)

@@ -49,7 +49,7 @@ def above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
     if margin.least_deg < 0:
         farthest_km = np.linalg.norm(grid.states.teme_km, axis=0).max(axis=1, keepdims=True) + 2 * EQUATORIAL_KM
         least_km = least_km + farthest_km * math.sin(math.radians(margin.least_deg))
-    is_near = (height_km > least_km) & ~grid.lost[:, None]
+    is_near = (height_km > least_km - grid.error_km) & ~grid.lost[:, None]
 
     joined = np.pad(is_near[:, :-1] | is_near[:, 1:], ((0, 0), (0, 1)))
     near = np.flatnonzero(joined | np.roll(joined, 1, axis=1))
@@ -58,8 +58,11 @@ def above(margin: Elevation, site: Fleet, grid: Grid) -> Spans:
     user = State(*(vectors.reshape(3, -1).take(near, axis=1) for vectors in grid.states))
     place = State(*(vectors[:, 0].take(column, axis=1) for vectors in station))
     times_s = grid.times_s[column]
-    samples = Samples(row, times_s, joined.take(near), *margin(user, place, times_s))
-    return positive_spans(samples, probe_of(margin, grid.users, site))
+    (value_km, rate), probe = margin(user, place, times_s), probe_of(margin, grid.users, site)
+    # An error in the position changes both the height and the range, and so the margin by twice as much at most.
+    if len(doubtful := np.flatnonzero(np.abs(value_km) < 2 * grid.error_km)):
+        value_km[doubtful], rate[doubtful] = probe(row[doubtful], times_s[doubtful])
+    return positive_spans(Samples(row, times_s, joined.take(near), value_km, rate), probe)
 
 
 def _clear_of_mask(margin: AboveMask, spans: Spans, site: Fleet, users: Fleet) -> Spans:

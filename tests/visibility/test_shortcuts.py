@@ -7,11 +7,12 @@ import pytest
 
 import tdrs
 from tdrs.visibility import fitness
-from tdrs.visibility.geometry import AboveGrazing, LineOfSight
+from tdrs.visibility.geometry import AboveGrazing, Elevation, LineOfSight
 from tdrs.visibility.grid import Grid
-from tdrs.visibility.motion import Fleet
+from tdrs.visibility.motion import Fleet, Ground
 from tdrs.visibility.scan import STEP_S
 from tdrs.visibility.shortcuts import RELAY_ERROR_KM, USER_ERROR_KM, InterpolatedGrid, InterpolatedRelay
+from tdrs.visibility.stations import above
 
 HORIZON = tdrs.Horizon.of_days("2026-03-22")
 TIMES_S = np.arange(HORIZON.start_s, HORIZON.end_s + 1.0, STEP_S)
@@ -55,6 +56,16 @@ def test_an_interpolated_grid_has_the_signs_and_the_failures_of_an_exact_one(gra
     assert 0 < np.nanmax(np.linalg.norm(quick.states.teme_km - exact.states.teme_km, axis=0)) < USER_ERROR_KM
     for margin in (LineOfSight(grazing_km), AboveGrazing(grazing_km)):
         assert np.array_equal(quick.samples(margin, relay).value > 0, exact.samples(margin, relay).value > 0)
+
+
+@pytest.mark.parametrize(("latitude_deg", "least_deg"), [(78, 5), (0, -2), (-35, 80)])
+def test_a_station_has_the_same_passes_on_an_interpolated_grid(latitude_deg, least_deg):
+    users = Fleet([one for one in mixed_orbits(1_000) if not fitness.unfit(one, HORIZON, 30)])
+    margin, site = Elevation(latitude_deg, least_deg), Fleet([Ground(latitude_deg, 20, 0.1)])
+    exact, quick = (above(margin, site, grid) for grid in (Grid(users, TIMES_S), InterpolatedGrid(users, TIMES_S, 0)))
+    assert len(exact.row) > 20
+    assert np.array_equal(quick.row, exact.row)
+    assert np.abs(np.subtract(quick, exact)).max() <= 1  # An edge within a millisecond of a second may round otherwise.
 
 
 @pytest.mark.parametrize(("eccentricity", "revolutions"), [(0.001, 1.0027), (0.7, 2.006), (0.001, 14)])
