@@ -13,6 +13,7 @@ from tdrs.support.wording import suggestion
 StrPath = str | os.PathLike[str]
 
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "cp1252")
+_PLAIN_ASCII = bytes(range(ord(" "), ord("~") + 1)) + b"\t\n\r"
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -71,6 +72,8 @@ def decode(data: bytes, file: str) -> str:
 
 
 def _decoded(data: bytes, file: str) -> str:
+    if data and not data.translate(None, delete=_PLAIN_ASCII):  # Most files. Loading chardet takes longer than reading.
+        return data.decode("ascii")
     import chardet
 
     found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, no_match_encoding=None)
