@@ -6,8 +6,9 @@ from contextlib import contextmanager
 
 from tdrs.model.objectives import OBJECTIVES
 from tdrs.model.problem import Problem
-from tdrs.scheduling.settings import Settings
+from tdrs.scheduling.settings import Settings, has_cp_sat
 from tdrs.support.budget import Budget
+from tdrs.support.errors import option, refusal
 from tdrs.support.harmless import WarningText
 from tdrs.support.progress import Progress, silent
 
@@ -23,6 +24,9 @@ class SolveContext:
         progress: Progress = silent,
     ) -> None:
         self.settings = (settings or Settings()).for_problem(problem)
+        if self.settings.exact_s and not has_cp_sat():
+            remedy = "Run pip install ortools, or install tdrs with its exact extra."
+            raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
         self.objective = OBJECTIVES[self.settings.objective]
         self.budget = budget or Budget()
         self.began = time.monotonic()

@@ -53,8 +53,7 @@ class Settings:
         seed: The seed of every random choice.
 
     Raises:
-        InputError: A value is invalid, both `improve_s` and `iterations` are given, or `exact_s` is given and OR-Tools
-            is not installed.
+        InputError: A value is invalid, or both `improve_s` and `iterations` are given.
     """
 
     algorithm: Algorithm | OwnAlgorithm = "tscbt"
@@ -85,9 +84,6 @@ class Settings:
         if self.improve_s and self.iterations:
             cause = f"both {option('improve_s')} and {option('iterations')} are given"
             raise refusal(cause, "Give only one: a time limit, or a number of iterations for a repeatable result.")
-        if self.exact_s and not has_cp_sat():
-            remedy = "Run pip install ortools, or install tdrs with its exact extra."
-            raise refusal(f"{option('exact_s')} needs OR-Tools, which is not installed", remedy)
 
     def for_problem(self, problem: "Problem") -> "Settings":
         """These settings, with a default objective replaced by the one that suits the problem."""

@@ -44,3 +44,11 @@ def test_a_project_is_planned_reported_and_published(tdrs_cli):
     for line in ("init --example --days 1", "plan --improve 0", "report", "publish"):
         tdrs_cli(line)
     assert any(Path("published").iterdir())
+
+
+def test_a_project_that_asks_for_the_exact_model_opens_and_only_planning_is_refused(tdrs_cli):
+    tdrs_cli("init --example --days 1 --improve 0")
+    tdrs_cli("plan")
+    Path("tdrs.toml").write_text(f"{Path('tdrs.toml').read_text()}\nexact = 1\n")
+    tdrs_cli("publish")
+    assert "needs OR-Tools" in tdrs_cli("replan", status=2).stderr
