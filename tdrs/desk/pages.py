@@ -72,8 +72,8 @@ def _patch(old: _Edition, current: OpenPlan, locked: frozenset[Piece]) -> PatchD
     ]
     if len(changed) > MOST_PATCHED:
         return None
-    names = {name for one in changed for name in (one.request, *problem.relations.relatives_of(one.request))}
-    related = names.union(*map(problem.relations.relatives_of, names))
+    names = problem.relations.with_relatives(one.request for one in changed)
+    related = problem.relations.with_relatives(names)
     pieces = [piece for piece in current.plan if piece.request in related]
     own = (
         finding
