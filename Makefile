@@ -45,6 +45,7 @@ docs: .venv/dev
 
 bench: .venv/dev
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'
+	$(BIN)/python -m compileall -q tdrs
 	$(BIN)/python scripts/bench.py
 
 picture: .venv/dev

@@ -67,6 +67,7 @@ SECTIONS = {
         bench_shapes.shapes,
         bench_limits.limits,
         bench_shapes.budgets,
+        bench_speed.install,
         bench_speed.first_search,
         bench_speed.growth,
         bench_speed.scale,

@@ -1,12 +1,9 @@
 """Time and memory, each beside a peer that is measured in the same run."""
 
-import io
 import json
 import os
 import statistics
-import subprocess
 import sys
-import tarfile
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +12,6 @@ from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, r
 
 import tdrs
 
-FIRST_RELEASE = "15c2bfb"
 PLAIN_RUNS = 5
 
 
@@ -127,7 +123,7 @@ def _write_fleet(path, count):
 
 
 def scale():
-    week, relays, rows = ("--day", DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)], []
+    week, relays = ("--day", DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)]
     lines = (
         ("visibility", "--tle", "fleet.json", *week, *relays, "--antennas", 2),
         ("generate", *week, "--count", 20_000),
@@ -136,24 +132,7 @@ def scale():
     )
     with tempfile.TemporaryDirectory() as folder:
         _write_fleet(Path(folder, "fleet.json"), 500)
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE, "tdrs"], cwd=ROOT, capture_output=True, check=True)
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(Path(folder, "old"), filter="data")
-        for name, env in (("1.0.0", os.environ | {"PYTHONPATH": str(Path(folder, "old"))}), (tdrs.__version__, None)):
-            costs = [
-                min((command(*line, cwd=folder, env=env) for _ in range(2)), key=lambda cost: cost.cpu_s)
-                for line in lines
-            ]
-            rows.append((name, [cost.cpu_s for cost in costs], max(cost.megabytes for cost in costs)))
-    return table(
-        ("release", *(f"`{line[0]}`" for line in lines), "all", "ratio", "memory (MB)"),
-        (
-            (
-                name,
-                *(f"{one:.1f}" for one in (*times_s, sum(times_s))),
-                f"{sum(times_s) / sum(rows[0][1]):.2f}",
-                f"{megabytes:.0f}",
-            )
-            for name, times_s, megabytes in rows
-        ),
-    )
+        costs = [min((command(*line, cwd=folder) for _ in range(2)), key=lambda cost: cost.cpu_s) for line in lines]
+    times_s = [cost.cpu_s for cost in costs]
+    row = (*(f"{one:.1f}" for one in (*times_s, sum(times_s))), f"{max(cost.megabytes for cost in costs):.0f}")
+    return table((*(f"`{line[0]}`" for line in lines), "all", "memory (MB)"), [row])
