@@ -1,8 +1,9 @@
 """The two promises: programs written against a release keep working, and its files still open.
 
-`1.2.0.json` pins what that release documents, which is all that the earlier ones did too. The folders hold synthetic
-data. Release 1.0.0 wrote `files/`. Release 1.1.0 wrote `project/`, and `operated/`, which it rolled, published twice
-and edited at the desk. Release 1.2.0 wrote `live/`, with its bookings, marks, links, quotas and prices.
+Each `VERSION.json` pins what that release documents, and 1.2.0 has all that the earlier ones did. The folders hold
+synthetic data. Release 1.0.0 wrote `files/`. Release 1.1.0 wrote `project/`, and `operated/`, which it rolled,
+published twice and edited at the desk. Release 1.2.0 wrote `live/`, with its bookings, marks, links, quotas and prices.
+Release 2.0.0 wrote `unattended/`, with its facts, recordings, events, a fee and a row for every pass.
 None of them is ever edited.
 """
 
@@ -38,7 +39,8 @@ def assert_accepts_the_same_calls(old, new, changed=()):
 
 
 def pinned(part):
-    return [pytest.param(then, name, id=f"{release} {name}") for release, then in PINS.items() for name in then[part]]
+    pins = PINS if part == "signatures" else RELEASES  # Only signatures differ between the next pin and the code.
+    return [pytest.param(then, name, id=f"{release} {name}") for release, then in pins.items() for name in then[part]]
 
 
 @pytest.mark.parametrize(("then", "name"), pinned("signatures"))
@@ -200,6 +202,23 @@ def test_a_stored_live_project_opens_whole_and_goes_on(tdrs_cli, folder):
     assert set(saved.outages) == set(current.problem.closures)
     assert list(map(saved.held_s, current.plan)) == list(map(current.problem.held_s, current.plan))
     assert saved.readings[-1].stored_gbit == 120
+    events = events_in("published")
+    assert tdrs.Project().publish().revision == 3
+    assert events_in("published") == events
+    tdrs_cli("roll")
+    tdrs_cli("check")
+
+
+def test_a_stored_unattended_project_opens_whole_and_goes_on(tdrs_cli, folder):
+    shutil.copytree(HERE / "unattended", folder, dirs_exist_ok=True)
+    assert tdrs_cli("check").stderr == ""
+    for command in ("bookings", "facts"):
+        then, now = json.loads(Path(f"{command}.json").read_text()), json.loads(tdrs_cli(f"{command} --json").stdout)
+        assert [{key: one[key] for key in was} for was, one in zip(then, now, strict=True)] == then
+    current, saved = tdrs.Project().open().problem, tdrs.read_problem("problem")
+    assert (saved.on_board, [fee.amount for fee in saved.fees]) == ({"lake": 60, "dune": 80}, [62.5])
+    for part in ("requests", "recordings", "on_board", "fees", "known_passes"):
+        assert getattr(saved, part) == getattr(current, part)
     events = events_in("published")
     assert tdrs.Project().publish().revision == 3
     assert events_in("published") == events
