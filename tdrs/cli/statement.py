@@ -72,7 +72,7 @@ def _print_lines(lines: Sequence["tdrs.StatementLine"]) -> None:
             "spacecraft": one.spacecraft,
             "antenna": one.antenna,
             "start": format_time(one.start_s),
-            "state": one.state,
+            "state": f"{one.state}, never agreed" if one.delivered_s and not one.is_agreed else one.state,
         }
         for one in lines
     ]

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from tdrs.evaluate.quotas import QuotaAccount
 
-LineState = Literal["flown", "to come", "failed", "cancelled", "moved"]
+LineState = Literal["flown", "to come", "failed", "cancelled", "refused", "moved"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,7 @@ class StatementLine:
         start_s: The start as booked, in Unix seconds.
         end_s: The end as booked.
         state: What became of it. "moved" is an agreed place that its booking left for a fee.
+        is_agreed: Whether it was agreed. A booking is taken as flown, and priced, even if it never was.
         delivered_s: As in `StatementRow`.
         antenna_s: As in `StatementRow`.
         data_gbit: As in `StatementRow`.
@@ -64,6 +65,7 @@ class StatementLine:
     start_s: int
     end_s: int
     state: LineState
+    is_agreed: bool
     delivered_s: int
     antenna_s: float
     data_gbit: float

@@ -34,6 +34,8 @@ class StatementLine(Shape, of=statement.StatementLine):
     end: Annotated[Time, From("end_s")]
     """The end as booked."""
     state: statement.LineState
+    agreed: Annotated[bool, From("is_agreed")]
+    """Whether it was agreed. A booking is taken as flown, and priced, even if it never was."""
     delivered_s: int
     antenna_s: Number
     data_gbit: Number

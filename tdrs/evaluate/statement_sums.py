@@ -124,6 +124,8 @@ def _state(booking: Booking) -> LineState:
     match booking.state:
         case "planned" | "agreed":
             return "to come"
+        case "cancelled" if booking.refused_pass:
+            return "refused"
         case state:
             return state
 
@@ -187,6 +189,7 @@ def _blank_line(booking: Booking, place: Piece, state: LineState) -> StatementLi
         start_s=place.start_s,
         end_s=place.end_s,
         state=state,
+        is_agreed=booking.is_agreed or state == "moved",
         delivered_s=0,
         antenna_s=0,
         data_gbit=0,
@@ -201,6 +204,7 @@ def _as_one_pass(lines: Sequence[StatementLine]) -> StatementLine:
         lines[0],
         bookings=tuple(name for one in lines for name in one.bookings),
         request="",
+        is_agreed=any(one.is_agreed for one in lines),
         delivered_s=total.delivered_s,
         antenna_s=total.antenna_s,
         data_gbit=total.data_gbit,
@@ -215,7 +219,7 @@ def _row(name: str, lines: Sequence[StatementLine]) -> StatementRow:
         name=name,
         flown=states["flown"],
         failed=states["failed"],
-        cancelled=states["cancelled"],
+        cancelled=states["cancelled"] + states["refused"],
         to_come=states["to come"],
         delivered_s=sum(one.delivered_s for one in lines),
         antenna_s=_total(one.antenna_s for one in lines),

@@ -11,7 +11,7 @@ from tdrs.formats.exports import WITH_ANGLES, Format
 from tdrs.formats.output import require_writable
 from tdrs.formats.protection import PLAN, record_path
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.model.bookings import Booking, BookingEntry
+from tdrs.model.bookings import Booking, BookingEntry, number_of
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.series import series_of
 from tdrs.model.time import Moment, day_of, format_time
@@ -34,7 +34,9 @@ from tdrs.project.store.ledger import with_histories
 from tdrs.project.workspace import Workspace
 from tdrs.scheduling import Result
 from tdrs.support.budget import Budget
+from tdrs.support.errors import option, refusal
 from tdrs.support.progress import Progress, silent
+from tdrs.support.wording import quoted
 
 
 def plan_in(
@@ -168,12 +170,27 @@ def _of_past_recording(arrival: Arrival) -> Explanation:
     return Explanation(id=arrival.take.id, reason=reason, text=text, pieces=pieces, blockers=[], remedies=[])
 
 
+def _request_meant_by(state: State, name: str) -> str:
+    """A booking's id stands for its request, whatever became of the booking."""
+    if booking := booking_named(state, name):
+        return booking.request
+    if name in state.problem.request_by_id or name in state.problem.take_by_id:
+        return name
+    if not (number_of(name) and state.saved.has_history):
+        return name
+    with files.reading(state.path.parent) as (history, _):
+        booking = next(iter(with_histories(history, [name])), None)
+    if booking and booking.request not in state.problem.request_by_id:
+        cause = f"{booking.id} was for {quoted(booking.request)}, which this version does not have"
+        raise refusal(cause, f"Find a version with tdrs bookings {booking.id}, and give it as {option('version')}.")
+    return booking.request if booking else name
+
+
 def explained_in(state: State, name: str) -> Explanation:
     is_current = name in state.problem.request_by_id or name in state.problem.take_by_id
     if arrival := next((one for one in ([] if is_current else past_arrivals(state)) if one.take.id == name), None):
         return _of_past_recording(arrival)
-    booking = booking_named(state, name)
-    name, locked = booking.request if booking else name, locked_by(state.decisions.locks, state.plan).pieces
+    name, locked = _request_meant_by(state, name), locked_by(state.decisions.locks, state.plan).pieces
     answer = explained(state.problem, state.plan, name, state.now_s, state.agreed, locked, bookings_shown(state))
     lost: dict[str, BookingEntry] = {}
     if state.version and not answer.served:

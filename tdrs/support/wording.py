@@ -46,7 +46,7 @@ def _are_opposites(one: str, other: str) -> bool:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, else a few of those that exist."""
-    names = sorted(known)
+    names = sorted(set(known))
     if near := nearest_name(name, names, _ALIKE_FOR_ADVICE):
         return f"Did you mean {quoted(near)}?"
     if not names:

@@ -165,6 +165,27 @@ def test_a_fee_goes_to_the_provider_that_was_left(passes):
     assert (line["state"], line["start"], line["fees"]) == ("moved", "2019-05-15T02:00:00Z", 78.5)
 
 
+def test_a_provider_sees_which_passes_it_refused_and_which_it_never_agreed(passes):
+    live = passes("a,OWL,1,2019-05-15 00:00,2019-05-15 12:00,300,North,")
+    live("mark B1 --as refused")
+    live("replan")
+    live("roll")
+    (refused,), (flown,) = (live.json(f"{MAY} --provider '{name} Co'")["lines"] for name in ("Near", "Far"))
+    assert (refused["state"], flown["state"], flown["agreed"]) == ("refused", "flown", False)
+    assert figures(live.json(MAY)["providers"], ("cancelled",))["Near Co"] == (1,)
+    assert "flown, never agreed" in live.run(f"{MAY} --provider 'Far Co'").stdout
+
+
+def test_explain_takes_the_id_of_a_booking_that_is_no_longer_in_the_plan(passes):
+    live = passes("a,OWL,1,2019-05-15 00:00,2019-05-15 12:00,300,North,")
+    live("mark B1 --as refused")
+    live("replan")
+    assert live.json("explain B1")["id"] == "a"
+    Path("requests.csv").write_text(Path("requests.csv").read_text().replace("\na,", "\nb,"))
+    live("replan")
+    assert "B1 was for 'a'" in live.run("explain B1", status=2).stderr
+
+
 def test_it_works_while_the_tables_are_broken_and_writes_nothing(shared_pass, folder):
     before = shared_pass.json(MAY)
     Path("requests.csv").write_text("id,nonsense\n1,2\n")

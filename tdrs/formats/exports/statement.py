@@ -16,7 +16,7 @@ from tdrs.model.time import DAY_S, day_of
 from tdrs.support.errors import refusal
 
 _PRICES = ("cost", "fees", "max_cost")
-_HEADINGS = {"start_s": "start", "end_s": "end"}
+_HEADINGS = {"start_s": "start", "end_s": "end", "is_agreed": "agreed"}
 
 
 def write_statement(path: StrPath, statement: Statement) -> None:
