@@ -6,7 +6,7 @@ from tdrs import InputError, Settings
 
 @pytest.mark.parametrize("seed", ["x", "7", None, 1.5, float("nan"), float("inf")])
 def test_a_seed_that_is_not_a_whole_number_is_refused(seed):
-    with pytest.raises(InputError, match=r"^seed is"):
+    with pytest.raises(InputError, match=r"^`seed` is"):
         Settings(seed=seed)
 
 
