@@ -101,6 +101,11 @@ def _write_inert_rows(path: StrPath, header: Sequence[str], rows: Iterable[Itera
     return count
 
 
+def with_ids_kept_from_comments(columns: Columns, first: str) -> Columns:
+    """At the start of a line, an id that begins with # would mark a comment. The column `first` then leads instead."""
+    return {first: columns[first], **columns} if any(name.startswith("#") for name in columns["id"]) else columns
+
+
 def write_table(path: StrPath, columns: Columns, role: str = "") -> int:
     """Write a table's columns, and return its number of rows."""
     return _write_inert_rows(path, list(columns), _rows_as_text(columns), role)

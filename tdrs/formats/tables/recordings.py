@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.conventions import Conventions
-from tdrs.formats.output import write_table
+from tdrs.formats.output import with_ids_kept_from_comments, write_table
 from tdrs.formats.tables.cells import read_columns, turned_round
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.requests import alike_customers
@@ -145,7 +145,5 @@ def write_recordings(path: StrPath, recordings: "Iterable[Recording] | DataFrame
     Raises:
         InputError: A recording is invalid, or the file cannot be written.
     """
-    columns = as_recordings(recordings).columns()
-    if any(name.startswith("#") for name in columns["id"]):  # At the start of a line it would mark a comment.
-        columns = {"time": columns["time"], **columns}
+    columns = with_ids_kept_from_comments(as_recordings(recordings).columns(), first="time")
     return write_table(path, columns, "recordings")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tdrs.formats.conventions import Conventions
-from tdrs.formats.output import write_table
+from tdrs.formats.output import with_ids_kept_from_comments, write_table
 from tdrs.formats.tables.cells import read_columns, turned_round
 from tdrs.formats.tables.headings import Layout
 from tdrs.formats.tables.sources import read_table
@@ -189,9 +189,7 @@ def write_requests(path: StrPath, requests: "Iterable[Request] | DataFrame") -> 
     Raises:
         InputError: A request is invalid, or the file cannot be written.
     """
-    columns = as_requests(requests).columns()
-    if any(name.startswith("#") for name in columns["id"]):  # At the start of a line it would mark a comment.
-        columns = {"priority": columns["priority"], **columns}
+    columns = with_ids_kept_from_comments(as_requests(requests).columns(), first="priority")
     return write_table(path, columns, "requests")
 
 
