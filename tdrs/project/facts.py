@@ -150,7 +150,7 @@ def _with_fees_judged(booking: Booking, facts: Facts) -> Booking:
         was_refused = bool(booking.refused_pass) and booking.booked == place and not is_asked_anew
         is_back = booking.is_agreed and booking.piece and one.is_made_good_by(booking.piece)
         if one.is_told or not is_back:
-            agreement = one.agreement or next(reversed(agreed_by), "")
+            agreement = one.agreement or (agreed_by[-1] if agreed_by else "")
             kept.append(one._replace(is_waived=was_refused or not agreed_by, agreement=agreement))
     return booking if tuple(kept) == booking.cancellations else replace(booking, cancellations=tuple(kept))
 

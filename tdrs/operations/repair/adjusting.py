@@ -198,9 +198,8 @@ class _Adjuster:
                 length_s = min(span.least_s(length_s), span.length_s, lengths.most_s - request.handover_s)
                 if length_s >= least_s:
                     places.append(span.service(min(max(old.start_s, span.start_s), span.end_s - length_s), length_s))
-            if (
-                places and request.id in self._problem.pass_by_id
-            ):  # It asks for all of its pass, so would never keep it.
+            # An occurrence asks for all of its pass, so the longest place would always give up the margin.
+            if places and request.id in self._problem.pass_by_id:
                 break
         return max(places, key=lambda one: one.length_s, default=None)
 
