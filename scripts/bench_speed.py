@@ -8,6 +8,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from bench_visibility import CATALOGUE
+from bench_visibility import DAY as CATALOGUE_DAY
 from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, run, table
 
 import tdrs
@@ -104,34 +106,22 @@ def growth():
 
 
 def _write_fleet(path, count):
-    """The synthetic constellation as an OMM file."""
-    keys = {
-        "OBJECT_NAME": "name",
-        "NORAD_CAT_ID": "number",
-        "MEAN_MOTION": "mean_motion_rev_day",
-        "ECCENTRICITY": "eccentricity",
-        "INCLINATION": "inclination_deg",
-        "RA_OF_ASC_NODE": "ascending_node_deg",
-        "ARG_OF_PERICENTER": "perigee_deg",
-        "MEAN_ANOMALY": "mean_anomaly_deg",
-        "BSTAR": "bstar",
-    }
-    orbits = tdrs.demo_orbits(tdrs.Horizon.of_days(DAY), count)
-    path.write_text(
-        json.dumps([{"EPOCH": DAY} | {key: getattr(one, name) for key, name in keys.items()} for one in orbits])
-    )
+    """Real spacecraft, spread evenly through the catalogue."""
+    lines = CATALOGUE.read_text().splitlines(keepends=True)
+    sets = ["".join(lines[first : first + 3]) for first in range(0, len(lines), 3)]
+    path.write_text("".join(sets[:: len(sets) // count][:count]))
 
 
 def scale():
-    week, relays = ("--day", DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)]
+    week, relays = ("--day", CATALOGUE_DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)]
     lines = (
-        ("visibility", "--tle", "fleet.json", *week, *relays, "--antennas", 2),
+        ("visibility", "--tle", "fleet.tle", *week, *relays, "--antennas", 2),
         ("generate", *week, "--count", 20_000),
         ("plan", *week),
         ("check", "plan.csv", *week),
     )
     with tempfile.TemporaryDirectory() as folder:
-        _write_fleet(Path(folder, "fleet.json"), 500)
+        _write_fleet(Path(folder, "fleet.tle"), 500)
         costs = [min((command(*line, cwd=folder) for _ in range(2)), key=lambda cost: cost.cpu_s) for line in lines]
     times_s = [cost.cpu_s for cost in costs]
     row = (*(f"{one:.1f}" for one in (*times_s, sum(times_s))), f"{max(cost.megabytes for cost in costs):.0f}")
