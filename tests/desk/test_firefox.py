@@ -71,7 +71,7 @@ def test_dragging_keys_undo_and_a_proposal(tab):
     tab.find("#add-outage").click()
     tab.find("dialog [name=start]").send_keys("2019-05-15 04:00")
     tab.find("dialog [name=end]").send_keys("2019-05-15 06:00", Keys.ENTER)
-    assert "yak-1" in tab.find("#violations:not([hidden])").text
+    assert "yak-1 cannot be flown" in tab.find("#at-risk").text
     tab.find("#searching button.primary").click()
     assert tab.saved(6)["yak-1"] == ("B", 18_000)
 
