@@ -90,6 +90,8 @@ def explain(
         from tdrs.operations.shapes import Explanation
 
         return print_json(Explanation.dump(answer))
+    if version is not None:
+        print(f"This is version {version}, with the inputs and the facts that it had then.")
     print_explanation(answer)
 
 

@@ -18,6 +18,7 @@ from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.tables import FrozenDict
 from tdrs.model.time import Horizon, format_time, has_begun
 from tdrs.project.inputs.record import Carried, NeedStart, Record
+from tdrs.project.inputs.recorder_rows import periods_of, with_row_of
 from tdrs.project.on_board import Carry, Contents, Left, contents_at_start
 from tdrs.project.remembered import Made, Remembered
 from tdrs.support.errors import Noted
@@ -66,10 +67,12 @@ class _Past(NamedTuple):
         first_s = start.stored_at_s - need.handover_s
         known |= {one.time_s: one.stored_gbit for one in self.readings if first_s <= one.time_s <= time_s}
         since_s, stored_gbit = max(known.items(), default=(start.stored_at_s, start.stored_gbit))
-        last = Reading(need.id, since_s, min(stored_gbit, need.recorder_gbit or 0))
-        if since_s >= time_s or need.recorder_gbit is None:
-            return last.stored_gbit
-        return level_at(problem, need, last, (one for one in self.pieces if one.end_s > since_s), time_s)
+        for then, _, end_s in periods_of(need, start.recorder_rows):
+            if since_s < (until_s := int(min(end_s, time_s))) and then.recorder_gbit is not None:
+                last = Reading(need.id, since_s, min(stored_gbit, then.recorder_gbit))
+                pieces = [one for one in self.pieces if one.end_s > since_s]
+                since_s, stored_gbit = until_s, level_at(problem, then, last, pieces, until_s)
+        return min(stored_gbit, need.recorder_gbit or 0)
 
     def contents(self, problem: Problem, made: Sequence[Made], pieces: Sequence[Piece]) -> Contents:
         """At the start of the horizon. A level that was changed in the table counts as a reading."""
@@ -174,6 +177,7 @@ def _state_at(from_s: int, past: _Past, problem: Problem) -> dict[str, Any]:
 def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: int | None) -> NeedStart:
     """Recordings enter from the start of the need's first horizon, and stay on board whatever its own dates become."""
     start, start_s = _start_of_row(need, known, horizon, now_s), horizon.start_s
+    start = start._replace(recorder_rows=with_row_of(need, known.recorder_rows if known else (), start_s))
     if not need.takes_recordings:
         return start._replace(fed_from_s=None)
     if known is None or known.fed_from_s is None or not has_begun(known.fed_from_s, now_s):

@@ -1,6 +1,6 @@
 """The data that a recorder sent in each booking, from what it held and what the bookings delivered."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from itertools import pairwise
@@ -12,6 +12,7 @@ from tdrs.model.plan import Piece, RateStep
 from tdrs.model.readings import Reading
 from tdrs.model.requests import Request
 from tdrs.project.inputs.record import NeedStart
+from tdrs.project.inputs.recorder_rows import Period, periods_of
 from tdrs.project.need_state import made_by_need
 from tdrs.project.on_board import Contents, played
 from tdrs.project.state import State
@@ -29,24 +30,29 @@ def sent_by(state: State, need: Request, start: NeedStart, pieces: Sequence[Piec
     """`pieces` are all that the need has had, in time order. The result may leave out those before `from_s`."""
     readings = [Reading(*astuple(one)) for _, one in state.facts.standing(Telemetry) if one.need == need.id]
     checkpoints = [one for one in state.needs.checkpoints if one.need == need.id]
+    periods = list(periods_of(need, start.recorder_rows))
     if not need.takes_recordings:
         known_gbit = {start.begins_s: 0.0} | {one.time_s: one.stored_gbit for one in checkpoints}
         known_gbit |= {start.stored_at_s: start.stored_gbit} | {one.time_s: one.stored_gbit for one in readings}
-        steps = [(step, piece) for piece in pieces for step in state.rows.rate_steps(need, piece)]
-        return _of_steady_stream(need, steps, known_gbit)
+        yield from _of_steady_stream(periods, _draining_steps(state, periods, pieces), known_gbit)
+        return
 
     fed_from_s = start.stored_at_s if start.fed_from_s is None else start.fed_from_s
     was_changed = start.stored_at_s > fed_from_s  # A level that was changed in the table counts as a reading.
-    known = [Contents(fed_from_s, 0 if was_changed else start.stored_gbit)]
-    known += [Contents(one.time_s, one.stored_gbit, one.on_board) for one in checkpoints if one.time_s <= from_s]
+    first = Contents(fed_from_s, 0 if was_changed else start.stored_gbit)
+    later = [Contents(one.time_s, one.stored_gbit, one.on_board) for one in checkpoints]
     changed = [Reading(need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
-    return _of_recordings(state, need, max(known), pieces, [*changed, *readings])
+    for period in (one for one in periods if one.end_s > from_s):
+        known = max([first, *(one for one in later if one.time_s <= max(from_s, period.start_s))])
+        so_far = [one for one in pieces if one.start_s < period.end_s]
+        sent = _of_recordings(state, period.need, known, so_far, [*changed, *readings])
+        yield from (one for one in sent if one.piece.start_s >= period.start_s)
 
 
 def _of_recordings(
     state: State, need: Request, known: Contents, pieces: Sequence[Piece], readings: Sequence[Reading]
 ) -> Iterator[Sent]:
-    if (until_s := max(one.end_s for one in pieces)) <= known.time_s:
+    if (until_s := max((one.end_s for one in pieces), default=known.time_s)) <= known.time_s:
         return
     made = made_by_need(state.needs.remembered)[need.id]
     _, playback, by_label = played(state.rows, need, known, made, pieces, readings, until_s)
@@ -55,24 +61,40 @@ def _of_recordings(
         yield Sent(sending.piece, recording.customer if recording else "", sending.volume_gbit)
 
 
+def _draining_steps(state: State, periods: Sequence[Period], pieces: Sequence[Piece]) -> list[tuple[RateStep, Piece]]:
+    """Those in which the link is faster than the stream."""
+    return [
+        (step, piece)
+        for need, start_s, end_s in periods
+        for piece in pieces
+        if start_s <= piece.start_s < end_s
+        for step in state.rows.rate_steps(need, piece)
+        if step.rate_mbps > (need.data_mbps or 0)
+    ]
+
+
 def _of_steady_stream(
-    need: Request, steps: Sequence[tuple[RateStep, Piece]], known_gbit: Mapping[int, float]
+    periods: Sequence[Period], steps: Sequence[tuple[RateStep, Piece]], known_gbit: Mapping[int, float]
 ) -> Iterator[Sent]:
-    """The recorder fills at its data rate, and drains in each step that is faster. A known level starts it anew."""
-    size_gbit, data_mbps, sent_gbit = need.recorder_gbit or 0, need.data_mbps or 0, defaultdict[Piece, float](float)
-    to_come = sorted(known_gbit.items(), reverse=True)
-    now_s, level_gbit = to_come.pop()
-    for step, piece in (one for one in steps if one[0].rate_mbps > data_mbps):
-        cuts_s = [time_s for time_s, _ in reversed(to_come) if step.start_s < time_s < step.end_s]
-        for start_s, end_s in pairwise([step.start_s, *cuts_s, step.end_s]):
-            while to_come and to_come[-1][0] <= start_s:
-                now_s, level_gbit = to_come.pop()
-            if (start_s := max(start_s, now_s)) < end_s:
-                level_gbit = min(size_gbit, level_gbit + _gbit(data_mbps, start_s - now_s))
-                level_gbit += _gbit(data_mbps, end_s - start_s)
-                volume_gbit = min(level_gbit, _gbit(step.rate_mbps, end_s - start_s))
-                sent_gbit[piece] += volume_gbit
-                now_s, level_gbit = end_s, level_gbit - volume_gbit
+    """The recorder fills at its data rate, and drains in each step. A known level starts it anew."""
+    edges_s = {*known_gbit, *(int(one.start_s) for one in periods[1:])}
+    edges_s.update(time_s for step, _ in steps for time_s in (step.start_s, step.end_s))
+    first_s, level_gbit, sent_gbit = min(known_gbit), 0.0, defaultdict[Piece, float](float)
+    periods_left, steps_left = deque(periods), deque(steps)
+    for start_s, end_s in pairwise(sorted(one for one in edges_s if one >= first_s)):
+        while periods_left[0].end_s <= start_s:
+            periods_left.popleft()
+        while steps_left and steps_left[0][0].end_s <= start_s:
+            steps_left.popleft()
+        if not steps_left:
+            break
+        need, (step, piece) = periods_left[0].need, steps_left[0]
+        level_gbit = min(need.recorder_gbit or 0, known_gbit.get(start_s, level_gbit))
+        level_gbit += _gbit(need.data_mbps or 0, end_s - start_s)
+        if step.start_s <= start_s:
+            volume_gbit = min(level_gbit, _gbit(step.rate_mbps, end_s - start_s))
+            sent_gbit[piece] += volume_gbit
+            level_gbit -= volume_gbit
     return (Sent(piece, "", volume_gbit) for piece, volume_gbit in sent_gbit.items())
 
 

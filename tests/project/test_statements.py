@@ -11,7 +11,7 @@ import pytest
 
 import tdrs
 from tests.project.conftest import files_in
-from tests.project.test_recordings import DUNE, LAKE, owl, record  # noqa: F401
+from tests.project.test_recordings import DUMP, DUNE, LAKE, NEED, owl, record  # noqa: F401
 
 MAY = "statement --from 2019-05-01 --to 2019-05-31"
 FIGURES = ("flown", "failed", "cancelled", "delivered_s", "cost")
@@ -245,6 +245,38 @@ def test_a_steady_recorder_sends_what_it_holds_or_what_the_link_takes(owl):  # n
     assert data_gbit(live, 17, 17) == {"OWL": 2.06}
 
 
+@pytest.mark.parametrize("late_news", ["", "reading dump --stored-gbit 41 --at 2019-05-15T02:46:40Z"])
+def test_a_new_row_for_a_recorder_leaves_earlier_days_as_they_were(owl, late_news):  # noqa: F811
+    live = owl(need="dump,OWL,1,,,300,200,86400,0.1,40")
+    live("roll --by-days 2")
+    Path("requests.csv").write_text(f"{NEED}\ndump,OWL,1,,,300,42,86400,0.2,40\n")
+    live("replan")
+    live("roll")
+    if late_news:
+        live(late_news)
+    # After the pass of the 16th it records 0.1 Mbit/s for 42,900 s, and 0.2 for 43,500 s, until the next pass ends.
+    assert [data_gbit(live, day, day) for day in (15, 16, 17)] == [{"OWL": 30}, {"OWL": 22.99}, {"OWL": 12.99}]
+
+
+def test_late_news_is_played_with_the_rows_of_its_time(owl):  # noqa: F811
+    live = owl(need="dump,OWL,1,,,300,200,86400,0.1,100")
+    live("roll")
+    Path("requests.csv").write_text(f"{NEED}\ndump,OWL,1,,,300,200,86400,0.2,100\n")
+    live("replan")
+    live("roll")
+    live("mark B1 --as failed")
+    assert live.project.open().problem.needs[0].stored_gbit == pytest.approx(100 + 8.64 + 17.28 - 30)
+
+
+def test_a_slower_link_leaves_the_recordings_of_earlier_days_as_they_were(owl):  # noqa: F811
+    live = owl(LAKE, DUNE)
+    live("roll")
+    Path("requests.csv").write_text(f"{NEED},rate_mbps\n{DUMP},50\n")
+    live("replan")
+    live("roll")
+    assert data_gbit(live, 15, 16) == {"North": 40, "South": 5}
+
+
 def test_a_past_version_has_the_inputs_and_the_facts_of_its_time(live):
     live.start("a,OWL,1,2019-05-15 05:00,2019-05-15 06:00,1800", antennas="X", config="improve = 0")
     answers, pages = [], []
@@ -268,6 +300,7 @@ def test_a_past_version_has_the_inputs_and_the_facts_of_its_time(live):
     assert [one["served"] for one in answers] == [True, False, False, True]
     for version, (answer, page) in enumerate(zip(answers, pages, strict=True), 1):
         assert live.json(f"explain a --version {version}") == answer
+        assert live(f"explain a --version {version}").stdout.startswith(f"This is version {version},")
         live(f"report --version {version}")
         assert Path("report.html").read_bytes() == page
 

@@ -18,6 +18,7 @@ from tdrs.model.time import Horizon, as_now_s, format_time, whole_time_s
 from tdrs.operations.moves.locks import Lock
 from tdrs.project.inputs.config import RELAY_OVERHEADS, require_sound
 from tdrs.project.inputs.options import FILE_OPTIONS, NO_FILE, RECORDED_OPTIONS, Options, options_for
+from tdrs.project.inputs.recorder_rows import RecorderRow
 from tdrs.support.digests import digest_of, file_digest
 
 # Version 1 has its locks as text, and no needs or readings. Version 2 has nothing forced, renamed or numbered.
@@ -42,6 +43,7 @@ class NeedStart(NamedTuple):
     stored_at_s: int
     last_contact_s: int | None
     fed_from_s: int | None = None
+    recorder_rows: tuple[RecorderRow, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +126,10 @@ class _StoredNeed(BaseModel):
     stored_at_s: int
     last_contact_s: int | None
     fed_from_s: int | None = None
+    recorder_rows: tuple[RecorderRow, ...] = ()
+
+    def as_start(self) -> NeedStart:
+        return NeedStart(**{name: getattr(self, name) for name in NeedStart._fields})
 
 
 class _StoredRecord(BaseModel):
@@ -155,7 +161,7 @@ def parse_record(data: bytes, path: Path) -> Record:
         files = {role: _find(one.path, one.absolute, path.parent) for role, one in stored.inputs.items() if one.path}
         options = options_for(dict.fromkeys(stored.set_aside, NO_FILE) | files, **stored.options)
         require_sound(options)
-        needs = {one.need: NeedStart(**one.model_dump(exclude={"need"})) for one in stored.needs or ()}
+        needs = {one.need: one.as_start() for one in stored.needs or ()}
         return Record(
             options=options.keeping(map(orbit_from_json, stored.kept_orbits)),
             horizon=Horizon(*(whole_time_s("the horizon", moment) for moment in stored.horizon)),
