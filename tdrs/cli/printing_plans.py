@@ -200,8 +200,10 @@ def print_changes(changes: "Changes", otherwise: str, details: bool = True) -> N
         print()
 
 
-def print_outcome(done: "tdrs.Proposal", dry_run: bool, otherwise: str = "No booking changed.") -> None:
-    """The facts and the bookings that a change without a solver has changed."""
+def print_outcome(done: "tdrs.Proposal", dry_run: bool) -> None:
+    """The facts, the bookings and the fees that a change without a solver has changed."""
+    from tdrs.evaluate.costs import amount_of
+
     for line in screenful(f"{'Retracted' if fact.retracted else 'Recorded'} {fact.id}: {fact}." for fact in done.facts):
         print(line)
     by_state, moved = defaultdict(list), {one.booking for one in done.changes.pieces()}
@@ -210,7 +212,9 @@ def print_outcome(done: "tdrs.Proposal", dry_run: bool, otherwise: str = "No boo
     for state, names in by_state.items():
         print(f"Now {state}: {listed(names, MOST_IDS)}.")
     if moved or not done.bookings:
-        print_changes(done.changes, otherwise, details=False)
+        print_changes(done.changes, "No booking changed.", details=False)
+    if (fees_before := amount_of(done.before.problem.fees)) != (fees_after := amount_of(done.after.problem.fees)):
+        print(f"The fees were {format_price(fees_before)}, and are now {format_price(fees_after)}.")
     print_if_dry(dry_run)
 
 

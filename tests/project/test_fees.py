@@ -98,7 +98,7 @@ def test_a_hand_edit_costs_the_fee_and_retracting_the_agreement_waives_it(start)
     live = start()
     Path("plan.csv").write_text(Path("plan.csv").read_text().splitlines()[0] + "\n")
     assert (fees(live), cost(live)) == ([50], 50)
-    live("mark B1 --as planned")
+    assert "The fees were 50, and are now 0." in live("mark B1 --as planned").stdout
     assert (fees(live), cost(live)) == ([0], 0)
 
 
