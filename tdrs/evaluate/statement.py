@@ -75,7 +75,7 @@ class StatementLine:
 
 @dataclass(frozen=True, kw_only=True)
 class Statement:
-    """What was flown, failed and cancelled in some days, and what it cost. See docs/statements.md.
+    """What was flown, failed and cancelled in some days, and what it cost. See docs/bookings.md#statements.
 
     Attributes:
         start_s: The start of the first day, in Unix seconds.

@@ -75,7 +75,9 @@ USEFUL_MODCODS = tuple(
 
 @dataclass(frozen=True, kw_only=True)
 class Radio:
-    """A spacecraft's transmitter. With an antenna's `g_over_t_db`, it makes a link budget. See docs/rates.md.
+    """A spacecraft's transmitter. With an antenna's `g_over_t_db`, it makes a link budget.
+
+    See docs/recordings.md#a-link-budget.
 
     Attributes:
         eirp_dbw: Its effective isotropic radiated power towards the antenna.

@@ -294,7 +294,7 @@ class Project(Workspace):
         out: StrPath | None = None,
         now: Moment | None = None,
     ) -> Statement:
-        """Sum up what was flown, failed and cancelled in some days, and what it cost. See docs/statements.md.
+        """Sum up what was flown, failed and cancelled in some days, and what it cost. See docs/bookings.md#statements.
 
         Args:
             first_day: The first day, in UTC, as a date or as text such as "2019-05-01".
@@ -380,7 +380,7 @@ class Project(Workspace):
         return done
 
     def sync(self, *providers: str, dry_run: bool = False) -> SyncReport:
-        """Make the providers' bookings equal the plan, and record their answers as facts. See docs/sync.md.
+        """Make the providers' bookings equal the plan, and record their answers as facts. See docs/nightly.md.
 
         A provider that fails raises nothing. It is named in the result's `failures`, and the others are still done.
 

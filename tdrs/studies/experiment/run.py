@@ -34,7 +34,7 @@ def run_experiment(
     """Repeat the study of the paper that describes TSCBT, and write its tables and figures.
 
     A run that was cut short continues where it stopped. results.csv is the same on every run. Run times vary, so they
-    are kept apart in timings.csv. See docs/experiments.md.
+    are kept apart in timings.csv. See docs/method.md#the-papers-experiments.
 
     Args:
         folder: The folder, which is made if it does not exist.

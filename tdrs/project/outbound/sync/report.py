@@ -14,7 +14,7 @@ Outcome = Literal["unsent", "agreed", "pending", "cancelled", "refused", "error"
 
 @dataclass(frozen=True, kw_only=True)
 class ProviderCall:
-    """One call to book or to cancel a contact. See docs/sync.md.
+    """One call to book or to cancel a contact. See docs/nightly.md#booking-with-providers.
 
     Attributes:
         provider: The provider's name.
