@@ -19,7 +19,7 @@ from tdrs.model.tables import FrozenDict
 from tdrs.model.time import Horizon, format_time, has_begun
 from tdrs.project.inputs.record import Carried, NeedStart, Record
 from tdrs.project.inputs.recorder_rows import periods_of, with_row_of
-from tdrs.project.on_board import Carry, Contents, Left, contents_at_start
+from tdrs.project.on_board import Carry, Contents, Left, RecorderPast, contents_at_start
 from tdrs.project.remembered import Made, Remembered
 from tdrs.support.errors import Noted
 from tdrs.support.harmless import Harmless
@@ -84,7 +84,7 @@ class _Past(NamedTuple):
             if start.fed_from_s < one.time_s <= start_s and not one.time_s == start.stored_at_s == start_s:
                 known.append(Contents(one.time_s, one.stored_gbit, one.on_board))
         changed = [Reading(self.need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
-        return contents_at_start(problem, self.need, max(known), made, pieces, [*changed, *self.readings])
+        return contents_at_start(problem, RecorderPast(self.need, max(known), made, pieces, [*changed, *self.readings]))
 
     def last_contact_s(self, time_s: int) -> int | None:
         handover_s, begins_s = self.need.handover_s, self.start.begins_s

@@ -33,73 +33,62 @@ class Contents(NamedTuple):
     recordings: tuple[Left, ...] = ()
 
 
-def contents_at_start(
-    problem: Problem,
-    need: Request,
-    known: Contents,
-    made: Sequence[Made],
-    pieces: Iterable[Piece],
-    readings: Sequence[Reading],
-) -> Contents:
+class RecorderPast(NamedTuple):
+    """What a need's recorder is `known` to have held, and all that was made, delivered and read."""
+
+    need: Request
+    known: Contents
+    made: Sequence[Made]
+    pieces: Iterable[Piece]
+    readings: Sequence[Reading]
+
+
+def contents_at_start(problem: Problem, past: RecorderPast) -> Contents:
     start_s = problem.horizon.start_s
-    if known.time_s == start_s and all(one.time_s != start_s for one in readings):
-        return known
-    _, playback, by_label = played(problem, need, known, made, pieces, readings, start_s)
+    if past.known.time_s == start_s and all(one.time_s != start_s for one in past.readings):
+        return past.known
+    _, playback, by_label = played(problem, past, start_s)
     aboard = playback.on_board
     still = (Left(one.id, one.time_s, aboard[label]) for label, one in by_label.items() if label in aboard)
     return Contents(start_s, aboard.get(UNLISTED, 0), tuple(still))
 
 
-def arrivals_before_start(
-    problem: Problem,
-    need: Request,
-    known: Contents,
-    made: Sequence[Made],
-    pieces: Iterable[Piece],
-    readings: Sequence[Reading],
-) -> list[Arrival]:
-    """Of the recordings that have gone down or been lost since the contents were `known`."""
-    takes, playback, by_label = played(problem, need, known, made, pieces, readings, problem.horizon.start_s)
+def arrivals_before_start(problem: Problem, past: RecorderPast) -> list[Arrival]:
+    """Of the recordings that have gone down or been lost since the contents were known."""
+    takes, playback, by_label = played(problem, past, problem.horizon.start_s)
     ended = [take for take in takes if take.id not in playback.on_board]
     return [
         one._replace(take=one.take._replace(id=by_label[one.take.id].id))
-        for one in of_recorder(ended, need.spacecraft, playback)
+        for one in of_recorder(ended, past.need.spacecraft, playback)
     ]
 
 
-def played(
-    problem: Problem,
-    need: Request,
-    known: Contents,
-    made: Sequence[Made],
-    pieces: Iterable[Piece],
-    readings: Sequence[Reading],
-    until_s: int,
-) -> tuple[Sequence[Take], Playback, dict[str, Made]]:
+def played(problem: Problem, past: RecorderPast, until_s: int) -> tuple[Sequence[Take], Playback, dict[str, Made]]:
     """The checker plays the time up to `until_s` as a problem of its own, in which each recording has a label."""
+    need, known, made, pieces, readings = past
     size_gbit = need.recorder_gbit or 0
-    past = Horizon(max(known.time_s, until_s + 1 - limits.DURATION_S), until_s + 1)
+    span = Horizon(max(known.time_s, until_s + 1 - limits.DURATION_S), until_s + 1)
     readings = [one._replace(stored_gbit=min(one.stored_gbit, size_gbit)) for one in readings]
-    readings = [one for one in readings if past.start_s <= one.time_s <= until_s]
+    readings = [one for one in readings if span.start_s <= one.time_s <= until_s]
     left_gbit = {(one.id, one.time_s): one.left_gbit for one in known.recordings}
-    met = (one for one in made if past.start_s <= one.time_s < until_s or (one.id, one.time_s) in left_gbit)
+    met = (one for one in made if span.start_s <= one.time_s < until_s or (one.id, one.time_s) in left_gbit)
     by_label = {f"recording {number}": one for number, one in enumerate(met)}
     need = replace(
         need,
-        earliest_s=min(need.earliest_s, past.start_s - need.handover_s),
+        earliest_s=min(need.earliest_s, span.start_s - need.handover_s),
         last_contact_s=None,
         stored_gbit=min(known.unlisted_gbit, size_gbit),
     )
     earlier = Problem(
         problem.windows,
         [need],
-        past,
+        span,
         rules=problem.rules,
         readings=readings,
         recordings=[one._replace(id=label).as_row(need) for label, one in by_label.items()],
         on_board={label: left for label, one in by_label.items() if (left := left_gbit.get((one.id, one.time_s)))},
     )
-    playback = play_back(earlier, need, (one for one in pieces if one.end_s > past.start_s), until_s)
+    playback = play_back(earlier, need, (one for one in pieces if one.end_s > span.start_s), until_s)
     return earlier.takes.get(need.id, ()), playback, by_label
 
 

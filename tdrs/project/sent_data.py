@@ -14,7 +14,7 @@ from tdrs.model.requests import Request
 from tdrs.project.inputs.record import NeedStart
 from tdrs.project.inputs.recorder_rows import Period, periods_of
 from tdrs.project.need_state import made_by_need
-from tdrs.project.on_board import Contents, played
+from tdrs.project.on_board import Contents, RecorderPast, played
 from tdrs.project.state import State
 
 
@@ -42,20 +42,17 @@ def sent_by(state: State, need: Request, start: NeedStart, pieces: Sequence[Piec
     first = Contents(fed_from_s, 0 if was_changed else start.stored_gbit)
     later = [Contents(one.time_s, one.stored_gbit, one.on_board) for one in checkpoints]
     changed = [Reading(need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
+    made = made_by_need(state.needs.remembered)[need.id]
     for period in (one for one in periods if one.end_s > from_s):
         known = max([first, *(one for one in later if one.time_s <= max(from_s, period.start_s))])
         so_far = [one for one in pieces if one.start_s < period.end_s]
-        sent = _of_recordings(state, period.need, known, so_far, [*changed, *readings])
-        yield from (one for one in sent if one.piece.start_s >= period.start_s)
+        if (until_s := max((one.end_s for one in so_far), default=known.time_s)) > known.time_s:
+            past = RecorderPast(period.need, known, made, so_far, [*changed, *readings])
+            yield from (one for one in _of_recordings(state, past, until_s) if one.piece.start_s >= period.start_s)
 
 
-def _of_recordings(
-    state: State, need: Request, known: Contents, pieces: Sequence[Piece], readings: Sequence[Reading]
-) -> Iterator[Sent]:
-    if (until_s := max((one.end_s for one in pieces), default=known.time_s)) <= known.time_s:
-        return
-    made = made_by_need(state.needs.remembered)[need.id]
-    _, playback, by_label = played(state.rows, need, known, made, pieces, readings, until_s)
+def _of_recordings(state: State, past: RecorderPast, until_s: int) -> Iterator[Sent]:
+    _, playback, by_label = played(state.rows, past, until_s)
     for sending in playback.sendings:
         recording = by_label.get(sending.recording)
         yield Sent(sending.piece, recording.customer if recording else "", sending.volume_gbit)

@@ -27,7 +27,7 @@ from tdrs.project.inputs.desk_requests import DeskRequests
 from tdrs.project.inputs.files import Inputs
 from tdrs.project.inputs.record import Record
 from tdrs.project.need_state import NeedStates, in_their_states, need_states, still_right
-from tdrs.project.on_board import Contents, arrivals_before_start, with_deleted_rows
+from tdrs.project.on_board import Contents, RecorderPast, arrivals_before_start, with_deleted_rows
 from tdrs.project.remembered import brought_up_to_date, differences
 from tdrs.project.saved import Saved
 from tdrs.scheduling import Result
@@ -246,7 +246,8 @@ def past_arrivals(state: State) -> list[Arrival]:
                 if one.request == need.id and one.piece
             ]
             read = [Reading(*astuple(one)) for _, one in state.facts.standing(Telemetry) if one.need == need.id]
-            found += arrivals_before_start(rows, need, min(known), [one for _, _, one in own], flown, read)
+            past = RecorderPast(need, min(known), [one for _, _, one in own], flown, read)
+            found += arrivals_before_start(rows, past)
     return found
 
 
