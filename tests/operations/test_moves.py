@@ -99,7 +99,7 @@ def test_a_leader_that_has_begun_is_not_moved():
     assert not refusal_of(case_of(*CHAIN), [DUMP, LOAD], LOAD, piece("load", 9000, 9100), T0 + 1050).together
 
 
-@pytest.mark.parametrize("seed", [*range(24), 46, 93, 112])
+@pytest.mark.parametrize("seed", [*range(24), 46, 93, 112, 308, 320, 373])
 def test_every_offer_works_and_there_is_none_only_if_no_place_works(seed):
     length_s, draw = 60, random.Random(seed)
     case = EVERY_KIND[seed % 4](seed, 10, length_s)
