@@ -1,6 +1,6 @@
 """When one resource is taken, and by whom."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, Generic, TypeVar
@@ -18,16 +18,23 @@ class Timeline(Generic[Owner]):
         self.starts_s: list[int] = []
         self.ends_s: list[int] = []
         self.holders: list[tuple[Owner, ...]] = []
+        # The same time with the spans that touch joined, so that `gaps` crosses a packed stretch in one step.
+        self._run_starts_s: list[int] = []
+        self._run_ends_s: list[int] = []
 
     def add(self, start_s: int, end_s: int, owner: Owner) -> None:
         index = bisect_left(self.starts_s, start_s)
         self.starts_s.insert(index, start_s)
         self.ends_s.insert(index, end_s)
         self.holders.insert(index, (owner,))
+        _add_edge(start_s, self._run_starts_s, opposites_s=self._run_ends_s)
+        _add_edge(end_s, self._run_ends_s, opposites_s=self._run_starts_s)
 
     def remove(self, start_s: int, end_s: int, owner: Owner) -> None:
         index = bisect_left(self.starts_s, start_s)
         del self.starts_s[index], self.ends_s[index], self.holders[index]
+        _add_edge(start_s, self._run_ends_s, opposites_s=self._run_starts_s)
+        _add_edge(end_s, self._run_starts_s, opposites_s=self._run_ends_s)
 
     def overlapping(self, start_s: int, end_s: int) -> slice:
         """The positions of the full spans that share time with [start_s, end_s)."""
@@ -43,7 +50,7 @@ class Timeline(Generic[Owner]):
 
     def gaps(self, spans: Iterable[Span], before_s: int, after_s: int, shortest_s: int) -> list[Span]:
         """The parts of the spans in which a service leaves free time before and after it. Reserves nothing."""
-        starts_s, ends_s, count, found = self.starts_s, self.ends_s, len(self.starts_s), []
+        starts_s, ends_s, count, found = self._run_starts_s, self._run_ends_s, len(self._run_starts_s), []
         for start_s, end_s in spans:
             # `overlapping`, written out: this is the solvers' innermost loop.
             index = bisect_right(ends_s, start_s - before_s)
@@ -57,11 +64,21 @@ class Timeline(Generic[Owner]):
         return found
 
 
+def _add_edge(time_s: int, edges_s: list[int], opposites_s: list[int]) -> None:
+    """Add a start or an end to its sorted list. A start and an end at the same time cancel each other."""
+    index = bisect_left(opposites_s, time_s)
+    if index < len(opposites_s) and opposites_s[index] == time_s:
+        del opposites_s[index]
+    else:
+        insort(edges_s, time_s)
+
+
 class SharedTimeline(Timeline[Owner]):
     """A resource of several channels. It stores the holders between consecutive edges, and derives the full spans."""
 
     def __init__(self, capacity: int) -> None:
         super().__init__()
+        self._run_starts_s, self._run_ends_s = self.starts_s, self.ends_s  # Joining them costs more than it saves here.
         self._capacity = capacity
         self._edges_s: list[int] = []
         self._from_edge: list[tuple[Owner, ...]] = []
