@@ -173,7 +173,7 @@ class Job:
     @property
     def shortest_s(self) -> int:
         """The shortest piece that it can ever have."""
-        return min(self.min_s, self.min_piece_s) if self.max_pieces > 1 else self.min_s
+        return shortest_piece_s(self.min_s, self.min_piece_s, self.max_pieces)
 
     @property
     def weight(self) -> float:
@@ -200,6 +200,10 @@ class Job:
             Piece(request.id, request.spacecraft, mode.antenna, start_s - request.handover_s, end_s)
             for start_s, end_s, mode in services
         ]
+
+
+def shortest_piece_s(min_s: int, min_piece_s: int, max_pieces: int) -> int:
+    return min(min_s, min_piece_s) if max_pieces > 1 else min_s
 
 
 class Booking(NamedTuple):

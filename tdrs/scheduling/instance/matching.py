@@ -21,7 +21,7 @@ from tdrs.model.spans import Span, common, merged
 from tdrs.scheduling.instance.allowances import Allowances
 from tdrs.scheduling.instance.draining import at_mean_ratio, careful, steps_of
 from tdrs.scheduling.instance.instance import Instance
-from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use
+from tdrs.scheduling.instance.jobs import Hold, Job, Mode, Resource, Service, Slot, Use, shortest_piece_s
 from tdrs.scheduling.instance.provider_limits import ProviderLimits
 from tdrs.scheduling.instance.rebates import Rebates
 from tdrs.scheduling.instance.relations import NEVER_S, OpenRelations, clipped, propagate_links
@@ -34,11 +34,15 @@ from tdrs.support import limits
 
 
 class _ModeView(NamedTuple):
-    """A mode, and the spans in which it can serve the spacecraft."""
+    """A mode, and the spans in which it can serve the spacecraft.
+
+    It `is_twin` if it has the same slots as the mode before it, as a relay's second antenna usually has.
+    """
 
     mode: Mode
     starts_s: Sequence[int]
     ends_s: Sequence[int]
+    is_twin: bool
 
 
 class _ModeInputs(NamedTuple):
@@ -133,7 +137,7 @@ class Matcher:
             return None
         max_pieces = min(allowed, max(1, math.ceil(max_s / min_piece_s) if has_passes else max_s // min_piece_s))
         job = partial(Job, index, request, min_s, max_s, min_piece_s, max_pieces, done_s < request.needed_s)
-        shortest_s = job(()).shortest_s
+        shortest_s = shortest_piece_s(min_s, min_piece_s, max_pieces)
         slots = self._slots(request, shortest_s)
         if is_rest_too_short and not has_had_pass:
             slots = [slot for slot in slots if slot.mode.is_whole]
@@ -223,10 +227,16 @@ class Matcher:
 
     def in_windows(self, request: Request, margin_s: int) -> list[Slot]:
         """The request's slots if every antenna were free, with the given margin."""
-        horizon, now_s, slots = self._problem.horizon, self._now_s, []
+        horizon, now_s, slots = self._problem.horizon, self._now_s, list[Slot]()
         opens_s, last_s = max(request.earliest_s, horizon.start_s), min(request.latest_s, horizon.end_s)
         handover_s, freeze_s = request.handover_s, self._problem.rules.freeze_s
-        for mode, starts_s, ends_s in self._modes_of(request, margin_s):
+        newest = 0  # Where the slots of the last mode begin.
+        for mode, starts_s, ends_s, is_twin in self._modes_of(request, margin_s):
+            previous, newest = newest, len(slots)
+            if is_twin:
+                for start_s, end_s, _ in slots[previous:]:
+                    slots.append(Slot(start_s, end_s, mode))
+                continue
             first_s = opens_s if now_s is None else max(opens_s, now_s + max(freeze_s, mode.before_s - handover_s))
             index = bisect_right(ends_s, first_s) if first_s < last_s else len(ends_s)
             while index < len(ends_s) and (start_s := starts_s[index]) < last_s:
@@ -258,11 +268,13 @@ class Matcher:
         inputs = self._mode_inputs(request.id, request.spacecraft, request)
         key = (inputs, owner, request.antennas, request.band, margin_s)
         if key not in self._mode_views:
-            views = (
-                _ModeView(self.mode(aperture.name, request), *view)
-                for aperture, view in self._views[margin_s].of(request)
-            )
-            self._mode_views[key] = [one for one in views if one.mode.ratio > 1]  # A slower link drains no recorder.
+            found, last_shape = [], None
+            for aperture, view in self._views[margin_s].of(request):
+                if (mode := self._mode(aperture.name, inputs, request)).ratio > 1:  # A slower link drains no recorder.
+                    shape = (view, mode.before_s, mode.is_whole)
+                    found.append(_ModeView(mode, *view, is_twin=shape == last_shape))
+                    last_shape = shape
+            self._mode_views[key] = found
         return self._mode_views[key]
 
     def service_of(self, piece: Piece) -> Service:
