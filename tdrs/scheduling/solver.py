@@ -1,8 +1,10 @@
 """The entry point: from a problem and settings to a checked plan. Heavy libraries load only when needed."""
 
+import gc
 import math
 import signal
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 from tdrs.evaluate.check import check_plan, require_valid
@@ -81,7 +83,21 @@ def solved(problem: Problem, settings: Settings | None, progress: Progress, budg
             return DownlinkPlanner(
                 problem, context, plan, fixed=given, closed=() if own is None else problem.takes
             ).result()
-        return plan(problem, (), given, ())
+        runs_long = context.settings.searches or context.settings.exact_s or context.settings.bound
+        with nullcontext() if runs_long else _collector_paused():
+            return plan(problem, (), given, ())
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A first plan makes a great many slots, in which the garbage collector would look for cycles and find none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _beyond_the_solvers(problem: Problem, own: Plan) -> list[Piece]:

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import random
 
@@ -167,3 +168,13 @@ def test_where_all_compete_with_all_a_sample_of_the_degrees_still_serves_all(mon
     monkeypatch.setattr("tdrs.scheduling.tscbt.conflict.SAMPLED_PAIRS", 50)
     windows = [window(2000 * number, 2000 * number + 1000) for number in range(40)]
     assert solved(problem(windows, [request(f"r{number}", 900) for number in range(40)])).summary.completed_whole == 40
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_a_plan_leaves_the_garbage_collector_as_it_was(is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        solved(random_problem(0))
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
