@@ -28,6 +28,7 @@ _WIDEST_COMPARED = 200
 _PATTERN = np.frombuffer(b",0000-00-00T00:00:00Z", np.uint8)
 _TIMES_BYTES = 2 * len(_PATTERN)
 _IS_DIGIT = np.equal(_PATTERN, ord("0"))
+_MOST_ABOVE_PATTERN = np.where(_IS_DIGIT, 9, 0)
 _CLOCK_UNITS_S = np.array([HOUR_S, 60, 1])
 
 
@@ -90,7 +91,8 @@ def _run_starts(octets: Any, starts: Ints, lengths: Ints) -> Ints:
     if (width := int(lengths.max())) > _WIDEST_COMPARED:
         return np.arange(len(starts))
     names = np.lib.stride_tricks.sliding_window_view(np.pad(octets, (0, width)), width)[starts]
-    names *= np.arange(width) < lengths[:, None]
+    mask_of_length = np.tri(width + 1, width, -1, np.uint8)  # Row n has n ones, and then zeros.
+    names *= mask_of_length.take(lengths, axis=0)
     whole = names.view(f"S{width}").ravel()
     return np.flatnonzero(np.append(True, (whole[1:] != whole[:-1]) | (lengths[1:] != lengths[:-1])))
 
@@ -107,19 +109,27 @@ def times_in_bulk(cells: Sequence[str]) -> list[float | None] | None:
 
 
 def _unix_seconds(texts: Any) -> Ints:
-    digits = texts[:, _IS_DIGIT] - ord("0")
-    if (digits > 9).any() or (texts[:, ~_IS_DIGIT] != _PATTERN[~_IS_DIGIT]).any():
+    # With a row for each place in the text, numpy works along contiguous bytes, which is several times faster.
+    above = np.ascontiguousarray(texts.T) - _PATTERN[:, None]  # A byte below the pattern's wraps round to a large one.
+    if (above.max(axis=1) > _MOST_ABOVE_PATTERN).any():
         raise ValueError("a time is in another form")
-    century, year, month, day, hour, minute, second = (digits[:, ::2] * 10 + digits[:, 1::2]).T.astype(np.int64)
-    months = ((century * 100 + year - UNIX_EPOCH.year) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    times_s: Ints = days.astype(np.int64) * DAY_S + hour * HOUR_S + minute * 60 + second
-    is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    digits = above[_IS_DIGIT]
+    century, year, month, day, hour, minute, second = (digits[::2] * 10 + digits[1::2]).astype(np.int32)
+    first_days, month_days = _calendar((century * 100 + year - UNIX_EPOCH.year) * 12 + month - 1)
+    times_s: Ints = (first_days + (day - 1)) * DAY_S + (hour * HOUR_S + minute * 60 + second)
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (day <= month_days)
     if not (
         is_date & (hour < 24) & (minute < 60) & (second < 60) & (times_s >= FIRST_TIME_S) & (times_s < LAST_TIME_S)
     ).all():
         raise ValueError("a time is out of range")
     return times_s
+
+
+def _calendar(months: Any) -> tuple[Ints, Ints]:
+    """The first day and the length of each month, all counted from 1970. Many rows share a month."""
+    earliest = months.min()
+    first_days = np.arange(earliest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    return first_days.take(months - earliest), np.diff(first_days).take(months - earliest)
 
 
 def _names_in(text: bytes) -> list[str]:
