@@ -137,9 +137,11 @@ class RowColumns(Mapping[str, Column]):
 
     def table_of(self, rows: Sequence[object]) -> Columns:
         """The required columns, and those optional ones that some row uses."""
+        given = {name for row in rows for name in self.given_in(row)}  # Most columns are empty in every row.
         columns = {
             name: [_as_cell(column, value) for value in map(operator.attrgetter(column.field), rows)]
             for name, column in self.items()
+            if column.is_required or name in given
         }
         return {
             name: cells
