@@ -149,4 +149,6 @@ def _seen_from_relay(viewpoint: Viewpoint, grid: Grid, shared: dict[Margin, Span
         spans[margin] = positive_spans(grid.samples(margin, sampled), probe_of(margin, grid.users, relay))
         if isinstance(margin, AboveGrazing):
             shared[margin] = spans[margin]
-    return [covered([spans[margin] for margin in antenna], len(antenna)) for antenna in viewpoint.antennas]
+    kinds = set(map(tuple, viewpoint.antennas))  # A relay's antennas often have the same limits.
+    seen = {kind: covered([spans[margin] for margin in kind], len(kind)) for kind in kinds}
+    return [seen[tuple(antenna)] for antenna in viewpoint.antennas]
