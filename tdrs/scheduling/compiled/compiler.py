@@ -1,8 +1,8 @@
 """How the inner loop is compiled, and where the result is kept.
 
-There are two pipelines, which give the same plans. The tuned one, in `linking.py` and `pruning.py`, compiles several
-times sooner, but leans on numba's inner classes. So numba's ordinary pipeline is used with a numba that has not been
-tried, and also under NUMBA_BOUNDSCHECK=1, which checks every index.
+There are two pipelines, which give the same plans. The tuned one, in `linking.py`, `pruning.py`, `shortcuts.py` and
+`columns.py`, compiles several times sooner, but leans on numba's inner classes. So numba's ordinary pipeline is used
+with a numba that has not been tried, and also under NUMBA_BOUNDSCHECK=1, which checks every index.
 """
 
 import getpass

@@ -11,13 +11,16 @@ from typing import Any, Self
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NopythonTypeInference
 from numba.core.untyped_passes import IRProcessing
 
 from tdrs.scheduling.compiled.pruning import FoldFalseFields
+from tdrs.scheduling.compiled.shortcuts import TakeShortcuts
 
 OPTIMISATION_LEVEL = 1  # A higher one takes longer to compile, and makes the search no faster.
 _NEEDLESS_PASSES = {
     "IRLegalization",  # It clears each variable after its last use, for the sake of reference counts. There are none.
+    "InlineOverloads",  # It types each operation again, to find those that ask to be inlined. The search uses none.
     # These serve whole-array arithmetic, closures, `with`, `raise` and `literally`, none of which the search has.
     "NopythonRewrites",
     "WithLifting",
@@ -64,6 +67,10 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         options = llvm.create_pipeline_tuning_options(speed_level=OPTIMISATION_LEVEL)
         options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
         builder = llvm.create_pass_builder(self._codegen._tm, options)
+        # To LLVM a record is an array of bytes. Unless a copy becomes a memcpy first, it is made byte by byte.
+        copies = llvm.create_new_module_pass_manager()
+        copies.add_mem_copy_opt_pass()
+        copies.run(self._final_module, builder)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
@@ -84,6 +91,8 @@ class PartCompiler(Compiler):  # type: ignore[misc]
         (pipeline,) = super().define_pipelines()
         usual, pipeline.passes = pipeline.passes, []
         for one, description in usual:
+            if one is NopythonTypeInference:
+                pipeline.passes.append((TakeShortcuts, "take shortcuts"))
             if one.__name__ not in _NEEDLESS_PASSES:
                 pipeline.passes.append((one, description))
             if one is IRProcessing:

@@ -5,12 +5,10 @@ from typing import Any
 from numba.core import ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
-from tdrs.scheduling.compiled.references import ReferenceType
-
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class FoldFalseFields(FunctionPass):  # type: ignore[misc]
-    """Replace each read of an argument's `false_fields` by False. numba's next pass drops the branches behind them."""
+    """Replace each read of a reference's `false_fields` by False. numba's next pass drops the branches behind them."""
 
     _name = "fold_false_fields"
 
@@ -18,7 +16,7 @@ class FoldFalseFields(FunctionPass):  # type: ignore[misc]
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        false_fields = {name for one in state.args if isinstance(one, ReferenceType) for name in one.false_fields}
+        false_fields = {name for one in state.args for name in getattr(one, "false_fields", ())}
         function = state.func_ir
         for block in function.blocks.values():
             for assignment in block.find_insts(ir.Assign):

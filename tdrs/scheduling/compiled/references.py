@@ -13,6 +13,9 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 
+from tdrs.scheduling.compiled.columns import column_if_flat
+from tdrs.scheduling.compiled.compiler import IS_TUNED
+
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 _ARRAY_FIELDS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")  # As `_words_of` gives them.
 
@@ -64,7 +67,9 @@ class ReferenceType(numba.types.Type):  # type: ignore[misc]
 
     def member(self, name: str) -> Any:
         member = self.target.types[self.target.fields.index(name)]
-        return member if isinstance(member, numba.types.Array) else ReferenceType(member)
+        if not isinstance(member, numba.types.Array):
+            return ReferenceType(member)
+        return column_if_flat(member) if IS_TUNED else member
 
 
 @register_model(ReferenceType)
