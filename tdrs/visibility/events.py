@@ -58,7 +58,7 @@ def positive_spans(samples: Samples, probe: Probe) -> Spans:
     """
     found = zip(_sign_changes(samples), _hidden_dips(samples, probe), strict=True)
     brackets = _Brackets._make(map(np.concatenate, found))
-    order = np.lexsort((brackets.low_s, brackets.row))
+    order = _by_row_and_time(brackets.row, brackets.low_s)
     brackets = _Brackets._make(column[order] for column in brackets)
     roots_s = _solve(brackets, probe)
 
@@ -66,7 +66,7 @@ def positive_spans(samples: Samples, probe: Probe) -> Spans:
         borders = borders[samples.value[borders] > 0]
         row = np.concatenate((samples.row[borders], brackets.row[chosen]))
         time_s = np.concatenate((samples.time_s[borders], roots_s[chosen]))
-        by_time = np.lexsort((time_s, row))
+        by_time = _by_row_and_time(row, time_s)
         return row[by_time], time_s[by_time]
 
     lasts = np.flatnonzero(~samples.joined)
@@ -75,6 +75,11 @@ def positive_spans(samples: Samples, probe: Probe) -> Spans:
     start_s, end_s = np.ceil(opens_s).astype(np.int64), np.floor(closes_s).astype(np.int64)
     kept = start_s < end_s
     return Spans(row[kept], start_s[kept], end_s[kept])
+
+
+def _by_row_and_time(row: Ints, time_s: Floats) -> Ints:
+    """The order that `np.lexsort` gives, but much faster for entries that are nearly in order already."""
+    return np.argsort(row + 1j * time_s, kind="stable")  # Complex numbers sort by their real part first.
 
 
 def even_times(spans: Spans, step_s: int) -> tuple[Ints, Floats]:
