@@ -16,7 +16,8 @@ from tdrs.model.plan import Piece
 from tdrs.model.prices import PRICE_DIGITS
 from tdrs.model.problem import Problem
 from tdrs.model.quotas import Quota, QuotaUse
-from tdrs.model.shared_passes import Pass, once_each
+from tdrs.model.shared_bookings import contacts_among
+from tdrs.model.shared_passes import once_each
 from tdrs.model.time import Horizon
 
 SentGbit = Mapping[str, Mapping[str, float]]
@@ -135,16 +136,8 @@ def _delivered_s(booking: Booking) -> int:
 
 
 def _contacts(bookings: Iterable[Booking]) -> list[list[Booking]]:
-    """The bookings of each contact, the one that fared best first. A second one in a band begins a second contact."""
-    alone, shared, count = [], defaultdict(list), Counter[tuple[Pass, str]]()
-    for booking in sorted(bookings, key=lambda one: (_BEST_FIRST.index(_state(one)), -_delivered_s(one))):
-        if booking.terms.is_whole_pass and (band := booking.terms.band):
-            place = Pass.of(booking.booked)
-            count[place, band] += 1
-            shared[place, count[place, band]].append(booking)
-        else:
-            alone.append([booking])
-    return [*alone, *shared.values()]
+    """The bookings of each contact, the one that fared best first."""
+    return contacts_among(sorted(bookings, key=lambda one: (_BEST_FIRST.index(_state(one)), -_delivered_s(one))))
 
 
 def _shares(contact: Sequence[Booking], sent: SentGbit) -> list[StatementLine]:

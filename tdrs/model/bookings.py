@@ -46,6 +46,7 @@ class Booking:
         cancellations: Each agreed place that it has left too late for that to be free.
         uid: Its name in calendars.
         has_ended: Whether its end has passed. This is filled in where bookings are listed.
+        share_of_price: What it pays of a pass that it shares with other bands. This is filled in there too.
     """
 
     id: str
@@ -63,6 +64,7 @@ class Booking:
     cancellations: tuple[Cancellation, ...] = field(default=(), repr=False)
     uid: str = field(default="", repr=False)
     has_ended: bool = field(default=False, compare=False, repr=False)
+    share_of_price: float | None = field(default=None, compare=False, repr=False)
     history: "Sequence[BookingEntry]" = field(default=(), compare=False, repr=False)
 
     @property
@@ -96,7 +98,9 @@ class Booking:
 
     @property
     def price(self) -> float:
-        """The price of what it delivers, at the rates at which it was agreed or flown."""
+        """The price of what it delivers, at the rates at which it was agreed or flown. Bands split a shared pass."""
+        if self.share_of_price is not None:
+            return self.share_of_price
         return self.terms.price(self.piece.length_s) if self.piece else 0
 
     @property

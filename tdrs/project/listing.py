@@ -9,6 +9,7 @@ from tdrs.model.bookings import STATES, Booking, Bookings, in_booking_order, num
 from tdrs.model.facts import Fact
 from tdrs.model.outages import SingleOutage
 from tdrs.model.series import named_by
+from tdrs.model.shared_bookings import may_share, shares_of_price
 from tdrs.model.time import Horizon
 from tdrs.project import files
 from tdrs.project.edits.facts import Retract
@@ -18,6 +19,7 @@ from tdrs.project.loading import load, newest
 from tdrs.project.state import State
 from tdrs.project.store import ledger
 from tdrs.project.store.fact_rows import facts_where
+from tdrs.project.store.history import History
 from tdrs.support.errors import Noted, option, refusal, require_choice
 from tdrs.support.harmless import WarningText
 from tdrs.support.wording import quoted, suggestion
@@ -42,6 +44,7 @@ def list_bookings(
     state = _present(folder, now_s)
     with files.reading(folder.path) as (history, _):
         saved = ledger.with_histories(history, ids, request)
+        beside = _beside(history, [one for one in saved if may_share(one)]) if ids or request else saved
     if unknown := [name for name in ids if number_of(name) not in {number_of(one.id) for one in saved}]:
         raise refusal(f"there is no booking {quoted(unknown[0])}", "Leave it out to list them all.")
     if request is not None:
@@ -49,9 +52,20 @@ def list_bookings(
         if not saved and state and not row_named(state.problem, request):
             raise refusal(f"there is no request {quoted(request)}", suggestion(request, state.problem.request_by_id))
     known, now_s = (state.decisions.bookings, state.now_s) if state else ({}, None)
-    found = (replace(known.get(one.id, one), history=one.history).at(now_s) for one in saved)
+    shares = shares_of_price(known.get(one.id, one) for one in beside)
+    found = (
+        replace(known.get(one.id, one), history=one.history, share_of_price=shares.get(one.id)).at(now_s)
+        for one in saved
+    )
     chosen = (one for one in found if not states or one.state in states or (one.refused_pass and "refused" in states))
     return Noted(Bookings(in_booking_order(chosen)), _of_note(state))
+
+
+def _beside(history: History, bookings: Sequence[Booking]) -> Sequence[Booking]:
+    """All that could share a pass with any of some bookings."""
+    if not bookings:
+        return ()
+    return ledger.overlapping(history, min(one.start_s for one in bookings), max(one.end_s for one in bookings))
 
 
 def list_facts(folder: Folder) -> Noted[list[Fact]]:

@@ -63,7 +63,9 @@ class Booking(Shape, of=bookings.Booking):
     """Whom it is published to: the request's `customer`, or else the spacecraft. Empty if the request is not known."""
     provider: str
     price: Number
-    """What it costs. Once it has begun, that is the price that it had then."""
+    """What it costs. Once it has begun, that is the price that it had then. Bookings that
+    [share a pass](rented.md#share-a-pass-between-bands) split its price evenly.
+    """
     fee: Number
     """What it still costs for a [late cancellation](rented.md#providers-terms), or a move out of its agreement."""
     antenna: str
