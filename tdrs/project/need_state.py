@@ -16,10 +16,10 @@ from tdrs.model.readings import Reading
 from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.tables import FrozenDict
-from tdrs.model.time import Horizon, format_time, has_begun
+from tdrs.model.time import DAY_S, Horizon, format_time, has_begun
 from tdrs.project.inputs.record import Carried, NeedStart, Record
 from tdrs.project.inputs.recorder_rows import periods_of, with_row_of
-from tdrs.project.on_board import Carry, Contents, Left, RecorderPast, contents_at_start
+from tdrs.project.on_board import Carry, Contents, Left, RecorderPast, contents_at
 from tdrs.project.remembered import Made, Remembered
 from tdrs.support.errors import Noted
 from tdrs.support.harmless import Harmless
@@ -84,7 +84,14 @@ class _Past(NamedTuple):
             if start.fed_from_s < one.time_s <= start_s and not one.time_s == start.stored_at_s == start_s:
                 known.append(Contents(one.time_s, one.stored_gbit, one.on_board))
         changed = [Reading(self.need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
-        return contents_at_start(problem, RecorderPast(self.need, max(known), made, pieces, [*changed, *self.readings]))
+        contents = max(known)
+        for then, _, end_s in periods_of(self.need, start.recorder_rows):
+            if contents.time_s <= (until_s := int(min(end_s, start_s))):
+                past = RecorderPast(then, contents, made, pieces, [*changed, *self.readings])
+                contents = contents_at(problem, past, until_s)
+            if until_s == start_s:
+                break
+        return contents
 
     def last_contact_s(self, time_s: int) -> int | None:
         handover_s, begins_s = self.need.handover_s, self.start.begins_s
@@ -177,7 +184,8 @@ def _state_at(from_s: int, past: _Past, problem: Problem) -> dict[str, Any]:
 def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: int | None) -> NeedStart:
     """Recordings enter from the start of the need's first horizon, and stay on board whatever its own dates become."""
     start, start_s = _start_of_row(need, known, horizon, now_s), horizon.start_s
-    start = start._replace(recorder_rows=with_row_of(need, known.recorder_rows if known else (), start_s))
+    today_s = max(start_s, (now_s or 0) // DAY_S * DAY_S)
+    start = start._replace(recorder_rows=with_row_of(need, known.recorder_rows if known else (), today_s))
     if not need.takes_recordings:
         return start._replace(fed_from_s=None)
     if known is None or known.fed_from_s is None or not has_begun(known.fed_from_s, now_s):

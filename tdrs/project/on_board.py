@@ -43,14 +43,13 @@ class RecorderPast(NamedTuple):
     readings: Sequence[Reading]
 
 
-def contents_at_start(problem: Problem, past: RecorderPast) -> Contents:
-    start_s = problem.horizon.start_s
-    if past.known.time_s == start_s and all(one.time_s != start_s for one in past.readings):
+def contents_at(problem: Problem, past: RecorderPast, time_s: int) -> Contents:
+    if past.known.time_s == time_s and all(one.time_s != time_s for one in past.readings):
         return past.known
-    _, playback, by_label = played(problem, past, start_s)
+    _, playback, by_label = played(problem, past, time_s)
     aboard = playback.on_board
     still = (Left(one.id, one.time_s, aboard[label]) for label, one in by_label.items() if label in aboard)
-    return Contents(start_s, aboard.get(UNLISTED, 0), tuple(still))
+    return Contents(time_s, aboard.get(UNLISTED, 0), tuple(still))
 
 
 def arrivals_before_start(problem: Problem, past: RecorderPast) -> list[Arrival]:

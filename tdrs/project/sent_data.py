@@ -14,7 +14,7 @@ from tdrs.model.requests import Request
 from tdrs.project.inputs.record import NeedStart
 from tdrs.project.inputs.recorder_rows import Period, periods_of
 from tdrs.project.need_state import made_by_need
-from tdrs.project.on_board import Contents, RecorderPast, played
+from tdrs.project.on_board import Contents, RecorderPast, contents_at, played
 from tdrs.project.state import State
 
 
@@ -40,15 +40,16 @@ def sent_by(state: State, need: Request, start: NeedStart, pieces: Sequence[Piec
     fed_from_s = start.stored_at_s if start.fed_from_s is None else start.fed_from_s
     was_changed = start.stored_at_s > fed_from_s  # A level that was changed in the table counts as a reading.
     first = Contents(fed_from_s, 0 if was_changed else start.stored_gbit)
-    later = [Contents(one.time_s, one.stored_gbit, one.on_board) for one in checkpoints]
+    later = [Contents(one.time_s, one.stored_gbit, one.on_board) for one in checkpoints if one.time_s <= from_s]
     changed = [Reading(need.id, start.stored_at_s, start.stored_gbit)] if was_changed else []
-    made = made_by_need(state.needs.remembered)[need.id]
-    for period in (one for one in periods if one.end_s > from_s):
-        known = max([first, *(one for one in later if one.time_s <= max(from_s, period.start_s))])
-        so_far = [one for one in pieces if one.start_s < period.end_s]
-        if (until_s := max((one.end_s for one in so_far), default=known.time_s)) > known.time_s:
-            past = RecorderPast(period.need, known, made, so_far, [*changed, *readings])
-            yield from (one for one in _of_recordings(state, past, until_s) if one.piece.start_s >= period.start_s)
+    known, made = max([first, *later]), made_by_need(state.needs.remembered)[need.id]
+    for then, start_s, end_s in periods:
+        past = RecorderPast(then, known, made, pieces, [*changed, *readings])
+        own = {one for one in pieces if start_s <= one.start_s < end_s}
+        if (until_s := max((one.end_s for one in own), default=known.time_s)) > known.time_s:
+            yield from (one for one in _of_recordings(state, past, until_s) if one.piece in own)
+        if known.time_s < end_s <= pieces[-1].start_s:
+            known = contents_at(state.rows, past, int(end_s))
 
 
 def _of_recordings(state: State, past: RecorderPast, until_s: int) -> Iterator[Sent]:

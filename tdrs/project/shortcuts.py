@@ -11,7 +11,7 @@ from tdrs.formats.exports import WITH_ANGLES, Format
 from tdrs.formats.output import require_writable
 from tdrs.formats.protection import PLAN, record_path
 from tdrs.formats.text import StrPath, read_bytes
-from tdrs.model.bookings import Booking, BookingEntry, number_of
+from tdrs.model.bookings import Booking, BookingEntry, in_booking_order, number_of
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.series import series_of
 from tdrs.model.time import Moment, day_of, format_time
@@ -36,7 +36,7 @@ from tdrs.scheduling import Result
 from tdrs.support.budget import Budget
 from tdrs.support.errors import option, refusal
 from tdrs.support.progress import Progress, silent
-from tdrs.support.wording import quoted
+from tdrs.support.wording import listed, quoted
 
 
 def plan_in(
@@ -204,9 +204,20 @@ def explained_in(state: State, name: str) -> Explanation:
         request, loss = state.problem.request_by_id.get(one.id), None if one.pieces else lost.get(one.id)
         is_its_own = loss and request and loss.booking.spacecraft == request.spacecraft
         past = f" It was served until version {loss.version}, when {loss.reason}." if loss and is_its_own else ""
+        past += _contacts_not_had(state, one.id) if request and request.is_need else ""
         return replace(one, text=one.text + past, occurrences=[told(each) for each in one.occurrences])
 
     return told(answer)
+
+
+def _contacts_not_had(state: State, need: str) -> str:
+    horizon = state.problem.horizon
+    fates = [
+        f"{one.id} {'was refused' if one.refused_pass else 'failed'}"
+        for one in in_booking_order(state.decisions.bookings.values())
+        if one.request == need and one.end_s > horizon.start_s and (one.refused_pass or one.state == "failed")
+    ]
+    return f" Of its contacts in this horizon, {listed(fates)}." if fates else ""
 
 
 def report_in(

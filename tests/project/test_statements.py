@@ -124,6 +124,12 @@ def test_a_shared_pass_counts_once_for_its_provider(shared_pass):
     assert not any(word in json.dumps(near) for word in ("North", "South", "commands", "images"))
 
 
+def test_the_bookings_of_a_shared_pass_split_its_price(shared_pass):
+    listed = shared_pass.json("bookings")
+    assert sum(one["price"] for one in listed) == sum(row["cost"] for row in shared_pass.json(MAY)["rows"])
+    assert [shared_pass.json(f"bookings {one['id']}")[0]["price"] for one in listed] == [one["price"] for one in listed]
+
+
 def test_a_past_shared_pass_takes_one_piece_of_a_quota_in_later_plans(shared_pass):
     assert shared_pass.project.open().problem.quotas_used["all"] == (600, 1, 157)
 
@@ -258,6 +264,16 @@ def test_a_new_row_for_a_recorder_leaves_earlier_days_as_they_were(owl, late_new
     assert [data_gbit(live, day, day) for day in (15, 16, 17)] == [{"OWL": 30}, {"OWL": 22.99}, {"OWL": 12.99}]
 
 
+def test_a_new_row_leaves_earlier_days_of_the_same_horizon_as_they_were(owl):  # noqa: F811
+    live = owl(need="dump,OWL,1,,,300,200,86400,0.1,40")
+    live("replan --now 2019-05-17T06:00:00Z")
+    Path("requests.csv").write_text(f"{NEED}\ndump,OWL,1,,,300,42,86400,0.2,40\n")
+    assert data_gbit(live, 15, 16) == {"OWL": 52.99}
+    live("replan")
+    live("roll --by-days 3")
+    assert data_gbit(live, 15, 17) == {"OWL": 52.99 + 12.99}
+
+
 def test_late_news_is_played_with_the_rows_of_its_time(owl):  # noqa: F811
     live = owl(need="dump,OWL,1,,,300,200,86400,0.1,100")
     live("roll")
@@ -268,13 +284,23 @@ def test_late_news_is_played_with_the_rows_of_its_time(owl):  # noqa: F811
     assert live.project.open().problem.needs[0].stored_gbit == pytest.approx(100 + 8.64 + 17.28 - 30)
 
 
-def test_a_slower_link_leaves_the_recordings_of_earlier_days_as_they_were(owl):  # noqa: F811
+@pytest.mark.parametrize("next_day", ["roll", "replan --now 2019-05-16T06:00:00Z"])
+def test_a_slower_link_leaves_the_recordings_of_earlier_days_as_they_were(owl, next_day):  # noqa: F811
     live = owl(LAKE, DUNE)
-    live("roll")
+    live(next_day)
     Path("requests.csv").write_text(f"{NEED},rate_mbps\n{DUMP},50\n")
     live("replan")
-    live("roll")
+    live("roll --to 2019-05-17")
     assert data_gbit(live, 15, 16) == {"North": 40, "South": 5}
+
+
+def test_explain_names_the_contacts_of_a_need_that_failed_or_were_refused(owl):  # noqa: F811
+    live = owl(need="dump,OWL,1,,,300,200,86400,0.1,40")
+    live("mark B1 --as failed --now 2019-05-15T13:00:00Z")
+    live("mark B2 --as refused")
+    live("roll --by-days 3")
+    assert "Of its contacts in this horizon, B1 failed, B2 was refused." in live("explain dump --version 3").stdout
+    assert "Of its contacts" not in live("explain dump").stdout
 
 
 def test_a_past_version_has_the_inputs_and_the_facts_of_its_time(live):
