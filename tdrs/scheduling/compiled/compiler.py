@@ -48,7 +48,8 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """The same for a small function, for which passing the state would cost more than the work."""
-    return cast(Function, numba.njit(function, forceinline=True, **_PART_OPTIONS))
+    # With bounds checks, speed does not matter, and a copy in every caller takes long to compile.
+    return cast(Function, numba.njit(function, forceinline=not numba.config.BOUNDSCHECK, **_PART_OPTIONS))
 
 
 def entry_point(function: Function) -> Function:
