@@ -22,6 +22,7 @@ def install():
     with tempfile.TemporaryDirectory() as root:
         venv = Path(root, "venv")
         run(sys.executable, "-m", "venv", venv)
+        empty_mb = _size_mb(venv)
         run(venv / "bin/pip", "wheel", "--no-deps", ROOT, cwd=root)
         lines = (
             ("pip", "install", "--no-cache-dir", *Path(root).glob("*.whl")),
@@ -29,9 +30,14 @@ def install():
             ("tdrs", "plan", "--day", DAY),
         )
         times_s = [run(venv / "bin" / program, *words, cwd=root).wall_s for program, *words in lines]
-        megabytes = run("du", "-sm", venv).output.split()[0]
-    row = (megabytes, *(f"{one:.1f}" for one in (*times_s, sum(times_s))))
-    return table(("size (MB)", "`pip install` (s)", "`visibility` (s)", "`plan` (s)", "all (s)"), [row])
+        full_mb = _size_mb(venv)
+    row = (full_mb, full_mb - empty_mb, *(f"{one:.1f}" for one in (*times_s, sum(times_s))))
+    header = ("environment (MB)", "added (MB)", "`pip install` (s)", "`visibility` (s)", "`plan` (s)", "all (s)")
+    return table(header, [row])
+
+
+def _size_mb(folder):
+    return int(run("du", "-sm", folder).output.split()[0])
 
 
 def first_search():
