@@ -11,7 +11,6 @@ from tdrs.cli.options import Cluster, Flags, Inputs, Json, Method, flag, option,
 from tdrs.cli.printing import print_json
 from tdrs.cli.printing_studies import print_choice, print_comparison
 from tdrs.cli.terminal import shown_progress
-from tdrs.formats.output import require_writable
 from tdrs.project.inputs.options import Options
 from tdrs.support.errors import refusal
 
@@ -60,14 +59,13 @@ def choose(
     json: Json = False,
 ) -> None:
     """Choose the cheapest set of candidate stations that meets the demand best."""
-    from tdrs.studies.choice_files import FILES
+    from tdrs.studies.choice_files import require_room_for_choice
     from tdrs.studies.choose import choose_from_file
 
     if inputs.windows or inputs.network:
         raise refusal("choose computes the windows of NETWORK from the orbits", "Leave out --windows and --network.")
     options = workspace_for(None, inputs, method, orbits).resolved()
-    for name in FILES if out.is_dir() else ():
-        require_writable(out / name, [candidates, *replace(options, network=None).files().values()])
+    require_room_for_choice(out, [candidates, *replace(options, network=None).files().values()])
     with shown_progress() as progress:
         choice = choose_from_file(
             candidates, options, count=count, failures=failures, cluster=cluster, progress=progress

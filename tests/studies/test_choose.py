@@ -142,6 +142,17 @@ def test_what_it_refuses(tdrs_cli):
     assert Path("network.toml").read_bytes() == before
 
 
+def test_a_choice_replaces_an_earlier_one_and_no_other_network(tdrs_cli):
+    tdrs.write_network("candidates.toml", candidates(2))
+    tdrs.write_network("network.toml", candidates(1))
+    line, own = f"choose candidates.toml {INPUTS} --improve 0", Path("network.toml").read_bytes()
+    for count in (2, 1):
+        tdrs_cli(f"{line} --count {count}")
+    assert len(tdrs.read_network("choice/network.toml").stations) == 1
+    assert "this folder's network file" in tdrs_cli(f"{line} --out .", status=2).stderr
+    assert Path("network.toml").read_bytes() == own
+
+
 def test_progress_names_only_the_stages_of_the_study():
     stages = set()
     tdrs.choose_stations(
