@@ -1,10 +1,9 @@
 """The bookings that share a pass in different bands, and what each pays of it."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from tdrs.model.bookings import Booking
-from tdrs.model.shared_passes import Pass
+from tdrs.model.shared_passes import Pass, by_contact
 
 
 def may_share(booking: Booking) -> bool:
@@ -12,16 +11,10 @@ def may_share(booking: Booking) -> bool:
 
 
 def contacts_among(bookings: Iterable[Booking]) -> list[list[Booking]]:
-    """The bookings of each contact, in the order given. A second one in a band begins a second contact."""
-    alone, shared, count = [], defaultdict(list), Counter[tuple[Pass, str]]()
-    for booking in bookings:
-        if may_share(booking):
-            place, band = Pass.of(booking.booked), booking.terms.band
-            count[place, band] += 1
-            shared[place, count[place, band]].append(booking)
-        else:
-            alone.append([booking])
-    return [*alone, *shared.values()]
+    """The bookings of each contact, in the order given."""
+    return by_contact(
+        bookings, band_of=lambda one: one.terms.band if may_share(one) else "", pass_of=lambda one: Pass.of(one.booked)
+    )
 
 
 def shares_of_price(bookings: Iterable[Booking]) -> dict[str, float]:

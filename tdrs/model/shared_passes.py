@@ -1,12 +1,16 @@
 """Rule 5: a spacecraft's pieces on one whole pass, each in a different band, are one contact."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from tdrs.model.antennas import members
 from tdrs.model.plan import Piece, Plan
 from tdrs.model.problem import Problem
+
+Service = TypeVar("Service")
+"""A piece or a booking."""
 
 
 class Pass(NamedTuple):
@@ -31,14 +35,23 @@ def shared_band(problem: Problem, piece: Piece) -> str:
 
 
 def contacts_of(problem: Problem, pieces: Iterable[Piece]) -> list[list[Piece]]:
-    """The pieces of each contact, the longest first. A second piece in one band begins a second contact."""
+    """The pieces of each contact, the longest first."""
+    longest_first = sorted(pieces, key=lambda one: -one.length_s)
+    return by_contact(longest_first, partial(shared_band, problem), Pass.of)
+
+
+def by_contact(
+    services: Iterable[Service], band_of: Callable[[Service], str], pass_of: Callable[[Service], Pass]
+) -> list[list[Service]]:
+    """Each group keeps the order given. One with no band is alone, and a second in one band begins a second contact."""
     alone, shared, count = [], defaultdict(list), Counter[tuple[Pass, str]]()
-    for piece in sorted(pieces, key=lambda one: -one.length_s):
-        if band := shared_band(problem, piece):
-            count[Pass.of(piece), band] += 1
-            shared[Pass.of(piece), count[Pass.of(piece), band]].append(piece)
+    for service in services:
+        if band := band_of(service):
+            place = pass_of(service)
+            count[place, band] += 1
+            shared[place, count[place, band]].append(service)
         else:
-            alone.append([piece])
+            alone.append([service])
     return [*alone, *shared.values()]
 
 
