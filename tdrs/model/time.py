@@ -194,6 +194,11 @@ def format_time(time_s: Moment | float) -> str:
         raise _not_a_time("time_s", time_s) from None
 
 
+def start_of_day_s(time_s: int) -> int:
+    """In UTC."""
+    return time_s // DAY_S * DAY_S
+
+
 def day_of(time_s: int) -> str:
     """The date in UTC, as in 2019-05-15."""
     return _date_text(time_s // DAY_S)

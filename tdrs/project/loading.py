@@ -15,7 +15,7 @@ from tdrs.formats.text import read_bytes
 from tdrs.formats.windows_record import windows_record_path
 from tdrs.model.every_pass import NamedPass
 from tdrs.model.plan import Pieces
-from tdrs.model.time import DAY_S, day_of, format_time
+from tdrs.model.time import day_of, format_time, start_of_day_s
 from tdrs.project import files
 from tdrs.project.clock import is_pretended, now_in_project
 from tdrs.project.edits.base import Edit, Setting
@@ -258,7 +258,7 @@ class _Reader:
         return TableSetting(
             folder=self.folder.path,
             horizon=record.horizon if record else None,
-            open_from_s=max(record.horizon.start_s, now_s // DAY_S * DAY_S)
+            open_from_s=max(record.horizon.start_s, start_of_day_s(now_s))
             if record and now_s and keeps_today
             else None,
             is_project=True,

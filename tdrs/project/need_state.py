@@ -16,7 +16,7 @@ from tdrs.model.readings import Reading
 from tdrs.model.recordings import Recording
 from tdrs.model.requests import Request, Requests, with_replaced
 from tdrs.model.tables import FrozenDict
-from tdrs.model.time import DAY_S, Horizon, format_time, has_begun
+from tdrs.model.time import Horizon, format_time, has_begun, start_of_day_s
 from tdrs.project.inputs.record import Carried, NeedStart, Record
 from tdrs.project.inputs.recorder_rows import periods_of, with_row_of
 from tdrs.project.on_board import Carry, Contents, Left, RecorderPast, contents_at
@@ -184,7 +184,7 @@ def _state_at(from_s: int, past: _Past, problem: Problem) -> dict[str, Any]:
 def _start_of(need: Request, known: NeedStart | None, horizon: Horizon, now_s: int | None) -> NeedStart:
     """Recordings enter from the start of the need's first horizon, and stay on board whatever its own dates become."""
     start, start_s = _start_of_row(need, known, horizon, now_s), horizon.start_s
-    today_s = max(start_s, (now_s or 0) // DAY_S * DAY_S)
+    today_s = max(start_s, start_of_day_s(now_s or 0))
     start = start._replace(recorder_rows=with_row_of(need, known.recorder_rows if known else (), today_s))
     if not need.takes_recordings:
         return start._replace(fed_from_s=None)

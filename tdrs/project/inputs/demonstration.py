@@ -16,7 +16,7 @@ from tdrs.formats.windows_record import WindowsRecord, read_windows_record, writ
 from tdrs.model.antennas import relay_in
 from tdrs.model.plan import Plan, by_request, service_s
 from tdrs.model.requests import Request
-from tdrs.model.time import DAY_S, Horizon
+from tdrs.model.time import DAY_S, Horizon, start_of_day_s
 from tdrs.model.windows import Window
 from tdrs.project.inputs.events import conventions_with_events
 from tdrs.project.inputs.geometry import geometry_of, window_search
@@ -105,7 +105,7 @@ def inferred_from(plan: Plan, options: Options) -> Noted[dict[str, Any]]:
             "There is no windows.csv, so visibility is not checked, and relays are inferred from the antennas' names."
         )
         span = Horizon.spanning(plan)
-        start_s, end_s = span.start_s // DAY_S * DAY_S, -(-span.end_s // DAY_S) * DAY_S
+        start_s, end_s = start_of_day_s(span.start_s), -(-span.end_s // DAY_S) * DAY_S
         pairs = dict.fromkeys((piece.spacecraft, piece.antenna) for piece in plan)
         tables["windows"] = [Window(name, relay_in(antenna), antenna, start_s, end_s) for name, antenna in pairs]
         if options.requests:

@@ -21,7 +21,7 @@ from tdrs.model.every_pass import NamedPass
 from tdrs.model.outages import OutageRow
 from tdrs.model.problem import Problem
 from tdrs.model.rules import rules_with
-from tdrs.model.time import DAY_S, Horizon, day_of
+from tdrs.model.time import DAY_S, Horizon, day_of, start_of_day_s
 from tdrs.model.windows import Windows
 from tdrs.project.inputs.demonstration import synthetic_notes
 from tdrs.project.inputs.events import conventions_with_events
@@ -84,7 +84,7 @@ def read_tables(options: Options, how: TableSetting) -> Noted[TablesRead]:
     skip_bad, warnings, horizon = bool(options.skip_bad), list[WarningText](), how.horizon
     if options.day and how.open_from_s is not None:
         days = horizon_from(options.day, options)
-        start_s = min(days.start_s, how.open_from_s // DAY_S * DAY_S)
+        start_s = min(days.start_s, start_of_day_s(how.open_from_s))
         options = replace(options, day=day_of(start_s), days=(days.end_s - start_s) // DAY_S)
     try:
         if "windows" in how.stand_ins:
