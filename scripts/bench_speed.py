@@ -8,8 +8,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from bench_visibility import CATALOGUE
 from bench_visibility import DAY as CATALOGUE_DAY
+from bench_visibility import spread_through_catalogue
 from measure import DAY, ROOT, SHARED, command, generated, least_s, relay_day, run, table
 
 import tdrs
@@ -111,13 +111,6 @@ def growth():
     return table(("work", "unit", "small", "large", "ratio"), rows)
 
 
-def _write_fleet(path, count):
-    """Real spacecraft, spread evenly through the catalogue."""
-    lines = CATALOGUE.read_text().splitlines(keepends=True)
-    sets = ["".join(lines[first : first + 3]) for first in range(0, len(lines), 3)]
-    path.write_text("".join(sets[:: len(sets) // count][:count]))
-
-
 def scale():
     week, relays = ("--day", CATALOGUE_DAY, "--days", 7), [f"--relay=R{number}@{36 * number}" for number in range(10)]
     lines = (
@@ -127,7 +120,7 @@ def scale():
         ("check", "plan.csv", *week),
     )
     with tempfile.TemporaryDirectory() as folder:
-        _write_fleet(Path(folder, "fleet.tle"), 500)
+        Path(folder, "fleet.tle").write_text("".join(spread_through_catalogue(500)))
         costs = [min((command(*line, cwd=folder) for _ in range(2)), key=lambda cost: cost.cpu_s) for line in lines]
     times_s = [cost.cpu_s for cost in costs]
     row = (*(f"{one:.1f}" for one in (*times_s, sum(times_s))), f"{max(cost.megabytes for cost in costs):.0f}")

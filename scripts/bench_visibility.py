@@ -93,11 +93,16 @@ def pass_list():
         return table(header, [_pass_list_row(count, stride, Path(folder)) for count, stride in PASS_CASES.items()])
 
 
-def _pass_list_row(count, stride, folder):
-    """The spacecraft are spread evenly through the catalogue. Skyfield's start-up is counted once, and not scaled."""
+def spread_through_catalogue(count):
+    """The TLEs of so many real spacecraft, taken evenly."""
     lines = CATALOGUE.read_text().splitlines(keepends=True)
     sets = ["".join(lines[first : first + 3]) for first in range(0, len(lines), 3)]
-    chosen = sets[:: len(sets) // count][:count]
+    return sets[:: len(sets) // count][:count]
+
+
+def _pass_list_row(count, stride, folder):
+    """Skyfield's start-up is counted once, and not scaled."""
+    chosen = spread_through_catalogue(count)
     (folder / "all.tle").write_text("".join(chosen))
     (folder / "sample.tle").write_text("".join(chosen[::stride]))
     options = ("--station", "Home@{},{}".format(*HOME_DEG), "--day", DAY, "--days", WEEK, "--skip-bad")
